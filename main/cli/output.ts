@@ -1,0 +1,36 @@
+import { writeSync } from 'node:fs';
+import { neutralise } from '../../app/base/text.ts';
+
+const STDOUT = 1;
+const STDERR = 2;
+
+/** Writes straight to the descriptor: setting up `process.stdout` is a large part of a short run. */
+function writeAllSync(descriptor: number, data: string | Uint8Array): void {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += writeSync(descriptor, bytes, done);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE' || code === 'EOF') process.exit(0);
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+/** Prints a result exactly. A closed pipe ends the program quietly. */
+export function print(data: string | Uint8Array): void {
+  // A Windows console needs the stream, which converts from UTF-8.
+  if (process.platform === 'win32' && process.stdout.isTTY) process.stdout.write(data);
+  else writeAllSync(STDOUT, data);
+}
+
+export function printJson(value: unknown): void {
+  print(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** Prints a line on stderr. */
+export function tell(message: string): void {
+  writeAllSync(STDERR, `${neutralise(message)}\n`);
+}

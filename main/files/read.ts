@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import { messageOf, SnoutError, type Status } from '../../app/base/error.ts';
+
+const CAUSES: Record<string, [Status, string]> = {
+  ENOENT: ['NOT_FOUND', 'There is no such file or folder.'],
+  ENOTDIR: ['NOT_FOUND', 'A part of this path is not a folder.'],
+  EISDIR: ['INVALID_ARGUMENT', 'This is a folder, not a file.'],
+  EEXIST: ['ALREADY_EXISTS', 'Something of this name is in the way.'],
+  EACCES: ['PERMISSION_DENIED', 'Permission denied. Check its owner and mode.'],
+  EPERM: ['PERMISSION_DENIED', 'Permission denied. Check its owner and mode.'],
+  EROFS: ['PERMISSION_DENIED', 'The file system is read-only.'],
+  ENOSPC: ['RESOURCE_EXHAUSTED', 'The disk is full. Free some space and try again.'],
+  ERR_FS_FILE_TOO_LARGE: ['RESOURCE_EXHAUSTED', 'The file is larger than the limit of 2 GiB.'],
+};
+
+/** Turns the system's error about `path` into a sentence. */
+export function fileError(path: string, error: unknown): SnoutError {
+  const code = (error as NodeJS.ErrnoException).code ?? '';
+  const [status, cause] = CAUSES[code] ?? ['UNKNOWN', messageOf(error)];
+  return new SnoutError(status, `${path}: ${cause}`);
+}
+
+/** Runs a file operation on `path`, failing as `fileError` says. */
+export function onFile<T>(path: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw error instanceof SnoutError ? error : fileError(path, error);
+  }
+}
+
+/** Not a Buffer, so that the core's hot code sees one kind of array. */
+export function plainBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function readBytesSync(path: string): Uint8Array {
+  return onFile(path, () => plainBytes(readFileSync(path)));
+}

@@ -1,0 +1,83 @@
+// The set-up steps that `npm start`, `npm test` and `npm run bench` share. These run before
+// anything is installed, so they use Node alone.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+
+export const root = resolve(import.meta.dirname, '..');
+process.chdir(root);
+process.env['PATH'] = `${join(root, 'node_modules/.bin')}${delimiter}${process.env['PATH']}`;
+
+/**
+ * Runs a program, and ends this one if it fails.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} options
+ */
+export function run(program, args, options = {}) {
+  // On Windows, npm and the tools that it installs are batch files.
+  const shell = process.platform === 'win32' && program !== process.execPath;
+  const { status, error } = spawnSync(program, args, { stdio: 'inherit', shell, ...options });
+  if (error) console.error(`${program}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Set-up talks on stderr, which leaves stdout to the program that follows it. */
+const toStderr = /** @type {const} */ ({ stdio: /** @type {number[]} */ ([0, 2, 2]) });
+
+/** Installs the packages, unless these very ones are installed for this Node. */
+export function installPackages() {
+  const stamp = 'node_modules/.snout-installed';
+  const wanted = createHash('sha256')
+    .update(readFileSync('package-lock.json'))
+    .update(process.versions.modules)
+    .digest('hex');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  console.error('Installing packages. Compiling SQLite can take a few minutes.');
+  run('npm', ['ci', '--include=dev'], toStderr);
+  writeFileSync(stamp, wanted);
+}
+
+export function build() {
+  run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
+  writeFileSync('out/.built', '');
+}
+
+export function buildIfStale() {
+  const builtAt = statSync('out/.built', { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = ['app', 'main', 'preload', 'renderer'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
+  );
+  const inputs = [...sources, 'package-lock.json', 'electron.vite.config.ts'];
+  if (inputs.some((path) => statSync(path).mtimeMs > builtAt)) build();
+}
+
+/** Installs the Debian packages that the tests use, or says how. Tests that lack one are skipped. */
+export function installTestTools() {
+  const wanted = readFileSync('tests/debian-packages.txt', 'utf8')
+    .replace(/#.*/g, '')
+    .trim()
+    .split(/\s+/);
+  const query = spawnSync('dpkg-query', ['-W', '-f=${db:Status-Status} ${Package}\n', ...wanted]);
+  if (query.error) {
+    console.error(
+      `This is not Debian. For every test to run, install the like of: ${wanted.join(' ')}`,
+    );
+    return;
+  }
+  const present = query.stdout.toString().split('\n');
+  const missing = wanted.filter((name) => !present.includes(`installed ${name}`));
+  if (missing.length === 0) return;
+  const install = ['install', '-y', '--no-install-recommends', ...missing];
+  if (process.getuid?.() !== 0) {
+    console.error(
+      `For every test to run:\n  sudo apt-get update && sudo apt-get ${install.join(' ')}`,
+    );
+    return;
+  }
+  run('apt-get', ['update', '-qq']);
+  run('apt-get', ['-qq', ...install], {
+    env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
+  });
+}
