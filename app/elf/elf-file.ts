@@ -6,6 +6,7 @@ import { Reader } from '../base/reader.ts';
 export const ELF_MAGIC = '\x7fELF';
 export const MAX_SECTION_BYTES = 1 << 30;
 
+export const ET_REL = 1;
 export const EM_ARM = 40;
 export const EM_RISCV = 243;
 export const SHT_SYMTAB = 2;
@@ -40,8 +41,13 @@ export function isElf(bytes: Uint8Array): boolean {
   return startsWith(bytes, ELF_MAGIC);
 }
 
+/** Whether the section takes up memory on the target. */
+export function isLoaded(section: Section): boolean {
+  return (section.flags & SHF_ALLOC) !== 0;
+}
+
 export function isExecutable(section: Section): boolean {
-  return (section.flags & SHF_ALLOC) !== 0 && (section.flags & SHF_EXECINSTR) !== 0;
+  return isLoaded(section) && (section.flags & SHF_EXECINSTR) !== 0;
 }
 
 /** The header and sections of an ELF file of either class and byte order. */
@@ -110,7 +116,7 @@ export class ElfFile {
   loadedSectionAt(address: Address): Section | undefined {
     return this.sections.find(
       (section) =>
-        (section.flags & SHF_ALLOC) !== 0 &&
+        isLoaded(section) &&
         section.type !== SHT_NOBITS &&
         address >= section.address &&
         address < section.address + section.size,

@@ -1,0 +1,74 @@
+import type { Reader } from '../base/reader.ts';
+import { FORM } from './constants.ts';
+import { formSize, VARIABLE_SIZE, type Encoding } from './forms.ts';
+import type { DebugSections } from './sections.ts';
+
+export const MAX_ATTRIBUTES = 256;
+
+export interface AttributeSpec {
+  name: number;
+  form: number;
+  size: number;
+  /** The value, where the form is `DW_FORM_implicit_const`. */
+  constant: number;
+}
+
+export interface Abbreviation {
+  tag: number;
+  hasChildren: boolean;
+  attributes: AttributeSpec[];
+  /** The bytes that all the values take, or `VARIABLE_SIZE`. */
+  size: number;
+}
+
+/** One table of .debug_abbrev, read only as far as the codes asked for. */
+export class AbbreviationTable {
+  private readonly byCode = new Map<number, Abbreviation>();
+  /** Undefined once the table has ended, or broken off. */
+  private rest: Reader | undefined;
+
+  constructor(
+    private readonly sections: DebugSections,
+    offset: number,
+    private readonly encoding: Encoding,
+  ) {
+    this.rest = sections.at('.debug_abbrev', offset);
+  }
+
+  get(code: number): Abbreviation | undefined {
+    return this.byCode.get(code) ?? this.readOn(code);
+  }
+
+  private readOn(wanted: number): Abbreviation | undefined {
+    const reader = this.rest;
+    if (!reader) return undefined;
+    this.rest = undefined;
+    return this.sections.metered(reader, () => {
+      for (let code = reader.uleb(); code !== 0; code = reader.uleb()) {
+        const abbreviation = readAbbreviation(reader, this.encoding);
+        this.byCode.set(code, abbreviation);
+        if (code !== wanted) continue;
+        this.rest = reader;
+        return abbreviation;
+      }
+      return undefined;
+    });
+  }
+}
+
+function readAbbreviation(reader: Reader, encoding: Encoding): Abbreviation {
+  const tag = reader.uleb();
+  const hasChildren = reader.u8() !== 0;
+  const attributes: AttributeSpec[] = [];
+  let total = 0;
+  while (attributes.length <= MAX_ATTRIBUTES) {
+    const name = reader.uleb();
+    const form = reader.uleb();
+    if (name === 0 && form === 0) return { tag, hasChildren, attributes, size: total };
+    const size = formSize(form, encoding);
+    const constant = form === FORM.implicitConst ? reader.sleb() : 0;
+    attributes.push({ name, form, size, constant });
+    total = size === VARIABLE_SIZE || total === VARIABLE_SIZE ? VARIABLE_SIZE : total + size;
+  }
+  throw reader.damage(`an entry has more than the limit of ${MAX_ATTRIBUTES} attributes`);
+}
