@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { messageOf, SnoutError, type Status } from '../../app/base/error.ts';
 
 const CAUSES: Record<string, [Status, string]> = {
@@ -36,4 +36,17 @@ export function plainBytes(bytes: Uint8Array): Uint8Array {
 
 export function readBytesSync(path: string): Uint8Array {
   return onFile(path, () => plainBytes(readFileSync(path)));
+}
+
+/** The first `size` bytes of a file, or all of a shorter one. */
+export function readHeadSync(path: string, size: number): Uint8Array {
+  return onFile(path, () => {
+    const descriptor = openSync(path, 'r');
+    try {
+      const head = new Uint8Array(size);
+      return head.subarray(0, readSync(descriptor, head));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
 }

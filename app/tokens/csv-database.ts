@@ -1,0 +1,129 @@
+import { encodeUtf8 } from '../base/bytes.ts';
+import { plural } from '../base/text.ts';
+import { decodeText, isLegacyText } from '../base/text-encoding.ts';
+import { CsvRows, type CsvRow } from './csv-rows.ts';
+import { cleanDomain, tokenText, type TokenEntry } from './database.ts';
+import { readDate, type DateReadings } from './dates.ts';
+import { C_HASH_BYTES, hashToken } from './hash.ts';
+
+const MAX_QUOTED_CHARACTERS = 40;
+/** A token, a delimiter, a blank or a date, and the delimiter again. */
+const ROW_START =
+  /^[ "']*(?:0x)?([0-9a-f]{1,8})[ "]*([,;\t|])(?: *|" *"|[ "]*(?:[a-z]{3,9}\.? )?\d[^\r\n]{3,32}?)\2/gim;
+const TOKEN = /^\s*'?(?:0x)?([0-9a-f]{1,8})\s*$/i;
+const DOMAIN = /^\s*([A-Za-z_:][\w:\s]*)?$/;
+
+export interface DatabaseContents {
+  entries: TokenEntry[];
+  /** What was skipped or could not be read exactly, each with its place and cause. */
+  problems: string[];
+}
+
+/** The delimiter, if the text has rows of a database whose tokens have `leastDigits` or more. */
+export function findDelimiter(text: string, leastDigits: number): string | undefined {
+  for (const match of text.matchAll(ROW_START)) {
+    if (match[1]!.length >= leastDigits) return match[2];
+  }
+  return undefined;
+}
+
+function quote(cell: string): string {
+  const text = cell.trim();
+  const isLong = text.length > MAX_QUOTED_CHARACTERS;
+  return JSON.stringify(isLong ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text);
+}
+
+/** A match proves what a string was. A mismatch proves nothing: a token need not be a hash. */
+function isHashOf(text: string, token: number): boolean {
+  return hashToken(text) === token || hashToken(text, C_HASH_BYTES) === token;
+}
+
+/** Blank rows, a header and Excel's `sep=` line hold no entry. */
+function isDecoration({ cells }: CsvRow): boolean {
+  // eslint-disable-next-line no-control-regex
+  return /^[\s\x1a]*$/.test(cells.join('')) || /^\s*(tokens?\s*$|sep=.?$)/i.test(cells[0]!);
+}
+
+/** The entry of a row without its date, or else what is wrong with the row. */
+function readRow({ cells, endsInCrLf }: CsvRow, isLossy: boolean): TokenEntry | string {
+  const digits = TOKEN.exec(cells[0]!)?.[1];
+  if (digits === undefined) {
+    return /^\s*\d[.,]?\d*E[-+]\d+\s*$/i.test(cells[0]!)
+      ? `a spreadsheet has turned its token into the number ${quote(cells[0]!)}; import that column as text`
+      : `${quote(cells[0]!)} is not a token of 8 hex digits`;
+  }
+  const token = parseInt(digits, 16);
+  // A spreadsheet fills short rows with empty cells.
+  while (cells.length > 4 && cells.at(-1)!.trim() === '') cells.pop();
+  if (cells[3] === '' && cells[2] !== '' && cells.length === 4) {
+    if (isHashOf(cells[2]!, token) || !DOMAIN.test(cells[2]!)) cells.pop();
+  }
+  if (cells.length < 3 || cells.length > 4) {
+    return `it has ${plural(cells.length, 'column')}, not token, date, domain and string`;
+  }
+  let text = cells[cells.length - 1]!;
+  if ((isLossy && cells.join().includes('\ufffd')) || /^\?msg\?/.test(text)) {
+    return 'it was saved in a legacy code page; save the original as "CSV UTF-8"';
+  }
+  // What gave the rows CRLF has often changed the line ends inside strings too.
+  if (endsInCrLf && text.includes('\r\n') && !isHashOf(text, token)) {
+    const original = text.replaceAll('\r\n', '\n');
+    if (isHashOf(original, token)) text = original;
+  }
+  return { domain: cells.length === 4 ? cleanDomain(cells[2]!) : '', token, text, removed: null };
+}
+
+type ResolvedDate = { date: string } | { fault: string };
+
+/** Settles dates such as 03/04/2021 by the rest of the file, as 31/12/2019 does. */
+function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
+  const readings = [...written].map((text): [string, DateReadings] => [text, readDate(text)]);
+  const isDayFirst = readings.some(([, { dayFirst, monthFirst }]) => dayFirst && !monthFirst);
+  const isMonthFirst = readings.some(([, { dayFirst, monthFirst }]) => monthFirst && !dayFirst);
+  return new Map(
+    readings.map(([text, { dayFirst, monthFirst }]): [string, ResolvedDate] => {
+      const date = isMonthFirst ? (monthFirst ?? dayFirst) : (dayFirst ?? monthFirst);
+      const isAmbiguous = dayFirst && monthFirst && dayFirst !== monthFirst;
+      if (date && !(isAmbiguous && isDayFirst === isMonthFirst)) return [text, { date }];
+      const cause = date ? `could be ${dayFirst} or ${monthFirst}` : 'is not a day';
+      return [text, { fault: `its date ${quote(text)} ${cause}; write it as YYYY-MM-DD` }];
+    }),
+  );
+}
+
+export function readCsvDatabase(bytes: Uint8Array): DatabaseContents {
+  const text = decodeText(bytes);
+  const isLossy = text.includes('\ufffd') && isLegacyText(bytes);
+  const rows = new CsvRows(text, findDelimiter(text, 1) ?? ',');
+  const entries: TokenEntry[] = [];
+  const dated: { entry: TokenEntry; line: number; written: string }[] = [];
+  const faults: [line: number, cause: string][] = [];
+  for (let row = rows.next(); row; row = rows.next()) {
+    const entry = row.fault ?? readRow(row, isLossy);
+    if (typeof entry === 'string') {
+      if (row.fault !== null || !isDecoration(row)) faults.push([row.line, entry]);
+      continue;
+    }
+    const written = row.cells[1]!.trim();
+    if (written === '') entries.push(entry);
+    else dated.push({ entry, line: row.line, written });
+  }
+  const dates = resolveDates(new Set(dated.map(({ written }) => written)));
+  for (const { entry, line, written } of dated) {
+    const resolved = dates.get(written)!;
+    if ('date' in resolved) entries.push({ ...entry, removed: resolved.date });
+    else faults.push([line, resolved.fault]);
+  }
+  faults.sort(([a], [b]) => a - b);
+  return { entries, problems: faults.map(([line, cause]) => `Line ${line} is skipped: ${cause}.`) };
+}
+
+/** @param entries In write order. */
+export function writeCsvDatabase(entries: TokenEntry[]): Uint8Array {
+  const cell = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+  const rows = entries.map(
+    ({ token, removed, domain, text }) =>
+      `${tokenText(token)},${(removed ?? '').padEnd(10)},${cell(domain)},${cell(text)}\n`,
+  );
+  return encodeUtf8(rows.join(''));
+}

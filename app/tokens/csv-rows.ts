@@ -1,0 +1,84 @@
+const QUOTE = 0x22;
+const SPACE = 0x20;
+const LF = 0x0a;
+const CR = 0x0d;
+
+export interface CsvRow {
+  /** Where it starts, counting from 1. */
+  line: number;
+  cells: string[];
+  /** Why its cells could not be told apart. */
+  fault: string | null;
+  endsInCrLf: boolean;
+}
+
+/** RFC 4180 with any line ending. A row with a stray quote costs its first line only. */
+export class CsvRows {
+  private at = 0;
+  private line = 1;
+  private readonly delimiter: number;
+
+  constructor(
+    private readonly text: string,
+    delimiter: string,
+  ) {
+    this.delimiter = delimiter.charCodeAt(0);
+  }
+
+  next(): CsvRow | undefined {
+    const { text, at: start, line } = this;
+    if (start >= text.length) return undefined;
+    const cells: string[] = [];
+    let fault: string | null;
+    do fault = this.readCell(cells);
+    while (fault === null && text.charCodeAt(this.at++) === this.delimiter);
+    if (fault !== null) {
+      this.at = this.findEnd(start, LF) + 1;
+      this.line = line;
+    }
+    const endsInCrLf = text.charCodeAt(this.at - 1) === CR && text.charCodeAt(this.at) === LF;
+    if (endsInCrLf) this.at++;
+    this.line++;
+    return { line, cells, fault, endsInCrLf };
+  }
+
+  /** The next `stop`, or else the end of the line. */
+  private findEnd(from: number, stop: number): number {
+    const { text } = this;
+    for (let at = from; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === stop || code === LF || code === CR) return at;
+    }
+    return text.length;
+  }
+
+  private skipSpaces(from: number): number {
+    let at = from;
+    while (at < this.text.length && this.text.charCodeAt(at) === SPACE) at++;
+    return at;
+  }
+
+  private readCell(cells: string[]): string | null {
+    const { text, at: start } = this;
+    const open = this.skipSpaces(start);
+    if (text.charCodeAt(open) !== QUOTE) {
+      this.at = this.findEnd(open, this.delimiter);
+      cells.push(text.slice(start, this.at));
+      return null;
+    }
+    let close = text.indexOf('"', open + 1);
+    let hasQuotes = false;
+    for (; close >= 0 && text.charCodeAt(close + 1) === QUOTE; hasQuotes = true) {
+      close = text.indexOf('"', close + 2);
+    }
+    if (close < 0) return 'a quote is never closed';
+    this.at = this.skipSpaces(close + 1);
+    if (this.findEnd(this.at, this.delimiter) !== this.at) {
+      return 'a quote is not closed, or one inside a string is not doubled';
+    }
+    const cell = text.slice(open + 1, close);
+    for (let at = cell.indexOf('\n'); at >= 0; at = cell.indexOf('\n', at + 1)) this.line++;
+    cells.push(hasQuotes ? cell.replaceAll('""', '"') : cell);
+    return null;
+  }
+}

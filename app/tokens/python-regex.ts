@@ -1,0 +1,126 @@
+// Build scripts hold patterns and replacements that were written for Python's `re`.
+import { messageOf, SnoutError } from '../base/error.ts';
+
+const WORD = '\\p{L}\\p{N}_';
+const AT_START = '(?<![^])';
+const AT_END = '(?![^])';
+const CLASS_MEMBERS: Record<string, string> = { w: WORD, d: '\\p{Nd}' };
+const CONTROLS: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+  '\\': '\\',
+};
+
+const ESCAPE = String.raw`\\(?:x[\da-fA-F]{2}|u[\da-fA-F]{4}|U[\da-fA-F]{8}|0[0-7]{0,2}|[0-7]{3}|\d\d?|[^])`;
+const SET = String.raw`\[\^?\]?(?:\\[^]|[^\]\\])*\]`;
+const GROUP = String.raw`\(\?(?:P<\w+>|P=\w+\)|#[^)]*\))`;
+const COUNT = String.raw`\{(?:\d+|\d*,\d*)\}`;
+
+const literal = (code: number): string => `\\u{${code.toString(16)}}`;
+
+function translateEscape(escape: string, inSet: boolean, isAscii: boolean): string {
+  const name = escape.slice(1);
+  if (/^[xuU]./.test(name)) return literal(parseInt(name.slice(1), 16));
+  if (/^(0|[0-7]{3})/.test(name)) return literal(parseInt(name, 8));
+  if (!/^[A-Za-z\d]/.test(name)) return literal(name.codePointAt(0)!);
+  if (name === 'a') return literal(7);
+  if (name === 'A') return AT_START;
+  if (name === 'Z' || name === 'z') return AT_END;
+  if (isAscii) return escape;
+  if (!inSet && (name === 'b' || name === 'B')) {
+    const edge = `(?<=[${WORD}])(?![${WORD}])|(?<![${WORD}])(?=[${WORD}])`;
+    return name === 'b' ? `(?:${edge})` : `(?!${edge})`;
+  }
+  const members = CLASS_MEMBERS[name.toLowerCase()];
+  if (members === undefined) return escape;
+  if (name in CLASS_MEMBERS) return inSet ? members : `[${members}]`;
+  return inSet ? escape : `[^${members}]`;
+}
+
+function translate(pattern: string, flags: string): string {
+  const isAscii = flags.includes('a');
+  const isMultiline = flags.includes('m');
+  const ignored = flags.includes('x') ? String.raw`|\s+|#[^\n]*` : '';
+  const pieces = new RegExp(`${ESCAPE}|${SET}|${GROUP}|${COUNT}|[.^$\\]{}]${ignored}`, 'gu');
+  const setPieces = new RegExp(`${ESCAPE}|\\]`, 'gu');
+  return pattern.replace(pieces, (piece) => {
+    if (piece.startsWith('\\')) return translateEscape(piece, false, isAscii);
+    if (piece.startsWith('[')) {
+      const members = piece
+        .slice(1, -1)
+        .replace(setPieces, (part) =>
+          part === ']' ? '\\]' : translateEscape(part, true, isAscii),
+        );
+      return `[${members}]`;
+    }
+    if (piece.startsWith('(?P<')) return piece.replace('P', '');
+    if (piece.startsWith('(?P=')) return `\\k<${piece.slice(4, -1)}>`;
+    if (piece === '.') return flags.includes('s') ? '[^]' : '[^\\n]';
+    if (piece === '^') return isMultiline ? '(?<![^\\n])' : AT_START;
+    if (piece === '$') return isMultiline ? '(?![^\\n])' : `(?=\\n?${AT_END})`;
+    if (/^[\]{}]$/.test(piece)) return `\\${piece}`;
+    return piece.startsWith('{') ? piece.replace('{,', '{0,') : '';
+  });
+}
+
+/** @param use `whole` must match all of a text, `search` any part, and `all` is for replacing. */
+export function compilePythonRegex(pattern: string, use: 'whole' | 'search' | 'all'): RegExp {
+  const flags = /^(\(\?[aimsux]+\))*/.exec(pattern)![0];
+  const source = translate(pattern.slice(flags.length), flags);
+  try {
+    const regex = new RegExp(
+      source,
+      `u${flags.includes('i') ? 'i' : ''}${use === 'all' ? 'g' : ''}`,
+    );
+    return use === 'whole' ? new RegExp(`^(?:${source})$`, regex.flags) : regex;
+  } catch (error) {
+    const cause = messageOf(error).split(': ').at(-1)!.toLowerCase();
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `"${pattern}" is not a regular expression that Snout can use: ${cause}.`,
+    );
+  }
+}
+
+/** What `re.sub(pattern, template, text)` does, with `\1`, `\g<1>` and `\g<name>` for groups. */
+export function compilePythonReplacement(
+  pattern: string,
+  template: string,
+): (text: string) => string {
+  const regex = compilePythonRegex(pattern, 'all');
+  const groups = new RegExp(`|${regex.source}`, 'u').exec('')!;
+  const refuse = (cause: string): never => {
+    throw new SnoutError('INVALID_ARGUMENT', `The replacement "${template}" ${cause}.`);
+  };
+  const parts = template
+    .split(/(\\(?:g<\w+>|0[0-7]{0,2}|[0-7]{3}|\d\d?|[^]|$))/)
+    .map((part): string | ((match: RegExpExecArray) => string | undefined) => {
+      if (!part.startsWith('\\')) return part;
+      const name = part.slice(1);
+      if (/^(0|[0-7]{3})/.test(name)) return String.fromCharCode(parseInt(name, 8));
+      const group = /^g<(.+)>$/.exec(name)?.[1] ?? /^\d+$/.exec(name)?.[0];
+      if (group === undefined) {
+        return (
+          CONTROLS[name] ?? (/^[a-z]?$/i.test(name) ? refuse(`has the bad escape ${part}`) : part)
+        );
+      }
+      if (Number(group) < groups.length) return (match) => match[Number(group)];
+      if (group in (groups.groups ?? {})) return (match) => match.groups![group];
+      return refuse(`names group ${group}, which "${pattern}" lacks`);
+    });
+  return (text) => {
+    let result = '';
+    let copied = 0;
+    for (const match of text.matchAll(regex)) {
+      result += text.slice(copied, match.index);
+      for (const part of parts) result += typeof part === 'string' ? part : (part(match) ?? '');
+      copied = match.index + match[0].length;
+    }
+    return result + text.slice(copied);
+  };
+}

@@ -1,0 +1,61 @@
+import { ByteBuffer } from './byte-buffer.ts';
+import type { TokenSource } from './database.ts';
+import { MAX_PASSES, TokenReplacer, type DetokenizerOptions } from './token-replacer.ts';
+
+/** A pass hands its output on when it has this much, however far its input expands. */
+const BATCH_BYTES = 1 << 16;
+
+/**
+ * Replaces the tokens in a stream of bytes. The output does not depend on how the input is cut,
+ * and only a possible token at the very end waits for more.
+ */
+export class DetokenizingStream {
+  private replacer: TokenReplacer;
+  /** Each pass feeds the next, and holds back its own unfinished token. */
+  private readonly passes = Array.from({ length: MAX_PASSES }, () => ({
+    held: new ByteBuffer(),
+    out: new ByteBuffer(),
+  }));
+
+  /** @param emit Receives the output. Its bytes are reused once it returns. */
+  constructor(
+    source: TokenSource,
+    private readonly emit: (bytes: Uint8Array) => void,
+    private readonly options: DetokenizerOptions = {},
+  ) {
+    this.replacer = new TokenReplacer(source, options);
+  }
+
+  /** Decodes with `source` from now on, as after a reload. */
+  useSource(source: TokenSource): void {
+    this.replacer = new TokenReplacer(source, this.options);
+  }
+
+  write(bytes: Uint8Array): void {
+    this.feed(0, bytes, false);
+  }
+
+  /** Gives out what was held back. */
+  end(): void {
+    for (let depth = 0; depth < MAX_PASSES; depth++) this.feed(depth, new Uint8Array(), true);
+  }
+
+  private feed(depth: number, bytes: Uint8Array, isLast: boolean): void {
+    const isIdle = this.passes.every(({ held }, index) => index < depth || held.length === 0);
+    if (depth === MAX_PASSES || (isIdle && !this.replacer.mayHoldToken(bytes))) {
+      if (bytes.length > 0) this.emit(bytes);
+      return;
+    }
+    const { held, out } = this.passes[depth]!;
+    if (held.length > 0) held.append(bytes);
+    const input = held.length > 0 ? held.contents() : bytes;
+    let at = 0;
+    do {
+      out.length = 0;
+      at = this.replacer.pass(input, at, isLast, out, BATCH_BYTES);
+      this.feed(depth + 1, out.contents(), false);
+    } while (out.length > BATCH_BYTES);
+    held.length = 0;
+    held.append(input, at);
+  }
+}

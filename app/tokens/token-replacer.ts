@@ -1,0 +1,105 @@
+import type { ByteBuffer } from './byte-buffer.ts';
+import type { TokenSource } from './database.ts';
+import { FormatCache } from './format-cache.ts';
+import {
+  BARE_TOKEN,
+  MESSAGE,
+  TOKEN_BYTES,
+  tokenOf,
+  TokenScanner,
+  UNFINISHED,
+} from './token-scanner.ts';
+
+/** How deep tokens can be nested in one another's text. */
+export const MAX_PASSES = 4;
+export const DEFAULT_PREFIX = '$';
+
+export interface DetokenizerOptions {
+  /** Prints a failed argument as `<[%d MISSING]>` rather than `%d`. Off by default. */
+  showErrors?: boolean;
+  /** What starts a token in text. `$` by default. */
+  prefix?: string;
+}
+
+/** One pass over text, which replaces the tokens in it without looking at its own output. */
+export class TokenReplacer {
+  readonly formats: FormatCache;
+  readonly scanner: TokenScanner;
+  /** Running totals. */
+  replaced = 0;
+  unknown = 0;
+
+  constructor(source: TokenSource, options: DetokenizerOptions) {
+    this.formats = new FormatCache(source, options.showErrors ?? false);
+    this.scanner = new TokenScanner(options.prefix ?? DEFAULT_PREFIX);
+  }
+
+  mayHoldToken(bytes: Uint8Array): boolean {
+    return bytes.includes(this.scanner.prefix[0]!);
+  }
+
+  /**
+   * Copies `bytes` from `start` on to `out`, and gives the offset that it reached. It stops early
+   * at a token that more bytes could change, and once `out` is longer than `outLimit`.
+   */
+  pass(
+    bytes: Uint8Array,
+    start: number,
+    isLast: boolean,
+    out: ByteBuffer,
+    outLimit: number,
+  ): number {
+    const { scanner } = this;
+    const lead = scanner.prefix[0]!;
+    let copied = start;
+    let at = start;
+    while (at < bytes.length) {
+      if (bytes[at] !== lead) {
+        at++;
+        continue;
+      }
+      if (out.length > outLimit) break;
+      const kind = scanner.scan(bytes, at, isLast);
+      if (kind === UNFINISHED) break;
+      if (kind === MESSAGE || kind === BARE_TOKEN) {
+        out.append(bytes, copied, at);
+        const isReplaced = kind === MESSAGE ? this.writeMessage(out) : this.writeBareToken(out);
+        if (isReplaced) this.replaced++;
+        copied = isReplaced ? scanner.end : at;
+      }
+      at = scanner.end;
+    }
+    out.append(bytes, copied, at);
+    return at;
+  }
+
+  private writeMessage(out: ByteBuffer): boolean {
+    const { message, messageLength, domain } = this.scanner;
+    const formats = this.formats.find(tokenOf(message, messageLength), domain);
+    if (formats.length === 0) {
+      this.unknown++;
+      return false;
+    }
+    const { printer } = this.formats;
+    printer.load(message, Math.min(TOKEN_BYTES, messageLength), messageLength);
+    if (formats.length > 1) {
+      const { ranked, certain } = this.formats.rank(formats);
+      return certain && printer.print(ranked[0]!.format, out);
+    }
+    const start = out.length;
+    if (printer.print(formats[0]!, out) || messageLength <= TOKEN_BYTES) return true;
+    out.length = start;
+    return false;
+  }
+
+  private writeBareToken(out: ByteBuffer): boolean {
+    const { value, domain } = this.scanner;
+    if (value > 0xffffffff) return false;
+    const all = this.formats.find(value, domain);
+    if (all.length === 0) this.unknown++;
+    const formats = all.length > 1 ? all.filter(({ entry }) => entry.removed === null) : all;
+    if (formats.length !== 1) return false;
+    this.formats.printer.printVerbatim(formats[0]!, out);
+    return true;
+  }
+}

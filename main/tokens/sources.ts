@@ -1,0 +1,95 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { SnoutError } from '../../app/base/error.ts';
+import { plural } from '../../app/base/text.ts';
+import { TokenDatabase } from '../../app/tokens/database.ts';
+import { compilePythonRegex } from '../../app/tokens/python-regex.ts';
+import {
+  databaseKind,
+  readDatabase,
+  type DatabaseContents,
+} from '../../app/tokens/read-database.ts';
+import { expandGlob } from '../files/glob.ts';
+import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
+
+export const DIRECTORY_SUFFIX = '.pw_tokenizer.csv';
+/** Further problems of one source are only counted. */
+export const MAX_LISTED_PROBLEMS = 100;
+
+/** A file or a directory database, and which of its domains are wanted. */
+export interface Source {
+  path: string;
+  domains: RegExp | null;
+}
+
+export function isDirectory(path: string): boolean {
+  return onFile(path, () => statSync(path).isDirectory());
+}
+
+function splitDomains(spec: string): Source {
+  const nameStart = spec.search(process.platform === 'win32' ? /[^/\\]*$/ : /[^/]*$/);
+  const [name = '', pattern, ...extra] = spec.slice(nameStart).split('#');
+  if (pattern === undefined) return { path: spec, domains: null };
+  if (extra.length > 0) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `${spec}: Only one # can follow a path, as in PATH#DOMAIN.`,
+    );
+  }
+  return { path: spec.slice(0, nameStart) + name, domains: compilePythonRegex(pattern, 'whole') };
+}
+
+function isGlobResult(path: string): boolean {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  if (/\.(csv|json)$/.test(path)) return true;
+  const kind = databaseKind(readHeadSync(path, 8), path);
+  return kind === 'elf' || kind === 'archive';
+}
+
+/** What a path, a glob or `path#domains` stands for. A glob can match nothing. */
+export function findSources(spec: string): Source[] {
+  const { path, domains } = splitDomains(spec);
+  if (existsSync(path)) return [{ path, domains }];
+  if (!/[*?[\]!]/.test(path)) {
+    throw new SnoutError('NOT_FOUND', `${path}: There is no such file or folder.`);
+  }
+  return expandGlob(path)
+    .filter(isGlobResult)
+    .map((match) => ({ path: match, domains }));
+}
+
+/** The file itself, or the files of a directory database. */
+export function filesOf(path: string): string[] {
+  if (!isDirectory(path)) return [path];
+  return onFile(path, () => readdirSync(path))
+    .filter((name) => name.endsWith(DIRECTORY_SUFFIX))
+    .sort()
+    .map((name) => join(path, name));
+}
+
+export function readSource({ path, domains }: Source): DatabaseContents {
+  const parts = filesOf(path).map((file) => readDatabase(readBytesSync(file), file));
+  const entries = parts.length === 1 ? parts[0]!.entries : parts.flatMap((part) => part.entries);
+  const problems = parts.flatMap((part) => part.problems);
+  const unlisted = problems.splice(MAX_LISTED_PROBLEMS).length;
+  if (unlisted > 0) problems.push(`${path}: ${plural(unlisted, 'more row')} could not be read.`);
+  return {
+    entries: domains ? entries.filter(({ domain }) => domains.test(domain)) : entries,
+    problems,
+  };
+}
+
+/** Merges files, directory databases and globs, each with an optional `#domains`. */
+export function loadTokenSources(specs: string[], warn: (message: string) => void): TokenDatabase {
+  const database = new TokenDatabase();
+  for (const spec of specs) {
+    const sources = findSources(spec);
+    if (sources.length === 0) warn(`${spec}: No token database matches this pattern.`);
+    for (const source of sources) {
+      const { entries, problems } = readSource(source);
+      for (const problem of problems) warn(problem);
+      database.merge(entries);
+    }
+  }
+  return database;
+}
