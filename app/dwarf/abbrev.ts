@@ -1,6 +1,6 @@
 import type { Reader } from '../base/reader.ts';
 import { FORM } from './constants.ts';
-import { formSize, VARIABLE_SIZE, type Encoding } from './forms.ts';
+import { formSize, quickUleb, VARIABLE_SIZE, type Encoding } from './forms.ts';
 import type { DebugSections } from './sections.ts';
 
 export const MAX_ATTRIBUTES = 256;
@@ -44,7 +44,7 @@ export class AbbreviationTable {
     if (!reader) return undefined;
     this.rest = undefined;
     return this.sections.metered(reader, () => {
-      for (let code = reader.uleb(); code !== 0; code = reader.uleb()) {
+      for (let code = quickUleb(reader); code !== 0; code = quickUleb(reader)) {
         const abbreviation = readAbbreviation(reader, this.encoding);
         this.byCode.set(code, abbreviation);
         if (code !== wanted) continue;
@@ -57,13 +57,13 @@ export class AbbreviationTable {
 }
 
 function readAbbreviation(reader: Reader, encoding: Encoding): Abbreviation {
-  const tag = reader.uleb();
-  const hasChildren = reader.u8() !== 0;
+  const tag = quickUleb(reader);
+  const hasChildren = quickUleb(reader) !== 0;
   const attributes: AttributeSpec[] = [];
   let total = 0;
   while (attributes.length <= MAX_ATTRIBUTES) {
-    const name = reader.uleb();
-    const form = reader.uleb();
+    const name = quickUleb(reader);
+    const form = quickUleb(reader);
     if (name === 0 && form === 0) return { tag, hasChildren, attributes, size: total };
     const size = formSize(form, encoding);
     const constant = form === FORM.implicitConst ? reader.sleb() : 0;

@@ -1,8 +1,10 @@
 import { lastAtOrBefore } from '../base/search.ts';
+import { plural } from '../base/text.ts';
 import type { Die } from './die.ts';
-import { readValue, VARIABLE_SIZE } from './forms.ts';
+import { quickUleb, readValue, VARIABLE_SIZE } from './forms.ts';
 import type { Unit } from './unit.ts';
 
+export const MAX_UNIT_ENTRIES = 16_000_000;
 const NONE = -1;
 
 /**
@@ -22,7 +24,7 @@ export class DieTree {
     let parent = NONE;
     do {
       const offset = reader.offset;
-      const code = reader.uleb();
+      const code = quickUleb(reader);
       if (code === 0) {
         if (parent === NONE) break;
         ends[parent] = offsets.length;
@@ -38,7 +40,10 @@ export class DieTree {
           else readValue(reader, attribute.form, unit.encoding);
         }
       }
-      tags.push(tag);
+      if (tags.push(tag) > MAX_UNIT_ENTRIES) {
+        const limit = plural(MAX_UNIT_ENTRIES, 'entry', 'entries');
+        throw reader.damage(`a unit has more than the limit of ${limit}`);
+      }
       parents.push(parent);
       ends.push(offsets.push(offset));
       if (hasChildren) parent = offsets.length - 1;

@@ -26,6 +26,17 @@ export function cutRecord(section: Reader): { body: Reader; offsetSize: number }
     : { body: section.cut(length), offsetSize: 4 };
 }
 
+/**
+ * `reader.uleb()` in one call where the number is one byte, as most are. A short command ends
+ * before the engine would inline the reader's methods.
+ */
+export function quickUleb(reader: Reader): number {
+  const byte = reader.bytes[reader.offset]!;
+  if (!(byte < 0x80 && reader.offset < reader.end)) return reader.uleb();
+  reader.offset++;
+  return byte;
+}
+
 /** The bytes that every value of this form takes, or `VARIABLE_SIZE`. */
 export function formSize(form: number, encoding: Encoding): number {
   switch (form) {

@@ -1,11 +1,15 @@
 import type { Address } from '../base/address.ts';
 import type { Reader } from '../base/reader.ts';
 import { lastAtOrBefore } from '../base/search.ts';
+import { plural } from '../base/text.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
-import { cutRecord } from './forms.ts';
+import { cutRecord, quickUleb } from './forms.ts';
 import { LineHeader } from './line-header.ts';
 import { isTombstone } from './ranges.ts';
 import type { Unit } from './unit.ts';
+
+/** In one unit's table. */
+export const MAX_LINE_ROWS = 8_000_000;
 
 /** `DW_LNS_*` */
 const LNS = {
@@ -68,6 +72,7 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
   const opcodeBase = operandCounts.length + 1;
   const sequences: LineSequence[] = [];
   let rows: LineRow[] = [];
+  let rowCount = 0;
   let address = 0;
   let file = 1;
   let line = 1;
@@ -83,18 +88,21 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
   };
 
   while (program.offset < program.end) {
-    const opcode = program.u8();
+    const opcode = program.bytes[program.offset++]!;
     if (opcode >= opcodeBase || opcode === LNS.copy) {
       if (opcode >= opcodeBase) {
         address += Math.floor((opcode - opcodeBase) / lineRange) * instructionSize;
         line += lineBase + ((opcode - opcodeBase) % lineRange);
       }
+      if (++rowCount > MAX_LINE_ROWS) {
+        throw program.damage(`it has more than the limit of ${plural(MAX_LINE_ROWS, 'row')}`);
+      }
       rows.push({ address, file, line, column, isStatement, hasDiscriminator });
       hasDiscriminator = false;
-    } else if (opcode === LNS.setColumn) column = program.uleb();
+    } else if (opcode === LNS.setColumn) column = quickUleb(program);
     else if (opcode === LNS.negateStmt) isStatement = !isStatement;
     else if (opcode === LNS.advanceLine) line = (line + program.sleb()) >>> 0;
-    else if (opcode === LNS.setFile) file = program.uleb();
+    else if (opcode === LNS.setFile) file = quickUleb(program);
     else if (opcode === LNS.advancePc) address += program.uleb() * instructionSize;
     else if (opcode === LNS.fixedAdvancePc) address += program.u16();
     else if (opcode === LNS.constAddPc) {
@@ -102,12 +110,13 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
     } else if (opcode !== LNS.extended) {
       for (let i = 0; i < operandCounts[opcode - 1]!; i++) program.uleb();
     } else {
-      const operands = program.cut(program.uleb());
-      const extended = operands.remaining > 0 ? operands.u8() : undefined;
-      if (extended === LNE.setDiscriminator) hasDiscriminator = operands.uleb() !== 0;
-      else if (extended === LNE.defineFile) header.defineFile(operands);
+      const size = quickUleb(program);
+      const start = program.skip(size);
+      const extended = size > 0 ? program.bytes[start] : undefined;
+      if (extended === LNE.setDiscriminator) hasDiscriminator = program.bytes[start + 1] !== 0;
+      else if (extended === LNE.defineFile) header.defineFile(program.at(start + 1));
       else if (extended === LNE.setAddress) {
-        const target = operands.word(operands.remaining);
+        const target = program.at(start + 1).word(size - 1);
         // Addresses only rise within a sequence, unless the linker has moved a part of it.
         if (target < address || isDiscarded) endSequence();
         address = target;

@@ -4,7 +4,7 @@ import type { ElfFile } from '../elf/elf-file.ts';
 
 export const MAX_PROBLEMS = 20;
 /** How often over a section may be parsed. Only records that overlap on purpose come near it. */
-export const MAX_SECTION_PASSES = 32;
+export const MAX_SECTION_PASSES = 16;
 const FREE_BYTES = 1 << 20;
 
 /** The debug sections of a file, unpacked on first use, and what has been found wrong in them. */

@@ -46,7 +46,8 @@ export function tidyCppName(name: string): string {
       /\(((?:unsigned )?(?:int|long|long long))\)(-?\d+)/g,
       (_, type: string, digits: string) => digits + LITERAL_SUFFIXES[type]!,
     )
-    .replace(/\$_\d+/g, '{lambda}');
+    .replace(/std::basic_(i|o|io)stream<char, std::char_traits<char> >/g, 'std::$1stream')
+    .replace(/\$_\d+/g, LAMBDA);
   const outer: Group[] = [];
   let group: Group = { opener: '', finished: [], pieces: [] };
   for (const token of text.match(TOKEN) ?? []) {

@@ -53,7 +53,7 @@ export class Liveness {
     if (!this.isCode(start)) return FIT.none;
     const atStart = this.symbols.functionAt(start);
     if (startsAtZero(range)) {
-      if (!atStart) return this.symbols.isEmpty && this.elf.entry <= 1 ? FIT.possible : FIT.none;
+      if (!atStart) return this.mayBeginAtZero ? FIT.possible : FIT.none;
       if (address >= atStart.size || !this.isNamedAtZero(range.die)) return FIT.none;
     }
     if (atStart?.address === start) return atStart.size === end - start ? FIT.exact : FIT.sameStart;
@@ -62,37 +62,21 @@ export class Liveness {
     return atStart === atEnd ? FIT.possible : FIT.none;
   }
 
-  /** Of the sequences that cover an address in a live function, the one that is that function's. */
-  sequenceOf(sequences: LineSequence[], range: CodeRange): LineSequence | undefined {
-    const live = sequences.filter(
-      (sequence) => !startsAtZero(sequence) || this.fitsAtZero(sequence),
-    );
-    if (live.length < 2) return live[0];
-    const declared = inherited(range.die.withDeclarations(), (die) => die.number(AT.declLine)) ?? 0;
-    const doubt = ({ rows, start, end }: LineSequence): number => {
-      const first = rows[rowIndexAt(rows, range.start - 1) + 1];
-      const isAligned = first?.address === range.start && end >= range.end;
-      if (!isAligned) return Number.MAX_SAFE_INTEGER;
-      const isExact = start === range.start && end === range.end;
-      return (isExact ? 0 : 2 ** 32) + Math.abs(first.line - declared);
-    };
-    return live.reduce((best, other) => (doubt(other) < doubt(best) ? other : best));
+  /** Whether a sequence for code that has no function's record, such as assembly, can be live. */
+  admits(sequence: LineSequence): boolean {
+    if (!startsAtZero(sequence)) return this.isCode(sequence.start);
+    return this.symbols.functionAt(0) ? this.slackOf(sequence) < MAX_PADDING : this.mayBeginAtZero;
   }
 
-  /** The same for code that has no function's record, such as assembly. */
-  bareSequenceOf(sequences: LineSequence[], mayStartAtZero: boolean): LineSequence | undefined {
-    return sequences.findLast((sequence) =>
-      startsAtZero(sequence)
-        ? mayStartAtZero && this.fitsAtZero(sequence)
-        : this.isCode(sequence.start),
-    );
-  }
-
-  /** Whether there is code at 0, and the sequence ends where a function does. */
-  private fitsAtZero({ end }: LineSequence): boolean {
-    if (!this.symbols.functionAt(0)) return this.symbols.isEmpty && this.elf.entry <= 1;
+  /** By how much a sequence stops short of the end of the function where it ends. */
+  slackOf({ end }: LineSequence): number {
     const last = this.symbols.functionAt(end - 1);
-    return !last || last.address + last.size - end < MAX_PADDING;
+    return last ? last.address + last.size - end : MAX_PADDING - 1;
+  }
+
+  /** With no symbols, the entry point is the only evidence of code at 0. */
+  private get mayBeginAtZero(): boolean {
+    return this.symbols.isEmpty && this.elf.entry <= 1;
   }
 
   private isNamedAtZero(die: Die): boolean {
@@ -110,4 +94,17 @@ export class Liveness {
         return isMangled && (bare.startsWith('operator') || alias.includes(bare.length + bare));
       });
   }
+}
+
+/** Of the sequences that cover a live function, the one that is its own. */
+export function sequenceOf(range: CodeRange, sequences: LineSequence[]): LineSequence | undefined {
+  if (sequences.length < 2) return sequences[0];
+  const declared = inherited(range.die.withDeclarations(), (die) => die.number(AT.declLine)) ?? 0;
+  const doubt = ({ rows, start, end }: LineSequence): number => {
+    const first = rows[rowIndexAt(rows, range.start - 1) + 1];
+    if (first?.address !== range.start || end < range.end) return Number.MAX_SAFE_INTEGER;
+    const isExact = start === range.start && end === range.end;
+    return (isExact ? 0 : 2 ** 32) + Math.abs(first.line - declared);
+  };
+  return sequences.reduce((best, other) => (doubt(other) < doubt(best) ? other : best));
 }

@@ -2,7 +2,7 @@ import type { Address } from '../base/address.ts';
 import type { DebugInfo } from '../dwarf/debug-info.ts';
 import type { LineSequence } from '../dwarf/line-table.ts';
 import type { Unit } from '../dwarf/unit.ts';
-import { FIT, type Liveness } from './liveness.ts';
+import { FIT, sequenceOf, startsAtZero, type Liveness } from './liveness.ts';
 import { UnitCode, type CodeRange } from './unit-code.ts';
 import { UnitFinder } from './unit-finder.ts';
 
@@ -20,6 +20,7 @@ export class Locator {
   private readonly units: UnitFinder;
   /** Undefined for a damaged unit. */
   private readonly codeByUnit = new Map<Unit, UnitCode | undefined>();
+  private atZero?: Pick<Place, 'sequence'>;
 
   constructor(
     private readonly debugInfo: DebugInfo,
@@ -30,14 +31,23 @@ export class Locator {
 
   placeOf(address: Address): Place | undefined {
     if (!this.liveness.isCode(address)) return undefined;
-    let bare: Place | undefined;
-    const described = this.units.search(address, (units) => {
-      const place = this.inFunction(units, address);
-      if (!place) bare ??= this.outsideFunctions(units, address);
-      // Rows that begin at 0 may yet lose to a function that a later group of units describes.
-      return place ?? (bare?.sequence?.start ? bare : undefined);
+    if (address === 0) return this.placeOfZero();
+    return this.units.search(
+      address,
+      (units) => this.inFunction(units, address) ?? this.outsideFunctions(units, address),
+    );
+  }
+
+  /** Every discarded function claims it, so mere rows count only when all units have been heard. */
+  private placeOfZero(): Place | undefined {
+    const claimants = new Set<Unit>();
+    const described = this.units.search(0, (units) => {
+      for (const unit of units) claimants.add(unit);
+      return this.inFunction(units, 0);
     });
-    return described ?? bare;
+    if (described) return described;
+    const undescribed = [...claimants].filter((unit) => !this.codeOf(unit)?.describesFunctions);
+    return this.outsideFunctions(undescribed, 0);
   }
 
   private inFunction(units: Unit[], address: Address): Place | undefined {
@@ -55,27 +65,31 @@ export class Locator {
     }
     if (!best) return undefined;
     const sequences = this.sequencesAt(best.unit, address);
-    return { ...best, sequence: this.liveness.sequenceOf(sequences, best.subprogram) };
+    return { ...best, sequence: sequenceOf(best.subprogram, sequences) };
   }
 
   private outsideFunctions(units: Unit[], address: Address): Place | undefined {
+    let best: Place | undefined;
+    let leastSlack = Infinity;
     for (const unit of units) {
       const code = this.codeOf(unit);
       if (!code) continue;
-      const mayStartAtZero =
-        !code.describesFunctions ||
-        code.functionsAt(0).some((range) => this.liveness.fitOf(range, 0) !== FIT.none);
-      const sequence = this.liveness.bareSequenceOf(
-        this.sequencesAt(unit, address),
-        mayStartAtZero,
-      );
-      if (sequence) return { unit, code, subprogram: undefined, sequence };
+      for (const sequence of this.sequencesAt(unit, address)) {
+        const slack = this.liveness.slackOf(sequence);
+        if (slack >= leastSlack || !this.liveness.admits(sequence)) continue;
+        best = { unit, code, subprogram: undefined, sequence };
+        leastSlack = slack;
+      }
     }
-    return undefined;
+    return best;
   }
 
+  /** Of all the sequences that begin at 0, at most one is live: the one for address 0 itself. */
   private sequencesAt(unit: Unit, address: Address): LineSequence[] {
-    return this.debugInfo.linesOf(unit)?.sequencesAt(address) ?? [];
+    const sequences = this.debugInfo.linesOf(unit)?.sequencesAt(address) ?? [];
+    if (address === 0 || !sequences.some(startsAtZero)) return sequences;
+    const live = (this.atZero ??= { sequence: this.placeOf(0)?.sequence }).sequence;
+    return sequences.filter((sequence) => sequence === live || !startsAtZero(sequence));
   }
 
   private codeOf(unit: Unit): UnitCode | undefined {

@@ -8,7 +8,7 @@ export type Demangle = (mangled: string) => string;
 
 /** Longer names are cut, and not demangled. */
 export const MAX_NAME_LENGTH = 16_384;
-/** How many enclosing scopes qualify a name. */
+/** How many enclosing scopes qualify a name, and how many blocks may lie between two of them. */
 export const MAX_SCOPES = 64;
 
 const CLONE_SUFFIX =
@@ -95,7 +95,8 @@ export class Namer {
 
 /** The namespace, type or function that `die` is declared in, with its declarations. */
 function enclosingScope(die: Die): Die[] | undefined {
-  for (let parent = die.parent(); parent; parent = parent.parent()) {
+  let parent = die.parent();
+  for (let blocks = 0; parent && blocks < MAX_SCOPES; blocks++, parent = parent.parent()) {
     const { tag } = parent;
     if (tag === TAG.namespace || tag === TAG.subprogram || TYPE_TAGS.includes(tag)) {
       return parent.withDeclarations();

@@ -76,11 +76,14 @@ export class Symbolizer {
       toFrame(UNKNOWN, NOWHERE, false),
     ];
     const outermost = frames.at(-1)!;
-    if (outermost.function === null) {
-      const symbol = this.symbols.functionAt(address);
-      if (symbol) outermost.function = this.displayName(symbol.name);
-      else if (asDebugger && !place?.subprogram) Object.assign(outermost, NOWHERE);
-    }
+    const symbol = this.symbols.functionAt(address);
+    if (symbol) {
+      const name = this.displayName(symbol.name);
+      // With -g1, entries have no scopes around them.
+      if (outermost.function === null || name.endsWith(`::${outermost.function}`)) {
+        outermost.function = name;
+      }
+    } else if (asDebugger && !place?.subprogram) Object.assign(outermost, NOWHERE);
     return frames;
   }
 

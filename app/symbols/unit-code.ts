@@ -4,8 +4,6 @@ import type { Die } from '../dwarf/die.ts';
 import type { Unit } from '../dwarf/unit.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
 
-/** How many units one unit may import, directly or not. */
-export const MAX_IMPORTED_UNITS = 4096;
 /** How many frames may be inlined into each other at one address. */
 export const MAX_INLINE_DEPTH = 1024;
 
@@ -71,7 +69,9 @@ function withImports(unit: Unit): Unit[] {
   for (const { root } of units) {
     for (const entry of root.descendants(TAG.importedUnit)) {
       const imported = entry.reference(AT.import);
-      if (imported?.tag !== TAG.partialUnit || units.size > MAX_IMPORTED_UNITS) continue;
+      if (imported?.tag !== TAG.partialUnit || units.has(imported.unit)) continue;
+      const body = imported.unit.body.at(imported.offset);
+      unit.sections.metered(body, () => body.skip(body.remaining));
       units.add(imported.unit);
     }
   }

@@ -11,30 +11,34 @@ interface UnitRange extends AddressRange {
 
 /** Finds the units that claim an address, reading as few of them as it can. */
 export class UnitFinder {
-  private readonly listed: RangeIndex<UnitRange>[];
-  private declared?: RangeIndex<UnitRange>[];
+  /** The ways to learn a unit's addresses, the cheapest first. */
+  private readonly sources: ((unit: Unit) => AddressRange[] | undefined)[];
+  private readonly indexes: RangeIndex<UnitRange>[][] = [];
 
   /** @param zeroIsUsed Whether a unit's range from address 0 can be anything but discarded code. */
   constructor(
     private readonly debugInfo: DebugInfo,
     private readonly zeroIsUsed: boolean,
   ) {
-    this.listed = this.index((unit) => debugInfo.aranges.get(unit.offset));
+    const { aranges } = debugInfo;
+    this.sources = [
+      (unit) => aranges.get(unit.offset),
+      (unit) => (aranges.has(unit.offset) ? undefined : this.declaredRanges(unit)),
+      // In case .debug_aranges lists only a part of a unit.
+      (unit) => (aranges.has(unit.offset) ? this.declaredRanges(unit) : undefined),
+    ];
   }
 
   /** Gives groups of units, the likeliest first, to `choose` until it makes something of one. */
   search<T>(address: Address, choose: (units: Unit[]) => T | undefined): T | undefined {
-    const searchIn = (indexes: RangeIndex<UnitRange>[]): T | undefined => {
-      for (const index of indexes) {
-        const choice = choose([...new Set(index.at(address).map(({ unit }) => unit))]);
+    for (let i = 0; i < this.sources.length; i++) {
+      for (const index of (this.indexes[i] ??= this.index(this.sources[i]!))) {
+        const claims = index.at(address);
+        const choice = claims.length > 0 && choose([...new Set(claims.map(({ unit }) => unit))]);
         if (choice) return choice;
       }
-      return undefined;
-    };
-    return (
-      searchIn(this.listed) ??
-      searchIn((this.declared ??= this.index((unit) => this.declaredRanges(unit))))
-    );
+    }
+    return undefined;
   }
 
   private index(rangesOf: (unit: Unit) => AddressRange[] | undefined): RangeIndex<UnitRange>[] {

@@ -1,5 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { decodeUtf8, encodeUtf8 } from '../../app/base/bytes.ts';
+import { Reader } from '../../app/base/reader.ts';
+
+/** In pages of 64 KiB. A short symbol can stand for a name of gigabytes; this is what stops it. */
+export const MAX_DEMANGLER_PAGES = 64;
+const MEMORY_SECTION = 5;
 
 interface Exports {
   memory: { buffer: ArrayBuffer };
@@ -23,7 +28,7 @@ export class WasmDemangler {
   private exports: Exports | undefined;
 
   constructor(path: string) {
-    this.module = new WebAssembly.Module(readFileSync(path));
+    this.module = new WebAssembly.Module(withMemoryLimit(readFileSync(path)));
   }
 
   /** Undefined if the name makes the module fail. */
@@ -46,4 +51,16 @@ export class WasmDemangler {
       return undefined;
     }
   }
+}
+
+/** Gives the module's one memory a maximum size, which can be stated only in the module itself. */
+function withMemoryLimit(code: Uint8Array): Uint8Array {
+  const reader = new Reader(code, 'The demangler', true, 8);
+  while (reader.u8() !== MEMORY_SECTION) reader.skip(reader.uleb());
+  const start = reader.offset;
+  const initialPages = reader.take(reader.uleb())[2]!;
+  const [count, hasMaximum] = [1, 1];
+  const memories = [count, hasMaximum, initialPages, MAX_DEMANGLER_PAGES];
+  const section = Uint8Array.of(memories.length, ...memories);
+  return Buffer.concat([code.subarray(0, start), section, code.subarray(reader.offset)]);
 }

@@ -39,7 +39,8 @@ export function llvmFrames(path, addresses) {
     .map((block) =>
       [...block.matchAll(/(.*)\n(.*):(\d+):(\d+)/g)].map(([, name, file, line, column]) => ({
         function: known(name),
-        file: known(file),
+        // With no line, a bare file name comes from the symbol table.
+        file: line === '0' && !/[\\/]/.test(file) ? null : known(file),
         line: Number(line) || null,
         column: Number(column) || null,
       })),
@@ -53,15 +54,15 @@ export function differencesFromLlvm(path, addresses = codeAddresses(path), refer
   return llvmFrames(reference, addresses).flatMap((theirs, i) => {
     const address = addresses[i];
     const ours = symbolizer.framesAt(address);
-    const isSame =
-      ours.length === theirs.length &&
-      ours.every(
-        (frame, depth) =>
-          place(frame) === place(theirs[depth]) &&
-          namesAgree(symbolizer, address, frame, theirs[depth].function),
-      );
-    const show = (frames) => frames.map((frame) => `${frame.function} ${place(frame)}`);
-    return isSame ? [] : [{ address: hex(address), ours: show(ours), llvm: show(theirs) }];
+    const depth = theirs.findIndex(
+      (frame, depth) =>
+        !ours[depth] ||
+        place(frame) !== place(ours[depth]) ||
+        !namesAgree(symbolizer, address, ours[depth], frame.function),
+    );
+    if (depth < 0 && ours.length === theirs.length) return [];
+    const show = (frame) => frame && `${frame.function} ${place(frame)}`;
+    return [{ address: hex(address), depth, ours: show(ours[depth]), llvm: show(theirs[depth]) }];
   });
 }
 
@@ -69,15 +70,16 @@ export function differencesFromLlvm(path, addresses = codeAddresses(path), refer
 function namesAgree(symbolizer, address, { function: ours, inlined }, theirs) {
   if (theirs === null) return inlined ? ours === null : true;
   const bare = (name) => {
-    let shorter = name
-      .replace(/<lambda.*>$/, '{lambda}')
-      .replace(/operator ?[<>=-]+ ?/, 'operator');
+    let shorter = name.replace(/<lambda.*>$/, (type) => (/^~?</.test(name) ? '{lambda}' : type));
+    shorter = shorter.replace(/operator ?[<>=-]+ ?/, 'operator');
     while (shorter !== (shorter = shorter.replace(/<[^<>]*>/g, '')));
     return shorter.replace(/operator .*/, 'operator');
   };
   const name = symbolizer.displayName(theirs);
   if (ours === name || (ours !== null && `::${bare(ours)}`.endsWith(`::${bare(name)}`)))
     return true;
+  // The demangler fails on a few names, and ours then come from the entries.
+  if (name.startsWith('_Z')) return ours !== null && !ours.startsWith('_Z');
   if (inlined) return false;
   const { symbols } = symbolizer;
   if (symbols.aliasesAt(address).includes(theirs)) return symbols.aliasesAt(address).length > 1;
