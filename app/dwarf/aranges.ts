@@ -4,7 +4,10 @@ import { cutRecord } from './forms.ts';
 import { addRange } from './ranges.ts';
 import type { DebugSections } from './sections.ts';
 
-/** The addresses of each unit that .debug_aranges lists, by the unit's offset. */
+/** Ranges that are closer than this are joined. */
+const MAX_GAP = 16;
+
+/** The addresses of each unit that .debug_aranges lists, with any padding, by the unit's offset. */
 export function readAranges(sections: DebugSections): Map<number, AddressRange[]> {
   const byUnit = new Map<number, AddressRange[]>();
   const section = sections.at('.debug_aranges');
@@ -27,9 +30,20 @@ function readSet(section: Reader, byUnit: Map<number, AddressRange[]>): void {
   body.offset = start + Math.ceil((body.offset - start) / pairSize) * pairSize;
   const ranges = byUnit.get(unitOffset) ?? [];
   byUnit.set(unitOffset, ranges);
+  let endFromZero = 0;
+  let last: AddressRange | undefined;
   // A pair of zeros should end the set, but GNU ld leaves one for each discarded RISC-V function.
-  while (body.remaining >= pairSize) {
+  while (body.offset + pairSize <= body.end) {
     const address = body.word(addressSize);
-    addRange(ranges, address, address + body.word(addressSize));
+    const end = address + body.word(addressSize);
+    // A large program has very many ranges, one for each function, so they are joined.
+    if (address === 0) endFromZero = Math.max(endFromZero, end);
+    else if (last && address >= last.end && address < last.end + MAX_GAP) {
+      last.end = Math.max(last.end, end);
+    } else {
+      addRange(ranges, address, end);
+      last = address === 1 ? undefined : ranges.at(-1);
+    }
   }
+  addRange(ranges, 0, endFromZero);
 }

@@ -64,7 +64,12 @@ export class Liveness {
 
   /** Whether a sequence for code that has no function's record, such as assembly, can be live. */
   admits(sequence: LineSequence): boolean {
-    if (!startsAtZero(sequence)) return this.isCode(sequence.start);
+    const { start, end } = sequence;
+    if (!startsAtZero(sequence)) {
+      const first = this.symbols.functionAt(start);
+      if (!first) return this.isCode(start);
+      return first.address === start || end <= first.address + first.size;
+    }
     return this.symbols.functionAt(0) ? this.slackOf(sequence) < MAX_PADDING : this.mayBeginAtZero;
   }
 

@@ -6,7 +6,7 @@ import { demanglePlainName } from './plain-demangle.ts';
 /** Demangles a C++ or Rust symbol, without a return type or hash; gives back any other as it is. */
 export type Demangle = (mangled: string) => string;
 
-/** Longer names are cut, and not demangled. */
+/** Longer names are cut. */
 export const MAX_NAME_LENGTH = 16_384;
 /** How many enclosing scopes qualify a name, and how many blocks may lie between two of them. */
 export const MAX_SCOPES = 64;
