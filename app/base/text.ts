@@ -16,3 +16,26 @@ export function neutralise(text: string): string {
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
 }
+
+/** Judges by the beginning. A serial log may hold a little noise, and Windows may save UTF-16. */
+export function looksLikeText(bytes: Uint8Array): boolean {
+  const head = bytes.subarray(0, 4096);
+  const isControl = (byte: number): boolean =>
+    byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13);
+  const hasWideMark = head[0]! + head[1]! === 0xff + 0xfe;
+  return hasWideMark || head.filter(isControl).length * 50 < head.length;
+}
+
+/** Pads cells into columns, leaving out those that are empty. A long cell widens only its own row. */
+export function alignColumns(rows: (string | number | null)[][]): string[] {
+  const cells = rows.map((row) => row.map((cell) => String(cell ?? '')));
+  const widths: number[] = [];
+  for (const row of cells)
+    row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, Math.min(cell.length, 48))));
+  return cells.map((row) =>
+    row
+      .flatMap((cell, i) => (widths[i] ? [cell.padEnd(widths[i])] : []))
+      .join('  ')
+      .trimEnd(),
+  );
+}

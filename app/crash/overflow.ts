@@ -1,0 +1,65 @@
+import type { Thread } from '../snapshot/schema.ts';
+import type { Core } from './core.ts';
+import { findRecursion } from './culprit.ts';
+import { bytesPastLimit, stackDepth } from './threads.ts';
+
+/** How near the stack pointer an access must be, and that to the limit, to count as a push. */
+const PUSH_REACH_BYTES = 256;
+
+export interface Overflow {
+  thread: Thread | undefined;
+  /** How far past the limit; null if only a guard or a check saw it. */
+  bytes: number | null;
+  recursion: string[];
+}
+
+/** The overflow that caused this crash, if one did. */
+export function findOverflow(core: Core): Overflow | undefined {
+  const { fault, reason, backtraces } = core;
+  const { faulting, faultSp, interrupted } = backtraces;
+  const describe = (thread: Thread | undefined, bytes: number | null): Overflow => {
+    const { frames, guesses } = (thread && backtraces.threads.get(thread)) ?? backtraces.crash;
+    const guessed = core.symbolize(guesses.map(({ pc }) => ({ pc, isCaller: true })));
+    return { thread, bytes, recursion: findRecursion(core.symbolize(frames), guessed) };
+  };
+
+  const past = faulting ? bytesPastLimit(faulting, faultSp) : null;
+  if (past !== null) return describe(faulting, past);
+
+  const limit = faulting?.stackEndPointer;
+  const room = limit === undefined || faultSp === undefined ? undefined : faultSp - limit;
+  const isNearLimit = room !== undefined && room >= 0 && room <= PUSH_REACH_BYTES;
+  const address = fault?.address ?? undefined;
+  const belowSp = address === undefined || faultSp === undefined ? -1 : faultSp - address;
+  const hitGuard =
+    fault?.cause === 'access' && isNearLimit && belowSp > 0 && belowSp <= PUSH_REACH_BYTES;
+  const failedAtLimit =
+    fault?.failedStacking && (isNearLimit || room === undefined || fault.flags.includes('STKOF'));
+  if (hitGuard || failedAtLimit)
+    return describe(faulting, faulting ? bytesPastLimit(faulting, address) : null);
+
+  // A kernel's own check runs in a handler, or after the thread has come back up.
+  const threads = [...backtraces.threads.keys()];
+  const isPast = (thread: Thread): boolean => bytesPastLimit(thread, thread.stackPointer) !== null;
+  const saysOverflow = /stack[ _-]?over(flow|run)/i;
+  const isReported =
+    saysOverflow.test(reason?.message ?? '') ||
+    core.frames.slice(0, 8).some((frame) => saysOverflow.test(frame.function ?? ''));
+  const isChecked =
+    interrupted !== undefined && isPast(interrupted) && /\bstack\b/i.test(reason?.message ?? '');
+  if (!isReported && !isChecked) return undefined;
+  const words = reason?.message.split(/[\s'"`:,.()[\]]+/) ?? [];
+  const thread =
+    [...(interrupted ? [interrupted] : []), ...threads].find(isPast) ??
+    threads.find((one) => words.includes(core.threadName(one) ?? '\0')) ??
+    threads.find(hasTouchedLimit) ??
+    interrupted ??
+    faulting;
+  return describe(thread, thread ? bytesPastLimit(thread, thread.stackPointer) : null);
+}
+
+export function hasTouchedLimit(thread: Thread): boolean {
+  const peak = stackDepth(thread, thread.stackPointerEstPeak);
+  const size = stackDepth(thread, thread.stackEndPointer);
+  return peak !== null && size !== null && size > 0 && peak >= size;
+}

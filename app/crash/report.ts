@@ -1,0 +1,166 @@
+// What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
+import type { BacktraceEnd, FoundBy } from '../unwind/backtrace.ts';
+
+export type { BacktraceEnd, FoundBy };
+
+export interface Frame {
+  function: string | null;
+  file: string | null;
+  line: number | null;
+  /** Its code was inlined into the next frame. */
+  inlined: boolean;
+  address: string;
+  stackPointer: string | null;
+  foundBy: FoundBy;
+}
+
+/** A word on the stack that may be a return address, or may be left over. */
+export interface ScanGuess {
+  function: string | null;
+  file: string | null;
+  line: number | null;
+  address: string;
+  /** Where the word is; null if the device listed it. */
+  stackAddress: string | null;
+}
+
+export interface ThreadReport {
+  name: string | null;
+  id: string | null;
+  state: string;
+  active: boolean;
+  cpuPercent: number | null;
+  stackStart: string | null;
+  stackEnd: string | null;
+  stackPointer: string | null;
+  stackUsed: number | null;
+  stackPeak: number | null;
+  stackSize: number | null;
+  /** How many bytes of the stack the snapshot holds. */
+  stackCaptured: number;
+  /** How many bytes the stack pointer is past the limit. */
+  stackOverflow: number | null;
+  contextLayout: { id: string; title: string; chosenByUser: boolean } | null;
+  frames: Frame[];
+  end: BacktraceEnd;
+  stackScan: ScanGuess[];
+  symbolizedBacktrace: string[];
+  unknownFields: UnknownFieldReport[];
+}
+
+export interface RegisterReport {
+  name: string;
+  value: string;
+  /** Its bits in words, or what it points at. */
+  meaning: string | null;
+}
+
+export interface LogReport {
+  /** In the project's own unit. Deltas are added up; beyond 2^53 this is a decimal string. */
+  ticks: number | string | null;
+  level: string | null;
+  module: string | null;
+  thread: string | null;
+  file: string | null;
+  line: number | null;
+  flags: number;
+  message: string | null;
+  dropped: number;
+}
+
+export interface TimestampReport {
+  name: string | null;
+  epoch: string;
+  ticks: number | string;
+  /** Null if the clock's period is invalid. */
+  seconds: number | null;
+  /** For a wall clock: ISO 8601, on that clock's own time scale. */
+  date: string | null;
+}
+
+export interface MetricReport {
+  path: string[];
+  value: number | string | boolean | null;
+}
+
+export interface UnknownFieldReport {
+  number: number;
+  hex: string;
+}
+
+export type DiagnosisKind =
+  | 'stack-overflow'
+  | 'assert'
+  | 'null-pointer'
+  | 'wild-pointer'
+  | 'unaligned-access'
+  | 'memory-access'
+  | 'bad-call'
+  | 'bad-return'
+  | 'divide-by-zero'
+  | 'undefined-instruction'
+  | 'fault'
+  | 'no-fault';
+
+export interface Diagnosis {
+  kind: DiagnosisKind;
+  summary: string;
+  evidence: string[];
+  /** The index in `crashFrames` of the frame to look at first. */
+  frame: number | null;
+}
+
+export interface FirmwareReport {
+  status: 'matched' | 'mismatched' | 'unverified' | 'missing';
+  name: string | null;
+  buildId: string | null;
+  /** Its id in the store's library, if it came from there. */
+  libraryId: number | null;
+  /** The layout of saved contexts that the user chose. */
+  contextLayout: string | null;
+  used: boolean;
+  text: string;
+}
+
+/** What decides a crash's group. */
+export interface Signature {
+  key: string;
+  title: string;
+  why: string;
+}
+
+export interface CrashReport {
+  uuid: string | null;
+  fatal: boolean;
+  reason: string | null;
+  reasonModule: string | null;
+  reasonFile: string | null;
+  reasonToken: string | null;
+  project: string | null;
+  version: string | null;
+  device: string | null;
+  buildId: string | null;
+  buildOrigin: string | null;
+  architecture: string | null;
+  firmware: FirmwareReport;
+  diagnosis: Diagnosis;
+  signature: Signature;
+  faultFlags: string[];
+  faultAddress: string | null;
+  activeThread: string | null;
+  crashFrames: Frame[];
+  crashEnd: BacktraceEnd;
+  crashStackScan: ScanGuess[];
+  threads: ThreadReport[];
+  registers: RegisterReport[];
+  logs: LogReport[];
+  tags: Record<string, string>;
+  timestamps: TimestampReport[];
+  metrics: MetricReport[];
+  memoryRegions: { name: string | null; address: string; size: number }[];
+  traceData: { size: number; hex: string } | null;
+  unknownFields: UnknownFieldReport[];
+  related: CrashReport[];
+  /** What was damaged or lacking in the snapshot or its ELF. */
+  problems: string[];
+}

@@ -1,0 +1,68 @@
+import type { Address } from '../base/address.ts';
+import { SnoutError } from '../base/error.ts';
+import { memoize, once } from '../base/memoize.ts';
+import { ElfFile, type Decompress } from '../elf/elf-file.ts';
+import { Symbolizer, type Demangle, type SourceFrame } from '../symbols/symbolizer.ts';
+import { TokenDatabase } from '../tokens/database.ts';
+import { readElfTokens } from '../tokens/elf-entries.ts';
+import { ARCHITECTURES, familyOf } from '../unwind/architecture.ts';
+import { Program } from '../unwind/program.ts';
+
+/** What reading an ELF needs from its host. */
+export interface ElfTools {
+  decompress: Decompress;
+  demangle: Demangle;
+}
+
+/** How much an ELF can say about an address. */
+export type Detail = 'lines' | 'functions' | 'stripped';
+
+/** One build: its symbols, its code and its tokens, each read when first needed. */
+export class Firmware {
+  readonly elf: ElfFile;
+  private tokenProblem: string | undefined;
+
+  constructor(
+    readonly name: string,
+    bytes: Uint8Array,
+    private readonly tools: ElfTools,
+  ) {
+    this.elf = new ElfFile(bytes, tools.decompress);
+  }
+
+  readonly symbolizer = once(() => new Symbolizer(this.elf, this.tools.demangle));
+
+  /** Null for a processor that cannot be unwound. */
+  readonly program = once((): Program | null => {
+    const family = familyOf(this.elf);
+    return family && new Program(this.elf, ARCHITECTURES[family], this.symbolizer());
+  });
+
+  readonly tokens = once((): TokenDatabase => {
+    try {
+      return new TokenDatabase(readElfTokens(this.elf));
+    } catch (error) {
+      if (!(error instanceof SnoutError)) throw error;
+      this.tokenProblem = error.message;
+      return new TokenDatabase();
+    }
+  });
+
+  readonly framesAt = memoize((address: Address): SourceFrame[] =>
+    this.symbolizer().framesAt(address, { asDebugger: true }),
+  );
+
+  get detail(): Detail {
+    const { hasDebugInfo, symbols } = this.symbolizer();
+    return hasDebugInfo ? 'lines' : symbols.isEmpty ? 'stripped' : 'functions';
+  }
+
+  /** The damage met so far. */
+  get problems(): string[] {
+    const problems = [
+      ...this.symbolizer().problems,
+      ...(this.tokenProblem ? [this.tokenProblem] : []),
+    ];
+    return problems.map((problem) => `${this.name}: ${problem}`);
+  }
+}

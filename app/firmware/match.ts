@@ -1,0 +1,159 @@
+import type { CpuFamily } from '../snapshot/cpu-state.ts';
+import { familyOf } from '../unwind/architecture.ts';
+import type { Detail, Firmware } from './firmware.ts';
+
+/** Devices may keep only the beginning of an id; fewer hex digits than this prove nothing. */
+const MIN_SHARED_DIGITS = 16;
+const DETAIL_RANK: Record<Detail, number> = { lines: 2, functions: 1, stripped: 0 };
+
+/** A build that is known by its id, and is loaded only if a snapshot needs it. */
+export interface Candidate {
+  /** Its id in a store's library. */
+  id?: number;
+  name: string;
+  buildId: string | null;
+  family: CpuFamily | null;
+  detail(): Detail;
+  load(): Firmware;
+  /** The user's choice of saved-context layout. */
+  contextLayout?: string | null;
+}
+
+export interface DeviceRule {
+  /** A device name, in which `*` stands for any text. */
+  pattern: string;
+  candidate: Candidate;
+}
+
+export interface Catalogue {
+  /** Taken when their build id matches. */
+  builds: Candidate[];
+  /** Tried in order when no build id matches. */
+  rules: DeviceRule[];
+  /** Named for this very snapshot, so taken even when no id can confirm them. */
+  offered: Candidate[];
+  /** Takes an offered build although its id is another. */
+  force?: boolean;
+}
+
+export interface Identity {
+  buildId: string | null;
+  device: string | null;
+  family: CpuFamily | null;
+}
+
+export interface FirmwareMatch {
+  status: 'matched' | 'mismatched' | 'unverified' | 'missing';
+  candidate: Candidate | null;
+  /** Whether the candidate's symbols are used. */
+  used: boolean;
+  text: string;
+}
+
+export function candidateFor(firmware: Firmware): Candidate {
+  return {
+    name: firmware.name,
+    buildId: firmware.elf.buildId(),
+    family: familyOf(firmware.elf),
+    detail: () => firmware.detail,
+    load: () => firmware,
+  };
+}
+
+export function isSameBuild(a: string | null, b: string | null): boolean {
+  if (a === null || b === null) return false;
+  const [short, long] = a.length <= b.length ? [a, b] : [b, a];
+  if (!long.startsWith(short)) return false;
+  return short.length >= MIN_SHARED_DIGITS || /^0*$/.test(long.slice(short.length));
+}
+
+export function matchesPattern(pattern: string, device: string): boolean {
+  const [first, ...rest] = pattern.toLowerCase().split('*') as [string, ...string[]];
+  const name = device.toLowerCase();
+  const last = rest.pop();
+  if (last === undefined) return name === first;
+  let at = name.startsWith(first) ? first.length : Infinity;
+  for (const part of rest)
+    at = name.includes(part, at) ? name.indexOf(part, at) + part.length : Infinity;
+  return at <= name.length - last.length && name.endsWith(last);
+}
+
+/** Of several files of one build, the one that says most. */
+export function findBuild(catalogue: Catalogue, buildId: string | null): Candidate | undefined {
+  return [...catalogue.offered, ...catalogue.builds]
+    .filter((candidate) => isSameBuild(candidate.buildId, buildId))
+    .sort((a, b) => DETAIL_RANK[b.detail()] - DETAIL_RANK[a.detail()])[0];
+}
+
+/** `otherCores` holds the build ids of the snapshots that came in the same file. */
+export function matchFirmware(
+  catalogue: Catalogue,
+  core: Identity,
+  otherCores: (string | null)[],
+): FirmwareMatch {
+  const matched = findBuild(catalogue, core.buildId);
+  if (matched) {
+    return {
+      status: 'matched',
+      candidate: matched,
+      used: true,
+      text: `${matched.name} has the snapshot's build id.`,
+    };
+  }
+
+  const rule = catalogue.rules.find(({ pattern }) => matchesPattern(pattern, core.device ?? ''));
+  if (rule)
+    return unconfirmed(rule.candidate, core, true, `The rule for "${rule.pattern}" chose it.`);
+
+  const free = catalogue.offered.filter(
+    ({ buildId }) => !otherCores.some((id) => isSameBuild(id, buildId)),
+  );
+  const possible = free.filter((candidate) => !contradicts(candidate, core));
+  const [only] = possible.length > 0 ? possible : free;
+  if (only && possible.length <= 1) {
+    return unconfirmed(
+      only,
+      core,
+      possible.length === 1 || (catalogue.force === true && free.length === 1),
+      '',
+    );
+  }
+
+  const text =
+    core.buildId === null
+      ? 'The snapshot has no build id. Choose its ELF with a rule on the device name.'
+      : `This crash needs the ELF with build id ${core.buildId}.`;
+  return { status: 'missing', candidate: null, used: false, text };
+}
+
+function isOtherProcessor(candidate: Candidate, core: Identity): boolean {
+  return core.family !== null && candidate.family !== core.family;
+}
+
+function contradicts(candidate: Candidate, core: Identity): boolean {
+  return (candidate.buildId !== null && core.buildId !== null) || isOtherProcessor(candidate, core);
+}
+
+function unconfirmed(
+  candidate: Candidate,
+  core: Identity,
+  wanted: boolean,
+  chosen: string,
+): FirmwareMatch {
+  const { name, buildId } = candidate;
+  if (isOtherProcessor(candidate, core)) {
+    const needed = core.buildId === null ? '' : ` This crash needs build id ${core.buildId}.`;
+    const text = `${name} is built for another processor, so it is not used.${needed}`;
+    return { status: 'mismatched', candidate, used: false, text };
+  }
+  if (contradicts(candidate, core)) {
+    const outcome = wanted
+      ? 'It is used all the same, so names and frames may be wrong.'
+      : 'It is not used.';
+    const text = `${name} has build id ${buildId}, but this crash needs ${core.buildId}. ${outcome} ${chosen}`;
+    return { status: 'mismatched', candidate, used: wanted, text: text.trim() };
+  }
+  const lacking = core.buildId === null ? 'The snapshot' : name;
+  const text = `${lacking} has no build id, so nothing confirms that ${name} is the right ELF. ${chosen}`;
+  return { status: 'unverified', candidate, used: true, text: text.trim() };
+}

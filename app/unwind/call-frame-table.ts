@@ -1,0 +1,152 @@
+import type { Address } from '../base/address.ts';
+import { unlessDamaged } from '../base/error.ts';
+import type { Reader } from '../base/reader.ts';
+import { lastAtOrBefore } from '../base/search.ts';
+import type { ElfFile } from '../elf/elf-file.ts';
+import { runCallFrameProgram, type Cie } from './call-frame-program.ts';
+import type { UnwindRule } from './rules.ts';
+
+const DW_EH_PE_PCREL = 0x10;
+const DW_EH_PE_OMIT = 0xff;
+
+interface Fde {
+  start: Address;
+  end: Address;
+  cie: Cie;
+  instructions: Reader;
+}
+
+/** Says whether a record describes code that the linker kept. */
+export type IsLive = (start: Address, end: Address) => boolean;
+
+/** The call frame information of `.debug_frame` or `.eh_frame`. */
+export class CallFrameTable {
+  private readonly fdes: Fde[] = [];
+  private readonly cies = new Map<number, Cie | undefined>();
+  private readonly isEh: boolean;
+  private readonly sectionAddress: Address;
+
+  constructor(
+    private readonly elf: ElfFile,
+    name: '.debug_frame' | '.eh_frame',
+    isLive: IsLive,
+  ) {
+    this.isEh = name === '.eh_frame';
+    this.sectionAddress = elf.section(name)?.address ?? 0;
+    unlessDamaged(() => {
+      const section = elf.reader(name);
+      while (section.remaining >= 4) {
+        const { body, offsetSize } = nextRecord(section);
+        const fde = unlessDamaged(() => this.readFde(section, body, offsetSize));
+        if (fde && fde.end > fde.start && isLive(fde.start, fde.end)) this.fdes.push(fde);
+      }
+    });
+    this.fdes.sort((a, b) => a.start - b.start);
+  }
+
+  rangeAt(address: Address): Fde | undefined {
+    const fde = this.fdes[lastAtOrBefore(this.fdes, address, ({ start }) => start)];
+    return fde && address < fde.end ? fde : undefined;
+  }
+
+  ruleAt(address: Address): UnwindRule | undefined {
+    const fde = this.rangeAt(address);
+    if (!fde) return undefined;
+    const source = this.isEh ? 'eh-frame' : 'debug-frame';
+    const row = unlessDamaged(() =>
+      runCallFrameProgram(fde.cie, fde.instructions, fde.start, address),
+    );
+    return row && { source, ...row, returnRegister: fde.cie.returnRegister };
+  }
+
+  /** Undefined if the record is a CIE. */
+  private readFde(section: Reader, body: Reader, offsetSize: number): Fde | undefined {
+    const idOffset = body.offset;
+    const id = body.word(offsetSize);
+    if (this.isEh ? id === 0 : id === 0xffffffff || id === -1) return undefined;
+    const cieOffset = this.isEh ? idOffset - id : id;
+    if (!this.cies.has(cieOffset)) {
+      this.cies.set(
+        cieOffset,
+        unlessDamaged(() => this.readCie(section.at(cieOffset))),
+      );
+    }
+    const cie = this.cies.get(cieOffset);
+    if (!cie) return undefined;
+    const address = cie.readAddress(body);
+    // No instruction is at an odd address: some assemblers leave the Thumb bit in.
+    const start = address - (address & 1);
+    const size = this.readEncoded(body, cie.addressEncoding & 0x0f, cie.addressSize);
+    if (cie.hasAugmentationData) body.skip(body.uleb());
+    return { start, end: start + size, cie, instructions: body };
+  }
+
+  private readCie(section: Reader): Cie {
+    const { body, offsetSize } = nextRecord(section);
+    body.skip(offsetSize);
+    const version = body.u8();
+    const augmentation = body.string();
+    const addressSize = version >= 4 ? body.u8() : this.elf.wordSize;
+    if (version >= 4) body.skip(1);
+    const codeAlignment = body.uleb();
+    const dataAlignment = body.sleb();
+    const returnRegister = version === 1 ? body.u8() : body.uleb();
+    const hasAugmentationData = augmentation.startsWith('z');
+    let addressEncoding = 0;
+    if (hasAugmentationData) {
+      const data = body.cut(body.uleb());
+      for (const letter of augmentation) {
+        if (letter === 'R') addressEncoding = data.u8();
+        else if (letter === 'L') data.skip(1);
+        else if (letter === 'P') this.readEncoded(data, data.u8(), addressSize);
+      }
+    }
+    return {
+      codeAlignment,
+      dataAlignment,
+      returnRegister,
+      addressSize,
+      addressEncoding,
+      hasAugmentationData,
+      instructions: body,
+      readAddress: (reader) => this.readEncoded(reader, addressEncoding, addressSize),
+    };
+  }
+
+  private readEncoded(reader: Reader, encoding: number, addressSize: number): number {
+    if (encoding === DW_EH_PE_OMIT) return 0;
+    const base = (encoding & 0x70) === DW_EH_PE_PCREL ? this.sectionAddress + reader.offset : 0;
+    const value = base + readFormat(reader, encoding & 0x0f, addressSize);
+    return addressSize === 4 ? value >>> 0 : value;
+  }
+}
+
+function nextRecord(section: Reader): { body: Reader; offsetSize: number } {
+  const length = section.u32();
+  if (length !== 0xffffffff) return { body: section.cut(length), offsetSize: 4 };
+  return { body: section.cut(section.i64()), offsetSize: 8 };
+}
+
+function readFormat(reader: Reader, format: number, addressSize: number): number {
+  switch (format) {
+    case 0x0:
+      return reader.word(addressSize);
+    case 0x1:
+      return reader.uleb();
+    case 0x2:
+      return reader.u16();
+    case 0x3:
+      return reader.u32();
+    case 0x4:
+    case 0xc:
+      return reader.i64();
+    case 0x9:
+      return reader.sleb();
+    case 0xa:
+      return (reader.u16() << 16) >> 16;
+    case 0xb:
+      return reader.u32() | 0;
+    default:
+      throw reader.damage(`pointer format ${format} is unknown`);
+  }
+}

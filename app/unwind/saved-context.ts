@@ -1,0 +1,162 @@
+// No snapshot names its kernel, so each layout is tried against the stacks and the code.
+import type { Address } from '../base/address.ts';
+import { codeAddress } from './architecture.ts';
+import { endsBecause, type MachineFrame } from './backtrace.ts';
+import type { ContextLayout, Part } from './context-layouts.ts';
+import {
+  hasFloatingPointFrame,
+  isExceptionReturn,
+  isThumbState,
+  PSR_EXCEPTION,
+  readExceptionFrame,
+  returnsToThreadMode,
+  usesSecureStack,
+} from './exception-frame.ts';
+import type { Memory } from './memory.ts';
+import type { Program } from './program.ts';
+import type { Registers } from './rules.ts';
+import { unwind, type Unwound } from './unwinder.ts';
+
+const REGISTER_RUNS: Partial<Record<Part, [first: number, last: number]>> = {
+  'r4-r11': [4, 11],
+  ra: [1, 1],
+  'x5-x15': [5, 15],
+  'x16-x31': [16, 31],
+};
+
+export interface SwitchedOutThread {
+  sp: Address;
+  stackStart?: Address;
+}
+
+export interface ThreadTrace extends Unwound {
+  layout: ContextLayout | null;
+}
+
+interface Context {
+  frame: MachineFrame | 'secure';
+  /** Whether the status words hold what a switched-out thread's must. */
+  isPlausible: boolean;
+}
+
+interface Fit {
+  trace: ThreadTrace;
+  score: number;
+}
+
+const IN_SECURE_CODE = endsBecause(
+  'no-context',
+  'The thread was switched out in secure code, whose stack is not captured.',
+);
+const NO_FIT = endsBecause('no-context', 'No known layout of saved registers fits this stack.');
+const NOT_CAPTURED = endsBecause(
+  'not-captured',
+  "The snapshot does not hold the thread's saved registers.",
+);
+
+/** Unwinds each thread with the layout that fits them all best, or with the one that is forced. */
+export function unwindSwitchedOut(
+  program: Program | null,
+  memory: Memory,
+  threads: SwitchedOutThread[],
+  layouts: ContextLayout[],
+  isForced: boolean,
+): ThreadTrace[] {
+  const fitsByLayout = layouts.map((layout) =>
+    threads.map((thread) => fit(program, memory, thread, layout, isForced)),
+  );
+  const total = (fits: (Fit | undefined)[]): number =>
+    fits.reduce((sum, one) => sum + (one?.score ?? 0), 0);
+  fitsByLayout.sort((a, b) => total(b) - total(a));
+  return threads.map((thread, i) => {
+    // Another layout serves only a thread that the best one cannot read at all.
+    const found = fitsByLayout
+      .map((fits) => fits[i])
+      .find((one, rank) => one && (rank === 0 || one.trace.end.reason === 'entry'));
+    const end = memory.word(thread.sp + 28) === undefined || isForced ? NOT_CAPTURED : NO_FIT;
+    return found?.trace ?? { frames: [], end, layout: null };
+  });
+}
+
+function fit(
+  program: Program | null,
+  memory: Memory,
+  thread: SwitchedOutThread,
+  layout: ContextLayout,
+  isForced: boolean,
+): Fit | undefined {
+  let best: Fit | undefined;
+  for (const { frame, isPlausible } of readContexts(memory, thread.sp, layout)) {
+    // An Arm context's status words are exact; mstatus varies too much between chips to be a test.
+    if (!isPlausible && !isForced && (layout.family === 'arm' || !program)) continue;
+    if (frame === 'secure') return { trace: { frames: [], end: IN_SECURE_CODE, layout }, score: 1 };
+    const trace = unwind(program, memory, frame, { start: thread.stackStart, isThread: true });
+    if (!isForced && program && !program.isCode(frame.pc) && trace.frames.length === 1) continue;
+    const score = scoreOf(trace) + (isPlausible ? 3 : 0);
+    if (!best || score > best.score) best = { trace: { ...trace, layout }, score };
+  }
+  return best;
+}
+
+function scoreOf({ frames, end, slack }: Unwound): number {
+  const ending =
+    end.reason === 'entry' ? (slack === 0 ? 12 : 6) : end.reason === 'not-captured' ? 3 : 0;
+  return ending + 2 * Math.min(frames.length, 8);
+}
+
+/** The ways to read the words at `sp`: two where the layout does not say whether the frame is long. */
+function readContexts(memory: Memory, sp: Address, layout: ContextLayout): Context[] {
+  const registers: Registers = [];
+  const named: Partial<Record<Part, number>> = {};
+  let address = sp;
+  const nextWord = (): number | undefined =>
+    memory.word((address += memory.wordSize) - memory.wordSize);
+  for (const part of layout.parts) {
+    const run = REGISTER_RUNS[part];
+    const excReturn = named['exc-return'] ?? 0;
+    if (run)
+      for (let register = run[0]; register <= run[1]; register++) registers[register] = nextWord();
+    else if (part === 's16-s31') address += hasFloatingPointFrame(excReturn) ? 64 : 0;
+    else if (part !== 'unless-secure') named[part] = nextWord() ?? -1;
+    else if (usesSecureStack(excReturn))
+      return [{ frame: 'secure', isPlausible: isThreadReturn(excReturn) }];
+  }
+
+  if (layout.family === 'riscv') {
+    const { pc = -1, mstatus = -1 } = named;
+    registers[2] = address;
+    if (pc === -1) return [];
+    return [{ frame: savedFrame(codeAddress(pc), registers), isPlausible: isTrapStatus(mstatus) }];
+  }
+
+  const excReturn = named['exc-return'];
+  if (excReturn === -1) return [];
+  const frameKinds =
+    excReturn === undefined
+      ? layout.parts.length === 0
+        ? [false, true]
+        : [false]
+      : [hasFloatingPointFrame(excReturn)];
+  return frameKinds.flatMap((floatingPoint) => {
+    const frame = readExceptionFrame(memory, address, floatingPoint, registers);
+    if (!frame) return [];
+    const isPlausible =
+      isThumbState(frame.psr) &&
+      (frame.psr & PSR_EXCEPTION) === 0 &&
+      (excReturn === undefined || isThreadReturn(excReturn));
+    return [{ frame: savedFrame(frame.pc, frame.registers), isPlausible }];
+  });
+}
+
+function savedFrame(pc: Address, registers: Registers): MachineFrame {
+  return { pc, isCaller: false, foundBy: 'saved-context', registers };
+}
+
+function isThreadReturn(excReturn: number): boolean {
+  return isExceptionReturn(excReturn) && returnsToThreadMode(excReturn);
+}
+
+/** In a trap, interrupts are off and the earlier mode or enable bit is kept. */
+function isTrapStatus(mstatus: number): boolean {
+  return (mstatus & 0x7f80000d) === 0 && (mstatus & 0x1880) !== 0;
+}

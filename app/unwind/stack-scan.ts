@@ -1,0 +1,31 @@
+import type { Address } from '../base/address.ts';
+import { codeAddress } from './architecture.ts';
+import type { Memory } from './memory.ts';
+import type { Program } from './program.ts';
+
+export const MAX_GUESSES = 256;
+const MAX_SCANNED_WORDS = 1 << 16;
+
+/** A word that looks like a return address. It may be left over from a call that has ended. */
+export interface Guess {
+  pc: Address;
+  /** Where it is on the stack; undefined if the device listed it. */
+  slot?: Address;
+}
+
+export function looksLikeReturnAddress(program: Program, word: number): boolean {
+  if (program.architecture.family === 'arm' && (word & 1) === 0) return false;
+  return program.callBefore(codeAddress(word)) !== undefined;
+}
+
+/** Searches the captured stack from `from` up to `to`. */
+export function scanStack(program: Program, memory: Memory, from: Address, to: Address): Guess[] {
+  const guesses: Guess[] = [];
+  const end = Math.min(to, from + MAX_SCANNED_WORDS * memory.wordSize);
+  for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {
+    const word = memory.word(slot);
+    if (word !== undefined && looksLikeReturnAddress(program, word))
+      guesses.push({ pc: codeAddress(word), slot });
+  }
+  return guesses;
+}
