@@ -31,8 +31,9 @@ function keepRows({ rows }: LineSequence, header: LineHeader): LineRow[] {
   for (const row of rows) {
     if (row.address !== before?.address) statementHere = false;
     lineHasBlocks = row.hasDiscriminator || (lineHasBlocks && row.line === before?.line);
-    const isNewFile = 
-!accepted || (row.file !== accepted.file && header.path(row.file) !== header.path(accepted.file));
+    const isNewFile =
+      !accepted ||
+      (row.file !== accepted.file && header.path(row.file) !== header.path(accepted.file));
     const yieldsToStatement = isNewFile && statementHere && !row.isStatement;
     if (row.line !== 0 && !yieldsToStatement) {
       while (isNewFile && kept.at(-1)?.address === row.address) kept.pop();

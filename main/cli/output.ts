@@ -34,3 +34,13 @@ export function printJson(value: unknown): void {
 export function tell(message: string): void {
   writeAllSync(STDERR, `${neutralise(message)}\n`);
 }
+
+/** Prints lines that may hold a device's text. */
+export function printLines(lines: string[]): void {
+  print(lines.map((line) => `${neutralise(line).replaceAll('\n', '\\n')}\n`).join(''));
+}
+
+/** A blank line, a heading and its indented lines; nothing if there are none. */
+export function section(heading: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', heading, ...lines.map((line) => `  ${line}`)] : [];
+}

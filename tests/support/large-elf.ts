@@ -124,9 +124,17 @@ async function build(cwd, sources, output) {
       const name = `module${module}`;
       writeFileSync(join(cwd, `${name}.cc`), sources[module]);
       const flags = [['-O2', '-Os'][module % 2], `-gdwarf-${module < 2 ? 5 : 4}`];
-      await run(compiler, [...COMPILE, ...flags, `-fdebug-prefix-map=${cwd}=/firmware`, `${name}.cc`], { cwd });
+      await run(
+        compiler,
+        [...COMPILE, ...flags, `-fdebug-prefix-map=${cwd}=/firmware`, `${name}.cc`],
+        { cwd },
+      );
       // With local symbols and no groups, the linker keeps every copy.
-      await run(objcopy, ['--wildcard', '--localize-symbol=_Z*', '--remove-section=.group', `${name}.o`], { cwd });
+      await run(
+        objcopy,
+        ['--wildcard', '--localize-symbol=_Z*', '--remove-section=.group', `${name}.o`],
+        { cwd },
+      );
     }
   };
   await Promise.all(Array.from({ length: availableParallelism() }, compileSome));

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { answers, path } from './channel.ts';
+
+export const MAX_UPLOAD_CHUNK_BYTES = 4 << 20;
+
+export interface SkippedFile {
+  path: string;
+  /** A sentence that begins with the file's name. */
+  message: string;
+  /** `failed` if it was named or could not be read; `ignored` if it only lay in a folder. */
+  outcome: 'failed' | 'ignored';
+  isText: boolean;
+}
+
+export interface ImportResult {
+  snapshots: number;
+  firmware: number;
+  tokenDatabases: number;
+  /** Files that the store had already. */
+  duplicates: number;
+  /** Earlier crashes that were analysed again. */
+  reanalysed: number;
+  skipped: SkippedFile[];
+  /** Damage in files that were stored all the same. */
+  warnings: string[];
+  /** The last snapshot among the files, new or not. */
+  lastCrash: { id: number; groupId: number } | null;
+  cancelled: boolean;
+}
+
+export const FILE_CHANNELS = {
+  /** Sends part of a file that the page has no path for. Without `path`, it begins a new one. */
+  'uploads.append': answers<{ path: string }>().to({
+    name: path,
+    path: path.optional(),
+    base64: z.string().max(2 * MAX_UPLOAD_CHUNK_BYTES),
+  }),
+  'jobs.import': answers<ImportResult>().to({ paths: z.array(path).max(200_000) }),
+  'jobs.importSamples': answers<ImportResult>().to({}),
+  /** Brings crashes up to date with the library. Gives how many were analysed again. */
+  'jobs.reanalyse': answers<number>().to({}),
+};

@@ -1,0 +1,37 @@
+// Every channel between the window and the services. A channel's name is `service.verb`.
+import type { z } from 'zod';
+import type { Failure } from '../base/error.ts';
+import { FILE_CHANNELS } from './files.ts';
+import { LIBRARY_CHANNELS } from './library.ts';
+import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
+import { TRIAGE_CHANNELS } from './triage.ts';
+
+export const CHANNELS = {
+  ...SESSION_CHANNELS,
+  ...FILE_CHANNELS,
+  ...TRIAGE_CHANNELS,
+  ...LIBRARY_CHANNELS,
+};
+
+export type Events = SessionEvents;
+
+export type ChannelName = keyof typeof CHANNELS;
+export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;
+export type ResultOf<Name extends ChannelName> = ReturnType<
+  NonNullable<(typeof CHANNELS)[Name]['result']>
+>;
+
+type PrefixOf<Name> = Name extends `${infer Prefix}.${string}` ? Prefix : never;
+export type ServiceName = PrefixOf<ChannelName>;
+
+/** What a service implements: one function for each of its channels. */
+export type Handlers<Service extends ServiceName> = {
+  [Name in ChannelName as Name extends `${Service}.${infer Verb}` ? Verb : never]: (
+    request: RequestOf<Name>,
+  ) => ResultOf<Name> | Promise<ResultOf<Name>>;
+};
+
+export type Reply = { result: unknown } | { failure: Failure };
+export type EventMessage = {
+  [Name in keyof Events]: { event: Name; data: Events[Name] };
+}[keyof Events];

@@ -1,0 +1,94 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import {
+  CHANNELS,
+  type ChannelName,
+  type EventMessage,
+  type Handlers,
+  type Reply,
+  type ServiceName,
+} from '../../app/contract/index.ts';
+import { version } from '../../package.json';
+import { SERVICES } from '../services/index.ts';
+import { Lane } from './lane.ts';
+
+export interface BackendOptions {
+  home: string;
+  /** Runs the services in processes of this Node. Electron cannot load addons that npm built for Node. */
+  nodePath?: string;
+}
+
+const refusal = (message: string): Reply => ({ failure: { status: 'INVALID_ARGUMENT', message } });
+
+/** What Electron and `serve` put behind their window: it validates requests and hands them to workers. */
+export class Backend {
+  private readonly lanes = new Map<string, Lane>();
+  private readonly listeners = new Set<(message: EventMessage) => void>();
+  private readonly uploadFolder: string;
+  private readonly waitingFiles: string[] = [];
+  private revision = -1;
+
+  private readonly session: Handlers<'session'> = {
+    describe: () => ({ version, home: this.options.home }),
+    takeFiles: () => this.waitingFiles.splice(0),
+  };
+
+  constructor(private readonly options: BackendOptions) {
+    this.uploadFolder = join(options.home, 'uploads', randomUUID());
+  }
+
+  /** Both arguments come from the page, so neither is trusted. */
+  async request(channel: unknown, request: unknown): Promise<Reply> {
+    if (typeof channel !== 'string' || !Object.hasOwn(CHANNELS, channel))
+      return refusal('There is no such channel.');
+    const name = channel as ChannelName;
+    const parsed = CHANNELS[name].request.safeParse(request);
+    if (!parsed.success) {
+      const { path, message } = parsed.error.issues[0]!;
+      return refusal(
+        `The request to ${name} is malformed${path.length > 0 ? ` at ${path.join('.')}` : ''}: ${message}.`,
+      );
+    }
+    const [service, verb] = name.split('.') as [ServiceName, string];
+    if (service === 'session')
+      return { result: await this.session[verb as keyof Handlers<'session'>]({}) };
+    return this.lane(SERVICES[service].lane).request(name, parsed.data);
+  }
+
+  /** Gives the function that stops listening. */
+  listen(listener: (message: EventMessage) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Has the window open these, now or as soon as it is there. */
+  openFiles(paths: string[]): void {
+    this.waitingFiles.push(...paths.map((path) => resolve(path)));
+    this.emit({ event: 'session.filesWaiting', data: null });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
+    rmSync(this.uploadFolder, { recursive: true, force: true });
+  }
+
+  private emit(message: EventMessage): void {
+    for (const listener of this.listeners) listener(message);
+  }
+
+  private lane(name: string): Lane {
+    const { home, nodePath } = this.options;
+    const lane =
+      this.lanes.get(name) ??
+      new Lane({ home, uploadFolder: this.uploadFolder }, nodePath, (news) => {
+        if ('event' in news) return this.emit(news);
+        // Every lane notices the same change.
+        if (news.revision === this.revision) return;
+        this.revision = news.revision;
+        this.emit({ event: 'store.changed', data: null });
+      });
+    this.lanes.set(name, lane);
+    return lane;
+  }
+}

@@ -1,0 +1,52 @@
+import { Option, type Command } from 'commander';
+import type { LooseFiles } from '../../triage/loose-files.ts';
+import { collect, examples } from '../options.ts';
+
+export interface ReportOptions {
+  json?: boolean;
+  markdown?: boolean;
+  outFile?: string;
+}
+
+export type CrashOptions = ReportOptions & LooseFiles;
+
+export function withReportOptions(command: Command): Command {
+  return command
+    .option('-o, --out-file <file>', 'write the report here rather than to stdout')
+    .option('--json', 'print the report as JSON')
+    .addOption(new Option('--markdown', 'print the report as Markdown').conflicts('json'));
+}
+
+export function declareCrash(program: Command): void {
+  withReportOptions(program.command('crash'))
+    .description('report on one snapshot: diagnosis, backtraces, threads and logs; stores nothing')
+    .argument('<file>', 'the snapshot, or - for stdin')
+    .option(
+      '--elf <file>',
+      'the firmware, also read as a token database; once for each core',
+      collect,
+    )
+    .option('--token-db <source>', 'a token database of any kind (repeatable)', collect)
+    .option('--artifacts-dir <folder>', 'search this for ELFs with the right build id', collect)
+    .option(
+      '--device-elf <pattern=file>',
+      'the ELF for devices of this name, where no build id matches',
+      collect,
+    )
+    .option('--force-elf', 'use the --elf although its build id is another')
+    .option(
+      '--context-layout <id>',
+      "how the kernel saves a thread's registers (default: recognise it)",
+    )
+    .addHelpText(
+      'after',
+      examples(
+        'snout crash snapshot.bin --elf firmware.elf',
+        'snout crash snapshot.bin --artifacts-dir out --json',
+      ),
+    )
+    .action(async (file: string, options: CrashOptions) => {
+      const { crash } = await import('./crash-run.ts');
+      await crash(file, options);
+    });
+}

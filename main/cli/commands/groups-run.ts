@@ -1,0 +1,120 @@
+import { alignColumns, plural } from '../../../app/base/text.ts';
+import type { CrashFilter, GroupDetail, Tally } from '../../../app/contract/triage.ts';
+import type { Triage } from '../../triage/triage.ts';
+import { print, printJson, printLines, section, tell } from '../output.ts';
+import { printReport } from '../print-report.ts';
+import { withTriage } from '../with-store.ts';
+import type { ReportOptions } from './crash.ts';
+
+interface Options extends Omit<CrashFilter, 'version'>, ReportOptions {
+  home?: string;
+  softwareVersion?: string;
+}
+
+const MAX_TALLIES_SHOWN = 10;
+
+const shortTime = (iso: string): string => iso.slice(0, 16).replace('T', ' ');
+
+function filterOf({ search, softwareVersion: version, device, tag, status }: Options): CrashFilter {
+  return { search, version, device, tag, status };
+}
+
+/** Finishes any regrouping that an earlier run left undone, before `work` reads groups. */
+function upToDate<T>(options: Options, work: (triage: Triage) => T): Promise<T> {
+  return withTriage(options, async (triage, progress) => {
+    await triage.reanalyse(progress);
+    return work(triage);
+  });
+}
+
+export async function list(options: Options): Promise<void> {
+  const filter = filterOf(options);
+  if (options.json) {
+    const withSnapshots = ({ groups }: Triage): unknown[] =>
+      groups.list(filter).map((row) => ({
+        ...groups.detail(row.id),
+        ...row,
+        snapshots: groups.crashes(row.id, filter),
+      }));
+    return printJson(
+      await upToDate(options, (triage) => triage.store.read(() => withSnapshots(triage))),
+    );
+  }
+  const rows = await upToDate(options, ({ groups }) => groups.list(filter));
+  if (rows.length === 0) {
+    const isFiltered = Object.values(filter).some((value) => value !== undefined);
+    return tell(
+      isFiltered
+        ? 'No group passes this filter.'
+        : 'The store has no crashes. Add some with `snout import`.',
+    );
+  }
+  printLines(
+    alignColumns([
+      ['ID', 'CRASHES', 'DEVICES', 'VERSIONS', 'LAST SEEN (UTC)', 'STATUS', 'TITLE'],
+      ...rows.map((row) => [
+        row.id,
+        row.count,
+        row.deviceCount,
+        row.versionCount,
+        shortTime(row.lastSeen),
+        row.status,
+        row.title,
+      ]),
+    ]),
+  );
+}
+
+function describeGroup(group: GroupDetail): string[] {
+  const tallies = (items: Tally[]): string[] =>
+    items.slice(0, MAX_TALLIES_SHOWN).map(({ value, count }) => `${value} (${count})`);
+  return [
+    `Group ${group.id}: ${group.title}`,
+    `${plural(group.count, 'crash', 'crashes')}, ${shortTime(group.firstSeen)} to ${shortTime(group.lastSeen)} UTC, ${group.status}${group.status === 'returned' ? ` in ${group.returnedIn.join(', ')}` : ''}`,
+    ...section('Why these are one group', group.why),
+    ...section('Versions', tallies(group.versions)),
+    ...section('Devices', tallies(group.devices)),
+    ...section('Call paths', tallies(group.paths)),
+    ...section(
+      'Notes',
+      group.notes.map(({ id, writtenAt, text }) => `${id}  ${shortTime(writtenAt)}  ${text}`),
+    ),
+  ];
+}
+
+export async function show(id: number, options: Options): Promise<void> {
+  const group = await upToDate(options, ({ groups }) => ({
+    ...groups.detail(id),
+    snapshots: groups.crashes(id, filterOf(options)),
+  }));
+  if (options.json) return printJson(group);
+  const crashes = group.snapshots.map((row) => [
+    row.id,
+    shortTime(row.seen),
+    row.version,
+    row.device,
+    row.source,
+  ]);
+  printLines([...describeGroup(group), ...section('Crashes', alignColumns(crashes))]);
+}
+
+export async function crash(id: number, options: Options): Promise<void> {
+  printReport(await withTriage(options, ({ crashes }) => crashes.open(id).report), options);
+}
+
+export const note = (id: number, text: string, options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.addNote(id, text));
+export const removeNote = (id: number, noteId: number, options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.removeNote(id, noteId));
+export const rename = (id: number, title: string, options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.rename(id, title));
+export const resolve = (id: number, options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.setResolved(id, true));
+export const reopen = (id: number, options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.setResolved(id, false));
+export const merge = (id: number, others: number[], options: Options): Promise<void> =>
+  upToDate(options, ({ grouping }) => grouping.merge(id, others));
+
+export async function split(id: number, crashIds: number[], options: Options): Promise<void> {
+  print(`${await upToDate(options, ({ grouping }) => grouping.splitCrashes(id, crashIds))}\n`);
+}

@@ -1,0 +1,22 @@
+import { describeImport } from '../../../app/contract/describe-import.ts';
+import { print, printJson, tell } from '../output.ts';
+import { withTriage } from '../with-store.ts';
+import type { ImportOptions } from './import.ts';
+
+const MAX_IGNORED_SHOWN = 10;
+
+export async function importFiles(paths: string[], options: ImportOptions): Promise<void> {
+  const result = await withTriage(options, (triage, progress) =>
+    options.samples ? triage.importSamples(progress, paths) : triage.import(paths, progress),
+  );
+  const failed = result.skipped.filter(({ outcome }) => outcome === 'failed');
+  const ignored = result.skipped.filter(({ outcome }) => outcome === 'ignored');
+  for (const warning of result.warnings) tell(`snout: ${warning}`);
+  for (const { message } of ignored.slice(0, MAX_IGNORED_SHOWN)) tell(`snout: skipped ${message}`);
+  if (ignored.length > MAX_IGNORED_SHOWN)
+    tell(`snout: skipped ${ignored.length - MAX_IGNORED_SHOWN} more; --json lists them all.`);
+  for (const { message } of failed) tell(`snout: ${message}`);
+  if (options.json) printJson(result);
+  else print(`${describeImport(result)}\n`);
+  if (failed.length > 0) process.exitCode = 2;
+}

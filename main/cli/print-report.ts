@@ -1,0 +1,28 @@
+import { writeFileSync } from 'node:fs';
+import { renderReport } from '../../app/crash/render.ts';
+import type { CrashReport } from '../../app/crash/report.ts';
+import { onFile } from '../files/read.ts';
+import type { ReportOptions } from './commands/crash.ts';
+import { print, tell } from './output.ts';
+
+function warningsOf({ problems, firmware, related }: CrashReport): string[] {
+  return [
+    ...problems,
+    ...(firmware.status === 'matched' ? [] : [`Firmware ${firmware.status}: ${firmware.text}`]),
+    ...related.flatMap(warningsOf),
+  ];
+}
+
+export function printReport(
+  report: CrashReport,
+  { json, markdown, outFile = '-' }: ReportOptions,
+): void {
+  const text = json
+    ? `${JSON.stringify(report, null, 2)}\n`
+    : renderReport(report, markdown ? 'markdown' : 'text');
+  if (outFile === '-') print(text);
+  else onFile(outFile, () => writeFileSync(outFile, text));
+  // A report that is read on the screen shows these itself.
+  if (json || outFile !== '-')
+    for (const warning of new Set(warningsOf(report))) tell(`snout: ${warning}`);
+}

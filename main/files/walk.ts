@@ -1,0 +1,54 @@
+import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { SnoutError } from '../../app/base/error.ts';
+import { fileError, onFile } from './read.ts';
+
+export const HEAD_BYTES = 4096;
+const NEVER_SEARCHED = new Set(['.git', 'node_modules']);
+
+/** The regular files under `folder`, sorted. Links are followed, each folder once. */
+export function* walkSync(
+  folder: string,
+  onError: (path: string, error: SnoutError) => void,
+  seen = new Set<string>(),
+): Generator<string> {
+  let entries;
+  try {
+    const real = realpathSync(folder);
+    if (seen.has(real)) return;
+    seen.add(real);
+    entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    );
+  } catch (error) {
+    return onError(folder, fileError(folder, error));
+  }
+  for (const entry of entries) {
+    const path = join(folder, entry.name);
+    const target = entry.isSymbolicLink() ? linkTarget(path) : entry;
+    if (target?.isFile()) yield path;
+    else if (target?.isDirectory() && !NEVER_SEARCHED.has(entry.name))
+      yield* walkSync(path, onError, seen);
+  }
+}
+
+function linkTarget(path: string): ReturnType<typeof statSync> {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Enough of a file to tell its kind. */
+export function readHeadSync(path: string): Uint8Array {
+  return onFile(path, () => {
+    const descriptor = openSync(path, 'r');
+    try {
+      const head = new Uint8Array(HEAD_BYTES);
+      return head.subarray(0, readSync(descriptor, head));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}

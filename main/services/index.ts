@@ -1,0 +1,18 @@
+import type { Handlers, ServiceName } from '../../app/contract/index.ts';
+import type { ServiceContext } from './context.ts';
+
+export type WorkerService = Exclude<ServiceName, 'session'>;
+
+interface Service<Name extends ServiceName> {
+  /** Services of one lane share a worker, so long work never holds up another lane's answers. */
+  lane: string;
+  load(): Promise<{ default: (context: ServiceContext) => Handlers<Name> }>;
+}
+
+export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
+  triage: { lane: 'queries', load: () => import('./triage.ts') },
+  library: { lane: 'queries', load: () => import('./library.ts') },
+  preferences: { lane: 'queries', load: () => import('./preferences.ts') },
+  uploads: { lane: 'queries', load: () => import('./uploads.ts') },
+  jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
+};

@@ -1,0 +1,47 @@
+import { basename } from 'node:path';
+import type { Handlers } from '../../app/contract/index.ts';
+import type { Job } from '../../app/contract/session.ts';
+import { isInside } from '../files/places.ts';
+import type { Progress } from '../triage/importer.ts';
+import type { ServiceContext } from './context.ts';
+
+export default function jobsService({
+  triage,
+  emit,
+  uploadFolder,
+}: ServiceContext): Handlers<'jobs'> {
+  const running = new Map<number, { job?: Job; controller: AbortController }>();
+  let lastId = 0;
+
+  const announce = (): void =>
+    emit(
+      'jobs.changed',
+      [...running.values()].flatMap(({ job }) => job ?? []),
+    );
+
+  async function asJob<T>(work: (progress: Progress) => Promise<T>): Promise<T> {
+    const id = ++lastId;
+    const controller = new AbortController();
+    running.set(id, { controller });
+    try {
+      return await work({
+        signal: controller.signal,
+        report: (title, done, total) => {
+          running.set(id, { controller, job: { id, title, done, total } });
+          announce();
+        },
+      });
+    } finally {
+      running.delete(id);
+      announce();
+    }
+  }
+
+  const sourceOf = (path: string): string => (isInside(uploadFolder, path) ? basename(path) : path);
+  return {
+    import: ({ paths }) => asJob((progress) => triage().import(paths, { ...progress, sourceOf })),
+    importSamples: () => asJob((progress) => triage().importSamples(progress)),
+    reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
+    cancel: ({ id }) => running.get(id)?.controller.abort(),
+  };
+}

@@ -1,0 +1,16 @@
+import type { Handlers } from '../../app/contract/index.ts';
+import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
+import type { ServiceContext } from './context.ts';
+
+export default function libraryService({ triage }: ServiceContext): Handlers<'library'> {
+  const { library, store } = triage();
+  return {
+    contents: () => library.contents(),
+    remove: ({ id }) => library.remove(id),
+    setContextLayout: ({ id, layout }) => library.setContextLayout(id, layout),
+    setRule: (rule) => library.setRule(rule),
+    removeRule: ({ pattern }) => library.removeRule(pattern),
+    addSourceFolder: (folder) => addSourceFolder(store, folder),
+    removeSourceFolder: ({ folder }) => removeSourceFolder(store, folder),
+  };
+}

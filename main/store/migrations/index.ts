@@ -1,0 +1,4 @@
+import crashes from './001-crashes.ts';
+
+/** A store's format version is how many of these it has had. One that is released never changes. */
+export const MIGRATIONS: string[] = [crashes];

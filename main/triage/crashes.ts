@@ -1,0 +1,179 @@
+import { SnoutError } from '../../app/base/error.ts';
+import type { StoredCrash } from '../../app/contract/triage.ts';
+import { analyseSnapshot } from '../../app/crash/analyse.ts';
+import { summariseSnapshot, SUMMARY_VERSION, type CrashSummary } from '../../app/crash/summary.ts';
+import { plainBytes } from '../files/read.ts';
+import { sha256, type Store } from '../store/store.ts';
+import { Grouping, type PlacedCrash } from './grouping.ts';
+import type { Library } from './library.ts';
+
+export interface NewCrash {
+  bytes: Uint8Array;
+  source: string;
+  summary: CrashSummary;
+}
+
+export interface AddedCrash {
+  id: number;
+  groupId: number;
+  isNew: boolean;
+}
+
+/** The store's snapshots, and what is derived from each. */
+export class Crashes {
+  private readonly grouping: Grouping;
+
+  constructor(
+    private readonly store: Store,
+    private readonly library: Library,
+  ) {
+    this.grouping = new Grouping(store);
+  }
+
+  /** `libraryRevision` is the one that the summaries were made with. */
+  add(batch: NewCrash[], libraryRevision: number): AddedCrash[] {
+    return this.store.write(() => {
+      this.adoptSummaryVersion();
+      const stale = this.library.revision !== libraryRevision;
+      const added = batch.map((crash) => this.addOne(crash, stale));
+      if (added.some(({ isNew }) => isNew)) this.store.touch();
+      return added;
+    });
+  }
+
+  open(id: number): StoredCrash {
+    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer }>(
+      'SELECT group_id AS groupId, source, bytes FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+      id,
+    );
+    if (!row) throw new SnoutError('NOT_FOUND', `There is no crash ${id}.`);
+    const report = analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
+    return { id, groupId: row.groupId, source: row.source, report };
+  }
+
+  groupOf(id: number): number {
+    return this.store.value<number>('SELECT group_id FROM crashes WHERE id = ?', id)!;
+  }
+
+  /** How many crashes wait to be analysed again. */
+  countStale(): number {
+    if (this.store.setting('summaryVersion') !== SUMMARY_VERSION)
+      this.store.write(() => this.adoptSummaryVersion());
+    return this.store.value<number>('SELECT count(*) FROM crashes WHERE stale')!;
+  }
+
+  /** Analyses up to `limit` stale crashes again, and gives how many. */
+  reanalyse(limit: number): number {
+    const { store } = this;
+    const { revision, knowledge } = this.library.knowledge();
+    const ids = store.all<{ id: number }>(
+      'SELECT id FROM crashes WHERE stale ORDER BY id LIMIT ?',
+      limit,
+    );
+    // The analysis runs outside the transaction, so that other writers wait only for the updates.
+    const summaries = ids.map(({ id }) => {
+      const bytes = store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id)!;
+      return { id, summary: summariseSnapshot(plainBytes(bytes), knowledge) };
+    });
+    if (summaries.length === 0) return 0;
+    store.write(() => {
+      if (this.library.revision !== revision) return;
+      for (const { id, summary } of summaries) this.update(id, summary);
+      store.touch();
+    });
+    return summaries.length;
+  }
+
+  private adoptSummaryVersion(): void {
+    if (this.store.setting('summaryVersion') === SUMMARY_VERSION) return;
+    this.store.run('UPDATE crashes SET stale = 1');
+    this.store.setSetting('summaryVersion', SUMMARY_VERSION);
+  }
+
+  private addOne({ bytes, source, summary }: NewCrash, stale: boolean): AddedCrash {
+    const { store } = this;
+    const hash = sha256(bytes);
+    const known = store.value<number>('SELECT id FROM snapshots WHERE sha256 = ?', hash);
+    if (known !== undefined) return { id: known, groupId: this.groupOf(known), isNew: false };
+
+    const now = Date.now();
+    const { id } = store.run(
+      'INSERT INTO snapshots (sha256, source, imported_at, bytes) VALUES (?, ?, ?, ?)',
+      hash,
+      source,
+      now,
+      bytes,
+    );
+    const signatureId = this.signatureId(summary);
+    const groupId = this.grouping.place({ signatureId, path: summary.path });
+    store.run(
+      `INSERT INTO crashes (id, group_id, stale, signature_id, seen, version, device, build, firmware, unknown_tokens, uuid)
+       VALUES (@id, @groupId, @stale, @signatureId, coalesce(@happenedAt, @now), @version, @device, @build, @firmware, @unknownTokens, @uuid)`,
+      { ...columnsOf(summary), id, groupId, signatureId, now, stale: Number(stale) },
+    );
+    this.writeTexts(id, summary);
+    for (const buildId of summary.buildIds)
+      store.run('INSERT INTO crash_builds VALUES (?, ?)', buildId, id);
+    for (const [key, value] of Object.entries(summary.tags))
+      store.run('INSERT INTO crash_tags VALUES (?, ?, ?)', key, value, id);
+    return { id, groupId, isNew: true };
+  }
+
+  private update(id: number, summary: CrashSummary): void {
+    const before = this.store.get<PlacedCrash>(
+      `SELECT id, group_id AS groupId, signature_id AS signatureId, path, pinned
+       FROM crashes JOIN crash_texts USING (id) WHERE id = ?`,
+      id,
+    )!;
+    this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
+    this.store.run(
+      `UPDATE crashes SET stale = 0, seen = coalesce(@happenedAt, seen), version = @version, device = @device,
+         build = @build, firmware = @firmware, unknown_tokens = @unknownTokens, uuid = @uuid WHERE id = @id`,
+      { ...columnsOf(summary), id },
+    );
+    this.writeTexts(id, summary);
+  }
+
+  private writeTexts(
+    id: number,
+    { path, diagnosis, words, uuid, version, device, buildId, tags }: CrashSummary,
+  ): void {
+    const searchable = [words, uuid, version, device, buildId, ...Object.values(tags)]
+      .join('\n')
+      .toLowerCase();
+    this.store.run(
+      'INSERT OR REPLACE INTO crash_texts VALUES (?, ?, ?, ?)',
+      id,
+      path,
+      diagnosis,
+      searchable,
+    );
+  }
+
+  private signatureId({ signature, kind }: CrashSummary): number {
+    const { key, title, why } = signature;
+    return (
+      this.store.value<number>('SELECT id FROM signatures WHERE key = ?', key) ??
+      this.store.run(
+        'INSERT INTO signatures (key, kind, title, why) VALUES (?, ?, ?, ?)',
+        key,
+        kind,
+        title,
+        why,
+      ).id
+    );
+  }
+}
+
+function columnsOf(summary: CrashSummary): Record<string, string | number | null> {
+  const { happenedAt, version, device, buildId, uuid } = summary;
+  return {
+    happenedAt,
+    version,
+    device,
+    uuid,
+    build: buildId ?? version ?? '',
+    firmware: summary.firmwareStatus,
+    unknownTokens: Number(summary.hasUnknownTokens),
+  };
+}

@@ -1,0 +1,179 @@
+import type {
+  CrashFilter,
+  CrashPlace,
+  CrashRow,
+  Facets,
+  GroupDetail,
+  GroupRow,
+  Note,
+  Tally,
+} from '../../app/contract/triage.ts';
+import { isoTime, type Store } from '../store/store.ts';
+import { noSuchGroup } from './grouping.ts';
+
+/** How many versions, devices, tags or call paths are listed: the most frequent. */
+const MAX_TALLIES = 500;
+const MAX_SEARCH_WORDS = 12;
+
+interface Condition {
+  sql: string;
+  values: unknown[];
+}
+
+type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>;
+
+const RETURNED_CRASHES = `FROM crashes AS later WHERE later.group_id = groups.id
+  AND later.build NOT IN (SELECT build FROM resolved_builds WHERE resolved_builds.group_id = groups.id)`;
+
+/** A condition on the table `crashes`. Each word of a search must be in the crash or its group. */
+function conditionFor({ search = '', version, device, tag }: CrashFilter): Condition {
+  const parts: Condition[] = [];
+  if (version !== undefined) parts.push({ sql: 'version = ?', values: [version] });
+  if (device !== undefined) parts.push({ sql: 'device = ?', values: [device] });
+  if (tag !== undefined) {
+    parts.push({
+      sql: "crashes.id IN (SELECT crash_id FROM crash_tags WHERE key = ? OR key || '=' || value = ?)",
+      values: [tag, tag],
+    });
+  }
+  for (const word of search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS)) {
+    parts.push({
+      sql: `(group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
+                          UNION SELECT id FROM groups WHERE instr(folded(title), ?))
+        OR signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
+        OR crashes.id IN (SELECT id FROM crash_texts WHERE instr(words, ?)))`,
+      values: [word, word, word, word],
+    });
+  }
+  return {
+    sql: parts.map(({ sql }) => sql).join(' AND ') || '1',
+    values: parts.flatMap(({ values }) => values),
+  };
+}
+
+/** Reads groups and their crashes. With a filter, figures count only the crashes that pass it. */
+export class GroupQueries {
+  constructor(private readonly store: Store) {}
+
+  /** Those that came back first, then by count. */
+  list(filter: CrashFilter): GroupRow[] {
+    const { status } = filter;
+    const wanted = (row: GroupRow): boolean =>
+      status === 'unresolved' ? row.status !== 'resolved' : row.status === (status ?? row.status);
+    const rank = (row: GroupRow): number => ['returned', 'open', 'resolved'].indexOf(row.status);
+    return this.rows(conditionFor(filter))
+      .filter(wanted)
+      .sort((a, b) => rank(a) - rank(b) || b.count - a.count || a.id - b.id);
+  }
+
+  detail(id: number): GroupDetail {
+    const { store } = this;
+    return store.read(() => {
+      const [row] = this.rows({ sql: 'group_id = ?', values: [id] });
+      if (!row) throw noSuchGroup(id);
+      const { merged, split } = store.get<{ merged: number; split: number }>(
+        'SELECT merged, split FROM groups WHERE id = ?',
+        id,
+      )!;
+      const reasons = store.all<{ why: string }>(
+        'SELECT DISTINCT why FROM signatures WHERE id IN (SELECT signature_id FROM crashes WHERE group_id = ?)',
+        id,
+      );
+      const notes = store.all<Timed<Note, 'writtenAt'>>(
+        'SELECT id, text, written_at AS writtenAt FROM notes JOIN group_notes ON note_id = id WHERE group_id = ? ORDER BY id',
+        id,
+      );
+      const returnedIn = store.all<{ name: string }>(
+        `SELECT DISTINCT coalesce(version, build) AS name FROM crashes
+         WHERE group_id = @id AND build NOT IN (SELECT build FROM resolved_builds WHERE group_id = @id)`,
+        { id },
+      );
+      return {
+        ...row,
+        why: [
+          ...(merged ? ['You merged these.'] : []),
+          ...(split ? ['You split these off.'] : []),
+          ...reasons.map(({ why }) => why),
+        ],
+        versions: this.tally('version', 'crashes WHERE group_id = ?', id),
+        devices: this.tally('device', 'crashes WHERE group_id = ?', id),
+        paths: this.tally(
+          "nullif(path, '')",
+          'crashes JOIN crash_texts USING (id) WHERE group_id = ?',
+          id,
+        ),
+        returnedIn: row.status === 'returned' ? returnedIn.map(({ name }) => name) : [],
+        notes: notes.map((note) => ({ ...note, writtenAt: isoTime(note.writtenAt) })),
+      };
+    });
+  }
+
+  /** The newest first. A limit of -1 gives them all. */
+  crashes(groupId: number, filter: CrashFilter, offset = 0, limit = -1): CrashRow[] {
+    const { sql, values } = conditionFor(filter);
+    const rows = this.store.all<Timed<CrashRow, 'seen'>>(
+      `SELECT id, uuid, source, seen, version, device, diagnosis, firmware
+       FROM (SELECT * FROM crashes WHERE group_id = ? AND ${sql} ORDER BY seen DESC, id DESC LIMIT ? OFFSET ?)
+       JOIN snapshots USING (id) JOIN crash_texts USING (id) ORDER BY seen DESC, id DESC`,
+      groupId,
+      ...values,
+      limit,
+      offset,
+    );
+    return rows.map((row) => ({ ...row, seen: isoTime(row.seen) }));
+  }
+
+  place(groupId: number, filter: CrashFilter, crashId = 0): CrashPlace | null {
+    const { sql, values } = conditionFor(filter);
+    const ids = this.store
+      .all<{ id: number }>(
+        `SELECT id FROM crashes WHERE group_id = ? AND ${sql} ORDER BY seen DESC, id DESC`,
+        groupId,
+        ...values,
+      )
+      .map(({ id }) => id);
+    const index = Math.max(0, ids.indexOf(crashId));
+    const id = ids[index];
+    return id === undefined
+      ? null
+      : { id, index, newer: ids[index - 1] ?? null, older: ids[index + 1] ?? null };
+  }
+
+  facets(): Facets {
+    return this.store.read(() => ({
+      crashCount: this.store.value<number>('SELECT count(*) FROM crashes')!,
+      versions: this.tally('version', 'crashes'),
+      devices: this.tally('device', 'crashes'),
+      tags: this.tally("key || '=' || value", 'crash_tags'),
+    }));
+  }
+
+  private tally(expression: string, from: string, ...values: unknown[]): Tally[] {
+    return this.store.all(
+      `SELECT item AS value, count(*) AS count FROM (SELECT ${expression} AS item FROM ${from})
+       WHERE item IS NOT NULL GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ${MAX_TALLIES}`,
+      ...values,
+    );
+  }
+
+  private rows({ sql, values }: Condition): GroupRow[] {
+    const rows = this.store.all<Timed<GroupRow, 'firstSeen' | 'lastSeen'>>(
+      `SELECT groups.id, coalesce(groups.title, signatures.title) AS title, kind,
+         CASE WHEN NOT resolved THEN 'open' WHEN EXISTS (SELECT 1 ${RETURNED_CRASHES}) THEN 'returned' ELSE 'resolved' END AS status,
+         count, versionCount, deviceCount, firstSeen, lastSeen, withoutFirmware,
+         (SELECT count(*) FROM group_notes WHERE group_notes.group_id = groups.id) AS noteCount
+       FROM (SELECT group_id, count(*) AS count, count(DISTINCT version) AS versionCount,
+               count(DISTINCT device) AS deviceCount, min(seen) AS firstSeen, max(seen) AS lastSeen,
+               sum(firmware = 'missing') AS withoutFirmware,
+               coalesce(min(iif(firmware = 'missing', NULL, signature_id)), min(signature_id)) AS namesake
+             FROM crashes WHERE ${sql} GROUP BY group_id) AS figures
+       JOIN groups ON groups.id = figures.group_id JOIN signatures ON signatures.id = namesake`,
+      ...values,
+    );
+    return rows.map((row) => ({
+      ...row,
+      firstSeen: isoTime(row.firstSeen),
+      lastSeen: isoTime(row.lastSeen),
+    }));
+  }
+}

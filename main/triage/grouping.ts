@@ -1,0 +1,282 @@
+// Which group a crash belongs to. Signatures lead to groups through routes, which the user's merges
+// and splits change; a crash that the user moved is pinned.
+import { SnoutError } from '../../app/base/error.ts';
+import type { Store } from '../store/store.ts';
+
+export interface Placement {
+  signatureId: number;
+  path: string;
+}
+
+export interface PlacedCrash extends Placement {
+  id: number;
+  groupId: number;
+  pinned: number;
+}
+
+interface Choices {
+  merged: number;
+  split: number;
+}
+
+export class Grouping {
+  constructor(private readonly store: Store) {}
+
+  /** The group for a new crash. */
+  place(crash: Placement): number {
+    return this.routeFor(crash) ?? this.route(crash.signatureId, '', this.newGroup());
+  }
+
+  /** Moves a crash whose analysis has changed, taking along what the user said about its group. */
+  regroup(before: PlacedCrash, now: Placement): void {
+    const { store } = this;
+    const from = before.groupId;
+    const to =
+      before.signatureId === now.signatureId && before.path === now.path
+        ? from
+        : this.successor(before, now);
+    store.run(
+      'UPDATE crashes SET group_id = ?, signature_id = ? WHERE id = ?',
+      to,
+      now.signatureId,
+      before.id,
+    );
+    if (to !== from) {
+      this.inherit(from, to);
+      this.dropIfEmpty(from);
+    }
+    if (!store.get('SELECT 1 FROM crashes WHERE signature_id = ?', before.signatureId)) {
+      store.run('DELETE FROM routes WHERE signature_id = ?', before.signatureId);
+    }
+  }
+
+  merge(into: number, others: number[]): void {
+    this.edit([into, ...others], () => {
+      const absorbed = [...new Set(others)].filter((id) => id !== into);
+      if (absorbed.length === 0)
+        throw new SnoutError('INVALID_ARGUMENT', 'Merging needs two different groups.');
+      // The merged group is resolved only if all of it was.
+      const allResolved = [into, ...absorbed].every((id) =>
+        this.store.value('SELECT resolved FROM groups WHERE id = ?', id),
+      );
+      for (const id of absorbed) this.absorb(into, id);
+      if (!allResolved) this.setResolved(into, false);
+    });
+  }
+
+  /** Moves crashes into a new group, and gives its id. */
+  splitCrashes(groupId: number, crashIds: number[]): number {
+    const { store } = this;
+    return this.edit([groupId], () => {
+      const created = this.newGroup();
+      for (const id of new Set(crashIds)) {
+        const moved = store.run(
+          'UPDATE crashes SET group_id = ?, pinned = 1 WHERE id = ? AND group_id = ?',
+          created,
+          id,
+          groupId,
+        );
+        if (moved.changes === 0)
+          throw new SnoutError('NOT_FOUND', `Group ${groupId} has no crash ${id}.`);
+      }
+      if (!store.get('SELECT 1 FROM crashes WHERE group_id = ?', groupId)) {
+        throw new SnoutError(
+          'INVALID_ARGUMENT',
+          `That is all of group ${groupId}. A split leaves some crashes behind.`,
+        );
+      }
+      store.run('UPDATE groups SET split = 1 WHERE id = ?', created);
+      // Later crashes follow where a whole signature, or a whole call path of one, has left.
+      const staying = this.placementsIn(groupId);
+      for (const { signatureId, path } of this.placementsIn(created)) {
+        const kin = staying.filter((other) => other.signatureId === signatureId);
+        if (kin.length === 0)
+          store.run(
+            'UPDATE routes SET group_id = ? WHERE signature_id = ? AND group_id = ?',
+            created,
+            signatureId,
+            groupId,
+          );
+        else if (path !== '' && !kin.some((other) => other.path === path))
+          this.route(signatureId, path, created);
+      }
+      if (new Set(staying.map(({ signatureId }) => signatureId)).size === 1)
+        store.run('UPDATE groups SET merged = 0 WHERE id = ?', groupId);
+      return created;
+    });
+  }
+
+  splitPath(groupId: number, path: string): number {
+    return this.edit([groupId], () => {
+      const rows = this.store.all<{ id: number }>(
+        'SELECT id FROM crashes JOIN crash_texts USING (id) WHERE group_id = ? AND path = ?',
+        groupId,
+        path,
+      );
+      if (rows.length === 0)
+        throw new SnoutError('NOT_FOUND', `No crash of group ${groupId} has this call path.`);
+      return this.splitCrashes(
+        groupId,
+        rows.map(({ id }) => id),
+      );
+    });
+  }
+
+  /** Resolving records the builds seen so far; a crash from any other flags the group. */
+  setResolved(id: number, resolved: boolean): void {
+    const { store } = this;
+    this.edit([id], () => {
+      store.run('UPDATE groups SET resolved = ? WHERE id = ?', Number(resolved), id);
+      store.run('DELETE FROM resolved_builds WHERE group_id = ?', id);
+      if (resolved)
+        store.run(
+          'INSERT INTO resolved_builds SELECT DISTINCT group_id, build FROM crashes WHERE group_id = ?',
+          id,
+        );
+    });
+  }
+
+  /** An empty title goes back to the signature's. */
+  rename(id: number, title: string): void {
+    this.edit([id], () =>
+      this.store.run('UPDATE groups SET title = ? WHERE id = ?', title.trim() || null, id),
+    );
+  }
+
+  addNote(groupId: number, text: string): void {
+    if (text.trim() === '') throw new SnoutError('INVALID_ARGUMENT', 'The note is empty.');
+    this.edit([groupId], () => {
+      const { id } = this.store.run(
+        'INSERT INTO notes (text, written_at) VALUES (?, ?)',
+        text.trim(),
+        Date.now(),
+      );
+      this.store.run('INSERT INTO group_notes VALUES (?, ?)', groupId, id);
+    });
+  }
+
+  removeNote(groupId: number, noteId: number): void {
+    this.edit([groupId], () => {
+      const { changes } = this.store.run(
+        'DELETE FROM group_notes WHERE group_id = ? AND note_id = ?',
+        groupId,
+        noteId,
+      );
+      if (changes === 0)
+        throw new SnoutError('NOT_FOUND', `Group ${groupId} has no note ${noteId}.`);
+      this.store.run('DELETE FROM notes WHERE id NOT IN (SELECT note_id FROM group_notes)');
+    });
+  }
+
+  private successor(before: PlacedCrash, now: Placement): number {
+    const from = before.groupId;
+    const routed = this.routeFor(now);
+    if (before.pinned) {
+      this.carryRoute(before, now, routed);
+      return from;
+    }
+    if (routed === from) return from;
+    const { merged } = this.choicesFor(from);
+    if (routed === undefined) {
+      // The first crash to be analysed again keeps the group, and others that now differ leave.
+      const isTaken = this.store.get(
+        'SELECT 1 FROM crashes WHERE group_id = ? AND signature_id != ? AND NOT stale AND NOT pinned',
+        from,
+        now.signatureId,
+      );
+      return this.route(now.signatureId, '', merged || !isTaken ? from : this.newGroup());
+    }
+    if (!merged) return routed;
+    // The user called these one bug, so the group that one of them belongs to is that bug as well.
+    if (this.choicesFor(routed).split)
+      this.store.run('UPDATE crashes SET pinned = 1 WHERE id = ?', before.id);
+    else this.absorb(from, routed);
+    return from;
+  }
+
+  /** If later crashes were to follow a pinned one, they still do under its new signature. */
+  private carryRoute(before: PlacedCrash, now: Placement, routed: number | undefined): void {
+    const ownsSignature = this.routeFor({ ...before, path: '' }) === before.groupId;
+    if (ownsSignature && routed === undefined) this.route(now.signatureId, '', before.groupId);
+    else if (!ownsSignature && this.routeFor(before) === before.groupId && now.path !== '')
+      this.route(now.signatureId, now.path, before.groupId);
+  }
+
+  private absorb(into: number, other: number): void {
+    const { store } = this;
+    this.inherit(other, into);
+    store.run('UPDATE crashes SET group_id = ? WHERE group_id = ?', into, other);
+    store.run('UPDATE routes SET group_id = ? WHERE group_id = ?', into, other);
+    store.run('UPDATE groups SET merged = 1 WHERE id = ?', into);
+    store.run('DELETE FROM groups WHERE id = ?', other);
+  }
+
+  private inherit(from: number, to: number): void {
+    const ids = { from, to };
+    this.store.run(
+      'INSERT OR IGNORE INTO group_notes SELECT @to, note_id FROM group_notes WHERE group_id = @from',
+      ids,
+    );
+    this.store.run(
+      'INSERT OR IGNORE INTO resolved_builds SELECT @to, build FROM resolved_builds WHERE group_id = @from',
+      ids,
+    );
+    this.store.run(
+      `UPDATE groups SET resolved = groups.resolved OR old.resolved, title = coalesce(groups.title, old.title)
+       FROM groups AS old WHERE groups.id = @to AND old.id = @from`,
+      ids,
+    );
+  }
+
+  private dropIfEmpty(id: number): void {
+    this.store.run(
+      'DELETE FROM groups WHERE id = @id AND NOT EXISTS (SELECT 1 FROM crashes WHERE group_id = @id)',
+      { id },
+    );
+  }
+
+  private placementsIn(groupId: number): Placement[] {
+    return this.store.all(
+      'SELECT DISTINCT signature_id AS signatureId, path FROM crashes JOIN crash_texts USING (id) WHERE group_id = ?',
+      groupId,
+    );
+  }
+
+  private routeFor({ signatureId, path }: Placement): number | undefined {
+    return this.store.value(
+      "SELECT group_id FROM routes WHERE signature_id = ? AND path IN (?, '') ORDER BY path DESC",
+      signatureId,
+      path,
+    );
+  }
+
+  private route(signatureId: number, path: string, groupId: number): number {
+    this.store.run('INSERT OR REPLACE INTO routes VALUES (?, ?, ?)', signatureId, path, groupId);
+    return groupId;
+  }
+
+  private newGroup(): number {
+    return this.store.run('INSERT INTO groups DEFAULT VALUES').id;
+  }
+
+  private choicesFor(id: number): Choices {
+    const choices = this.store.get<Choices>('SELECT merged, split FROM groups WHERE id = ?', id);
+    if (!choices) throw noSuchGroup(id);
+    return choices;
+  }
+
+  private edit<T>(groupIds: number[], work: () => T): T {
+    return this.store.write(() => {
+      for (const id of groupIds) this.choicesFor(id);
+      this.store.touch();
+      return work();
+    });
+  }
+}
+
+export function noSuchGroup(id: number): SnoutError {
+  return new SnoutError(
+    'NOT_FOUND',
+    `There is no group ${id}. It may have been merged into another.`,
+  );
+}

@@ -1,0 +1,241 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { naming, SnoutError, toFailure } from '../../app/base/error.ts';
+import { baseName, looksLikeText } from '../../app/base/text.ts';
+import type { ImportResult } from '../../app/contract/files.ts';
+import { summariseSnapshot } from '../../app/crash/summary.ts';
+import { Firmware } from '../../app/firmware/firmware.ts';
+import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
+import { databaseKind, readDatabase } from '../../app/tokens/read-database.ts';
+import { onFile, readBytesSync } from '../files/read.ts';
+import { HEAD_BYTES, readHeadSync, walkSync } from '../files/walk.ts';
+import * as tools from '../firmware/tools.ts';
+import { StoreError } from '../store/store.ts';
+import type { Crashes, NewCrash } from './crashes.ts';
+import type { Library } from './library.ts';
+
+const BATCH_COUNT = 500;
+const BATCH_BYTES = 32 << 20;
+const MAX_TEXT_LIKE_BYTES = 16 << 20;
+const ET_REL = 1;
+
+export interface Progress {
+  signal?: AbortSignal;
+  report?: (title: string, done: number, total: number) => void;
+}
+
+export interface ImportOptions extends Progress {
+  /** What to record as a file's origin, if not its path. */
+  sourceOf?(path: string): string;
+}
+
+interface Input {
+  path: string;
+  source: string;
+  /** Whether the user named this file, rather than a folder around it. */
+  isNamed: boolean;
+  isText?: boolean;
+}
+
+/** Brings every stale crash up to date, and gives how many there were. */
+export async function reanalyseAll(
+  crashes: Crashes,
+  { signal, report }: Progress = {},
+): Promise<number> {
+  const total = crashes.countStale();
+  let done = 0;
+  for (let step = total; step > 0 && !signal?.aborted; done += step) {
+    report?.('Regrouping crashes', done, total);
+    step = crashes.reanalyse(BATCH_COUNT);
+    await nextTurn();
+  }
+  return Math.min(done, total);
+}
+
+/** One run of storing files, each recognised by its content. A bad file costs only itself. */
+export class Importer {
+  private readonly result: ImportResult = {
+    snapshots: 0,
+    firmware: 0,
+    tokenDatabases: 0,
+    duplicates: 0,
+    reanalysed: 0,
+    skipped: [],
+    warnings: [],
+    lastCrash: null,
+    cancelled: false,
+  };
+
+  constructor(
+    private readonly library: Library,
+    private readonly crashes: Crashes,
+    private readonly options: ImportOptions = {},
+  ) {}
+
+  async run(paths: string[]): Promise<ImportResult> {
+    const { result, options } = this;
+    // Firmware and tokens go first, so that each snapshot is analysed once.
+    const snapshots: Input[] = [];
+    const inputs = paths.flatMap((path) => this.expand(resolve(path)));
+    for (const [index, input] of inputs.entries()) {
+      if (options.signal?.aborted) break;
+      const wasStored = this.attempt(input, () => this.addUnlessSnapshot(input, snapshots));
+      if (wasStored || index % BATCH_COUNT === 0)
+        await this.pause('Reading files', index, inputs.length);
+    }
+    result.reanalysed = await reanalyseAll(this.crashes, options);
+    for (let next = 0; next < snapshots.length && !options.signal?.aborted;) {
+      next = this.addBatch(snapshots, next);
+      await this.pause('Importing crashes', next, snapshots.length);
+    }
+    // Another process may have changed the library meanwhile.
+    await reanalyseAll(this.crashes, options);
+    if (result.lastCrash) result.lastCrash.groupId = this.crashes.groupOf(result.lastCrash.id);
+    return { ...result, cancelled: options.signal?.aborted ?? false };
+  }
+
+  private async pause(title: string, done: number, total: number): Promise<void> {
+    this.options.report?.(title, done, total);
+    await nextTurn();
+  }
+
+  private input(path: string, isNamed: boolean): Input {
+    return { path, source: this.options.sourceOf?.(path) ?? path, isNamed };
+  }
+
+  private expand(path: string): Input[] {
+    const named = this.input(path, true);
+    const found = this.attempt(named, () => {
+      const stats = onFile(path, () => statSync(path));
+      if (stats.isFile()) return [named];
+      if (!stats.isDirectory())
+        throw new SnoutError('INVALID_ARGUMENT', `${path}: This is neither a file nor a folder.`);
+      const files = walkSync(path, (where, error) => this.skip(this.input(where, true), error));
+      return [...files].map((file) => this.input(file, false));
+    });
+    return found ?? [];
+  }
+
+  /** Gives whether it was firmware or tokens. */
+  private addUnlessSnapshot(input: Input, snapshots: Input[]): boolean {
+    const { path, source } = input;
+    const head = readHeadSync(path);
+    if (head.length === 0)
+      throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
+    const kind = databaseKind(head, source);
+    if (kind === null) {
+      input.isText = looksLikeText(head);
+      // A snapshot that begins with long plain logs looks like text, so small files get a reading.
+      if (
+        head.length === HEAD_BYTES &&
+        onFile(path, () => statSync(path)).size >
+          (input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES)
+      )
+        throw unrecognised(input);
+      snapshots.push(input);
+      return false;
+    }
+    const bytes = readBytesSync(path);
+    const firmware =
+      kind === 'elf'
+        ? naming(source, () => new Firmware(baseName(source), bytes, tools))
+        : undefined;
+    if (firmware && firmware.elf.type !== ET_REL) this.addFirmware(input, firmware);
+    else this.addTokens(input, bytes, kind === 'elf' || kind === 'archive');
+    return true;
+  }
+
+  private addFirmware({ source }: Input, firmware: Firmware): void {
+    const { result } = this;
+    const isNew = this.library.addFirmware(firmware, source);
+    result[isNew ? 'firmware' : 'duplicates']++;
+    result.warnings.push(...firmware.problems);
+    if (isNew && firmware.elf.buildId() === null) {
+      result.warnings.push(
+        `${firmware.name} has no GNU build id, so it serves only devices that a rule names. Link with -Wl,--build-id.`,
+      );
+    }
+  }
+
+  private addTokens(
+    { source, isNamed }: Input,
+    bytes: Uint8Array,
+    isCompilerOutput: boolean,
+  ): void {
+    // A build folder is full of these, and its linked ELF has the same tokens.
+    if (isCompilerOutput && !isNamed)
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `${source}: Objects and archives are read only when named.`,
+      );
+    const { entries, problems } = readDatabase(bytes, source);
+    if (entries.length === 0)
+      throw new SnoutError('INVALID_ARGUMENT', problems[0] ?? `${source}: It holds no tokens.`);
+    this.result[this.library.addTokens(bytes, source, entries) ? 'tokenDatabases' : 'duplicates']++;
+    for (const problem of problems) this.result.warnings.push(problem);
+  }
+
+  /** Stores snapshots from index `first` on in one transaction, and gives the index after them. */
+  private addBatch(inputs: Input[], first: number): number {
+    const { result } = this;
+    const { revision, knowledge } = this.library.knowledge();
+    const batch: NewCrash[] = [];
+    let next = first;
+    for (
+      let size = 0;
+      next < inputs.length && next - first < BATCH_COUNT && size < BATCH_BYTES;
+      next++
+    ) {
+      const input = inputs[next]!;
+      this.attempt(input, () => {
+        const bytes = readBytesSync(input.path);
+        size += bytes.length;
+        try {
+          batch.push({ bytes, source: input.source, summary: summariseSnapshot(bytes, knowledge) });
+        } catch (error) {
+          if (error instanceof SnoutError && error.status === 'INVALID_ARGUMENT')
+            throw unrecognised(input, error.message);
+          throw error;
+        }
+      });
+    }
+    this.crashes.add(batch, revision).forEach(({ id, groupId, isNew }, index) => {
+      const { source, summary } = batch[index]!;
+      result[isNew ? 'snapshots' : 'duplicates']++;
+      result.lastCrash = { id, groupId };
+      for (const problem of summary.problems) result.warnings.push(`${source}: ${problem}`);
+    });
+    return next;
+  }
+
+  /** A fault of the file is noted; one of the store ends the import. */
+  private attempt<T>(input: Input, work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof StoreError) throw error;
+      const { status, message } = toFailure(error);
+      this.skip(
+        input,
+        new SnoutError(
+          status,
+          error instanceof SnoutError ? message : `${input.source}: ${message}`,
+        ),
+      );
+      return undefined;
+    }
+  }
+
+  private skip({ path, isNamed, isText = false }: Input, { status, message }: SnoutError): void {
+    const outcome = isNamed || status !== 'INVALID_ARGUMENT' ? 'failed' : 'ignored';
+    this.result.skipped.push({ path, message, outcome, isText });
+  }
+}
+
+function unrecognised({ source }: Input, detail = 'This is not a snapshot.'): SnoutError {
+  return new SnoutError(
+    'INVALID_ARGUMENT',
+    `${source}: ${detail} Nor is it firmware or a token database.`,
+  );
+}

@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import type { ImportResult } from '../../app/contract/files.ts';
+import { SAMPLES } from '../files/places.ts';
+import type { Store } from '../store/store.ts';
+import { Crashes } from './crashes.ts';
+import { GroupQueries } from './group-queries.ts';
+import { Grouping } from './grouping.ts';
+import { Importer, reanalyseAll, type ImportOptions, type Progress } from './importer.ts';
+import { Library } from './library.ts';
+import { addSourceFolder } from './source-files.ts';
+
+/** The folder in which the sample firmware was built. */
+const SAMPLE_SOURCE_PREFIX = '/firmware';
+
+/** Crash triage over one store, as both the window and the command line use it. */
+export class Triage {
+  readonly library: Library;
+  readonly crashes: Crashes;
+  readonly grouping: Grouping;
+  readonly groups: GroupQueries;
+
+  constructor(readonly store: Store) {
+    this.library = new Library(store);
+    this.crashes = new Crashes(store, this.library);
+    this.grouping = new Grouping(store);
+    this.groups = new GroupQueries(store);
+  }
+
+  import(paths: string[], options?: ImportOptions): Promise<ImportResult> {
+    return new Importer(this.library, this.crashes, options).run(paths);
+  }
+
+  importSamples(progress?: Progress, morePaths: string[] = []): Promise<ImportResult> {
+    addSourceFolder(this.store, { folder: join(SAMPLES, 'source'), prefix: SAMPLE_SOURCE_PREFIX });
+    return this.import([join(SAMPLES, 'crashes'), ...morePaths], progress);
+  }
+
+  reanalyse(progress?: Progress): Promise<number> {
+    return reanalyseAll(this.crashes, progress);
+  }
+}

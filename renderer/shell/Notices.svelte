@@ -1,0 +1,52 @@
+<script lang="ts">
+  import X from '@lucide/svelte/icons/x';
+  import Callout from '../widgets/Callout.svelte';
+  import { dismiss, notices } from './notices.svelte.ts';
+
+  const MAX_DETAILS = 200;
+</script>
+
+<div class="notices column" role="status">
+  {#each notices as { id, tone, text, details } (id)}
+    <div class="notice">
+      <Callout {tone}>
+        <p class="wrap">{text}</p>
+        {#if details.length > 0}
+          <ul class="small">
+            {#each details.slice(0, MAX_DETAILS) as detail, index (index)}
+              <li class="wrap">{detail}</li>
+            {/each}
+            {#if details.length > MAX_DETAILS}<li>and {details.length - MAX_DETAILS} more</li>{/if}
+          </ul>
+        {/if}
+        {#snippet actions()}
+          <button class="button quiet" aria-label="Dismiss" onclick={() => dismiss(id)}>
+            <X />
+          </button>
+        {/snippet}
+      </Callout>
+    </div>
+  {/each}
+</div>
+
+<style>
+  .notices {
+    position: fixed;
+    right: 14px;
+    bottom: 36px;
+    z-index: 10;
+    gap: 8px;
+    width: 420px;
+  }
+  .notice {
+    border-radius: var(--radius);
+    box-shadow: var(--shadow);
+  }
+  ul {
+    display: grid;
+    gap: 4px;
+    max-height: 150px;
+    margin-top: 4px;
+    overflow: auto;
+  }
+</style>

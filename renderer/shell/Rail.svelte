@@ -1,0 +1,60 @@
+<script lang="ts">
+  import FolderOpen from '@lucide/svelte/icons/folder-open';
+  import icon from '../../resources/icons/icon.svg';
+  import { showKeys } from './commands.svelte.ts';
+  import { navigation, type View } from './navigation.svelte.ts';
+  import { chooseFiles } from './open-files.svelte.ts';
+
+  const { views }: { views: View[] } = $props();
+</script>
+
+<nav class="column" aria-label="Views">
+  <img src={icon} alt="Snout" width="28" height="28" />
+  {#each views as view, index (view.id)}
+    <button
+      aria-current={navigation.current === view.id ? 'page' : undefined}
+      title={showKeys(`Alt+${index + 1}`)}
+      onclick={() => navigation.go(view.id)}
+    >
+      <view.icon />{view.title}
+    </button>
+  {/each}
+  <span class="grow"></span>
+  <button title={showKeys('Ctrl+O')} onclick={chooseFiles}><FolderOpen />Open</button>
+</nav>
+
+<style>
+  nav {
+    flex: none;
+    gap: 2px;
+    width: 62px;
+    padding: 8px 4px;
+    border-right: 1px solid var(--border);
+    background: var(--surface-chrome);
+  }
+  img {
+    margin: 0 auto 8px;
+  }
+  button {
+    display: grid;
+    gap: 3px;
+    justify-items: center;
+    padding: 8px 0 6px;
+    border-radius: var(--radius);
+    color: var(--text-muted);
+    font-size: 10.5px;
+  }
+  button :global(svg) {
+    width: 19px;
+    height: 19px;
+    stroke-width: 1.7;
+  }
+  button:hover {
+    background: var(--surface-hover);
+  }
+  button[aria-current] {
+    background: var(--accent-soft);
+    color: var(--accent);
+    font-weight: 600;
+  }
+</style>

@@ -1,0 +1,62 @@
+<script lang="ts">
+  import type { Job } from '../../app/contract/session.ts';
+  import { call, link, on } from './channels.svelte.ts';
+  import { showKeys } from './commands.svelte.ts';
+  import { uploading } from './open-files.svelte.ts';
+  import { Query } from './query.svelte.ts';
+
+  const { onPalette }: { onPalette: () => void } = $props();
+  const session = new Query('session.describe', () => ({}));
+  let jobs = $state<Job[]>([]);
+  $effect(() => on('jobs.changed', (running) => (jobs = running)));
+</script>
+
+{#snippet work(title: string, done: number, total: number, cancel: () => void)}
+  <span class="row">
+    {title}
+    <progress value={done} max={total} aria-label={title}></progress>
+    <button class="link" onclick={cancel}>Cancel</button>
+  </span>
+{/snippet}
+
+<footer class="row small" class:lost={link.isLost}>
+  {#if link.isLost}
+    <strong role="alert">
+      The connection to snout serve is lost. Start it again, and open the address that it prints.
+    </strong>
+  {:else if session.value}
+    <span class="clip" title="The store's folder">Store: {session.value.home}</span>
+  {/if}
+  <span class="grow"></span>
+  {#if uploading.total > 0}
+    {@render work(
+      'Sending files',
+      uploading.done,
+      uploading.total,
+      () => (uploading.isCancelled = true),
+    )}
+  {/if}
+  {#each jobs as job (job.id)}
+    {@render work(job.title, job.done, job.total, () => call('jobs.cancel', { id: job.id }))}
+  {/each}
+  <button class="nowrap" onclick={onPalette}>Commands <kbd>{showKeys('Ctrl+K')}</kbd></button>
+</footer>
+
+<style>
+  footer {
+    flex: none;
+    gap: 18px;
+    height: 24px;
+    padding: 0 10px;
+    border-top: 1px solid var(--border);
+    background: var(--surface-chrome);
+    color: var(--text-muted);
+  }
+  .lost {
+    background: var(--danger-soft);
+    color: var(--danger);
+  }
+  progress {
+    width: 110px;
+  }
+</style>

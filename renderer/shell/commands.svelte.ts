@@ -1,0 +1,64 @@
+import { untrack } from 'svelte';
+import { attempt } from './notices.svelte.ts';
+import { navigation, type ViewId } from './navigation.svelte.ts';
+
+export interface Command {
+  title: string;
+  /** Such as `Ctrl+O` or `/`. Ctrl is ⌘ on a Mac. A key alone does nothing while text is typed. */
+  keys?: string;
+  run(): unknown;
+}
+
+interface Offer {
+  view: ViewId | null;
+  list(): Command[];
+}
+
+let offers = $state.raw<Offer[]>([]);
+
+/** Offers commands in the palette while the calling component lives and `view` is shown; null is any view. */
+export function offerCommands(view: ViewId | null, list: () => Command[]): void {
+  const offer = { view, list };
+  $effect(() => {
+    untrack(() => (offers = [...offers, offer]));
+    return () => (offers = offers.filter((other) => other !== offer));
+  });
+}
+
+/** Those of the current view first. */
+export function availableCommands(): Command[] {
+  return [navigation.current, null].flatMap((view) =>
+    offers.filter((offer) => offer.view === view).flatMap((offer) => offer.list()),
+  );
+}
+
+export function showKeys(keys: string): string {
+  return navigator.userAgent.includes('Mac')
+    ? keys.replace('Ctrl+', '⌘').replace('Alt+', '⌥')
+    : keys;
+}
+
+export function runShortcut(event: KeyboardEvent): void {
+  const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
+  const isTyping =
+    event.target instanceof Element &&
+    event.target.matches('input:not([type=checkbox]), textarea, select');
+  if (
+    event.defaultPrevented ||
+    (isTyping && !hasModifier) ||
+    document.querySelector('dialog[open]')
+  )
+    return;
+  // Alt changes the character on a Mac, and digits need Shift on some keyboards.
+  const key = hasModifier && event.code.startsWith('Digit') ? event.code.slice(5) : event.key;
+  const keys = [
+    (event.ctrlKey || event.metaKey) && 'Ctrl',
+    event.altKey && 'Alt',
+    event.shiftKey && /^[a-z]/i.test(key) && 'Shift',
+    key.length === 1 ? key.toUpperCase() : key,
+  ];
+  const command = availableCommands().find((one) => one.keys === keys.filter(Boolean).join('+'));
+  if (!command) return;
+  event.preventDefault();
+  void attempt(() => command.run());
+}

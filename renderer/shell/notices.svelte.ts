@@ -1,0 +1,44 @@
+import { toFailure } from '../../app/base/error.ts';
+
+const BRIEF_MS = 4000;
+const MAX_NOTICES = 4;
+
+export interface Notice {
+  id: number;
+  tone: 'success' | 'warning' | 'danger';
+  text: string;
+  details: string[];
+}
+
+let lastId = 0;
+export const notices = $state<Notice[]>([]);
+
+/** Good news goes away by itself; anything else stays until it is dismissed. */
+export function notify(tone: Notice['tone'], text: string, details: string[] = []): void {
+  const id = ++lastId;
+  if (notices.push({ id, tone, text, details }) > MAX_NOTICES) notices.shift();
+  if (tone === 'success') setTimeout(() => dismiss(id), BRIEF_MS);
+}
+
+export function dismiss(id: number): void {
+  const index = notices.findIndex((notice) => notice.id === id);
+  if (index >= 0) notices.splice(index, 1);
+}
+
+/** Runs what the user asked for, and shows its failure. Gives whether it worked. */
+export async function attempt(work: () => unknown): Promise<boolean> {
+  try {
+    await work();
+    return true;
+  } catch (error) {
+    notify('danger', toFailure(error).message);
+    return false;
+  }
+}
+
+export function copy(text: string, what = text): Promise<boolean> {
+  return attempt(async () => {
+    await navigator.clipboard.writeText(text);
+    notify('success', `Copied ${what}.`);
+  });
+}

@@ -1,0 +1,108 @@
+// Every way that files come into the window ends here.
+import { describeImport } from '../../app/contract/describe-import.ts';
+import type { ImportResult } from '../../app/contract/files.ts';
+import { call, pathOf } from './channels.svelte.ts';
+import { navigation } from './navigation.svelte.ts';
+import { attempt, notify } from './notices.svelte.ts';
+
+const UPLOAD_CHUNK_BYTES = 3 << 20;
+
+export const uploading = $state({ done: 0, total: 0, isCancelled: false });
+
+export function openPaths(paths: string[]): Promise<boolean> {
+  return attempt(async () => {
+    if (paths.length > 0) showImport(await call('jobs.import', { paths }));
+  });
+}
+
+export function openSamples(): Promise<boolean> {
+  return attempt(async () => showImport(await call('jobs.importSamples', {})));
+}
+
+export function chooseFiles(): void {
+  const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
+  input.addEventListener('change', () => void attempt(() => openFiles([...(input.files ?? [])])));
+  input.click();
+}
+
+export function openDropped({ items, files }: DataTransfer): Promise<boolean> {
+  // A drop's entries can be had only before its event ends.
+  const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  const dropped = [...files];
+  const needsListing = entries.some((entry) => entry.isDirectory) && pathOf(dropped[0]!) === '';
+  return attempt(async () => openFiles(needsListing ? await filesUnder(entries) : dropped));
+}
+
+async function filesUnder(entries: FileSystemEntry[]): Promise<File[]> {
+  const found: File[][] = [];
+  for (const entry of entries) {
+    if (entry.isFile) {
+      found.push([
+        await new Promise((resolve, reject) =>
+          (entry as FileSystemFileEntry).file(resolve, reject),
+        ),
+      ]);
+      continue;
+    }
+    const reader = (entry as FileSystemDirectoryEntry).createReader();
+    const nextBatch = (): Promise<FileSystemEntry[]> =>
+      new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+    for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch())
+      found.push(await filesUnder(batch));
+  }
+  return found.flat();
+}
+
+async function openFiles(files: File[]): Promise<void> {
+  const paths: string[] = [];
+  Object.assign(uploading, {
+    done: 0,
+    total: files.reduce((sum, file) => sum + file.size, 0),
+    isCancelled: false,
+  });
+  try {
+    for (const file of files) {
+      paths.push(pathOf(file) || (await upload(file)));
+      if (uploading.isCancelled) return;
+    }
+  } finally {
+    uploading.total = 0;
+  }
+  await openPaths(paths);
+}
+
+async function upload(file: File): Promise<string> {
+  let path: string | undefined;
+  let offset = 0;
+  do {
+    const chunk = file.slice(offset, (offset += UPLOAD_CHUNK_BYTES));
+    ({ path } = await call('uploads.append', {
+      name: file.name,
+      path,
+      base64: await toBase64(chunk),
+    }));
+    uploading.done += chunk.size;
+  } while (offset < file.size && !uploading.isCancelled);
+  return path;
+}
+
+function toBase64(blob: Blob): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve((reader.result as string).split(',')[1] ?? '');
+    reader.onerror = () => reject(new Error(reader.error?.message));
+    reader.readAsDataURL(blob);
+  });
+}
+
+function showImport(result: ImportResult): void {
+  const { skipped, warnings, lastCrash } = result;
+  const details = [...skipped.map(({ message }) => message), ...warnings];
+  const hasFailed = skipped.some(({ outcome }) => outcome === 'failed');
+  notify(
+    hasFailed ? 'danger' : details.length > 0 ? 'warning' : 'success',
+    describeImport(result),
+    details,
+  );
+  if (lastCrash) navigation.go('crashes', { groupId: lastCrash.groupId, crashId: lastCrash.id });
+}

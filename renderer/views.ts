@@ -1,0 +1,19 @@
+import Bug from '@lucide/svelte/icons/bug';
+import Library from '@lucide/svelte/icons/library-big';
+import type { View } from './shell/navigation.svelte.ts';
+
+/** The rail, from the top. A view is loaded when it is first shown, and then keeps its state. */
+export const VIEWS: View[] = [
+  {
+    id: 'crashes',
+    title: 'Crashes',
+    icon: Bug,
+    load: () => import('./views/crashes/CrashesView.svelte'),
+  },
+  {
+    id: 'library',
+    title: 'Library',
+    icon: Library,
+    load: () => import('./views/library/LibraryView.svelte'),
+  },
+];

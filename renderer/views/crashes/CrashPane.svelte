@@ -1,0 +1,120 @@
+<script lang="ts">
+  import Copy from '@lucide/svelte/icons/copy';
+  import { renderReport } from '../../../app/crash/render.ts';
+  import type { CrashReport } from '../../../app/crash/report.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { copy } from '../../shell/notices.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import Failure from '../../widgets/Failure.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
+  import Backtrace from './Backtrace.svelte';
+  import Details from './Details.svelte';
+  import Diagnosis from './Diagnosis.svelte';
+  import Logs from './Logs.svelte';
+  import Registers from './Registers.svelte';
+  import Threads from './Threads.svelte';
+
+  const { id }: { id: number } = $props();
+  const crash = new Query('triage.crash', () => ({ id }));
+  const withRelated = (report: CrashReport): CrashReport[] => [
+    report,
+    ...report.related.flatMap(withRelated),
+  ];
+  const cores = $derived(crash.value ? withRelated(crash.value.report) : []);
+  let chosenCore = $state({ crashId: 0, index: 0 });
+  const coreIndex = $derived(chosenCore.crashId === crash.value?.id ? chosenCore.index : 0);
+  const report = $derived(cores[coreIndex]);
+
+  let tab = $state('backtrace');
+  const tabs = $derived([
+    { id: 'backtrace', title: 'Backtrace' },
+    { id: 'threads', title: 'Threads', count: report?.threads.length },
+    { id: 'registers', title: 'Registers' },
+    { id: 'logs', title: 'Logs', count: report?.logs.length },
+    { id: 'details', title: 'Tags and details' },
+  ]);
+
+  const copyText = (): unknown =>
+    cores[0] && copy(renderReport(cores[0], 'text'), 'the report as text');
+  const copyMarkdown = (): unknown =>
+    cores[0] && copy(renderReport(cores[0], 'markdown'), 'the report as Markdown');
+
+  offerCommands('crashes', () => [
+    ...tabs.map(({ id, title }, index) => ({
+      title: `Show ${title.toLowerCase()}`,
+      keys: String(index + 1),
+      run: () => (tab = id),
+    })),
+    { title: 'Copy the report as text', run: copyText },
+    { title: 'Copy the report as Markdown', run: copyMarkdown },
+  ]);
+</script>
+
+{#if crash.error}
+  <Failure message={crash.error} />
+{:else if crash.value && report}
+  <div class="top column">
+    {#if cores.length > 1}
+      <div class="row" role="group" aria-label="Cores">
+        <h3>Cores</h3>
+        {#each cores as core, index (index)}
+          <button
+            class="button"
+            aria-pressed={index === coreIndex}
+            onclick={() => (chosenCore = { crashId: id, index })}
+          >
+            {core.device ?? core.project ?? `Core ${index}`}
+          </button>
+        {/each}
+      </div>
+    {/if}
+    <Diagnosis {report} />
+  </div>
+  <div class="tabs row">
+    <Tabs label="Parts of the crash" {tabs} bind:selected={tab} />
+    <span class="grow"></span>
+    <button class="button quiet muted" aria-label="Copy as text" onclick={copyText}>
+      <Copy />Text
+    </button>
+    <button class="button quiet muted" aria-label="Copy as Markdown" onclick={copyMarkdown}>
+      <Copy />Markdown
+    </button>
+  </div>
+  {#key `${crash.value.id}/${coreIndex}`}
+    {#if tab === 'backtrace'}
+      <Backtrace
+        frames={report.crashFrames}
+        end={report.crashEnd}
+        guesses={report.crashStackScan}
+        culprit={report.diagnosis.frame}
+      />
+    {:else if tab === 'threads'}
+      <Threads {report} />
+    {:else if tab === 'registers'}
+      <Registers {report} />
+    {:else if tab === 'logs'}
+      <Logs logs={report.logs} />
+    {:else}
+      <Details {report} source={crash.value.source} />
+    {/if}
+  {/key}
+{/if}
+
+<style>
+  .top {
+    flex: none;
+    gap: 8px;
+    max-height: 45%;
+    padding: 12px 16px 4px;
+    overflow: auto;
+  }
+  .top > .row {
+    flex: none;
+    flex-wrap: wrap;
+  }
+  .tabs {
+    flex: none;
+    padding: 0 12px 0 16px;
+    border-bottom: 1px solid var(--border);
+  }
+</style>

@@ -1,0 +1,72 @@
+<script lang="ts">
+  import { factsOf } from '../../../app/crash/render.ts';
+  import type { CrashReport } from '../../../app/crash/report.ts';
+  import Copyable from '../../widgets/Copyable.svelte';
+  import { formatSize } from '../../widgets/format.ts';
+
+  const MAX_SHOWN_CHARACTERS = 400;
+  const { report, source }: { report: CrashReport; source: string } = $props();
+  const shorten = (text: string): string =>
+    text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
+</script>
+
+{#snippet list(title: string, rows: string[][])}
+  {#if rows.length > 0}
+    <section>
+      <h3>{title}</h3>
+      <table>
+        <tbody>
+          {#each rows as [name, value = ''], index (index)}
+            <tr>
+              <th class="wrap" scope="row">{name}</th><td>
+                {#if value}<Copyable {value} shown={shorten(value)} />{/if}
+              </td>
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    </section>
+  {/if}
+{/snippet}
+
+<div class="page">
+  <div class="columns">
+    {@render list('Snapshot', [...factsOf(report), ['Imported from', source]])}
+    <div class="column">
+      {@render list('Tags', Object.entries(report.tags))}
+      {@render list(
+        'Metrics',
+        report.metrics.map(({ path, value }) => [
+          path.join(' / '),
+          String(value ?? 'not captured'),
+        ]),
+      )}
+      {@render list(
+        'Memory regions',
+        report.memoryRegions.map(({ name, address, size }) => [
+          `${name ?? '(unnamed)'}, ${formatSize(size)}`,
+          address,
+        ]),
+      )}
+      {@render list(
+        'Other fields',
+        report.unknownFields.map(({ number, hex }) => [`Field ${number}`, hex]),
+      )}
+    </div>
+  </div>
+</div>
+
+<style>
+  .columns {
+    display: grid;
+    grid-template-columns: 1.4fr 1fr;
+    gap: 28px;
+  }
+  .column {
+    gap: 22px;
+  }
+  th {
+    width: 28%;
+    min-width: 110px;
+  }
+</style>

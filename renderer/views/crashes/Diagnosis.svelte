@@ -1,0 +1,71 @@
+<script lang="ts">
+  import type { CrashReport } from '../../../app/crash/report.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
+  import { chooseFiles } from '../../shell/open-files.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import FirmwareBadge from './FirmwareBadge.svelte';
+
+  const { report }: { report: CrashReport } = $props();
+  const { diagnosis, firmware } = $derived(report);
+  const facts = $derived([
+    report.device,
+    report.version,
+    report.architecture,
+    report.activeThread && `active: ${report.activeThread}`,
+  ]);
+</script>
+
+<section aria-label="Diagnosis" class:calm={diagnosis.kind === 'no-fault'}>
+  <p class="summary wrap">{diagnosis.summary}</p>
+  <ul class="muted small">
+    {#each diagnosis.evidence as line, index (index)}<li class="wrap">{line}</li>{/each}
+  </ul>
+  <p class="row small">
+    <FirmwareBadge status={firmware.status} title={firmware.text} />
+    <span class="clip">{[firmware.name, ...facts].filter(Boolean).join('  ·  ')}</span>
+  </p>
+</section>
+
+{#if firmware.status !== 'matched'}
+  <Callout tone={firmware.status === 'mismatched' ? 'danger' : 'warning'}>
+    <span class="wrap">{firmware.text}</span>
+    {#snippet actions()}
+      <button class="button" onclick={chooseFiles}>Add the ELF…</button>
+      <button
+        class="button"
+        onclick={() => navigation.go('library', { device: report.device ?? '*' })}
+      >
+        Device rules
+      </button>
+    {/snippet}
+  </Callout>
+{/if}
+{#if report.problems.length > 0}
+  <Callout tone="warning">
+    {#each report.problems as problem, index (index)}<p class="wrap">{problem}</p>{/each}
+  </Callout>
+{/if}
+
+<style>
+  section {
+    display: grid;
+    flex: none;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 5px;
+    padding: 9px 12px;
+    border-left: 3px solid var(--danger);
+    border-radius: 0 var(--radius) var(--radius) 0;
+    background: var(--surface-side);
+  }
+  .calm {
+    border-color: var(--accent);
+  }
+  .summary {
+    font-size: var(--size-large);
+    font-weight: 500;
+  }
+  ul {
+    padding-left: 14px;
+    list-style: disc;
+  }
+</style>

@@ -1,0 +1,155 @@
+<script lang="ts">
+  import Check from '@lucide/svelte/icons/check';
+  import ChevronLeft from '@lucide/svelte/icons/chevron-left';
+  import ChevronRight from '@lucide/svelte/icons/chevron-right';
+  import Merge from '@lucide/svelte/icons/merge';
+  import Pencil from '@lucide/svelte/icons/pencil';
+  import { plural } from '../../../app/base/text.ts';
+  import type { CrashFilter, GroupRow } from '../../../app/contract/triage.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import { formatTime } from '../../widgets/format.ts';
+  import Prompt from '../../widgets/Prompt.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
+  import CrashPane from './CrashPane.svelte';
+  import GroupOverview from './GroupOverview.svelte';
+  import GroupStatus from './GroupStatus.svelte';
+  import MergeDialog from './MergeDialog.svelte';
+
+  interface Props {
+    group: GroupRow;
+    filter: CrashFilter;
+    /** The newest if none is given. */
+    crashId: number | undefined;
+    onShow: (place: { groupId: number; crashId?: number }) => void;
+  }
+
+  const { group, filter, crashId, onShow }: Props = $props();
+  const groupId = $derived(group.id);
+  let tab = $state<'crash' | 'group'>('crash');
+  let dialog = $state<'rename' | 'merge' | null>(null);
+
+  const place = new Query('triage.place', () => ({ groupId, filter, crashId }));
+  const isResolved = $derived(group.status === 'resolved');
+  const toggleResolved = (): Promise<boolean> =>
+    attempt(() => call('triage.setResolved', { id: groupId, resolved: !isResolved }));
+
+  function show(id: number | null | undefined): void {
+    if (!id) return;
+    tab = 'crash';
+    onShow({ groupId, crashId: id });
+  }
+
+  offerCommands('crashes', () => [
+    { title: 'Older crash of this group', keys: ']', run: () => show(place.value?.older) },
+    { title: 'Newer crash of this group', keys: '[', run: () => show(place.value?.newer) },
+    {
+      title: 'Switch between the crash and its group',
+      keys: 'G',
+      run: () => (tab = tab === 'crash' ? 'group' : 'crash'),
+    },
+    { title: isResolved ? 'Reopen this group' : 'Resolve this group', run: toggleResolved },
+    { title: 'Rename this group…', run: () => (dialog = 'rename') },
+    { title: 'Merge other groups into this one…', run: () => (dialog = 'merge') },
+  ]);
+</script>
+
+<header>
+  <div class="row">
+    <h1 class="clip" title={group.title}>{group.title}</h1>
+    <GroupStatus {group} />
+    <button
+      class="button quiet muted"
+      aria-label="Rename"
+      title="Rename"
+      onclick={() => (dialog = 'rename')}
+    >
+      <Pencil />
+    </button>
+    <span class="grow"></span>
+    <button class="button" onclick={() => (dialog = 'merge')}><Merge />Merge…</button>
+    <button class="button" onclick={toggleResolved}>
+      <Check />{isResolved ? 'Reopen' : 'Resolve'}
+    </button>
+  </div>
+  <div class="row switch">
+    <Tabs
+      label="Crash or group"
+      tabs={[
+        { id: 'crash', title: 'Crash' },
+        { id: 'group', title: 'Group and notes', count: group.noteCount || undefined },
+      ]}
+      bind:selected={tab}
+    />
+    <span class="grow clip muted small">
+      {plural(group.count, 'crash', 'crashes')} · {plural(group.deviceCount, 'device')} · first {formatTime(
+        group.firstSeen,
+      )} · last {formatTime(group.lastSeen)}
+    </span>
+    {#if tab === 'crash' && place.value}
+      <span class="row pager small nowrap">
+        <button
+          class="button quiet"
+          aria-label="Newer crash"
+          disabled={!place.value.newer}
+          onclick={() => show(place.value?.newer)}
+        >
+          <ChevronLeft />
+        </button>
+        {place.value.index + 1} of {group.count}
+        <button
+          class="button quiet"
+          aria-label="Older crash"
+          disabled={!place.value.older}
+          onclick={() => show(place.value?.older)}
+        >
+          <ChevronRight />
+        </button>
+      </span>
+    {/if}
+  </div>
+</header>
+
+{#if tab === 'group'}
+  <GroupOverview
+    {groupId}
+    {filter}
+    count={group.count}
+    onOpen={show}
+    onSplit={(id) => onShow({ groupId: id })}
+  />
+{:else if place.value}
+  <CrashPane id={place.value.id} />
+{/if}
+
+{#if dialog === 'rename'}
+  <Prompt
+    title="Rename the group"
+    label="Its title. Leave it empty to go back to Snout's."
+    action="Rename"
+    initial={group.title}
+    onSubmit={(title) => attempt(() => call('triage.rename', { id: groupId, title }))}
+    onClose={() => (dialog = null)}
+  />
+{:else if dialog === 'merge'}
+  <MergeDialog into={group} onClose={() => (dialog = null)} />
+{/if}
+
+<style>
+  header {
+    padding: 10px 16px 0;
+    border-bottom: 1px solid var(--border);
+  }
+  .switch {
+    gap: 20px;
+  }
+  .switch > .grow {
+    text-align: right;
+  }
+  .pager {
+    flex: none;
+    gap: 2px;
+  }
+</style>

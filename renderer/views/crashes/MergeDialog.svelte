@@ -1,0 +1,63 @@
+<script lang="ts">
+  import { plural } from '../../../app/base/text.ts';
+  import type { GroupRow } from '../../../app/contract/triage.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import Dialog from '../../widgets/Dialog.svelte';
+
+  const MAX_SHOWN = 200;
+  const { into, onClose }: { into: GroupRow; onClose: () => void } = $props();
+  let search = $state('');
+  let chosen = $state<number[]>([]);
+  const groups = new Query('triage.groups', () => ({ filter: { search } }));
+  const others = $derived(groups.value?.filter(({ id }) => id !== into.id).slice(0, MAX_SHOWN));
+
+  const toggle = (id: number): void =>
+    void (chosen = chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);
+
+  async function merge(): Promise<void> {
+    if (await attempt(() => call('triage.merge', { into: into.id, others: chosen }))) onClose();
+  }
+</script>
+
+<Dialog title="Merge groups" {onClose}>
+  <p class="muted wrap">
+    Choose the groups that are the same bug as “{into.title}”. Their notes come along, and so do
+    their later crashes.
+  </p>
+  <input type="search" aria-label="Search groups" placeholder="Search" bind:value={search} />
+  <div class="choices">
+    {#each others ?? [] as group (group.id)}
+      <label class="row">
+        <input
+          type="checkbox"
+          checked={chosen.includes(group.id)}
+          onchange={() => toggle(group.id)}
+        />
+        <span class="grow clip">{group.title}</span>
+        <span class="muted number">{group.count}</span>
+      </label>
+    {/each}
+    {#if others?.length === 0}<p class="muted">
+        There is no other group{search ? ' with these words' : ''}.
+      </p>{/if}
+  </div>
+  <div class="row">
+    <span class="grow"></span>
+    <button class="button" onclick={onClose}>Cancel</button>
+    <button class="button primary" disabled={chosen.length === 0} onclick={merge}>
+      Merge {plural(chosen.length, 'group')}
+    </button>
+  </div>
+</Dialog>
+
+<style>
+  .choices {
+    max-height: 42vh;
+    overflow: auto;
+  }
+  label {
+    padding: 3px 4px 3px 0;
+  }
+</style>

@@ -1,0 +1,126 @@
+<script lang="ts">
+  import { describeStackUse } from '../../../app/crash/render.ts';
+  import type { CrashReport } from '../../../app/crash/report.ts';
+  import { CONTEXT_LAYOUTS } from '../../../app/unwind/context-layouts.ts';
+  import Badge from '../../widgets/Badge.svelte';
+  import Empty from '../../widgets/Empty.svelte';
+  import LayoutSelect from '../../widgets/LayoutSelect.svelte';
+  import ListBox from '../../widgets/ListBox.svelte';
+  import Split from '../../widgets/Split.svelte';
+  import StackBar from '../../widgets/StackBar.svelte';
+  import Backtrace from './Backtrace.svelte';
+
+  const { report }: { report: CrashReport } = $props();
+  const { threads, firmware } = $derived(report);
+  let picked = $state<number>();
+  const selected = $derived(
+    picked ??
+      Math.max(
+        0,
+        threads.findIndex(({ active }) => active),
+      ),
+  );
+  const thread = $derived(threads[selected]);
+  const scale = $derived(
+    threads.reduce(
+      (most, one) => Math.max(most, one.stackSize ?? 0, one.stackUsed ?? 0, one.stackPeak ?? 0),
+      0,
+    ),
+  );
+  const layout = $derived(threads.find(({ contextLayout }) => contextLayout)?.contextLayout);
+  const family = $derived(CONTEXT_LAYOUTS.find(({ id }) => id === layout?.id)?.family ?? null);
+</script>
+
+{#if !thread}
+  <Empty title="This snapshot holds no threads" />
+{:else}
+  <Split name="threads" initial={42} stacked>
+    {#snippet first()}
+      <div class="line head muted small">
+        <span>Thread</span><span>State</span><span class="number">CPU</span><span>
+          Stack, in bytes
+        </span>
+        <span class="number">Used</span><span class="number">Peak</span><span class="number">
+          Limit
+        </span>
+      </div>
+      <ListBox
+        label="Threads"
+        items={threads}
+        rowHeight={26}
+        {selected}
+        onSelect={(index) => (picked = index)}
+      >
+        {#snippet row(one)}
+          <div class="line" title={describeStackUse(one)}>
+            <span class="row">
+              <span class="clip">{one.name ?? '(unnamed)'}</span>
+              {#if one.active}<Badge tone="accent">active</Badge>{/if}
+              {#if one.stackOverflow !== null}<Badge tone="danger">
+                  {one.stackOverflow} over
+                </Badge>{/if}
+            </span>
+            <span class="muted clip">{one.state.toLowerCase().replace('interrupt_', '')}</span>
+            <span class="muted number">{one.cpuPercent === null ? '–' : `${one.cpuPercent}%`}</span>
+            <StackBar used={one.stackUsed} peak={one.stackPeak} size={one.stackSize} {scale} />
+            <span class="number">{one.stackUsed ?? '–'}</span>
+            <span class="number">{one.stackPeak ?? '–'}</span>
+            <span class="number">{one.stackSize ?? '–'}</span>
+          </div>
+        {/snippet}
+      </ListBox>
+    {/snippet}
+    {#snippet second()}
+      <div class="about row muted small">
+        <span class="grow clip">
+          <strong>{thread.name ?? '(unnamed)'}</strong>
+          {#if thread.stackEnd && thread.stackStart}· stack <code>{thread.stackEnd}</code> to
+            <code>{thread.stackStart}</code>{/if}
+          · {thread.stackCaptured} bytes captured
+        </span>
+        {#if firmware.libraryId !== null && firmware.used}
+          <span class="nowrap">Saved registers</span>
+          <LayoutSelect
+            firmwareId={firmware.libraryId}
+            {family}
+            chosen={firmware.contextLayout}
+            recognised={layout?.chosenByUser ? undefined : layout?.title}
+          />
+        {/if}
+      </div>
+      {#if thread.symbolizedBacktrace.length > 0}
+        <details class="about">
+          <summary>The backtrace as the device named it</summary>
+          <pre>{thread.symbolizedBacktrace.join('\n')}</pre>
+        </details>
+      {/if}
+      {#key selected}<Backtrace
+          frames={thread.frames}
+          end={thread.end}
+          guesses={thread.stackScan}
+        />{/key}
+    {/snippet}
+  </Split>
+{/if}
+
+<style>
+  .line {
+    display: grid;
+    grid-template-columns: minmax(0, 1.1fr) 72px 52px minmax(0, 1.5fr) repeat(3, 48px);
+    gap: 14px;
+    align-items: center;
+  }
+  .head {
+    padding: 6px 12px 2px 16px;
+  }
+  .about {
+    flex: none;
+    padding: 4px 12px 4px 16px;
+    border-bottom: 1px solid var(--border);
+    background: var(--surface-side);
+  }
+  pre {
+    max-height: 120px;
+    overflow: auto;
+  }
+</style>

@@ -1,0 +1,63 @@
+<script lang="ts">
+  import type { LibraryFile, StoredRule } from '../../../app/contract/library.ts';
+  import { changeLibrary } from '../../shell/library.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
+  import RemoveButton from './RemoveButton.svelte';
+
+  const { rules, firmware }: { rules: StoredRule[]; firmware: LibraryFile[] } = $props();
+  let pattern = $state('');
+  let firmwareId = $state<number>();
+  let input: HTMLInputElement;
+
+  navigation.receive('library', ({ device }) => {
+    pattern = device;
+    input.focus();
+  });
+
+  async function onsubmit(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    if (
+      await changeLibrary('library.setRule', { pattern: pattern.trim(), firmwareId: firmwareId! })
+    )
+      pattern = '';
+  }
+</script>
+
+<section>
+  <h3>Device rules</h3>
+  <p class="muted">
+    Where no build id matches, the first rule that fits the device's name chooses its firmware.
+  </p>
+  {#if rules.length > 0}
+    <table>
+      <tbody>
+        {#each rules as rule (rule.pattern)}
+          <tr>
+            <td class="mono">{rule.pattern}</td>
+            <td>{firmware.find(({ id }) => id === rule.firmwareId)?.name}</td>
+            <RemoveButton
+              what="the rule for {rule.pattern}"
+              onclick={() => changeLibrary('library.removeRule', { pattern: rule.pattern })}
+            />
+          </tr>
+        {/each}
+      </tbody>
+    </table>
+  {/if}
+  <form class="row" {onsubmit}>
+    <input
+      required
+      size="32"
+      aria-label="Device name"
+      placeholder="Device name; * stands for any text"
+      bind:this={input}
+      bind:value={pattern}
+    />
+    <select required aria-label="Firmware for the rule" bind:value={firmwareId}>
+      {#each firmware as { id, name, buildId } (id)}<option value={id}>
+          {name}{buildId ? ` (${buildId.slice(0, 8)})` : ''}
+        </option>{/each}
+    </select>
+    <button class="button" disabled={firmware.length === 0}>Add rule</button>
+  </form>
+</section>

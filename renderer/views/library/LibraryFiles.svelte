@@ -1,0 +1,118 @@
+<script lang="ts">
+  import type { LibraryContents, LibraryFile } from '../../../app/contract/library.ts';
+  import { changeLibrary } from '../../shell/library.ts';
+  import Badge from '../../widgets/Badge.svelte';
+  import Copyable from '../../widgets/Copyable.svelte';
+  import Dialog from '../../widgets/Dialog.svelte';
+  import { formatDate, formatSize } from '../../widgets/format.ts';
+  import LayoutSelect from '../../widgets/LayoutSelect.svelte';
+  import RemoveButton from './RemoveButton.svelte';
+
+  const PROCESSORS = { arm: 'Arm', riscv: 'RISC-V' };
+  const { files }: { files: LibraryContents['files'] } = $props();
+  const firmware = $derived(files.filter(({ kind }) => kind === 'firmware'));
+  const databases = $derived(files.filter(({ kind }) => kind === 'tokens'));
+  let doomed = $state<LibraryFile>();
+
+  function remove({ id }: LibraryFile): void {
+    doomed = undefined;
+    void changeLibrary('library.remove', { id });
+  }
+</script>
+
+{#snippet ending(file: LibraryFile)}
+  <td class="number">{file.tokenCount.toLocaleString()}</td>
+  <td class="number nowrap">{formatSize(file.size)}</td>
+  <td class="muted nowrap">{formatDate(file.importedAt)}</td>
+  <RemoveButton what={file.name} onclick={() => (doomed = file)} />
+{/snippet}
+
+{#snippet endingHeads()}
+  <th class="number">Tokens</th><th class="number">Size</th><th>Added</th><td></td>
+{/snippet}
+
+<section>
+  <h3>Firmware</h3>
+  {#if firmware.length === 0}
+    <p class="muted">None yet. Drop an ELF.</p>
+  {:else}
+    <table>
+      <thead>
+        <tr>
+          <th>Name</th><th>Build id</th><th>Processor</th><th>Saved registers</th><th
+            class="number"
+          >
+            Crashes
+          </th>{@render endingHeads()}
+        </tr>
+      </thead>
+      <tbody>
+        {#each firmware as file (file.id)}
+          <tr>
+            <td title={file.source}>
+              <span class="wrap">{file.name}</span>
+              {#if file.detail !== 'lines'}<Badge tone="warning">
+                  {file.detail === 'stripped' ? 'stripped' : 'no debug information'}
+                </Badge>{/if}
+            </td>
+            <td class="nowrap">
+              {#if file.buildId}<Copyable
+                  value={file.buildId}
+                  shown="{file.buildId.slice(0, 16)}…"
+                />{:else}<Badge tone="warning">none</Badge>{/if}
+            </td>
+            <td>{file.family ? PROCESSORS[file.family] : 'other'}</td>
+            <td class="layout">
+              {#if file.family}<LayoutSelect
+                  firmwareId={file.id}
+                  family={file.family}
+                  chosen={file.contextLayout}
+                />{/if}
+            </td>
+            <td class="number">{file.crashCount.toLocaleString()}</td>
+            {@render ending(file)}
+          </tr>
+        {/each}
+      </tbody>
+    </table>
+  {/if}
+</section>
+
+<section>
+  <h3>Token databases</h3>
+  {#if databases.length === 0}
+    <p class="muted">
+      None yet. Each ELF brings its own tokens; drop a CSV or binary database for builds whose ELF
+      you lack.
+    </p>
+  {:else}
+    <table>
+      <thead><tr><th>Name</th>{@render endingHeads()}</tr></thead>
+      <tbody>
+        {#each databases as file (file.id)}
+          <tr><td class="wrap" title={file.source}>{file.name}</td>{@render ending(file)}</tr>
+        {/each}
+      </tbody>
+    </table>
+  {/if}
+</section>
+
+{#if doomed}
+  <Dialog title="Remove {doomed.name}?" onClose={() => (doomed = undefined)}>
+    <p class="muted">
+      The store's copy is deleted. Crashes and notes stay, but lose the symbols and tokens that came
+      from it.
+    </p>
+    <div class="row">
+      <span class="grow"></span>
+      <button class="button" onclick={() => (doomed = undefined)}>Cancel</button>
+      <button class="button primary" onclick={() => remove(doomed!)}>Remove</button>
+    </div>
+  </Dialog>
+{/if}
+
+<style>
+  .layout :global(select) {
+    width: 190px;
+  }
+</style>

@@ -1,0 +1,20 @@
+<script lang="ts">
+  import Trash from '@lucide/svelte/icons/trash-2';
+
+  const { what, onclick }: { what: string; onclick: () => unknown } = $props();
+</script>
+
+<td class="number">
+  <button class="button quiet muted" aria-label="Remove {what}" title="Remove" {onclick}>
+    <Trash />
+  </button>
+</td>
+
+<style>
+  td {
+    width: 1px;
+    padding-block: 0;
+    padding-right: 0;
+    vertical-align: middle;
+  }
+</style>

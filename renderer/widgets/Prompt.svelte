@@ -1,0 +1,43 @@
+<!-- Asks for one line of text. -->
+<script lang="ts">
+  import Dialog from './Dialog.svelte';
+
+  interface Props {
+    title: string;
+    label: string;
+    action: string;
+    /** The text to begin with. With one, the answer may be empty. */
+    initial?: string;
+    onSubmit: (text: string) => unknown;
+    onClose: () => void;
+  }
+
+  const { title, label, action, initial, onSubmit, onClose }: Props = $props();
+  let text = $derived(initial ?? '');
+
+  function onsubmit(event: SubmitEvent): void {
+    event.preventDefault();
+    onSubmit(text);
+    onClose();
+  }
+</script>
+
+<Dialog {title} {onClose}>
+  <form class="column" {onsubmit}>
+    <label class="column">
+      <span class="muted">{label}</span><input required={initial === undefined} bind:value={text} />
+    </label>
+    <div class="row">
+      <span class="grow"></span>
+      <button type="button" class="button" onclick={onClose}>Cancel</button>
+      <button class="button primary">{action}</button>
+    </div>
+  </form>
+</Dialog>
+
+<style>
+  form,
+  label {
+    gap: 8px;
+  }
+</style>

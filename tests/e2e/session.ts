@@ -1,0 +1,19 @@
+import { expect, onTestFinished } from 'vitest';
+import { findElectron } from '../../main/files/electron-binary.ts';
+import { scratch } from '../support/run.ts';
+import { browserPath, openWorkbench } from '../support/workbench.ts';
+
+/** The workbench's page for one test, which fails if the page reports an error. */
+export async function workbench(context, { home = scratch(), ...options } = {}) {
+  if (!browserPath && !findElectron()) context.skip('neither Chromium nor Electron is installed');
+  const { page, errors, close } = await openWorkbench(home, options);
+  onTestFinished(async () => {
+    await close();
+    expect(errors).toEqual([]);
+  });
+  return page;
+}
+
+/** Polls the text of what a locator finds: `await text(locator).toContain('…')`. */
+export const text = (locator) =>
+  expect.poll(async () => (await locator.allInnerTexts()).join('\n'));
