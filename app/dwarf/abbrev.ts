@@ -1,5 +1,5 @@
 import type { Reader } from '../base/reader.ts';
-import { FORM } from './constants.ts';
+import { AT, FORM } from './constants.ts';
 import { formSize, quickUleb, VARIABLE_SIZE, type Encoding } from './forms.ts';
 import type { DebugSections } from './sections.ts';
 
@@ -16,6 +16,8 @@ export interface AttributeSpec {
 export interface Abbreviation {
   tag: number;
   hasChildren: boolean;
+  /** Whether it states addresses, as a declaration does not. */
+  hasCode: boolean;
   attributes: AttributeSpec[];
   /** The bytes that all the values take, or `VARIABLE_SIZE`. */
   size: number;
@@ -61,10 +63,12 @@ function readAbbreviation(reader: Reader, encoding: Encoding): Abbreviation {
   const hasChildren = quickUleb(reader) !== 0;
   const attributes: AttributeSpec[] = [];
   let total = 0;
+  let hasCode = false;
   while (attributes.length <= MAX_ATTRIBUTES) {
     const name = quickUleb(reader);
     const form = quickUleb(reader);
-    if (name === 0 && form === 0) return { tag, hasChildren, attributes, size: total };
+    if (name === 0 && form === 0) return { tag, hasChildren, hasCode, attributes, size: total };
+    hasCode ||= name === AT.highPc || name === AT.ranges;
     const size = formSize(form, encoding);
     const constant = form === FORM.implicitConst ? reader.sleb() : 0;
     attributes.push({ name, form, size, constant });

@@ -7,32 +7,51 @@ import type { Unit } from './unit.ts';
 export const MAX_UNIT_ENTRIES = 16_000_000;
 const NONE = -1;
 
+export interface Search {
+  tag: number;
+  /** Only the entries that state addresses. */
+  withCode?: boolean;
+  /** The tag of entries that are not searched inside. */
+  outside?: number;
+}
+
 /**
  * How the entries of a unit nest, from one pass that skips their values. Entries are numbered in
  * file order, so that no walk needs recursion, however deep the nesting.
  */
 export class DieTree {
-  private readonly offsets: number[] = [];
-  private readonly tags: number[] = [];
-  private readonly parents: number[] = [];
+  private readonly offsets: Int32Array;
+  /** Twice the tag, plus one if the entry has code. */
+  private readonly kinds: Int32Array;
+  private readonly parents: Int32Array;
   /** The number of the first entry that is not below each one. */
-  private readonly ends: number[] = [];
+  private readonly ends: Int32Array;
 
   constructor(private readonly unit: Unit) {
-    const { offsets, tags, parents, ends } = this;
     const reader = unit.body.at(unit.body.offset);
+    // Room for the worst case costs nothing until it is written to, unlike growing an array.
+    const room = Math.min(reader.remaining, MAX_UNIT_ENTRIES);
+    const offsets = new Int32Array(room);
+    const kinds = new Int32Array(room);
+    const parents = new Int32Array(room);
+    const ends = new Int32Array(room);
+    let count = 0;
     let parent = NONE;
     do {
       const offset = reader.offset;
       const code = quickUleb(reader);
       if (code === 0) {
         if (parent === NONE) break;
-        ends[parent] = offsets.length;
+        ends[parent] = count;
         parent = parents[parent]!;
         continue;
       }
-      const { tag, hasChildren, attributes, size } = unit.abbreviation(code, offset);
-      if (size !== VARIABLE_SIZE) reader.skip(size);
+      if (count === MAX_UNIT_ENTRIES) {
+        const limit = plural(MAX_UNIT_ENTRIES, 'entry', 'entries');
+        throw reader.damage(`a unit has more than the limit of ${limit}`);
+      }
+      const { tag, hasChildren, hasCode, attributes, size } = unit.abbreviation(code, offset);
+      if (size !== VARIABLE_SIZE) reader.offset += size;
       else {
         for (let i = 0; i < attributes.length; i++) {
           const attribute = attributes[i]!;
@@ -40,16 +59,18 @@ export class DieTree {
           else readValue(reader, attribute.form, unit.encoding);
         }
       }
-      if (tags.push(tag) > MAX_UNIT_ENTRIES) {
-        const limit = plural(MAX_UNIT_ENTRIES, 'entry', 'entries');
-        throw reader.damage(`a unit has more than the limit of ${limit}`);
-      }
-      parents.push(parent);
-      ends.push(offsets.push(offset));
-      if (hasChildren) parent = offsets.length - 1;
+      offsets[count] = offset;
+      kinds[count] = 2 * tag + (hasCode ? 1 : 0);
+      parents[count] = parent;
+      if (hasChildren) parent = count;
+      ends[count] = ++count;
     } while (parent !== NONE && reader.offset < reader.end);
     // Some producers leave out the last terminators.
-    for (; parent !== NONE; parent = parents[parent]!) ends[parent] = offsets.length;
+    for (; parent !== NONE; parent = parents[parent]!) ends[parent] = count;
+    this.offsets = offsets.subarray(0, count);
+    this.kinds = kinds;
+    this.parents = parents;
+    this.ends = ends;
   }
 
   parentOf(die: Die): Die | undefined {
@@ -64,12 +85,14 @@ export class DieTree {
     return children;
   }
 
-  descendantsOf(die: Die, tag: number, barrier?: number): Die[] {
-    const { tags, ends } = this;
+  descendantsOf(die: Die, { tag, withCode = false, outside }: Search): Die[] {
+    const { kinds, ends } = this;
     const found: Die[] = [];
     const top = this.numberOf(die);
-    for (let i = top + 1; i < ends[top]!; i = tags[i] === barrier ? ends[i]! : i + 1) {
-      if (tags[i] === tag) found.push(this.die(i));
+    for (let i = top + 1, end = ends[top]!; i < end;) {
+      const kind = kinds[i]!;
+      if (kind >> 1 === tag && (!withCode || kind & 1)) found.push(this.die(i));
+      i = kind >> 1 === outside ? ends[i]! : i + 1;
     }
     return found;
   }

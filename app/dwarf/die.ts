@@ -3,6 +3,7 @@ import { toHex } from '../base/bytes.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Abbreviation } from './abbrev.ts';
 import { AT, FORM } from './constants.ts';
+import type { Search } from './die-tree.ts';
 import { readBlock, readValue, VARIABLE_SIZE, type RawValue } from './forms.ts';
 import { addRange, readRangeList } from './ranges.ts';
 import type { Unit } from './unit.ts';
@@ -111,9 +112,9 @@ export class Die {
     return this.unit.tree.childrenOf(this);
   }
 
-  /** The entries with this tag at any depth below, in order, except inside those tagged `barrier`. */
-  descendants(tag: number, barrier?: number): Die[] {
-    return this.unit.tree.descendantsOf(this, tag, barrier);
+  /** The matching entries at any depth below, in order. */
+  descendants(search: Search): Die[] {
+    return this.unit.tree.descendantsOf(this, search);
   }
 }
 

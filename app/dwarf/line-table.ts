@@ -37,9 +37,37 @@ export interface LineRow {
   hasDiscriminator: boolean;
 }
 
-/** The rows for one run of code, in order of address. */
-export interface LineSequence extends AddressRange {
-  rows: LineRow[];
+/** A row is packed as its address, file, line, and four times its column plus the two flags. */
+const ROW_FIELDS = 4;
+
+/** The rows for one run of code. They are unpacked on first use, as most are never needed. */
+export class LineSequence implements AddressRange {
+  private unpacked?: LineRow[];
+
+  constructor(
+    readonly start: Address,
+    readonly end: Address,
+    private readonly packed: Float64Array,
+  ) {}
+
+  /** In order of address. */
+  get rows(): LineRow[] {
+    if (this.unpacked) return this.unpacked;
+    const { packed } = this;
+    const rows: LineRow[] = [];
+    for (let at = 0; at < packed.length; at += ROW_FIELDS) {
+      const rest = packed[at + 3]!;
+      rows.push({
+        address: packed[at]!,
+        file: packed[at + 1]!,
+        line: packed[at + 2]!,
+        column: rest >>> 2,
+        isStatement: (rest & 2) !== 0,
+        hasDiscriminator: (rest & 1) !== 0,
+      });
+    }
+    return (this.unpacked = rows);
+  }
 }
 
 /** One unit's table in .debug_line. */
@@ -71,8 +99,9 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
   const { instructionSize, lineBase, lineRange, operandCounts } = header;
   const opcodeBase = operandCounts.length + 1;
   const sequences: LineSequence[] = [];
-  let rows: LineRow[] = [];
-  let rowCount = 0;
+  const packed = new Float64Array(Math.min(program.remaining, MAX_LINE_ROWS) * ROW_FIELDS);
+  let sequenceAt = 0;
+  let at = 0;
   let address = 0;
   let file = 1;
   let line = 1;
@@ -82,9 +111,11 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
   let isDiscarded = false;
 
   const endSequence = (): void => {
-    const start = rows[0]?.address ?? address;
-    if (address > start && !isDiscarded) sequences.push({ start, end: address, rows });
-    rows = [];
+    const start = at > sequenceAt ? packed[sequenceAt]! : address;
+    if (address > start && !isDiscarded) {
+      sequences.push(new LineSequence(start, address, packed.subarray(sequenceAt, at)));
+    }
+    sequenceAt = at;
   };
 
   while (program.offset < program.end) {
@@ -94,10 +125,13 @@ function runProgram(program: Reader, header: LineHeader): LineSequence[] {
         address += Math.floor((opcode - opcodeBase) / lineRange) * instructionSize;
         line += lineBase + ((opcode - opcodeBase) % lineRange);
       }
-      if (++rowCount > MAX_LINE_ROWS) {
+      if (at === packed.length) {
         throw program.damage(`it has more than the limit of ${plural(MAX_LINE_ROWS, 'row')}`);
       }
-      rows.push({ address, file, line, column, isStatement, hasDiscriminator });
+      packed[at++] = address;
+      packed[at++] = file;
+      packed[at++] = line;
+      packed[at++] = 4 * column + (isStatement ? 2 : 0) + (hasDiscriminator ? 1 : 0);
       hasDiscriminator = false;
     } else if (opcode === LNS.setColumn) column = quickUleb(program);
     else if (opcode === LNS.negateStmt) isStatement = !isStatement;

@@ -7,6 +7,9 @@ import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
 /** How many frames may be inlined into each other at one address. */
 export const MAX_INLINE_DEPTH = 1024;
 
+const FUNCTIONS = { tag: TAG.subprogram, withCode: true };
+const INLINED_CALLS = { tag: TAG.inlinedSubroutine, withCode: true, outside: TAG.subprogram };
+
 /** One run of the code of a function, or of a call that was inlined. */
 export interface CodeRange extends AddressRange {
   die: Die;
@@ -29,7 +32,7 @@ export class UnitCode {
     }
     // An assembler's entries say no more than the symbols do, and GNU as sets the Thumb bit in them.
     const units = unit.language === LANG.assembler ? [] : withImports(unit);
-    const ranges = units.flatMap(({ root }) => codeRanges(root.descendants(TAG.subprogram)));
+    const ranges = units.flatMap(({ root }) => codeRanges(root.descendants(FUNCTIONS)));
     this.describesFunctions = ranges.length > 0 && !isSplit;
     this.functions = new RangeIndex(ranges);
   }
@@ -42,7 +45,7 @@ export class UnitCode {
   callsAt(subprogram: Die, address: Address): Die[] {
     const calls =
       this.inlinedCalls.get(subprogram) ??
-      new RangeIndex(codeRanges(subprogram.descendants(TAG.inlinedSubroutine, TAG.subprogram)));
+      new RangeIndex(codeRanges(subprogram.descendants(INLINED_CALLS)));
     this.inlinedCalls.set(subprogram, calls);
     // The search is from the inside, since GCC's ranges may stick out of those of their parent.
     let die: Die | undefined;
@@ -67,7 +70,7 @@ function codeRanges(dies: Die[]): CodeRange[] {
 function withImports(unit: Unit): Unit[] {
   const units = new Set([unit]);
   for (const { root } of units) {
-    for (const entry of root.descendants(TAG.importedUnit)) {
+    for (const entry of root.descendants({ tag: TAG.importedUnit })) {
       const imported = entry.reference(AT.import);
       if (imported?.tag !== TAG.partialUnit || units.has(imported.unit)) continue;
       const body = imported.unit.body.at(imported.offset);

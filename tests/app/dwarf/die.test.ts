@@ -110,7 +110,8 @@ test('reads each kind of range entry, and leaves out empty and discarded ranges'
 });
 
 test('walks up, down and across the tree', () => {
-  const call = (name) => ({ tag: TAG.inlinedSubroutine, attributes: [named(name)] });
+  const tag = TAG.inlinedSubroutine;
+  const call = (name) => ({ tag, attributes: [named(name)] });
   const root = rootOf({
     children: [
       { tag: LEXICAL_BLOCK, children: [call('a')] },
@@ -119,8 +120,9 @@ test('walks up, down and across the tree', () => {
     ],
   });
   const names = (dies) => dies.map((die) => die.string(AT.name));
-  expect(names(root.descendants(TAG.inlinedSubroutine))).toEqual(['a', 'b', 'c']);
-  const [first, last] = root.descendants(TAG.inlinedSubroutine, TAG.subprogram);
+  expect(names(root.descendants({ tag }))).toEqual(['a', 'b', 'c']);
+  expect(root.descendants({ tag, withCode: true })).toEqual([]);
+  const [first, last] = root.descendants({ tag, outside: TAG.subprogram });
   expect(names([first, last])).toEqual(['a', 'c']);
   expect([first.parent().tag, root.parent()]).toEqual([LEXICAL_BLOCK, undefined]);
   expect(root.children()).toHaveLength(3);
