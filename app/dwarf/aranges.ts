@@ -4,10 +4,7 @@ import { cutRecord } from './forms.ts';
 import { addRange } from './ranges.ts';
 import type { DebugSections } from './sections.ts';
 
-/** Ranges that are closer than this are joined. */
-const MAX_GAP = 16;
-
-/** The addresses of each unit that .debug_aranges lists, with any padding, by the unit's offset. */
+/** The addresses of each unit that .debug_aranges lists, by the unit's offset. */
 export function readAranges(sections: DebugSections): Map<number, AddressRange[]> {
   const byUnit = new Map<number, AddressRange[]>();
   const section = sections.at('.debug_aranges');
@@ -36,9 +33,9 @@ function readSet(section: Reader, byUnit: Map<number, AddressRange[]>): void {
   while (body.offset + pairSize <= body.end) {
     const address = body.word(addressSize);
     const end = address + body.word(addressSize);
-    // A large program has very many ranges, one for each function, so they are joined.
+    // A large program has very many ranges, one for each function, so neighbours are joined.
     if (address === 0) endFromZero = Math.max(endFromZero, end);
-    else if (last && address >= last.end && address < last.end + MAX_GAP) {
+    else if (address === last?.end) {
       last.end = Math.max(last.end, end);
     } else {
       addRange(ranges, address, end);
