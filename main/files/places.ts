@@ -3,7 +3,7 @@ import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 
 /** This file is two folders down, both in the source and once built. */
 export const PACKAGE_ROOT = resolve(import.meta.dirname, '../..');
-export const SAMPLES = join(PACKAGE_ROOT, 'resources/samples');
+export const SAMPLES = join(PACKAGE_ROOT.replace(/app\.asar$/, '$&.unpacked'), 'resources/samples');
 export const BUILT = join(PACKAGE_ROOT, 'out');
 
 /** The store's folder: the one given, or SNOUT_HOME, or the system's place for application data. */

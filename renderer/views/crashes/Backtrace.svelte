@@ -20,7 +20,7 @@
 
   const { frames, end, guesses, culprit = null }: Props = $props();
   let picked = $state<number>();
-  let guessed = $state<number>();
+  let guessed = $derived(frames.length === 0 ? 0 : undefined);
   const selected = $derived(
     guessed === undefined ? Math.min(picked ?? culprit ?? 0, frames.length - 1) : -1,
   );

@@ -68,5 +68,6 @@
   th {
     width: 28%;
     min-width: 110px;
+    vertical-align: top;
   }
 </style>

@@ -17,7 +17,7 @@
 
 <section aria-label="Diagnosis" class:calm={diagnosis.kind === 'no-fault'}>
   <p class="summary wrap">{diagnosis.summary}</p>
-  <ul class="muted small">
+  <ul class="muted small" class:long={diagnosis.evidence.length > 3}>
     {#each diagnosis.evidence as line, index (index)}<li class="wrap">{line}</li>{/each}
   </ul>
   <p class="row small">
@@ -67,5 +67,12 @@
   ul {
     padding-left: 14px;
     list-style: disc;
+  }
+  .long {
+    columns: 340px 2;
+    column-gap: 28px;
+  }
+  li {
+    break-inside: avoid;
   }
 </style>
