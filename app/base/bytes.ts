@@ -16,6 +16,11 @@ export function toHex(bytes: Uint8Array): string {
   return text;
 }
 
+/** `0a ff`. */
+export function spacedHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => HEX_PAIRS[byte]).join(' ');
+}
+
 /** Whether `bytes` begins with `magic`, of which each character is one byte. */
 export function startsWith(bytes: Uint8Array, magic: string): boolean {
   for (let i = 0; i < magic.length; i++) if (bytes[i] !== magic.charCodeAt(i)) return false;

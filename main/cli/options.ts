@@ -31,3 +31,6 @@ export function lazily<Module>(
     await run(...(this.processedArgs as unknown[]), this.optsWithGlobals());
   };
 }
+
+export const TOKEN_SOURCES_HELP =
+  'a token database (CSV, binary, JSON or directory), an ELF file, an archive or a glob; PATH#REGEX picks domains';

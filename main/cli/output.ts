@@ -30,6 +30,11 @@ export function printJson(value: unknown): void {
   print(`${JSON.stringify(value, null, 2)}\n`);
 }
 
+/** Says on stderr what went wrong, when the work goes on. */
+export function warn(message: string): void {
+  tell(`snout: ${message}`);
+}
+
 /** Prints a line on stderr. */
 export function tell(message: string): void {
   writeAllSync(STDERR, `${neutralise(message)}\n`);

@@ -67,8 +67,26 @@ export function filesOf(path: string): string[] {
     .map((name) => join(path, name));
 }
 
-export function readSource({ path, domains }: Source): DatabaseContents {
-  const parts = filesOf(path).map((file) => readDatabase(readBytesSync(file), file));
+export interface SourceContents extends DatabaseContents {
+  /** It is an ELF file or an archive. */
+  isCompiled: boolean;
+  /** A CSV file lacks its final line end, as one does that is still being written. */
+  endsMidLine: boolean;
+}
+
+function readFile(path: string): SourceContents {
+  const bytes = readBytesSync(path);
+  const kind = databaseKind(bytes, path);
+  return {
+    ...readDatabase(bytes, path),
+    isCompiled: kind === 'elf' || kind === 'archive',
+    // In UTF-32, a line feed is four bytes.
+    endsMidLine: kind === 'csv' && bytes.length > 0 && !bytes.subarray(-4).includes(0x0a),
+  };
+}
+
+export function readSource({ path, domains }: Source): SourceContents {
+  const parts = filesOf(path).map(readFile);
   const entries = parts.length === 1 ? parts[0]!.entries : parts.flatMap((part) => part.entries);
   const problems = parts.flatMap((part) => part.problems);
   const unlisted = problems.splice(MAX_LISTED_PROBLEMS).length;
@@ -76,20 +94,27 @@ export function readSource({ path, domains }: Source): DatabaseContents {
   return {
     entries: domains ? entries.filter(({ domain }) => domains.test(domain)) : entries,
     problems,
+    isCompiled: parts.some((part) => part.isCompiled),
+    endsMidLine: parts.some((part) => part.endsMidLine),
   };
+}
+
+/** Like `findSources`, with a warning for each glob that matches nothing. */
+export function findAllSources(specs: string[], warn: (message: string) => void): Source[] {
+  return [...new Set(specs)].flatMap((spec) => {
+    const sources = findSources(spec);
+    if (sources.length === 0) warn(`${spec}: No token database matches this pattern.`);
+    return sources;
+  });
 }
 
 /** Merges files, directory databases and globs, each with an optional `#domains`. */
 export function loadTokenSources(specs: string[], warn: (message: string) => void): TokenDatabase {
   const database = new TokenDatabase();
-  for (const spec of specs) {
-    const sources = findSources(spec);
-    if (sources.length === 0) warn(`${spec}: No token database matches this pattern.`);
-    for (const source of sources) {
-      const { entries, problems } = readSource(source);
-      for (const problem of problems) warn(problem);
-      database.merge(entries);
-    }
+  for (const source of findAllSources(specs, warn)) {
+    const { entries, problems } = readSource(source);
+    for (const problem of problems) warn(problem);
+    database.merge(entries);
   }
   return database;
 }

@@ -1,0 +1,81 @@
+import { Option, type Command } from 'commander';
+import type { FilterRules } from '../../../app/tokens/filter.ts';
+import type { DatabaseType } from '../../tokens/database-file.ts';
+import { argparseCommand } from '../argparse.ts';
+import { collect, examples, TOKEN_SOURCES_HELP } from '../options.ts';
+import type * as Run from './database-run.ts';
+
+export interface CreateOptions extends FilterRules {
+  database: string;
+  type: DatabaseType;
+  force?: boolean;
+}
+
+export interface ChangeOptions {
+  database: string;
+  discardTemporary?: string;
+  date?: string;
+  before?: string;
+}
+
+const run = (): Promise<typeof Run> => import('./database-run.ts');
+
+export function declareDatabase(program: Command): void {
+  const database = program
+    .command('database')
+    .description('create, update and describe token databases')
+    .addHelpText('after', examples('snout database create -d tokens.csv firmware.elf'));
+  const subcommand = (name: string, description: string, example: string): Command =>
+    argparseCommand(database, name)
+      .description(description)
+      .addHelpText('after', examples(`snout database ${name} ${example}`));
+  const changing = (name: string, description: string, example: string): Command =>
+    subcommand(name, description, `-d tokens.csv ${example}`).requiredOption(
+      '-d, --database <path>',
+      'the CSV, binary or directory database to update',
+    );
+
+  subcommand('create', 'write the merge of the sources', "-d tokens.csv 'out/**/*.elf'")
+    .argument('[source...]', TOKEN_SOURCES_HELP)
+    .requiredOption('-d, --database <path>', 'the database to write (-: stdout)')
+    .addOption(
+      new Option('-t, --type <type>', 'its format')
+        .choices(['csv', 'binary', 'directory'])
+        .default('csv'),
+    )
+    .option('-f, --force', 'overwrite it if it exists')
+    .option('-i, --include <regex>', 'keep only strings that match one of these', collect)
+    .option('-e, --exclude <regex>', 'drop strings that match one of these', collect)
+    .option('--replace <regex/text>', 'rewrite strings; \\/ is a slash and \\1 a group', collect)
+    .action(async (sources: string[], options: CreateOptions) =>
+      (await run()).create(sources, options),
+    );
+
+  changing('add', 'add the entries of the sources', 'firmware.elf')
+    .argument('[source...]', TOKEN_SOURCES_HELP)
+    .option(
+      '--discard-temporary <commit>',
+      'in a directory under Git, replace the file that has not reached this commit',
+    )
+    .action(async (sources: string[], options: ChangeOptions) =>
+      (await run()).add(sources, options),
+    );
+
+  changing('mark_removed', 'date the entries that the sources no longer have', 'firmware.elf')
+    .argument('[source...]', TOKEN_SOURCES_HELP)
+    .option('--date <day>', 'YYYY-MM-DD or "today" (default: today)')
+    .action(async (sources: string[], options: ChangeOptions) =>
+      (await run()).markRemoved(sources, options),
+    );
+
+  changing('purge', 'delete removed entries', '--before 2024-12-31')
+    .option('-b, --before <day>', 'only those removed on or before YYYY-MM-DD or "today"')
+    .action(async (options: ChangeOptions) => (await run()).purge(options));
+
+  subcommand('report', 'give sizes and collisions as JSON', 'tokens.csv')
+    .argument('<source...>', TOKEN_SOURCES_HELP)
+    .option('-o, --output <file>', 'where the report goes (default, or -: stdout)')
+    .action(async (sources: string[], options: { output?: string }) =>
+      (await run()).report(sources, options.output),
+    );
+}

@@ -1,0 +1,98 @@
+import { accessSync, constants, createReadStream, fstatSync, statSync, type Stats } from 'node:fs';
+import { SnoutError } from '../../../app/base/error.ts';
+import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
+import { DetokenizingStream } from '../../../app/tokens/stream.ts';
+import { readChunks } from '../../files/follow.ts';
+import { fileError, onFile, plainBytes } from '../../files/read.ts';
+import { OutputFile } from '../../files/write.ts';
+import { WatchedSources } from '../../tokens/watched-sources.ts';
+import { print, warn } from '../output.ts';
+import type { DetokenizeOptions } from './detokenize.ts';
+
+const STDIN = 0;
+
+/** Fails before the output is touched, if the input cannot be read. */
+function examineInput(path: string | undefined): Stats {
+  if (path === undefined) return fstatSync(STDIN);
+  onFile(path, () => accessSync(path, constants.R_OK));
+  const stats = statSync(path);
+  if (stats.isDirectory()) throw fileError(path, { code: 'EISDIR' });
+  return stats;
+}
+
+function openOutput(path: string, input: Stats, isLive: boolean): OutputFile {
+  const old = onFile(path, () => statSync(path, { throwIfNoEntry: false }));
+  if (isLive && old?.isFile() && old.ino === input.ino && old.dev === input.dev) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `${path}: The file that is followed cannot be the output too.`,
+    );
+  }
+  return new OutputFile(path, isLive ? 'at-once' : 'at-finish');
+}
+
+async function* readPipe(path: string | undefined): AsyncGenerator<Uint8Array> {
+  try {
+    for await (const chunk of path === undefined ? process.stdin : createReadStream(path)) {
+      yield plainBytes(chunk as Buffer);
+    }
+  } catch (error) {
+    throw fileError(path ?? 'stdin', error);
+  }
+}
+
+export async function detokenizeBase64(specs: string[], options: DetokenizeOptions): Promise<void> {
+  const [inputPath, outputPath] = [options.input, options.output].map((path) =>
+    path === '-' ? undefined : path,
+  );
+  const inputName = inputPath ?? 'stdin';
+  const input = examineInput(inputPath);
+  const follow = !!options.follow && input.isFile();
+  const isLive = follow || !input.isFile();
+  const sources = new WatchedSources(specs, warn);
+  const emit = (bytes: Uint8Array): void => (output ? output.write(bytes) : print(bytes));
+  const stream = new DetokenizingStream(sources.database(), emit, {
+    prefix: options.prefix,
+    showErrors: !!options.show_errors,
+  });
+  const output = outputPath === undefined ? undefined : openOutput(outputPath, input, isLive);
+  if (isLive) sources.start((database) => stream.useSource(database));
+
+  let transcoder = new Utf8Transcoder();
+  const flush = (): void => {
+    stream.write(transcoder.end());
+    stream.end();
+    transcoder = new Utf8Transcoder();
+  };
+  const onRestart = (): void => {
+    flush();
+    warn(`${inputName}: It was cut short or replaced, and is read from its start.`);
+  };
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      if (isLive) flush();
+      output?.abandon();
+      // An interruption is how following ends. Otherwise the shell should see the signal.
+      if (follow) process.exit(0);
+      process.kill(process.pid, signal);
+    });
+  }
+
+  const chunks = input.isFile()
+    ? readChunks(inputPath ?? STDIN, { follow, onRestart })
+    : readPipe(inputPath);
+  try {
+    for await (const chunk of chunks) {
+      const wasUndecided = transcoder.encoding === null;
+      stream.write(transcoder.write(chunk));
+      if (wasUndecided && transcoder.encoding !== null && transcoder.encoding !== 'utf-8') {
+        warn(`${inputName}: It is ${transcoder.encoding.toUpperCase()}; the output is UTF-8.`);
+      }
+    }
+    flush();
+    output?.finish();
+  } finally {
+    output?.abandon();
+    sources.stop();
+  }
+}

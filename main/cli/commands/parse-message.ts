@@ -1,0 +1,35 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { argparseCommand } from '../argparse.ts';
+import { examples } from '../options.ts';
+
+export interface ParseMessageOptions {
+  /** True if the flag has no values. */
+  specs?: string[] | true;
+  maxArgs?: number;
+  showFailures?: boolean;
+}
+
+function parseCount(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number.');
+}
+
+export function declareParseMessage(program: Command): void {
+  argparseCommand(program, 'parse_message')
+    .description("guess a tokenized message's arguments without a database")
+    .argument('[message...]', 'in Base64, with or without $ (default: one on each line of stdin)')
+    .option('--specs [specifier...]', 'the printf specifiers to try (default: %s %d %f)')
+    .option('--max-args <count>', 'the most arguments to try (default: 8)', parseCount)
+    .option('--show-failures', 'also list the sequences that do not fit')
+    .addHelpText(
+      'after',
+      examples(
+        "snout parse_message '$yM5giq4BLbJtQA=='",
+        'snout parse_message yM5giq4BLbJtQA== --max-args 2 --specs %u %.2f',
+      ),
+    )
+    .action(async (messages: string[], options: ParseMessageOptions) => {
+      const { parseMessages } = await import('./parse-message-run.ts');
+      await parseMessages(messages, options);
+    });
+}

@@ -1,0 +1,55 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { cacheFolder, cli, fixture, temporaryFolder } from '../support/paths.ts';
+import { measureNode, report, timeInTurns } from './measure.ts';
+
+const MESSAGES = 1_000_000;
+
+function load(messages) {
+  const folder = join(cacheFolder('token-loads'), String(messages));
+  if (!existsSync(folder)) {
+    const script = fixture('tokens/make-load.mjs');
+    execFileSync(process.execPath, [script, `${folder}.part`, String(messages)]);
+    renameSync(`${folder}.part`, folder);
+  }
+  const log = join(folder, 'log.txt');
+  return { log, command: [cli, 'detokenize', 'base64', join(folder, 'db.csv'), '-i', log] };
+}
+
+export default function () {
+  const { log, command } = load(MESSAGES);
+  const folder = temporaryFolder();
+  const output = join(folder.path, 'out.txt');
+  const [baseline, discarded, written] = timeInTurns(
+    [[fixture('tokens/baseline.mjs'), log], command, [...command, '-o', output]].map((args) => [
+      process.execPath,
+      ...args,
+    ]),
+    7,
+  );
+  const text = readFileSync(output, 'latin1');
+  folder.remove();
+  if (text.includes('$') || text.split('\n').length !== MESSAGES + 1) {
+    throw new Error('Not every message was decoded.');
+  }
+  for (const [name, time] of [
+    ['to stdout', discarded],
+    ['to a file', written],
+  ]) {
+    report(`detokenize a million messages ${name}`, time / baseline, {
+      unit: '× the baseline',
+      atMost: 2,
+      detail: `${time.toFixed(0)} ms against ${baseline.toFixed(0)} ms`,
+    });
+  }
+
+  const { megabytes } = measureNode(command);
+  report('detokenize, peak memory', megabytes, { unit: ' MB', atMost: 150 });
+  const tenfold = measureNode(load(MESSAGES * 10).command).megabytes;
+  report('detokenize, peak memory at ten times the size', tenfold / megabytes, {
+    unit: '×',
+    atMost: 1.15,
+    detail: `${tenfold.toFixed(0)} MB`,
+  });
+}
