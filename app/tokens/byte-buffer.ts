@@ -1,5 +1,5 @@
 /** Room beyond every reservation, so that copies can move whole words. */
-const SLACK = 8;
+const SLACK = 16;
 /** Below this many bytes, a loop beats the call of `set`. */
 const SHORT_COPY = 48;
 const encoder = new TextEncoder();
@@ -8,9 +8,9 @@ const encoder = new TextEncoder();
 export class ByteBuffer {
   bytes = new Uint8Array(256);
   length = 0;
-  private view = new DataView(this.bytes.buffer);
+  view = new DataView(this.bytes.buffer);
 
-  /** Makes room for `count` more bytes, which can replace `bytes`. */
+  /** Makes room for `count` more bytes, which can replace `bytes` and `view`. */
   reserve(count: number): void {
     if (this.length + count + SLACK > this.bytes.length) this.grow(count);
   }
@@ -41,9 +41,11 @@ export class ByteBuffer {
     const words = source.view;
     let at = this.length;
     this.length += end - start;
-    for (let from = start; from < end; from += 8, at += 8) {
+    for (let from = start; from < end; from += 16, at += 16) {
       view.setInt32(at, words.getInt32(from, true), true);
       view.setInt32(at + 4, words.getInt32(from + 4, true), true);
+      view.setInt32(at + 8, words.getInt32(from + 8, true), true);
+      view.setInt32(at + 12, words.getInt32(from + 12, true), true);
     }
   }
 
@@ -72,7 +74,10 @@ export class ByteBuffer {
   }
 
   private grow(count: number): void {
-    const larger = new Uint8Array(Math.max(this.bytes.length * 2, this.length + count + SLACK));
+    // Pages cost nothing until they are written, and each copy writes new ones.
+    const larger = new Uint8Array(
+      Math.max(this.bytes.length * (this.length < 1 << 22 ? 8 : 2), this.length + count + SLACK),
+    );
     larger.set(this.contents());
     this.bytes = larger;
     this.view = new DataView(larger.buffer);

@@ -45,7 +45,10 @@ function isDecoration({ cells }: CsvRow): boolean {
 }
 
 /** The entry of a row without its date, or else what is wrong with the row. */
-function readRow({ cells, endsInCrLf }: CsvRow, isLossy: boolean): TokenEntry | string {
+function readRow(
+  { cells, endsInCrLf, endsInQuote }: CsvRow,
+  isLossy: boolean,
+): TokenEntry | string {
   const digits = TOKEN.exec(cells[0]!)?.[1];
   if (digits === undefined) {
     return /^\s*\d[.,]?\d*E[-+]\d+\s*$/i.test(cells[0]!)
@@ -55,7 +58,7 @@ function readRow({ cells, endsInCrLf }: CsvRow, isLossy: boolean): TokenEntry | 
   const token = parseInt(digits, 16);
   // A spreadsheet fills short rows with empty cells.
   while (cells.length > 4 && cells.at(-1)!.trim() === '') cells.pop();
-  if (cells[3] === '' && cells[2] !== '' && cells.length === 4) {
+  if (cells[3] === '' && cells[2] !== '' && cells.length === 4 && !endsInQuote) {
     if (isHashOf(cells[2]!, token) || !DOMAIN.test(cells[2]!)) cells.pop();
   }
   if (cells.length < 3 || cells.length > 4) {

@@ -10,6 +10,7 @@ export interface CsvRow {
   /** Why its cells could not be told apart. */
   fault: string | null;
   endsInCrLf: boolean;
+  endsInQuote: boolean;
 }
 
 /** RFC 4180 with any line ending. A row with a stray quote costs its first line only. */
@@ -36,10 +37,11 @@ export class CsvRows {
       this.at = this.findEnd(start, LF) + 1;
       this.line = line;
     }
+    const endsInQuote = text.charCodeAt(this.at - 2) === QUOTE;
     const endsInCrLf = text.charCodeAt(this.at - 1) === CR && text.charCodeAt(this.at) === LF;
     if (endsInCrLf) this.at++;
     this.line++;
-    return { line, cells, fault, endsInCrLf };
+    return { line, cells, fault, endsInCrLf, endsInQuote };
   }
 
   /** The next `stop`, or else the end of the line. */

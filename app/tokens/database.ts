@@ -1,3 +1,5 @@
+import type { ByteBuffer } from './byte-buffer.ts';
+
 export interface TokenEntry {
   domain: string;
   token: number;
@@ -9,6 +11,11 @@ export interface TokenEntry {
 export interface TokenSource {
   /** The token's entries in every domain. */
   lookup(token: number): readonly TokenEntry[];
+  /**
+   * A short cut that a source may offer: the UTF-8 of the token's only entry, if that is in the
+   * default domain. The buffer is reused.
+   */
+  soleText?(token: number): ByteBuffer | undefined;
 }
 
 const NO_ENTRIES: readonly TokenEntry[] = [];

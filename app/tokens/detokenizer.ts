@@ -128,11 +128,11 @@ export class Detokenizer {
     const { ranked, certain } = this.rank(bytes, domain);
     // All are printed first, because a nested token takes over the printer.
     const candidates = ranked
-      .map(({ format }) => {
+      .map(({ format, entry }) => {
         const trace: PrintedArgument[] = [];
         this.printed.length = 0;
         const ok = this.replacer.formats.printer.print(format, this.printed, trace);
-        return { entry: format.entry, ok, trace, printed: this.printed.contents().slice() };
+        return { entry, ok, trace, printed: this.printed.contents().slice() };
       })
       .map(({ entry, ok, trace, printed }) => ({ entry, ok, ...this.locate(printed, trace) }));
     return {
@@ -145,12 +145,12 @@ export class Detokenizer {
 
   /** Decodes an optionally tokenized field: a binary message, text with tokens, or plain text. */
   field(bytes: Uint8Array, domain?: string): DecodedField {
-    const best = this.rank(bytes, domain).ranked[0]?.format;
+    const best = this.rank(bytes, domain).ranked[0];
     const format = best?.entry.text ?? null;
     let data = bytes;
     if (best) {
       this.printed.length = 0;
-      this.replacer.formats.printer.print(best, this.printed);
+      this.replacer.formats.printer.print(best.format, this.printed);
       data = this.printed.contents();
     }
     const isText = isUtf8(data);

@@ -80,36 +80,54 @@ function writeDecimal(out: ByteBuffer, value: number): void {
   }
 }
 
+function writeHexWord(out: ByteBuffer, word: number, leastDigits: number, isUpper: boolean): void {
+  const count = Math.max(leastDigits, (35 - Math.clz32(word | 1)) >> 2);
+  out.reserve(count);
+  const { bytes, length: start } = out;
+  out.length += count;
+  const alphabet = isUpper ? 16 : 0;
+  for (let at = start + count - 1, rest = word; at >= start; at--, rest = (rest >>> 4) | 0) {
+    bytes[at] = DIGITS[alphabet + (rest & 15)]!;
+  }
+}
+
 function writeDigits(out: ByteBuffer, magnitude: number | bigint, conversion: string): void {
   const isUpper = conversion === 'X' || conversion === 'p';
   const radix = isUpper || conversion === 'x' ? 16 : conversion === 'o' ? 8 : 10;
   if (typeof magnitude === 'number' && radix === 10) return writeDecimal(out, magnitude);
-  if (typeof magnitude === 'number' && radix === 16 && magnitude <= 0xffffffff) {
-    const word = magnitude | 0;
-    for (let shift = (31 - Math.clz32(word | 1)) & ~3; shift >= 0; shift -= 4) {
-      out.push(DIGITS[((word >>> shift) & 15) + (isUpper ? 16 : 0)]!);
-    }
-    return;
-  }
   const digits = magnitude.toString(radix);
   out.appendAscii(isUpper ? digits.toUpperCase() : digits);
 }
 
-export function writeInteger(
+/** The everyday `%d`, `%u` and `%08x`, in 32-bit arithmetic. Says whether it is one of them. */
+function writeCommonInteger(
   out: ByteBuffer,
   specifier: Specifier,
   reader: ArgumentReader,
-  flags: number,
-  width: number,
-  precision: number,
-): void {
-  const { type, conversion } = specifier;
+): boolean {
+  const { conversion, flags, width } = specifier;
+  if (specifier.precision >= 0 || specifier.bits !== 32 || !reader.fitsInt32) return false;
+  const { low } = reader;
+  if (conversion === 'x' || conversion === 'X') {
+    if (flags !== (width > 0 ? ZERO : 0)) return false;
+    writeHexWord(out, low, width, conversion === 'X');
+    return true;
+  }
+  if (flags !== 0 || width > 0 || low < 0 || (conversion !== 'd' && conversion !== 'u'))
+    return false;
+  writeDecimal(out, low);
+  return true;
+}
+
+export function writeInteger(out: ByteBuffer, specifier: Specifier, reader: ArgumentReader): void {
+  if (writeCommonInteger(out, specifier, reader)) return;
+  const { type, conversion, flags, width } = specifier;
+  const precision = type === POINTER ? 8 : specifier.precision;
   const value = wrappedInteger(specifier, reader);
   const start = out.length;
   if (type === SIGNED || type === POINTER) writeSign(out, value < 0, flags);
   if (type === POINTER) {
     out.appendAscii('0x');
-    precision = 8;
   } else if (flags & ALTERNATE && value !== 0 && (conversion === 'x' || conversion === 'X')) {
     out.appendAscii(`0${conversion}`);
   }
@@ -135,21 +153,35 @@ function writeShortFixed(out: ByteBuffer, magnitude: number, precision: number):
   return true;
 }
 
-export function writeFloat(
-  out: ByteBuffer,
-  { conversion }: Specifier,
-  reader: ArgumentReader,
-  flags: number,
-  width: number,
-  precision: number,
-): void {
+/** Likewise `%g`, where that comes out as `%f` does. */
+function writeShortGeneral(out: ByteBuffer, magnitude: number, significant: number): boolean {
+  if (significant > 9 || !(magnitude < EXACT_SCALES[significant]! - 0.5)) return false;
+  let precision = 0;
+  while (magnitude * EXACT_SCALES[precision]! < EXACT_SCALES[significant - 1]!) {
+    if (++precision > significant + 3) return false;
+  }
+  writeShortFixed(out, magnitude, precision);
+  if (precision === 0) return true;
+  while (out.bytes[out.length - 1] === DIGIT_ZERO) out.length--;
+  if (out.bytes[out.length - 1] === 0x2e) out.length--;
+  return true;
+}
+
+export function writeFloat(out: ByteBuffer, specifier: Specifier, reader: ArgumentReader): void {
+  const { conversion, width, precision } = specifier;
+  let { flags } = specifier;
   const magnitude = Math.abs(reader.float);
   const alternate = (flags & ALTERNATE) !== 0;
   const start = out.length;
   writeSign(out, reader.low < 0, flags);
   let digitsStart = out.length;
-  const isPlain = conversion === 'f' && !alternate;
-  if (!isPlain || !writeShortFixed(out, magnitude, precision < 0 ? 6 : precision)) {
+  const digits = precision < 0 ? 6 : precision;
+  const isWritten =
+    !alternate &&
+    (conversion === 'f'
+      ? writeShortFixed(out, magnitude, digits)
+      : conversion === 'g' && writeShortGeneral(out, magnitude, digits || 1));
+  if (!isWritten) {
     const lower = conversion.toLowerCase();
     let text = Number.isNaN(magnitude) ? 'nan' : 'inf';
     if (Number.isFinite(magnitude)) {

@@ -2,7 +2,7 @@ import { decodeUtf8 } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import { compareText } from './database.ts';
-import { PERCENT, type Format } from './format.ts';
+import type { Format } from './format.ts';
 import { compareFits, Printer, type Fit } from './printer.ts';
 
 export const DEFAULT_SPECS = ['%s', '%d', '%f'];
@@ -59,7 +59,7 @@ export function guessArguments(bytes: Uint8Array, options: GuessOptions = {}): G
   const { specs = DEFAULT_SPECS, maxArguments = DEFAULT_MAX_ARGUMENTS } = options;
   const printer = new Printer(true);
   for (const spec of specs) {
-    if (printer.compile(spec).specifiers.some(({ type }) => type !== PERCENT)) continue;
+    if (printer.fit(printer.compile(spec), false).arguments > 0) continue;
     throw new SnoutError(
       'INVALID_ARGUMENT',
       `"${spec}" is not a printf specifier, such as %d or %s.`,

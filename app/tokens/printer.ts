@@ -6,18 +6,18 @@ import { shortestFloatText } from './float-text.ts';
 import {
   ABSENT,
   CHARACTER,
-  compileFormat,
   FLOAT,
+  FormatTable,
   HUGE_COUNT,
   LEFT,
   PERCENT,
   POINTER,
+  Specifier,
   STAR,
   STRING,
   UNSUPPORTED,
   WIDE_CHARACTER,
   type Format,
-  type Specifier,
 } from './format.ts';
 
 /** A wider field, or a number with a higher precision, is an error. */
@@ -59,25 +59,18 @@ function typeName({ type, conversion }: Specifier): PrintedArgument['type'] {
 
 /** Prints messages as the device's printf would have. */
 export class Printer {
-  private readonly texts = new ByteBuffer();
+  private readonly table = new FormatTable();
   private readonly reader = new ArgumentReader();
   private readonly discarded = new ByteBuffer();
-  // The state of the argument being printed.
-  private flags = 0;
-  private width = 0;
-  private precision = 0;
+  /** The one being printed. Reading its `*` values fills in its width and precision. */
+  private readonly specifier = new Specifier();
   private hasValue = false;
 
   constructor(private readonly showErrors: boolean) {}
 
   /** The result works with this printer only. */
-  compile(text: string): Format {
-    return compileFormat(text, this.texts);
-  }
-
-  /** Writes the format string itself. */
-  printVerbatim(format: Format, out: ByteBuffer): void {
-    out.appendFrom(this.texts, format.start, format.end);
+  compile(text: string | ByteBuffer): Format {
+    return this.table.compile(text);
   }
 
   /** Sets the encoded arguments that `print` and `fit` read. */
@@ -89,15 +82,13 @@ export class Printer {
 
   /** Says whether the decode is ok. Each argument is described in `trace`, if one is given. */
   print(format: Format, out: ByteBuffer, trace?: PrintedArgument[]): boolean {
-    const { texts, reader } = this;
-    const { specifiers } = format;
+    const { table, reader, specifier } = this;
     const first = reader.offset;
-    let literal = format.start;
     let hasFailed = false;
-    for (let i = 0; i < specifiers.length; i++) {
-      const specifier = specifiers[i]!;
-      out.appendFrom(texts, literal, specifier.start);
-      literal = specifier.end;
+    for (let at = format; ; at = specifier.end) {
+      const isSpecifier = table.load(at, specifier);
+      out.appendFrom(table.records, specifier.literalStart, specifier.start);
+      if (!isSpecifier) break;
       if (specifier.type === PERCENT) {
         out.push(0x25);
         continue;
@@ -110,7 +101,6 @@ export class Printer {
       hasFailed = status !== OK;
       trace?.push(this.describe(specifier, status, start, out.length));
     }
-    out.appendFrom(texts, literal, format.end);
     const isOk = !hasFailed && reader.offset === reader.end;
     reader.offset = first;
     return isOk;
@@ -118,10 +108,10 @@ export class Printer {
 
   /** @param needsUtf8 Counts a string that is not UTF-8 as failed, to tell colliding formats apart. */
   fit(format: Format, needsUtf8: boolean): Fit {
-    const { reader } = this;
+    const { table, reader, specifier } = this;
     const first = reader.offset;
     const fit = { ok: false, leftOver: reader.end - first, failures: 0, arguments: 0 };
-    for (const specifier of format.specifiers) {
+    for (let at = format; table.load(at, specifier); at = specifier.end) {
       if (specifier.type === PERCENT) continue;
       fit.arguments++;
       const isGood =
@@ -141,10 +131,8 @@ export class Printer {
     const { type } = specifier;
     this.hasValue = false;
     if (type === UNSUPPORTED) return ERROR;
-    this.flags = specifier.flags;
-    this.width = specifier.width;
-    this.precision = specifier.precision;
-    const starStatus = this.width === STAR || this.precision === STAR ? this.readStars() : OK;
+    const starStatus =
+      specifier.width === STAR || specifier.precision === STAR ? this.readStars(specifier) : OK;
     let status: number;
     if (type === STRING) {
       status = reader.readString();
@@ -154,12 +142,12 @@ export class Printer {
       this.hasValue = status === OK;
     }
     if (status === OK && type === WIDE_CHARACTER && !isScalarValue(reader)) return ERROR;
-    if (this.width > MAX_FIELD_BYTES) return ERROR;
-    if (this.precision > MAX_FIELD_BYTES && type <= FLOAT) return ERROR;
+    if (specifier.width > MAX_FIELD_BYTES) return ERROR;
+    if (specifier.precision > MAX_FIELD_BYTES && type <= FLOAT) return ERROR;
     return Math.max(status, starStatus);
   }
 
-  private readStars(): number {
+  private readStars(specifier: Specifier): number {
     let worst = OK;
     const readCount = (): number => {
       const { reader } = this;
@@ -169,20 +157,20 @@ export class Printer {
       const count = reader.high * 2 ** 32 + (reader.low >>> 0);
       return Math.max(-HUGE_COUNT, Math.min(count, HUGE_COUNT)) | 0;
     };
-    if (this.width === STAR) {
+    if (specifier.width === STAR) {
       const width = readCount();
-      if (width < 0) this.flags |= LEFT;
-      this.width = Math.abs(width);
+      if (width < 0) specifier.flags |= LEFT;
+      specifier.width = Math.abs(width);
     }
-    if (this.precision === STAR) this.precision = Math.max(readCount(), ABSENT);
+    if (specifier.precision === STAR) specifier.precision = Math.max(readCount(), ABSENT);
     return worst;
   }
 
   private write(specifier: Specifier, out: ByteBuffer): void {
-    const { reader, flags, width, precision } = this;
-    const { type } = specifier;
-    if (type <= POINTER) return writeInteger(out, specifier, reader, flags, width, precision);
-    if (type === FLOAT) return writeFloat(out, specifier, reader, flags, width, precision);
+    const { reader } = this;
+    const { type, flags, width, precision } = specifier;
+    if (type <= POINTER) return writeInteger(out, specifier, reader);
+    if (type === FLOAT) return writeFloat(out, specifier, reader);
     const start = out.length;
     if (type === STRING) writeString(out, reader, precision);
     else this.writeValue(specifier, out);
@@ -191,7 +179,7 @@ export class Printer {
 
   private writeFailure(specifier: Specifier, status: number, out: ByteBuffer): void {
     if (this.showErrors) out.appendAscii('<[');
-    out.appendFrom(this.texts, specifier.start, specifier.end);
+    out.appendFrom(this.table.records, specifier.start, specifier.end);
     if (!this.showErrors) return;
     out.appendAscii(` ${STATUS_NAMES[status]}`);
     if (this.hasValue && (specifier.type !== STRING || this.stringBytes().length > 0)) {
@@ -236,7 +224,7 @@ export class Printer {
     end: number,
   ): PrintedArgument {
     return {
-      specifier: decodeUtf8(this.texts.bytes.subarray(specifier.start, specifier.end)),
+      specifier: decodeUtf8(this.table.records.bytes.subarray(specifier.start, specifier.end)),
       type: typeName(specifier),
       status: STATUS_NAMES[status]!,
       value: this.hasValue ? this.typedValue(specifier) : null,

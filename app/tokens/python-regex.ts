@@ -39,7 +39,25 @@ function translateEscape(escape: string, inSet: boolean, isAscii: boolean): stri
   const members = CLASS_MEMBERS[name.toLowerCase()];
   if (members === undefined) return escape;
   if (name in CLASS_MEMBERS) return inSet ? members : `[${members}]`;
-  return inSet ? escape : `[^${members}]`;
+  return `[^${members}]`;
+}
+
+function translateSet(set: string, isAscii: boolean): string {
+  const isNegated = set.startsWith('[^');
+  // `\W` and `\D` become sets themselves, which cannot stand inside another.
+  const choices: string[] = [];
+  const members = set
+    .slice(isNegated ? 2 : 1, -1)
+    .replace(new RegExp(`${ESCAPE}|[\\]^]`, 'gu'), (part) => {
+      if (part.length === 1) return `\\${part}`;
+      const translated = translateEscape(part, true, isAscii);
+      if (!translated.startsWith('[')) return translated;
+      choices.push(translated);
+      return '';
+    });
+  if (choices.length === 0) return `[${isNegated ? '^' : ''}${members}]`;
+  const any = [...choices, `[${members}]`].join('|');
+  return isNegated ? `(?:(?!${any})[^])` : `(?:${any})`;
 }
 
 function translate(pattern: string, flags: string): string {
@@ -47,17 +65,9 @@ function translate(pattern: string, flags: string): string {
   const isMultiline = flags.includes('m');
   const ignored = flags.includes('x') ? String.raw`|\s+|#[^\n]*` : '';
   const pieces = new RegExp(`${ESCAPE}|${SET}|${GROUP}|${COUNT}|[.^$\\]{}]${ignored}`, 'gu');
-  const setPieces = new RegExp(`${ESCAPE}|\\]`, 'gu');
   return pattern.replace(pieces, (piece) => {
     if (piece.startsWith('\\')) return translateEscape(piece, false, isAscii);
-    if (piece.startsWith('[')) {
-      const members = piece
-        .slice(1, -1)
-        .replace(setPieces, (part) =>
-          part === ']' ? '\\]' : translateEscape(part, true, isAscii),
-        );
-      return `[${members}]`;
-    }
+    if (piece.startsWith('[')) return translateSet(piece, isAscii);
     if (piece.startsWith('(?P<')) return piece.replace('P', '');
     if (piece.startsWith('(?P=')) return `\\k<${piece.slice(4, -1)}>`;
     if (piece === '.') return flags.includes('s') ? '[^]' : '[^\\n]';

@@ -21,6 +21,22 @@ export interface DetokenizerOptions {
   prefix?: string;
 }
 
+/** Looks at four bytes at a time, which is about twice as fast as `includes`. */
+function includesByte(bytes: Uint8Array, byte: number): boolean {
+  if (bytes.length < 1024 || bytes.byteOffset % 4 !== 0) return bytes.includes(byte);
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
+  return includesInWords(words, Math.imul(byte, 0x01010101)) || bytes.includes(byte, -3);
+}
+
+function includesInWords(words: Int32Array, pattern: number): boolean {
+  for (let i = 0; i < words.length; i++) {
+    const word = words[i]! ^ pattern;
+    // Only a zero byte borrows into a top bit that was clear.
+    if (((word - 0x01010101) & ~word & 0x80808080) !== 0) return true;
+  }
+  return false;
+}
+
 /** One pass over text, which replaces the tokens in it without looking at its own output. */
 export class TokenReplacer {
   readonly formats: FormatCache;
@@ -35,7 +51,7 @@ export class TokenReplacer {
   }
 
   mayHoldToken(bytes: Uint8Array): boolean {
-    return bytes.includes(this.scanner.prefix[0]!);
+    return includesByte(bytes, this.scanner.prefix[0]!);
   }
 
   /**
@@ -75,19 +91,22 @@ export class TokenReplacer {
 
   private writeMessage(out: ByteBuffer): boolean {
     const { message, messageLength, domain } = this.scanner;
-    const formats = this.formats.find(tokenOf(message, messageLength), domain);
-    if (formats.length === 0) {
+    const token = tokenOf(message, messageLength) | 0;
+    const sole = domain === '' ? this.formats.sole(token) : -1;
+    const formats = sole < 0 ? this.formats.find(token, domain) : undefined;
+    if (formats?.length === 0) {
       this.unknown++;
       return false;
     }
     const { printer } = this.formats;
     printer.load(message, Math.min(TOKEN_BYTES, messageLength), messageLength);
-    if (formats.length > 1) {
+    if (formats && formats.length > 1) {
       const { ranked, certain } = this.formats.rank(formats);
       return certain && printer.print(ranked[0]!.format, out);
     }
     const start = out.length;
-    if (printer.print(formats[0]!, out) || messageLength <= TOKEN_BYTES) return true;
+    const isOk = printer.print(formats ? formats[0]!.format : sole, out);
+    if (isOk || messageLength <= TOKEN_BYTES) return true;
     out.length = start;
     return false;
   }
@@ -99,7 +118,7 @@ export class TokenReplacer {
     if (all.length === 0) this.unknown++;
     const formats = all.length > 1 ? all.filter(({ entry }) => entry.removed === null) : all;
     if (formats.length !== 1) return false;
-    this.formats.printer.printVerbatim(formats[0]!, out);
+    out.appendUtf8(formats[0]!.entry.text);
     return true;
   }
 }

@@ -55,9 +55,10 @@ export class OutputFile {
     this.orAbandon(() => writeFileSync(this.descriptor, data));
   }
 
-  finish(): void {
+  /** @param isPrecious Waits for the disk, so that not even a power cut leaves a part. */
+  finish(isPrecious = false): void {
     this.orAbandon(() => {
-      if (this.move) fsyncSync(this.descriptor);
+      if (this.move && isPrecious) fsyncSync(this.descriptor);
       this.close();
       if (this.move) renameSync(this.move.from, this.move.to);
     });
@@ -89,5 +90,5 @@ export class OutputFile {
 export function replaceFileSync(path: string, data: Uint8Array | string): void {
   const file = new OutputFile(path, 'at-finish');
   file.write(data);
-  file.finish();
+  file.finish(true);
 }

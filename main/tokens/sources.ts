@@ -1,8 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { plural } from '../../app/base/text.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
+import { TokenDatabase, type TokenEntry, type TokenSource } from '../../app/tokens/database.ts';
+import { IndexedCsv } from '../../app/tokens/indexed-csv.ts';
 import { compilePythonRegex } from '../../app/tokens/python-regex.ts';
 import {
   databaseKind,
@@ -72,10 +74,11 @@ export interface SourceContents extends DatabaseContents {
   isCompiled: boolean;
   /** A CSV file lacks its final line end, as one does that is still being written. */
   endsMidLine: boolean;
+  /** Finds tokens without the cost of reading `entries`. */
+  index?: TokenSource;
 }
 
-function readFile(path: string): SourceContents {
-  const bytes = readBytesSync(path);
+function parseFile(bytes: Uint8Array, path: string): SourceContents {
   const kind = databaseKind(bytes, path);
   return {
     ...readDatabase(bytes, path),
@@ -85,8 +88,7 @@ function readFile(path: string): SourceContents {
   };
 }
 
-export function readSource({ path, domains }: Source): SourceContents {
-  const parts = filesOf(path).map(readFile);
+function mergeParts({ path, domains }: Source, parts: SourceContents[]): SourceContents {
   const entries = parts.length === 1 ? parts[0]!.entries : parts.flatMap((part) => part.entries);
   const problems = parts.flatMap((part) => part.problems);
   const unlisted = problems.splice(MAX_LISTED_PROBLEMS).length;
@@ -96,6 +98,30 @@ export function readSource({ path, domains }: Source): SourceContents {
     problems,
     isCompiled: parts.some((part) => part.isCompiled),
     endsMidLine: parts.some((part) => part.endsMidLine),
+  };
+}
+
+export function readSource(source: Source): SourceContents {
+  const parts = filesOf(source.path).map((file) => parseFile(readBytesSync(file), file));
+  return mergeParts(source, parts);
+}
+
+/** Like `readSource`, but a CSV file as Pigweed writes it is only indexed until its entries are read. */
+export function openSource(source: Source): SourceContents {
+  const { path, domains } = source;
+  if (domains || isDirectory(path)) return readSource(source);
+  const bytes = readBytesSync(path);
+  const index = databaseKind(bytes, path) === 'csv' && isUtf8(bytes) && IndexedCsv.open(bytes);
+  if (!index) return mergeParts(source, [parseFile(bytes, path)]);
+  let entries: TokenEntry[] | undefined;
+  return {
+    index,
+    get entries() {
+      return (entries ??= readDatabase(bytes, path).entries);
+    },
+    problems: [],
+    isCompiled: false,
+    endsMidLine: false,
   };
 }
 

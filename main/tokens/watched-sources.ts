@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
-import { TokenDatabase, type TokenEntry } from '../../app/tokens/database.ts';
+import { TokenDatabase, type TokenEntry, type TokenSource } from '../../app/tokens/database.ts';
 import { onFile } from '../files/read.ts';
 import {
   filesOf,
   findAllSources,
+  openSource,
   readSource,
   type Source,
   type SourceContents,
@@ -66,26 +67,28 @@ export class WatchedSources {
   ) {
     this.watched = findAllSources(specs, warn).map((source) => {
       const { identity, version } = stampOf(source);
-      const contents = readSource(source);
+      const contents = openSource(source);
       for (const problem of contents.problems) warn(problem);
       return { source, contents, identity, seenVersion: version, triedVersion: version };
     });
   }
 
   /** The merge of what was last read. */
-  database(): TokenDatabase {
+  tokens(): TokenSource {
+    const index = this.watched.length === 1 && this.watched[0]!.contents.index;
+    if (index) return index;
     const database = new TokenDatabase();
     for (const { contents } of this.watched) database.merge(contents.entries);
     return database;
   }
 
   /** Looks for changes until `stop`, without keeping the program alive. */
-  start(onReload: (database: TokenDatabase) => void): void {
+  start(onReload: (tokens: TokenSource) => void): void {
     const isSettling = this.watched.some((item) => item.seenVersion !== item.triedVersion);
     const check = (): void => {
       const hasReloaded = this.check();
       this.start(onReload);
-      if (hasReloaded) onReload(this.database());
+      if (hasReloaded) onReload(this.tokens());
     };
     this.timer = setTimeout(check, isSettling ? SETTLE_MS : RELOAD_POLL_MS).unref();
   }

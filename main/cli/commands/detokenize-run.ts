@@ -51,12 +51,12 @@ export async function detokenizeBase64(specs: string[], options: DetokenizeOptio
   const isLive = follow || !input.isFile();
   const sources = new WatchedSources(specs, warn);
   const emit = (bytes: Uint8Array): void => (output ? output.write(bytes) : print(bytes));
-  const stream = new DetokenizingStream(sources.database(), emit, {
+  const stream = new DetokenizingStream(sources.tokens(), emit, {
     prefix: options.prefix,
     showErrors: !!options.show_errors,
   });
   const output = outputPath === undefined ? undefined : openOutput(outputPath, input, isLive);
-  if (isLive) sources.start((database) => stream.useSource(database));
+  if (isLive) sources.start((tokens) => stream.useSource(tokens));
 
   let transcoder = new Utf8Transcoder();
   const flush = (): void => {
