@@ -8,11 +8,6 @@ export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }
 
-/** Like `neutralise`, for text that must stay on one line. */
-export function neutraliseLine(text: string): string {
-  return neutralise(text).replaceAll('\n', '\\n');
-}
-
 /** Spells out control characters, so that a device's text cannot drive a terminal. */
 export function neutralise(text: string): string {
   return text.replace(

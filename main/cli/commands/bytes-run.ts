@@ -1,6 +1,6 @@
 import { concatBytes } from '../../../app/base/bytes.ts';
 import { SnoutError } from '../../../app/base/error.ts';
-import { neutraliseLine, plural } from '../../../app/base/text.ts';
+import { plural } from '../../../app/base/text.ts';
 import { decodeText } from '../../../app/base/text-encoding.ts';
 import {
   encodeValue,
@@ -19,7 +19,7 @@ import type { RawField } from '../../../app/codecs/raw-protobuf.ts';
 import type { CodecGroup } from '../../../app/codecs/value-codecs.ts';
 import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
 import { loadTokenSources } from '../../tokens/sources.ts';
-import { print, printJson, tell, warn } from '../output.ts';
+import { printJson, printLines, tell, warn } from '../output.ts';
 import type { BytesOptions } from './bytes.ts';
 
 /** JSON has all of each. */
@@ -38,10 +38,6 @@ const HEADINGS: Record<CodecGroup, string> = {
 const shorten = (text: string): string =>
   text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)} …` : text;
 const row = (name: string, text: string): string => `  ${name.padEnd(NAME_WIDTH)}${text}`;
-
-function printLines(lines: string[]): void {
-  print(`${lines.map(neutraliseLine).join('\n').trimStart()}\n`);
-}
 
 function underHeadings<T extends { group: CodecGroup }>(
   items: T[],
@@ -172,6 +168,6 @@ export function encodeBytes(value: string, { codec, json }: BytesOptions): void 
         name,
         error === null ? plural(size!, 'byte').padEnd(10) + hex! : `${'none'.padEnd(10)}${error}`,
       ),
-    ),
+    ).slice(1),
   );
 }

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { ByteNotation } from '../../../app/codecs/parse-bytes.ts';
-import { collect, examples, TOKEN_SOURCES_HELP } from '../options.ts';
+import { collect, examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
 
 export interface BytesOptions {
   from?: ByteNotation | 'raw';
@@ -35,10 +35,12 @@ export function declareBytes(program: Command): void {
     .option('--token-db <source>', `${TOKEN_SOURCES_HELP} (repeatable)`, collect)
     .option('--json', 'print JSON')
     .addHelpText('after', examples(...DECODE_EXAMPLES))
-    .action(async (words: string[], options: BytesOptions) => {
-      const { decodeBytes } = await import('./bytes-run.ts');
-      await decodeBytes(words, options);
-    });
+    .action(
+      lazily(
+        () => import('./bytes-run.ts'),
+        (run) => run.decodeBytes,
+      ),
+    );
   bytes
     .command('encode')
     .description('show a value in each codec, with its size')
@@ -48,8 +50,10 @@ export function declareBytes(program: Command): void {
     // Lets -0x80 and -inf be values.
     .allowUnknownOption()
     .addHelpText('after', examples(...ENCODE_EXAMPLES))
-    .action(async (value: string, options: BytesOptions) => {
-      const { encodeBytes } = await import('./bytes-run.ts');
-      encodeBytes(value, options);
-    });
+    .action(
+      lazily(
+        () => import('./bytes-run.ts'),
+        (run) => run.encodeBytes,
+      ),
+    );
 }

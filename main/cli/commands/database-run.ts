@@ -85,7 +85,7 @@ export function purge({ database: path, before }: ChangeOptions): void {
   tell(`Deleted ${entryCount(count)} from ${path}.`);
 }
 
-export function report(specs: string[], output = '-'): void {
+export function report(specs: string[], { output = '-' }: { output?: string }): void {
   const byPath = new Map<string, ReportedFile>();
   for (const source of findAllSources(specs, warn)) {
     const { entries, problems, isCompiled } = readSource(source);

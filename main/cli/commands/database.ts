@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { FilterRules } from '../../../app/tokens/filter.ts';
 import type { DatabaseType } from '../../tokens/database-file.ts';
 import { argparseCommand } from '../argparse.ts';
-import { collect, examples, TOKEN_SOURCES_HELP } from '../options.ts';
+import { collect, examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
 import type * as Run from './database-run.ts';
 
 export interface CreateOptions extends FilterRules {
@@ -18,7 +18,7 @@ export interface ChangeOptions {
   before?: string;
 }
 
-const run = (): Promise<typeof Run> => import('./database-run.ts');
+const load = (): Promise<typeof Run> => import('./database-run.ts');
 
 export function declareDatabase(program: Command): void {
   const database = program
@@ -47,9 +47,7 @@ export function declareDatabase(program: Command): void {
     .option('-i, --include <regex>', 'keep only strings that match one of these', collect)
     .option('-e, --exclude <regex>', 'drop strings that match one of these', collect)
     .option('--replace <regex/text>', 'rewrite strings; \\/ is a slash and \\1 a group', collect)
-    .action(async (sources: string[], options: CreateOptions) =>
-      (await run()).create(sources, options),
-    );
+    .action(lazily(load, (run) => run.create));
 
   changing('add', 'add the entries of the sources', 'firmware.elf')
     .argument('[source...]', TOKEN_SOURCES_HELP)
@@ -57,25 +55,19 @@ export function declareDatabase(program: Command): void {
       '--discard-temporary <commit>',
       'in a directory under Git, replace the file that has not reached this commit',
     )
-    .action(async (sources: string[], options: ChangeOptions) =>
-      (await run()).add(sources, options),
-    );
+    .action(lazily(load, (run) => run.add));
 
   changing('mark_removed', 'date the entries that the sources no longer have', 'firmware.elf')
     .argument('[source...]', TOKEN_SOURCES_HELP)
     .option('--date <day>', 'YYYY-MM-DD or "today" (default: today)')
-    .action(async (sources: string[], options: ChangeOptions) =>
-      (await run()).markRemoved(sources, options),
-    );
+    .action(lazily(load, (run) => run.markRemoved));
 
   changing('purge', 'delete removed entries', '--before 2024-12-31')
     .option('-b, --before <day>', 'only those removed on or before YYYY-MM-DD or "today"')
-    .action(async (options: ChangeOptions) => (await run()).purge(options));
+    .action(lazily(load, (run) => run.purge));
 
   subcommand('report', 'give sizes and collisions as JSON', 'tokens.csv')
     .argument('<source...>', TOKEN_SOURCES_HELP)
     .option('-o, --output <file>', 'where the report goes (default, or -: stdout)')
-    .action(async (sources: string[], options: { output?: string }) =>
-      (await run()).report(sources, options.output),
-    );
+    .action(lazily(load, (run) => run.report));
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
-import { examples, TOKEN_SOURCES_HELP } from '../options.ts';
+import { examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
 
 export interface DetokenizeOptions {
   input?: string;
@@ -26,8 +26,10 @@ export function declareDetokenize(program: Command): void {
     .option('-p, --prefix <character>', 'what starts a token', '$')
     .option('-s, --show_errors', 'say why an argument is not shown, in place of its specifier')
     .addHelpText('after', example)
-    .action(async (sources: string[], options: DetokenizeOptions) => {
-      const { detokenizeBase64 } = await import('./detokenize-run.ts');
-      await detokenizeBase64(sources, options);
-    });
+    .action(
+      lazily(
+        () => import('./detokenize-run.ts'),
+        (run) => run.detokenizeBase64,
+      ),
+    );
 }

@@ -1,8 +1,12 @@
 import type { Command } from 'commander';
+import { declareBytes } from './bytes.ts';
 import { declareCrash } from './crash.ts';
+import { declareDatabase } from './database.ts';
+import { declareDetokenize } from './detokenize.ts';
 import { declareGroups } from './groups.ts';
 import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
+import { declareParseMessage } from './parse-message.ts';
 import { declareOpen, declareServe } from './serve.ts';
 import { declareSymbolize } from './symbolize.ts';
 
@@ -15,4 +19,8 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareGroups,
   declareLibrary,
   declareSymbolize,
+  declareDetokenize,
+  declareDatabase,
+  declareParseMessage,
+  declareBytes,
 ];

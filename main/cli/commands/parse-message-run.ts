@@ -1,5 +1,5 @@
 import { decodeUtf8, spacedHex } from '../../../app/base/bytes.ts';
-import { neutraliseLine, plural } from '../../../app/base/text.ts';
+import { plural } from '../../../app/base/text.ts';
 import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { fromBase64 } from '../../../app/tokens/base64.ts';
 import { tokenText } from '../../../app/tokens/database.ts';
@@ -11,7 +11,7 @@ import {
   type GuessOptions,
 } from '../../../app/tokens/guess.ts';
 import { MAX_TOKEN_TEXT_BYTES, TOKEN_BYTES, tokenOf } from '../../../app/tokens/token-scanner.ts';
-import { print, warn } from '../output.ts';
+import { printLines, warn } from '../output.ts';
 import type { ParseMessageOptions } from './parse-message.ts';
 
 const MAX_QUOTED_CHARACTERS = 80;
@@ -63,7 +63,7 @@ function parseMessage(message: string, options: Required<GuessOptions>): number 
       return `  Attempt ${attempt}: [${format}] ${shown}${ok ? '' : ' (does not fit)'}`;
     }),
   ];
-  print(`${lines.map(neutraliseLine).join('\n')}\n\n`);
+  printLines([...lines, '']);
   if (!complete)
     warn('There are too many sequences to try the longest. Give fewer --specs or --max-args.');
   return fits ? 0 : 1;

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
-import { examples } from '../options.ts';
+import { examples, lazily } from '../options.ts';
 
 export interface ParseMessageOptions {
   /** True if the flag has no values. */
@@ -28,8 +28,10 @@ export function declareParseMessage(program: Command): void {
         'snout parse_message yM5giq4BLbJtQA== --max-args 2 --specs %u %.2f',
       ),
     )
-    .action(async (messages: string[], options: ParseMessageOptions) => {
-      const { parseMessages } = await import('./parse-message-run.ts');
-      await parseMessages(messages, options);
-    });
+    .action(
+      lazily(
+        () => import('./parse-message-run.ts'),
+        (run) => run.parseMessages,
+      ),
+    );
 }
