@@ -41,7 +41,23 @@ export function installPackages() {
 
 export function build() {
   run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
+  saveCompiledCode();
   writeFileSync('out/.built', '');
+}
+
+/** Runs the commonest short commands once, so that later runs start from their compiled code. */
+function saveCompiledCode() {
+  const samples = 'resources/samples/crashes';
+  const crash = (/** @type {string} */ name) => [
+    'crash',
+    `${samples}/${name}.snapshot`,
+    '--artifacts-dir',
+    samples,
+  ];
+  const env = { ...process.env, SNOUT_SAVE_COMPILED_CODE: '1' };
+  for (const args of [crash('two-cores'), crash('cpp-templates'), crash('wild-pointer-riscv')]) {
+    run(process.execPath, ['out/main/cli.cjs', ...args], { env, stdio: ['ignore', 'ignore', 2] });
+  }
 }
 
 export function buildIfStale() {

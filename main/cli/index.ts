@@ -1,32 +1,49 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { toFailure, type Status } from '../../app/base/error.ts';
-import { version } from '../../package.json';
-import { COMMANDS } from './commands/index.ts';
-import { print, tell } from './output.ts';
+// Starts the command from V8's compiled code, which the build saves beside each file. Compiling
+// would take longer than a short command's work, and Node 20 has no such cache of its own.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
 
-/** Failures that mean wrong usage or unreadable input, rather than work that went wrong. */
-const BAD_INPUT: Status[] = ['INVALID_ARGUMENT', 'NOT_FOUND', 'PERMISSION_DENIED', 'DATA_LOSS'];
+type Loaded = { exports: unknown };
+type ModuleFunction = (
+  module: Loaded,
+  exports: unknown,
+  load: (id: string) => unknown,
+  file: string,
+  folder: string,
+) => void;
 
-function exitStatusFor(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const { status, message } = toFailure(error);
-  tell(`snout: ${message}`);
-  if (process.env['SNOUT_DEBUG']) console.error(error);
-  return BAD_INPUT.includes(status) ? 2 : 1;
+const scripts = new Map<string, Script>();
+const modules = new Map<string, Loaded>();
+
+/** Loads one of the build's own files, and leaves all others to Node. */
+function load(id: string): unknown {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  if (!id.startsWith('./')) return require(id);
+  const known = modules.get(id);
+  if (known) return known.exports;
+
+  const file = join(__dirname, id);
+  const saved = `${file}.v8`;
+  // V8 ignores code that another version of it compiled.
+  const script = new Script(
+    `(function (module, exports, require, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`,
+    {
+      filename: file,
+      cachedData: existsSync(saved) ? readFileSync(saved) : undefined,
+    },
+  );
+  scripts.set(saved, script);
+  const module = { exports: {} };
+  modules.set(id, module);
+  (script.runInThisContext() as ModuleFunction)(module, module.exports, load, file, __dirname);
+  return module.exports;
 }
 
-const program = new Command('snout')
-  .description("A workbench for firmware that uses Pigweed's formats.")
-  .version(version)
-  .option('--home <folder>', "the store's folder (default: $SNOUT_HOME, or your application data)")
-  .configureHelp({ showGlobalOptions: true })
-  .configureOutput({ writeOut: print })
-  .showHelpAfterError('Add --help to see the usage.')
-  .exitOverride();
-for (const declare of COMMANDS) declare(program);
-
-process.on('uncaughtException', (error) => process.exit(exitStatusFor(error)));
-program.parseAsync().catch((error: unknown) => {
-  process.exitCode = exitStatusFor(error);
-});
+if (process.env['SNOUT_SAVE_COMPILED_CODE']) {
+  process.on('exit', () =>
+    scripts.forEach((script, path) => writeFileSync(path, script.createCachedData())),
+  );
+}
+load('./program.cjs');

@@ -1,0 +1,31 @@
+import { Command, CommanderError } from 'commander';
+import { toFailure, type Status } from '../../app/base/error.ts';
+import { version } from '../../package.json';
+import { COMMANDS } from './commands/index.ts';
+import { print, tell } from './output.ts';
+
+/** Failures that mean wrong usage or unreadable input, rather than work that went wrong. */
+const BAD_INPUT: Status[] = ['INVALID_ARGUMENT', 'NOT_FOUND', 'PERMISSION_DENIED', 'DATA_LOSS'];
+
+function exitStatusFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { status, message } = toFailure(error);
+  tell(`snout: ${message}`);
+  if (process.env['SNOUT_DEBUG']) console.error(error);
+  return BAD_INPUT.includes(status) ? 2 : 1;
+}
+
+const program = new Command('snout')
+  .description("A workbench for firmware that uses Pigweed's formats.")
+  .version(version)
+  .option('--home <folder>', "the store's folder (default: $SNOUT_HOME, or your application data)")
+  .configureHelp({ showGlobalOptions: true })
+  .configureOutput({ writeOut: print })
+  .showHelpAfterError('Add --help to see the usage.')
+  .exitOverride();
+for (const declare of COMMANDS) declare(program);
+
+process.on('uncaughtException', (error) => process.exit(exitStatusFor(error)));
+program.parseAsync().catch((error: unknown) => {
+  process.exitCode = exitStatusFor(error);
+});
