@@ -20,6 +20,8 @@ export interface ParsedBytes {
 /** A string is the cause of a failure. */
 type Parser = (text: string) => Uint8Array | string;
 
+// eslint-disable-next-line no-control-regex
+const COLOUR = /\x1b\[[\d;]*m/g;
 const STRING_LITERAL = /^b?(['"])([^]*)\1$/;
 const CONTROLS: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
@@ -118,7 +120,8 @@ export function parseBytes(written: string, notation?: ByteNotation): ParsedByte
   if (written.length > MAX_WRITTEN_CHARACTERS) {
     throw new SnoutError('INVALID_ARGUMENT', 'This text is longer than the limit of 2 MiB.');
   }
-  const text = written.trim();
+  // Web pages put in no-break spaces, and terminals colours.
+  const text = written.replace(COLOUR, '').replaceAll('\xa0', ' ').trim();
   const results = (notation ? [notation] : plausibleNotations(text)).map((name) => ({
     name,
     result: PARSERS[name][1](text),

@@ -44,25 +44,52 @@ function isDecoration({ cells }: CsvRow): boolean {
   return /^[\s\x1a]*$/.test(cells.join('')) || /^\s*(tokens?\s*$|sep=.?$)/i.test(cells[0]!);
 }
 
+function tokenOfRow({ cells, fault }: CsvRow): number | undefined {
+  const digits = fault === null ? TOKEN.exec(cells[0]!)?.[1] : undefined;
+  return digits === undefined ? undefined : parseInt(digits, 16);
+}
+
+/** Undoes what spreadsheets and typists add around strings without quotes, which Pigweed never writes. */
+function trimUnquotedRows(rows: CsvRow[]): void {
+  const loose = rows.filter((row) => !row.endsInQuote && tokenOfRow(row) !== undefined);
+  for (const { cells } of loose)
+    while (cells.length > 4 && cells.at(-1)!.trim() === '') cells.pop();
+  const hasFourColumns = rows.some(
+    ({ cells, endsInQuote }) => cells[3] || (cells[3] === '' && endsInQuote),
+  );
+  const hasSpaceAfterDelimiter = loose.some(
+    (row) => row.cells.at(-1)![0] === ' ' && isHashOf(row.cells.at(-1)!.slice(1), tokenOfRow(row)!),
+  );
+  for (const row of loose) {
+    const { cells } = row;
+    if (cells.length === 4 && cells[3] === '') {
+      const isString = isHashOf(cells[2]!, tokenOfRow(row)!) || !DOMAIN.test(cells[2]!);
+      if (isString || !hasFourColumns) cells.pop();
+    }
+    if (hasSpaceAfterDelimiter) cells.push(cells.pop()!.replace(/^ /, ''));
+  }
+}
+
 /** The entry of a row without its date, or else what is wrong with the row. */
-function readRow(
-  { cells, endsInCrLf, endsInQuote }: CsvRow,
-  isLossy: boolean,
-): TokenEntry | string {
-  const digits = TOKEN.exec(cells[0]!)?.[1];
-  if (digits === undefined) {
+function readRow(row: CsvRow, isLossy: boolean): TokenEntry | string {
+  const { cells, endsInCrLf } = row;
+  const token = tokenOfRow(row);
+  if (token === undefined) {
     return /^\s*\d[.,]?\d*E[-+]\d+\s*$/i.test(cells[0]!)
       ? `a spreadsheet has turned its token into the number ${quote(cells[0]!)}; import that column as text`
       : `${quote(cells[0]!)} is not a token of 8 hex digits`;
   }
-  const token = parseInt(digits, 16);
-  // A spreadsheet fills short rows with empty cells.
-  while (cells.length > 4 && cells.at(-1)!.trim() === '') cells.pop();
-  if (cells[3] === '' && cells[2] !== '' && cells.length === 4 && !endsInQuote) {
-    if (isHashOf(cells[2]!, token) || !DOMAIN.test(cells[2]!)) cells.pop();
-  }
   if (cells.length < 3 || cells.length > 4) {
     return `it has ${plural(cells.length, 'column')}, not token, date, domain and string`;
+  }
+  if (
+    !row.endsInQuote &&
+    cells[2] &&
+    cells[3] &&
+    cells[2] !== cells[3] &&
+    isHashOf(cells[2], token)
+  ) {
+    return `it has the extra column ${quote(cells[3])} after its string`;
   }
   let text = cells[cells.length - 1]!;
   if ((isLossy && cells.join().includes('\ufffd')) || /^\?msg\?/.test(text)) {
@@ -76,7 +103,10 @@ function readRow(
   return { domain: cells.length === 4 ? cleanDomain(cells[2]!) : '', token, text, removed: null };
 }
 
-type ResolvedDate = { date: string } | { fault: string };
+interface ResolvedDate {
+  date: string | null;
+  fault?: string;
+}
 
 /** Settles dates such as 03/04/2021 by the rest of the file, as 31/12/2019 does. */
 function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
@@ -87,9 +117,13 @@ function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
     readings.map(([text, { dayFirst, monthFirst }]): [string, ResolvedDate] => {
       const date = isMonthFirst ? (monthFirst ?? dayFirst) : (dayFirst ?? monthFirst);
       const isAmbiguous = dayFirst && monthFirst && dayFirst !== monthFirst;
-      if (date && !(isAmbiguous && isDayFirst === isMonthFirst)) return [text, { date }];
+      const isSettled = date && !(isAmbiguous && isDayFirst === isMonthFirst);
+      if (isSettled || text === '') return [text, { date }];
       const cause = date ? `could be ${dayFirst} or ${monthFirst}` : 'is not a day';
-      return [text, { fault: `its date ${quote(text)} ${cause}; write it as YYYY-MM-DD` }];
+      return [
+        text,
+        { date: null, fault: `its date ${quote(text)} ${cause}; write it as YYYY-MM-DD` },
+      ];
     }),
   );
 }
@@ -97,28 +131,25 @@ function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
 export function readCsvDatabase(bytes: Uint8Array): DatabaseContents {
   const text = decodeText(bytes);
   const isLossy = text.includes('\ufffd') && isLegacyText(bytes);
-  const rows = new CsvRows(text, findDelimiter(text, 1) ?? ',');
+  const rows = new CsvRows(text, findDelimiter(text, 1) ?? ',').readAll();
+  trimUnquotedRows(rows);
+  const writtenDate = ({ cells }: CsvRow): string => cells[1]?.trim() ?? '';
+  const dates = resolveDates(new Set(rows.map(writtenDate)));
   const entries: TokenEntry[] = [];
-  const dated: { entry: TokenEntry; line: number; written: string }[] = [];
-  const faults: [line: number, cause: string][] = [];
-  for (let row = rows.next(); row; row = rows.next()) {
+  const problems: string[] = [];
+  for (const row of rows) {
     const entry = row.fault ?? readRow(row, isLossy);
-    if (typeof entry === 'string') {
-      if (row.fault !== null || !isDecoration(row)) faults.push([row.line, entry]);
-      continue;
+    const resolved = dates.get(writtenDate(row))!;
+    if (typeof entry !== 'string' && resolved.fault === undefined) {
+      entry.removed = resolved.date;
+      entries.push(entry);
+    } else if (row.fault !== null || !isDecoration(row)) {
+      problems.push(
+        `Line ${row.line} is skipped: ${typeof entry === 'string' ? entry : resolved.fault}.`,
+      );
     }
-    const written = row.cells[1]!.trim();
-    if (written === '') entries.push(entry);
-    else dated.push({ entry, line: row.line, written });
   }
-  const dates = resolveDates(new Set(dated.map(({ written }) => written)));
-  for (const { entry, line, written } of dated) {
-    const resolved = dates.get(written)!;
-    if ('date' in resolved) entries.push({ ...entry, removed: resolved.date });
-    else faults.push([line, resolved.fault]);
-  }
-  faults.sort(([a], [b]) => a - b);
-  return { entries, problems: faults.map(([line, cause]) => `Line ${line} is skipped: ${cause}.`) };
+  return { entries, problems };
 }
 
 /** @param entries In write order. */

@@ -17,6 +17,7 @@ export interface CsvRow {
 export class CsvRows {
   private at = 0;
   private line = 1;
+  private wasQuoted = false;
   private readonly delimiter: number;
 
   constructor(
@@ -26,9 +27,14 @@ export class CsvRows {
     this.delimiter = delimiter.charCodeAt(0);
   }
 
-  next(): CsvRow | undefined {
+  readAll(): CsvRow[] {
+    const rows = [];
+    while (this.at < this.text.length) rows.push(this.readRow());
+    return rows;
+  }
+
+  private readRow(): CsvRow {
     const { text, at: start, line } = this;
-    if (start >= text.length) return undefined;
     const cells: string[] = [];
     let fault: string | null;
     do fault = this.readCell(cells);
@@ -37,11 +43,10 @@ export class CsvRows {
       this.at = this.findEnd(start, LF) + 1;
       this.line = line;
     }
-    const endsInQuote = text.charCodeAt(this.at - 2) === QUOTE;
     const endsInCrLf = text.charCodeAt(this.at - 1) === CR && text.charCodeAt(this.at) === LF;
     if (endsInCrLf) this.at++;
     this.line++;
-    return { line, cells, fault, endsInCrLf, endsInQuote };
+    return { line, cells, fault, endsInCrLf, endsInQuote: this.wasQuoted };
   }
 
   /** The next `stop`, or else the end of the line. */
@@ -63,7 +68,8 @@ export class CsvRows {
   private readCell(cells: string[]): string | null {
     const { text, at: start } = this;
     const open = this.skipSpaces(start);
-    if (text.charCodeAt(open) !== QUOTE) {
+    this.wasQuoted = text.charCodeAt(open) === QUOTE;
+    if (!this.wasQuoted) {
       this.at = this.findEnd(open, this.delimiter);
       cells.push(text.slice(start, this.at));
       return null;

@@ -32,9 +32,10 @@ interface Watched {
 }
 
 function stampOf({ path }: Source): Stamp {
+  // A pipe can be read only once, so it never counts as changed.
   const stats = unlessDamaged(() =>
     filesOf(path).map((file) => onFile(file, () => statSync(file))),
-  );
+  )?.filter((file) => file.isFile());
   return {
     identity: stats?.map(({ ino }) => ino).join() ?? 'missing',
     version: stats?.map((s) => [s.ino, s.size, s.mtimeMs, s.ctimeMs]).join() ?? 'missing',

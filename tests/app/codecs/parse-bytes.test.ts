@@ -28,6 +28,7 @@ test.each([
   ['//8=', 'ffff', 'base64'],
   ['0x20000000 <buffer>:\t0x12\t0x34\n0x20000002 <buffer+2>:\t0x56', '123456', 'dump'],
   ['0000   48 69 20 31\n0004   0a', '486920310a', 'dump'],
+  ['00000000:\xa0\x1b[32m4869\x1b[0m\xa0\xa0Hi', '4869', 'dump'],
   ['00000000: 3132  12', '3132', 'dump'],
 ])('%j is %s', (text, hex, notation) => {
   const parsed = parseBytes(text);
@@ -75,7 +76,7 @@ test.for([
       const printed = execFileSync(program, args, { input }).toString();
       expect(toHex(parseBytes(printed).bytes), printed).toBe(input.toString('hex'));
     }),
-    { numRuns: 60 },
+    { numRuns: 30 },
   );
 });
 

@@ -136,10 +136,23 @@ describe('as other programs save it', () => {
   });
 
   test('a three-column row with an empty fourth cell keeps its string', () => {
-    expect(read('3dca5426,,Boot complete,\n00000001,,100%,\n00000002,,mode,\n').entries).toEqual([
+    expect(
+      read('3dca5426,,Boot complete,\n00000001,,100%,\n00000002,,mode,\n3,,a,b\n').entries,
+    ).toEqual([
       entry(0x3dca5426, 'Boot complete'),
       entry(1, '100%'),
       entry(2, '', { domain: 'mode' }),
+      entry(3, 'b', { domain: 'a' }),
+    ]);
+    expect(read('00000001,,kOn,\n').entries).toEqual([entry(1, 'kOn')]);
+    expect(read('00000001,,"a.b",""\n').entries).toEqual([entry(1, '', { domain: 'a.b' })]);
+  });
+
+  test('a space after each comma is dropped once a hash proves it', () => {
+    expect(read('00000001, , , one\n').entries).toEqual([entry(1, ' one')]);
+    expect(read('00000001, , , one\n4080c438, , , IDLE\n').entries).toEqual([
+      entry(1, 'one'),
+      entry(0x4080c438, 'IDLE'),
     ]);
   });
 
@@ -148,6 +161,7 @@ describe('as other programs save it', () => {
     ['1.23E+71,,"","x"', 'a spreadsheet has turned its token into the number'],
     ['00000009,03/04/2021,"","x"', 'could be 2021-04-03 or 2021-03-04'],
     ['00000009,2021-02-30,"","x"', 'is not a day'],
+    ['4080c438,,IDLE,checked', 'the extra column "checked"'],
     ['00000009,,a,b,c', 'it has 5 columns'],
     ['00000009,,"","open', 'a quote is not closed'],
     ['00000009,,"","21\xb0C"', 'legacy code page'],

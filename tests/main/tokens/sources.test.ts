@@ -50,7 +50,7 @@ test('a flood of bad rows is counted', () => {
 
 describe('reloading', () => {
   const row = (token, text) => `0000000${token},          ,"","${text}"\n`;
-  const OLD = row(1, 'one') + row(2, 'two');
+  const OLD = row(1, 'one').replace(' '.repeat(10), '2020-01-01') + row(2, 'two');
 
   function watch(spec = 'db.csv') {
     const folder = scratch();
