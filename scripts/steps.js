@@ -2,7 +2,7 @@
 // anything is installed, so they use Node alone.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
 export const root = resolve(import.meta.dirname, '..');
@@ -41,6 +41,8 @@ export function installPackages() {
 
 export function build() {
   run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
+  rmSync('out/package', { recursive: true, force: true });
+  run('tsc', ['-p', 'main/package/tsconfig.build.json'], toStderr);
   saveCompiledCode();
   writeFileSync('out/.built', '');
 }

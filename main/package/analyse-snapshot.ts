@@ -1,0 +1,44 @@
+import { naming } from '../../app/base/error.ts';
+import { analyseSnapshot as analyse } from '../../app/crash/analyse.ts';
+import { Knowledge } from '../../app/crash/core.ts';
+import type { CrashReport } from '../../app/crash/report.ts';
+import { Firmware } from '../../app/firmware/firmware.ts';
+import { candidateFor } from '../../app/firmware/match.ts';
+import { TokenDatabase } from '../../app/tokens/database.ts';
+import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
+import * as tools from '../firmware/tools.ts';
+import { readInput, type TokenDatabaseInput } from './detokenizer.ts';
+
+export interface AnalysisOptions {
+  /** The firmware of each core, matched by build id. Each is also a token database. */
+  elfs?: Uint8Array[];
+  tokenDatabases?: TokenDatabaseInput[];
+  /** As `--context-layout`. */
+  contextLayout?: string;
+}
+
+/** The report that `snout crash --json` prints. Throws a SnoutError if an input is of another kind. */
+export function analyseSnapshot(
+  snapshot: Uint8Array,
+  { elfs = [], tokenDatabases = [], contextLayout }: AnalysisOptions = {},
+): CrashReport {
+  if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
+  const builds = elfs.map((bytes, index) =>
+    naming(`elfs[${index}]`, () => new Firmware(`elfs[${index}]`, bytes, tools)),
+  );
+  const databases = tokenDatabases.map(readInput);
+  const tokens = new TokenDatabase(builds.flatMap((build) => build.tokens().entries()));
+  for (const { entries } of databases) tokens.merge(entries);
+  const report = analyse(
+    snapshot,
+    new Knowledge(
+      { offered: builds.map(candidateFor), builds: [], rules: [] },
+      tokens,
+      contextLayout,
+    ),
+  );
+  return {
+    ...report,
+    problems: [...report.problems, ...databases.flatMap(({ problems }) => problems)],
+  };
+}
