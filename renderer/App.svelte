@@ -3,6 +3,7 @@
   import { call, on } from './shell/channels.svelte.ts';
   import { offerCommands, runShortcut } from './shell/commands.svelte.ts';
   import DropZone from './shell/DropZone.svelte';
+  import InspectSelection from './shell/InspectSelection.svelte';
   import { navigation } from './shell/navigation.svelte.ts';
   import { attempt } from './shell/notices.svelte.ts';
   import Notices from './shell/Notices.svelte';
@@ -62,6 +63,7 @@
 </div>
 
 <Notices />
+<InspectSelection />
 <DropZone />
 {#if dialog === 'palette'}
   <Palette onClose={() => (dialog = null)} />

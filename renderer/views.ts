@@ -1,3 +1,5 @@
+import Binary from '@lucide/svelte/icons/binary';
+import Hash from '@lucide/svelte/icons/hash';
 import Bug from '@lucide/svelte/icons/bug';
 import Library from '@lucide/svelte/icons/library-big';
 import type { View } from './shell/navigation.svelte.ts';
@@ -9,6 +11,18 @@ export const VIEWS: View[] = [
     title: 'Crashes',
     icon: Bug,
     load: () => import('./views/crashes/CrashesView.svelte'),
+  },
+  {
+    id: 'tokens',
+    title: 'Tokens',
+    icon: Hash,
+    load: () => import('./views/tokens/TokensView.svelte'),
+  },
+  {
+    id: 'bytes',
+    title: 'Bytes',
+    icon: Binary,
+    load: () => import('./views/bytes/BytesView.svelte'),
   },
   {
     id: 'library',

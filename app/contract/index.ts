@@ -4,6 +4,7 @@ import type { Failure } from '../base/error.ts';
 import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
+import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
 
 export const CHANNELS = {
@@ -11,6 +12,7 @@ export const CHANNELS = {
   ...FILE_CHANNELS,
   ...TRIAGE_CHANNELS,
   ...LIBRARY_CHANNELS,
+  ...TOKEN_CHANNELS,
 };
 
 export type Events = SessionEvents;

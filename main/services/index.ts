@@ -14,5 +14,7 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   library: { lane: 'queries', load: () => import('./library.ts') },
   preferences: { lane: 'queries', load: () => import('./preferences.ts') },
   uploads: { lane: 'queries', load: () => import('./uploads.ts') },
+  tokens: { lane: 'tokens', load: () => import('./tokens.ts') },
+  bytes: { lane: 'tokens', load: () => import('./bytes.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };

@@ -5,7 +5,13 @@
   const { value, shown = value }: { value: string; shown?: string } = $props();
 </script>
 
-<button class="mono" title="Copy {value}" onclick={() => copy(value)}>{shown}</button>
+<button
+  class="mono"
+  title="Copy {value}"
+  onclick={() => getSelection()?.isCollapsed !== false && copy(value)}
+>
+  {shown}
+</button>
 
 <style>
   button {

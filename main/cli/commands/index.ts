@@ -7,6 +7,7 @@ import { declareGroups } from './groups.ts';
 import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
 import { declareParseMessage } from './parse-message.ts';
+import { declareTokens } from './tokens.ts';
 import { declareOpen, declareServe } from './serve.ts';
 import { declareSymbolize } from './symbolize.ts';
 
@@ -18,6 +19,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareImport,
   declareGroups,
   declareLibrary,
+  declareTokens,
   declareSymbolize,
   declareDetokenize,
   declareDatabase,

@@ -5,6 +5,7 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
+  import Pager from '../../widgets/Pager.svelte';
   import FirmwareBadge from './FirmwareBadge.svelte';
 
   interface Props {
@@ -31,19 +32,7 @@
 <section>
   <div class="row">
     <h3 class="grow">Crashes</h3>
-    {#if count > PAGE}
-      <span class="muted small">{offset + 1}–{Math.min(count, offset + PAGE)} of {count}</span>
-      <button class="button" disabled={offset === 0} onclick={() => (page = offset / PAGE - 1)}>
-        Newer
-      </button>
-      <button
-        class="button"
-        disabled={offset + PAGE >= count}
-        onclick={() => (page = offset / PAGE + 1)}
-      >
-        Older
-      </button>
-    {/if}
+    <Pager {offset} size={PAGE} total={count} onMove={(to) => (page = to / PAGE)} />
     <button class="button" disabled={chosen.length === 0} onclick={split}>
       Split off {chosen.length > 0
         ? plural(chosen.length, 'crash', 'crashes')

@@ -1,0 +1,15 @@
+import { encodeValue, inspect } from '../../app/codecs/inspect.ts';
+import { parseBytes } from '../../app/codecs/parse-bytes.ts';
+import type { Handlers } from '../../app/contract/index.ts';
+import { Detokenizer } from '../../app/tokens/detokenizer.ts';
+import type { ServiceContext } from './context.ts';
+
+export default function bytesService({ triage }: ServiceContext): Handlers<'bytes'> {
+  return {
+    inspect: ({ text, notation }) => {
+      const { bytes, ...reading } = parseBytes(text, notation);
+      return { ...reading, ...inspect(bytes, new Detokenizer(triage().library.tokens())) };
+    },
+    encode: ({ value }) => encodeValue(value),
+  };
+}

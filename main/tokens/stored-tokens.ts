@@ -1,0 +1,99 @@
+import { hex } from '../../app/base/address.ts';
+import { SnoutError } from '../../app/base/error.ts';
+import type { TokenPage, TokenQuery, TokenRow } from '../../app/contract/tokens.ts';
+import type { Store } from '../store/store.ts';
+
+const MAX_SEARCH_WORDS = 12;
+
+type Row = Omit<TokenRow, 'token' | 'collides' | 'files'> & { token: number };
+
+/** Every token that the text could be, as people copy them from logs and databases. */
+function tokensMeantBy(text: string): number[] {
+  const inHex = /^(?:0x|\$?#)?([\da-f]{1,8})$/i.exec(text)?.[1];
+  const inDecimal = /^(?:\$10#)?(\d{1,10})$/.exec(text)?.[1];
+  const inBase64 = /^\$?([\w+/-]{6,}={0,2})$/.exec(text)?.[1];
+  return [
+    ...(inHex ? [parseInt(inHex, 16)] : []),
+    ...(inDecimal ? [Number(inDecimal)] : []),
+    ...(inBase64 ? [Buffer.from(inBase64, 'base64').readUInt32LE()] : []),
+  ];
+}
+
+/** The entries that pass, once each: an entry is removed only if every file says so. */
+function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
+  sql: string;
+  values: unknown[];
+} {
+  if (baseId !== undefined && fileId === undefined)
+    throw new SnoutError('INVALID_ARGUMENT', 'A comparison needs two files.');
+  const files = [fileId, baseId].filter((id) => id !== undefined);
+  const inFiles = files.length === 0 ? '1' : `file_id IN (${files.join(', ')})`;
+  const words = search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
+  const byText = words.map(() => 'instr(folded(text), ?)').join(' AND ') || '1';
+  const conditions = [inFiles, `(${byText} OR token IN (SELECT value FROM json_each(?)))`];
+  if (domain !== undefined) conditions.push('domain = ?');
+  if (only === 'collisions') {
+    conditions.push(
+      `(domain, token) IN (SELECT domain, token FROM tokens WHERE ${inFiles} GROUP BY 1, 2 HAVING min(text) != max(text))`,
+    );
+  }
+  const liveIn = (id: number | undefined): string => `max(file_id = ${id} AND removed IS NULL)`;
+  const change =
+    baseId === undefined
+      ? 'NULL'
+      : `CASE ${liveIn(fileId)} - ${liveIn(baseId)} WHEN 1 THEN 'added' WHEN -1 THEN 'dropped' END`;
+  const kept = [
+    baseId !== undefined && 'change IS NOT NULL',
+    only === 'removed' && 'count(removed) = count(*)',
+    only === 'live' && 'count(removed) < count(*)',
+  ];
+  return {
+    sql: `SELECT token, domain, text, iif(count(removed) = count(*), max(removed), NULL) AS removed, ${change} AS change
+          FROM tokens WHERE ${conditions.join(' AND ')} GROUP BY token, domain, text HAVING ${kept.filter(Boolean).join(' AND ') || '1'}`,
+    values: [
+      ...words,
+      JSON.stringify(tokensMeantBy(search.trim())),
+      ...(domain === undefined ? [] : [domain]),
+    ],
+  };
+}
+
+/** Searches the tokens of the library's files. A limit of -1 gives them all. */
+export function searchTokens(store: Store, query: TokenQuery, offset = 0, limit = -1): TokenPage {
+  const { sql, values } = selection(query);
+  // In a comparison, a reworded string then stands beside its old form.
+  const order = query.baseId === undefined ? 'domain, token, text' : 'domain, text';
+  return store.read(() => {
+    const rows = store.all<Row>(
+      `${sql} ORDER BY ${order} LIMIT ? OFFSET ?`,
+      ...values,
+      limit,
+      offset,
+    );
+    const counts = store.get<Omit<TokenPage, 'rows'>>(
+      `SELECT count(*) AS total, count(nullif(change, 'dropped')) AS added, count(nullif(change, 'added')) AS dropped FROM (${sql})`,
+      ...values,
+    )!;
+    return { ...counts, rows: rows.map((row) => withKin(store, row)) };
+  });
+}
+
+function withKin(store: Store, row: Row): TokenRow {
+  const kin = store.all<{ name: string; text: string }>(
+    'SELECT DISTINCT name, text FROM tokens JOIN library ON id = file_id WHERE token = ? AND domain = ? ORDER BY id DESC',
+    row.token,
+    row.domain,
+  );
+  return {
+    ...row,
+    token: hex(row.token, 8),
+    collides: kin.some(({ text }) => text !== row.text),
+    files: kin.filter(({ text }) => text === row.text).map(({ name }) => name),
+  };
+}
+
+export function storedDomains(store: Store): string[] {
+  return store
+    .all<{ domain: string }>('SELECT DISTINCT domain FROM tokens ORDER BY 1')
+    .map(({ domain }) => domain);
+}

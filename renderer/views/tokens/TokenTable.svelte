@@ -1,0 +1,75 @@
+<script lang="ts">
+  import type { TokenRow } from '../../../app/contract/tokens.ts';
+  import { splitFields } from '../../../app/tokens/log-fields.ts';
+  import Badge from '../../widgets/Badge.svelte';
+  import Copyable from '../../widgets/Copyable.svelte';
+
+  const SPECIFIER = /(%[-+ #0]*[\d*]*(?:\.[\d*]*)?(?:hh|ll|[hljztL])?[a-zA-Z%])/;
+  const { rows, onToken }: { rows: TokenRow[]; onToken: (token: string) => void } = $props();
+</script>
+
+<div class="page">
+  <table>
+    <thead>
+      <tr>
+        <th>Token</th><th>Domain</th><th class="string">String</th><th>From</th><th>State</th><th>
+          In
+        </th>
+      </tr>
+    </thead>
+    <tbody>
+      {#each rows as row, index (index)}
+        {@const { message, module, file } = splitFields(row.text)}
+        <tr>
+          <td class="nowrap"><Copyable value={row.token} /></td>
+          <td class="muted nowrap">{row.domain}</td>
+          <td class="mono wrap" title={row.text}>
+            {#each message.split(SPECIFIER) as part, at (at)}<span class:specifier={at % 2 === 1}>
+                {part}
+              </span>{/each}
+          </td>
+          <td class="muted small nowrap">
+            {[module, file.split(/[/\\]/).at(-1)].filter(Boolean).join(' · ')}
+          </td>
+          <td class="nowrap">
+            {#if row.change}<Badge tone={row.change === 'added' ? 'success' : 'danger'}>
+                {row.change === 'added' ? '+' : '−'}
+                {row.change}
+              </Badge>{/if}
+            {#if row.removed}<Badge>removed {row.removed}</Badge>{/if}
+            {#if row.collides}<button
+                title="Show the strings that share this token"
+                onclick={() => onToken(row.token)}
+              >
+                <Badge tone="warning">collision</Badge>
+              </button>{/if}
+          </td>
+          <td class="muted small nowrap" title={row.files.join('\n')}>
+            {row.files[0]}{row.files.length > 1 ? ` +${row.files.length - 1}` : ''}
+          </td>
+        </tr>
+      {/each}
+    </tbody>
+  </table>
+</div>
+
+<style>
+  .page {
+    padding-top: 0;
+  }
+  th {
+    position: sticky;
+    top: 0;
+    background: var(--surface);
+  }
+  .string {
+    width: 100%;
+  }
+  .specifier {
+    color: var(--code-number);
+    font-weight: 600;
+  }
+  td > :global(button) {
+    overflow-wrap: normal;
+  }
+</style>

@@ -1,0 +1,41 @@
+<!-- Steps through a long list a page at a time. It draws nothing for a short one. -->
+<script lang="ts">
+  import ChevronLeft from '@lucide/svelte/icons/chevron-left';
+  import ChevronRight from '@lucide/svelte/icons/chevron-right';
+
+  const {
+    offset,
+    size,
+    total,
+    onMove,
+  }: { offset: number; size: number; total: number; onMove: (offset: number) => void } = $props();
+</script>
+
+{#if total > size}
+  <span class="row small nowrap">
+    <button
+      class="button quiet"
+      aria-label="Previous page"
+      disabled={offset === 0}
+      onclick={() => onMove(offset - size)}
+    >
+      <ChevronLeft />
+    </button>
+    {(offset + 1).toLocaleString()}–{Math.min(total, offset + size).toLocaleString()} of {total.toLocaleString()}
+    <button
+      class="button quiet"
+      aria-label="Next page"
+      disabled={offset + size >= total}
+      onclick={() => onMove(offset + size)}
+    >
+      <ChevronRight />
+    </button>
+  </span>
+{/if}
+
+<style>
+  .row {
+    flex: none;
+    gap: 2px;
+  }
+</style>
