@@ -29,6 +29,7 @@ export default defineConfig({
           cli: 'main/cli/index.ts',
           program: 'main/cli/program.ts',
           worker: 'main/backend/worker.ts',
+          'scan-worker': 'main/logs/scan-worker.ts',
           electron: 'main/electron/index.ts',
         },
         output: commonJs,

@@ -2,6 +2,7 @@ import Binary from '@lucide/svelte/icons/binary';
 import Hash from '@lucide/svelte/icons/hash';
 import Bug from '@lucide/svelte/icons/bug';
 import Library from '@lucide/svelte/icons/library-big';
+import ScrollText from '@lucide/svelte/icons/scroll-text';
 import type { View } from './shell/navigation.svelte.ts';
 
 /** The rail, from the top. A view is loaded when it is first shown, and then keeps its state. */
@@ -11,6 +12,12 @@ export const VIEWS: View[] = [
     title: 'Crashes',
     icon: Bug,
     load: () => import('./views/crashes/CrashesView.svelte'),
+  },
+  {
+    id: 'logs',
+    title: 'Logs',
+    icon: ScrollText,
+    load: () => import('./views/logs/LogsView.svelte'),
   },
   {
     id: 'tokens',

@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import type { Failure } from '../base/error.ts';
 import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
+import { LOG_CHANNELS, type LogEvents } from './logs.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
 import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
@@ -13,9 +14,10 @@ export const CHANNELS = {
   ...TRIAGE_CHANNELS,
   ...LIBRARY_CHANNELS,
   ...TOKEN_CHANNELS,
+  ...LOG_CHANNELS,
 };
 
-export type Events = SessionEvents;
+export type Events = SessionEvents & LogEvents;
 
 export type ChannelName = keyof typeof CHANNELS;
 export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;

@@ -16,5 +16,6 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   uploads: { lane: 'queries', load: () => import('./uploads.ts') },
   tokens: { lane: 'tokens', load: () => import('./tokens.ts') },
   bytes: { lane: 'tokens', load: () => import('./bytes.ts') },
+  logs: { lane: 'logs', load: () => import('./logs.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };

@@ -5,6 +5,8 @@ export interface Destinations {
   crashes: { groupId: number; crashId: number };
   tokens: { search: string };
   bytes: { text: string };
+  /** `row` counts from 0. */
+  logs: { logId: number; row?: number };
   library: { device: string };
 }
 

@@ -1,6 +1,8 @@
 // Every way that files come into the window ends here.
+import { toFailure } from '../../app/base/error.ts';
+import { plural } from '../../app/base/text.ts';
 import { describeImport } from '../../app/contract/describe-import.ts';
-import type { ImportResult } from '../../app/contract/files.ts';
+import type { ImportResult, SkippedFile } from '../../app/contract/files.ts';
 import { call, pathOf } from './channels.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
@@ -11,8 +13,30 @@ export const uploading = $state({ done: 0, total: 0, isCancelled: false });
 
 export function openPaths(paths: string[]): Promise<boolean> {
   return attempt(async () => {
-    if (paths.length > 0) showImport(await call('jobs.import', { paths }));
+    if (paths.length === 0) return;
+    const result = await call('jobs.import', { paths });
+    // A text file that only lay in a folder is more likely source code than a log.
+    const logs = result.skipped.filter(({ isText, outcome }) => isText && outcome === 'failed');
+    const skipped = result.skipped.filter((file) => !logs.includes(file));
+    if (logs.length < paths.length) showImport({ ...result, skipped });
+    await openLogs(logs, result.lastCrash === null);
   });
+}
+
+async function openLogs(files: SkippedFile[], shouldShow: boolean): Promise<void> {
+  const failures: string[] = [];
+  for (const { path } of files) {
+    try {
+      const { id } = await call('logs.open', { path });
+      if (shouldShow) navigation.go('logs', { logId: id });
+    } catch (error) {
+      failures.push(toFailure(error).message);
+    }
+  }
+  const opened = files.length - failures.length;
+  if (opened > 0 && !shouldShow) notify('success', `Opened ${plural(opened, 'log')} under Logs.`);
+  if (failures.length > 0)
+    notify('danger', `${plural(failures.length, 'log')} could not be opened.`, failures);
 }
 
 export function openSamples(): Promise<boolean> {

@@ -1,0 +1,58 @@
+// What the viewer needs of a log, whatever holds it.
+import type { Needle } from './needle.ts';
+import type { LogRow, RowFacts } from './row.ts';
+
+/** So that a row's place in its block fits 16 bits. */
+export const MAX_BLOCK_ROWS = 65_535;
+
+/**
+ * A run of rows that takes a few milliseconds to read. It is plain data, to which a source adds
+ * whatever another thread needs to read the rows. It never changes: a longer one replaces it.
+ */
+export interface Block {
+  /** Names the reader of its rows. */
+  format: string;
+  firstRow: number;
+  rowCount: number;
+}
+
+export interface LogSource {
+  readonly name: string;
+  /** Where it comes from, such as a path. */
+  readonly origin: string;
+  /** Bookmarks are stored under this. */
+  readonly key: string;
+  /** In order and without holes. Blocks may be added or replaced at the end, or trimmed at the start. */
+  readonly blocks: readonly Block[];
+  /** Changes when row numbers start again, and so mean other rows. */
+  readonly epoch: number;
+  /** How much of what is there has been put in blocks, from 0 to 1. */
+  readonly progress: number;
+  /** A device is sending, so a viewer starts at the end. */
+  readonly isLive: boolean;
+  /** A sentence that the user should see. */
+  readonly notice: string | null;
+  /** Calls `onChange` after any of the above changes, however often. */
+  start(onChange: () => void): void;
+  close(): void;
+}
+
+/** A tokenized message in binary. Without a domain, all are searched. */
+export interface Payload {
+  bytes: Uint8Array;
+  domain?: string;
+}
+
+/** The decoded rows of one block, counted from 0. */
+export interface Rows {
+  readonly count: number;
+  row(index: number): LogRow;
+  /** The message's token and arguments, if it has them. Good until the next call. */
+  payload(index: number): Payload | null;
+  /** A short cut to what `row` would say. */
+  facts?(index: number): RowFacts;
+  /** A short cut to whether the row's `searchText` holds the needle. Undefined if it cannot tell. */
+  includes?(index: number, needle: Needle): boolean | undefined;
+  /** The first row whose bytes are not text in the log's encoding, or -1. */
+  firstMisencoded?(): number;
+}

@@ -1,0 +1,42 @@
+import { readSync } from 'node:fs';
+import type { TextEncoding } from '../../app/base/text-encoding.ts';
+import type { LogDecoder } from '../../app/logs/decoder.ts';
+import { readLines } from '../../app/logs/lines.ts';
+import { blankRow } from '../../app/logs/row.ts';
+import type { Block, Rows } from '../../app/logs/source.ts';
+import { TextRows } from '../../app/logs/text-rows.ts';
+import { onFile } from '../files/read.ts';
+
+export interface TextBlock extends Block {
+  format: 'text';
+  path: string;
+  /** Threads share descriptors, and one still reads a file that was renamed or deleted. */
+  descriptor: number;
+  encoding: TextEncoding;
+  start: number;
+  end: number;
+}
+
+/** One row that is in no file. */
+export interface MarkerBlock extends Block {
+  format: 'marker';
+  message: string;
+}
+
+/** Fewer bytes if the file ends first. */
+export function readAt(descriptor: number, start: number, size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  return bytes.subarray(0, readSync(descriptor, bytes, 0, size, start));
+}
+
+export function readTextBlock(block: TextBlock, decoder: LogDecoder): Rows {
+  const { path, descriptor, start, end, encoding, rowCount } = block;
+  const bytes = onFile(path, () => readAt(descriptor, start, end - start));
+  const lines = readLines(bytes, encoding);
+  // The file may have been rewritten since the block was measured.
+  return new TextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
+}
+
+export function readMarkerBlock({ message }: MarkerBlock): Rows {
+  return { count: 1, row: () => blankRow('marker', message), payload: () => null };
+}

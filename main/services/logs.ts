@@ -1,0 +1,104 @@
+import { existsSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { SnoutError } from '../../app/base/error.ts';
+import type { Handlers } from '../../app/contract/index.ts';
+import type { LogSummary } from '../../app/contract/logs.ts';
+import { parseFilters } from '../../app/logs/filter.ts';
+import type { LogSource } from '../../app/logs/source.ts';
+import { isInside, SAMPLES } from '../files/places.ts';
+import { onFile } from '../files/read.ts';
+import { readBookmarks, writeBookmarks } from '../logs/bookmarks.ts';
+import { LogExport } from '../logs/log-export.ts';
+import { logsOf } from '../logs/logs.ts';
+import { TextFileSource } from '../logs/text-file.ts';
+import type { ServiceContext } from './context.ts';
+
+const READING_POLL_MS = 20;
+
+const pathOf = (source: LogSource): string | undefined =>
+  source instanceof TextFileSource ? source.path : undefined;
+
+/** Also through links. */
+function isSameFile(a: string | undefined, b: string): boolean {
+  if (a === undefined || !existsSync(a) || !existsSync(b)) return false;
+  const [one, other] = [a, b].map((path) => onFile(path, () => statSync(path, { bigint: true })));
+  return one!.ino === other!.ino && one!.dev === other!.dev;
+}
+
+export default function logsService(context: ServiceContext): Handlers<'logs'> {
+  const { store, triage, uploadFolder } = context;
+  const logs = logsOf(context);
+
+  const openAt = (path: string): LogSummary | undefined =>
+    logs.find((source) => isSameFile(pathOf(source), path));
+  const open = (path: string): LogSummary =>
+    openAt(path) ?? logs.add(new TextFileSource(path, isInside(uploadFolder, path)));
+
+  function checkExportPath(path: string, overwrite: boolean): void {
+    if (openAt(path))
+      throw new SnoutError('INVALID_ARGUMENT', `${path}: This log is open. Choose another name.`);
+    if (!existsSync(path)) return;
+    if (!onFile(path, () => statSync(path)).isFile())
+      throw new SnoutError('INVALID_ARGUMENT', `${path}: This is not a file. Name one to write.`);
+    if (!overwrite) throw new SnoutError('ALREADY_EXISTS', `${path}: This file exists already.`);
+  }
+
+  function bookmarksOf(logId: number): number[] {
+    const { source, firstRow } = logs.get(logId);
+    return readBookmarks(store(), source.key).filter((row) => row >= firstRow);
+  }
+
+  return {
+    list: () => logs.list(),
+    open: ({ path }) => open(resolve(path)),
+    openSample: async () => {
+      await triage().import([join(SAMPLES, 'logs/thermostat-tokens.csv')]);
+      return open(join(SAMPLES, 'logs/thermostat.log'));
+    },
+    close: ({ logId }) => logs.close(logId),
+    leave: ({ logId, viewer }) => logs.leave(logId, viewer),
+    window: ({ view, anchor, count }) =>
+      logs.get(view.logId).viewer(view).window(anchor, count, bookmarksOf(view.logId)),
+    seek: ({ view, among, row, step }) => {
+      const viewer = logs.get(view.logId).viewer(view);
+      if (among === 'bookmarks') return viewer.seekBookmark(bookmarksOf(view.logId), row, step);
+      return among === 'passing' ? viewer.step(row, step) : viewer.seek(among, row, step);
+    },
+    histogram: ({ view, bins }) => logs.get(view.logId).viewer(view).histogram(bins),
+    plot: ({ view, shape }) => logs.get(view.logId).viewer(view).plot(shape),
+    bookmark: ({ logId, row, isSet }) => {
+      const log = logs.get(logId);
+      store().write(() => {
+        const others = bookmarksOf(logId).filter((other) => other !== row);
+        writeBookmarks(store(), log.source.key, isSet ? [...others, row] : others);
+      });
+      log.changed();
+    },
+    suggestExport: ({ logId }) => {
+      const { source } = logs.get(logId);
+      const path = pathOf(source);
+      const isOwn = path && !isInside(uploadFolder, path) && !isInside(SAMPLES, path);
+      const name = source.name.replace(/\.\w+$/, '').replace(/[^\p{L}\d._-]+/gu, '-');
+      return join(isOwn ? dirname(path) : homedir(), `${name}-export`);
+    },
+    export: async ({ view: { logId, filters }, format, path: given, overwrite }) => {
+      const path = resolve(given.replace(/^~(?=[/\\])/, homedir));
+      parseFilters(filters);
+      while (logs.get(logId).source.progress < 1) await setTimeout(READING_POLL_MS);
+      const log = logs.get(logId);
+      if (log.export)
+        throw new SnoutError('FAILED_PRECONDITION', 'An export is under way already.');
+      checkExportPath(path, overwrite);
+      log.export = new LogExport(log, { type: 'export', filters, format }, path);
+      try {
+        return { path, rows: await log.export.finished };
+      } finally {
+        log.export = undefined;
+        log.changed();
+      }
+    },
+    cancelExport: ({ logId }) => logs.get(logId).export?.cancel(),
+  };
+}

@@ -1,0 +1,98 @@
+<script lang="ts">
+  import Plus from '@lucide/svelte/icons/plus';
+  import ScrollText from '@lucide/svelte/icons/scroll-text';
+  import X from '@lucide/svelte/icons/x';
+  import type { LogSummary } from '../../../app/contract/logs.ts';
+  import { call, on } from '../../shell/channels.svelte.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { chooseFiles } from '../../shell/open-files.svelte.ts';
+  import Empty from '../../widgets/Empty.svelte';
+  import LogViewer from '../../widgets/log/LogViewer.svelte';
+  import Prompt from '../../widgets/Prompt.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
+
+  let logs = $state.raw<LogSummary[]>();
+  let wantedId = $state(0);
+  let wantedRow = $state<number>();
+  let isAskingPath = $state(false);
+  const viewers = $state<Record<number, LogViewer | null>>({});
+  const current = $derived(logs?.find(({ id }) => id === wantedId) ?? logs?.at(-1));
+
+  const open = (opening: Promise<LogSummary>): Promise<boolean> =>
+    attempt(async () => (wantedId = (await opening).id));
+  const openSample = (): unknown => open(call('logs.openSample', {}));
+  const close = (): unknown => attempt(() => current && call('logs.close', { logId: current.id }));
+
+  void attempt(async () => (logs = await call('logs.list', {})));
+  $effect(() => on('logs.listed', (listed) => (logs = listed)));
+
+  navigation.receive('logs', ({ logId, row }) => {
+    wantedId = logId;
+    wantedRow = row;
+  });
+  $effect(() => {
+    if (wantedRow === undefined || !viewers[wantedId]) return;
+    viewers[wantedId]!.goTo(wantedRow);
+    wantedRow = undefined;
+  });
+
+  offerCommands('logs', () => [
+    { title: 'Follow a log by its path…', run: () => (isAskingPath = true) },
+    { title: 'Open the sample log', run: openSample },
+    ...(current ? [{ title: 'Close this log', run: close }] : []),
+  ]);
+</script>
+
+{#if logs && current}
+  <header class="row">
+    <div class="tabs row">
+      <Tabs
+        label="Open logs"
+        tabs={logs.map(({ id, name }) => ({ id, title: name }))}
+        bind:selected={() => current.id, (id) => (wantedId = id)}
+      />
+    </div>
+    <button class="button quiet" title="Open another log" onclick={chooseFiles}><Plus /></button>
+    <span class="grow"></span>
+    <button class="button quiet" title="Close {current.name}" onclick={close}><X /></button>
+  </header>
+  {#each logs as log (log.id)}
+    <div class="column grow" role="tabpanel" aria-label={log.name} hidden={log.id !== current.id}>
+      <LogViewer {log} view="logs" bind:this={viewers[log.id]} />
+    </div>
+  {/each}
+{:else if logs}
+  <Empty icon={ScrollText} title="Drop a log here">
+    Snout decodes its tokens with the ELFs and token databases in the library, even those that come
+    later. A file that is opened by its path is followed as it grows.
+    {#snippet actions()}
+      <button class="button primary" onclick={openSample}>Try the sample log</button>
+      <button class="button" onclick={chooseFiles}>Open files…</button>
+      <button class="button" onclick={() => (isAskingPath = true)}>Follow a path…</button>
+    {/snippet}
+  </Empty>
+{/if}
+
+{#if isAskingPath}
+  <Prompt
+    title="Follow a log"
+    label="A file on the machine that runs Snout"
+    action="Open"
+    onSubmit={(path) => open(call('logs.open', { path: path.trim() }))}
+    onClose={() => (isAskingPath = false)}
+  />
+{/if}
+
+<style>
+  header {
+    flex: none;
+    padding: 0 8px 0 16px;
+    border-bottom: 1px solid var(--border);
+    background: var(--surface-side);
+  }
+  .tabs {
+    overflow-x: auto;
+  }
+</style>

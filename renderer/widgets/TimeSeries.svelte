@@ -1,0 +1,173 @@
+<!-- Lines over a shared axis, in the theme's colours and the size of their container. Drag to zoom. -->
+<script lang="ts" module>
+  export interface Series {
+    label: string;
+    /** One for each of `x`. */
+    values: (number | null)[];
+    /** Until the user shows it by its legend. */
+    isHidden?: boolean;
+  }
+</script>
+
+<script lang="ts">
+  import { untrack } from 'svelte';
+  import { MediaQuery } from 'svelte/reactivity';
+  import uPlot from 'uplot';
+  import 'uplot/dist/uPlot.min.css';
+  import { preferences } from '../shell/preferences.svelte.ts';
+
+  interface Props {
+    label: string;
+    /** In ascending order. */
+    x: number[];
+    series: Series[];
+    /** `step` is the distance between the values that must be told apart. */
+    formatX?: (value: number, step: number) => string;
+    /** A click on the point with this index. */
+    onPick?: (index: number) => void;
+  }
+
+  const COLOURS = ['accent', 'code-number', 'success', 'code-keyword', 'danger', 'text-muted'];
+  const TIME_STEPS = [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]
+    .flatMap((step) => [step, 2 * step, 5 * step])
+    .concat([1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600])
+    .concat([1, 2, 7, 30, 365, 3650].map((days) => days * 86_400));
+
+  const { label, x, series, formatX, onPick }: Props = $props();
+  const isSystemDark = new MediaQuery('prefers-color-scheme: dark');
+  let width = $state(0);
+  let height = $state(0);
+  let chart = $state.raw<uPlot>();
+  let hovered = $state<number | null>(null);
+  let isZoomed = $state(false);
+  // What the chart is built from, as values that stay equal while only the data changes.
+  const layout = $derived(JSON.stringify(series.map((one) => [one.label, !!one.isHidden])));
+  const isTimed = $derived(formatX !== undefined);
+  let hidden = $derived(
+    (JSON.parse(layout) as [string, boolean][]).map(([, isHidden]) => isHidden),
+  );
+  const data = $derived([x, ...series.map(({ values }) => values)] as uPlot.AlignedData);
+
+  const colourOf = (index: number): string => `var(--${COLOURS[index % COLOURS.length]})`;
+  const formatY = (value: number | null | undefined): string =>
+    typeof value !== 'number'
+      ? '–'
+      : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
+
+  function build(host: HTMLElement): uPlot {
+    // A canvas knows no CSS variables, so the host resolves them each time that it is drawn.
+    const resolved = (colour: string) => (): string => {
+      host.style.color = colour;
+      return getComputedStyle(host).color;
+    };
+    const line = { stroke: resolved('var(--border)'), width: 1 };
+    const font = `11px ${getComputedStyle(host).fontFamily}`;
+    const axis = {
+      stroke: resolved('var(--text-muted)'),
+      font,
+      grid: line,
+      ticks: { show: false },
+    };
+    const times: uPlot.Axis = {
+      incrs: TIME_STEPS,
+      values: (_, ticks, _axis, _space, step) => ticks.map((tick) => formatX?.(tick, step) ?? ''),
+    };
+    const options: uPlot.Options = {
+      width,
+      height,
+      legend: { show: false },
+      scales: { x: { time: false } },
+      cursor: { y: false, points: { fill: (_, index) => colourOf(index - 1), size: 6 } },
+      axes: [
+        { ...axis, size: 24, space: 110, ...(isTimed && times) },
+        {
+          ...axis,
+          size: (_, ticks) => 16 + 7 * Math.max(3, ...(ticks ?? []).map((t) => t.length)),
+        },
+      ],
+      series: [{}, ...series.map((_, i) => ({ stroke: resolved(colourOf(i)), width: 1.5 }))],
+      hooks: {
+        setCursor: [({ cursor }) => void (hovered = cursor.idx ?? null)],
+        setSelect: [({ select }) => void (isZoomed ||= select.width > 0)],
+      },
+    };
+    const built = new uPlot(options, data, host);
+    built.over.addEventListener('click', () => hovered !== null && onPick?.(hovered));
+    built.over.addEventListener('dblclick', () => (isZoomed = false));
+    return built;
+  }
+
+  function mount(host: HTMLElement): () => void {
+    void [layout, isTimed];
+    const built = untrack(() => build(host));
+    chart = built;
+    isZoomed = false;
+    return () => built.destroy();
+  }
+
+  $effect(() => chart?.setSize({ width, height }));
+  $effect(() => hidden.forEach((isHidden, i) => chart?.setSeries(i + 1, { show: !isHidden })));
+  $effect(() => {
+    chart?.setData(data, !isZoomed);
+    if (isZoomed) chart?.redraw();
+  });
+  $effect(() => {
+    void [isSystemDark.current, preferences.get('theme', 'system')];
+    const frame = requestAnimationFrame(() => chart?.redraw(false, true));
+    return () => cancelAnimationFrame(frame);
+  });
+</script>
+
+<figure class="column grow" aria-label={label}>
+  <figcaption class="row small">
+    {#each series as one, index (index)}
+      <button
+        class="row nowrap"
+        title="Show or hide"
+        aria-pressed={!hidden[index]}
+        onclick={() => (hidden = hidden.with(index, !hidden[index]))}
+      >
+        <span class="swatch" style:background={colourOf(index)}></span>
+        {one.label}
+        <span class="mono muted">{formatY(one.values.at(hovered ?? -1))}</span>
+      </button>
+    {/each}
+    <span class="grow"></span>
+    {#if isZoomed}<button class="link" onclick={() => (isZoomed = false)}>Zoom out</button>{/if}
+  </figcaption>
+  <div class="frame grow" bind:clientWidth={width} bind:clientHeight={height}>
+    <div class="host" {@attach mount}></div>
+  </div>
+</figure>
+
+<style>
+  figure {
+    margin: 0;
+  }
+  figcaption {
+    flex-wrap: wrap;
+    gap: 0 14px;
+    padding: 0 4px;
+  }
+  button {
+    gap: 5px;
+  }
+  button[aria-pressed='false'] {
+    opacity: 0.5;
+    text-decoration: line-through;
+  }
+  .swatch {
+    width: 12px;
+    height: 3px;
+  }
+  .frame {
+    position: relative;
+    overflow: hidden;
+  }
+  .host {
+    position: absolute;
+  }
+  .host :global(.u-select) {
+    background: color-mix(in srgb, var(--accent) 15%, transparent);
+  }
+</style>

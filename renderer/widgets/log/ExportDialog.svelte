@@ -1,0 +1,93 @@
+<script lang="ts">
+  import { onMount } from 'svelte';
+  import { toFailure } from '../../../app/base/error.ts';
+  import { plural } from '../../../app/base/text.ts';
+  import { EXPORT_FORMATS, EXPORTERS, type ExportFormat } from '../../../app/logs/export.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import Callout from '../Callout.svelte';
+  import Dialog from '../Dialog.svelte';
+  import type { LogModel } from './log-model.svelte.ts';
+
+  const TITLES = { text: 'Text', csv: 'CSV', jsonl: 'JSON Lines' };
+
+  const { model, onClose }: { model: LogModel; onClose: () => void } = $props();
+  let format = $state<ExportFormat>('text');
+  let path = $state('');
+  let problem = $state<string>();
+  let takenPath = $state<string>();
+  let isBusy = $state(false);
+  let isOpen = true;
+  const overwrite = $derived(takenPath === path);
+
+  onMount(() => {
+    void attempt(async () => {
+      const stem = await call('logs.suggestExport', { logId: model.log.id });
+      path ||= `${stem}.${EXPORTERS[format].extension}`;
+    });
+    return () => (isOpen = false);
+  });
+
+  async function onsubmit(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    isBusy = true;
+    try {
+      const request = { view: model.view, format, path: path.trim(), overwrite };
+      const written = await call('logs.export', request);
+      notify('success', `Wrote ${plural(written.rows, 'row')} to ${written.path}.`);
+      if (isOpen) onClose();
+    } catch (error) {
+      const { status, message } = toFailure(error);
+      if (status === 'ALREADY_EXISTS') takenPath = path;
+      if (isOpen) problem = message;
+      else notify(status === 'CANCELLED' ? 'success' : 'danger', message);
+    }
+    isBusy = false;
+  }
+</script>
+
+<Dialog title="Export {model.view.filters.length > 0 ? 'the filtered rows' : 'all rows'}" {onClose}>
+  <form class="column" {onsubmit}>
+    <div class="row" role="radiogroup" aria-label="Format">
+      {#each EXPORT_FORMATS as one (one)}
+        <label class="row">
+          <input
+            type="radio"
+            name="format"
+            value={one}
+            bind:group={format}
+            onchange={() => (path = path.replace(/\.\w+$/, `.${EXPORTERS[one].extension}`))}
+          />{TITLES[one]}
+        </label>
+      {/each}
+    </div>
+    <label class="column">
+      <span class="muted">A file on the machine that runs Snout</span>
+      <input required spellcheck="false" bind:value={path} oninput={() => (problem = undefined)} />
+    </label>
+    {#if problem}<Callout tone="warning">
+        <span class="wrap" role="alert">{problem}</span>
+      </Callout>{/if}
+    <div class="row">
+      <span class="grow">
+        {#if isBusy}<progress aria-label="Writing" value={model.window?.work?.progress ?? 0}
+          ></progress>{/if}
+      </span>
+      <button type="button" class="button" onclick={onClose}>
+        {isBusy ? 'Go on in the background' : 'Cancel'}
+      </button>
+      <button class="button primary" disabled={isBusy}>{overwrite ? 'Replace' : 'Export'}</button>
+    </div>
+  </form>
+</Dialog>
+
+<style>
+  form,
+  label.column {
+    gap: 8px;
+  }
+  label.row {
+    gap: 2px;
+    margin-right: 8px;
+  }
+</style>

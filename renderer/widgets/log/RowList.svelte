@@ -1,0 +1,260 @@
+<script lang="ts">
+  import Bookmark from '@lucide/svelte/icons/bookmark';
+  import { baseName } from '../../../app/base/text.ts';
+  import type { ShownRow } from '../../../app/logs/explain.ts';
+  import { parseFilters } from '../../../app/logs/filter.ts';
+  import { ERROR, LEVEL_NAMES, placeOf, WARN } from '../../../app/logs/row.ts';
+  import Empty from '../Empty.svelte';
+  import type { LogModel } from './log-model.svelte.ts';
+  import Message from './Message.svelte';
+  import Scrollbar from './Scrollbar.svelte';
+
+  const ROW_PIXELS = 20;
+  /** Each with its least and greatest width, in characters. */
+  const COLUMNS = [
+    { key: 'time', title: 'Time', least: 4, most: 32 },
+    { key: 'level', title: 'Level', least: 8, most: 8 },
+    { key: 'source', title: 'Source', least: 7, most: 18 },
+    { key: 'module', title: 'Module', least: 7, most: 16 },
+    { key: 'thread', title: 'Thread', least: 7, most: 16 },
+    { key: 'place', title: 'File', least: 4, most: 26 },
+  ] as const;
+
+  const { model }: { model: LogModel } = $props();
+  const id = $props.id();
+  let pixels = $state(0);
+  let wheelRest = 0;
+  const shown = $derived(model.window);
+  const columns = $derived(
+    COLUMNS.filter(({ key }) => shown?.widths[key]).map(({ key, title, least, most }) => ({
+      key,
+      title,
+      width: Math.max(least, Math.min(shown!.widths[key], most)),
+    })),
+  );
+  const template = $derived(
+    [String(shown?.endRow ?? 0).length + 3, ...columns.map(({ width }) => width)]
+      .map((width) => `${width + 0.2}ch`)
+      .join(' '),
+  );
+  // Only plain words are marked: the user's own regex is never run in the page.
+  const words = $derived.by(() => {
+    const texts = [...model.view.filters, model.search]
+      .flatMap((filter) => parseFilters([filter]))
+      .flatMap((term) => (term.type === 'text' && !term.isNegated ? [term.text] : []))
+      .map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+    return texts.length > 0 ? new RegExp(texts.join('|'), 'gi') : null;
+  });
+
+  $effect(() => {
+    model.height = Math.floor(pixels / ROW_PIXELS);
+  });
+
+  function cellText(row: ShownRow, key: (typeof COLUMNS)[number]['key']): string {
+    if (key === 'time') return row.timeText;
+    if (key === 'level') return LEVEL_NAMES[row.level] ?? '';
+    return key === 'place' ? baseName(placeOf(row)) : row[key];
+  }
+
+  function onwheel({ deltaY, deltaMode, ctrlKey }: WheelEvent): void {
+    if (ctrlKey) return;
+    wheelRest += deltaY * [1 / ROW_PIXELS, 1, model.height][deltaMode]!;
+    const rows = Math.trunc(wheelRest);
+    wheelRest -= rows;
+    model.scrollBy(rows);
+  }
+
+  function onkeydown(event: KeyboardEvent): void {
+    const actions: Partial<Record<string, () => unknown>> = {
+      ArrowDown: () => model.step(1),
+      ArrowUp: () => model.step(-1),
+      PageDown: () => model.step(model.height),
+      PageUp: () => model.step(-model.height),
+      Home: () => model.step(-(shown?.endRow ?? 0)),
+      End: () => model.step(shown?.endRow ?? 0).then(() => model.follow(true)),
+      Escape: () => model.deselect(),
+    };
+    if (!actions[event.key]) return;
+    event.preventDefault();
+    actions[event.key]!();
+  }
+
+  function pick(row: ShownRow, { target }: MouseEvent): void {
+    model.show(row.number);
+    const isSelectingText = getSelection()?.isCollapsed === false;
+    if (isSelectingText || !(target instanceof HTMLElement) || !target.closest('.text')) return;
+    const { number } = target.dataset;
+    model.plot(row, number === undefined ? null : Number(number));
+  }
+</script>
+
+<div
+  class="grid column grow mono"
+  role="grid"
+  tabindex="0"
+  aria-label="Rows of {model.log.name}"
+  aria-rowcount={shown?.passing}
+  aria-busy={!shown || shown.work !== null}
+  aria-activedescendant={model.selected === null ? undefined : `${id}-${model.selected}`}
+  style:--columns="{template} minmax(0, 1fr)"
+  {onkeydown}
+>
+  <div class="line head" role="row">
+    <span class="number" role="columnheader"><span>Row</span></span>
+    {#each columns as { key, title } (key)}<span role="columnheader">
+        <span>{title}</span>
+      </span>{/each}
+    <span role="columnheader"><span>Message</span></span>
+  </div>
+  <div class="body grow" {onwheel}>
+    <div {id} class="rows column grow" role="rowgroup" bind:clientHeight={pixels}>
+      {#each shown?.rows ?? [] as row (row.number)}
+        {@const isBookmarked = shown!.bookmarks.includes(row.number)}
+        <!-- The grid takes the keys for its rows. -->
+        <!-- svelte-ignore a11y_click_events_have_key_events, a11y_interactive_supports_focus -->
+        <div
+          id="{id}-{row.number}"
+          class="line is-{row.kind}"
+          class:error={row.level >= ERROR}
+          class:warning={row.level === WARN}
+          class:found={shown!.found?.rows.includes(row.number)}
+          role="row"
+          aria-selected={row.number === model.selected}
+          style:height="{ROW_PIXELS}px"
+          onclick={(event) => pick(row, event)}
+        >
+          <span class="gutter muted" role="rowheader">
+            <button
+              tabindex="-1"
+              aria-label="Bookmark"
+              aria-pressed={isBookmarked}
+              onmousedown={(event) => event.preventDefault()}
+              onclick={(event) => (event.stopPropagation(), model.toggleBookmark(row.number))}
+            >
+              <Bookmark />
+            </button>
+            {row.number + 1}
+          </span>
+          {#each columns as { key } (key)}
+            <span class="clip {key}" role="gridcell">{cellText(row, key)}</span>
+          {/each}
+          <span class="message row" role="gridcell"><Message {row} {words} /></span>
+        </div>
+      {:else}
+        {#if shown?.endRow === shown?.firstRow && shown?.work === null}
+          <Empty title="This log has no rows yet">They appear here as they come.</Empty>
+        {:else if shown?.work === null || shown?.work.type === 'survey'}
+          <Empty title="No row passes these filters">
+            {#snippet actions()}
+              <button class="button" onclick={() => model.clearFilters()}>Clear the filters</button>
+            {/snippet}
+          </Empty>
+        {/if}
+      {/each}
+    </div>
+    <Scrollbar {model} controls={id} />
+  </div>
+</div>
+
+<style>
+  .grid:focus-visible {
+    outline: none;
+  }
+  .grid:focus-visible .head {
+    border-color: var(--accent);
+  }
+  .body {
+    display: flex;
+  }
+  .rows {
+    overflow: hidden;
+    contain: strict;
+  }
+  .rows > :global(.empty) {
+    font: var(--size) var(--font);
+  }
+  .line {
+    display: grid;
+    flex: none;
+    grid-template-columns: var(--columns);
+    gap: 2ch;
+    align-items: center;
+    padding-left: 4px;
+    border-left: 3px solid transparent;
+  }
+  .head {
+    height: 24px;
+    border-bottom: 1px solid var(--border);
+  }
+  .head span span {
+    color: var(--text-muted);
+    font: 500 var(--size-small) var(--font);
+  }
+  .gutter {
+    display: flex;
+    align-items: center;
+    justify-content: space-between;
+    user-select: none;
+  }
+  .gutter button {
+    display: flex;
+    opacity: 0;
+  }
+  .line:hover .gutter button {
+    opacity: 0.6;
+  }
+  .line .gutter button[aria-pressed='true'] {
+    color: var(--accent);
+    opacity: 1;
+  }
+  [aria-pressed='true'] :global(svg) {
+    fill: currentColor;
+  }
+  .time,
+  .level,
+  .thread,
+  .place,
+  .is-text .message {
+    color: var(--text-muted);
+  }
+  .rows .line:hover {
+    background-image: linear-gradient(var(--surface-hover) 0 0);
+  }
+  .error,
+  .is-corrupt {
+    background-color: var(--danger-soft);
+  }
+  .error .level,
+  .is-corrupt .message {
+    color: var(--danger);
+    font-weight: 600;
+  }
+  .warning .level,
+  :is(.is-drop, .is-gap) .message {
+    color: var(--warning);
+    font-weight: 600;
+  }
+  .is-drop,
+  .is-gap {
+    background-color: var(--warning-soft);
+  }
+  .is-marker {
+    background-color: var(--surface-chrome);
+  }
+  :is(.is-drop, .is-gap, .is-corrupt, .is-marker) .message {
+    font-family: var(--font);
+  }
+  :is(.is-drop, .is-gap, .is-corrupt, .is-marker) .message::after {
+    flex: 1;
+    border-top: 1px dashed;
+    opacity: 0.4;
+    content: '';
+  }
+  .found {
+    border-left-color: var(--warning);
+  }
+  .line[aria-selected='true'] {
+    border-left-color: var(--accent);
+    background-color: var(--accent-soft);
+  }
+</style>

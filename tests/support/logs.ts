@@ -1,0 +1,30 @@
+import { hashToken } from '../../app/tokens/hash.ts';
+
+/** An argument that goes on the wire as a float, even if it is whole. */
+export const float = (value) => ({ float: value });
+
+function encodeArgument(value) {
+  if (typeof value === 'string') return [Buffer.byteLength(value), ...Buffer.from(value)];
+  if (typeof value === 'object') return [...new Uint8Array(Float32Array.of(value.float).buffer)];
+  const bytes = [];
+  let rest = value < 0 ? -2 * value - 1 : 2 * value;
+  for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(128 + (rest % 128));
+  return [...bytes, rest];
+}
+
+/** `$` and Base64, as a device prints a format string, or a token, with these arguments. */
+export function tokenized(format, ...values) {
+  const token = Buffer.alloc(4);
+  token.writeUInt32LE(typeof format === 'number' ? format : hashToken(format));
+  return `$${Buffer.from([...token, ...values.flatMap(encodeArgument)]).toString('base64')}`;
+}
+
+/** A CSV database of format strings, each alone or as `[token, format]`. */
+export function databaseOf(formats) {
+  return formats
+    .map((format) => (typeof format === 'string' ? [hashToken(format), format] : format))
+    .sort(([a], [b]) => a - b)
+    .map(([token, text]) => [token.toString(16).padStart(8, '0'), text.replaceAll('"', '""')])
+    .map(([token, text]) => `${token},          ,"","${text}"\n`)
+    .join('');
+}
