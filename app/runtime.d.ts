@@ -9,3 +9,12 @@ declare class TextEncoder {
   encode(input?: string): Uint8Array;
   encodeInto(input: string, destination: Uint8Array): { read: number; written: number };
 }
+
+declare function setTimeout(callback: () => void, milliseconds: number): object;
+declare function clearTimeout(timer: object | undefined): void;
+
+interface AbortSignal {
+  readonly aborted: boolean;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}

@@ -6,7 +6,7 @@ import { splitFields } from '../tokens/log-fields.ts';
 import type { Core } from './core.ts';
 import type { LogReport, MetricReport, TimestampReport, UnknownFieldReport } from './report.ts';
 
-const LEVELS = [null, 'DEBUG', 'INFO', 'WARN', 'ERROR', 'CRITICAL', '6', 'FATAL'];
+export const LEVELS = [null, 'DEBUG', 'INFO', 'WARN', 'ERROR', 'CRITICAL', '6', 'FATAL'];
 const METRIC_TOKEN_MASK = 0x0fffffff;
 const EPOCH_MILLISECONDS: Partial<Record<string, number>> = {
   UTC_WALL_CLOCK: 0,
@@ -14,7 +14,7 @@ const EPOCH_MILLISECONDS: Partial<Record<string, number>> = {
   TAI_WALL_CLOCK: Date.UTC(1958, 0, 1),
 };
 
-const exactly = (value: bigint): number | string =>
+export const exactly = (value: bigint): number | string =>
   Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 
 export function describeLogs(core: Core): LogReport[] {
@@ -55,7 +55,7 @@ export function describeTimestamps(core: Core): TimestampReport[] {
   });
 }
 
-export function describeMetrics(core: Core): MetricReport[] {
+export function describeMetrics(core: Pick<Core, 'snapshot' | 'tokens' | 'text'>): MetricReport[] {
   const nameOf = (token: number): string => {
     const entries = [token, token & METRIC_TOKEN_MASK].flatMap((key) => core.tokens.lookup(key));
     return (
@@ -69,7 +69,7 @@ export function describeMetrics(core: Core): MetricReport[] {
   }));
 }
 
-function metricValue(core: Core, metric: Metric): MetricReport['value'] {
+function metricValue(core: Pick<Core, 'text'>, metric: Metric): MetricReport['value'] {
   const wide = metric.asUint64 ?? metric.asInt64;
   if (wide !== undefined) return exactly(wide);
   const real = metric.asFloat === undefined ? metric.asDouble : shortestFloat(metric.asFloat);

@@ -35,7 +35,7 @@ type Value<T> = T extends keyof ScalarTypes
     : never;
 
 /** What a schema decodes to. Any field may be absent. */
-type Message<S> = {
+export type Message<S> = {
   [N in keyof S as S[N] extends Field ? S[N][0] : never]?: S[N] extends Field
     ? S[N][2] extends 'repeated'
       ? Value<S[N][1]>[]
@@ -43,7 +43,7 @@ type Message<S> = {
     : never;
 } & { unknown?: UnknownField[] };
 
-const METADATA = {
+export const METADATA = {
   1: ['reason', 'bytes'],
   2: ['fatal', 'bool'],
   3: ['projectName', 'bytes'],
@@ -57,7 +57,7 @@ const METADATA = {
 
 const TAG = { 1: ['key', 'string'], 2: ['value', 'string'] } as const;
 
-const THREAD = {
+export const THREAD = {
   1: ['name', 'bytes'],
   2: ['active', 'bool'],
   3: ['state', 'uint32'],
@@ -72,7 +72,7 @@ const THREAD = {
   12: ['id', 'uint64'],
 } as const;
 
-const LOG_ENTRY = {
+export const LOG_ENTRY = {
   1: ['message', 'bytes'],
   2: ['lineLevel', 'uint32'],
   3: ['flags', 'uint32'],
@@ -102,7 +102,7 @@ const TIME_POINT = {
   2: ['clockParameters', (): typeof CLOCK_PARAMETERS => CLOCK_PARAMETERS],
 } as const;
 
-const METRIC = {
+export const METRIC = {
   1: ['tokenPath', 'fixed32', 'repeated'],
   2: ['stringPath', 'string', 'repeated'],
   3: ['asFloat', 'float'],

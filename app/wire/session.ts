@@ -1,0 +1,127 @@
+import { Timer } from '../base/timer.ts';
+import { BarePacketFramer } from './bare-packets.ts';
+import { DeviceClient } from './device-client.ts';
+import { encodeFrame, RPC_ADDRESS } from './hdlc.ts';
+import { LogDecoder, type Checkpoint, type Mark } from './log-decoder.ts';
+import { LogListener } from './log-listener.ts';
+import { DEFAULT_CHANNEL, type Packet } from './packet.ts';
+import type { RawRow } from './rows.ts';
+import { RpcClient } from './rpc-client.ts';
+
+/** After this long without a byte, unfinished text is shown. */
+const IDLE_MS = 200;
+
+export interface ProtocolOptions {
+  /** 1 by default. */
+  channelId?: number;
+  /** Whether to call `Logs.Listen`; true by default. `once-framed` writes nothing to a device that has only printed text. */
+  rpcLogging?: boolean | 'once-framed';
+  /** False for bare RPC packets, which are received as if they had frames. True by default. */
+  hdlc?: boolean;
+}
+
+/** A step of the stream, and the rows that it completed. Store `input` to decode it again. */
+export interface Received {
+  input: Uint8Array | Mark;
+  rows: RawRow[];
+}
+
+/** The whole protocol over a byte link that may come and go. */
+export class Session {
+  readonly client: DeviceClient;
+  private readonly rpc: RpcClient;
+  private readonly decoder: LogDecoder;
+  private readonly listener: LogListener;
+  private readonly framer: BarePacketFramer | undefined;
+  private readonly idle = new Timer();
+  private packets: Packet[] = [];
+  private isUp = false;
+
+  constructor(
+    write: (bytes: Uint8Array) => void,
+    private readonly onReceived: (received: Received) => void,
+    private readonly options: ProtocolOptions = {},
+  ) {
+    const { channelId = DEFAULT_CHANNEL, hdlc = true } = options;
+    this.rpc = new RpcClient(
+      (packet) => write(hdlc ? encodeFrame(RPC_ADDRESS, packet) : packet),
+      channelId,
+    );
+    this.rpc.suspend('The device is not connected.');
+    this.decoder = new LogDecoder({ channelId, onPacket: (packet) => this.packets.push(packet) });
+    this.listener = new LogListener(this.rpc, () => this.decoder.isFramed);
+    this.client = new DeviceClient(this.rpc, () => this.listener.askSoon());
+    this.framer = hdlc ? undefined : new BarePacketFramer();
+  }
+
+  get isFramed(): boolean {
+    return this.decoder.isFramed;
+  }
+
+  /** The decoder's state after the latest `Received`. */
+  checkpoint(): Checkpoint {
+    return this.decoder.checkpoint();
+  }
+
+  linkUp(): void {
+    this.isUp = true;
+    this.rpc.resume();
+    this.listenIfWanted();
+  }
+
+  /** Open calls fail with `reason`. */
+  linkDown(reason: string, mark: 'break' | 'end'): void {
+    if (!this.isUp) return;
+    this.isUp = false;
+    this.idle.stop();
+    if (this.framer) this.decode(this.framer.flush(true));
+    this.listener.stop();
+    this.rpc.suspend(reason);
+    this.onReceived({ input: mark, rows: this.decoder.mark(mark) });
+  }
+
+  receive(bytes: Uint8Array): void {
+    this.idle.start(IDLE_MS, () => this.flushIdle());
+    this.decode(this.framer ? this.framer.write(bytes) : bytes);
+  }
+
+  /** The host has stopped reading, so the silence that follows is not the device's. */
+  holdIdle(): void {
+    this.idle.stop();
+  }
+
+  resumeIdle(): void {
+    if (this.isUp) this.idle.start(IDLE_MS, () => this.flushIdle());
+  }
+
+  private flushIdle(): void {
+    if (this.framer) this.decode(this.framer.flush(false));
+    const rows = this.decoder.mark('pause');
+    if (rows.length > 0) this.deliver({ input: 'pause', rows });
+  }
+
+  private decode(bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    this.deliver({ input: bytes, rows: this.decoder.write(bytes) });
+    const { packets } = this;
+    this.packets = [];
+    for (const packet of packets) this.rpc.receive(packet);
+    this.listenIfWanted();
+  }
+
+  private deliver(received: Received): void {
+    for (const row of received.rows) {
+      // Entries on address 1 have no level or time, and say nothing about the call.
+      if (row.kind === 'log' && (row.level || row.timestamp !== null)) this.listener.noteEntry();
+      else if (row.kind === 'text') this.listener.noteText();
+      else if (row.kind === 'corrupt-frame') this.rpc.damagedFrames++;
+    }
+    this.onReceived(received);
+  }
+
+  private listenIfWanted(): void {
+    const { rpcLogging = true } = this.options;
+    if (this.isUp && (rpcLogging === 'once-framed' ? this.isFramed : rpcLogging))
+      this.listener.start();
+  }
+}

@@ -1,0 +1,92 @@
+import { Timer } from '../../base/timer.ts';
+import { ChunkType, type Chunk } from '../methods.ts';
+import { Transfer } from './transfer.ts';
+
+/** With its other fields, a chunk of this much data fits a stock device, whatever it announces. */
+export const MAX_DATA_BYTES = 450;
+
+/** The host as the sender. */
+export class Upload extends Transfer {
+  protected isComplete = false;
+  private offset = this.firstOffset;
+  private lastOffset: number | null = null;
+  private windowEnd = 0;
+  private chunkBytes = MAX_DATA_BYTES;
+  private delayMs = 0;
+  private readonly pace = new Timer();
+
+  constructor(
+    private readonly data: Uint8Array,
+    ...shared: ConstructorParameters<typeof Transfer>
+  ) {
+    super(...shared);
+    const stop = (): void => this.pace.stop();
+    this.done.then(stop, stop);
+  }
+
+  protected parameters(): Chunk {
+    return {};
+  }
+
+  protected move(type: number, chunk: Chunk): void {
+    if (type !== ChunkType.PARAMETERS_RETRANSMIT && type !== ChunkType.PARAMETERS_CONTINUE) return;
+    const { offset = 0, pendingBytes, maxChunkSizeBytes, minDelayMicroseconds } = chunk;
+    const windowEnd = pendingBytes ? offset + pendingBytes : (chunk.windowEndOffset ?? 0);
+    if (offset < this.firstOffset || offset > this.firstOffset + this.data.length) {
+      return this.abort(
+        'OUT_OF_RANGE',
+        `The device asked for offset ${offset}, which the data does not have.`,
+      );
+    }
+    // It would take the only chunk for the start of another transfer.
+    if (this.isLegacy && this.data.length === 0) {
+      return this.abort('UNIMPLEMENTED', 'The legacy protocol cannot send an empty file.');
+    }
+    if (maxChunkSizeBytes !== undefined)
+      this.chunkBytes = Math.min(maxChunkSizeBytes, MAX_DATA_BYTES);
+    if (minDelayMicroseconds !== undefined) this.delayMs = Math.ceil(minDelayMicroseconds / 1000);
+    this.progress(offset, this.data.length);
+    if (type === ChunkType.PARAMETERS_RETRANSMIT) {
+      this.offset = offset;
+      this.isComplete = false;
+    } else if (windowEnd <= this.offset) return;
+    this.windowEnd = windowEnd;
+    if (this.chunkBytes === 0 || (windowEnd <= this.offset && this.left > 0)) {
+      return this.abort('RESOURCE_EXHAUSTED', 'The device has no room for more.');
+    }
+    if (!this.pace.isRunning) this.sendWindow();
+  }
+
+  protected nudge(): boolean {
+    if (this.lastOffset === null) return false;
+    this.offset = this.lastOffset;
+    this.sendChunk();
+    return true;
+  }
+
+  private get left(): number {
+    return this.firstOffset + this.data.length - this.offset;
+  }
+
+  private sendWindow(): void {
+    while (!this.isOver && !this.isComplete && (this.offset < this.windowEnd || this.left === 0)) {
+      this.sendChunk();
+      if (this.delayMs > 0) return this.pace.start(this.delayMs, () => this.sendWindow());
+    }
+  }
+
+  private sendChunk(): void {
+    const { offset } = this;
+    const size = Math.max(0, Math.min(this.chunkBytes, this.windowEnd - offset, this.left));
+    const start = offset - this.firstOffset;
+    this.lastOffset = offset;
+    this.offset += size;
+    this.isComplete = this.left === 0;
+    this.send({
+      type: ChunkType.DATA,
+      offset: offset || undefined,
+      data: size > 0 ? this.data.subarray(start, start + size) : undefined,
+      remainingBytes: this.isComplete ? 0 : undefined,
+    });
+  }
+}

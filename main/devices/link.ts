@@ -1,0 +1,35 @@
+/** The levels of a serial port's control lines. They are always set together. */
+export interface Signals {
+  dtr: boolean;
+  rts: boolean;
+}
+
+export interface LinkEvents {
+  data(bytes: Uint8Array): void;
+  /** The other end went away. It is not called after `close`. */
+  lost(): void;
+}
+
+/** An open byte link. It delivers nothing until the first `resume`. */
+export interface Link {
+  /** Such as a port's path, or `host:port`. */
+  readonly name: string;
+  write(bytes: Uint8Array): void;
+  pause(): void;
+  resume(): void;
+  /** False where the link has no such lines. */
+  setSignals?(signals: Signals): Promise<boolean>;
+  /** Resets the board by wire, and leaves the lines at `signals`. False where that cannot be done. */
+  reset?(signals: Signals): Promise<boolean>;
+  /** Sends what waits, within reason, and lets go. */
+  close(): Promise<void>;
+}
+
+/** Opens a device's link, the first time and whenever it has to be found again. */
+export type Connector = (
+  events: LinkEvents,
+  reason: 'first' | 'just-lost' | 'again',
+) => Promise<Link>;
+
+/** How long a closing link may take to send what waits. */
+export const DRAIN_MS = 1000;

@@ -1,0 +1,247 @@
+import { EventEmitter } from 'node:events';
+import { encodeUtf8 } from '../../app/base/bytes.ts';
+import { SnoutError, toFailure, type Failure } from '../../app/base/error.ts';
+import { Timer } from '../../app/base/timer.ts';
+import type { SimulatedBoard } from '../../app/simulator/board.ts';
+import type { DeviceClient } from '../../app/wire/device-client.ts';
+import type { Checkpoint } from '../../app/wire/log-decoder.ts';
+import { Session, type ProtocolOptions, type Received } from '../../app/wire/session.ts';
+import type { Connector, Link, Signals } from './link.ts';
+import type { Port } from './ports.ts';
+import { serialConnector, type SerialTarget } from './serial-link.ts';
+import { openSimulator, SIMULATOR_NAME } from './simulator-link.ts';
+import { openSocket, socketName, type SocketTarget } from './socket-link.ts';
+
+/** The first tries come quickly, to catch the boot text of a board that has reset. */
+const FIRST_RETRY_MS = 100;
+const MAX_RETRY_MS = 1000;
+/** Text that is sent at once. */
+export const MAX_TEXT_BYTES = 1 << 16;
+
+export type Target = SerialTarget | SocketTarget | { kind: 'simulator'; board: SimulatedBoard };
+
+export interface DeviceOptions extends ProtocolOptions {
+  /** Both on by default, as the system leaves them on opening. */
+  signals?: Signals;
+  /** Whether a lost link is opened again. True by default. */
+  reconnect?: boolean;
+  /** Where serial ports are looked up, if not in the system. */
+  listPorts?: () => Promise<Port[]>;
+}
+
+export interface DeviceState {
+  status: 'closed' | 'connecting' | 'connected' | 'reconnecting' | 'released';
+  /** The port or address, which can change when a board comes back. */
+  name: string;
+  /** Why it is not connected. */
+  failure: Failure | null;
+  /** On coming back: how long it was away. */
+  gapMs: number | null;
+}
+
+interface DeviceEvents {
+  state: [DeviceState];
+  received: [Received];
+}
+
+/**
+ * One device, over any link, for as long as the user wants it: when the link is lost, calls fail,
+ * a `link-gap` row marks the place, and the link is opened again as soon as the board is back.
+ */
+export class LiveDevice extends EventEmitter<DeviceEvents> {
+  state: DeviceState;
+  /** Echo, threads, metrics, files, transfers, crashes, I2C, reboot, and `rpc` for any other call. */
+  readonly client: DeviceClient;
+  private readonly session: Session;
+  private readonly connector: Connector;
+  private readonly retry = new Timer();
+  private signals: Signals;
+  private link: Link | undefined;
+  private isPaused = false;
+  private downSince: number | null = null;
+  /** Grows whenever what was under way is no longer wanted. */
+  private epoch = 0;
+  /** Openings and closings take turns, so that a released port is really free. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly target: Target,
+    private readonly options: DeviceOptions = {},
+  ) {
+    super();
+    this.signals = options.signals ?? { dtr: true, rts: true };
+    this.session = new Session(
+      (bytes) => this.link?.write(bytes),
+      (received) => this.emit('received', received),
+      options,
+    );
+    this.client = this.session.client;
+    let name = SIMULATOR_NAME;
+    if (target.kind === 'simulator') {
+      this.connector = (events) => Promise.resolve(openSimulator(target.board, events));
+    } else if (target.kind === 'serial') {
+      this.connector = serialConnector(target, options.listPorts);
+      name = target.path;
+    } else {
+      this.connector = (events) => openSocket(target, events);
+      name = socketName(target);
+    }
+    this.state = { status: 'closed', name, failure: null, gapMs: null };
+  }
+
+  /** Whether it has sent a valid frame, and so can be expected to answer calls. */
+  get isFramed(): boolean {
+    return this.session.isFramed;
+  }
+
+  /** The log decoder's state after the latest `received`. */
+  checkpoint(): Checkpoint {
+    return this.session.checkpoint();
+  }
+
+  /** Fails if the device is not there now. With `wait`, it goes on trying in the background instead. */
+  async open({ wait = false } = {}): Promise<void> {
+    if (this.state.status !== 'closed' && this.state.status !== 'released') return;
+    const epoch = ++this.epoch;
+    this.setState('connecting');
+    try {
+      await this.connect(epoch, 'first');
+    } catch (error) {
+      if (epoch !== this.epoch) return;
+      this.setState(wait ? 'reconnecting' : 'closed', toFailure(error));
+      if (!wait) throw error;
+      this.retryAfter(FIRST_RETRY_MS, 'again');
+    }
+  }
+
+  /** Frees the port for a flasher. `open({ wait: true })` takes it again. */
+  release(): Promise<void> {
+    return this.letGo('released', 'The port is released.', 'break');
+  }
+
+  close(): Promise<void> {
+    return this.letGo('closed', 'The connection is closed.', 'end');
+  }
+
+  /** Stops reading, so that a slow consumer holds the device back. Answers to calls wait too. */
+  pause(): void {
+    this.isPaused = true;
+    this.link?.pause();
+    this.session.holdIdle();
+  }
+
+  resume(): void {
+    this.isPaused = false;
+    if (this.state.status !== 'connected') return;
+    this.link?.resume();
+    this.session.resumeIdle();
+  }
+
+  /** Sends it as it is: add the line ending that the device wants. */
+  sendText(text: string): void {
+    const bytes = encodeUtf8(text);
+    if (bytes.length > MAX_TEXT_BYTES)
+      throw new SnoutError('INVALID_ARGUMENT', 'The text is longer than the limit of 64 KiB.');
+    this.openLink().write(bytes);
+  }
+
+  /** Holds from now on, across reconnections. Gives whether the link has such lines. */
+  async setSignals(signals: Signals): Promise<boolean> {
+    this.signals = signals;
+    return (await this.link?.setSignals?.(signals)) ?? false;
+  }
+
+  /** Resets the board through DTR and RTS. */
+  async reset(): Promise<void> {
+    if (await this.openLink().reset?.(this.signals)) return;
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `${this.state.name}: It has no DTR and RTS lines to reset a board with. Ask the firmware to reboot instead.`,
+    );
+  }
+
+  private openLink(): Link {
+    if (this.link) return this.link;
+    throw new SnoutError('UNAVAILABLE', `${this.state.name}: The device is not connected.`);
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const turn = this.queue.then(work);
+    this.queue = turn.catch(() => {});
+    return turn;
+  }
+
+  private connect(epoch: number, reason: Parameters<Connector>[1]): Promise<void> {
+    return this.inTurn(async () => {
+      if (epoch !== this.epoch) return;
+      const link = await this.connector(
+        {
+          data: (bytes) => epoch === this.epoch && this.session.receive(bytes),
+          lost: () => epoch === this.epoch && this.lost(),
+        },
+        reason,
+      );
+      await link.setSignals?.(this.signals);
+      if (epoch !== this.epoch) return link.close();
+      this.link = link;
+      this.session.linkUp();
+      const gapMs = this.downSince === null ? null : Math.round(performance.now() - this.downSince);
+      this.downSince = null;
+      if (this.isPaused) link.pause();
+      else link.resume();
+      this.setState('connected', null, { name: link.name, gapMs });
+    });
+  }
+
+  private lost(): void {
+    const { reconnect = true } = this.options;
+    const message = `${this.state.name}: The connection was lost.`;
+    const epoch = this.drop(message, 'break');
+    if (epoch !== this.epoch) return;
+    if (reconnect) this.retryAfter(FIRST_RETRY_MS, 'just-lost');
+    this.setState(reconnect ? 'reconnecting' : 'closed', { status: 'UNAVAILABLE', message });
+  }
+
+  private retryAfter(delayMs: number, reason: 'just-lost' | 'again'): void {
+    const { epoch } = this;
+    this.retry.start(delayMs, () => {
+      this.connect(epoch, reason).catch((error: unknown) => {
+        if (epoch !== this.epoch) return;
+        this.retryAfter(Math.min(delayMs * 1.5, MAX_RETRY_MS), 'again');
+        const failure = toFailure(error);
+        if (failure.message !== this.state.failure?.message) this.setState('reconnecting', failure);
+      });
+    });
+  }
+
+  private async letGo(
+    status: 'released' | 'closed',
+    sentence: string,
+    mark: 'break' | 'end',
+  ): Promise<void> {
+    const { link } = this;
+    this.drop(`${this.state.name}: ${sentence}`, mark);
+    const closed = this.inTurn(async () => link?.close());
+    if (this.state.status !== status) this.setState(status);
+    await closed;
+  }
+
+  /** Gives the new epoch, which a listener may already have ended. */
+  private drop(reason: string, mark: 'break' | 'end'): number {
+    const epoch = ++this.epoch;
+    this.retry.stop();
+    if (this.link) this.downSince = performance.now();
+    this.link = undefined;
+    this.session.linkDown(reason, mark);
+    return epoch;
+  }
+
+  private setState(
+    status: DeviceState['status'],
+    failure: Failure | null = null,
+    more: Partial<DeviceState> = {},
+  ): void {
+    this.state = { status, name: this.state.name, failure, gapMs: null, ...more };
+    this.emit('state', this.state);
+  }
+}

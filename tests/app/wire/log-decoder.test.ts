@@ -1,0 +1,296 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { concatBytes, encodeUtf8 } from '../../../app/base/bytes.ts';
+import { TokenDatabase } from '../../../app/tokens/database.ts';
+import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
+import { encodeFrame } from '../../../app/wire/hdlc.ts';
+import { LogDecoder } from '../../../app/wire/log-decoder.ts';
+import { encodeMessage } from '../../../app/wire/messages.ts';
+import { METHODS } from '../../../app/wire/methods.ts';
+import { encodePacket, PacketType } from '../../../app/wire/packet.ts';
+import { MAX_PIECE_BYTES } from '../../../app/wire/splitter.ts';
+import { cutInto, entry } from '../../support/tokens.ts';
+import { render, wireBytes, wireLines } from '../../support/wire.ts';
+
+const bytesOf = (part) => (typeof part === 'string' ? encodeUtf8(part) : Uint8Array.from(part));
+const MARKS = ['pause', 'break', 'end'];
+
+function decode(parts, decoder = new LogDecoder()) {
+  return [...parts, 'end'].flatMap((part) =>
+    MARKS.includes(part) ? decoder.mark(part) : decoder.write(bytesOf(part)),
+  );
+}
+
+function packet(firstEntrySequenceId, entries, more = {}) {
+  const payload = encodeMessage(METHODS.listen.response, {
+    firstEntrySequenceId,
+    entries: entries.map((item) =>
+      typeof item === 'string' ? { message: encodeUtf8(item) } : item,
+    ),
+  });
+  return encodePacket({
+    ...METHODS.listen,
+    type: PacketType.SERVER_STREAM,
+    channelId: 1,
+    callId: 1,
+    status: 0,
+    payload,
+    ...more,
+  });
+}
+
+const logs = (...args) => encodeFrame(82, packet(...args));
+const brief = (...parts) =>
+  render(decode(parts)).map(
+    (row) => row.message ?? row.text ?? `<${row.kind}${row.count ? ` ${row.count}` : ''}>`,
+  );
+
+describe('recorded captures', () => {
+  test('RPC logs give every entry, and every event in its place', () => {
+    const rows = render(decode([wireBytes('logs.hdlc')]));
+    const entries = [];
+    const events = [];
+    for (const { kind, ...row } of rows) {
+      const last = events.at(-1);
+      if (kind === 'log') entries.push(row);
+      else if (kind === 'text' && last?.kind === 'text' && last.before === entries.length)
+        last.text += row.text;
+      else events.push({ before: entries.length, kind, ...row });
+    }
+    expect(entries).toMatchObject(wireLines('logs.expected.jsonl'));
+    expect(events).toEqual(wireLines('logs.events.jsonl'));
+  });
+
+  test('Base64 logs on address 1', () => {
+    expect(render(decode([wireBytes('logs-addr1.hdlc')]))).toMatchObject(
+      wireLines('logs-addr1.expected.jsonl'),
+    );
+  });
+
+  test('joining at any byte loses only the cut frame, and shows none of its binary as text', () => {
+    const capture = wireBytes('logs.hdlc');
+    for (let start = 60; start < 400; start++) {
+      const rows = render(decode([capture.subarray(start)]));
+      const text = rows.filter(({ kind }) => kind === 'text').map((row) => row.text);
+      expect(text.at(-1)).toBe('wdt: kick\r\n');
+      expect(text.join('')).not.toContain('\x10');
+      expect(rows.filter(({ kind }) => kind === 'log').length).toBeGreaterThan(25);
+    }
+  });
+});
+
+describe('any stream', () => {
+  const part = fc.oneof(
+    fc.uint8Array({ maxLength: 20 }),
+    fc.constantFrom('~', '}', '\n', 'a line of text\r\n', 'no end', '$Zk0ThA==\n').map(bytesOf),
+    fc.nat(9).map((id) => logs(id, ['one\ntwo three four\n', { timeSinceLastEntry: 5n }])),
+    fc.nat(40).map((size) => logs(0, ['cut short']).slice(0, size)),
+    fc.constant(encodeFrame(1, encodeUtf8('on address one\n'))),
+  );
+  const stream = fc.array(part, { maxLength: 12 }).map(concatBytes);
+  const sizes = fc.array(fc.integer({ min: 1, max: 30 }), { minLength: 1 });
+
+  test('gives the same rows however it is cut, with a new decoder from a checkpoint for each cut', () => {
+    fc.assert(
+      fc.property(stream, sizes, (bytes, cuts) => {
+        let decoder = new LogDecoder();
+        const rows = cutInto(bytes, cuts).flatMap((piece) => {
+          decoder = new LogDecoder({ from: JSON.parse(JSON.stringify(decoder.checkpoint())) });
+          return decoder.write(piece);
+        });
+        expect(render([...rows, ...decoder.mark('end')])).toEqual(render(decode([bytes])));
+      }),
+      { numRuns: 500 },
+    );
+  });
+
+  test('never hides a whole frame that follows it, whatever the pauses', () => {
+    fc.assert(
+      fc.property(stream, sizes, (bytes, cuts) => {
+        const pieces = cutInto(concatBytes([bytes, logs(0, ['the last\r\nof all\r\n.'])]), cuts);
+        expect(brief(...pieces.flatMap((piece) => [piece, 'pause'])).at(-1)).toBe(
+          'the last\r\nof all\r\n.',
+        );
+      }),
+      { numRuns: 300 },
+    );
+  });
+
+  test('plain text comes out whole, a line at a time, with its ~ and }', () => {
+    const line = fc.string({ unit: fc.constantFrom(...'~~}} az€\t') }).map((text) => `${text}\n`);
+    fc.assert(
+      fc.property(fc.array(line), (lines) => {
+        const decoder = new LogDecoder();
+        for (const text of lines)
+          expect(render(decoder.write(encodeUtf8(text)))).toEqual([{ kind: 'text', text }]);
+      }),
+    );
+  });
+
+  test('holds no more than the limit', () => {
+    for (const bytes of [[0x41], [0x7e, 0x41], [0xa5], [0x7e], [0]]) {
+      const decoder = new LogDecoder();
+      decoder.write(Uint8Array.of(0x7e));
+      decoder.write(
+        Uint8Array.from({ length: 3 * MAX_PIECE_BYTES }, (_, at) => bytes[at % bytes.length]),
+      );
+      expect(decoder.checkpoint().splitter.held.length).toBeLessThan(MAX_PIECE_BYTES * 1.4);
+    }
+  });
+});
+
+describe('text among frames', () => {
+  test('a reset in the middle of a frame leaves its boot text readable', () => {
+    const cut = logs(1, ['second']).slice(0, -5);
+    expect(brief(logs(0, ['first']), cut, 'ROM v2\r\nbooting\r\n', logs(0, ['again']))).toEqual([
+      'first',
+      '<corrupt-frame>',
+      'ROM v2\r\n',
+      'booting\r\n',
+      '<restart>',
+      'again',
+    ]);
+  });
+
+  test('a pause shows a prompt, and a panic after a cut frame', () => {
+    const decoder = new LogDecoder();
+    expect(decoder.write(encodeUtf8('uart:~$ '))).toEqual([]);
+    expect(render(decoder.mark('pause'))).toEqual([{ kind: 'text', text: 'uart:~$ ' }]);
+    decoder.write(concatBytes([logs(0, ['x']).slice(0, -5), encodeUtf8('PANIC at 0x100\r\n')]));
+    expect(render(decoder.mark('pause'))).toEqual([
+      { kind: 'corrupt-frame' },
+      { kind: 'text', text: 'PANIC at 0x100\r\n' },
+    ]);
+    expect(decoder.mark('end')).toEqual([]);
+  });
+
+  test('noise in a plain log stays in its line', () => {
+    expect(brief([0, 0xff], 'Booting v1\r\n', 'next\n')).toEqual([
+      '\0\ufffdBooting v1\r\n',
+      'next\n',
+    ]);
+  });
+
+  test('a lost link ends the frame that it cut', () => {
+    const frame = logs(0, ['one']);
+    expect(brief(frame.slice(0, 9), 'break', logs(0, ['two']))).toEqual([
+      '<corrupt-frame>',
+      '<link-gap>',
+      'two',
+    ]);
+  });
+
+  test('frames for other addresses and other channels are left out', () => {
+    expect(
+      brief(
+        encodeFrame(48, encodeUtf8('some\nlines\n')),
+        logs(0, ['a']),
+        logs(7, ['b'], { channelId: 2 }),
+        logs(1, ['c']),
+      ),
+    ).toEqual(['a', 'c']);
+  });
+
+  test('a line with a known token is an entry', () => {
+    expect(render(decode(['12:00 $ZkrXhA==\r\n', 'costs $AAAAAA==\n']))).toMatchObject([
+      {
+        kind: 'log',
+        message: '12:00 System init',
+        module: 'boot',
+        file: 'src/main.cc',
+        level: null,
+      },
+      { kind: 'text', text: 'costs $AAAAAA==\n' },
+    ]);
+  });
+
+  test('address 1 is split into lines', () => {
+    expect(brief(encodeFrame(1, encodeUtf8('one\r\ntwo\n')))).toEqual(['one', 'two']);
+  });
+});
+
+describe('sequence ids and time', () => {
+  const drop = (dropped) => ({ dropped, message: encodeUtf8('Writer error') });
+
+  test('a loss that the device reports too is counted once', () => {
+    expect(
+      brief(logs(0, ['a']), logs(6, [drop(3), 'b']), logs(8, [drop(4), 'c']), logs(9, ['d'])),
+    ).toEqual([
+      'a',
+      '<sequence-gap 2>',
+      '<device-drop 3>',
+      'b',
+      '<sequence-gap 1>',
+      '<device-drop 4>',
+      'c',
+      'd',
+    ]);
+  });
+
+  test('what came before the first message is told from what was lost', () => {
+    expect(decode([logs(40, ['a'])])[0]).toEqual({
+      kind: 'sequence-gap',
+      count: 40,
+      beforeConnecting: true,
+    });
+  });
+
+  test('the id wraps', () => {
+    expect(brief(logs(0xffffffff, ['a', 'b']), logs(1, ['c'])).slice(1)).toEqual(['a', 'b', 'c']);
+  });
+
+  test('times are exact beyond 2^53, and approximate after a gap until the next absolute one', () => {
+    const step = { timeSinceLastEntry: 2n };
+    const rows = render(
+      decode([
+        logs(0, [{ timestamp: 2n ** 60n + 1n }, step]),
+        logs(5, [step, { timestamp: -4n }, step]),
+      ]),
+    );
+    expect(
+      rows.filter(({ kind }) => kind === 'log').map((row) => [row.timestamp, row.approximateTime]),
+    ).toEqual([
+      ['1152921504606846977', undefined],
+      ['1152921504606846979', undefined],
+      ['1152921504606846981', true],
+      [-4, undefined],
+      [-2, undefined],
+    ]);
+  });
+
+  test('old firmware streams in responses', () => {
+    expect(brief(logs(0, ['a'], { type: PacketType.RESPONSE, callId: 0 }))).toEqual(['a']);
+  });
+});
+
+test('fields of an entry win over those in its message, and unknown tokens stay as Base64', () => {
+  const tokens = new TokenDatabase([
+    entry(7, 'other'),
+    entry(7, 'radio', { domain: 'pw_log_module_names' }),
+  ]);
+  const message = encodeUtf8('■msg♦hi■module♦m■file♦f.c■core♦1');
+  const rows = decode([
+    logs(0, [
+      { message, module: Uint8Array.of(7, 0, 0, 0), flags: 2 },
+      { message: Uint8Array.of(1, 2, 3, 0xff) },
+    ]),
+  ]);
+  expect(render(rows, tokens)).toMatchObject([
+    { message: 'hi', module: 'radio', file: 'f.c', flags: 2, fields: { core: '1' } },
+    { message: '$AQID/w==' },
+  ]);
+});
+
+test('bare packets are told apart however they are cut, with or without call ids', () => {
+  for (const callId of [0, 1]) {
+    const bytes = concatBytes([0, 1, 2].map((id) => packet(id, [`entry ${id}`], { callId })));
+    for (const size of [1, 7, 1000]) {
+      const framer = new BarePacketFramer();
+      const frames = [
+        ...cutInto(bytes, [size]).map((piece) => framer.write(piece)),
+        framer.flush(false),
+      ];
+      expect(brief(...frames)).toEqual(['entry 0', 'entry 1', 'entry 2']);
+    }
+  }
+});
