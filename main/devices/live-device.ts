@@ -47,6 +47,7 @@ interface DeviceEvents {
 /**
  * One device, over any link, for as long as the user wants it: when the link is lost, calls fail,
  * a `link-gap` row marks the place, and the link is opened again as soon as the board is back.
+ * A serial target works only on the main thread of a process, so its service needs a process as lane.
  */
 export class LiveDevice extends EventEmitter<DeviceEvents> {
   state: DeviceState;

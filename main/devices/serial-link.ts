@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isatty } from 'node:tty';
+import { isMainThread } from 'node:worker_threads';
 import { plainBytes } from '../files/read.ts';
 import { DRAIN_MS, type Connector, type Link, type LinkEvents, type Signals } from './link.ts';
 import {
@@ -13,6 +15,7 @@ import { serialError } from './serial-errors.ts';
 
 export const DEFAULT_BAUD_RATE = 115200;
 const RESET_PULSE_MS = 100;
+const HANG_UP_CHECK_MS = 100;
 
 export interface SerialTarget {
   kind: 'serial';
@@ -29,6 +32,9 @@ async function openSerial(
   events: LinkEvents,
   isFirst: boolean,
 ): Promise<Link> {
+  // Its addon polls on the main thread's event loop, whichever thread asks, and ends the process.
+  if (!isMainThread)
+    throw new Error('serial ports need a process of their own, not a worker thread');
   const { SerialPort } = await import('serialport');
   // Without hupcl the lines stay as they are on closing, so that the next opening resets no board.
   const port = new SerialPort({ path, baudRate, hupcl: false, autoOpen: false });
@@ -44,6 +50,19 @@ async function openSerial(
     .on('error', () => {})
     .on('data', (chunk: Buffer) => events.data(plainBytes(chunk)))
     .once('close', lost);
+  // A read that meets a hang-up gets 0 bytes, on which serialport tries again for ever.
+  const watchdog = setInterval(() => {
+    const { fd } = port.port as { fd: number | null };
+    if (
+      process.platform !== 'win32' &&
+      port.isOpen &&
+      !port.isPaused() &&
+      fd !== null &&
+      !isatty(fd)
+    )
+      port.close();
+  }, HANG_UP_CHECK_MS);
+  port.once('close', () => clearInterval(watchdog));
   const setSignals = ({ dtr, rts }: Signals): Promise<boolean> =>
     new Promise((resolve) => port.set({ dtr, rts }, (error) => resolve(!error)));
   let written: Promise<unknown> = Promise.resolve();
