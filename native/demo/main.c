@@ -14,7 +14,8 @@ DEFINE_THREAD(fan_thread, "fan", 2048);
 DEFINE_THREAD(report_thread, "report", 1072);
 
 static snout_bytes about(void) {
-  static const uint8_t text[] = "Snout's demo firmware. I2C bus 0: TMP105 at 0x48, EEPROM at 0x50.\n";
+  static const uint8_t text[] =
+      "Snout's demo firmware. I2C bus 0: TMP105 at 0x48, EEPROM at 0x50.\n";
   return (snout_bytes){text, sizeof text - 1};
 }
 

@@ -32,7 +32,9 @@ void snout_port_write(const uint8_t* data, size_t size) {
   }
 }
 
-void uart_print(const char* text) { snout_port_write((const uint8_t*)text, __builtin_strlen(text)); }
+void uart_print(const char* text) {
+  snout_port_write((const uint8_t*)text, __builtin_strlen(text));
+}
 
 void uart_receive_handler(void) {
   UART_CLEAR_INTERRUPT = RECEIVE_INTERRUPT;
@@ -50,7 +52,9 @@ void uart_receive_handler(void) {
 
 size_t uart_read(uint8_t* data, size_t capacity) {
   size_t size = 0;
-  for (; size < capacity && taken != stored; taken++) data[size++] = received[taken % sizeof received];
+  for (; size < capacity && taken != stored; taken++) {
+    data[size++] = received[taken % sizeof received];
+  }
   NVIC_ENABLE = UART0_RECEIVE_LINE;
   return size;
 }

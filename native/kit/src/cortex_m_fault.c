@@ -127,7 +127,9 @@ void snout_fault_dispatch(entry_frame* entry) {
   read_system_registers(&fault);
   hardware_frame* frame = unstack(&fault);
 
-  (current_handler ? current_handler : snout_fault_default_handler)(&fault);
+  // Not `?:`, whose result Clang takes to be noreturn if either side is.
+  if (!current_handler) snout_fault_default_handler(&fault);
+  current_handler(&fault);
 
   if (!frame) snout_port_reboot();
   prepare_return(&fault, frame, entry);

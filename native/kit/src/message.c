@@ -23,7 +23,8 @@ static void put_string(snout_writer* out, const char* text) {
   snout_put_raw(out, text, size);
 }
 
-void snout_message_encode(snout_message* message, uint32_t token, uint32_t kinds, va_list arguments) {
+void snout_message_encode(snout_message* message, uint32_t token, uint32_t kinds,
+                          va_list arguments) {
   snout_writer out = {.data = message->data, .capacity = sizeof message->data};
   snout_put_raw(&out, &token, sizeof token);
 

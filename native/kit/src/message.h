@@ -10,4 +10,5 @@ typedef struct {
   uint8_t data[SNOUT_MESSAGE_BYTES];
 } snout_message;
 
-void snout_message_encode(snout_message* message, uint32_t token, uint32_t kinds, va_list arguments);
+void snout_message_encode(snout_message* message, uint32_t token, uint32_t kinds,
+                          va_list arguments);

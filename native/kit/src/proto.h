@@ -38,7 +38,7 @@ typedef struct {
 } snout_field;
 
 // `types` has a letter for each field from 1 on: v for varint, f for fixed32, b for bytes.
-// Field n goes to `fields[n]`, and fields beyond those are skipped. False if the message is damaged.
+// Field n goes to `fields[n]`, and fields beyond those are skipped. False for a damaged message.
 bool snout_decode(snout_bytes message, const char* types, snout_field* fields);
 
 bool snout_field_is(const snout_field* field, const char* text, size_t limit);

@@ -71,7 +71,8 @@ static void handle(snout_bytes bytes) {
   snout_field fields[CALL_ID + 1];
   if (!snout_decode(bytes, "vvffbvv", fields)) return;
   const uint32_t type = fields[TYPE].value;
-  const snout_call call = {fields[SERVICE].value, fields[METHOD].value, fields[CALL_ID].value, true};
+  const snout_call call = {fields[SERVICE].value, fields[METHOD].value, fields[CALL_ID].value,
+                           true};
   const snout_bytes body = {fields[PAYLOAD].data, fields[PAYLOAD].value};
   if (fields[CHANNEL].value != SNOUT_RPC_CHANNEL || call.service == 0 || call.method == 0) return;
 

@@ -14,7 +14,8 @@ typedef struct {
 
 static bool add_to_batch(const snout_thread* thread, void* context) {
   batch* b = context;
-  const bool is_wanted = !b->name->present || snout_field_is(b->name, thread->name, SNOUT_NAME_BYTES);
+  const bool is_wanted =
+      !b->name->present || snout_field_is(b->name, thread->name, SNOUT_NAME_BYTES);
   if (b->visited++ >= b->first && is_wanted) {
     snout_thread now = *thread;
     // The running thread is the one that is here.

@@ -32,19 +32,20 @@
     if ((level) >= SNOUT_LOG_LEVEL) SNOUT_EMIT_(snout_log_write, level, __VA_ARGS__); \
   } while (0)
 
-#define SNOUT_EMIT_(function, level, ...)                                                      \
-  do {                                                                                         \
-    SNOUT_DEFINE_TOKEN(snout_format, "■msg♦" SNOUT_FORMAT(__VA_ARGS__) "■module♦"              \
-                                         SNOUT_LOG_MODULE "■file♦" __FILE__);                  \
-    if (0) snout_check_format(__VA_ARGS__);                                                    \
-    function((uint32_t)__LINE__ << 3 | (level), snout_format,                                  \
-             SNOUT_KINDS_AND_ARGUMENTS(__VA_ARGS__));                                          \
+#define SNOUT_EMIT_(function, level, ...)                                                          \
+  do {                                                                                             \
+    SNOUT_DEFINE_TOKEN(snout_format, "■msg♦" SNOUT_FORMAT(__VA_ARGS__) "■module♦" SNOUT_LOG_MODULE \
+                                                                       "■file♦" __FILE__);         \
+    if (0) snout_check_format(__VA_ARGS__);                                                        \
+    function((uint32_t)__LINE__ << 3 | (level), snout_format,                                      \
+             SNOUT_KINDS_AND_ARGUMENTS(__VA_ARGS__));                                              \
   } while (0)
 
 SNOUT_BEGIN_C
 
 // Never called: it has the compiler check the arguments against the format.
-static inline __attribute__((format(printf, 1, 2))) void snout_check_format(const char* format, ...) {
+static inline __attribute__((format(printf, 1, 2))) void snout_check_format(const char* format,
+                                                                            ...) {
   (void)format;
 }
 
