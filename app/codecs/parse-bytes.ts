@@ -41,8 +41,9 @@ const parseHex: Parser = (text) => {
   const words = listItems(text, /[\s,;:]+|(?<=\w)[-_](?=\w)|(?=\\x)/);
   const bytes: number[] = [];
   for (const word of words) {
-    const [, prefix, digits, suffix] = /^(0x|\\x|\$)?([\da-f]+)(h|(?<=x\w+)u)?$/i.exec(word) ?? [];
-    if (digits === undefined) return `${quote(word)} is not hex`;
+    const [, prefix, digits, suffix] = /^(0x|\\x|\$)?([\da-f]+)([hu])?$/i.exec(word) ?? [];
+    const isStraySuffix = suffix?.toLowerCase() === 'u' && prefix === undefined;
+    if (digits === undefined || isStraySuffix) return `${quote(word)} is not hex`;
     const isNumber = prefix !== undefined || suffix !== undefined || digits.length === 1;
     if (digits.length % 2 === 1 && !isNumber) return `${quote(word)} has an odd count of digits`;
     for (const byte of hexPairs(digits.length % 2 === 1 ? `0${digits}` : digits)) bytes.push(byte);

@@ -107,8 +107,7 @@ export class Detokenizer {
 
   /** Everything in `text` that has the form of a token, known or not. Nested ones are not listed. */
   tokensIn(text: Uint8Array): TokenInText[] {
-    const { scanner } = this.replacer;
-    const lead = scanner.prefix[0]!;
+    const { scanner, lead } = this.replacer;
     const found: TokenInText[] = [];
     for (let start = text.indexOf(lead); start >= 0; start = text.indexOf(lead, scanner.end)) {
       const kind = scanner.scan(text, start, true);
@@ -179,7 +178,7 @@ export class Detokenizer {
     const { replacer } = this;
     const limit = text.length + MAX_GROWTH_BYTES;
     let current = text;
-    for (let pass = 0; pass < MAX_PASSES && replacer.mayHoldToken(current); pass++) {
+    for (let pass = 0; pass < MAX_PASSES && current.includes(replacer.lead); pass++) {
       const { replaced } = replacer;
       const out = this.passOutputs[pass % 2]!;
       out.length = 0;

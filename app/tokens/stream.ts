@@ -5,6 +5,11 @@ import { MAX_PASSES, TokenReplacer, type DetokenizerOptions } from './token-repl
 /** A pass hands its output on when it has this much, however far its input expands. */
 const BATCH_BYTES = 1 << 16;
 
+export interface StreamOptions extends DetokenizerOptions {
+  /** All output is searched for nested tokens, which a host with `memchr` does far faster. */
+  includes?: (bytes: Uint8Array, byte: number) => boolean;
+}
+
 /**
  * Replaces the tokens in a stream of bytes. The output does not depend on how the input is cut,
  * and only a possible token at the very end waits for more.
@@ -21,7 +26,7 @@ export class DetokenizingStream {
   constructor(
     source: TokenSource,
     private readonly emit: (bytes: Uint8Array) => void,
-    private readonly options: DetokenizerOptions = {},
+    private readonly options: StreamOptions = {},
   ) {
     this.replacer = new TokenReplacer(source, options);
   }
@@ -40,9 +45,14 @@ export class DetokenizingStream {
     for (let depth = 0; depth < MAX_PASSES; depth++) this.feed(depth, new Uint8Array(), true);
   }
 
+  private mayHoldToken(bytes: Uint8Array): boolean {
+    const { lead } = this.replacer;
+    return this.options.includes?.(bytes, lead) ?? bytes.includes(lead);
+  }
+
   private feed(depth: number, bytes: Uint8Array, isLast: boolean): void {
     const isIdle = this.passes.every(({ held }, index) => index < depth || held.length === 0);
-    if (depth === MAX_PASSES || (isIdle && !this.replacer.mayHoldToken(bytes))) {
+    if (depth === MAX_PASSES || (isIdle && !this.mayHoldToken(bytes))) {
       if (bytes.length > 0) this.emit(bytes);
       return;
     }

@@ -21,26 +21,12 @@ export interface DetokenizerOptions {
   prefix?: string;
 }
 
-/** Looks at four bytes at a time, which is about twice as fast as `includes`. */
-function includesByte(bytes: Uint8Array, byte: number): boolean {
-  if (bytes.length < 1024 || bytes.byteOffset % 4 !== 0) return bytes.includes(byte);
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
-  return includesInWords(words, Math.imul(byte, 0x01010101)) || bytes.includes(byte, -3);
-}
-
-function includesInWords(words: Int32Array, pattern: number): boolean {
-  for (let i = 0; i < words.length; i++) {
-    const word = words[i]! ^ pattern;
-    // Only a zero byte borrows into a top bit that was clear.
-    if (((word - 0x01010101) & ~word & 0x80808080) !== 0) return true;
-  }
-  return false;
-}
-
 /** One pass over text, which replaces the tokens in it without looking at its own output. */
 export class TokenReplacer {
   readonly formats: FormatCache;
   readonly scanner: TokenScanner;
+  /** The first byte of every token. Text without it needs no pass. */
+  readonly lead: number;
   /** Running totals. */
   replaced = 0;
   unknown = 0;
@@ -48,10 +34,7 @@ export class TokenReplacer {
   constructor(source: TokenSource, options: DetokenizerOptions) {
     this.formats = new FormatCache(source, options.showErrors ?? false);
     this.scanner = new TokenScanner(options.prefix ?? DEFAULT_PREFIX);
-  }
-
-  mayHoldToken(bytes: Uint8Array): boolean {
-    return includesByte(bytes, this.scanner.prefix[0]!);
+    this.lead = this.scanner.prefix[0]!;
   }
 
   /**
@@ -65,8 +48,7 @@ export class TokenReplacer {
     out: ByteBuffer,
     outLimit: number,
   ): number {
-    const { scanner } = this;
-    const lead = scanner.prefix[0]!;
+    const { scanner, lead } = this;
     let copied = start;
     let at = start;
     while (at < bytes.length) {

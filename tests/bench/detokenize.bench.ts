@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, renameSync } from 'node:fs';
+import { createReadStream, existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { cacheFolder, cli, fixture, temporaryFolder } from '../support/paths.ts';
 import { measureNode, report, timeInTurns } from './measure.ts';
 
@@ -17,7 +18,15 @@ function load(messages) {
   return { log, command: [cli, 'detokenize', 'base64', join(folder, 'db.csv'), '-i', log] };
 }
 
-export default function () {
+/** In pieces, because a child's peak memory starts at what this process holds. */
+async function countDecodedLines(path) {
+  let count = 0;
+  for await (const line of createInterface(createReadStream(path)))
+    if (!line.includes('$')) count++;
+  return count;
+}
+
+export default async function () {
   const { log, command } = load(MESSAGES);
   const folder = temporaryFolder();
   const output = join(folder.path, 'out.txt');
@@ -28,11 +37,9 @@ export default function () {
     ]),
     7,
   );
-  const text = readFileSync(output, 'latin1');
+  const decoded = await countDecodedLines(output);
   folder.remove();
-  if (text.includes('$') || text.split('\n').length !== MESSAGES + 1) {
-    throw new Error('Not every message was decoded.');
-  }
+  if (decoded !== MESSAGES) throw new Error(`Only ${decoded} messages were decoded.`);
   for (const [name, time] of [
     ['to stdout', discarded],
     ['to a file', written],

@@ -54,6 +54,8 @@ export async function detokenizeBase64(specs: string[], options: DetokenizeOptio
   const stream = new DetokenizingStream(sources.tokens(), emit, {
     prefix: options.prefix,
     showErrors: !!options.show_errors,
+    includes: (bytes, byte) =>
+      Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(byte),
   });
   const output = outputPath === undefined ? undefined : openOutput(outputPath, input, isLive);
   if (isLive) sources.start((tokens) => stream.useSource(tokens));

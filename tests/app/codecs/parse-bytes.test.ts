@@ -51,6 +51,7 @@ test.each([
   ['\\q', 'not an escape'],
   ['00000000: 4869  Hi\n00000010: 4869  Hi', 'the address on line 2 does not follow'],
   ['00000000  00 00  |..|\n*\nfffffff0', 'the limit of 256 KiB'],
+  [`${'0'.repeat(1e6)}!`, 'is not hex'],
   ['ab'.repeat(300_000), 'the limit of 256 KiB'],
 ])('refusal %#', (text, cause) => expect(() => parseBytes(text)).toThrow(cause));
 
