@@ -5,11 +5,16 @@ import type { SourceFrame } from '../symbols/symbolizer.ts';
 /** How deep an assert handler can lie under the code that takes the snapshot. */
 const MAX_HANDLER_DEPTH = 12;
 
-/** Matched against a name's words, such as `pw assert handle failure`. */
-const SURELY_HANDLER =
-  /\b(assert(ion)?|check|require|ensure|verify|expect|chk|unwrap) (\w+ )?(fail(ed|ure)?|func|handler|error|post action)\b|\bpanic(ked|king)?\b|\bfatal (error|handler)\b|^(assert|abort|raise|std terminate|cxa pure virtual|error handler|v assert called)$/;
+// These are matched against a name's words, such as `pw assert handle failure`.
+/** Called by an assert's macro, so that its caller holds the assert. */
+const ASSERT_HANDLER =
+  /\bassert(ion)? (\w+ ){0,2}(fail(ed|ure)?|func|handler|error|post action|called)\b|\b(check|require|ensure|verify|expect|chk|unwrap) fail(ed|ure)?\b|^(\w+ )?assert$/;
+/** Stops the device, and may have been called by another handler. */
+const STOPPER =
+  /\bpanic(ked|king)?( (fmt|handler|impl|bounds check))?$|\bfatal (error|handler)\b|^(abort|raise|std terminate|cxa pure virtual|(app )?error handler( bare)?)$/;
+/** Ordinary functions have such names too. */
 const MAYBE_HANDLER =
-  /\b(assert|abort|fatal|trap|crash|die|halt|oops|bkpt|breakpoint|unreachable)\b/;
+  /\b(assert|abort|panic|fatal|trap|crash|die|halt|oops|bkpt|breakpoint|unreachable|fail(ed|ure)?)\b/;
 
 const LIBRARY_NAME =
   /^(_?(mem|str|stp|wcs|wmem)[a-z]{2,5}|_?(v?[sf]?n?i?printf|s?vfi?printf|free|[cm]alloc|realloc)(_r)?|operator (new|delete).*|__(aeabi|gnu|riscv|cxa|u?div|u?mod)\w*|<?(std|core|alloc|__gnu_cxx|etl|pw|compiler_builtins)::.*)$/;
@@ -45,47 +50,63 @@ export function findOwnCode(frames: SourceFrame[], from = 0): number | null {
   return index ?? null;
 }
 
+const isSurelyHandler = (frame: SourceFrame): boolean =>
+  nameMatches(frame, ASSERT_HANDLER) || nameMatches(frame, STOPPER);
+
 /** The index of the outermost frame that is surely an assert handler, or -1. */
 export function findAssertHandler(frames: SourceFrame[]): number {
-  return frames
-    .slice(0, MAX_HANDLER_DEPTH)
-    .findLastIndex((frame) => nameMatches(frame, SURELY_HANDLER));
+  const near = frames.slice(0, MAX_HANDLER_DEPTH);
+  let last = near.findIndex(isSurelyHandler);
+  // Handlers call one another, but not by way of ordinary code.
+  for (let index = last + 1; last >= 0 && index < near.length; index++) {
+    const frame = near[index]!;
+    if (isSurelyHandler(frame)) last = index;
+    else if (!frame.noReturn && !isLibrary(frame) && !nameMatches(frame, MAYBE_HANDLER)) break;
+  }
+  return last;
 }
 
-/** The frame that holds the failed assert. `file` is the file that its message names. */
-export function findAssertSite(frames: SourceFrame[], file: string | null): number | null {
-  const isHandler = (frame: SourceFrame): boolean =>
-    frame.noReturn || nameMatches(frame, MAYBE_HANDLER);
-  const first = findAssertHandler(frames) + 1;
+/**
+ * The frame that holds the failed assert. `file` is the file that its message names, and the
+ * innermost `trapping` frames are known to do nothing but stop.
+ */
+export function findAssertSite(
+  frames: SourceFrame[],
+  file: string | null,
+  trapping: number,
+): number | null {
+  const handler = findAssertHandler(frames);
+  const first = handler + 1;
+  const isCalledByAssert = handler >= 0 && nameMatches(frames[handler]!, ASSERT_HANDLER);
+  const isHandler = (frame: SourceFrame, index: number): boolean =>
+    isCalledByAssert
+      ? frame.noReturn && nameMatches(frame, MAYBE_HANDLER)
+      : index < trapping || frame.noReturn || nameMatches(frame, MAYBE_HANDLER);
   let beyond = first;
-  while (beyond < frames.length - 1 && isHandler(frames[beyond]!)) beyond++;
+  while (beyond < frames.length - 1 && isHandler(frames[beyond]!, beyond)) beyond++;
 
-  // The function with the assert may itself never return.
+  // The function with the assert may itself never return, or have a handler's name.
+  const isInFile = (frame: SourceFrame): boolean =>
+    file !== null && baseName(frame.file ?? '') === baseName(file);
   const named = frames.findIndex(
     (frame, index) =>
-      index >= first &&
+      index >= Math.max(first, trapping) &&
       index < beyond &&
-      file !== null &&
-      baseName(frame.file ?? '') === baseName(file) &&
-      !nameMatches(frame, MAYBE_HANDLER),
+      isInFile(frame) &&
+      !(frame.noReturn && nameMatches(frame, MAYBE_HANDLER)),
   );
   return findOwnCode(frames, named >= 0 ? named : beyond) ?? findOwnCode(frames);
 }
 
-/** The functions that make up a runaway recursion, sorted; empty if there is none. */
-export function findRecursion(frames: SourceFrame[], guessed: SourceFrame[]): string[] {
+/** The functions that make up a runaway recursion, sorted; empty if none is there `times` times. */
+export function findRecursion(frames: SourceFrame[], times: number): string[] {
   const counts = new Map<string, number>();
-  // Stale words make a guess weaker: three of them count as two frames.
-  for (const [some, weight] of [
-    [frames, 3],
-    [guessed, 2],
-  ] as const) {
-    for (const { function: name } of some)
-      if (name !== null) counts.set(name, (counts.get(name) ?? 0) + weight);
-  }
+  for (const { function: name } of frames)
+    if (name !== null) counts.set(name, (counts.get(name) ?? 0) + 1);
   const most = Math.max(0, ...counts.values());
+  // A cycle that is cut short has one turn more of some functions than of others.
   return [...counts]
-    .filter(([, count]) => count >= 6 && count * 2 > most)
+    .filter(([, count]) => count >= times && count * 2 > most)
     .map(([name]) => name)
     .sort();
 }

@@ -1,6 +1,8 @@
 import { hex } from '../base/address.ts';
 import { baseName, plural } from '../base/text.ts';
 import type { Thread } from '../snapshot/schema.ts';
+import type { SourceFrame } from '../symbols/symbolizer.ts';
+import { codeAddress } from '../unwind/architecture.ts';
 import type { Instruction } from '../unwind/instruction.ts';
 import type { Core } from './core.ts';
 import { findAssertHandler, findAssertSite, findOwnCode } from './culprit.ts';
@@ -17,6 +19,8 @@ const SOUNDS_LIKE_ASSERT = /assert|check failed|panic|abort/i;
 const SOUNDS_LIKE_FAULT = /(usage|hard|bus|mem(ory)?( ?manage(ment)?)?) ?fault/i;
 
 export interface Finding extends Diagnosis {
+  /** The code to blame, which has no frame if it left by a tail call. */
+  site?: SourceFrame;
   overflow?: Overflow;
 }
 
@@ -26,9 +30,10 @@ export function diagnose(core: Core): Finding {
   const overflow = findOverflow(core);
   const isAssert = !overflow && isFailedAssert(core);
   const frame = isAssert
-    ? findAssertSite(core.frames, core.reason?.file ?? null)
+    ? findAssertSite(core.frames, core.reason?.file ?? null, countTrappingFrames(core))
     : findOwnCode(core.frames);
-  const where = describePlace(core, frame);
+  const site = (isAssert ? undefined : findTailCaller(core)) ?? core.frames[frame ?? -1];
+  const where = describePlace(core, site);
   const [kind, summary, ...evidence] = overflow
     ? overflowVerdict(core, overflow)
     : isAssert
@@ -42,6 +47,7 @@ export function diagnose(core: Core): Finding {
     summary,
     evidence: [...evidence, ...(core.fault?.evidence ?? []), ...otherStackTrouble(core, overflow)],
     frame: recursing >= 0 ? recursing : frame,
+    site,
     overflow,
   };
 }
@@ -49,6 +55,30 @@ export function diagnose(core: Core): Finding {
 function faultingInstruction({ program, backtraces, cpu }: Core): Instruction | undefined {
   const pc = cpu ? backtraces.crash.frames[0]?.pc : undefined;
   return pc !== undefined && program?.isCode(pc) ? program.instructionAt(pc) : undefined;
+}
+
+/** A function that traps whatever happens is an assert handler by any name. */
+function countTrappingFrames(core: Core): number {
+  const [first] = core.backtraces.crash.frames;
+  const isHandler =
+    first && faultingInstruction(core)?.deliberate && core.program?.isUnavoidable(first.pc);
+  // Where a handler is inlined, the compiler may have proved that the assert around it fails.
+  return isHandler && core.symbolize([first]).length === 1 ? 1 : 0;
+}
+
+/** The function that jumped through a bad pointer as its last act. */
+function findTailCaller(core: Core): SourceFrame | undefined {
+  const { program } = core;
+  const [stray, caller] = core.backtraces.crash.frames;
+  if (!program || !stray || !caller?.isCaller || program.isCode(stray.pc)) return undefined;
+  const callee = program.callBefore(caller.pc)?.target;
+  const jumps = callee === undefined ? [] : (program.exitsAround(callee)?.indirectJumps ?? []);
+  const pc = jumps.find((address) => {
+    const target = stray.registers[program.instructionAt(address)?.via ?? -1];
+    return target !== undefined && codeAddress(target) === stray.pc;
+  });
+  const frames = pc === undefined ? [] : core.symbolize([{ pc, isCaller: false }]);
+  return frames[findOwnCode(frames) ?? -1];
 }
 
 function isFailedAssert(core: Core): boolean {
@@ -64,8 +94,7 @@ function isFailedAssert(core: Core): boolean {
 }
 
 /** ` in f (file.c:12)`, or the address, or nothing. */
-function describePlace({ frames, backtraces }: Core, index: number | null): string {
-  const frame = index === null ? undefined : frames[index];
+function describePlace({ backtraces }: Core, frame: SourceFrame | undefined): string {
   if (frame)
     return ` in ${frame.function}${frame.file ? ` (${baseName(frame.file)}${frame.line ? `:${frame.line}` : ''})` : ''}`;
   const pc = backtraces.crash.frames[0]?.pc;
@@ -81,15 +110,17 @@ export function stackOwner(core: Core, thread: Thread | undefined): string {
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 const asSentence = (text: string): string => (/[.!?]$/.test(text) ? text : `${text}.`);
 
-function overflowVerdict(core: Core, { thread, bytes, recursion }: Overflow): Verdict {
+function overflowVerdict(
+  core: Core,
+  { thread, bytes, recursion, isRecursionSure }: Overflow,
+): Verdict {
   const size = thread ? stackDepth(thread, thread.stackEndPointer) : null;
   const stack = size === null ? 'stack' : `${size}-byte stack`;
   const amount = bytes === null ? '' : ` by ${plural(bytes, 'byte')}`;
-  const { frames } = (thread && core.backtraces.threads.get(thread)) ?? core.backtraces.crash;
   const cause =
     recursion.length === 0
       ? ''
-      : `, ${frames.length > 1 ? '' : 'probably '}recursing in ${recursion.join(' and ')}`;
+      : `, ${isRecursionSure ? '' : 'probably '}recursing in ${recursion.join(' and ')}`;
   const verdict: Verdict = [
     'stack-overflow',
     `${capitalised(stackOwner(core, thread))} overflowed its ${stack}${amount}${cause}.`,
@@ -100,8 +131,8 @@ function overflowVerdict(core: Core, { thread, bytes, recursion }: Overflow): Ve
       `The stack pointer is ${hex(sp, 8)}, and the stack's limit is ${hex(thread.stackEndPointer, 8)}.`,
     );
   }
-  if (cause !== '' && frames.length <= 1)
-    verdict.push('The recursion is a guess, from a scan of the stack.');
+  if (cause !== '' && !isRecursionSure)
+    verdict.push('The recursion is a guess, from the return addresses on the stack and the code.');
   const address = core.fault?.address ?? null;
   if (address !== null) verdict.push(`The access that failed was to ${hex(address, 8)}.`);
   return verdict;
@@ -161,7 +192,10 @@ function faultVerdict(core: Core, where: string): Verdict {
     case 'access':
       return [...accessVerdict(core, where), ...inferred];
     case 'imprecise':
-      return ['memory-access', `A store to a bad address failed shortly before the code${where}.`];
+      return [
+        'memory-access',
+        `A store to a bad address failed shortly before the code${where} ran.`,
+      ];
     case 'unaligned':
       return [
         'unaligned-access',
@@ -195,7 +229,7 @@ function faultVerdict(core: Core, where: string): Verdict {
     default:
       return [
         'fault',
-        `The core took a ${fault.exception ?? 'fault'}${where}, and recorded no cause${because}`,
+        `The core took ${fault.exception === null ? 'a fault' : `${fault.exception.startsWith('exception') ? '' : 'a '}${fault.exception}`}${where}, and recorded no cause${because}`,
       ];
   }
 }
@@ -223,7 +257,11 @@ function fetchVerdict(core: Core, where: string): Verdict {
   if (pc !== undefined && core.program?.isCode(pc) && frames[1]?.foundBy !== 'link-register') {
     return [
       'bad-call',
-      `The code${caller} was entered, but could not be executed there or without the Thumb bit.`,
+      core.fault?.flags.includes('IACCVIOL') ||
+      core.fault?.flags.includes('IBUSERR') ||
+      core.cpu?.family !== 'arm'
+        ? `The code${caller} could not be fetched from ${target}.`
+        : `The code${caller} was called through a pointer that lacks the Thumb bit.`,
       ...lastCall,
     ];
   }

@@ -1,4 +1,6 @@
 import type { Thread } from '../snapshot/schema.ts';
+import { lookupAddress } from '../unwind/backtrace.ts';
+import type { Trace } from './backtraces.ts';
 import type { Core } from './core.ts';
 import { findRecursion } from './culprit.ts';
 import { bytesPastLimit, stackDepth } from './threads.ts';
@@ -11,17 +13,21 @@ export interface Overflow {
   /** How far past the limit; null if only a guard or a check saw it. */
   bytes: number | null;
   recursion: string[];
+  /** Whether unwound frames show the recursion, and not just a scan or the code. */
+  isRecursionSure: boolean;
 }
+
+type Recursion = Pick<Overflow, 'recursion' | 'isRecursionSure'>;
 
 /** The overflow that caused this crash, if one did. */
 export function findOverflow(core: Core): Overflow | undefined {
   const { fault, reason, backtraces } = core;
   const { faulting, faultSp, interrupted } = backtraces;
-  const describe = (thread: Thread | undefined, bytes: number | null): Overflow => {
-    const { frames, guesses } = (thread && backtraces.threads.get(thread)) ?? backtraces.crash;
-    const guessed = core.symbolize(guesses.map(({ pc }) => ({ pc, isCaller: true })));
-    return { thread, bytes, recursion: findRecursion(core.symbolize(frames), guessed) };
-  };
+  const describe = (thread: Thread | undefined, bytes: number | null): Overflow => ({
+    thread,
+    bytes,
+    ...recursionIn(core, (thread && backtraces.threads.get(thread)) ?? backtraces.crash),
+  });
 
   const past = faulting ? bytesPastLimit(faulting, faultSp) : null;
   if (past !== null) return describe(faulting, past);
@@ -56,6 +62,22 @@ export function findOverflow(core: Core): Overflow | undefined {
     interrupted ??
     faulting;
   return describe(thread, thread ? bytesPastLimit(thread, thread.stackPointer) : null);
+}
+
+function recursionIn(core: Core, { frames, guesses, end }: Trace): Recursion {
+  const walked = findRecursion(core.symbolize(frames), 2);
+  if (walked.length > 0 || end.reason === 'entry')
+    return { recursion: walked, isRecursionSure: true };
+  // Stale words make a scan weaker evidence.
+  const seen = [...frames, ...guesses.map(({ pc }) => ({ pc, isCaller: true }))];
+  const scanned = findRecursion(core.symbolize(seen), 3);
+  if (scanned.length > 0) return { recursion: scanned, isRecursionSure: false };
+  // A short capture may hold a single turn, of a function that calls itself.
+  const [pc] = seen.flatMap(
+    (frame) => core.program?.exitsAround(lookupAddress(frame))?.selfCalls ?? [],
+  );
+  const cycle = pc === undefined ? [] : core.symbolize([{ pc, isCaller: false }]);
+  return { recursion: findRecursion(cycle, 1), isRecursionSure: false };
 }
 
 export function hasTouchedLimit(thread: Thread): boolean {

@@ -74,7 +74,7 @@ export function signatureOf(core: Core, finding: Finding): Signature {
     };
   }
 
-  const site = finding.kind === 'bad-return' ? lastCaller(core) : core.frames[finding.frame ?? -1];
+  const site = finding.kind === 'bad-return' ? lastCaller(core) : finding.site;
   if (!site?.function) return addressSignature(core, finding, pattern, hasNames);
   const title = `${kind} in ${site.function}`;
   if (finding.kind !== 'assert') {

@@ -1,11 +1,15 @@
 // Works out a function's frame from its instructions, for where tables are missing or inexact.
 import type { Address } from '../base/address.ts';
 import type { Architecture } from './architecture.ts';
-import type { Effect, Instruction } from './instruction.ts';
+import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
+import type { Instruction } from './instruction.ts';
 import type { RegisterRule, UnwindRule } from './rules.ts';
 
 const MAX_INSTRUCTIONS = 20_000;
-const CONSTANT = -1;
+const MAX_INSTRUCTIONS_TO_EXIT = 400;
+const MAX_SHARED_PROLOGUE_INSTRUCTIONS = 32;
+const ARM_PC = 15;
+const ANYWHERE: Range = { start: 0, end: Infinity };
 
 export interface Range {
   start: Address;
@@ -17,160 +21,172 @@ export interface CodeView {
   instructionAt(address: Address): Instruction | undefined;
 }
 
-/** What register `origin` held on entry to the function, plus `offset`. */
-interface Value {
-  origin: number;
-  offset: number;
+interface Step {
+  at: Address;
+  instruction: Instruction;
+  /** Before the instruction runs. */
+  state: State;
 }
 
-interface State {
-  values: (Value | undefined)[];
-  /** Where each register's value from entry is saved, from the stack pointer on entry. */
-  slots: Map<number, number>;
-  /** Whether the last change of the stack pointer gave stack back. */
-  isLeaving: boolean;
+export const contains = ({ start, end }: Range, address: Address): boolean =>
+  address >= start && address < end;
+
+const isIndirectJump = ({ flow, target }: Instruction): boolean =>
+  flow === 'jump' && target === undefined;
+
+export interface EntryAnalysis {
+  rule: UnwindRule | undefined;
+  /** Code that only a jump table leads to is taken to run in the frame of the jump. */
+  place: 'body' | 'epilogue' | 'case';
 }
 
-export interface AnalysedFrame {
-  rule: UnwindRule;
-  inEpilogue: boolean;
-}
-
-/** The frame just before the instruction that holds `address` runs. */
-export function analyseFrame(
-  code: CodeView,
-  range: Range,
-  address: Address,
-): AnalysedFrame | undefined {
-  const { sp } = code.architecture;
-  let atSwitch: State | undefined;
-  for (const { at, instruction, state } of walk(code, range)) {
-    if (address >= at && address < at + instruction.size) return toFrame(code.architecture, state);
-    const isIndirect = instruction.flow === 'jump' && instruction.target === undefined;
-    const depth = (known: State): number => known.values[sp]?.offset ?? -Infinity;
-    if (isIndirect && (!atSwitch || depth(state) < depth(atSwitch))) atSwitch = state;
-  }
-  // Code that only a jump table reaches runs in the frame of the jump.
-  return atSwitch && toFrame(code.architecture, { ...atSwitch, isLeaving: false });
-}
-
-/** Whether the function may go on in another one without calling it. */
-export function mayTailCall(code: CodeView, range: Range): boolean {
-  for (const { at, instruction } of walk(code, range)) {
-    const { flow, target, size } = instruction;
-    if (flow === undefined && at + size >= range.end) return true;
-    if (flow !== 'jump' && flow !== 'branch') continue;
-    if (target === undefined || target < range.start || target >= range.end) return true;
-  }
-  return false;
-}
-
-/** Visits each instruction that the function's entry leads to, once. */
-function* walk(
-  code: CodeView,
-  range: Range,
-): Generator<{ at: Address; instruction: Instruction; state: State }> {
+/** The frame just before the instruction that holds `address`, by the way there from the entry. */
+export function analyseFromEntry(code: CodeView, range: Range, address: Address): EntryAnalysis {
   const { architecture } = code;
-  const values = architecture.registerNames.map((_, origin) => ({ origin, offset: 0 }));
-  const ready: [Address, State][] = [[range.start, { values, slots: new Map(), isLeaving: false }]];
+  const depth = ({ values }: State): number =>
+    offsetFrom(architecture.sp, values[architecture.sp]) ?? -Infinity;
+  let atSwitch: State | undefined;
+  for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
+    if (address >= at && address < at + instruction.size) {
+      return {
+        rule: ruleSinceEntry(architecture, state),
+        place: state.isLeaving ? 'epilogue' : 'body',
+      };
+    }
+    if (isIndirectJump(instruction) && (!atSwitch || depth(state) < depth(atSwitch)))
+      atSwitch = state;
+  }
+  return { rule: atSwitch && ruleSinceEntry(architecture, atSwitch), place: 'case' };
+}
+
+export interface ExitAnalysis {
+  rule: UnwindRule;
+  /** A call on the way may never return, and an indirect jump may be a switch and no tail call. */
+  way: 'return' | 'past-call' | 'indirect-jump';
+}
+
+/** The frame just before the instruction at `address`, by what the code undoes until it returns. */
+export function analyseToExit(code: CodeView, address: Address): ExitAnalysis | undefined {
+  const { architecture } = code;
+  let byJump: ExitAnalysis | undefined;
+  for (const { instruction, state } of walk(code, address, ANYWHERE, MAX_INSTRUCTIONS_TO_EXIT)) {
+    const { flow, via } = instruction;
+    if (state.hasCalled && byJump) break;
+    if (flow !== 'return' && !(isIndirectJump(instruction) && via !== undefined)) continue;
+    const after = execute(architecture, state, instruction);
+    // Armv6-M pops its return address into a low register when more of the frame lies above it.
+    const isPopped =
+      via !== undefined && architecture.family === 'arm' && isTopOfFrame(architecture, after, via);
+    const holder = flow === 'return' || isPopped ? (via ?? ARM_PC) : architecture.link;
+    const rule = ruleUntilExit(architecture, after, holder);
+    if (!rule) continue;
+    if (state.hasCalled) return { rule, way: 'past-call' };
+    if (flow === 'return') return { rule, way: 'return' };
+    byJump ??= { rule, way: 'indirect-jump' };
+  }
+  return byJump;
+}
+
+/** Whether `register` came from the stack, and the link register did not. */
+function isTopOfFrame({ sp, link }: Architecture, { values }: State, register: number): boolean {
+  const { isLoaded, origin } = values[register] ?? {};
+  return isLoaded === true && origin === values[sp]?.origin && !values[link]?.isLoaded;
+}
+
+export interface Exits {
+  returns: boolean;
+  /** Where it goes on in other functions without calling them; undefined for a computed target. */
+  tailCalls: (Address | undefined)[];
+  /** The addresses of its computed jumps, and of its calls to itself. */
+  indirectJumps: Address[];
+  selfCalls: Address[];
+}
+
+export function findExits(code: CodeView, range: Range): Exits {
+  const exits: Exits = { returns: false, tailCalls: [], indirectJumps: [], selfCalls: [] };
+  for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
+    const { flow, target, size } = instruction;
+    exits.returns ||= flow === 'return';
+    // What follows a call that never returns is padding or data, and only seems to run on.
+    if (at + size >= range.end && !state.hasCalled && (flow === undefined || flow === 'branch'))
+      exits.tailCalls.push(range.end);
+    if (flow === 'call' && target === range.start) exits.selfCalls.push(at);
+    if (isIndirectJump(instruction)) exits.indirectJumps.push(at);
+    // The cases of a switch are out of sight, and any of them may leave by a jump.
+    if (isIndirectJump(instruction)) exits.tailCalls.push(undefined);
+    else if (flow !== 'call' && target !== undefined && !contains(range, target))
+      exits.tailCalls.push(target);
+  }
+  return exits;
+}
+
+/** Visits each instruction within `range` that `start` leads to, once, the nearest first. */
+function* walk(code: CodeView, start: Address, range: Range, limit: number): Generator<Step> {
+  const ready: [Address, State][] = [[start, initialState(code.architecture)]];
   // What follows a call comes last: the call may never return, and another path tells the truth.
   const afterCalls: [Address, State][] = [];
   const seen = new Set<Address>();
-  while (seen.size < MAX_INSTRUCTIONS) {
+  while (seen.size < limit) {
     const next = ready.shift() ?? afterCalls.pop();
     if (!next) return;
     const [at, state] = next;
-    if (at < range.start || at >= range.end || seen.has(at)) continue;
+    if (!contains(range, at) || seen.has(at)) continue;
     seen.add(at);
     const instruction = code.instructionAt(at);
     if (!instruction) continue;
     yield { at, instruction, state };
 
-    const { flow, target, size } = instruction;
-    const after = execute(architecture, state, instruction);
+    const { flow, target, size, link } = instruction;
+    if (link !== undefined) {
+      const after = runSharedPrologue(code, instruction, state).at(-1)?.state;
+      if (after) ready.push([at + size, after]);
+      continue;
+    }
+    const after = execute(code.architecture, state, instruction);
     // Armv6-M reaches far labels of a long function with `bl`.
     const isFarJump =
-      flow === 'call' && target !== undefined && target > range.start && target < range.end;
+      flow === 'call' && range !== ANYWHERE && target !== start && contains(range, target ?? -1);
     if (target !== undefined && (flow !== 'call' || isFarJump)) ready.push([target, after]);
     if (flow === undefined || flow === 'branch') ready.push([at + size, after]);
     else if (flow === 'call' && !isFarJump) afterCalls.push([at + size, after]);
   }
 }
 
-function execute(architecture: Architecture, before: State, instruction: Instruction): State {
-  const { sp, preserved } = architecture;
-  if (instruction.effects.length === 0 && instruction.flow !== 'call') return before;
-  const state: State = { ...before, values: [...before.values] };
-  for (const effect of instruction.effects) apply(architecture, effect, before, state);
-  if (instruction.flow === 'call') {
-    state.values = state.values.map((value, r) =>
-      r === sp || preserved.includes(r) ? value : undefined,
-    );
-    state.isLeaving = false;
-  }
-  const [from, to] = [before.values[sp]?.offset, state.values[sp]?.offset];
-  if (to !== from) state.isLeaving = to !== undefined && (from === undefined || to > from);
-  return state;
+/** The frame before the instruction at `address`, if the shared prologue of `call` gets there. */
+export function analyseSharedPrologue(
+  code: CodeView,
+  call: Instruction,
+  address: Address,
+): UnwindRule | undefined {
+  const steps = runSharedPrologue(code, call, initialState(code.architecture));
+  const step = steps.find(({ at }) => at === address);
+  const rule = step && ruleSinceEntry(code.architecture, step.state);
+  return rule && { ...rule, returnRegister: call.link! };
 }
 
-/** Operands are read from `before`, because an instruction may overwrite its own base. */
-function apply(
-  { sp, link, preserved, registerNames }: Architecture,
-  effect: Effect,
-  before: State,
-  state: State,
-): void {
-  const write = (register: number, value: Value | undefined): void => {
-    if (register < registerNames.length) state.values[register] = value;
-  };
-  const plus = (value: Value | undefined, amount: number): Value | undefined =>
-    value && { origin: value.origin, offset: (value.offset + amount) | 0 };
-  switch (effect.op) {
-    case 'set':
-      return write(
-        effect.to,
-        effect.value === undefined ? undefined : { origin: CONSTANT, offset: effect.value },
-      );
-    case 'add':
-      return write(effect.to, plus(before.values[effect.from], effect.amount));
-    case 'shift': {
-      const value = before.values[effect.from];
-      if (effect.amount === 0) return write(effect.to, value);
-      return write(
-        effect.to,
-        value?.origin === CONSTANT
-          ? { ...value, offset: value.offset << effect.amount }
-          : undefined,
-      );
-    }
-    case 'sum': {
-      const other = before.values[effect.other];
-      const isKnown = other?.origin === CONSTANT;
-      return write(
-        effect.to,
-        isKnown ? plus(before.values[effect.from], effect.sign * other.offset) : undefined,
-      );
-    }
-    case 'load': {
-      const place = plus(before.values[effect.base], effect.offset);
-      const saved = [...before.slots].find(
-        ([, slot]) => place?.origin === sp && slot === place.offset,
-      );
-      return write(effect.register, saved && { origin: saved[0], offset: 0 });
-    }
-    case 'store': {
-      const place = plus(before.values[effect.base], effect.offset);
-      const value = before.values[effect.register];
-      if (place?.origin !== sp || value?.offset !== 0 || state.slots.has(value.origin)) return;
-      if (value.origin !== link && !preserved.includes(value.origin)) return;
-      state.slots = new Map(state.slots).set(value.origin, place.offset);
-    }
+/**
+ * RISC-V's `-msave-restore` builds frames in routines that are called through another register.
+ * Empty unless the routine runs straight to its return.
+ */
+function runSharedPrologue(code: CodeView, call: Instruction, before: State): Step[] {
+  const steps: Step[] = [];
+  let [at, state] = [call.target, before];
+  while (at !== undefined && steps.length < MAX_SHARED_PROLOGUE_INSTRUCTIONS) {
+    const instruction = code.instructionAt(at);
+    if (!instruction) break;
+    steps.push({ at, instruction, state });
+    if (instruction.via === call.link) return steps;
+    state = execute(code.architecture, state, instruction);
+    at = instruction.flow === 'jump' ? instruction.target : at + instruction.size;
   }
+  return [];
 }
 
-function toFrame({ sp, link, preserved }: Architecture, state: State): AnalysedFrame | undefined {
-  const { values, slots } = state;
-  const inFrame = (register: number): boolean => values[register]?.origin === sp;
+function ruleSinceEntry(
+  { sp, link, preserved }: Architecture,
+  { values, slots }: State,
+): UnwindRule | undefined {
+  const inFrame = (register: number): boolean => offsetFrom(sp, values[register]) !== undefined;
   const base = [sp, ...preserved].find(inFrame);
   if (base === undefined) return undefined;
   const depth = base === sp ? values[sp]!.offset : -Infinity;
@@ -178,24 +194,43 @@ function toFrame({ sp, link, preserved }: Architecture, state: State): AnalysedF
   const registers = new Map<number, RegisterRule>();
   for (const register of [...preserved, link]) {
     const slot = slots.get(register);
-    const holds = (value: Value | undefined): boolean =>
-      value?.origin === register && value.offset === 0;
-    const holder = values.findIndex(holds);
+    const holder = values.findIndex((value) => originalOf(value) === register);
     if (slot !== undefined && slot >= depth)
       registers.set(register, { kind: 'saved', cfaOffset: slot });
     else if (holder < 0) registers.set(register, { kind: 'lost' });
-    else if (!holds(values[register]))
+    else if (originalOf(values[register]) !== register)
       registers.set(register, { kind: 'in-register', register: holder });
   }
   const pointers = base === sp ? preserved.filter(inFrame) : [];
   return {
-    inEpilogue: state.isLeaving,
-    rule: {
-      source: 'code-analysis',
-      cfa: { register: base, offset: -values[base]!.offset },
-      registers,
-      returnRegister: link,
-      spOffsets: new Map(pointers.map((register) => [register, values[register]!.offset - depth])),
-    },
+    source: 'code-analysis',
+    cfa: { register: base, offset: -values[base]!.offset },
+    registers,
+    returnRegister: link,
+    spOffsets: new Map(pointers.map((register) => [register, values[register]!.offset - depth])),
   };
+}
+
+/** `holder` has the return address when the function leaves. */
+function ruleUntilExit(
+  { sp, link, preserved }: Architecture,
+  { values }: State,
+  holder: number,
+): UnwindRule | undefined {
+  const top = values[sp];
+  if (!top || top.isLoaded || top.origin < 0) return undefined;
+  const registers = new Map<number, RegisterRule>();
+  for (const register of [...preserved, link]) {
+    const value = values[register === link ? holder : register];
+    const original = originalOf(value);
+    if (original === register) continue;
+    if (original !== undefined)
+      registers.set(register, { kind: 'in-register', register: original });
+    else if (value?.isLoaded && value.origin === top.origin)
+      registers.set(register, { kind: 'saved', cfaOffset: value.offset - top.offset });
+    else if (register === link) return undefined;
+    else registers.set(register, { kind: 'lost' });
+  }
+  const cfa = { register: top.origin, offset: top.offset };
+  return { source: 'code-analysis', cfa, registers, returnRegister: link };
 }

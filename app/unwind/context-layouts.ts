@@ -54,6 +54,9 @@ function riscv(version: string, versions: string, ...parts: Part[]): ContextLayo
   ];
 }
 
+/** Also what any thread has while a handler has interrupted it. */
+export const CORE_FRAME_ONLY = arm('zephyr', 'Zephyr Cortex-M');
+
 /** Where two fit the bytes equally well, the earlier one is named. */
 export const CONTEXT_LAYOUTS: ContextLayout[] = [
   arm('freertos-cm3', 'FreeRTOS Cortex-M3, or M0 up to 11.0', 'r4-r11'),
@@ -71,7 +74,7 @@ export const CONTEXT_LAYOUTS: ContextLayout[] = [
   arm('threadx', 'ThreadX Cortex-M', 'exc-return', 's16-s31', 'r4-r11'),
   arm('embos', 'embOS Cortex-M', 'word', 'r4-r11', 'exc-return', 's16-s31'),
   arm('embos-no-fp', 'embOS Cortex-M, s16-s31 kept elsewhere', 'word', 'r4-r11', 'exc-return'),
-  arm('zephyr', 'Zephyr Cortex-M'),
+  CORE_FRAME_ONLY,
   ...riscv('10.5', '10.5 to 11.2', 'pc', 'ra', 'x5-x15', 'x16-x31', 'word', 'mstatus'),
   ...riscv('10.4', '10.4', 'pc', 'ra', 'x5-x15', 'x16-x31', 'mstatus'),
   ...riscv('11.3', '11.3', 'pc', 'mstatus', 'ra', 'x5-x15', 'x16-x31', 'word'),

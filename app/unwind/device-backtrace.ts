@@ -1,3 +1,5 @@
+// A thread's `raw_backtrace`. Most devices walk the stack for it, but some list every stack word
+// that points into code, so a list counts as frames only if it is a chain of calls.
 import type { Address } from '../base/address.ts';
 import { codeAddress } from './architecture.ts';
 import { endsBecause, lookupAddress, type Backtrace, type MachineFrame } from './backtrace.ts';
@@ -8,39 +10,57 @@ import { MAX_FRAMES } from './unwinder.ts';
 const DEVICE_END = endsBecause('device', "The device's own list of addresses ends here.");
 
 /**
- * Reads a thread's `raw_backtrace`, which begins with `first` if that is known. Undefined if the
- * addresses are no chain of calls: some devices list every stack word that points into code.
+ * `walked` with the frames that the list adds. Undefined unless the list is a chain of calls that
+ * agrees with `walked`. Only that of a handler's stack can pass through interrupted code.
  */
-export function readDeviceBacktrace(
+export function withDeviceList(
   program: Program | null,
+  walked: Backtrace,
   addresses: Address[],
-  first?: MachineFrame,
+  isHandler: boolean,
 ): Backtrace | undefined {
-  const frames: MachineFrame[] = first ? [first] : [];
-  const listed = addresses.slice(first?.pc === codeAddress(addresses[0] ?? 0) ? 1 : 0, MAX_FRAMES);
-  // A fixed array is often filled up with zeros, and the outermost link register may be blank.
-  while (listed.at(-1) === 0 || listed.at(-1) === 0xffffffff) listed.pop();
+  // A device that walks from within its fault handler lists the handler's frames first.
+  const first = walked.frames[0];
+  const start = first ? addresses.findIndex((value) => codeAddress(value) === first.pc) : 0;
+  if (start < 0 || (start > 0 && first?.foundBy !== 'registers')) return undefined;
+  const listed = readChain(program, addresses.slice(start, start + MAX_FRAMES), isHandler);
+  if (!listed?.length || walked.frames.some(({ pc }, i) => pc !== listed[i]?.pc)) return undefined;
+  return { frames: [...walked.frames, ...listed.slice(walked.frames.length)], end: DEVICE_END };
+}
 
-  let wasInterrupted = frames.length === 0;
+function readChain(
+  program: Program | null,
+  values: number[],
+  isHandler: boolean,
+): MachineFrame[] | undefined {
+  // A fixed array is often filled up with zeros, and the outermost link register may be blank.
+  const count = values.findLastIndex((value) => value !== 0 && value !== 0xffffffff) + 1;
+  const listed = values.slice(0, count);
+  const isArm = program?.architecture.family !== 'riscv';
+  const hasThumbBits = listed.some((value, i) => i > 0 && value & 1 && !isExceptionReturn(value));
+
+  const frames: MachineFrame[] = [];
+  let wasInterrupted = true;
   for (const [index, value] of listed.entries()) {
-    if (program?.architecture.family === 'arm' && isExceptionReturn(value)) {
+    if (isArm && isExceptionReturn(value)) {
       wasInterrupted = true;
       continue;
     }
     const pc = codeAddress(value);
-    let isCaller = !wasInterrupted;
-    if (program && isCaller) {
-      const call = program.callBefore(pc);
-      if (!call || !program.canLeadTo(call, lookupAddress(frames.at(-1)!))) {
-        const isExitStub = index === listed.length - 1 && program.functionAt(pc)?.start === pc;
-        if (isExitStub) break;
-        // Among return addresses, which have the Thumb bit, an even one is an interrupted pc.
-        if (pc !== value || !program.isCode(pc)) return undefined;
-        isCaller = false;
-      }
+    const mayBeCaller = !wasInterrupted && (pc !== value || !hasThumbBits);
+    const isCaller = mayBeCaller && (!program || calls(program, pc, frames.at(-1)!));
+    if (!isCaller && !wasInterrupted) {
+      const isExitStub = index === count - 1 && program?.functionAt(pc)?.start === pc;
+      if (isExitStub) break;
+      if (program && !(isHandler && program.isCode(pc))) return undefined;
     }
     frames.push({ pc, isCaller, foundBy: 'device', registers: [] });
     wasInterrupted = false;
   }
-  return { frames, end: DEVICE_END };
+  return frames;
+}
+
+function calls(program: Program, returnAddress: Address, callee: MachineFrame): boolean {
+  const call = program.callBefore(returnAddress);
+  return call !== undefined && program.canLeadTo(call, lookupAddress(callee));
 }

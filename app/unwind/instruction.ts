@@ -19,6 +19,8 @@ export interface Instruction {
   target?: Address;
   /** The register that holds an indirect target. */
   via?: number;
+  /** Where a call leaves its return address, if not in the usual register. */
+  link?: number;
   access?: 'load' | 'store';
   /** Set for a trap that compilers and asserts emit on purpose. */
   deliberate?: boolean;

@@ -3,11 +3,27 @@ import { memoize, once } from '../base/memoize.ts';
 import { isExecutable, type ElfFile } from '../elf/elf-file.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
 import { codeAddress, type Architecture } from './architecture.ts';
+import { lookupAddress, type MachineFrame } from './backtrace.ts';
 import { CallFrameTable } from './call-frame-table.ts';
-import { analyseFrame, mayTailCall, type Range } from './code-analysis.ts';
+import {
+  analyseFromEntry,
+  analyseSharedPrologue,
+  analyseToExit,
+  contains,
+  findExits,
+  type CodeView,
+  type Exits,
+  type Range,
+} from './code-analysis.ts';
 import { ExceptionIndex } from './exception-index.ts';
 import type { Instruction } from './instruction.ts';
 import type { UnwindRule } from './rules.ts';
+
+const RISCV_T0 = 5;
+const MAX_TAIL_CALLS = 32;
+const MAX_STRAIGHT_BYTES = 256;
+/** These read a table that follows their call, and return to the case that it names. */
+const SWITCH_HELPER = /^__(gnu_thumb1_case_|ARM_common_switch)/;
 
 /** A firmware's code, as unwinding asks about it. Answers are kept, for the next crash. */
 export class Program {
@@ -57,39 +73,117 @@ export class Program {
 
   /** Whether `call` can have led to `address`, directly or through tail calls. */
   canLeadTo({ target }: Instruction, address: Address): boolean {
-    const callee = target === undefined ? undefined : this.functionAt(target);
-    if (!callee) return true;
-    return (address >= callee.start && address < callee.end) || this.tailCalls(callee.start);
+    const reach = target === undefined ? undefined : this.reachOf(target);
+    return reach?.some((range) => contains(range, address)) ?? true;
   }
 
-  /** The rule for a frame that waits in the call that returns to `address`. */
+  /** The ways out of the function at `address`. */
+  exitsAround(address: Address): Exits | undefined {
+    return this.exitsOf(this.functionAt(address)?.start ?? address);
+  }
+
+  /** Whether the instruction at `address` is all that its function is for: no branch avoids it. */
+  isUnavoidable(address: Address): boolean {
+    let at = this.functionAt(address)?.start ?? Infinity;
+    if (address - at > MAX_STRAIGHT_BYTES) return false;
+    while (at < address) {
+      const instruction = this.instructionAt(at);
+      if (!instruction || (instruction.flow ?? 'call') !== 'call') return false;
+      at += instruction.size;
+    }
+    return at === address;
+  }
+
+  /** Whether the function at `address` has no way back to a caller. */
+  neverReturns(address: Address): boolean {
+    const exits = this.exitsAround(address);
+    return exits !== undefined && !exits.returns && exits.tailCalls.length === 0;
+  }
+
+  /** The best rule for a frame that waits in the call that returns to `address`. */
   readonly ruleAtCall = memoize((address: Address): UnwindRule | undefined => {
     const inCall = address - 1;
-    return this.tableRule(inCall) ?? this.indexRule(inCall) ?? this.analyse(inCall)?.rule;
+    return this.tableRule(inCall) ?? this.indexRule(inCall) ?? this.fromEntry(inCall)?.rule;
   });
 
-  /** The rule for a frame that was stopped before the instruction at `address`. */
+  /** The best rule for a frame that was stopped before the instruction at `address`. */
   readonly ruleAtStop = memoize((address: Address): UnwindRule | undefined => {
     const table = this.tableRule(address);
-    const analysed = this.analyse(address);
-    if (!table || !analysed) return table ?? analysed?.rule ?? this.indexRule(address);
+    const { rule: entered, place } = this.fromEntry(address) ?? {};
+    const exit = this.toExit(address);
+    const isExitSure =
+      exit?.way === 'return' || (exit?.way === 'indirect-jump' && place === 'case');
+    const sure = isExitSure ? exit.rule : place === 'epilogue' ? entered : undefined;
+    if (!table) return sure ?? entered ?? exit?.rule ?? this.indexRule(address);
     // Clang, and GCC for Armv6-M, leave epilogues out of their tables.
-    if (analysed.inEpilogue && !sameCfa(table, analysed.rule)) return analysed.rule;
+    if (sure && this.contradicts(sure, table)) return sure;
     // A function that never returns may overwrite its link register without the table saying so.
     const { link } = this.architecture;
-    const isLost = analysed.rule.registers.get(link)?.kind === 'lost' && !table.registers.has(link);
-    return isLost ? analysed.rule : table;
+    const isLost = entered?.registers.get(link)?.kind === 'lost' && !table.registers.has(link);
+    return isLost && place === 'body' && !sure ? entered : table;
   });
 
-  /** What the instructions alone say of the frame at `address`. */
-  readonly analyse = memoize((address: Address) => {
+  ruleInSharedPrologue({ pc, registers }: MachineFrame): UnwindRule | undefined {
+    const link = this.architecture.family === 'riscv' ? registers[RISCV_T0] : undefined;
+    const call = link === undefined ? undefined : this.callBefore(link);
+    return call?.link === RISCV_T0 ? analyseSharedPrologue(this, call, pc) : undefined;
+  }
+
+  isSwitchHelper(address: Address): boolean {
+    return SWITCH_HELPER.test(this.symbolizer.symbols.functionAt(address)?.name ?? '');
+  }
+
+  /** What the instructions alone say of a frame, to try where the best rule leads nowhere. */
+  otherRules(frame: Pick<MachineFrame, 'pc' | 'isCaller'>): UnwindRule[] {
+    const analyses = [this.fromEntry(lookupAddress(frame)), this.toExit(frame.pc)];
+    return analyses.flatMap((analysis) => analysis?.rule ?? []);
+  }
+
+  readonly fromEntry = memoize((address: Address) => {
     const range = this.functionAt(address);
-    return range && analyseFrame(this, range, address);
+    return range && analyseFromEntry(this.flowView, range, address);
   });
 
-  private readonly tailCalls = memoize((start: Address): boolean =>
-    mayTailCall(this, this.functionAt(start) ?? { start, end: start }),
-  );
+  private readonly toExit = memoize((address: Address) => analyseToExit(this.flowView, address));
+
+  /** The code as control flows through it, where a call to a switch helper is a computed jump. */
+  private get flowView(): CodeView {
+    const instructionAt = (address: Address): Instruction | undefined => {
+      const instruction = this.instructionAt(address);
+      if (instruction?.flow !== 'call' || instruction.target === undefined) return instruction;
+      return this.isSwitchHelper(instruction.target)
+        ? { ...instruction, flow: 'jump', target: undefined }
+        : instruction;
+    };
+    return { architecture: this.architecture, instructionAt };
+  }
+
+  /** Undefined where the ELF has no function or no code. */
+  private readonly exitsOf = memoize((start: Address): Exits | undefined => {
+    const range = this.functionAt(start);
+    return (
+      range && this.instructionAt(start) && findExits(this.flowView, { start, end: range.end })
+    );
+  });
+
+  /** The functions that a call to `target` may be in; undefined if that could be any. */
+  private readonly reachOf = memoize((target: Address): Range[] | undefined => {
+    const starts = new Set([target]);
+    for (const start of starts) {
+      for (const next of this.exitsOf(start)?.tailCalls ?? [undefined]) {
+        if (next === undefined || starts.add(next).size > MAX_TAIL_CALLS) return undefined;
+      }
+    }
+    return [...starts].map((start) => this.functionAt(start)!);
+  });
+
+  /** Whether the table's frame cannot be the one that the instructions surely have. */
+  private contradicts(sure: UnwindRule, { cfa }: UnwindRule): boolean {
+    if (!('register' in cfa && 'register' in sure.cfa)) return false;
+    if (cfa.register === sure.cfa.register) return cfa.offset !== sure.cfa.offset;
+    // The frame pointer counts until it has its caller's value again.
+    return cfa.register === this.architecture.sp || !sure.registers.has(cfa.register);
+  }
 
   private readonly readHalfword = (address: Address): number | undefined => {
     const section = this.elf.loadedSectionAt(address);
@@ -125,13 +219,4 @@ export class Program {
       return symbol?.size === end;
     });
   }
-}
-
-function sameCfa(a: UnwindRule, b: UnwindRule): boolean {
-  return (
-    'register' in a.cfa &&
-    'register' in b.cfa &&
-    a.cfa.register === b.cfa.register &&
-    a.cfa.offset === b.cfa.offset
-  );
 }

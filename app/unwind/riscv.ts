@@ -12,6 +12,7 @@ import {
 
 const RA = 1;
 const SP = 2;
+const AUIPC = 0x17;
 const EBREAK = 0x00100073;
 const UNIMP = 0xc0001073;
 const MRET = 0x30200073;
@@ -29,7 +30,11 @@ export function decodeRiscv(
     return { size: 2, effects: [], ...decodeCompressed(first, address, wordSize) };
   const second = read(address + 2);
   if (second === undefined) return undefined;
-  return { size: 4, effects: [], ...decodeFull((first | (second << 16)) >>> 0, address, wordSize) };
+  return {
+    size: 4,
+    effects: [],
+    ...decodeFull((first | (second << 16)) >>> 0, address, wordSize, read),
+  };
 }
 
 /** Gathers an immediate whose bits, from bit `top` of `op` downwards, belong at `places`. */
@@ -39,11 +44,17 @@ function scattered(op: number, top: number, places: number[]): number {
 
 function jumpAndLink(link: number, where: { target: Address } | { via: number }): Decoded {
   if (link === 0) return { flow: 'via' in where && where.via === RA ? 'return' : 'jump', ...where };
-  // Another link register marks a shared prologue, which moves the stack pointer.
-  return { flow: 'call', effects: link === RA ? [] : [set(SP)], ...where };
+  return { flow: 'call', ...(link !== RA && { link }), ...where };
 }
 
-function decodeFull(op: number, address: Address, wordSize: number): Decoded {
+/** A far call or jump is `auipc` and then `jalr`, which together have a fixed target. */
+function farTarget(read: ReadHalfword, address: Address, op: number): Address | undefined {
+  const before = (read(address - 4) ?? 0) | ((read(address - 2) ?? 0) << 16);
+  if ((before & 0xfff) !== ((bitsOf(op, 19, 15) << 7) | AUIPC)) return undefined;
+  return address - 4 + (before & ~0xfff) + (op >> 20);
+}
+
+function decodeFull(op: number, address: Address, wordSize: number, read: ReadHalfword): Decoded {
   const [to, kind, from, other] = [
     bitsOf(op, 11, 7),
     bitsOf(op, 14, 12),
@@ -67,6 +78,8 @@ function decodeFull(op: number, address: Address, wordSize: number): Decoded {
     case 0x2f:
       return { access: 'store', effects: [set(to)] };
     case 0x13:
+      if (kind === 1 && immediate >>> 5 === 0)
+        return { effects: [{ op: 'shift', to, from, amount: immediate }] };
       if (kind !== 0) return { effects: [set(to)] };
       return { effects: [from === 0 ? set(to, immediate) : add(to, from, immediate)] };
     case 0x33:
@@ -74,7 +87,7 @@ function decodeFull(op: number, address: Address, wordSize: number): Decoded {
       return { effects: [{ op: 'sum', to, from, other, sign: op >>> 25 ? -1 : 1 }] };
     case 0x37:
       return { effects: [set(to, op & ~0xfff)] };
-    case 0x17:
+    case AUIPC:
     case 0x1b:
     case 0x3b:
       return { effects: [set(to)] };
@@ -94,11 +107,13 @@ function decodeFull(op: number, address: Address, wordSize: number): Decoded {
         (bitsOf(op, 30, 21) << 1);
       return jumpAndLink(to, { target: address + signExtend(offset, 21) });
     }
-    case 0x67:
-      return jumpAndLink(to, { via: from });
+    case 0x67: {
+      const target = farTarget(read, address, op);
+      return jumpAndLink(to, target === undefined ? { via: from } : { target });
+    }
     case 0x73:
       if (op === EBREAK || op === UNIMP) return { flow: 'trap', deliberate: true };
-      return op === MRET ? { flow: 'return' } : { effects: [set(to)] };
+      return op === MRET ? { flow: 'jump' } : { effects: [set(to)] };
     default:
       return {};
   }
@@ -141,7 +156,8 @@ function decodeCompressed(op: number, address: Address, wordSize: number): Decod
     return { flow: 'branch', target: address + signExtend(offset, 9) };
   }
 
-  if (kind === 0) return { effects: [set(to)] };
+  if (kind === 0)
+    return { effects: [small < 0 ? set(to) : { op: 'shift', to, from: to, amount: small }] };
   if (kind === 4) {
     if (other === 0) return jumpAndLink(bitsOf(op, 12), { via: to });
     return {

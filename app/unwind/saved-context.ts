@@ -2,7 +2,7 @@
 import type { Address } from '../base/address.ts';
 import { codeAddress } from './architecture.ts';
 import { endsBecause, type MachineFrame } from './backtrace.ts';
-import type { ContextLayout, Part } from './context-layouts.ts';
+import { CORE_FRAME_ONLY, type ContextLayout, type Part } from './context-layouts.ts';
 import {
   hasFloatingPointFrame,
   isExceptionReturn,
@@ -16,6 +16,9 @@ import type { Memory } from './memory.ts';
 import type { Program } from './program.ts';
 import type { Registers } from './rules.ts';
 import { unwind, type Unwound } from './unwinder.ts';
+
+/** Up to the saved pc and status: keys, TrustZone's words, r4-r11, s16-s31 and a basic frame. */
+const LONGEST_CONTEXT_BYTES = 156;
 
 const REGISTER_RUNS: Partial<Record<Part, [first: number, last: number]>> = {
   'r4-r11': [4, 11],
@@ -69,13 +72,20 @@ export function unwindSwitchedOut(
     fits.reduce((sum, one) => sum + (one?.score ?? 0), 0);
   fitsByLayout.sort((a, b) => total(b) - total(a));
   return threads.map((thread, i) => {
+    const [best, ...others] = fitsByLayout.map((fits) => fits[i]);
+    // A pc outside the code, as in a ROM, is believed if other threads vouch for the layout.
+    if (best && (best.score > 0 || isForced || total(fitsByLayout[0]!) > 0)) return best.trace;
     // Another layout serves only a thread that the best one cannot read at all.
-    const found = fitsByLayout
-      .map((fits) => fits[i])
-      .find((one, rank) => one && (rank === 0 || one.trace.end.reason === 'entry'));
-    const end = memory.word(thread.sp + 28) === undefined || isForced ? NOT_CAPTURED : NO_FIT;
-    return found?.trace ?? { frames: [], end, layout: null };
+    const found = others.find((one) => one?.trace.end.reason === 'entry');
+    const isCut = isForced || !isCaptured(memory, thread);
+    return found?.trace ?? { frames: [], end: isCut ? NOT_CAPTURED : NO_FIT, layout: null };
   });
+}
+
+/** Whether the capture is long enough for any layout, or goes on to the start of the stack. */
+function isCaptured(memory: Memory, { sp, stackStart = Infinity }: SwitchedOutThread): boolean {
+  const top = Math.min(sp + LONGEST_CONTEXT_BYTES, stackStart);
+  return memory.word(top - memory.wordSize) !== undefined;
 }
 
 function fit(
@@ -91,8 +101,9 @@ function fit(
     if (!isPlausible && !isForced && (layout.family === 'arm' || !program)) continue;
     if (frame === 'secure') return { trace: { frames: [], end: IN_SECURE_CODE, layout }, score: 1 };
     const trace = unwind(program, memory, frame, { start: thread.stackStart, isThread: true });
-    if (!isForced && program && !program.isCode(frame.pc) && trace.frames.length === 1) continue;
-    const score = scoreOf(trace) + (isPlausible ? 3 : 0);
+    const isAstray = program !== null && !program.isCode(frame.pc) && trace.frames.length === 1;
+    if (isAstray && !isPlausible && !isForced) continue;
+    const score = isAstray ? 0 : scoreOf(trace) + (isPlausible ? 3 : 0);
     if (!best || score > best.score) best = { trace: { ...trace, layout }, score };
   }
   return best;
@@ -131,12 +142,8 @@ function readContexts(memory: Memory, sp: Address, layout: ContextLayout): Conte
 
   const excReturn = named['exc-return'];
   if (excReturn === -1) return [];
-  const frameKinds =
-    excReturn === undefined
-      ? layout.parts.length === 0
-        ? [false, true]
-        : [false]
-      : [hasFloatingPointFrame(excReturn)];
+  const isLong = excReturn !== undefined && hasFloatingPointFrame(excReturn);
+  const frameKinds = layout === CORE_FRAME_ONLY ? [false, true] : [isLong];
   return frameKinds.flatMap((floatingPoint) => {
     const frame = readExceptionFrame(memory, address, floatingPoint, registers);
     if (!frame) return [];

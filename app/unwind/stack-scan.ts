@@ -13,19 +13,28 @@ export interface Guess {
   slot?: Address;
 }
 
-export function looksLikeReturnAddress(program: Program, word: number): boolean {
+function looksLikeReturnAddress(program: Program, word: number): boolean {
   if (program.architecture.family === 'arm' && (word & 1) === 0) return false;
   return program.callBefore(codeAddress(word)) !== undefined;
 }
 
-/** Searches the captured stack from `from` up to `to`. */
-export function scanStack(program: Program, memory: Memory, from: Address, to: Address): Guess[] {
+/** Searches upwards from `from`, as far as the stack was captured. */
+export function scanStack(program: Program, memory: Memory, from: Address, to = Infinity): Guess[] {
   const guesses: Guess[] = [];
   const end = Math.min(to, from + MAX_SCANNED_WORDS * memory.wordSize);
   for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {
     const word = memory.word(slot);
-    if (word !== undefined && looksLikeReturnAddress(program, word))
-      guesses.push({ pc: codeAddress(word), slot });
+    if (word === undefined) break;
+    if (looksLikeReturnAddress(program, word)) guesses.push({ pc: codeAddress(word), slot });
   }
   return guesses;
+}
+
+/** For the words that a device found by a scan of its own. */
+export function scanList(program: Program, words: number[]): Guess[] {
+  return words
+    .slice(0, MAX_SCANNED_WORDS)
+    .filter((word) => looksLikeReturnAddress(program, word))
+    .slice(0, MAX_GUESSES)
+    .map((word) => ({ pc: codeAddress(word) }));
 }

@@ -65,7 +65,11 @@ function decodeNarrow(op: number, address: Address, read: ReadHalfword): Decoded
   const byte = op & 0xff;
   const isLoad = (op & 0x0800) !== 0;
   if (op < 0x0800) return does({ op: 'shift', to: low, from: middle, amount: bitsOf(op, 10, 6) });
-  if (op < 0x1c00) return does(set(low));
+  if (op < 0x1800) return does(set(low));
+  if (op < 0x1c00) {
+    const sign = op & 0x0200 ? -1 : 1;
+    return does({ op: 'sum', to: low, from: middle, other: bitsOf(op, 8, 6), sign });
+  }
   if (op < 0x2000) return does(add(low, middle, bitsOf(op, 8, 6) * (op & 0x0200 ? -1 : 1)));
   if (op < 0x2800) return does(set(high, byte));
   if (op < 0x3000) return {}; // cmp
@@ -92,6 +96,7 @@ function decodeHighRegisters(op: number): Decoded {
   const kind = bitsOf(op, 9, 8);
   if (kind === 1) return {}; // cmp
   if (kind === 3 && op & 0x80) return { flow: 'call', via: from };
+  if (kind === 0 && to === PC) return { flow: 'jump' };
   if (kind === 3 || to === PC) return { flow: from === LR ? 'return' : 'jump', via: from };
   return does(kind === 2 ? add(to, from, 0) : { op: 'sum', to, from: to, other: from, sign: 1 });
 }
@@ -183,7 +188,13 @@ function decodeSingle(op: number, rest: number, address: Address, read: ReadHalf
   const base = op & 0x0f;
   const register = rest >> 12;
   const isLoad = (op & 0x10) !== 0;
-  if (bitsOf(op, 6, 5) !== 2) return accessing(isLoad, isLoad ? [set(register)] : []);
+  if (bitsOf(op, 6, 5) !== 2) {
+    const movesBase = !(op & 0x80) && base !== PC && (rest & 0x0900) === 0x0900;
+    return accessing(isLoad, [
+      ...(isLoad ? [set(register)] : []),
+      ...(movesBase ? [set(base)] : []),
+    ]);
+  }
   if (base === PC && register !== PC) {
     return accessing(true, [
       set(register, literal(read, address, (rest & 0xfff) * (op & 0x80 ? 1 : -1))),

@@ -1,4 +1,5 @@
 import { hex, type Address } from '../base/address.ts';
+import { applyRule, type Caller } from './apply-rule.ts';
 import { codeAddress } from './architecture.ts';
 import {
   endsBecause,
@@ -10,28 +11,52 @@ import {
 import {
   hasFloatingPointFrame,
   isExceptionReturn,
+  PSR_EXCEPTION,
   readExceptionFrame,
   returnsToProcessStack,
+  returnsToThreadMode,
   secureStateBytes,
 } from './exception-frame.ts';
-import { evaluate } from './expression.ts';
 import type { Memory } from './memory.ts';
 import type { Program } from './program.ts';
-import type { RegisterRule, Registers, UnwindRule } from './rules.ts';
+import type { UnwindRule } from './rules.ts';
 
 export const MAX_FRAMES = 4096;
 /** Kernels align a new stack and may keep a few words above the entry function's frame. */
 const ENTRY_SLACK_BYTES = 64;
+const SMALLEST_FRAME_BYTES = 8;
 
 const ENTRY = endsBecause('entry', 'This is the entry function: the backtrace is complete.');
 const NO_FIRMWARE = endsBecause('no-firmware', "Going further needs the firmware's ELF.");
+const TOO_DEEP = endsBecause('limit', `The limit of ${MAX_FRAMES} frames is reached.`);
+const NO_SP = endsBecause('not-captured', 'The stack pointer was not captured.');
+const NO_FRAME_POINTER = endsBecause(
+  'not-captured',
+  "This function's frame pointer was not captured.",
+);
+const NO_THREAD_SP = endsBecause(
+  'not-captured',
+  "The interrupted thread's stack pointer was not captured.",
+);
+const STUCK = endsBecause(
+  'loop',
+  'The stack pointer does not advance: the stack is corrupt and loops.',
+);
+const BEYOND_START = endsBecause(
+  'corrupt',
+  "The caller's frame would lie beyond the start of the stack: the stack is corrupt.",
+);
+const LOST = endsBecause(
+  'return-address-lost',
+  'This function did not keep its return address, or it was not captured.',
+);
 
 export interface Stack {
   /** Where the stack began, at its high end. */
   start?: Address;
   /** For a main stack whose handlers interrupted a thread. */
   interrupted?: { sp: Address; start?: Address };
-  /** Set for a thread's own stack, from which no exception returns. */
+  /** Set for code that runs in thread mode, from which no exception returns. */
   isThread?: boolean;
 }
 
@@ -42,6 +67,17 @@ export interface Unwound extends Backtrace {
   slack?: number;
 }
 
+/** One way to go on from a frame. */
+interface Step {
+  next: MachineFrame | BacktraceEnd;
+  slack?: number;
+  /** Set where an exception returns to thread mode. */
+  stack?: Stack;
+  changesStack?: boolean;
+  /** Whether another rule might do better. */
+  isDoubtful?: boolean;
+}
+
 /** Walks outward from `first`. Without a program, that frame is all there is. */
 export function unwind(
   program: Program | null,
@@ -49,241 +85,204 @@ export function unwind(
   first: MachineFrame,
   stack: Stack,
 ): Unwound {
-  return program
-    ? new Unwinder(program, memory, stack).run(first)
-    : { frames: [first], end: NO_FIRMWARE };
+  if (!program) return { frames: [first], end: NO_FIRMWARE };
+  const frames = [first];
+  let unwinder = new Unwinder(program, memory, stack);
+  let threadIndex: number | undefined;
+  for (;;) {
+    const { next, slack, stack: entered, changesStack } = unwinder.stepFrom(frames.at(-1)!);
+    if ('reason' in next) return { frames, end: next, threadIndex, slack };
+    if (frames.length === MAX_FRAMES) return { frames, end: TOO_DEEP, threadIndex };
+    if (entered) unwinder = new Unwinder(program, memory, entered);
+    if (changesStack) threadIndex = frames.length;
+    frames.push(next);
+  }
 }
 
+/** Finds callers on one stack. */
 class Unwinder {
-  private readonly frames: MachineFrame[] = [];
-  private threadIndex?: number;
-  private slack?: number;
-
   constructor(
     private readonly program: Program,
     private readonly memory: Memory,
-    private stack: Stack,
+    private readonly stack: Stack,
   ) {}
 
-  run(first: MachineFrame): Unwound {
-    let next: MachineFrame | BacktraceEnd = first;
-    while ('pc' in next) {
-      if (this.frames.length === MAX_FRAMES) {
-        next = endsBecause('limit', `The limit of ${MAX_FRAMES} frames is reached.`);
-      } else {
-        this.frames.push(next);
-        next = this.callerOf(next);
-      }
-    }
-    return { frames: this.frames, end: next, threadIndex: this.threadIndex, slack: this.slack };
-  }
-
-  private callerOf(frame: MachineFrame): MachineFrame | BacktraceEnd {
-    const { architecture } = this.program;
-    const sp = frame.registers[architecture.sp];
-    if (sp === undefined) return endsBecause('not-captured', 'The stack pointer was not captured.');
-    this.slack = this.stack.start === undefined ? undefined : this.stack.start - sp;
-    const rule = this.ruleFor(frame);
-    if ('reason' in rule) return this.slack === 0 && frame.isCaller ? ENTRY : rule;
-
-    const cfa = this.cfaOf(rule, frame, sp);
-    if (cfa === undefined) {
-      return endsBecause('not-captured', "This function's frame pointer was not captured.");
-    }
-    if (cfa < sp) {
-      return endsBecause(
-        'loop',
-        `The caller's frame would lie below this one, at ${hex(cfa, 8)}: the stack is corrupt and loops.`,
-      );
-    }
-    this.slack = this.stack.start === undefined ? undefined : this.stack.start - cfa;
-
-    const registers: Registers = [];
-    for (const register of architecture.preserved) {
-      registers[register] = this.recover(rule, register, frame.registers, cfa);
-    }
-    registers[architecture.sp] = cfa;
-    const value = this.recover(rule, rule.returnRegister, frame.registers, cfa);
-    if (value === undefined) return this.withoutReturnAddress(frame, rule, cfa);
-    if (architecture.family === 'arm' && isExceptionReturn(value) && !this.stack.isThread) {
-      return this.interruptedBy(value, registers, cfa);
-    }
-    const pc = codeAddress(value);
-    const end = this.rejectReturnAddress(frame, value);
-    if (end) return end;
-    if (cfa === sp && frame.isCaller) {
-      return endsBecause(
-        'loop',
-        'The stack pointer does not advance: the stack is corrupt and loops.',
-      );
-    }
-    // A shared prologue returns through another register, and leaves the link register alone.
-    if (rule.returnRegister !== architecture.link && architecture.family === 'riscv') {
-      registers[architecture.link] = frame.registers[architecture.link];
-    }
-    return { pc, isCaller: true, foundBy: rule.source, registers };
-  }
-
-  private ruleFor(frame: MachineFrame): UnwindRule | BacktraceEnd {
+  stepFrom(frame: MachineFrame): Step {
     const { program } = this;
-    const { pc, registers } = frame;
-    const { sp, link, family } = program.architecture;
-    if (!frame.isCaller) {
-      const lr = registers[link];
-      const call = lr === undefined ? undefined : program.callBefore(codeAddress(lr));
-      const target = call?.via === undefined ? undefined : registers[call.via];
-      // Nothing has run at the target of a call through a bad pointer, so the frame is empty.
-      const justCalled =
-        target !== undefined && codeAddress(target) === pc && program.functionAt(pc)?.start !== pc;
-      if (justCalled || !program.isCode(pc)) {
-        const fromHandler = family === 'arm' && lr !== undefined && isExceptionReturn(lr);
-        if (fromHandler || (call && program.canLeadTo(call, pc))) {
-          return {
-            source: 'link-register',
-            cfa: { register: sp, offset: 0 },
-            registers: new Map(),
-            returnRegister: link,
-          };
-        }
-        return endsBecause(
-          'bad-return',
-          `${hex(pc, 8)} is not in the firmware's code, and no call led there.`,
-        );
-      }
-    }
-    const rule = frame.isCaller ? program.ruleAtCall(pc) : program.ruleAtStop(pc);
-    return (
-      rule ?? endsBecause('no-unwind-info', `The ELF has no unwind information for ${hex(pc, 8)}.`)
+    const sp = frame.registers[program.architecture.sp];
+    if (sp === undefined) return { next: NO_SP };
+    if (!frame.isCaller && this.isStray(frame)) return this.stepFromStray(frame);
+
+    const rule = frame.isCaller
+      ? program.ruleAtCall(frame.pc)
+      : (program.ruleInSharedPrologue(frame) ?? program.ruleAtStop(frame.pc));
+    const step = rule && this.stepBy(rule, frame);
+    if (step && !step.isDoubtful) return step;
+    const better = program
+      .otherRules(frame)
+      .map((other) => this.stepBy(other, frame))
+      .find(({ next, isDoubtful }) => !isDoubtful && !('reason' in next));
+    const found = better ?? step;
+    if (found) return found;
+    const slack = this.slackAbove(sp);
+    if (slack === 0 && frame.isCaller) return { next: ENTRY, slack };
+    const text = `The ELF has no unwind information for ${hex(frame.pc, 8)}.`;
+    return { next: endsBecause('no-unwind-info', text) };
+  }
+
+  private slackAbove(sp: Address): number | undefined {
+    return this.stack.start === undefined ? undefined : this.stack.start - sp;
+  }
+
+  private isExceptionReturn(value: number | undefined): boolean {
+    const isPossible = this.program.architecture.family === 'arm' && !this.stack.isThread;
+    return isPossible && value !== undefined && isExceptionReturn(value);
+  }
+
+  /** Whether the code has just jumped to an address where no function begins or runs. */
+  private isStray(frame: MachineFrame): boolean {
+    const { program } = this;
+    if (!program.isCode(frame.pc)) return true;
+    return this.hasJustCalled(frame) && program.functionAt(frame.pc)?.start !== frame.pc;
+  }
+
+  /** Whether the last call was through a register that holds the pc. */
+  private hasJustCalled({ pc, registers }: MachineFrame): boolean {
+    const { program } = this;
+    const link = registers[program.architecture.link];
+    // A return through a register leaves the pc in it too.
+    if (link === undefined || program.callBefore(pc)) return false;
+    const via = program.callBefore(codeAddress(link))?.via;
+    const target = via === undefined ? undefined : registers[via];
+    return target !== undefined && codeAddress(target) === pc;
+  }
+
+  /** Nothing has run at the target of a call through a bad pointer, so the frame is empty. */
+  private stepFromStray(frame: MachineFrame): Step {
+    const { sp, link } = this.program.architecture;
+    const cfa = { register: sp, offset: 0 };
+    const step = this.stepBy(
+      { source: 'link-register', cfa, registers: new Map(), returnRegister: link },
+      frame,
     );
+    const { next, isDoubtful } = step;
+    if (this.isExceptionReturn(frame.registers[link]) || this.hasJustCalled(frame)) return step;
+    // After a bad return the link register is stale, and the frame that it names is gone.
+    if ('pc' in next && !isDoubtful && !this.stepFrom(next).isDoubtful) return step;
+    const text = `${hex(frame.pc, 8)} is not in the firmware's code, and no call led there.`;
+    return { next: endsBecause('bad-return', text) };
   }
 
-  private cfaOf({ cfa }: UnwindRule, frame: MachineFrame, sp: Address): Address | undefined {
-    if ('expression' in cfa) return evaluate(cfa.expression, frame.registers, this.memory);
-    const base = frame.registers[cfa.register];
-    if (base !== undefined) return base + cfa.offset;
-    // Zephyr keeps the frame pointer off the stack, but the code says where it points.
-    const offset = this.program.analyse(lookupAddress(frame))?.rule.spOffsets?.get(cfa.register);
-    return offset === undefined ? undefined : sp + offset + cfa.offset;
+  private stepBy(rule: UnwindRule, frame: MachineFrame): Step {
+    const { program } = this;
+    const { sp, link } = program.architecture;
+    const caller = applyRule(program, this.memory, rule, frame);
+    if (!caller) return { next: NO_FRAME_POINTER, isDoubtful: true };
+    const { returnAddress, registers } = caller;
+    if (caller.sp < frame.registers[sp]!) {
+      const text = `The caller's frame would lie below this one, at ${hex(caller.sp >>> 0, 8)}: the stack is corrupt and loops.`;
+      return { next: endsBecause('loop', text), isDoubtful: true };
+    }
+    const slack = this.slackAbove(caller.sp);
+    const ending = (end: BacktraceEnd): Step => ({
+      next: end,
+      slack,
+      isDoubtful: end !== ENTRY && end.reason !== 'not-captured',
+    });
+    if (returnAddress === undefined) return ending(this.withoutReturnAddress(frame, rule, caller));
+    if (this.isExceptionReturn(returnAddress)) return this.stepOverException(returnAddress, caller);
+    const end = this.rejectReturnAddress(frame, returnAddress, slack);
+    const pc = codeAddress(returnAddress);
+    // A switch helper that has chosen its case returns there, and not to its call.
+    if (end && !frame.isCaller && program.isSwitchHelper(frame.pc) && program.isCode(pc))
+      return { next: { pc, isCaller: false, foundBy: rule.source, registers } };
+    if (end) return ending(end);
+    if (caller.sp === frame.registers[sp] && frame.registers[link] === undefined && frame.isCaller)
+      return ending(STUCK);
+    return {
+      next: { pc, isCaller: true, foundBy: rule.source, registers },
+      isDoubtful: !program.canLeadTo(program.callBefore(pc)!, lookupAddress(frame)),
+    };
   }
 
-  private recover(
+  private withoutReturnAddress(
+    frame: MachineFrame,
     rule: UnwindRule,
-    register: number,
-    registers: Registers,
-    cfa: Address,
-  ): number | undefined {
-    const how: RegisterRule | undefined = rule.registers.get(register);
-    switch (how?.kind) {
-      case undefined:
-        return registers[register];
-      case 'lost':
-        return undefined;
-      case 'saved': {
-        const slot = cfa + how.cfaOffset;
-        // A slot below the stack pointer has been popped, so the register has its value again.
-        return slot < registers[this.program.architecture.sp]!
-          ? registers[register]
-          : this.memory.word(slot);
-      }
-      case 'cfa-plus':
-        return cfa + how.cfaOffset;
-      case 'in-register':
-        return registers[how.register];
-      case 'computed':
-        return evaluate(how.expression, registers, this.memory, cfa);
-      case 'saved-at': {
-        const slot = evaluate(how.expression, registers, this.memory, cfa);
-        return slot === undefined ? undefined : this.memory.word(slot);
-      }
-    }
-  }
-
-  private withoutReturnAddress(frame: MachineFrame, rule: UnwindRule, cfa: Address): BacktraceEnd {
+    caller: Caller,
+  ): BacktraceEnd {
     const how = rule.registers.get(rule.returnRegister);
+    const slack = this.slackAbove(caller.sp);
     // Tables mark an outermost function by leaving its return address undefined.
-    const isMarkedOutermost = how?.kind === 'lost' && rule.source !== 'code-analysis';
-    if (isMarkedOutermost || this.slack === 0) return ENTRY;
-    if (how?.kind === 'saved') {
-      return endsBecause(
-        'not-captured',
-        `The snapshot does not hold the stack at ${hex(cfa + how.cfaOffset, 8)}, where the next return address is.`,
-      );
-    }
-    if (this.isNearStart(frame)) return ENTRY;
+    if (how?.kind === 'lost' && rule.source !== 'code-analysis') return ENTRY;
+    if (slack === 0 && (frame.isCaller || how)) return ENTRY;
+    if (slack !== undefined && slack < -ENTRY_SLACK_BYTES) return BEYOND_START;
+    if (how?.kind !== 'saved') return this.looksOutermost(frame, slack) ? ENTRY : LOST;
     return endsBecause(
-      'return-address-lost',
-      'This function did not keep its return address, or it was not captured.',
+      'not-captured',
+      `The snapshot does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,
     );
   }
 
-  /** Ends the walk unless a call stands before the address, and can have led to `frame`. */
-  private rejectReturnAddress(frame: MachineFrame, value: number): BacktraceEnd | undefined {
-    const { program, slack } = this;
+  /** Ends the walk unless a call stands before the address. */
+  private rejectReturnAddress(
+    frame: MachineFrame,
+    value: number,
+    slack: number | undefined,
+  ): BacktraceEnd | undefined {
+    const { program } = this;
     const pc = codeAddress(value);
     const lacksThumbBit = program.architecture.family === 'arm' && pc === value;
     const call = lacksThumbBit ? undefined : program.callBefore(pc);
-    if (program.functionAt(pc)?.start === pc) {
+    const mayBeAtStart = slack === undefined || Math.abs(slack) <= ENTRY_SLACK_BYTES;
+    if (mayBeAtStart && program.functionAt(pc)?.start === pc) {
       // The exit stub that a kernel gives a new thread, unless a call that never returns ends here.
-      const isDoubtful = call?.target === undefined && this.isNearStart(frame);
-      const isCaller = call && program.canLeadTo(call, lookupAddress(frame)) && !isDoubtful;
-      return isCaller && (slack === undefined || slack > 0) ? undefined : ENTRY;
+      const isCalled = call?.target === program.functionAt(lookupAddress(frame))?.start;
+      const hasRoom = slack === undefined || slack >= SMALLEST_FRAME_BYTES;
+      const isCaller =
+        call && (isCalled || (hasRoom && program.canLeadTo(call, lookupAddress(frame))));
+      return isCaller ? undefined : ENTRY;
     }
     if (call && (slack === undefined || slack >= 0)) return undefined;
-    const isBlank = value === 0 || value === 0xffffffff;
-    if (this.isNearStart(frame) || (isBlank && slack === undefined)) return ENTRY;
-    if (call) {
-      return endsBecause(
-        'corrupt',
-        "The caller's frame would lie beyond the start of the stack: the stack is corrupt.",
-      );
-    }
+    const isBlank = value === 0 || value >= 0xffffff80;
+    if ((isBlank && mayBeAtStart) || this.looksOutermost(frame, slack)) return ENTRY;
+    if (call) return BEYOND_START;
     const cause = program.isCode(pc)
       ? 'follows no call: the stack is corrupt'
       : "is not in the firmware's code: the stack is corrupt, or the caller is in another image";
     return endsBecause('corrupt', `The next return address, ${hex(value, 8)}, ${cause}.`);
   }
 
-  private isNearStart(frame: MachineFrame): boolean {
-    if (this.slack !== undefined) return Math.abs(this.slack) <= ENTRY_SLACK_BYTES;
-    return this.program.functionAt(lookupAddress(frame))?.start === this.program.entry;
+  /** Whether a frame is the first of its stack, whatever it has for a return address. */
+  private looksOutermost(frame: MachineFrame, slack: number | undefined): boolean {
+    const { program } = this;
+    const address = lookupAddress(frame);
+    if (program.functionAt(address)?.start === program.entry) return true;
+    if (slack === undefined || Math.abs(slack) > ENTRY_SLACK_BYTES) return false;
+    return slack < SMALLEST_FRAME_BYTES || program.neverReturns(address);
   }
 
-  private interruptedBy(
-    excReturn: number,
-    registers: Registers,
-    cfa: Address,
-  ): MachineFrame | BacktraceEnd {
-    const { interrupted } = this.stack;
-    const toThread = returnsToProcessStack(excReturn);
-    const bottom = toThread ? interrupted?.sp : cfa;
-    if (bottom === undefined) {
-      return endsBecause(
-        'not-captured',
-        "The interrupted thread's stack pointer was not captured.",
-      );
-    }
+  private stepOverException(excReturn: number, caller: Caller): Step {
+    const { interrupted, start } = this.stack;
+    const changesStack = returnsToProcessStack(excReturn);
+    const bottom = changesStack ? interrupted?.sp : caller.sp;
+    if (bottom === undefined) return { next: NO_THREAD_SP };
     const address = bottom + secureStateBytes(excReturn);
-    const frame = readExceptionFrame(
-      this.memory,
-      address,
-      hasFloatingPointFrame(excReturn),
-      registers,
-    );
+    const isLong = hasFloatingPointFrame(excReturn);
+    const frame = readExceptionFrame(this.memory, address, isLong, caller.registers);
     if (!frame) {
-      return endsBecause(
-        'not-captured',
-        `The snapshot does not hold the exception frame at ${hex(address, 8)}.`,
-      );
+      const text = `The snapshot does not hold the exception frame at ${hex(address, 8)}.`;
+      return { next: endsBecause('not-captured', text) };
     }
-    if (toThread) {
-      this.stack = { start: interrupted?.start, isThread: true };
-      this.threadIndex = this.frames.length;
+    const isThread = returnsToThreadMode(excReturn);
+    if (isThread !== ((frame.psr & PSR_EXCEPTION) === 0)) {
+      const text = `The exception frame at ${hex(address, 8)} is not of the mode that its handler returns to: the stack is corrupt.`;
+      return { next: endsBecause('corrupt', text), isDoubtful: true };
     }
+    const { pc, registers } = frame;
     return {
-      pc: frame.pc,
-      isCaller: false,
-      foundBy: 'exception-frame',
-      registers: frame.registers,
+      next: { pc, isCaller: false, foundBy: 'exception-frame', registers },
+      stack: isThread ? { start: changesStack ? interrupted?.start : start, isThread } : undefined,
+      changesStack,
     };
   }
 }
