@@ -68,7 +68,7 @@ export function findAssertHandler(frames: SourceFrame[]): number {
 
 /**
  * The frame that holds the failed assert. `file` is the file that its message names, and the
- * innermost `trapping` frames are known to do nothing but stop.
+ * innermost `trapping` frames are known to do nothing but stop. Null if the frames end too soon.
  */
 export function findAssertSite(
   frames: SourceFrame[],
@@ -95,7 +95,7 @@ export function findAssertSite(
       isInFile(frame) &&
       !(frame.noReturn && nameMatches(frame, MAYBE_HANDLER)),
   );
-  return findOwnCode(frames, named >= 0 ? named : beyond) ?? findOwnCode(frames);
+  return findOwnCode(frames, named >= 0 ? named : beyond);
 }
 
 /** The functions that make up a runaway recursion, sorted; empty if none is there `times` times. */

@@ -134,6 +134,13 @@ function addressSignature(
   const kind = CLASSES[finding.kind];
   const { pc, mepc, lr, ra } = core.cpu?.registers ?? {};
   const later = hasNames ? '' : ' They are grouped anew when its ELF arrives.';
+  if (finding.kind === 'assert' && pattern !== null && hasNames && isDistinctive(pattern)) {
+    return {
+      key: keyOf(kind, baseName(core.reason?.file ?? ''), pattern),
+      title: `${kind}: ${pattern.replace(/^Check failed:\s*/, '')}`,
+      why: 'These failed an assert with the same message. Their backtraces end within the assert handler.',
+    };
+  }
   if (finding.kind === 'assert' && pattern !== null) {
     return {
       key: keyOf(kind, core.buildId, pattern),

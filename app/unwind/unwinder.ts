@@ -244,7 +244,8 @@ class Unwinder {
     }
     if (call && (slack === undefined || slack >= 0)) return undefined;
     const isBlank = value === 0 || value >= 0xffffff80;
-    if ((isBlank && mayBeAtStart) || this.looksOutermost(frame, slack)) return ENTRY;
+    const isEndless = slack !== undefined && program.neverReturns(lookupAddress(frame));
+    if (((isBlank || isEndless) && mayBeAtStart) || this.looksOutermost(frame, slack)) return ENTRY;
     if (call) return BEYOND_START;
     const cause = program.isCode(pc)
       ? 'follows no call: the stack is corrupt'
@@ -257,8 +258,7 @@ class Unwinder {
     const { program } = this;
     const address = lookupAddress(frame);
     if (program.functionAt(address)?.start === program.entry) return true;
-    if (slack === undefined || Math.abs(slack) > ENTRY_SLACK_BYTES) return false;
-    return slack < SMALLEST_FRAME_BYTES || program.neverReturns(address);
+    return slack !== undefined && slack >= -ENTRY_SLACK_BYTES && slack < SMALLEST_FRAME_BYTES;
   }
 
   private stepOverException(excReturn: number, caller: Caller): Step {

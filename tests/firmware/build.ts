@@ -61,7 +61,7 @@ const SOURCES = {
     ...scheduler(cpuName),
     ...ours('newlib_boot.c', 'stunts.c', 'shapes.c'),
   ],
-  steps: (cpuName) => [...kernel('boot.c'), ...ours('steps.c', 'shapes.c')],
+  steps: () => [...kernel('boot.c'), ...ours('steps.c', 'shapes.c')],
 };
 
 /** A build is written as `firmware compiler cpu flags…`, such as `thermostat gcc m3 -O2`. */
@@ -124,9 +124,9 @@ export function buildFirmware(folder, build) {
   return path;
 }
 
-/** A copy of the ELF without its call frame information, or also without Arm's index. */
-export function withoutSections(path, ...names) {
-  const copy = `${path}-${names.join('')}`;
+/** A copy of the ELF in `folder`, without the named sections. */
+export function withoutSections(folder, path, names) {
+  const copy = join(folder, `without${names.join('')}.elf`);
   const removals = names.map((name) => `--remove-section=${name}`);
   output('llvm-objcopy', ['--allow-broken-links', ...removals, path, copy]);
   return copy;
