@@ -38,11 +38,14 @@ export class BarePacketFramer {
     return concatBytes(frames);
   }
 
-  /** Gives out a waiting packet that is whole but for a call id, or with `all` whatever waits. */
-  flush(all: boolean): Uint8Array {
+  /** Gives out a waiting packet that is whole but for a call id. */
+  pause(): Uint8Array {
+    return decodePacket(this.held) ? this.end() : NO_BYTES;
+  }
+
+  end(): Uint8Array {
     const { held } = this;
-    if (held.length === 0 || !(all || decodePacket(held))) return NO_BYTES;
     this.held = NO_BYTES;
-    return encodeFrame(RPC_ADDRESS, held);
+    return held.length > 0 ? encodeFrame(RPC_ADDRESS, held) : NO_BYTES;
   }
 }

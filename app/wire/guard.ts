@@ -34,12 +34,24 @@ function chunkHarm(payload: Uint8Array): string | null {
     : null;
 }
 
+const isTransfer = (method: Method): boolean =>
+  sameMethod(method, METHODS.read) || sameMethod(method, METHODS.write);
+
+/** Data is safe only within the size that the device announces, and a closing only in its turn. */
+export function refuseBlindChunk(method: Method, payload: Uint8Array): void {
+  const chunk = isTransfer(method) ? decodeMessage(CHUNK, payload) : null;
+  if (!chunk?.data?.length && chunk?.type !== ChunkType.COMPLETION_ACK) return;
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    `${method.name}: Snout sends data and acknowledgements only in a transfer of its own. Out of turn they can crash the device; push the file instead.`,
+  );
+}
+
 export function refuseHarm(method: Method, payload: Uint8Array, packetBytes: number): void {
-  const isOneOf = (...methods: Method[]): boolean =>
-    methods.some((known) => sameMethod(known, method));
   let harm: string | null = null;
-  if (isOneOf(METHODS.i2cRead, METHODS.i2cWrite)) harm = i2cHarm(payload);
-  else if (isOneOf(METHODS.read, METHODS.write)) harm = chunkHarm(payload);
+  if (sameMethod(method, METHODS.i2cRead) || sameMethod(method, METHODS.i2cWrite))
+    harm = i2cHarm(payload);
+  else if (isTransfer(method)) harm = chunkHarm(payload);
   if (harm) {
     throw new SnoutError(
       'INVALID_ARGUMENT',

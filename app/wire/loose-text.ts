@@ -1,8 +1,11 @@
 // Nothing marks text on a link that also carries frames, so these rules judge bytes by their looks.
 import { isUtf8 } from '../base/bytes.ts';
+import { BASE64_VALUES } from '../tokens/base64.ts';
 
 export const LINE_FEED = 0x0a;
 const RETURN = 0x0d;
+const TOKEN_PREFIX = 0x24;
+const PADDING = 0x3d;
 /** A shorter run of printable bytes is as likely to be a part of a frame. */
 const CONVINCING_BYTES = 6;
 
@@ -45,6 +48,14 @@ export function endsInLine(bytes: Uint8Array): boolean {
   if (tail.length < CONVINCING_BYTES || !isText(tail)) return false;
   const line = bytes.subarray(bytes.lastIndexOf(LINE_FEED, -2) + 1);
   return tail.at(-2) === RETURN || (line.length >= CONVINCING_BYTES && isText(line));
+}
+
+/** Whether the end may be the first part of a Base64 message. */
+export function endsInToken(bytes: Uint8Array): boolean {
+  const isDigit = (byte: number): boolean => BASE64_VALUES[byte]! >= 0 || byte === PADDING;
+  const before = bytes.findLastIndex((byte) => !isDigit(byte));
+  const isWhole = bytes.at(-1) === PADDING && (bytes.length - before - 1) % 4 === 0;
+  return bytes[before] === TOKEN_PREFIX && !isWhole;
 }
 
 /** Each line with its ending; the last may have none. */

@@ -121,6 +121,19 @@ export const METHODS = {
   delete: typed('pw.file.FileSystem.Delete', 'unary', PATH_REQUEST, {}),
   read: typed('pw.transfer.Transfer.Read', 'bidirectional', CHUNK, CHUNK),
   write: typed('pw.transfer.Transfer.Write', 'bidirectional', CHUNK, CHUNK),
+  resourceStatus: typed(
+    'pw.transfer.Transfer.GetResourceStatus',
+    'unary',
+    { 1: ['resourceId', 'uint32'] },
+    {
+      1: ['resourceId', 'uint32'],
+      2: ['status', 'uint32'],
+      3: ['writeableOffset', 'uint64'],
+      4: ['readableOffset', 'uint64'],
+      5: ['writeChecksum', 'uint64'],
+      6: ['readChecksum', 'uint64'],
+    },
+  ),
   getMetrics: typed('pw.metric.proto.MetricService.Get', 'server-stream', {}, METRICS),
   walkMetrics: typed(
     'pw.metric.proto.MetricService.Walk',

@@ -74,7 +74,7 @@ export class Session {
     if (!this.isUp) return;
     this.isUp = false;
     this.idle.stop();
-    if (this.framer) this.decode(this.framer.flush(true));
+    if (this.framer) this.decode(this.framer.end());
     this.listener.stop();
     this.rpc.suspend(reason);
     this.onReceived({ input: mark, rows: this.decoder.mark(mark) });
@@ -95,7 +95,7 @@ export class Session {
   }
 
   private flushIdle(): void {
-    if (this.framer) this.decode(this.framer.flush(false));
+    if (this.framer) this.decode(this.framer.pause());
     const rows = this.decoder.mark('pause');
     if (rows.length > 0) this.deliver({ input: 'pause', rows });
   }

@@ -1,7 +1,14 @@
 import { fromBase64, toBase64 } from '../tokens/base64.ts';
 import { ByteBuffer } from '../tokens/byte-buffer.ts';
 import { CONTROL, FLAG, FrameParser, type Frame } from './hdlc.ts';
-import { endsInLine, isText, LINE_FEED, splitLines, textAfterDamage } from './loose-text.ts';
+import {
+  endsInLine,
+  endsInToken,
+  isText,
+  LINE_FEED,
+  splitLines,
+  textAfterDamage,
+} from './loose-text.ts';
 
 /** The longest frame, as it is on the wire, and the longest line. A longer line is cut in parts. */
 export const MAX_PIECE_BYTES = 1 << 17;
@@ -73,7 +80,7 @@ export class Splitter {
   /** Brings out text that waits for its line or frame to end. A frame can still be completed. */
   pause(): void {
     const waiting = this.held.contents().subarray(this.shown);
-    if (waiting.every((byte) => byte === FLAG)) return;
+    if (waiting.every((byte) => byte === FLAG) || endsInToken(waiting)) return;
     const mayBeFrame = this.headsFrame() || !isText(waiting);
     if (mayBeFrame && textAfterDamage(waiting) === waiting.length) return;
     this.release(this.held.length, this.isFramed || this.headsFrame());

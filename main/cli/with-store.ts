@@ -4,7 +4,7 @@ import { Store } from '../store/store.ts';
 import type { Progress } from '../triage/importer.ts';
 import { Triage } from '../triage/triage.ts';
 
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 
 /** Runs `work` on the store, showing the progress of long work on a terminal. */
 export async function withTriage<T>(

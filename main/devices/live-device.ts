@@ -25,6 +25,8 @@ export interface DeviceOptions extends ProtocolOptions {
   signals?: Signals;
   /** Whether a lost link is opened again. True by default. */
   reconnect?: boolean;
+  /** Writes nothing at all to the device. */
+  readOnly?: boolean;
   /** Where serial ports are looked up, if not in the system. */
   listPorts?: () => Promise<Port[]>;
 }
@@ -72,7 +74,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     super();
     this.signals = options.signals ?? { dtr: true, rts: true };
     this.session = new Session(
-      (bytes) => this.link?.write(bytes),
+      (bytes) => options.readOnly || this.link?.write(bytes),
       (received) => this.emit('received', received),
       options,
     );
@@ -140,6 +142,8 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
 
   /** Sends it as it is: add the line ending that the device wants. */
   sendText(text: string): void {
+    if (this.options.readOnly)
+      throw new SnoutError('FAILED_PRECONDITION', 'The connection is read-only.');
     const bytes = encodeUtf8(text);
     if (bytes.length > MAX_TEXT_BYTES)
       throw new SnoutError('INVALID_ARGUMENT', 'The text is longer than the limit of 64 KiB.');

@@ -1,6 +1,6 @@
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { onFile } from './read.ts';
+import { fileError, onFile, plainBytes } from './read.ts';
 
 const CHUNK_BYTES = 1 << 16;
 export const FOLLOW_POLL_MS = 25;
@@ -54,5 +54,16 @@ export async function* readChunks(
     }
   } finally {
     if (typeof file === 'string') closeSync(descriptor);
+  }
+}
+
+/** The bytes of anything that can be read once, or of stdin without a path. */
+export async function* readPipe(path: string | undefined): AsyncGenerator<Uint8Array> {
+  try {
+    for await (const chunk of path === undefined ? process.stdin : createReadStream(path)) {
+      yield plainBytes(chunk as Buffer);
+    }
+  } catch (error) {
+    throw fileError(path ?? 'stdin', error);
   }
 }

@@ -1,9 +1,9 @@
-import { accessSync, constants, createReadStream, fstatSync, statSync, type Stats } from 'node:fs';
+import { accessSync, constants, fstatSync, statSync, type Stats } from 'node:fs';
 import { SnoutError } from '../../../app/base/error.ts';
 import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../app/tokens/stream.ts';
-import { readChunks } from '../../files/follow.ts';
-import { fileError, onFile, plainBytes } from '../../files/read.ts';
+import { readChunks, readPipe } from '../../files/follow.ts';
+import { fileError, onFile } from '../../files/read.ts';
 import { OutputFile } from '../../files/write.ts';
 import { WatchedSources } from '../../tokens/watched-sources.ts';
 import { print, warn } from '../output.ts';
@@ -29,16 +29,6 @@ function openOutput(path: string, input: Stats, isLive: boolean): OutputFile {
     );
   }
   return new OutputFile(path, isLive ? 'at-once' : 'at-finish');
-}
-
-async function* readPipe(path: string | undefined): AsyncGenerator<Uint8Array> {
-  try {
-    for await (const chunk of path === undefined ? process.stdin : createReadStream(path)) {
-      yield plainBytes(chunk as Buffer);
-    }
-  } catch (error) {
-    throw fileError(path ?? 'stdin', error);
-  }
 }
 
 export async function detokenizeBase64(specs: string[], options: DetokenizeOptions): Promise<void> {

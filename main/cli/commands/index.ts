@@ -3,9 +3,11 @@ import { declareBytes } from './bytes.ts';
 import { declareCrash } from './crash.ts';
 import { declareDatabase } from './database.ts';
 import { declareDetokenize } from './detokenize.ts';
+import { declareDevice } from './device.ts';
 import { declareGroups } from './groups.ts';
 import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
+import { declareLogs, declareSerialDetokenizer } from './logs.ts';
 import { declareParseMessage } from './parse-message.ts';
 import { declareTokens } from './tokens.ts';
 import { declareOpen, declareServe } from './serve.ts';
@@ -21,7 +23,10 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareLibrary,
   declareTokens,
   declareSymbolize,
+  declareLogs,
+  declareDevice,
   declareDetokenize,
+  declareSerialDetokenizer,
   declareDatabase,
   declareParseMessage,
   declareBytes,

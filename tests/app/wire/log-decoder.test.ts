@@ -288,7 +288,7 @@ test('bare packets are told apart however they are cut, with or without call ids
       const framer = new BarePacketFramer();
       const frames = [
         ...cutInto(bytes, [size]).map((piece) => framer.write(piece)),
-        framer.flush(false),
+        framer.pause(),
       ];
       expect(brief(...frames)).toEqual(['entry 0', 'entry 1', 'entry 2']);
     }

@@ -1,0 +1,66 @@
+import { isatty } from 'node:tty';
+import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
+import { DetokenizingStream } from '../../../app/tokens/stream.ts';
+import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
+import { LogDecoder } from '../../../app/wire/log-decoder.ts';
+import { readPipe } from '../../files/follow.ts';
+import { OutputFile } from '../../files/write.ts';
+import { deviceOf, follow, tokensOf } from '../connection.ts';
+import { LogPrinter } from '../log-printer.ts';
+import { print } from '../output.ts';
+import type { LogsOptions, SerialDetokenizerOptions } from './logs.ts';
+
+async function printCapture(
+  path: string,
+  printer: LogPrinter,
+  options: LogsOptions,
+): Promise<void> {
+  const decoder = new LogDecoder({ channelId: options.hasChannel ? options.channelId : undefined });
+  const source = options.hdlcEncoding === false ? new BarePacketFramer() : new Utf8Transcoder();
+  const decode = (bytes: Uint8Array): void => printer.print(decoder.write(bytes), decoder.isFramed);
+  for await (const chunk of readPipe(path === '-' ? undefined : path)) decode(source.write(chunk));
+  decode(source.end());
+  printer.print(decoder.mark('end'), decoder.isFramed);
+  printer.flush(decoder.isFramed);
+}
+
+export async function printLogs(options: LogsOptions): Promise<void> {
+  const { file, json, ticksPerSecond, rpcLogging, reconnect } = options;
+  const tokens = tokensOf(options, (reloaded) => printer.useTokens(reloaded));
+  const printer = new LogPrinter(tokens, print, {
+    json,
+    ticksPerSecond,
+    colour: isatty(1) && !process.env['NO_COLOR'],
+  });
+  if (file !== undefined) return printCapture(file, printer, options);
+  const device = await deviceOf(options, { rpcLogging, reconnect });
+  device.on('received', ({ rows }) => printer.print(rows, device.isFramed));
+  await follow(device, options.wait);
+  printer.flush(device.isFramed);
+}
+
+export async function detokenizeSerial(
+  specs: string[],
+  options: SerialDetokenizerOptions,
+): Promise<void> {
+  const { output: path = '-', prefix, show_errors: showErrors } = options;
+  const tokens = tokensOf({ ...options, tokenDatabases: specs }, (reloaded) =>
+    stream.useSource(reloaded),
+  );
+  let output: OutputFile | undefined;
+  const stream = new DetokenizingStream(
+    tokens,
+    (bytes) => (output ? output.write(bytes) : print(bytes)),
+    { prefix, showErrors },
+  );
+  const device = await deviceOf(options, { readOnly: true, rpcLogging: false });
+  device.on('state', ({ status }) => {
+    if (status === 'connected' && path !== '-') output ??= new OutputFile(path, 'at-once');
+  });
+  device.on('received', ({ input }) => {
+    if (typeof input !== 'string') stream.write(input);
+    else if (input !== 'pause') stream.end();
+  });
+  await follow(device);
+  output?.finish();
+}

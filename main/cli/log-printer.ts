@@ -1,0 +1,120 @@
+import { baseName, neutralise } from '../../app/base/text.ts';
+import { Timer } from '../../app/base/timer.ts';
+import type { TokenSource } from '../../app/tokens/database.ts';
+import { Detokenizer } from '../../app/tokens/detokenizer.ts';
+import { describeEvent, LogRenderer } from '../../app/wire/log-renderer.ts';
+import type { LogLine, LogRow, RawRow } from '../../app/wire/rows.ts';
+
+const LEVELS = ['', 'DBG', 'INF', 'WRN', 'ERR', 'CRT', 'L6 ', 'FTL'];
+const LEVEL_COLOURS = ['', '2', '', '33', '31', '1;31', '1;31', '1;31'];
+const EVENT_COLOUR = '36';
+/** Lines of text that a frame follows are one JSON row, up to this many lines and this long a wait. */
+const MAX_JOINED_LINES = 1000;
+const JOIN_MS = 100;
+
+// eslint-disable-next-line no-control-regex
+const COLOUR_CODES = /\x1b\[[\d;]*m/g;
+
+export interface PrintOptions {
+  json?: boolean;
+  colour?: boolean;
+  ticksPerSecond?: number;
+}
+
+function clockTime(seconds: number): string {
+  const milliseconds = Math.round(Math.abs(seconds) * 1000);
+  const part = (value: number, digits: number): string =>
+    String(Math.floor(value)).padStart(digits, '0');
+  const [hours, minutes] = [milliseconds / 3_600_000, (milliseconds / 60_000) % 60];
+  return `${seconds < 0 ? '-' : ''}${part(hours, 2)}:${part(minutes, 2)}:${part((milliseconds / 1000) % 60, 2)}.${part(milliseconds % 1000, 3)}`;
+}
+
+/** Prints rows as lines of text or of JSON. */
+export class LogPrinter {
+  private renderer: LogRenderer;
+  private entries = 0;
+  private lines: string[] = [];
+  private readonly timer = new Timer();
+
+  constructor(
+    tokens: TokenSource,
+    private readonly write: (text: string) => void,
+    private readonly options: PrintOptions,
+  ) {
+    this.renderer = new LogRenderer(new Detokenizer(tokens));
+  }
+
+  useTokens(tokens: TokenSource): void {
+    this.renderer = new LogRenderer(new Detokenizer(tokens));
+  }
+
+  /** @param isFramed Whether the stream has frames, between which a run of text is one event. */
+  print(rows: RawRow[], isFramed: boolean): void {
+    let out = '';
+    for (const raw of rows) {
+      const row = this.renderer.render(raw);
+      if (!this.options.json) out += this.asText(row);
+      else if (row.kind !== 'text') out += this.takeLines(isFramed) + this.asJson(row);
+      else if (this.lines.push(row.text) === MAX_JOINED_LINES) out += this.takeLines(false);
+    }
+    if (out) this.write(out);
+    if (this.lines.length === 0) this.timer.stop();
+    else if (!this.timer.isRunning) this.timer.start(JOIN_MS, () => this.flush(isFramed));
+  }
+
+  flush(isFramed: boolean): void {
+    this.timer.stop();
+    this.write(this.takeLines(isFramed));
+  }
+
+  private takeLines(join: boolean): string {
+    const { lines } = this;
+    if (lines.length === 0) return '';
+    this.lines = [];
+    return (join ? [lines.join('')] : lines)
+      .map((text) => this.asJson({ kind: 'text', text }))
+      .join('');
+  }
+
+  private asJson(row: LogRow): string {
+    if (row.kind === 'log') this.entries++;
+    return `${JSON.stringify(row.kind === 'log' ? row : { before: this.entries, ...row })}\n`;
+  }
+
+  private asText(row: LogRow): string {
+    if (row.kind === 'log') return this.paint(this.entryText(row), LEVEL_COLOURS[row.level ?? 0]);
+    if (row.kind === 'text') return this.paint(row.text.replace(/\r*\n?$/, ''));
+    return this.paint(`--- ${describeEvent(row)} ---`, EVENT_COLOUR);
+  }
+
+  private entryText({
+    timestamp,
+    approximateTime,
+    level,
+    module,
+    thread,
+    message,
+    file,
+    line,
+  }: LogLine): string {
+    const { ticksPerSecond } = this.options;
+    let text = '';
+    if (timestamp !== null) {
+      const time = ticksPerSecond ? clockTime(Number(timestamp) / ticksPerSecond) : timestamp;
+      text += `${`${approximateTime ? '~' : ''}${time}`.padStart(9)}  `;
+    }
+    if (level) text += `${LEVELS[level]}  `;
+    if (module) text += `${module.padEnd(8)}  `;
+    const place = file && `${baseName(file)}${line ? `:${line}` : ''}`;
+    const origin = place && thread ? `${place}, ${thread}` : place || thread;
+    return `${text}${message}${origin && `  (${origin})`}`;
+  }
+
+  private paint(text: string, colour = ''): string {
+    // eslint-disable-next-line no-control-regex
+    const safe = /[\x00-\x1f\x7f-\x9f]/.test(text)
+      ? neutralise(text.replace(COLOUR_CODES, '')).replaceAll('\n', '\n    ')
+      : text;
+    return colour && this.options.colour ? `\x1b[${colour}m${safe}\x1b[0m\n` : `${safe}\n`;
+  }
+}
