@@ -103,7 +103,7 @@ export async function startDemoBoard({ link = 'pty', celsius = 21.5, elf = build
     folder.remove();
   }
 
-  /** A reset of the board, as after a crash, puts the TMP105 back to 0 °C. */
+  /** The TMP105 reads it in steps of half a degree, and keeps it across a reset. */
   const setTemperature = (degrees) =>
     qmp('qom-set', {
       path: '/machine/peripheral/thermometer',
