@@ -1,3 +1,4 @@
+import { uint32At } from './bytes.ts';
 import { once } from './memoize.ts';
 
 /** Four tables, so that a step takes four bytes. */
@@ -14,12 +15,6 @@ const tables = once(() => {
   }
   return table;
 });
-
-export function uint32At(bytes: Uint8Array, at: number): number {
-  return (
-    (bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)) >>> 0
-  );
-}
 
 /** The CRC-32 of zlib. */
 export function crc32(bytes: Uint8Array, start = 0, end = bytes.length): number {

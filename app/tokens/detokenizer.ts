@@ -1,4 +1,4 @@
-import { decodeUtf8, encodeUtf8, isUtf8 } from '../base/bytes.ts';
+import { decodeUtf8, encodeUtf8, isUtf8, uint32At } from '../base/bytes.ts';
 import { toBase64 } from './base64.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import { cleanDomain, tokenText, type TokenEntry, type TokenSource } from './database.ts';
@@ -163,6 +163,27 @@ export class Detokenizer {
       }
     }
     return { text: this.inBase64(data), token: tokenOf(bytes), format, unresolved: !best };
+  }
+
+  /**
+   * A short cut to the bytes of `field`'s text, for a caller that checks itself that they are
+   * printable. False unless they are no known token's, or suit its one entry in the default
+   * domain, and hold no further token.
+   */
+  printSimpleField(bytes: Uint8Array, start: number, end: number, out: ByteBuffer): boolean {
+    if (end - start < TOKEN_BYTES) return false;
+    const { formats, lead } = this.replacer;
+    const token = uint32At(bytes, start) | 0;
+    const sole = formats.sole(token);
+    const first = out.length;
+    if (sole >= 0) {
+      formats.printer.load(bytes, start + TOKEN_BYTES, end);
+      if (!formats.printer.print(sole, out)) return false;
+    } else if (formats.find(token).length === 0) out.append(bytes, start, end);
+    else return false;
+    const { bytes: text, length } = out;
+    for (let at = first; at < length; at++) if (text[at] === lead) return false;
+    return true;
   }
 
   private rank(bytes: Uint8Array, domain: string | undefined): Ranking {

@@ -1,4 +1,4 @@
-import { uint32At } from '../base/crc32.ts';
+import { uint32At } from '../base/bytes.ts';
 
 export const VARINT = 0;
 export const DELIMITED = 2;

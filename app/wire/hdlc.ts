@@ -1,4 +1,5 @@
-import { crc32, uint32At } from '../base/crc32.ts';
+import { uint32At } from '../base/bytes.ts';
+import { crc32 } from '../base/crc32.ts';
 
 export const FLAG = 0x7e;
 export const CONTROL = 0x03;

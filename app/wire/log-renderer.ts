@@ -1,67 +1,23 @@
 import { decodeUtf8 } from '../base/bytes.ts';
 import { plural } from '../base/text.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
-import { MODULE_DOMAIN, splitFields } from '../tokens/log-fields.ts';
+import { MODULE_DOMAIN } from '../tokens/log-fields.ts';
+import { BytesCache } from './bytes-cache.ts';
+import { lineOf, MessageReader } from './message-reader.ts';
 import type { LogLine, LogRow, RawEntry, RawRow } from './rows.ts';
 
-/** When more names of modules, files or threads than this have been seen, their cache starts afresh. */
-const MAX_CACHED_NAMES = 10_000;
 const FIRST_KEY = /■[A-Za-z]\w*♦/;
-
-/** Decodes the fields that come again and again once. */
-class NameCache {
-  private readonly byHash = new Map<number, { bytes: Uint8Array; text: string }>();
-
-  constructor(private readonly decode: (bytes: Uint8Array) => string) {}
-
-  get(source: Uint8Array, start: number, end: number): string {
-    if (start === end) return '';
-    let hash = 0;
-    for (let at = start; at < end; at++) hash = (Math.imul(hash, 65599) + source[at]!) & 0x3fffffff;
-    const known = this.byHash.get(hash);
-    if (known?.bytes.length === end - start) {
-      let at = start;
-      while (at < end && known.bytes[at - start] === source[at]) at++;
-      if (at === end) return known.text;
-    }
-    if (this.byHash.size >= MAX_CACHED_NAMES) this.byHash.clear();
-    const bytes = source.slice(start, end);
-    const text = this.decode(bytes);
-    this.byHash.set(hash, { bytes, text });
-    return text;
-  }
-}
-
-function withoutLineEnd(text: string): string {
-  let end = text.length;
-  while (text.charCodeAt(end - 1) === 0x0a || text.charCodeAt(end - 1) === 0x0d) end--;
-  return end === text.length ? text : text.slice(0, end);
-}
-
-function lineOf(text: string): LogLine {
-  const { message, module, file, others } = splitFields(withoutLineEnd(text));
-  const line: LogLine = {
-    kind: 'log',
-    level: null,
-    message,
-    module,
-    file,
-    line: 0,
-    thread: '',
-    timestamp: null,
-  };
-  if (Object.keys(others).length > 0) line.fields = others;
-  return line;
-}
 
 /** Gives raw rows their text, one for one. Make a new one when the tokens change. */
 export class LogRenderer {
-  private readonly names: NameCache;
-  private readonly modules: NameCache;
+  private readonly messages: MessageReader;
+  private readonly names: BytesCache<string>;
+  private readonly modules: BytesCache<string>;
 
   constructor(private readonly detokenizer: Detokenizer) {
-    this.names = new NameCache((bytes) => detokenizer.field(bytes).text);
-    this.modules = new NameCache((bytes) => {
+    this.messages = new MessageReader(detokenizer);
+    this.names = new BytesCache((bytes) => detokenizer.field(bytes).text);
+    this.modules = new BytesCache((bytes) => {
       const module = detokenizer.field(bytes, MODULE_DOMAIN);
       return (module.format === null ? detokenizer.field(bytes) : module).text;
     });
@@ -82,12 +38,12 @@ export class LogRenderer {
 
   private renderEntry(entry: RawEntry): LogLine {
     const { bytes, timestamp } = entry;
-    const line = lineOf(
-      this.detokenizer.field(bytes.subarray(entry.messageStart, entry.messageEnd)).text,
-    );
+    const line = this.messages.read(bytes, entry.messageStart, entry.messageEnd);
     line.level = entry.level || null;
-    line.module = this.modules.get(bytes, entry.moduleStart, entry.moduleEnd) || line.module;
-    line.file = this.names.get(bytes, entry.fileStart, entry.fileEnd) || line.file;
+    if (entry.moduleEnd > entry.moduleStart)
+      line.module = this.modules.get(bytes, entry.moduleStart, entry.moduleEnd);
+    if (entry.fileEnd > entry.fileStart)
+      line.file = this.names.get(bytes, entry.fileStart, entry.fileEnd);
     line.line = entry.line;
     line.thread = this.names.get(bytes, entry.threadStart, entry.threadEnd);
     line.timestamp = typeof timestamp === 'bigint' ? String(timestamp) : timestamp;

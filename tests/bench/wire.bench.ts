@@ -50,10 +50,10 @@ function captureOf(log) {
   return concatBytes(frames);
 }
 
-/** The median time for every entry to get its text, and how many there are. */
+/** The median CPU time for every entry to get its text, and how many there are. */
 function timeDecoding(capture, tokens) {
   const rounds = Array.from({ length: ROUNDS }, () => {
-    const start = performance.now();
+    const start = process.cpuUsage();
     const decoder = new LogDecoder();
     const renderer = new LogRenderer(new Detokenizer(tokens));
     let entries = 0;
@@ -63,7 +63,8 @@ function timeDecoding(capture, tokens) {
         if (row.kind === 'log' && row.message[0] !== '$') entries++;
       }
     }
-    return { entries, milliseconds: performance.now() - start };
+    const { user, system } = process.cpuUsage(start);
+    return { entries, milliseconds: (user + system) / 1000 };
   });
   return rounds.sort((a, b) => a.milliseconds - b.milliseconds)[ROUNDS >> 1];
 }

@@ -2,9 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { concatBytes, encodeUtf8 } from '../../../app/base/bytes.ts';
 import { TokenDatabase } from '../../../app/tokens/database.ts';
+import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
 import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
 import { encodeFrame } from '../../../app/wire/hdlc.ts';
 import { LogDecoder } from '../../../app/wire/log-decoder.ts';
+import { lineOf, MessageReader } from '../../../app/wire/message-reader.ts';
 import { encodeMessage } from '../../../app/wire/messages.ts';
 import { METHODS } from '../../../app/wire/methods.ts';
 import { encodePacket, PacketType } from '../../../app/wire/packet.ts';
@@ -293,4 +295,52 @@ test('bare packets are told apart however they are cut, with or without call ids
       expect(brief(...frames)).toEqual(['entry 0', 'entry 1', 'entry 2']);
     }
   }
+});
+
+test('the short cut to a message agrees with the long way', () => {
+  const piece = fc.constantFrom(
+    '■msg♦',
+    '■module♦',
+    '■file♦',
+    '■x♦',
+    '■',
+    'a b',
+    '°',
+    'é',
+    '\u00ad',
+    '\u0085',
+    '€',
+    '\n',
+    '\x01',
+    '$AQAAAA==',
+    '%d',
+    '%s',
+  );
+  const text = fc.array(piece, { maxLength: 6 }).map((pieces) => pieces.join(''));
+  fc.assert(
+    fc.property(
+      text,
+      fc.boolean(),
+      fc.constantFrom([], [4], [2, 0x41, 0xc3], [1, 0x41, 4]),
+      (format, isTokenized, rest) => {
+        const detokenizer = new Detokenizer(
+          new TokenDatabase([entry(7, format), entry(1, 'nested')]),
+        );
+        const reader = new MessageReader(detokenizer);
+        const bytes = isTokenized ? Uint8Array.of(7, 0, 0, 0, ...rest) : encodeUtf8(format);
+        const expected = lineOf(detokenizer.field(bytes).text);
+        expect(reader.read(Uint8Array.of(9, ...bytes, 0xa9), 1, bytes.length + 1)).toEqual(
+          expected,
+        );
+      },
+    ),
+    { numRuns: 2000 },
+  );
+});
+
+test('a pause does not cut a Base64 message in two', () => {
+  expect(brief('$Zkr', 'pause', 'XhA=', 'pause', '=', 'pause', 'next\n')).toEqual([
+    'System init',
+    'next\n',
+  ]);
 });
