@@ -11,7 +11,12 @@
 DEFINE_THREAD(rpc_thread, "rpc", 1536);
 DEFINE_THREAD(sensor_thread, "sensor", 768);
 DEFINE_THREAD(fan_thread, "fan", 2048);
+// Nearly full on purpose, with just room for a switch at its deepest.
+#ifdef __OPTIMIZE__
 DEFINE_THREAD(report_thread, "report", 1072);
+#else
+DEFINE_THREAD(report_thread, "report", 1200);
+#endif
 
 static snout_bytes about(void) {
   static const uint8_t text[] =
