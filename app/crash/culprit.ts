@@ -8,7 +8,7 @@ const MAX_HANDLER_DEPTH = 12;
 // These are matched against a name's words, such as `pw assert handle failure`.
 /** Called by an assert's macro, so that its caller holds the assert. */
 const ASSERT_HANDLER =
-  /\bassert(ion)? (\w+ ){0,2}(fail(ed|ure)?|func|handler|error|post action|called)\b|\b(check|require|ensure|verify|expect|chk|unwrap) fail(ed|ure)?\b|^(\w+ )?assert$/;
+  /\bassert(ion)? (\w+ ){0,2}(fail(ed|ure)?|func|handler|error|post action|called)\b|\b(check|require|ensure|verify|expect|chk|unwrap) fail(ed|ure)?\b|^assert$/;
 /** Stops the device, and may have been called by another handler. */
 const STOPPER =
   /\bpanic(ked|king)?( (fmt|handler|impl|bounds check))?$|\bfatal (error|handler)\b|^(abort|raise|std terminate|cxa pure virtual|(app )?error handler( bare)?)$/;
@@ -53,6 +53,10 @@ export function findOwnCode(frames: SourceFrame[], from = 0): number | null {
 const isSurelyHandler = (frame: SourceFrame): boolean =>
   nameMatches(frame, ASSERT_HANDLER) || nameMatches(frame, STOPPER);
 
+/** A function between an assert and its handler, such as one that is given the condition. */
+const isWrapper = (frame: SourceFrame): boolean =>
+  nameMatches(frame, frame.noReturn ? MAYBE_HANDLER : /\bassert\b/);
+
 /** The index of the outermost frame that is surely an assert handler, or -1. */
 export function findAssertHandler(frames: SourceFrame[]): number {
   const near = frames.slice(0, MAX_HANDLER_DEPTH);
@@ -80,7 +84,7 @@ export function findAssertSite(
   const isCalledByAssert = handler >= 0 && nameMatches(frames[handler]!, ASSERT_HANDLER);
   const isHandler = (frame: SourceFrame, index: number): boolean =>
     isCalledByAssert
-      ? frame.noReturn && nameMatches(frame, MAYBE_HANDLER)
+      ? isWrapper(frame)
       : index < trapping || frame.noReturn || nameMatches(frame, MAYBE_HANDLER);
   let beyond = first;
   while (beyond < frames.length - 1 && isHandler(frames[beyond]!, beyond)) beyond++;
@@ -90,10 +94,7 @@ export function findAssertSite(
     file !== null && baseName(frame.file ?? '') === baseName(file);
   const named = frames.findIndex(
     (frame, index) =>
-      index >= Math.max(first, trapping) &&
-      index < beyond &&
-      isInFile(frame) &&
-      !(frame.noReturn && nameMatches(frame, MAYBE_HANDLER)),
+      index >= Math.max(first, trapping) && index < beyond && isInFile(frame) && !isWrapper(frame),
   );
   return findOwnCode(frames, named >= 0 ? named : beyond);
 }

@@ -2,10 +2,10 @@ import { hex } from '../base/address.ts';
 import { baseName, plural } from '../base/text.ts';
 import type { Thread } from '../snapshot/schema.ts';
 import type { SourceFrame } from '../symbols/symbolizer.ts';
-import { codeAddress } from '../unwind/architecture.ts';
-import type { Instruction } from '../unwind/instruction.ts';
+import { isThumbState } from '../unwind/exception-frame.ts';
+import { faultingInstruction, findBlame } from './blame.ts';
 import type { Core } from './core.ts';
-import { findAssertHandler, findAssertSite, findOwnCode } from './culprit.ts';
+import { findAssertHandler } from './culprit.ts';
 import type { Cause } from './fault.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
 import { describeAddress } from './registers.ts';
@@ -29,10 +29,7 @@ type Verdict = [kind: DiagnosisKind, summary: string, ...evidence: string[]];
 export function diagnose(core: Core): Finding {
   const overflow = findOverflow(core);
   const isAssert = !overflow && isFailedAssert(core);
-  const frame = isAssert
-    ? findAssertSite(core.frames, core.reason?.file ?? null, countTrappingFrames(core))
-    : findOwnCode(core.frames);
-  const site = (isAssert ? undefined : findTailCaller(core)) ?? core.frames[frame ?? -1];
+  const { site, frame } = findBlame(core, isAssert);
   const where = describePlace(core, site);
   const [kind, summary, ...evidence] = overflow
     ? overflowVerdict(core, overflow)
@@ -50,35 +47,6 @@ export function diagnose(core: Core): Finding {
     site,
     overflow,
   };
-}
-
-function faultingInstruction({ program, backtraces, cpu }: Core): Instruction | undefined {
-  const pc = cpu ? backtraces.crash.frames[0]?.pc : undefined;
-  return pc !== undefined && program?.isCode(pc) ? program.instructionAt(pc) : undefined;
-}
-
-/** A function that traps whatever happens is an assert handler by any name. */
-function countTrappingFrames(core: Core): number {
-  const [first] = core.backtraces.crash.frames;
-  const isHandler =
-    first && faultingInstruction(core)?.deliberate && core.program?.isUnavoidable(first.pc);
-  // Where a handler is inlined, the compiler may have proved that the assert around it fails.
-  return isHandler && core.symbolize([first]).length === 1 ? 1 : 0;
-}
-
-/** The function that jumped through a bad pointer as its last act. */
-function findTailCaller(core: Core): SourceFrame | undefined {
-  const { program } = core;
-  const [stray, caller] = core.backtraces.crash.frames;
-  if (!program || !stray || !caller?.isCaller || program.isCode(stray.pc)) return undefined;
-  const callee = program.callBefore(caller.pc)?.target;
-  const jumps = callee === undefined ? [] : (program.exitsAround(callee)?.indirectJumps ?? []);
-  const pc = jumps.find((address) => {
-    const target = stray.registers[program.instructionAt(address)?.via ?? -1];
-    return target !== undefined && codeAddress(target) === stray.pc;
-  });
-  const frames = pc === undefined ? [] : core.symbolize([{ pc, isCaller: false }]);
-  return frames[findOwnCode(frames) ?? -1];
 }
 
 function isFailedAssert(core: Core): boolean {
@@ -157,7 +125,7 @@ function assertVerdict({ reason, fault, frames }: Core, where: string): Verdict 
 function inferCause(core: Core): Cause {
   const pc = core.backtraces.crash.frames[0]?.pc;
   const psr = core.cpu?.registers['psr'];
-  if (psr !== undefined && !(psr & (1 << 24))) return 'fetch';
+  if (psr !== undefined && !isThumbState(psr)) return 'fetch';
   if (pc !== undefined && core.program && !core.program.isCode(pc)) return 'fetch';
   const instruction = faultingInstruction(core);
   return instruction?.flow === 'trap' ? 'instruction' : instruction?.access ? 'access' : 'unknown';
@@ -229,10 +197,13 @@ function faultVerdict(core: Core, where: string): Verdict {
     default:
       return [
         'fault',
-        `The core took ${fault.exception === null ? 'a fault' : `${fault.exception.startsWith('exception') ? '' : 'a '}${fault.exception}`}${where}, and recorded no cause${because}`,
+        `The core took ${nameOf(fault.exception)}${where}, and recorded no cause${because}`,
       ];
   }
 }
+
+const nameOf = (exception: string | null): string =>
+  exception?.startsWith('exception') ? exception : `a ${exception ?? 'fault'}`;
 
 function fetchVerdict(core: Core, where: string): Verdict {
   const { frames, end } = core.backtraces.crash;
@@ -255,27 +226,23 @@ function fetchVerdict(core: Core, where: string): Verdict {
   const caller = where.startsWith(' in') ? where : '';
   const pointer = pc === 0 ? 'a null function pointer' : `a bad function pointer, ${target}`;
   if (pc !== undefined && core.program?.isCode(pc) && frames[1]?.foundBy !== 'link-register') {
-    return [
-      'bad-call',
-      core.fault?.flags.includes('IACCVIOL') ||
-      core.fault?.flags.includes('IBUSERR') ||
-      core.cpu?.family !== 'arm'
-        ? `The code${caller} could not be fetched from ${target}.`
-        : `The code${caller} was called through a pointer that lacks the Thumb bit.`,
-      ...lastCall,
-    ];
+    const trouble =
+      isThumbState(core.cpu?.registers['psr'] ?? ~0) && !core.fault?.flags.includes('INVSTATE')
+        ? `could not be fetched from ${target}`
+        : 'was called through a pointer that lacks the Thumb bit';
+    return ['bad-call', `The code${caller} ${trouble}.`, ...lastCall];
   }
   return ['bad-call', `The code${caller} called ${pointer}.`, ...lastCall];
 }
 
 function accessVerdict(core: Core, where: string): Verdict {
-  const { address, flags, exception } = core.fault!;
+  const { address, flags, exception, cause } = core.fault!;
   const access = faultingInstruction(core)?.access ?? /load|store/.exec(exception ?? '')?.[0];
   const verb = access === 'load' ? 'read' : access === 'store' ? 'wrote' : 'accessed memory';
   if (address === null) {
     return [
       'memory-access',
-      `The code${where} ${verb} through a bad or unaligned pointer, whose value was not recorded.`,
+      `The code${where} ${verb} through a bad${cause === 'unknown' ? ' or unaligned' : ''} pointer, whose value was not recorded.`,
     ];
   }
   if (address < NULL_REACH_BYTES) {

@@ -95,27 +95,31 @@ function isTopOfFrame({ sp, link }: Architecture, { values }: State, register: n
 
 export interface Exits {
   returns: boolean;
-  /** Where it goes on in other functions without calling them; undefined for a computed target. */
-  tailCalls: (Address | undefined)[];
-  /** The addresses of its computed jumps, and of its calls to itself. */
-  indirectJumps: Address[];
+  /** Where it goes on in other functions without calling them. A computed target is undefined. */
+  tailCalls: { at: Address; instruction: Instruction }[];
+  /** The addresses of its calls to itself. */
   selfCalls: Address[];
 }
 
 export function findExits(code: CodeView, range: Range): Exits {
-  const exits: Exits = { returns: false, tailCalls: [], indirectJumps: [], selfCalls: [] };
+  const exits: Exits = { returns: false, tailCalls: [], selfCalls: [] };
   for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
-    const { flow, target, size } = instruction;
-    exits.returns ||= flow === 'return';
+    const { flow, target, size, via } = instruction;
+    if (flow === 'call') {
+      if (target === range.start) exits.selfCalls.push(at);
+    } else if (flow === 'return') {
+      exits.returns = true;
+      // A linker's veneer for Armv6-M jumps by popping its target.
+      const { values } = execute(code.architecture, state, instruction);
+      if (originalOf(values[via ?? ARM_PC]) !== code.architecture.link)
+        exits.tailCalls.push({ at, instruction });
+    } else if (isIndirectJump(instruction) || !contains(range, target ?? at)) {
+      // The cases of a switch are out of sight, and any of them may leave by a jump.
+      exits.tailCalls.push({ at, instruction });
+    }
     // What follows a call that never returns is padding or data, and only seems to run on.
     if (at + size >= range.end && !state.hasCalled && (flow === undefined || flow === 'branch'))
-      exits.tailCalls.push(range.end);
-    if (flow === 'call' && target === range.start) exits.selfCalls.push(at);
-    if (isIndirectJump(instruction)) exits.indirectJumps.push(at);
-    // The cases of a switch are out of sight, and any of them may leave by a jump.
-    if (isIndirectJump(instruction)) exits.tailCalls.push(undefined);
-    else if (flow !== 'call' && target !== undefined && !contains(range, target))
-      exits.tailCalls.push(target);
+      exits.tailCalls.push({ at, instruction: { ...instruction, target: range.end } });
   }
   return exits;
 }

@@ -19,6 +19,7 @@ export function withDeviceList(
   addresses: Address[],
   isHandler: boolean,
 ): Backtrace | undefined {
+  if (walked.end.reason === 'bad-return') return undefined;
   // A device that walks from within its fault handler lists the handler's frames first.
   const first = walked.frames[0];
   const start = first ? addresses.findIndex((value) => codeAddress(value) === first.pc) : 0;

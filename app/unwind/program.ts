@@ -73,8 +73,8 @@ export class Program {
 
   /** Whether `call` can have led to `address`, directly or through tail calls. */
   canLeadTo({ target }: Instruction, address: Address): boolean {
-    const reach = target === undefined ? undefined : this.reachOf(target);
-    return reach?.some((range) => contains(range, address)) ?? true;
+    if (target === undefined || target === this.functionAt(address)?.start) return true;
+    return this.reachOf(target)?.some((range) => contains(range, address)) ?? true;
   }
 
   /** The ways out of the function at `address`. */
@@ -109,18 +109,19 @@ export class Program {
   /** The best rule for a frame that was stopped before the instruction at `address`. */
   readonly ruleAtStop = memoize((address: Address): UnwindRule | undefined => {
     const table = this.tableRule(address);
-    const { rule: entered, place } = this.fromEntry(address) ?? {};
     const exit = this.toExit(address);
-    const isExitSure =
-      exit?.way === 'return' || (exit?.way === 'indirect-jump' && place === 'case');
-    const sure = isExitSure ? exit.rule : place === 'epilogue' ? entered : undefined;
-    if (!table) return sure ?? entered ?? exit?.rule ?? this.indexRule(address);
     // Clang, and GCC for Armv6-M, leave epilogues out of their tables.
-    if (sure && this.contradicts(sure, table)) return sure;
+    const surely = (rule: UnwindRule): UnwindRule =>
+      table && !this.contradicts(rule, table) ? table : rule;
+    if (exit?.way === 'return') return surely(exit.rule);
+    const { rule: entered, place } = this.fromEntry(address) ?? {};
+    if (exit?.way === 'indirect-jump' && place === 'case') return surely(exit.rule);
+    if (entered && place === 'epilogue') return surely(entered);
+    if (!table) return entered ?? exit?.rule ?? this.indexRule(address);
     // A function that never returns may overwrite its link register without the table saying so.
     const { link } = this.architecture;
     const isLost = entered?.registers.get(link)?.kind === 'lost' && !table.registers.has(link);
-    return isLost && place === 'body' && !sure ? entered : table;
+    return isLost && place === 'body' ? entered : table;
   });
 
   ruleInSharedPrologue({ pc, registers }: MachineFrame): UnwindRule | undefined {
@@ -170,7 +171,9 @@ export class Program {
   private readonly reachOf = memoize((target: Address): Range[] | undefined => {
     const starts = new Set([target]);
     for (const start of starts) {
-      for (const next of this.exitsOf(start)?.tailCalls ?? [undefined]) {
+      const exits = this.exitsOf(start);
+      if (!exits) return undefined;
+      for (const { target: next } of exits.tailCalls.map(({ instruction }) => instruction)) {
         if (next === undefined || starts.add(next).size > MAX_TAIL_CALLS) return undefined;
       }
     }

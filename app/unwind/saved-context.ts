@@ -1,6 +1,6 @@
 // No snapshot names its kernel, so each layout is tried against the stacks and the code.
 import type { Address } from '../base/address.ts';
-import { codeAddress } from './architecture.ts';
+import { ARCHITECTURES, codeAddress } from './architecture.ts';
 import { endsBecause, type MachineFrame } from './backtrace.ts';
 import { CORE_FRAME_ONLY, type ContextLayout, type Part } from './context-layouts.ts';
 import {
@@ -19,6 +19,9 @@ import { unwind, type Unwound } from './unwinder.ts';
 
 /** Up to the saved pc and status: keys, TrustZone's words, r4-r11, s16-s31 and a basic frame. */
 const LONGEST_CONTEXT_BYTES = 156;
+
+/** A kernel may give the last aligned word of a stack as its start. */
+const START_ROUNDING_BYTES = 8;
 
 const REGISTER_RUNS: Partial<Record<Part, [first: number, last: number]>> = {
   'r4-r11': [4, 11],
@@ -100,6 +103,8 @@ function fit(
     // An Arm context's status words are exact; mstatus varies too much between chips to be a test.
     if (!isPlausible && !isForced && (layout.family === 'arm' || !program)) continue;
     if (frame === 'secure') return { trace: { frames: [], end: IN_SECURE_CODE, layout }, score: 1 };
+    const sp = frame.registers[ARCHITECTURES[layout.family].sp]!;
+    if (!isForced && sp > (thread.stackStart ?? Infinity) + START_ROUNDING_BYTES) continue;
     const trace = unwind(program, memory, frame, { start: thread.stackStart, isThread: true });
     const isAstray = program !== null && !program.isCode(frame.pc) && trace.frames.length === 1;
     if (isAstray && !isPlausible && !isForced) continue;
@@ -110,8 +115,8 @@ function fit(
 }
 
 function scoreOf({ frames, end, slack }: Unwound): number {
-  const ending =
-    end.reason === 'entry' ? (slack === 0 ? 12 : 6) : end.reason === 'not-captured' ? 3 : 0;
+  const isWhole = end.reason === 'entry' && (slack ?? 0) >= -START_ROUNDING_BYTES;
+  const ending = isWhole ? (slack === 0 ? 12 : 6) : end.reason === 'not-captured' ? 3 : 0;
   return ending + 2 * Math.min(frames.length, 8);
 }
 

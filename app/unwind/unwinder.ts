@@ -30,6 +30,10 @@ const ENTRY = endsBecause('entry', 'This is the entry function: the backtrace is
 const NO_FIRMWARE = endsBecause('no-firmware', "Going further needs the firmware's ELF.");
 const TOO_DEEP = endsBecause('limit', `The limit of ${MAX_FRAMES} frames is reached.`);
 const NO_SP = endsBecause('not-captured', 'The stack pointer was not captured.');
+const NO_LINK = endsBecause(
+  'not-captured',
+  'The register with the return address was not captured.',
+);
 const NO_FRAME_POINTER = endsBecause(
   'not-captured',
   "This function's frame pointer was not captured.",
@@ -48,7 +52,7 @@ const BEYOND_START = endsBecause(
 );
 const LOST = endsBecause(
   'return-address-lost',
-  'This function did not keep its return address, or it was not captured.',
+  'This function did not keep its return address, so its caller is unknown.',
 );
 
 export interface Stack {
@@ -216,7 +220,10 @@ class Unwinder {
     if (how?.kind === 'lost' && rule.source !== 'code-analysis') return ENTRY;
     if (slack === 0 && (frame.isCaller || how)) return ENTRY;
     if (slack !== undefined && slack < -ENTRY_SLACK_BYTES) return BEYOND_START;
-    if (how?.kind !== 'saved') return this.looksOutermost(frame, slack) ? ENTRY : LOST;
+    if (how?.kind !== 'saved') {
+      if (this.looksOutermost(frame, slack)) return ENTRY;
+      return frame.isCaller || how?.kind === 'lost' ? LOST : NO_LINK;
+    }
     return endsBecause(
       'not-captured',
       `The snapshot does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,

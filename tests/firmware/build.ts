@@ -74,7 +74,7 @@ export function parseBuild(build) {
 export function programsFor(build) {
   const { compiler, cpu } = parseBuild(build);
   const clang = compiler === 'clang' ? ['clang', 'ld.lld'] : [];
-  return [cpu.gcc, cpu.qemu.split(' ')[0], 'gdb-multiarch', 'llvm-objcopy', ...clang];
+  return [cpu.gcc, cpu.qemu.split(' ')[0], 'gdb-multiarch', 'llvm-objcopy', 'timeout', ...clang];
 }
 
 const output = (program, args, cwd = undefined) =>

@@ -90,8 +90,3 @@ export const backtracesOf = ({ crash, crashFrames, threads }) => ({
   crash: asLines(crash ?? crashFrames),
   ...Object.fromEntries(threads.map(({ name, frames }) => [name, asLines(frames)])),
 });
-
-export const THERMOSTAT_BUGS =
-  'stale-route empty-window unknown-mode odd-header unhandled-opcode bad-block long-payload directory-loop chain-loop zero-debounce bad-gain-table freed-relay deep-rule coprocessor-silent'.split(
-    ' ',
-  );

@@ -1,5 +1,5 @@
 // The crashes of fixtures/firmware/stunts.c, in the order of its inputs.
-const STUNTS = [
+export const STUNTS = [
   ['shapes', 'wild-pointer', 'read_bad'],
   ['nested-handlers', 'wild-pointer', 'poll_device'],
   ['leaf-handler', 'wild-pointer', 'app_irq'],
@@ -22,8 +22,6 @@ const STUNTS = [
   ['second-trap', 'assert', 'set_gain'],
   ['returning-handler', 'assert', 'set_mode'],
   ['null-call-in-handler', 'bad-call', 'app_irq'],
+  ['in-memcpy-by-tail-call', 'wild-pointer', 'load_table'],
+  ['tail-call-to-handler', 'assert', 'set_speed'],
 ].map(([name, kind, culprit], index) => ({ name, kind, culprit, input: index + 1 }));
-
-/** A runaway recursion needs a guard to stop it. */
-export const stuntsFor = (build) =>
-  STUNTS.filter(({ kind }) => kind !== 'stack-overflow' || build.includes('STACK_GUARDS'));

@@ -1,0 +1,70 @@
+// Which code a crash is about. A function that left by a tail call has no frame, but is still to
+// blame in an optimised build if it is in an unoptimised one.
+import type { SourceFrame } from '../symbols/symbolizer.ts';
+import { codeAddress } from '../unwind/architecture.ts';
+import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { contains } from '../unwind/code-analysis.ts';
+import type { Instruction } from '../unwind/instruction.ts';
+import type { Core } from './core.ts';
+import { findAssertSite, findOwnCode } from './culprit.ts';
+
+/** How many of the innermost calls are searched for tail calls. */
+const MAX_SEARCHED_CALLS = 16;
+
+export interface Blame {
+  site: SourceFrame | undefined;
+  /** The index of its frame in the crash's backtrace, or else of its caller's. */
+  frame: number | null;
+}
+
+export function faultingInstruction({ program, backtraces, cpu }: Core): Instruction | undefined {
+  const pc = cpu ? backtraces.crash.frames[0]?.pc : undefined;
+  return pc !== undefined && program?.isCode(pc) ? program.instructionAt(pc) : undefined;
+}
+
+export function findBlame(core: Core, isAssert: boolean): Blame {
+  const { frames } = core.backtraces.crash;
+  const path: SourceFrame[] = [];
+  const indexes: number[] = [];
+  let index = 0;
+  for (const [depth, frame] of frames.entries()) {
+    const isSearched = depth > 0 && depth < MAX_SEARCHED_CALLS;
+    for (const gone of isSearched ? findTailCaller(core, frames[depth - 1]!, frame) : []) {
+      path.push(gone);
+      indexes.push(index);
+    }
+    for (const present of core.symbolize([frame])) {
+      path.push(present);
+      indexes.push(index++);
+    }
+  }
+  const found = isAssert
+    ? findAssertSite(path, core.reason?.file ?? null, countTrappingFrames(core))
+    : findOwnCode(path);
+  return { site: path[found ?? -1], frame: indexes[found ?? -1] ?? null };
+}
+
+/** A function that traps whatever happens is an assert handler by any name. */
+function countTrappingFrames(core: Core): number {
+  const [first] = core.backtraces.crash.frames;
+  if (!first || !faultingInstruction(core)?.deliberate) return 0;
+  // Where a handler is inlined, the compiler may have proved that the assert around it fails.
+  return core.program?.isUnavoidable(first.pc) && core.symbolize([first]).length === 1 ? 1 : 0;
+}
+
+/** The place from which the function that `caller` called jumped on towards `callee`. */
+function findTailCaller(core: Core, callee: MachineFrame, caller: MachineFrame): SourceFrame[] {
+  const { program } = core;
+  const called = caller.isCaller ? program?.callBefore(caller.pc)?.target : undefined;
+  const range = called === undefined ? undefined : program?.functionAt(called);
+  const address = lookupAddress(callee);
+  if (!program || !range || contains(range, address)) return [];
+  const jump = program.exitsAround(range.start)?.tailCalls.find(({ instruction }) => {
+    if (instruction.target !== undefined) return program.canLeadTo(instruction, address);
+    const pointer = callee.isCaller ? undefined : callee.registers[instruction.via ?? -1];
+    return pointer !== undefined && codeAddress(pointer) === callee.pc;
+  });
+  // A linker's veneer has no source.
+  const frames = jump ? core.symbolize([{ pc: jump.at, isCaller: false }]) : [];
+  return frames.filter(({ file }) => file !== null);
+}
