@@ -1,4 +1,5 @@
 import crashes from './001-crashes.ts';
+import captures from './002-captures.ts';
 
 /** A store's format version is how many of these it has had. One that is released never changes. */
-export const MIGRATIONS: string[] = [crashes];
+export const MIGRATIONS: string[] = [crashes, captures];
