@@ -1,5 +1,6 @@
 <script lang="ts">
   import { onMount } from 'svelte';
+  import { connectSimulator } from './shell/bench.svelte.ts';
   import { call, on } from './shell/channels.svelte.ts';
   import { offerCommands, runShortcut } from './shell/commands.svelte.ts';
   import DropZone from './shell/DropZone.svelte';
@@ -34,6 +35,7 @@
   offerCommands(null, () => [
     { title: 'Open files…', keys: 'Ctrl+O', run: chooseFiles },
     { title: 'Open a file or folder by its path…', run: () => (dialog = 'path') },
+    { title: 'Connect the simulated board', run: connectSimulator },
     { title: 'Add the sample crashes', run: openSamples },
     ...VIEWS.map(({ id, title }, index) => ({
       title: `Go to ${title}`,

@@ -1,4 +1,5 @@
 import Binary from '@lucide/svelte/icons/binary';
+import Cable from '@lucide/svelte/icons/cable';
 import Hash from '@lucide/svelte/icons/hash';
 import Bug from '@lucide/svelte/icons/bug';
 import Library from '@lucide/svelte/icons/library-big';
@@ -12,6 +13,12 @@ export const VIEWS: View[] = [
     title: 'Crashes',
     icon: Bug,
     load: () => import('./views/crashes/CrashesView.svelte'),
+  },
+  {
+    id: 'devices',
+    title: 'Devices',
+    icon: Cable,
+    load: () => import('./views/devices/DevicesView.svelte'),
   },
   {
     id: 'logs',

@@ -9,6 +9,7 @@ export function describeImport(result: ImportResult): string {
     ...counted(result.snapshots, 'snapshot'),
     ...counted(result.firmware, 'ELF'),
     ...counted(result.tokenDatabases, 'token database'),
+    ...counted(result.captures, 'capture'),
   ];
   const parts = [
     `${result.cancelled ? 'Cancelled; stored' : 'Stored'} ${stored.join(', ') || 'nothing new'}`,

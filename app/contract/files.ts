@@ -16,6 +16,7 @@ export interface ImportResult {
   snapshots: number;
   firmware: number;
   tokenDatabases: number;
+  captures: number;
   /** Files that the store had already. */
   duplicates: number;
   /** Earlier crashes that were analysed again. */
@@ -25,6 +26,7 @@ export interface ImportResult {
   warnings: string[];
   /** The last snapshot among the files, new or not. */
   lastCrash: { id: number; groupId: number } | null;
+  lastCaptureId: number | null;
   cancelled: boolean;
 }
 

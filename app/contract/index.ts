@@ -1,6 +1,8 @@
 // Every channel between the window and the services. A channel's name is `service.verb`.
 import type { z } from 'zod';
 import type { Failure } from '../base/error.ts';
+import { CAPTURE_CHANNELS } from './captures.ts';
+import { DEVICE_CHANNELS, type DeviceEvents } from './devices.ts';
 import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
 import { LOG_CHANNELS, type LogEvents } from './logs.ts';
@@ -13,11 +15,13 @@ export const CHANNELS = {
   ...FILE_CHANNELS,
   ...TRIAGE_CHANNELS,
   ...LIBRARY_CHANNELS,
+  ...DEVICE_CHANNELS,
+  ...CAPTURE_CHANNELS,
   ...TOKEN_CHANNELS,
   ...LOG_CHANNELS,
 };
 
-export type Events = SessionEvents & LogEvents;
+export type Events = SessionEvents & LogEvents & DeviceEvents;
 
 export type ChannelName = keyof typeof CHANNELS;
 export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;

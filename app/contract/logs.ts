@@ -90,6 +90,7 @@ export const LOG_CHANNELS = {
   'logs.open': answers<LogSummary>().to({ path }),
   /** Also adds the sample's tokens to the library. */
   'logs.openSample': answers<LogSummary>().to({}),
+  'logs.openCapture': answers<LogSummary>().to({ captureId: id }),
   'logs.close': answers().to({ logId: id }),
   'logs.window': answers<LogWindow>().to({
     view,

@@ -66,6 +66,8 @@ export interface StoredCrash {
   id: number;
   groupId: number;
   source: string;
+  /** The last row that the device logged before it, if Snout was connected. */
+  log: { captureId: number; row: number } | null;
   report: CrashReport;
 }
 

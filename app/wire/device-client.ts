@@ -14,7 +14,8 @@ export const MAX_LIST_MESSAGES = 100_000;
 const MAX_LIST_ATTEMPTS = 3;
 /** How long a device has to refuse a reboot. */
 const REFUSAL_MS = 500;
-const CRASH_PREFIX = '/snapshots/crash_';
+
+export const isCrashPath = (path: string): boolean => path.startsWith('/snapshots/crash_');
 
 export interface RequestOptions {
   /** The wait for each answer. 5000 by default. */
@@ -163,7 +164,7 @@ export class DeviceClient {
 
   /** The snapshots that the device holds. Reading one leaves it there. */
   async crashes(options?: RequestOptions): Promise<DeviceFile[]> {
-    return (await this.files(options)).filter(({ path }) => path.startsWith(CRASH_PREFIX));
+    return (await this.files(options)).filter(({ path }) => isCrashPath(path));
   }
 
   async i2cRead(target: I2cTarget, size: number, options?: RequestOptions): Promise<Uint8Array> {

@@ -10,7 +10,7 @@ import {
   type ServiceName,
 } from '../../app/contract/index.ts';
 import { version } from '../../package.json';
-import { SERVICES } from '../services/index.ts';
+import { PROCESS_LANES, SERVICES } from '../services/index.ts';
 import { Lane } from './lane.ts';
 
 export interface BackendOptions {
@@ -78,7 +78,8 @@ export class Backend {
   }
 
   private lane(name: string): Lane {
-    const { home, nodePath } = this.options;
+    const { home, nodePath = PROCESS_LANES.includes(name) ? process.execPath : undefined } =
+      this.options;
     const lane =
       this.lanes.get(name) ??
       new Lane({ home, uploadFolder: this.uploadFolder }, nodePath, (news) => {

@@ -25,11 +25,13 @@ function startRunner(nodePath: string | undefined): Runner {
       kill: () => void worker.terminate(),
     };
   }
-  const child = fork(WORKER, { execPath: nodePath, execArgv: [], serialization: 'advanced' });
+  // In the packaged app, this Node is Electron's own.
+  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+  const child = fork(WORKER, { env, execPath: nodePath, execArgv: [], serialization: 'advanced' });
   return {
     events: child,
     send: (message) => void child.send(message),
-    kill: () => void child.kill(),
+    kill: () => void child.kill('SIGKILL'),
   };
 }
 

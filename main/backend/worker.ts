@@ -65,10 +65,10 @@ async function answer(channel: ChannelName, request: unknown): Promise<Reply> {
   }
 }
 
-async function close(): Promise<void> {
+const close = once(async (): Promise<void> => {
   for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
   process.exit(0);
-}
+});
 
 async function receive(message: ToLane): Promise<void> {
   if ('start' in message) return start(message.start);
@@ -78,4 +78,5 @@ async function receive(message: ToLane): Promise<void> {
 }
 
 (parentPort ?? process).on('message', (message: ToLane) => void receive(message));
-if (!parentPort) process.on('disconnect', () => void close());
+// Ctrl+C reaches every process of the terminal, but it is for the host to close its lanes.
+if (!parentPort) process.on('disconnect', () => void close()).on('SIGINT', () => {});

@@ -40,6 +40,11 @@ function linkTarget(path: string): ReturnType<typeof statSync> {
   }
 }
 
+/** Whether it is a regular file, which can be read twice. */
+export function isFile(path: string): boolean {
+  return linkTarget(path)?.isFile() ?? false;
+}
+
 /** Enough of a file to tell its kind. */
 export function readHeadSync(path: string): Uint8Array {
   return onFile(path, () => {

@@ -1,11 +1,13 @@
 import type { LogDecoder } from '../../app/logs/decoder.ts';
 import type { Block, Rows } from '../../app/logs/source.ts';
+import { readCaptureBlock } from '../captures/capture-source.ts';
 import { readMarkerBlock, readTextBlock } from './text-blocks.ts';
 
 /** By the `format` of a block. Each runs in the scan workers as well as in the lane. */
 const READERS: Record<string, (block: never, decoder: LogDecoder) => Rows> = {
   text: readTextBlock,
   marker: readMarkerBlock,
+  capture: readCaptureBlock,
 };
 
 export function readBlock(block: Block, decoder: LogDecoder): Rows {

@@ -17,5 +17,10 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   tokens: { lane: 'tokens', load: () => import('./tokens.ts') },
   bytes: { lane: 'tokens', load: () => import('./bytes.ts') },
   logs: { lane: 'logs', load: () => import('./logs.ts') },
+  devices: { lane: 'devices', load: () => import('./devices.ts') },
+  captures: { lane: 'queries', load: () => import('./captures.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
+
+/** These run as processes rather than threads: the serial addon works only on a main thread. */
+export const PROCESS_LANES = ['devices'];

@@ -7,8 +7,10 @@ import type { Handlers } from '../../app/contract/index.ts';
 import type { LogSummary } from '../../app/contract/logs.ts';
 import { parseFilters } from '../../app/logs/filter.ts';
 import type { LogSource } from '../../app/logs/source.ts';
+import { CaptureSource } from '../captures/capture-source.ts';
 import { isInside, SAMPLES } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
+import { typedPath } from '../files/typed-path.ts';
 import { readBookmarks, writeBookmarks } from '../logs/bookmarks.ts';
 import { LogExport } from '../logs/log-export.ts';
 import { logsOf } from '../logs/logs.ts';
@@ -57,6 +59,23 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
       await triage().import([join(SAMPLES, 'logs/thermostat-tokens.csv')]);
       return open(join(SAMPLES, 'logs/thermostat.log'));
     },
+    openCapture: ({ captureId }) => {
+      const { captures } = triage();
+      const { name } = captures.get(captureId);
+      const known = logs.find(
+        (source) => source instanceof CaptureSource && source.captureId === captureId,
+      );
+      return (
+        known ??
+        logs.add(
+          new CaptureSource(
+            captureId,
+            `Capture ${captureId}: ${name}`,
+            captures.folderOf(captureId),
+          ),
+        )
+      );
+    },
     close: ({ logId }) => logs.close(logId),
     leave: ({ logId, viewer }) => logs.leave(logId, viewer),
     window: ({ view, anchor, count }) =>
@@ -84,7 +103,7 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
       return join(isOwn ? dirname(path) : homedir(), `${name}-export`);
     },
     export: async ({ view: { logId, filters }, format, path: given, overwrite }) => {
-      const path = resolve(given.replace(/^~(?=[/\\])/, homedir));
+      const path = typedPath(given);
       parseFilters(filters);
       while (logs.get(logId).source.progress < 1) await setTimeout(READING_POLL_MS);
       const log = logs.get(logId);

@@ -48,7 +48,11 @@ export class Crashes {
     );
     if (!row) throw new SnoutError('NOT_FOUND', `There is no crash ${id}.`);
     const report = analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
-    return { id, groupId: row.groupId, source: row.source, report };
+    const log = this.store.get<StoredCrash['log']>(
+      'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
+      id,
+    );
+    return { id, groupId: row.groupId, source: row.source, log: log ?? null, report };
   }
 
   groupOf(id: number): number {

@@ -8,6 +8,8 @@ import { summariseSnapshot } from '../../app/crash/summary.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
 import { databaseKind, readDatabase } from '../../app/tokens/read-database.ts';
+import type { Captures } from '../captures/captures.ts';
+import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 import { HEAD_BYTES, readHeadSync, walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
@@ -59,17 +61,18 @@ export class Importer {
     snapshots: 0,
     firmware: 0,
     tokenDatabases: 0,
+    captures: 0,
     duplicates: 0,
     reanalysed: 0,
     skipped: [],
     warnings: [],
     lastCrash: null,
+    lastCaptureId: null,
     cancelled: false,
   };
 
   constructor(
-    private readonly library: Library,
-    private readonly crashes: Crashes,
+    private readonly into: { library: Library; crashes: Crashes; captures: Captures },
     private readonly options: ImportOptions = {},
   ) {}
 
@@ -84,14 +87,14 @@ export class Importer {
       if (wasStored || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
     }
-    result.reanalysed = await reanalyseAll(this.crashes, options);
+    result.reanalysed = await reanalyseAll(this.into.crashes, options);
     for (let next = 0; next < snapshots.length && !options.signal?.aborted;) {
       next = this.addBatch(snapshots, next);
       await this.pause('Importing crashes', next, snapshots.length);
     }
     // Another process may have changed the library meanwhile.
-    await reanalyseAll(this.crashes, options);
-    if (result.lastCrash) result.lastCrash.groupId = this.crashes.groupOf(result.lastCrash.id);
+    await reanalyseAll(this.into.crashes, options);
+    if (result.lastCrash) result.lastCrash.groupId = this.into.crashes.groupOf(result.lastCrash.id);
     return { ...result, cancelled: options.signal?.aborted ?? false };
   }
 
@@ -117,7 +120,7 @@ export class Importer {
     return found ?? [];
   }
 
-  /** Gives whether it was firmware or tokens. */
+  /** Gives whether it was stored. */
   private addUnlessSnapshot(input: Input, snapshots: Input[]): boolean {
     const { path, source } = input;
     const head = readHeadSync(path);
@@ -127,14 +130,12 @@ export class Importer {
     if (kind === null) {
       input.isText = looksLikeText(head);
       // A snapshot that begins with long plain logs looks like text, so small files get a reading.
-      if (
-        head.length === HEAD_BYTES &&
-        onFile(path, () => statSync(path)).size >
-          (input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES)
-      )
-        throw unrecognised(input);
-      snapshots.push(input);
-      return false;
+      const limit = input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES;
+      const isTooLarge =
+        head.length === HEAD_BYTES && onFile(path, () => statSync(path)).size > limit;
+      if (isTooLarge) this.addCapture(input);
+      else snapshots.push(input);
+      return isTooLarge;
     }
     const bytes = readBytesSync(path);
     const firmware =
@@ -148,7 +149,7 @@ export class Importer {
 
   private addFirmware({ source }: Input, firmware: Firmware): void {
     const { result } = this;
-    const isNew = this.library.addFirmware(firmware, source);
+    const isNew = this.into.library.addFirmware(firmware, source);
     result[isNew ? 'firmware' : 'duplicates']++;
     result.warnings.push(...firmware.problems);
     if (isNew && firmware.elf.buildId() === null) {
@@ -172,14 +173,30 @@ export class Importer {
     const { entries, problems } = readDatabase(bytes, source);
     if (entries.length === 0)
       throw new SnoutError('INVALID_ARGUMENT', problems[0] ?? `${source}: It holds no tokens.`);
-    this.result[this.library.addTokens(bytes, source, entries) ? 'tokenDatabases' : 'duplicates']++;
+    this.result[
+      this.into.library.addTokens(bytes, source, entries) ? 'tokenDatabases' : 'duplicates'
+    ]++;
     for (const problem of problems) this.result.warnings.push(problem);
+  }
+
+  /** The last thing that a file can be. */
+  private addCapture({ path, source }: Input, whyNoSnapshot = 'This is not a snapshot.'): void {
+    if (!holdsCapture(path)) {
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database or a capture.`,
+      );
+    }
+    const { id, isNew, problem } = importCapture(this.into.captures, path, source);
+    this.result[isNew ? 'captures' : 'duplicates']++;
+    this.result.lastCaptureId = id;
+    if (problem) this.result.warnings.push(problem);
   }
 
   /** Stores snapshots from index `first` on in one transaction, and gives the index after them. */
   private addBatch(inputs: Input[], first: number): number {
     const { result } = this;
-    const { revision, knowledge } = this.library.knowledge();
+    const { revision, knowledge } = this.into.library.knowledge();
     const batch: NewCrash[] = [];
     let next = first;
     for (
@@ -194,13 +211,12 @@ export class Importer {
         try {
           batch.push({ bytes, source: input.source, summary: summariseSnapshot(bytes, knowledge) });
         } catch (error) {
-          if (error instanceof SnoutError && error.status === 'INVALID_ARGUMENT')
-            throw unrecognised(input, error.message);
-          throw error;
+          if (!(error instanceof SnoutError) || error.status !== 'INVALID_ARGUMENT') throw error;
+          this.addCapture(input, error.message);
         }
       });
     }
-    this.crashes.add(batch, revision).forEach(({ id, groupId, isNew }, index) => {
+    this.into.crashes.add(batch, revision).forEach(({ id, groupId, isNew }, index) => {
       const { source, summary } = batch[index]!;
       result[isNew ? 'snapshots' : 'duplicates']++;
       result.lastCrash = { id, groupId };
@@ -231,11 +247,4 @@ export class Importer {
     const outcome = isNamed || status !== 'INVALID_ARGUMENT' ? 'failed' : 'ignored';
     this.result.skipped.push({ path, message, outcome, isText });
   }
-}
-
-function unrecognised({ source }: Input, detail = 'This is not a snapshot.'): SnoutError {
-  return new SnoutError(
-    'INVALID_ARGUMENT',
-    `${source}: ${detail} Nor is it firmware or a token database.`,
-  );
 }

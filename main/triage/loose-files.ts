@@ -10,7 +10,7 @@ import { candidateFor, type Candidate, type DeviceRule } from '../../app/firmwar
 import { TokenDatabase, type TokenSource } from '../../app/tokens/database.ts';
 import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
-import { readHeadSync, walkSync } from '../files/walk.ts';
+import { isFile, readHeadSync, walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
 
 export interface LooseFiles {
@@ -72,10 +72,6 @@ function readRule(text: string): DeviceRule {
     pattern: text.slice(0, split),
     candidate: candidateFor(openFirmware(text.slice(split + 1))),
   };
-}
-
-function isFile(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 }
 
 function filesIn(folder: string, warn: Warn): string[] {

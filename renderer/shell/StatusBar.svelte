@@ -1,7 +1,10 @@
 <script lang="ts">
   import type { Job } from '../../app/contract/session.ts';
+  import DeviceStatus from '../widgets/DeviceStatus.svelte';
+  import { bench } from './bench.svelte.ts';
   import { call, link, on } from './channels.svelte.ts';
   import { showKeys } from './commands.svelte.ts';
+  import { navigation } from './navigation.svelte.ts';
   import { uploading } from './open-files.svelte.ts';
   import { Query } from './query.svelte.ts';
 
@@ -27,6 +30,11 @@
   {:else if session.value}
     <span class="clip" title="The store's folder">Store: {session.value.home}</span>
   {/if}
+  {#each bench.state?.devices ?? [] as device (device.id)}
+    <button class="row" onclick={() => navigation.go('devices', { deviceId: device.id })}>
+      <span class="clip">{device.name}</span><DeviceStatus {device} />
+    </button>
+  {/each}
   <span class="grow"></span>
   {#if uploading.total > 0}
     {@render work(

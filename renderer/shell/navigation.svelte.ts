@@ -3,6 +3,7 @@ import { untrack, type Component } from 'svelte';
 /** Each view's id, and what another part of the window can ask it to show. */
 export interface Destinations {
   crashes: { groupId: number; crashId: number };
+  devices: { deviceId: number };
   tokens: { search: string };
   bytes: { text: string };
   /** `row` counts from 0. */

@@ -3,6 +3,7 @@ import { toFailure } from '../../app/base/error.ts';
 import { plural } from '../../app/base/text.ts';
 import { describeImport } from '../../app/contract/describe-import.ts';
 import type { ImportResult, SkippedFile } from '../../app/contract/files.ts';
+import { showCapture } from './bench.svelte.ts';
 import { call, pathOf } from './channels.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
@@ -19,6 +20,7 @@ export function openPaths(paths: string[]): Promise<boolean> {
     const logs = result.skipped.filter(({ isText, outcome }) => isText && outcome === 'failed');
     const skipped = result.skipped.filter((file) => !logs.includes(file));
     if (logs.length < paths.length) showImport({ ...result, skipped });
+    if (result.lastCaptureId !== null && !result.lastCrash) await showCapture(result.lastCaptureId);
     await openLogs(logs, result.lastCrash === null);
   });
 }

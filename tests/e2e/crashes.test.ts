@@ -4,11 +4,9 @@ import { root } from '../support/paths.ts';
 import { scratch, snout } from '../support/run.ts';
 import { altered, corpusCase, encodeSnapshot } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
-import { text, workbench } from './session.ts';
+import { press, showTab, text, workbench } from './session.ts';
 
 const rows = (page, list) => page.getByRole('listbox', { name: list }).getByRole('option');
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
-const showTab = (page, name) => page.getByRole('tab', { name }).click();
 const diagnosis = (page) => text(page.getByRole('region', { name: 'Diagnosis' }));
 
 test('a dropped snapshot, then its ELF, give the backtrace with its source', async (context) => {

@@ -2,10 +2,8 @@ import { expect, test } from 'vitest';
 import { hashToken } from '../../app/tokens/hash.ts';
 import { corpusCase, corpusElf } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
-import { text, workbench } from './session.ts';
+import { goTo, text, workbench } from './session.ts';
 
-const goTo = (page, view) =>
-  page.getByRole('navigation').getByRole('button', { name: view }).click();
 const row = (page, name) => text(page.getByRole('row', { name: new RegExp(`^${name} `) }));
 
 test('tokens are searched, and two builds compared', async (context) => {

@@ -10,7 +10,9 @@ export interface ImportOptions {
 export function declareImport(program: Command): void {
   program
     .command('import')
-    .description('store snapshots, ELFs and token databases, each recognised by its content')
+    .description(
+      'store snapshots, ELFs, token databases and captures, each recognised by its content',
+    )
     .argument('[path...]', 'files, or folders to search')
     .option('--samples', 'store the sample crashes')
     .option('--json', 'print what was stored and skipped as JSON')

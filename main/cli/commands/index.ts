@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { declareBytes } from './bytes.ts';
+import { declareCaptures } from './captures.ts';
 import { declareCrash } from './crash.ts';
 import { declareDatabase } from './database.ts';
 import { declareDetokenize } from './detokenize.ts';
@@ -21,6 +22,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareImport,
   declareGroups,
   declareLibrary,
+  declareCaptures,
   declareTokens,
   declareSymbolize,
   declareLogs,

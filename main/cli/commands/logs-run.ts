@@ -1,8 +1,13 @@
 import { isatty } from 'node:tty';
+import { naming } from '../../../app/base/error.ts';
+import { isCapture } from '../../../app/captures/records.ts';
+import { Replay } from '../../../app/captures/replay.ts';
 import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../app/tokens/stream.ts';
 import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
 import { LogDecoder } from '../../../app/wire/log-decoder.ts';
+import { recordsIn } from '../../captures/segments.ts';
+import { isFile, readHeadSync } from '../../files/walk.ts';
 import { readPipe } from '../../files/follow.ts';
 import { OutputFile } from '../../files/write.ts';
 import { deviceOf, follow, tokensOf } from '../connection.ts';
@@ -24,6 +29,19 @@ async function printCapture(
   printer.flush(decoder.isFramed);
 }
 
+/** One of Snout's own, in which the rows of several devices may alternate. */
+function printRecording(path: string, printer: LogPrinter): void {
+  const replay = new Replay();
+  for (const record of recordsIn(path)) {
+    const rows = naming(path, () => replay.rowsOf(record));
+    printer.print(
+      rows.flatMap(({ raw }) => (raw.kind === 'note' ? [] : [raw])),
+      false,
+    );
+  }
+  printer.flush(false);
+}
+
 export async function printLogs(options: LogsOptions): Promise<void> {
   const { file, json, ticksPerSecond, rpcLogging, reconnect } = options;
   const tokens = tokensOf(options, (reloaded) => printer.useTokens(reloaded));
@@ -32,6 +50,8 @@ export async function printLogs(options: LogsOptions): Promise<void> {
     ticksPerSecond,
     colour: isatty(1) && !process.env['NO_COLOR'],
   });
+  if (file !== undefined && isFile(file) && isCapture(readHeadSync(file)))
+    return printRecording(file, printer);
   if (file !== undefined) return printCapture(file, printer, options);
   const device = await deviceOf(options, { rpcLogging, reconnect });
   device.on('received', ({ rows }) => printer.print(rows, device.isFramed));

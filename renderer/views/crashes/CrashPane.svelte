@@ -1,7 +1,9 @@
 <script lang="ts">
   import Copy from '@lucide/svelte/icons/copy';
+  import ScrollText from '@lucide/svelte/icons/scroll-text';
   import { renderReport } from '../../../app/crash/render.ts';
   import type { CrashReport } from '../../../app/crash/report.ts';
+  import { showCapture } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -73,6 +75,12 @@
   <div class="tabs row">
     <Tabs label="Parts of the crash" {tabs} bind:selected={tab} />
     <span class="grow"></span>
+    {#if crash.value.log}
+      {@const { captureId, row } = crash.value.log}
+      <button class="button quiet link" onclick={() => showCapture(captureId, row)}>
+        <ScrollText />Log before the crash
+      </button>
+    {/if}
     <button class="button quiet muted" aria-label="Copy as text" onclick={copyText}>
       <Copy />Text
     </button>

@@ -1,6 +1,7 @@
 <script lang="ts">
   import Bug from '@lucide/svelte/icons/bug';
   import type { CrashFilter } from '../../../app/contract/triage.ts';
+  import { connectSimulator } from '../../shell/bench.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -38,6 +39,7 @@
     folders can be dropped anywhere, in any order.
     {#snippet actions()}
       <button class="button primary" onclick={openSamples}>Try the sample crashes</button>
+      <button class="button" onclick={connectSimulator}>Try the simulated board</button>
       <button class="button" onclick={chooseFiles}>Open files…</button>
     {/snippet}
   </Empty>

@@ -3,7 +3,7 @@
   import { changeLibrary } from '../../shell/library.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
-  import Dialog from '../../widgets/Dialog.svelte';
+  import Confirm from '../../widgets/Confirm.svelte';
   import { formatDate, formatSize } from '../../widgets/format.ts';
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import RemoveButton from './RemoveButton.svelte';
@@ -13,11 +13,6 @@
   const firmware = $derived(files.filter(({ kind }) => kind === 'firmware'));
   const databases = $derived(files.filter(({ kind }) => kind === 'tokens'));
   let doomed = $state<LibraryFile>();
-
-  function remove({ id }: LibraryFile): void {
-    doomed = undefined;
-    void changeLibrary('library.remove', { id });
-  }
 </script>
 
 {#snippet ending(file: LibraryFile)}
@@ -98,17 +93,15 @@
 </section>
 
 {#if doomed}
-  <Dialog title="Remove {doomed.name}?" onClose={() => (doomed = undefined)}>
-    <p class="muted">
-      The store's copy is deleted. Crashes and notes stay, but lose the symbols and tokens that came
-      from it.
-    </p>
-    <div class="row">
-      <span class="grow"></span>
-      <button class="button" onclick={() => (doomed = undefined)}>Cancel</button>
-      <button class="button primary" onclick={() => remove(doomed!)}>Remove</button>
-    </div>
-  </Dialog>
+  <Confirm
+    title="Remove {doomed.name}?"
+    action="Remove"
+    onConfirm={() => changeLibrary('library.remove', { id: doomed!.id })}
+    onClose={() => (doomed = undefined)}
+  >
+    The store's copy is deleted. Crashes and notes stay, but lose the symbols and tokens that came
+    from it.
+  </Confirm>
 {/if}
 
 <style>

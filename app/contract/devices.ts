@@ -1,0 +1,114 @@
+import { z } from 'zod';
+import type { Failure } from '../base/error.ts';
+import type { MetricReport } from '../crash/report.ts';
+import type { DeviceFile } from '../wire/device-client.ts';
+import type { MethodForm } from '../wire/forms.ts';
+import type { StackReport } from '../wire/reports.ts';
+import { answers, id, path, shortText } from './channel.ts';
+
+const signals = z.strictObject({ dtr: z.boolean(), rts: z.boolean() });
+
+/** How to reach a device. It is remembered, as a serial board's is by its USB identity. */
+const connection = z.strictObject({
+  kind: z.enum(['serial', 'socket', 'simulator']),
+  /** A port's path, or a socket's address. */
+  address: z.string().max(4096),
+  baudRate: z.int().min(1).max(100_000_000).optional(),
+  signals: signals.optional(),
+  channelId: z.int().min(1).max(0xffffffff).optional(),
+  /** `quiet` sends nothing until the device has sent a frame; `bare` is RPC without HDLC. */
+  protocol: z.enum(['auto', 'quiet', 'bare']).optional(),
+  ticksPerSecond: z.number().positive().optional(),
+});
+
+export type Connection = z.infer<typeof connection>;
+
+export interface PortChoice {
+  path: string;
+  description: string;
+  /** How it was last connected. */
+  remembered: Connection | null;
+}
+
+export interface HeldCrash {
+  path: string;
+  /** Its id in the store; null if it could not be stored. */
+  crashId: number | null;
+  problem: string | null;
+}
+
+export interface DeviceInfo {
+  id: number;
+  name: string;
+  connection: Connection;
+  status: 'closed' | 'connecting' | 'connected' | 'reconnecting' | 'released';
+  failure: Failure | null;
+  /** Whether it has sent a valid frame, and so can be expected to answer calls. */
+  isFramed: boolean;
+  heldCrashes: HeldCrash[];
+  transfer: { path: string; done: number; total: number | null } | null;
+}
+
+export interface Bench {
+  devices: DeviceInfo[];
+  /** The capture that they are all recorded into. */
+  captureId: number | null;
+  /** Why bytes are not being stored. */
+  problem: string | null;
+}
+
+export interface Methods {
+  files: string[];
+  warnings: string[];
+  methods: MethodForm[];
+}
+
+const callId = z.string().max(64);
+/** A request in protobuf's JSON mapping, as text, so that 64-bit numbers stay exact. */
+const request = z.string().max(1 << 20);
+
+export const DEVICE_CHANNELS = {
+  'devices.bench': answers<Bench>().to({}),
+  'devices.choices': answers<{
+    ports: PortChoice[];
+    problem: string | null;
+    recent: Connection[];
+  }>().to({}),
+  'devices.connect': answers<number>().to({ connection }),
+  'devices.disconnect': answers().to({ id }),
+  /** `release` frees the port for a flasher; `reset` goes by DTR and RTS, `reboot` and `crash` by RPC. */
+  'devices.act': answers().to({
+    id,
+    action: z.enum(['release', 'resume', 'reset', 'reboot', 'crash', 'cancel-transfer']),
+  }),
+  'devices.setSignals': answers().to({ id, signals }),
+  'devices.sendText': answers().to({ id, text: z.string().max(1 << 16) }),
+  'devices.threads': answers<StackReport[]>().to({ id }),
+  'devices.metrics': answers<MetricReport[]>().to({ id }),
+  'devices.files': answers<DeviceFile[]>().to({ id }),
+  /** Never replaces a file. Gives the path that was written. */
+  'devices.pull': answers<string>().to({ id, remote: shortText, local: path }),
+  'devices.push': answers().to({ id, remote: shortText, local: path }),
+  'devices.deleteFile': answers().to({ id, remote: shortText }),
+  /** Snout does this by itself whenever the device may have rebooted. */
+  'devices.fetchCrashes': answers().to({ id }),
+  /** With `files`, those .proto files replace the remembered ones. */
+  'devices.methods': answers<Methods>().to({ files: z.array(path).max(1000).optional() }),
+  /** Answers come as `devices.answered`. It ends when the call does. */
+  'devices.call': answers().to({
+    id,
+    callId,
+    method: shortText,
+    requests: z.array(request).max(1000),
+    timeoutMs: z.int().positive().max(3_600_000).optional(),
+  }),
+  'devices.cancelCall': answers().to({ callId }),
+};
+
+export interface DeviceEvents {
+  'devices.changed': Bench;
+  /** A crash that the store did not have was fetched. */
+  'devices.crashed': { device: string; crashId: number; groupId: number };
+  /** Each is JSON. A flood is thinned, and `skipped` counts what is left out. */
+  'devices.answered': { callId: string; answers: string[]; skipped: number };
+}

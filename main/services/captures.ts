@@ -1,0 +1,17 @@
+import type { Handlers } from '../../app/contract/index.ts';
+import { newFilePath } from '../files/typed-path.ts';
+import type { ServiceContext } from './context.ts';
+
+export default function capturesService({ triage }: ServiceContext): Handlers<'captures'> {
+  const { captures } = triage();
+  return {
+    list: () => captures.list(),
+    keep: ({ megabytes }) => captures.keep(megabytes),
+    remove: ({ id }) => captures.remove(id),
+    export: ({ id, path: typed, raw, device }) => {
+      const path = newFilePath(typed);
+      captures.export(id, path, { raw, device });
+      return path;
+    },
+  };
+}

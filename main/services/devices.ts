@@ -1,0 +1,110 @@
+import { SnoutError } from '../../app/base/error.ts';
+import type { Handlers, RequestOf } from '../../app/contract/index.ts';
+import { isCrashPath } from '../../app/wire/device-client.ts';
+import { describeStacks, nameMetrics } from '../../app/wire/reports.ts';
+import { Bench } from '../devices/bench.ts';
+import type { BenchDevice } from '../devices/bench-device.ts';
+import { FormCalls } from '../devices/form-calls.ts';
+import { connectionChoices, remember } from '../devices/remembered.ts';
+import { readBytesSync } from '../files/read.ts';
+import { newFilePath, typedPath } from '../files/typed-path.ts';
+import { replaceFileSync } from '../files/write.ts';
+import type { ServiceContext } from './context.ts';
+
+function restarting(
+  note: string,
+  restart: (device: BenchDevice) => Promise<void>,
+): (device: BenchDevice) => Promise<void> {
+  return async (device) => {
+    device.note(note);
+    await restart(device);
+    device.crashes.expectBoot();
+  };
+}
+
+const ACTIONS: Record<
+  RequestOf<'devices.act'>['action'],
+  (device: BenchDevice) => void | Promise<void>
+> = {
+  release: ({ live }) => live.release(),
+  resume: ({ live }) => live.open({ wait: true }),
+  reset: restarting('Resetting by DTR and RTS', ({ live }) => live.reset()),
+  reboot: restarting('Asking the device to reboot', ({ live }) => live.client.reboot()),
+  crash: restarting('Asking the device to crash', ({ live }) => live.client.crash()),
+  'cancel-transfer': (device) => device.cancelTransfer(),
+};
+
+/** A crash leaves the device only once the store has it: the one that is there now, not the one seen earlier. */
+async function deleteFile({ crashes, live }: BenchDevice, remote: string): Promise<void> {
+  const crash = isCrashPath(remote)
+    ? (await crashes.check()).find(({ path }) => path === remote)
+    : undefined;
+  if (crash?.failure) {
+    throw new SnoutError(
+      crash.failure.status,
+      `It is not deleted, because it could not be stored. ${crash.failure.message}`,
+    );
+  }
+  await live.client.deleteFile(remote);
+  crashes.forget(remote);
+}
+
+export default function devicesService(context: ServiceContext): Handlers<'devices'> {
+  const { store, triage } = context;
+  const bench = new Bench(context);
+  const calls = new FormCalls(context);
+  context.onClose(() => bench.close());
+  const clientOf = (id: number): BenchDevice['live']['client'] => bench.device(id).live.client;
+
+  return {
+    bench: () => bench.state,
+    choices: () => connectionChoices(store()),
+    connect: ({ connection }) => bench.connect(connection),
+    disconnect: ({ id }) => bench.disconnect(id),
+    act: ({ id, action }) => ACTIONS[action](bench.device(id)),
+    setSignals: async ({ id, signals }) => {
+      const device = bench.device(id);
+      const isSet = await device.live.setSignals(signals);
+      device.connection = { ...device.connection, signals };
+      bench.changed();
+      await remember(store(), device.connection);
+      if (isSet || device.live.state.status !== 'connected') return;
+      throw new SnoutError(
+        'FAILED_PRECONDITION',
+        `${device.live.state.name} has no DTR and RTS lines, so this changes nothing.`,
+      );
+    },
+    sendText: ({ id, text }) => {
+      const device = bench.device(id);
+      device.live.sendText(text);
+      device.note(`Sent ${JSON.stringify(text)}`);
+    },
+    threads: async ({ id }) =>
+      describeStacks(await clientOf(id).threads(), triage().library.tokens()),
+    metrics: async ({ id }) => nameMetrics(await clientOf(id).metrics(), triage().library.tokens()),
+    files: ({ id }) => clientOf(id).files(),
+    pull: async ({ id, remote, local }) => {
+      const [client, path] = [clientOf(id), newFilePath(local)];
+      const bytes = await bench
+        .device(id)
+        .transferring(remote, async (options) =>
+          client.readFile(await client.findFile(remote), options),
+        );
+      replaceFileSync(path, bytes);
+      return path;
+    },
+    push: ({ id, remote, local }) => {
+      const [client, bytes] = [clientOf(id), readBytesSync(typedPath(local))];
+      return bench
+        .device(id)
+        .transferring(remote, async (options) =>
+          client.transfers.write((await client.findFile(remote)).id, bytes, options),
+        );
+    },
+    deleteFile: ({ id, remote }) => deleteFile(bench.device(id), remote),
+    fetchCrashes: async ({ id }) => void (await bench.device(id).crashes.check()),
+    methods: ({ files }) => calls.methods(files?.map(typedPath)),
+    call: (request) => calls.call(clientOf(request.id), request),
+    cancelCall: ({ callId }) => calls.cancel(callId),
+  };
+}

@@ -1,0 +1,38 @@
+// The connected devices, which the status bar and several views show.
+import type { Bench, Connection } from '../../app/contract/devices.ts';
+import { call, on } from './channels.svelte.ts';
+import { navigation } from './navigation.svelte.ts';
+import { attempt, notify } from './notices.svelte.ts';
+
+class BenchState {
+  /** Undefined until it is asked for or changes, so that a window without devices starts no process for them. */
+  state = $state.raw<Bench>();
+
+  async refresh(): Promise<void> {
+    this.state = await call('devices.bench', {});
+  }
+}
+
+export const bench = new BenchState();
+
+export async function connect(connection: Connection): Promise<void> {
+  const deviceId = await call('devices.connect', { connection });
+  await bench.refresh();
+  navigation.go('devices', { deviceId });
+}
+
+export function connectSimulator(): Promise<boolean> {
+  return attempt(() => connect({ kind: 'simulator', address: '' }));
+}
+
+export function showCapture(captureId: number, row?: number): Promise<boolean> {
+  return attempt(async () =>
+    navigation.go('logs', { logId: (await call('logs.openCapture', { captureId })).id, row }),
+  );
+}
+
+on('devices.changed', (state) => (bench.state = state));
+on('devices.crashed', ({ device, crashId, groupId }) => {
+  notify('success', `${device} crashed. Its snapshot is stored, and is still on the device.`);
+  navigation.go('crashes', { groupId, crashId });
+});

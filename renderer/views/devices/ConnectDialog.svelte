@@ -1,0 +1,210 @@
+<script lang="ts">
+  import RefreshCw from '@lucide/svelte/icons/refresh-cw';
+  import { toFailure } from '../../../app/base/error.ts';
+  import type { Connection } from '../../../app/contract/devices.ts';
+  import type { ResultOf } from '../../../app/contract/index.ts';
+  import { connect } from '../../shell/bench.svelte.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import Dialog from '../../widgets/Dialog.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
+
+  const BAUD_RATES = [9600, 57600, 115200, 230400, 460800, 921600, 1000000];
+  const KINDS = [
+    { id: 'serial', title: 'Serial port' },
+    { id: 'socket', title: 'Socket' },
+    { id: 'simulator', title: 'Simulated board' },
+  ] as const;
+  const defaults = () => ({
+    baudRate: 115200,
+    signals: { dtr: true, rts: true },
+    channelId: 1,
+    protocol: 'auto' as Connection['protocol'],
+    ticksPerSecond: undefined as number | undefined,
+  });
+
+  const { onClose }: { onClose: () => void } = $props();
+  let kind = $state<Connection['kind']>('serial');
+  let address = $derived(kind && '');
+  let settings = $state(defaults());
+  let choices = $state.raw<ResultOf<'devices.choices'>>();
+  let problem = $state<string>();
+  let isBusy = $state(false);
+
+  const offered = $derived.by(() => {
+    const ports = kind === 'serial' ? (choices?.ports ?? []) : [];
+    const earlier = (choices?.recent ?? []).filter(
+      (one) => one.kind === kind && !ports.some(({ path }) => path === one.address),
+    );
+    return [
+      ...ports,
+      ...earlier.map((one) => ({ path: one.address, description: 'used before', remembered: one })),
+    ];
+  });
+
+  async function showingProblem(work: () => Promise<unknown>): Promise<void> {
+    [isBusy, problem] = [true, undefined];
+    await work().catch((error: unknown) => (problem = toFailure(error).message));
+    isBusy = false;
+  }
+
+  const refresh = async (): Promise<unknown> => (choices = await call('devices.choices', {}));
+  refresh().catch((error: unknown) => (problem = toFailure(error).message));
+
+  // A board gets the settings that it had, however its address came into the box.
+  const remembered = $derived(offered.find(({ path }) => path === address.trim())?.remembered);
+  $effect(() => {
+    if (remembered) settings = { ...defaults(), ...structuredClone(remembered) };
+  });
+
+  function onsubmit(event: SubmitEvent): void {
+    event.preventDefault();
+    const { baudRate, signals, channelId, protocol, ticksPerSecond } = settings;
+    const common = {
+      kind,
+      address: address.trim(),
+      channelId,
+      protocol,
+      ticksPerSecond: ticksPerSecond ?? undefined,
+    };
+    const connection = {
+      serial: { ...common, baudRate, signals },
+      socket: common,
+      simulator: { kind, address: '' },
+    }[kind];
+    void showingProblem(() => connect(connection).then(onClose));
+  }
+</script>
+
+<Dialog title="Connect a device" {onClose}>
+  <Tabs label="Kind of link" tabs={[...KINDS]} bind:selected={kind} />
+  <form class="column" {onsubmit}>
+    {#if kind === 'simulator'}
+      <p class="muted">
+        A pretend thermostat inside Snout. It speaks the real protocol, and has logs, threads, files
+        and a crash button. Its tokens and the sample firmware are added to the library.
+      </p>
+    {:else}
+      <div class="offered">
+        {#each offered as { path, description } (path)}
+          <button
+            type="button"
+            class="row"
+            aria-pressed={address === path}
+            onclick={() => (address = path)}
+          >
+            <code>{path}</code><span class="muted small clip">{description}</span>
+          </button>
+        {/each}
+        {#if kind === 'serial' && choices?.problem}<p class="muted small">{choices.problem}</p>{/if}
+      </div>
+      <div class="row">
+        <input
+          class="grow"
+          required
+          aria-label="Address"
+          placeholder={kind === 'serial'
+            ? '/dev/ttyACM0 or COM3'
+            : 'host:port, or file:PATH for a Unix socket'}
+          bind:value={address}
+        />
+        {#if kind === 'serial'}
+          <button
+            type="button"
+            class="button"
+            aria-label="Look for ports again"
+            title="Look for ports again"
+            onclick={() => showingProblem(refresh)}
+          >
+            <RefreshCw />
+          </button>
+        {/if}
+      </div>
+      <div class="fields">
+        {#if kind === 'serial'}
+          <label for="baud">Baud rate</label>
+          <span class="row">
+            <input
+              id="baud"
+              type="number"
+              required
+              min="1"
+              list="baud-rates"
+              bind:value={settings.baudRate}
+            />
+            <datalist id="baud-rates">
+              {#each BAUD_RATES as rate (rate)}<option value={rate}></option>{/each}
+            </datalist>
+            <label class="row">
+              <input type="checkbox" bind:checked={settings.signals.dtr} />DTR
+            </label>
+            <label class="row">
+              <input type="checkbox" bind:checked={settings.signals.rts} />RTS
+            </label>
+          </span>
+        {/if}
+        <label for="protocol">Protocol</label>
+        <select id="protocol" bind:value={settings.protocol}>
+          <option value="auto">Recognise it, and ask for RPC logs</option>
+          <option value="quiet">Recognise it, but send nothing before the first frame</option>
+          <option value="bare">RPC packets without HDLC</option>
+        </select>
+        <label for="channel">RPC channel</label>
+        <input id="channel" type="number" required min="1" bind:value={settings.channelId} />
+        <label for="ticks">Ticks a second</label>
+        <input
+          id="ticks"
+          type="number"
+          min="1"
+          placeholder="show ticks"
+          bind:value={settings.ticksPerSecond}
+        />
+      </div>
+    {/if}
+    {#if problem}<Callout tone="danger">
+        <span class="wrap" role="alert">{problem}</span>
+      </Callout>{/if}
+    <div class="row">
+      <span class="grow"></span>
+      <button type="button" class="button" onclick={onClose}>Cancel</button>
+      <button class="button primary" disabled={isBusy}>Connect</button>
+    </div>
+  </form>
+</Dialog>
+
+<style>
+  form {
+    gap: 10px;
+  }
+  .offered {
+    max-height: 120px;
+    overflow: auto;
+  }
+  .offered button {
+    width: 100%;
+    padding: 4px 8px;
+  }
+  .offered:has(button) {
+    border: 1px solid var(--border);
+    border-radius: var(--radius);
+  }
+  .offered button:hover,
+  .offered [aria-pressed='true'] {
+    background: var(--accent-soft);
+  }
+  .fields {
+    display: grid;
+    grid-template-columns: auto 1fr;
+    gap: 8px 14px;
+    align-items: center;
+  }
+  .fields > label {
+    color: var(--text-muted);
+  }
+  input[type='number'] {
+    width: 130px;
+  }
+  label.row {
+    gap: 2px;
+  }
+</style>

@@ -1,0 +1,152 @@
+<script lang="ts">
+  import { untrack } from 'svelte';
+  import { toFailure } from '../../../app/base/error.ts';
+  import { baseName } from '../../../app/base/text.ts';
+  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceFile } from '../../../app/wire/device-client.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import Confirm from '../../widgets/Confirm.svelte';
+  import { formatSize } from '../../widgets/format.ts';
+  import Prompt from '../../widgets/Prompt.svelte';
+
+  const { device }: { device: DeviceInfo } = $props();
+  const { id, transfer } = $derived(device);
+  const isBusy = $derived(transfer !== null || device.status !== 'connected');
+  let files = $state.raw<DeviceFile[]>();
+  let error = $state<string>();
+  let asking = $state<{ what: 'pull' | 'push' | 'delete'; remote: string }>();
+
+  async function list(): Promise<void> {
+    try {
+      [files, error] = [await call('devices.files', { id }), undefined];
+    } catch (cause) {
+      error = toFailure(cause).message;
+    }
+  }
+
+  const heldCount = $derived(device.heldCrashes.length);
+  $effect(() => {
+    void heldCount;
+    void untrack(list);
+  });
+
+  const pull = (remote: string, local: string): unknown =>
+    attempt(async () =>
+      notify('success', `Wrote ${await call('devices.pull', { id, remote, local })}.`),
+    );
+  const push = (remote: string, local: string): unknown =>
+    attempt(() =>
+      call('devices.push', { id, remote, local }).then(() => notify('success', `Sent ${local}.`)),
+    ).then(list);
+  const remove = (remote: string): unknown =>
+    attempt(() => call('devices.deleteFile', { id, remote })).then(list);
+  /** A device's name for a file must not choose its folder here. */
+  const suggestName = (remote: string): string =>
+    `~/${baseName(remote).replace(/^\.+|[^\w.-]/g, '_') || 'file'}`;
+</script>
+
+<div class="page">
+  {#if error}<Callout tone="warning"><span role="alert">{error}</span></Callout>{/if}
+  {#if transfer}
+    <div class="row">
+      <code>{transfer.path}</code>
+      <progress
+        class="grow"
+        aria-label="Transfer"
+        value={transfer.done}
+        max={transfer.total ?? 2 * transfer.done + 1}
+      ></progress>
+      <span class="muted nowrap">
+        {formatSize(transfer.done)}{transfer.total === null
+          ? ''
+          : ` of ${formatSize(transfer.total)}`}
+      </span>
+      <button
+        class="button"
+        onclick={() => attempt(() => call('devices.act', { id, action: 'cancel-transfer' }))}
+      >
+        Cancel
+      </button>
+    </div>
+  {/if}
+  <table>
+    <thead>
+      <tr>
+        <th>Path</th><th class="number">Size</th><th class="number">Id</th><td class="number">
+          <button class="button" onclick={list}>Refresh</button>
+        </td>
+      </tr>
+    </thead>
+    <tbody>
+      {#each files ?? [] as { path: remote, size, id: resource, readable, writable }, index (index)}
+        <tr>
+          <td class="mono wrap">{remote}</td>
+          <td class="number nowrap">{size === null ? '–' : formatSize(size)}</td>
+          <td class="number muted">{resource}</td>
+          <td class="number nowrap">
+            <button
+              class="button"
+              disabled={isBusy || readable === false}
+              onclick={() => (asking = { what: 'pull', remote })}
+            >
+              Save…
+            </button>
+            <button
+              class="button"
+              disabled={isBusy || writable === false}
+              onclick={() => (asking = { what: 'push', remote })}
+            >
+              Replace…
+            </button>
+            <button
+              class="button"
+              disabled={isBusy}
+              onclick={() => (asking = { what: 'delete', remote })}
+            >
+              Delete…
+            </button>
+          </td>
+        </tr>
+      {/each}
+    </tbody>
+  </table>
+  {#if files?.length === 0}<p class="muted">
+      The device lists no files.
+    </p>{:else if !files && !error}<p class="muted">Asking the device…</p>{/if}
+</div>
+
+{#if asking}
+  {@const { what, remote } = asking}
+  {@const onClose = () => (asking = undefined)}
+  {#if what === 'pull'}
+    <Prompt
+      title="Save {remote}"
+      label="A new file on the machine that runs Snout"
+      action="Save"
+      initial={suggestName(remote)}
+      onSubmit={(local) => pull(remote, local.trim())}
+      {onClose}
+    />
+  {:else if what === 'push'}
+    <Prompt
+      title="Replace {remote}"
+      label="The file to send, on the machine that runs Snout"
+      action="Send"
+      onSubmit={(local) => push(remote, local.trim())}
+      {onClose}
+    />
+  {:else}
+    <Confirm title="Delete {remote}?" action="Delete" onConfirm={() => remove(remote)} {onClose}>
+      It is deleted from the device. A crash is stored first.
+    </Confirm>
+  {/if}
+{/if}
+
+<style>
+  .page {
+    gap: 10px;
+    padding-top: 8px;
+  }
+</style>

@@ -1,0 +1,93 @@
+<script lang="ts">
+  import { untrack } from 'svelte';
+  import { toFailure } from '../../../app/base/error.ts';
+  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { LogSummary } from '../../../app/contract/logs.ts';
+  import { call, on } from '../../shell/channels.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { preferences } from '../../shell/preferences.svelte.ts';
+  import Failure from '../../widgets/Failure.svelte';
+  import LogViewer from '../../widgets/log/LogViewer.svelte';
+
+  const ENDINGS = { LF: '\n', 'CR LF': '\r\n', CR: '\r', 'No ending': '' };
+  const MAX_HISTORY = 100;
+  const { device, captureId }: { device: DeviceInfo; captureId: number } = $props();
+  let log = $state.raw<LogSummary>();
+  let error = $state<string>();
+
+  function open(): void {
+    call('logs.openCapture', { captureId }).then(
+      (opened) => (log = opened),
+      (cause: unknown) => (error = toFailure(cause).message),
+    );
+  }
+
+  $effect(() => {
+    untrack(open);
+    // Its tab in the log view can be closed, but this view always shows it.
+    return on('logs.listed', (logs) => log && !logs.some(({ id }) => id === log!.id) && open());
+  });
+
+  let text = $state('');
+  /** How many lines back in the history the box is. */
+  let back = 0;
+  const history = $derived(preferences.get<string[]>('sentLines', []));
+  const ending = $derived(preferences.get('lineEnding', '\n'));
+
+  async function onsubmit(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    const line = text;
+    if (!(await attempt(() => call('devices.sendText', { id: device.id, text: line + ending }))))
+      return;
+    if (line !== '')
+      preferences.set(
+        'sentLines',
+        [line, ...history.filter((other) => other !== line)].slice(0, MAX_HISTORY),
+      );
+    [text, back] = [text === line ? '' : text, 0];
+  }
+
+  function onkeydown(event: KeyboardEvent): void {
+    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (step === undefined) return;
+    event.preventDefault();
+    back = Math.max(0, Math.min(history.length, back + step));
+    text = history[back - 1] ?? '';
+  }
+</script>
+
+{#if log}
+  {#key log.id}<LogViewer {log} view="devices" />{/key}
+{:else if error}
+  <Failure message={error} />
+{:else}
+  <div class="grow"></div>
+{/if}
+<form class="row" {onsubmit}>
+  <input
+    class="grow"
+    spellcheck="false"
+    autocomplete="off"
+    aria-label="Text to send"
+    placeholder="Send text to {device.name}; ↑ for earlier lines"
+    bind:value={text}
+    {onkeydown}
+  />
+  <select
+    aria-label="Line ending"
+    value={ending}
+    onchange={({ currentTarget }) => preferences.set('lineEnding', currentTarget.value)}
+  >
+    {#each Object.entries(ENDINGS) as [title, value] (title)}<option {value}>{title}</option>{/each}
+  </select>
+  <button class="button" disabled={device.status !== 'connected'}>Send</button>
+</form>
+
+<style>
+  form {
+    flex: none;
+    padding: 6px 16px;
+    border-top: 1px solid var(--border);
+    background: var(--surface-side);
+  }
+</style>

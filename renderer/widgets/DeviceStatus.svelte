@@ -1,0 +1,15 @@
+<script lang="ts">
+  import type { DeviceInfo } from '../../app/contract/devices.ts';
+  import Badge from './Badge.svelte';
+
+  const TONES = {
+    connected: 'success',
+    connecting: 'warning',
+    reconnecting: 'warning',
+    released: 'neutral',
+    closed: 'neutral',
+  } as const;
+  const { device }: { device: DeviceInfo } = $props();
+</script>
+
+<Badge tone={TONES[device.status]} title={device.failure?.message}>{device.status}</Badge>
