@@ -4,6 +4,7 @@ import { navigation } from '../../shell/navigation.svelte.ts';
 
 const INTERVAL_MS = 1000;
 const MAX_SAMPLES = 3600;
+const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
 
 /** Named numbers over time, for a plot. */
 export class History {
@@ -36,9 +37,7 @@ export const historyOf = (name: string): History => (histories[name] ??= new His
 
 /** Samples come once a second, so a tick between two seconds gets no label. */
 export const formatClock = (seconds: number, step: number): string =>
-  step > 0.01 && step < 1 && !Number.isInteger(seconds)
-    ? ''
-    : new Date(seconds * 1000).toLocaleTimeString();
+  step > 0.01 && step < 1 && !Number.isInteger(seconds) ? '' : CLOCK.format(seconds * 1000);
 
 /** Asks a device once a second, but only while the user is looking and has not paused. */
 export class Poll<Value> {
