@@ -6,7 +6,7 @@ import { splitFields } from '../tokens/log-fields.ts';
 import type { Core } from './core.ts';
 import type { LogReport, MetricReport, TimestampReport, UnknownFieldReport } from './report.ts';
 
-export const LEVELS = [null, 'DEBUG', 'INFO', 'WARN', 'ERROR', 'CRITICAL', '6', 'FATAL'];
+const LEVELS = [null, 'DEBUG', 'INFO', 'WARN', 'ERROR', 'CRITICAL', '6', 'FATAL'];
 const METRIC_TOKEN_MASK = 0x0fffffff;
 const EPOCH_MILLISECONDS: Partial<Record<string, number>> = {
   UTC_WALL_CLOCK: 0,
@@ -14,7 +14,7 @@ const EPOCH_MILLISECONDS: Partial<Record<string, number>> = {
   TAI_WALL_CLOCK: Date.UTC(1958, 0, 1),
 };
 
-export const exactly = (value: bigint): number | string =>
+const exactly = (value: bigint): number | string =>
   Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 
 export function describeLogs(core: Core): LogReport[] {

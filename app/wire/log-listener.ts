@@ -8,7 +8,7 @@ const AGAIN_MS = 500;
 /** A device can restart without a word, and then says nothing until it is asked. */
 const SILENCE_MS = 5000;
 /** How often a device that prints text and has never sent a frame is asked, for each connection. */
-const MAX_BLIND_REQUESTS = 3;
+const MAX_BLIND_REQUESTS = 8;
 
 /** Keeps `Logs.Listen` open. The entries themselves go to the log decoder, whatever their call id. */
 export class LogListener {
@@ -54,7 +54,11 @@ export class LogListener {
     this.heardLogs = false;
     if (!this.isActive || this.isHurried) return;
     this.isHurried = true;
-    this.timer.start(AGAIN_MS, () => this.check());
+    // The blind requests spread out, to outlast a talkative boot loader.
+    const delay = this.isFramed()
+      ? AGAIN_MS
+      : Math.min(AGAIN_MS * 2 ** this.blindRequests, SILENCE_MS);
+    this.timer.start(delay, () => this.check());
   }
 
   private check(): void {

@@ -4,6 +4,7 @@ import { BASE64_VALUES } from '../tokens/base64.ts';
 
 export const LINE_FEED = 0x0a;
 const RETURN = 0x0d;
+const SPACE = 0x20;
 const TOKEN_PREFIX = 0x24;
 const PADDING = 0x3d;
 /** A shorter run of printable bytes is as likely to be a part of a frame. */
@@ -37,6 +38,13 @@ export function textAfterDamage(bytes: Uint8Array): number {
     tail.at(-1) === LINE_FEED ||
     tail.some((byte, at) => byte === RETURN && tail[at + 1] === LINE_FEED);
   return hasLine && tail.length >= CONVINCING_BYTES ? start : bytes.length;
+}
+
+/** Stricter, for a frame that may only be slow: a name or a path, and then a tag, is no text. */
+export function endsInProse(bytes: Uint8Array): boolean {
+  const tail = bytes.subarray(textAfterDamage(bytes));
+  // The first two bytes of a field are its tag and its length.
+  return tail.includes(RETURN, 2) || tail.subarray(2).filter((byte) => byte === SPACE).length > 1;
 }
 
 /**

@@ -10,6 +10,8 @@ import { RpcClient } from './rpc-client.ts';
 
 /** After this long without a byte, unfinished text is shown. */
 const IDLE_MS = 200;
+/** The same when bytes keep coming and complete nothing, as text does after a cut frame. */
+const STALL_MS = 2000;
 
 export interface ProtocolOptions {
   /** 1 by default. */
@@ -34,6 +36,7 @@ export class Session {
   private readonly listener: LogListener;
   private readonly framer: BarePacketFramer | undefined;
   private readonly idle = new Timer();
+  private readonly stall = new Timer();
   private packets: Packet[] = [];
   private isUp = false;
 
@@ -73,7 +76,7 @@ export class Session {
   linkDown(reason: string, mark: 'break' | 'end'): void {
     if (!this.isUp) return;
     this.isUp = false;
-    this.idle.stop();
+    this.holdIdle();
     if (this.framer) this.decode(this.framer.end());
     this.listener.stop();
     this.rpc.suspend(reason);
@@ -82,12 +85,14 @@ export class Session {
 
   receive(bytes: Uint8Array): void {
     this.idle.start(IDLE_MS, () => this.flushIdle());
+    if (!this.stall.isRunning) this.stall.start(STALL_MS, () => this.flushIdle());
     this.decode(this.framer ? this.framer.write(bytes) : bytes);
   }
 
   /** The host has stopped reading, so the silence that follows is not the device's. */
   holdIdle(): void {
     this.idle.stop();
+    this.stall.stop();
   }
 
   resumeIdle(): void {
@@ -95,6 +100,7 @@ export class Session {
   }
 
   private flushIdle(): void {
+    this.stall.stop();
     if (this.framer) this.decode(this.framer.pause());
     const rows = this.decoder.mark('pause');
     if (rows.length > 0) this.deliver({ input: 'pause', rows });
@@ -110,6 +116,7 @@ export class Session {
   }
 
   private deliver(received: Received): void {
+    if (received.rows.length > 0 || this.packets.length > 0) this.stall.stop();
     for (const row of received.rows) {
       // Entries on address 1 have no level or time, and say nothing about the call.
       if (row.kind === 'log' && (row.level || row.timestamp !== null)) this.listener.noteEntry();

@@ -3,6 +3,7 @@ import { ByteBuffer } from '../tokens/byte-buffer.ts';
 import { CONTROL, FLAG, FrameParser, type Frame } from './hdlc.ts';
 import {
   endsInLine,
+  endsInProse,
   endsInToken,
   isText,
   LINE_FEED,
@@ -82,7 +83,7 @@ export class Splitter {
     const waiting = this.held.contents().subarray(this.shown);
     if (waiting.every((byte) => byte === FLAG) || endsInToken(waiting)) return;
     const mayBeFrame = this.headsFrame() || !isText(waiting);
-    if (mayBeFrame && textAfterDamage(waiting) === waiting.length) return;
+    if (mayBeFrame && !endsInProse(waiting)) return;
     this.release(this.held.length, this.isFramed || this.headsFrame());
   }
 

@@ -114,7 +114,10 @@ export class ProtoFiles {
     ]
       .map((folder) => resolve(folder, basename(name)))
       .filter((path) => byBareName && path !== importer);
-    return [...folders.map((folder) => join(folder, name)), ...given, ...bare].find(isFile);
+    const module = /^(pw_\w+?)(_protos?)?\//.exec(name)?.[1];
+    const places = module ? [name, join(module, name), join(module, basename(name))] : [name];
+    const inFolders = places.flatMap((place) => folders.map((folder) => join(folder, place)));
+    return [...inFolders, ...given, ...bare].find(isFile);
   }
 
   private dropUnresolved(): void {

@@ -53,7 +53,7 @@ function captureOf(log) {
 /** The median CPU time for every entry to get its text, and how many there are. */
 function timeDecoding(capture, tokens) {
   const rounds = Array.from({ length: ROUNDS }, () => {
-    const start = process.cpuUsage();
+    const [start, wallStart] = [process.cpuUsage(), performance.now()];
     const decoder = new LogDecoder();
     const renderer = new LogRenderer(new Detokenizer(tokens));
     let entries = 0;
@@ -64,7 +64,7 @@ function timeDecoding(capture, tokens) {
       }
     }
     const { user, system } = process.cpuUsage(start);
-    return { entries, milliseconds: (user + system) / 1000 };
+    return { entries, milliseconds: (user + system) / 1000, wall: performance.now() - wallStart };
   });
   return rounds.sort((a, b) => a.milliseconds - b.milliseconds)[ROUNDS >> 1];
 }
@@ -97,12 +97,12 @@ export default function () {
       540_000,
     ],
   ]) {
-    const { entries, milliseconds } = timeDecoding(bytes, tokens);
+    const { entries, milliseconds, wall } = timeDecoding(bytes, tokens);
     if (entries !== expected) throw new Error(`${entries} of ${expected} entries were decoded.`);
     report(`HDLC, RPC, log decoding and detokenizing: ${name}`, (entries / milliseconds) * 1000, {
-      unit: ' entries/s',
+      unit: ' entries a CPU second',
       atLeast: TARGET_PER_SECOND,
-      detail: `${(milliseconds / entries / (baseline / ENTRIES)).toFixed(2)}× the baseline's time for an entry`,
+      detail: `${(wall / entries / (baseline / ENTRIES)).toFixed(2)}× the baseline's wall time for an entry`,
     });
   }
   console.log(

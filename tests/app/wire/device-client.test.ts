@@ -372,3 +372,38 @@ test('stacks that are full, grow upwards or say little', () => {
     { name: null, current: null, peak: null, limit: null, warning: null, suggestedSize: null },
   ]);
 });
+
+describe('a device that prints text', () => {
+  function printing() {
+    const [rows, written] = [[], []];
+    const session = new Session(
+      (bytes) => written.push([Date.now(), bytes]),
+      (received) => rows.push(...received.rows),
+    );
+    session.linkUp();
+    const printFor = async (milliseconds) => {
+      for (let left = milliseconds; left > 0; left -= 100) {
+        session.receive(new TextEncoder().encode('still here\r\n'));
+        await vi.advanceTimersByTimeAsync(100);
+      }
+    };
+    return { session, rows, written, printFor };
+  }
+
+  test('is asked for logs for longer than a boot loader runs, and then left alone', async () => {
+    const { written, printFor } = printing();
+    await printFor(120_000);
+    expect(written).toHaveLength(9);
+    expect(written.at(-1)[0] - written[0][0]).toBeGreaterThan(20_000);
+  });
+
+  test('without a break, after a cut frame, is still shown', async () => {
+    const { session, rows, printFor } = printing();
+    session.receive(hexBytes('7ea5032a10'));
+    await printFor(2100);
+    expect(render(rows).slice(0, 2)).toEqual([
+      { kind: 'corrupt-frame' },
+      { kind: 'text', text: 'still here\r\n' },
+    ]);
+  });
+});

@@ -344,3 +344,15 @@ test('a pause does not cut a Base64 message in two', () => {
     'next\n',
   ]);
 });
+
+test('a pause at any byte of a capture changes no entry, and invents no damage', () => {
+  const capture = wireBytes('logs.hdlc');
+  const withoutText = (parts) =>
+    decode(parts)
+      .filter(({ kind }) => kind !== 'text')
+      .map(({ kind }) => kind)
+      .join();
+  const expected = withoutText([capture]);
+  const everyByte = cutInto(capture, [1]).flatMap((piece) => [piece, 'pause']);
+  expect(withoutText(everyByte)).toBe(expected);
+});

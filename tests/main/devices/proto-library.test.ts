@@ -135,3 +135,12 @@ test('a broken file is named, with the line', () => {
   expect(() => new ProtoLibrary([path])).toThrow(/bad\.proto: .*line 3/);
   expect(() => new ProtoLibrary([`${path}x`])).toThrow(/no such file/);
 });
+
+test("an import is found where Pigweed's own tree keeps it", () => {
+  const [path] = write({
+    'pw_trace/protos/trace.proto':
+      'import "pw_chrono_protos/chrono.proto"; message Trace { Clock clock = 1; }',
+    'pw_chrono/chrono.proto': 'message Clock {}',
+  });
+  expect(new ProtoLibrary([path]).warnings).toEqual([]);
+});
