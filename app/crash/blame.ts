@@ -1,5 +1,6 @@
 // Which code a crash is about. A function that left by a tail call has no frame, but is still to
 // blame in an optimised build if it is in an unoptimised one.
+import { baseName } from '../base/text.ts';
 import type { SourceFrame } from '../symbols/symbolizer.ts';
 import { codeAddress } from '../unwind/architecture.ts';
 import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
@@ -13,7 +14,7 @@ const MAX_SEARCHED_CALLS = 16;
 
 export interface Blame {
   site: SourceFrame | undefined;
-  /** The index of its frame in the crash's backtrace, or else of its caller's. */
+  /** The index of its frame in the crash's backtrace, or else of its caller's if known. */
   frame: number | null;
 }
 
@@ -41,7 +42,23 @@ export function findBlame(core: Core, isAssert: boolean): Blame {
   const found = isAssert
     ? findAssertSite(path, core.reason?.file ?? null, countTrappingFrames(core))
     : findOwnCode(path);
-  return { site: path[found ?? -1], frame: indexes[found ?? -1] ?? null };
+  if (found === null) return { site: isAssert ? findTokenUser(core) : undefined, frame: null };
+  return { site: path[found], frame: indexes[found]! };
+}
+
+/**
+ * Clang does not keep the return address of a handler that never returns. The assert is then in
+ * the one function of the message's file that loads the message's token.
+ */
+function findTokenUser(core: Core): SourceFrame | undefined {
+  const { token = null, file = null } = core.reason ?? {};
+  if (token === null || file === null || core.firmware?.detail !== 'lines') return undefined;
+  const users = (core.program?.constants().placesOf(token) ?? [])
+    .map((pc) => core.symbolize([{ pc, isCaller: false }])[0]!)
+    .filter((frame) => baseName(frame.file ?? '') === baseName(file));
+  const isOne = new Set(users.map((frame) => frame.function)).size === 1;
+  // A compiler may load a constant lines ahead of its use.
+  return isOne ? { ...users[0]!, line: null } : undefined;
 }
 
 /** A function that traps whatever happens is an assert handler by any name. */

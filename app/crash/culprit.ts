@@ -96,7 +96,9 @@ export function findAssertSite(
     (frame, index) =>
       index >= Math.max(first, trapping) && index < beyond && isInFile(frame) && !isWrapper(frame),
   );
-  return findOwnCode(frames, named >= 0 ? named : beyond);
+  if (named >= 0) return findOwnCode(frames, named);
+  const last = frames[beyond];
+  return !last || beyond < trapping || isWrapper(last) ? null : findOwnCode(frames, beyond);
 }
 
 /** The functions that make up a runaway recursion, sorted; empty if none is there `times` times. */

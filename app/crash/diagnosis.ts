@@ -34,7 +34,7 @@ export function diagnose(core: Core): Finding {
   const [kind, summary, ...evidence] = overflow
     ? overflowVerdict(core, overflow)
     : isAssert
-      ? assertVerdict(core, where)
+      ? assertVerdict(core, where, site !== undefined && frame === null)
       : faultVerdict(core, where);
   const recursing = core.frames.findIndex((one) =>
     overflow?.recursion.includes(one.function ?? ''),
@@ -106,7 +106,11 @@ function overflowVerdict(
   return verdict;
 }
 
-function assertVerdict({ reason, fault, frames }: Core, where: string): Verdict {
+function assertVerdict(
+  { reason, fault, frames }: Core,
+  where: string,
+  isByToken: boolean,
+): Verdict {
   const message = reason?.message.replace(/^(Check|Assert(ion)?) failed:?\s*/i, '').trim();
   // Without symbols the address is the handler's, which says nothing of the assert.
   const place = where.startsWith(' in') ? where : '';
@@ -116,6 +120,8 @@ function assertVerdict({ reason, fault, frames }: Core, where: string): Verdict 
     `An assert failed${place}${message ? `: ${asSentence(message)}` : '.'}`,
   ];
   if (handler) verdict.push(`The backtrace passes through the assert handler ${handler}.`);
+  if (isByToken)
+    verdict.push("The backtrace ends before the assert, which was found by its message's token.");
   if (fault && fault.cause !== 'interrupt')
     verdict.push('The firmware raised the fault on purpose, to stop.');
   return verdict;

@@ -15,6 +15,7 @@ import {
   type Exits,
   type Range,
 } from './code-analysis.ts';
+import { ConstantIndex } from './constant-index.ts';
 import { ExceptionIndex } from './exception-index.ts';
 import type { Instruction } from './instruction.ts';
 import type { UnwindRule } from './rules.ts';
@@ -37,6 +38,9 @@ export class Program {
     private readonly symbolizer: Symbolizer,
   ) {}
 
+  /** Slow to make, so only for when nothing else finds a place. */
+  readonly constants = once(() => new ConstantIndex(this, this.codeRanges()));
+
   get entry(): Address {
     return codeAddress(this.elf.entry);
   }
@@ -50,7 +54,9 @@ export class Program {
 
   isCode(address: Address): boolean {
     if (this.functionAt(address)) return true;
-    return this.symbolizer.symbols.isEmpty && this.inCodeSection(address);
+    return (
+      this.symbolizer.symbols.isEmpty && this.codeRanges().some((range) => contains(range, address))
+    );
   }
 
   instructionAt(address: Address): Instruction | undefined {
@@ -205,14 +211,11 @@ export class Program {
     return applies ? this.exceptionIndex().ruleAt(address) : undefined;
   }
 
-  private inCodeSection(address: Address): boolean {
-    return this.elf.sections.some(
-      (section) =>
-        isExecutable(section) &&
-        address >= section.address &&
-        address < section.address + section.size,
-    );
-  }
+  private readonly codeRanges = once((): Range[] =>
+    this.elf.sections
+      .filter(isExecutable)
+      .map(({ address, size }) => ({ start: address, end: address + size })),
+  );
 
   /** The records of functions that the linker dropped stay behind at address 0. */
   private readTable(name: '.debug_frame' | '.eh_frame'): CallFrameTable {

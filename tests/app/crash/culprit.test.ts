@@ -42,6 +42,7 @@ test.for(['halt_motor', 'trap_dispatch', 'check_crc_error'])('%s can hold an ass
 
 test('frames that end within the handler name no assert', () => {
   expect(findAssertSite(framesOf('panic_trap! check_failed!'), null, 1)).toBeNull();
+  expect(findAssertSite(framesOf('panic_trap!'), null, 0)).toBeNull();
 });
 
 test.for([

@@ -87,3 +87,16 @@ test("another thread's overflow is given as evidence", () => {
     'Thread "sensor" is 16 bytes past its stack\'s limit, and may have overwritten other memory.',
   );
 });
+
+test.for(['assert-block', 'assert-noreturn', 'two-cores'])(
+  '%s keeps its group when the frames end in the handler',
+  (name) => {
+    const { snapshot, report } = openCase(name);
+    const whole = report();
+    for (const thread of snapshot.threads) thread.rawStack = undefined;
+    const { crashFrames, diagnosis, signature } = report();
+    expect(crashFrames.map((frame) => frame.function)).toEqual(['panic_trap', 'check_failed']);
+    expect(diagnosis.evidence.join()).toContain("found by its message's token");
+    expect(signature).toEqual(whole.signature);
+  },
+);
