@@ -1,3 +1,5 @@
+import { detectEncoding } from './text-encoding.ts';
+
 /** `3 frames`, `1 frame`. */
 export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : many}`;
@@ -22,8 +24,7 @@ export function looksLikeText(bytes: Uint8Array): boolean {
   const head = bytes.subarray(0, 4096);
   const isControl = (byte: number): boolean =>
     byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13);
-  const hasWideMark = head[0]! + head[1]! === 0xff + 0xfe;
-  return hasWideMark || head.filter(isControl).length * 50 < head.length;
+  return detectEncoding(head) !== 'utf-8' || head.filter(isControl).length * 50 < head.length;
 }
 
 /** Pads cells into columns, leaving out those that are empty. A long cell widens only its own row. */

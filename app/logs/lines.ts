@@ -55,14 +55,28 @@ function cutBefore(units: Units, at: number): number {
   return cut;
 }
 
+/** Passes over bytes above CR, four at a time. */
+function skipPlain(words: DataView, start: number, limit: number): number {
+  let at = start;
+  for (; at + 4 <= limit; at += 4) {
+    const word = words.getInt32(at, true);
+    // Only a byte below 0x0e borrows into a top bit that was clear.
+    const low = ((word - 0x0e0e0e0e) | 0) & ~word & (0x80808080 | 0);
+    if (low !== 0) return at + ((31 - Math.clz32(low & -low)) >> 3);
+  }
+  return at;
+}
+
 /** Leaves the bounds in `scratch`, followed by where the next line starts, and gives their count. */
 function split(units: Units): number {
   const { length } = units;
+  const words = units instanceof Uint8Array && new DataView(units.buffer, units.byteOffset, length);
   let count = 0;
   let at = 0;
   for (; at < length && count < MAX_BLOCK_ROWS; count++) {
     scratch[2 * count] = at;
     const limit = Math.min(length, at + MAX_LINE_UNITS + 1);
+    if (words) at = skipPlain(words, at, limit);
     for (; at < limit; at++) {
       const unit = units[at]!;
       if (unit <= CR && (unit === LF || unit === CR)) break;

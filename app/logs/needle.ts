@@ -7,6 +7,8 @@ export class Needle {
   readonly text: string;
   /** False if it has letters beyond ASCII: a find in bytes must then be confirmed in the string. */
   readonly isExactInBytes: boolean;
+  /** It holds U+FFFD, which stands for bytes that no search of bytes would find. */
+  readonly isLossy: boolean;
   private readonly fold: Uint8Array;
   private readonly bytes: Uint8Array;
   /** Horspool's table: how far to move on, by the last byte under the needle. */
@@ -15,6 +17,7 @@ export class Needle {
   constructor(text: string) {
     this.text = text.toLowerCase();
     this.isExactInBytes = [...this.text].every((one) => one < '\x80' || one === one.toUpperCase());
+    this.isLossy = text.includes('\ufffd');
     this.fold = Uint8Array.from({ length: 256 }, (_, byte) => {
       if (byte >= NOT_ASCII) return this.isExactInBytes ? byte : NOT_ASCII;
       return byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte;

@@ -135,13 +135,14 @@ class PrefixReader {
 export function applyFields(row: LogRow): void {
   if (!row.message.startsWith('■')) return;
   const { message, module, file, others } = splitFields(row.message);
-  const place = /^(.*):(\d+)$/.exec(file);
+  const place = /^(.*):(\d+)$/.exec(file.trim());
   const hasMessage = message !== row.message;
   row.message = message;
-  row.module ||= module;
-  row.file ||= place?.[1] ?? file;
+  row.module ||= module.trim();
+  row.file ||= place?.[1] ?? file.trim();
   row.line ||= Number(place?.[2] ?? 0);
-  for (const [key, value] of Object.entries(others)) {
+  for (const [key, padded] of Object.entries(others)) {
+    const value = padded.trim();
     const level = key !== 'level' ? 0 : /^[1-57]$/.test(value) ? Number(value) : levelNamed(value);
     if (level > 0) row.level ||= level;
     else if (key === 'thread') row.thread ||= value;

@@ -1,13 +1,16 @@
 // The work that is done on every block of a log, each with a compact result.
+import { baseName } from '../base/text.ts';
 import { EXPORTERS, type ExportFormat } from './export.ts';
 import { Filter } from './filter.ts';
 import { numberReader, type Shape } from './numbers.ts';
 import { thinPoints, type Points } from './points.ts';
-import { ERROR, WARN } from './row.ts';
+import { ERROR, placeOf, WARN } from './row.ts';
 import { MAX_BLOCK_ROWS, type Block, type Rows } from './source.ts';
 import { BlockTimer, type BlockTimes } from './time-axis.ts';
 
 const MAX_SOURCE_NAMES = 64;
+/** Past these rows of a block, only a longer path than any before can widen the file column. */
+const MEASURED_ROWS = 200;
 /** Up to this row, a block keeps every point that a plot could show. Later ones keep `FEW_POINTS`. */
 const DETAILED_ROWS = 200_000;
 const FEW_POINTS = 128;
@@ -52,10 +55,11 @@ function survey(rows: Rows, block: Block): Survey {
   const warnings: number[] = [];
   const widths = noWidths();
   const sources = new Set<string>();
+  let longestPath = 0;
   const timer = new BlockTimer(block);
   for (let i = 0; i < rows.count; i++) {
     const facts = rows.facts?.(i) ?? rows.row(i);
-    const { level, kind, source, file, line } = facts;
+    const { level, kind, source, file } = facts;
     if (level >= ERROR || kind === 'corrupt') errors.push(i);
     else if (level === WARN || kind === 'drop' || kind === 'gap') warnings.push(i);
     timer.add(i, facts);
@@ -64,9 +68,9 @@ function survey(rows: Rows, block: Block): Survey {
     widths.source = Math.max(widths.source, source.length);
     widths.module = Math.max(widths.module, facts.module.length);
     widths.thread = Math.max(widths.thread, facts.thread.length);
-    const placeWidth = file.length + (line > 0 ? 5 : 0);
-    if (placeWidth > widths.place)
-      widths.place = Math.max(widths.place, placeWidth - file.lastIndexOf('/') - 1);
+    if (file.length > longestPath || (i < MEASURED_ROWS && file !== ''))
+      widths.place = Math.max(widths.place, baseName(placeOf(facts)).length);
+    longestPath = Math.max(longestPath, file.length);
     if (source !== '' && sources.size < MAX_SOURCE_NAMES) sources.add(source);
   }
   return {

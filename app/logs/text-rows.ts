@@ -1,80 +1,35 @@
 import { isUtf8 } from '../base/bytes.ts';
 import { ByteBuffer } from '../tokens/byte-buffer.ts';
-import { MESSAGE, TOKEN_BYTES, tokenOf } from '../tokens/token-scanner.ts';
+import { MESSAGE, TOKEN_BYTES } from '../tokens/token-scanner.ts';
 import type { LogDecoder } from './decoder.ts';
-import type { Lines } from './lines.ts';
+import { MAX_LINE_UNITS, type Lines } from './lines.ts';
+import {
+  appendSearched,
+  DOLLAR,
+  endBeforeReset,
+  findMarkup,
+  indexOf,
+  readBase64,
+} from './markup.ts';
 import type { Needle } from './needle.ts';
 import { parseLine } from './parse-line.ts';
+import { ALWAYS, IF_PRINTED, IN_STRINGS } from './plans.ts';
 import type { LogRow, RowFacts } from './row.ts';
 import type { Payload, Rows } from './source.ts';
-import { ALWAYS, DEPENDS, type Template } from './templates.ts';
-
-const DOLLAR = 0x24;
-const ESCAPE = 0x1b;
-/** The first byte of `■` and `♦`. */
-const SYMBOL = 0xe2;
+import type { PlanTable } from './templates.ts';
 
 const searched = new ByteBuffer();
+const message = new Uint8Array(3 * MAX_LINE_UNITS);
 
-function indexOf(bytes: Uint8Array, byte: number, start: number, end: number): number {
-  let at = start;
-  while (at < end && bytes[at] !== byte) at++;
-  return at;
-}
-
-/** Whether the bytes could start a token, an escape or a field. */
-function hasMarkup(bytes: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at]!;
-    if (byte === DOLLAR || byte === ESCAPE || byte === SYMBOL) return true;
-  }
-  return false;
-}
-
-/** Where the ANSI escape at `start` ends, or `start` if it is none. */
-function skipEscape(bytes: Uint8Array, start: number, end: number): number {
-  if (bytes[start + 1] !== 0x5b) return start;
-  let at = start + 2;
-  while (at < end && bytes[at]! >> 4 === 3) at++;
-  while (at < end && bytes[at]! >> 4 === 2) at++;
-  return at < end && bytes[at]! >= 0x40 && bytes[at]! < 0x7f ? at + 1 : start;
-}
-
-const isLetter = (byte: number): boolean => (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
-const isWordByte = (byte: number): boolean =>
-  isLetter(byte) || byte === 0x5f || (byte >= 0x30 && byte <= 0x39);
-
-/** Where the `■key♦` at `start` ends, or `start` if it is none. */
-function skipKey(bytes: Uint8Array, start: number, end: number): number {
-  if (bytes[start + 1] !== 0x96 || bytes[start + 2] !== 0xa0) return start;
-  let at = start + 3;
-  if (at < end && isLetter(bytes[at]!)) while (at < end && isWordByte(bytes[at]!)) at++;
-  const isClosed = bytes[at] === SYMBOL && bytes[at + 1] === 0x99 && bytes[at + 2] === 0xa6;
-  return at > start + 3 && at + 3 <= end && isClosed ? at + 3 : start;
-}
-
-/** Does to bytes what `searchText` does to a line. False if they end inside an escape or a key. */
-function appendSearched(bytes: Uint8Array, start: number, end: number): boolean {
-  searched.reserve(end - start);
-  const out = searched.bytes;
-  let { length } = searched;
-  let isWhole = true;
-  for (let at = start; at < end;) {
-    const byte = bytes[at]!;
-    if (byte === ESCAPE || (byte === SYMBOL && bytes[at + 1] === 0x96)) {
-      const next = byte === ESCAPE ? skipEscape(bytes, at, end) : skipKey(bytes, at, end);
-      if (next > at) {
-        if (byte === SYMBOL) out[length++] = 0x09;
-        at = next;
-        continue;
-      }
-      isWhole = false;
-    }
-    out[length++] = byte;
-    at++;
-  }
-  searched.length = length;
-  return isWhole;
+function searchWithoutMarkup(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  needle: Needle,
+): boolean | undefined {
+  searched.length = 0;
+  if (!appendSearched(searched, bytes, start, end)) return undefined;
+  return needle.isInBytes(searched.bytes, 0, searched.length);
 }
 
 /** Lines of text with tokens in them. */
@@ -82,6 +37,8 @@ export class TextRows implements Rows {
   readonly count: number;
   private readonly bytes: Uint8Array;
   private readonly bounds: Int32Array;
+  /** Of the message that `plan` read last. */
+  private messageLength = 0;
   private parsed: { index: number; row: LogRow } | undefined;
 
   constructor(
@@ -111,15 +68,20 @@ export class TextRows implements Rows {
   }
 
   facts(index: number): RowFacts {
+    const { bytes, decoder } = this;
+    const { facts: table } = decoder.templates;
     const start = this.bounds[2 * index]!;
     const end = this.bounds[2 * index + 1]!;
-    const template = this.bytes[start] === DOLLAR ? this.templateAt(start, end) : null;
-    const isAlone = template && this.decoder.scanner.end === end && this.fits(template);
-    return (isAlone && template.facts) || this.row(index);
+    const tokenStart = indexOf(bytes, DOLLAR, start, end);
+    const isPlanned = tokenStart < end && this.plan(tokenStart, end, table) && this.fits(table);
+    return (
+      (isPlanned && decoder.prefixes.factsOf(bytes, start, tokenStart, table.answer)) ||
+      this.row(index)
+    );
   }
 
   includes(index: number, needle: Needle): boolean | undefined {
-    const isFound = this.search(index, needle);
+    const isFound = needle.isLossy ? undefined : this.search(index, needle);
     return isFound && !needle.isExactInBytes ? undefined : isFound;
   }
 
@@ -139,47 +101,56 @@ export class TextRows implements Rows {
     const { bytes } = this;
     const start = this.bounds[2 * index]!;
     const end = this.bounds[2 * index + 1]!;
-    const tokenStart = indexOf(bytes, DOLLAR, start, end);
+    const markup = findMarkup(bytes, start, end);
+    if (markup === end) return needle.isInBytes(bytes, start, end);
+    const tokenStart = indexOf(bytes, DOLLAR, markup, end);
+    if (tokenStart === end) return searchWithoutMarkup(bytes, start, end, needle);
+    const searches = this.decoder.templates.searchesFor(needle);
+    const table = tokenStart === start ? searches.alone : searches.prefixed;
+    const isPlain = markup === tokenStart;
     searched.length = 0;
-    if (tokenStart === end) {
-      if (!hasMarkup(bytes, start, end)) return needle.isInBytes(bytes, start, end);
-      if (!appendSearched(bytes, start, end)) return undefined;
-      return needle.isInBytes(searched.bytes, 0, searched.length);
-    }
-    const template = this.templateAt(tokenStart, end);
-    const tokenEnd = this.decoder.scanner.end;
-    if (template && indexOf(bytes, DOLLAR, tokenEnd, end) === end) {
-      const verdict = template.verdict(needle);
-      const isAlone = tokenStart === start && tokenEnd === end;
-      if (verdict === ALWAYS || (verdict !== DEPENDS && isAlone)) {
-        if (this.fits(template)) return verdict === ALWAYS;
-      } else if (
-        appendSearched(bytes, start, tokenStart) &&
-        this.decoder.templates.printer.print(template.format, searched) &&
-        appendSearched(bytes, tokenEnd, end)
-      ) {
-        return needle.isInBytes(searched.bytes, 0, searched.length);
+    if (
+      (isPlain || appendSearched(searched, bytes, start, tokenStart)) &&
+      this.plan(tokenStart, end, table)
+    ) {
+      const { answer } = table;
+      if (answer === ALWAYS) {
+        if (this.fits(table)) return true;
+      } else if (answer === IF_PRINTED) {
+        if (isPlain && tokenStart > start) searched.append(bytes, start, tokenStart);
+        if (this.loaded(table).print(table.format, searched))
+          return needle.isInBytes(searched.bytes, 0, searched.length);
+      } else if (this.messageLength > TOKEN_BYTES || this.fits(table)) {
+        // Missing arguments print their specifiers. Damaged ones leave the Base64, which is searched.
+        const isInLine = isPlain
+          ? needle.isInBytes(bytes, start, end)
+          : searchWithoutMarkup(bytes, start, end, needle);
+        const isInStrings =
+          answer === IN_STRINGS && needle.isInBytes(message, TOKEN_BYTES, this.messageLength);
+        if (isInLine === false && !isInStrings) return false;
       }
     }
     const decoded = this.decoder.detokenizer.bytes(this.line(index));
-    searched.length = 0;
-    if (!appendSearched(decoded, 0, decoded.length)) return undefined;
-    return needle.isInBytes(searched.bytes, 0, searched.length);
+    return searchWithoutMarkup(decoded, 0, decoded.length, needle);
   }
 
-  /** The template of the message at `start`, whose arguments the printer is then loaded with. */
-  private templateAt(start: number, end: number): Template | null {
-    const { scanner, templates } = this.decoder;
-    if (scanner.scan(this.bytes, start, true) !== MESSAGE || scanner.end > end) return null;
-    const { message, messageLength, domain } = scanner;
-    const template = domain === '' ? templates.find(tokenOf(message, messageLength) | 0) : null;
-    if (!template || (template.takesText && hasMarkup(message, TOKEN_BYTES, messageLength)))
-      return null;
-    templates.printer.load(message, Math.min(TOKEN_BYTES, messageLength), messageLength);
-    return template;
+  /** Reads a message that runs from `start` to the line's end, and has the table find its plan. */
+  private plan(start: number, end: number, table: PlanTable): boolean {
+    const { bytes } = this;
+    const length = readBase64(bytes, start + 1, endBeforeReset(bytes, start, end), message);
+    if (length < TOKEN_BYTES) return false;
+    this.messageLength = length;
+    const token = message[0]! | (message[1]! << 8) | (message[2]! << 16) | (message[3]! << 24);
+    if (!table.find(token)) return false;
+    return !table.takesText || findMarkup(message, TOKEN_BYTES, length) === length;
   }
 
-  private fits({ format }: Template): boolean {
-    return this.decoder.templates.printer.fit(format, false).ok;
+  private loaded({ printer }: PlanTable): PlanTable['printer'] {
+    printer.load(message, TOKEN_BYTES, this.messageLength);
+    return printer;
+  }
+
+  private fits(table: PlanTable): boolean {
+    return this.loaded(table).fit(table.format, false).ok;
   }
 }

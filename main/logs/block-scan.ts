@@ -9,11 +9,11 @@ export interface Scanned {
   readonly pool: ScanPool;
   /** The library's. */
   readonly revision: number;
-  /** A scan has a new result. */
-  changed(): void;
+  /** What is known of it changed. News that is not urgent is only progress. */
+  changed(isUrgent: boolean): void;
 }
 
-const PRIORITIES = { select: 0, plot: 1, survey: 2, export: 3 };
+export const PRIORITIES = { select: 0, plot: 1, export: 2, survey: 3 };
 
 /**
  * Keeps a task's result for every block, as the log grows and its tokens change. An outdated
@@ -30,6 +30,8 @@ export class BlockScan<Type extends Task['type']> implements Customer {
   private epoch: number;
   private waiting: (() => void)[] = [];
   private isStopped = false;
+  /** The revision at which every block last had its result. */
+  private caughtUp: number | undefined;
 
   constructor(
     private readonly log: Scanned,
@@ -44,10 +46,11 @@ export class BlockScan<Type extends Task['type']> implements Customer {
     return this.done.get(block.firstRow)?.result as Results[Type] | undefined;
   }
 
-  /** From 0 to 1. A last block that has only grown counts as done, or a live log never would be. */
+  /** From 0 to 1. Once it has caught up it stays 1, or a live log would never be done. */
   get progress(): number {
     const { source, revision } = this.log;
     if (this.failure || this.isStopped || source.blocks.length === 0) return 1;
+    if (this.caughtUp === revision) return 1;
     const isDone = (block: Block): boolean => this.done.get(block.firstRow)?.revision === revision;
     return source.blocks.filter(isDone).length / source.blocks.length;
   }
@@ -59,8 +62,13 @@ export class BlockScan<Type extends Task['type']> implements Customer {
 
   /** Call it when the blocks or the tokens have changed. */
   refresh(): void {
-    const { blocks, epoch } = this.log.source;
-    if (epoch !== this.epoch) this.failure = undefined;
+    const { blocks, epoch, progress } = this.log.source;
+    if (epoch !== this.epoch || progress < 1) this.caughtUp = undefined;
+    if (epoch !== this.epoch && this.failure) {
+      this.failure = undefined;
+      this.running.clear();
+      this.log.pool.add(this);
+    }
     const firstRow = epoch === this.epoch ? (blocks[0]?.firstRow ?? Infinity) : Infinity;
     if (firstRow > 0) for (const row of this.done.keys()) if (row < firstRow) this.done.delete(row);
     this.epoch = epoch;
@@ -97,10 +105,16 @@ export class BlockScan<Type extends Task['type']> implements Customer {
         if (blocks[index] !== block || revision !== log.revision) this.cursor = 0;
         // A block that was trimmed meanwhile may well have been unreadable.
         if (epoch !== log.source.epoch || block.firstRow < (blocks[0]?.firstRow ?? 0)) return;
-        if ('failure' in reply) this.failure ??= reply.failure;
-        else this.done.set(block.firstRow, { block, revision, result: reply.result });
-        log.changed();
-        if (this.running.size === 0 || this.failure || index >= blocks.length - 1) this.wake();
+        if ('failure' in reply) {
+          this.failure = reply.failure;
+          log.pool.remove(this);
+        } else this.done.set(block.firstRow, { block, revision, result: reply.result });
+        const isIdle = this.running.size === 0;
+        if (isIdle && log.source.progress === 1 && this.progress === 1)
+          this.caughtUp = log.revision;
+        const mayBeOver = !!this.failure || this.cursor >= blocks.length || isIdle;
+        log.changed(index === 0 || (mayBeOver && log.source.progress === 1));
+        if (mayBeOver) this.wake();
       },
     };
   }

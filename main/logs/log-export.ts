@@ -3,7 +3,7 @@ import { EXPORTERS } from '../../app/logs/export.ts';
 import type { Results, Task } from '../../app/logs/scans.ts';
 import type { Block } from '../../app/logs/source.ts';
 import { OutputFile } from '../files/write.ts';
-import type { Scanned } from './block-scan.ts';
+import { PRIORITIES, type Scanned } from './block-scan.ts';
 import type { Customer, ScanJob, ScanReply } from './scan-pool.ts';
 
 /** How many blocks may be made ahead of the one that is written next. */
@@ -11,7 +11,7 @@ const MAX_BLOCKS_AHEAD = 12;
 
 /** Writes the rows that a log has now to a file, which appears only once it is whole. */
 export class LogExport implements Customer {
-  readonly priority = 1;
+  readonly priority = PRIORITIES.export;
   /** Gives how many rows were written. */
   readonly finished: Promise<number>;
   private readonly blocks: Block[];
@@ -64,7 +64,7 @@ export class LogExport implements Customer {
       return this.fail(new SnoutError(reply.failure.status, reply.failure.message));
     this.ready.set(index, reply.result as Results['export']);
     this.writeReady();
-    this.log.changed();
+    this.log.changed(false);
   }
 
   private writeReady(): void {

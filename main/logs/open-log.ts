@@ -14,6 +14,10 @@ import { Viewer } from './viewer.ts';
 /** Beyond this many, the viewer that asked longest ago loses its scans until it asks again. */
 const MAX_VIEWERS = 6;
 const EVENT_INTERVAL_MS = 50;
+/** A growing block is scanned again no more often than this. */
+const GROWTH_INTERVAL_MS = 25;
+/** Drawing the page takes a core from the scan whose progress it shows. */
+const PROGRESS_INTERVAL_MS = 500;
 
 export interface Tokens {
   revision: number;
@@ -26,6 +30,9 @@ export class OpenLog implements Scanned {
   export: LogExport | undefined;
   private readonly viewers = new Map<string, Viewer>();
   private lastRead: { block: Block; rows: Rows } | undefined;
+  private epoch: number;
+  private refreshTimer: NodeJS.Timeout | undefined;
+  private eventDue = Infinity;
   private eventTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -35,7 +42,8 @@ export class OpenLog implements Scanned {
     private readonly onChange: () => void,
   ) {
     this.survey = new BlockScan(this, { type: 'survey' });
-    source.start(() => this.refresh());
+    this.epoch = source.epoch;
+    source.start(() => this.refreshSoon());
     this.refresh();
   }
 
@@ -52,11 +60,15 @@ export class OpenLog implements Scanned {
     return last ? last.firstRow + last.rowCount : 0;
   }
 
-  changed(): void {
-    this.eventTimer ??= setTimeout(() => {
-      this.eventTimer = undefined;
+  changed(isUrgent = true): void {
+    const wait = isUrgent ? EVENT_INTERVAL_MS : PROGRESS_INTERVAL_MS;
+    if (performance.now() + wait >= this.eventDue) return;
+    this.eventDue = performance.now() + wait;
+    clearTimeout(this.eventTimer);
+    this.eventTimer = setTimeout(() => {
+      this.eventDue = Infinity;
       this.onChange();
-    }, EVENT_INTERVAL_MS);
+    }, wait);
   }
 
   decodeWith(tokens: Tokens): void {
@@ -125,12 +137,21 @@ export class OpenLog implements Scanned {
     this.export?.cancel();
     this.source.close();
     clearTimeout(this.eventTimer);
+    clearTimeout(this.refreshTimer);
+  }
+
+  private refreshSoon(): void {
+    if (this.epoch !== this.source.epoch) this.refresh();
+    else this.refreshTimer ??= setTimeout(() => this.refresh(), GROWTH_INTERVAL_MS);
   }
 
   private refresh(): void {
+    clearTimeout(this.refreshTimer);
+    this.refreshTimer = undefined;
+    this.epoch = this.source.epoch;
     this.survey.refresh();
     for (const viewer of this.viewers.values()) for (const scan of viewer.scans) scan.refresh();
     this.pool.dispatch();
-    this.changed();
+    this.changed(this.source.progress === 1 || this.source.isLive);
   }
 }

@@ -9,7 +9,7 @@ import { Library } from '../triage/library.ts';
 import { readBlock } from './readers.ts';
 import type { ScanReply, ScanRequest } from './scan-pool.ts';
 
-const MAX_PREPARED_TASKS = 32;
+const MAX_PREPARED_TASKS = 16;
 
 const library = once(() => new Library(new Store(workerData as string)));
 const prepared = new Map<string, ReturnType<typeof prepare>>();

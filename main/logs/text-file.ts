@@ -182,11 +182,15 @@ export class TextFileSource implements LogSource {
 
   private rotate(): void {
     const next = openRegularFile(this.path);
-    // An editor saves by putting a new file in the old one's place.
-    const isSameLog = holds(next, this.head) && holds(next, this.tail);
-    this.rotated.push(this.descriptor);
+    const old = this.descriptor;
     this.descriptor = next;
-    if (isSameLog) return this.restart();
+    // rsync and editors put a longer copy in the old one's place, whose rows keep their numbers.
+    if (holds(next, this.head) && holds(next, this.tail)) {
+      closeSync(old);
+      this.blocks.length = this.blocks.findLastIndex(({ format }) => format === 'marker') + 1;
+      return this.rewind();
+    }
+    this.rotated.push(old);
     if (this.rotated.length > MAX_ROTATED_FILES) {
       closeSync(this.rotated.shift()!);
       this.blocks.splice(0, this.blocks.findIndex(({ format }) => format === 'marker') + 1);

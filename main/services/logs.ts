@@ -32,6 +32,7 @@ function isSameFile(a: string | undefined, b: string): boolean {
 export default function logsService(context: ServiceContext): Handlers<'logs'> {
   const { store, triage, uploadFolder } = context;
   const logs = logsOf(context);
+  const epochs = new WeakMap<LogSource, number>();
 
   const openAt = (path: string): LogSummary | undefined =>
     logs.find((source) => isSameFile(pathOf(source), path));
@@ -49,6 +50,10 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
 
   function bookmarksOf(logId: number): number[] {
     const { source, firstRow } = logs.get(logId);
+    // They marked rows that are gone.
+    if ((epochs.get(source) ?? source.epoch) !== source.epoch)
+      writeBookmarks(store(), source.key, []);
+    epochs.set(source, source.epoch);
     return readBookmarks(store(), source.key).filter((row) => row >= firstRow);
   }
 

@@ -8,7 +8,7 @@ import { measureNode, report, timeOnce } from './measure.ts';
 const MESSAGES = 1_000_000;
 const ROUNDS = 9;
 
-function load(messages) {
+export function load(messages) {
   const folder = join(cacheFolder('token-loads'), String(messages));
   if (!existsSync(folder)) {
     const script = fixture('tokens/make-load.mjs');

@@ -1,4 +1,9 @@
+import { LogDecoder } from '../../app/logs/decoder.ts';
+import { readLines } from '../../app/logs/lines.ts';
+import { TextRows } from '../../app/logs/text-rows.ts';
+import { TokenDatabase } from '../../app/tokens/database.ts';
 import { hashToken } from '../../app/tokens/hash.ts';
+import { readDatabase } from '../../app/tokens/read-database.ts';
 
 /** An argument that goes on the wire as a float, even if it is whole. */
 export const float = (value) => ({ float: value });
@@ -27,4 +32,12 @@ export function databaseOf(formats) {
     .map(([token, text]) => [token.toString(16).padStart(8, '0'), text.replaceAll('"', '""')])
     .map(([token, text]) => `${token},          ,"","${text}"\n`)
     .join('');
+}
+
+/** The rows of a text, decoded with these format strings. */
+export function rowsOf(text, formats = []) {
+  const { entries } = readDatabase(Buffer.from(databaseOf(formats)), 'tokens.csv');
+  const decoder = new LogDecoder(new TokenDatabase(entries));
+  const rows = new TextRows(readLines(new Uint8Array(Buffer.from(text)), 'utf-8'), decoder);
+  return { rows, decoder, indexes: [...Array(rows.count).keys()] };
 }

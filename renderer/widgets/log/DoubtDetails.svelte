@@ -3,8 +3,9 @@
   import type { Doubt } from '../../../app/logs/explain.ts';
   import { fromBase64 } from '../../../app/tokens/base64.ts';
   import { tokenText } from '../../../app/tokens/database.ts';
-  import { guessArguments } from '../../../app/tokens/guess.ts';
+  import { guessArguments, type Guess } from '../../../app/tokens/guess.ts';
   import { TOKEN_BYTES } from '../../../app/tokens/token-scanner.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Badge from '../Badge.svelte';
   import Copyable from '../Copyable.svelte';
@@ -17,9 +18,11 @@
   const { doubt }: { doubt: Doubt } = $props();
   const base64 = $derived(doubt.base64);
   const bytes = $derived(fromBase64(base64 ?? '')!.subarray(TOKEN_BYTES));
+  // Nearly any bytes can be read as many small integers, so the fewest arguments are likeliest.
+  const bySimplicity = (a: Guess, b: Guess): number => a.format.length - b.format.length;
   const guesses = $derived(
     bytes.length > 0 && bytes.length <= MAX_GUESSED_BYTES
-      ? guessArguments(bytes).guesses.slice(0, MAX_GUESSES)
+      ? guessArguments(bytes).guesses.toSorted(bySimplicity).slice(0, MAX_GUESSES)
       : [],
   );
 </script>
@@ -33,6 +36,11 @@
     stands for several strings, and nothing says which is meant.
   {:else}
     has a string that these arguments do not fit. The line is damaged, or from another build.
+  {/if}
+  {#if base64 !== null}
+    <button class="link" onclick={() => navigation.go('bytes', { text: `$${base64}` })}>
+      Inspect its bytes
+    </button>
   {/if}
 </p>
 {#if doubt.candidates.length > 0}
@@ -60,6 +68,9 @@
 {/if}
 
 <style>
+  .link {
+    margin-left: 8px;
+  }
   li {
     padding: 2px 0 2px 8px;
     border-left: 2px solid var(--border-strong);

@@ -7,7 +7,7 @@
   import CircleAlert from '@lucide/svelte/icons/circle-alert';
   import Download from '@lucide/svelte/icons/download';
   import { untrack } from 'svelte';
-  import { MAX_FILTERS, type LogSummary } from '../../../app/contract/logs.ts';
+  import type { LogSummary } from '../../../app/contract/logs.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import type { ViewId } from '../../shell/navigation.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
@@ -44,8 +44,6 @@
 
   function stackDraft(): void {
     if (model.draft.trim() === '') return focusRows();
-    if (model.filters.length >= MAX_FILTERS)
-      return notify('warning', `Up to ${MAX_FILTERS} filters can be stacked.`);
     model.addFilter(model.draft.trim());
     model.draft = '';
   }
@@ -58,7 +56,7 @@
   }
 
   $effect.pre(() => {
-    void [model.filters, model.draft];
+    void [model.filters, model.draft, model.height];
     untrack(() => model.holdSelection());
   });
 

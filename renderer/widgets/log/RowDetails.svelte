@@ -58,6 +58,7 @@
         {#each facts as { value, term } (term)}
           <span class="fact">
             <button class="clip" title="Show only {term}" onclick={() => model.addFilter(term)}>
+              <span class="muted">{term.split(':')[0]}</span>
               {value}
             </button>
             <button title="Hide {term}" onclick={() => model.addFilter(`-${term}`)}>−</button>

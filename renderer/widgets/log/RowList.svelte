@@ -121,6 +121,7 @@
           role="row"
           aria-selected={row.number === model.selected}
           style:height="{ROW_PIXELS}px"
+          onpointerdown={() => model.follow(false)}
           onclick={(event) => pick(row, event)}
         >
           <span class="gutter muted" role="rowheader">

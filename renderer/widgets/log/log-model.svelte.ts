@@ -1,4 +1,4 @@
-import { MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
+import { MAX_FILTERS, MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
 import type { Anchor, LogSummary, LogView, LogWindow } from '../../../app/contract/logs.ts';
 import type { ShownRow } from '../../../app/logs/explain.ts';
 import type { Plottable } from '../../../app/logs/numbers.ts';
@@ -84,7 +84,8 @@ export class LogModel {
     if (!window || rows === 0 || (this.isFollowing && rows > 0)) return;
     const isAtEnd = window.firstIndex + rows >= window.passing - this.height;
     const from = anchor !== this.answered && 'row' in anchor ? anchor : this.top;
-    if (rows > 0 && isAtEnd && !window.work) this.anchor = END;
+    if (rows > 0 && isAtEnd && !['read', 'filter'].includes(window.work?.type ?? ''))
+      this.anchor = END;
     else this.anchor = { row: from.row, shift: from.shift + rows };
   }
 
@@ -94,10 +95,11 @@ export class LogModel {
 
   /** Selects a row, and if it is out of sight, puts it `place` rows from the top. */
   show(row: number, place = this.height >> 1): void {
-    const inSight = this.window?.rows.find(({ number }) => number === row);
+    const rows = this.window?.rows.slice(0, this.height) ?? [];
+    const inSight = rows.find(({ number }) => number === row);
     this.selected = row;
     this.detail = inSight ?? this.detail;
-    this.anchor = inSight ? this.top : { row, shift: -place };
+    this.anchor = { row, shift: -(inSight ? rows.indexOf(inSight) : place) };
   }
 
   /** Shows a row by its number, even if the filters hide it. */
@@ -146,7 +148,9 @@ export class LogModel {
   }
 
   addFilter(filter: string): void {
-    if (!this.filters.includes(filter)) this.filters = [...this.filters, filter];
+    if (this.filters.includes(filter)) return;
+    if (this.filters.length < MAX_FILTERS) this.filters = [...this.filters, filter];
+    else notify('warning', `Up to ${MAX_FILTERS} filters can be stacked.`);
   }
 
   clearFilters(): void {
@@ -154,21 +158,30 @@ export class LogModel {
     this.draft = '';
   }
 
-  /** Keeps the selected row where it is on screen, while the rows around it come and go. */
+  /** Keeps the selected row where it is on screen, while the rows or the room around it change. */
   holdSelection(): void {
-    const place = this.window?.rows.findIndex(({ number }) => number === this.selected) ?? -1;
-    if (place >= 0 && !this.isFollowing) this.anchor = { row: this.selected!, shift: -place };
+    const place = this.selectedPlace;
+    if (place < 0 || this.isFollowing || this.height === 0) return;
+    this.anchor = { row: this.selected!, shift: -Math.min(place, this.height - 1) };
+  }
+
+  /** How far from the top the selected row is, or is about to be. Negative if it is out of sight. */
+  private get selectedPlace(): number {
+    const { anchor, selected } = this;
+    if (anchor !== this.answered && 'row' in anchor && anchor.row === selected)
+      return -anchor.shift;
+    return this.window?.rows.findIndex(({ number }) => number === selected) ?? -1;
   }
 
   private get top(): { row: number; shift: number } {
     return { row: this.window?.rows[0]?.number ?? 0, shift: 0 };
   }
 
-  /** A move starts at the selection, or without one at the edge of the screen. */
+  /** A move starts at the selection, or if that is out of sight, at the edge of the screen. */
   private startFor(step: number): number {
     const rows = this.window?.rows ?? [];
     const edge = step > 0 ? (rows[0]?.number ?? 0) - 1 : (rows.at(-1)?.number ?? 0) + 1;
-    return this.selected ?? edge;
+    return this.selectedPlace >= 0 ? this.selected! : edge;
   }
 
   private inTurn(move: () => Promise<void>): Promise<unknown> {
