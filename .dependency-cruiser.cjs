@@ -59,9 +59,9 @@ module.exports = {
     ),
     forbid(
       'no-cycles',
-      'Modules that need each other at run time are one module.',
-      {},
-      { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+      'Modules that need each other at run time are one module. A component may hold itself.',
+      { path: '^(.+)$' },
+      { circular: true, pathNot: '^$1$', viaOnly: { dependencyTypesNot: ['type-only'] } },
     ),
     forbid('no-unresolved', 'The import names nothing.', {}, { couldNotResolve: true }),
   ],

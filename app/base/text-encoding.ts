@@ -126,3 +126,11 @@ export class Utf8Transcoder {
     return this.decoder ? encodeUtf8(this.decoder.decode(chunk, { stream: !isLast })) : chunk;
   }
 }
+
+/** Judges by the beginning. A serial log may hold a little noise. */
+export function looksLikeText(bytes: Uint8Array): boolean {
+  const head = bytes.subarray(0, 4096);
+  const isControl = (byte: number): boolean =>
+    byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13);
+  return detectEncoding(head) !== 'utf-8' || head.filter(isControl).length * 50 < head.length;
+}

@@ -1,5 +1,3 @@
-import { detectEncoding } from './text-encoding.ts';
-
 /** `3 frames`, `1 frame`. */
 export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : many}`;
@@ -17,14 +15,6 @@ export function neutralise(text: string): string {
     /[\x00-\x08\x0b-\x1f\x7f-\x9f]/g,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
-}
-
-/** Judges by the beginning. A serial log may hold a little noise, and Windows may save UTF-16. */
-export function looksLikeText(bytes: Uint8Array): boolean {
-  const head = bytes.subarray(0, 4096);
-  const isControl = (byte: number): boolean =>
-    byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13);
-  return detectEncoding(head) !== 'utf-8' || head.filter(isControl).length * 50 < head.length;
 }
 
 /** Pads cells into columns, leaving out those that are empty. A long cell widens only its own row. */

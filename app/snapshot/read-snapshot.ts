@@ -1,6 +1,6 @@
 import { startsWith } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
-import { looksLikeText } from '../base/text.ts';
+import { looksLikeText } from '../base/text-encoding.ts';
 import { isElf } from '../elf/elf-file.ts';
 import { MAX_FIELDS, MAX_MESSAGE_DEPTH, MessageDecoder, type Damage } from './message-decoder.ts';
 import { SNAPSHOT, type Snapshot } from './schema.ts';

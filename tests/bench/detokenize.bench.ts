@@ -19,7 +19,6 @@ export function load(messages) {
   return { log, command: [cli, 'detokenize', 'base64', join(folder, 'db.csv'), '-i', log] };
 }
 
-/** In pieces, because a child's peak memory starts at what this process holds. */
 async function countDecodedLines(path) {
   let count = 0;
   for await (const line of createInterface(createReadStream(path)))

@@ -27,9 +27,12 @@ export function timeInTurns(commands, rounds) {
 export function measureNode(args) {
   const folder = temporaryFolder();
   const [hook, peak] = ['hook.cjs', 'peak'].map((name) => join(folder.path, name));
+  // On Linux, maxRSS starts at what the parent held when it forked.
   writeFileSync(
     hook,
-    `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(peak)}, String(process.resourceUsage().maxRSS)));`,
+    `const fs = require('fs');
+     const ownPeak = () => /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1];
+     process.on('exit', () => fs.writeFileSync(${JSON.stringify(peak)}, process.platform === 'linux' ? ownPeak() : String(process.resourceUsage().maxRSS)));`,
   );
   const milliseconds = timeOnce([process.execPath, '-r', hook, ...args]);
   const megabytes = (Number(readFileSync(peak, 'utf8')) * 1024) / 1e6;
