@@ -1,9 +1,11 @@
 import { baseName, neutralise } from '../../app/base/text.ts';
 import { Timer } from '../../app/base/timer.ts';
+import { ByteBuffer } from '../../app/tokens/byte-buffer.ts';
 import type { TokenSource } from '../../app/tokens/database.ts';
 import { Detokenizer } from '../../app/tokens/detokenizer.ts';
 import { describeEvent, LogRenderer } from '../../app/wire/log-renderer.ts';
 import type { LogLine, LogRow, RawRow } from '../../app/wire/rows.ts';
+import { appendEntryLine, appendJsonLine } from './json-lines.ts';
 
 const LEVELS = ['', 'DBG', 'INF', 'WRN', 'ERR', 'CRT', 'L6 ', 'FTL'];
 const LEVEL_COLOURS = ['', '2', '', '33', '31', '1;31', '1;31', '1;31'];
@@ -34,11 +36,12 @@ export class LogPrinter {
   private renderer: LogRenderer;
   private entries = 0;
   private lines: string[] = [];
+  private readonly out = new ByteBuffer();
   private readonly timer = new Timer();
 
   constructor(
     tokens: TokenSource,
-    private readonly write: (text: string) => void,
+    private readonly write: (bytes: Uint8Array) => void,
     private readonly options: PrintOptions,
   ) {
     this.renderer = new LogRenderer(new Detokenizer(tokens));
@@ -50,35 +53,41 @@ export class LogPrinter {
 
   /** @param isFramed Whether the stream has frames, between which a run of text is one event. */
   print(rows: RawRow[], isFramed: boolean): void {
-    let out = '';
     for (const raw of rows) {
       const row = this.renderer.render(raw);
-      if (!this.options.json) out += this.asText(row);
-      else if (row.kind !== 'text') out += this.takeLines(isFramed) + this.asJson(row);
-      else if (this.lines.push(row.text) === MAX_JOINED_LINES) out += this.takeLines(false);
+      if (!this.options.json) this.out.appendUtf8(this.asText(row));
+      else if (row.kind !== 'text') {
+        this.addLines(isFramed);
+        this.addJson(row);
+      } else if (this.lines.push(row.text) === MAX_JOINED_LINES) this.addLines(false);
     }
-    if (out) this.write(out);
+    this.writeOut();
     if (this.lines.length === 0) this.timer.stop();
     else if (!this.timer.isRunning) this.timer.start(JOIN_MS, () => this.flush(isFramed));
   }
 
   flush(isFramed: boolean): void {
     this.timer.stop();
-    this.write(this.takeLines(isFramed));
+    this.addLines(isFramed);
+    this.writeOut();
   }
 
-  private takeLines(join: boolean): string {
+  private writeOut(): void {
+    if (this.out.length > 0) this.write(this.out.contents().slice());
+    this.out.length = 0;
+  }
+
+  private addLines(join: boolean): void {
     const { lines } = this;
-    if (lines.length === 0) return '';
+    if (lines.length === 0) return;
     this.lines = [];
-    return (join ? [lines.join('')] : lines)
-      .map((text) => this.asJson({ kind: 'text', text }))
-      .join('');
+    for (const text of join ? [lines.join('')] : lines) this.addJson({ kind: 'text', text });
   }
 
-  private asJson(row: LogRow): string {
-    if (row.kind === 'log') this.entries++;
-    return `${JSON.stringify(row.kind === 'log' ? row : { before: this.entries, ...row })}\n`;
+  private addJson(row: LogRow): void {
+    if (row.kind !== 'log') return appendJsonLine(this.out, { before: this.entries, ...row });
+    this.entries++;
+    appendEntryLine(this.out, row);
   }
 
   private asText(row: LogRow): string {

@@ -7,7 +7,6 @@ import type { LiveDevice } from '../devices/live-device.ts';
 import type { DeviceCommandOptions } from './commands/device.ts';
 import { deviceOf, onInterrupt, tokensOf } from './connection.ts';
 import { LogPrinter } from './log-printer.ts';
-import { tell } from './output.ts';
 import { CLEAR_LINE } from './with-store.ts';
 
 export type Request = RequestOptions & TransferOptions;
@@ -24,7 +23,11 @@ export async function withDevice<T>(
   const { rpcLogging = false, timeout } = options;
   const device = await deviceOf(options, { rpcLogging, reconnect: false });
   if (rpcLogging) {
-    const printer = new LogPrinter(tokensOf(options), (text) => tell(text.trimEnd()), {});
+    const printer = new LogPrinter(
+      tokensOf(options),
+      (bytes) => void process.stderr.write(bytes),
+      {},
+    );
     device.on('received', ({ rows }) => printer.print(rows, device.isFramed));
   }
   const cancel = new AbortController();

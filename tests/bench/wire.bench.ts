@@ -5,12 +5,9 @@ import { concatBytes, encodeUtf8 } from '../../app/base/bytes.ts';
 import { TokenDatabase } from '../../app/tokens/database.ts';
 import { Detokenizer } from '../../app/tokens/detokenizer.ts';
 import { readDatabase } from '../../app/tokens/read-database.ts';
-import { encodeFrame, RPC_ADDRESS } from '../../app/wire/hdlc.ts';
 import { LogDecoder } from '../../app/wire/log-decoder.ts';
 import { LogRenderer } from '../../app/wire/log-renderer.ts';
-import { encodeMessage } from '../../app/wire/messages.ts';
-import { METHODS } from '../../app/wire/methods.ts';
-import { encodePacket, PacketType } from '../../app/wire/packet.ts';
+import { logFrame } from '../support/log-packets.ts';
 import { cli, fixture, readBytes, temporaryFolder } from '../support/paths.ts';
 import { report, timeInTurns } from './measure.ts';
 
@@ -33,19 +30,7 @@ function captureOf(log) {
       module: names[i % 4],
       thread: names[(i + first) % 4],
     }));
-    const payload = encodeMessage(METHODS.listen.response, {
-      entries,
-      firstEntrySequenceId: first,
-    });
-    const packet = {
-      ...METHODS.listen,
-      type: PacketType.SERVER_STREAM,
-      channelId: 1,
-      callId: 1,
-      status: 0,
-      payload,
-    };
-    frames.push(encodeFrame(RPC_ADDRESS, encodePacket(packet)));
+    frames.push(logFrame(first, entries));
   }
   return concatBytes(frames);
 }

@@ -63,7 +63,7 @@ export function declareDevice(program: Command): void {
   request('pull', 'copy a file from the device', '/trace/0.bin trace.bin -d /dev/ttyACM0')
     .argument('<remote>', REMOTE_HELP)
     .argument('[local]', "where it goes (default: the path's last part; -: stdout)")
-    .option('-o, --output <local>', 'the same')
+    .option('-o, --output <local>', 'where it goes, as a flag')
     .option('--legacy', LEGACY_HELP)
     .action(runOnFiles('pull'));
   request('push', 'copy a file to the device', 'update.bin 8 -d /dev/ttyACM0')

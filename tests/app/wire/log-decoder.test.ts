@@ -7,10 +7,9 @@ import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
 import { encodeFrame } from '../../../app/wire/hdlc.ts';
 import { LogDecoder } from '../../../app/wire/log-decoder.ts';
 import { lineOf, MessageReader } from '../../../app/wire/message-reader.ts';
-import { encodeMessage } from '../../../app/wire/messages.ts';
-import { METHODS } from '../../../app/wire/methods.ts';
-import { encodePacket, PacketType } from '../../../app/wire/packet.ts';
+import { PacketType } from '../../../app/wire/packet.ts';
 import { MAX_PIECE_BYTES } from '../../../app/wire/splitter.ts';
+import { logFrame, logPacket } from '../../support/log-packets.ts';
 import { cutInto, entry } from '../../support/tokens.ts';
 import { render, wireBytes, wireLines } from '../../support/wire.ts';
 
@@ -23,25 +22,6 @@ function decode(parts, decoder = new LogDecoder()) {
   );
 }
 
-function packet(firstEntrySequenceId, entries, more = {}) {
-  const payload = encodeMessage(METHODS.listen.response, {
-    firstEntrySequenceId,
-    entries: entries.map((item) =>
-      typeof item === 'string' ? { message: encodeUtf8(item) } : item,
-    ),
-  });
-  return encodePacket({
-    ...METHODS.listen,
-    type: PacketType.SERVER_STREAM,
-    channelId: 1,
-    callId: 1,
-    status: 0,
-    payload,
-    ...more,
-  });
-}
-
-const logs = (...args) => encodeFrame(82, packet(...args));
 const brief = (...parts) =>
   render(decode(parts)).map(
     (row) => row.message ?? row.text ?? `<${row.kind}${row.count ? ` ${row.count}` : ''}>`,
@@ -85,8 +65,8 @@ describe('any stream', () => {
   const part = fc.oneof(
     fc.uint8Array({ maxLength: 20 }),
     fc.constantFrom('~', '}', '\n', 'a line of text\r\n', 'no end', '$Zk0ThA==\n').map(bytesOf),
-    fc.nat(9).map((id) => logs(id, ['one\ntwo three four\n', { timeSinceLastEntry: 5n }])),
-    fc.nat(40).map((size) => logs(0, ['cut short']).slice(0, size)),
+    fc.nat(9).map((id) => logFrame(id, ['one\ntwo three four\n', { timeSinceLastEntry: 5n }])),
+    fc.nat(40).map((size) => logFrame(0, ['cut short']).slice(0, size)),
     fc.constant(encodeFrame(1, encodeUtf8('on address one\n'))),
   );
   const stream = fc.array(part, { maxLength: 12 }).map(concatBytes);
@@ -109,7 +89,10 @@ describe('any stream', () => {
   test('never hides a whole frame that follows it, whatever the pauses', () => {
     fc.assert(
       fc.property(stream, sizes, (bytes, cuts) => {
-        const pieces = cutInto(concatBytes([bytes, logs(0, ['the last\r\nof all\r\n.'])]), cuts);
+        const pieces = cutInto(
+          concatBytes([bytes, logFrame(0, ['the last\r\nof all\r\n.'])]),
+          cuts,
+        );
         expect(brief(...pieces.flatMap((piece) => [piece, 'pause'])).at(-1)).toBe(
           'the last\r\nof all\r\n.',
         );
@@ -143,22 +126,17 @@ describe('any stream', () => {
 
 describe('text among frames', () => {
   test('a reset in the middle of a frame leaves its boot text readable', () => {
-    const cut = logs(1, ['second']).slice(0, -5);
-    expect(brief(logs(0, ['first']), cut, 'ROM v2\r\nbooting\r\n', logs(0, ['again']))).toEqual([
-      'first',
-      '<corrupt-frame>',
-      'ROM v2\r\n',
-      'booting\r\n',
-      '<restart>',
-      'again',
-    ]);
+    const cut = logFrame(1, ['second']).slice(0, -5);
+    expect(
+      brief(logFrame(0, ['first']), cut, 'ROM v2\r\nbooting\r\n', logFrame(0, ['again'])),
+    ).toEqual(['first', '<corrupt-frame>', 'ROM v2\r\n', 'booting\r\n', '<restart>', 'again']);
   });
 
   test('a pause shows a prompt, and a panic after a cut frame', () => {
     const decoder = new LogDecoder();
     expect(decoder.write(encodeUtf8('uart:~$ '))).toEqual([]);
     expect(render(decoder.mark('pause'))).toEqual([{ kind: 'text', text: 'uart:~$ ' }]);
-    decoder.write(concatBytes([logs(0, ['x']).slice(0, -5), encodeUtf8('PANIC at 0x100\r\n')]));
+    decoder.write(concatBytes([logFrame(0, ['x']).slice(0, -5), encodeUtf8('PANIC at 0x100\r\n')]));
     expect(render(decoder.mark('pause'))).toEqual([
       { kind: 'corrupt-frame' },
       { kind: 'text', text: 'PANIC at 0x100\r\n' },
@@ -174,8 +152,8 @@ describe('text among frames', () => {
   });
 
   test('a lost link ends the frame that it cut', () => {
-    const frame = logs(0, ['one']);
-    expect(brief(frame.slice(0, 9), 'break', logs(0, ['two']))).toEqual([
+    const frame = logFrame(0, ['one']);
+    expect(brief(frame.slice(0, 9), 'break', logFrame(0, ['two']))).toEqual([
       '<corrupt-frame>',
       '<link-gap>',
       'two',
@@ -186,9 +164,9 @@ describe('text among frames', () => {
     expect(
       brief(
         encodeFrame(48, encodeUtf8('some\nlines\n')),
-        logs(0, ['a']),
-        logs(7, ['b'], { channelId: 2 }),
-        logs(1, ['c']),
+        logFrame(0, ['a']),
+        logFrame(7, ['b'], { channelId: 2 }),
+        logFrame(1, ['c']),
       ),
     ).toEqual(['a', 'c']);
   });
@@ -216,7 +194,12 @@ describe('sequence ids and time', () => {
 
   test('a loss that the device reports too is counted once', () => {
     expect(
-      brief(logs(0, ['a']), logs(6, [drop(3), 'b']), logs(8, [drop(4), 'c']), logs(9, ['d'])),
+      brief(
+        logFrame(0, ['a']),
+        logFrame(6, [drop(3), 'b']),
+        logFrame(8, [drop(4), 'c']),
+        logFrame(9, ['d']),
+      ),
     ).toEqual([
       'a',
       '<sequence-gap 2>',
@@ -230,7 +213,7 @@ describe('sequence ids and time', () => {
   });
 
   test('what came before the first message is told from what was lost', () => {
-    expect(decode([logs(40, ['a'])])[0]).toEqual({
+    expect(decode([logFrame(40, ['a'])])[0]).toEqual({
       kind: 'sequence-gap',
       count: 40,
       beforeConnecting: true,
@@ -238,15 +221,19 @@ describe('sequence ids and time', () => {
   });
 
   test('the id wraps', () => {
-    expect(brief(logs(0xffffffff, ['a', 'b']), logs(1, ['c'])).slice(1)).toEqual(['a', 'b', 'c']);
+    expect(brief(logFrame(0xffffffff, ['a', 'b']), logFrame(1, ['c'])).slice(1)).toEqual([
+      'a',
+      'b',
+      'c',
+    ]);
   });
 
   test('times are exact beyond 2^53, and approximate after a gap until the next absolute one', () => {
     const step = { timeSinceLastEntry: 2n };
     const rows = render(
       decode([
-        logs(0, [{ timestamp: 2n ** 60n + 1n }, step]),
-        logs(5, [step, { timestamp: -4n }, step]),
+        logFrame(0, [{ timestamp: 2n ** 60n + 1n }, step]),
+        logFrame(5, [step, { timestamp: -4n }, step]),
       ]),
     );
     expect(
@@ -261,7 +248,7 @@ describe('sequence ids and time', () => {
   });
 
   test('old firmware streams in responses', () => {
-    expect(brief(logs(0, ['a'], { type: PacketType.RESPONSE, callId: 0 }))).toEqual(['a']);
+    expect(brief(logFrame(0, ['a'], { type: PacketType.RESPONSE, callId: 0 }))).toEqual(['a']);
   });
 });
 
@@ -272,7 +259,7 @@ test('fields of an entry win over those in its message, and unknown tokens stay 
   ]);
   const message = encodeUtf8('■msg♦hi■module♦m■file♦f.c■core♦1');
   const rows = decode([
-    logs(0, [
+    logFrame(0, [
       { message, module: Uint8Array.of(7, 0, 0, 0), flags: 2 },
       { message: Uint8Array.of(1, 2, 3, 0xff) },
     ]),
@@ -285,7 +272,7 @@ test('fields of an entry win over those in its message, and unknown tokens stay 
 
 test('bare packets are told apart however they are cut, with or without call ids', () => {
   for (const callId of [0, 1]) {
-    const bytes = concatBytes([0, 1, 2].map((id) => packet(id, [`entry ${id}`], { callId })));
+    const bytes = concatBytes([0, 1, 2].map((id) => logPacket(id, [`entry ${id}`], { callId })));
     for (const size of [1, 7, 1000]) {
       const framer = new BarePacketFramer();
       const frames = [
