@@ -12,6 +12,7 @@ declare class TextEncoder {
 
 declare function setTimeout(callback: () => void, milliseconds: number): object;
 declare function clearTimeout(timer: object | undefined): void;
+declare const performance: { now(): number };
 
 interface AbortSignal {
   readonly aborted: boolean;

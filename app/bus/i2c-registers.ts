@@ -1,0 +1,42 @@
+import { concatBytes } from '../base/bytes.ts';
+import { checkRange } from './errors.ts';
+import type { I2cBus, I2cChip } from './i2c.ts';
+
+export const MAX_REGISTER_ADDRESS_BYTES = 4;
+
+/** A register's address as it is sent: 1 to 4 bytes. */
+export function registerAddress(
+  address: number,
+  byteCount: number,
+  order: 'big' | 'little' = 'big',
+): Uint8Array {
+  checkRange('The size of a register address', byteCount, 1, MAX_REGISTER_ADDRESS_BYTES);
+  checkRange(`A register address of ${byteCount * 8} bits`, address, 0, 2 ** (byteCount * 8) - 1);
+  const bytes = new Uint8Array(byteCount);
+  for (let i = 0; i < byteCount; i++) {
+    bytes[order === 'big' ? byteCount - 1 - i : i] = address >>> (8 * i);
+  }
+  return bytes;
+}
+
+/** Writes the register's address, then reads after a repeated start. */
+export function readRegister(
+  bus: I2cBus,
+  chip: I2cChip,
+  register: Uint8Array,
+  length: number,
+): Promise<Uint8Array> {
+  return bus.transfer(chip, [
+    { kind: 'write', bytes: register },
+    { kind: 'read', length },
+  ]);
+}
+
+export async function writeRegister(
+  bus: I2cBus,
+  chip: I2cChip,
+  register: Uint8Array,
+  value: Uint8Array,
+): Promise<void> {
+  await bus.transfer(chip, [{ kind: 'write', bytes: concatBytes([register, value]) }]);
+}
