@@ -1,14 +1,13 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { createReadStream, createWriteStream, existsSync, renameSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { promisify } from 'node:util';
 import { findElectron } from '../../main/files/electron-binary.ts';
 import { cli, temporaryFolder } from '../support/paths.ts';
 import { browserPath, openWorkbench } from '../support/workbench.ts';
 import { load } from './detokenize.bench.ts';
 import { report } from './measure.ts';
+import { cpuSeconds, megabytesInUse } from './processes.ts';
 
 const LINES = 10_000_000;
 /** In format strings, in string arguments, and in numbers, which have to be printed to be found. */
@@ -38,29 +37,6 @@ function expectedCounts(database, log) {
     const args = [process.execPath, cli, database, log, filter.replaceAll('"', '')];
     return Number(execFileSync('sh', ['-c', script, ...args]));
   });
-}
-
-/** Every process that this one started: the host and its browser. */
-async function processes() {
-  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
-  const all = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
-  const under = (parent) =>
-    all.flatMap(([pid, ppid, rss]) => (ppid === parent ? [{ pid, rss }, ...under(pid)] : []));
-  return under(process.pid);
-}
-
-const megabytesInUse = async () =>
-  (await processes()).reduce((sum, { rss }) => sum + (rss * 1024) / 1e6, 0);
-
-/** Unlike wall time, it says little about what else the machine is doing. 0 except on Linux. */
-async function cpuSeconds() {
-  const stats = (await processes()).map(({ pid }) =>
-    readFile(`/proc/${pid}/stat`, 'utf8').catch(() => ''),
-  );
-  const ticks = (await Promise.all(stats)).flatMap((stat) =>
-    stat.split(') ').at(-1).split(' ').slice(11, 13),
-  );
-  return ticks.reduce((sum, count) => sum + count / 100, 0);
 }
 
 async function secondsUntil(page, act, selector, pattern) {

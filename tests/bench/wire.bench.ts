@@ -18,19 +18,24 @@ const READ_BYTES = 1 << 16;
 const ROUNDS = 5;
 
 /** The messages of the token load as a device would send them, each with a time, a module and a thread. */
-function captureOf(log) {
+export function entriesOf(log) {
   const names = ['sensor', 'WorkQueue', 'RpcThread', 'radio'].map(encodeUtf8);
-  const lines = log.trimEnd().split('\n');
-  const frames = [];
-  for (let first = 0; first < lines.length; first += ENTRIES_PER_PACKET) {
-    const entries = lines.slice(first, first + ENTRIES_PER_PACKET).map((line, i) => ({
+  return readFileSync(log, 'latin1')
+    .trimEnd()
+    .split('\n')
+    .map((line, i) => ({
       message: Buffer.from(line.slice(1), 'base64'),
-      lineLevel: ((first + i) % 2000) * 8 + 2,
-      timestamp: (first + i) * 17,
-      module: names[i % 4],
-      thread: names[(i + first) % 4],
+      lineLevel: (i % 2000) * 8 + 2,
+      timestamp: i * 17,
+      module: names[(i % ENTRIES_PER_PACKET) % 4],
+      thread: names[i % 4],
     }));
-    frames.push(logFrame(first, entries));
+}
+
+function captureOf(all) {
+  const frames = [];
+  for (let first = 0; first < all.length; first += ENTRIES_PER_PACKET) {
+    frames.push(logFrame(first, all.slice(first, first + ENTRIES_PER_PACKET)));
   }
   return concatBytes(frames);
 }
@@ -62,7 +67,7 @@ export default function () {
     join(folder.path, name),
   );
   execFileSync(process.execPath, [fixture('tokens/make-load.mjs'), folder.path, String(ENTRIES)]);
-  const capture = captureOf(readFileSync(log, 'latin1'));
+  const capture = captureOf(entriesOf(log));
   writeFileSync(hdlc, capture);
   const [baseline, command] = timeInTurns(
     [
