@@ -1,5 +1,6 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 
 // CommonJS starts faster than ES modules on Node 20, and a sandboxed preload cannot be anything else.
 const commonJs = {
@@ -9,6 +10,13 @@ const commonJs = {
   chunkFileNames: '[name]-[hash].cjs',
 } as const;
 
+/** Each file costs a short command time, so what is always used together becomes one. */
+const loadedTogether = [
+  { name: 'base', test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk)|cli[\\/]output)\./ },
+  { name: 'tokens', test: /tokens[\\/](database|detokenizer|log-fields|elf-entries)\./ },
+  { name: 'analysis', test: /app[\\/](crash|firmware|symbols)[\\/]|main[\\/]firmware[\\/]/ },
+];
+
 /** Commander loads child_process, and half of Node with it, for a feature that Snout does not use. */
 const withoutChildProcess = {
   name: 'commander-without-child-process',
@@ -16,9 +24,20 @@ const withoutChildProcess = {
     id.includes('/commander/') ? code.replace("require('node:child_process')", 'undefined') : null,
 };
 
+/** V8 reads ASCII source much faster than any other. */
+const asciiOnly: Plugin = {
+  name: 'ascii-only',
+  generateBundle(_, bundle) {
+    const escape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(bundle)) {
+      if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escape);
+    }
+  },
+};
+
 export default defineConfig({
   main: {
-    plugins: [withoutChildProcess],
+    plugins: [withoutChildProcess, asciiOnly],
     build: {
       target: 'node20',
       minify: true,
@@ -32,7 +51,7 @@ export default defineConfig({
           'scan-worker': 'main/logs/scan-worker.ts',
           electron: 'main/electron/index.ts',
         },
-        output: commonJs,
+        output: { ...commonJs, codeSplitting: { groups: loadedTogether } },
       },
     },
   },

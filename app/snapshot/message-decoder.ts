@@ -1,15 +1,10 @@
-import protobuf from 'protobufjs/minimal.js';
 import { decodeUtf8 } from '../base/bytes.ts';
+import { DELIMITED, FieldReader, FIXED32, FIXED64, VARINT } from '../base/field-reader.ts';
 import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.ts';
 
 export const MAX_MESSAGE_DEPTH = 16;
 export const MAX_FIELDS = 2_000_000;
 const MAX_DAMAGE_REPORTS = 20;
-
-const VARINT = 0;
-const FIXED64 = 1;
-const DELIMITED = 2;
-const FIXED32 = 5;
 
 type Scalar = keyof ScalarTypes;
 type Fields = Record<string, unknown>;
@@ -21,7 +16,6 @@ export interface Damage {
   path: string;
 }
 
-const bits64 = ({ low, high }: protobuf.Long): bigint => (BigInt(high) << 32n) | BigInt(low >>> 0);
 const WIRE_TYPES: Partial<Record<Scalar, number>> = {
   fixed32: FIXED32,
   float: FIXED32,
@@ -40,125 +34,80 @@ export class MessageDecoder {
   /** How many values of the schema were read whole. */
   valueCount = 0;
   private fieldCount = 0;
-  private readonly reader: protobuf.Reader;
   private readonly path: string[] = [];
 
-  constructor(private readonly bytes: Uint8Array) {
-    this.reader = new protobuf.Reader(bytes);
-  }
+  constructor(private readonly bytes: Uint8Array) {}
 
   decode(schema: MessageSchema): Fields {
-    return this.readMessage(schema, this.bytes.length, {});
+    return this.readMessage(schema, 0, this.bytes.length, {});
   }
 
   /** `end` is where the message claims to end, which may be beyond the data. */
-  private readMessage(schema: MessageSchema, end: number, into: Fields): Fields {
-    const { reader } = this;
-    const limit = Math.min(end, this.bytes.length);
-    const depth = this.path.length;
-    while (reader.pos < limit) {
-      const start = reader.pos;
+  private readMessage(schema: MessageSchema, start: number, end: number, into: Fields): Fields {
+    const { bytes, path } = this;
+    const depth = path.length;
+    const limit = Math.min(end, bytes.length);
+    const reader = new FieldReader();
+    for (
+      reader.open(bytes, start, limit);
+      reader.at < limit && !reader.fault;
+      path.length = depth
+    ) {
+      const offset = reader.at;
       if (++this.fieldCount > MAX_FIELDS) {
-        if (this.fieldCount === MAX_FIELDS + 1) this.note('limit', start);
+        if (this.fieldCount === MAX_FIELDS + 1) this.note('limit', offset);
         break;
       }
-      reader.len = limit;
-      try {
-        this.readField(schema, end, into);
-      } catch (error) {
-        const ranOut = error instanceof RangeError && (depth === 0 || end > limit);
-        if (depth > 0 || !this.isPadding(start)) this.note(ranOut ? 'cut' : 'malformed', start);
-        break;
-      } finally {
-        this.path.length = depth;
+      const isWhole = reader.next();
+      const field = schema[reader.key >>> 3];
+      if (field) path.push(pathOf(field, into));
+      const ranOut = reader.fault === 'cut' && (depth === 0 || (end > limit && reader.at <= end));
+      if (!isWhole && !(ranOut && field && reader.at > limit && (reader.key & 7) === DELIMITED)) {
+        if (depth > 0 || !this.isPadding(offset)) this.note(ranOut ? 'cut' : 'malformed', offset);
+      } else if (!field) {
+        const unknown = (into['unknown'] ??= []) as UnknownField[];
+        unknown.push({ number: reader.key >>> 3, bytes: bytes.subarray(reader.start, reader.at) });
+      } else if (!this.readField(field, reader, into)) {
+        this.note('malformed', offset);
       }
     }
     if (end > limit) this.note('cut', limit);
-    reader.pos = limit;
     return into;
   }
 
-  private readField(schema: MessageSchema, end: number, into: Fields): void {
-    const { reader } = this;
-    const start = reader.pos;
-    const key = reader.uint32();
-    const wireType = key & 7;
-    if (key < 8 || ![VARINT, FIXED64, DELIMITED, FIXED32].includes(wireType)) {
-      throw new Error('not a field');
-    }
-    const field = schema[key >>> 3];
-    if (!field) {
-      const unknown = (into['unknown'] ??= []) as UnknownField[];
-      unknown.push({ number: key >>> 3, bytes: this.readRaw(wireType) });
-      return;
-    }
+  /** Gives false if what is on the wire is not of the field's type. */
+  private readField(field: Field, reader: FieldReader, into: Fields): boolean {
     const [name, type, repeated] = field;
-    const index =
-      repeated && typeof type === 'function'
-        ? `[${(into[name] as unknown[] | undefined)?.length ?? 0}]`
-        : '';
-    this.path.push(name + index);
     const expected = typeof type === 'function' ? DELIMITED : (WIRE_TYPES[type] ?? VARINT);
-    if (wireType === DELIMITED && (expected === DELIMITED || repeated)) {
-      const size = reader.uint32();
-      if (this.path.length > 1 && reader.pos + size > end)
-        throw new Error('longer than its record');
-      this.readDelimited(field, reader.pos + size, into);
-    } else if (wireType === expected) {
-      this.store(field, this.readNumber(type as Scalar), into);
-    } else {
-      this.readRaw(wireType);
-      this.note('malformed', start);
-    }
-  }
-
-  private readDelimited(field: Field, end: number, into: Fields): void {
-    const { reader } = this;
-    const [name, type, repeated] = field;
-    const limit = Math.min(end, reader.len);
+    const wireType = reader.key & 7;
+    if (wireType !== expected && !(wireType === DELIMITED && repeated)) return false;
+    const { start, at: end } = reader;
+    const isCut = end > this.bytes.length;
     if (typeof type === 'function') {
       if (this.path.length > MAX_MESSAGE_DEPTH) {
-        this.note('limit', reader.pos);
+        this.note('limit', start);
       } else {
         // A message that comes again adds to the first, which firmware uses to write it in parts.
         const message = (repeated ? undefined : (into[name] as Fields | undefined)) ?? {};
         if (repeated) ((into[name] ??= []) as Fields[]).push(message);
         else into[name] = message;
-        this.readMessage(type(), end, message);
+        this.readMessage(type(), start, end, message);
       }
-    } else if (WIRE_TYPES[type] !== DELIMITED) {
-      reader.len = limit;
-      while (reader.pos < limit) this.store(field, this.readNumber(type), into);
-    } else if (end === limit || type === 'memory') {
-      const bytes = this.bytes.subarray(reader.pos, limit);
+    } else if (wireType !== DELIMITED) {
+      this.store(field, numberOf(type, reader), into);
+    } else if (expected !== DELIMITED) {
+      const packed = new FieldReader();
+      const limit = Math.min(end, this.bytes.length);
+      packed.open(this.bytes, start, limit);
+      while (packed.at < limit && packed.value(expected))
+        this.store(field, numberOf(type, packed), into);
+      if (packed.fault && !isCut) return false;
+    } else if (!isCut || type === 'memory') {
+      const bytes = this.bytes.subarray(start, end);
       this.store(field, type === 'string' ? decodeUtf8(bytes) : bytes, into);
     }
-    if (end > limit) this.note('cut', limit);
-    reader.pos = limit;
-  }
-
-  private readNumber(type: Scalar): number | bigint | boolean {
-    const { reader } = this;
-    switch (type) {
-      case 'address': {
-        const { low, high } = reader.int64();
-        return high * 2 ** 32 + (low >>> 0);
-      }
-      case 'int64':
-        return bits64(reader.int64());
-      case 'uint64':
-        return BigInt.asUintN(64, bits64(reader.int64()));
-      default:
-        return reader[type as 'bool' | 'uint32' | 'int32' | 'fixed32' | 'float' | 'double']();
-    }
-  }
-
-  private readRaw(wireType: number): Uint8Array {
-    const { reader } = this;
-    if (wireType === DELIMITED) return reader.bytes();
-    const start = reader.pos;
-    reader.skipType(wireType);
-    return this.bytes.subarray(start, reader.pos);
+    if (isCut) this.note('cut', this.bytes.length);
+    return true;
   }
 
   private store([name, , repeated]: Field, value: unknown, into: Fields): void {
@@ -182,4 +131,22 @@ export class MessageDecoder {
       this.damage.push({ kind, offset, path: this.path.join('.') });
     }
   }
+}
+
+function pathOf([name, type, repeated]: Field, into: Fields): string {
+  const isRecord = repeated && typeof type === 'function';
+  return isRecord ? `${name}[${(into[name] as unknown[] | undefined)?.length ?? 0}]` : name;
+}
+
+function numberOf(type: Scalar, { low, high }: FieldReader): number | bigint | boolean {
+  if (type === 'bool') return (low | high) !== 0;
+  if (type === 'int32') return low;
+  if (type === 'address') return high * 2 ** 32 + (low >>> 0);
+  if (type === 'int64' || type === 'uint64')
+    return (BigInt(type === 'int64' ? high : high >>> 0) << 32n) | BigInt(low >>> 0);
+  if (type !== 'float' && type !== 'double') return low >>> 0;
+  const view = new DataView(new ArrayBuffer(8));
+  view.setInt32(0, high);
+  view.setInt32(4, low);
+  return type === 'float' ? view.getFloat32(4) : view.getFloat64(0);
 }

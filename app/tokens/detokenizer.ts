@@ -17,9 +17,6 @@ export type { DetokenizerOptions };
 /** Once a text has grown by this much, the rest of its tokens stay as they are. */
 export const MAX_GROWTH_BYTES = 1 << 26;
 
-// eslint-disable-next-line no-control-regex
-const HARMLESS_CONTROLS = /\x1b(?:\[[0-?]*[ -/]*[@-~]|[@-Z\\\]^_])|\p{White_Space}/gu;
-
 export interface DecodedArgument extends Omit<PrintedArgument, 'start' | 'end'> {
   /** Its place in the candidate's text, as for `slice`. Null if it became part of a nested token. */
   span: { start: number; end: number } | null;
@@ -66,7 +63,11 @@ export interface TokenInText {
 }
 
 function isPrintable(text: string): boolean {
-  return !/[^ -~]/.test(text) || !/\p{C}/u.test(text.replace(HARMLESS_CONTROLS, ''));
+  // Unicode's classes take milliseconds to compile, so the usual text does without them.
+  if (!/[^ -~■♦]/.test(text)) return true;
+  // eslint-disable-next-line no-control-regex
+  const harmless = /\x1b(?:\[[0-?]*[ -/]*[@-~]|[@-Z\\\]^_])|\p{White_Space}/gu;
+  return !/\p{C}/u.test(text.replace(harmless, ''));
 }
 
 /** As Python writes bytes, which is how Pigweed's tools show them. */

@@ -1,5 +1,5 @@
 import { concatBytes } from '../base/bytes.ts';
-import { FieldReader } from './field-reader.ts';
+import { FieldReader } from '../base/field-reader.ts';
 import { encodeFrame, RPC_ADDRESS } from './hdlc.ts';
 import { decodePacket, NO_BYTES } from './packet.ts';
 import { MAX_PIECE_BYTES } from './splitter.ts';

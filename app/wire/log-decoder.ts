@@ -1,4 +1,4 @@
-import { DELIMITED, FieldReader, VARINT } from './field-reader.ts';
+import { DELIMITED, FieldReader, VARINT } from '../base/field-reader.ts';
 import { LOG_ADDRESS, RPC_ADDRESS, type Frame } from './hdlc.ts';
 import { isText, splitLines } from './loose-text.ts';
 import { METHODS, sameMethod } from './methods.ts';

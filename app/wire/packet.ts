@@ -1,5 +1,5 @@
 import { STATUS_NAMES, type Status } from '../base/error.ts';
-import { DELIMITED, FieldReader, FIXED32, VARINT } from './field-reader.ts';
+import { DELIMITED, FieldReader, FIXED32, VARINT } from '../base/field-reader.ts';
 import { encodeMessage } from './messages.ts';
 
 export const PacketType = {

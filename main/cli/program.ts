@@ -23,7 +23,11 @@ const program = new Command('snout')
   .configureOutput({ writeOut: print })
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
-for (const declare of COMMANDS) declare(program);
+// Declaring every flag takes milliseconds, so it stops at the command that was asked for.
+for (const declare of COMMANDS) {
+  declare(program);
+  if (program.commands.some((command) => command.name() === process.argv[2])) break;
+}
 
 process.on('uncaughtException', (error) => process.exit(exitStatusFor(error)));
 program.parseAsync().catch((error: unknown) => {

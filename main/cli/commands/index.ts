@@ -17,7 +17,6 @@ import { declareSymbolize } from './symbolize.ts';
 /** Each declares its flags and imports its work only when it runs, so that every command starts fast. */
 export const COMMANDS: ((program: Command) => void)[] = [
   declareOpen,
-  declareServe,
   declareCrash,
   declareImport,
   declareGroups,
@@ -32,4 +31,5 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareDatabase,
   declareParseMessage,
   declareBytes,
+  declareServe,
 ];

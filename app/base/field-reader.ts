@@ -1,18 +1,21 @@
-import { uint32At } from '../base/bytes.ts';
+import { uint32At } from './bytes.ts';
 
 export const VARINT = 0;
 export const DELIMITED = 2;
 export const FIXED32 = 5;
-const FIXED64 = 1;
+export const FIXED64 = 1;
 
-/** Steps through protobuf fields without allocating, for the messages that every log passes through. */
+/**
+ * Steps through protobuf fields without allocating. Profiles named protobufjs's reader twice: for
+ * its speed on logs, and for its load time in a short command.
+ */
 export class FieldReader {
   /** The field's number times 8, plus its wire type. */
   key = 0;
   /** The halves of a number. */
   low = 0;
   high = 0;
-  /** Where a delimited value starts. It ends at `at`. */
+  /** Where the value starts, after any length. It ends at `at`. */
   start = 0;
   at = 0;
   /** Why `next` gave false, if not because the message was over. */
@@ -28,10 +31,15 @@ export class FieldReader {
   }
 
   next(): boolean {
+    this.key = 0;
     if (this.at >= this.end || !this.varint()) return false;
-    const key = (this.key = this.low);
-    const type = key & 7;
-    if (key < 8) return this.fail('malformed');
+    this.key = this.low;
+    return this.key < 8 ? this.fail('malformed') : this.value(this.key & 7);
+  }
+
+  /** Reads a value with no key before it, as in a packed field. A delimited one that is cut still has its `start` and `at`. */
+  value(type: number): boolean {
+    this.start = this.at;
     if (type === VARINT) return this.varint();
     if (type === DELIMITED) {
       if (!this.varint()) return false;
@@ -42,6 +50,8 @@ export class FieldReader {
       this.low = uint32At(this.bytes, this.at) | 0;
       this.at += 4;
     } else if (type === FIXED64) {
+      this.low = uint32At(this.bytes, this.at) | 0;
+      this.high = uint32At(this.bytes, this.at + 4) | 0;
       this.at += 8;
     } else {
       return this.fail('malformed');
