@@ -49,6 +49,7 @@ export default defineConfig({
           program: 'main/cli/program.ts',
           worker: 'main/backend/worker.ts',
           'scan-worker': 'main/logs/scan-worker.ts',
+          'spi-responder': 'main/bus/responder-process.ts',
           electron: 'main/electron/index.ts',
         },
         output: { ...commonJs, codeSplitting: { groups: loadedTogether } },

@@ -2,7 +2,15 @@
 // anything is installed, so they use Node alone.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
 export const root = resolve(import.meta.dirname, '..');
@@ -43,8 +51,28 @@ export function build() {
   run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
   rmSync('out/package', { recursive: true, force: true });
   run('tsc', ['-p', 'main/package/tsconfig.build.json'], toStderr);
+  buildI2cAddon();
   saveCompiledCode();
   writeFileSync('out/.built', '');
+}
+
+const I2C_ADDON_SOURCE = 'native/i2c/addon.c';
+
+/** It is N-API, so one build serves every Node and Electron. Without it, i2c-bus does what it can. */
+function buildI2cAddon() {
+  if (process.platform !== 'linux') return;
+  const addon = `out/native/i2c-${process.arch}.node`;
+  const builtAt = statSync(addon, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  if (builtAt > statSync(I2C_ADDON_SOURCE).mtimeMs) return;
+  mkdirSync('out/native', { recursive: true });
+  rmSync(addon, { force: true });
+  const headers = resolve(process.execPath, '../../include/node');
+  const flags = ['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-s', `-I${headers}`];
+  const compiler = process.env['CC'] || 'cc';
+  if (spawnSync(compiler, [...flags, '-o', addon, I2C_ADDON_SOURCE], toStderr).status === 0) return;
+  console.error(
+    `The I2C addon is left out. It needs ${compiler}, and Node's headers in ${headers}.`,
+  );
 }
 
 /** Runs the commonest short commands once, so that later runs start from their compiled code. */
@@ -67,7 +95,7 @@ export function buildIfStale() {
   const sources = ['app', 'main', 'preload', 'renderer'].flatMap((folder) =>
     readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
   );
-  const inputs = [...sources, 'package-lock.json', 'electron.vite.config.ts'];
+  const inputs = [...sources, I2C_ADDON_SOURCE, 'package-lock.json', 'electron.vite.config.ts'];
   if (inputs.some((path) => statSync(path).mtimeMs > builtAt)) build();
 }
 

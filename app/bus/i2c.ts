@@ -23,6 +23,7 @@ export interface I2cCapabilities {
   anyMessages: boolean;
   tenBit: boolean;
   noStart: boolean;
+  probes: readonly ProbeMethod[];
   /** The longest write that a read can follow with a repeated start. */
   maxRegisterAddressBytes: number;
   /** In one message. */
@@ -35,6 +36,7 @@ export const FULL_I2C: I2cCapabilities = {
   anyMessages: true,
   tenBit: true,
   noStart: true,
+  probes: ['read', 'write'],
   maxRegisterAddressBytes: MAX_I2C_MESSAGE_BYTES,
   maxReadBytes: MAX_I2C_MESSAGE_BYTES,
   maxWriteBytes: MAX_I2C_MESSAGE_BYTES,
@@ -111,6 +113,9 @@ export function checkI2cTransfer(
     checkRange('The length of a message', length, 0, Number.MAX_SAFE_INTEGER);
     if (message.noStart && !capabilities.noStart) {
       throw unsupported(name, 'leave out a start condition', 'Join the messages into one.');
+    }
+    if (length === 0 && !capabilities.probes.includes('write')) {
+      throw unsupported(name, 'send an address alone', 'Read or write a byte at least.');
     }
     const most = message.kind === 'read' ? capabilities.maxReadBytes : capabilities.maxWriteBytes;
     if (length > most) {

@@ -29,9 +29,10 @@ export interface ScanOptions {
 }
 
 /** A write probe can corrupt or lock the EEPROMs found here; a read can hang chips elsewhere. */
-export function probeMethodFor(address: number): ProbeMethod {
+function probeMethodFor({ capabilities }: I2cBus, address: number): ProbeMethod | undefined {
   const mayBeEeprom = (address >= 0x30 && address <= 0x37) || (address >= 0x50 && address <= 0x5f);
-  return mayBeEeprom ? 'read' : 'write';
+  const safestFirst: ProbeMethod[] = mayBeEeprom ? ['read'] : ['write', 'read'];
+  return safestFirst.find((method) => capabilities.probes.includes(method));
 }
 
 /** Probes each address once, in order. */
@@ -44,8 +45,9 @@ export async function scanI2c(bus: I2cBus, options: ScanOptions = {}): Promise<S
   for (let address = first; address <= last && !options.signal?.aborted; address++) {
     const entry: ScanEntry = { address, state: 'skipped', error: null };
     try {
-      if (!skip.includes(address)) {
-        entry.state = await probeInTime(bus, address, options.timeoutMs);
+      const method = probeMethodFor(bus, address);
+      if (method && !skip.includes(address)) {
+        entry.state = await probeInTime(bus, address, method, options.timeoutMs);
         timeouts = 0;
       }
     } catch (error) {
@@ -64,11 +66,12 @@ export async function scanI2c(bus: I2cBus, options: ScanOptions = {}): Promise<S
 function probeInTime(
   bus: I2cBus,
   address: number,
+  method: ProbeMethod,
   timeoutMs = DEFAULT_PROBE_TIMEOUT_MS,
 ): Promise<ProbeResult> {
   const timer = new Timer();
   return new Promise<ProbeResult>((resolve, reject) => {
     timer.start(timeoutMs, () => reject(timedOut(bus.name)));
-    bus.probe({ address }, probeMethodFor(address)).then(resolve, reject);
+    bus.probe({ address }, method).then(resolve, reject);
   }).finally(() => timer.stop());
 }

@@ -6,12 +6,14 @@ import { declareDatabase } from './database.ts';
 import { declareDetokenize } from './detokenize.ts';
 import { declareDevice } from './device.ts';
 import { declareGroups } from './groups.ts';
+import { declareI2c } from './i2c.ts';
 import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
 import { declareLogs, declareSerialDetokenizer } from './logs.ts';
 import { declareParseMessage } from './parse-message.ts';
 import { declareTokens } from './tokens.ts';
 import { declareOpen, declareServe } from './serve.ts';
+import { declareSpi } from './spi.ts';
 import { declareSymbolize } from './symbolize.ts';
 
 /** Each declares its flags and imports its work only when it runs, so that every command starts fast. */
@@ -26,6 +28,8 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareSymbolize,
   declareLogs,
   declareDevice,
+  declareI2c,
+  declareSpi,
   declareDetokenize,
   declareSerialDetokenizer,
   declareDatabase,
