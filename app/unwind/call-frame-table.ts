@@ -1,5 +1,6 @@
 import type { Address } from '../base/address.ts';
 import { unlessDamaged } from '../base/error.ts';
+import { memoize } from '../base/memoize.ts';
 import type { Reader } from '../base/reader.ts';
 import { lastAtOrBefore } from '../base/search.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
@@ -9,11 +10,11 @@ import type { UnwindRule } from './rules.ts';
 const DW_EH_PE_PCREL = 0x10;
 const DW_EH_PE_OMIT = 0xff;
 
+/** Where a function's record is. It is read in full only when a frame needs it. */
 interface Fde {
   start: Address;
   end: Address;
-  cie: Cie;
-  instructions: Reader;
+  offset: number;
 }
 
 /** Says whether a record describes code that the linker kept. */
@@ -22,9 +23,9 @@ export type IsLive = (start: Address, end: Address) => boolean;
 /** The call frame information of `.debug_frame` or `.eh_frame`. */
 export class CallFrameTable {
   private readonly fdes: Fde[] = [];
-  private readonly cies = new Map<number, Cie | undefined>();
   private readonly isEh: boolean;
   private readonly sectionAddress: Address;
+  private readonly section: Reader | undefined;
 
   constructor(
     private readonly elf: ElfFile,
@@ -33,15 +34,30 @@ export class CallFrameTable {
   ) {
     this.isEh = name === '.eh_frame';
     this.sectionAddress = elf.section(name)?.address ?? 0;
-    unlessDamaged(() => {
-      const section = elf.reader(name);
-      while (section.remaining >= 4) {
-        const { body, offsetSize } = nextRecord(section);
-        const fde = unlessDamaged(() => this.readFde(section, body, offsetSize));
-        if (fde && fde.end > fde.start && isLive(fde.start, fde.end)) this.fdes.push(fde);
+    const section = (this.section = unlessDamaged(() => elf.reader(name)));
+    let next = 0;
+    // A large firmware has tens of thousands of records, so this loop makes nothing but the index.
+    const index = (reader: Reader): void => {
+      while (next + 4 <= reader.end) {
+        const offset = (reader.offset = next);
+        next = Infinity;
+        const isLong = reader.u32() === 0xffffffff;
+        if (!isLong) reader.offset = offset;
+        const length = isLong ? reader.i64() : reader.u32();
+        if (length < 0 || length > reader.remaining) return;
+        next = reader.offset + length;
+        const cie = length > 0 ? this.cieOf(reader, isLong ? 8 : 4) : undefined;
+        if (!cie) continue;
+        const start = readStart(reader, cie);
+        const end = start + this.readEncoded(reader, cie.addressEncoding & 0x0f, cie.addressSize);
+        if (end > start && reader.offset <= next && isLive(start, end))
+          this.fdes.push({ start, end, offset });
       }
-    });
-    this.fdes.sort((a, b) => a.start - b.start);
+    };
+    // A damaged record costs only itself.
+    while (section && next + 4 <= section.end) unlessDamaged(() => index(section));
+    if (this.fdes.some((fde, i, all) => i > 0 && fde.start < all[i - 1]!.start))
+      this.fdes.sort((a, b) => a.start - b.start);
   }
 
   rangeAt(address: Address): Fde | undefined {
@@ -53,33 +69,28 @@ export class CallFrameTable {
     const fde = this.rangeAt(address);
     if (!fde) return undefined;
     const source = this.isEh ? 'eh-frame' : 'debug-frame';
-    const row = unlessDamaged(() =>
-      runCallFrameProgram(fde.cie, fde.instructions, fde.start, address),
-    );
-    return row && { source, ...row, returnRegister: fde.cie.returnRegister };
+    return unlessDamaged(() => {
+      const { body, offsetSize } = nextRecord(this.section!.at(fde.offset));
+      const cie = this.cieOf(body, offsetSize)!;
+      readStart(body, cie);
+      this.readEncoded(body, cie.addressEncoding & 0x0f, cie.addressSize);
+      if (cie.hasAugmentationData) body.skip(body.uleb());
+      const row = runCallFrameProgram(cie, body, fde.start, address);
+      return { source, ...row, returnRegister: cie.returnRegister };
+    });
   }
 
-  /** Undefined if the record is a CIE. */
-  private readFde(section: Reader, body: Reader, offsetSize: number): Fde | undefined {
-    const idOffset = body.offset;
-    const id = body.word(offsetSize);
+  /** Reads a record's first field. Undefined if the record is itself a CIE, or names a damaged one. */
+  private cieOf(record: Reader, offsetSize: number): Cie | undefined {
+    const idOffset = record.offset;
+    const id = record.word(offsetSize);
     if (this.isEh ? id === 0 : id === 0xffffffff || id === -1) return undefined;
-    const cieOffset = this.isEh ? idOffset - id : id;
-    if (!this.cies.has(cieOffset)) {
-      this.cies.set(
-        cieOffset,
-        unlessDamaged(() => this.readCie(section.at(cieOffset))),
-      );
-    }
-    const cie = this.cies.get(cieOffset);
-    if (!cie) return undefined;
-    const address = cie.readAddress(body);
-    // No instruction is at an odd address: some assemblers leave the Thumb bit in.
-    const start = address - (address & 1);
-    const size = this.readEncoded(body, cie.addressEncoding & 0x0f, cie.addressSize);
-    if (cie.hasAugmentationData) body.skip(body.uleb());
-    return { start, end: start + size, cie, instructions: body };
+    return this.cieAt(this.isEh ? idOffset - id : id);
   }
+
+  private readonly cieAt = memoize((offset: number) =>
+    unlessDamaged(() => this.readCie(this.section!.at(offset))),
+  );
 
   private readCie(section: Reader): Cie {
     const { body, offsetSize } = nextRecord(section);
@@ -119,6 +130,12 @@ export class CallFrameTable {
     const value = base + readFormat(reader, encoding & 0x0f, addressSize);
     return addressSize === 4 ? value >>> 0 : value;
   }
+}
+
+/** No instruction is at an odd address: some assemblers leave the Thumb bit in. */
+function readStart(record: Reader, cie: Cie): Address {
+  const address = cie.readAddress(record);
+  return address - (address & 1);
 }
 
 function nextRecord(section: Reader): { body: Reader; offsetSize: number } {
