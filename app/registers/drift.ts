@@ -1,0 +1,36 @@
+import { isScaled, withField } from './decode.ts';
+import type { Field } from './model.ts';
+import type { Drift } from './simulated-chip.ts';
+
+const ROOM_CELSIUS = 24;
+const SWING_CELSIUS = 2;
+/** A narrower field with no unit is more likely a state than a measurement. */
+const MIN_MEASUREMENT_BITS = 12;
+
+function isMeasurement(field: Field): boolean {
+  const isNumber = isScaled(field) || field.signed || field.width >= MIN_MEASUREMENT_BITS;
+  return field.access === 'read-only' && !field.enumerations && isNumber;
+}
+
+/** The raw value about which it moves, and how far. */
+function swingOf({ unit, scale = 1, offset = 0, signed, width }: Field): [number, number] {
+  if (unit === '°C') return [(ROOM_CELSIUS - offset) / scale, SWING_CELSIUS / scale];
+  return [signed ? 0 : 2 ** (width - 2), Math.max(1, 2 ** (width - 6))];
+}
+
+/** Moves each read-only measurement along a slow wave of its own, so that plots show something. */
+export function slowWaves(now: () => number = Date.now): Drift {
+  return ({ address, fields }, value) =>
+    fields.filter(isMeasurement).reduce((drifted, field) => {
+      const [centre, swing] = swingOf(field);
+      const angle = now() / (1500 + 170 * (address % 7)) + address + field.lsb;
+      const wave = 0.85 * Math.sin(angle) + 0.15 * Math.sin(4.3 * angle);
+      const half = 2 ** (field.width - 1);
+      const [least, most] = field.signed ? [-half, half - 1] : [0, 2 * half - 1];
+      return withField(
+        drifted,
+        field,
+        BigInt(Math.min(most, Math.max(least, Math.round(centre + swing * wave)))),
+      );
+    }, value);
+}

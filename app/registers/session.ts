@@ -1,0 +1,325 @@
+import { naming, SnoutError } from '../base/error.ts';
+import { checkI2cTransfer, formatChip, type I2cBus, type I2cChip } from '../bus/i2c.ts';
+import { recordI2c, recordSpi, TransactionHistory } from '../bus/recording.ts';
+import { scanI2c, type ScanEntry, type ScanOptions } from '../bus/scan.ts';
+import { checkSpiTransfer, type SpiBus, type SpiSettings } from '../bus/spi.ts';
+import { ChipLink, type PageState, type PreparedRead, type Reading } from './chip-link.ts';
+import { composeWrite, keptMask, parseEdit, type Edit } from './compose-write.ts';
+import { dumped, DUMP_FORMAT, type Dump, type Omission } from './dump.ts';
+import { scriptFromHistory } from './history-script.ts';
+import type { RegisterMap } from './model.ts';
+import type { Request } from './protocol.ts';
+import { checkHarmless, onlyReads, readOnlyError } from './raw-access.ts';
+import type { Entry, RegisterIndex } from './register-index.ts';
+import { runSteps, type LineReport, type RunOptions } from './run-script.ts';
+import type { ScriptStep } from './script.ts';
+import { pendingWrite, type PendingWrite, type WritePlan, type WriteResult } from './write-plan.ts';
+
+export const MAX_PENDING_WRITES = 64;
+
+export interface SessionOptions {
+  /** On I2C; the default is the map's first address. */
+  chip?: I2cChip | undefined;
+  /** On SPI, what is to differ from the map's settings. */
+  spi?: Partial<SpiSettings> | undefined;
+  /** Where its transactions are recorded; the default is a new one. */
+  history?: TransactionHistory | undefined;
+}
+
+export interface WriteOptions {
+  /** The default is to read back wherever that is safe. */
+  readBack?: boolean | undefined;
+}
+
+export interface Poll {
+  readings: Reading[];
+  omitted: { register: string; reason: Omission }[];
+}
+
+/** A list of names, worked out once for all the times that it is polled. */
+interface Selection {
+  names: readonly string[];
+  blocks: PreparedRead[];
+  omitted: Poll['omitted'];
+}
+
+/**
+ * A chip on a bus, and the only way to its registers. Calls run one at a time, in order, so that
+ * nothing comes between a page select and its access, or inside a read-modify-write.
+ */
+export class ChipSession {
+  /** A connection starts read-only. */
+  allowWrites = false;
+  /** Lets a read-only connection write the page select register, and nothing else. */
+  allowPageSelects = false;
+  readonly index: RegisterIndex;
+  private readonly pending = new Map<number, PendingWrite>();
+  private nextPlanId = 1;
+  private queue: Promise<unknown> = Promise.resolve();
+  private selection: Selection | undefined;
+
+  private constructor(
+    private readonly link: ChipLink,
+    readonly history: TransactionHistory,
+  ) {
+    this.index = link.index;
+  }
+
+  /** Sends nothing. For a chip with no map, give `NO_MAP`. */
+  static async open(
+    bus: I2cBus | SpiBus,
+    map: RegisterMap,
+    options: SessionOptions = {},
+  ): Promise<ChipSession> {
+    const { history = new TransactionHistory() } = options;
+    const { i2c, spi } = map.chip ?? {};
+    const address = i2c?.addresses[0];
+    const chip = options.chip ?? { address: address ?? 0, tenBit: i2c?.tenBit ?? false };
+    const recorded = bus.kind === 'i2c' ? recordI2c(bus, history.add) : recordSpi(bus, history.add);
+    const link = new ChipLink(recorded, map, chip);
+    if (
+      bus.kind === 'i2c' &&
+      !options.chip &&
+      address === undefined &&
+      link.index.entries.length > 0
+    )
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `The map of ${map.name} has no I2C address. Give one.`,
+      );
+    if (bus.kind === 'spi' && spi) {
+      const speedHz = Math.min(bus.settings.speedHz, spi.maxSpeedHz ?? Infinity);
+      const fromMap = link.index.entries.length > 0 && {
+        mode: spi.mode,
+        lsbFirst: spi.lsbFirst ?? false,
+        bitsPerWord: 8,
+        speedHz,
+      };
+      await bus.configure({ ...fromMap, ...options.spi });
+    }
+    return new ChipSession(link, history);
+  }
+
+  /** `0x48 on /dev/i2c-1`. */
+  get name(): string {
+    const { bus, chip } = this.link;
+    return bus.kind === 'i2c' ? `${formatChip(chip)} on ${bus.name}` : bus.name;
+  }
+
+  /** The latest value of each register that was read, with its time, by path. */
+  get readings(): ReadonlyMap<string, Reading> {
+    return this.link.readings;
+  }
+
+  /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
+  poll(names: readonly string[]): Promise<Poll> {
+    return this.inTurn(async () => {
+      const { blocks, omitted } = this.select(names);
+      const poll: Poll = { readings: [], omitted: [...omitted] };
+      const pages: PageState = {};
+      for (const block of blocks) {
+        if (block.page === undefined || (await this.reachPage(block.page, pages)))
+          poll.readings.push(...this.link.absorb(block, await this.link.send(block.request)));
+        else
+          for (const { entry } of block.parts)
+            poll.omitted.push({ register: entry.path, reason: 'other-page' });
+      }
+      return poll;
+    });
+  }
+
+  /** Reads one register on purpose, whatever its side effect. */
+  readOnce(name: string): Promise<Reading> {
+    return this.inTurn(() => {
+      const entry = this.index.find(name);
+      if (entry.hazard === 'write-only')
+        throw new SnoutError(
+          'FAILED_PRECONDITION',
+          `${entry.path} is write-only, so it was not read.`,
+        );
+      return this.readOnPage(entry, {});
+    });
+  }
+
+  /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
+  dump(names: readonly string[] = []): Promise<Dump> {
+    return this.inTurn(async () => {
+      const { link } = this;
+      const time = new Date().toISOString();
+      const entries = this.index.select(names);
+      const outcomes = new Map<string, bigint | Omission>();
+      const blocks = link.prepare(entries.filter(({ hazard }) => !hazard));
+      const pages: PageState = {};
+      if (blocks.some(({ page }) => page !== undefined)) await link.findPage(pages);
+      const firstPage = pages.page;
+      let hasAnswered = false;
+      for (const block of blocks) {
+        const isReached = block.page === undefined || (await this.reachPage(block.page, pages));
+        for (const { entry } of block.parts)
+          outcomes.set(entry.path, isReached ? 'failed' : 'other-page');
+        if (!isReached) continue;
+        try {
+          for (const { register, value } of link.absorb(block, await link.send(block.request)))
+            outcomes.set(register, BigInt(value));
+          hasAnswered = true;
+        } catch (error) {
+          // A chip that is there may still refuse one address.
+          if (!hasAnswered || !(error instanceof SnoutError) || error.status !== 'UNAVAILABLE')
+            throw error;
+        }
+      }
+      if (firstPage !== undefined) await this.reachPage(firstPage, pages);
+      const registers = entries.map((entry) =>
+        dumped(entry, entry.hazard ?? outcomes.get(entry.path)!),
+      );
+      return { format: DUMP_FORMAT, map: this.index.map.name, source: this.name, time, registers };
+    });
+  }
+
+  /** Works out the exact bytes of a write, reading the register if that is needed and safe. */
+  planWrite(name: string, edit: Edit, options: WriteOptions = {}): Promise<WritePlan> {
+    return this.inTurn(async () => {
+      const write = await this.draft(name, edit, options, true);
+      this.pending.set(write.plan.id, write).delete(write.plan.id - MAX_PENDING_WRITES);
+      return write.plan;
+    });
+  }
+
+  /** Sends the steps of a plan and nothing else. A plan can be sent once. */
+  commit(planId: number): Promise<WriteResult> {
+    return this.inTurn(() => {
+      const write = this.pending.get(planId);
+      if (!write)
+        throw new SnoutError(
+          'NOT_FOUND',
+          'This write was sent already, or is too old. Make the edit again.',
+        );
+      if (!this.allowWrites) throw readOnlyError(`the write to ${write.plan.register}`);
+      this.pending.delete(planId);
+      return write.send();
+    });
+  }
+
+  /** Plans and commits in one turn. `show` gets the plan before it is sent. */
+  write(
+    name: string,
+    edit: Edit,
+    options: WriteOptions & { show?: (plan: WritePlan) => void } = {},
+  ): Promise<WriteResult> {
+    return this.inTurn(async () => {
+      if (!this.allowWrites) throw readOnlyError(`the write to ${name}`);
+      const write = await this.draft(name, edit, options, false);
+      options.show?.(write.plan);
+      return write.send();
+    });
+  }
+
+  /** A raw transaction. While read-only, it must surely be a read, and cross no side effect. */
+  transfer(request: Request): Promise<Uint8Array> {
+    return this.inTurn(() => this.sendRaw(request));
+  }
+
+  /** Sends nothing unless every line is allowed and fits the bus. */
+  run(steps: readonly ScriptStep[], options: RunOptions = {}): Promise<LineReport[]> {
+    return this.inTurn(() => {
+      for (const step of steps)
+        if (step.kind === 'transfer')
+          naming(`Line ${step.line}`, () => this.checkRaw(step.request));
+      return runSteps(steps, (request) => this.sendRaw(request), options);
+    });
+  }
+
+  scan(options?: ScanOptions): Promise<ScanEntry[]> {
+    return this.inTurn(() => {
+      const { bus } = this.link;
+      if (bus.kind === 'i2c') return scanI2c(bus, options);
+      throw new SnoutError('INVALID_ARGUMENT', 'An SPI bus has no addresses to scan.');
+    });
+  }
+
+  /** The history, or a part of it, as a bring-up script. */
+  script(transactions = this.history.transactions): string {
+    return scriptFromHistory(transactions, this.link);
+  }
+
+  /** Closes the bus, once the calls before it have ended. */
+  close(): Promise<void> {
+    return this.inTurn(() => this.link.bus.close());
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    return (this.queue = this.queue.then(work, work));
+  }
+
+  private select(names: readonly string[]): Selection {
+    const last = this.selection;
+    if (last?.names.length === names.length && names.every((name, i) => name === last.names[i]))
+      return last;
+    const entries = names.length > 0 ? this.index.select(names) : [];
+    return (this.selection = {
+      names: [...names],
+      blocks: this.link.prepare(entries.filter(({ hazard }) => !hazard)),
+      omitted: entries.flatMap(({ path, hazard }) =>
+        hazard ? { register: path, reason: hazard } : [],
+      ),
+    });
+  }
+
+  /** False if that would take a write which is not allowed. */
+  private async reachPage(page: number, pages: PageState): Promise<boolean> {
+    await this.link.findPage(pages);
+    if (pages.page === page) return true;
+    if (!this.allowWrites && !this.allowPageSelects) return false;
+    await this.link.selectPage(page, pages);
+    return true;
+  }
+
+  private async readOnPage(entry: Entry, pages: PageState): Promise<Reading> {
+    const { page } = entry.register;
+    if (page === undefined || (await this.reachPage(page, pages))) return this.link.read(entry);
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `${entry.path} is on page ${page}, and selecting that is a write. Allow page selects first.`,
+    );
+  }
+
+  private async draft(
+    name: string,
+    edit: Edit,
+    { readBack = true }: WriteOptions,
+    isDeferred: boolean,
+  ): Promise<PendingWrite> {
+    const entry = this.index.find(name);
+    const { register } = entry;
+    const change = parseEdit(register, edit);
+    const pages: PageState = {};
+    const mustRead = !entry.hazard && keptMask(register, change) !== 0n;
+    const before = mustRead ? BigInt((await this.readOnPage(entry, pages)).value) : undefined;
+    const composed = composeWrite(register, change, {
+      read: before,
+      remembered: this.link.remembered.get(entry),
+    });
+    const draft = { entry, change, composed, before, isDeferred, readBack };
+    return pendingWrite(this.link, this.nextPlanId++, draft, pages);
+  }
+
+  private checkRaw(request: Request): void {
+    const { link } = this;
+    const { bus } = link;
+    if (request.kind === 'i2c' && bus.kind === 'i2c')
+      checkI2cTransfer(bus, request.chip, request.messages);
+    else if (request.kind === 'spi' && bus.kind === 'spi')
+      checkSpiTransfer(
+        bus,
+        request.segments.map(({ length }) => length),
+      );
+    else throw link.wrongBus(request);
+    if (!this.allowWrites) checkHarmless(request, link);
+  }
+
+  private sendRaw(request: Request): Promise<Uint8Array> {
+    this.checkRaw(request);
+    if (!onlyReads(request, this.link)) this.link.remembered.clear();
+    return this.link.send(request);
+  }
+}
