@@ -12,11 +12,14 @@ const MAX_NOTE_CHARACTERS = 1000;
 /** Bytes from a device, what happened to its link, or a line of Snout's own. */
 export type CaptureInput = Uint8Array | Mark | { note: string };
 
-interface Source extends Omit<SourceState, 'checkpoint'> {
-  decoder: LogDecoder;
-  isInBlock: boolean;
+export interface LastRows {
   lastEntryRow: number | null;
   rowBeforeRestart: number | null;
+}
+
+interface Source extends Omit<SourceState, 'checkpoint'>, LastRows {
+  decoder: LogDecoder;
+  isInBlock: boolean;
 }
 
 /** Turns what devices send into the records of one capture, in blocks that can each be read alone. */
@@ -67,10 +70,10 @@ export class Recorder {
     this.block.bytes = Infinity;
   }
 
-  /** The row of the device's last entry before it last restarted; with no restart seen, its last entry. */
-  rowBeforeRestart(source: number): number | null {
+  /** The rows of the device's last entry, and of its last before a restart or a lost link. */
+  lastRows(source: number): LastRows {
     const { rowBeforeRestart, lastEntryRow } = this.sources[source]!;
-    return rowBeforeRestart ?? lastEntryRow;
+    return { rowBeforeRestart, lastEntryRow };
   }
 
   private record(
@@ -104,7 +107,8 @@ export class Recorder {
     put(kind, payload, rows.length);
     for (const row of rows) {
       if (row?.kind === 'log') source.lastEntryRow = this.endRow;
-      else if (row?.kind === 'restart') source.rowBeforeRestart = source.lastEntryRow;
+      else if (row?.kind === 'restart' || row?.kind === 'link-gap')
+        source.rowBeforeRestart = source.lastEntryRow;
       this.endRow++;
     }
     this.block.rows += rows.length;

@@ -107,8 +107,8 @@ export const DEVICE_CHANNELS = {
 
 export interface DeviceEvents {
   'devices.changed': Bench;
-  /** A crash that the store did not have was fetched. */
-  'devices.crashed': { device: string; crashId: number; groupId: number };
+  /** A crash that the store did not have was fetched. `isEarlier` if it was there on connecting. */
+  'devices.crashed': { device: string; crashId: number; groupId: number; isEarlier: boolean };
   /** Each is JSON. A flood is thinned, and `skipped` counts what is left out. */
   'devices.answered': { callId: string; answers: string[]; skipped: number };
 }

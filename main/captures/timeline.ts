@@ -2,7 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toFailure, unlessDamaged } from '../../app/base/error.ts';
-import type { CaptureInput } from '../../app/captures/recorder.ts';
+import type { CaptureInput, LastRows } from '../../app/captures/recorder.ts';
 import { MpscStream } from '../../app/streams/mpsc.ts';
 import { onFile } from '../files/read.ts';
 import { CaptureWriter } from './capture-writer.ts';
@@ -29,8 +29,8 @@ export interface Throttle {
 /** One device's way into the timeline. */
 export interface Track {
   add(input: CaptureInput): void;
-  /** The row of the last entry before its last restart, or else the timeline's last row. */
-  rowBeforeRestart(): number;
+  /** `lastRow` is that of the whole timeline. */
+  lastRows(): LastRows & { lastRow: number };
   /** Resolves when the stream has taken all that was added. */
   close(): Promise<void>;
 }
@@ -99,7 +99,7 @@ export class Timeline {
         }
         pumping ??= pump();
       },
-      rowBeforeRestart: () => recorder.rowBeforeRestart(source) ?? Math.max(0, recorder.endRow - 1),
+      lastRows: () => ({ ...recorder.lastRows(source), lastRow: Math.max(0, recorder.endRow - 1) }),
       close: async () => {
         await pumping;
         writer.close();

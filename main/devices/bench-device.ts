@@ -11,8 +11,8 @@ import type { DeviceState, LiveDevice } from './live-device.ts';
 
 export interface BenchListener {
   changed(): void;
-  /** `row` is the timeline's last row from before the crash. */
-  crashed(crash: AddedCrash, row: number): void;
+  /** `row` is the timeline's last row from before the crash; null if it happened before connecting. */
+  crashed(crash: AddedCrash, row: number | null): void;
 }
 
 /** A device in the window: it feeds the timeline, and has its crashes fetched. */
@@ -21,6 +21,8 @@ export class BenchDevice {
   private transfer: (NonNullable<DeviceInfo['transfer']> & { controller: AbortController }) | null =
     null;
   private wasFramed = false;
+  /** What `rowBeforeRestart` was when every crash was last known to be stored; unset until then. */
+  private checked?: { rowBeforeRestart: number | null };
 
   constructor(
     readonly id: number,
@@ -33,9 +35,14 @@ export class BenchDevice {
     this.crashes = new CrashWatch(
       async () => {
         const fetched = await fetchCrashes(live.client, live.state.name, triage);
+        const { rowBeforeRestart, lastEntryRow, lastRow } = track.lastRows();
+        // A restart that was checked already is not this crash's, whose own may not show yet.
+        const hasRestarted = rowBeforeRestart !== (this.checked?.rowBeforeRestart ?? null);
+        const withoutRestart = this.checked ? (lastEntryRow ?? lastRow) : null;
+        if (fetched.every(({ stored }) => stored)) this.checked = { rowBeforeRestart };
         for (const { stored, path } of fetched) {
           if (!stored?.isNew) continue;
-          listener.crashed(stored, track.rowBeforeRestart());
+          listener.crashed(stored, hasRestarted ? rowBeforeRestart : withoutRestart);
           this.note(`Fetched and stored the crash ${path}`);
         }
         return fetched;

@@ -117,8 +117,13 @@ export class Bench {
     const device = new BenchDevice(++this.lastId, live, connection, track, this.context.triage(), {
       changed: () => this.changed(),
       crashed: ({ id, groupId }, row) => {
-        this.captures.linkCrash(id, timeline.captureId, row);
-        this.context.emit('devices.crashed', { device: name, crashId: id, groupId });
+        if (row !== null) this.captures.linkCrash(id, timeline.captureId, row);
+        this.context.emit('devices.crashed', {
+          device: name,
+          crashId: id,
+          groupId,
+          isEarlier: row === null,
+        });
       },
     });
     device.note(`Connected to ${name}`);

@@ -8,6 +8,8 @@ import type { FetchedCrash } from './fetch-crashes.ts';
 const SETTLE_MS = 500;
 /** Text may be that of a boot, but some boards print all the time. */
 const MIN_MS_BETWEEN_TEXT_CHECKS = 5000;
+/** A check reads every snapshot again, since a newer one can have the same name and size. */
+const MIN_MS_BETWEEN_TEXT_CHECKS_IF_HELD = 60_000;
 const RETRY_MS = 2000;
 const MAX_RETRIES = 3;
 
@@ -16,7 +18,8 @@ export class CrashWatch {
   held: HeldCrash[] = [];
   private readonly timer = new Timer();
   private isDue = true;
-  private isScheduled = false;
+  /** When the timer fires. */
+  private checkAt = Infinity;
   private lastCheck = 0;
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -27,20 +30,20 @@ export class CrashWatch {
 
   /** Call it with all that a device sends once it is known to speak RPC. */
   notice(rows: RawRow[]): void {
-    for (const { kind } of rows) {
-      const mayBeBoot =
-        kind === 'text' &&
-        this.held.length === 0 &&
-        Date.now() - this.lastCheck > MIN_MS_BETWEEN_TEXT_CHECKS;
-      this.isDue ||= kind === 'restart' || mayBeBoot;
+    this.isDue ||= rows.some(({ kind }) => kind === 'restart');
+    if (this.isDue) this.schedule(SETTLE_MS, 0);
+    else if (rows.some(({ kind }) => kind === 'text')) {
+      // A board prints its boot text once, so text that comes too soon is put off, not forgotten.
+      const pause =
+        this.held.length > 0 ? MIN_MS_BETWEEN_TEXT_CHECKS_IF_HELD : MIN_MS_BETWEEN_TEXT_CHECKS;
+      this.schedule(Math.max(SETTLE_MS, this.lastCheck + pause - Date.now()), 0);
     }
-    if (this.isDue && !this.isScheduled) this.schedule(SETTLE_MS, 0);
   }
 
   /** The device is, or will be, starting afresh: look when it next sends something. */
   expectBoot(): void {
     this.timer.stop();
-    this.isScheduled = false;
+    this.checkAt = Infinity;
     this.isDue = true;
   }
 
@@ -68,18 +71,21 @@ export class CrashWatch {
 
   stop(): void {
     this.timer.stop();
-    this.isScheduled = true;
+    this.checkAt = -Infinity;
   }
 
+  /** A check that is set for an earlier time stays. */
   private schedule(delayMs: number, retries: number): void {
-    this.isScheduled = true;
+    if (Date.now() + delayMs >= this.checkAt) return;
+    this.checkAt = Date.now() + delayMs;
     this.timer.start(delayMs, () => {
-      this.isDue = this.isScheduled = false;
+      this.isDue = false;
+      this.checkAt = Infinity;
       this.check().catch((error: unknown) => {
         const { status } = toFailure(error);
         // A device without the file service is not asked again for its text alone.
         if (status === 'NOT_FOUND') this.lastCheck = Infinity;
-        else if (status === 'DEADLINE_EXCEEDED' && retries < MAX_RETRIES && !this.isScheduled)
+        else if (status === 'DEADLINE_EXCEEDED' && retries < MAX_RETRIES)
           this.schedule(RETRY_MS, retries + 1);
       });
     });

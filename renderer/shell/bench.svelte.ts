@@ -32,7 +32,8 @@ export function showCapture(captureId: number, row?: number): Promise<boolean> {
 }
 
 on('devices.changed', (state) => (bench.state = state));
-on('devices.crashed', ({ device, crashId, groupId }) => {
-  notify('success', `${device} crashed. Its snapshot is stored, and is still on the device.`);
+on('devices.crashed', ({ device, crashId, groupId, isEarlier }) => {
+  const what = isEarlier ? 'had crashed before it was connected' : 'crashed';
+  notify('success', `${device} ${what}. Its snapshot is stored, and is still on the device.`);
   navigation.go('crashes', { groupId, crashId });
 });
