@@ -2,7 +2,7 @@
   import Plus from '@lucide/svelte/icons/plus';
   import X from '@lucide/svelte/icons/x';
   import type { FormField, MethodForm } from '../../../app/wire/forms.ts';
-  import { blankEntry, type Values } from './form-values.ts';
+  import { blankEntry, entriesOf, type Values } from './form-values.ts';
   import MessageForm from './MessageForm.svelte';
 
   let {
@@ -20,7 +20,7 @@
       if (other !== field && other.oneof !== null && other.oneof === field.oneof)
         values[other.name] = [];
     values[field.name] = [
-      ...(isList(field) ? (values[field.name] ?? []) : []),
+      ...(isList(field) ? entriesOf(values, field) : []),
       { ...blankEntry(), text },
     ];
   }
@@ -57,7 +57,7 @@
 
 <div class="fields">
   {#each fields as field (field.name)}
-    {@const entries = values[field.name] ?? []}
+    {@const entries = entriesOf(values, field)}
     <span class="name mono" title={field.comment ?? field.type}>{field.name}</span>
     <div class="entries column">
       {#if !isList(field) && field.input !== 'message'}

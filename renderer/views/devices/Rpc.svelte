@@ -27,7 +27,16 @@
   let outcome = $state<{ isOk: boolean; text: string }>();
 
   const load = (files?: string[]): unknown =>
-    attempt(async () => (known = await call('devices.methods', { files })));
+    attempt(async () => {
+      known = await call('devices.methods', { files });
+      // The chosen method may have gone with its file.
+      name = method?.name ?? name;
+      clear();
+    });
+  function clear(): void {
+    requests = [{}];
+    if (!callId) [answers, count, outcome] = [[], 0, undefined];
+  }
   const cancel = (): unknown =>
     callId && attempt(() => call('devices.cancelCall', { callId: callId! }));
   load();
@@ -76,7 +85,8 @@
               class="grow"
               aria-label="Method"
               bind:value={name}
-              onchange={() => (requests = [{}])}
+              disabled={callId !== undefined}
+              onchange={clear}
             >
               {#each known!.methods as one (one.name)}<option>{one.name}</option>{/each}
             </select>
