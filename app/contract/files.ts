@@ -31,9 +31,13 @@ export interface ImportResult {
 }
 
 export const FILE_CHANNELS = {
+  /** Begins a folder that the page has no path for, so that it is imported as a folder. */
+  'uploads.makeFolder': answers<string>().to({ name: path }),
   /** Sends part of a file that the page has no path for. Without `path`, it begins a new one. */
   'uploads.append': answers<{ path: string }>().to({
     name: path,
+    /** From `uploads.makeFolder`. `name` is then a path within it. */
+    folder: path.optional(),
     path: path.optional(),
     base64: z.string().max(2 * MAX_UPLOAD_CHUNK_BYTES),
   }),

@@ -1,6 +1,4 @@
-import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import {
   CHANNELS,
   type ChannelName,
@@ -12,6 +10,7 @@ import {
 import { version } from '../../package.json';
 import { PROCESS_LANES, SERVICES } from '../services/index.ts';
 import { Lane } from './lane.ts';
+import { newUploadFolder, removeUploads } from './upload-folder.ts';
 
 export interface BackendOptions {
   home: string;
@@ -35,7 +34,7 @@ export class Backend {
   };
 
   constructor(private readonly options: BackendOptions) {
-    this.uploadFolder = join(options.home, 'uploads', randomUUID());
+    this.uploadFolder = newUploadFolder(options.home);
   }
 
   /** Both arguments come from the page, so neither is trusted. */
@@ -70,7 +69,7 @@ export class Backend {
 
   async close(): Promise<void> {
     await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
-    rmSync(this.uploadFolder, { recursive: true, force: true });
+    removeUploads(this.uploadFolder);
   }
 
   private emit(message: EventMessage): void {

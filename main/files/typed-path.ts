@@ -3,9 +3,9 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 
-/** A path as typed into the window, where no shell expands `~`. */
+/** A path as typed into the window, where no shell expands `~` or takes off the quotes of "Copy as path". */
 export function typedPath(text: string): string {
-  return resolve(text.replace(/^~(?=[/\\]|$)/, homedir));
+  return resolve(text.replace(/^(["'])(.+)\1$/, '$2').replace(/^~(?=[/\\]|$)/, homedir));
 }
 
 /** The same, for a file that must not replace another. */

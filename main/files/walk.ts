@@ -1,10 +1,10 @@
 import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SnoutError } from '../../app/base/error.ts';
+import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { fileError, onFile } from './read.ts';
 
 export const HEAD_BYTES = 4096;
-const NEVER_SEARCHED = new Set(['.git', 'node_modules']);
 
 /** The regular files under `folder`, sorted. Links are followed, each folder once. */
 export function* walkSync(

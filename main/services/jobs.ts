@@ -1,7 +1,8 @@
-import { basename } from 'node:path';
+import { relative, sep } from 'node:path';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { Job } from '../../app/contract/session.ts';
 import { isInside } from '../files/places.ts';
+import { typedPath } from '../files/typed-path.ts';
 import type { Progress } from '../triage/importer.ts';
 import type { ServiceContext } from './context.ts';
 
@@ -37,9 +38,13 @@ export default function jobsService({
     }
   }
 
-  const sourceOf = (path: string): string => (isInside(uploadFolder, path) ? basename(path) : path);
+  const sourceOf = (path: string): string =>
+    isInside(uploadFolder, path)
+      ? relative(uploadFolder, path).split(sep).slice(1).join('/')
+      : path;
   return {
-    import: ({ paths }) => asJob((progress) => triage().import(paths, { ...progress, sourceOf })),
+    import: ({ paths }) =>
+      asJob((progress) => triage().import(paths.map(typedPath), { ...progress, sourceOf })),
     importSamples: () => asJob((progress) => triage().importSamples(progress)),
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
     cancel: ({ id }) => running.get(id)?.controller.abort(),

@@ -1,4 +1,5 @@
 import type { Handlers } from '../../app/contract/index.ts';
+import { typedPath } from '../files/typed-path.ts';
 import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
 import type { ServiceContext } from './context.ts';
 
@@ -10,7 +11,8 @@ export default function libraryService({ triage }: ServiceContext): Handlers<'li
     setContextLayout: ({ id, layout }) => library.setContextLayout(id, layout),
     setRule: (rule) => library.setRule(rule),
     removeRule: ({ pattern }) => library.removeRule(pattern),
-    addSourceFolder: (folder) => addSourceFolder(store, folder),
+    addSourceFolder: ({ folder, prefix }) =>
+      addSourceFolder(store, { folder: typedPath(folder), prefix }),
     removeSourceFolder: ({ folder }) => removeSourceFolder(store, folder),
   };
 }

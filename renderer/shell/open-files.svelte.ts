@@ -1,5 +1,6 @@
 // Every way that files come into the window ends here.
 import { toFailure } from '../../app/base/error.ts';
+import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { plural } from '../../app/base/text.ts';
 import { describeImport } from '../../app/contract/describe-import.ts';
 import type { ImportResult, SkippedFile } from '../../app/contract/files.ts';
@@ -56,39 +57,50 @@ export function openDropped({ items, files }: DataTransfer): Promise<boolean> {
   const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
   const dropped = [...files];
   const needsListing = entries.some((entry) => entry.isDirectory) && pathOf(dropped[0]!) === '';
-  return attempt(async () => openFiles(needsListing ? await filesUnder(entries) : dropped));
+  return attempt(async () =>
+    openFiles(needsListing ? await Promise.all(entries.map(readEntry)) : dropped),
+  );
 }
 
-async function filesUnder(entries: FileSystemEntry[]): Promise<File[]> {
-  const found: File[][] = [];
-  for (const entry of entries) {
-    if (entry.isFile) {
-      found.push([
-        await new Promise((resolve, reject) =>
-          (entry as FileSystemFileEntry).file(resolve, reject),
-        ),
-      ]);
-      continue;
+/** A folder that the browser gives no path for, with its files by their paths within it. */
+interface DroppedFolder {
+  name: string;
+  files: [path: string, file: File][];
+}
+
+async function readEntry(entry: FileSystemEntry): Promise<File | DroppedFolder> {
+  if (entry.isFile)
+    return new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const nextBatch = (): Promise<FileSystemEntry[]> =>
+    new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+  const files: DroppedFolder['files'] = [];
+  for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch()) {
+    for (const child of batch) {
+      if (NEVER_SEARCHED.has(child.name)) continue;
+      const found = await readEntry(child);
+      if (found instanceof File) files.push([child.name, found]);
+      else for (const [path, file] of found.files) files.push([`${child.name}/${path}`, file]);
     }
-    const reader = (entry as FileSystemDirectoryEntry).createReader();
-    const nextBatch = (): Promise<FileSystemEntry[]> =>
-      new Promise((resolve, reject) => reader.readEntries(resolve, reject));
-    for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch())
-      found.push(await filesUnder(batch));
   }
-  return found.flat();
+  return { name: entry.name, files };
 }
 
-async function openFiles(files: File[]): Promise<void> {
+const sizeOf = (item: File | DroppedFolder): number =>
+  item instanceof File ? item.size : item.files.reduce((sum, [, file]) => sum + file.size, 0);
+
+async function openFiles(items: (File | DroppedFolder)[]): Promise<void> {
   const paths: string[] = [];
   Object.assign(uploading, {
     done: 0,
-    total: files.reduce((sum, file) => sum + file.size, 0),
+    total: items.reduce((sum, item) => sum + sizeOf(item), 0),
     isCancelled: false,
   });
   try {
-    for (const file of files) {
-      paths.push(pathOf(file) || (await upload(file)));
+    for (const item of items) {
+      paths.push(
+        item instanceof File ? pathOf(item) || (await upload(item)) : await uploadFolder(item),
+      );
       if (uploading.isCancelled) return;
     }
   } finally {
@@ -97,13 +109,20 @@ async function openFiles(files: File[]): Promise<void> {
   await openPaths(paths);
 }
 
-async function upload(file: File): Promise<string> {
+async function uploadFolder({ name, files }: DroppedFolder): Promise<string> {
+  const folder = await call('uploads.makeFolder', { name });
+  for (const [path, file] of files) if (!uploading.isCancelled) await upload(file, path, folder);
+  return folder;
+}
+
+async function upload(file: File, name = file.name, folder?: string): Promise<string> {
   let path: string | undefined;
   let offset = 0;
   do {
     const chunk = file.slice(offset, (offset += UPLOAD_CHUNK_BYTES));
     ({ path } = await call('uploads.append', {
-      name: file.name,
+      name,
+      folder,
       path,
       base64: await toBase64(chunk),
     }));

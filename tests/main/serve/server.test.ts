@@ -100,6 +100,30 @@ test('the window hears of what the command line stores', async () => {
   expect((await ask('triage.facets', {})).result.crashCount).toBe(1);
 });
 
+test('an uploaded folder is imported as a folder, and a killed launch leaves no uploads for long', async () => {
+  const own = scratch();
+  const killed = await startServe(own);
+  const { ask } = await connect(killed.url);
+  const { result: folder } = await ask('uploads.makeFolder', { name: 'field' });
+  const send = (name, bytes) =>
+    ask('uploads.append', { name, folder, base64: Buffer.from(bytes).toString('base64') });
+  await send('unit7/crash.bin', corpusCase('null-call').bytes);
+  await send('../../main.c', 'int main(void);');
+  const { result } = await ask('jobs.import', { paths: [`"${folder}"`] });
+  expect(result.skipped).toMatchObject([{ path: join(folder, '_/_/main.c'), outcome: 'ignored' }]);
+  const crash = await ask('triage.crash', { id: result.lastCrash.id });
+  expect(crash.result.source).toBe('field/unit7/crash.bin');
+
+  process.kill(killed.pid, 'SIGKILL');
+  await killed.stop();
+  await (await startServe(own)).stop();
+  expect(readdirSync(join(own, 'uploads'))).toEqual([]);
+});
+
+test('serve stops cleanly when its store is no folder', async () => {
+  expect(await (await startServe(corpusCase('null-call').path)).stop()).toEqual([0, null]);
+});
+
 test('uploads stay in their folder, and are gone when serve stops', async () => {
   const own = scratch();
   const other = await startServe(own);

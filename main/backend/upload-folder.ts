@@ -1,0 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { readdirSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export const newUploadFolder = (home: string): string =>
+  join(home, 'uploads', `${process.pid}.${randomUUID()}`);
+
+function hasEnded(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ESRCH';
+  }
+}
+
+/** Removes this launch's uploads, and those that a killed one left. */
+export function removeUploads(own: string): void {
+  try {
+    for (const name of readdirSync(dirname(own))) {
+      const folder = join(dirname(own), name);
+      const pid = /^(\d+)\./.exec(name)?.[1];
+      if (folder === own || (pid && hasEnded(Number(pid))))
+        rmSync(folder, { recursive: true, force: true });
+    }
+  } catch {
+    // There are none, or the store's folder is unusable, which the window has reported.
+  }
+}
