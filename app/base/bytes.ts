@@ -1,5 +1,7 @@
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const HEX_PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+/** Joining strings is quickest for an id, but takes seconds and gigabytes for a large trace. */
+const MAX_JOINED_BYTES = 4096;
 
 /** Invalid sequences become U+FFFD. */
 export function decodeUtf8(bytes: Uint8Array): string {
@@ -11,9 +13,12 @@ export function encodeUtf8(text: string): Uint8Array {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  let text = '';
-  for (const byte of bytes) text += HEX_PAIRS[byte];
-  return text;
+  if (bytes.length <= MAX_JOINED_BYTES)
+    return bytes.reduce((text, byte) => text + HEX_PAIRS[byte], '');
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let at = 0; at < digits.length; at++)
+    digits[at] = HEX_PAIRS[bytes[at >> 1]!]!.charCodeAt(at & 1);
+  return utf8.decode(digits);
 }
 
 /** `0a ff`. */

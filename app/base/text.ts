@@ -30,3 +30,11 @@ export function alignColumns(rows: (string | number | null)[][]): string[] {
       .trimEnd(),
   );
 }
+
+/** JSON that cannot drive a terminal: `JSON.stringify` escapes only the controls below a space. */
+export function toSafeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\x7f-\x9f]/g,
+    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
+  );
+}

@@ -125,8 +125,8 @@ export class MessageDecoder {
   }
 
   private note(kind: Damage['kind'], offset: number): void {
-    // The data ends once, and the innermost place says the most.
-    if (kind === 'cut' && this.damage.some((earlier) => earlier.kind === 'cut')) return;
+    // The data ends or passes a limit once, and the innermost place says the most.
+    if (kind !== 'malformed' && this.damage.some((earlier) => earlier.kind === kind)) return;
     if (this.damage.length < MAX_DAMAGE_REPORTS) {
       this.damage.push({ kind, offset, path: this.path.join('.') });
     }

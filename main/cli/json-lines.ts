@@ -1,3 +1,4 @@
+import { toSafeJson } from '../../app/base/text.ts';
 import type { ByteBuffer } from '../../app/tokens/byte-buffer.ts';
 import type { LogLine } from '../../app/wire/rows.ts';
 
@@ -12,7 +13,7 @@ function appendString(out: ByteBuffer, text: string): void {
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
     if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH)
-      return out.appendUtf8(JSON.stringify(text));
+      return out.appendUtf8(toSafeJson(text));
     bytes[at++] = code;
   }
   bytes[at++] = QUOTE;
@@ -20,7 +21,7 @@ function appendString(out: ByteBuffer, text: string): void {
 }
 
 export function appendJsonLine(out: ByteBuffer, value: unknown): void {
-  out.appendUtf8(`${JSON.stringify(value)}\n`);
+  out.appendUtf8(`${toSafeJson(value)}\n`);
 }
 
 /** The same bytes as `appendJsonLine` gives, which would take half the time of a whole run. */

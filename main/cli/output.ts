@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { neutralise } from '../../app/base/text.ts';
+import { neutralise, toSafeJson } from '../../app/base/text.ts';
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -27,7 +27,7 @@ export function print(data: string | Uint8Array): void {
 }
 
 export function printJson(value: unknown): void {
-  print(`${JSON.stringify(value, null, 2)}\n`);
+  print(`${toSafeJson(value, 2)}\n`);
 }
 
 /** Says on stderr what went wrong, when the work goes on. */

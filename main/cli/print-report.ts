@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { toSafeJson } from '../../app/base/text.ts';
 import { renderReport } from '../../app/crash/render.ts';
 import type { CrashReport } from '../../app/crash/report.ts';
 import { onFile } from '../files/read.ts';
@@ -18,7 +19,7 @@ export function printReport(
   { json, markdown, outFile = '-' }: ReportOptions,
 ): void {
   const text = json
-    ? `${JSON.stringify(report, null, 2)}\n`
+    ? `${toSafeJson(report, 2)}\n`
     : renderReport(report, markdown ? 'markdown' : 'text');
   if (outFile === '-') print(text);
   else onFile(outFile, () => writeFileSync(outFile, text));

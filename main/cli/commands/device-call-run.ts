@@ -1,4 +1,4 @@
-import { alignColumns } from '../../../app/base/text.ts';
+import { alignColumns, toSafeJson } from '../../../app/base/text.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../app/wire/device-client.ts';
 import { deviceStreams } from '../../../app/wire/methods.ts';
 import { parseExactJson, ProtoLibrary } from '../../devices/proto-library.ts';
@@ -39,7 +39,7 @@ export async function call(
     options,
     async ({ client }, { signal, timeoutMs = isStream ? undefined : DEFAULT_TIMEOUT_MS }) => {
       try {
-        await method.call(client, requests, (answer) => print(`${JSON.stringify(answer)}\n`), {
+        await method.call(client, requests, (answer) => print(`${toSafeJson(answer)}\n`), {
           signal,
           timeoutMs,
         });

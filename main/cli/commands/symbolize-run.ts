@@ -1,6 +1,6 @@
 import { addressFromBigInt, hex } from '../../../app/base/address.ts';
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import { neutralise } from '../../../app/base/text.ts';
+import { neutralise, toSafeJson } from '../../../app/base/text.ts';
 import { ElfFile, ET_REL } from '../../../app/elf/elf-file.ts';
 import { Symbolizer, type SourceFrame } from '../../../app/symbols/symbolizer.ts';
 import { readBytesSync } from '../../files/read.ts';
@@ -88,12 +88,7 @@ function formatJson(address: string, found: SourceFrame[]): string {
     const { file, line, column, inlined } = frame;
     return { function: frame.function, file, line, column, inlined };
   });
-  // JSON escapes the other control characters by itself.
-  const text = JSON.stringify({ address, frames }).replace(
-    /[\x7f-\x9f]/g,
-    (character) => `\\u${hex(character.charCodeAt(0), 4).slice(2)}`,
-  );
-  return `${text}\n`;
+  return `${toSafeJson({ address, frames })}\n`;
 }
 
 function formatText(address: string, frames: SourceFrame[]): string {
