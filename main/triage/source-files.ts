@@ -1,8 +1,8 @@
 // An ELF's paths are only hints: files are read from the folders that the user named, and no others.
 import { realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { decodeUtf8 } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
+import { decodeText } from '../../app/base/text-encoding.ts';
 import type { SourceFolder } from '../../app/contract/library.ts';
 import type { SourceText } from '../../app/contract/triage.ts';
 import { isInside } from '../files/places.ts';
@@ -57,9 +57,7 @@ export function readSource(folders: SourceFolder[], file: string, line: number):
           : 'None of the source folders holds this file.',
     };
   }
-  const lines = decodeUtf8(readBytesSync(path))
-    .replace(/^\uFEFF/, '')
-    .split(/\r\n|\r|\n/);
+  const lines = decodeText(readBytesSync(path)).split(/\r\n|\r|\n/);
   if (line > lines.length) {
     return {
       found: false,

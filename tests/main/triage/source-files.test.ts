@@ -45,3 +45,9 @@ test('a file too short for the line is called another version', () => {
     'not the version that was built',
   );
 });
+
+test('source that was saved as UTF-16 has the same lines', () => {
+  const folder = scratch();
+  writeFileSync(join(folder, 'a.c'), '\uFEFFint a;\r\n// 20 °C', 'utf16le');
+  expect(readSource([{ folder, prefix: '' }], 'a.c', 2).lines).toEqual(['int a;', '// 20 °C']);
+});
