@@ -19,6 +19,9 @@ interface Choices {
   split: number;
 }
 
+const countSignatures = (crashes: Placement[]): number =>
+  new Set(crashes.map(({ signatureId }) => signatureId)).size;
+
 export class Grouping {
   constructor(private readonly store: Store) {}
 
@@ -87,8 +90,8 @@ export class Grouping {
       }
       store.run('UPDATE groups SET split = 1 WHERE id = ?', created);
       // Later crashes follow where a whole signature, or a whole call path of one, has left.
-      const staying = this.placementsIn(groupId);
-      for (const { signatureId, path } of this.placementsIn(created)) {
+      const [staying, leaving] = [this.placementsIn(groupId), this.placementsIn(created)];
+      for (const { signatureId, path } of leaving) {
         const kin = staying.filter((other) => other.signatureId === signatureId);
         if (kin.length === 0)
           store.run(
@@ -100,7 +103,8 @@ export class Grouping {
         else if (path !== '' && !kin.some((other) => other.path === path))
           this.route(signatureId, path, created);
       }
-      if (new Set(staying.map(({ signatureId }) => signatureId)).size === 1)
+      // A merge is undone only by taking out again what it brought in.
+      if (countSignatures(staying) === 1 && countSignatures([...staying, ...leaving]) > 1)
         store.run('UPDATE groups SET merged = 0 WHERE id = ?', groupId);
       return created;
     });
