@@ -57,6 +57,7 @@ export interface CrashRow {
 /** Where a crash stands in its group, from the newest. */
 export interface CrashPlace {
   id: number;
+  groupId: number;
   index: number;
   newer: number | null;
   older: number | null;
@@ -106,6 +107,8 @@ export const TRIAGE_CHANNELS = {
   }),
   /** Of the given crash if it is there, else of the newest. */
   'triage.place': answers<CrashPlace | null>().to({ groupId: id, filter, crashId: id.optional() }),
+  /** The group that a crash is in now. */
+  'triage.locate': answers<{ crashId: number; groupId: number }>().to({ crashId: id }),
   'triage.crash': answers<StoredCrash>().to({ id }),
   'triage.addNote': answers().to({ groupId: id, text: z.string().max(100_000) }),
   'triage.removeNote': answers().to({ groupId: id, noteId: id }),

@@ -15,6 +15,7 @@ import {
   describeUuid,
 } from './records.ts';
 import { describeRegisters } from './registers.ts';
+import { hasFailed, withRelated } from './related.ts';
 import type { CrashReport, Frame, ScanGuess, ThreadReport } from './report.ts';
 import { signatureOf } from './signature.ts';
 import { bytesPastLimit, findActiveThread, stackDepth, stateOf } from './threads.ts';
@@ -59,6 +60,7 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
   const { match, reason, fault, backtraces } = core;
   const finding = diagnose(core);
   const active = findActiveThread(threads);
+  const related = (snapshot.relatedSnapshots ?? []).map((one) => describeCore(opened, one));
   return {
     uuid: describeUuid(snapshot),
     fatal: metadata.fatal ?? false,
@@ -84,7 +86,10 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
     diagnosis: {
       kind: finding.kind,
       summary: finding.summary,
-      evidence: finding.evidence,
+      evidence: [
+        ...finding.evidence,
+        ...(finding.kind === 'no-fault' ? pointToFault(related) : []),
+      ],
       frame: finding.frame,
     },
     signature: signatureOf(core, finding),
@@ -107,9 +112,16 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
     })),
     traceData: traceData ? { size: traceData.length, hex: toHex(traceData) } : null,
     unknownFields: describeUnknown(snapshot.unknown),
-    related: (snapshot.relatedSnapshots ?? []).map((related) => describeCore(opened, related)),
+    related,
     problems: problemsOf(core),
   };
+}
+
+/** The core that wrote the file may only have been reporting another's crash. */
+function pointToFault(related: CrashReport[]): string[] {
+  const failed = related.flatMap(withRelated).find(hasFailed);
+  if (!failed) return [];
+  return [`${failed.device ?? 'A related core'} failed: ${failed.diagnosis.summary}`];
 }
 
 function describeFrames(core: Core, { frames }: Trace): Frame[] {

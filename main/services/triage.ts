@@ -10,6 +10,7 @@ export default function triageService({ triage }: ServiceContext): Handlers<'tri
     group: ({ id }) => groups.detail(id),
     crashes: ({ groupId, filter, offset, limit }) => groups.crashes(groupId, filter, offset, limit),
     place: ({ groupId, filter, crashId }) => groups.place(groupId, filter, crashId),
+    locate: ({ crashId }) => ({ crashId, groupId: crashes.groupOf(crashId) }),
     crash: ({ id }) => crashes.open(id),
     addNote: ({ groupId, text }) => grouping.addNote(groupId, text),
     removeNote: ({ groupId, noteId }) => grouping.removeNote(groupId, noteId),

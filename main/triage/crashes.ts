@@ -7,6 +7,11 @@ import { sha256, type Store } from '../store/store.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';
 import type { Library } from './library.ts';
 
+/** A clock that was never set counts from 1970, 1980 or 2000. */
+const EARLIEST_SET_CLOCK = Date.UTC(2001, 0, 1);
+/** Allows for a clock that keeps local time. */
+const MAX_CLOCK_LEAD_MS = 24 * 3600 * 1000;
+
 export interface NewCrash {
   bytes: Uint8Array;
   source: string;
@@ -46,7 +51,7 @@ export class Crashes {
       'SELECT group_id AS groupId, source, bytes FROM crashes JOIN snapshots USING (id) WHERE id = ?',
       id,
     );
-    if (!row) throw new SnoutError('NOT_FOUND', `There is no crash ${id}.`);
+    if (!row) throw noSuchCrash(id);
     const report = analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
     const log = this.store.get<StoredCrash['log']>(
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
@@ -56,7 +61,9 @@ export class Crashes {
   }
 
   groupOf(id: number): number {
-    return this.store.value<number>('SELECT group_id FROM crashes WHERE id = ?', id)!;
+    const groupId = this.store.value<number>('SELECT group_id FROM crashes WHERE id = ?', id);
+    if (groupId === undefined) throw noSuchCrash(id);
+    return groupId;
   }
 
   /** How many crashes wait to be analysed again. */
@@ -169,10 +176,17 @@ export class Crashes {
   }
 }
 
+const noSuchCrash = (id: number): SnoutError =>
+  new SnoutError('NOT_FOUND', `There is no crash ${id}.`);
+
 function columnsOf(summary: CrashSummary): Record<string, string | number | null> {
   const { happenedAt, version, device, buildId, uuid } = summary;
+  const isBelievable =
+    happenedAt !== null &&
+    happenedAt >= EARLIEST_SET_CLOCK &&
+    happenedAt <= Date.now() + MAX_CLOCK_LEAD_MS;
   return {
-    happenedAt,
+    happenedAt: isBelievable ? happenedAt : null,
     version,
     device,
     uuid,

@@ -136,7 +136,7 @@ export class GroupQueries {
     const id = ids[index];
     return id === undefined
       ? null
-      : { id, index, newer: ids[index - 1] ?? null, older: ids[index + 1] ?? null };
+      : { id, groupId, index, newer: ids[index - 1] ?? null, older: ids[index + 1] ?? null };
   }
 
   facets(): Facets {

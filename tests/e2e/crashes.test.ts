@@ -34,6 +34,26 @@ test('a dropped snapshot, then its ELF, give the backtrace with its source', asy
   await expect.poll(markedLine).toContain('return total / parts;');
   await page.getByRole('listbox', { name: 'Frames' }).press('End');
   await expect.poll(markedLine).toContain('int temperature = sensor_measure();');
+
+  // The open crash stays open when its ELF moves it into a group that is not the first.
+  const [known, moving] = ['wild-pointer-O0', 'wild-pointer-clang'].map(corpusCase);
+  await drop(
+    page,
+    known.path,
+    ...known.elfs,
+    ...[1, 2].map((n) => ({
+      name: 'more.bin',
+      bytes: altered(
+        'divide-inlined-O2',
+        ({ metadata }) => (metadata.snapshotUuid = Uint8Array.of(n)),
+      ),
+    })),
+  );
+  await text(page.getByRole('status')).toContain('3 snapshots');
+  await drop(page, moving.path);
+  await text(page.getByRole('main')).toContain('needs the ELF');
+  await drop(page, ...moving.elfs);
+  await diagnosis(page).toMatch(/route_lookup[^]*ELF matched[^]*clang/);
 });
 
 test('the samples are one click away, and a crash shows all its parts', async (context) => {

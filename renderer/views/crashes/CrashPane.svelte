@@ -1,8 +1,8 @@
 <script lang="ts">
   import Copy from '@lucide/svelte/icons/copy';
   import ScrollText from '@lucide/svelte/icons/scroll-text';
+  import { hasFailed, withRelated } from '../../../app/crash/related.ts';
   import { renderReport } from '../../../app/crash/render.ts';
-  import type { CrashReport } from '../../../app/crash/report.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
@@ -18,13 +18,14 @@
 
   const { id }: { id: number } = $props();
   const crash = new Query('triage.crash', () => ({ id }));
-  const withRelated = (report: CrashReport): CrashReport[] => [
-    report,
-    ...report.related.flatMap(withRelated),
-  ];
   const cores = $derived(crash.value ? withRelated(crash.value.report) : []);
   let chosenCore = $state({ crashId: 0, index: 0 });
-  const coreIndex = $derived(chosenCore.crashId === crash.value?.id ? chosenCore.index : 0);
+  // The group is that of the first core that failed.
+  const coreIndex = $derived(
+    chosenCore.crashId === crash.value?.id
+      ? chosenCore.index
+      : Math.max(0, cores.findIndex(hasFailed)),
+  );
   const report = $derived(cores[coreIndex]);
 
   let tab = $state('backtrace');
@@ -119,6 +120,8 @@
   .top > .row {
     flex: none;
     flex-wrap: wrap;
+    max-height: 64px;
+    overflow: auto;
   }
   .tabs {
     flex: none;

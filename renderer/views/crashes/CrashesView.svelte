@@ -25,6 +25,15 @@
     if (group) wanted ??= { groupId: group.id };
   });
 
+  // An ELF that arrives can move the open crash to another group, and the view goes with it.
+  const located = new Query('triage.locate', () =>
+    wanted?.crashId ? { crashId: wanted.crashId } : null,
+  );
+  $effect(() => {
+    const now = located.value;
+    if (now && now.crashId === wanted?.crashId) wanted.groupId = now.groupId;
+  });
+
   navigation.receive('crashes', (crash) => {
     filter = {};
     wanted = crash;
@@ -62,6 +71,9 @@
           {filter}
           crashId={wanted?.groupId === group.id ? wanted.crashId : undefined}
           onShow={(place) => (wanted = place)}
+          onPlaced={({ groupId, id }) => {
+            if (wanted?.groupId === groupId) wanted.crashId ??= id;
+          }}
         />
       {:else}
         <Empty title="No crash passes this filter">

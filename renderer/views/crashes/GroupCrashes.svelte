@@ -57,8 +57,8 @@
           <td class="nowrap">
             <button class="link" onclick={() => onOpen(crash.id)}>{formatTime(crash.seen)}</button>
           </td>
-          <td>{crash.version ?? '–'}</td>
-          <td>{crash.device ?? '–'}</td>
+          <td class="brief clip" title={crash.version}>{crash.version ?? '–'}</td>
+          <td class="brief clip" title={crash.device}>{crash.device ?? '–'}</td>
           <td><FirmwareBadge status={crash.firmware} /></td>
           <td class="muted wrap" title={crash.source}>
             {crash.source.split(/[/\\]/).slice(-2).join('/')}

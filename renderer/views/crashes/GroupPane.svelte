@@ -5,7 +5,8 @@
   import Merge from '@lucide/svelte/icons/merge';
   import Pencil from '@lucide/svelte/icons/pencil';
   import { plural } from '../../../app/base/text.ts';
-  import type { CrashFilter, GroupRow } from '../../../app/contract/triage.ts';
+  import { untrack } from 'svelte';
+  import type { CrashFilter, CrashPlace, GroupRow } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
@@ -24,14 +25,20 @@
     /** The newest if none is given. */
     crashId: number | undefined;
     onShow: (place: { groupId: number; crashId?: number }) => void;
+    /** Tells which crash is open, so that it can stay open as others arrive. */
+    onPlaced: (place: CrashPlace) => void;
   }
 
-  const { group, filter, crashId, onShow }: Props = $props();
+  const { group, filter, crashId, onShow, onPlaced }: Props = $props();
   const groupId = $derived(group.id);
   let tab = $state<'crash' | 'group'>('crash');
   let dialog = $state<'rename' | 'merge' | null>(null);
 
   const place = new Query('triage.place', () => ({ groupId, filter, crashId }));
+  $effect(() => {
+    const { value } = place;
+    if (value && tab === 'crash') untrack(() => onPlaced(value));
+  });
   const isResolved = $derived(group.status === 'resolved');
   const toggleResolved = (): Promise<boolean> =>
     attempt(() => call('triage.setResolved', { id: groupId, resolved: !isResolved }));

@@ -42,15 +42,15 @@
             <td>
               {#if log.level}<Badge tone={TONES[log.level]}>{log.level.toLowerCase()}</Badge>{/if}
             </td>
-            <td>{log.module ?? ''}</td>
-            <td>{log.thread ?? ''}</td>
+            <td class="brief clip" title={log.module}>{log.module ?? ''}</td>
+            <td class="brief clip" title={log.thread}>{log.thread ?? ''}</td>
             <td>
               {#if log.dropped > 0}<Badge tone="warning">
                   {plural(log.dropped, 'entry', 'entries')} dropped
                 </Badge>{/if}
               <span class="mono wrap">{log.message ?? ''}</span>
             </td>
-            <td class="muted small" title={log.file}>
+            <td class="brief clip muted small" title={log.file}>
               {baseName(log.file ?? '')}{log.line ? `:${log.line}` : ''}
             </td>
           </tr>

@@ -8,12 +8,7 @@
   const { device }: { device: DeviceInfo } = $props();
   const isAway = $derived(device.status !== 'connected');
   const show = (crashId: number): unknown =>
-    attempt(async () =>
-      navigation.go('crashes', {
-        crashId,
-        groupId: (await call('triage.crash', { id: crashId })).groupId,
-      }),
-    );
+    attempt(async () => navigation.go('crashes', await call('triage.locate', { crashId })));
 </script>
 
 {#each device.heldCrashes as { path, crashId, problem } (path)}

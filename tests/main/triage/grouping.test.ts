@@ -1,6 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { fixture } from '../../support/paths.ts';
-import { altered, corpusCase, corpusElf } from '../../support/snapshots.ts';
+import {
+  altered,
+  corpusCase,
+  corpusElf,
+  decodeSnapshot,
+  encodeSnapshot,
+} from '../../support/snapshots.ts';
 import { openTriage } from '../../support/triage.ts';
 
 const ELFS = fixture('crashes/elf');
@@ -176,7 +182,7 @@ test('a rule, a token database and a removal each redo the crashes that they con
 test('filters and search count only the crashes that pass', async () => {
   const triage = openTriage();
   const noon = {
-    timestamp: 86_400 + 43_200,
+    timestamp: Date.UTC(2024, 0, 2, 12) / 1000,
     clockParameters: {
       tickPeriodSecondsNumerator: 1,
       tickPeriodSecondsDenominator: 1,
@@ -211,8 +217,37 @@ test('filters and search count only the crashes that pass', async () => {
     ),
   ).toEqual([[2], [2, 1], [1], [1], [1], []]);
   expect(triage.groups.list({})[0]).toMatchObject({
-    firstSeen: '1970-01-02T12:00:00.000Z',
+    firstSeen: '2024-01-02T12:00:00.000Z',
     versionCount: 2,
     deviceCount: 2,
   });
+});
+
+test.each([
+  [86_400, false],
+  [1_700_000_000, true],
+  [8e12, false],
+])('a wall clock at %d s is believed: %s', async (timestamp, isBelieved) => {
+  const triage = openTriage();
+  const clockParameters = {
+    tickPeriodSecondsNumerator: 1,
+    tickPeriodSecondsDenominator: 1,
+    epochType: 2,
+  };
+  await triage.add(
+    copyOf('null-call', (snapshot) => (snapshot.timestamps = [{ timestamp, clockParameters }])),
+  );
+  const imported = triage.store.value('SELECT imported_at FROM snapshots');
+  expect(Date.parse(triage.groups.list({})[0].lastSeen)).toBe(
+    isBelieved ? timestamp * 1000 : imported,
+  );
+});
+
+test('a core that only reports a related crash points to it', async () => {
+  const triage = openTriage();
+  const relatedSnapshots = [decodeSnapshot(corpusCase('fpu-frame').bytes)];
+  const { lastCrash } = await triage.add(ELFS, encodeSnapshot({ relatedSnapshots }));
+  expect(triage.crashes.open(lastCrash.id).report.diagnosis.evidence).toEqual([
+    'thermostat-main-evt2 failed: The code in pid_terms (pid.c:19) read through a wild pointer, 0x9c0ffee0.',
+  ]);
 });
