@@ -67,6 +67,12 @@ export class Derivation {
     return known.base;
   }
 
+  /** The element, its base, and so on. */
+  lineage(element: Element): Element[] {
+    const base = this.baseOf(element);
+    return base ? [element, ...this.lineage(base)] : [element];
+  }
+
   /** Its own value, or else the one that it inherits. */
   value(element: Element, tag: string): Value | undefined {
     for (let from: Element | undefined = element; from; from = this.baseOf(from)) {

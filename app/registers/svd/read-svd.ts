@@ -3,6 +3,7 @@ import { memoize } from '../../base/memoize.ts';
 import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
 import { MAX_REGISTER_BITS, toBits } from '../model.ts';
 import type { Access, Field, Peripheral, Register, RegisterMap } from '../model.ts';
+import { hasReadAction, ones } from '../rules.ts';
 import { label, ownMembers } from './derivation.ts';
 import { FieldReader } from './fields.ts';
 import { Problems } from './problems.ts';
@@ -171,7 +172,7 @@ class DeviceReader {
     const fields = lists.get(key) ?? this.fields.fieldsOf(element, properties);
     if (!lists.has(key)) this.steps += fields.length;
     lists.set(key, fields);
-    const all = (1n << BigInt(size)) - 1n;
+    const all = ones(size);
     const mask = (resetMask ?? all) & all;
     const register: Register = {
       name: '',
@@ -189,6 +190,12 @@ class DeviceReader {
       }),
       fields,
     };
+    // A faulty field is left out, but its side effect must not go with it.
+    if (
+      !hasReadAction(register) &&
+      values.derivation.lineage(element).some((one) => one.mentionsReadAction)
+    )
+      register.readAction = 'modify';
     let weight = BYTES_PER_REGISTER + weightOf(register);
     for (const field of fields) weight += weightOf(field) + this.weighList(field.enumerations);
     return { registers: [register], weight };

@@ -20,6 +20,8 @@ export interface Element {
   /** The children that hold only text, by their tags. */
   values: Map<string, Value>;
   children: Element[];
+  /** Of a register: also in a part that is left out. */
+  mentionsReadAction: boolean;
 }
 
 /** The elements that hold others, and where each may stand. Any other is a value. */
@@ -69,7 +71,15 @@ function flatten(content: string): string {
 }
 
 function newElement(tag: string, at: number, parent?: Element, derivedFrom?: string): Element {
-  return { tag, at, parent, derivedFrom, values: new Map(), children: [] };
+  return {
+    tag,
+    at,
+    parent,
+    derivedFrom,
+    values: new Map(),
+    children: [],
+    mentionsReadAction: false,
+  };
 }
 
 class XmlReader {
@@ -126,19 +136,22 @@ class XmlReader {
 
   private enter(tag: string, at: number, attributes: string): void {
     const parents = PARENTS.get(tag)!;
+    let isMisplaced = false;
     if (!parents.includes(this.open.tag)) {
       // Only an element of the same kind shows that an end tag is missing.
       const sibling = this.innermost(tag);
       if (sibling?.parent) this.abandonUpTo(sibling.parent);
       else if (tag === 'cluster' && this.open.tag === 'register')
         this.abandonUpTo(this.open.parent!);
-      else this.problems.add(at, `<${tag}> belongs inside <${parents[0] || 'no other element'}>.`);
+      else isMisplaced = true;
     }
     if (++this.depth > MAX_XML_DEPTH)
       throw new SnoutError('INVALID_ARGUMENT', `Elements nest deeper than ${MAX_XML_DEPTH}.`);
     const base = attributes ? DERIVED_FROM.exec(attributes) : null;
     const element = newElement(tag, at, this.open, (base?.[1] ?? base?.[2])?.trim() || undefined);
-    this.open.children.push(element);
+    if (isMisplaced && tag !== 'device')
+      this.problems.add(at, `<${tag}> belongs inside <${parents[0]}>, and is left out.`);
+    else this.open.children.push(element);
     this.open = element;
   }
 
@@ -165,11 +178,17 @@ class XmlReader {
       this.problems.add(this.open.at, `<${this.open.tag}> is never closed.`);
   }
 
+  private noteReadAction(): void {
+    const register = this.innermost('register');
+    if (register) register.mentionsReadAction = true;
+  }
+
   /** Gives the index after the value whose text begins at `from`. */
   private readValue(tag: string, at: number, from: number): number {
     const { text } = this;
     const next = text.indexOf('<', from);
     if (next < 0) return text.length;
+    if (tag === 'readAction') this.noteReadAction();
     const keep = (value: string): unknown => this.open.values.set(tag, { text: value.trim(), at });
     const after = next + tag.length + 2;
     if (text[next + 1] === '/' && text[after] === '>' && text.startsWith(tag, next + 2)) {
