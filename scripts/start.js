@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { buildIfStale, installPackages, root, run } from './steps.js';
+import { createRequire } from 'node:module';
+import { buildIfStale, installPackages, root } from './steps.js';
 
 const DOWNLOAD_TIMEOUT_MS = 120_000;
 const PROBE_TIMEOUT_MS = 3000;
@@ -28,6 +29,6 @@ async function fetchElectron() {
 installPackages();
 buildIfStale();
 await fetchElectron();
-run(process.execPath, [`${root}/out/main/cli.cjs`, ...process.argv.slice(2)], {
-  cwd: process.env['INIT_CWD'],
-});
+// In this process, so that a signal to it reaches the workbench.
+process.chdir(process.env['INIT_CWD'] ?? root);
+createRequire(import.meta.url)('../out/main/cli.cjs');

@@ -1,7 +1,6 @@
 // The set-up steps that `npm start`, `npm test` and `npm run bench` share. These run before
 // anything is installed, so they use Node alone.
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import {
   existsSync,
   mkdirSync,
@@ -34,17 +33,27 @@ export function run(program, args, options = {}) {
 /** Set-up talks on stderr, which leaves stdout to the program that follows it. */
 const toStderr = /** @type {const} */ ({ stdio: /** @type {number[]} */ ([0, 2, 2]) });
 
-/** Installs the packages, unless these very ones are installed for this Node. */
+/**
+ * @param {string} path
+ * @returns {Record<string, { version?: string, optional?: boolean, devOptional?: boolean }>}
+ */
+function packagesIn(path) {
+  return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {};
+}
+
+/** Installs the packages, unless the locked ones are there and SQLite was built for this Node. */
 export function installPackages() {
-  const stamp = 'node_modules/.snout-installed';
-  const wanted = createHash('sha256')
-    .update(readFileSync('package-lock.json'))
-    .update(process.versions.modules)
-    .digest('hex');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const areLocked = Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional, devOptional }]) =>
+      path === '' ||
+      installed[path]?.version === version ||
+      (!installed[path] && (optional ?? devOptional)),
+  );
+  const probe = ['-e', "require('better-sqlite3')(':memory:')"];
+  if (areLocked && spawnSync(process.execPath, probe).status === 0) return;
   console.error('Installing packages. Compiling SQLite can take a few minutes.');
   run('npm', ['ci', '--include=dev'], toStderr);
-  writeFileSync(stamp, wanted);
 }
 
 export function build() {
