@@ -1,4 +1,4 @@
-import { addressFromBigInt, hex } from '../../../app/base/address.ts';
+import { addressFromBigInt } from '../../../app/base/address.ts';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { neutralise, toSafeJson } from '../../../app/base/text.ts';
 import { ElfFile, ET_REL } from '../../../app/elf/elf-file.ts';
