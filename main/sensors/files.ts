@@ -1,0 +1,44 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { SnoutError } from '../../app/base/error.ts';
+import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
+import { SAMPLES } from '../files/places.ts';
+import { onFile, readBytesSync } from '../files/read.ts';
+
+const SHIPPED = join(dirname(SAMPLES), 'sensors');
+
+function isFile(path: string): boolean {
+  return existsSync(path) && onFile(path, () => statSync(path).isFile());
+}
+
+export function shippedSensorNames(): string[] {
+  const files = readdirSync(SHIPPED).filter((name) => name.endsWith('.yaml'));
+  return files.map((name) => basename(name, '.yaml')).sort();
+}
+
+function readWithDeps(file: string, candidates: (dep: string) => string[]): Sensor {
+  return readSensor(readBytesSync(file), file, (dep) => {
+    const found = candidates(dep).find(isFile);
+    return found === undefined ? undefined : { file: found, bytes: readBytesSync(found) };
+  });
+}
+
+/** Whatever the working folder holds, these use their own definitions. */
+export function loadShippedSensor(name: string): Sensor {
+  const names = shippedSensorNames();
+  if (!names.includes(name.toLowerCase()))
+    throw new SnoutError(
+      'NOT_FOUND',
+      `${name}: There is no such file, and the sensors that come with Snout are ${names.join(', ')}.`,
+    );
+  return readWithDeps(join(SHIPPED, `${name.toLowerCase()}.yaml`), (dep) => [join(SHIPPED, dep)]);
+}
+
+/**
+ * @param source A file, or the name of a sensor that comes with Snout.
+ * @param includes Where `deps` are looked for, after the working folder.
+ */
+export function loadSensor(source: string, includes: string[] = []): Sensor {
+  if (/^\w+$/.test(source) && !isFile(source)) return loadShippedSensor(source);
+  return readWithDeps(source, (dep) => [dep, ...includes.map((folder) => join(folder, dep))]);
+}

@@ -1,0 +1,4 @@
+units:
+  voltage: { name: voltage, symbol: V }
+channels:
+  voltage: { description: A difference of electric potential, units: voltage }
