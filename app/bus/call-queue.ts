@@ -9,7 +9,7 @@ export class CallQueue {
 
   constructor(private readonly busName: string) {}
 
-  run<T>(call: () => Promise<T>): Promise<T> {
+  run<T>(call: () => T | Promise<T>): Promise<T> {
     if (this.closing) return Promise.reject(closedBus(this.busName));
     const result = this.last.then(call);
     this.last = result.catch(ignore);

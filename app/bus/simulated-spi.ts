@@ -1,6 +1,6 @@
 import { closedBus } from './errors.ts';
 import {
-  checkSpiSettings,
+  changeSpiSettings,
   checkSpiTransfer,
   DEFAULT_SPI_SETTINGS,
   DEFAULT_SPI_TRANSFER_BYTES,
@@ -38,9 +38,7 @@ export class SimulatedSpiBus implements SpiBus {
 
   configure(changes: Partial<SpiSettings>): Promise<void> {
     return this.whileOpen(() => {
-      const settings = { ...this.settings, ...changes };
-      checkSpiSettings(settings);
-      this.settings = settings;
+      this.settings = changeSpiSettings(this.settings, changes);
     });
   }
 

@@ -61,10 +61,14 @@ export interface SpiResponder {
   close(): Promise<void>;
 }
 
-export function checkSpiSettings({ mode, speedHz, bitsPerWord }: SpiSettings): void {
+/** Throws if the result is out of range. */
+export function changeSpiSettings(from: SpiSettings, changes: Partial<SpiSettings>): SpiSettings {
+  const { mode = from.mode, speedHz = from.speedHz } = changes;
+  const { bitsPerWord = from.bitsPerWord, lsbFirst = from.lsbFirst } = changes;
   checkRange('The SPI mode', mode, 0, 3);
   checkRange('The clock rate in Hz', speedHz, 1, MAX_SPI_SPEED_HZ);
   checkRange('The number of bits in a word', bitsPerWord, 1, MAX_SPI_WORD_BITS);
+  return { mode, speedHz, bitsPerWord, lsbFirst };
 }
 
 /** Throws unless `bus` can send segments of these lengths in one transfer. */

@@ -1,6 +1,5 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { BusAddress } from '../../app/bus/address.ts';
-import { DeviceI2cBus } from '../../app/bus/device-i2c.ts';
 import { unsupported } from '../../app/bus/errors.ts';
 import type { I2cBus } from '../../app/bus/i2c.ts';
 import type { SpiBus } from '../../app/bus/spi.ts';
@@ -24,8 +23,14 @@ export async function openBus(
         'start a transfer',
         'It is in target mode: use `snout spi respond`.',
       );
-    case 'device-i2c':
-      if (client) return new DeviceI2cBus(client, address.index, { timeoutMs: address.timeoutMs });
-      throw new SnoutError('NOT_FOUND', 'No device is connected. Connect one to use its I2C bus.');
+    case 'device-i2c': {
+      if (!client)
+        throw new SnoutError(
+          'NOT_FOUND',
+          'No device is connected. Connect one to use its I2C bus.',
+        );
+      const { DeviceI2cBus } = await import('../../app/bus/device-i2c.ts');
+      return new DeviceI2cBus(client, address.index, { timeoutMs: address.timeoutMs });
+    }
   }
 }

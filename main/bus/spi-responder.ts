@@ -2,7 +2,12 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { closedBus, unsupported } from '../../app/bus/errors.ts';
-import { checkSpiTransfer, DEFAULT_SPI_SETTINGS, responderBusy } from '../../app/bus/spi.ts';
+import {
+  changeSpiSettings,
+  checkSpiTransfer,
+  DEFAULT_SPI_SETTINGS,
+  responderBusy,
+} from '../../app/bus/spi.ts';
 import type { SpiCompletion, SpiResponder, SpiSettings } from '../../app/bus/spi.ts';
 import { BUILT } from '../files/places.ts';
 import type { ResponderAnswer, ResponderRequest } from './responder-process.ts';
@@ -18,10 +23,13 @@ export async function openSpiResponder(
       'It drives the clock itself. Put its controller in target mode in the device tree.';
     throw unsupported(path, 'respond', remedy);
   }
-  const responder = new SpidevResponder(path, { ...DEFAULT_SPI_SETTINGS, ...changes });
+  const responder = new SpidevResponder(path, changeSpiSettings(DEFAULT_SPI_SETTINGS, changes));
   await responder.start();
   return responder;
 }
+
+/** spidev tells nothing of a transfer that was cut short. */
+const cancelled = (): SpiCompletion => ({ status: 'CANCELLED', received: new Uint8Array() });
 
 class SpidevResponder implements SpiResponder {
   readonly capabilities = spidevCapabilities();
@@ -46,7 +54,7 @@ class SpidevResponder implements SpiResponder {
     try {
       await this.ask({ path: this.name, settings: this.settings });
     } catch (error) {
-      this.stop();
+      if (this.child === child) this.stop();
       throw error;
     }
   }
@@ -60,20 +68,25 @@ class SpidevResponder implements SpiResponder {
     padded.set(reply);
     const request = (this.waiting = { isCancelled: false });
     try {
-      if (!this.child?.connected) await this.start();
+      if (!this.child?.connected) {
+        await this.ended;
+        if (!request.isCancelled) await this.start();
+      }
+      if (request.isCancelled) return cancelled();
       const received = await this.ask({ reply: padded });
       return { status: 'OK', received: received.slice(0, receiveLength) };
     } catch (error) {
-      if (request.isCancelled) return { status: 'CANCELLED', received: new Uint8Array() };
+      if (request.isCancelled) return cancelled();
       throw error;
     } finally {
-      this.waiting = undefined;
+      if (this.waiting === request) this.waiting = undefined;
     }
   }
 
   cancel(): void {
     if (!this.waiting) return;
     this.waiting.isCancelled = true;
+    this.waiting = undefined;
     this.stop();
   }
 

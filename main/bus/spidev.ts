@@ -5,7 +5,7 @@ import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { CallQueue } from '../../app/bus/call-queue.ts';
 import { timedOut, unsupported } from '../../app/bus/errors.ts';
 import {
-  checkSpiSettings,
+  changeSpiSettings,
   checkSpiTransfer,
   DEFAULT_SPI_SETTINGS,
   DEFAULT_SPI_TRANSFER_BYTES,
@@ -33,7 +33,7 @@ export async function openSpidev(path: string, changes: Partial<SpiSettings>): P
   const spi = loadSpiDevice();
   if (!spi) throw absentAddon('spi-device');
   const [controller, select] = busNumbers('spi', path);
-  checkSpiSettings({ ...DEFAULT_SPI_SETTINGS, ...changes });
+  const settings = changeSpiSettings(DEFAULT_SPI_SETTINGS, changes);
   const device = await new Promise<SpiDevice>((resolve, reject) => {
     const opening = spi.open(controller!, select!, (error) =>
       error ? reject(openFailure('spi', path, error)) : resolve(opening),
@@ -41,7 +41,7 @@ export async function openSpidev(path: string, changes: Partial<SpiSettings>): P
   });
   const bus = new SpidevBus(path, device);
   try {
-    await bus.configure(changes);
+    await bus.configure(settings);
     return bus;
   } catch (error) {
     await bus.close();
@@ -65,8 +65,7 @@ class SpidevBus implements SpiBus {
 
   configure(changes: Partial<SpiSettings>): Promise<void> {
     return this.queue.run(async () => {
-      const settings = { ...this.settings, ...changes };
-      checkSpiSettings(settings);
+      const settings = changeSpiSettings(this.settings, changes);
       try {
         await this.apply(settings);
       } catch (error) {

@@ -1,6 +1,6 @@
 // Preloaded, it gives a process /dev/i2c-77 and /dev/spidev77.0 without a kernel driver.
-// I2C: 256 bytes behind a one-byte pointer, at 0x48 and at the 10-bit 0x248. SPI: a loopback.
-// With SHIM_LOG set, each transfer adds a line to that file.
+// I2C: 256 bytes behind a one-byte pointer, at 0x48 and at the 10-bit 0x248. SPI: a loopback,
+// which at 1 Hz never ends. With SHIM_LOG set, each transfer adds a line to that file.
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
@@ -96,6 +96,7 @@ static int spi_ioctl(unsigned long request, void* argument) {
   LOG("mode %x, %d bits, %u Hz: ", spi_mode, spi_bits, spi_speed);
   for (uint32_t i = 0; i < transfer->len; i++) LOG("%02x", sent[i]);
   LOG("\n");
+  if (spi_speed == 1) pause();
   memcpy((void*)(uintptr_t)transfer->rx_buf, sent, transfer->len);
   return (int)transfer->len;
 }

@@ -1,6 +1,6 @@
 import { isatty } from 'node:tty';
 import { formatChip } from '../../../app/bus/i2c.ts';
-import { scanI2c, type ScanEntry } from '../../../app/bus/scan.ts';
+import { DEFAULT_PROBE_TIMEOUT_MS, scanI2c, type ScanEntry } from '../../../app/bus/scan.ts';
 import { onInterrupt } from '../connection.ts';
 import { printJson, printLines, warn } from '../output.ts';
 import { withI2c } from '../with-bus.ts';
@@ -30,7 +30,8 @@ export async function scan(options: ScanCommandOptions): Promise<void> {
   const { first, last, skip, timeout } = options;
   const cancel = new AbortController();
   const onProgress = isatty(2) ? showProgress : undefined;
-  const timeoutMs = timeout === undefined ? undefined : timeout * 1000;
+  // Beyond the bus's own wait, whose failure says more.
+  const timeoutMs = (timeout ?? 0) * 1000 + DEFAULT_PROBE_TIMEOUT_MS;
   const entries = await withI2c(options, (bus) => {
     onInterrupt(() => cancel.abort());
     return scanI2c(bus, { first, last, skip, timeoutMs, onProgress, signal: cancel.signal });
