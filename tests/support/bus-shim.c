@@ -18,7 +18,6 @@
 
 enum { CHIP = 0x48, TEN_BIT_CHIP = 0x248, OWNED = 0x1a, CONTENDED = 0x2a };
 
-static int i2c_fd = -1, spi_fd = -1;
 static uint8_t memory[256], pointer, spi_mode, spi_bits;
 static uint32_t spi_speed;
 static FILE* log_file;
@@ -41,8 +40,7 @@ int open64(const char* path, int flags, ...) {
   va_start(rest, flags);
   const int mode = va_arg(rest, int);
   va_end(rest);
-  int* fd = !strcmp(path, "/dev/i2c-77") ? &i2c_fd : !strcmp(path, "/dev/spidev77.0") ? &spi_fd : 0;
-  if (fd) return *fd = (int)syscall(SYS_openat, AT_FDCWD, "/dev/null", flags, 0);
+  if (!strcmp(path, "/dev/i2c-77") || !strcmp(path, "/dev/spidev77.0")) path = "/dev/null";
   if (!strcmp(path, "/dev/i2c-78") || !strcmp(path, "/dev/spidev78.0")) return fail(EACCES);
   // No bus of the machine itself is ever opened.
   if (!strncmp(path, "/dev/i2c", 8) || !strncmp(path, "/dev/spidev", 11)) return fail(ENOENT);
@@ -101,12 +99,13 @@ static int spi_ioctl(unsigned long request, void* argument) {
   return (int)transfer->len;
 }
 
+// No real bus can be open, so the request alone says which of the two is meant.
 int ioctl(int fd, unsigned long request, ...) {
   va_list rest;
   va_start(rest, request);
   void* argument = va_arg(rest, void*);
   va_end(rest);
-  if (fd == i2c_fd && _IOC_TYPE(request) == _IOC_TYPE(I2C_RDWR)) return i2c_ioctl(request, argument);
-  if (fd == spi_fd && _IOC_TYPE(request) == SPI_IOC_MAGIC) return spi_ioctl(request, argument);
+  if (_IOC_TYPE(request) == _IOC_TYPE(I2C_RDWR)) return i2c_ioctl(request, argument);
+  if (_IOC_TYPE(request) == SPI_IOC_MAGIC) return spi_ioctl(request, argument);
   return (int)syscall(SYS_ioctl, fd, request, argument);
 }
