@@ -20,7 +20,7 @@ function textLine(row: LogRow): string {
 }
 
 /** An apostrophe keeps a spreadsheet from running text as a formula. */
-function csvCell(value: string): string {
+export function csvCell(value: string): string {
   const text = neutralise(/^\s*[=+@-]|^\t/.test(value) ? `'${value}` : value);
   return /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
+import { boundMap } from '../../app/sensors/binding.ts';
 import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
 import { SAMPLES } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
@@ -41,4 +42,10 @@ export function loadShippedSensor(name: string): Sensor {
 export function loadSensor(source: string, includes: string[] = []): Sensor {
   if (/^\w+$/.test(source) && !isFile(source)) return loadShippedSensor(source);
   return readWithDeps(source, (dep) => [dep, ...includes.map((folder) => join(folder, dep))]);
+}
+
+/** The names of the shipped sensors that are bound to the map of this name. */
+export function shippedSensorsFor(mapName: string): string[] {
+  const wanted = mapName.toLowerCase();
+  return shippedSensorNames().filter((name) => boundMap(loadShippedSensor(name)) === wanted);
 }
