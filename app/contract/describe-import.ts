@@ -10,6 +10,7 @@ export function describeImport(result: ImportResult): string {
     ...counted(result.firmware, 'ELF'),
     ...counted(result.tokenDatabases, 'token database'),
     ...counted(result.captures, 'capture'),
+    ...counted(result.registerMaps, 'register map'),
   ];
   const parts = [
     `${result.cancelled ? 'Cancelled; stored' : 'Stored'} ${stored.join(', ') || 'nothing new'}`,

@@ -17,6 +17,7 @@ export interface ImportResult {
   firmware: number;
   tokenDatabases: number;
   captures: number;
+  registerMaps: number;
   /** Files that the store had already. */
   duplicates: number;
   /** Earlier crashes that were analysed again. */
@@ -27,6 +28,7 @@ export interface ImportResult {
   /** The last snapshot among the files, new or not. */
   lastCrash: { id: number; groupId: number } | null;
   lastCaptureId: number | null;
+  lastMapId: number | null;
   cancelled: boolean;
 }
 

@@ -69,7 +69,7 @@ export function parseEdit(register: Register, edit: Edit): Change {
       if (!allowsWrite(field.access)) refuse(`${register.name}.${field.name}`);
       if (maskOf(field) > ones(register.size))
         throw new SnoutError(
-          'OUT_OF_RANGE',
+          'INVALID_ARGUMENT',
           `The map puts ${field.name} at bits ${formatRange(field)}, outside ${register.name}.`,
         );
       if (change.mask & maskOf(field))

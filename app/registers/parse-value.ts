@@ -42,7 +42,7 @@ function tooWide(field: Field, text: string, isPattern: boolean): SnoutError {
     : limitsOf(field).map((end) => (isScaled(field) ? formatNumber(field, end) : String(end)));
   if (!isPattern && (field.scale ?? 1) < 0) ends.reverse();
   return new SnoutError(
-    'OUT_OF_RANGE',
+    'INVALID_ARGUMENT',
     `${text.trim()} is too wide for ${field.name}, which has ${plural(field.width, 'bit')} and holds ${ends.join(' to ')}.`,
   );
 }
@@ -125,7 +125,7 @@ export function checkConstraint(field: Field, raw: bigint): void {
   const { writeRange: range, writeEnumerated, enumerations } = field;
   const refuse = (allowed: string): never => {
     throw new SnoutError(
-      'OUT_OF_RANGE',
+      'INVALID_ARGUMENT',
       `The map allows ${field.name} only ${allowed}, not ${raw}.`,
     );
   };

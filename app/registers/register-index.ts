@@ -144,15 +144,19 @@ export class RegisterIndex {
   select(names: readonly string[]): Entry[] {
     if (names.length === 0) return this.entries;
     const selected = names.flatMap((name) => {
-      const start = `${name.toLowerCase()}.`;
-      const inside = this.byPath.has(name)
-        ? []
-        : this.entries.filter(({ peripheral, register }) =>
-            `${peripheral.name}.${register.name}`.toLowerCase().startsWith(start),
-          );
+      const inside = this.inside(name);
       return inside.length > 0 ? inside : this.find(name);
     });
     return [...new Set(selected)];
+  }
+
+  /** The registers of a peripheral or a cluster; none if the name is neither. */
+  inside(name: string): Entry[] {
+    if (this.byPath.has(name)) return [];
+    const start = `${name.toLowerCase()}.`;
+    return this.entries.filter(({ peripheral, register }) =>
+      `${peripheral.name}.${register.name}`.toLowerCase().startsWith(start),
+    );
   }
 
   private matching(name: string): Entry[] {

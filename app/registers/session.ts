@@ -1,4 +1,5 @@
 import { naming, SnoutError } from '../base/error.ts';
+import { CallQueue } from '../bus/call-queue.ts';
 import { checkI2cTransfer, formatChip, type I2cBus, type I2cChip } from '../bus/i2c.ts';
 import { recordI2c, recordSpi, TransactionHistory } from '../bus/recording.ts';
 import { scanI2c, type ScanEntry, type ScanOptions } from '../bus/scan.ts';
@@ -55,7 +56,7 @@ export class ChipSession {
   readonly index: RegisterIndex;
   private readonly pending = new Map<number, PendingWrite>();
   private nextPlanId = 1;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue: CallQueue;
   private selection: Selection | undefined;
 
   private constructor(
@@ -63,6 +64,7 @@ export class ChipSession {
     readonly history: TransactionHistory,
   ) {
     this.index = link.index;
+    this.queue = new CallQueue(link.bus.name);
   }
 
   /** Sends nothing. For a chip with no map, give `NO_MAP`. */
@@ -113,7 +115,7 @@ export class ChipSession {
 
   /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
   poll(names: readonly string[]): Promise<Poll> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       const { blocks, omitted } = this.select(names);
       const poll: Poll = { readings: [], omitted: [...omitted] };
       const pages: PageState = {};
@@ -130,7 +132,7 @@ export class ChipSession {
 
   /** Reads one register on purpose, whatever its side effect. */
   readOnce(name: string): Promise<Reading> {
-    return this.inTurn(() => {
+    return this.queue.run(() => {
       const entry = this.index.find(name);
       if (entry.hazard === 'write-only')
         throw new SnoutError(
@@ -143,7 +145,7 @@ export class ChipSession {
 
   /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
   dump(names: readonly string[] = []): Promise<Dump> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       const { link } = this;
       const time = new Date().toISOString();
       const entries = this.index.select(names);
@@ -178,16 +180,21 @@ export class ChipSession {
 
   /** Works out the exact bytes of a write, reading the register if that is needed and safe. */
   planWrite(name: string, edit: Edit, options: WriteOptions = {}): Promise<WritePlan> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       const write = await this.draft(name, edit, options, true);
       this.pending.set(write.plan.id, write).delete(write.plan.id - MAX_PENDING_WRITES);
       return write.plan;
     });
   }
 
+  /** What `write` would send. It cannot be committed. */
+  previewWrite(name: string, edit: Edit, options: WriteOptions = {}): Promise<WritePlan> {
+    return this.queue.run(async () => (await this.draft(name, edit, options, false)).plan);
+  }
+
   /** Sends the steps of a plan and nothing else. A plan can be sent once. */
   commit(planId: number): Promise<WriteResult> {
-    return this.inTurn(() => {
+    return this.queue.run(() => {
       const write = this.pending.get(planId);
       if (!write)
         throw new SnoutError(
@@ -206,7 +213,7 @@ export class ChipSession {
     edit: Edit,
     options: WriteOptions & { show?: (plan: WritePlan) => void } = {},
   ): Promise<WriteResult> {
-    return this.inTurn(async () => {
+    return this.queue.run(async () => {
       if (!this.allowWrites) throw readOnlyError(`the write to ${name}`);
       const write = await this.draft(name, edit, options, false);
       options.show?.(write.plan);
@@ -216,12 +223,12 @@ export class ChipSession {
 
   /** A raw transaction. While read-only, it must surely be a read, and cross no side effect. */
   transfer(request: Request): Promise<Uint8Array> {
-    return this.inTurn(() => this.sendRaw(request));
+    return this.queue.run(() => this.sendRaw(request));
   }
 
   /** Sends nothing unless every line is allowed and fits the bus. */
   run(steps: readonly ScriptStep[], options: RunOptions = {}): Promise<LineReport[]> {
-    return this.inTurn(() => {
+    return this.queue.run(() => {
       for (const step of steps)
         if (step.kind === 'transfer')
           naming(`Line ${step.line}`, () => this.checkRaw(step.request));
@@ -230,7 +237,7 @@ export class ChipSession {
   }
 
   scan(options?: ScanOptions): Promise<ScanEntry[]> {
-    return this.inTurn(() => {
+    return this.queue.run(() => {
       const { bus } = this.link;
       if (bus.kind === 'i2c') return scanI2c(bus, options);
       throw new SnoutError('INVALID_ARGUMENT', 'An SPI bus has no addresses to scan.');
@@ -244,11 +251,7 @@ export class ChipSession {
 
   /** Closes the bus, once the calls before it have ended. */
   close(): Promise<void> {
-    return this.inTurn(() => this.link.bus.close());
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    return (this.queue = this.queue.then(work, work));
+    return this.queue.close(() => this.link.bus.close());
   }
 
   private select(names: readonly string[]): Selection {

@@ -7,14 +7,15 @@ import { looksLikeText } from '../../app/base/text-encoding.ts';
 import type { ImportResult } from '../../app/contract/files.ts';
 import { summariseSnapshot } from '../../app/crash/summary.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
+import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
 import { databaseKind, readDatabase } from '../../app/tokens/read-database.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
-import { onFile, readBytesSync } from '../files/read.ts';
-import { HEAD_BYTES, readHeadSync, walkSync } from '../files/walk.ts';
+import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
+import { HEAD_BYTES, walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
-import { StoreError } from '../store/store.ts';
+import { StoreError, type Store } from '../store/store.ts';
 import type { Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
 
@@ -39,6 +40,7 @@ interface Input {
   /** Whether the user named this file, rather than a folder around it. */
   isNamed: boolean;
   isText?: boolean;
+  mapFormat?: ReturnType<typeof guessMapFormat>;
 }
 
 /** Brings every stale crash up to date, and gives how many there were. */
@@ -63,17 +65,19 @@ export class Importer {
     firmware: 0,
     tokenDatabases: 0,
     captures: 0,
+    registerMaps: 0,
     duplicates: 0,
     reanalysed: 0,
     skipped: [],
     warnings: [],
     lastCrash: null,
     lastCaptureId: null,
+    lastMapId: null,
     cancelled: false,
   };
 
   constructor(
-    private readonly into: { library: Library; crashes: Crashes; captures: Captures },
+    private readonly into: { library: Library; crashes: Crashes; captures: Captures; store: Store },
     private readonly options: ImportOptions = {},
   ) {}
 
@@ -85,6 +89,7 @@ export class Importer {
     for (const [index, input] of inputs.entries()) {
       if (options.signal?.aborted) break;
       const wasStored = this.attempt(input, () => this.addUnlessSnapshot(input, snapshots));
+      if (await this.addIfMap(input)) snapshots.pop();
       if (wasStored || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
     }
@@ -121,20 +126,42 @@ export class Importer {
     return found ?? [];
   }
 
+  /** Gives whether the file has been dealt with, as a register map or as a faulty one. */
+  private async addIfMap(input: Input): Promise<boolean> {
+    const { path, source, mapFormat } = input;
+    if (!mapFormat) return false;
+    const { importMap } = await import('../registers/import-map.ts');
+    try {
+      const { id, isNew, warnings } = await importMap(this.into.store, path, source);
+      this.result[isNew ? 'registerMaps' : 'duplicates']++;
+      this.result.lastMapId = id;
+      this.result.warnings.push(...warnings);
+    } catch (error) {
+      // A log may well have a line that says "registers:".
+      const mayBeLog = mapFormat === 'yaml' && !/\.ya?ml$/i.test(source);
+      if (mayBeLog && !(error instanceof StoreError)) return false;
+      this.noteFailure({ ...input, isText: false }, error);
+    }
+    return true;
+  }
+
   /** Gives whether it was stored. */
   private addUnlessSnapshot(input: Input, snapshots: Input[]): boolean {
     const { path, source } = input;
-    const head = readHeadSync(path);
+    const head = readHeadSync(path, HEAD_BYTES);
     if (head.length === 0)
       throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
     const kind = databaseKind(head, source);
     if (kind === null) {
       input.isText = looksLikeText(head);
+      if (input.isText) input.mapFormat = guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES));
       // A snapshot that begins with long plain logs looks like text, so small files get a reading.
       const limit = input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES;
       const isTooLarge =
-        head.length === HEAD_BYTES && onFile(path, () => statSync(path)).size > limit;
-      if (isTooLarge) this.addCapture(input);
+        input.mapFormat !== 'svd' &&
+        head.length === HEAD_BYTES &&
+        onFile(path, () => statSync(path)).size > limit;
+      if (isTooLarge) this.addCapture(Object.assign(input, { mapFormat: null }));
       else snapshots.push(input);
       return isTooLarge;
     }
@@ -185,7 +212,7 @@ export class Importer {
     if (!holdsCapture(path)) {
       throw new SnoutError(
         'INVALID_ARGUMENT',
-        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database or a capture.`,
+        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database, a capture or a register map.`,
       );
     }
     const { id, isNew, problem } = importCapture(this.into.captures, path, source);
@@ -231,17 +258,18 @@ export class Importer {
     try {
       return work();
     } catch (error) {
-      if (error instanceof StoreError) throw error;
-      const { status, message } = toFailure(error);
-      this.skip(
-        input,
-        new SnoutError(
-          status,
-          error instanceof SnoutError ? message : `${input.source}: ${message}`,
-        ),
-      );
+      this.noteFailure(input, error);
       return undefined;
     }
+  }
+
+  private noteFailure(input: Input, error: unknown): void {
+    if (error instanceof StoreError) throw error;
+    const { status, message } = toFailure(error);
+    this.skip(
+      input,
+      new SnoutError(status, error instanceof SnoutError ? message : `${input.source}: ${message}`),
+    );
   }
 
   private skip({ path, isNamed, isText = false }: Input, { status, message }: SnoutError): void {

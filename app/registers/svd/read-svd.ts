@@ -63,6 +63,7 @@ class DeviceReader {
     (list ?? []).reduce((sum, entry) => sum + weightOf(entry), 0),
   );
   private readonly fieldLists = memoize((_: Element) => new Map<string, Field[]>());
+  private readonly blocks = memoize((_: Element) => new Map<string, Block>());
   private steps = 0;
 
   constructor(private readonly values: Values) {
@@ -119,21 +120,27 @@ class DeviceReader {
 
   /** None if so many copies of `weight` would not fit. */
   private instancesWithin(element: Element, weight: number, room: number): Instance[] {
-    const instances = this.steps > MAX_EXPANSION_STEPS ? undefined : this.values.instances(element);
-    if (instances && instances.length * weight <= room) {
-      this.steps += instances.length;
-      return instances;
-    }
-    this.steps += (instances?.length ?? 0) >> 2;
+    const isSpent =
+      this.steps > MAX_EXPANSION_STEPS && this.values.text(element, 'dim') !== undefined;
+    const instances = isSpent ? undefined : this.values.instances(element);
+    this.steps += instances?.length ?? 0;
+    if (instances && instances.length * weight <= room) return instances;
     return this.values.leaveOut(element, 'would expand the map beyond its limit') ?? [];
   }
 
   private blockIn(scope: Element, outer: Properties, room: number, depth: number): Block {
     const { values } = this;
+    const key = `${depth} ${outer.size} ${outer.access} ${outer.resetValue} ${outer.resetMask}`;
+    const known = this.blocks(scope).get(key);
+    if (known) return known;
     const block: Block = { registers: [], weight: 0 };
+    this.blocks(scope).set(key, block);
     const names = new Names(values);
     for (const element of values.derivation.members(scope)) {
-      if (++this.steps > MAX_EXPANSION_STEPS) break;
+      if (++this.steps > MAX_EXPANSION_STEPS) {
+        values.leaveOut(element, 'would expand the map beyond its limit, as would all after it');
+        break;
+      }
       const isCluster = element.tag === 'cluster';
       if (!isCluster && element.tag !== 'register') continue;
       const offset = values.required(element, 'addressOffset');

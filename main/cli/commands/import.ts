@@ -11,7 +11,7 @@ export function declareImport(program: Command): void {
   program
     .command('import')
     .description(
-      'store snapshots, ELFs, token databases and captures, each recognised by its content',
+      'store snapshots, ELFs, token databases, captures and register maps, each recognised by its content',
     )
     .argument('[path...]', 'files, or folders to search')
     .option('--samples', 'store the sample crashes')

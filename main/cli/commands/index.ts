@@ -11,6 +11,7 @@ import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
 import { declareLogs, declareSerialDetokenizer } from './logs.ts';
 import { declareParseMessage } from './parse-message.ts';
+import { declareRegs } from './regs.ts';
 import { declareTokens } from './tokens.ts';
 import { declareOpen, declareServe } from './serve.ts';
 import { declareSpi } from './spi.ts';
@@ -30,6 +31,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareDevice,
   declareI2c,
   declareSpi,
+  declareRegs,
   declareDetokenize,
   declareSerialDetokenizer,
   declareDatabase,

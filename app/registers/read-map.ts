@@ -1,0 +1,22 @@
+import { naming } from '../base/error.ts';
+import type { RegisterMap } from './model.ts';
+import { looksLikeXml } from './recognise.ts';
+import { readSvd } from './svd/read-svd.ts';
+
+/** Reads an SVD or a YAML map, whichever the content is. Fails only if it is neither. */
+export async function readMap(bytes: Uint8Array, file: string): Promise<RegisterMap> {
+  if (looksLikeXml(bytes)) return naming(file, () => readSvd(bytes));
+  const { readYamlMap } = await import('./yaml/read-map.ts');
+  return readYamlMap(bytes, file);
+}
+
+export function countRegisters({ peripherals }: RegisterMap): number {
+  return peripherals.reduce((count, { registers }) => count + registers.length, 0);
+}
+
+/** A sentence for each fault, beginning with its file and line. */
+export function describeProblems({ problems }: RegisterMap, file: string): string[] {
+  return problems.map(({ line, message }) =>
+    line === null ? message : `${file}:${line}: ${message}`,
+  );
+}
