@@ -45,6 +45,8 @@ export function importCapture(captures: Captures, path: string, source: string):
   if (known !== undefined) return { id: known, isNew: false };
 
   const id = captures.create(baseName(source));
+  // Else a recorder that makes room meanwhile would take it for an old recording.
+  captures.markImported(id, `unfinished ${id}`);
   const writer = new CaptureWriter(captures.folderOf(id), {
     segmentBytes: () => captures.segmentBytes,
   });

@@ -78,6 +78,24 @@ test('the oldest bytes go first, rows keep their numbers, and imported captures 
   expect(rows.filter(({ number, message }) => !message.startsWith(`row ${number} `))).toEqual([]);
 });
 
+test('making room for a recording takes nothing from a capture that is being imported', async () => {
+  const triage = openTriage();
+  const { captures } = triage;
+  const file = join(scratch(), 'long.hdlc');
+  writeFileSync(
+    file,
+    Buffer.concat([
+      readFileSync(wireFixture('logs.hdlc')),
+      Buffer.alloc(3 << 19, 'text of a board\n'),
+    ]),
+  );
+  captures.keep(1);
+  vi.spyOn(captures, 'segmentBytes', 'get').mockImplementation(() => (captures.trim(), 1 << 17));
+  const { lastCaptureId } = await triage.add(file);
+  captures.export(lastCaptureId, `${file}.out`, { raw: true });
+  expect(readFileSync(`${file}.out`).equals(readFileSync(file))).toBe(true);
+});
+
 test('a capture that a kill cut in a record opens and exports up to there', async () => {
   const triage = openTriage();
   const id = await record(triage.captures, [line('first'), line('second')]);
