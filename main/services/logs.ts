@@ -10,6 +10,7 @@ import type { LogSource } from '../../app/logs/source.ts';
 import { CaptureSource } from '../captures/capture-source.ts';
 import { isInside, SAMPLES } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
+import { isSameFile } from '../files/same-file.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { readBookmarks, writeBookmarks } from '../logs/bookmarks.ts';
 import { LogExport } from '../logs/log-export.ts';
@@ -21,13 +22,6 @@ const READING_POLL_MS = 20;
 
 const pathOf = (source: LogSource): string | undefined =>
   source instanceof TextFileSource ? source.path : undefined;
-
-/** Also through links. */
-function isSameFile(a: string | undefined, b: string): boolean {
-  if (a === undefined || !existsSync(a) || !existsSync(b)) return false;
-  const [one, other] = [a, b].map((path) => onFile(path, () => statSync(path, { bigint: true })));
-  return one!.ino === other!.ino && one!.dev === other!.dev;
-}
 
 export default function logsService(context: ServiceContext): Handlers<'logs'> {
   const { store, triage, uploadFolder } = context;

@@ -293,3 +293,14 @@ describe('bad input', () => {
     expect([result.status, result.stderr.toString()]).toEqual([0, '']);
   });
 });
+
+test('the report never replaces the snapshot', () => {
+  const { bytes } = corpusCase('null-call');
+  const path = join(scratch(), 'only-copy.bin');
+  writeFileSync(path, bytes);
+  expect(snout(['crash', path, '-o', path])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('would replace this input'),
+  });
+  expect(readFileSync(path).equals(bytes)).toBe(true);
+});
