@@ -18,7 +18,7 @@ export const DATABASE_HEAD_BYTES = 4096;
 export const MAX_TEXT_DATABASE_BYTES = 500 << 20;
 
 const isJsonName = (name: string): boolean => /\.json$/i.test(name);
-const isCsvName = (name: string): boolean => /\.[ct]sv$/i.test(name);
+export const isCsvName = (name: string): boolean => /\.[ct]sv$/i.test(name);
 
 /** What kind of token database a file is, by its first 4 KiB. Null for any other file. */
 export function databaseKind(head: Uint8Array, name: string): DatabaseKind | null {

@@ -9,7 +9,7 @@ import { summariseSnapshot } from '../../app/crash/summary.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
-import { databaseKind, readDatabase } from '../../app/tokens/read-database.ts';
+import { databaseKind, isCsvName, readDatabase } from '../../app/tokens/read-database.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
@@ -210,6 +210,11 @@ export class Importer {
   /** The last thing that a file can be. */
   private addCapture({ path, source }: Input, whyNoSnapshot = 'This is not a snapshot.'): void {
     if (!holdsCapture(path)) {
+      if (isCsvName(source))
+        throw new SnoutError(
+          'INVALID_ARGUMENT',
+          `${source}: This is not a token database, whose rows hold a token in hex, a removal date, perhaps a domain, and a string, in that order.`,
+        );
       throw new SnoutError(
         'INVALID_ARGUMENT',
         `${source}: ${whyNoSnapshot} Nor is it firmware, a token database, a capture or a register map.`,

@@ -121,3 +121,11 @@ test("the user's work on groups and the library is all on the command line", () 
     stderr: expect.stringContaining('There is no group 999'),
   });
 });
+
+test('a table that is no token database is told what one looks like', () => {
+  const path = join(scratch(), 'tokens.csv');
+  writeFileSync(path, 'Link up,,2d4076bc\n');
+  expect(snout(['import', path], { home: scratch() }).stderr).toContain(
+    'a token in hex, a removal date',
+  );
+});
