@@ -22,6 +22,7 @@
 <svelte:window
   {ondragover}
   {ondrop}
+  onpointermove={() => (isOver = false)}
   ondragleave={(event) => (isOver &&= event.relatedTarget !== null)}
 />
 

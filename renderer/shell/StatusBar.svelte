@@ -10,6 +10,7 @@
 
   const { onPalette }: { onPalette: () => void } = $props();
   const session = new Query('session.describe', () => ({}));
+  const devices = $derived(link.isLost ? [] : (bench.state?.devices ?? []));
   let jobs = $state<Job[]>([]);
   $effect(() => on('jobs.changed', (running) => (jobs = running)));
 </script>
@@ -30,7 +31,7 @@
   {:else if session.value}
     <span class="clip" title="The store's folder">Store: {session.value.home}</span>
   {/if}
-  {#each bench.state?.devices ?? [] as device (device.id)}
+  {#each devices as device (device.id)}
     <button class="row" onclick={() => navigation.go('devices', { deviceId: device.id })}>
       <span class="clip">{device.name}</span><DeviceStatus {device} />
     </button>

@@ -31,6 +31,13 @@ class Navigation {
     if (what !== undefined) this.requests = [...this.requests, { view, what }];
   }
 
+  /** An attachment for the box that takes the keyboard whenever its view is shown. */
+  focusIn(view: ViewId): (element: HTMLElement) => void {
+    return (element) => {
+      if (this.current === view) element.focus();
+    };
+  }
+
   /** Hands a view what it is asked to show. Call it while the view starts. */
   receive<Id extends ViewId>(view: Id, show: (what: Destinations[Id]) => void): void {
     $effect(() => {

@@ -2,6 +2,7 @@
   import Binary from '@lucide/svelte/icons/binary';
   import { plural } from '../../../app/base/text.ts';
   import type { ByteNotation } from '../../../app/codecs/parse-bytes.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
@@ -36,6 +37,7 @@
     rows="2"
     spellcheck="false"
     aria-label="Bytes"
+    {@attach navigation.focusIn('bytes')}
     placeholder="0x12, 0x34   12:34   \x12\x34   $EjQ=   or a hex dump"
     bind:value={text}></textarea>
   {#if whole.value}

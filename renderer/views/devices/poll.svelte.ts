@@ -14,7 +14,13 @@ export class History {
 
   add(sample: [label: string, value: number | null][]): void {
     if (sample.length === 0) return;
-    const now = Object.fromEntries(sample);
+    const now = Object.create(null) as Record<string, number | null>;
+    for (const [name, value] of sample) {
+      // The threads of a pool often share one name.
+      let label = name;
+      for (let count = 2; label in now; count++) label = `${name} (${count})`;
+      now[label] = value;
+    }
     const fresh = Object.keys(now).filter(
       (label) => !this.series.some((one) => one.label === label),
     );
@@ -57,7 +63,7 @@ export class Poll<Value> {
       let isStopped = false;
       const turn = async (): Promise<void> => {
         try {
-          [this.value, this.error] = [await ask(asked), undefined];
+          if (!document.hidden) [this.value, this.error] = [await ask(asked), undefined];
         } catch (error) {
           const { status, message } = toFailure(error);
           this.error = message;

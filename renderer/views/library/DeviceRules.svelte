@@ -56,7 +56,7 @@
     <select required aria-label="Firmware for the rule" bind:value={firmwareId}>
       {#each firmware as { id, name, buildId } (id)}<option value={id}>
           {name}{buildId ? ` (${buildId.slice(0, 8)})` : ''}
-        </option>{/each}
+        </option>{:else}<option value={undefined}>No firmware yet</option>{/each}
     </select>
     <button class="button" disabled={firmware.length === 0}>Add rule</button>
   </form>

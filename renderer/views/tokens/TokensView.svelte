@@ -62,6 +62,7 @@
       type="search"
       maxlength="1000"
       aria-label="Search tokens"
+      {@attach navigation.focusIn('tokens')}
       placeholder="Words, or a token in hex, decimal or Base64"
       bind:this={search}
       bind:value={chosen.search}

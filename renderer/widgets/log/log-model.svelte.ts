@@ -8,6 +8,7 @@ import { Feed } from './feed.svelte.ts';
 
 const END = { fraction: 1 };
 const TOP = { row: 0, shift: 0 };
+const MIN_ROWS_ABOVE = 6;
 const NOTHING_FOUND = {
   errors: 'There is no error among these rows.',
   found: 'No row matches the search.',
@@ -109,6 +110,9 @@ export class LogModel {
       if ((await call('logs.seek', request)) !== row && this.view.filters.length > 0)
         this.clearFilters();
       this.show(row);
+      // What led up to the row matters too, even if it was in sight or the viewer has no size yet.
+      this.anchor = { row, shift: -Math.max(MIN_ROWS_ABOVE, this.height >> 2) };
+      this.holdSelection();
     });
   }
 
