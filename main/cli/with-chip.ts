@@ -59,7 +59,9 @@ export async function withChip<T>(
   if (!map.chip) {
     throw new SnoutError(
       'INVALID_ARGUMENT',
-      `The registers of ${map.name} are in memory: use --snapshot or --simulate. If it is an I2C chip, give --address-bits and -a.`,
+      map.format === 'yaml'
+        ? `The map of ${map.name} has a fault in how the chip is reached, so nothing was sent.`
+        : `The registers of ${map.name} are in memory: use --snapshot or --simulate. If it is an I2C chip, give --address-bits and -a.`,
     );
   }
   const spi = freq === undefined ? undefined : { speedHz: freq };

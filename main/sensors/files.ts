@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { boundMap } from '../../app/sensors/binding.ts';
 import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
 import { SAMPLES } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
+import { shippedMaps } from '../registers/load-map.ts';
 
 const SHIPPED = join(dirname(SAMPLES), 'sensors');
 
@@ -48,4 +49,10 @@ export function loadSensor(source: string, includes: string[] = []): Sensor {
 export function shippedSensorsFor(mapName: string): string[] {
   const wanted = mapName.toLowerCase();
   return shippedSensorNames().filter((name) => boundMap(loadShippedSensor(name)) === wanted);
+}
+
+/** The file of the map that a sensor is bound to. */
+export function mapSourceOf(sensor: Sensor): string {
+  const named = boundMap(sensor);
+  return shippedMaps().get(named.toLowerCase()) ?? resolve(dirname(sensor.document.file), named);
 }

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, LineCounter, parseDocument, type Node } from 'yaml';
 import { SnoutError } from '../../base/error.ts';
-import { decodeText } from '../../base/text-encoding.ts';
+import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
 
 export const MAX_YAML_BYTES = 4 << 20;
 /** Counted with every alias expanded. */
@@ -72,6 +72,12 @@ export class YamlDocument {
       if (this.faults.at(-1)?.line !== line)
         this.faults.push({ line, message: `This is not valid YAML: ${cause}.` });
     }
+    if (isLegacyText(bytes)) {
+      text.split('\n').forEach((content, i) => {
+        const message = 'The file is in an old code page. Save it as UTF-8.';
+        if (/^[^#]*\ufffd/.test(content)) this.faults.push({ line: i + 1, message });
+      });
+    }
     this.value = this.convert(parsed.contents, 0);
   }
 
@@ -121,7 +127,7 @@ export class YamlDocument {
       if (!target)
         this.faults.push({
           line: this.lineAt(node),
-          message: `No anchor &${node.source} comes before this alias. Put a pattern in quotes.`,
+          message: `No anchor &${node.source} comes before this alias.`,
         });
       return this.convert(target, depth + 1);
     }

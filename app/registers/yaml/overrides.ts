@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { decodeText } from '../../base/text-encoding.ts';
 import type { Field, Peripheral, Problem, Register, RegisterMap } from '../model.ts';
 import { isMapping, YamlDocument } from './document.ts';
 import { compact, EntryReader } from './entry.ts';
@@ -89,7 +90,12 @@ function overrideRegister(register: Register, overrides: Override[], prefix: str
 export function applyOverrides(map: RegisterMap, bytes: Uint8Array, file: string): RegisterMap {
   const document = new YamlDocument(bytes, file, 'text');
   const root = document.value ?? {};
-  if (document.faults.length > 0) throw document.errorOf(document.faults);
+  const [fault] = document.faults;
+  if (fault) {
+    const isStarred = decodeText(bytes).split('\n')[fault.line - 1]?.startsWith('*');
+    const message = 'To YAML a leading * is an alias. Put the pattern in quotes.';
+    throw document.errorOf(isStarred ? [{ ...fault, message }] : document.faults);
+  }
   if (!isMapping(root) || Object.keys(root).length > MAX_OVERRIDES) {
     const message = `Overrides are up to ${MAX_OVERRIDES} entries such as "UART0.DR: { onRead: modify }".`;
     throw document.errorOf([{ line: 1, message }]);

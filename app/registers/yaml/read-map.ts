@@ -1,5 +1,6 @@
 import { baseName } from '../../base/text.ts';
 import type { ChipProtocol, Register, RegisterMap } from '../model.ts';
+import { sharePage } from '../register-index.ts';
 import { check } from './check.ts';
 import { isMapping, YamlDocument, type Mapping, type Path } from './document.ts';
 import { compact, EntryReader } from './entry.ts';
@@ -78,14 +79,14 @@ function checkOverlaps(reader: EntryReader, loaded: Loaded[], chip: ChipProtocol
   const increments = chip.i2c?.autoIncrement || chip.spi?.autoIncrement;
   const owners = new Map<number, Loaded[]>();
   for (const one of loaded) {
-    const { address, size, access, page } = one.register;
+    const { address, size, access } = one.register;
     const span = increments ? Math.ceil(size / chip.dataBits) : 1;
     const addresses = Array.from({ length: span }, (_, i) => address + i);
     const other = addresses
       .flatMap((at) => owners.get(at) ?? [])
       .find(({ register }) => {
-        const isOtherWay = [access, register.access].sort().join() === 'read-only,write-only';
-        return !isOtherWay && (page === undefined || (register.page ?? page) === page);
+        if (!sharePage(register, one.register)) return false;
+        return [access, register.access].sort().join() !== 'read-only,write-only';
       });
     if (other) {
       reader.report(one.at, `${one.name}: It shares an address with ${other.name}.`);

@@ -12,6 +12,7 @@ import { declareLibrary } from './library.ts';
 import { declareLogs, declareSerialDetokenizer } from './logs.ts';
 import { declareParseMessage } from './parse-message.ts';
 import { declareRegs } from './regs.ts';
+import { declareSensor } from './sensor.ts';
 import { declareTokens } from './tokens.ts';
 import { declareOpen, declareServe } from './serve.ts';
 import { declareSpi } from './spi.ts';
@@ -32,6 +33,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareI2c,
   declareSpi,
   declareRegs,
+  declareSensor,
   declareDetokenize,
   declareSerialDetokenizer,
   declareDatabase,

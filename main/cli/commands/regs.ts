@@ -35,7 +35,7 @@ const runOnChip = (name: keyof typeof Chip): (() => Promise<void>) =>
 const BUS_FLAGS = ['D', 'device', 'socketAddr', 'simulator'];
 const NAMES_HELP = 'registers, clusters or peripherals';
 
-function withChipOptions(command: Command): Command {
+export function withChipOptions(command: Command): Command {
   return withBusOptions(command)
     .addOption(
       new Option('--simulate', 'a chip built from the map, which lasts for this command').conflicts(

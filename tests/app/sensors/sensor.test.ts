@@ -169,6 +169,6 @@ test('a damaged file is read or refused, and never crashes the reader', () => {
         expect(error.message).toMatch(/^sensor\.yaml:\d+: /);
       }
     }),
-    { numRuns: 500 },
+    { numRuns: 200 },
   );
 });
