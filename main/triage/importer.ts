@@ -10,6 +10,7 @@ import { Firmware } from '../../app/firmware/firmware.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
 import { databaseKind, isCsvName, readDatabase } from '../../app/tokens/read-database.ts';
+import { familyOf } from '../../app/unwind/architecture.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
@@ -175,8 +176,15 @@ export class Importer {
     return true;
   }
 
-  private addFirmware({ source }: Input, firmware: Firmware): void {
+  private addFirmware({ source, isNamed }: Input, firmware: Firmware): void {
     const { result } = this;
+    // A build folder also holds the host's tools and tests.
+    if (!isNamed && familyOf(firmware.elf) === null && firmware.tokens().size === 0) {
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `${source}: It is for neither Cortex-M nor RISC-V and has no tokens, so it is read only when named.`,
+      );
+    }
     const isNew = this.into.library.addFirmware(firmware, source);
     result[isNew ? 'firmware' : 'duplicates']++;
     result.warnings.push(...firmware.problems);

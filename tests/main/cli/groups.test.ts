@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
@@ -81,6 +81,17 @@ test('a bad file costs only itself, and a looping link ends', () => {
   expect(result.stderr).toMatch(
     /cut: The snapshot is truncated[^]*absent: There is no such file[^]*empty: The file is empty/,
   );
+});
+
+test("a build folder's host programs are left out unless named", () => {
+  const [home, folder] = [scratch(), scratch()];
+  const tool = readFileSync(fixture('tokens/elf/firmware.elf'));
+  // Makes it an x86-64 program whose token section has another name.
+  tool.writeUInt16LE(62, 18);
+  tool.write('.no', tool.indexOf('.pw_tokenizer.entries'));
+  writeFileSync(join(folder, 'tool'), tool);
+  expect(snout(['import', folder], { home }).stdout).toBe('Stored nothing new; 1 file skipped.\n');
+  expect(snout(['import', join(folder, 'tool')], { home }).stdout).toBe('Stored 1 ELF.\n');
 });
 
 test("the user's work on groups and the library is all on the command line", () => {
