@@ -6,7 +6,7 @@ export const MAX_YAML_BYTES = 4 << 20;
 /** Counted with every alias expanded. */
 export const MAX_YAML_VALUES = 500_000;
 export const MAX_YAML_DEPTH = 32;
-const TAB_WIDTHS = [2, 4, 8];
+const TAB_WIDTHS = [2, 4];
 
 export type Path = readonly PropertyKey[];
 export type Mapping = Record<string, unknown>;
@@ -20,7 +20,10 @@ export function isMapping(value: unknown): value is Mapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** YAML forbids indenting by tabs. One stands for the first usual width that spaces do not reach. */
+/**
+ * YAML forbids indenting by tabs. One stands for the first usual width that spaces do not reach. A
+ * stray tab among deeper runs of spaces could be any width, and is left to be reported.
+ */
 function expandTabs(text: string): string {
   if (!/^ *\t/m.test(text)) return text;
   const indents = text.match(/^[ \t]+(?=[^\s#])/gm) ?? [];

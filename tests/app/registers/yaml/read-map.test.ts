@@ -97,6 +97,12 @@ test('a character in an old code page is reported on its line', () => {
   expect(problems[0]).toEqual({ line: 25, message: expect.stringContaining('Save it as UTF-8') });
 });
 
+test('a stray tab is reported on its line, and not guessed at', () => {
+  const map = withA('    address: 1\n\tonRead: clear');
+  expect(map.problems).toContainEqual({ line: 6, message: expect.stringContaining('Tabs') });
+  expect(map.chip === undefined || !isTrusted(map, 'A')).toBe(true);
+});
+
 test('all 64 bits of a value are kept', () => {
   const map = withA('    address: 1\n    size: 64\n    reset: 0xFFFF_FFFF_FFFF_FFF1');
   expect(registerOf(map, 'A').resetValue).toBe('0xfffffffffffffff1');
