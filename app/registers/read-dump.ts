@@ -11,7 +11,7 @@ const DUMP = z.object({
   time: z.string().nullable(),
   registers: z.array(
     z.object({
-      name: z.string(),
+      name: z.string().trim(),
       address: z.string(),
       value: z
         .string()

@@ -1,10 +1,11 @@
-import { naming } from '../base/error.ts';
+import { naming, SnoutError } from '../base/error.ts';
 import type { RegisterMap } from './model.ts';
 import { looksLikeXml } from './recognise.ts';
 import { readSvd } from './svd/read-svd.ts';
 
 /** Reads an SVD or a YAML map, whichever the content is. Fails only if it is neither. */
 export async function readMap(bytes: Uint8Array, file: string): Promise<RegisterMap> {
+  if (bytes.length === 0) throw new SnoutError('INVALID_ARGUMENT', `${file}: The file is empty.`);
   if (looksLikeXml(bytes)) return naming(file, () => readSvd(bytes));
   const { readYamlMap } = await import('./yaml/read-map.ts');
   return readYamlMap(bytes, file);

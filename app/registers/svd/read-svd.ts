@@ -38,10 +38,13 @@ const weightOf = (part: { name: string; description?: string }): number =>
 
 /** A file that is not Unicode names its encoding, or is taken to come from Western Windows. */
 function decodeXml(bytes: Uint8Array): string {
-  if (!isLegacyText(bytes)) return decodeText(bytes);
-  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(
-    decodeText(bytes.subarray(0, 200)),
-  )?.[1];
+  const text = decodeText(bytes);
+  if (!text.includes('\ufffd')) return text;
+  // A stray byte in UTF-8 costs only itself.
+  const beyondAscii = text.replace(/\p{ASCII}+/gu, '');
+  const intact = beyondAscii.replaceAll('\ufffd', '').length;
+  if (!isLegacyText(bytes) || intact >= beyondAscii.length - intact) return text;
+  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(text.slice(0, 200))?.[1];
   try {
     if (declared && !/^utf/i.test(declared)) return new TextDecoder(declared).decode(bytes);
   } catch {
@@ -62,8 +65,8 @@ class DeviceReader {
   private readonly weighList = memoize((list: Field['enumerations']) =>
     (list ?? []).reduce((sum, entry) => sum + weightOf(entry), 0),
   );
-  private readonly fieldLists = memoize((_: Element) => new Map<string, Field[]>());
-  private readonly blocks = memoize((_: Element) => new Map<string, Block>());
+  private readonly fieldLists = memoize<Element, Map<string, Field[]>>(() => new Map());
+  private readonly blocks = memoize<Element, Map<string, Block>>(() => new Map());
   private steps = 0;
 
   constructor(private readonly values: Values) {

@@ -44,6 +44,7 @@ const PARENTS = new Map<string, string[]>([
 const ENTITIES = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
 const TAG = /<(\/?)([A-Za-z_][\w:.-]*)((?:\s[^<>]*)?\/?)>/y;
 const DERIVED_FROM = /\bderivedFrom\s*=\s*(?:"([^"]*)"|'([^']*)')/;
+const PLACING = /^(?:baseAddress|addressOffset|size|access|bit\w+|[lm]sb|dim\w*)$/;
 const SKIPPED = [
   ['<!--', '-->'],
   ['<![CDATA[', ']]>'],
@@ -178,6 +179,14 @@ class XmlReader {
       this.problems.add(this.open.at, `<${this.open.tag}> is never closed.`);
   }
 
+  private keep(tag: string, at: number, written: string): void {
+    const text = written.trim();
+    const earlier = this.open.values.get(tag);
+    if (earlier && earlier.text !== text && PLACING.test(tag))
+      this.problems.add(at, `<${tag}> is given twice; this one is used.`);
+    this.open.values.set(tag, { text, at });
+  }
+
   private noteReadAction(): void {
     const register = this.innermost('register');
     if (register) register.mentionsReadAction = true;
@@ -189,17 +198,16 @@ class XmlReader {
     const next = text.indexOf('<', from);
     if (next < 0) return text.length;
     if (tag === 'readAction') this.noteReadAction();
-    const keep = (value: string): unknown => this.open.values.set(tag, { text: value.trim(), at });
     const after = next + tag.length + 2;
     if (text[next + 1] === '/' && text[after] === '>' && text.startsWith(tag, next + 2)) {
-      keep(decodeEntities(text.slice(from, next)));
+      this.keep(tag, at, decodeEntities(text.slice(from, next)));
       return after + 1;
     }
     const sameTag = new RegExp(`<(/?)${tag.replaceAll('.', '\\.')}\\s*>`, 'g');
     sameTag.lastIndex = next;
     const end = sameTag.exec(text);
     if (end?.[1]) {
-      keep(flatten(text.slice(from, end.index)));
+      this.keep(tag, at, flatten(text.slice(from, end.index)));
       return sameTag.lastIndex;
     }
     if (++this.unclosedValues > MAX_UNCLOSED_VALUES) {
@@ -208,7 +216,7 @@ class XmlReader {
       return text.length;
     }
     this.problems.add(at, `<${tag}> is never closed.`);
-    keep(decodeEntities(text.slice(from, next)));
+    this.keep(tag, at, decodeEntities(text.slice(from, next)));
     return next;
   }
 }

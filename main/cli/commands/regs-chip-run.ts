@@ -168,6 +168,11 @@ async function loadDump(index: RegisterIndex, file: string): Promise<Dump> {
   const loaded = naming(file, () => readDump(decodeText(bytes)));
   if (loaded.map !== index.map.name)
     warn(`${file}: This is a dump of ${loaded.map}, not of ${index.map.name}.`);
+  const [stranger, ...more] = loaded.registers.filter(({ name }) => !index.get(name));
+  if (stranger) {
+    const others = more.length > 0 ? `, nor ${plural(more.length, 'other')} of this dump` : '';
+    warn(`${file}: ${index.map.name} has no register "${stranger.name}"${others}.`);
+  }
   return loaded;
 }
 

@@ -307,6 +307,11 @@ describe('a fault names its line, and the rest loads', () => {
       /<name> is never closed/,
       ['X'],
     ],
+    [
+      '<register><name>X</name><addressOffset>4</addressOffset><addressOffset>8</addressOffset></register>',
+      /given twice/,
+      ['X'],
+    ],
     ['</fields>', /closes nothing/, []],
   ])('%s', ([faulty, message, kept]) => {
     for (const newline of ['\n', '\r\n', '\r']) {
@@ -401,5 +406,8 @@ test('encodings, CDATA, comments and markup in descriptions', () => {
     Buffer.from(`<?xml version="1.0" encoding="ISO-8859-1"?>${text}`, 'latin1'),
   ];
   for (const bytes of forms) expect(readSvd(bytes).description).toBe('25 °C <a&b> x y z');
+  expect(readSvd(Buffer.concat([Buffer.from(text), Buffer.of(0xff)])).description).toMatch(
+    /^25 °C/,
+  );
   expect(() => parse('<html></html>')).toThrow(/not an SVD/);
 });
