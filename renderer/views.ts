@@ -1,5 +1,6 @@
 import Binary from '@lucide/svelte/icons/binary';
 import Cable from '@lucide/svelte/icons/cable';
+import Cpu from '@lucide/svelte/icons/cpu';
 import Hash from '@lucide/svelte/icons/hash';
 import Bug from '@lucide/svelte/icons/bug';
 import Library from '@lucide/svelte/icons/library-big';
@@ -19,6 +20,12 @@ export const VIEWS: View[] = [
     title: 'Devices',
     icon: Cable,
     load: () => import('./views/devices/DevicesView.svelte'),
+  },
+  {
+    id: 'registers',
+    title: 'Registers',
+    icon: Cpu,
+    load: () => import('./views/registers/RegistersView.svelte'),
   },
   {
     id: 'logs',

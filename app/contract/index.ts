@@ -6,6 +6,7 @@ import { DEVICE_CHANNELS, type DeviceEvents } from './devices.ts';
 import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
 import { LOG_CHANNELS, type LogEvents } from './logs.ts';
+import { MAP_CHANNELS, REGISTER_CHANNELS, type RegisterEvents } from './registers.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
 import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
@@ -19,9 +20,11 @@ export const CHANNELS = {
   ...CAPTURE_CHANNELS,
   ...TOKEN_CHANNELS,
   ...LOG_CHANNELS,
+  ...MAP_CHANNELS,
+  ...REGISTER_CHANNELS,
 };
 
-export type Events = SessionEvents & LogEvents & DeviceEvents;
+export type Events = SessionEvents & LogEvents & DeviceEvents & RegisterEvents;
 
 export type ChannelName = keyof typeof CHANNELS;
 export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;

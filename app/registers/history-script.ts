@@ -26,7 +26,7 @@ function fromHex(text: string | null): Uint8Array {
   return Uint8Array.from(text?.match(/../g) ?? [], (pair) => parseInt(pair, 16));
 }
 
-function replayOf(transaction: Transaction): { request: Request; received: Uint8Array } {
+export function replayOf(transaction: Transaction): { request: Request; received: Uint8Array } {
   if (transaction.kind === 'spi') {
     const { segments, holdSelect } = transaction;
     return {

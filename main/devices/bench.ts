@@ -1,4 +1,5 @@
 import { SnoutError } from '../../app/base/error.ts';
+import { memoize } from '../../app/base/memoize.ts';
 import type { Bench as BenchState, Connection } from '../../app/contract/devices.ts';
 import { simulatorTokens } from '../../app/simulator/thermostat.ts';
 import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
@@ -140,3 +141,10 @@ export class Bench {
     await triage.importSampleFirmware();
   }
 }
+
+/** The one bench that the services of a lane share. */
+export const benchOf = memoize((context: ServiceContext) => {
+  const bench = new Bench(context);
+  context.onClose(() => bench.close());
+  return bench;
+});

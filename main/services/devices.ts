@@ -2,7 +2,7 @@ import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers, RequestOf } from '../../app/contract/index.ts';
 import { isCrashPath } from '../../app/wire/device-client.ts';
 import { describeStacks, nameMetrics } from '../../app/wire/reports.ts';
-import { Bench } from '../devices/bench.ts';
+import { benchOf } from '../devices/bench.ts';
 import type { BenchDevice } from '../devices/bench-device.ts';
 import { FormCalls } from '../devices/form-calls.ts';
 import { connectionChoices, remember } from '../devices/remembered.ts';
@@ -51,9 +51,8 @@ async function deleteFile({ crashes, live }: BenchDevice, remote: string): Promi
 
 export default function devicesService(context: ServiceContext): Handlers<'devices'> {
   const { store, triage } = context;
-  const bench = new Bench(context);
+  const bench = benchOf(context);
   const calls = new FormCalls(context);
-  context.onClose(() => bench.close());
   const clientOf = (id: number): BenchDevice['live']['client'] => bench.device(id).live.client;
 
   return {

@@ -18,6 +18,8 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   bytes: { lane: 'tokens', load: () => import('./bytes.ts') },
   logs: { lane: 'logs', load: () => import('./logs.ts') },
   devices: { lane: 'devices', load: () => import('./devices.ts') },
+  registers: { lane: 'devices', load: () => import('./registers.ts') },
+  maps: { lane: 'maps', load: () => import('./maps.ts') },
   captures: { lane: 'queries', load: () => import('./captures.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };

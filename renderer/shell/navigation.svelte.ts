@@ -4,6 +4,7 @@ import { untrack, type Component } from 'svelte';
 export interface Destinations {
   crashes: { groupId: number; crashId: number };
   devices: { deviceId: number };
+  registers: { source: string };
   tokens: { search: string };
   bytes: { text: string };
   /** `row` counts from 0. */

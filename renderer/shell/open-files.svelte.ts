@@ -141,7 +141,7 @@ function toBase64(blob: Blob): Promise<string> {
 }
 
 function showImport(result: ImportResult): void {
-  const { skipped, warnings, lastCrash } = result;
+  const { skipped, warnings, lastCrash, lastMapId } = result;
   const details = [...skipped.map(({ message }) => message), ...warnings];
   const hasFailed = skipped.some(({ outcome }) => outcome === 'failed');
   notify(
@@ -149,5 +149,6 @@ function showImport(result: ImportResult): void {
     describeImport(result),
     details,
   );
+  if (lastMapId !== null) navigation.go('registers', { source: String(lastMapId) });
   if (lastCrash) navigation.go('crashes', { groupId: lastCrash.groupId, crashId: lastCrash.id });
 }

@@ -6,7 +6,8 @@
   import Callout from '../../widgets/Callout.svelte';
   import Split from '../../widgets/Split.svelte';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
-  import { formatClock, type History, type Poll } from './poll.svelte.ts';
+  import { formatClock, type History } from '../../widgets/plot-history.svelte.ts';
+  import type { Poll } from './poll.svelte.ts';
 
   interface Props {
     poll: Poll<unknown[]>;

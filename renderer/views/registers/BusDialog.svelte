@@ -1,0 +1,181 @@
+<script lang="ts">
+  import { SnoutError, toFailure } from '../../../app/base/error.ts';
+  import { formatChip, MAX_SEVEN_BIT_ADDRESS, MAX_TEN_BIT_ADDRESS } from '../../../app/bus/i2c.ts';
+  import type { SpiSettings } from '../../../app/bus/spi.ts';
+  import type { ChipTarget } from '../../../app/contract/registers.ts';
+  import { bench } from '../../shell/bench.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import Dialog from '../../widgets/Dialog.svelte';
+  import { chip } from './chip.svelte.ts';
+
+  interface Choice {
+    key: string;
+    title: string;
+    kind: ChipTarget['bus']['kind'];
+    path?: string;
+    deviceId?: number;
+    /** Why it cannot be chosen. */
+    problem: string | null;
+  }
+
+  const { onClose }: { onClose: () => void } = $props();
+  const protocol = chip.summary?.chip;
+  const last = chip.lastTarget;
+  const addresses = (protocol?.i2c?.addresses ?? []).map((one) =>
+    formatChip({ address: one, tenBit: protocol?.i2c?.tenBit ?? false }),
+  );
+  const buses = new Query('registers.buses', () => ({}));
+  void attempt(() => bench.refresh());
+
+  /** A map of memory says nothing of how a real bus would reach it. */
+  function mismatch(kind: 'i2c' | 'spi'): string | null {
+    if (!chip.map || protocol?.[kind]) return null;
+    return protocol ? `This chip has no ${kind.toUpperCase()}.` : 'These registers are in memory.';
+  }
+
+  const choices = $derived<Choice[]>([
+    ...(bench.state?.devices ?? []).map(({ id, name }) => ({
+      key: String(id),
+      title: `I2C of ${name}`,
+      kind: 'device-i2c' as const,
+      deviceId: id,
+      problem: mismatch('i2c'),
+    })),
+    ...(buses.value?.buses ?? []).map(({ kind, path, description, problem, isResponder }) => ({
+      key: path,
+      title: description ? `${path} (${description})` : path,
+      kind,
+      path,
+      problem: isResponder
+        ? 'It is in target mode, and can only respond.'
+        : (problem ?? mismatch(kind === 'linux-i2c' ? 'i2c' : 'spi')),
+    })),
+    {
+      key: 'simulated',
+      title: 'A chip simulated from the map',
+      kind: 'simulated',
+      problem: chip.map ? null : 'Choose a map first.',
+    },
+  ]);
+  let wanted = $state(last && 'path' in last.bus ? last.bus.path : String(last?.deviceId));
+  const usable = $derived(choices.filter(({ problem }) => !problem));
+  const choice = $derived(usable.find(({ key }) => key === wanted) ?? usable[0]);
+  let address = $state(addresses[0] ?? '');
+  let index = $state(last?.bus.kind === 'device-i2c' ? last.bus.index : 0);
+  let force = $state(false);
+  let mode = $state<SpiSettings['mode']>(protocol?.spi?.mode ?? 0);
+  let speedHz = $state(Math.min(1_000_000, protocol?.spi?.maxSpeedHz ?? Infinity));
+  let error = $state<string>();
+
+  function typedChip(): Pick<ChipTarget, 'chip'> {
+    const text = address.trim();
+    if (!text) return {};
+    const number = /^(0x)?[\da-f]{1,3}$/i.test(text) ? parseInt(text, 16) : NaN;
+    const tenBit = text.replace(/^0x/i, '').length === 3;
+    if (number <= (tenBit ? MAX_TEN_BIT_ADDRESS : MAX_SEVEN_BIT_ADDRESS))
+      return { chip: { address: number, tenBit } };
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `${text} is not an I2C address. Give it in hex without the read bit, as 0x48, or with three digits for 10 bits.`,
+    );
+  }
+
+  function targetOf({ kind, path = '', deviceId }: Choice): ChipTarget {
+    if (kind === 'simulated') return { bus: { kind } };
+    if (kind === 'linux-spi') return { bus: { kind, path, settings: { mode, speedHz } } };
+    if (kind === 'linux-i2c') return { bus: { kind, path, force }, ...typedChip() };
+    return { bus: { kind, index }, deviceId, ...typedChip() };
+  }
+
+  async function onsubmit(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    try {
+      await chip.connect(targetOf(choice!));
+      onClose();
+    } catch (cause) {
+      error = toFailure(cause).message;
+    }
+  }
+</script>
+
+<Dialog title="Connect to {chip.summary?.name ?? 'a bus'}" {onClose}>
+  <form class="column" {onsubmit}>
+    <div role="radiogroup" aria-label="Bus">
+      {#each choices as { key, title, problem } (key)}
+        <label class="row" class:muted={problem}>
+          <input
+            type="radio"
+            name="bus"
+            checked={key === choice?.key}
+            disabled={problem !== null}
+            onchange={() => (wanted = key)}
+          />
+          <span>{title} <span class="small">{problem}</span></span>
+        </label>
+      {/each}
+    </div>
+    {#if choice?.kind === 'linux-spi'}
+      <div class="row">
+        <label class="row">
+          Mode
+          <select bind:value={mode}>
+            {#each [0, 1, 2, 3] as one (one)}<option value={one}>{one}</option>{/each}
+          </select>
+        </label>
+        <label class="row">
+          Clock in Hz <input type="number" min="1" required bind:value={speedHz} />
+        </label>
+      </div>
+    {:else if choice && choice.kind !== 'simulated'}
+      <div class="row">
+        {#if choice.kind === 'device-i2c'}
+          <label class="row">
+            Bus number <input type="number" min="0" required bind:value={index} />
+          </label>
+        {/if}
+        {#if chip.map}
+          <label class="row">
+            Chip address <input class="mono" list="chip-addresses" required bind:value={address} />
+          </label>
+          <datalist id="chip-addresses">
+            {#each addresses as one (one)}<option value={one}></option>{/each}
+          </datalist>
+        {/if}
+      </div>
+      {#if choice.kind === 'linux-i2c'}
+        <label class="row">
+          <input type="checkbox" bind:checked={force} />Reach it even if a kernel driver owns it
+        </label>
+      {/if}
+    {/if}
+    <ul class="muted small">
+      {#if !bench.state?.devices.length}
+        <li>To use a board's own I2C bus, connect the board under Devices.</li>
+      {/if}
+      {#each [buses.value?.notes.i2c, buses.value?.notes.spi, buses.error] as note, at (at)}
+        {#if note}<li>{note}</li>{/if}
+      {/each}
+    </ul>
+    {#if error}<Callout tone="danger"><span role="alert">{error}</span></Callout>{/if}
+    <div class="row">
+      <span class="muted small grow">It starts read-only, and sends nothing until you ask.</span>
+      <button type="button" class="button" onclick={onClose}>Cancel</button>
+      <button class="button primary" disabled={!choice}>Connect</button>
+    </div>
+  </form>
+</Dialog>
+
+<style>
+  form,
+  ul,
+  [role='radiogroup'] {
+    display: grid;
+    gap: 8px;
+  }
+  input[type='number'],
+  input.mono {
+    width: 110px;
+  }
+</style>

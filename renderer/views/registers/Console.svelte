@@ -1,0 +1,94 @@
+<script lang="ts">
+  import { tick } from 'svelte';
+  import { toFailure } from '../../../app/base/error.ts';
+  import { formatChip } from '../../../app/bus/i2c.ts';
+  import type { LineReport } from '../../../app/registers/run-script.ts';
+  import { parseAction } from '../../../app/registers/script.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { chip } from './chip.svelte.ts';
+  import Reports from './Reports.svelte';
+
+  const MAX_LINES = 500;
+  const { id }: { id: number } = $props();
+  const address = $derived(formatChip(chip.connection?.target.chip ?? { address: 0x48 }));
+  const examples = $derived(
+    chip.connection?.kind === 'spi'
+      ? [
+          ['spi 80 00', 'Send two bytes, and see the two that come back'],
+          ['spi 9f | 00 00 00', 'Two segments under one chip select'],
+        ]
+      : [
+          [`i2c ${address} write 00 read 2`, 'Read two bytes of register 0, with a repeated start'],
+          [`i2c ${address} read 1`, 'Read a byte from wherever the chip points'],
+          [`i2c ${address} write 01 60`, 'Write a byte to register 1'],
+        ],
+  );
+  let text = $state('');
+  let reports = $state.raw<LineReport[]>([]);
+  let recalled = 0;
+  let page: HTMLElement;
+
+  async function send(line: string): Promise<Omit<LineReport, 'line'>> {
+    try {
+      parseAction(line);
+      return (await call('registers.run', { id, script: line }))[0]!;
+    } catch (error) {
+      const message = toFailure(error).message.replace(/^Line 1: /, '');
+      return { text: line, outcome: 'failed', received: null, message };
+    }
+  }
+
+  async function onsubmit(event: SubmitEvent): Promise<void> {
+    event.preventDefault();
+    const line = text.trim();
+    [text, recalled] = ['', 0];
+    const report = await send(line);
+    reports = [...reports, { ...report, line: (reports.at(-1)?.line ?? 0) + 1 }].slice(-MAX_LINES);
+    await tick();
+    page.scrollTop = page.scrollHeight;
+  }
+
+  function onkeydown(event: KeyboardEvent): void {
+    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    recalled = Math.max(0, Math.min(reports.length, recalled + step));
+    text = reports[reports.length - recalled]?.text ?? '';
+  }
+</script>
+
+<form class="toolbar" {onsubmit}>
+  <input
+    class="mono grow"
+    aria-label="Transaction"
+    placeholder={examples[0]![0]}
+    required
+    bind:value={text}
+    {onkeydown}
+  />
+  <button class="button primary">Send</button>
+</form>
+<div class="page" bind:this={page}>
+  {#if reports.length > 0}
+    <Reports {reports} />
+  {:else}
+    <section>
+      <h3>One transaction a line, in hex</h3>
+      {#each examples as [line, meaning] (line)}
+        <p>
+          <button class="link mono" onclick={() => (text = line!)}>{line}</button>
+          <span class="muted">{meaning}</span>
+        </p>
+      {/each}
+      <p class="muted">
+        While the connection is read-only, only what is surely a harmless read is sent.
+      </p>
+    </section>
+  {/if}
+</div>
+
+<style>
+  .link {
+    min-width: 28ch;
+  }
+</style>

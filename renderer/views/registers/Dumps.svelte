@@ -1,0 +1,149 @@
+<script lang="ts">
+  import { baseName, plural } from '../../../app/base/text.ts';
+  import type { DumpChoice, MapChoice } from '../../../app/contract/registers.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import Confirm from '../../widgets/Confirm.svelte';
+  import { formatTime } from '../../widgets/format.ts';
+  import Prompt from '../../widgets/Prompt.svelte';
+  import { chip } from './chip.svelte.ts';
+  import Differences from './Differences.svelte';
+  import ExportPrompt from './ExportPrompt.svelte';
+
+  const { map, onRegister }: { map: MapChoice; onRegister: (path: string) => void } = $props();
+  const dumps = new Query('maps.dumps', () => ({ map }));
+  const snapshots = new Query('maps.snapshots', () => (chip.summary?.chip ? null : { map }));
+  const list = $derived(dumps.value ?? []);
+  // The two newest, until the user chooses.
+  let before = $derived<DumpChoice>(list[1]?.id ?? 'reset');
+  let after = $derived<DumpChoice>(list[0]?.id ?? 'reset');
+  let dialog = $state<{ kind: 'save' } | { kind: 'export' | 'remove'; id: number } | null>(null);
+  const onClose = (): unknown => (dialog = null);
+
+  async function show(id: number, name: string): Promise<void> {
+    const dump = await call('maps.dump', { id });
+    await chip.showDump(dump, name);
+    const first = dump.registers.find(({ value }) => value !== null);
+    if (first) onRegister(first.name);
+  }
+
+  const decode = (id: number, source: string): Promise<boolean> =>
+    attempt(async () => show(await call('maps.dumpSnapshot', { map, id }), baseName(source)));
+  const save = (name: string): Promise<boolean> =>
+    attempt(() => call('registers.saveDump', { id: chip.connection!.id, name: name.trim() }));
+</script>
+
+<div class="page">
+  <section>
+    <div class="row">
+      <h3 class="grow">Saved dumps</h3>
+      {#if chip.connection}
+        <button class="button primary" onclick={() => (dialog = { kind: 'save' })}>
+          Take a dump…
+        </button>
+      {/if}
+    </div>
+    {#if list.length > 0}
+      <table aria-label="Dumps">
+        <thead>
+          <tr><th>Before</th><th>After</th><th class="name">Dump</th><th>Saved</th><th></th></tr>
+        </thead>
+        <tbody>
+          {#each [...list, { id: 'reset' as const, name: 'Reset values', savedAt: '' }] as { id, name, savedAt } (id)}
+            <tr>
+              <td>
+                <input
+                  type="radio"
+                  name="before"
+                  aria-label="Before: {name}"
+                  checked={before === id}
+                  onchange={() => (before = id)}
+                />
+              </td>
+              <td>
+                <input
+                  type="radio"
+                  name="after"
+                  aria-label="After: {name}"
+                  checked={after === id}
+                  onchange={() => (after = id)}
+                />
+              </td>
+              <td>{name}</td>
+              <td class="muted nowrap">{savedAt && formatTime(savedAt)}</td>
+              <td>
+                {#if id !== 'reset'}
+                  <div class="row nowrap">
+                    <button class="link" onclick={() => attempt(() => show(id, name))}>
+                      {chip.connection ? 'Disconnect and browse' : 'Browse'}
+                    </button>
+                    <button class="link" onclick={() => (dialog = { kind: 'export', id })}>
+                      Export…
+                    </button>
+                    <button class="link" onclick={() => (dialog = { kind: 'remove', id })}>
+                      Remove…
+                    </button>
+                  </div>
+                {/if}
+              </td>
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    {:else}
+      <p class="muted">
+        {dumps.error ??
+          'None yet. A dump keeps every register that is safe to read. Take one from a connected chip before a change and one after, to see what differs.'}
+      </p>
+    {/if}
+  </section>
+  {#if list.length > 0}<Differences {map} {before} {after} {onRegister} />{/if}
+  {#if !chip.summary?.chip}
+    <section>
+      <h3>Snapshots that hold these registers</h3>
+      {#each snapshots.value ?? [] as { id, source, registers } (id)}
+        <div class="row">
+          <button class="button" onclick={() => decode(id, source)}>Decode</button>
+          <span class="clip">{source}</span>
+          <span class="muted nowrap">{plural(registers, 'register')}</span>
+        </div>
+      {:else}
+        <p class="muted">
+          {snapshots.error ??
+            (snapshots.value
+              ? 'No stored snapshot has memory at these addresses. Drop one that captured a peripheral.'
+              : 'Looking…')}
+        </p>
+      {/each}
+    </section>
+  {/if}
+</div>
+
+{#if dialog?.kind === 'save'}
+  <Prompt title="Take a dump" label="Name" action="Read and save" onSubmit={save} {onClose} />
+{:else if dialog}
+  {@const { id, kind } = dialog}
+  {#if kind === 'export'}
+    <ExportPrompt
+      title="Export the dump as JSON"
+      write={(path) => call('maps.exportDump', { path, id })}
+      {onClose}
+    />
+  {:else}
+    <Confirm
+      title="Remove this dump?"
+      action="Remove"
+      onConfirm={() => attempt(() => call('maps.removeSaved', { id }))}
+      {onClose}
+    >
+      This cannot be undone.
+    </Confirm>
+  {/if}
+{/if}
+
+<style>
+  .name {
+    width: 100%;
+  }
+</style>

@@ -1,0 +1,21 @@
+<script lang="ts">
+  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import Prompt from '../../widgets/Prompt.svelte';
+
+  interface Props {
+    title: string;
+    /** Gives the path that was written. */
+    write: (path: string) => Promise<string>;
+    onClose: () => void;
+  }
+
+  const { title, write, onClose }: Props = $props();
+</script>
+
+<Prompt
+  {title}
+  label="A new file on the machine that runs Snout"
+  action="Export"
+  onSubmit={(path) => attempt(async () => notify('success', `Wrote ${await write(path.trim())}.`))}
+  {onClose}
+/>

@@ -1,0 +1,120 @@
+<script lang="ts">
+  import {
+    decodeField,
+    enumerationOf,
+    enumerationsFor,
+    formatNumber,
+    formatRange,
+    rawOf,
+  } from '../../../app/registers/decode.ts';
+  import { maskOf, ones, writeActionOf } from '../../../app/registers/rules.ts';
+  import Badge from '../../widgets/Badge.svelte';
+  import type { Draft } from './draft.svelte.ts';
+
+  const READS = {
+    clear: 'read clears',
+    set: 'read sets',
+    modify: 'read changes it',
+    modifyExternal: 'read acts',
+  };
+  const { draft, changed }: { draft: Draft; changed: bigint } = $props();
+  const { register, value, known } = $derived(draft);
+  const fields = $derived(
+    register.fields.filter(({ lsb }) => lsb < register.size).sort((a, b) => b.lsb - a.lsb),
+  );
+  // What is being typed must not be replaced by the next poll.
+  let typing = $state<{ index: number; text: string }>();
+  const inWords = (name: string): string => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`);
+</script>
+
+<table aria-label="Fields">
+  <thead>
+    <tr><th>Bits</th><th>Field</th><th>Value</th><th>Access</th><th>Description</th></tr>
+  </thead>
+  <tbody>
+    {#each fields as field, index (index)}
+      {@const raw = rawOf(field, value)}
+      {@const isKnown = (maskOf(field) & ~known) === 0n}
+      {@const choices = enumerationsFor(field, 'write').filter((one) => one.value !== null)}
+      {@const trigger = draft.triggerOf(field)}
+      {@const action = writeActionOf(register, field)}
+      {@const text = isKnown ? formatNumber(field, raw) : ''}
+      <tr>
+        <td class="mono muted">{formatRange(field)}</td>
+        <td class="nowrap">
+          {field.name}
+          {#if draft.marked & maskOf(field)}<Badge tone="accent">edited</Badge>
+          {:else if changed & maskOf(field)}<Badge tone="warning">changed</Badge>{/if}
+        </td>
+        <td class="value">
+          {#if !draft.canEdit(field) || trigger}
+            <span class="mono">{isKnown ? decodeField(field, value).text : '–'}</span>
+            {#if trigger && draft.canEdit(field)}
+              <button
+                class="link"
+                aria-label="{trigger.verb} {field.name}"
+                onclick={() => draft.set(field, trigger.bit * ones(field.width))}
+              >
+                {trigger.verb}
+              </button>
+            {/if}
+          {:else if choices.length > 0}
+            {@const current = isKnown ? choices.indexOf(enumerationOf(field, raw, 'write')!) : -1}
+            <select
+              aria-label={field.name}
+              bind:value={() => current, (at) => draft.set(field, BigInt(choices[at]!.value!))}
+            >
+              {#if current < 0}
+                <option value={-1} disabled>
+                  {isKnown ? decodeField(field, value).text : '–'}
+                </option>
+              {/if}
+              {#each choices as choice, at (at)}
+                <option value={at} title={choice.description}>
+                  {choice.name} ({BigInt(choice.value!)})
+                </option>
+              {/each}
+            </select>
+          {:else}
+            <input
+              class="mono"
+              aria-label={field.name}
+              placeholder="–"
+              value={typing?.index === index ? typing.text : text}
+              oninput={({ currentTarget }) => (typing = { index, text: currentTarget.value })}
+              onchange={({ currentTarget }) => {
+                draft.type(currentTarget.value, field);
+                if (!draft.error) typing = undefined;
+              }}
+              onblur={() => (typing = undefined)}
+            />
+          {/if}
+        </td>
+        <td class="muted nowrap small">
+          {inWords(field.access)}{#if action !== 'modify'}, {inWords(action)}{/if}
+          {#if field.readAction}<Badge tone="warning">{READS[field.readAction]}</Badge>{/if}
+        </td>
+        <td class="muted about">{field.description}</td>
+      </tr>
+    {/each}
+  </tbody>
+</table>
+
+<style>
+  td {
+    padding-block: 3px;
+  }
+  td:nth-child(2) {
+    min-width: 130px;
+  }
+  .value {
+    min-width: 190px;
+  }
+  .about {
+    width: 100%;
+  }
+  input,
+  select {
+    width: 174px;
+  }
+</style>

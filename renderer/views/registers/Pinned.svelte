@@ -1,0 +1,83 @@
+<!-- The pinned registers, polled and plotted a field at a time. -->
+<script lang="ts">
+  import { decodeField } from '../../../app/registers/decode.ts';
+  import { OMISSIONS } from '../../../app/registers/dump.ts';
+  import { allowsRead, fieldsOrWhole } from '../../../app/registers/rules.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { formatClock } from '../../widgets/plot-history.svelte.ts';
+  import TimeSeries from '../../widgets/TimeSeries.svelte';
+  import { chip } from './chip.svelte.ts';
+  import Pace from './Pace.svelte';
+  import { Repeat } from './repeat.svelte.ts';
+
+  /** A register of more fields than this is flags, and is plotted as one number. */
+  const MAX_PLOTTED_FIELDS = 6;
+  const { id, isShown }: { id: number; isShown: boolean } = $props();
+  let omissions = $state('');
+
+  const lines = $derived(
+    chip.pinned.flatMap(({ path, register }) => {
+      const fields = register.fields.length > MAX_PLOTTED_FIELDS ? [] : register.fields;
+      return fieldsOrWhole({ ...register, fields })
+        .filter(({ access }) => allowsRead(access))
+        .map((field) => {
+          const name = fields.length > 0 ? `${path}.${field.name}` : path;
+          return { path, field, label: field.unit ? `${name} (${field.unit})` : name };
+        });
+    }),
+  );
+  const series = $derived(
+    chip.plot.series.filter(({ label }) => lines.some((line) => line.label === label)),
+  );
+
+  const repeat = new Repeat(
+    () => isShown,
+    async () => {
+      const paths = chip.pinned.map(({ path }) => path);
+      const { readings, omitted } = await call('registers.poll', { id, paths });
+      if (chip.connection?.id !== id) return;
+      for (const reading of readings) chip.take(reading);
+      omissions = omitted.map((one) => `${one.register} is ${OMISSIONS[one.reason]}.`).join(' ');
+      chip.plot.add(
+        lines.map(({ path, field, label }) => {
+          const reading = readings.find(({ register }) => register === path);
+          return [label, reading ? decodeField(field, reading.value).value : null];
+        }),
+      );
+    },
+  );
+</script>
+
+<section class="column" aria-label="Pinned registers">
+  <div class="row">
+    <h3>Pinned</h3>
+    {#if repeat.error}
+      <span class="failure grow" role="alert">{repeat.error}</span>
+    {:else}
+      <span class="muted small clip grow">{omissions || 'Polled only while this is in view'}</span>
+    {/if}
+    <Pace {repeat} />
+    <button class="button" onclick={() => (chip.pinned = [])}>Unpin all</button>
+  </div>
+  {#if series.length > 0}
+    <TimeSeries
+      label="Pinned registers over time"
+      x={chip.plot.times}
+      {series}
+      formatX={formatClock}
+    />
+  {/if}
+</section>
+
+<style>
+  section {
+    flex: 0 0 40%;
+    gap: 4px;
+    margin-top: auto;
+    padding: 6px 16px;
+    border-top: 1px solid var(--border);
+  }
+  .failure {
+    color: var(--danger);
+  }
+</style>

@@ -1,0 +1,133 @@
+<script lang="ts">
+  import ChevronDown from '@lucide/svelte/icons/chevron-down';
+  import ChevronRight from '@lucide/svelte/icons/chevron-right';
+  import Pin from '@lucide/svelte/icons/pin';
+  import { untrack } from 'svelte';
+  import { hex } from '../../../app/base/address.ts';
+  import type { MapChoice, TreeRow } from '../../../app/contract/registers.ts';
+  import { formatBits } from '../../../app/registers/decode.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import ListBox from '../../widgets/ListBox.svelte';
+  import { chip } from './chip.svelte.ts';
+  import Hazard from './Hazard.svelte';
+
+  const { map, onPick }: { map: MapChoice; onPick: () => void } = $props();
+  let search = $state('');
+  let open = $state.raw<string[]>([]);
+  let input: HTMLInputElement;
+  const tree = new Query('maps.tree', () => ({ map, search, open }));
+  const rows = $derived(tree.value?.rows ?? []);
+  const selected = $derived(
+    rows.findIndex(({ kind, path }) => kind === chip.selected?.kind && path === chip.selected.path),
+  );
+
+  $effect(() => {
+    const first = rows.find(({ kind }) => kind === 'register') ?? rows[0];
+    untrack(() => {
+      if (first && (!chip.selected || (search && rows[selected]?.kind !== 'register')))
+        select(first);
+    });
+  });
+
+  // A register that another part of the view chose may lie in a closed peripheral.
+  $effect(() => {
+    const { kind, path = '' } = chip.selected ?? {};
+    untrack(() => {
+      if (kind !== 'register' || selected >= 0) return;
+      search = '';
+      const parent = rows.find(
+        (row) => row.kind === 'peripheral' && path.startsWith(`${row.path}.`),
+      );
+      if (parent) setOpen(parent.path, true);
+    });
+  });
+
+  function select({ kind, path }: TreeRow): void {
+    chip.selected = { kind, path };
+  }
+
+  function setOpen(path: string, isOpen: boolean): void {
+    if (search) return;
+    open = [...open.filter((other) => other !== path), ...(isOpen ? [path] : [])];
+  }
+
+  function onSelect(index: number, event: Event): void {
+    const row = rows[index]!;
+    select(row);
+    onPick();
+    if (row.kind === 'peripheral' && event.type === 'click') setOpen(row.path, !row.isOpen);
+  }
+
+  function onkeydown({ key }: KeyboardEvent): void {
+    const parent = rows.slice(0, selected + 1).findLast(({ kind }) => kind === 'peripheral');
+    if (!parent || (key !== 'ArrowLeft' && key !== 'ArrowRight')) return;
+    if (key === 'ArrowLeft') select(parent);
+    setOpen(parent.path, key === 'ArrowRight');
+  }
+
+  offerCommands('registers', () => [
+    { title: 'Search the registers', keys: '/', run: () => input.select() },
+  ]);
+</script>
+
+<input
+  type="search"
+  aria-label="Search the registers"
+  placeholder="Register, field or address"
+  bind:this={input}
+  bind:value={search}
+/>
+<div class="column grow" role="presentation" {onkeydown}>
+  <ListBox label="Registers" items={rows} rowHeight={26} {selected} {onSelect}>
+    {#snippet row(item)}
+      <div class="row" title="{item.path} at {hex(item.address, 2)}">
+        {#if item.kind === 'peripheral'}
+          {#if item.isOpen}<ChevronDown />{:else}<ChevronRight />{/if}
+          <strong class="grow clip">{item.path}</strong>
+          <span class="muted small">{item.count}</span>
+        {:else}
+          {@const known = chip.values.get(item.path)}
+          {#if item.path === item.name}<span class="mono muted">{hex(item.address, 2)}</span>{/if}
+          <span class="grow clip" class:nested={item.path !== item.name}>
+            {item.name}{#if item.field}<span class="muted">.{item.field}</span>{/if}
+          </span>
+          {#if chip.isPinned(item.path)}<Pin aria-label="Pinned" />{/if}
+          <Hazard hazard={item.hazard} />
+          {#if known}<span class="mono" class:changed={known.changed !== 0n}>
+              {formatBits(known.value, item.size)}
+            </span>{/if}
+        {/if}
+      </div>
+    {/snippet}
+    {#snippet footer()}
+      {#if tree.error}
+        <p role="alert">{tree.error}</p>
+      {:else if tree.value?.omitted}
+        <p class="muted">{tree.value.omitted.toLocaleString()} more. Search to narrow them down.</p>
+      {:else if tree.value && rows.length === 0}
+        <p class="muted">No register matches.</p>
+      {/if}
+    {/snippet}
+  </ListBox>
+</div>
+
+<style>
+  input {
+    flex: none;
+    margin: 0 12px 8px 16px;
+  }
+  strong {
+    font-weight: 600;
+  }
+  .nested {
+    padding-left: 23px;
+  }
+  .changed {
+    color: var(--warning);
+    font-weight: 700;
+  }
+  p {
+    padding: 8px 16px;
+  }
+</style>

@@ -1,0 +1,77 @@
+<script lang="ts">
+  import Cpu from '@lucide/svelte/icons/cpu';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import { chooseFiles } from '../../shell/open-files.svelte.ts';
+  import Empty from '../../widgets/Empty.svelte';
+  import Failure from '../../widgets/Failure.svelte';
+  import Split from '../../widgets/Split.svelte';
+  import BusDialog from './BusDialog.svelte';
+  import { chip } from './chip.svelte.ts';
+  import ChipPane from './ChipPane.svelte';
+  import MapPicker from './MapPicker.svelte';
+  import RegisterTree from './RegisterTree.svelte';
+
+  let isConnecting = $state(false);
+  let isReady = $state(false);
+  let tab = $state('Register');
+  const restored = attempt(() => chip.restore()).then(() => (isReady = true));
+  const onConnect = (): unknown => (isConnecting = true);
+
+  const trySample = (): Promise<boolean> =>
+    attempt(async () => {
+      tab = 'Register';
+      await chip.choose('tmp105');
+      await chip.connect({ bus: { kind: 'simulated' } });
+    });
+
+  navigation.receive('registers', ({ source }) => {
+    tab = 'Register';
+    void restored.then(() => attempt(() => chip.choose(source)));
+  });
+  offerCommands('registers', () => [
+    { title: 'Connect to a chip…', run: onConnect },
+    { title: 'Try a simulated TMP105', run: trySample },
+  ]);
+</script>
+
+{#if isReady}
+  <Split name="registers" initial={23}>
+    {#snippet first()}
+      <div class="side column grow">
+        <MapPicker />
+        {#if chip.map && chip.summary}
+          {#key chip.map}<RegisterTree map={chip.map} onPick={() => (tab = 'Register')} />{/key}
+        {/if}
+      </div>
+    {/snippet}
+    {#snippet second()}
+      {#if chip.error}
+        <Failure message={chip.error} />
+      {:else if chip.summary || chip.connection}
+        {#key chip.map}<ChipPane bind:tab {onConnect} />{/key}
+      {:else if chip.map}
+        <Empty title="Reading the map…" />
+      {:else}
+        <Empty icon={Cpu} title="Poke a chip's registers">
+          Choose a map, or drop an SVD or YAML file, to read and write registers by name over I2C or
+          SPI. With no map, you can still scan a bus and send raw bytes.
+          {#snippet actions()}
+            <button class="button primary" onclick={trySample}>Try a simulated TMP105</button>
+            <button class="button" onclick={chooseFiles}>Open a map…</button>
+            <button class="button" onclick={onConnect}>Connect to a bus…</button>
+          {/snippet}
+        </Empty>
+      {/if}
+    {/snippet}
+  </Split>
+{/if}
+
+{#if isConnecting}<BusDialog onClose={() => (isConnecting = false)} />{/if}
+
+<style>
+  .side {
+    background: var(--surface-side);
+  }
+</style>

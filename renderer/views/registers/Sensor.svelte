@@ -1,0 +1,42 @@
+<script lang="ts">
+  import Activity from '@lucide/svelte/icons/activity';
+  import { untrack } from 'svelte';
+  import type { SensorSummary } from '../../../app/contract/registers.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
+  import Empty from '../../widgets/Empty.svelte';
+  import Prompt from '../../widgets/Prompt.svelte';
+  import SensorPlots from './SensorPlots.svelte';
+
+  const { id, isShown }: { id: number; isShown: boolean } = $props();
+  let sensor = $state.raw<SensorSummary | null>();
+  let isChoosing = $state(false);
+  const onChoose = (): unknown => (isChoosing = true);
+  const open = (file?: string): Promise<boolean> =>
+    attempt(async () => (sensor = await call('registers.openSensor', { id, file })));
+
+  $effect(() => {
+    if (isShown && sensor === undefined) untrack(() => void open().then(() => (sensor ??= null)));
+  });
+</script>
+
+{#if sensor}
+  {#key sensor}<SensorPlots {id} {sensor} {isShown} {onChoose} />{/key}
+{:else if sensor === null}
+  <Empty icon={Activity} title="No sensor comes with this map">
+    A pw_sensor file that binds its channels to this map's fields gives live plots in real units.
+    {#snippet actions()}<button class="button" onclick={onChoose}>
+        Open a sensor file…
+      </button>{/snippet}
+  </Empty>
+{/if}
+
+{#if isChoosing}
+  <Prompt
+    title="Open a sensor"
+    label="A pw_sensor YAML file on the machine that runs Snout"
+    action="Open"
+    onSubmit={(file) => open(file.trim())}
+    onClose={() => (isChoosing = false)}
+  />
+{/if}

@@ -1,0 +1,117 @@
+<!-- A plot for each unit that the sensor's channels have, beside its attributes. -->
+<script lang="ts">
+  import type { SensorSummary } from '../../../app/contract/registers.ts';
+  import type { Sample } from '../../../app/sensors/sampler.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import { formatClock, History } from '../../widgets/plot-history.svelte.ts';
+  import TimeSeries from '../../widgets/TimeSeries.svelte';
+  import Attributes from './Attributes.svelte';
+  import ExportPrompt from './ExportPrompt.svelte';
+  import Pace from './Pace.svelte';
+  import { Repeat } from './repeat.svelte.ts';
+
+  interface Props {
+    id: number;
+    sensor: SensorSummary;
+    isShown: boolean;
+    onChoose: () => void;
+  }
+
+  const { id, sensor, isShown, onChoose }: Props = $props();
+  const history = new History();
+  let latest = $state.raw<Sample>();
+  let isExporting = $state(false);
+  const channels = $derived(sensor.channels.map((channel, index) => ({ ...channel, index })));
+  const units = $derived(
+    channels.map(({ unit }) => unit).filter((unit, at, all) => all.indexOf(unit) === at),
+  );
+  const repeat = new Repeat(
+    () => isShown,
+    async () => {
+      const sample = await call('registers.sample', { id });
+      history.add(channels.map((channel) => [channel.id, sample.values[channel.index] ?? null]));
+      latest = sample;
+    },
+  );
+  repeat.isPaused = true;
+
+  const shown = (value: number | null | undefined): string =>
+    typeof value === 'number' ? String(Number(value.toPrecision(6))) : '–';
+</script>
+
+<div class="toolbar">
+  <Pace {repeat} />
+  <span class="muted clip grow">{sensor.name}</span>
+  <button class="button" onclick={onChoose}>Other sensor…</button>
+  <button class="button" disabled={!latest} onclick={() => (isExporting = true)}>
+    Export CSV…
+  </button>
+</div>
+<div class="both grow">
+  <div class="page">
+    {#if repeat.error}<Callout tone="danger"><span role="alert">{repeat.error}</span></Callout>{/if}
+    {#each latest?.notices ?? [] as notice, at (at)}<Callout tone="warning">
+        {notice}
+      </Callout>{/each}
+    {#if !latest}<p class="muted">
+        Nothing is read until you start, and only while this is in view.
+      </p>{/if}
+    {#each units as unit (unit)}
+      {@const mine = channels.filter((channel) => channel.unit === unit)}
+      <div class="plot column">
+        <dl class="row">
+          {#each mine as { name, index } (index)}
+            <div>
+              <dt class="muted small">{name}</dt>
+              <dd>{shown(latest?.values[index])} <span class="muted">{unit}</span></dd>
+            </div>
+          {/each}
+        </dl>
+        {#if latest}
+          <TimeSeries
+            label="{mine.map(({ name }) => name).join(', ')} over time"
+            x={history.times}
+            series={mine.map(({ name, index }) => ({ ...history.series[index]!, label: name }))}
+            formatX={formatClock}
+          />
+        {/if}
+      </div>
+    {/each}
+  </div>
+  <Attributes {id} />
+</div>
+
+{#if isExporting}
+  <ExportPrompt
+    title="Export the samples as CSV"
+    write={(path) => call('registers.exportSamples', { id, path })}
+    onClose={() => (isExporting = false)}
+  />
+{/if}
+
+<style>
+  .both {
+    display: flex;
+  }
+  .page {
+    gap: 12px;
+    min-width: 0;
+  }
+  .plot {
+    flex: 1 0 230px;
+    gap: 4px;
+  }
+  dl {
+    flex-wrap: wrap;
+    gap: 4px 24px;
+  }
+  dl div {
+    min-width: 160px;
+  }
+  dd {
+    font-size: 22px;
+    font-variant-numeric: tabular-nums;
+    line-height: 1.2;
+  }
+</style>
