@@ -8,7 +8,8 @@ import {
 } from '../../app/captures/records.ts';
 import type { LogDecoder } from '../../app/logs/decoder.ts';
 import { MAX_BLOCK_ROWS, type Block, type LogSource, type Rows } from '../../app/logs/source.ts';
-import { isRecording, listSegments, readNextRecords, readRange, type Segment } from './segments.ts';
+import { readRangeSync } from '../files/read.ts';
+import { isRecording, listSegments, readNextRecords, type Segment } from './segments.ts';
 
 const LIVE_POLL_MS = 40;
 const IDLE_POLL_MS = 1000;
@@ -26,7 +27,11 @@ export function readCaptureBlock(
   { path, start, end, rowCount }: CaptureBlock,
   { detokenizer }: LogDecoder,
 ): Rows {
-  return new CaptureRows(readRecords(readRange(path, start, end - start)), rowCount, detokenizer);
+  return new CaptureRows(
+    readRecords(readRangeSync(path, start, end - start)),
+    rowCount,
+    detokenizer,
+  );
 }
 
 /** A stored capture for the log viewer, followed while any process records it. */

@@ -5,9 +5,10 @@ import { inputOf, isCapture, readSourceState } from '../../app/captures/records.
 import { unknownSource } from '../../app/captures/replay.ts';
 import { decodeUtf8 } from '../../app/base/bytes.ts';
 import { LogDecoder } from '../../app/wire/log-decoder.ts';
+import { readRangeSync } from '../files/read.ts';
 import { CaptureWriter } from './capture-writer.ts';
 import type { Captures } from './captures.ts';
-import { readRange, recordsIn } from './segments.ts';
+import { recordsIn } from './segments.ts';
 
 const CHUNK_BYTES = 1 << 20;
 /** A board may print a good deal before its first frame. */
@@ -21,7 +22,7 @@ export interface ImportedCapture {
 
 /** Whether it is a capture file, or raw bytes from a device with a valid HDLC frame near their start. */
 export function holdsCapture(path: string): boolean {
-  const head = readRange(path, 0, SEARCHED_BYTES);
+  const head = readRangeSync(path, 0, SEARCHED_BYTES);
   if (isCapture(head)) return true;
   const decoder = new LogDecoder();
   decoder.write(head);
@@ -31,7 +32,7 @@ export function holdsCapture(path: string): boolean {
 function* chunksOf(path: string): Generator<Uint8Array> {
   for (
     let offset = 0, chunk;
-    (chunk = readRange(path, offset, CHUNK_BYTES)).length > 0;
+    (chunk = readRangeSync(path, offset, CHUNK_BYTES)).length > 0;
     offset += chunk.length
   )
     yield chunk;
@@ -51,7 +52,7 @@ export function importCapture(captures: Captures, path: string, source: string):
     segmentBytes: () => captures.segmentBytes,
   });
   try {
-    const left = isCapture(readRange(path, 0, CHUNK_BYTES))
+    const left = isCapture(readRangeSync(path, 0, CHUNK_BYTES))
       ? copyRecords(path, source, writer)
       : copyRaw(path, baseName(source), writer);
     writer.close();

@@ -1,6 +1,6 @@
 // A capture's folder holds segments, each a whole capture file named by its first row, so that the
 // oldest can be deleted while recording goes on.
-import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { naming } from '../../app/base/error.ts';
 import {
@@ -11,7 +11,7 @@ import {
   sizeOf,
   type CaptureRecord,
 } from '../../app/captures/records.ts';
-import { onFile } from '../files/read.ts';
+import { onFile, readRangeSync } from '../files/read.ts';
 
 export const CAPTURE_EXTENSION = '.snoutcap';
 /** A recorder touches this file all the time, so one that was killed is soon seen to have ended. */
@@ -45,24 +45,12 @@ export function isRecording(folder: string): boolean {
   return Date.now() - touched < 3 * HEARTBEAT_MS;
 }
 
-export function readRange(path: string, start: number, size: number): Uint8Array {
-  return onFile(path, () => {
-    const descriptor = openSync(path, 'r');
-    try {
-      const bytes = new Uint8Array(size);
-      return bytes.subarray(0, readSync(descriptor, bytes, 0, size, start));
-    } finally {
-      closeSync(descriptor);
-    }
-  });
-}
-
 /** The next records from offset `start`, at least one if a whole one is there. */
 export function readNextRecords(path: string, start: number, fileSize: number): CaptureRecord[] {
   if (start === FILE_HEADER.length)
-    naming(path, () => requireKnownVersion(readRange(path, 0, start)));
+    naming(path, () => requireKnownVersion(readRangeSync(path, 0, start)));
   return readRecords(
-    readRange(path, start, Math.max(0, Math.min(fileSize - start, 2 * MAX_PAYLOAD_BYTES))),
+    readRangeSync(path, start, Math.max(0, Math.min(fileSize - start, 2 * MAX_PAYLOAD_BYTES))),
   );
 }
 

@@ -38,15 +38,22 @@ export function readBytesSync(path: string): Uint8Array {
   return onFile(path, () => plainBytes(readFileSync(path)));
 }
 
-/** The first `size` bytes of a file, or all of a shorter one. */
-export function readHeadSync(path: string, size: number): Uint8Array {
+/** Fewer bytes if the file ends first. */
+export function readAt(descriptor: number, start: number, size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  return bytes.subarray(0, readSync(descriptor, bytes, 0, size, start));
+}
+
+export function readRangeSync(path: string, start: number, size: number): Uint8Array {
   return onFile(path, () => {
     const descriptor = openSync(path, 'r');
     try {
-      const head = new Uint8Array(size);
-      return head.subarray(0, readSync(descriptor, head));
+      return readAt(descriptor, start, size);
     } finally {
       closeSync(descriptor);
     }
   });
 }
+
+export const readHeadSync = (path: string, size: number): Uint8Array =>
+  readRangeSync(path, 0, size);

@@ -1,10 +1,8 @@
-import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
-import { fileError, onFile } from './read.ts';
-
-export const HEAD_BYTES = 4096;
+import { fileError } from './read.ts';
 
 /** The regular files under `folder`, sorted. Links are followed, each folder once. */
 export function* walkSync(
@@ -43,17 +41,4 @@ function linkTarget(path: string): ReturnType<typeof statSync> {
 /** Whether it is a regular file, which can be read twice. */
 export function isFile(path: string): boolean {
   return linkTarget(path)?.isFile() ?? false;
-}
-
-/** Enough of a file to tell its kind. */
-export function readHeadSync(path: string): Uint8Array {
-  return onFile(path, () => {
-    const descriptor = openSync(path, 'r');
-    try {
-      const head = new Uint8Array(HEAD_BYTES);
-      return head.subarray(0, readSync(descriptor, head));
-    } finally {
-      closeSync(descriptor);
-    }
-  });
 }

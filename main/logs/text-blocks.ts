@@ -1,11 +1,10 @@
-import { readSync } from 'node:fs';
 import type { TextEncoding } from '../../app/base/text-encoding.ts';
 import type { LogDecoder } from '../../app/logs/decoder.ts';
 import { readLines } from '../../app/logs/lines.ts';
 import { blankRow } from '../../app/logs/row.ts';
 import type { Block, Rows } from '../../app/logs/source.ts';
 import { TextRows } from '../../app/logs/text-rows.ts';
-import { onFile } from '../files/read.ts';
+import { onFile, readAt } from '../files/read.ts';
 
 export interface TextBlock extends Block {
   format: 'text';
@@ -21,12 +20,6 @@ export interface TextBlock extends Block {
 export interface MarkerBlock extends Block {
   format: 'marker';
   message: string;
-}
-
-/** Fewer bytes if the file ends first. */
-export function readAt(descriptor: number, start: number, size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  return bytes.subarray(0, readSync(descriptor, bytes, 0, size, start));
 }
 
 export function readTextBlock(block: TextBlock, decoder: LogDecoder): Rows {

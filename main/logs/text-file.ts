@@ -8,9 +8,9 @@ import {
 } from '../../app/base/text-encoding.ts';
 import { measureLines } from '../../app/logs/lines.ts';
 import { MAX_BLOCK_ROWS, type LogSource } from '../../app/logs/source.ts';
-import { fileError, onFile } from '../files/read.ts';
+import { fileError, onFile, readAt } from '../files/read.ts';
 import { sha256 } from '../store/store.ts';
-import { readAt, type MarkerBlock, type TextBlock } from './text-blocks.ts';
+import type { MarkerBlock, TextBlock } from './text-blocks.ts';
 
 const BLOCK_BYTES = 256 << 10;
 const POLL_MS = 100;

@@ -14,12 +14,14 @@ import { familyOf } from '../../app/unwind/architecture.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
-import { HEAD_BYTES, walkSync } from '../files/walk.ts';
+import { walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
 import { StoreError, type Store } from '../store/store.ts';
 import type { Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
 
+/** Enough of a file to tell its kind. */
+const HEAD_BYTES = 4096;
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
 const MAX_TEXT_LIKE_BYTES = 16 << 20;

@@ -4,13 +4,13 @@ import { naming, SnoutError } from '../../app/base/error.ts';
 import { once } from '../../app/base/memoize.ts';
 import { baseName } from '../../app/base/text.ts';
 import { Knowledge } from '../../app/crash/core.ts';
-import { isElf } from '../../app/elf/elf-file.ts';
+import { ELF_MAGIC, isElf } from '../../app/elf/elf-file.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor, type Candidate, type DeviceRule } from '../../app/firmware/match.ts';
 import { TokenDatabase, type TokenSource } from '../../app/tokens/database.ts';
 import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
-import { onFile, readBytesSync } from '../files/read.ts';
-import { isFile, readHeadSync, walkSync } from '../files/walk.ts';
+import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
+import { isFile, walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
 
 export interface LooseFiles {
@@ -90,7 +90,7 @@ function filesIn(folder: string, warn: Warn): string[] {
 function findBuilds(paths: string[], warn: Warn): Candidate[] {
   return paths.flatMap((path) => {
     try {
-      if (!isElf(readHeadSync(path))) return [];
+      if (!isElf(readHeadSync(path, ELF_MAGIC.length))) return [];
       const { name, buildId, family } = candidateFor(openFirmware(path));
       const load = once(() => openFirmware(path));
       return [{ name, buildId, family, load, detail: () => load().detail }];

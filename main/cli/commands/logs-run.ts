@@ -1,13 +1,14 @@
 import { isatty } from 'node:tty';
 import { naming } from '../../../app/base/error.ts';
-import { isCapture } from '../../../app/captures/records.ts';
+import { FILE_HEADER, isCapture } from '../../../app/captures/records.ts';
 import { Replay } from '../../../app/captures/replay.ts';
 import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../app/tokens/stream.ts';
 import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
 import { LogDecoder } from '../../../app/wire/log-decoder.ts';
 import { recordsIn } from '../../captures/segments.ts';
-import { isFile, readHeadSync } from '../../files/walk.ts';
+import { readHeadSync } from '../../files/read.ts';
+import { isFile } from '../../files/walk.ts';
 import { readPipe } from '../../files/follow.ts';
 import { OutputFile } from '../../files/write.ts';
 import { deviceOf, follow, tokensOf } from '../connection.ts';
@@ -50,7 +51,7 @@ export async function printLogs(options: LogsOptions): Promise<void> {
     ticksPerSecond,
     colour: isatty(1) && !process.env['NO_COLOR'],
   });
-  if (file !== undefined && isFile(file) && isCapture(readHeadSync(file)))
+  if (file !== undefined && isFile(file) && isCapture(readHeadSync(file, FILE_HEADER.length)))
     return printRecording(file, printer);
   if (file !== undefined) return printCapture(file, printer, options);
   const device = await deviceOf(options, { rpcLogging, reconnect });
