@@ -117,6 +117,12 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
   await showTab(page, 'Register');
   await press(page, 'Read');
   await expect.poll(() => value(page).inputValue()).toBe('0x64');
+
+  await showTab(page, 'Sensor');
+  await press(page, 'Read them');
+  await page.getByRole('spinbutton', { name: /high limit/ }).fill('60.5');
+  await page.keyboard.press('Enter');
+  await dialog(page).toContain('i2c 0x48 write 03 3c 80');
 });
 
 const SVD = `<?xml version="1.0"?>

@@ -39,6 +39,6 @@ export function snapshotsWithRegisters(
     .flatMap(({ id }) => {
       const dump = unlessDamaged(() => dumpSnapshot(store, index, id));
       const registers = dump?.registers.filter(({ value }) => value !== null).length;
-      return registers ? { id, source: dump!.source, registers } : [];
+      return registers ? { id, source: dump.source, registers } : [];
     });
 }

@@ -59,7 +59,7 @@
       </p>{/if}
     {#each units as unit (unit)}
       {@const mine = channels.filter((channel) => channel.unit === unit)}
-      <div class="plot column">
+      <div class="column" class:plot={latest}>
         <dl class="row">
           {#each mine as { name, index } (index)}
             <div>

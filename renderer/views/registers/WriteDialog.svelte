@@ -90,7 +90,9 @@
     {#if isSent}
       <button class="button" onclick={onClose} {@attach (button) => button.focus()}>Close</button>
     {:else}
-      <button class="button" onclick={onClose}>Cancel</button>
+      <!-- A stray Enter must neither allow writes nor send one. -->
+      <!-- svelte-ignore a11y_autofocus -->
+      <button class="button" autofocus onclick={onClose}>Cancel</button>
       <button class="button primary" disabled={!chip.connection?.allowWrites} onclick={send}>
         Send
       </button>
