@@ -59,8 +59,15 @@
             {/each}
           </div>
           <div class="label small" title={field ? `${field.name} ${text}` : 'Reserved'}>
-            <div class="name">{field?.name ?? (bits.length > 1 ? 'reserved' : '·')}</div>
-            <div class="muted clip">{text}&ZeroWidthSpace;</div>
+            <div
+              class="name clip"
+              class:tight={columns > 8 && (field?.name.length ?? 0) > 6 * bits.length}
+            >
+              {field?.name ?? (bits.length > 1 ? 'reserved' : '·')}
+            </div>
+            <div class="muted clip">
+              {field?.width === 1 && /^[01]$/.test(text) ? '' : text}&ZeroWidthSpace;
+            </div>
           </div>
         </div>
       {/each}
@@ -146,10 +153,11 @@
     border-top: 3px solid var(--tone);
     line-height: 1.3;
   }
-  .name {
-    max-height: 2.6em;
-    overflow: hidden;
-    overflow-wrap: anywhere;
+  .tight {
+    margin-inline: -1px;
+    font-size: 9px;
+    letter-spacing: -0.04em;
+    line-height: 15px;
   }
   .run:not(.reserved) .name {
     font-weight: 600;
