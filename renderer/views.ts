@@ -4,6 +4,9 @@ import Cpu from '@lucide/svelte/icons/cpu';
 import Hash from '@lucide/svelte/icons/hash';
 import Bug from '@lucide/svelte/icons/bug';
 import Library from '@lucide/svelte/icons/library-big';
+import MemoryStick from '@lucide/svelte/icons/memory-stick';
+import FolderCode from '@lucide/svelte/icons/folder-code';
+import ChartPie from '@lucide/svelte/icons/chart-pie';
 import ScrollText from '@lucide/svelte/icons/scroll-text';
 import type { View } from './shell/navigation.svelte.ts';
 
@@ -32,6 +35,24 @@ export const VIEWS: View[] = [
     title: 'Logs',
     icon: ScrollText,
     load: () => import('./views/logs/LogsView.svelte'),
+  },
+  {
+    id: 'flash',
+    title: 'Flash',
+    icon: MemoryStick,
+    load: () => import('./views/flash/FlashView.svelte'),
+  },
+  {
+    id: 'project',
+    title: 'Project',
+    icon: FolderCode,
+    load: () => import('./views/project/ProjectView.svelte'),
+  },
+  {
+    id: 'outputs',
+    title: 'Sizes',
+    icon: ChartPie,
+    load: () => import('./views/outputs/OutputsView.svelte'),
   },
   {
     id: 'tokens',

@@ -19,3 +19,15 @@ export function answers<Result = void>(): {
 export const id = z.int().positive();
 export const path = z.string().min(1).max(4096);
 export const shortText = z.string().max(1000);
+
+/** One core of a stored crash: its index among the snapshot and its related ones, depth first. */
+export const corePlace = { crashId: id, core: z.int().nonnegative() };
+/** A frame of that core. `thread` is null for the crash's own backtrace; `frame` counts inlined ones too. */
+export const framePlace = {
+  ...corePlace,
+  thread: z.int().nonnegative().nullable(),
+  frame: z.int().nonnegative(),
+};
+
+export type CorePlace = z.infer<z.ZodObject<typeof corePlace>>;
+export type FramePlace = z.infer<z.ZodObject<typeof framePlace>>;

@@ -7,6 +7,13 @@ import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
 import { LOG_CHANNELS, type LogEvents } from './logs.ts';
 import { MAP_CHANNELS, REGISTER_CHANNELS, type RegisterEvents } from './registers.ts';
+import { VARIABLE_CHANNELS } from './variables.ts';
+import { MEMORY_CHANNELS } from './memory.ts';
+import { FLASH_CHANNELS, type FlashEvents } from './flash.ts';
+import { SHARING_CHANNELS } from './sharing.ts';
+import { PROJECT_DATA_CHANNELS } from './project-data.ts';
+import { PROJECT_CHANNELS, type ProjectEvents } from './project.ts';
+import { OUTPUT_CHANNELS } from './outputs.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
 import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
@@ -22,9 +29,21 @@ export const CHANNELS = {
   ...LOG_CHANNELS,
   ...MAP_CHANNELS,
   ...REGISTER_CHANNELS,
+  ...VARIABLE_CHANNELS,
+  ...MEMORY_CHANNELS,
+  ...FLASH_CHANNELS,
+  ...SHARING_CHANNELS,
+  ...PROJECT_DATA_CHANNELS,
+  ...PROJECT_CHANNELS,
+  ...OUTPUT_CHANNELS,
 };
 
-export type Events = SessionEvents & LogEvents & DeviceEvents & RegisterEvents;
+export type Events = SessionEvents &
+  LogEvents &
+  DeviceEvents &
+  RegisterEvents &
+  ProjectEvents &
+  FlashEvents;
 
 export type ChannelName = keyof typeof CHANNELS;
 export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;

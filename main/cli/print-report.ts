@@ -17,10 +17,11 @@ function warningsOf({ problems, firmware, related }: CrashReport): string[] {
 export function printReport(
   report: CrashReport,
   { json, markdown, outFile = '-' }: ReportOptions,
+  appendix = '',
 ): void {
   const text = json
     ? `${toSafeJson(report, 2)}\n`
-    : renderReport(report, markdown ? 'markdown' : 'text');
+    : renderReport(report, markdown ? 'markdown' : 'text') + appendix;
   if (outFile === '-') print(text);
   else onFile(outFile, () => writeFileSync(outFile, text));
   // A report that is read on the screen shows these itself.

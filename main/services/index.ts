@@ -21,6 +21,13 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   registers: { lane: 'devices', load: () => import('./registers.ts') },
   maps: { lane: 'maps', load: () => import('./maps.ts') },
   captures: { lane: 'queries', load: () => import('./captures.ts') },
+  variables: { lane: 'inspect', load: () => import('./variables.ts') },
+  memory: { lane: 'inspect', load: () => import('./memory.ts') },
+  flash: { lane: 'files', load: () => import('./flash.ts') },
+  sharing: { lane: 'files', load: () => import('./sharing.ts') },
+  projectData: { lane: 'inspect', load: () => import('./project-data.ts') },
+  project: { lane: 'project', load: () => import('./project.ts') },
+  outputs: { lane: 'files', load: () => import('./outputs.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
 

@@ -1,6 +1,8 @@
 import { SnoutError } from '../../app/base/error.ts';
+import type { CorePlace } from '../../app/contract/channel.ts';
 import type { StoredCrash } from '../../app/contract/triage.ts';
-import { analyseSnapshot } from '../../app/crash/analyse.ts';
+import { allCores, analyseSnapshot, openSnapshot } from '../../app/crash/analyse.ts';
+import type { Core } from '../../app/crash/core.ts';
 import { summariseSnapshot, SUMMARY_VERSION, type CrashSummary } from '../../app/crash/summary.ts';
 import { plainBytes } from '../files/read.ts';
 import { sha256, type Store } from '../store/store.ts';
@@ -27,6 +29,7 @@ export interface AddedCrash {
 /** The store's snapshots, and what is derived from each. */
 export class Crashes {
   private readonly grouping: Grouping;
+  private lastCore: { key: string; core: Core } | undefined;
 
   constructor(
     private readonly store: Store,
@@ -60,6 +63,25 @@ export class Crashes {
     return { id, groupId: row.groupId, source: row.source, log: log ?? null, report };
   }
 
+  /** The snapshot as it was received. */
+  bytesOf(id: number): Uint8Array {
+    const bytes = this.store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id);
+    if (!bytes) throw noSuchCrash(id);
+    return plainBytes(bytes);
+  }
+
+  /** The last one is kept, since a user asks many questions of one core. */
+  coreAt({ crashId, core }: CorePlace): Core {
+    const { revision, knowledge } = this.library.knowledge();
+    const key = `${revision}/${crashId}/${core}`;
+    if (this.lastCore?.key === key) return this.lastCore.core;
+    const opened = openSnapshot(this.bytesOf(crashId), knowledge);
+    const snapshot = allCores(opened.snapshot)[core];
+    if (!snapshot) throw new SnoutError('NOT_FOUND', `Crash ${crashId} has no core ${core}.`);
+    this.lastCore = { key, core: opened.coreOf(snapshot) };
+    return this.lastCore.core;
+  }
+
   groupOf(id: number): number {
     const groupId = this.store.value<number>('SELECT group_id FROM crashes WHERE id = ?', id);
     if (groupId === undefined) throw noSuchCrash(id);
@@ -82,10 +104,10 @@ export class Crashes {
       limit,
     );
     // The analysis runs outside the transaction, so that other writers wait only for the updates.
-    const summaries = ids.map(({ id }) => {
-      const bytes = store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id)!;
-      return { id, summary: summariseSnapshot(plainBytes(bytes), knowledge) };
-    });
+    const summaries = ids.map(({ id }) => ({
+      id,
+      summary: summariseSnapshot(this.bytesOf(id), knowledge),
+    }));
     if (summaries.length === 0) return 0;
     store.write(() => {
       if (this.library.revision !== revision) return;

@@ -9,6 +9,9 @@ export interface Destinations {
   bytes: { text: string };
   /** `row` counts from 0. */
   logs: { logId: number; row?: number };
+  flash: { path: string };
+  project: { folder?: string; file?: string; line?: number };
+  outputs: { libraryId?: number; path?: string };
   library: { device: string };
 }
 

@@ -8,7 +8,14 @@ export interface ReportOptions {
   outFile?: string;
 }
 
-export type CrashOptions = ReportOptions & LooseFiles;
+export type CrashOptions = ReportOptions &
+  LooseFiles & {
+    variables?: boolean;
+    core?: string;
+    coreIndex?: number;
+    proto?: string[];
+    html?: string;
+  };
 
 export function withReportOptions(command: Command): Command {
   return command
@@ -38,6 +45,19 @@ export function declareCrash(program: Command): void {
       '--context-layout <id>',
       "how the kernel saves a thread's registers (default: recognise it)",
     )
+    .option('--variables', "add each frame's arguments and locals, and the captured globals")
+    .option(
+      '--proto <file>',
+      "a .proto that declares the project's own fields (repeatable)",
+      collect,
+    )
+    .option('--core <file>', 'also write an ELF core file for GDB')
+    .option(
+      '--core-index <n>',
+      'with --core: which of several cores, from 0 (default: the one that failed)',
+      Number,
+    )
+    .option('--html <file>', 'also write the report as one HTML file')
     .addHelpText(
       'after',
       examples(

@@ -11,6 +11,12 @@ import { declareImport } from './import.ts';
 import { declareLibrary } from './library.ts';
 import { declareLogs, declareSerialDetokenizer } from './logs.ts';
 import { declareParseMessage } from './parse-message.ts';
+import { declareFlash } from './flash.ts';
+import { declareElf } from './elf.ts';
+import { declareBlob } from './blob.ts';
+import { declareIde } from './ide.ts';
+import { declareProject } from './project.ts';
+import { declareShare } from './share.ts';
 import { declareRegs } from './regs.ts';
 import { declareSensor } from './sensor.ts';
 import { declareTokens } from './tokens.ts';
@@ -34,6 +40,12 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareSpi,
   declareRegs,
   declareSensor,
+  declareFlash,
+  declareElf,
+  declareBlob,
+  declareIde,
+  declareProject,
+  declareShare,
   declareDetokenize,
   declareSerialDetokenizer,
   declareDatabase,

@@ -1,6 +1,7 @@
 <!-- Frames, why they end, any guesses beyond, and the source of the selected frame. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
+  import type { FramePlace } from '../../../app/contract/channel.ts';
   import { FOUND_BY } from '../../../app/crash/render.ts';
   import type { BacktraceEnd, Frame, ScanGuess } from '../../../app/crash/report.ts';
   import Badge from '../../widgets/Badge.svelte';
@@ -8,9 +9,11 @@
   import Copyable from '../../widgets/Copyable.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import Split from '../../widgets/Split.svelte';
+  import Disassembly from './memory/Disassembly.svelte';
   import Source from './Source.svelte';
 
   interface Props {
+    place: Omit<FramePlace, 'frame'>;
     frames: Frame[];
     end: BacktraceEnd;
     guesses: ScanGuess[];
@@ -18,7 +21,7 @@
     culprit?: number | null;
   }
 
-  const { frames, end, guesses, culprit = null }: Props = $props();
+  const { place, frames, end, guesses, culprit = null }: Props = $props();
   let picked = $state<number>();
   let guessed = $derived(frames.length === 0 ? 0 : undefined);
   const selected = $derived(
@@ -26,7 +29,7 @@
   );
   const shown = $derived(guessed === undefined ? frames[selected] : guesses[guessed]);
   const isWhole = $derived(['entry', 'exception', 'device'].includes(end.reason));
-  const place = ({ file, line }: Frame | ScanGuess): string =>
+  const fileAndLine = ({ file, line }: Frame | ScanGuess): string =>
     file === null ? '' : `${baseName(file)}:${line ?? '?'}`;
   const wasInterrupted = (index: number): boolean =>
     index > 0 && frames[index]!.foundBy === 'exception-frame' && !frames[index - 1]!.inlined;
@@ -50,7 +53,7 @@
           {#if frame.inlined}<Badge>inlined</Badge>{/if}
           {#if wasInterrupted(index)}<Badge tone="accent">interrupted</Badge>{/if}
           <span class="grow"></span>
-          <span class="muted small nowrap" title={frame.file}>{place(frame)}</span>
+          <span class="muted small nowrap" title={frame.file}>{fileAndLine(frame)}</span>
         </div>
       {/snippet}
       {#snippet footer()}
@@ -74,7 +77,7 @@
                 >
                   <span class="index mono muted number">?</span>
                   <span class="mono grow clip">{guess.function ?? guess.address}</span>
-                  <span class="muted small nowrap">{place(guess)}</span>
+                  <span class="muted small nowrap">{fileAndLine(guess)}</span>
                 </button>
               {/each}
             </details>
@@ -86,6 +89,7 @@
   {#snippet second()}
     {#if shown}
       <Source file={shown.file} line={shown.line} />
+      {#if selected >= 0}<Disassembly place={{ ...place, frame: selected }} />{/if}
       <p class="facts row muted small nowrap">
         <span>pc <Copyable value={shown.address} /></span>
         {#if 'foundBy' in shown}

@@ -10,11 +10,13 @@
   import Failure from '../../widgets/Failure.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import Backtrace from './Backtrace.svelte';
+  import Trace from './data/Trace.svelte';
   import Details from './Details.svelte';
   import Diagnosis from './Diagnosis.svelte';
   import Logs from './Logs.svelte';
   import Registers from './Registers.svelte';
   import Threads from './Threads.svelte';
+  import Globals from './variables/Globals.svelte';
 
   const { id }: { id: number } = $props();
   const crash = new Query('triage.crash', () => ({ id }));
@@ -27,13 +29,16 @@
       : Math.max(0, cores.findIndex(hasFailed)),
   );
   const report = $derived(cores[coreIndex]);
+  const place = $derived({ crashId: crash.value?.id ?? id, core: coreIndex });
 
   let tab = $state('backtrace');
   const tabs = $derived([
     { id: 'backtrace', title: 'Backtrace' },
     { id: 'threads', title: 'Threads', count: report?.threads.length },
     { id: 'registers', title: 'Registers' },
+    { id: 'globals', title: 'Globals' },
     { id: 'logs', title: 'Logs', count: report?.logs.length },
+    ...(report?.traceData ? [{ id: 'trace', title: 'Trace' }] : []),
     { id: 'details', title: 'Tags and details' },
   ]);
 
@@ -92,19 +97,24 @@
   {#key `${crash.value.id}/${coreIndex}`}
     {#if tab === 'backtrace'}
       <Backtrace
+        place={{ ...place, thread: null }}
         frames={report.crashFrames}
         end={report.crashEnd}
         guesses={report.crashStackScan}
         culprit={report.diagnosis.frame}
       />
     {:else if tab === 'threads'}
-      <Threads {report} />
+      <Threads {report} {place} />
+    {:else if tab === 'globals'}
+      <Globals {place} />
+    {:else if tab === 'trace'}
+      <Trace {place} />
     {:else if tab === 'registers'}
       <Registers {report} />
     {:else if tab === 'logs'}
       <Logs logs={report.logs} />
     {:else}
-      <Details {report} source={crash.value.source} />
+      <Details {report} {place} source={crash.value.source} />
     {/if}
   {/key}
 {/if}

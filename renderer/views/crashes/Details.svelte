@@ -1,14 +1,19 @@
 <script lang="ts">
+  import type { CorePlace } from '../../../app/contract/channel.ts';
+  import ProjectFields from './data/ProjectFields.svelte';
   import { factsOf } from '../../../app/crash/render.ts';
   import type { CrashReport } from '../../../app/crash/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import { formatSize } from '../../widgets/format.ts';
 
   const MAX_SHOWN_CHARACTERS = 400;
-  const { report, source }: { report: CrashReport; source: string } = $props();
+  const { report, place, source }: { place: CorePlace; report: CrashReport; source: string } =
+    $props();
   const shorten = (text: string): string =>
     text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 </script>
+
+<ProjectFields {place} />
 
 {#snippet list(title: string, rows: string[][])}
   {#if rows.length > 0}

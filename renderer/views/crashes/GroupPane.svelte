@@ -14,10 +14,12 @@
   import { formatTime } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
+  import CompareButton from './compare/CompareButton.svelte';
   import CrashPane from './CrashPane.svelte';
   import GroupOverview from './GroupOverview.svelte';
   import GroupStatus from './GroupStatus.svelte';
   import MergeDialog from './MergeDialog.svelte';
+  import ShareMenu from './sharing/ShareMenu.svelte';
 
   interface Props {
     group: GroupRow;
@@ -76,6 +78,8 @@
       <Pencil />
     </button>
     <span class="grow"></span>
+    {#if place.value}<CompareButton {groupId} crashId={place.value.id} />{/if}
+    <ShareMenu {groupId} crashId={tab === 'crash' ? place.value?.id : undefined} />
     <button class="button" onclick={() => (dialog = 'merge')}><Merge />Merge…</button>
     <button class="button" onclick={toggleResolved}>
       <Check />{isResolved ? 'Reopen' : 'Resolve'}

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import type { CorePlace } from '../../../app/contract/channel.ts';
   import { describeStackUse } from '../../../app/crash/render.ts';
   import type { CrashReport } from '../../../app/crash/report.ts';
   import { CONTEXT_LAYOUTS } from '../../../app/unwind/context-layouts.ts';
@@ -10,7 +11,7 @@
   import StackBar from '../../widgets/StackBar.svelte';
   import Backtrace from './Backtrace.svelte';
 
-  const { report }: { report: CrashReport } = $props();
+  const { report, place }: { report: CrashReport; place: CorePlace } = $props();
   const { threads, firmware } = $derived(report);
   let picked = $state<number>();
   const selected = $derived(
@@ -95,6 +96,7 @@
         </details>
       {/if}
       {#key selected}<Backtrace
+          place={{ ...place, thread: selected }}
           frames={thread.frames}
           end={thread.end}
           guesses={thread.stackScan}

@@ -1,0 +1,5 @@
+import { answers } from './channel.ts';
+
+export const SHARING_CHANNELS = {
+  'sharing.ready': answers<boolean>().to({}),
+};

@@ -1,0 +1,5 @@
+import type { AnalysedCrash } from './crash-run.ts';
+import type { CrashOptions } from './crash.ts';
+
+export const writeCore: (crash: AnalysedCrash, options: CrashOptions) => Promise<void> = () =>
+  Promise.resolve();
