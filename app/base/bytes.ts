@@ -13,8 +13,11 @@ export function encodeUtf8(text: string): Uint8Array {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  if (bytes.length <= MAX_JOINED_BYTES)
-    return bytes.reduce((text, byte) => text + HEX_PAIRS[byte], '');
+  if (bytes.length <= MAX_JOINED_BYTES) {
+    let text = '';
+    for (let at = 0; at < bytes.length; at++) text += HEX_PAIRS[bytes[at]!];
+    return text;
+  }
   const digits = new Uint8Array(2 * bytes.length);
   for (let at = 0; at < digits.length; at++)
     digits[at] = HEX_PAIRS[bytes[at >> 1]!]!.charCodeAt(at & 1);

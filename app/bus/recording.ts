@@ -57,49 +57,62 @@ export class TransactionHistory {
   };
 }
 
-/** Runs `work`, and tells `report` how it went, whichever way that is. */
-async function observe<T>(
-  work: () => Promise<T>,
-  report: (outcome: Outcome, result: T | undefined) => void,
-): Promise<T> {
-  const time = Date.now();
+/**
+ * Records a transaction that has begun, however it ends. It is described while the bus is busy,
+ * which costs a poll no time; only `complete` is left for afterwards.
+ */
+function observe<Kind extends Transaction, Result>(
+  underWay: Promise<Result>,
+  transaction: Kind,
+  complete: (transaction: Kind, result: Result) => void,
+  record: (transaction: Kind) => void,
+): Promise<Result> {
   const began = performance.now();
-  let result: T;
-  try {
-    result = await work();
-  } catch (error) {
-    const { status, message } = toFailure(error);
-    report({ time, durationMs: performance.now() - began, status, error: message }, undefined);
-    throw error;
-  }
-  report({ time, durationMs: performance.now() - began, status: 'OK', error: null }, result);
-  return result;
+  return underWay.then(
+    (result) => {
+      transaction.durationMs = performance.now() - began;
+      complete(transaction, result);
+      record(transaction);
+      return result;
+    },
+    (error: unknown) => {
+      const { status, message } = toFailure(error);
+      record({ ...transaction, durationMs: performance.now() - began, status, error: message });
+      throw error;
+    },
+  );
 }
 
 function i2cTransaction(
-  { time, durationMs, status, error }: Outcome,
   { address, tenBit = false }: I2cChip,
   sent: readonly I2cMessage[],
-  read: Uint8Array | undefined,
+  isProbe: boolean,
 ): I2cTransaction {
-  let at = 0;
-  const messages = sent.map((message) => {
-    const length = lengthOf(message);
-    const bytes = message.kind === 'write' ? message.bytes : read?.subarray(at, (at += length));
-    const noStart = message.noStart ?? false;
-    return { kind: message.kind, length, bytes: bytes ? toHex(bytes) : null, noStart };
-  });
+  const messages = sent.map((message) => ({
+    kind: message.kind,
+    length: lengthOf(message),
+    bytes: message.kind === 'write' ? toHex(message.bytes) : null,
+    noStart: message.noStart ?? false,
+  }));
+  const time = Date.now();
   return {
     kind: 'i2c',
     time,
-    durationMs,
-    status,
-    error,
+    durationMs: 0,
+    status: 'OK',
+    error: null,
     address,
     tenBit,
-    isProbe: false,
+    isProbe,
     messages,
   };
+}
+
+function addBytesRead({ messages }: I2cTransaction, read: Uint8Array): void {
+  const digits = toHex(read);
+  let at = 0;
+  for (const message of messages)
+    if (message.kind === 'read') message.bytes = digits.slice(at, (at += 2 * message.length));
 }
 
 const PROBE_STATUS = {
@@ -116,21 +129,30 @@ export function recordI2c(bus: I2cBus, record: (transaction: I2cTransaction) => 
     capabilities: bus.capabilities,
     transfer: (chip, messages) =>
       observe(
-        () => bus.transfer(chip, messages),
-        (outcome, read) => record(i2cTransaction(outcome, chip, messages, read)),
+        bus.transfer(chip, messages),
+        i2cTransaction(chip, messages, false),
+        addBytesRead,
+        record,
       ),
     probe: (chip, method) =>
       observe(
-        () => bus.probe(chip, method),
-        (outcome, result) =>
-          record({
-            ...i2cTransaction(outcome, chip, probeMessages(method), undefined),
-            status: result ? PROBE_STATUS[result] : outcome.status,
-            isProbe: true,
-          }),
+        bus.probe(chip, method),
+        i2cTransaction(chip, probeMessages(method), true),
+        (transaction, result) => (transaction.status = PROBE_STATUS[result]),
+        record,
       ),
     close: () => bus.close(),
   };
+}
+
+function spiTransaction(sent: readonly Uint8Array[], holdSelect: boolean): SpiTransaction {
+  const segments = sent.map((bytes) => ({ sent: toHex(bytes), received: null }));
+  const time = Date.now();
+  return { kind: 'spi', time, durationMs: 0, status: 'OK', error: null, holdSelect, segments };
+}
+
+function addBytesReceived({ segments }: SpiTransaction, received: Uint8Array[]): void {
+  segments.forEach((segment, index) => (segment.received = toHex(received[index]!)));
 }
 
 /** The same bus, but `record` hears of every transfer when it ends. */
@@ -145,14 +167,10 @@ export function recordSpi(bus: SpiBus, record: (transaction: SpiTransaction) => 
     configure: (changes) => bus.configure(changes),
     transfer: (sent, options) =>
       observe(
-        () => bus.transfer(sent, options),
-        (outcome, received) => {
-          const segments = sent.map((bytes, index) => ({
-            sent: toHex(bytes),
-            received: received ? toHex(received[index]!) : null,
-          }));
-          record({ kind: 'spi', ...outcome, holdSelect: options?.holdSelect ?? false, segments });
-        },
+        bus.transfer(sent, options),
+        spiTransaction(sent, options?.holdSelect ?? false),
+        addBytesReceived,
+        record,
       ),
     close: () => bus.close(),
   };

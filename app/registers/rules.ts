@@ -79,6 +79,13 @@ export function valueFromBytes(
   count: number,
   order: ByteOrder,
 ): bigint {
+  // Most registers fit a number, in which this is much cheaper.
+  if (count <= 6) {
+    let small = 0;
+    for (let i = 0; i < count; i++)
+      small = small * 256 + bytes[start + (order === 'big' ? i : count - 1 - i)]!;
+    return BigInt(small);
+  }
   let value = 0n;
   for (let i = 0; i < count; i++)
     value = (value << 8n) | BigInt(bytes[start + (order === 'big' ? i : count - 1 - i)]!);

@@ -87,19 +87,9 @@ class LinuxI2cBus implements I2cBus {
   }
 
   transfer(chip: I2cChip, messages: readonly I2cMessage[]): Promise<Uint8Array> {
-    return this.queue.run(async () => {
+    return this.queue.run(() => {
       checkI2cTransfer(this, chip, messages);
-      let deadline: number | undefined;
-      for (;;) {
-        try {
-          return await this.adapter.send(chip, messages);
-        } catch (error) {
-          if (errnoOf(error) !== ERRNO.EAGAIN) throw this.explain(error, chip);
-          deadline ??= performance.now() + this.timeoutMs;
-          if (performance.now() >= deadline) throw lostArbitration(this.name, this.timeoutMs);
-          await sleep(RETRY_PAUSE_MS);
-        }
-      }
+      return this.sendUntilWon(chip, messages);
     });
   }
 
@@ -109,6 +99,20 @@ class LinuxI2cBus implements I2cBus {
 
   close(): Promise<void> {
     return this.queue.close(() => this.adapter.close());
+  }
+
+  private sendUntilWon(
+    chip: I2cChip,
+    messages: readonly I2cMessage[],
+    deadline?: number,
+  ): Promise<Uint8Array> {
+    return this.adapter.send(chip, messages).catch(async (error: unknown) => {
+      if (errnoOf(error) !== ERRNO.EAGAIN) throw this.explain(error, chip);
+      deadline ??= performance.now() + this.timeoutMs;
+      if (performance.now() >= deadline) throw lostArbitration(this.name, this.timeoutMs);
+      await sleep(RETRY_PAUSE_MS);
+      return this.sendUntilWon(chip, messages, deadline);
+    });
   }
 
   private explain(error: unknown, chip: I2cChip): SnoutError {
