@@ -1,12 +1,13 @@
 <script lang="ts">
   import { onMount } from 'svelte';
+  import { MENU_COMMANDS } from '../app/contract/session.ts';
   import { connectSimulator } from './shell/bench.svelte.ts';
   import { call, on } from './shell/channels.svelte.ts';
-  import { offerCommands, runShortcut } from './shell/commands.svelte.ts';
+  import { offerCommands, runCommand, runShortcut } from './shell/commands.svelte.ts';
   import DropZone from './shell/DropZone.svelte';
   import InspectSelection from './shell/InspectSelection.svelte';
-  import { navigation } from './shell/navigation.svelte.ts';
-  import { attempt } from './shell/notices.svelte.ts';
+  import { keysOfView, navigation } from './shell/navigation.svelte.ts';
+  import { attempt, notify } from './shell/notices.svelte.ts';
   import Notices from './shell/Notices.svelte';
   import { chooseFiles, openPaths, openSamples } from './shell/open-files.svelte.ts';
   import Palette from './shell/Palette.svelte';
@@ -17,7 +18,7 @@
   import Prompt from './widgets/Prompt.svelte';
 
   const THEMES = { system: 'Theme: follow the system', light: 'Theme: light', dark: 'Theme: dark' };
-  let dialog = $state<'palette' | 'path' | null>(null);
+  let dialog = $state<'palette' | 'path' | 'backup' | null>(null);
 
   $effect(() => {
     document.documentElement.dataset['theme'] = preferences.get('theme', 'system');
@@ -32,21 +33,27 @@
     return on('session.filesWaiting', takeFiles);
   });
 
+  $effect(() => on('session.command', runCommand));
+
+  const backUp = (path: string): Promise<boolean> =>
+    attempt(async () => notify('success', `Backed up to ${await call('jobs.backUp', { path })}.`));
+
   offerCommands(null, () => [
-    { title: 'Open files…', keys: 'Ctrl+O', run: chooseFiles },
+    { title: MENU_COMMANDS.openFiles, keys: 'Ctrl+O', run: chooseFiles },
     { title: 'Open a file or folder by its path…', run: () => (dialog = 'path') },
-    { title: 'Connect the simulated board', run: connectSimulator },
-    { title: 'Add the sample crashes', run: openSamples },
+    { title: MENU_COMMANDS.simulator, run: connectSimulator },
+    { title: MENU_COMMANDS.samples, run: openSamples },
+    { title: MENU_COMMANDS.backUp, run: () => (dialog = 'backup') },
     ...VIEWS.map(({ id, title }, index) => ({
       title: `Go to ${title}`,
-      keys: `Alt+${index + 1}`,
+      keys: keysOfView(index),
       run: () => navigation.go(id),
     })),
     ...Object.entries(THEMES).map(([theme, title]) => ({
       title,
       run: () => preferences.set('theme', theme),
     })),
-    { title: 'Show all commands', keys: 'Ctrl+K', run: () => (dialog = 'palette') },
+    { title: MENU_COMMANDS.palette, keys: 'Ctrl+K', run: () => (dialog = 'palette') },
   ]);
 </script>
 
@@ -72,9 +79,19 @@
 {:else if dialog === 'path'}
   <Prompt
     title="Open by path"
+    browse="file"
     label="A file or folder on the machine that runs Snout"
     action="Open"
     onSubmit={(path) => void openPaths([path.trim()])}
+    onClose={() => (dialog = null)}
+  />
+{:else if dialog === 'backup'}
+  <Prompt
+    title="Back up the store"
+    label="A new folder on the machine that runs Snout. `snout store restore` brings it back."
+    action="Back up"
+    browse="new-file"
+    onSubmit={backUp}
     onClose={() => (dialog = null)}
   />
 {/if}

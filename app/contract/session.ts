@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { answers, id } from './channel.ts';
+import { answers, id, path, shortText } from './channel.ts';
 
 export interface Job {
   id: number;
@@ -8,10 +8,27 @@ export interface Job {
   total: number;
 }
 
+export const CHOICES = ['file', 'folder', 'new-file'] as const;
+export type Choice = (typeof CHOICES)[number];
+
+/** The palette's commands that the desktop's menus run. */
+export const MENU_COMMANDS = {
+  openFiles: 'Open files…',
+  openProject: 'Open a project…',
+  simulator: 'Connect the simulated board',
+  samples: 'Add the sample crashes',
+  backUp: 'Back up the store…',
+  palette: 'Show all commands',
+} as const;
+
 export const SESSION_CHANNELS = {
-  'session.describe': answers<{ version: string; home: string }>().to({}),
+  'session.describe': answers<{ version: string; home: string; hasDialogs: boolean }>().to({}),
+  /** Shows the system's dialog, where the host has dialogs. Null if nothing was chosen. */
+  'session.choose': answers<string | null>().to({ what: z.enum(CHOICES), suggestion: shortText }),
   /** The files named at launch, or opened through the system since. Each is given once. */
   'session.takeFiles': answers<string[]>().to({}),
+  /** Gives the folder that was written. */
+  'jobs.backUp': answers<string>().to({ path }),
   'jobs.cancel': answers().to({ id }),
   /** What the window remembers, such as the widths of panes. */
   'preferences.all': answers<Record<string, unknown>>().to({}),
@@ -20,6 +37,8 @@ export const SESSION_CHANNELS = {
 
 export interface SessionEvents {
   'session.filesWaiting': null;
+  /** A menu asks for the command with this title. */
+  'session.command': string;
   /** All long work that is under way. */
   'jobs.changed': Job[];
   /** Crashes, groups or the library changed, in this process or another. */

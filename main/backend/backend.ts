@@ -7,6 +7,7 @@ import {
   type Reply,
   type ServiceName,
 } from '../../app/contract/index.ts';
+import type { Choice } from '../../app/contract/session.ts';
 import { version } from '../../package.json';
 import { PROCESS_LANES, SERVICES } from '../services/index.ts';
 import { Lane } from './lane.ts';
@@ -16,6 +17,8 @@ export interface BackendOptions {
   home: string;
   /** Runs the services in processes of this Node. Electron cannot load addons that npm built for Node. */
   nodePath?: string;
+  /** Asks for a path in the system's own dialog. */
+  choose?: (what: Choice, suggestion: string) => Promise<string | null>;
 }
 
 const refusal = (message: string): Reply => ({ failure: { status: 'INVALID_ARGUMENT', message } });
@@ -29,7 +32,8 @@ export class Backend {
   private revision = -1;
 
   private readonly session: Handlers<'session'> = {
-    describe: () => ({ version, home: this.options.home }),
+    describe: () => ({ version, home: this.options.home, hasDialogs: !!this.options.choose }),
+    choose: ({ what, suggestion }) => this.options.choose?.(what, suggestion) ?? null,
     takeFiles: () => this.waitingFiles.splice(0),
   };
 
@@ -51,7 +55,9 @@ export class Backend {
     }
     const [service, verb] = name.split('.') as [ServiceName, string];
     if (service === 'session')
-      return { result: await this.session[verb as keyof Handlers<'session'>]({}) };
+      return {
+        result: await this.session[verb as keyof Handlers<'session'>](parsed.data as never),
+      };
     return this.lane(SERVICES[service].lane).request(name, parsed.data);
   }
 
@@ -72,7 +78,7 @@ export class Backend {
     removeUploads(this.uploadFolder);
   }
 
-  private emit(message: EventMessage): void {
+  emit(message: EventMessage): void {
     for (const listener of this.listeners) listener(message);
   }
 

@@ -1,18 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { hasEnded } from '../files/processes.ts';
 
 export const newUploadFolder = (home: string): string =>
   join(home, 'uploads', `${process.pid}.${randomUUID()}`);
-
-function hasEnded(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ESRCH';
-  }
-}
 
 /** Removes this launch's uploads, and those that a killed one left. */
 export function removeUploads(own: string): void {

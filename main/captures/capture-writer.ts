@@ -1,4 +1,4 @@
-import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { concatBytes } from '../../app/base/bytes.ts';
 import { Recorder } from '../../app/captures/recorder.ts';
 import { encodeRecord, FILE_HEADER } from '../../app/captures/records.ts';
@@ -9,6 +9,8 @@ export interface WriterOptions {
   /** A segment ends at the first block after this size. */
   segmentBytes: () => number;
   onSegment?: () => void;
+  /** Waits for the disk at each segment's end, which a live device has no time for. */
+  isPrecious?: boolean;
 }
 
 /** Writes a recorder's records into a capture's folder. */
@@ -45,8 +47,14 @@ export class CaptureWriter {
   }
 
   close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    const { descriptor } = this;
+    if (descriptor === undefined) return;
     this.descriptor = undefined;
+    try {
+      if (this.options.isPrecious) onFile(this.folder, () => fsyncSync(descriptor));
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   private flush(): void {

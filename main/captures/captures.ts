@@ -8,9 +8,10 @@ import {
   type CaptureRecord,
 } from '../../app/captures/records.ts';
 import type { CaptureList, CaptureRow } from '../../app/contract/captures.ts';
+import { hasEnded } from '../files/processes.ts';
 import { onFile } from '../files/read.ts';
 import { OutputFile } from '../files/write.ts';
-import { isoTime, type Store } from '../store/store.ts';
+import { CAPTURES_FOLDER, isoTime, type Store } from '../store/store.ts';
 import { isRecording, listSegments, recordsIn } from './segments.ts';
 
 const DEFAULT_KEEP_MEGABYTES = 1024;
@@ -18,6 +19,8 @@ const MAX_SEGMENT_BYTES = 16 << 20;
 /** So that deleting one segment loses a small share of what is kept. */
 const MIN_SEGMENTS = 8;
 const EXPORT_BATCH_RECORDS = 256;
+/** Stands for the hash while a process imports a capture. */
+const UNFINISHED = /^unfinished (\d+)/;
 
 interface StoredCapture {
   id: number;
@@ -39,13 +42,14 @@ export class Captures {
   }
 
   folderOf(id: number): string {
-    return join(this.store.home, 'captures', String(id));
+    return join(this.store.home, CAPTURES_FOLDER, String(id));
   }
 
   /** The newest first. */
   list(): CaptureList {
     return {
       captures: this.stored()
+        .filter(({ sha256 }) => !UNFINISHED.test(sha256 ?? ''))
         .reverse()
         .map((capture) => this.describe(capture)),
       keepMegabytes: this.keepMegabytes,
@@ -68,6 +72,19 @@ export class Captures {
 
   rename(id: number, name: string): void {
     this.change('UPDATE captures SET name = ? WHERE id = ?', name, id);
+  }
+
+  /** The capture is listed only once it is marked as imported. Those that were cut short go. */
+  beginImport(name: string): number {
+    for (const { id, sha256 } of this.stored()) {
+      const pid = UNFINISHED.exec(sha256 ?? '')?.[1];
+      if (pid && hasEnded(Number(pid))) this.remove(id);
+    }
+    return this.store.write(() => {
+      const id = this.create(name);
+      this.markImported(id, `unfinished ${process.pid} ${id}`);
+      return id;
+    });
   }
 
   findImported(sha256: string): number | undefined {

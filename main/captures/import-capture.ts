@@ -45,11 +45,10 @@ export function importCapture(captures: Captures, path: string, source: string):
   const known = captures.findImported(sha256);
   if (known !== undefined) return { id: known, isNew: false };
 
-  const id = captures.create(baseName(source));
-  // Else a recorder that makes room meanwhile would take it for an old recording.
-  captures.markImported(id, `unfinished ${id}`);
+  const id = captures.beginImport(baseName(source));
   const writer = new CaptureWriter(captures.folderOf(id), {
     segmentBytes: () => captures.segmentBytes,
+    isPrecious: true,
   });
   try {
     const left = isCapture(readRangeSync(path, 0, CHUNK_BYTES))
@@ -57,6 +56,12 @@ export function importCapture(captures: Captures, path: string, source: string):
       : copyRaw(path, baseName(source), writer);
     writer.close();
     captures.markImported(id, sha256);
+    const first = captures.findImported(sha256)!;
+    // Another process imported the same file meanwhile.
+    if (first !== id) {
+      captures.remove(id);
+      return { id: first, isNew: false };
+    }
     return {
       id,
       isNew: true,

@@ -1,17 +1,24 @@
 import { join, resolve } from 'node:path';
-import { app, BrowserWindow, ipcMain, nativeTheme, session } from 'electron';
+import { app, ipcMain, session, type BrowserWindow } from 'electron';
 import { IPC_EVENT, IPC_REQUEST } from '../../app/contract/bridge.ts';
+import { CHANNELS } from '../../app/contract/index.ts';
+import { version } from '../../package.json';
 import { Backend } from '../backend/backend.ts';
-import { BUILT, findHome } from '../files/places.ts';
+import { findHome, isInside } from '../files/places.ts';
+import { DesktopState, MAX_RECENT_FILES } from './desktop-state.ts';
+import { setMenus } from './menu.ts';
+import { choosePath, createWindow } from './window.ts';
 
 const home = findHome();
 // One window for each store: the single-instance lock goes by this folder.
 app.setPath('userData', join(home, 'electron'));
 app.enableSandbox();
 
+const state = new DesktopState(join(home, 'electron/desktop.json'));
 const backend = new Backend({
   home,
   nodePath: app.isPackaged ? undefined : process.env['SNOUT_NODE'],
+  choose: async (what, suggestion) => (window ? choosePath(window, what, suggestion) : null),
 });
 let window: BrowserWindow | undefined;
 
@@ -28,26 +35,7 @@ function showWindow(): void {
     window.focus();
     return;
   }
-  const created = new BrowserWindow({
-    width: 1440,
-    height: 900,
-    minWidth: 960,
-    minHeight: 600,
-    title: 'Snout',
-    autoHideMenuBar: true,
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#16181d' : '#ffffff',
-    webPreferences: {
-      preload: join(BUILT, 'preload/index.cjs'),
-      contextIsolation: true,
-      nodeIntegration: false,
-      sandbox: true,
-    },
-  });
-  window = created;
-  created.webContents.on('will-navigate', (event) => event.preventDefault());
-  created.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
-  created.on('closed', () => (window = undefined));
-  void created.loadFile(join(BUILT, 'renderer/index.html'));
+  window = createWindow(state).on('closed', () => (window = undefined));
 }
 
 function openFiles(paths: string[]): void {
@@ -55,10 +43,35 @@ function openFiles(paths: string[]): void {
   void app.whenReady().then(showWindow);
 }
 
+function showMenus(): void {
+  setMenus(state.value.recentFiles, {
+    runCommand: (title) => {
+      showWindow();
+      backend.emit({ event: 'session.command', data: title });
+    },
+    open: (path) => openFiles([path]),
+    clearRecentFiles: () => {
+      state.update({ recentFiles: [] });
+      app.clearRecentDocuments();
+      showMenus();
+    },
+  });
+}
+
+/** However a file was opened, it is imported. An upload is in the store's folder, and soon gone. */
+function rememberImport(request: unknown): void {
+  const given = CHANNELS['jobs.import'].request.safeParse(request).data?.paths ?? [];
+  const paths = given.filter((path) => !isInside(home, path)).slice(0, MAX_RECENT_FILES);
+  state.addRecentFiles(paths);
+  for (const path of paths) app.addRecentDocument(path);
+  showMenus();
+}
+
 function start(): void {
   ipcMain.handle(IPC_REQUEST, (event, channel: unknown, request: unknown) => {
     if (!window || event.senderFrame !== window.webContents.mainFrame)
       throw new Error('Only the workbench may use its channels.');
+    if (channel === 'jobs.import') rememberImport(request);
     return backend.request(channel, request);
   });
   backend.listen((message) => window?.webContents.send(IPC_EVENT, message));
@@ -80,7 +93,9 @@ function start(): void {
     void backend.close().finally(() => app.exit());
   });
 
+  app.setAboutPanelOptions({ applicationName: 'Snout', applicationVersion: version });
   void app.whenReady().then(() => {
+    showMenus();
     session.defaultSession.setPermissionRequestHandler((_contents, permission, grant) =>
       grant(permission === 'clipboard-sanitized-write'),
     );

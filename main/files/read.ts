@@ -10,6 +10,7 @@ const CAUSES: Record<string, [Status, string]> = {
   EPERM: ['PERMISSION_DENIED', 'Permission denied. Check its owner and mode.'],
   EROFS: ['PERMISSION_DENIED', 'The file system is read-only.'],
   ENOSPC: ['RESOURCE_EXHAUSTED', 'The disk is full. Free some space and try again.'],
+  EDQUOT: ['RESOURCE_EXHAUSTED', 'Your disk quota is used up. Free some space and try again.'],
   ERR_FS_FILE_TOO_LARGE: ['RESOURCE_EXHAUSTED', 'The file is larger than the limit of 2 GiB.'],
 };
 

@@ -3,10 +3,12 @@ import type { Handlers } from '../../app/contract/index.ts';
 import type { Job } from '../../app/contract/session.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
+import { backUp } from '../store/backup.ts';
 import type { Progress } from '../triage/importer.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function jobsService({
+  store,
   triage,
   emit,
   uploadFolder,
@@ -47,6 +49,7 @@ export default function jobsService({
       asJob((progress) => triage().import(paths.map(typedPath), { ...progress, sourceOf })),
     importSamples: () => asJob((progress) => triage().importSamples(progress)),
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
+    backUp: ({ path }) => asJob((progress) => backUp(store().home, typedPath(path), progress)),
     cancel: ({ id }) => running.get(id)?.controller.abort(),
   };
 }

@@ -2,43 +2,17 @@ import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { SnoutError, type Status } from '../../app/base/error.ts';
+import { SnoutError } from '../../app/base/error.ts';
 import { memoize } from '../../app/base/memoize.ts';
 import { onFile } from '../files/read.ts';
+import { explaining, sqliteCode } from './errors.ts';
 import { MIGRATIONS } from './migrations/index.ts';
 
+export { StoreError } from './errors.ts';
+
 export const STORE_FILE = 'snout.db';
+export const CAPTURES_FOLDER = 'captures';
 const BUSY_TIMEOUT_MS = 60_000;
-
-const SQLITE_CAUSES: [prefix: string, Status, string][] = [
-  ['SQLITE_FULL', 'RESOURCE_EXHAUSTED', 'The disk is full. Free some space and try again.'],
-  ['SQLITE_BUSY', 'UNAVAILABLE', 'Another program has kept the store locked for a minute.'],
-  [
-    'SQLITE_READONLY',
-    'PERMISSION_DENIED',
-    'The store cannot be written. Check its owner and mode.',
-  ],
-  [
-    'SQLITE_CANTOPEN',
-    'PERMISSION_DENIED',
-    'The store cannot be opened. Check the owner and mode of its folder.',
-  ],
-  [
-    'SQLITE_NOTADB',
-    'DATA_LOSS',
-    'This is not a Snout store, or it is damaged. Move it away, or choose another with --home.',
-  ],
-  [
-    'SQLITE_CORRUPT',
-    'DATA_LOSS',
-    'The store is damaged. Move it away, or choose another with --home.',
-  ],
-  ['SQLITE_TOOBIG', 'RESOURCE_EXHAUSTED', 'The file is too large for the store.'],
-  ['SQLITE_IOERR', 'UNAVAILABLE', 'The disk failed to read or write the store.'],
-];
-
-/** A failure of the store itself, which no other file would escape. */
-export class StoreError extends SnoutError {}
 
 /** The SQLite file that the window and the command line share. */
 export class Store {
@@ -118,18 +92,15 @@ export class Store {
 
   private migrate(): void {
     const version = (): number => this.database.pragma('user_version', { simple: true }) as number;
-    if (version() > MIGRATIONS.length) {
-      throw new SnoutError(
-        'FAILED_PRECONDITION',
-        `${this.path}: This store has format ${version()}, from a newer Snout; this one knows up to ${MIGRATIONS.length}. It was left untouched. Update Snout, or choose another store with --home.`,
-      );
-    }
+    requireKnownFormat(this.path, version());
     this.enterWalMode();
     // What was reported as stored must survive a power cut too.
     this.database.pragma('synchronous = FULL');
     this.database.pragma('foreign_keys = ON');
     if (version() === MIGRATIONS.length) return;
     this.write(() => {
+      // Another release may have got the lock first.
+      requireKnownFormat(this.path, version());
       for (const migration of MIGRATIONS.slice(version())) this.database.exec(migration);
       this.database.pragma(`user_version = ${MIGRATIONS.length}`);
     });
@@ -142,22 +113,23 @@ export class Store {
         this.database.pragma('journal_mode = WAL');
         return;
       } catch (error) {
-        if ((error as { code?: string }).code !== 'SQLITE_BUSY' || Date.now() > deadline)
-          throw error;
+        if (sqliteCode(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
       }
     }
   }
 
   private explaining<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      const code = error instanceof Database.SqliteError ? error.code : '';
-      const cause = SQLITE_CAUSES.find(([prefix]) => code.startsWith(prefix));
-      throw cause ? new StoreError(cause[1], `${this.path}: ${cause[2]}`) : error;
-    }
+    return explaining(this.path, work);
   }
+}
+
+export function requireKnownFormat(path: string, version: number): void {
+  if (version <= MIGRATIONS.length) return;
+  throw new SnoutError(
+    'FAILED_PRECONDITION',
+    `${path}: This store has format ${version}, from a newer Snout; this one knows up to ${MIGRATIONS.length}. It was left untouched. Update Snout, or choose another store with --home.`,
+  );
 }
 
 export function sha256(bytes: Uint8Array): Buffer {

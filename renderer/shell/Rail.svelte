@@ -2,7 +2,7 @@
   import FolderOpen from '@lucide/svelte/icons/folder-open';
   import icon from '../../resources/icons/icon.svg';
   import { showKeys } from './commands.svelte.ts';
-  import { navigation, type View } from './navigation.svelte.ts';
+  import { keysOfView, navigation, type View } from './navigation.svelte.ts';
   import { chooseFiles } from './open-files.svelte.ts';
 
   const { views }: { views: View[] } = $props();
@@ -13,7 +13,7 @@
   {#each views as view, index (view.id)}
     <button
       aria-current={navigation.current === view.id ? 'page' : undefined}
-      title={showKeys(`Alt+${index + 1}`)}
+      title={showKeys(keysOfView(index))}
       onclick={() => navigation.go(view.id)}
     >
       <view.icon />{view.title}

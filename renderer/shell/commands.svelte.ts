@@ -32,6 +32,11 @@ export function availableCommands(): Command[] {
   );
 }
 
+export function runCommand(title: string): void {
+  const command = availableCommands().find((one) => one.title === title);
+  if (!document.querySelector('dialog[open]')) void attempt(() => command?.run());
+}
+
 export function showKeys(keys: string): string {
   return navigator.userAgent.includes('Mac')
     ? keys.replace('Ctrl+', '⌘').replace('Alt+', '⌥')

@@ -24,6 +24,9 @@ export interface View {
   load(): Promise<{ default: Component }>;
 }
 
+/** The tenth view is on 0, as on the keyboard. */
+export const keysOfView = (index: number): string => `Alt+${(index + 1) % 10}`;
+
 class Navigation {
   current = $state<ViewId>('crashes');
   visited = $state<ViewId[]>(['crashes']);

@@ -1,5 +1,7 @@
 <!-- Asks for one line of text. -->
 <script lang="ts">
+  import type { Choice } from '../../app/contract/session.ts';
+  import BrowseButton from './BrowseButton.svelte';
   import Dialog from './Dialog.svelte';
 
   interface Props {
@@ -8,11 +10,13 @@
     action: string;
     /** The text to begin with. With one, the answer may be empty. */
     initial?: string;
+    /** The text is a path to this. */
+    browse?: Choice;
     onSubmit: (text: string) => unknown;
     onClose: () => void;
   }
 
-  const { title, label, action, initial, onSubmit, onClose }: Props = $props();
+  const { title, label, action, initial, browse, onSubmit, onClose }: Props = $props();
   let text = $derived(initial ?? '');
 
   function onsubmit(event: SubmitEvent): void {
@@ -28,6 +32,11 @@
       <span class="muted">{label}</span><input required={initial === undefined} bind:value={text} />
     </label>
     <div class="row">
+      {#if browse}<BrowseButton
+          what={browse}
+          suggestion={text}
+          onChoose={(path) => (text = path)}
+        />{/if}
       <span class="grow"></span>
       <button type="button" class="button" onclick={onClose}>Cancel</button>
       <button class="button primary">{action}</button>

@@ -1,6 +1,7 @@
 <script lang="ts">
   import { call } from '../shell/channels.svelte.ts';
   import { attempt } from '../shell/notices.svelte.ts';
+  import BrowseButton from './BrowseButton.svelte';
 
   const { askPrefix = false }: { askPrefix?: boolean } = $props();
   let folder = $state('');
@@ -21,6 +22,7 @@
     placeholder="The path of your checkout"
     bind:value={folder}
   />
+  <BrowseButton what="folder" onChoose={(path) => (folder = path)} />
   {#if askPrefix}
     <input
       size="32"

@@ -92,6 +92,7 @@
   {@const { id } = asking.capture}
   <Prompt
     title="Export the capture"
+    browse="new-file"
     label="A new file on the machine that runs Snout. A .snoutcap holds all of it; any other name gets the bytes as the device sent them."
     action="Export"
     initial="~/capture-{id}.snoutcap"

@@ -123,6 +123,7 @@
   {#if what === 'pull'}
     <Prompt
       title="Save {remote}"
+      browse="new-file"
       label="A new file on the machine that runs Snout"
       action="Save"
       initial={suggestName(remote)}
@@ -132,6 +133,7 @@
   {:else if what === 'push'}
     <Prompt
       title="Replace {remote}"
+      browse="file"
       label="The file to send, on the machine that runs Snout"
       action="Send"
       onSubmit={(local) => push(remote, local.trim())}

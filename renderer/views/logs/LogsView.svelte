@@ -78,6 +78,7 @@
 {#if isAskingPath}
   <Prompt
     title="Follow a log"
+    browse="file"
     label="A file on the machine that runs Snout"
     action="Open"
     onSubmit={(path) => open(call('logs.open', { path: path.trim() }))}

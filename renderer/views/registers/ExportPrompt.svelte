@@ -14,6 +14,7 @@
 
 <Prompt
   {title}
+  browse="new-file"
   label="A new file on the machine that runs Snout"
   action="Export"
   onSubmit={(path) => attempt(async () => notify('success', `Wrote ${await write(path.trim())}.`))}

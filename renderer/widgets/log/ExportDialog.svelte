@@ -5,6 +5,7 @@
   import { EXPORT_FORMATS, EXPORTERS, type ExportFormat } from '../../../app/logs/export.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import BrowseButton from '../BrowseButton.svelte';
   import Callout from '../Callout.svelte';
   import Dialog from '../Dialog.svelte';
   import type { LogModel } from './log-model.svelte.ts';
@@ -69,6 +70,11 @@
         <span class="wrap" role="alert">{problem}</span>
       </Callout>{/if}
     <div class="row">
+      <BrowseButton
+        what="new-file"
+        suggestion={path}
+        onChoose={(chosen) => (path = takenPath = chosen)}
+      />
       <span class="grow">
         {#if isBusy}<progress aria-label="Writing" value={model.window?.work?.progress ?? 0}
           ></progress>{/if}

@@ -1,8 +1,10 @@
 // Electron's API is a stand-in here, so this checks our wiring and not Electron. The backend is real.
 import { EventEmitter } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, expect, test, vi } from 'vitest';
 import { IPC_EVENT, IPC_REQUEST } from '../../../app/contract/bridge.ts';
+import { DesktopState } from '../../../main/electron/desktop-state.ts';
 import { temporaryFolder } from '../../support/paths.ts';
 import { corpusCase } from '../../support/snapshots.ts';
 
@@ -15,7 +17,19 @@ const app = Object.assign(new EventEmitter(), {
   requestSingleInstanceLock: () => true,
   whenReady: async () => {},
   exit: vi.fn(),
+  addRecentDocument: vi.fn(),
+  clearRecentDocuments() {},
+  setAboutPanelOptions() {},
 });
+const dialog = {
+  showOpenDialog: vi.fn(async () => ({ filePaths: ['/chosen'] })),
+  showSaveDialog: async () => ({ filePath: '' }),
+};
+let menus;
+const menuItem = (...labels) =>
+  labels.reduce((item, name) => item.submenu.find(({ label }) => label === name), {
+    submenu: menus,
+  });
 
 class BrowserWindow extends EventEmitter {
   webContents = Object.assign(new EventEmitter(), {
@@ -26,6 +40,9 @@ class BrowserWindow extends EventEmitter {
   loadFile = vi.fn();
   focus = vi.fn();
   isMinimized = () => false;
+  isMaximized = () => true;
+  maximize = vi.fn();
+  getNormalBounds = () => ({ x: 3000, y: 40, width: 1000, height: 900 });
   constructor(options) {
     super();
     windows.push(Object.assign(this, { options }));
@@ -37,6 +54,9 @@ vi.doMock('electron', () => ({
   BrowserWindow,
   ipcMain: { handle: (name, handler) => handlers.set(name, handler) },
   nativeTheme: {},
+  dialog,
+  Menu: { buildFromTemplate: (template) => template, setApplicationMenu: (one) => (menus = one) },
+  screen: { getDisplayMatching: () => ({ workArea: { x: 0, y: 20, width: 1280, height: 700 } }) },
   session: { defaultSession: { setPermissionRequestHandler() {} } },
 }));
 
@@ -87,4 +107,45 @@ test('files from the launch and from a second instance reach services that run u
   await expect
     .poll(() => webContents.send.mock.calls)
     .toContainEqual([IPC_EVENT, { event: 'store.changed', data: null }]);
+});
+
+test('an opened file is a recent one, across launches, until the list is cleared', async () => {
+  await request('jobs.import', { paths: [snapshot, join(home.path, 'uploads/gone')] });
+  const remembered = () =>
+    new DesktopState(join(home.path, 'electron/desktop.json')).value.recentFiles;
+  expect(remembered()).toEqual([snapshot]);
+  expect(app.addRecentDocument).toHaveBeenLastCalledWith(snapshot);
+  menuItem('&File', 'Open recent', snapshot).click();
+  expect((await request('session.takeFiles', {})).result).toEqual([snapshot]);
+  menuItem('&File', 'Open recent', 'Clear').click();
+  expect([remembered(), menuItem('&File', 'Open recent').enabled]).toEqual([[], false]);
+});
+
+test("a menu runs the page's command, and the page gets the system's dialogs", async () => {
+  menuItem('&File', 'Open files…').click();
+  expect(webContents.send).toHaveBeenCalledWith(IPC_EVENT, {
+    event: 'session.command',
+    data: 'Open files…',
+  });
+  expect((await request('session.describe', {})).result.hasDialogs).toBe(true);
+  const choose = async (what) => (await request('session.choose', { what, suggestion: '' })).result;
+  expect([await choose('folder'), await choose('new-file')]).toEqual(['/chosen', null]);
+  expect(dialog.showOpenDialog.mock.calls[0][1].properties).toEqual(['openDirectory']);
+});
+
+test('a window comes back as it was, but on a screen that is there', async () => {
+  windows[0].emit('close');
+  windows[0].emit('closed');
+  app.emit('activate');
+  await vi.waitUntil(() => windows.length === 2);
+  expect(windows[1].options).toMatchObject({ x: 280, y: 20, width: 1000, height: 700 });
+  expect(windows[1].maximize).toHaveBeenCalled();
+});
+
+test('a damaged state file costs only its damaged part', () => {
+  const path = join(home.path, 'damaged.json');
+  writeFileSync(path, '{"bounds": 7, "recentFiles": ["/a"]}');
+  expect(new DesktopState(path).value).toEqual({ isMaximized: false, recentFiles: ['/a'] });
+  writeFileSync(path, '{"bou');
+  expect(new DesktopState(path).value.recentFiles).toEqual([]);
 });

@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { examples, lazily } from '../options.ts';
+import type * as Run from './store-run.ts';
+
+const run = (name: keyof typeof Run): (() => Promise<void>) =>
+  lazily(
+    () => import('./store-run.ts'),
+    (module) => module[name],
+  );
+
+export function declareStore(program: Command): void {
+  const store = program
+    .command('store')
+    .description('check, back up and restore the store')
+    .addHelpText('after', examples('snout store backup snout-backup'));
+
+  const verb = (name: keyof typeof Run, description: string, example = ''): Command =>
+    store
+      .command(name)
+      .description(description)
+      .addHelpText('after', examples(`snout store ${name} ${example}`.trim()))
+      .action(run(name));
+
+  verb('check', 'say where the store is, and whether it is whole').option('--json', 'print JSON');
+  verb(
+    'backup',
+    'copy the store to a new folder, even while it is in use',
+    'snout-backup',
+  ).argument('<folder>');
+  verb(
+    'restore',
+    'put a backup in place of the store, which is kept beside it',
+    'snout-backup',
+  ).argument('<folder>');
+  verb(
+    'rescue',
+    'copy what a damaged store still holds to a new folder, as files',
+    'rescued',
+  ).argument('<folder>');
+}

@@ -1,0 +1,53 @@
+// Looks at a store without opening it for work, so nothing is migrated or written.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { SnoutError } from '../../app/base/error.ts';
+import { explaining, sqliteCode } from './errors.ts';
+import { requireKnownFormat, STORE_FILE } from './store.ts';
+
+const MAX_REPORTED_FAULTS = 20;
+
+export interface StoreHealth {
+  format: number;
+  /** In SQLite's words. */
+  faults: string[];
+}
+
+export function openToRead(home: string): Database.Database {
+  const path = join(home, STORE_FILE);
+  if (!existsSync(path))
+    throw new SnoutError(
+      'NOT_FOUND',
+      `${home}: This folder holds no store: it has no ${STORE_FILE}.`,
+    );
+  return explaining(path, () => new Database(path, { readonly: true }));
+}
+
+export function checkStore(home: string): StoreHealth {
+  const database = openToRead(home);
+  try {
+    return explaining(database.name, () => {
+      const format = database.pragma('user_version', { simple: true }) as number;
+      requireKnownFormat(database.name, format);
+      const check = database.prepare(`PRAGMA integrity_check(${MAX_REPORTED_FAULTS})`);
+      return { format, faults: (check.pluck().all() as string[]).filter((line) => line !== 'ok') };
+    });
+  } finally {
+    database.close();
+  }
+}
+
+/** Whether a window or a command has the store open: each holds a lock for as long. */
+export function isInUse(home: string): boolean {
+  let database: Database.Database | undefined;
+  try {
+    database = new Database(join(home, STORE_FILE), { fileMustExist: true, timeout: 0 });
+    database.exec('PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE');
+    return false;
+  } catch (error) {
+    return sqliteCode(error).startsWith('SQLITE_BUSY');
+  } finally {
+    database?.close();
+  }
+}
