@@ -3,12 +3,12 @@ import type { Address } from '../base/address.ts';
 import type { Architecture } from './architecture.ts';
 import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
 import type { Instruction } from './instruction.ts';
+import { ARM_PC } from './memory-operand.ts';
 import type { RegisterRule, UnwindRule } from './rules.ts';
 
 const MAX_INSTRUCTIONS = 20_000;
 const MAX_INSTRUCTIONS_TO_EXIT = 400;
 const MAX_SHARED_PROLOGUE_INSTRUCTIONS = 32;
-const ARM_PC = 15;
 const ANYWHERE: Range = { start: 0, end: Infinity };
 
 export interface Range {

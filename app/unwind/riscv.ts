@@ -38,7 +38,7 @@ export function decodeRiscv(
 }
 
 /** Gathers an immediate whose bits, from bit `top` of `op` downwards, belong at `places`. */
-function scattered(op: number, top: number, places: number[]): number {
+export function scattered(op: number, top: number, places: number[]): number {
   return places.reduce((value, place, i) => value | (bitsOf(op, top - i) << place), 0);
 }
 

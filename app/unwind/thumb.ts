@@ -19,7 +19,7 @@ const FIRST_COMPILER_TRAP = 0xdefe;
 
 type Decoded = Partial<Instruction>;
 
-const isWide = (halfword: number): boolean => halfword >= 0xe800;
+export const isWide = (halfword: number): boolean => halfword >= 0xe800;
 const does = (...effects: Effect[]): Decoded => ({ effects });
 
 export function decodeThumb(read: ReadHalfword, address: Address): Instruction | undefined {
