@@ -1,15 +1,25 @@
 import type { Address } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
+import type { Reader } from '../base/reader.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Abbreviation } from './abbrev.ts';
 import { AT, FORM } from './constants.ts';
 import type { Search } from './die-tree.ts';
-import { readBlock, readValue, VARIABLE_SIZE, type RawValue } from './forms.ts';
+import {
+  readBigLeb,
+  readBlock,
+  readUnsigned,
+  readValue,
+  VARIABLE_SIZE,
+  type RawValue,
+} from './forms.ts';
 import { addRange, readRangeList } from './ranges.ts';
 import type { Unit } from './unit.ts';
 
 /** How many declarations may stand behind an entry. Compilers use up to three. */
 export const MAX_DECLARATION_LINKS = 16;
+
+const FIXED_CONSTANTS: number[] = [FORM.data1, FORM.data2, FORM.data4, FORM.data8, FORM.data16];
 
 /**
  * A debugging information entry. Its attributes are read when asked for; each getter gives
@@ -28,20 +38,23 @@ export class Die {
   }
 
   raw(name: number): RawValue | undefined {
-    const { attributes } = this.abbreviation;
-    let index = 0;
-    while (index < attributes.length && attributes[index]!.name !== name) index++;
-    const wanted = attributes[index];
+    const index = this.indexOf(name);
+    const wanted = this.abbreviation.attributes[index];
     if (!wanted) return undefined;
     if (wanted.form === FORM.implicitConst) return { form: wanted.form, value: wanted.constant };
-    const { body, encoding } = this.unit;
-    const reader = body.at(this.valuesOffset);
-    for (let i = 0; i < index; i++) {
-      const { form, size } = attributes[i]!;
-      if (size === VARIABLE_SIZE) readValue(reader, form, encoding);
-      else reader.offset += size;
-    }
-    return readValue(reader, wanted.form, encoding);
+    return readValue(this.readerAt(index), wanted.form, this.unit.encoding);
+  }
+
+  /** A constant with all its bits. Only the signed forms give a negative one. */
+  integer(name: number): bigint | undefined {
+    const index = this.indexOf(name);
+    const wanted = this.abbreviation.attributes[index];
+    if (!wanted) return undefined;
+    const { form, size, constant } = wanted;
+    if (form === FORM.implicitConst) return BigInt(constant);
+    if (form === FORM.sdata || form === FORM.udata)
+      return readBigLeb(this.readerAt(index), form === FORM.sdata);
+    return FIXED_CONSTANTS.includes(form) ? readUnsigned(this.readerAt(index), size) : undefined;
   }
 
   /** A constant, a flag, or an offset into another section. */
@@ -115,6 +128,29 @@ export class Die {
   /** The matching entries at any depth below, in order. */
   descendants(search: Search): Die[] {
     return this.unit.tree.descendantsOf(this, search);
+  }
+
+  /** Entries are made anew for each question, so `===` does not tell. */
+  is(other: Die | undefined): boolean {
+    return other?.unit === this.unit && other.offset === this.offset;
+  }
+
+  private indexOf(name: number): number {
+    const { attributes } = this.abbreviation;
+    let index = 0;
+    while (index < attributes.length && attributes[index]!.name !== name) index++;
+    return index;
+  }
+
+  private readerAt(index: number): Reader {
+    const { body, encoding } = this.unit;
+    const reader = body.at(this.valuesOffset);
+    for (let i = 0; i < index; i++) {
+      const { form, size } = this.abbreviation.attributes[i]!;
+      if (size === VARIABLE_SIZE) readValue(reader, form, encoding);
+      else reader.offset += size;
+    }
+    return reader;
   }
 }
 

@@ -37,6 +37,25 @@ export function quickUleb(reader: Reader): number {
   return byte;
 }
 
+/** A LEB128 number of any width, exactly. */
+export function readBigLeb(reader: Reader, isSigned: boolean): bigint {
+  const start = reader.offset;
+  reader.uleb();
+  const groups = reader.bytes.subarray(start, reader.offset);
+  const value = groups.reduceRight((high, byte) => (high << 7n) | BigInt(byte & 0x7f), 0n);
+  return isSigned ? BigInt.asIntN(7 * groups.length, value) : value;
+}
+
+/** An unsigned number of any width, exactly. */
+export function readUnsigned(reader: Reader, size: number): bigint {
+  return unsignedOf(reader.take(size), reader.littleEndian);
+}
+
+export function unsignedOf(bytes: Uint8Array, littleEndian: boolean): bigint {
+  const append = (high: bigint, byte: number): bigint => (high << 8n) | BigInt(byte);
+  return littleEndian ? bytes.reduceRight(append, 0n) : bytes.reduce(append, 0n);
+}
+
 /** The bytes that every value of this form takes, or `VARIABLE_SIZE`. */
 export function formSize(form: number, encoding: Encoding): number {
   switch (form) {

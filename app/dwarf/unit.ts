@@ -78,6 +78,10 @@ export class Unit {
     return this.rootNumber(AT.rnglistsBase) ?? this.tableHeaderSize + 4;
   }
 
+  get locationListsBase(): number {
+    return this.rootNumber(AT.loclistsBase) ?? this.tableHeaderSize + 4;
+  }
+
   /** The entry at this offset of the section. */
   dieAt(offset: number): Die {
     if (offset < this.body.offset) throw this.body.damage('a reference leaves its unit', offset);

@@ -24,6 +24,8 @@ const SPECIAL_PREFIXES: Record<string, string> = {
 const C_LANGUAGES: (number | undefined)[] = [LANG.c89, LANG.c, LANG.c99, LANG.c11, LANG.c17];
 const TYPE_TAGS: number[] = [TAG.classType, TAG.structureType, TAG.unionType, TAG.enumerationType];
 
+export const isC = (language: number | undefined): boolean => C_LANGUAGES.includes(language);
+
 /** A symbol without what a compiler adds to the copies that it makes of a function. */
 export function withoutCloneSuffix(symbol: string): string {
   let name = symbol.slice(0, MAX_NAME_LENGTH);
@@ -52,8 +54,8 @@ export class Namer {
     return this.readable(symbol) ?? withoutCloneSuffix(symbol);
   }
 
-  /** @param chain A function's entry with its declarations. */
-  ofFunction(chain: Die[]): string | undefined {
+  /** @param chain The entry of a function, variable or type, with its declarations. */
+  ofEntry(chain: Die[]): string | undefined {
     const scopes: string[] = [];
     const { language } = chain.at(-1)!.unit;
     // GCC gives no linkage name to a function that other files cannot call.
@@ -63,7 +65,7 @@ export class Namer {
       const whole = linkageName && !isType ? this.readable(linkageName) : undefined;
       if (whole !== undefined) return [whole, ...scopes].join('::');
       const name = plainNameOf(scope) ?? (scope === chain ? linkageName : nameOfUnnamed(scope));
-      if (name === undefined || C_LANGUAGES.includes(language)) return name;
+      if (name === undefined || isC(language)) return name;
       scopes.unshift(language === LANG.rust ? name : tidyCppName(`${name}()`));
       scope = enclosingScope(scope.at(-1)!);
     }

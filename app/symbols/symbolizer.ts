@@ -43,7 +43,7 @@ export class Symbolizer {
   readonly hasDebugInfo: boolean;
   /** Sentences about the damaged or missing parts met so far. No lookup fails because of them. */
   readonly problems: string[];
-  private readonly debugInfo: DebugInfo;
+  readonly debugInfo: DebugInfo;
   private readonly namer: Namer;
   private locator?: Locator;
   /** By the offset of an entry in .debug_info. */
@@ -95,6 +95,18 @@ export class Symbolizer {
     return range && { start: range.start, end: range.end };
   }
 
+  /** The entry of each frame of `framesAt`. Empty where no entry describes the code. */
+  callsAt(address: Address): Die[] {
+    const place = this.placeOf(address);
+    const die = place?.subprogram?.die;
+    return (die && this.debugInfo.sections.attempt(() => place.code.callsAt(die, address))) ?? [];
+  }
+
+  /** The name of a variable, type or function, with the scopes that it is declared in. */
+  qualifiedName(die: Die): string | undefined {
+    return this.namer.ofEntry(die.withDeclarations());
+  }
+
   /** A symbol's name as frames have it: demangled, without parameters or a clone suffix. */
   displayName(symbolName: string): string {
     return this.namer.ofSymbol(symbolName);
@@ -144,7 +156,7 @@ export class Symbolizer {
       this.debugInfo.sections.attempt(() => {
         const chain = die.withDeclarations();
         return {
-          function: this.namer.ofFunction(chain) || null,
+          function: this.namer.ofEntry(chain) || null,
           noReturn: chain.some((entry) => entry.number(AT.noreturn)),
           declLine: inherited(chain, (entry) => entry.number(AT.declLine)) || null,
         };
