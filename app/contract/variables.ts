@@ -1,5 +1,37 @@
-import { answers } from './channel.ts';
+import { z } from 'zod';
+import {
+  GLOBAL_KINDS,
+  type FrameVariables,
+  type GlobalKind,
+  type Variable,
+} from '../variables/variable.ts';
+import { answers, corePlace, framePlace, shortText } from './channel.ts';
+
+/** How many parts or globals one answer holds. */
+export const VARIABLES_PER_PAGE = 100;
+/** How many members, elements and pointers deep a variable can be opened. */
+export const MAX_OPEN_DEPTH = 1000;
+
+const index = z.int().nonnegative();
+/** The variable's index in its frame, or a global's id; then the index of each part on the way. */
+const parts = { path: z.array(index).min(1).max(MAX_OPEN_DEPTH), offset: index };
+
+export interface FoundGlobals {
+  globals: { id: number; variable: Variable }[];
+  /** How many of each kind match the search. */
+  counts: Record<GlobalKind, number>;
+  /** Why there are none at all. */
+  note: string | null;
+}
 
 export const VARIABLE_CHANNELS = {
-  'variables.ready': answers<boolean>().to({}),
+  'variables.frame': answers<FrameVariables>().to(framePlace),
+  'variables.frameParts': answers<Variable[]>().to({ ...framePlace, ...parts }),
+  'variables.globals': answers<FoundGlobals>().to({
+    ...corePlace,
+    search: shortText,
+    kind: z.enum(GLOBAL_KINDS).nullable(),
+    offset: index,
+  }),
+  'variables.globalParts': answers<Variable[]>().to({ ...corePlace, ...parts }),
 };

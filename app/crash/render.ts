@@ -1,5 +1,6 @@
 // A report as plain text or Markdown, for a terminal or a bug tracker.
 import { alignColumns, baseName, neutralise, plural } from '../base/text.ts';
+import { variableLines } from '../variables/lines.ts';
 import type {
   BacktraceEnd,
   CrashReport,
@@ -59,6 +60,12 @@ const oneLine = (text: string): string => text.replace(/\n+$/, '').replaceAll('\
 const location = ({ file, line }: Frame | ScanGuess): string =>
   file === null ? '' : `${file}:${line ?? '?'}`;
 
+function variablesOf({ variables = [], variablesNote }: Frame): string[] {
+  const indent = ' '.repeat(6);
+  const note = variablesNote ? [`${indent}// ${variablesNote}`] : [];
+  return [...note, ...variables.flatMap((variable) => variableLines(variable, indent))];
+}
+
 function backtrace(frames: Frame[], end: BacktraceEnd, guesses: ScanGuess[]): Block[] {
   const rows = frames.map((frame, index) => [
     `#${index}`,
@@ -69,16 +76,17 @@ function backtrace(frames: Frame[], end: BacktraceEnd, guesses: ScanGuess[]): Bl
       ? ''
       : `[from ${FOUND_BY[frame.foundBy]}]`,
   ]);
-  const blocks: Block[] = [{ lines: [...alignColumns(rows), end.text] }];
+  const lines = alignColumns(rows).flatMap((row, index) => [row, ...variablesOf(frames[index]!)]);
+  const blocks: Block[] = [{ lines: [...lines, end.text] }];
   if (guesses.length > 0) {
     const shown = guesses.slice(0, 16);
     const more = guesses.length > shown.length ? [`and ${guesses.length - shown.length} more`] : [];
-    const lines = alignColumns(
+    const listed = alignColumns(
       shown.map((guess) => ['?', guess.address, guess.function ?? '??', location(guess)]),
     );
     blocks.push(
       { sentence: 'Stack scan (a guess: these words may be left over from earlier calls):' },
-      { lines: [...lines, ...more] },
+      { lines: [...listed, ...more] },
     );
   }
   return blocks;
@@ -174,6 +182,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
       'Registers',
       alignColumns(report.registers.map(({ name, value, meaning }) => [name, value, meaning])),
     ),
+    ...section('Globals', report.globals?.flatMap((global) => variableLines(global)) ?? []),
     ...section('Logs', alignColumns(logs)),
     ...section('Tags', alignColumns(Object.entries(report.tags))),
     ...section(

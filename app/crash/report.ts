@@ -1,5 +1,6 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
 import type { BacktraceEnd, FoundBy } from '../unwind/backtrace.ts';
+import type { Variable } from '../variables/variable.ts';
 
 export type { BacktraceEnd, FoundBy };
 
@@ -12,6 +13,9 @@ export interface Frame {
   address: string;
   stackPointer: string | null;
   foundBy: FoundBy;
+  /** With `--variables`: its arguments and locals, and why they are missing or may mislead. */
+  variables?: Variable[];
+  variablesNote?: string | null;
 }
 
 /** A word on the stack that may be a return address, or may be left over. */
@@ -160,6 +164,8 @@ export interface CrashReport {
   memoryRegions: { name: string | null; address: string; size: number }[];
   traceData: { size: number; hex: string } | null;
   unknownFields: UnknownFieldReport[];
+  /** With `--variables`. */
+  globals?: Variable[];
   related: CrashReport[];
   /** What was damaged or lacking in the snapshot or its ELF. */
   problems: string[];

@@ -69,7 +69,8 @@ function describe(die: Die): Declared | undefined {
   const isArgument = die.tag === TAG.formalParameter;
   const name = plainNameOf(chain);
   const isExtern = chain.some((one) => one.raw(AT.declaration)) && !die.raw(AT.location);
-  // Compilers make up variables, such as for the length of an array, and `this`.
-  const isMadeUp = !isArgument && chain.some((one) => one.raw(AT.artificial));
+  // Such as the length of an array. A lambda's captures are marked alike, but have the user's names.
+  const isMadeUp =
+    !isArgument && /^__|[.$]/.test(name ?? '') && chain.some((one) => one.raw(AT.artificial));
   return name === undefined || isExtern || isMadeUp ? undefined : { die, name, isArgument };
 }

@@ -78,7 +78,19 @@ export function arrayOf(element: Typed, count: number | null): ArrayType {
 export class Types {
   private readonly known = memoize<Unit, Map<number, Typed>>(() => new Map());
 
-  constructor(private readonly nameOf: (die: Die) => string) {}
+  constructor(
+    private readonly nameOf: (die: Die) => string,
+    private readonly definitionOf: (declaration: Die) => Die | undefined,
+  ) {}
+
+  /** The type with its members, or its elements', if any unit has them. That search can be long. */
+  complete(typed: Typed): Typed {
+    const { type, name } = typed;
+    if (type.kind === 'array' && type.size === null)
+      return { name, type: { ...type, ...arrayOf(this.complete(type.element), type.count) } };
+    const definition = type.kind === 'record' && type.isDeclaration && this.definitionOf(type.die);
+    return definition ? { name, type: this.at(definition).type } : typed;
+  }
 
   /** The type of a variable, a member, or what a pointer points to. */
   of(owner: Die, depth = 0): Typed {

@@ -1,5 +1,51 @@
+import { SnoutError } from '../../app/base/error.ts';
+import type { FramePlace } from '../../app/contract/channel.ts';
 import type { Handlers } from '../../app/contract/index.ts';
+import { VARIABLES_PER_PAGE } from '../../app/contract/variables.ts';
+import { machineFrameAt } from '../../app/variables/frame-place.ts';
+import { frameNodes, whyNoVariables } from '../../app/variables/frame-variables.ts';
+import { globalNode, globalsOf, searchGlobals } from '../../app/variables/globals.ts';
+import type { VariableNode } from '../../app/variables/node.ts';
+import { Target } from '../../app/variables/target.ts';
+import type { Variable } from '../../app/variables/variable.ts';
+import type { ServiceContext } from './context.ts';
 
-export default function variablesService(): Handlers<'variables'> {
-  return { ready: () => false };
+function partsOf(root: VariableNode | undefined, path: number[], offset: number): Variable[] {
+  if (!root) throw new SnoutError('NOT_FOUND', `There is no variable ${path[0]}.`);
+  const parent = path.slice(1).reduce((node, index) => node.child(index), root);
+  return parent.children(offset, VARIABLES_PER_PAGE).map((node) => node.describe());
+}
+
+export default function variablesService({ triage }: ServiceContext): Handlers<'variables'> {
+  const { crashes } = triage();
+  const nodesAt = (place: FramePlace): ReturnType<typeof frameNodes> => {
+    const core = crashes.coreAt(place);
+    return frameNodes(core, machineFrameAt(core, place));
+  };
+  return {
+    frame: (place) => {
+      const { nodes, note } = nodesAt(place);
+      return { variables: nodes.map((node) => node.describe()), note };
+    },
+    frameParts: ({ path, offset, ...place }) =>
+      partsOf(nodesAt(place).nodes[path[0]!], path, offset),
+    globals: ({ search, kind, offset, ...place }) => {
+      const core = crashes.coreAt(place);
+      const target = Target.of(core);
+      const counts = { captured: 0, constant: 0, missing: 0 };
+      if (!target) return { globals: [], counts, note: whyNoVariables(core) };
+      const found = searchGlobals(target, search);
+      for (const one of found) counts[one.kind]++;
+      const globals = found
+        .filter((one) => one.kind === (kind ?? one.kind))
+        .slice(offset, offset + VARIABLES_PER_PAGE)
+        .map(({ global }) => ({ id: global.id, variable: globalNode(target, global).describe() }));
+      return { globals, counts, note: null };
+    },
+    globalParts: ({ path, offset, ...place }) => {
+      const target = Target.of(crashes.coreAt(place));
+      const global = target && globalsOf(target)[path[0]!];
+      return partsOf(global && globalNode(target, global), path, offset);
+    },
+  };
 }

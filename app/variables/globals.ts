@@ -1,0 +1,163 @@
+// The variables that outlive any frame: globals, statics of files, classes and functions, constants.
+import type { Address } from '../base/address.ts';
+import { baseName } from '../base/text.ts';
+import { AT, TAG } from '../dwarf/constants.ts';
+import type { Die } from '../dwarf/die.ts';
+import { decodeIn } from '../dwarf/operations.ts';
+import type { Firmware } from '../firmware/firmware.ts';
+import { isC } from '../symbols/names.ts';
+import { Context, NOT_IN_IMAGE } from './locate.ts';
+import { OPTIMISED_OUT, unlessMissing } from './missing.ts';
+import { VariableNode } from './node.ts';
+import type { Target } from './target.ts';
+import { RECORD_TAGS } from './types.ts';
+import { Value } from './value.ts';
+import { GLOBAL_KINDS, type GlobalKind } from './variable.ts';
+
+export const MAX_GLOBALS = 500_000;
+
+export interface Global {
+  /** Its place among the firmware's globals, which does not depend on the snapshot. */
+  id: number;
+  name: string;
+  die: Die;
+  address: Address | undefined;
+}
+
+interface Ranked {
+  global: Global;
+  kind: GlobalKind;
+}
+
+/** Every unit that includes a standard header has thousands of these. */
+const LIBRARY_CONSTANT = /^(std|__gnu_cxx|core)::/;
+
+const [NOWHERE, DISCARDED] = ['nowhere', 'discarded'];
+const ADDRESS_OPERATIONS = [0x03, 0xa1, 0xfb];
+
+const byFirmware = new WeakMap<Firmware, Global[]>();
+const byTarget = new WeakMap<Target, Ranked[]>();
+
+/** Sorted by name. The first call for a firmware reads all its units. */
+export function globalsOf(target: Target): Global[] {
+  const globals = byFirmware.get(target.firmware) ?? readGlobals(target);
+  byFirmware.set(target.firmware, globals);
+  return globals;
+}
+
+function readGlobals(target: Target): Global[] {
+  const { units, sections } = target.symbolizer.debugInfo;
+  const context = new Context(target);
+  /** By name, then by what tells variables of one name apart. A header's constant is in many units. */
+  const found = new Map<string, Map<string, Omit<Global, 'id'>>>();
+  let count = 0;
+  const add = (die: Die): void => {
+    const isStatic = hasStaticLocation(die);
+    const name = isStatic || isOutsideFunctions(die) ? nameOf(target, die) : undefined;
+    if (!name || count === MAX_GLOBALS || name.includes('_pw_tokenizer_')) return;
+    if (!isStatic && LIBRARY_CONSTANT.test(name)) return;
+    const storage = context.locate(die);
+    const { address } = storage;
+    const why = address === undefined ? storage.whyAllMissing(8) : undefined;
+    const identity =
+      why === NOT_IN_IMAGE
+        ? DISCARDED
+        : why === OPTIMISED_OUT
+          ? NOWHERE
+          : String(address ?? die.integer(AT.constValue));
+    const namesakes = found.get(name) ?? new Map<string, Omit<Global, 'id'>>();
+    if (namesakes.has(identity)) return;
+    found.set(name, namesakes.set(identity, { name, die, address }));
+    count++;
+  };
+  for (const unit of units) {
+    const variables = sections.attempt(() => unit.root.descendants({ tag: TAG.variable })) ?? [];
+    for (const die of variables) sections.attempt(() => add(die));
+  }
+  return [...found.keys()]
+    .sort()
+    .flatMap((name) => {
+      const namesakes = found.get(name)!;
+      // With link-time optimisation, one entry declares a variable and another says where it is.
+      if (namesakes.size > 1) namesakes.delete(NOWHERE);
+      namesakes.delete(DISCARDED);
+      return [...namesakes.values()].map((one) => (namesakes.size > 1 ? withFile(one) : one));
+    })
+    .map((global, id) => ({ ...global, id }));
+}
+
+/** C has no qualified names, but a function's static is called `function::name` all the same. */
+function nameOf({ symbolizer }: Target, die: Die): string | undefined {
+  const name = symbolizer.qualifiedName(die);
+  const declaration = die.withDeclarations().at(-1)!;
+  if (name === undefined || !isC(declaration.unit.language)) return name;
+  let scope = declaration.parent();
+  while (scope && scope.tag !== TAG.subprogram) scope = scope.parent();
+  return scope ? `${symbolizer.qualifiedName(scope) ?? '?'}::${name}` : name;
+}
+
+/** As GDB tells apart the statics of two files. */
+function withFile(global: Omit<Global, 'id'>): Omit<Global, 'id'> {
+  const file = unlessMissing(() => global.die.withDeclarations().at(-1)!.unit.root.string(AT.name));
+  return file ? { ...global, name: `'${baseName(file)}'::${global.name}` } : global;
+}
+
+/** `DW_OP_addr` or `DW_OP_addrx` alone makes a static; with more, it may be a local's value. */
+function hasStaticLocation(die: Die): boolean {
+  const expression = die.block(AT.location);
+  if (!expression || !ADDRESS_OPERATIONS.includes(expression[0]!)) return false;
+  return decodeIn(die.unit, expression).every(({ name }) => name !== 'stackValue');
+}
+
+/** Leaves out declarations, unless they give a constant's value. */
+function isOutsideFunctions(die: Die): boolean {
+  const parent = die.parent() ?? die;
+  const isGlobalScope =
+    parent.is(die.unit.root) || parent.tag === TAG.namespace || RECORD_TAGS.includes(parent.tag);
+  if (!isGlobalScope) return false;
+  return !die.raw(AT.declaration) || die.raw(AT.constValue) !== undefined;
+}
+
+const sizeOf = ({ types }: Target, die: Die): number =>
+  unlessMissing(() => types.of(die).type.size) || 1;
+
+function kindOf(target: Target, { die, address }: Global): GlobalKind {
+  const { memory } = target;
+  const size = sizeOf(target, die);
+  if (address === undefined) {
+    const storage = new Context(target).locate(die);
+    if (storage.whyAllMissing(8 * size)) return 'missing';
+    return die.raw(AT.location) ? 'captured' : 'constant';
+  }
+  if (memory.hasCapturedAny(address, size)) return 'captured';
+  return memory.run(address, 1) ? 'constant' : 'missing';
+}
+
+/**
+ * The globals whose names have every word of `search`, or that hold the address which it is. What
+ * the snapshot holds comes first, then constants, then the rest.
+ */
+export function searchGlobals(target: Target, search = ''): Ranked[] {
+  const ranked = byTarget.get(target) ?? rank(target);
+  byTarget.set(target, ranked);
+  const words = search.toLowerCase().match(/\S+/g) ?? [];
+  if (words.length === 1 && /^0x[\da-f]+$/.test(words[0])) {
+    const wanted = Number(words[0]);
+    return ranked.filter(
+      ({ global: { die, address = Infinity } }) =>
+        wanted >= address && wanted < address + sizeOf(target, die),
+    );
+  }
+  return ranked.filter(({ global }) =>
+    words.every((word) => global.name.toLowerCase().includes(word)),
+  );
+}
+
+function rank(target: Target): Ranked[] {
+  const all = globalsOf(target).map((global) => ({ global, kind: kindOf(target, global) }));
+  return GLOBAL_KINDS.flatMap((kind) => all.filter((one) => one.kind === kind));
+}
+
+export function globalNode(target: Target, { name, die }: Global): VariableNode {
+  return new VariableNode(name, 'global', () => Value.of(die, new Context(target)));
+}

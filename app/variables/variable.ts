@@ -1,0 +1,46 @@
+// A variable as `snout crash --variables --json` prints it and the window shows it.
+import type { Absence } from './missing.ts';
+
+export type VariableState = 'known' | Absence;
+
+export interface Variable {
+  /** A member's name, an element's `[index]`, or `*` for what a pointer points to. */
+  name: string;
+  role: 'argument' | 'local' | 'global' | 'part';
+  type: string | null;
+  /** A struct or array is known if any of it is; each part has a state of its own. */
+  state: VariableState;
+  /** Null unless it is known. For a struct or list, a summary that may end in an ellipsis. */
+  value: string | null;
+  /** The bits of an integer, enum or floating-point number. */
+  hex: string | null;
+  /** What its children are. */
+  shape: 'scalar' | 'record' | 'list' | 'pointer';
+  /** Where it is in memory, or else the registers that hold it. */
+  address: string | null;
+  registers: string[];
+  /** Whether it was read from the ELF, as a constant is, rather than from the snapshot. */
+  fromElf: boolean;
+  pointsTo: string | null;
+  /** Why it is missing, or what is wrong with it. */
+  note: string | null;
+  childCount: number;
+  /** In a report: as many as its limits allow. The window asks for them when they are opened. */
+  children?: Variable[];
+}
+
+export interface FrameVariables {
+  variables: Variable[];
+  /** Why there are none, or why they may mislead. */
+  note: string | null;
+}
+
+export const STATE_WORDS: Record<Absence, string> = {
+  'optimised-out': 'optimised out',
+  'not-captured': 'not captured',
+  unreadable: 'unreadable',
+};
+
+/** In the order of their worth to a reader: in the snapshot, in the ELF, in neither. */
+export const GLOBAL_KINDS = ['captured', 'constant', 'missing'] as const;
+export type GlobalKind = (typeof GLOBAL_KINDS)[number];
