@@ -112,6 +112,8 @@ export interface Diagnosis {
   evidence: string[];
   /** The index in `crashFrames` of the frame to look at first. */
   frame: number | null;
+  /** For a bad load, store or call: the register that held the address, and the variable that it stood for. */
+  pointer?: { register: string; value: string | null; variable: string | null } | null;
 }
 
 export interface FirmwareReport {

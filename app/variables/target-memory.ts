@@ -23,7 +23,7 @@ interface Block extends AddressRange, Run {
  * Whether a section holds on the device what it holds in the file. A linker marks code or constants
  * as writable once a script puts, say, `.init_array` among them.
  */
-function isReadOnly(section: Section, { entry, sections }: ElfFile): boolean {
+export function isReadOnly(section: Section, { entry, sections }: ElfFile): boolean {
   if (!isLoaded(section)) return false;
   if (!(section.flags & SHF_WRITE) || /rodata|\.rel\.ro/.test(section.name)) return true;
   const isData = ({ name }: Section): boolean => /(?<!ro)data/.test(name);
