@@ -1,0 +1,78 @@
+import { basename, dirname } from 'node:path';
+import { SnoutError } from '../../app/base/error.ts';
+import { readCommands, type Commands } from '../../app/ide/compile-commands.ts';
+import { JsonDocument } from '../../app/ide/json.ts';
+import type { IdeSettings } from '../../app/ide/types.ts';
+import { MAX_DATABASE_BYTES, readLimited } from './disk.ts';
+import type { Notes, TargetRecord } from './state.ts';
+
+const NAMES_IN_A_MESSAGE = 12;
+
+export function isEnabled({ targetsInclude, targetsExclude }: IdeSettings, name: string): boolean {
+  return (
+    !targetsExclude.includes(name) && (targetsInclude.length === 0 || targetsInclude.includes(name))
+  );
+}
+
+/** The target that the settings name, if it is there, and else the one with the most commands. */
+export function defaultOf(
+  settings: IdeSettings,
+  records: TargetRecord[],
+): TargetRecord | undefined {
+  const enabled = records.filter(({ name }) => isEnabled(settings, name));
+  return (
+    enabled.find(({ name }) => name === settings.defaultTarget) ??
+    enabled.toSorted((a, b) => b.num_commands - a.num_commands)[0]
+  );
+}
+
+/** Keeps the chosen target. If it is gone, the default stands in until it is back. */
+export function chooseTarget(
+  settings: IdeSettings,
+  records: TargetRecord[],
+  chosen: string | null,
+  displaced: Notes['displaced'],
+): { current: TargetRecord | null; displaced: Notes['displaced'] } {
+  const find = (name: string | null): TargetRecord | undefined =>
+    records.find((record) => record.name === name && isEnabled(settings, name));
+  const wanted = displaced?.by === chosen ? displaced.name : chosen;
+  const current = find(wanted) ?? find(chosen) ?? defaultOf(settings, records) ?? null;
+  const isStandIn = wanted !== null && current?.name !== wanted;
+  return { current, displaced: isStandIn ? { name: wanted, by: current?.name ?? null } : null };
+}
+
+/** How to get a database, for a message. */
+export function generationAdvice({ compdbGenCmd }: IdeSettings): string {
+  return compdbGenCmd
+    ? `This project makes its database with \`${compdbGenCmd}\`: run that, then \`snout ide sync\`.`
+    : 'Have the build write a compile_commands.json, then run `snout ide sync`.';
+}
+
+export function noSuchTarget(
+  settings: IdeSettings,
+  name: string | null,
+  available: string[],
+): SnoutError {
+  const more = available.length > NAMES_IN_A_MESSAGE ? ', …' : '.';
+  const sentences = [
+    name === null ? 'There are no targets.' : `There is no target "${name}".`,
+    name !== null &&
+      !isEnabled(settings, name) &&
+      'targets_include or targets_exclude leaves it out.',
+    available.length > 0 &&
+      `The targets are ${available.slice(0, NAMES_IN_A_MESSAGE).join(', ')}${more}`,
+    (available.length === 0 || settings.compdbGenCmd) && generationAdvice(settings),
+  ];
+  return new SnoutError('FAILED_PRECONDITION', sentences.filter(Boolean).join(' '));
+}
+
+/** Every command of a database that clangd reads as it is. */
+export function readTargetDatabase(path: string): Commands {
+  const document = new JsonDocument(readLimited(path, MAX_DATABASE_BYTES), path);
+  return readCommands(document, 'all', { folder: dirname(path) });
+}
+
+/** Whether Snout or `pw ide` wrote this target's database. */
+export function isSplitOff(workingDir: string, { compdb_file_path: path }: TargetRecord): boolean {
+  return dirname(dirname(path)) === workingDir && !basename(dirname(path)).startsWith('.');
+}
