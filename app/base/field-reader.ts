@@ -33,7 +33,7 @@ export class FieldReader {
   next(): boolean {
     this.key = 0;
     if (this.at >= this.end || !this.varint()) return false;
-    this.key = this.low;
+    this.key = this.low >>> 0;
     return this.key < 8 ? this.fail('malformed') : this.value(this.key & 7);
   }
 

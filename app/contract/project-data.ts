@@ -1,5 +1,39 @@
-import { answers } from './channel.ts';
+import { z } from 'zod';
+import type { ProjectData } from '../project-data/types.ts';
+import type { Trace } from '../trace/events.ts';
+import { answers, corePlace, path, shortText } from './channel.ts';
+
+export interface StoredProto {
+  /** Where it came from, which also identifies it. */
+  source: string;
+  imports: string[];
+  /** Those that can declare fields of a snapshot, a thread or a log entry. */
+  messages: string[];
+  warnings: string[];
+}
+
+export interface AddedProtos {
+  added: number;
+  duplicates: number;
+  ignored: number;
+  failed: { path: string; message: string }[];
+  warnings: string[];
+}
+
+export interface StoredTrace extends Trace {
+  /** Null until the user gives it. */
+  ticksPerSecond: number | null;
+}
 
 export const PROJECT_DATA_CHANNELS = {
-  'projectData.ready': answers<boolean>().to({}),
+  'projectData.fields': answers<ProjectData & { chosen: string[] }>().to(corePlace),
+  'projectData.trace': answers<StoredTrace>().to(corePlace),
+  /** Both hold for every crash with this one's project name. */
+  'projectData.chooseMessages': answers().to({
+    ...corePlace,
+    messages: z.array(shortText).max(100),
+  }),
+  'projectData.setTickRate': answers().to({ ...corePlace, rate: shortText }),
+  'projectData.protos': answers<StoredProto[]>().to({}),
+  'projectData.removeProto': answers().to({ source: path }),
 };

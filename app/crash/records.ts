@@ -14,7 +14,8 @@ const EPOCH_MILLISECONDS: Partial<Record<string, number>> = {
   TAI_WALL_CLOCK: Date.UTC(1958, 0, 1),
 };
 
-const exactly = (value: bigint): number | string =>
+/** A number where that is exact, else its decimal digits. */
+export const exactly = (value: bigint): number | string =>
   Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 
 export function describeLogs(core: Core): LogReport[] {

@@ -15,7 +15,9 @@ import {
   type Method,
 } from '../../app/wire/methods.ts';
 import { DeviceError, type CallOptions } from '../../app/wire/rpc-client.ts';
-import { everythingIn, ProtoFiles } from './proto-files.ts';
+import { DiskProtos } from '../protos/disk-protos.ts';
+import { snakeCase } from '../protos/pigweed-protos.ts';
+import { everythingIn, ProtoFiles } from '../protos/proto-files.ts';
 
 const nameOf = ({ fullName }: protobuf.ReflectionObject): string => fullName.slice(1);
 
@@ -166,14 +168,7 @@ function typeFromSchema(
       typeof scalar === 'string'
         ? scalar
         : typeFromSchema(type, key[0]!.toUpperCase() + key.slice(1), scalar()).name;
-    type.add(
-      new protobuf.Field(
-        key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
-        Number(number),
-        fieldType,
-        repeated,
-      ),
-    );
+    type.add(new protobuf.Field(snakeCase(key), Number(number), fieldType, repeated));
   }
   return type;
 }
@@ -203,7 +198,7 @@ export class ProtoLibrary {
   readonly warnings: string[];
 
   constructor(paths: string[] = [], importFolders: string[] = []) {
-    const { root, warnings } = new ProtoFiles(paths, importFolders);
+    const { root, warnings } = new ProtoFiles(paths, new DiskProtos(paths, importFolders));
     const own = [...everythingIn(root)]
       .flatMap((item) => (item instanceof protobuf.Service ? item.methodsArray : []))
       .map(

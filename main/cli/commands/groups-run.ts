@@ -99,7 +99,12 @@ export async function show(id: number, options: Options): Promise<void> {
 }
 
 export async function crash(id: number, options: Options): Promise<void> {
-  printReport(await withTriage(options, ({ crashes }) => crashes.open(id).report), options);
+  const { StoredProjectData } = await import('../../protos/stored-project-data.ts');
+  await withTriage(options, (triage) => {
+    const { report } = triage.crashes.open(id);
+    const format = options.markdown ? 'markdown' : 'text';
+    printReport(report, options, new StoredProjectData(triage).appendix(id, report, format));
+  });
 }
 
 export const note = (id: number, text: string, options: Options): Promise<void> =>

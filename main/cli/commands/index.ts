@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { declareBytes } from './bytes.ts';
 import { declareCaptures } from './captures.ts';
+import { declareCompare } from './compare.ts';
 import { declareCrash } from './crash.ts';
 import { declareDatabase } from './database.ts';
 import { declareDetokenize } from './detokenize.ts';
@@ -16,6 +17,8 @@ import { declareElf } from './elf.ts';
 import { declareBlob } from './blob.ts';
 import { declareIde } from './ide.ts';
 import { declareProject } from './project.ts';
+import { declareProtos } from './protos.ts';
+import { declareStore } from './store.ts';
 import { declareShare } from './share.ts';
 import { declareRegs } from './regs.ts';
 import { declareSensor } from './sensor.ts';
@@ -30,8 +33,11 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareCrash,
   declareImport,
   declareGroups,
+  declareCompare,
   declareLibrary,
+  declareProtos,
   declareCaptures,
+  declareStore,
   declareTokens,
   declareSymbolize,
   declareLogs,

@@ -1,10 +1,10 @@
 <script lang="ts">
   import type { CorePlace } from '../../../app/contract/channel.ts';
-  import ProjectFields from './data/ProjectFields.svelte';
   import { factsOf } from '../../../app/crash/render.ts';
   import type { CrashReport } from '../../../app/crash/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import { formatSize } from '../../widgets/format.ts';
+  import ProjectFields from './data/ProjectFields.svelte';
 
   const MAX_SHOWN_CHARACTERS = 400;
   const { report, place, source }: { place: CorePlace; report: CrashReport; source: string } =
@@ -12,8 +12,6 @@
   const shorten = (text: string): string =>
     text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 </script>
-
-<ProjectFields {place} />
 
 {#snippet list(title: string, rows: string[][])}
   {#if rows.length > 0}
@@ -35,6 +33,7 @@
 {/snippet}
 
 <div class="page">
+  <ProjectFields {place} />
   <div class="columns">
     {@render list('Snapshot', [...factsOf(report), ['Imported from', source]])}
     <div class="column">
@@ -53,10 +52,6 @@
           address,
         ]),
       )}
-      {@render list(
-        'Other fields',
-        report.unknownFields.map(({ number, hex }) => [`Field ${number}`, hex]),
-      )}
     </div>
   </div>
 </div>
@@ -64,6 +59,7 @@
 <style>
   .columns {
     display: grid;
+    flex: none;
     grid-template-columns: 1.4fr 1fr;
     gap: 28px;
   }

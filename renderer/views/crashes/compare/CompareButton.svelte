@@ -1,5 +1,64 @@
 <script lang="ts">
+  import Columns2 from '@lucide/svelte/icons/columns-2';
+  import { offerCommands } from '../../../shell/commands.svelte.ts';
+  import Dialog from '../../../widgets/Dialog.svelte';
+  import Comparison from './Comparison.svelte';
+  import CrashPicker from './CrashPicker.svelte';
+
   const { groupId, crashId }: { groupId: number; crashId: number } = $props();
+  /** The crash that was open at the start stays, though the view behind may move on. */
+  let pair = $state<{ left: number; right: number | null } | null>(null);
+  const begin = (): unknown => (pair = { left: crashId, right: null });
+  const close = (): unknown => (pair = null);
+
+  offerCommands('crashes', () => [{ title: 'Compare with another crash…', keys: 'C', run: begin }]);
 </script>
 
-<span hidden>{JSON.stringify([groupId, crashId])}</span>
+<button class="button" onclick={begin}><Columns2 />Compare…</button>
+
+{#if pair}
+  {@const { left, right } = pair}
+  <div class="frame" class:full={right !== null}>
+    <Dialog
+      title={right === null ? 'Compare with which crash?' : 'Two crashes side by side'}
+      onClose={close}
+    >
+      {#if right === null}
+        <CrashPicker
+          {groupId}
+          exceptId={left}
+          onPick={(id) => (pair = { left, right: id })}
+          onClose={close}
+        />
+      {:else}
+        {#key `${left}/${right}`}
+          <Comparison
+            ids={[left, right]}
+            onSwap={() => (pair = { left: right, right: left })}
+            onPickAnother={() => (pair = { left, right: null })}
+            onClose={close}
+          />
+        {/key}
+      {/if}
+    </Dialog>
+  </div>
+{/if}
+
+<style>
+  .frame {
+    display: contents;
+  }
+  div.frame > :global(dialog) {
+    width: 920px;
+  }
+  div.frame > :global(dialog > div) {
+    height: min(64vh, 620px);
+  }
+  div.full > :global(dialog) {
+    width: 1800px;
+    margin-top: 20px;
+  }
+  div.full > :global(dialog > div) {
+    height: calc(100vh - 44px);
+  }
+</style>
