@@ -2,13 +2,16 @@ import { memoize } from '../base/memoize.ts';
 import { baseName } from '../base/text.ts';
 import { isObject, type JsonDocument } from './json.ts';
 import { isAbsolutePath, isWindowsPath } from './paths.ts';
-import { quoteWord, splitWords, type Quoting } from './shell.ts';
+import { quoteWord, splitWords, wordAfter, type Quoting } from './shell.ts';
 import type { DroppedCommands } from './types.ts';
 
 export const DATABASE_NAME = 'compile_commands.json';
 
 const WRAPPER = /^(s?ccache|distcc|icecc|buildcache|gomacc|rewrapper|env)(\.exe)?$/i;
 const NOT_A_COMPILER = /python|_pw_invalid/;
+const COMPILED_FILE = /\.(c|cc|cpp|cxx|c\+\+|mm?|s|h|hh|hpp|hxx)$/i;
+/** A wrapper and a compiler. */
+const USUAL_HEAD_WORDS = 2;
 
 /** An entry as it is written again, its keys in this order. */
 export interface Entry {
@@ -38,6 +41,7 @@ export interface ReadOptions {
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
 const isWrapper = memoize((word: string) => WRAPPER.test(baseName(word)));
 const isCompiler = memoize((word: string) => !NOT_A_COMPILER.test(baseName(word)));
+const pathFrom = memoize((directory: string) => memoize((path: string) => `${directory}/${path}`));
 
 /** Passes over wrappers, their options, and `KEY=VALUE` words. */
 function compilerIndex(words: string[]): number {
@@ -65,7 +69,7 @@ function withCompiler(entry: Entry, index: number, compiler: string, quoting: Qu
   if (entry.arguments) return { ...entry, arguments: entry.arguments.with(index, compiler) };
   const spans: number[] = [];
   const text = entry.command!;
-  splitWords(text, quoting, spans);
+  splitWords(text, quoting, index + 1, spans);
   const [before, after] = [text.slice(0, spans[index * 2]), text.slice(spans[index * 2 + 1])];
   return { ...entry, command: before + quoteWord(compiler, quoting) + after };
 }
@@ -88,20 +92,25 @@ function readEntry(raw: unknown, { folder, locate }: ReadOptions): Reading | str
   const hasList =
     Array.isArray(list) && list.length > 0 && list.every((word) => typeof word === 'string');
   if (!hasList && typeof command !== 'string') return 'it has neither "command" nor "arguments"';
-  const words = hasList ? list : splitWords(command as string, quoting);
+  const firstWords = (limit: number): string[] =>
+    hasList ? list : splitWords(command as string, quoting, limit);
+  let words = firstWords(USUAL_HEAD_WORDS);
+  if (compilerIndex(words) === USUAL_HEAD_WORDS) words = firstWords(Infinity);
   const index = compilerIndex(words);
   const written = words[index];
   if (!written) return 'its command names no program';
   if (!isCompiler(written)) return 'its program is not a compiler';
 
-  const output = outputOf(words, raw['output']);
+  const output =
+    (!hasList && wordAfter(command as string, '-o', quoting)) ||
+    outputOf(firstWords(Infinity), raw['output']);
   let entry: Entry = hasList
     ? { arguments: list, directory, file, output }
     : { command: command as string, directory, file, output };
   const isBare = !/[\\/]/.test(written);
   const located = isBare ? locate?.(written) : null;
   if (located) entry = withCompiler(entry, index, located, quoting);
-  const compiler = isBare || isAbsolutePath(written) ? written : `${directory}/${written}`;
+  const compiler = isBare || isAbsolutePath(written) ? written : pathFrom(directory)(written);
   return { entry, compiler: located ?? compiler, isRewritten: !!located || directory !== given };
 }
 
@@ -129,8 +138,7 @@ export function readCommands(
   readings.forEach((reading, index) => {
     if (typeof reading === 'string') return drop(reading, index);
     const { entry, compiler, isRewritten } = reading;
-    const looksCompiled = /\.(c|cc|cpp|cxx|c\+\+|mm?|s|h|hh|hpp|hxx)$/i;
-    if (keep === 'compiling' && !entry.output && (needsOutput || !looksCompiled.test(entry.file)))
+    if (keep === 'compiling' && !entry.output && (needsOutput || !COMPILED_FILE.test(entry.file)))
       return drop('it has no output (-o)', index);
     commands.entries.push(entry);
     commands.compilers.push(compiler);
@@ -139,7 +147,8 @@ export function readCommands(
   return commands;
 }
 
-const ENTRIES_PER_CHUNK = 500;
+/** Few enough for a piece to be a small object, whose memory the engine uses again at once. */
+const ENTRIES_PER_CHUNK = 50;
 
 /** The text of a database, in pieces: a cascaded one can be longer than a string. */
 export function* formatDatabase(entries: Entry[]): Generator<string> {

@@ -6,7 +6,7 @@ import { pathParts, sharedLength } from './paths.ts';
 export const DEFAULT_INFERENCE = '?';
 
 /** Folder names that say nothing about what is built there. */
-const GENERIC = /^[._]*(out|build|obj|objs|objects)$/i;
+export const GENERIC_NAME = /^[._]*(out|build|obj|objs|objects)$/i;
 
 /** Where a database was found. All are absolute. */
 export interface DatabasePlace {
@@ -86,7 +86,9 @@ export function inferTargets(commands: Commands, place: DatabasePlace): Inferenc
     const candidates = [inferred, folder.at(-1)];
     if (sharedLength(root, top) < root.length && sharedLength(realSearch, top) < realSearch.length)
       candidates.push(top.at(-1));
-    return candidates.find((name) => name && !GENERIC.test(name)) ?? folder.at(-1) ?? 'default';
+    return (
+      candidates.find((name) => name && !GENERIC_NAME.test(name)) ?? folder.at(-1) ?? 'default'
+    );
   };
 
   if (

@@ -3,14 +3,7 @@ import { toSafeJson } from '../base/text.ts';
 /** On Windows a backslash belongs to a path, and a single quote is a letter. */
 export type Quoting = 'posix' | 'windows';
 
-export const SYSTEMS = {
-  sh: ['sh', 'bash', 'zsh', 'fish', 'linux', 'darwin', 'macos', 'mac', 'posix'],
-  cmd: ['cmd', 'batch'],
-  powershell: ['powershell', 'pwsh'],
-  windows: ['windows'],
-  json: ['json'],
-} as const;
-export type System = keyof typeof SYSTEMS;
+export type System = 'sh' | 'cmd' | 'powershell' | 'windows' | 'json';
 
 const SPACE = 0x20;
 const DOUBLE_QUOTE = 0x22;
@@ -30,11 +23,19 @@ function unquote(word: string, quoting: Quoting): string {
   );
 }
 
-/** @param spans Receives the start and the end of each word in `text`. */
-export function splitWords(text: string, quoting: Quoting, spans?: number[]): string[] {
+/**
+ * @param limit It stops after this many words.
+ * @param spans Receives the start and the end of each word in `text`.
+ */
+export function splitWords(
+  text: string,
+  quoting: Quoting,
+  limit = Infinity,
+  spans?: number[],
+): string[] {
   const words: string[] = [];
   const isPosix = quoting === 'posix';
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0; at < text.length && words.length < limit; at++) {
     if (text.charCodeAt(at) <= SPACE) continue;
     const start = at;
     let quote = 0;
@@ -58,6 +59,25 @@ export function splitWords(text: string, quoting: Quoting, spans?: number[]): st
     spans?.push(start, at);
   }
   return words;
+}
+
+const QUOTED: Record<Quoting, RegExp> = {
+  posix: /\\[^]|'[^']*'?|"[^"\\]*(?:\\[^][^"\\]*)*"?/g,
+  windows: /\\[\\"]|"[^"\\]*(?:\\[^][^"\\]*)*"?/g,
+};
+
+/**
+ * The word after `flag`, found without splitting the whole command, which would be half the time
+ * of processing a database. Undefined unless the flag stands plainly between spaces.
+ */
+export function wordAfter(text: string, flag: string, quoting: Quoting): string | undefined {
+  const at = text.indexOf(` ${flag} `);
+  if (at < 0) return undefined;
+  const quoted = QUOTED[quoting];
+  quoted.lastIndex = 0;
+  for (let match; (match = quoted.exec(text)) && match.index < at;)
+    if (quoted.lastIndex > at) return undefined;
+  return splitWords(text.slice(at + flag.length + 2), quoting, 1)[0];
 }
 
 export function quoteWord(word: string, quoting: Quoting): string {

@@ -3,7 +3,7 @@ import { crc32 } from '../base/crc32.ts';
 import { SnoutError } from '../base/error.ts';
 import { plural } from '../base/text.ts';
 import type { Commands, Entry } from './compile-commands.ts';
-import { inferTargets, type DatabasePlace } from './inference.ts';
+import { GENERIC_NAME, inferTargets, type DatabasePlace } from './inference.ts';
 import { pathParts } from './paths.ts';
 
 export const MAX_TARGETS = 2000;
@@ -45,7 +45,8 @@ export function splitDatabase(
   const split = [...targets.values()];
   if (split.length > 1) return split;
   const isWhole = commands.isUntouched;
-  const name = commands.dropped.length === 0 ? wholeName : split[0]!.name;
+  const inferred = split[0]!.name;
+  const name = commands.dropped.length === 0 || GENERIC_NAME.test(inferred) ? wholeName : inferred;
   return [{ ...split[0]!, name, isWhole }];
 }
 

@@ -19,7 +19,6 @@ import {
   type SplitTarget,
 } from '../../app/ide/split.ts';
 import type { DatabaseSummary, IdeSettings } from '../../app/ide/types.ts';
-import { version } from '../../package.json';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { isFile } from '../files/walk.ts';
@@ -46,6 +45,9 @@ import {
   type TargetRecord,
 } from './state.ts';
 import { isEnabled, isSplitOff, readTargetDatabase } from './targets.ts';
+
+/** Raise it when the same databases and settings can give another result. */
+const RULES_VERSION = 1;
 
 export interface Job extends Progress {
   root: string;
@@ -81,7 +83,7 @@ function fingerprintOf(
     .sort();
   return sha1(
     JSON.stringify([
-      version,
+      RULES_VERSION,
       job.settings,
       job.found,
       job.groups,

@@ -1,8 +1,18 @@
 // Apart from ide.ts, because the steps of a sync are read with the same flags.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { SYSTEMS, type System } from '../../../app/ide/shell.ts';
+import type { System } from '../../../app/ide/shell.ts';
 import type { FileState } from '../../../app/ide/types.ts';
-import { SETTINGS_TYPES, type SettingsType } from '../../../app/ide/vscode-defaults.ts';
+import type { SettingsType } from '../../../app/ide/vscode-defaults.ts';
+
+// Every command loads this file, so it takes only types from the core.
+const SETTINGS_TYPES: SettingsType[] = ['settings', 'tasks', 'extensions', 'launch'];
+const SYSTEMS: Record<System, string[]> = {
+  sh: ['sh', 'bash', 'zsh', 'fish', 'linux', 'darwin', 'macos', 'mac', 'posix'],
+  cmd: ['cmd', 'batch'],
+  powershell: ['powershell', 'pwsh'],
+  windows: ['windows'],
+  json: ['json'],
+};
 
 export interface IdeOptions {
   root?: string;
@@ -37,7 +47,7 @@ export interface VsCodeFlags {
 
 function parseSystem(text: string): System {
   const systems = Object.keys(SYSTEMS) as System[];
-  const system = systems.find((one) => SYSTEMS[one].some((name) => name === text.toLowerCase()));
+  const system = systems.find((one) => SYSTEMS[one].includes(text.toLowerCase()));
   if (!system)
     throw new InvalidArgumentError(`Choose from ${Object.values(SYSTEMS).flat().join(', ')}.`);
   return system;

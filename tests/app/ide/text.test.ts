@@ -11,7 +11,7 @@ import {
 import { formatDatabase, readCommands } from '../../../app/ide/compile-commands.ts';
 import { keepEdits, rewrite } from '../../../app/ide/editor-merge.ts';
 import { JsonDocument, parseJson } from '../../../app/ide/json.ts';
-import { formatCommand, quoteWord, splitWords } from '../../../app/ide/shell.ts';
+import { formatCommand, quoteWord, splitWords, wordAfter } from '../../../app/ide/shell.ts';
 import { targetFolders } from '../../../app/ide/split.ts';
 import { needPrograms } from '../../support/run.ts';
 
@@ -26,6 +26,18 @@ test.each(['posix', 'windows'])('%s words survive quoting', (quoting) => {
       );
     }),
     { numRuns: 500 },
+  );
+});
+
+test.each(['posix', 'windows'])('the short way to a %s output agrees with splitting', (quoting) => {
+  fc.assert(
+    fc.property(awkward, awkward, (before, after) => {
+      const text = `${before} -o ${after}`;
+      const words = splitWords(text, quoting);
+      const expected = words.includes('-o') ? words[words.indexOf('-o') + 1] : undefined;
+      expect(wordAfter(text, '-o', quoting)).toBe(expected);
+    }),
+    { numRuns: 1000 },
   );
 });
 

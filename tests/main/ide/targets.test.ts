@@ -105,6 +105,15 @@ test.for([
   },
 );
 
+test('a lone target keeps its name when an entry is left out', async () => {
+  const p = checkout();
+  const entry = (compiler) => p.entry('obj/a.o', '../a.c', compiler, 'blinky');
+  p.write({ 'blinky/compile_commands.json': [entry('cc'), entry('python3')] });
+  expect(counts((await p.open().process({ files: [p.at('blinky')] })).targets)).toEqual({
+    blinky: 1,
+  });
+});
+
 test('search paths are globs with patterns of their own, and one name merges', async () => {
   const p = checkout(settingsFile('compdb_search_paths:\n  - out\n  - ["trees/b*", "*/?"]'));
   p.write({
