@@ -35,12 +35,16 @@ const asciiOnly: Plugin = {
   },
 };
 
+/** The licences of the libraries that a bundle holds, written beside it. */
+const license = { fileName: 'LICENSES.md' };
+
 export default defineConfig({
   main: {
     plugins: [withoutChildProcess, asciiOnly],
     build: {
       target: 'node20',
       minify: true,
+      license,
       // Bundled, because finding their many files would take longer than a short command runs.
       externalizeDeps: { exclude: ['commander', 'protobufjs', 'zod'] },
       rollupOptions: {
@@ -62,6 +66,6 @@ export default defineConfig({
   renderer: {
     root: 'renderer',
     plugins: [svelte()],
-    build: { minify: true, rollupOptions: { input: 'renderer/index.html' } },
+    build: { minify: true, license, rollupOptions: { input: 'renderer/index.html' } },
   },
 });

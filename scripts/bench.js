@@ -1,6 +1,5 @@
 import { buildIfStale, installPackages, installTestTools, run } from './steps.js';
 
-installTestTools();
-installPackages();
-buildIfStale();
-run('tsx', ['tests/bench/run.ts', ...process.argv.slice(2)]);
+await Promise.all([installTestTools(), installPackages()]);
+await buildIfStale();
+await run('tsx', ['tests/bench/run.ts', ...process.argv.slice(2)]);

@@ -26,8 +26,8 @@ async function fetchElectron() {
   });
 }
 
-installPackages();
-buildIfStale();
+await installPackages();
+await buildIfStale();
 await fetchElectron();
 // In this process, so that a signal to it reaches the workbench.
 process.chdir(process.env['INIT_CWD'] ?? root);

@@ -1,15 +1,7 @@
 // The set-up steps that `npm start`, `npm test` and `npm run bench` share. These run before
 // anything is installed, so they use Node alone.
-import { spawnSync } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { spawn, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
 export const root = resolve(import.meta.dirname, '..');
@@ -17,17 +9,31 @@ process.chdir(root);
 process.env['PATH'] = `${join(root, 'node_modules/.bin')}${delimiter}${process.env['PATH']}`;
 
 /**
+ * Runs a program, and gives its exit status.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnOptions} options
+ * @returns {Promise<number>}
+ */
+function attempt(program, args, options) {
+  // On Windows, npm and the tools that it installs are batch files.
+  const shell = process.platform === 'win32' && program !== process.execPath;
+  return new Promise((done) =>
+    spawn(program, args, { stdio: 'inherit', shell, ...options })
+      .on('error', (error) => (console.error(`${program}: ${error.message}`), done(1)))
+      .on('exit', (status) => done(status ?? 1)),
+  );
+}
+
+/**
  * Runs a program, and ends this one if it fails.
  * @param {string} program
  * @param {string[]} args
- * @param {import('node:child_process').SpawnSyncOptions} options
+ * @param {import('node:child_process').SpawnOptions} options
  */
-export function run(program, args, options = {}) {
-  // On Windows, npm and the tools that it installs are batch files.
-  const shell = process.platform === 'win32' && program !== process.execPath;
-  const { status, error } = spawnSync(program, args, { stdio: 'inherit', shell, ...options });
-  if (error) console.error(`${program}: ${error.message}`);
-  if (status !== 0) process.exit(status ?? 1);
+export async function run(program, args, options = {}) {
+  const status = await attempt(program, args, options);
+  if (status !== 0) process.exit(status);
 }
 
 /** Set-up talks on stderr, which leaves stdout to the program that follows it. */
@@ -41,8 +47,11 @@ function packagesIn(path) {
   return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {};
 }
 
-/** Installs the packages, unless the locked ones are there and SQLite was built for this Node. */
-export function installPackages() {
+/**
+ * Fetches the packages, unless the locked ones are there and SQLite was built for this Node.
+ * Tells whether it did, since their addons then have to be compiled.
+ */
+export async function fetchPackages() {
   const installed = packagesIn('node_modules/.package-lock.json');
   const areLocked = Object.entries(packagesIn('package-lock.json')).every(
     ([path, { version, optional, devOptional }]) =>
@@ -51,41 +60,41 @@ export function installPackages() {
       (!installed[path] && (optional ?? devOptional)),
   );
   const probe = ['-e', "require('better-sqlite3')(':memory:')"];
-  if (areLocked && spawnSync(process.execPath, probe).status === 0) return;
+  if (areLocked && spawnSync(process.execPath, probe).status === 0) return false;
   console.error('Installing packages. Compiling SQLite can take a few minutes.');
-  run('npm', ['ci', '--include=dev'], toStderr);
+  await run('npm', ['ci', '--include=dev', '--ignore-scripts'], toStderr);
+  return true;
 }
 
-export function build() {
-  run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
+/** SQLite comes last, so that a run which is cut short is done again. */
+export async function compileAddons() {
+  for (const name of ['i2c-bus', 'spi-device']) {
+    if (
+      process.platform === 'linux' &&
+      (await attempt('npm', ['rebuild', name], { stdio: 'ignore' })) !== 0
+    )
+      console.error(`The optional ${name} addon is left out. \`npm rebuild ${name}\` says why.`);
+  }
+  await run('npm', ['rebuild', '@serialport/bindings-cpp', 'better-sqlite3'], toStderr);
+}
+
+export async function installPackages() {
+  if (await fetchPackages()) await compileAddons();
+}
+
+export async function build() {
+  await run('electron-vite', ['build', '--logLevel', 'warn'], toStderr);
   rmSync('out/package', { recursive: true, force: true });
-  run('tsc', ['-p', 'main/package/tsconfig.build.json'], toStderr);
-  buildI2cAddon();
-  saveCompiledCode();
+  await Promise.all([
+    run('tsc', ['-p', 'main/package/tsconfig.build.json'], toStderr),
+    run(process.execPath, ['scripts/i2c-addon.js'], toStderr),
+    saveCompiledCode(),
+  ]);
   writeFileSync('out/.built', '');
 }
 
-const I2C_ADDON_SOURCE = 'native/i2c/addon.c';
-
-/** It is N-API, so one build serves every Node and Electron. Without it, i2c-bus does what it can. */
-function buildI2cAddon() {
-  if (process.platform !== 'linux') return;
-  const addon = `out/native/i2c-${process.arch}.node`;
-  const builtAt = statSync(addon, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (builtAt > statSync(I2C_ADDON_SOURCE).mtimeMs) return;
-  mkdirSync('out/native', { recursive: true });
-  rmSync(addon, { force: true });
-  const headers = resolve(process.execPath, '../../include/node');
-  const flags = ['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-s', `-I${headers}`];
-  const compiler = process.env['CC'] || 'cc';
-  if (spawnSync(compiler, [...flags, '-o', addon, I2C_ADDON_SOURCE], toStderr).status === 0) return;
-  console.error(
-    `The I2C addon is left out. It needs ${compiler}, and Node's headers in ${headers}.`,
-  );
-}
-
 /** Runs the commonest short commands once, so that later runs start from their compiled code. */
-function saveCompiledCode() {
+async function saveCompiledCode() {
   const samples = 'resources/samples/crashes';
   const crash = (/** @type {string} */ name) => [
     'crash',
@@ -95,21 +104,24 @@ function saveCompiledCode() {
   ];
   const env = { ...process.env, SNOUT_SAVE_COMPILED_CODE: '1' };
   for (const args of [crash('two-cores'), crash('cpp-templates'), crash('wild-pointer-riscv')]) {
-    run(process.execPath, ['out/main/cli.cjs', ...args], { env, stdio: ['ignore', 'ignore', 2] });
+    await run(process.execPath, ['out/main/cli.cjs', ...args], {
+      env,
+      stdio: ['ignore', 'ignore', 2],
+    });
   }
 }
 
-export function buildIfStale() {
+export async function buildIfStale() {
   const builtAt = statSync('out/.built', { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const sources = ['app', 'main', 'preload', 'renderer'].flatMap((folder) =>
     readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
   );
-  const inputs = [...sources, I2C_ADDON_SOURCE, 'package-lock.json', 'electron.vite.config.ts'];
-  if (inputs.some((path) => statSync(path).mtimeMs > builtAt)) build();
+  const inputs = [...sources, 'native/i2c/addon.c', 'package-lock.json', 'electron.vite.config.ts'];
+  if (inputs.some((path) => statSync(path).mtimeMs > builtAt)) await build();
 }
 
 /** Installs the Debian packages that the tests use, or says how. Tests that lack one are skipped. */
-export function installTestTools() {
+export async function installTestTools() {
   const wanted = readFileSync('tests/debian-packages.txt', 'utf8')
     .replace(/#.*/g, '')
     .trim()
@@ -131,8 +143,9 @@ export function installTestTools() {
     );
     return;
   }
-  run('apt-get', ['update', '-qq']);
-  run('apt-get', ['-qq', ...install], {
+  await run('apt-get', ['update', '-qq']);
+  await run('apt-get', ['-qq', ...install], {
+    stdio: ['ignore', 'ignore', 2],
     env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
   });
 }

@@ -37,7 +37,7 @@ export const loadI2cBus = (): typeof I2cBusPackage | undefined => load('i2c-bus'
 export const loadSpiDevice = (): typeof SpiDevicePackage | undefined => load('spi-device');
 
 export const BUILD_I2C_ADDON =
-  "Run `npm run build` in Snout's source on this machine, with a C compiler and Node's headers installed.";
+  "Install a C compiler and Node's headers, then install Snout again, or run `npm run build` in its source.";
 
 /** Why `name` is of no use here. */
 export function absentAddon(name: 'i2c-bus' | 'spi-device'): SnoutError {

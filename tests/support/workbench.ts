@@ -11,8 +11,8 @@ export const browserPath =
   process.env.SNOUT_CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
 
 /** Starts `snout serve` on a free port. */
-export async function startServe(home, files = []) {
-  const child = spawn(process.execPath, [cli, 'serve', '--port', '0', '--no-open', ...files], {
+export async function startServe(home, files = [], program = cli) {
+  const child = spawn(process.execPath, [program, 'serve', '--port', '0', '--no-open', ...files], {
     env: { ...process.env, SNOUT_HOME: home },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
