@@ -48,6 +48,10 @@ export class Lane {
     private readonly onNews: (message: Exclude<FromLane, { id: number }>) => void,
   ) {}
 
+  get isRunning(): boolean {
+    return this.runner !== undefined;
+  }
+
   request(channel: ChannelName, request: unknown): Promise<Reply> {
     const id = ++this.lastId;
     return new Promise((resolve) => {

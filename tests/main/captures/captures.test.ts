@@ -1,31 +1,16 @@
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { LogDecoder } from '../../../app/logs/decoder.ts';
 import { CaptureSource, readCaptureBlock } from '../../../main/captures/capture-source.ts';
 import { listSegments } from '../../../main/captures/segments.ts';
 import { Timeline } from '../../../main/captures/timeline.ts';
+import { rowsOf } from '../../support/captures.ts';
 import { scratch, snout } from '../../support/run.ts';
 import { openTriage } from '../../support/triage.ts';
 import { until, wireFixture, wireTokens } from '../../support/wire.ts';
 
 const freeRunning = { pause() {}, resume() {} };
 const line = (text) => Buffer.from(`${text}\n`);
-
-async function rowsOf(captures, id) {
-  const source = new CaptureSource(id, '', captures.folderOf(id));
-  onTestFinished(() => source.close());
-  source.start(() => {});
-  await until(() => source.progress === 1);
-  const decoder = new LogDecoder(wireTokens());
-  return source.blocks.flatMap((block) => {
-    const rows = readCaptureBlock(block, decoder);
-    return Array.from({ length: rows.count }, (_, index) => ({
-      ...rows.row(index),
-      number: block.firstRow + index,
-    }));
-  });
-}
 
 async function record(captures, inputs) {
   const timeline = new Timeline(captures, () => {});
