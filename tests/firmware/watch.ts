@@ -1,19 +1,13 @@
 // Stops live firmware in QEMU, and compares GDB's values with those read from a snapshot of each stop.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { openSnapshot } from '../../app/crash/analyse.ts';
-import { Knowledge } from '../../app/crash/core.ts';
-import { candidateFor } from '../../app/firmware/match.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
 import { machinePlacesOf } from '../../app/variables/frame-place.ts';
 import { frameNodes } from '../../app/variables/frame-variables.ts';
-import { globalNode, globalsOf } from '../../app/variables/globals.ts';
-import { Target } from '../../app/variables/target.ts';
-import { fixture, readBytes } from '../support/paths.ts';
-import { encodeMessage, encodeSnapshot } from '../support/snapshots.ts';
+import { fixture } from '../support/paths.ts';
+import { encodeMessage } from '../support/snapshots.ts';
+import { coresFor, globalsByName } from '../support/variables.ts';
 import { buildFirmware, parseBuild, qemuCommand } from './build.ts';
-import { openFirmware } from './capture.ts';
 
 const MAX_ELEMENTS = 8;
 /** GDB 13 cuts Clang's 64-bit constants to 32 bits, so for these the source is the judge. */
@@ -30,7 +24,8 @@ export function watch(folder, build, sources, { stride = 0, globals = [] } = {})
   const whole = ['steps', build, ...paths].join(' ');
   const elf = buildFirmware(folder, whole);
   const { cpu } = parseBuild(whole);
-  const job = { ...cpu, stride, globals, qemu: `timeout 600 ${qemuCommand(cpu, elf)}` };
+  const symbols = execFileSync('llvm-nm', [elf], { encoding: 'utf8' });
+  const job = { ...cpu, symbols, stride, globals, qemu: `timeout 300 ${qemuCommand(cpu, elf)}` };
   const { stdout, stderr, status } = spawnSync(
     'gdb-multiarch',
     ['-nx', '-batch', '-x', fixture('variables/watch.py'), elf],
@@ -65,16 +60,6 @@ function snapshotOf({ family, cpuArch }, { registers, stack, data, dataStart }) 
       },
     ],
     memoryRegions: [{ address: dataStart, data: Buffer.from(data, 'hex') }],
-  };
-}
-
-/** Gives the function that analyses a snapshot, as an object to encode, with this ELF. */
-export function coresFor(elf) {
-  const offered = [candidateFor(openFirmware(typeof elf === 'string' ? readBytes(elf) : elf))];
-  const knowledge = new Knowledge({ builds: [], rules: [], offered }, new TokenDatabase());
-  return (snapshot) => {
-    const opened = openSnapshot(encodeSnapshot(snapshot), knowledge);
-    return opened.coreOf(opened.snapshot);
   };
 }
 
@@ -139,9 +124,7 @@ export function compare({ elf, stops }) {
   };
   for (const { snapshot, frames, globals } of stops) {
     const core = coreOf(snapshot);
-    const target = Target.of(core);
-    const nodes = globalsOf(target).map((global) => globalNode(target, global));
-    check('global', leavesOf(nodes), globals);
+    check('global', leavesOf(Object.values(globalsByName(core))), globals);
 
     const places = machinePlacesOf(core, null);
     const outermost = core.frames.findLastIndex((frame) => frame.function === 'main');

@@ -1,16 +1,20 @@
-<!-- Frames, why they end, any guesses beyond, and the source of the selected frame. -->
+<!-- Frames, why they end, any guesses beyond, and the code and variables of the selected frame. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
   import type { FramePlace } from '../../../app/contract/channel.ts';
   import { FOUND_BY } from '../../../app/crash/render.ts';
   import type { BacktraceEnd, Frame, ScanGuess } from '../../../app/crash/report.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { preferences } from '../../shell/preferences.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import Split from '../../widgets/Split.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
   import Disassembly from './memory/Disassembly.svelte';
   import Source from './Source.svelte';
+  import FrameVariables from './variables/FrameVariables.svelte';
 
   interface Props {
     place: Omit<FramePlace, 'frame'>;
@@ -20,6 +24,9 @@
     /** The frame to look at first. */
     culprit?: number | null;
   }
+
+  /** With less height than this, in pixels, the variables get a tab beside the code's. */
+  const HEIGHT_FOR_BOTH = 280;
 
   const { place, frames, end, guesses, culprit = null }: Props = $props();
   let picked = $state<number>();
@@ -33,10 +40,25 @@
     file === null ? '' : `${baseName(file)}:${line ?? '?'}`;
   const wasInterrupted = (index: number): boolean =>
     index > 0 && frames[index]!.foundBy === 'exception-frame' && !frames[index - 1]!.inlined;
+
+  let height = $state(Infinity);
+  const isTall = $derived(height >= HEIGHT_FOR_BOTH);
+  // A guess has no registers, so it has only its source.
+  const framePlace = $derived(selected >= 0 ? { ...place, frame: selected } : undefined);
+  const tabs = $derived([
+    { id: 'source', title: 'Source' },
+    ...(framePlace ? [{ id: 'disassembly', title: 'Disassembly' }] : []),
+    ...(framePlace && !isTall ? [{ id: 'variables', title: 'Variables' }] : []),
+  ]);
+  const tab = $derived(tabs.find(({ id }) => id === preferences.get('frameTab', ''))?.id ?? 'source');
+  const showTab = (id: string): void => preferences.set('frameTab', id);
+
+  offerCommands('crashes', () =>
+    tabs.map(({ id, title }) => ({ title: `Show the frame's ${title.toLowerCase()}`, run: () => showTab(id) })),
+  );
 </script>
 
-<Split name="backtrace" initial={48}>
-  {#snippet first()}
+{#snippet list()}
     <ListBox
       label="Frames"
       items={frames}
@@ -85,11 +107,38 @@
         </div>
       {/snippet}
     </ListBox>
+{/snippet}
+
+<div class="column grow" bind:clientHeight={height}>
+<Split name="backtrace" initial={48}>
+  {#snippet first()}
+    {#if isTall && frames.length > 0}
+      <Split name="frames" initial={44} stacked first={list}>
+        {#snippet second()}
+          <h3>Variables</h3>
+          {#if framePlace}
+            <FrameVariables place={framePlace} />
+          {:else}
+            <p class="end muted small">A guess has no variables.</p>
+          {/if}
+        {/snippet}
+      </Split>
+    {:else}
+      {@render list()}
+    {/if}
   {/snippet}
   {#snippet second()}
     {#if shown}
-      <Source file={shown.file} line={shown.line} />
-      {#if selected >= 0}<Disassembly place={{ ...place, frame: selected }} />{/if}
+      <div class="head row">
+      <Tabs label="Views of the frame" {tabs} bind:selected={() => tab, showTab} />
+      </div>
+      {#if framePlace && tab === 'disassembly'}
+        <Disassembly place={framePlace} />
+      {:else if framePlace && tab === 'variables'}
+        <FrameVariables place={framePlace} />
+      {:else}
+        <Source file={shown.file} line={shown.line} />
+      {/if}
       <p class="facts row muted small nowrap">
         <span>pc <Copyable value={shown.address} /></span>
         {#if 'foundBy' in shown}
@@ -103,6 +152,7 @@
     {/if}
   {/snippet}
 </Split>
+</div>
 
 <style>
   .index {
@@ -130,6 +180,15 @@
   .guess:hover,
   .guess[aria-pressed='true'] {
     background: var(--warning-soft);
+  }
+  h3 {
+    flex: none;
+    padding: 6px 12px 2px 16px;
+  }
+  .head {
+    flex: none;
+    padding: 0 12px;
+    border-bottom: 1px solid var(--border);
   }
   .facts {
     flex: none;

@@ -1,0 +1,43 @@
+import { openSnapshot } from '../../app/crash/analyse.ts';
+import { Knowledge } from '../../app/crash/core.ts';
+import { candidateFor } from '../../app/firmware/match.ts';
+import { TokenDatabase } from '../../app/tokens/database.ts';
+import { machineFrameAt } from '../../app/variables/frame-place.ts';
+import { frameNodes } from '../../app/variables/frame-variables.ts';
+import { globalNode, globalsOf } from '../../app/variables/globals.ts';
+import { Target } from '../../app/variables/target.ts';
+import { openFirmware } from '../firmware/capture.ts';
+import { readBytes } from './paths.ts';
+import { encodeSnapshot } from './snapshots.ts';
+
+/** Gives the function that analyses snapshots, as objects or bytes, with this ELF or path. */
+export function coresFor(elf) {
+  const offered = [candidateFor(openFirmware(typeof elf === 'string' ? readBytes(elf) : elf))];
+  const knowledge = new Knowledge({ builds: [], rules: [], offered }, new TokenDatabase());
+  return (snapshot) => {
+    const bytes = snapshot instanceof Uint8Array ? snapshot : encodeSnapshot(snapshot);
+    const opened = openSnapshot(bytes, knowledge);
+    return opened.coreOf(opened.snapshot);
+  };
+}
+
+const byName = (nodes) => Object.fromEntries(nodes.map((node) => [node.describe().name, node]));
+
+/** The nodes of a frame's variables, by name. */
+export const localsOf = (core, frame, thread = null) =>
+  byName(frameNodes(core, machineFrameAt(core, { thread, frame })).nodes);
+
+/** The nodes of the globals of a core or a target, by name. */
+export function globalsByName(core) {
+  const target = core instanceof Target ? core : Target.of(core);
+  return byName(globalsOf(target).map((global) => globalNode(target, global)));
+}
+
+/** A value's text, or else its state. */
+export function shown(node) {
+  const { value, state } = node.describe();
+  return value ?? state;
+}
+
+export const allShown = (nodes) =>
+  Object.fromEntries(Object.entries(nodes).map(([name, node]) => [name, shown(node)]));
