@@ -132,6 +132,8 @@ class Evaluation {
         return operand(inContext(machine.frameBase?.()) + first, generic);
       case 'cfa':
         return operand(inContext(machine.cfa?.()), generic);
+      case 'addr':
+        return operand(first, generic);
       case 'addrx':
         return operand(BigInt(inContext(unit).addressAt(Number(first))), generic);
       case 'deref':

@@ -10,7 +10,7 @@ import type { Unit } from './unit.ts';
  * by a LEB128 and by one byte.
  */
 const OPERATIONS = {
-  0x03: ['const', 'a'],
+  0x03: ['addr', 'a'],
   0x06: ['deref'],
   0x08: ['const', '1'],
   0x09: ['const', 'b'],

@@ -68,8 +68,6 @@ export class Activation extends Context {
   });
 
   entryValue(expression: Uint8Array, unit: Unit): Operand {
-    // Nothing has run yet, so the registers are as they were passed.
-    if (this.pc === this.entry) return this.evaluate(expression, unit);
     return argumentAtEntry(this.call(), expression, unit);
   }
 

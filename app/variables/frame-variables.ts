@@ -5,7 +5,7 @@ import { inherited, type Die } from '../dwarf/die.ts';
 import { decodeIn } from '../dwarf/operations.ts';
 import { Activation } from './activation.ts';
 import type { MachinePlace } from './frame-place.ts';
-import { NOT_IN_IMAGE } from './locate.ts';
+import { NOT_IN_IMAGE } from './in-image.ts';
 import { Missing, orMissing, unlessMissing } from './missing.ts';
 import { VariableNode } from './node.ts';
 import type { Declared } from './scope.ts';

@@ -6,7 +6,8 @@ import type { Die } from '../dwarf/die.ts';
 import { decodeIn } from '../dwarf/operations.ts';
 import type { Firmware } from '../firmware/firmware.ts';
 import { isC } from '../symbols/names.ts';
-import { Context, NOT_IN_IMAGE } from './locate.ts';
+import { NOT_IN_IMAGE, staticBaseOf } from './in-image.ts';
+import { Context } from './locate.ts';
 import { OPTIMISED_OUT, unlessMissing } from './missing.ts';
 import { VariableNode } from './node.ts';
 import type { Target } from './target.ts';
@@ -33,7 +34,6 @@ interface Ranked {
 const LIBRARY_CONSTANT = /^(std|__gnu_cxx|core)::/;
 
 const [NOWHERE, DISCARDED] = ['nowhere', 'discarded'];
-const ADDRESS_OPERATIONS = [0x03, 0xa1, 0xfb];
 
 const byFirmware = new WeakMap<Firmware, Global[]>();
 const byTarget = new WeakMap<Target, Ranked[]>();
@@ -102,11 +102,13 @@ function withFile(global: Omit<Global, 'id'>): Omit<Global, 'id'> {
   return file ? { ...global, name: `'${baseName(file)}'::${global.name}` } : global;
 }
 
-/** `DW_OP_addr` or `DW_OP_addrx` alone makes a static; with more, it may be a local's value. */
 function hasStaticLocation(die: Die): boolean {
   const expression = die.block(AT.location);
-  if (!expression || !ADDRESS_OPERATIONS.includes(expression[0]!)) return false;
-  return decodeIn(die.unit, expression).every(({ name }) => name !== 'stackValue');
+  if (!expression) return false;
+  const operations = decodeIn(die.unit, expression);
+  // A local may merely have the value of a global.
+  const isComputed = operations.some(({ name }) => name === 'stackValue');
+  return !isComputed && staticBaseOf(operations, die.unit) !== undefined;
 }
 
 /** Leaves out declarations, unless they give a constant's value. */

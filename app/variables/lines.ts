@@ -26,8 +26,8 @@ function withRunsCounted(texts: string[]): string[] {
   return counted;
 }
 
-export function variableLines(variable: Variable, indent = '', name = variable.name): string[] {
-  const { type, role, shape, children = [], childCount } = variable;
+export function variableLines(variable: Variable, indent = ''): string[] {
+  const { name, type, role, shape, children = [], childCount } = variable;
   const note = noteOf(variable);
   const line = (text: string): string =>
     `${indent}${role === 'part' || type === null ? '' : `(${type}) `}${name} = ${text}${note ? `  // ${note}` : ''}`;
@@ -35,7 +35,7 @@ export function variableLines(variable: Variable, indent = '', name = variable.n
   const [first] = children;
   if (!first) return [line(summary)];
   if (shape === 'pointer')
-    return [line(summary), ...variableLines(first, `${indent}  `, `*${name}`)];
+    return [line(summary), ...variableLines(first, `${indent}  `)];
 
   const heading = summary.slice(0, summary.indexOf('{'));
   const more = childCount > children.length ? [`… and ${childCount - children.length} more`] : [];

@@ -8,10 +8,8 @@ import { runExpression, type Machine, type Outcome } from '../dwarf/expression.t
 import { unsignedOf } from '../dwarf/forms.ts';
 import { expressionAt } from '../dwarf/location-lists.ts';
 import { decodeIn, type Operation } from '../dwarf/operations.ts';
-import { isTombstone } from '../dwarf/ranges.ts';
 import type { Unit } from '../dwarf/unit.ts';
-import { isLoaded } from '../elf/elf-file.ts';
-import { plainNameOf } from '../symbols/names.ts';
+import { isInImage, NOT_IN_IMAGE } from './in-image.ts';
 import { Missing, OPTIMISED_OUT, orMissing } from './missing.ts';
 import { bytesOf, Storage, whole, type Piece, type Source } from './storage.ts';
 import type { Target } from './target.ts';
@@ -20,8 +18,6 @@ import type { Target } from './target.ts';
 const MAX_NUMBER_BYTES = 64;
 /** How many variables, entry values and frame bases one value may be worked out from. */
 export const MAX_DEPENDENCIES = 500;
-
-export const NOT_IN_IMAGE = new Missing('optimised-out', 'It is not in the firmware image.');
 
 /** Evaluates locations where there is no frame, as for globals. A frame adds its registers. */
 export class Context implements Machine {
@@ -101,8 +97,8 @@ export class Context implements Machine {
   }
 
   private constantOf(die: Die, size: number): Source {
-    const integer = die.integer(AT.constValue);
-    if (integer !== undefined) return this.numberSource(integer, size);
+    const integer = die.integer(AT.constValue) ?? die.address(AT.constValue);
+    if (integer !== undefined) return this.numberSource(BigInt(integer), size);
     const bytes = die.block(AT.constValue) ?? encodeUtf8(`${die.string(AT.constValue) ?? ''}\0`);
     return { kind: 'bytes', bytes };
   }
@@ -115,12 +111,12 @@ export class Context implements Machine {
   private piecesOf(variable: Die, operations: Operation[], unit: Unit, size: number): Piece[] {
     const part = (from: number, to: number | undefined, bytes: number): Storage => {
       const own = operations.slice(from, to);
-      const pieces = orMissing(() => this.piecesAt(this.run(own, unit), bytes));
-      if (pieces instanceof Missing) return Storage.missing(this.target, pieces);
-      const storage = new Storage(this.target, pieces);
-      const isStatic = own[0]?.name === 'const' || own[0]?.name === 'addrx';
-      const isGone = isStatic && !this.isInImage(variable, storage.address, own.length === 1);
-      return isGone ? Storage.missing(this.target, NOT_IN_IMAGE) : storage;
+      const pieces = orMissing(() => {
+        if (!isInImage(this.target, variable, own, unit)) throw NOT_IN_IMAGE;
+        return this.piecesAt(this.run(own, unit), bytes);
+      });
+      const { target } = this;
+      return pieces instanceof Missing ? Storage.missing(target, pieces) : new Storage(target, pieces);
     };
     const pieces: Piece[] = [];
     let from = 0;
@@ -172,28 +168,5 @@ export class Context implements Machine {
       left -= used;
     }
     return pieces;
-  }
-
-  /**
-   * A variable that the linker discarded is left at address 0, and one in a section that is never
-   * loaded, such as a token's entry, at an address that may be the flash's. Only a symbol tells.
-   */
-  private isInImage(variable: Die, address: Address | undefined, isPlain: boolean): boolean {
-    if (address === undefined || !isPlain) return true;
-    if (isTombstone(address)) return false;
-    const { elf, symbolizer } = this.target;
-    const isDoubtful =
-      address === 0 ||
-      elf.sections.some(
-        (section) =>
-          !isLoaded(section) &&
-          !/^\.(z?debug|symtab|strtab|shstrtab|comment|\w+\.attributes)/.test(section.name) &&
-          address >= section.address &&
-          address < section.address + section.size,
-      );
-    if (!isDoubtful) return true;
-    const symbol = symbolizer.symbols.objectAt(address);
-    const name = plainNameOf(variable.withDeclarations()) ?? '';
-    return symbol !== undefined && symbol.name.includes(name);
   }
 }

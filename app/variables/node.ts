@@ -36,7 +36,8 @@ export class VariableNode {
     if (!parts || index >= parts.count)
       throw new SnoutError('NOT_FOUND', `${this.name} has no part ${index}.`);
     const part = parts.at(index);
-    return new VariableNode(nameOf(part), 'part', part.value);
+    const name = part.name === '*' ? `*${this.name}` : nameOf(part);
+    return new VariableNode(name, 'part', part.value);
   }
 
   children(offset: number, limit: number): VariableNode[] {

@@ -18,7 +18,8 @@ export function summarise(
   room = SUMMARY_LENGTH,
   depth = 0,
 ): string {
-  if (text !== undefined) return text;
+  const isCut = text !== undefined && depth > 0 && text.length > SUMMARY_LENGTH;
+  if (text !== undefined) return isCut ? `${text.slice(0, SUMMARY_LENGTH)}…` : text;
   let inside = '';
   for (let index = 0; parts && index < parts.count; index++) {
     if (index > 0) inside += ', ';

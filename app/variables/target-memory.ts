@@ -1,6 +1,7 @@
 import { hex, type Address } from '../base/address.ts';
 import { concatBytes } from '../base/bytes.ts';
 import { unlessDamaged } from '../base/error.ts';
+import { lastAtOrBefore } from '../base/search.ts';
 import { isLoaded, type ElfFile, type Section } from '../elf/elf-file.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
@@ -34,7 +35,7 @@ export function isReadOnly(section: Section, { entry, sections }: ElfFile): bool
 /** What is known of memory at the crash: the captured bytes, then the ELF's read-only sections. */
 export class TargetMemory {
   private readonly blocks: RangeIndex<Block>;
-  private readonly captured: Block[];
+  private readonly capturedStarts: Address[];
 
   constructor(
     { threads = [], memoryRegions = [] }: Snapshot,
@@ -47,7 +48,7 @@ export class TargetMemory {
     };
     for (const { stackPointer, rawStack } of threads) add(stackPointer, rawStack);
     for (const { address = 0, data } of memoryRegions) add(address, data);
-    this.captured = [...blocks];
+    this.capturedStarts = blocks.map(({ start }) => start).sort((a, b) => a - b);
     for (const section of elf?.sections ?? []) {
       if (!isReadOnly(section, elf!)) continue;
       const bytes = unlessDamaged(() => elf!.data(section));
@@ -60,9 +61,8 @@ export class TargetMemory {
   run(address: Address, maxSize: number): Run | undefined {
     const [block] = this.blocks.at(address).sort((a, b) => a.rank - b.rank);
     if (!block) return undefined;
-    let end = Math.min(block.end, address + maxSize);
-    if (!block.isCaptured)
-      for (const { start } of this.captured) if (start > address && start < end) end = start;
+    const limit = block.isCaptured ? Infinity : this.nextCapturedAfter(address);
+    const end = Math.min(block.end, address + maxSize, limit);
     const bytes = block.bytes.subarray(address - block.start, end - block.start);
     return { bytes, isCaptured: block.isCaptured };
   }
@@ -79,7 +79,7 @@ export class TargetMemory {
   }
 
   hasCapturedAny(address: Address, size: number): boolean {
-    return this.captured.some(({ start, end }) => start < address + size && end > address);
+    return this.run(address, 1)?.isCaptured === true || this.nextCapturedAfter(address) < address + size;
   }
 
   whyMissing(address: Address): Missing {
@@ -88,5 +88,9 @@ export class TargetMemory {
       : '';
     const sentence = `The snapshot does not hold ${hex(address, 8)}.`;
     return new Missing('not-captured', sentence + onlyInitial);
+  }
+
+  private nextCapturedAfter(address: Address): Address {
+    return this.capturedStarts[lastAtOrBefore(this.capturedStarts, address, Number) + 1] ?? Infinity;
   }
 }

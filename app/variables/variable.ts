@@ -4,7 +4,7 @@ import type { Absence } from './missing.ts';
 export type VariableState = 'known' | Absence;
 
 export interface Variable {
-  /** A member's name, an element's `[index]`, or `*` for what a pointer points to. */
+  /** A member's name, an element's `[index]`, or `*name` for what a pointer points to. */
   name: string;
   role: 'argument' | 'local' | 'global' | 'part';
   type: string | null;

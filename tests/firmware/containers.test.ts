@@ -62,9 +62,21 @@ describe.for(['gcc m4f -O0', 'clang m3 -O1 -gdwarf-4 -fdebug-types-section'])('%
   const [FORWARD, NEXT, PREVIOUS] = [4, 8, 12];
   test.for([
     ['ready', FORWARD, () => 0, [3, 2], /corrupt: item 1 has a null link/],
-    ['ready', FORWARD, (at) => at('third') + FORWARD, [3, 2], /corrupt: item 1 links back to item 0/],
+    [
+      'ready',
+      FORWARD,
+      (at) => at('third') + FORWARD,
+      [3, 2],
+      /corrupt: item 1 links back to item 0/,
+    ],
     ['ready', FORWARD, (at) => at('second') + FORWARD, [3, 2], /corrupt: item 1 links to itself/],
-    ['ready', FORWARD, () => 0xdeadbeef, [3, 2], /corrupt: item 1 links to the misaligned 0xdeadbeef/],
+    [
+      'ready',
+      FORWARD,
+      () => 0xdeadbeef,
+      [3, 2],
+      /corrupt: item 1 links to the misaligned 0xdeadbeef/,
+    ],
     ['all', NEXT, () => 0x60000000, [1, 2], /item 1 links to 0x60000000, which was not captured/],
     ['all', PREVIOUS, () => 0, [1], /corrupt: item 0 links to 0x\w+, which does not link back/],
   ])('a corrupt list ends with a note: %#', ([list, link, value, ids, note], context) => {

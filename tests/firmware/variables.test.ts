@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { needPrograms, scratch } from '../support/run.ts';
+import { allShown, coresFor, localsOf } from '../support/variables.ts';
 import { programsFor } from './build.ts';
 import { compare, watch } from './watch.ts';
 
@@ -21,4 +22,22 @@ test.for([
   expect(same).toBeGreaterThan(500);
   expect(same / (same + absent.length), absent.join('\n')).toBeGreaterThanOrEqual(0.95);
   expect(astray).toBeLessThan(watched.stops.length / 10);
+});
+
+test("a caller's registers are not trusted where its callee may have changed them", (context) => {
+  const stopped = (build) => {
+    needPrograms(context, ...programsFor(`steps ${build}`));
+    const { elf, stops } = watch(scratch(), build, ['clobbers.c']);
+    return { core: coresFor(elf)(stops[0].snapshot), seenByGdb: stops[0].frames[2].values };
+  };
+  const [gcc, clang] = ['gcc m3 -O2', 'clang m3 -O2'].map(stopped);
+  // GCC's `give_up` overwrites r4 without saving it, and GDB shows what it put there.
+  expect(gcc.seenByGdb.kept).toBe('94');
+  expect(localsOf(gcc.core, 2).kept.describe()).toMatchObject({
+    state: 'optimised-out',
+    note: 'It depends on r4, which the call did not preserve.',
+  });
+  // Clang says that `passed` is in r0 until the call has returned.
+  expect(clang.seenByGdb.passed).toBe('0');
+  expect(allShown(localsOf(clang.core, 2)).passed).toBe('optimised-out');
 });

@@ -50,108 +50,113 @@
     ...(framePlace ? [{ id: 'disassembly', title: 'Disassembly' }] : []),
     ...(framePlace && !isTall ? [{ id: 'variables', title: 'Variables' }] : []),
   ]);
-  const tab = $derived(tabs.find(({ id }) => id === preferences.get('frameTab', ''))?.id ?? 'source');
+  const tab = $derived(
+    tabs.find(({ id }) => id === preferences.get('frameTab', ''))?.id ?? 'source',
+  );
   const showTab = (id: string): void => preferences.set('frameTab', id);
 
   offerCommands('crashes', () =>
-    tabs.map(({ id, title }) => ({ title: `Show the frame's ${title.toLowerCase()}`, run: () => showTab(id) })),
+    tabs.map(({ id, title }) => ({
+      title: `Show the frame's ${title.toLowerCase()}`,
+      run: () => showTab(id),
+    })),
   );
 </script>
 
 {#snippet list()}
-    <ListBox
-      label="Frames"
-      items={frames}
-      rowHeight={26}
-      {selected}
-      onSelect={(index) => ([picked, guessed] = [index, undefined])}
-    >
-      {#snippet row(frame, index)}
-        <div class="row" class:muted={culprit !== null && index < culprit}>
-          <span class="index mono muted number">{index}</span>
-          <span class="mono clip" class:culprit={index === culprit} title={frame.function}>
-            {frame.function ?? frame.address}
-          </span>
-          {#if frame.inlined}<Badge>inlined</Badge>{/if}
-          {#if wasInterrupted(index)}<Badge tone="accent">interrupted</Badge>{/if}
-          <span class="grow"></span>
-          <span class="muted small nowrap" title={frame.file}>{fileAndLine(frame)}</span>
-        </div>
-      {/snippet}
-      {#snippet footer()}
-        <div class="end column">
-          {#if isWhole}
-            <p class="muted small">{end.text}</p>
-          {:else}
-            <Callout tone="warning">{end.text}</Callout>
-          {/if}
-          {#if guesses.length > 0}
-            <details open={frames.length === 0}>
-              <summary>Stack scan <Badge tone="warning">a guess</Badge></summary>
-              <p class="muted small">
-                Words that look like return addresses. Some may be left over from earlier calls.
-              </p>
-              {#each guesses as guess, index (index)}
-                <button
-                  class="guess row"
-                  aria-pressed={guessed === index}
-                  onclick={() => (guessed = index)}
-                >
-                  <span class="index mono muted number">?</span>
-                  <span class="mono grow clip">{guess.function ?? guess.address}</span>
-                  <span class="muted small nowrap">{fileAndLine(guess)}</span>
-                </button>
-              {/each}
-            </details>
-          {/if}
-        </div>
-      {/snippet}
-    </ListBox>
+  <ListBox
+    label="Frames"
+    items={frames}
+    rowHeight={26}
+    {selected}
+    onSelect={(index) => ([picked, guessed] = [index, undefined])}
+  >
+    {#snippet row(frame, index)}
+      <div class="row" class:muted={culprit !== null && index < culprit}>
+        <span class="index mono muted number">{index}</span>
+        <span class="mono clip" class:culprit={index === culprit} title={frame.function}>
+          {frame.function ?? frame.address}
+        </span>
+        {#if frame.inlined}<Badge>inlined</Badge>{/if}
+        {#if wasInterrupted(index)}<Badge tone="accent">interrupted</Badge>{/if}
+        <span class="grow"></span>
+        <span class="muted small nowrap" title={frame.file}>{fileAndLine(frame)}</span>
+      </div>
+    {/snippet}
+    {#snippet footer()}
+      <div class="end column">
+        {#if isWhole}
+          <p class="muted small">{end.text}</p>
+        {:else}
+          <Callout tone="warning">{end.text}</Callout>
+        {/if}
+        {#if guesses.length > 0}
+          <details open={frames.length === 0}>
+            <summary>Stack scan <Badge tone="warning">a guess</Badge></summary>
+            <p class="muted small">
+              Words that look like return addresses. Some may be left over from earlier calls.
+            </p>
+            {#each guesses as guess, index (index)}
+              <button
+                class="guess row"
+                aria-pressed={guessed === index}
+                onclick={() => (guessed = index)}
+              >
+                <span class="index mono muted number">?</span>
+                <span class="mono grow clip">{guess.function ?? guess.address}</span>
+                <span class="muted small nowrap">{fileAndLine(guess)}</span>
+              </button>
+            {/each}
+          </details>
+        {/if}
+      </div>
+    {/snippet}
+  </ListBox>
 {/snippet}
 
 <div class="column grow" bind:clientHeight={height}>
-<Split name="backtrace" initial={48}>
-  {#snippet first()}
-    {#if isTall && frames.length > 0}
-      <Split name="frames" initial={44} stacked first={list}>
-        {#snippet second()}
-          <h3>Variables</h3>
-          {#if framePlace}
-            <FrameVariables place={framePlace} />
-          {:else}
-            <p class="end muted small">A guess has no variables.</p>
-          {/if}
-        {/snippet}
-      </Split>
-    {:else}
-      {@render list()}
-    {/if}
-  {/snippet}
-  {#snippet second()}
-    {#if shown}
-      <div class="head row">
-      <Tabs label="Views of the frame" {tabs} bind:selected={() => tab, showTab} />
-      </div>
-      {#if framePlace && tab === 'disassembly'}
-        <Disassembly place={framePlace} />
-      {:else if framePlace && tab === 'variables'}
-        <FrameVariables place={framePlace} />
+  <Split name="backtrace" initial={48}>
+    {#snippet first()}
+      {#if isTall && frames.length > 0}
+        <Split name="frames" initial={44} stacked first={list}>
+          {#snippet second()}
+            <h2 class="muted">Variables</h2>
+            {#if framePlace}
+              <FrameVariables place={framePlace} />
+            {:else}
+              <p class="end muted small">A guess has no variables.</p>
+            {/if}
+          {/snippet}
+        </Split>
       {:else}
-        <Source file={shown.file} line={shown.line} />
+        {@render list()}
       {/if}
-      <p class="facts row muted small nowrap">
-        <span>pc <Copyable value={shown.address} /></span>
-        {#if 'foundBy' in shown}
-          {#if shown.stackPointer}<span>sp <Copyable value={shown.stackPointer} /></span>{/if}
-          <span class="clip">from {FOUND_BY[shown.foundBy]}</span>
+    {/snippet}
+    {#snippet second()}
+      {#if shown}
+        <div class="head row">
+          <Tabs label="Views of the frame" {tabs} bind:selected={() => tab, showTab} />
+        </div>
+        {#if framePlace && tab === 'disassembly'}
+          <Disassembly place={framePlace} />
+        {:else if framePlace && tab === 'variables'}
+          <FrameVariables place={framePlace} />
         {:else}
-          {#if shown.stackAddress}<span>at <Copyable value={shown.stackAddress} /></span>{/if}
-          <span>a guess</span>
+          <Source file={shown.file} line={shown.line} />
         {/if}
-      </p>
-    {/if}
-  {/snippet}
-</Split>
+        <p class="facts row muted small nowrap">
+          <span>pc <Copyable value={shown.address} /></span>
+          {#if 'foundBy' in shown}
+            {#if shown.stackPointer}<span>sp <Copyable value={shown.stackPointer} /></span>{/if}
+            <span class="clip">from {FOUND_BY[shown.foundBy]}</span>
+          {:else}
+            {#if shown.stackAddress}<span>at <Copyable value={shown.stackAddress} /></span>{/if}
+            <span>a guess</span>
+          {/if}
+        </p>
+      {/if}
+    {/snippet}
+  </Split>
 </div>
 
 <style>
@@ -181,7 +186,10 @@
   .guess[aria-pressed='true'] {
     background: var(--warning-soft);
   }
-  h3 {
+  h2 {
+    font-size: var(--size-small);
+    letter-spacing: 0.04em;
+    text-transform: uppercase;
     flex: none;
     padding: 6px 12px 2px 16px;
   }

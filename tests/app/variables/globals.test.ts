@@ -17,7 +17,9 @@ function built(context, ...commands) {
 }
 
 const compiling = (flags) => [
-  ...`arm-none-eabi-gcc -g -w -nostdlib -fdata-sections -Wl,--gc-sections -o out.elf ${flags}`.split(' '),
+  ...`arm-none-eabi-gcc -g -w -nostdlib -fdata-sections -Wl,--gc-sections -o out.elf ${flags}`.split(
+    ' ',
+  ),
   fixture('variables/statics.c'),
 ];
 
@@ -40,7 +42,10 @@ test.for(['-gdwarf-5', '-gdwarf-2 -gstrict-dwarf', '-gdwarf-3 -mbig-endian'])(
       kept: expect.stringMatching(/^\{<packet>, <flags>/),
     });
     expect(globals.initialised.describe().note).toContain('only its value at start-up');
-    expect(globals.handlers.describe()).toMatchObject({ type: 'int (*const [1])(int)', fromElf: true });
+    expect(globals.handlers.describe()).toMatchObject({
+      type: 'int (*const [1])(int)',
+      fromElf: true,
+    });
   },
 );
 
@@ -50,7 +55,8 @@ test('captured memory gives a global, comes first, and is found by name or addre
   const regions = [0, 2].map((at) => ({ address: address + at, data: Uint8Array.of(at + 1, 0) }));
   const target = new Target(firmware, { memoryRegions: regions });
   expect(shown(globalsByName(target).initialised)).toBe(String(0x30001));
-  const found = (search) => searchGlobals(target, search).map(({ global, kind }) => `${global.name} ${kind}`);
+  const found = (search) =>
+    searchGlobals(target, search).map(({ global, kind }) => `${global.name} ${kind}`);
   expect(found('ED')).toEqual(['initialised captured', 'unterminated constant', 'zeroed missing']);
   expect(found(`0x${(address + 3).toString(16)}`)).toEqual(['initialised captured']);
 });

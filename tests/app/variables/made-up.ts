@@ -1,7 +1,16 @@
 // A firmware of one function, whose debug information a test writes by hand.
 import { AT, ATE, FORM, TAG } from '../../../app/dwarf/constants.ts';
 import { EM_ARM } from '../../../app/elf/elf-file.ts';
-import { COMPILE_UNIT, infoSections, makeElf, named, pointingAt, spanning, u32, uleb } from '../../support/dwarf-builder.ts';
+import {
+  COMPILE_UNIT,
+  infoSections,
+  makeElf,
+  named,
+  pointingAt,
+  spanning,
+  u32,
+  uleb,
+} from '../../support/dwarf-builder.ts';
 import { encodeMessage } from '../../support/snapshots.ts';
 import { coresFor } from '../../support/variables.ts';
 
@@ -10,8 +19,14 @@ export const [START, PC, SP] = [0x100, 0x110, 0x20000100];
 export const constant = (attribute, value) => [attribute, FORM.udata, uleb(value)];
 export const ofType = (label) => pointingAt(AT.type, label);
 export const located = (...bytes) => [AT.location, FORM.exprloc, [...uleb(bytes.length), ...bytes]];
-export const entry = (tag, label, attributes, children = undefined) => ({ tag, label, attributes, children });
-export const variable = (name, type, ...attributes) => entry(TAG.variable, name, [named(name), ofType(type), ...attributes]);
+export const entry = (tag, label, attributes, children = undefined) => ({
+  tag,
+  label,
+  attributes,
+  children,
+});
+export const variable = (name, type, ...attributes) =>
+  entry(TAG.variable, name, [named(name), ofType(type), ...attributes]);
 
 const BASE_TYPES = [
   ['int', ATE.signed, 4],
@@ -20,7 +35,11 @@ const BASE_TYPES = [
   ['double', ATE.float, 8],
   ['char', ATE.unsignedChar, 1],
 ].map(([name, encoding, size]) =>
-  entry(TAG.baseType, name, [named(name), constant(AT.encoding, encoding), constant(AT.byteSize, size)]),
+  entry(TAG.baseType, name, [
+    named(name),
+    constant(AT.encoding, encoding),
+    constant(AT.byteSize, size),
+  ]),
 );
 
 /** `units` are the children of further units. */

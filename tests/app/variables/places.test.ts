@@ -12,10 +12,13 @@ test('a place says where a variable is, and names the member at an offset', () =
   expect(packet).toMatchObject({
     function: 'radio_main',
     isArgument: false,
-    homes: [{ offset: 0, size: 28, address: pointer.pointsTo }],
+    homes: [{ offset: 0, size: 40, address: pointer.pointsTo }],
   });
   expect(placeOf(0, 'route').pointsTo).toBe(0x9badf00c);
-  expect(memberAt(packet, 6)).toBe('packet.bytes[2]');
-  expect([1, 30].map((offset) => pointeeAt(pointer, offset))).toEqual(['packet->destination', 'packet[1].length']);
+  expect(memberAt(packet, 18)).toBe('packet.bytes[2]');
+  expect([4, 48].map((offset) => pointeeAt(pointer, offset))).toEqual([
+    'packet->destination',
+    'packet[1].length',
+  ]);
   expect(pointeeAt(packet, 0)).toBeNull();
 });

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { floatText } from '../../../app/variables/numbers.ts';
 import { quoted } from '../../../app/variables/strings.ts';
-import { seed } from '../../support/seed.ts';
 
 test('the text of a float gives back its bits', () => {
   fc.assert(
@@ -10,7 +9,6 @@ test('the text of a float gives back its bits', () => {
       const [bits] = new Uint32Array(Float32Array.of(value).buffer);
       expect(Math.fround(Number(floatText(BigInt(bits), 32)))).toBe(value);
     }),
-    { seed },
   );
 });
 
@@ -25,6 +23,8 @@ test.for([
 });
 
 test('a string keeps its letters and spells out all else', () => {
-  expect(quoted(Buffer.from('21 °C\n"\x1b\u202e\u009b'))).toBe('"21 °C\\n\\"\\x1b\\u{202e}\\u{9b}"');
+  expect(quoted(Buffer.from('21 °C\n"\x1b\u202e\u009b'))).toBe(
+    '"21 °C\\n\\"\\x1b\\u{202e}\\u{9b}"',
+  );
   expect(quoted(Uint8Array.of(0x41, 0xff, 0x9b))).toBe('"A\\xff\\x9b"');
 });

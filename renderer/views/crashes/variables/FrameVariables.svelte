@@ -9,7 +9,10 @@
   const roots = $derived(frame.value?.variables.map((variable, id) => ({ id, variable })));
   const remark = $derived(
     frame.error ??
-      (roots ? (frame.value?.note ?? (roots.length === 0 ? 'This frame has no arguments or locals.' : null)) : 'Reading…'),
+      (roots
+        ? (frame.value?.note ??
+          (roots.length === 0 ? 'This frame has no arguments or locals.' : null))
+        : 'Reading…'),
   );
 </script>
 

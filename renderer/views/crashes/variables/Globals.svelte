@@ -10,7 +10,11 @@
   import Pager from '../../../widgets/Pager.svelte';
   import VariableTree from './VariableTree.svelte';
 
-  const TITLES: Record<GlobalKind, string> = { captured: 'Captured', constant: 'Constants', missing: 'Missing' };
+  const TITLES: Record<GlobalKind, string> = {
+    captured: 'Captured',
+    constant: 'Constants',
+    missing: 'Missing',
+  };
 
   const { place }: { place: CorePlace } = $props();
   let search = $state('');
@@ -43,12 +47,21 @@
       oninput={() => (offset = 0)}
     />
     {#each [null, ...GLOBAL_KINDS] as one (one)}
-      <button class="button" aria-pressed={kind === one} onclick={() => ([kind, offset] = [one, 0])}>
+      <button
+        class="button"
+        aria-pressed={kind === one}
+        onclick={() => ([kind, offset] = [one, 0])}
+      >
         {one ? TITLES[one] : 'All'}
         <span class="muted small">{countOf(one).toLocaleString()}</span>
       </button>
     {/each}
-    <Pager {offset} size={VARIABLES_PER_PAGE} total={countOf(kind)} onMove={(to) => (offset = to)} />
+    <Pager
+      {offset}
+      size={VARIABLES_PER_PAGE}
+      total={countOf(kind)}
+      onMove={(to) => (offset = to)}
+    />
   </div>
   {#if found.value.globals.length > 0}
     {#key JSON.stringify(found.value.globals)}

@@ -18,7 +18,11 @@
     {#if hex}<span>bits <code>{hex}</code></span>{/if}
   </p>
   {#if note}<p>{note}</p>{/if}
-  {#if value && value.length > 40 && value.includes('"') && !value.includes('{')}<p class="mono wrap">{value}</p>{/if}
+  {#if value && value.length > 40 && value.includes('"') && !value.includes('{')}<p
+      class="mono wrap"
+    >
+      {value}
+    </p>{/if}
 </div>
 
 <style>

@@ -57,7 +57,10 @@
   }
 
   offerCommands('crashes', () => [
-    { title: `Go to the ${label.toLowerCase()}`, run: () => (element.focus(), select(Math.max(0, index))) },
+    {
+      title: `Go to the ${label.toLowerCase()}`,
+      run: () => (element.focus(), select(Math.max(0, index))),
+    },
     ...(selected?.variable.value ? [{ title: "Copy the variable's value", run: copyValue }] : []),
   ]);
 </script>

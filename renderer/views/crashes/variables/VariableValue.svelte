@@ -5,7 +5,9 @@
 
   const { variable }: { variable: Variable } = $props();
   const { state, value, pointsTo, note, shape } = $derived(variable);
-  const tone = $derived(/^-?\d/.test(value ?? '') ? 'numeral' : value?.startsWith('"') ? 'string' : '');
+  const tone = $derived(
+    /^-?\d/.test(value ?? '') ? 'numeral' : value?.startsWith('"') ? 'string' : '',
+  );
 </script>
 
 {#if state !== 'known'}
@@ -14,11 +16,15 @@
   {#if pointsTo !== null}
     {@const rest = value!.slice(pointsTo.length + 1)}
     <span class="address nowrap"><Copyable value={pointsTo} /></span>
-    <span class="mono clip" class:string={rest.startsWith('"')} class:muted={rest.startsWith('<')}>{rest}</span>
+    <span class="mono clip" class:string={rest.startsWith('"')} class:muted={rest.startsWith('<')}>
+      {rest}
+    </span>
   {:else}
     <span class="mono clip {shape === 'scalar' || tone === 'string' ? tone : ''}">{value}</span>
   {/if}
-  {#if note}<span class="noted" role="img" aria-label={note} title={note}><TriangleAlert /></span>{/if}
+  {#if note}<span class="noted" role="img" aria-label={note} title={note}>
+      <TriangleAlert />
+    </span>{/if}
 {/if}
 
 <style>

@@ -59,7 +59,8 @@ export class Tree {
   /** Opens or closes a variable, or fetches more of its parts. */
   async activate(row: Row): Promise<void> {
     if (row.more !== undefined) await this.fetch(row.path);
-    else if (!this.opened.delete(row.key) && this.canOpen(row)) await this.open(row.path, row.variable);
+    else if (!this.opened.delete(row.key) && this.canOpen(row))
+      await this.open(row.path, row.variable);
   }
 
   private async open(path: number[], { shape }: Variable): Promise<void> {
