@@ -20,6 +20,8 @@ export interface FoundGlobals {
   globals: { id: number; variable: Variable }[];
   /** How many of each kind match the search. */
   counts: Record<GlobalKind, number>;
+  /** The share of the ELF that has been read. Below 1 there is no answer yet: ask again. */
+  progress: number;
   /** Why there are none at all. */
   note: string | null;
 }

@@ -33,6 +33,13 @@ export function renderReport(report: CrashReport, format: ReportFormat): string 
   return `${neutralise(blocksOf(report, 1, 'Crash').map(render).join('\n').trim())}\n`;
 }
 
+/** One more section, to follow a rendered report. */
+export function renderSection(heading: string, lines: string[], format: ReportFormat): string {
+  const render = format === 'text' ? asText : asMarkdown;
+  const text = [{ heading, level: 2 }, { lines }].map(render).join('\n').trimEnd();
+  return neutralise(`${format === 'text' ? '' : '\n'}${text}\n`);
+}
+
 function asText(block: Block): string {
   if ('heading' in block)
     return block.level === 1

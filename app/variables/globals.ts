@@ -1,5 +1,6 @@
 // The variables that outlive any frame: globals, statics of files, classes and functions, constants.
 import type { Address } from '../base/address.ts';
+import { once } from '../base/memoize.ts';
 import { baseName } from '../base/text.ts';
 import { AT, TAG } from '../dwarf/constants.ts';
 import type { Die } from '../dwarf/die.ts';
@@ -10,7 +11,7 @@ import { NOT_IN_IMAGE, staticBaseOf } from './in-image.ts';
 import { Context } from './locate.ts';
 import { OPTIMISED_OUT, unlessMissing } from './missing.ts';
 import { VariableNode } from './node.ts';
-import type { Target } from './target.ts';
+import { Target } from './target.ts';
 import { RECORD_TAGS } from './types.ts';
 import { Value } from './value.ts';
 import { GLOBAL_KINDS, type GlobalKind } from './variable.ts';
@@ -35,55 +36,74 @@ const LIBRARY_CONSTANT = /^(std|__gnu_cxx|core)::/;
 
 const [NOWHERE, DISCARDED] = ['nowhere', 'discarded'];
 
-const byFirmware = new WeakMap<Firmware, Global[]>();
+const byFirmware = new WeakMap<Firmware, GlobalsReader>();
 const byTarget = new WeakMap<Target, Ranked[]>();
 
-/** Sorted by name. The first call for a firmware reads all its units. */
-export function globalsOf(target: Target): Global[] {
-  const globals = byFirmware.get(target.firmware) ?? readGlobals(target);
-  byFirmware.set(target.firmware, globals);
-  return globals;
+function readerFor(target: Target): GlobalsReader {
+  const reader =
+    byFirmware.get(target.firmware) ?? new GlobalsReader(new Target(target.firmware, {}));
+  byFirmware.set(target.firmware, reader);
+  return reader;
 }
 
-function readGlobals(target: Target): Global[] {
-  const { units, sections } = target.symbolizer.debugInfo;
-  const context = new Context(target);
-  /** By name, then by what tells variables of one name apart. A header's constant is in many units. */
-  const found = new Map<string, Map<string, Omit<Global, 'id'>>>();
-  let count = 0;
-  const add = (die: Die): void => {
+/** Reads on until `deadline`, a time as `Date.now` gives it, and tells what share is done. */
+export const readGlobalsUntil = (target: Target, deadline: number): number =>
+  readerFor(target).readUntil(deadline);
+
+/** Sorted by name. The first call for a firmware reads all the units that are left. */
+export const globalsOf = (target: Target): Global[] => readerFor(target).all();
+
+class GlobalsReader {
+  /** By name, then by what tells namesakes apart. A header's constant is in many units. */
+  private readonly found = new Map<string, Map<string, Omit<Global, 'id'>>>();
+  private count = 0;
+  private unitsRead = 0;
+
+  /** @param target Has no snapshot, since every crash of the firmware shares the list. */
+  constructor(private readonly target: Target) {}
+
+  readUntil(deadline: number): number {
+    const { units, sections } = this.target.symbolizer.debugInfo;
+    while (this.unitsRead < units.length) {
+      const unit = units[this.unitsRead++]!;
+      const variables = sections.attempt(() => unit.root.descendants({ tag: TAG.variable })) ?? [];
+      for (const die of variables) sections.attempt(() => this.add(die));
+      if (Date.now() >= deadline) return this.unitsRead / units.length;
+    }
+    return 1;
+  }
+
+  readonly all = once((): Global[] => {
+    this.readUntil(Infinity);
+    return [...this.found.keys()]
+      .sort()
+      .flatMap((name) => {
+        const namesakes = this.found.get(name)!;
+        // With link-time optimisation, one entry declares a variable and another says where it is.
+        if (namesakes.size > 1) namesakes.delete(NOWHERE);
+        namesakes.delete(DISCARDED);
+        return withFiles([...namesakes.values()]);
+      })
+      .map((global, id) => ({ ...global, id }));
+  });
+
+  private add(die: Die): void {
+    const { target, found } = this;
     const isStatic = hasStaticLocation(die);
     const name = isStatic || isOutsideFunctions(die) ? nameOf(target, die) : undefined;
-    if (!name || count === MAX_GLOBALS || name.includes('_pw_tokenizer_')) return;
+    if (!name || this.count === MAX_GLOBALS || name.includes('_pw_tokenizer_')) return;
     if (!isStatic && LIBRARY_CONSTANT.test(name)) return;
-    const storage = context.locate(die);
+    const storage = new Context(target).locate(die);
     const { address } = storage;
     const why = address === undefined ? storage.whyAllMissing(8) : undefined;
-    const identity =
-      why === NOT_IN_IMAGE
-        ? DISCARDED
-        : why === OPTIMISED_OUT
-          ? NOWHERE
-          : String(address ?? die.integer(AT.constValue));
+    const placeless =
+      why === NOT_IN_IMAGE ? DISCARDED : why === OPTIMISED_OUT ? NOWHERE : undefined;
+    const identity = placeless ?? String(address ?? die.integer(AT.constValue));
     const namesakes = found.get(name) ?? new Map<string, Omit<Global, 'id'>>();
     if (namesakes.has(identity)) return;
     found.set(name, namesakes.set(identity, { name, die, address }));
-    count++;
-  };
-  for (const unit of units) {
-    const variables = sections.attempt(() => unit.root.descendants({ tag: TAG.variable })) ?? [];
-    for (const die of variables) sections.attempt(() => add(die));
+    this.count++;
   }
-  return [...found.keys()]
-    .sort()
-    .flatMap((name) => {
-      const namesakes = found.get(name)!;
-      // With link-time optimisation, one entry declares a variable and another says where it is.
-      if (namesakes.size > 1) namesakes.delete(NOWHERE);
-      namesakes.delete(DISCARDED);
-      return [...namesakes.values()].map((one) => (namesakes.size > 1 ? withFile(one) : one));
-    })
-    .map((global, id) => ({ ...global, id }));
 }
 
 /** C has no qualified names, but a function's static is called `function::name` all the same. */
@@ -96,10 +116,14 @@ function nameOf({ symbolizer }: Target, die: Die): string | undefined {
   return scope ? `${symbolizer.qualifiedName(scope) ?? '?'}::${name}` : name;
 }
 
-/** As GDB tells apart the statics of two files. */
-function withFile(global: Omit<Global, 'id'>): Omit<Global, 'id'> {
-  const file = unlessMissing(() => global.die.withDeclarations().at(-1)!.unit.root.string(AT.name));
-  return file ? { ...global, name: `'${baseName(file)}'::${global.name}` } : global;
+/** Tells apart the statics of several files as GDB does. */
+function withFiles(namesakes: Omit<Global, 'id'>[]): Omit<Global, 'id'>[] {
+  if (namesakes.length < 2) return namesakes;
+  const files = namesakes.map(({ die }) =>
+    baseName(unlessMissing(() => die.withDeclarations().at(-1)!.unit.root.string(AT.name)) ?? '?'),
+  );
+  if (new Set(files).size === 1) return namesakes;
+  return namesakes.map((global, i) => ({ ...global, name: `'${files[i]}'::${global.name}` }));
 }
 
 function hasStaticLocation(die: Die): boolean {

@@ -27,7 +27,12 @@ export function staticBaseOf(operations: Operation[], unit: Unit): Address | und
  * A variable that the linker discarded is left at address 0, and one in a section that is never
  * loaded, such as a token's entry, at an address that may be the flash's. Only a symbol tells.
  */
-export function isInImage({ elf, symbolizer }: Target, variable: Die, location: Operation[], unit: Unit): boolean {
+export function isInImage(
+  { elf, symbolizer }: Target,
+  variable: Die,
+  location: Operation[],
+  unit: Unit,
+): boolean {
   const address = staticBaseOf(location, unit);
   if (address === undefined) return true;
   if (isTombstone(address)) return false;
@@ -39,5 +44,8 @@ export function isInImage({ elf, symbolizer }: Target, variable: Die, location: 
   // A variable at an offset from the address has been merged with others, and has no symbol.
   if (address !== 0 && (location.length > 1 || !elf.sections.some(mayHoldIt))) return true;
   const symbol = symbolizer.symbols.objectAt(address);
-  return symbol?.address === address && symbol.name.includes(plainNameOf(variable.withDeclarations()) ?? '');
+  return (
+    symbol?.address === address &&
+    symbol.name.includes(plainNameOf(variable.withDeclarations()) ?? '')
+  );
 }

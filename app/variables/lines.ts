@@ -34,8 +34,7 @@ export function variableLines(variable: Variable, indent = ''): string[] {
   const summary = textOf(variable);
   const [first] = children;
   if (!first) return [line(summary)];
-  if (shape === 'pointer')
-    return [line(summary), ...variableLines(first, `${indent}  `)];
+  if (shape === 'pointer') return [line(summary), ...variableLines(first, `${indent}  `)];
 
   const heading = summary.slice(0, summary.indexOf('{'));
   const more = childCount > children.length ? [`… and ${childCount - children.length} more`] : [];

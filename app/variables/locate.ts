@@ -116,7 +116,9 @@ export class Context implements Machine {
         return this.piecesAt(this.run(own, unit), bytes);
       });
       const { target } = this;
-      return pieces instanceof Missing ? Storage.missing(target, pieces) : new Storage(target, pieces);
+      return pieces instanceof Missing
+        ? Storage.missing(target, pieces)
+        : new Storage(target, pieces);
     };
     const pieces: Piece[] = [];
     let from = 0;

@@ -79,7 +79,9 @@ export class TargetMemory {
   }
 
   hasCapturedAny(address: Address, size: number): boolean {
-    return this.run(address, 1)?.isCaptured === true || this.nextCapturedAfter(address) < address + size;
+    return (
+      this.run(address, 1)?.isCaptured === true || this.nextCapturedAfter(address) < address + size
+    );
   }
 
   whyMissing(address: Address): Missing {
@@ -91,6 +93,8 @@ export class TargetMemory {
   }
 
   private nextCapturedAfter(address: Address): Address {
-    return this.capturedStarts[lastAtOrBefore(this.capturedStarts, address, Number) + 1] ?? Infinity;
+    return (
+      this.capturedStarts[lastAtOrBefore(this.capturedStarts, address, Number) + 1] ?? Infinity
+    );
   }
 }

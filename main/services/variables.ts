@@ -4,11 +4,19 @@ import type { Handlers } from '../../app/contract/index.ts';
 import { VARIABLES_PER_PAGE } from '../../app/contract/variables.ts';
 import { machineFrameAt } from '../../app/variables/frame-place.ts';
 import { frameNodes, whyNoVariables } from '../../app/variables/frame-variables.ts';
-import { globalNode, globalsOf, searchGlobals } from '../../app/variables/globals.ts';
+import {
+  globalNode,
+  globalsOf,
+  readGlobalsUntil,
+  searchGlobals,
+} from '../../app/variables/globals.ts';
 import type { VariableNode } from '../../app/variables/node.ts';
 import { Target } from '../../app/variables/target.ts';
 import type { Variable } from '../../app/variables/variable.ts';
 import type { ServiceContext } from './context.ts';
+
+/** How long the lane reads globals before it lets other requests through. */
+const SLICE_MS = 30;
 
 function partsOf(root: VariableNode | undefined, path: number[], offset: number): Variable[] {
   if (!root) throw new SnoutError('NOT_FOUND', `There is no variable ${path[0]}.`);
@@ -33,14 +41,16 @@ export default function variablesService({ triage }: ServiceContext): Handlers<'
       const core = crashes.coreAt(place);
       const target = Target.of(core);
       const counts = { captured: 0, constant: 0, missing: 0 };
-      if (!target) return { globals: [], counts, note: whyNoVariables(core) };
+      if (!target) return { globals: [], counts, progress: 1, note: whyNoVariables(core) };
+      const progress = readGlobalsUntil(target, Date.now() + SLICE_MS);
+      if (progress < 1) return { globals: [], counts, progress, note: null };
       const found = searchGlobals(target, search);
       for (const one of found) counts[one.kind]++;
       const globals = found
         .filter((one) => one.kind === (kind ?? one.kind))
         .slice(offset, offset + VARIABLES_PER_PAGE)
         .map(({ global }) => ({ id: global.id, variable: globalNode(target, global).describe() }));
-      return { globals, counts, note: null };
+      return { globals, counts, progress, note: null };
     },
     globalParts: ({ path, offset, ...place }) => {
       const target = Target.of(crashes.coreAt(place));

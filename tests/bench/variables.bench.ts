@@ -33,8 +33,17 @@ function crashAt(firmware, [first, ...others]) {
   });
   const context = (pc) => [...Array(13).fill(STACK + 64), 0, pc, 1 << 24];
   return encodeSnapshot({
-    metadata: { fatal: true, cpuArch: 2, softwareBuildUuid: Buffer.from(firmware.elf.buildId(), 'hex') },
-    cpuState: encodeMessage('CortexMState', { ...registers, pc: first, psp: STACK, excReturn: 0xfffffffd }),
+    metadata: {
+      fatal: true,
+      cpuArch: 2,
+      softwareBuildUuid: Buffer.from(firmware.elf.buildId(), 'hex'),
+    },
+    cpuState: encodeMessage('CortexMState', {
+      ...registers,
+      pc: first,
+      psp: STACK,
+      excReturn: 0xfffffffd,
+    }),
     threads: [thread(0, []), ...others.map((pc, index) => thread(index + 1, context(pc)))],
   });
 }
@@ -69,9 +78,14 @@ export default async function () {
   try {
     await page.getByText('Try the sample crashes').waitFor();
     await page.evaluate(recordDelays);
-    execFileSync(process.execPath, [cli, 'import', '--home', home.path, elf, snapshot], { stdio: 'pipe' });
+    execFileSync(process.execPath, [cli, 'import', '--home', home.path, elf, snapshot], {
+      stdio: 'pipe',
+    });
     const [first] = await delaysAfter(1);
-    report("large ELF, the first frame's variables after the backtrace appears", first, { unit: ' ms', atMost: 100 });
+    report("large ELF, the first frame's variables after the backtrace appears", first, {
+      unit: ' ms',
+      atMost: 100,
+    });
 
     await page.setViewportSize({ width: 1280, height: 1000 });
     await page.getByRole('tab', { name: 'Threads' }).click();
@@ -82,7 +96,11 @@ export default async function () {
       delays = (await delaysAfter(2 + index)).slice(2).sort((a, b) => a - b);
     }
     const detail = `slowest of ${delays.length}; median ${delays[delays.length >> 1].toFixed(0)} ms`;
-    report("large ELF, a frame's variables in a unit not yet read", delays.at(-1), { unit: ' ms', atMost: 100, detail });
+    report("large ELF, a frame's variables in a unit not yet read", delays.at(-1), {
+      unit: ' ms',
+      atMost: 100,
+      detail,
+    });
   } finally {
     await close();
     home.remove();

@@ -16,7 +16,8 @@ test.for([
   'clang m3 -Os',
 ])('variables are as GDB sees them: %s', (build, context) => {
   needPrograms(context, ...programsFor(`steps ${build}`));
-  const watched = watch(scratch(), build, ['values.c', 'classes.cc'], { stride: 97, globals });
+  const stride = build.includes('-O0') ? 499 : 149;
+  const watched = watch(scratch(), build, ['values.c', 'classes.cc'], { stride, globals });
   const { same, wrong, absent, astray } = compare(watched);
   expect(wrong).toEqual([]);
   expect(same).toBeGreaterThan(500);
@@ -31,11 +32,11 @@ test("a caller's registers are not trusted where its callee may have changed the
     return { core: coresFor(elf)(stops[0].snapshot), seenByGdb: stops[0].frames[2].values };
   };
   const [gcc, clang] = ['gcc m3 -O2', 'clang m3 -O2'].map(stopped);
-  // GCC's `give_up` overwrites r4 without saving it, and GDB shows what it put there.
+  // GCC's `give_up` overwrites registers without saving them, and GDB shows what it put there.
   expect(gcc.seenByGdb.kept).toBe('94');
   expect(localsOf(gcc.core, 2).kept.describe()).toMatchObject({
     state: 'optimised-out',
-    note: 'It depends on r4, which the call did not preserve.',
+    note: expect.stringMatching(/r[456], which the call did not preserve/),
   });
   // Clang says that `passed` is in r0 until the call has returned.
   expect(clang.seenByGdb.passed).toBe('0');

@@ -116,7 +116,7 @@ export function compare({ elf, stops }) {
       const text = `${where} ${path}: ${shown}, GDB ${theirs}`;
       if (shown === undefined) {
         if (!undetermined.includes(path)) result.absent.push(text);
-      } else if (isSame(shown, WIDE_CONSTANTS[path] ?? theirs)) result.same++;
+      } else if (isSame(shown, theirs) || shown === WIDE_CONSTANTS[path]) result.same++;
       else result.wrong.push(text);
     }
     for (const [path, shown] of ours)

@@ -8,7 +8,7 @@ import { globalNode, globalsOf } from '../../app/variables/globals.ts';
 import { Target } from '../../app/variables/target.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { readBytes } from './paths.ts';
-import { encodeSnapshot } from './snapshots.ts';
+import { altered, corpusCase, encodeSnapshot } from './snapshots.ts';
 
 /** Gives the function that analyses snapshots, as objects or bytes, with this ELF or path. */
 export function coresFor(elf) {
@@ -41,3 +41,16 @@ export function shown(node) {
 
 export const allShown = (nodes) =>
   Object.fromEntries(Object.entries(nodes).map(([name, node]) => [name, shown(node)]));
+
+/** The corpus's crash at -O0, with a first thread control block whose `name` points to this text. */
+export function withThreadNamed(text) {
+  const { bytes, elfs } = corpusCase('wild-pointer-O0');
+  const { os_threads: blocks } = globalsByName(coresFor(elfs[0])(bytes));
+  const address = Number(blocks.describe().address);
+  return altered('wild-pointer-O0', ({ memoryRegions }) =>
+    memoryRegions.push(
+      { address, data: new Uint8Array(Uint32Array.of(0, 0x30000000).buffer) },
+      { address: 0x30000000, data: Buffer.from(`${text}\0`) },
+    ),
+  );
+}

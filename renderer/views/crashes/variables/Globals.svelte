@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { untrack } from 'svelte';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
   import { VARIABLES_PER_PAGE } from '../../../../app/contract/variables.ts';
   import { GLOBAL_KINDS, type GlobalKind } from '../../../../app/variables/variable.ts';
@@ -21,7 +22,15 @@
   let kind = $state<GlobalKind | null>(null);
   let offset = $state(0);
   let input = $state<HTMLInputElement>();
-  const found = new Query('variables.globals', () => ({ ...place, search, kind, offset }));
+  let round = $state(0);
+  const found = new Query(
+    'variables.globals',
+    () => (void round, { ...place, search, kind, offset }),
+  );
+  // The ELF is read a slice for each request, so leaving the tab stops the work.
+  $effect(() => {
+    if (found.value && found.value.progress < 1) untrack(() => round++);
+  });
   const countOf = (one: GlobalKind | null): number =>
     (one ? [one] : GLOBAL_KINDS).reduce((sum, each) => sum + (found.value?.counts[each] ?? 0), 0);
 
@@ -30,8 +39,10 @@
 
 {#if found.error}
   <Failure message={found.error} />
-{:else if !found.value}
-  <Empty title="Reading the globals…" />
+{:else if !found.value || found.value.progress < 1}
+  <Empty title="Reading the globals…">
+    <progress aria-label="Share of the ELF read" value={found.value?.progress ?? 0}></progress>
+  </Empty>
 {:else if found.value.note}
   <Empty title="No globals">{found.value.note}</Empty>
 {:else}
