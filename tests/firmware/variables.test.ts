@@ -4,6 +4,8 @@ import { allShown, coresFor, localsOf } from '../support/variables.ts';
 import { programsFor } from './build.ts';
 import { compare, watch } from './watch.ts';
 
+/** Set to 1, this stops at every instruction, which takes minutes. */
+const stride = Number(process.env.SNOUT_TEST_STRIDE ?? 0);
 const globals = 'greeting table tail last_wire uptime mode plant::Device::instances'.split(' ');
 
 test.for([
@@ -16,7 +18,6 @@ test.for([
   'clang m3 -Os',
 ])('variables are as GDB sees them: %s', (build, context) => {
   needPrograms(context, ...programsFor(`steps ${build}`));
-  const stride = build.includes('-O0') ? 499 : 149;
   const watched = watch(scratch(), build, ['values.c', 'classes.cc'], { stride, globals });
   const { same, wrong, absent, astray } = compare(watched);
   expect(wrong).toEqual([]);

@@ -15,7 +15,7 @@ const WIDE_CONSTANTS = { constant: String(0xfedcba9876543211n), wide_negative: '
 
 /**
  * Builds sources of tests/fixtures/variables, as `gcc m3 -O2` says, and gives each stop: at every
- * call of `probe`, and after every `stride` instructions.
+ * call of `probe`, and soon after every other; or after every `stride` instructions.
  */
 export function watch(folder, build, sources, { stride = 0, globals = [] } = {}) {
   symlinkSync(fixture(), join(folder, 'fixtures'));

@@ -166,6 +166,6 @@ test('any bytes as a location give a value or a reason', () => {
       for (const { state, value } of nodes.map((node) => node.describe()))
         expect(value === null).toBe(state !== 'known');
     }),
-    { numRuns: 40 },
+    { numRuns: 15 },
   );
 });

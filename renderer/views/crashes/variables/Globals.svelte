@@ -32,7 +32,10 @@
     if (found.value && found.value.progress < 1) untrack(() => round++);
   });
   const countOf = (one: GlobalKind | null): number =>
-    (one ? [one] : GLOBAL_KINDS).reduce((sum, each) => sum + (found.value?.counts[each] ?? 0), 0);
+    (one ? [one] : [...GLOBAL_KINDS]).reduce(
+      (sum, each) => sum + (found.value?.counts[each] ?? 0),
+      0,
+    );
 
   offerCommands('crashes', () => [{ title: 'Search globals', run: () => input?.select() }]);
 </script>
