@@ -36,8 +36,21 @@ export interface BuildUse {
   device: string | null;
 }
 
+/** The user's own choices about projects. Nothing in a project's folder can change them. */
+export interface ProjectSettings {
+  /** It is opened again at the next start. */
+  lastProject: string | null;
+  /** The most recent first. */
+  recentProjects: string[];
+  /** A program and its arguments, with `{file}` and `{line}`. */
+  editor: string[] | null;
+  /** How many bytes the builds that the watcher keeps may take. */
+  buildLimit: number;
+}
+
 export interface LibraryContents {
-  files: (LibraryFile & { crashCount: number })[];
+  /** `isWatched` if only a project's watcher added it, so that it can be pruned. */
+  files: (LibraryFile & { crashCount: number; isWatched: boolean })[];
   missingBuilds: BuildUse[];
   rules: StoredRule[];
   sourceFolders: SourceFolder[];
@@ -52,4 +65,10 @@ export const LIBRARY_CHANNELS = {
   'library.removeRule': answers().to({ pattern: shortText }),
   'library.addSourceFolder': answers().to({ folder: path, prefix: z.string().max(4096) }),
   'library.removeSourceFolder': answers().to({ folder: path }),
+  'library.projectSettings': answers<ProjectSettings>().to({}),
+  'library.setEditor': answers().to({ command: z.array(shortText).max(100).nullable() }),
+  /** Gives how many builds were pruned. */
+  'library.setBuildLimit': answers<number>().to({ bytes: z.int().nonnegative() }),
+  /** Exempts a build that the watcher added from pruning. */
+  'library.keep': answers().to({ id }),
 };

@@ -1,7 +1,82 @@
-import { answers } from './channel.ts';
+import { z } from 'zod';
+import {
+  FOUND_KINDS,
+  type FoundFile,
+  type Output,
+  type ProjectSummary,
+  type Run,
+  type TaskList,
+  type TreeRow,
+} from '../project/types.ts';
+import { answers, id, path, shortText } from './channel.ts';
 
-export type ProjectEvents = Record<never, never>;
+export interface SourceFile {
+  path: string;
+  /** From the open project's root, if it lies there. */
+  name: string | null;
+  firstLine: number;
+  lineCount: number;
+  lines: string[];
+}
+
+export interface ProjectEvents {
+  /** The open project, or anything about it but its runs. */
+  'project.changed': null;
+  /** The newest first. */
+  'project.ran': Run[];
+  /** Outputs that have just entered the library, after the first search. */
+  'project.built': Output[];
+}
+
+const line = z.int().positive();
 
 export const PROJECT_CHANNELS = {
-  'project.ready': answers<boolean>().to({}),
+  /** Whether a dropped path is the root of a checkout, rather than files to import. */
+  'project.recognise': answers<boolean>().to({ path }),
+  /** The folders that a typed path can go on to. */
+  'project.complete': answers<string[]>().to({ text: z.string().max(4096) }),
+  'project.open': answers<ProjectSummary>().to({ folder: path }),
+  'project.close': answers().to({}),
+  /** Opens the last project first, if none is open. */
+  'project.summary': answers<ProjectSummary | null>().to({}),
+  /** `root` is the folder that the user was asked about. */
+  'project.setTrust': answers().to({ root: path, isTrusted: z.boolean() }),
+  'project.setRegenerates': answers().to({ regenerates: z.boolean() }),
+
+  'project.outputs': answers<Output[]>().to({}),
+  /** Takes an output into the library for good, whatever the limit. */
+  'project.keep': answers().to({ path }),
+  /** Empty while no project is open. */
+  'project.found': answers<FoundFile[]>().to({ kind: z.enum(FOUND_KINDS).optional() }),
+  /** Stores them, so that crashes show the fields that they declare. Gives the warnings. */
+  'project.useProtos': answers<string[]>().to({ paths: z.array(path).max(1000) }),
+
+  'project.refresh': answers().to({}),
+  'project.setTarget': answers().to({ name: path }),
+  'project.silenceInactive': answers().to({ on: z.boolean() }),
+  'project.clangdCommand': answers<string[]>().to({}),
+  'project.setUpVsCode': answers<{ path: string; outcome: string; backup: string | null }[]>().to(
+    {},
+  ),
+  /** With `search` or `only`, a flat list of the files that fit. */
+  'project.tree': answers<{ rows: TreeRow[]; omitted: number }>().to({
+    open: z.array(path).max(10_000),
+    search: shortText,
+    only: z.enum(['active', 'inactive', 'orphaned']).optional(),
+  }),
+
+  /** The files of the source folders that an ELF, a device or a compiler can mean by `file`. */
+  'project.locate': answers<string[]>().to({ file: path }),
+  'project.read': answers<SourceFile>().to({ path, line: line.optional() }),
+  'project.edit': answers().to({ path, line: line.optional() }),
+
+  'project.tasks': answers<TaskList>().to({}),
+  'project.run': answers<Run>().to({ task: path }),
+  'project.runs': answers<Run[]>().to({}),
+  /** The lines from index `from` on. `first` is later if those have been let go. */
+  'project.output': answers<{ first: number; lines: string[] }>().to({
+    id,
+    from: z.int().nonnegative(),
+  }),
+  'project.cancel': answers().to({ id }),
 };

@@ -1,5 +1,7 @@
 import type { Handlers } from '../../app/contract/index.ts';
 import { typedPath } from '../files/typed-path.ts';
+import { KeptBuilds } from '../project/kept-builds.ts';
+import { projectSettings, setEditor } from '../project/settings.ts';
 import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
 import type { ServiceContext } from './context.ts';
 
@@ -14,5 +16,9 @@ export default function libraryService({ triage }: ServiceContext): Handlers<'li
     addSourceFolder: ({ folder, prefix }) =>
       addSourceFolder(store, { folder: typedPath(folder), prefix }),
     removeSourceFolder: ({ folder }) => removeSourceFolder(store, folder),
+    projectSettings: () => projectSettings(store),
+    setEditor: ({ command }) => setEditor(store, command),
+    setBuildLimit: ({ bytes }) => new KeptBuilds(triage()).setLimit(bytes),
+    keep: ({ id }) => library.keep(id),
   };
 }

@@ -1,5 +1,124 @@
+import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
+import { isInside } from '../files/places.ts';
+import { typedPath } from '../files/typed-path.ts';
+import { updateVsCode } from '../ide/vscode.ts';
+import { completeFolder } from '../project/complete-folder.ts';
+import { fileTree } from '../project/file-tree.ts';
+import { locateSource, openInEditor, readWholeSource } from '../project/open-source.ts';
+import { Project } from '../project/project.ts';
+import { isProjectFolder } from '../project/recognise.ts';
+import { ProjectSession } from '../project/session.ts';
+import { changeSettings, projectSettings } from '../project/settings.ts';
+import type { ServiceContext } from './context.ts';
 
-export default function projectService(): Handlers<'project'> {
-  return { ready: () => false };
+export default function projectService(context: ServiceContext): Handlers<'project'> {
+  const { store, triage, emit, uploadFolder } = context;
+  let session: ProjectSession | undefined;
+  let closing: Promise<unknown> | undefined;
+
+  function replace(project: Project | undefined): void {
+    closing = Promise.all([closing, session?.close()]);
+    session = project && new ProjectSession(project, emit);
+    emit('project.changed', null);
+  }
+  context.onClose(() => Promise.all([closing, session?.close()]).then(() => {}));
+
+  /** The last project is opened on first need, and stays the last even while its disk is away. */
+  function current(): ProjectSession | undefined {
+    const last = session ? null : projectSettings(store()).lastProject;
+    if (last !== null) replace(new Project(triage(), last));
+    return session;
+  }
+
+  function opened(): ProjectSession {
+    const open = current();
+    if (!open) throw new SnoutError('FAILED_PRECONDITION', 'No project is open.');
+    return open;
+  }
+
+  async function searched(): Promise<Project> {
+    const open = opened();
+    await open.searched;
+    return open.project;
+  }
+
+  /** Source folders work without a project. */
+  const projectIfAny = (): Promise<Project | undefined> => searched().catch(() => undefined);
+
+  /** Makes a change between two looks of the watcher. */
+  async function change<T>(work: (project: Project) => T | Promise<T>): Promise<T> {
+    const open = opened();
+    try {
+      return await open.watcher.inTurn(() => work(open.project));
+    } finally {
+      open.changed();
+    }
+  }
+
+  return {
+    recognise: ({ path }) => !isInside(uploadFolder, path) && isProjectFolder(typedPath(path)),
+    complete: ({ text }) => completeFolder(text),
+    open: ({ folder }) => {
+      const project = new Project(triage(), typedPath(folder));
+      if (session?.runs.isBusy && session.project.root !== project.root)
+        throw new SnoutError(
+          'FAILED_PRECONDITION',
+          `A task of ${session.project.root} is still running. Wait for it, or cancel it.`,
+        );
+      project.remember();
+      if (session?.project.root !== project.root) replace(project);
+      return opened().summary();
+    },
+    close: async () => {
+      changeSettings(store(), { lastProject: null });
+      replace(undefined);
+      await closing;
+    },
+    summary: () => current()?.summary() ?? null,
+    setTrust: async ({ root, isTrusted }) => {
+      const { project, runs } = opened();
+      if (project.root !== root) throw new SnoutError('ABORTED', 'Another project is open now.');
+      project.isTrusted = isTrusted;
+      if (!isTrusted) await runs.cancelAll();
+    },
+    setRegenerates: ({ regenerates }) => void (opened().project.regenerates = regenerates),
+
+    outputs: () => current()?.project.keeper.outputs() ?? [],
+    keep: ({ path }) => change(({ keeper }) => keeper.keep(path)),
+    found: async ({ kind }) => (await projectIfAny())?.found(kind) ?? [],
+    useProtos: async ({ paths }) => {
+      const { root } = opened().project;
+      const { StoredProtos } = await import('../protos/stored-protos.ts');
+      const { failed, warnings } = new StoredProtos(store()).add(paths, { importFolders: [root] });
+      if (failed[0]) throw new SnoutError('INVALID_ARGUMENT', failed[0].message);
+      return warnings;
+    },
+
+    refresh: () => opened().refresh(),
+    setTarget: ({ name }) =>
+      change((project) => {
+        project.writableIde().setTarget(name);
+        project.intelligence.readFiles();
+      }),
+    silenceInactive: ({ on }) =>
+      change(({ intelligence }) => intelligence.load().silenceInactive(on)),
+    clangdCommand: () => opened().project.intelligence.load().clangdCommand(),
+    setUpVsCode: () => change((project) => updateVsCode(project.writableIde())),
+    tree: (query) => (current() ? fileTree(opened().project, query) : { rows: [], omitted: 0 }),
+
+    locate: async ({ file }) => locateSource(store(), await projectIfAny(), file),
+    read: ({ path, line }) => readWholeSource(store(), session?.project, path, line),
+    edit: ({ path, line }) => openInEditor(store(), session?.project, path, line),
+
+    tasks: async () => (await projectIfAny())?.tasks() ?? { tasks: [], problems: [] },
+    run: async ({ task }) => {
+      const open = opened();
+      await open.searched;
+      return open.run(open.project.task(task)).run;
+    },
+    runs: () => session?.runs.list() ?? [],
+    output: ({ id, from }) => opened().runs.output(id, from),
+    cancel: ({ id }) => opened().runs.cancel(id),
+  };
 }

@@ -60,8 +60,15 @@ export class Library {
         (sum, use) => sum + (isSameBuild(use.buildId, file.buildId) ? use.crashCount : 0),
         0,
       );
+    const watched = new Set(
+      this.store.all<{ id: number }>('SELECT id FROM watched_files').map(({ id }) => id),
+    );
     return {
-      files: files.map((file) => ({ ...file, crashCount: crashCount(file) })),
+      files: files.map((file) => ({
+        ...file,
+        crashCount: crashCount(file),
+        isWatched: watched.has(file.id),
+      })),
       missingBuilds: builds.filter(
         (use) => !files.some((file) => isSameBuild(use.buildId, file.buildId)),
       ),
@@ -98,6 +105,24 @@ export class Library {
       // Its tokens may have served crashes of any build.
       this.store.run('UPDATE crashes SET stale = 1');
     });
+  }
+
+  /** Removes a file that no crash uses and whose tokens are all in others, so no crash goes stale. */
+  removeUnused(id: number): void {
+    this.change(() => this.store.run('DELETE FROM library WHERE id = ?', id));
+  }
+
+  /** Makes a file that a project's watcher added the user's own, which is never pruned. */
+  keep(id: number): void {
+    this.store.write(() => {
+      this.file(id);
+      if (this.store.run('DELETE FROM watched_files WHERE id = ?', id).changes > 0)
+        this.store.touch();
+    });
+  }
+
+  idOf(bytes: Uint8Array): number | undefined {
+    return this.idByHash(sha256(bytes).toString('hex'));
   }
 
   /** Null leaves the layout to be recognised. */
@@ -167,6 +192,10 @@ export class Library {
     return file;
   }
 
+  private idByHash(hash: string): number | undefined {
+    return this.store.value('SELECT id FROM library WHERE sha256 = ?', hash);
+  }
+
   private firmwareFile(id: number): LibraryFile {
     const file = this.file(id);
     if (file.kind !== 'firmware')
@@ -203,7 +232,11 @@ export class Library {
     const { store } = this;
     const hash = sha256(bytes).toString('hex');
     return store.write(() => {
-      if (store.get('SELECT 1 FROM library WHERE sha256 = ?', hash)) return false;
+      const known = this.idByHash(hash);
+      if (known !== undefined) {
+        this.keep(known);
+        return false;
+      }
       this.change(() => {
         const { id } = store.run(
           `INSERT INTO library (sha256, kind, name, source, size, imported_at, token_count, build_id, family, detail)

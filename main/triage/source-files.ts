@@ -9,9 +9,9 @@ import { isInside } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 import type { Store } from '../store/store.ts';
 
-const MAX_SOURCE_BYTES = 16 << 20;
+export const MAX_SOURCE_BYTES = 16 << 20;
 const CONTEXT_LINES = 200;
-const MAX_LINE_LENGTH = 1000;
+export const MAX_LINE_LENGTH = 1000;
 
 export function sourceFolders(store: Store): SourceFolder[] {
   return store.setting<SourceFolder[]>('sourceFolders') ?? [];
@@ -76,7 +76,7 @@ export function readSource(folders: SourceFolder[], file: string, line: number):
   };
 }
 
-function partsOf(path: string): string[] {
+export function partsOf(path: string): string[] {
   const parts: string[] = [];
   for (const part of path.split(/[/\\]/)) {
     if (part === '..') parts.pop();
@@ -86,7 +86,7 @@ function partsOf(path: string): string[] {
 }
 
 /** A folder with a prefix stands for just that; one without is tried with ever shorter tails of the path. */
-function findSource(folders: SourceFolder[], file: string): string | undefined {
+export function findSource(folders: SourceFolder[], file: string): string | undefined {
   const parts = partsOf(file);
   const fold = (text: string): string => (/^[a-z]:|\\/i.test(file) ? text.toLowerCase() : text);
   const tries = [
@@ -106,7 +106,7 @@ function findSource(folders: SourceFolder[], file: string): string | undefined {
     .find((path) => path !== undefined);
 }
 
-function fileWithin(folder: string, tail: string[]): string | undefined {
+export function fileWithin(folder: string, tail: string[]): string | undefined {
   try {
     const path = realpathSync(join(folder, ...tail));
     const stats = statSync(path);

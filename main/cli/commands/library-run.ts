@@ -1,4 +1,6 @@
 import { alignColumns, plural } from '../../../app/base/text.ts';
+import { parseSize } from '../../../app/project/size.ts';
+import { KeptBuilds } from '../../project/kept-builds.ts';
 import { addSourceFolder, removeSourceFolder } from '../../triage/source-files.ts';
 import type { Triage } from '../../triage/triage.ts';
 import { printJson, printLines, section, tell } from '../output.ts';
@@ -21,6 +23,7 @@ export async function list(options: Options): Promise<void> {
     file.buildId,
     plural(file.tokenCount, 'token'),
     file.contextLayout,
+    file.isWatched ? 'from a project' : null,
   ]);
   const missingRows = missingBuilds.map((build) => [
     build.buildId,
@@ -65,3 +68,16 @@ export const addSource = (folder: string, options: Options): Promise<void> =>
   change(options, ({ store }) => addSourceFolder(store, { folder, prefix: options.prefix ?? '' }));
 export const removeSource = (folder: string, options: Options): Promise<void> =>
   change(options, ({ store }) => removeSourceFolder(store, folder));
+export const keep = (id: number, options: Options): Promise<void> =>
+  change(options, ({ library }) => library.keep(id));
+
+export const limit = (size: string | undefined, options: Options): Promise<void> =>
+  change(options, (triage) => {
+    const kept = new KeptBuilds(triage);
+    const pruned = size === undefined ? 0 : kept.setLimit(parseSize(size));
+    const { limit: limitBytes, usedBytes } = kept;
+    if (options.json) return printJson({ limitBytes, usedBytes, pruned });
+    if (pruned > 0) tell(`${plural(pruned, 'build was', 'builds were')} pruned.`);
+    const [used, room] = [usedBytes, limitBytes].map((bytes) => (bytes / 2 ** 20).toFixed(1));
+    printLines([`Builds from projects take ${used} of ${room} MiB.`]);
+  });

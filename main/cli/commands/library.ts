@@ -27,6 +27,12 @@ export function declareLibrary(program: Command): void {
   change('remove', 'remove a file; crashes stay', '2')
     .argument('<id>', "the file's id", parseId)
     .action(run('remove'));
+  change('keep', 'never prune this build, which a project added', '2')
+    .argument('<id>', "the file's id", parseId)
+    .action(run('keep'));
+  change('limit', 'show or set how much room the builds that projects add may take', '2GiB')
+    .argument('[size]', 'bytes, or a number with KiB, MiB, GiB, kB, MB or GB')
+    .action(run('limit'));
   change('rule', 'use an ELF for devices of this name, where no build id matches', '"radio-*" 2')
     .argument('<pattern>', 'a device name; * stands for any text')
     .argument('<id>', "the ELF's id", parseId)

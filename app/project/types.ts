@@ -1,0 +1,128 @@
+import type { BuildSystem, FileState, Target } from '../ide/types.ts';
+
+export const FOUND_KINDS = [
+  'firmware',
+  'tokens',
+  'proto',
+  'register-map',
+  'sensor',
+  'linker-map',
+] as const;
+export type FoundKind = (typeof FOUND_KINDS)[number];
+
+export const FOUND_TITLES: Record<FoundKind, string> = {
+  firmware: 'Firmware',
+  tokens: 'Token databases',
+  proto: 'Protos',
+  'register-map': 'Register maps',
+  sensor: 'Sensors',
+  'linker-map': 'Linker maps and scripts',
+};
+
+export interface FoundFile {
+  kind: FoundKind;
+  path: string;
+  /** From the root, with forward slashes. */
+  name: string;
+  size: number;
+  modifiedAt: string;
+}
+
+export const OUTPUT_STATES = {
+  kept: 'in the library',
+  waiting: 'not read yet',
+  unreadable: 'unreadable',
+  'over-limit': 'over the size limit',
+  dropped: 'no longer in the library',
+};
+
+/** An ELF or a token database, and what the library has of it. */
+export interface Output extends FoundFile {
+  state: keyof typeof OUTPUT_STATES;
+  libraryId: number | null;
+  buildId: string | null;
+  tokenCount: number | null;
+  problem: string | null;
+}
+
+export type TaskKind =
+  'setup' | 'configure' | 'build' | 'test' | 'clean' | 'target' | 'python' | 'distributable';
+
+export interface Task {
+  /** `name@place`, which no other task has. */
+  id: string;
+  name: string;
+  /** Other names that it answers to. */
+  aliases: string[];
+  /** A build folder from the root, or the tool where there is none. One task runs in it at a time. */
+  place: string;
+  system: BuildSystem | 'make' | 'project';
+  kind: TaskKind;
+  description: string;
+  /** The Python package whose subtarget this is. */
+  pythonPackage: string | null;
+  /** Each a program and its arguments. They run in the root, in order, until one fails. */
+  commands: string[][];
+}
+
+export interface TaskList {
+  tasks: Task[];
+  /** Build files that could not be read, or only in part. */
+  problems: string[];
+}
+
+export interface RunResult {
+  outcome: 'succeeded' | 'failed' | 'cancelled';
+  exitCode: number | null;
+  /** Why it failed. */
+  message: string | null;
+}
+
+/** The window keeps the last so many lines of a run. */
+export const MAX_KEPT_LINES = 20_000;
+
+export interface Run {
+  id: number;
+  taskId: string;
+  startedAt: string;
+  /** Null while it runs. */
+  result: (RunResult & { milliseconds: number }) | null;
+  /** From 0 to 1, if the tool says. */
+  progress: number | null;
+  lineCount: number;
+}
+
+export interface Refresh {
+  status: 'pending' | 'running' | 'done' | 'failed';
+  /** What it is doing, or why it failed. */
+  message: string | null;
+  warnings: string[];
+  finishedAt: string | null;
+}
+
+export interface ProjectSummary {
+  root: string;
+  foundBy: string | null;
+  buildSystems: BuildSystem[];
+  isBootstrap: boolean;
+  /** The bootstrap environment's folder, whose variables tasks get. */
+  environment: string | null;
+  isTrusted: boolean;
+  /** Whether an edit of a build file runs the build's generator, once the folder is trusted. */
+  regenerates: boolean;
+  isSearching: boolean;
+  /** Folders that could not be searched, and limits that were reached. */
+  problems: string[];
+  targets: Target[];
+  silencesInactive: boolean;
+  refresh: Refresh;
+}
+
+export interface TreeRow {
+  /** From the root, with forward slashes. */
+  name: string;
+  depth: number;
+  isFolder: boolean;
+  isOpen: boolean;
+  state: FileState | null;
+}

@@ -1,0 +1,69 @@
+import { toSafeJson } from '../../../app/base/text.ts';
+import { changeSettings } from '../../project/settings.ts';
+import { Watcher } from '../../project/watcher.ts';
+import { printLines, tell, warn } from '../output.ts';
+import { withTriage } from '../with-store.ts';
+import { describeKept, printProject } from './project-print.ts';
+import { untilInterrupted, withProject } from './project-with.ts';
+import type { ProjectOptions } from './project.ts';
+
+export const open = (folder: string | undefined, options: ProjectOptions): Promise<void> =>
+  withProject({ ...options, folder: folder ?? options.folder }, async (project) => {
+    project.remember();
+    await new Watcher(project).catchUp();
+    printProject(project, options.json);
+  });
+
+export const status = (folder: string | undefined, options: ProjectOptions): Promise<void> =>
+  withProject({ ...options, folder: folder ?? options.folder }, async (project) => {
+    await project.search();
+    printProject(project, options.json);
+  });
+
+export const close = (options: ProjectOptions): Promise<void> =>
+  withTriage(options, ({ store }) => changeSettings(store, { lastProject: null }));
+
+export const trust = (
+  folder: string | undefined,
+  options: ProjectOptions & { revoke?: boolean },
+): Promise<void> =>
+  withProject({ ...options, folder: folder ?? options.folder }, (project) => {
+    project.isTrusted = !options.revoke;
+    tell(`${project.root} is ${options.revoke ? 'not trusted' : 'trusted: its tasks can run'}.`);
+  });
+
+export const watch = (folder: string | undefined, options: ProjectOptions): Promise<void> =>
+  withProject({ ...options, folder: folder ?? options.folder }, async (project) => {
+    const say = (text: string, event: object): void =>
+      printLines([options.json ? toSafeJson(event) : text]);
+    let warned = new Set<string>();
+    let saidTargets = '[]';
+    const watcher = new Watcher(project, {
+      built: (outputs) =>
+        outputs.forEach((output) => say(describeKept(output), { event: 'stored', ...output })),
+      refreshed: () => {
+        const { targets } = project.intelligence;
+        const names = targets.map((one) => one.displayName + (one.isCurrent ? ' (current)' : ''));
+        if (JSON.stringify(targets) !== saidTargets)
+          say(`Targets: ${names.join(', ') || 'none'}.`, { event: 'targets', targets });
+        saidTargets = JSON.stringify(targets);
+      },
+      changed: () => {
+        const { status, message, warnings } = project.intelligence.refreshed;
+        if (status === 'running') return;
+        const problems = [
+          ...project.inventory.problems,
+          ...project.keeper.outputs().map(({ problem }) => problem),
+          ...warnings,
+          message,
+        ].filter((problem) => problem !== null);
+        for (const problem of problems) if (!warned.has(problem)) warn(problem);
+        warned = new Set(problems);
+      },
+      failed: (message) => void (message && warn(message)),
+    });
+    project.remember();
+    untilInterrupted().addEventListener('abort', () => void watcher.stop());
+    tell(`Watching ${project.root}. Press Ctrl+C to stop.`);
+    await watcher.watch();
+  });

@@ -1,0 +1,171 @@
+import { readdirSync, realpathSync, type Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { NEVER_SEARCHED } from '../../app/base/folders.ts';
+import { plural } from '../../app/base/text.ts';
+import { fileError } from '../files/read.ts';
+import { isFile } from '../files/walk.ts';
+import { kindOf, mayMatter, type FileKind } from './recognise.ts';
+import { stampOf, statsOf } from './stamp.ts';
+
+export const MAX_FOLDERS = 200_000;
+const MAX_PROBLEMS = 20;
+const SLICE_MS = 20;
+/** Some file systems keep times in steps of this, so a folder that young may change unseen. */
+const TIME_STEP_MS = 2000;
+
+const SKIPPED = /^(CMakeFiles|_objs|_virtual_includes|__pycache__|site-packages)$|\.runfiles$/;
+const SEARCHED_THOUGH_HIDDEN = new Set(['.compile_commands', '.pio', '.build']);
+/** A folder with one of these holds installed tools, or Snout's own store. */
+const FOREIGN_SIGNS = new Set(['pyvenv.cfg', 'actions.json', 'snout.db']);
+const BUILD_SIGNS = ['build.ninja', 'CMakeCache.txt'];
+const OBJECT = /\.(o|obj|d|a|rsp|stamp|pyc|su|gcno|dwo)$/;
+
+export interface Entry {
+  kind: FileKind | null;
+  path: string;
+  /** From the root, with forward slashes. */
+  name: string;
+  size: number;
+  modifiedAt: number;
+  stamp: string;
+}
+
+interface Listing {
+  /** Null if it is too fresh to go by. */
+  stamp: string | null;
+  folders: string[];
+  files: string[];
+  candidates: string[];
+  isBuildFolder: boolean;
+}
+
+/** Links lead anywhere, so only those to a build's outputs are followed, and only from the root. */
+function leadsToOutputs(path: string, name: string): boolean {
+  if (!statsOf(path)?.isDirectory()) return false;
+  if (name === 'bazel-out')
+    return /[/\\]execroot[/\\][^/\\]+[/\\]bazel-out$/.test(realpathSync(path));
+  return BUILD_SIGNS.some((sign) => isFile(join(path, sign)));
+}
+
+/**
+ * What a project's folder holds. It is polled, which works on network and virtual disks too and
+ * needs no handle per folder; only what has changed is read again.
+ */
+export class Inventory {
+  /** The files that are of some kind. */
+  entries: Entry[] = [];
+  problems: string[] = [];
+  /** Goes up whenever a search finds a difference. */
+  revision = 0;
+  /** What the last search cost, pauses aside. */
+  busyMs = 0;
+  private listings = new Map<string, Listing>();
+  private sniffed = new Map<string, Entry>();
+
+  constructor(private readonly root: string) {}
+
+  /** Every file's name from the root, objects aside. */
+  *names(): Generator<string> {
+    for (const [folder, { files }] of this.listings) for (const file of files) yield folder + file;
+  }
+
+  /** From the root, the outermost only. */
+  buildFolders(): string[] {
+    const all = [...this.listings].filter(([, one]) => one.isBuildFolder).map(([name]) => name);
+    return all
+      .filter(
+        (name) => !all.some((other) => other !== name && other !== '' && name.startsWith(other)),
+      )
+      .map((name) => name.slice(0, -1) || '.');
+  }
+
+  async search(signal?: AbortSignal): Promise<void> {
+    const listings = new Map<string, Listing>();
+    const sniffed = new Map<string, Entry>();
+    const problems: string[] = [];
+    let [busyMs, sliceStart] = [0, performance.now()];
+    let hasChanged = false;
+    // Names of folders end in a slash, but for the root's, which is empty.
+    const queue = [''];
+    for (const folder of queue) {
+      if (listings.size === MAX_FOLDERS) {
+        problems.unshift(`Only the first ${plural(MAX_FOLDERS, 'folder')} are searched.`);
+        break;
+      }
+      const before = this.listings.get(folder);
+      const listing = this.list(folder, before, problems);
+      listings.set(folder, listing);
+      hasChanged ||= listing !== before && namesIn(listing) !== (before && namesIn(before));
+      for (const name of listing.folders) queue.push(`${folder}${name}/`);
+      for (const name of listing.candidates) {
+        const entry = this.sniff(folder, name);
+        if (entry) sniffed.set(entry.name, entry);
+        hasChanged ||= Boolean(entry?.kind) && entry !== this.sniffed.get(folder + name);
+      }
+      if (performance.now() - sliceStart < SLICE_MS) continue;
+      busyMs += performance.now() - sliceStart;
+      await nextTurn();
+      if (signal?.aborted) return;
+      sliceStart = performance.now();
+    }
+    this.busyMs = busyMs + performance.now() - sliceStart;
+    const entries = [...sniffed.values()].filter(({ kind }) => kind !== null);
+    hasChanged ||=
+      entries.length !== this.entries.length || problems.length !== this.problems.length;
+    [this.listings, this.sniffed] = [listings, sniffed];
+    this.entries = entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+    this.problems = problems;
+    if (hasChanged) this.revision++;
+  }
+
+  private sniff(folder: string, file: string): Entry | undefined {
+    const name = folder + file;
+    const path = join(this.root, name);
+    const stats = statsOf(path);
+    if (!stats?.isFile()) return undefined;
+    const [known, stamp] = [this.sniffed.get(name), stampOf(stats)];
+    // A file that is written through a mapping can gain its header with no change of its times.
+    const isYoung = Math.abs(Date.now() - stats.ctimeMs) < 5 * TIME_STEP_MS;
+    if (known?.stamp === stamp && (known.kind || !isYoung)) return known;
+    const kind = kindOf(path, file, stats.size);
+    return { kind, path, name, size: stats.size, modifiedAt: stats.mtimeMs, stamp };
+  }
+
+  private list(folder: string, before: Listing | undefined, problems: string[]): Listing {
+    const path = join(this.root, folder);
+    const stats = statsOf(path);
+    if (before?.stamp === stampOf(stats)) return before;
+    let all: Dirent[] = [];
+    let isLasting = stats !== undefined && Date.now() - stats.ctimeMs > TIME_STEP_MS;
+    try {
+      all = readdirSync(path, { withFileTypes: true });
+    } catch (error) {
+      isLasting = false;
+      const isGone = !stats && folder !== '';
+      if (!isGone && problems.length < MAX_PROBLEMS) problems.push(fileError(path, error).message);
+    }
+    if (folder !== '' && all.some(({ name }) => FOREIGN_SIGNS.has(name))) all = [];
+    const isSearched = (entry: Dirent): boolean => {
+      const { name } = entry;
+      if (entry.isSymbolicLink()) return folder === '' && leadsToOutputs(join(path, name), name);
+      if (!entry.isDirectory() || NEVER_SEARCHED.has(name) || SKIPPED.test(name)) return false;
+      if (name === 'external') return !folder.startsWith('bazel-out/');
+      return !name.startsWith('.') || SEARCHED_THOUGH_HIDDEN.has(name);
+    };
+    const files = all
+      .filter((one) => one.isFile() && !OBJECT.test(one.name))
+      .map(({ name }) => name);
+    // What a link leads to can change while the root stays as it is.
+    if (folder === '') isLasting = false;
+    return {
+      stamp: isLasting ? stampOf(stats) : null,
+      folders: all.filter(isSearched).map(({ name }) => name),
+      files,
+      candidates: files.filter(mayMatter),
+      isBuildFolder: BUILD_SIGNS.some((sign) => files.includes(sign)),
+    };
+  }
+}
+
+const namesIn = ({ folders, files }: Listing): string => [...folders, '', ...files].join('/');

@@ -1,0 +1,116 @@
+// Tasks are listed from files alone, so that an untrusted folder can show what it would run.
+import { join } from 'node:path';
+import { SnoutError } from '../../app/base/error.ts';
+import { decodeText } from '../../app/base/text-encoding.ts';
+import { parseJson } from '../../app/ide/json.ts';
+import type { ProjectCommand, ProjectRoot } from '../../app/ide/types.ts';
+import { BAZEL_BASICS, bazelTasks } from '../../app/project/bazel-tasks.ts';
+import { cmakeTasks, presetTasks, readCmakeTargets } from '../../app/project/cmake-tasks.ts';
+import {
+  gnTasks,
+  pythonToolchainFiles,
+  readLabels,
+  readToolchainLabels,
+} from '../../app/project/gn-tasks.ts';
+import { makeTasks } from '../../app/project/make-tasks.ts';
+import { tasksIn } from '../../app/project/task.ts';
+import type { Task, TaskList } from '../../app/project/types.ts';
+import { readBytesSync } from '../files/read.ts';
+import { isFile } from '../files/walk.ts';
+import { statsOf } from './stamp.ts';
+
+export const MAX_BUILD_FILE_BYTES = 256 << 20;
+export const MAX_HAND_WRITTEN_BYTES = 16 << 20;
+
+function settingsTasks({ isBootstrap }: ProjectRoot, commands: ProjectCommand[]): Task[] {
+  const task = tasksIn('project', 'project');
+  const steps = (key: ProjectCommand['key']): string[][] =>
+    commands.filter((command) => command.key === key).map(({ words }) => words);
+  return [
+    task('bootstrap', {
+      kind: 'setup',
+      description: "Fetch the project's tools into its environment folder",
+      // The script refuses to run unless it is sourced.
+      commands: isBootstrap ? [['bash', '-c', '. ./bootstrap.sh']] : [],
+    }),
+    task('compdb', {
+      kind: 'configure',
+      description: 'The compdb_gen_cmd of .pw_ide.yaml',
+      commands: steps('compdb_gen_cmd'),
+    }),
+    task('sync', {
+      kind: 'setup',
+      description: 'The sync steps of .pw_ide.yaml',
+      commands: steps('sync'),
+    }),
+  ].filter((one) => one.commands.length > 0);
+}
+
+export function listTasks(
+  place: ProjectRoot,
+  buildFolders: string[],
+  commands: ProjectCommand[],
+): TaskList {
+  const { root, buildSystems } = place;
+  const tasks = new Map<string, Task>();
+  const problems: string[] = [];
+  const has = (name: string): boolean => isFile(join(root, name));
+  const bytesOf = (name: string, limit = MAX_HAND_WRITTEN_BYTES): Uint8Array => {
+    if ((statsOf(join(root, name))?.size ?? 0) <= limit) return readBytesSync(join(root, name));
+    throw new SnoutError('RESOURCE_EXHAUSTED', `${name}: It is larger than ${limit >> 20} MiB.`);
+  };
+  const written = (name: string): string => decodeText(bytesOf(name));
+  const generated = (name: string): string =>
+    has(name) ? decodeText(bytesOf(name, MAX_BUILD_FILE_BYTES)) : '';
+
+  /** A build file that cannot be read costs only its own tasks. */
+  function add(list: () => Task[]): void {
+    try {
+      for (const task of list()) if (!tasks.has(task.id)) tasks.set(task.id, task);
+    } catch (error) {
+      if (!(error instanceof SnoutError)) throw error;
+      problems.push(error.message);
+    }
+  }
+
+  function gnFolder(folder: string): Task[] {
+    const ninja = generated(`${folder}/build.ninja`);
+    const python = pythonToolchainFiles(ninja).map((file) => generated(`${folder}/${file}`));
+    return gnTasks(folder, readLabels(ninja), readToolchainLabels(python.join('\n')));
+  }
+
+  function cmakeFolder(folder: string): Task[] {
+    const targets = `${folder}/CMakeFiles/TargetDirectories.txt`;
+    const hasTests = has(`${folder}/CTestTestfile.cmake`);
+    // A configure that failed leaves a cache and nothing to build.
+    return cmakeTasks(
+      folder,
+      has(targets) ? { targets: readCmakeTargets(generated(targets)), hasTests } : null,
+    );
+  }
+
+  add(() => settingsTasks(place, commands));
+  if (buildSystems.includes('bazel')) {
+    add(() => BAZEL_BASICS);
+    const file = ['BUILD.bazel', 'BUILD'].find(has);
+    add(() => {
+      const list = file ? bazelTasks(written(file), file) : { tasks: [], problems: [] };
+      problems.push(...list.problems);
+      return list.tasks;
+    });
+  }
+  const cmake = buildFolders.filter((folder) => has(`${folder}/CMakeCache.txt`));
+  const gn = buildFolders.filter((folder) => !cmake.includes(folder) && has(`${folder}/args.gn`));
+  for (const folder of gn) add(() => gnFolder(folder));
+  if (gn.length === 0 && buildSystems.includes('gn'))
+    add(() => gnTasks(cmake.includes('out') ? 'out-gn' : 'out', null));
+  for (const folder of cmake) add(() => cmakeFolder(folder));
+  const presets = ['CMakePresets.json', 'CMakeUserPresets.json'].filter(has);
+  for (const file of presets) add(() => presetTasks(parseJson(bytesOf(file), file), file));
+  // Pigweed projects keep sources in a folder called build.
+  if (cmake.length === 0 && buildSystems.includes('cmake'))
+    add(() => cmakeTasks(buildSystems.includes('gn') ? 'out-cmake' : 'build', null));
+  const makefile = ['GNUmakefile', 'makefile', 'Makefile'].find(has);
+  if (makefile && !cmake.includes('.')) add(() => makeTasks(written(makefile)));
+  return { tasks: [...tasks.values()], problems };
+}

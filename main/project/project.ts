@@ -1,0 +1,153 @@
+import { SnoutError } from '../../app/base/error.ts';
+import type { ProjectRoot } from '../../app/ide/types.ts';
+import { findTask } from '../../app/project/task.ts';
+import {
+  FOUND_KINDS,
+  type FoundFile,
+  type FoundKind,
+  type ProjectSummary,
+  type RunResult,
+  type Task,
+  type TaskList,
+} from '../../app/project/types.ts';
+import type { IdeProject } from '../ide/project.ts';
+import { describeRoot, findRoot } from '../ide/root.ts';
+import { addSourceFolder, sourceFolders } from '../triage/source-files.ts';
+import type { Triage } from '../triage/triage.ts';
+import { Intelligence } from './intelligence.ts';
+import { Inventory } from './inventory.ts';
+import { listTasks } from './list-tasks.ts';
+import { foundFile, OutputKeeper } from './output-keeper.ts';
+import { runCommands, type RunOptions } from './run-commands.ts';
+import { chooseForFolder, folderChoices, rememberProject } from './settings.ts';
+
+/** A firmware checkout, as both the window and the command line use it. Only `prepare` leads to running anything. */
+export class Project {
+  readonly root: string;
+  readonly inventory: Inventory;
+  readonly keeper: OutputKeeper;
+  readonly intelligence: Intelligence;
+  private place: ProjectRoot;
+  private hasSearched = false;
+  private listed: { key: string; list: TaskList } | undefined;
+
+  /** @param folder The root, or a folder in it. */
+  constructor(
+    private readonly triage: Triage,
+    folder: string,
+  ) {
+    this.place = findRoot(folder);
+    this.root = this.place.root;
+    this.inventory = new Inventory(this.root);
+    this.keeper = new OutputKeeper(triage, this.root);
+    this.intelligence = new Intelligence(() => this.place);
+  }
+
+  /** Makes it a source folder, and the project that the window opens next. */
+  remember(): void {
+    const { store } = this.triage;
+    if (!sourceFolders(store).some(({ folder, prefix }) => folder === this.root && prefix === ''))
+      addSourceFolder(store, { folder: this.root, prefix: '' });
+    rememberProject(store, this.root);
+  }
+
+  get isTrusted(): boolean {
+    return folderChoices(this.triage.store, this.root).isTrusted ?? false;
+  }
+
+  set isTrusted(isTrusted: boolean) {
+    chooseForFolder(this.triage.store, this.root, { isTrusted });
+  }
+
+  /** Only Bazel locks its outputs, so only there is it safe by default beside a build in a terminal. */
+  get regenerates(): boolean {
+    const { regenerates } = folderChoices(this.triage.store, this.root);
+    return regenerates ?? this.place.buildSystems.join() === 'bazel';
+  }
+
+  set regenerates(regenerates: boolean) {
+    chooseForFolder(this.triage.store, this.root, { regenerates });
+  }
+
+  async search(signal?: AbortSignal): Promise<void> {
+    const { revision } = this.inventory;
+    await this.inventory.search(signal);
+    this.hasSearched = true;
+    if (this.inventory.revision === revision) return;
+    this.keeper.track(this.inventory.entries);
+    try {
+      this.place = describeRoot(this.root, this.place.foundBy);
+    } catch (error) {
+      // The root is gone for now, which the inventory reports.
+      if (!(error instanceof SnoutError)) throw error;
+    }
+  }
+
+  summary(): ProjectSummary {
+    const { intelligence } = this;
+    return {
+      ...this.place,
+      environment: intelligence.ide?.environment.folder ?? null,
+      isTrusted: this.isTrusted,
+      regenerates: this.regenerates,
+      isSearching: !this.hasSearched,
+      problems: this.inventory.problems,
+      targets: intelligence.targets,
+      silencesInactive: intelligence.silencesInactive,
+      refresh: intelligence.refreshed,
+    };
+  }
+
+  found(only?: FoundKind): FoundFile[] {
+    const kinds: readonly unknown[] = only ? [only] : FOUND_KINDS;
+    return this.inventory.entries.filter(({ kind }) => kinds.includes(kind)).map(foundFile);
+  }
+
+  /** For a change that writes to the working directory, which the folder's own settings name. */
+  writableIde(): IdeProject {
+    const ide = this.intelligence.load();
+    if (ide.writesOutside) this.requireTrust('its working_dir lies outside it');
+    return ide;
+  }
+
+  tasks(): TaskList {
+    const folders = this.inventory.buildFolders();
+    const commands = this.intelligence.ide?.commands() ?? [];
+    const stamps = this.inventory.entries.flatMap(({ kind, stamp }) =>
+      kind === 'generated' || kind === 'definition' ? stamp : [],
+    );
+    const key = JSON.stringify([this.place, folders, commands, stamps]);
+    if (this.listed?.key !== key)
+      this.listed = { key, list: listTasks(this.place, folders, commands) };
+    return this.listed.list;
+  }
+
+  task(name: string): Task {
+    return findTask(this.tasks().tasks, name);
+  }
+
+  /** The tasks that write the compilation databases again. None of them makes a new build folder. */
+  generators(): Task[] {
+    const all = this.tasks().tasks.filter(({ kind }) => kind === 'configure');
+    const own = all.filter(({ system }) => system === 'project');
+    const folders = this.inventory.buildFolders();
+    return own.length > 0
+      ? own
+      : all.filter(({ system, place }) => system === 'bazel' || folders.includes(place));
+  }
+
+  /** Checks that a task may run, and gives the function that runs it. */
+  prepare({ commands }: Task): (options: RunOptions) => Promise<RunResult> {
+    this.requireTrust("a task runs the folder's own code");
+    const env = this.intelligence.load().environment.variables;
+    return (options) => runCommands(commands, { ...options, cwd: this.root, env });
+  }
+
+  private requireTrust(why: string): void {
+    if (this.isTrusted) return;
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `${this.root} is not trusted, and ${why}. Trust it in the project view, or with \`snout project trust\`.`,
+    );
+  }
+}

@@ -1,0 +1,29 @@
+import { statSync, type Stats } from 'node:fs';
+
+/** Undefined for what is gone or out of reach. */
+export function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Differs after any change of a file. */
+export function stampOf(stats: Stats | undefined): string {
+  return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : 'missing';
+}
+
+/** Tells when something has changed and then stood still from one look to the next. */
+export class Settling {
+  private seen: string | undefined;
+
+  constructor(private handled?: string) {}
+
+  isDue(stamp: string): boolean {
+    const isDue = stamp === this.seen && stamp !== this.handled;
+    this.seen = stamp;
+    if (isDue) this.handled = stamp;
+    return isDue;
+  }
+}
