@@ -6,6 +6,7 @@
   import { showKeys } from './commands.svelte.ts';
   import { navigation } from './navigation.svelte.ts';
   import { uploading } from './open-files.svelte.ts';
+  import ProjectStatus from './ProjectStatus.svelte';
   import { Query } from './query.svelte.ts';
 
   const { onPalette }: { onPalette: () => void } = $props();
@@ -31,6 +32,7 @@
   {:else if session.value}
     <span class="clip" title="The store's folder">Store: {session.value.home}</span>
   {/if}
+  {#if !link.isLost}<ProjectStatus />{/if}
   {#each devices as device (device.id)}
     <button class="row" onclick={() => navigation.go('devices', { deviceId: device.id })}>
       <span class="clip">{device.name}</span><DeviceStatus {device} />

@@ -1,8 +1,9 @@
 <script lang="ts">
-  import { baseName, plural } from '../../../app/base/text.ts';
+  import { plural } from '../../../app/base/text.ts';
   import type { LogReport } from '../../../app/crash/report.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
+  import OpenSource from '../../widgets/OpenSource.svelte';
 
   const STEP = 1000;
   const TONES: Partial<Record<string, Tone>> = {
@@ -51,7 +52,7 @@
               <span class="mono wrap">{log.message ?? ''}</span>
             </td>
             <td class="brief clip muted small" title={log.file}>
-              {baseName(log.file ?? '')}{log.line ? `:${log.line}` : ''}
+              {#if log.file}<OpenSource file={log.file} line={log.line} />{/if}
             </td>
           </tr>
         {/each}

@@ -4,6 +4,7 @@
   import { call, on } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
+  import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Split from '../../widgets/Split.svelte';
   import { toJson, type Values } from './form-values.ts';
@@ -33,6 +34,7 @@
       name = method?.name ?? name;
       clear();
     });
+  const addFile = (path: string): unknown => load([...new Set([...known!.files, path])]);
   function clear(): void {
     requests = [{}];
     if (!callId) [answers, count, outcome] = [[], 0, undefined];
@@ -93,6 +95,7 @@
             <button type="button" class="button" onclick={() => (isAskingFile = true)}>
               Load .proto…
             </button>
+            <ProjectFiles kind="proto" onPick={addFile} />
           </div>
           <p class="muted small wrap">
             {method.kind.replace('-', ' ')}{method.comment ? `. ${method.comment}` : ''}
@@ -185,7 +188,8 @@
     title="Load a .proto file"
     label="A file on the machine that runs Snout. Its imports are found beside and above it."
     action="Load"
-    onSubmit={(path) => load([...new Set([...known!.files, path.trim()])])}
+    browse="file"
+    onSubmit={(path) => addFile(path.trim())}
     onClose={() => (isAskingFile = false)}
   />
 {/if}

@@ -1,10 +1,11 @@
 <script lang="ts">
   import type { LibraryContents, LibraryFile } from '../../../app/contract/library.ts';
   import { changeLibrary } from '../../shell/library.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
-  import { formatDate, formatSize } from '../../widgets/format.ts';
+  import { formatDate, formatSize, formatTime } from '../../widgets/format.ts';
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import RemoveButton from './RemoveButton.svelte';
 
@@ -18,7 +19,7 @@
 {#snippet ending(file: LibraryFile)}
   <td class="number">{file.tokenCount.toLocaleString()}</td>
   <td class="number nowrap">{formatSize(file.size)}</td>
-  <td class="muted nowrap">{formatDate(file.importedAt)}</td>
+  <td class="muted nowrap" title={formatTime(file.importedAt)}>{formatDate(file.importedAt)}</td>
   <RemoveButton what={file.name} onclick={() => (doomed = file)} />
 {/snippet}
 
@@ -45,7 +46,20 @@
         {#each firmware as file (file.id)}
           <tr>
             <td title={file.source}>
-              <span class="wrap">{file.name}</span>
+              <button
+                class="link wrap"
+                title="Show the sizes of {file.source}"
+                onclick={() => navigation.go('outputs', { libraryId: file.id })}
+              >
+                {file.name}
+              </button>
+              {#if file.isWatched}<button
+                  title="A project's watcher added it, so it can be pruned. Click to keep it for good."
+                  aria-label="Keep {file.name} for good"
+                  onclick={() => changeLibrary('library.keep', { id: file.id })}
+                >
+                  <Badge>project build</Badge>
+                </button>{/if}
               {#if file.detail !== 'lines'}<Badge tone="warning">
                   {file.detail === 'stripped' ? 'stripped' : 'no debug information'}
                 </Badge>{/if}

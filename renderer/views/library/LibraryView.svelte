@@ -3,6 +3,7 @@
   import { plural } from '../../../app/base/text.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import BuildLimit from '../../widgets/BuildLimit.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
@@ -52,6 +53,7 @@
         </Callout>
       {/if}
       <LibraryFiles {files} />
+      {#if files.some(({ isWatched }) => isWatched)}<BuildLimit />{/if}
       <DeviceRules {rules} firmware={files.filter(({ kind }) => kind === 'firmware')} />
       <SourceFolders folders={sourceFolders} />
     </div>

@@ -2,10 +2,12 @@
   import { baseName, plural } from '../../../app/base/text.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
+  import { openPaths } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import { chip } from './chip.svelte.ts';
 
@@ -37,6 +39,7 @@
       {/if}
     {/each}
   </select>
+  <ProjectFiles kind="register-map" onPick={(path) => openPaths([path])} />
   {#if maps.error}<p class="small" role="alert">{maps.error}</p>{/if}
   {#if chip.map}
     <div class="facts row small">
@@ -79,6 +82,7 @@
     title="Overrides"
     label="The path of a YAML file that adds side effects to this map. Leave it empty for none."
     action="Apply"
+    browse="file"
     initial={chip.map?.overrides ?? ''}
     onSubmit={(file) => attempt(() => chip.setOverrides(file.trim()))}
     {onClose}

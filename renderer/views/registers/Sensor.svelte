@@ -5,6 +5,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
+  import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import SensorPlots from './SensorPlots.svelte';
 
@@ -27,7 +28,7 @@
     A pw_sensor file that binds its channels to this map's fields gives live plots in real units.
     {#snippet actions()}<button class="button" onclick={onChoose}>
         Open a sensor file…
-      </button>{/snippet}
+      </button><ProjectFiles kind="sensor" onPick={open} />{/snippet}
   </Empty>
 {/if}
 
@@ -36,6 +37,7 @@
     title="Open a sensor"
     label="A pw_sensor YAML file on the machine that runs Snout"
     action="Open"
+    browse="file"
     onSubmit={(file) => open(file.trim())}
     onClose={() => (isChoosing = false)}
   />

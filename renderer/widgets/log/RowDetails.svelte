@@ -8,6 +8,7 @@
   import { fieldTerm } from '../../../app/logs/filter.ts';
   import { LEVEL_NAMES, placeOf } from '../../../app/logs/row.ts';
   import { copy } from '../../shell/notices.svelte.ts';
+  import OpenSource from '../OpenSource.svelte';
   import DoubtDetails from './DoubtDetails.svelte';
   import type { LogModel } from './log-model.svelte.ts';
   import { visible } from './pieces.ts';
@@ -29,6 +30,7 @@
   <header class="row">
     <strong class="nowrap">Row {row.number + 1}</strong>
     <span class="mono muted clip grow">{row.timeText}</span>
+    {#if row.file}<OpenSource file={row.file} line={row.line} label="Source" />{/if}
     {#if row.plottable}
       <button class="button quiet" title="Plot its numbers (P)" onclick={() => model.plot(row)}>
         <ChartLine />

@@ -1,0 +1,15 @@
+<script lang="ts">
+  import type { Run } from '../../../app/project/types.ts';
+  import Badge from '../../widgets/Badge.svelte';
+
+  const TONES = {
+    running: 'accent',
+    succeeded: 'success',
+    failed: 'danger',
+    cancelled: 'neutral',
+  } as const;
+  const { run }: { run: Run } = $props();
+  const outcome = $derived(run.result?.outcome ?? 'running');
+</script>
+
+<Badge tone={TONES[outcome]}>{outcome}</Badge>
