@@ -43,6 +43,22 @@ export function alignInOrder<Item>(
   return pairs;
 }
 
+/** Between two pairs, sets what only the left has beside what only the right has. */
+export function closeGaps<Item>(pairs: Pair<Item>[]): Pair<Item>[] {
+  const closed: Pair<Item>[] = [];
+  let next = [0, 0];
+  for (const pair of pairs) {
+    if (pair[0] !== undefined && pair[1] !== undefined) {
+      const after = closed.push(pair);
+      next = [after, after];
+    } else {
+      const side = pair[0] === undefined ? 1 : 0;
+      (closed[next[side]!++] ??= [undefined, undefined])[side] = pair[side];
+    }
+  }
+  return closed;
+}
+
 /** Pairs items by name, wherever they stand. Those that share a name pair up in their order. */
 export function alignByName<Item extends { name: string | null }>(
   left: Item[],
@@ -69,6 +85,16 @@ export function changedWords(text: string, other: string): { text: string; isCha
   for (const [word, match] of alignInOrder(wordsOf(text), wordsOf(other), (one) => one)) {
     if (word === undefined) continue;
     const isChanged = word !== match;
+    // A space or a comma that two changes have between them is no likeness.
+    if (
+      isChanged &&
+      runs.length > 1 &&
+      !runs.at(-1)!.isChanged &&
+      !/[\p{L}\p{N}]/u.test(runs.at(-1)!.text)
+    ) {
+      const between = runs.pop()!.text;
+      runs.at(-1)!.text += between;
+    }
     if (runs.at(-1)?.isChanged === isChanged) runs.at(-1)!.text += word;
     else runs.push({ text: word, isChanged });
   }

@@ -4,7 +4,7 @@ import { hasFailed, withRelated } from '../crash/related.ts';
 import { describeStackUse, factsOf } from '../crash/render.ts';
 import type { CrashReport, Frame, LogReport, ThreadReport } from '../crash/report.ts';
 import { isSameBuild } from '../firmware/match.ts';
-import { alignByName, alignInOrder, type Pair } from './align.ts';
+import { alignByName, alignInOrder, closeGaps, type Pair } from './align.ts';
 
 export const MAX_COMPARED_LOGS = 100;
 
@@ -76,9 +76,9 @@ const itemsOf = (facts: [string, string | null][]): Item[] =>
   facts.flatMap(([name, text]) => (text === null ? [] : { name, text, aside: null }));
 
 const orderedRows = (lists: Both<(Item & { key: string })[]>): Row[] =>
-  alignInOrder(...lists, ({ key }) => key).map(rowOf);
+  closeGaps(alignInOrder(...lists, ({ key }) => key)).map(rowOf);
 
-/** Frames pair up by function, so that one which moved to another line is a change and not two strangers. */
+/** Frames pair up by function, so that one which moved to another line is a change and not a stranger. */
 function frameItems(frames: Frame[]): (Item & { key: string })[] {
   return frames.map(({ function: name, file, line, address, inlined }, index) => ({
     name: '',

@@ -55,7 +55,10 @@ function addsTo(host: Host, { fields }: MessageType): boolean {
     if (isProjects(host, number)) return true;
     const inner = innerHost(host, number);
     return (
-      inner !== undefined && inner !== 'snapshot' && type.kind === 'message' && addsTo(inner, type)
+      inner !== undefined &&
+      inner !== 'snapshot' &&
+      type.kind === 'message' &&
+      canOverlay(inner, type, true)
     );
   });
 }
@@ -89,6 +92,11 @@ function hostsByName({ name }: MessageType): Host[] {
 }
 
 function asOverlay(message: MessageType, isChosen: boolean): Overlay {
+  // Pigweed's SnapshotThreadInfo and its like only repeat a part of the snapshot, whatever their names.
+  const repeatsOnly = [...message.fields].every(([number, field]) =>
+    restates(SNAPSHOT, number, field),
+  );
+  if (repeatsOnly && !addsTo('snapshot', message)) return { message, hosts: [], isEvident: false };
   const named = hostsByName(message).find((host) => canOverlay(host, message, true));
   if (named) return { message, hosts: [named], isEvident: true };
   const hosts = HOST_NAMES.filter((host) => canOverlay(host, message, false));

@@ -13,6 +13,8 @@ export const MAX_TRACE_EVENTS = 200_000;
 export const MAX_TRACE_BYTES = 16 << 20;
 /** A longer pause is taken for damage: it is nine years at 1 MHz. */
 const MAX_DELTA = 2 ** 48;
+/** Looking for a known record costs a lookup for each byte. Beyond this, lengths are taken on trust. */
+const MAX_SEARCHED_BYTES = 64 << 10;
 const MAX_DAMAGE_REPORTS = 10;
 const TOKEN_BYTES = 4;
 
@@ -43,6 +45,7 @@ class RecordReader {
   /** Whether the last damage is a record that the end of the bytes cut short. */
   isTorn = false;
   knownCount = 0;
+  private searchesLeft = MAX_SEARCHED_BYTES;
   private readonly reader = new FieldReader();
 
   /** @param hasVarintLengths As in the ring buffer itself. A transfer writes one byte, which is the same below 128. */
@@ -60,11 +63,7 @@ class RecordReader {
     let isLost = false;
     for (let at = 0; at < padding;) {
       const record = this.recordAt(at);
-      // Almost any bytes pass for a record with an unknown token, unless a known one begins within them.
-      if (
-        record &&
-        (record.type || (!(isLost && this.knownCount > 0) && !this.holdsKnown(record)))
-      ) {
+      if (record && this.isBelievable(record, isLost)) {
         take(record);
         if (record.type) this.knownCount++;
         [at, isLost] = [record.end, false];
@@ -80,8 +79,16 @@ class RecordReader {
     return this;
   }
 
+  /** Almost any bytes pass for a record with an unknown token, so after damage only a known one counts. */
+  private isBelievable(record: TraceRecord, isLost: boolean): boolean {
+    if (record.type) return true;
+    if (isLost && this.knownCount > 0) return this.searchesLeft-- <= 0;
+    return !this.holdsKnown(record);
+  }
+
   private holdsKnown({ offset, end }: Pick<TraceRecord, 'offset' | 'end'>): boolean {
-    for (let at = offset + 1; at < end; at++) if (this.recordAt(at)?.type) return true;
+    for (let at = offset + 1; at < end && this.searchesLeft-- > 0; at++)
+      if (this.recordAt(at)?.type) return true;
     return false;
   }
 
@@ -169,7 +176,7 @@ export function readTrace(whole: Uint8Array, tokens: TokenSource): Trace {
     const token = `0x${tokenText(record.token)}`;
     const { kind, module, group, flags, dataFormat } = type ?? UNKNOWN_TYPE;
     const label = type?.label ?? `$#${token.slice(2)}`;
-    const event = {
+    const event: TraceEvent = {
       offset,
       ticks,
       token,
@@ -185,7 +192,8 @@ export function readTrace(whole: Uint8Array, tokens: TokenSource): Trace {
     const data = bytes.subarray(record.dataStart, record.end);
     const decoded = dataFormat === null ? null : readEventData(dataFormat, data, tokens);
     if (dataFormat !== null && !decoded) misfits++;
-    return { ...event, ...(decoded ?? (data.length > 0 ? { data: { hex: toHex(data) } } : {})) };
+    if (!decoded && data.length > 0) event.data = { hex: toHex(data) };
+    return Object.assign(event, decoded);
   });
 
   const unknown = count - reader.knownCount;

@@ -16,7 +16,7 @@
 {#snippet list(title: string, rows: string[][])}
   {#if rows.length > 0}
     <section>
-      <h3>{title}</h3>
+      <h3 aria-level="2">{title}</h3>
       <table>
         <tbody>
           {#each rows as [name, value = ''], index (index)}
@@ -33,7 +33,6 @@
 {/snippet}
 
 <div class="page">
-  <ProjectFields {place} />
   <div class="columns">
     {@render list('Snapshot', [...factsOf(report), ['Imported from', source]])}
     <div class="column">
@@ -54,6 +53,7 @@
       )}
     </div>
   </div>
+  <ProjectFields {place} />
 </div>
 
 <style>

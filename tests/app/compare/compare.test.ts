@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { alignByName, alignInOrder, changedWords } from '../../../app/compare/align.ts';
+import { alignByName, alignInOrder, changedWords, closeGaps } from '../../../app/compare/align.ts';
 import { comparisonLines } from '../../../app/compare/compare-text.ts';
 import { compareCrashes } from '../../../app/compare/compare.ts';
 import { analyseSnapshot } from '../../../app/crash/analyse.ts';
@@ -38,6 +38,11 @@ test('alignment keeps every item in order, and pairs only equal ones', () => {
       );
     }),
   );
+});
+
+test('what differs between two matches stands side by side', () => {
+  const pairs = closeGaps(alignInOrder([...'abXc'], [...'dXef'], (item) => item));
+  expect(pairs.map(([a = '-', b = '-']) => a + b)).toEqual(['ad', 'b-', 'XX', 'ce', '-f']);
 });
 
 test('items of one name pair up in their order', () => {

@@ -197,6 +197,11 @@ test('the message is the one that fits, and several can share a snapshot', () =>
   expect(values(data)).toEqual({ '': { mv: 1, part: { p: 2 }, rssi: 3 } });
 });
 
+test('a message that only repeats a part of the snapshot declares nothing', () => {
+  const proto = 'message T {} message SnapshotThreadInfo { repeated T threads = 18; }';
+  expect(decode(proto, delimited(18, delimited(18))).messages).toEqual([]);
+});
+
 test('messages that fit equally leave the field raw until one is chosen', () => {
   const proto =
     'message A { int32 a = 8; int32 same = 9; } message B { sint32 b = 8; int32 same = 9; }';

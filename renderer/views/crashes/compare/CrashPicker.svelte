@@ -47,7 +47,7 @@
 >
   <input
     type="search"
-    aria-label="Search crashes"
+    aria-label="Find the other crash"
     placeholder="Search frames, versions, devices and tags"
     bind:value={search}
     oninput={() => (offset = 0)}

@@ -183,6 +183,14 @@
     overflow: hidden auto;
     scrollbar-gutter: stable;
   }
+  /* The canvas would cover the viewport's own outline. */
+  .viewport:focus-visible {
+    outline: none;
+  }
+  .viewport:focus-visible canvas {
+    outline: 2px solid var(--accent);
+    outline-offset: -2px;
+  }
   canvas {
     position: sticky;
     top: 0;

@@ -15,7 +15,7 @@ import {
 const AXIS_LABEL_WIDTH = 100;
 const MIN_LABELLED_WIDTH = 18;
 const FADED = 0.25;
-const SLICE_COLOURS = ['accent', 'success', 'code-keyword', 'code-number', 'warning'];
+const SLICE_COLOURS = ['accent', 'success', 'code-keyword', 'code-number'];
 
 export interface Scene {
   timeline: Timeline;
