@@ -11,8 +11,10 @@ import { MAX_PROTO_FILES, ProtoFiles, type ProtoSource, type ProtoText } from '.
 
 export const MAX_STORED_CHARACTERS = 64 << 20;
 
+const AT_LIMIT = `The store is at its limit of ${MAX_PROTO_FILES} .proto files or 64 MiB of them. Remove some first.`;
+
 /** Its `path` is where it came from. */
-interface KeptText extends ProtoText {
+export interface KeptText extends ProtoText {
   /** It is kept only because another file needs it. */
   isImport: boolean;
 }
@@ -83,10 +85,8 @@ export class StoredProtos {
     this.change((before) =>
       loaded.reduce((kept, { path, texts }) => {
         const next = withTexts(kept, texts);
-        const size = next.reduce((sum, { text }) => sum + text.length, 0);
-        if (next.length > MAX_PROTO_FILES || size > MAX_STORED_CHARACTERS) {
-          const message = `${sourceOf(path)}: The store is at its limit of ${MAX_PROTO_FILES} .proto files or 64 MiB of them. Remove some first.`;
-          result.failed.push({ path, message });
+        if (isOverLimit(next)) {
+          result.failed.push({ path, message: `${sourceOf(path)}: ${AT_LIMIT}` });
           return kept;
         }
         const isKnown = texts.every((text, index) =>
@@ -102,6 +102,36 @@ export class StoredProtos {
     const sources = new Set(loaded.map(({ path }) => sourceOf(path)));
     const fresh = this.list().filter(({ source }) => sources.has(source));
     return { ...result, warnings: [...new Set(fresh.flatMap(({ warnings }) => warnings))] };
+  }
+
+  /**
+   * Keeps what `texts` gave in another store, and reads no disk. They count as older than this
+   * store's own files, none of which they replace.
+   */
+  adopt(texts: KeptText[]): { added: number; duplicates: number } {
+    const result = { added: 0, duplicates: 0 };
+    this.change((kept) => {
+      const paths = new Set(kept.map(({ path }) => path));
+      const known = new Set(kept.flatMap(({ text, isImport }) => (isImport ? [] : text)));
+      const fresh = texts.flatMap((file) => {
+        const isDuplicate = known.has(file.text);
+        if (!file.isImport) result[isDuplicate ? 'duplicates' : 'added']++;
+        return { ...file, isImport: file.isImport || isDuplicate };
+      });
+      const freePath = (path: string): string => (paths.has(path) ? freePath(`_/${path}`) : path);
+      const next = withoutUnusedImports([
+        ...kept,
+        ...fresh.map((file) => ({ ...file, ...renamed(file, freePath) })),
+      ]);
+      if (isOverLimit(next)) throw new SnoutError('RESOURCE_EXHAUSTED', AT_LIMIT);
+      return next;
+    });
+    return result;
+  }
+
+  /** The files and their imports, as they were read. */
+  texts(): KeptText[] {
+    return this.store.setting<KeptText[]>('projectProtos') ?? [];
   }
 
   remove(source: string): void {
@@ -127,14 +157,10 @@ export class StoredProtos {
     return this.store.setting<number>('projectProtosRevision') ?? 0;
   }
 
-  private kept(): KeptText[] {
-    return this.store.setting<KeptText[]>('projectProtos') ?? [];
-  }
-
   private change(edit: (kept: KeptText[]) => KeptText[]): void {
     const { store } = this;
     store.write(() => {
-      store.setSetting('projectProtos', edit(this.kept()));
+      store.setSetting('projectProtos', edit(this.texts()));
       store.setSetting('projectProtosRevision', this.revision + 1);
       store.touch();
     });
@@ -143,10 +169,14 @@ export class StoredProtos {
   private compiled(): Compiled {
     const { revision } = this;
     if (this.cache?.revision !== revision)
-      this.cache = { revision, compiled: compile(this.kept()) };
+      this.cache = { revision, compiled: compile(this.texts()) };
     return this.cache.compiled;
   }
 }
+
+const isOverLimit = (kept: KeptText[]): boolean =>
+  kept.length > MAX_PROTO_FILES ||
+  kept.reduce((sum, { text }) => sum + text.length, 0) > MAX_STORED_CHARACTERS;
 
 function renamed(file: ProtoText, sourceOf: (path: string) => string): ProtoText {
   const imports = file.imports.map(([name, path]): [string, string] => [name, sourceOf(path)]);

@@ -75,6 +75,22 @@ test('a bad file costs only itself, and of two versions the newer counts', async
   expect(Object.keys(valuesIn(data))).toEqual(['new']);
 });
 
+test("another store's files are adopted once, and replace none", async () => {
+  const { data } = await withCrash();
+  const other = new StoredProtos(openTriage().store);
+  const options = { sourceOf: (path) => basename(path) };
+  other.add([THERMOSTAT_PROTO], options);
+  data.protos.add([write('power.proto', 'message Mine {}')], options);
+  expect(data.protos.adopt(other.texts())).toEqual({ added: 1, duplicates: 0 });
+  expect(data.protos.adopt(other.texts())).toEqual({ added: 0, duplicates: 1 });
+  expect(data.protos.texts().map(({ path }) => path)).toEqual([
+    'power.proto',
+    'thermostat.proto',
+    '_/power.proto',
+  ]);
+  expect(valuesIn(data)).toEqual(THERMOSTAT_VALUES);
+});
+
 test('the chosen message and the tick rate are kept', async () => {
   const { triage, data } = await withCrash();
   data.protos.add([
