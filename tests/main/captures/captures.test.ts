@@ -1,13 +1,12 @@
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { CaptureSource, readCaptureBlock } from '../../../main/captures/capture-source.ts';
+import { expect, test, vi } from 'vitest';
 import { listSegments } from '../../../main/captures/segments.ts';
 import { Timeline } from '../../../main/captures/timeline.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { scratch, snout } from '../../support/run.ts';
 import { openTriage } from '../../support/triage.ts';
-import { until, wireFixture, wireTokens } from '../../support/wire.ts';
+import { until, wireFixture } from '../../support/wire.ts';
 
 const freeRunning = { pause() {}, resume() {} };
 const line = (text) => Buffer.from(`${text}\n`);
