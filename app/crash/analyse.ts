@@ -4,6 +4,7 @@ import { architectureName } from '../snapshot/cpu-state.ts';
 import { readSnapshot } from '../snapshot/read-snapshot.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import type { Trace } from './backtraces.ts';
+import { findBadPointer } from './bad-pointer.ts';
 import { buildIdOf, Core, type Knowledge } from './core.ts';
 import { diagnose } from './diagnosis.ts';
 import {
@@ -59,6 +60,7 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
   const { metadata = {}, threads = [], traceData } = snapshot;
   const { match, reason, fault, backtraces } = core;
   const finding = diagnose(core);
+  const bad = findBadPointer(core, finding.kind);
   const active = findActiveThread(threads);
   const related = (snapshot.relatedSnapshots ?? []).map((one) => describeCore(opened, one));
   return {
@@ -87,10 +89,12 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
       kind: finding.kind,
       summary: finding.summary,
       evidence: [
+        ...(bad?.evidence ?? []),
         ...finding.evidence,
         ...(finding.kind === 'no-fault' ? pointToFault(related) : []),
       ],
       frame: finding.frame,
+      pointer: bad?.pointer ?? null,
     },
     signature: signatureOf(core, finding),
     faultFlags: fault?.flags ?? [],

@@ -13,7 +13,7 @@ import { armExceptionName, cfsrFlags, riscvCause } from './fault.ts';
 import type { RegisterReport } from './report.ts';
 
 /** Where flash begins at 0, small integers would all pass for pointers into it. */
-const SMALLEST_POINTER = 0x1000;
+export const SMALLEST_POINTER = 0x1000;
 
 const namesOf = (value: number, bits: Record<number, string>): string[] =>
   Object.entries(bits).flatMap(([bit, name]) => ((value >>> Number(bit)) & 1 ? [name] : []));

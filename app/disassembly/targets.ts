@@ -3,7 +3,7 @@ import { hex, type Address } from '../base/address.ts';
 import { unlessDamaged } from '../base/error.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { codeAddress } from '../unwind/architecture.ts';
+import { codeAddress, RISCV_GP } from '../unwind/architecture.ts';
 import type { ReadHalfword } from '../unwind/instruction.ts';
 import { decodeMemoryOperand, literalAddress } from '../unwind/memory-operand.ts';
 import { decodeRiscv } from '../unwind/riscv.ts';
@@ -12,7 +12,7 @@ import type { Line } from './line.ts';
 
 /** Where flash begins at 0, small integers would all pass for pointers into it. */
 const SMALLEST_POINTER = 0x100;
-const RISCV_GP = 3;
+
 const ARM_BRANCH = /^(b|bl|blx|cbn?z)(eq|ne|hs|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?(\.w)?$/;
 const LAST_NUMBER = /#?-?(0x)?[\da-f]+$/;
 
@@ -102,7 +102,7 @@ export class TargetFinder {
   }
 
   private visitRiscv(line: Line): void {
-    const { address, mnemonic, size } = line;
+    const { address, mnemonic } = line;
     const { wordSize } = this.elf;
     const wrap = (value: number): number => (wordSize === 4 ? value >>> 0 : value);
     const instruction = decodeRiscv(this.read, address, wordSize);
@@ -128,10 +128,7 @@ export class TargetFinder {
     if (!effect || effect.op === 'store') return;
     const written = 'to' in effect ? effect.to : effect.register;
     this.uppers.delete(written);
-    if (mnemonic.endsWith('lui') && effect.op === 'set') this.uppers.set(written, effect.value!);
-    if (mnemonic === 'auipc' && size === 4) {
-      const op = this.read(address)! | (this.read(address + 2)! << 16);
-      this.uppers.set(written, address + (op & ~0xfff));
-    }
+    if (/(lui|auipc)$/.test(mnemonic) && effect.op === 'set')
+      this.uppers.set(written, effect.value!);
   }
 }

@@ -5,6 +5,8 @@ import type { Instruction, ReadHalfword } from './instruction.ts';
 import { decodeRiscv } from './riscv.ts';
 import { decodeThumb } from './thumb.ts';
 
+export const RISCV_GP = 3;
+
 /** What unwinding needs to know of a processor. Registers go by their DWARF numbers. */
 export interface Architecture {
   family: CpuFamily;

@@ -124,6 +124,30 @@ export function findExits(code: CodeView, range: Range): Exits {
   return exits;
 }
 
+/** Goes back from `address` for as long as just one instruction leads to each. */
+export function findOnlyPath(
+  code: CodeView,
+  range: Range,
+  address: Address,
+  limit: number,
+): Address[] {
+  const sources = new Map<Address, Address | 'several'>([[range.start, 'several']]);
+  for (const { at, instruction } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
+    const { flow, target, size } = instruction;
+    const goesOn = flow === undefined || flow === 'branch' || flow === 'call';
+    for (const next of [goesOn ? at + size : undefined, target])
+      if (next !== undefined) sources.set(next, sources.has(next) ? 'several' : at);
+  }
+  const path: Address[] = [];
+  for (
+    let at = sources.get(address);
+    typeof at === 'number' && path.length < limit;
+    at = sources.get(at)
+  )
+    path.push(at);
+  return path;
+}
+
 /** Visits each instruction within `range` that `start` leads to, once, the nearest first. */
 function* walk(code: CodeView, start: Address, range: Range, limit: number): Generator<Step> {
   const ready: [Address, State][] = [[start, initialState(code.architecture)]];

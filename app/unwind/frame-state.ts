@@ -83,6 +83,7 @@ function resultOf(sp: number, effect: Effect, { values, slots }: State): Value |
       return constant(value && value << effect.amount);
     }
     case 'sum': {
+      if (effect.shift) return undefined;
       const other = offsetFrom(CONSTANT, values[effect.other]);
       if (other !== undefined) return plus(values[effect.from], effect.sign * other);
       const first = offsetFrom(CONSTANT, values[effect.from]);

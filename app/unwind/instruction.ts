@@ -3,9 +3,11 @@ import type { Address } from '../base/address.ts';
 /** As much of an instruction's work as following a stack frame needs. */
 export type Effect =
   | { op: 'add'; to: number; from: number; amount: number }
-  | { op: 'sum'; to: number; from: number; other: number; sign: 1 | -1 }
+  /** `other` is first shifted left by `shift`. */
+  | { op: 'sum'; to: number; from: number; other: number; sign: 1 | -1; shift?: number }
   | { op: 'shift'; to: number; from: number; amount: number }
-  | { op: 'set'; to: number; value: number | undefined }
+  /** With `upperHalf`, the lower half of the register stays. */
+  | { op: 'set'; to: number; value: number | undefined; upperHalf?: number }
   | { op: 'load' | 'store'; register: number; base: number; offset: number };
 
 export interface Instruction {

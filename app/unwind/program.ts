@@ -11,6 +11,7 @@ import {
   analyseToExit,
   contains,
   findExits,
+  findOnlyPath,
   type CodeView,
   type Exits,
   type Range,
@@ -18,6 +19,7 @@ import {
 import { ConstantIndex } from './constant-index.ts';
 import { ExceptionIndex } from './exception-index.ts';
 import type { Instruction } from './instruction.ts';
+import { decodeMemoryOperand, type MemoryOperand } from './memory-operand.ts';
 import type { UnwindRule } from './rules.ts';
 
 const RISCV_T0 = 5;
@@ -63,6 +65,17 @@ export class Program {
     return this.architecture.decode(this.readHalfword, address, this.elf.wordSize);
   }
 
+  memoryOperandAt(address: Address): MemoryOperand | undefined {
+    const { family } = this.architecture;
+    return decodeMemoryOperand(family, this.readHalfword, address, this.elf.wordSize);
+  }
+
+  /** The instructions that surely ran just before the one at `address`, the latest first. */
+  pathTo(address: Address, limit: number): Address[] {
+    const range = this.functionAt(address);
+    return range ? findOnlyPath(this.flowView, range, address, limit) : [];
+  }
+
   /**
    * The call that returns to `address`, if there is one. Where the ELF holds symbols but no code,
    * any address in a function passes as following an indirect call.
@@ -104,6 +117,11 @@ export class Program {
   neverReturns(address: Address): boolean {
     const exits = this.exitsAround(address);
     return exits !== undefined && !exits.returns && exits.tailCalls.length === 0;
+  }
+
+  /** What .debug_frame or .eh_frame says. */
+  tableRule(address: Address): UnwindRule | undefined {
+    return this.debugFrame().ruleAt(address) ?? this.ehFrame().ruleAt(address);
   }
 
   /** The best rule for a frame that waits in the call that returns to `address`. */
@@ -201,10 +219,6 @@ export class Program {
     const { bytes } = this.elf;
     return at + 2 <= bytes.length ? bytes[at]! | (bytes[at + 1]! << 8) : undefined;
   };
-
-  private tableRule(address: Address): UnwindRule | undefined {
-    return this.debugFrame().ruleAt(address) ?? this.ehFrame().ruleAt(address);
-  }
 
   private indexRule(address: Address): UnwindRule | undefined {
     const applies = this.architecture.family === 'arm' && this.isCode(address);

@@ -88,6 +88,7 @@ function decodeFull(op: number, address: Address, wordSize: number, read: ReadHa
     case 0x37:
       return { effects: [set(to, op & ~0xfff)] };
     case AUIPC:
+      return { effects: [set(to, address + (op & ~0xfff))] };
     case 0x1b:
     case 0x3b:
       return { effects: [set(to)] };

@@ -139,8 +139,9 @@ function decodeWide(op: number, rest: number, address: Address, read: ReadHalfwo
   if ((op & 0xfe00) === 0xea00) {
     const [kind, other, isPlain] = [bitsOf(op, 8, 5), rest & 0x0f, (rest & 0x70f0) === 0];
     if (isPlain && kind === 2 && base === PC) return does(add(to, other, 0));
-    if (!isPlain || (kind !== 8 && kind !== 13)) return does(set(to));
-    return does({ op: 'sum', to, from: base, other, sign: kind === 8 ? 1 : -1 });
+    if (rest & 0x30 || (kind !== 8 && kind !== 13)) return does(set(to));
+    const shift = (bitsOf(rest, 14, 12) << 2) | bitsOf(rest, 7, 6);
+    return does({ op: 'sum', to, from: base, other, sign: kind === 8 ? 1 : -1, shift });
   }
   if ((op & 0xee00) === 0xec00 && op & 0x0180) {
     return accessing(isLoad, writeBack ? [add(base, base, wordOffset)] : []); // floating point
@@ -149,6 +150,7 @@ function decodeWide(op: number, rest: number, address: Address, read: ReadHalfwo
     return rest & 0x8000 ? decodeBranch(op, rest, address) : does(decodeImmediate(op, rest));
   }
   if ((op & 0xfe00) === 0xf800) return decodeSingle(op, rest, address, read);
+  if ((op & 0xff80) === 0xfb80) return does(set(to), set(rest >> 12)); // long multiply
   return (op & 0xfe00) === 0xfa00 ? does(set(to)) : {};
 }
 
@@ -159,6 +161,7 @@ function decodeImmediate(op: number, rest: number): Effect {
   const kind = bitsOf(op, 9, 5);
   if (kind === 0x10 || kind === 0x15) return add(to, from, kind === 0x10 ? plain : -plain);
   if (kind === 0x12) return set(to, (from << 12) | plain);
+  if (kind === 0x16) return { op: 'set', to, value: undefined, upperHalf: (from << 12) | plain };
   const rotation = plain >> 7;
   const rotated = (0x80 | (plain & 0x7f)) * 2 ** (32 - rotation);
   const value = plain < 0x100 ? plain : rotation >= 8 ? rotated : undefined;
