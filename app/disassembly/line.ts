@@ -18,6 +18,40 @@ export interface Line {
   note: string | null;
 }
 
+/** What the marked instruction is to the crash. */
+export type Mark = 'fault' | 'call' | 'next' | 'here';
+
+export const MARK_TEXTS: Record<Mark, string> = {
+  fault: 'faulted here',
+  call: 'in this call',
+  next: 'runs next',
+  here: 'here',
+};
+
+export interface SourceLine {
+  /** The innermost function, which may be inlined. */
+  function: string | null;
+  file: string;
+  line: number;
+  /** Null unless the file is in a source folder. */
+  text: string | null;
+}
+
+export interface ListedLine extends Omit<Line, 'address' | 'target'> {
+  address: string;
+  target: string | null;
+  /** Set where another source line begins. */
+  source: SourceLine | null;
+  mark: Mark | null;
+}
+
+export interface Listing {
+  function: string | null;
+  lines: ListedLine[];
+  /** Why there are no lines, or what is uncertain about them. */
+  problem: string | null;
+}
+
 /** `0x000001a4  f000 f802  bl       0x1ac  ; queue_push` */
 export function formatLine({ address, encoding, mnemonic, operands, note }: Line): string {
   const text = `${mnemonic.padEnd(8)} ${operands}`;

@@ -1,5 +1,60 @@
+import type { CorePlace } from '../../app/contract/channel.ts';
 import type { Handlers } from '../../app/contract/index.ts';
+import { makeCoreFile } from '../../app/core-file/core-file.ts';
+import { chooseCore } from '../../app/crash/choose-core.ts';
+import type { Core } from '../../app/crash/core.ts';
+import { listAround, listFrame, type ListingTools } from '../../app/disassembly/listing.ts';
+import { findAddress } from '../../app/memory/find-address.ts';
+import { MemoryInspector } from '../../app/memory/inspector.ts';
+import { machineFrameAt } from '../../app/variables/frame-place.ts';
+import { loadDecoder } from '../firmware/capstone.ts';
+import { offerDownload } from '../sharing/downloads.ts';
+import { sourceFolders } from '../triage/source-files.ts';
+import { sourceLineReader } from '../triage/source-lines.ts';
+import type { ServiceContext } from './context.ts';
 
-export default function memoryService(): Handlers<'memory'> {
-  return { ready: () => false };
+export default function memoryService({
+  triage,
+  uploadFolder,
+}: ServiceContext): Handlers<'memory'> {
+  const { crashes, store } = triage();
+  const inspectors = new WeakMap<Core, MemoryInspector>();
+  const inspect = (place: CorePlace): MemoryInspector => {
+    const core = crashes.coreAt(place);
+    const inspector = inspectors.get(core) ?? new MemoryInspector(core);
+    inspectors.set(core, inspector);
+    return inspector;
+  };
+  const listingTools = async (): Promise<ListingTools> => ({
+    decode: await loadDecoder(),
+    sourceText: sourceLineReader(sourceFolders(store)),
+  });
+  return {
+    areas: (place) => inspect(place).areas(),
+    window: ({ address, length, ...place }) => inspect(place).window(address, length),
+    describe: ({ address, ...place }) => inspect(place).describe(address),
+    find: ({ text, ...place }) => findAddress(crashes.coreAt(place), text).address,
+    stacks: (place) => inspect(place).stacks(),
+    stack: ({ thread, ...place }) => inspect(place).stack(thread),
+    words: ({ thread, first, count, ...place }) => ({
+      first,
+      words: inspect(place).words(thread, first, count),
+    }),
+    frameCode: async (place) => {
+      const core = crashes.coreAt(place);
+      const { frames, index } = machineFrameAt(core, place);
+      return listFrame(core, frames[index]!, await listingTools());
+    },
+    codeAt: async ({ address, ...place }) =>
+      listAround(crashes.coreAt(place), address, 'here', await listingTools()),
+    coreFile: ({ crashId, core: asked }) => {
+      const core = chooseCore(crashes.open(crashId).report, asked);
+      const { bytes } = makeCoreFile(crashes.coreAt({ crashId, core }));
+      return offerDownload(
+        uploadFolder,
+        `crash-${crashId}${core > 0 ? `-${core}` : ''}.core`,
+        bytes,
+      );
+    },
+  };
 }

@@ -1,5 +1,38 @@
+import { naming } from '../../../app/base/error.ts';
+import { makeCoreFile } from '../../../app/core-file/core-file.ts';
+import { allCores, openSnapshot } from '../../../app/crash/analyse.ts';
+import { chooseCore } from '../../../app/crash/choose-core.ts';
+import type { Core } from '../../../app/crash/core.ts';
+import { withRelated } from '../../../app/crash/related.ts';
+import type { CrashReport } from '../../../app/crash/report.ts';
+import { replaceFileSync } from '../../files/write.ts';
+import { tell } from '../output.ts';
 import type { AnalysedCrash } from './crash-run.ts';
 import type { CrashOptions } from './crash.ts';
 
-export const writeCore: (crash: AnalysedCrash, options: CrashOptions) => Promise<void> = () =>
-  Promise.resolve();
+/** The core that `--core-index` names, with its part of the report. */
+export function openChosenCore(
+  { name, bytes, knowledge, report }: AnalysedCrash,
+  { coreIndex }: CrashOptions,
+): { core: Core; report: CrashReport } {
+  const index = naming(name, () => chooseCore(report, coreIndex));
+  const opened = openSnapshot(bytes, knowledge);
+  return {
+    core: opened.coreOf(allCores(opened.snapshot)[index]!),
+    report: withRelated(report)[index]!,
+  };
+}
+
+export function writeCore(crash: AnalysedCrash, options: CrashOptions, path: string): void {
+  const { core } = openChosenCore(crash, options);
+  const { bytes, threads, caveats } = naming(crash.name, () => makeCoreFile(core));
+  replaceFileSync(path, bytes);
+  const others = crash.report.related.length > 0 ? '; --core-index chooses another core' : '';
+  const lines = [
+    `Wrote ${path}${core.device === null ? '' : ` for ${core.device}`}${others}.`,
+    `Open it with: gdb-multiarch ${core.firmware?.name ?? 'FIRMWARE.elf'} ${path}`,
+    `GDB's threads: ${threads.map((name, index) => `${index + 1} ${name}`).join(', ')}.`,
+    ...caveats,
+  ];
+  for (const line of lines) tell(line.replaceAll('\n', '\\n'));
+}

@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { LooseFiles } from '../../triage/loose-files.ts';
 import { collect, examples } from '../options.ts';
 
@@ -13,9 +13,24 @@ export type CrashOptions = ReportOptions &
     variables?: boolean;
     core?: string;
     coreIndex?: number;
+    stack?: boolean;
+    disassemble?: boolean;
+    memory?: string | true;
+    thread?: string;
+    frame?: number;
+    sourceDir?: string[];
     proto?: string[];
+    protoPath?: string[];
+    protoMessage?: string[];
+    ticksPerSecond?: string;
+    traceJson?: string;
     html?: string;
   };
+
+function parseIndex(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 0.');
+  return Number(text);
+}
 
 export function withReportOptions(command: Command): Command {
   return command
@@ -46,16 +61,44 @@ export function declareCrash(program: Command): void {
       "how the kernel saves a thread's registers (default: recognise it)",
     )
     .option('--variables', "add each frame's arguments and locals, and the captured globals")
+    .option('--stack', "add each frame's share of its stack, and every word with its meaning")
+    .option('--disassemble', 'add the instructions of the frame to blame')
+    .option(
+      '--memory [where]',
+      'add all captured bytes, or those at an address, register, symbol or region: WHERE[,LENGTH]',
+    )
+    .option('--thread <name>', 'with --stack or --disassemble: this thread, by name or index')
+    .addOption(
+      new Option('--frame <n>', 'disassemble this frame of the backtrace')
+        .argParser(parseIndex)
+        .implies({ disassemble: true }),
+    )
+    .option(
+      '--source-dir <folder>',
+      'with --disassemble: take source lines from here (repeatable)',
+      collect,
+    )
     .option(
       '--proto <file>',
       "a .proto that declares the project's own fields (repeatable)",
       collect,
     )
+    .option('--proto-path <folder>', 'look here for what a .proto imports (repeatable)', collect)
+    .option(
+      '--proto-message <name>',
+      "the message that declares the project's fields, if several could (repeatable)",
+      collect,
+    )
+    .option(
+      '--ticks-per-second <n>',
+      "the rate of the trace's clock, which a snapshot does not record",
+    )
+    .option('--trace-json <file>', 'also write the trace as Chrome trace JSON, for Perfetto')
     .option('--core <file>', 'also write an ELF core file for GDB')
     .option(
       '--core-index <n>',
-      'with --core: which of several cores, from 0 (default: the one that failed)',
-      Number,
+      'with --core, --stack, --disassemble or --memory: which of several cores, from 0 (default: the one that failed)',
+      parseIndex,
     )
     .option('--html <file>', 'also write the report as one HTML file')
     .addHelpText(
@@ -63,6 +106,7 @@ export function declareCrash(program: Command): void {
       examples(
         'snout crash snapshot.bin --elf firmware.elf',
         'snout crash snapshot.bin --artifacts-dir out --json',
+        'snout crash snapshot.bin --elf firmware.elf --stack --disassemble --core crash.core',
       ),
     )
     .action(async (file: string, options: CrashOptions) => {

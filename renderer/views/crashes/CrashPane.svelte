@@ -1,4 +1,5 @@
 <script lang="ts">
+  import ArrowLeft from '@lucide/svelte/icons/arrow-left';
   import Copy from '@lucide/svelte/icons/copy';
   import ScrollText from '@lucide/svelte/icons/scroll-text';
   import { hasFailed, withRelated } from '../../../app/crash/related.ts';
@@ -7,6 +8,7 @@
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { provideAddressLinks } from '../../widgets/address-links.ts';
   import Failure from '../../widgets/Failure.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import Backtrace from './Backtrace.svelte';
@@ -14,6 +16,9 @@
   import Details from './Details.svelte';
   import Diagnosis from './Diagnosis.svelte';
   import Logs from './Logs.svelte';
+  import MemoryTab from './memory/MemoryTab.svelte';
+  import StackTab from './memory/StackTab.svelte';
+  import { Trail } from './memory/trail.svelte.ts';
   import Registers from './Registers.svelte';
   import Threads from './Threads.svelte';
   import Globals from './variables/Globals.svelte';
@@ -31,16 +36,31 @@
   const report = $derived(cores[coreIndex]);
   const place = $derived({ crashId: crash.value?.id ?? id, core: coreIndex });
 
-  let tab = $state('backtrace');
+  const placeKey = $derived(`${place.crashId}/${place.core}`);
+  const trail = new Trail('backtrace', () => placeKey);
+  const showStack = (thread: number | null, address?: number): void =>
+    trail.follow({ tab: 'stack', focus: { thread, address } });
+  provideAddressLinks({
+    open: (address) => trail.follow({ tab: 'memory', address }),
+    excludes: (value) => value === report?.reasonToken,
+  });
+
   const tabs = $derived([
     { id: 'backtrace', title: 'Backtrace' },
     { id: 'threads', title: 'Threads', count: report?.threads.length },
     { id: 'registers', title: 'Registers' },
+    { id: 'stack', title: 'Stack' },
+    { id: 'memory', title: 'Memory' },
     { id: 'globals', title: 'Globals' },
     { id: 'logs', title: 'Logs', count: report?.logs.length },
     ...(report?.traceData ? [{ id: 'trace', title: 'Trace' }] : []),
     { id: 'details', title: 'Tags and details' },
   ]);
+
+  // A crash that lacks the chosen tab shows its backtrace.
+  const tab = $derived(
+    tabs.some((one) => one.id === trail.here.tab) ? trail.here.tab : 'backtrace',
+  );
 
   const copyText = (): unknown =>
     cores[0] && copy(renderReport(cores[0], 'text'), 'the report as text');
@@ -51,8 +71,11 @@
     ...tabs.map(({ id, title }, index) => ({
       title: `Show ${title.toLowerCase()}`,
       keys: String(index + 1),
-      run: () => (tab = id),
+      run: () => trail.choose(id),
     })),
+    ...(trail.canGoBack
+      ? [{ title: 'Go back from the link', keys: 'Backspace', run: () => trail.back() }]
+      : []),
     { title: 'Copy the report as text', run: copyText },
     { title: 'Copy the report as Markdown', run: copyMarkdown },
   ]);
@@ -79,43 +102,81 @@
     <Diagnosis {report} />
   </div>
   <div class="tabs row">
-    <Tabs label="Parts of the crash" {tabs} bind:selected={tab} />
+    <Tabs
+      label="Parts of the crash"
+      {tabs}
+      bind:selected={() => tab, (chosen) => trail.choose(chosen)}
+    />
     <span class="grow"></span>
-    {#if crash.value.log}
-      {@const { captureId, row } = crash.value.log}
-      <button class="button quiet link" onclick={() => showCapture(captureId, row)}>
-        <ScrollText />Log before the crash
+    {#if trail.canGoBack}
+      <button
+        class="button quiet link"
+        title="Back (Backspace)"
+        aria-label="Back"
+        onclick={() => trail.back()}
+      >
+        <ArrowLeft />
       </button>
     {/if}
-    <button class="button quiet muted" aria-label="Copy as text" onclick={copyText}>
+    {#if crash.value.log}
+      {@const { captureId, row } = crash.value.log}
+      <button
+        class="button quiet link"
+        aria-label="Log before the crash"
+        title="Log before the crash"
+        onclick={() => showCapture(captureId, row)}
+      >
+        <ScrollText /><span class="wordy">Log before the crash</span>
+      </button>
+    {/if}
+    <button
+      class="button quiet muted"
+      aria-label="Copy as text"
+      title="Copy as text"
+      onclick={copyText}
+    >
       <Copy />Text
     </button>
-    <button class="button quiet muted" aria-label="Copy as Markdown" onclick={copyMarkdown}>
-      <Copy />Markdown
+    <button
+      class="button quiet muted"
+      aria-label="Copy as Markdown"
+      title="Copy as Markdown"
+      onclick={copyMarkdown}
+    >
+      <Copy class="wordy" />Markdown
     </button>
   </div>
-  {#key `${crash.value.id}/${coreIndex}`}
-    {#if tab === 'backtrace'}
-      <Backtrace
-        place={{ ...place, thread: null }}
-        frames={report.crashFrames}
-        end={report.crashEnd}
-        guesses={report.crashStackScan}
-        culprit={report.diagnosis.frame}
-      />
-    {:else if tab === 'threads'}
-      <Threads {report} {place} />
-    {:else if tab === 'globals'}
-      <Globals {place} />
-    {:else if tab === 'trace'}
-      <Trace {place} />
-    {:else if tab === 'registers'}
-      <Registers {report} />
-    {:else if tab === 'logs'}
-      <Logs logs={report.logs} />
-    {:else}
-      <Details {report} {place} source={crash.value.source} />
-    {/if}
+  {#key placeKey}
+    <!-- The tab that a link was followed from is kept, so that going back finds it as it was. -->
+    {#each new Set([trail.origin ?? tab, tab]) as part (part)}
+      <div class="column grow" hidden={part !== tab}>
+        {#if part === 'backtrace'}
+          <Backtrace
+            place={{ ...place, thread: null }}
+            frames={report.crashFrames}
+            end={report.crashEnd}
+            guesses={report.crashStackScan}
+            culprit={report.diagnosis.frame}
+          />
+        {:else if part === 'threads'}
+          <Threads {report} {place} onShowStack={showStack} />
+        {:else if part === 'stack'}
+          <StackTab {place} bind:focus={trail.here.focus} />
+        {:else if part === 'memory'}
+          <MemoryTab {place} bind:address={trail.here.address} onShowStack={showStack} />
+        {:else if part === 'globals'}
+          <Globals {place} />
+        {:else if part === 'trace'}
+          <Trace {place} />
+        {:else if part === 'registers'}
+          <Registers {report} />
+        {:else if part === 'logs'}
+          <Logs logs={report.logs} />
+        {:else}
+          <Details {report} {place} source={crash.value.source} />
+        {/if}
+      </div>
+    {/each}
   {/key}
 {/if}
 
@@ -137,5 +198,16 @@
     flex: none;
     padding: 0 12px 0 16px;
     border-bottom: 1px solid var(--border);
+    container-type: inline-size;
+    gap: 2px;
+    overflow: auto hidden;
+  }
+  @container (width < 1000px) {
+    .tabs :global([role='tablist']) {
+      gap: 12px;
+    }
+    .tabs :global(.wordy) {
+      display: none;
+    }
   }
 </style>

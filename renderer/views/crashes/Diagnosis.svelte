@@ -4,6 +4,7 @@
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import FirmwareBadge from './FirmwareBadge.svelte';
+  import LinkedText from './memory/LinkedText.svelte';
 
   const { report }: { report: CrashReport } = $props();
   const { diagnosis, firmware } = $derived(report);
@@ -16,9 +17,11 @@
 </script>
 
 <section aria-label="Diagnosis" class:calm={diagnosis.kind === 'no-fault'}>
-  <p class="summary wrap">{diagnosis.summary}</p>
+  <p class="summary wrap"><LinkedText text={diagnosis.summary} /></p>
   <ul class="muted small" class:long={diagnosis.evidence.length > 3}>
-    {#each diagnosis.evidence as line, index (index)}<li class="wrap">{line}</li>{/each}
+    {#each diagnosis.evidence as line, index (index)}<li class="wrap">
+        <LinkedText text={line} />
+      </li>{/each}
   </ul>
   <p class="row small">
     <FirmwareBadge status={firmware.status} title={firmware.text} />

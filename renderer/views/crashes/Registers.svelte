@@ -5,6 +5,8 @@
 
   const { report }: { report: CrashReport } = $props();
   const isGeneral = ({ name }: RegisterReport): boolean => /^([rast]\d+|fp)$/.test(name);
+  const isStatus = (name: string): boolean =>
+    /sr$|^(exc_return|shcsr|control|mcause|mstatus)$/.test(name);
 </script>
 
 {#snippet list(title: string, registers: RegisterReport[])}
@@ -15,7 +17,9 @@
         {#each registers as { name, value, meaning } (name)}
           <tr class:fault={value === report.faultAddress && meaning !== 'not valid'}>
             <th class="mono" scope="row">{name}</th>
-            <td class="value nowrap"><Copyable {value} /></td>
+            <td class="value nowrap">
+              <Copyable {value} linked={!isStatus(name) && meaning !== 'not valid'} />
+            </td>
             <td class="muted wrap">{meaning ?? ''}</td>
           </tr>
         {/each}
@@ -52,7 +56,7 @@
   td {
     padding-block: 2px;
   }
-  .fault .value {
+  .fault .value :global(.mono) {
     color: var(--danger);
     font-weight: 700;
   }

@@ -4,6 +4,7 @@
   import type { CrashReport } from '../../../app/crash/report.ts';
   import { CONTEXT_LAYOUTS } from '../../../app/unwind/context-layouts.ts';
   import Badge from '../../widgets/Badge.svelte';
+  import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
@@ -11,7 +12,13 @@
   import StackBar from '../../widgets/StackBar.svelte';
   import Backtrace from './Backtrace.svelte';
 
-  const { report, place }: { report: CrashReport; place: CorePlace } = $props();
+  interface Props {
+    report: CrashReport;
+    place: CorePlace;
+    onShowStack: (thread: number) => void;
+  }
+
+  const { report, place, onShowStack }: Props = $props();
   const { threads, firmware } = $derived(report);
   let picked = $state<number>();
   const selected = $derived(
@@ -75,10 +82,11 @@
       <div class="about row muted small">
         <span class="grow clip">
           <strong>{thread.name ?? '(unnamed)'}</strong>
-          {#if thread.stackEnd && thread.stackStart}· stack <code>{thread.stackEnd}</code> to
-            <code>{thread.stackStart}</code>{/if}
+          {#if thread.stackEnd && thread.stackStart}· stack <Copyable value={thread.stackEnd} /> to
+            <Copyable value={thread.stackStart} />{/if}
           · {thread.stackCaptured} bytes captured
         </span>
+        <button class="link nowrap" onclick={() => onShowStack(selected)}>Show its stack</button>
         {#if firmware.libraryId !== null && firmware.used}
           <span class="nowrap">Saved registers</span>
           <LayoutSelect

@@ -1,7 +1,10 @@
 <script lang="ts">
   import type { FramePlace } from '../../../../app/contract/channel.ts';
+  import { Query } from '../../../shell/query.svelte.ts';
+  import Listing from './Listing.svelte';
 
   const { place }: { place: FramePlace } = $props();
+  const code = new Query('memory.frameCode', () => place);
 </script>
 
-<span hidden>{JSON.stringify([place])}</span>
+<Listing listing={code.value} error={code.error} />
