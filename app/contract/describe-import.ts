@@ -11,9 +11,12 @@ export function describeImport(result: ImportResult): string {
     ...counted(result.tokenDatabases, 'token database'),
     ...counted(result.captures, 'capture'),
     ...counted(result.registerMaps, 'register map'),
+    ...counted(result.protos, '.proto file'),
+    ...counted(result.notes, 'note'),
   ];
   const parts = [
     `${result.cancelled ? 'Cancelled; stored' : 'Stored'} ${stored.join(', ') || 'nothing new'}`,
+    result.flashImages.length > 0 && `${plural(result.flashImages.length, 'flash image')} read`,
     result.duplicates > 0 && `${plural(result.duplicates, 'file was', 'files were')} there already`,
     result.reanalysed > 0 &&
       `${plural(result.reanalysed, 'earlier crash', 'earlier crashes')} analysed again`,

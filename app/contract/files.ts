@@ -18,6 +18,11 @@ export interface ImportResult {
   tokenDatabases: number;
   captures: number;
   registerMaps: number;
+  protos: number;
+  /** New notes, from bundles. */
+  notes: number;
+  /** They are not stored, but the snapshots in them are. */
+  flashImages: string[];
   /** Files that the store had already. */
   duplicates: number;
   /** Earlier crashes that were analysed again. */

@@ -1,23 +1,24 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { naming, SnoutError, toFailure } from '../../app/base/error.ts';
-import { baseName } from '../../app/base/text.ts';
+import { SnoutError, toFailure } from '../../app/base/error.ts';
 import { looksLikeText } from '../../app/base/text-encoding.ts';
 import type { ImportResult } from '../../app/contract/files.ts';
-import { summariseSnapshot } from '../../app/crash/summary.ts';
-import { Firmware } from '../../app/firmware/firmware.ts';
+import { looksLikeProto } from '../../app/project-data/recognise.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
+import { beginsAsBundle, isZip } from '../../app/sharing/recognise.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
-import { databaseKind, isCsvName, readDatabase } from '../../app/tokens/read-database.ts';
-import { familyOf } from '../../app/unwind/architecture.ts';
+import { databaseKind, isCsvName } from '../../app/tokens/read-database.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
 import { walkSync } from '../files/walk.ts';
-import * as tools from '../firmware/tools.ts';
+import { crashesInFile } from '../flash/found-crashes.ts';
+import { mayBeImage } from '../flash/recognise.ts';
+import type { BundleHost } from '../sharing/import-bundle.ts';
 import { StoreError, type Store } from '../store/store.ts';
-import type { Crashes, NewCrash } from './crashes.ts';
+import { addToLibrary } from './add-to-library.ts';
+import type { AddedCrash, Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
 
 /** Enough of a file to tell its kind. */
@@ -25,7 +26,6 @@ const HEAD_BYTES = 4096;
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
 const MAX_TEXT_LIKE_BYTES = 16 << 20;
-const ET_REL = 1;
 
 export interface Progress {
   signal?: AbortSignal;
@@ -44,6 +44,7 @@ interface Input {
   isNamed: boolean;
   isText?: boolean;
   mapFormat?: ReturnType<typeof guessMapFormat>;
+  mayBeBundle?: boolean;
 }
 
 /** Brings every stale crash up to date, and gives how many there were. */
@@ -69,6 +70,9 @@ export class Importer {
     tokenDatabases: 0,
     captures: 0,
     registerMaps: 0,
+    protos: 0,
+    notes: 0,
+    flashImages: [],
     duplicates: 0,
     reanalysed: 0,
     skipped: [],
@@ -78,6 +82,8 @@ export class Importer {
     lastMapId: null,
     cancelled: false,
   };
+  /** They are read together, since one may import another. */
+  private readonly protos: Input[] = [];
 
   constructor(
     private readonly into: { library: Library; crashes: Crashes; captures: Captures; store: Store },
@@ -92,11 +98,12 @@ export class Importer {
     for (const [index, input] of inputs.entries()) {
       if (options.signal?.aborted) break;
       const wasStored = this.attempt(input, () => this.addUnlessSnapshot(input, snapshots));
-      if (await this.addIfMap(input)) snapshots.pop();
+      if ((await this.addIfMap(input)) || (await this.addIfBundle(input))) snapshots.pop();
       if (wasStored || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
     }
-    result.reanalysed = await reanalyseAll(this.into.crashes, options);
+    if (this.protos.length > 0 && !options.signal?.aborted) await this.addProtos();
+    result.reanalysed += await reanalyseAll(this.into.crashes, options);
     for (let next = 0; next < snapshots.length && !options.signal?.aborted;) {
       next = this.addBatch(snapshots, next);
       await this.pause('Importing crashes', next, snapshots.length);
@@ -148,73 +155,83 @@ export class Importer {
     return true;
   }
 
+  private async addProtos(): Promise<void> {
+    const { result } = this;
+    const { StoredProtos } = await import('../protos/stored-protos.ts');
+    const sourceOf = (path: string): string => this.input(path, false).source;
+    for (const isNamed of [true, false]) {
+      const paths = this.protos.flatMap((input) => (input.isNamed === isNamed ? input.path : []));
+      // A source tree has many that say nothing of snapshots.
+      const added = new StoredProtos(this.into.store).add(paths, {
+        sourceOf,
+        onlyUseful: !isNamed,
+      });
+      result.protos += added.added;
+      result.duplicates += added.duplicates;
+      result.warnings.push(...added.warnings);
+      for (const { path, message } of added.failed)
+        this.skip(this.input(path, isNamed), new SnoutError('INVALID_ARGUMENT', message));
+    }
+  }
+
+  /** Gives whether the file has been dealt with, as a bundle or as a faulty one. */
+  private async addIfBundle(input: Input): Promise<boolean> {
+    if (!input.mayBeBundle) return false;
+    const { result, options } = this;
+    const { library, crashes, store } = this.into;
+    const host: BundleHost = {
+      library,
+      crashes,
+      store,
+      result,
+      addCrashes: (batch, revision) => this.addCrashes(batch, revision),
+      reanalyse: async () => void (result.reanalysed += await reanalyseAll(crashes, options)),
+      warn: (message) => result.warnings.push(`${input.source}: ${message}`),
+      fail: (error) => this.skip({ ...input, isNamed: true }, error),
+      pause: (...progress) => this.pause(...progress).then(() => !options.signal?.aborted),
+    };
+    const { importBundle, openBundle } = await import('../sharing/import-bundle.ts');
+    try {
+      const bundle = openBundle(input.path, input.source);
+      if (bundle === null) return false;
+      await importBundle(host, bundle, input.source);
+    } catch (error) {
+      this.noteFailure(input, error);
+    }
+    return true;
+  }
+
   /** Gives whether it was stored. */
   private addUnlessSnapshot(input: Input, snapshots: Input[]): boolean {
     const { path, source } = input;
     const head = readHeadSync(path, HEAD_BYTES);
     if (head.length === 0)
       throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
+    if (looksLikeProto(head, source)) {
+      this.protos.push(input);
+      return false;
+    }
     const kind = databaseKind(head, source);
     if (kind === null) {
+      // A folder may hold large archives of any kind.
+      input.mayBeBundle = input.isNamed ? isZip(head) : beginsAsBundle(head);
       input.isText = looksLikeText(head);
-      if (input.isText) input.mapFormat = guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES));
+      if (input.isText && !input.mayBeBundle)
+        input.mapFormat = guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES));
       // A snapshot that begins with long plain logs looks like text, so small files get a reading.
       const limit = input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES;
       const isTooLarge =
         input.mapFormat !== 'svd' &&
+        !input.mayBeBundle &&
         head.length === HEAD_BYTES &&
-        onFile(path, () => statSync(path)).size > limit;
+        onFile(path, () => statSync(path)).size > limit &&
+        !mayBeImage(path, head);
       if (isTooLarge) this.addCapture(Object.assign(input, { mapFormat: null }));
       else snapshots.push(input);
       return isTooLarge;
     }
-    const bytes = readBytesSync(path);
-    const firmware =
-      kind === 'elf'
-        ? naming(source, () => new Firmware(baseName(source), bytes, tools))
-        : undefined;
-    if (firmware && firmware.elf.type !== ET_REL) this.addFirmware(input, firmware);
-    else this.addTokens(input, bytes, kind === 'elf' || kind === 'archive');
+    addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
     return true;
-  }
-
-  private addFirmware({ source, isNamed }: Input, firmware: Firmware): void {
-    const { result } = this;
-    // A build folder also holds the host's tools and tests.
-    if (!isNamed && familyOf(firmware.elf) === null && firmware.tokens().size === 0) {
-      throw new SnoutError(
-        'INVALID_ARGUMENT',
-        `${source}: It is for neither Cortex-M nor RISC-V and has no tokens, so it is read only when named.`,
-      );
-    }
-    const isNew = this.into.library.addFirmware(firmware, source);
-    result[isNew ? 'firmware' : 'duplicates']++;
-    result.warnings.push(...firmware.problems);
-    if (isNew && firmware.elf.buildId() === null) {
-      result.warnings.push(
-        `${firmware.name} has no GNU build id, so it serves only devices that a rule names. Link with -Wl,--build-id.`,
-      );
-    }
-  }
-
-  private addTokens(
-    { source, isNamed }: Input,
-    bytes: Uint8Array,
-    isCompilerOutput: boolean,
-  ): void {
-    // A build folder is full of these, and its linked ELF has the same tokens.
-    if (isCompilerOutput && !isNamed)
-      throw new SnoutError(
-        'INVALID_ARGUMENT',
-        `${source}: Objects and archives are read only when named.`,
-      );
-    const { entries, problems } = readDatabase(bytes, source);
-    if (entries.length === 0)
-      throw new SnoutError('INVALID_ARGUMENT', problems[0] ?? `${source}: It holds no tokens.`);
-    this.result[
-      this.into.library.addTokens(bytes, source, entries) ? 'tokenDatabases' : 'duplicates'
-    ]++;
-    for (const problem of problems) this.result.warnings.push(problem);
   }
 
   /** The last thing that a file can be. */
@@ -227,7 +244,7 @@ export class Importer {
         );
       throw new SnoutError(
         'INVALID_ARGUMENT',
-        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database, a capture or a register map.`,
+        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database, a capture, a register map, a bundle or a flash image.`,
       );
     }
     const { id, isNew, problem } = importCapture(this.into.captures, path, source);
@@ -238,7 +255,6 @@ export class Importer {
 
   /** Stores snapshots from index `first` on in one transaction, and gives the index after them. */
   private addBatch(inputs: Input[], first: number): number {
-    const { result } = this;
     const { revision, knowledge } = this.into.library.knowledge();
     const batch: NewCrash[] = [];
     let next = first;
@@ -251,21 +267,26 @@ export class Importer {
       this.attempt(input, () => {
         const bytes = readBytesSync(input.path);
         size += bytes.length;
-        try {
-          batch.push({ bytes, source: input.source, summary: summariseSnapshot(bytes, knowledge) });
-        } catch (error) {
-          if (!(error instanceof SnoutError) || error.status !== 'INVALID_ARGUMENT') throw error;
-          this.addCapture(input, error.message);
-        }
+        const found = crashesInFile(bytes, input.source, knowledge);
+        if (typeof found === 'string') return this.addCapture(input, found);
+        if (found.isFlashImage) this.result.flashImages.push(input.path);
+        for (const crash of found.crashes) batch.push(crash);
       });
     }
-    this.into.crashes.add(batch, revision).forEach(({ id, groupId, isNew }, index) => {
+    this.addCrashes(batch, revision);
+    return next;
+  }
+
+  private addCrashes(batch: NewCrash[], libraryRevision: number): AddedCrash[] {
+    const { result } = this;
+    const added = this.into.crashes.add(batch, libraryRevision);
+    added.forEach(({ id, groupId, isNew }, index) => {
       const { source, summary } = batch[index]!;
       result[isNew ? 'snapshots' : 'duplicates']++;
       result.lastCrash = { id, groupId };
       for (const problem of summary.problems) result.warnings.push(`${source}: ${problem}`);
     });
-    return next;
+    return added;
   }
 
   /** A fault of the file is noted; one of the store ends the import. */

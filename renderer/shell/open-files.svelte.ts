@@ -1,7 +1,7 @@
 // Every way that files come into the window ends here.
 import { toFailure } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
-import { plural } from '../../app/base/text.ts';
+import { baseName, plural } from '../../app/base/text.ts';
 import { describeImport } from '../../app/contract/describe-import.ts';
 import type { ImportResult, SkippedFile } from '../../app/contract/files.ts';
 import { showCapture } from './bench.svelte.ts';
@@ -16,11 +16,23 @@ export const uploading = $state({ done: 0, total: 0, isCancelled: false });
 export function openPaths(paths: string[]): Promise<boolean> {
   return attempt(async () => {
     if (paths.length === 0) return;
+    // A project is opened, rather than searched for crashes.
+    if (paths.length === 1 && (await call('project.recognise', { path: paths[0]! })))
+      return navigation.go('project', { folder: paths[0] });
     const result = await call('jobs.import', { paths });
     // A text file that only lay in a folder is more likely source code than a log.
     const logs = result.skipped.filter(({ isText, outcome }) => isText && outcome === 'failed');
     const skipped = result.skipped.filter((file) => !logs.includes(file));
-    if (logs.length < paths.length) showImport({ ...result, skipped });
+    const image = result.flashImages.at(-1);
+    const isOnlyImage =
+      paths.length === 1 && image !== undefined && result.snapshots + skipped.length === 0;
+    if (logs.length < paths.length && !isOnlyImage) showImport({ ...result, skipped });
+    // Among a folder of crashes, an image is not what the user came for.
+    if (
+      image !== undefined &&
+      (paths.some((path) => baseName(path) === baseName(image)) || !result.lastCrash)
+    )
+      navigation.go('flash', { path: image });
     if (result.lastCaptureId !== null && !result.lastCrash) await showCapture(result.lastCaptureId);
     await openLogs(logs, result.lastCrash === null);
   });
@@ -46,10 +58,20 @@ export function openSamples(): Promise<boolean> {
   return attempt(async () => showImport(await call('jobs.importSamples', {})));
 }
 
-export function chooseFiles(): void {
-  const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
-  input.addEventListener('change', () => void attempt(() => openFiles([...(input.files ?? [])])));
+function choose(multiple: boolean, open: (files: File[]) => Promise<void>): void {
+  const input = Object.assign(document.createElement('input'), { type: 'file', multiple });
+  input.addEventListener('change', () => void attempt(() => open([...(input.files ?? [])])));
   input.click();
+}
+
+export const chooseFiles = (): void => choose(true, openFiles);
+
+/** For a view that reads a file itself, whatever it looks like. */
+export function chooseFile(open: (path: string) => unknown): void {
+  choose(false, async (files) => {
+    const [path] = await pathsOf(files);
+    if (path !== undefined) await open(path);
+  });
 }
 
 export function openDropped({ items, files }: DataTransfer): Promise<boolean> {
@@ -90,6 +112,11 @@ const sizeOf = (item: File | DroppedFolder): number =>
   item instanceof File ? item.size : item.files.reduce((sum, [, file]) => sum + file.size, 0);
 
 async function openFiles(items: (File | DroppedFolder)[]): Promise<void> {
+  await openPaths(await pathsOf(items));
+}
+
+/** Uploads what has no path. Gives none if that is cancelled. */
+async function pathsOf(items: (File | DroppedFolder)[]): Promise<string[]> {
   const paths: string[] = [];
   Object.assign(uploading, {
     done: 0,
@@ -101,12 +128,12 @@ async function openFiles(items: (File | DroppedFolder)[]): Promise<void> {
       paths.push(
         item instanceof File ? pathOf(item) || (await upload(item)) : await uploadFolder(item),
       );
-      if (uploading.isCancelled) return;
+      if (uploading.isCancelled) return [];
     }
   } finally {
     uploading.total = 0;
   }
-  await openPaths(paths);
+  return paths;
 }
 
 async function uploadFolder({ name, files }: DroppedFolder): Promise<string> {

@@ -1,5 +1,14 @@
+import { looseCrashBody, titleOf } from '../../../app/sharing/crash-html.ts';
+import { page } from '../../../app/sharing/page.ts';
+import { version } from '../../../package.json';
+import { replaceFileSync } from '../../files/write.ts';
+import { print } from '../output.ts';
 import type { AnalysedCrash } from './crash-run.ts';
 import type { CrashOptions } from './crash.ts';
 
-export const writeHtml: (crash: AnalysedCrash, options: CrashOptions) => Promise<void> = () =>
-  Promise.resolve();
+export function writeHtml(crash: AnalysedCrash, { html = '-' }: CrashOptions): Promise<void> {
+  const text = page(titleOf(crash.report), looseCrashBody(crash.name, crash), version);
+  if (html === '-') print(text);
+  else replaceFileSync(html, text);
+  return Promise.resolve();
+}

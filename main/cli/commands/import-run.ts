@@ -16,6 +16,8 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
   if (ignored.length > MAX_IGNORED_SHOWN)
     tell(`snout: skipped ${ignored.length - MAX_IGNORED_SHOWN} more; --json lists them all.`);
   for (const { message } of failed) tell(`snout: ${message}`);
+  for (const path of result.flashImages)
+    tell(`snout: ${path} is a flash image. \`snout flash\` lists its keys and blobs.`);
   if (options.json) printJson(result);
   else print(`${describeImport(result)}\n`);
   if (failed.length > 0) process.exitCode = 2;

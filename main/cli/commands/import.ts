@@ -11,7 +11,7 @@ export function declareImport(program: Command): void {
   program
     .command('import')
     .description(
-      'store snapshots, ELFs, token databases, captures and register maps, each recognised by its content',
+      'store snapshots, ELFs, token databases, captures, register maps, .proto files, bundles and the snapshots in flash images, each recognised by its content',
     )
     .argument('[path...]', 'files, or folders to search')
     .option('--samples', 'store the sample crashes')

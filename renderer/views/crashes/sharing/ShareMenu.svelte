@@ -1,5 +1,21 @@
 <script lang="ts">
+  import Share2 from '@lucide/svelte/icons/share-2';
+  import { offerCommands } from '../../../shell/commands.svelte.ts';
+  import ShareDialog from './ShareDialog.svelte';
+
   const { groupId, crashId }: { groupId: number; crashId: number | undefined } = $props();
+  let isOpen = $state(false);
+
+  offerCommands('crashes', () => [
+    {
+      title: 'Share as a web page, a bundle or a core file…',
+      keys: 'S',
+      run: () => (isOpen = true),
+    },
+  ]);
 </script>
 
-<span hidden>{JSON.stringify([groupId, crashId])}</span>
+<button class="button" aria-haspopup="dialog" onclick={() => (isOpen = true)}>
+  <Share2 />Share…
+</button>
+{#if isOpen}<ShareDialog {groupId} {crashId} onClose={() => (isOpen = false)} />{/if}

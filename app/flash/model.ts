@@ -1,0 +1,127 @@
+// What a scan of a flash image finds. Offsets count bytes from the start of the image.
+
+/** `unknown` is an algorithm that Snout does not have: entries are then taken on their looks. */
+export const CHECKSUM_NAMES = ['crc16-ccitt', 'crc32', 'none', 'unknown'] as const;
+export type ChecksumName = (typeof CHECKSUM_NAMES)[number];
+
+export type Certainty = 'given' | 'sure' | 'likely' | 'guess';
+
+/** A fact that the image does not state, with how it was come by. */
+export interface Inferred<Value> {
+  value: Value;
+  certainty: Certainty;
+  why: string;
+}
+
+export const given = <Value>(value: Value): Inferred<Value> => ({
+  value,
+  certainty: 'given',
+  why: 'You set it.',
+});
+
+/** What the user knows. Whatever is left out is worked out from the image. */
+export interface FlashSettings {
+  magics?: { magic: number; checksum?: ChecksumName }[];
+  checksum?: ChecksumName;
+  sectorSize?: number;
+  /** With either of these, the range is read as one store. */
+  offset?: number;
+  size?: number;
+  erased?: number;
+  blobChecksum?: ChecksumName;
+  blobOffsets?: { name: string; offset: number }[];
+}
+
+export interface Span {
+  offset: number;
+  size: number;
+}
+
+export const endOf = ({ offset, size }: Span): number => offset + size;
+
+export interface EntryFormat {
+  magic: Inferred<number>;
+  checksum: Inferred<ChecksumName>;
+}
+
+export interface Entry extends Span {
+  magic: number;
+  key: string;
+  transactionId: number;
+  valueOffset: number;
+  /** Null for a tombstone. */
+  valueSize: number | null;
+  /** The algorithm that its checksum field agrees with. */
+  check: ChecksumName;
+  /** What is wrong with its shape, whatever the checksum. */
+  flaw: 'header' | 'torn' | 'padding' | null;
+  /** Why its store rejects it. */
+  damage: string | null;
+}
+
+/** One write of a key. */
+export interface Version {
+  transactionId: number;
+  /** Null for a deletion. */
+  value: Span | null;
+  copies: Span[];
+  /** Why it may not be what was written, although nothing rejects it. */
+  doubt: string | null;
+}
+
+export interface Key {
+  name: string;
+  /** Its value, or its deletion. */
+  current: Version;
+  versionCount: number;
+  /** Its intact entries, the newest first. */
+  entries: Entry[];
+  /** Rejected entries that carry this name. */
+  damaged: Entry[];
+}
+
+export interface KeyStore extends Span {
+  boundsGiven: boolean;
+  formats: EntryFormat[];
+  sectorSize: Inferred<number>;
+  alignment: number;
+  redundancy: number;
+  /** In the order of their offsets, the damaged ones too. */
+  entries: Entry[];
+  /** Bytes in its sectors that are neither entries nor erased. */
+  unreadable: Span[];
+  /** By name. */
+  keys: Key[];
+}
+
+/** `unverified`: found by its size, with a checksum of an unknown kind. `missing`: not in the image. */
+export type BlobState = 'ok' | 'checksum-mismatch' | 'deleted' | 'unverified' | 'missing';
+
+export interface FlashBlob {
+  name: string;
+  /** The index of the store that describes it. */
+  store: number;
+  state: BlobState;
+  fileName: string | null;
+  size: number;
+  metadataVersion: 1 | 2;
+  storedChecksum: number;
+  /** The algorithm that the data was verified with; `none` if the metadata has no checksum. */
+  checksum: ChecksumName | null;
+  offset: Inferred<number> | null;
+}
+
+export interface FoundSnapshot extends Span {
+  holder: 'blob' | 'key' | 'raw';
+  /** That of its blob or key, or its offset. */
+  name: string;
+}
+
+export interface FlashScan {
+  image: Uint8Array;
+  erased: Inferred<number>;
+  stores: KeyStore[];
+  blobs: FlashBlob[];
+  snapshots: FoundSnapshot[];
+  problems: string[];
+}

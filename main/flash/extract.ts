@@ -1,0 +1,30 @@
+import { lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { recoveredFiles } from '../../app/flash/files.ts';
+import { bytesOf } from '../../app/flash/keys.ts';
+import type { FlashScan } from '../../app/flash/model.ts';
+import { numbered } from '../../app/sharing/file-name.ts';
+import { onFile } from '../files/read.ts';
+
+/** Never replaces a file or follows a link: a name that is taken by other bytes gets a number. */
+function writeNew(folder: string, name: string, bytes: Uint8Array, written: Set<string>): string {
+  for (let attempt = 1; ; attempt++) {
+    const path = join(folder, numbered(name, attempt));
+    const isSettled = onFile(path, () => {
+      const old = lstatSync(path, { throwIfNoEntry: false });
+      if (old) return old.isFile() && old.size === bytes.length && readFileSync(path).equals(bytes);
+      writeFileSync(path, bytes, { flag: 'wx' });
+      return true;
+    });
+    if (isSettled && !written.has(path)) return path;
+  }
+}
+
+/** Writes every blob and snapshot into `folder`, and gives their paths. */
+export function extractFiles(scan: FlashScan, folder: string): string[] {
+  onFile(folder, () => mkdirSync(folder, { recursive: true }));
+  const written = new Set<string>();
+  for (const file of recoveredFiles(scan))
+    written.add(writeNew(folder, file.name, bytesOf(scan.image, file), written));
+  return [...written];
+}

@@ -1,0 +1,37 @@
+import { statSync } from 'node:fs';
+import { looksLikeText } from '../../app/base/text-encoding.ts';
+import { isCapture } from '../../app/captures/records.ts';
+import { isCrc } from '../../app/flash/checksums.ts';
+import { isFilled } from '../../app/flash/erased.ts';
+import type { FlashScan, KeyStore } from '../../app/flash/model.ts';
+import { MAX_IMAGE_BYTES, scanFlash } from '../../app/flash/scan.ts';
+import { onFile } from '../files/read.ts';
+
+const BLANK_BYTES = 16;
+/** Dumps come in whole sectors. */
+const SIZE_STEP = 256;
+
+/** Erased flash has no control characters, and so passes for text. */
+function isText(head: Uint8Array): boolean {
+  for (let at = 0; at + BLANK_BYTES <= Math.min(head.length, 4096); at += BLANK_BYTES)
+    if ([0xff, 0].some((erased) => isFilled(head, erased, at, at + BLANK_BYTES))) return false;
+  return looksLikeText(head);
+}
+
+/** Whether a large file is worth reading whole. */
+export const mayBeImage = (path: string, head: Uint8Array): boolean =>
+  !isText(head) && !isCapture(head) && onFile(path, () => statSync(path)).size <= MAX_IMAGE_BYTES;
+
+/** Nobody has said that this is an image, so it takes more than a faint resemblance. */
+export function scanIfImage(bytes: Uint8Array): FlashScan | undefined {
+  if (isCapture(bytes)) return undefined;
+  const scan = scanFlash(bytes);
+  const isWholeSectors = bytes.length % SIZE_STEP === 0;
+  // A recording of a device may carry a file that holds entries, but seldom in whole sectors.
+  const isConvincing = ({ formats, offset }: KeyStore): boolean =>
+    isWholeSectors ||
+    (offset % SIZE_STEP === 0 && formats.some(({ checksum }) => isCrc(checksum.value)));
+  return scan.stores.some(isConvincing) || (isWholeSectors && scan.snapshots.length > 0)
+    ? scan
+    : undefined;
+}

@@ -1,0 +1,111 @@
+<script lang="ts">
+  import { toFailure } from '../../../app/base/error.ts';
+  import type { Finding } from '../../../app/flash/describe.ts';
+  import { CHECKSUM_NAMES } from '../../../app/flash/model.ts';
+  import type { TypedSettings } from '../../../app/flash/settings.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import Dialog from '../../widgets/Dialog.svelte';
+
+  interface Props {
+    settings: TypedSettings;
+    findings: Finding[];
+    onApply: (settings: TypedSettings) => Promise<void>;
+    onClose: () => void;
+  }
+
+  const FIELDS: {
+    id: Exclude<keyof TypedSettings, 'blob'>;
+    what: string;
+    hint: string;
+    choices?: readonly string[];
+  }[] = [
+    {
+      id: 'magic',
+      what: 'Magic',
+      hint: 'Several may be given, each with a checksum: 0x5ab2f0b5:crc32',
+    },
+    { id: 'checksum', what: 'Checksum', hint: '', choices: CHECKSUM_NAMES },
+    { id: 'sectorSize', what: 'Sector size', hint: 'Such as 4096, 0x1000 or 4K.' },
+    { id: 'erased', what: 'Erased value', hint: '', choices: ['0xff', '0x00'] },
+    { id: 'offset', what: 'Store offset', hint: 'From the start of the file.' },
+    {
+      id: 'size',
+      what: 'Store size',
+      hint: 'With an offset or a size, that range is read as one store.',
+    },
+    { id: 'blobChecksum', what: 'Blob checksum', hint: '', choices: CHECKSUM_NAMES },
+  ];
+  const { settings, findings, onApply, onClose }: Props = $props();
+  let failure = $state<string>();
+
+  async function apply(next: TypedSettings): Promise<void> {
+    try {
+      await onApply(next);
+      onClose();
+    } catch (error) {
+      failure = toFailure(error).message;
+    }
+  }
+
+  function onsubmit(event: SubmitEvent & { currentTarget: HTMLFormElement }): void {
+    event.preventDefault();
+    const { magic, ...typed } = Object.fromEntries(new FormData(event.currentTarget)) as Record<
+      string,
+      string
+    >;
+    void apply({ ...typed, magic: [magic!], blob: settings.blob });
+  }
+</script>
+
+<Dialog title="The image's layout" {onClose}>
+  <form class="column" {onsubmit}>
+    <p class="muted">What you leave empty is worked out from the image.</p>
+    <div class="fields">
+      {#each FIELDS as { id, what, hint, choices } (id)}
+        {@const found = findings.filter((one) => one.what === what && one.certainty !== 'given')}
+        {@const guess = found.map(({ value }) => value).join(', ')}
+        {@const value = String(settings[id] ?? '')}
+        <label for="layout-{id}">{what}</label>
+        {#if choices}
+          <select id="layout-{id}" name={id} {value}>
+            <option value="">Work it out{guess ? ` (${guess})` : ''}</option>
+            {#each choices as choice (choice)}<option>{choice}</option>{/each}
+          </select>
+        {:else}
+          <input
+            id="layout-{id}"
+            class="mono"
+            name={id}
+            maxlength="1000"
+            placeholder={guess}
+            {value}
+          />
+        {/if}
+        {#if found[0] ?? hint}<span class="muted small">{found[0]?.why ?? ''} {hint}</span>{/if}
+      {/each}
+    </div>
+    {#if failure}<Callout tone="danger"><span role="alert">{failure}</span></Callout>{/if}
+    <div class="row">
+      <button type="button" class="button" onclick={() => apply({})}>Work out everything</button>
+      <span class="grow"></span>
+      <button type="button" class="button" onclick={onClose}>Cancel</button>
+      <button class="button primary">Scan again</button>
+    </div>
+  </form>
+</Dialog>
+
+<style>
+  form {
+    gap: 10px;
+  }
+  .fields {
+    display: grid;
+    grid-template-columns: auto 1fr;
+    gap: 3px 12px;
+    align-items: baseline;
+  }
+  .fields span {
+    grid-column: 2;
+    margin-bottom: 3px;
+  }
+</style>
