@@ -5,10 +5,12 @@ import { AT } from '../dwarf/constants.ts';
 import { alignmentOf } from './alignment.ts';
 import { viewLinkedList } from './linked-lists.ts';
 import { Missing, orMissing } from './missing.ts';
+import { templateArgumentOf } from './template-arguments.ts';
 import type { RecordType, Typed } from './types.ts';
 import { listOf, type Part, type Value, type View } from './value.ts';
 
 const STATUS_BITS = 5;
+const UNFAMILIAR = 'Snout cannot find its contents, so these are its members.';
 
 /** Undefined if the type lacks a member that is expected, as another version of Pigweed may. */
 type Viewer = (value: Value) => View | string | undefined;
@@ -41,19 +43,14 @@ export function viewContainer(
   const [declared] = type.die.withDeclarations().flatMap((die) => die.string(AT.name) ?? []);
   if (!PLAIN_NAMES.has(declared?.split('<')[0])) return undefined;
   const name = value.context.target.symbolizer.qualifiedName(type.die)?.split('<')[0];
-  const view = orMissing(() => VIEWERS.get(name ?? '')?.(value));
+  const viewer = VIEWERS.get(name ?? '');
+  const view = viewer && orMissing(() => viewer(value) ?? UNFAMILIAR);
   if (view instanceof Missing) return undefined;
   return typeof view === 'string' ? { ...viewMembers(value, type), note: view } : view;
 }
 
-/** GCC leaves the template arguments out of some specialisations, but not out of their bases. */
-function templateTypeOf(value: Value, index = 0): Typed | undefined {
-  const { types } = value.context.target;
-  for (const { type } of value.withBases()) {
-    const parameter = type.kind === 'record' ? type.layout().templateTypes[index] : undefined;
-    if (parameter) return types.complete(types.of(parameter));
-  }
-  return undefined;
+function templateTypeOf({ type, context }: Value, index = 0): Typed | undefined {
+  return type.kind === 'record' ? templateArgumentOf(type, index, context.target.types) : undefined;
 }
 
 interface Slots {

@@ -1,14 +1,14 @@
 // Pigweed's intrusive lists are rings through a sentinel, and store no length.
 import { hex, type Address } from '../base/address.ts';
 import { plural } from '../base/text.ts';
-import { AT } from '../dwarf/constants.ts';
+import { plainNameOf } from '../symbols/names.ts';
 import { Missing, orMissing, unlessMissing } from './missing.ts';
 import type { Typed } from './types.ts';
 import { listOf, type Value, type View } from './value.ts';
 
 export const MAX_LIST_ITEMS = 10_000;
 
-/** Undefined unless the list is in memory and its items derive from the type of its sentinel. */
+/** Undefined unless the list is in memory and its items have links. */
 export function viewLinkedList(head: Value, item: Typed): View | undefined {
   const sentinel = head.storage.address;
   const [next, previous] = [head.find('next_'), head.find('prev_')];
@@ -45,9 +45,14 @@ export function viewLinkedList(head: Value, item: Typed): View | undefined {
   return { ...list, heading: `${note ? 'at least ' : ''}${plural(nodes.size, 'item')}`, note };
 }
 
-/** An item may be in lists of several kinds, so the base must be the sentinel's own type. */
+/** An item may be in lists of several kinds, so its base of the sentinel's own type comes first. */
 function offsetOfBase(itemAtZero: Value, head: Value): number | undefined {
   const nameOf = ({ type }: Value): string | undefined =>
-    type.kind === 'record' ? type.die.withDeclarations().at(-1)!.string(AT.name) : undefined;
-  return itemAtZero.withBases().find((base) => nameOf(base) === nameOf(head))?.storage.address;
+    type.kind === 'record' ? plainNameOf(type.die.withDeclarations()) : undefined;
+  const hasLink = ({ type }: Value): boolean =>
+    type.kind === 'record' && type.layout().members.some(({ name }) => name === 'next_');
+  const bases = itemAtZero.withBases();
+  const linked = bases.filter(hasLink);
+  const base = bases.find((one) => nameOf(one) === nameOf(head));
+  return (base ?? (linked.length === 1 ? linked[0] : undefined))?.storage.address;
 }

@@ -4,7 +4,6 @@ import type { ElfFile } from '../elf/elf-file.ts';
 import type { Firmware } from '../firmware/firmware.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
-import { Definitions } from './definitions.ts';
 import { Storage, type Medium } from './storage.ts';
 import { TargetMemory } from './target-memory.ts';
 import { typeName } from './type-names.ts';
@@ -12,14 +11,6 @@ import { Types } from './types.ts';
 
 const typesByFirmware = new WeakMap<Firmware, Types>();
 const targetsByCore = new WeakMap<Core, Target>();
-
-function typesOf(symbolizer: Symbolizer): Types {
-  const definitions = new Definitions(symbolizer);
-  return new Types(
-    (die) => typeName(die, symbolizer),
-    (die) => definitions.of(die),
-  );
-}
 
 /** A device at its crash, with the firmware that says what its bytes mean. */
 export class Target implements Medium {
@@ -38,7 +29,8 @@ export class Target implements Medium {
     this.symbolizer = symbolizer;
     this.memory = new TargetMemory(snapshot, this.elf);
     this.littleEndian = this.elf.littleEndian;
-    this.types = typesByFirmware.get(firmware) ?? typesOf(symbolizer);
+    this.types =
+      typesByFirmware.get(firmware) ?? new Types(symbolizer, (die) => typeName(die, symbolizer));
     typesByFirmware.set(firmware, this.types);
   }
 

@@ -3,6 +3,8 @@ import { memoize, once } from '../base/memoize.ts';
 import { AT, ATE, TAG } from '../dwarf/constants.ts';
 import { inherited, type Die } from '../dwarf/die.ts';
 import type { Unit } from '../dwarf/unit.ts';
+import type { Symbolizer } from '../symbols/symbolizer.ts';
+import { Definitions } from './definitions.ts';
 import { readLayout, type Layout } from './members.ts';
 import { Missing } from './missing.ts';
 
@@ -78,17 +80,26 @@ export function arrayOf(element: Typed, count: number | null): ArrayType {
 export class Types {
   private readonly known = memoize<Unit, Map<number, Typed>>(() => new Map());
 
+  private readonly defined = memoize(({ die }: RecordType): Die | undefined => {
+    const name = die.string(AT.name) ?? '';
+    return this.definitions.find(name, this.symbolizer.qualifiedName(die), die.unit);
+  });
+  readonly definitions: Definitions;
+
+  /** @param nameOf Spells a type. */
   constructor(
+    private readonly symbolizer: Symbolizer,
     private readonly nameOf: (die: Die) => string,
-    private readonly definitionOf: (declaration: Die) => Die | undefined,
-  ) {}
+  ) {
+    this.definitions = new Definitions(symbolizer);
+  }
 
   /** The type with its members, or its elements', if any unit has them. That search can be long. */
   complete(typed: Typed): Typed {
     const { type, name } = typed;
     if (type.kind === 'array' && type.size === null)
       return { name, type: { ...type, ...arrayOf(this.complete(type.element), type.count) } };
-    const definition = type.kind === 'record' && type.isDeclaration && this.definitionOf(type.die);
+    const definition = type.kind === 'record' && type.isDeclaration && this.defined(type);
     return definition ? { name, type: this.at(definition).type } : typed;
   }
 

@@ -97,6 +97,7 @@ export class Value {
 /** A member or element. Finding its value may throw. */
 export interface Part {
   name: string;
+  isBase?: boolean;
   /** In a map: what names the entry. */
   key?: () => Value;
   value: () => Value;

@@ -118,7 +118,7 @@ function viewRecord(value: Value, type: RecordType): View {
   const at = (index: number): Part => {
     const member = members[index]!;
     const name = member.name ?? (member.isBase ? '(base)' : '(anonymous)');
-    return { name, value: () => value.member(member) };
+    return { name, isBase: member.isBase, value: () => value.member(member) };
   };
   return { shape: 'record', parts: { count: members.length, at } };
 }

@@ -1,1 +1,0 @@
-export { highlight } from '../../widgets/highlight.ts';
