@@ -1,16 +1,12 @@
 import { z } from 'zod';
 import {
   GLOBAL_KINDS,
+  MAX_OPEN_DEPTH,
   type FrameVariables,
   type GlobalKind,
   type Variable,
 } from '../variables/variable.ts';
 import { answers, corePlace, framePlace, shortText } from './channel.ts';
-
-/** How many parts or globals one answer holds. */
-export const VARIABLES_PER_PAGE = 100;
-/** How many members, elements and pointers deep a variable can be opened. */
-export const MAX_OPEN_DEPTH = 1000;
 
 const index = z.int().nonnegative();
 /** The variable's index in its frame, or a global's id; then the index of each part on the way. */

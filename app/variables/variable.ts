@@ -44,3 +44,8 @@ export const STATE_WORDS: Record<Absence, string> = {
 /** In the order of their worth to a reader: in the snapshot, in the ELF, in neither. */
 export const GLOBAL_KINDS = ['captured', 'constant', 'missing'] as const;
 export type GlobalKind = (typeof GLOBAL_KINDS)[number];
+
+/** How many parts or globals one answer holds. */
+export const VARIABLES_PER_PAGE = 100;
+/** How many members, elements and pointers deep a variable can be opened. */
+export const MAX_OPEN_DEPTH = 1000;

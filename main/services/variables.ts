@@ -1,7 +1,6 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { FramePlace } from '../../app/contract/channel.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { VARIABLES_PER_PAGE } from '../../app/contract/variables.ts';
 import { machineFrameAt } from '../../app/variables/frame-place.ts';
 import { frameNodes, whyNoVariables } from '../../app/variables/frame-variables.ts';
 import {
@@ -12,7 +11,7 @@ import {
 } from '../../app/variables/globals.ts';
 import type { VariableNode } from '../../app/variables/node.ts';
 import { Target } from '../../app/variables/target.ts';
-import type { Variable } from '../../app/variables/variable.ts';
+import { VARIABLES_PER_PAGE, type Variable } from '../../app/variables/variable.ts';
 import type { ServiceContext } from './context.ts';
 
 /** How long the lane reads globals before it lets other requests through. */

@@ -1,8 +1,11 @@
 <script lang="ts">
   import { untrack } from 'svelte';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
-  import { VARIABLES_PER_PAGE } from '../../../../app/contract/variables.ts';
-  import { GLOBAL_KINDS, type GlobalKind } from '../../../../app/variables/variable.ts';
+  import {
+    GLOBAL_KINDS,
+    VARIABLES_PER_PAGE,
+    type GlobalKind,
+  } from '../../../../app/variables/variable.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

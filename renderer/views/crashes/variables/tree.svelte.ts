@@ -1,7 +1,6 @@
 import { SvelteMap, SvelteSet } from 'svelte/reactivity';
 import { toFailure } from '../../../../app/base/error.ts';
-import { MAX_OPEN_DEPTH } from '../../../../app/contract/variables.ts';
-import type { Variable } from '../../../../app/variables/variable.ts';
+import { MAX_OPEN_DEPTH, type Variable } from '../../../../app/variables/variable.ts';
 
 export interface Root {
   id: number;
