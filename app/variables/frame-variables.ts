@@ -51,15 +51,16 @@ export function frameNodes(
   if (declared.length > nodes.length)
     return { nodes, note: `Only the first ${plural(nodes.length, 'variable')} are shown.` };
   if (activation.frame.foundBy === 'device') return { nodes, note: NO_REGISTERS };
-  // Compilers give a prologue the line at which the function begins.
-  const { frame, entry } = activation;
   const isEarly =
-    !frame.isCaller &&
-    activation.calls.length === 1 &&
-    entry !== undefined &&
-    core.firmware!.framesAt(entry).at(-1)!.line === line &&
-    declared.some(({ die }) => unlessMissing(() => hasOneSlot(die)));
+    isInPrologue(activation) && declared.some(({ die }) => unlessMissing(() => hasOneSlot(die)));
   return { nodes, note: isEarly ? IN_PROLOGUE : null };
+}
+
+/** Compilers give a prologue the line and column at which the function begins. */
+function isInPrologue({ target, frame, calls, entry, pc }: Activation): boolean {
+  if (frame.isCaller || calls.length > 1 || entry === undefined) return false;
+  const [first, here] = [entry, pc].map((address) => target.firmware.framesAt(address)[0]!);
+  return first!.line === here!.line && first!.column === here!.column;
 }
 
 /** Each tokenized log leaves such statics behind, as does the linker when it discards one. */

@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
+import { machineFrameAt } from '../../../app/variables/frame-place.ts';
+import { frameNodes } from '../../../app/variables/frame-variables.ts';
 import { memberAt, placesOf, pointeeAt } from '../../../app/variables/places.ts';
 import { corpusCase } from '../../support/snapshots.ts';
 import { coresFor } from '../../support/variables.ts';
+import { faultWith, SP } from './made-up.ts';
 
 test('a place says where a variable is, and names the member at an offset', () => {
   const { bytes, elfs } = corpusCase('wild-pointer-O0');
@@ -21,4 +24,22 @@ test('a place says where a variable is, and names the member at an offset', () =
     'packet[1].length',
   ]);
   expect(pointeeAt(packet, 0)).toBeNull();
+});
+
+test('slots that may not have been written yet come with a note', () => {
+  const { bytes, elfs } = corpusCase('wild-pointer-O0');
+  const coreOf = coresFor(elfs[0]);
+  const notesOf = (core) => {
+    const { nodes, note } = frameNodes(core, machineFrameAt(core, { thread: null, frame: 0 }));
+    return [note, ...nodes.map((node) => node.describe().note)];
+  };
+  const crashed = coreOf(bytes);
+  expect(notesOf(crashed)).toEqual([null, null, null]);
+  const pc = crashed.program.functionAt(crashed.backtraces.crash.frames[0].pc).start;
+  const below = { address: SP - 64, data: new Uint8Array(64) };
+  expect(notesOf(coreOf(faultWith({ pc }, [0], [below])))).toEqual([
+    expect.stringContaining('only just begun'),
+    null,
+    expect.stringContaining('Declared below'),
+  ]);
 });
