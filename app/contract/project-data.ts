@@ -20,14 +20,17 @@ export interface AddedProtos {
   warnings: string[];
 }
 
-export interface StoredTrace extends Trace {
+export interface TraceState {
+  /** Changes when the events could read differently, so that a long trace is not sent again sooner. */
+  revision: number;
   /** Null until the user gives it. */
   ticksPerSecond: number | null;
 }
 
 export const PROJECT_DATA_CHANNELS = {
   'projectData.fields': answers<ProjectData & { chosen: string[] }>().to(corePlace),
-  'projectData.trace': answers<StoredTrace>().to(corePlace),
+  'projectData.trace': answers<Trace>().to(corePlace),
+  'projectData.traceState': answers<TraceState>().to(corePlace),
   /** Both hold for every crash with this one's project name. */
   'projectData.chooseMessages': answers().to({
     ...corePlace,

@@ -1,9 +1,11 @@
 // Project fields and traces as additions to a crash's report, in JSON and as text.
+import { toHex } from '../base/bytes.ts';
 import { neutralise } from '../base/text.ts';
 import { allCores, type OpenedSnapshot } from '../crash/analyse.ts';
 import { withRelated } from '../crash/related.ts';
 import type { ReportFormat } from '../crash/render.ts';
 import type { CrashReport } from '../crash/report.ts';
+import type { Snapshot } from '../snapshot/schema.ts';
 import type { Trace } from '../trace/events.ts';
 import { readTrace } from '../trace/read-trace.ts';
 import { traceLines } from '../trace/trace-text.ts';
@@ -17,6 +19,10 @@ export interface CoreExtras {
   trace: (Trace & { ticksPerSecond: number | null }) | null;
 }
 
+/** By the bytes of its name, which stay the same when its tokens arrive. */
+export const projectKey = ({ metadata }: Snapshot): string =>
+  toHex(metadata?.projectName ?? new Uint8Array());
+
 /** For each core, in the order of `allCores`. */
 export function describeExtras(
   bytes: Uint8Array,
@@ -26,10 +32,10 @@ export function describeExtras(
   const strays = findStrays(bytes);
   return allCores(opened.snapshot).map((snapshot, index) => {
     const own = strays[index] ?? [];
-    const { traceData, metadata } = snapshot;
+    const { traceData } = snapshot;
     if (own.length === 0 && !traceData) return { projectData: null, trace: null };
     const core = opened.coreOf(snapshot);
-    const { declarations, ticksPerSecond } = settingsFor(core.text(metadata?.projectName) ?? '');
+    const { declarations, ticksPerSecond } = settingsFor(projectKey(snapshot));
     return {
       projectData: own.length > 0 ? describeProjectData(own, core, declarations) : null,
       trace: traceData ? { ...readTrace(traceData, core.tokens), ticksPerSecond } : null,

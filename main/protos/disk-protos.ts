@@ -35,7 +35,8 @@ export class DiskProtos implements ProtoSource {
         `${path}: This is larger than the limit of 16 MiB for a .proto file.`,
       );
     }
-    return decodeText(readBytesSync(path));
+    // A comment ends only at a line feed, so lines that end otherwise would all be swallowed by the first.
+    return decodeText(readBytesSync(path)).replace(/\r\n?/g, '\n');
   }
 
   /** Pigweed's build gives a file an import path that is not its place, so its bare name counts too. */

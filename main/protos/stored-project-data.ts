@@ -1,13 +1,14 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { CorePlace } from '../../app/contract/channel.ts';
-import type { StoredTrace } from '../../app/contract/project-data.ts';
+import type { TraceState } from '../../app/contract/project-data.ts';
 import { openSnapshot } from '../../app/crash/analyse.ts';
 import type { ReportFormat } from '../../app/crash/render.ts';
 import type { CrashReport } from '../../app/crash/report.ts';
-import { describeExtras, extendReport } from '../../app/project-data/extras.ts';
+import { describeExtras, extendReport, projectKey } from '../../app/project-data/extras.ts';
 import { describeProjectData, type Declarations } from '../../app/project-data/project-data.ts';
 import { findStrays } from '../../app/project-data/strays.ts';
 import type { ProjectData } from '../../app/project-data/types.ts';
+import type { Trace } from '../../app/trace/events.ts';
 import { readTrace } from '../../app/trace/read-trace.ts';
 import type { Triage } from '../triage/triage.ts';
 import { StoredProtos } from './stored-protos.ts';
@@ -34,12 +35,16 @@ export class StoredProjectData {
     return { ...describeProjectData(strays, core, declarations), chosen: declarations.chosen };
   }
 
-  trace(place: CorePlace): StoredTrace {
+  trace(place: CorePlace): Trace {
     const { snapshot, tokens } = this.triage.crashes.coreAt(place);
     if (!snapshot.traceData)
       throw new SnoutError('NOT_FOUND', `Crash ${place.crashId} holds no trace.`);
+    return readTrace(snapshot.traceData, tokens);
+  }
+
+  traceState(place: CorePlace): TraceState {
     const { ticksPerSecond } = this.choices(this.projectAt(place));
-    return { ...readTrace(snapshot.traceData, tokens), ticksPerSecond };
+    return { revision: this.triage.library.revision, ticksPerSecond };
   }
 
   choose(place: CorePlace, change: Partial<Choices>): void {
@@ -64,8 +69,7 @@ export class StoredProjectData {
   }
 
   private projectAt(place: CorePlace): string {
-    const core = this.triage.crashes.coreAt(place);
-    return core.text(core.snapshot.metadata?.projectName) ?? '';
+    return projectKey(this.triage.crashes.coreAt(place).snapshot);
   }
 
   private choices(project: string): Choices {

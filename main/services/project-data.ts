@@ -8,6 +8,7 @@ export default function projectDataService({ triage }: ServiceContext): Handlers
   return {
     fields: (place) => data.fields(place),
     trace: (place) => data.trace(place),
+    traceState: (place) => data.traceState(place),
     chooseMessages: ({ messages, ...place }) => data.choose(place, { messages }),
     setTickRate: ({ rate, ...place }) =>
       data.choose(place, { ticksPerSecond: rate.trim() === '' ? null : parseTickRate(rate) }),

@@ -103,7 +103,13 @@ test('the chosen message and the tick rate are kept', async () => {
   data.choose(place, { messages: ['B'] });
   data.choose(place, { ticksPerSecond: 32768 });
   const again = new StoredProjectData(triage);
-  expect([valuesIn(again), again.trace(place).ticksPerSecond]).toEqual([{ b: -59 }, 32768]);
+  expect([valuesIn(again), again.traceState(place).ticksPerSecond]).toEqual([{ b: -59 }, 32768]);
+});
+
+test('lines may end in a carriage return alone', () => {
+  const protos = new StoredProtos(openTriage().store);
+  protos.add([write('a.proto', '// Ours\rsyntax = "proto3";\rmessage S { bool b = 8; }')]);
+  expect(protos.list()[0].messages).toEqual(['S']);
 });
 
 test("a project's own thread.proto is not taken for Pigweed's", () => {

@@ -6,9 +6,8 @@
   import ZoomOut from '@lucide/svelte/icons/zoom-out';
   import { untrack } from 'svelte';
   import { plural } from '../../../../app/base/text.ts';
-  import type { StoredTrace } from '../../../../app/contract/project-data.ts';
   import { toChromeTrace } from '../../../../app/trace/chrome-trace.ts';
-  import type { TraceEvent } from '../../../../app/trace/events.ts';
+  import type { Trace, TraceEvent } from '../../../../app/trace/events.ts';
   import { formatTicks } from '../../../../app/trace/time.ts';
   import { layOut, stillOpen } from '../../../../app/trace/timeline.ts';
   import { dataText, durationText } from '../../../../app/trace/trace-text.ts';
@@ -21,13 +20,16 @@
   import { TimeWindow } from './time-window.svelte.ts';
   import TimelineCanvas from './TimelineCanvas.svelte';
 
+  interface Props {
+    trace: Trace;
+    ticksPerSecond: number | null;
+    fileName: string;
+    onRate: (rate: string) => unknown;
+  }
+
   const MAX_OPEN_SHOWN = 4;
-  const {
-    trace,
-    fileName,
-    onRate,
-  }: { trace: StoredTrace; fileName: string; onRate: (rate: string) => unknown } = $props();
-  const { events, problems, ticksPerSecond } = $derived(trace);
+  const { trace, ticksPerSecond, fileName, onRate }: Props = $props();
+  const { events, problems } = $derived(trace);
   const timeline = $derived(layOut(events));
   const length = $derived(timeline.end - timeline.start);
   const open = $derived(stillOpen(timeline).slice(-MAX_OPEN_SHOWN));
