@@ -11,13 +11,6 @@ import { warn } from '../output.ts';
 import type { AnalysedCrash } from './crash-run.ts';
 import type { CrashOptions } from './crash.ts';
 
-type Options = CrashOptions & {
-  protoPath?: string[];
-  protoMessage?: string[];
-  ticksPerSecond?: string;
-  traceJson?: string;
-};
-
 /** By its full name, or by an ending that no other has. */
 function findMessage(messages: MessageType[], wanted: string): string {
   const names = [...new Set(messages.map(({ name }) => name))];
@@ -35,7 +28,7 @@ async function readDeclarations({
   proto = [],
   protoPath,
   protoMessage = [],
-}: Options): Promise<Declarations> {
+}: CrashOptions): Promise<Declarations> {
   let messages: MessageType[] = [];
   if (proto.length > 0) {
     const { readMessageTypes } = await import('../../protos/message-types.ts');
@@ -71,7 +64,7 @@ function writeTrace(
     );
 }
 
-export async function addProjectData(crash: AnalysedCrash, options: Options): Promise<void> {
+export async function addProjectData(crash: AnalysedCrash, options: CrashOptions): Promise<void> {
   const { bytes, knowledge, report } = crash;
   const ticksPerSecond =
     options.ticksPerSecond === undefined ? null : parseTickRate(options.ticksPerSecond);
