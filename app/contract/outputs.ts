@@ -1,5 +1,38 @@
-import { answers } from './channel.ts';
+import { z } from 'zod';
+import type { RegionChange } from '../outputs/compare.ts';
+import type { ElfInfo } from '../outputs/info.ts';
+import type { TreeView } from '../outputs/size-tree.ts';
+import type { UsageSummary } from '../outputs/usage.ts';
+import { answers, id, path, shortText } from './channel.ts';
+import type { Download } from './sharing.ts';
+
+export const MAX_LAYOUT_FILES = 16;
+/** The page holds a file whole while it saves it. */
+export const MAX_SAVED_IMAGE_BYTES = 256 << 20;
+
+const firmware = z.union([z.strictObject({ libraryId: id }), z.strictObject({ path })]);
+/** Firmware with the linker map and scripts that the user chose for it. */
+const subject = z.strictObject({ firmware, layoutFiles: z.array(path).max(MAX_LAYOUT_FILES) });
+
+export type FirmwareChoice = z.infer<typeof firmware>;
+export type SubjectChoice = z.infer<typeof subject>;
+
+export interface SizeView extends TreeView {
+  summary: UsageSummary;
+  base: UsageSummary | null;
+  regions: RegionChange[];
+}
 
 export const OUTPUT_CHANNELS = {
-  'outputs.ready': answers<boolean>().to({}),
+  'outputs.info': answers<ElfInfo>().to({ firmware }),
+  'outputs.sizes': answers<SizeView>().to({
+    subject,
+    base: subject.nullable(),
+    by: z.enum(['file', 'section', 'symbol']),
+    search: shortText,
+    /** The ids of the nodes that lead to the one to show. */
+    path: z.array(z.string().max(40_000)).max(10_000),
+  }),
+  'outputs.image': answers<Download>().to({ firmware, remove: z.array(shortText).max(10_000) }),
+  'outputs.listing': answers<Download>().to({ firmware }),
 };

@@ -13,7 +13,7 @@ export const SHT_SYMTAB = 2;
 export const SHT_DYNSYM = 11;
 export const SHT_ARM_EXIDX = 0x70000001;
 const SHT_NOTE = 7;
-const SHT_NOBITS = 8;
+export const SHT_NOBITS = 8;
 const SHF_ALLOC = 2;
 const SHF_EXECINSTR = 4;
 const SHF_COMPRESSED = 0x800;
@@ -35,6 +35,7 @@ export interface Section {
   size: number;
   link: number;
   info: number;
+  alignment: number;
 }
 
 export function isElf(bytes: Uint8Array): boolean {
@@ -160,6 +161,7 @@ export class ElfFile {
         size: entry.word(this.wordSize),
         link: entry.u32(),
         info: entry.u32(),
+        alignment: entry.word(this.wordSize),
       };
     };
     requireEntries(1);

@@ -1,5 +1,99 @@
+import { statSync } from 'node:fs';
+import { parse } from 'node:path';
+import { naming, SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
+import { MAX_SAVED_IMAGE_BYTES, type FirmwareChoice, type SubjectChoice } from '../../app/contract/outputs.ts';
+import type { Build } from '../../app/outputs/build.ts';
+import { Image } from '../../app/outputs/image.ts';
+import { describeBuild } from '../../app/outputs/info.ts';
+import { search, sizeTree, viewOf, type SizeNode } from '../../app/outputs/size-tree.ts';
+import { onFile, plainBytes } from '../files/read.ts';
+import { typedPath } from '../files/typed-path.ts';
+import { openBuild, writeFiles } from '../outputs/files.ts';
+import { mapsBeside } from '../outputs/layout.ts';
+import { reportSizes, type SizeReport, type Subject } from '../outputs/report.ts';
+import { prepareDownload } from '../sharing/downloads.ts';
+import type { ServiceContext } from './context.ts';
 
-export default function outputsService(): Handlers<'outputs'> {
-  return { ready: () => false };
+/** A build and the one that it is compared with. */
+const KEPT_BUILDS = 2;
+
+/** Keeps the values of the last `count` keys. */
+function recent<Value>(count: number): (key: unknown, make: () => Value) => Value {
+  const kept = new Map<string, Value>();
+  return (key, make) => {
+    const text = JSON.stringify(key);
+    const value = kept.get(text) ?? make();
+    kept.delete(text);
+    kept.set(text, value);
+    if (kept.size > count) kept.delete(kept.keys().next().value!);
+    return value;
+  };
+}
+
+/** Changes when the file does, so that a rebuild is seen. */
+function stamp(path: string): string {
+  const { size, mtimeMs, ino } = onFile(path, () => statSync(path));
+  return `${path} ${size} ${mtimeMs} ${ino}`;
+}
+
+export default function outputsService({ triage, uploadFolder }: ServiceContext): Handlers<'outputs'> {
+  const builds = recent<Build>(KEPT_BUILDS);
+  const reports = recent<SizeReport>(1);
+  const trees = recent<SizeNode>(1);
+
+  function locate(firmware: FirmwareChoice): { key: unknown; elfPath: string; build: Build } {
+    if ('path' in firmware) {
+      const elfPath = typedPath(firmware.path);
+      const key = stamp(elfPath);
+      return { key, elfPath, build: builds(key, () => openBuild(elfPath)) };
+    }
+    const { library, store } = triage();
+    return store.read(() => {
+      const { id, name, source, importedAt } = library.file(firmware.libraryId);
+      const bytes = (): Uint8Array => plainBytes(store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id)!);
+      const key = [id, importedAt];
+      return { key, elfPath: source, build: builds(key, () => openBuild(name, bytes())) };
+    });
+  }
+
+  function subjectOf({ firmware, layoutFiles }: SubjectChoice): Subject & { key: unknown } {
+    const { key, elfPath, build } = locate(firmware);
+    const files = layoutFiles.map(typedPath);
+    return { build, elfPath, files, key: [key, files.map(stamp), mapsBeside(elfPath).map(stamp)] };
+  }
+
+  return {
+    info: ({ firmware }) => describeBuild(locate(firmware).build),
+
+    sizes(request) {
+      const subject = subjectOf(request.subject);
+      const base = request.base ? subjectOf(request.base) : undefined;
+      const key = [subject.key, base?.key];
+      const { entries, ...totals } = reports(key, () => reportSizes(subject, base));
+      const tree = trees([key, request.by, request.search], () => sizeTree(search(entries, request.search), request.by));
+      return { ...totals, ...viewOf(tree, request.path) };
+    },
+
+    image({ firmware, remove }) {
+      const { build } = locate(firmware);
+      const image = new Image(build, { remove });
+      if (image.size > MAX_SAVED_IMAGE_BYTES) {
+        throw new SnoutError(
+          'RESOURCE_EXHAUSTED',
+          'The image is larger than the 256 MiB that the window saves. Under Info, leave out the sections that lie far away, or use snout elf bin.',
+        );
+      }
+      const chunks = naming(build.name, () => image.chunks());
+      return prepareDownload(uploadFolder, `${parse(build.name).name}.bin`, (path) => writeFiles([path, chunks]));
+    },
+
+    async listing({ firmware }) {
+      const { build } = locate(firmware);
+      const { makeListing } = await import('../outputs/listing.ts');
+      const { parts, warnings } = await makeListing(build, {});
+      const all = [...parts, ...warnings.map((warning) => `\n${warning}\n`)];
+      return prepareDownload(uploadFolder, `${parse(build.name).name}.dump`, (path) => writeFiles([path, all]));
+    },
+  };
 }

@@ -1,0 +1,13 @@
+import { openBuild, refuseToReplace, writeFiles } from '../../outputs/files.ts';
+import { makeListing } from '../../outputs/listing.ts';
+import { print, warn } from '../output.ts';
+import type { DumpCommandOptions } from './elf.ts';
+
+export async function dump(path: string, options: DumpCommandOptions): Promise<void> {
+  const { output, allHeaders: headers, symbol: symbols } = options;
+  refuseToReplace(output, [path]);
+  const { parts, warnings } = await makeListing(openBuild(path), { ...options, headers, symbols });
+  warnings.forEach(warn);
+  if (output !== undefined) writeFiles([output, parts]);
+  else for (const part of parts) print(part);
+}

@@ -1,0 +1,37 @@
+import { statSync } from 'node:fs';
+import { naming, SnoutError } from '../../app/base/error.ts';
+import { Build } from '../../app/outputs/build.ts';
+import { onFile, readBytesSync } from '../files/read.ts';
+import { isSameFile } from '../files/same-file.ts';
+import { OutputFile } from '../files/write.ts';
+import * as tools from '../firmware/tools.ts';
+
+export function openBuild(name: string, bytes = readBytesSync(name)): Build {
+  return naming(name, () => new Build(name, bytes, tools));
+}
+
+export function readAtMost(path: string, limit: number): Uint8Array {
+  if (onFile(path, () => statSync(path)).size > limit)
+    throw new SnoutError('RESOURCE_EXHAUSTED', `${path}: The file is larger than the limit of ${limit >> 20} MiB.`);
+  return readBytesSync(path);
+}
+
+export function refuseToReplace(output: string | undefined, inputs: string[]): void {
+  if (inputs.some((input) => isSameFile(output, input)))
+    throw new SnoutError('INVALID_ARGUMENT', `${output}: This is an input too. Choose another name for the output.`);
+}
+
+/** No old file is replaced until all of the new ones are whole. */
+export function writeFiles(...contents: [path: string, parts: Iterable<Uint8Array | string>][]): void {
+  const files: OutputFile[] = [];
+  try {
+    for (const [path, parts] of contents) {
+      const file = new OutputFile(path, 'at-finish');
+      files.push(file);
+      for (const part of parts) file.write(part);
+    }
+    for (const file of files) file.finish();
+  } finally {
+    for (const file of files) file.abandon();
+  }
+}
