@@ -13,7 +13,10 @@ export const MAX_SAVED_IMAGE_BYTES = 256 << 20;
 const firmware = z.union([z.strictObject({ libraryId: id }), z.strictObject({ path })]);
 /** Firmware with the linker map and scripts that the user chose for it. */
 const subject = z.strictObject({ firmware, layoutFiles: z.array(path).max(MAX_LAYOUT_FILES) });
+/** The sections to leave out of the image. */
+const remove = z.array(shortText).max(10_000);
 
+export type Output = Download & { warnings: string[] };
 export type FirmwareChoice = z.infer<typeof firmware>;
 export type SubjectChoice = z.infer<typeof subject>;
 
@@ -24,7 +27,7 @@ export interface SizeView extends TreeView {
 }
 
 export const OUTPUT_CHANNELS = {
-  'outputs.info': answers<ElfInfo>().to({ firmware }),
+  'outputs.info': answers<ElfInfo>().to({ firmware, remove }),
   'outputs.sizes': answers<SizeView>().to({
     subject,
     base: subject.nullable(),
@@ -33,6 +36,6 @@ export const OUTPUT_CHANNELS = {
     /** The ids of the nodes that lead to the one to show. */
     path: z.array(z.string().max(40_000)).max(10_000),
   }),
-  'outputs.image': answers<Download>().to({ firmware, remove: z.array(shortText).max(10_000) }),
-  'outputs.listing': answers<Download>().to({ firmware }),
+  'outputs.image': answers<Output>().to({ firmware, remove }),
+  'outputs.listing': answers<Output>().to({ firmware }),
 };

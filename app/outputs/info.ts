@@ -8,7 +8,7 @@ import type { Detail } from '../firmware/firmware.ts';
 import { readElfTokens } from '../tokens/elf-entries.ts';
 import { plural } from '../base/text.ts';
 import type { Build, Content, Totals } from './build.ts';
-import { Image } from './image.ts';
+import { Image, type ImageOptions } from './image.ts';
 
 const MAX_COMPILERS = 20;
 const FILE_TYPES = ['none', 'object', 'executable', 'shared object or PIE', 'core dump'];
@@ -72,9 +72,9 @@ export interface ElfInfo extends Processor, Totals {
   warnings: string[];
 }
 
-export function describeBuild(build: Build): ElfInfo {
+export function describeBuild(build: Build, imageOptions?: ImageOptions): ElfInfo {
   const { elf, isObject } = build;
-  const image = new Image(build);
+  const image = new Image(build, imageOptions);
   const symbolCount = build.symbols().length;
   const entrySymbol = isObject ? undefined : new SymbolTable(elf).functionAt(elf.entry)?.name;
   const comment = unlessDamaged(() => decodeUtf8(elf.reader('.comment').bytes)) ?? '';

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { parse } from 'node:path';
 import { naming, SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { MAX_SAVED_IMAGE_BYTES, type FirmwareChoice, type SubjectChoice } from '../../app/contract/outputs.ts';
+import { MAX_SAVED_IMAGE_BYTES, type FirmwareChoice, type Output, type SubjectChoice } from '../../app/contract/outputs.ts';
 import type { Build } from '../../app/outputs/build.ts';
 import { Image } from '../../app/outputs/image.ts';
 import { describeBuild } from '../../app/outputs/info.ts';
@@ -63,8 +63,13 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
     return { build, elfPath, files, key: [key, files.map(stamp), mapsBeside(elfPath).map(stamp)] };
   }
 
+  async function offer(build: Build, extension: string, parts: Iterable<Uint8Array | string>, warnings: string[]): Promise<Output> {
+    const name = parse(build.name).name + extension;
+    return { ...(await prepareDownload(uploadFolder, name, (path) => writeFiles([path, parts]))), warnings };
+  }
+
   return {
-    info: ({ firmware }) => describeBuild(locate(firmware).build),
+    info: ({ firmware, remove }) => describeBuild(locate(firmware).build, { remove }),
 
     sizes(request) {
       const subject = subjectOf(request.subject);
@@ -85,15 +90,14 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
         );
       }
       const chunks = naming(build.name, () => image.chunks());
-      return prepareDownload(uploadFolder, `${parse(build.name).name}.bin`, (path) => writeFiles([path, chunks]));
+      return offer(build, '.bin', chunks, image.warnings);
     },
 
     async listing({ firmware }) {
       const { build } = locate(firmware);
       const { makeListing } = await import('../outputs/listing.ts');
       const { parts, warnings } = await makeListing(build, {});
-      const all = [...parts, ...warnings.map((warning) => `\n${warning}\n`)];
-      return prepareDownload(uploadFolder, `${parse(build.name).name}.dump`, (path) => writeFiles([path, all]));
+      return offer(build, '.dump', parts, warnings);
     },
   };
 }

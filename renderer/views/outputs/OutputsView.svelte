@@ -1,3 +1,152 @@
-<script lang="ts"></script>
+<script lang="ts">
+  import ArrowLeftRight from '@lucide/svelte/icons/arrow-left-right';
+  import ChartPie from '@lucide/svelte/icons/chart-pie';
+  import FolderOpen from '@lucide/svelte/icons/folder-open';
+  import RefreshCw from '@lucide/svelte/icons/refresh-cw';
+  import { untrack } from 'svelte';
+  import { SvelteSet } from 'svelte/reactivity';
+  import type { Download } from '../../../app/contract/sharing.ts';
+  import { call } from '../../shell/channels.svelte.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
+  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
+  import { saveDownload } from '../../shell/save-file.ts';
+  import Empty from '../../widgets/Empty.svelte';
+  import Failure from '../../widgets/Failure.svelte';
+  import Prompt from '../../widgets/Prompt.svelte';
+  import Tabs from '../../widgets/Tabs.svelte';
+  import { Choices } from './choices.svelte.ts';
+  import InfoPane from './InfoPane.svelte';
+  import UsePane from './UsePane.svelte';
 
-<h1>Outputs</h1>
+  const choices = new Choices();
+  const { current, base } = $derived(choices);
+  const currentKey = $derived(current?.key);
+  let tab = $state<'use' | 'info'>('use');
+  let asking = $state<'currentKey' | 'baseKey'>();
+  let isSaving = $state(false);
+  /** The sections that the user has taken out of this build's image. */
+  const leftOut = $derived.by(() => (void currentKey, new SvelteSet<string>()));
+
+  navigation.receive('outputs', (what) => choices.show(what));
+  // A file that was opened by its path may have been built again meanwhile.
+  $effect(() => {
+    if (navigation.current === 'outputs') untrack(() => choices.reload());
+  });
+
+  async function save(make: () => Promise<Download & { warnings: string[] }>): Promise<void> {
+    isSaving = true;
+    await attempt(async () => {
+      const download = await make();
+      await saveDownload(download);
+      if (download.warnings.length > 0) notify('warning', `Check ${download.name} before you use it.`, download.warnings);
+    });
+    isSaving = false;
+  }
+
+  const saveImage = (): unknown => save(() => call('outputs.image', { firmware: current!.firmware, remove: [...leftOut] }));
+  const saveListing = (): unknown => save(() => call('outputs.listing', { firmware: current!.firmware }));
+  const swap = (): unknown => ([choices.currentKey, choices.baseKey] = [base!.key, current!.key]);
+
+  async function trySamples(): Promise<void> {
+    if (await openSamples()) navigation.go('outputs');
+  }
+
+  offerCommands('outputs', () => [
+    { title: 'Measure an ELF by its path…', run: () => (asking = 'currentKey') },
+    ...(current
+      ? [
+          { title: 'Compare with an ELF by its path…', run: () => (asking = 'baseKey') },
+          { title: 'Save the raw image (.bin)', run: saveImage },
+          { title: 'Save the listing', run: saveListing },
+          { title: 'Read the files again', run: () => choices.reload() },
+        ]
+      : []),
+    ...(base
+      ? [
+          { title: 'Swap the two builds', run: swap },
+          { title: 'Stop comparing', run: () => (choices.baseKey = '') },
+        ]
+      : []),
+  ]);
+</script>
+
+<svelte:window onfocus={() => navigation.current === 'outputs' && choices.reload()} />
+
+{#if current}
+  <header class="toolbar">
+    <h1>Sizes</h1>
+    <Tabs
+      label="Sizes"
+      tabs={[
+        { id: 'use', title: 'Use' },
+        { id: 'info', title: 'Info' },
+      ]}
+      bind:selected={tab}
+    />
+    <select aria-label="Firmware" bind:value={() => current.key, (key) => (choices.currentKey = key)}>
+      {#each choices.all as { key, label } (key)}<option value={key}>{label}</option>{/each}
+    </select>
+    <button class="button quiet" title="Measure an ELF by its path" onclick={() => (asking = 'currentKey')}><FolderOpen /></button>
+    <button class="button quiet" title="Read the files again" onclick={() => choices.reload()}><RefreshCw /></button>
+    {#if tab === 'use'}
+      <label class="row muted nowrap" for="outputs-base">Compare with</label>
+      <select id="outputs-base" bind:value={() => base?.key ?? '', (key) => (choices.baseKey = key)}>
+        <option value="">nothing</option>
+        {#each choices.all.filter((one) => one !== current) as { key, label } (key)}
+          <option value={key}>{label}</option>
+        {/each}
+      </select>
+      {#if base}<button class="button quiet" title="Swap the two builds" onclick={swap}><ArrowLeftRight /></button>{/if}
+    {/if}
+    <span class="grow"></span>
+    {#if isSaving}<progress aria-label="Saving"></progress>{/if}
+    <button class="button" disabled={isSaving} onclick={saveListing}>Save listing</button>
+    <button class="button" disabled={isSaving} onclick={saveImage}>Save .bin</button>
+  </header>
+  {#key `${currentKey}\n${base?.key}`}
+    {#if tab === 'use'}<UsePane {choices} {current} {base} />{:else}<InfoPane {choices} {current} {leftOut} />{/if}
+  {/key}
+{:else if choices.library.error}
+  <Failure message={choices.library.error} />
+{:else if choices.library.value}
+  <Empty icon={ChartPie} title="Drop an ELF here">
+    See what fills its flash and RAM by file and symbol, compare two builds, and save the raw image.
+    {#snippet actions()}
+      <button class="button primary" onclick={trySamples}>Try the samples</button>
+      <button class="button" onclick={chooseFiles}>Open files…</button>
+      <button class="button" onclick={() => (asking = 'currentKey')}>Open a path…</button>
+    {/snippet}
+  </Empty>
+{/if}
+
+{#if asking}
+  <Prompt
+    title={asking === 'baseKey' ? 'Compare with an ELF' : 'Measure an ELF'}
+    label="A file on the machine that runs Snout"
+    action="Open"
+    browse="file"
+    onSubmit={(path) => {
+      // The newest path comes first in the list, and would otherwise take the place of what is shown.
+      choices.currentKey = currentKey ?? '';
+      choices[asking!] = choices.open(path.trim());
+    }}
+    onClose={() => (asking = undefined)}
+  />
+{/if}
+
+<style>
+  header {
+    padding-block: 0;
+  }
+  header :global([role='tablist']) {
+    margin-inline: 10px;
+  }
+  select {
+    max-width: 250px;
+  }
+  header progress {
+    width: 60px;
+  }
+</style>

@@ -1,0 +1,117 @@
+<!-- The facts of an ELF, and which of its sections go into the image. -->
+<script lang="ts">
+  import type { SvelteSet } from 'svelte/reactivity';
+  import { infoFacts } from '../../../app/outputs/info.ts';
+  import { Query } from '../../shell/query.svelte.ts';
+  import Callout from '../../widgets/Callout.svelte';
+  import Copyable from '../../widgets/Copyable.svelte';
+  import Failure from '../../widgets/Failure.svelte';
+  import Pager from '../../widgets/Pager.svelte';
+  import type { Choice, Choices } from './choices.svelte.ts';
+  import { CONTENT_SHADES } from './look.ts';
+
+  const PAGE_SIZE = 200;
+  const { choices, current, leftOut }: { choices: Choices; current: Choice; leftOut: SvelteSet<string> } = $props();
+  const info = new Query('outputs.info', () => {
+    choices.followChanges();
+    return { firmware: current.firmware, remove: [...leftOut] };
+  });
+  let offset = $state(0);
+</script>
+
+{#snippet address(value: string | null)}<td class="number">{#if value}<Copyable {value} />{/if}</td>{/snippet}
+
+{#if info.error}
+  <Failure message={info.error} />
+{:else if info.value}
+  {@const { sections, segments, buildId, image, warnings } = info.value}
+  <div class="page">
+    <dl>
+      {#each infoFacts(info.value) as [label, text] (label)}
+        <dt class="muted">{label}</dt>
+        <dd class="wrap">{#if text === buildId}<Copyable value={text} />{:else}{text}{/if}</dd>
+      {/each}
+    </dl>
+    {#each [...warnings, ...image.warnings] as warning, index (index)}
+      <Callout tone="warning">{warning}</Callout>
+    {/each}
+    <section>
+      <div class="row">
+        <h2 class="grow">Sections</h2>
+        <Pager {offset} size={PAGE_SIZE} total={sections.length} onMove={(to) => (offset = to)} />
+      </div>
+      <table>
+        <thead>
+          <tr>
+            <th>Name</th><th>Holds</th><th class="number">Bytes</th><th class="number">Address</th>
+            <th class="number">Stored at</th><th>In the .bin</th>
+          </tr>
+        </thead>
+        <tbody>
+          {#each sections.slice(offset, offset + PAGE_SIZE) as section, index (index)}
+            {@const { name, content } = section}
+            <tr class:muted={content === null}>
+              <td class="mono wrap">{name}</td>
+              <td>{content ? CONTENT_SHADES[content].label : 'Not on the target'}</td>
+              <td class="number">{section.size.toLocaleString()}</td>
+              {@render address(section.address)}
+              {@render address(section.loadAddress)}
+              <td>
+                {#if section.loadAddress !== null}
+                  <input
+                    type="checkbox"
+                    aria-label="Put {name} in the .bin"
+                    checked={!leftOut.has(name)}
+                    onchange={() => leftOut.delete(name) || leftOut.add(name)}
+                  />
+                {/if}
+              </td>
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    </section>
+    {#if segments.length > 0}
+      <section>
+        <h2>Segments</h2>
+        <table>
+          <thead>
+            <tr>
+              <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">Stored at</th>
+              <th class="number">Bytes in the file</th><th class="number">Bytes in memory</th>
+            </tr>
+          </thead>
+          <tbody>
+            {#each segments as segment, index (index)}
+              <tr>
+                <td>{segment.type}</td>
+                <td class="mono">{segment.flags}</td>
+                {@render address(segment.address)}
+                {@render address(segment.loadAddress)}
+                <td class="number">{segment.fileSize.toLocaleString()}</td>
+                <td class="number">{segment.size.toLocaleString()}</td>
+              </tr>
+            {/each}
+          </tbody>
+        </table>
+      </section>
+    {/if}
+  </div>
+{/if}
+
+<style>
+  dl {
+    display: grid;
+    grid-template-columns: max-content minmax(0, 1fr);
+    gap: 4px 20px;
+  }
+  h2 {
+    font-size: var(--size);
+  }
+  section {
+    max-width: 900px;
+  }
+  input {
+    margin-block: 0;
+  }
+</style>

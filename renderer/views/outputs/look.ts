@@ -1,0 +1,35 @@
+import type { SizeNode } from '../../../app/outputs/size-tree.ts';
+import { signed } from '../../../app/outputs/size-text.ts';
+import { formatSize } from '../../widgets/format.ts';
+
+export interface Shade {
+  label: string;
+  colour: string;
+}
+
+export const CONTENT_SHADES = {
+  code: { label: 'Code', colour: 'var(--accent)' },
+  constants: { label: 'Constants', colour: 'var(--success)' },
+  data: { label: 'Initialised data', colour: 'var(--code-number)' },
+  zeroed: { label: 'Zeroed or reserved', colour: 'var(--code-keyword)' },
+  padding: { label: 'Padding', colour: 'var(--text-muted)' },
+} satisfies Record<string, Shade>;
+
+export const CHANGE_SHADES = {
+  grew: { label: '+ Grew', colour: 'var(--danger)' },
+  shrank: { label: '− Shrank', colour: 'var(--success)' },
+} satisfies Record<string, Shade>;
+
+const MIXED = 'var(--border-strong)';
+
+export function colourOf({ content, size, before }: SizeNode, isComparison: boolean): string {
+  if (!isComparison) return content ? CONTENT_SHADES[content].colour : MIXED;
+  return size === before ? MIXED : CHANGE_SHADES[size > before ? 'grew' : 'shrank'].colour;
+}
+
+export const formatChange = (change: number): string =>
+  signed(change, formatSize(Math.abs(change))).replace('-', '−');
+
+/** A node's size, or in a comparison its change. */
+export const amountOf = ({ size, before }: SizeNode, isComparison: boolean): string =>
+  isComparison ? formatChange(size - before) : formatSize(size);
