@@ -37,5 +37,7 @@ export const OUTPUT_CHANNELS = {
     path: z.array(z.string().max(40_000)).max(10_000),
   }),
   'outputs.image': answers<Output>().to({ firmware, remove }),
-  'outputs.listing': answers<Output>().to({ firmware }),
+  /** Null if it was cancelled. */
+  'outputs.listing': answers<Output | null>().to({ firmware }),
+  'outputs.cancelListing': answers().to({}),
 };

@@ -54,7 +54,11 @@ export function processorOf(elf: ElfFile): Processor {
     unlessDamaged(() => readAttributes(elf));
   if (elf.machine === EM_RISCV) {
     const abi = [RISCV_FLOATS[(flags >> 1) & 3]!, flags & 1 && 'RVC', flags & 8 && 'RVE'];
-    return { machine, architecture: attributes()?.get(TAG_NAME)?.toString() ?? null, abi: said(abi) };
+    return {
+      machine,
+      architecture: attributes()?.get(TAG_NAME)?.toString() ?? null,
+      abi: said(abi),
+    };
   }
   if (elf.machine !== EM_ARM) return { machine, architecture: null, abi: [] };
   const tags = attributes();
@@ -86,7 +90,7 @@ function readAttributes(elf: ElfFile): Map<number, number | string> {
   vendor.skipString();
   if (vendor.u8() !== TAG_FILE) return values;
   const isArm = elf.machine === EM_ARM;
-  for (const body = vendor.cut(vendor.u32() - 5); body.remaining > 0; ) {
+  for (const body = vendor.cut(vendor.u32() - 5); body.remaining > 0;) {
     const tag = body.uleb();
     if (isArm && tag === ARM_TAG.compatibility) body.uleb();
     const isText =

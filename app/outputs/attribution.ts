@@ -7,6 +7,9 @@ import { SourceIndex, tidyPath } from './source-index.ts';
 /** Link-time optimisation names its temporary objects so, and they say nothing of the source. */
 const TEMPORARY_OBJECT = /\.ltrans\d*\.|^lto\.tmp$|^ld-temp\.o$|^<artificial>$/;
 
+/** The linker makes these, and lists them after whichever file came last. */
+const LINKER_STUB = /^__.*(_veneer$|Thunk_|_from_(arm|thumb)$)/;
+
 /**
  * The file of each piece that has one: the source that the debug information names, else the source
  * of the rest of its object in the map, else that object, else the file symbol of a local.
@@ -36,14 +39,15 @@ export function attribute(
       if (file === undefined) continue;
       files.set(piece, file);
       const object = piece.input?.object;
-      if (object) sourcesOfObjects.set(object, (sourcesOfObjects.get(object) ?? new Set()).add(file));
+      if (object)
+        sourcesOfObjects.set(object, (sourcesOfObjects.get(object) ?? new Set()).add(file));
     }
   }
 
   for (const piece of all) {
     if (files.has(piece)) continue;
     const object = piece.input?.object;
-    const named = piece.symbols.find(({ file }) => file !== undefined)?.file;
+    const named = piece.symbols.find(({ file, name }) => file && !LINKER_STUB.test(name))?.file;
     if (object && !TEMPORARY_OBJECT.test(baseName(object))) {
       const [only, another] = sourcesOfObjects.get(object) ?? [];
       const path = tidyPath(object.replace(/\(([^()]+)\)$/, '/$1'));

@@ -43,18 +43,28 @@ export interface BlobLibrary {
 const isName = (word: string): boolean => IDENTIFIER.test(word) && !KEYWORDS.has(word);
 
 /** Why `blob` would not compile beside the symbols that are `taken`, if it would not. */
-export function blobFault({ symbol, section, alignas }: BlobEntry, taken: Set<string>): string | undefined {
+export function blobFault(
+  { symbol, section, alignas }: BlobEntry,
+  taken: Set<string>,
+): string | undefined {
   if (!isName(symbol)) return `"${symbol}" cannot name a C++ variable. Use a name such as kLogo.`;
   if (taken.has(symbol)) return `Two things would be called ${symbol}.`;
   if (/["\\\p{Cc}]/u.test(section ?? ''))
     return `The section of ${symbol} cannot hold quotes, backslashes or control characters.`;
   const number = Number(alignas);
-  if (/^(0x[\da-f]+|[1-9]\d*)$/i.test(alignas ?? '') && number > 0 && !Number.isInteger(Math.log2(number)))
+  if (
+    /^(0x[\da-f]+|[1-9]\d*)$/i.test(alignas ?? '') &&
+    number > 0 &&
+    !Number.isInteger(Math.log2(number))
+  )
     return `The alignment of ${symbol} is ${alignas}, which is not a power of two.`;
   return undefined;
 }
 
-export function libraryFault({ include, namespace }: Omit<BlobLibrary, 'blobs'>): string | undefined {
+export function libraryFault({
+  include,
+  namespace,
+}: Omit<BlobLibrary, 'blobs'>): string | undefined {
   if (/["\p{Cc}]/u.test(include)) return `"${include}" cannot stand in an #include.`;
   if (namespace && !namespace.replace(/^::/, '').split('::').every(isName))
     return `"${namespace}" cannot name a C++ namespace. Use a name such as acme::assets.`;
@@ -92,7 +102,9 @@ const declaration = ({ symbol, bytes }: BlobLibrary['blobs'][number]): string =>
   `std::array<std::byte, ${bytes.length}> ${symbol}`;
 
 function placement({ alignas, section }: BlobEntry, { isStandalone }: BlobLibrary): string {
-  const attribute = isStandalone ? `__attribute__((section("${section}")))` : `PW_PLACE_IN_SECTION("${section}")`;
+  const attribute = isStandalone
+    ? `__attribute__((section("${section}")))`
+    : `PW_PLACE_IN_SECTION("${section}")`;
   return (alignas ? `alignas(${alignas}) ` : '') + (section ? `${attribute}\n` : '');
 }
 

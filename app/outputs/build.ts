@@ -108,7 +108,12 @@ export class Build {
     return this.segments
       .filter(({ type }) => type === PT_LOAD)
       .flatMap(({ address, offset, fileSize, size, flags, alignment }, i) => {
-        const shared = { link: 0, info: 0, alignment, flags: 2 | (flags & 1) * 4 | (flags & 2) / 2 };
+        const shared = {
+          link: 0,
+          info: 0,
+          alignment,
+          flags: 2 | ((flags & 1) * 4) | ((flags & 2) / 2),
+        };
         return [
           { ...shared, name: `load${i}`, type: SHT.progbits, address, offset, size: fileSize },
           {

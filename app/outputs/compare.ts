@@ -12,7 +12,11 @@ export const entriesOf = (items: Item[]): Entry[] => items.map((item) => ({ ...i
 /** The items of both builds, named so that those of one thing fall together. */
 export function compare(items: Item[], baseItems: Item[]): Entry[] {
   // The numbers in `count.3` and `send.part.0` change with every edit.
-  const steady = (item: Item): Entry => ({ ...item, name: withoutCloneSuffix(item.name), before: 0 });
+  const steady = (item: Item): Entry => ({
+    ...item,
+    name: withoutCloneSuffix(item.name),
+    before: 0,
+  });
   const now = items.map(steady);
   const renamed = matchFiles(filesOf(baseItems), filesOf(items));
   const before = baseItems.map((item): Entry => {
@@ -29,11 +33,17 @@ export interface RegionChange extends RegionUse {
 }
 
 /** The regions of both builds, paired by name. */
-export function pairRegions({ regions }: UsageSummary, base: UsageSummary | undefined): RegionChange[] {
+export function pairRegions(
+  { regions }: UsageSummary,
+  base: UsageSummary | undefined,
+): RegionChange[] {
   const old = new Map(base?.regions.map((region) => [region.name, region]));
   const paired = regions.map((region) => ({ ...region, before: old.get(region.name)?.used ?? 0 }));
   for (const { name } of regions) old.delete(name);
-  return [...paired, ...[...old.values()].map((gone) => ({ ...gone, used: 0, span: 0, before: gone.used }))];
+  return [
+    ...paired,
+    ...[...old.values()].map((gone) => ({ ...gone, used: 0, span: 0, before: gone.used })),
+  ];
 }
 
 const filesOf = (items: Item[]): Set<string> => new Set(items.flatMap(({ file }) => file ?? []));
@@ -48,7 +58,11 @@ function matchFiles(before: Set<string>, now: Set<string>): Map<string, string> 
   const pairs = [...before]
     .filter((old) => !now.has(old))
     .flatMap((old) =>
-      (unpaired.get(baseName(old)) ?? []).map((path) => ({ old, path, shared: sharedEnd(old, path) })),
+      (unpaired.get(baseName(old)) ?? []).map((path) => ({
+        old,
+        path,
+        shared: sharedEnd(old, path),
+      })),
     )
     .sort((a, b) => b.shared - a.shared);
   const renamed = new Map<string, string>();

@@ -12,6 +12,7 @@ import type { Build, BuildSection } from './build.ts';
 import { describeBuild, infoFacts } from './info.ts';
 import { bestNameFirst, symbolOffsets, symbolsBySection } from './pieces.ts';
 
+const SCOPE_LETTERS: Record<number, string> = { [STB_LOCAL]: 'l', 1: 'g', 10: 'u' };
 const TYPE_LETTERS: Record<number, string> = {
   [STT.object]: 'O',
   [STT.function]: 'F',
@@ -29,7 +30,8 @@ export interface DumpOptions {
 /** A line of code with the name of its section, and with `label` as the symbol table has it. */
 export type CodeLine = Line & { section: string };
 
-export const digitsOf = ({ elf }: Build, value: number): string => hex(value, 2 * elf.wordSize).slice(2);
+export const digitsOf = ({ elf }: Build, value: number): string =>
+  hex(value, 2 * elf.wordSize).slice(2);
 
 export function* headerLines(build: Build): Generator<string> {
   const word = (value: number): string => digitsOf(build, value);
@@ -47,7 +49,12 @@ export function* headerLines(build: Build): Generator<string> {
   yield* ['', 'Sections:', `Idx Name          Size      ${addresses}File off  Algn`];
   for (const [i, section] of build.sections.entries()) {
     const { name, size, address, loadAddress, offset, alignment } = section;
-    const cells = [hex(size, 8).slice(2), word(address), word(loadAddress), hex(offset, 8).slice(2)];
+    const cells = [
+      hex(size, 8).slice(2),
+      word(address),
+      word(loadAddress),
+      hex(offset, 8).slice(2),
+    ];
     yield `${String(i).padStart(3)} ${name.padEnd(13)} ${cells.join('  ')}  ${power(alignment)}`;
     yield ' '.repeat(18) + flagWords(section).join(', ');
   }
@@ -84,14 +91,14 @@ export function dumpedSymbols(build: Build, { demangle = true }: DumpOptions): D
     .map((symbol) => {
       const { type, binding, section, sectionIndex, size } = symbol;
       const isPlaced = sectionIndex !== SHN.undefined && sectionIndex !== SHN.common;
-      const scope = binding === STB_LOCAL ? 'l' : binding === 1 && isPlaced ? 'g' : ' ';
+      const scope = (isPlaced && SCOPE_LETTERS[binding]) || ' ';
       const isForDebuggers = type === STT.section || type === STT.file;
       const name = type === STT.section ? (section?.name ?? symbol.name) : symbol.name;
       return {
         name: demangle ? build.readable(name) : name,
         value: section && type === STT.function ? section.address + offsetOf(symbol) : symbol.value,
         size,
-        flags: `${scope}${binding === STB_WEAK ? 'w' : ' '}   ${isForDebuggers ? 'd' : ' '}${TYPE_LETTERS[type] ?? ' '}`,
+        flags: `${scope}${binding === STB_WEAK ? 'w' : ' '}  ${type === STT.ifunc ? 'i' : ' '}${isForDebuggers ? 'd' : ' '}${TYPE_LETTERS[type] ?? ' '}`,
         section: section?.name ?? PSEUDO_SECTIONS[sectionIndex] ?? '*ABS*',
         visibility: VISIBILITIES[symbol.visibility]!,
       };
@@ -107,7 +114,11 @@ export function* symbolLines(build: Build, options: DumpOptions): Generator<stri
 }
 
 /** The code of every executable section, or of the chosen functions. It fails at once, or not at all. */
-export function codeLines(build: Build, disassembler: Disassembler, options: DumpOptions): Iterable<CodeLine> {
+export function codeLines(
+  build: Build,
+  disassembler: Disassembler,
+  options: DumpOptions,
+): Iterable<CodeLine> {
   const { symbols: wanted = [], demangle = true } = options;
   const bySection = symbolsBySection(build);
   const offsetOf = symbolOffsets(build);
@@ -131,19 +142,29 @@ export function codeLines(build: Build, disassembler: Disassembler, options: Dum
       const end = section.address + section.size;
       const rangeOf = (symbol: ListedSymbol): AddressRange => {
         const start = startOf(symbol);
-        const next = (): number => [...labels.keys()].reduce((least, at) => (at > start ? Math.min(least, at) : least), end);
+        const next = (): number =>
+          [...labels.keys()].reduce((least, at) => (at > start ? Math.min(least, at) : least), end);
         return { start, end: symbol.size > 0 ? start + symbol.size : next() };
       };
-      const chosen = wanted.length > 0 ? symbols.filter(isWanted).map(rangeOf) : [{ start: section.address, end }];
+      const chosen =
+        wanted.length > 0
+          ? symbols.filter(isWanted).map(rangeOf)
+          : [{ start: section.address, end }];
       const ranges = [...new Map(chosen.map((range) => [range.start, range])).values()];
       return { section, labels, ranges: ranges.sort((a, b) => a.start - b.start) };
     });
   if (missing.size > 0)
-    throw new SnoutError('NOT_FOUND', `No code is called ${[...missing].join(' or ')}. It may have been inlined or discarded.`);
+    throw new SnoutError(
+      'NOT_FOUND',
+      `No code is called ${[...missing].join(' or ')}. It may have been inlined or discarded.`,
+    );
   return (function* () {
     for (const { section, labels, ranges } of parts) {
       for (const range of ranges) {
-        for (const line of disassembler.lines(range, build.elf.sections[section.index] ?? section)) {
+        for (const line of disassembler.lines(
+          range,
+          build.elf.sections[section.index] ?? section,
+        )) {
           const name = labels.get(line.address);
           const label = name === undefined ? null : demangle ? build.readable(name) : name;
           yield { ...line, label, section: section.name };

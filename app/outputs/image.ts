@@ -81,7 +81,8 @@ export class Image {
 
   private inspect(): void {
     let [last] = this.sections;
-    if (!last) return void this.warnings.push('No section has bytes to load, so the image is empty.');
+    if (!last)
+      return void this.warnings.push('No section has bytes to load, so the image is empty.');
     if (this.build.isObject)
       return void this.warnings.push(
         'This is an object file, whose sections all begin at 0. Link it to get an image that runs.',

@@ -96,7 +96,8 @@ function readLld(lines: string[], hasLoadAddress: boolean): MapSection[] {
     const place = { start, end: start + length };
     const split = text.lastIndexOf(':(');
     if (indent === '') {
-      if (!text.includes('=')) sections.push({ name: text, address: start, size: length, inputs: [] });
+      if (!text.includes('='))
+        sections.push({ name: text, address: start, size: length, inputs: [] });
     } else if (length === 0) continue;
     else if (GNU_DATA.test(text)) inputs?.push({ ...place, name: 'script data', object: null });
     else if (split > 0) {
@@ -110,7 +111,9 @@ function readLld(lines: string[], hasLoadAddress: boolean): MapSection[] {
 
 /** Why the map is not from the link that made `build`, or undefined if it is. */
 export function mismatchOf(map: LinkerMap, build: Build): string | undefined {
-  const listed = new Set(map.sections.map(({ name, address, size }) => `${name} ${address} ${size}`));
+  const listed = new Set(
+    map.sections.map(({ name, address, size }) => `${name} ${address} ${size}`),
+  );
   const odd = build.sections.find(
     ({ name, address, size, content }) =>
       content !== null && size > 0 && !listed.has(`${name} ${address} ${size}`),

@@ -203,9 +203,12 @@ class Script {
     const fail = scanner.here();
     const name = scanner.looseName(/[^\s;}]+/y);
     if (++this.includes > MAX_INCLUDES)
-      throw fail(`More than the limit of ${MAX_INCLUDES} files are included. Does one include itself?`);
+      throw fail(
+        `More than the limit of ${MAX_INCLUDES} files are included. Does one include itself?`,
+      );
     const file = this.host.include(name, scanner.file);
     if (file) read(new ScriptScanner(file.name, file.text));
-    else this.warnings.push(fail(`${name} was not found, so any regions in it are missing.`).message);
+    else
+      this.warnings.push(fail(`${name} was not found, so any regions in it are missing.`).message);
   }
 }

@@ -18,7 +18,7 @@ export function partition<Claim extends AddressRange>(
   /** The claims that have begun, with the strongest last. Those that have ended leave from there. */
   const begun: Claim[] = [];
   const runs: Run<Claim>[] = [];
-  for (let at = start; at < end; ) {
+  for (let at = start; at < end;) {
     while (waiting.length > 0 && waiting.at(-1)!.start <= at) {
       const claim = waiting.pop()!;
       let place = begun.length;

@@ -96,7 +96,14 @@ export function cutSection(
     let i = inputIndexAt(start);
     if (owner) {
       const input = inputRuns[i]!.owner?.input;
-      pieces.push({ start, end, symbols: owner.symbols, symbolStart: owner.start, input, isPadding: false });
+      pieces.push({
+        start,
+        end,
+        symbols: owner.symbols,
+        symbolStart: owner.start,
+        input,
+        isPadding: false,
+      });
       continue;
     }
     for (let at = start; at < end; i++) {
@@ -149,7 +156,8 @@ function claimsOf(
       // Outside code, a bare label is a linker script's mark, such as `bss_start`.
       if (type === STT.none && (!isInCode || name.startsWith('.'))) continue;
       const isJumpTarget = type === STT.none && binding === STB_LOCAL;
-      if (last?.start === start && (last === unsized || type !== STT.none)) last.symbols.push(symbol);
+      if (last?.start === start && (last === unsized || type !== STT.none))
+        last.symbols.push(symbol);
       if (last?.start === start || start < sizedUntil) continue;
       if (isJumpTarget && unsized && start < unsized.end) continue;
     } else if (last?.start === start && last.end === start + size) {

@@ -10,7 +10,7 @@ const NEAR_BYTES = 64 << 10;
 const SAME_MEMORY_BYTES = 16 << 20;
 const FLASH_NAME = /flash|(?<!f)rom|nvm|xip/i;
 const RAM_NAME = /(?<!prog|pa)ram|tcm|ccm|ddr/i;
-const BLOAT_SYMBOL = /^pw_bloat_config_memory_region_(\w+?)_(start|end)(_\d+)?$/;
+const BLOAT_SYMBOL = /^pw_bloat_config_memory_region_(\w+?)_(start|end)(?:_0|(_\d+))?$/;
 
 export type MemoryKind = 'flash' | 'ram';
 
@@ -59,7 +59,9 @@ export function placeSections(build: Build, declared: DeclaredRegion[]): Region[
   let last: { end: Address; region: DeclaredRegion | undefined } | undefined;
   for (const placement of placements) {
     const { start, end, section } = placement;
-    const around = smallestFirst.filter(({ origin, length }) => start >= origin && start - origin < length);
+    const around = smallestFirst.filter(
+      ({ origin, length }) => start >= origin && start - origin < length,
+    );
     // What overflows a region still belongs to it.
     const spills = last && start - last.end < Math.max(section.alignment, 16);
     const region: DeclaredRegion | undefined =
@@ -121,7 +123,10 @@ function infer(placements: Placement[], areStrays: boolean): Region[] {
     for (const placement of cluster) {
       const kind = isAllRam || needsRam(placement) ? 'ram' : 'flash';
       const last = regions.at(-1);
-      if (last?.kind === kind && placement.start - last.placements.at(-1)!.end < SAME_MEMORY_BYTES) {
+      if (
+        last?.kind === kind &&
+        placement.start - last.placements.at(-1)!.end < SAME_MEMORY_BYTES
+      ) {
         last.placements.push(placement);
         continue;
       }
@@ -152,7 +157,11 @@ function placeUnlinked(sections: BuildSection[]): Region[] {
     const placements = sections
       .filter((section) => (kind === 'flash' ? section.isStored : section.flags & SHF_WRITE))
       .map((section) =>
-        place(section, (end += section.size) - section.size, kind === 'flash' && section.content === 'data'),
+        place(
+          section,
+          (end += section.size) - section.size,
+          kind === 'flash' && section.content === 'data',
+        ),
       );
     return { name: NAMES[kind], kind, origin: 0, length: null, placements };
   });

@@ -31,7 +31,11 @@ const LEVELS: Record<string, Operator>[] = [
   { '<': (a, b) => a < b, '>': (a, b) => a > b, '<=': (a, b) => a <= b, '>=': (a, b) => a >= b },
   { '<<': (a, b) => a << (b & 63n), '>>': (a, b) => a >> (b & 63n) },
   { '+': (a, b) => a + b, '-': (a, b) => a - b },
-  { '*': (a, b) => a * b, '/': (a, b) => signed(a) / signed(b), '%': (a, b) => signed(a) % signed(b) },
+  {
+    '*': (a, b) => a * b,
+    '/': (a, b) => signed(a) / signed(b),
+    '%': (a, b) => signed(a) % signed(b),
+  },
 ];
 const BINARY = new Map(
   LEVELS.flatMap((operators, level) =>
@@ -93,7 +97,7 @@ export function readExpression(scanner: ScriptScanner): Expression {
 
   function binary(loosest: number): Expression {
     let left = term();
-    for (let next; (next = BINARY.get(scanner.word)) && next.level >= loosest; ) {
+    for (let next; (next = BINARY.get(scanner.word)) && next.level >= loosest;) {
       const fail = scanner.here();
       left = combine(scanner.take(), left, binary(next.level + 1), fail);
     }

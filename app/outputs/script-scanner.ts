@@ -70,7 +70,7 @@ export class ScriptScanner {
     const fail = this.here();
     const opener = this.take();
     const closer = opener === '{' ? '}' : ')';
-    for (let depth = 1; depth > 0; ) {
+    for (let depth = 1; depth > 0;) {
       const word = this.take();
       if (word === '') throw fail(`This "${opener}" is never closed.`);
       depth += word === opener ? 1 : word === closer ? -1 : 0;

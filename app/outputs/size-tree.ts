@@ -14,7 +14,7 @@ export const MAX_CHILDREN = 500;
 export const MAX_FOLDER_DEPTH = 32;
 /** Below the children of the node that is shown, smaller shares than this could not be seen. */
 const LEAST_SHARE = 1 / 2500;
-const SHOWN_DEPTH = 5;
+const SHOWN_DEPTH = 8;
 
 /** One file, section or symbol in one region. */
 export interface SizeRow {
@@ -34,7 +34,10 @@ export interface SizeRow {
 export interface SizeNode extends SizeRow {
   /** Unique among its siblings. */
   id: string;
-  kind: 'all' | 'region' | 'folder' | Grouping | 'more';
+  /** `more` holds the children past the limit; `rest` stands for those too small to be sent. */
+  kind: 'all' | 'region' | 'folder' | Grouping | 'more' | 'rest';
+  /** What most of its bytes are. */
+  mostly: Item['content'];
   /** Its area: its size, or in a comparison all the bytes that came or went. */
   weight: number;
   childCount: number;
@@ -42,14 +45,17 @@ export interface SizeNode extends SizeRow {
   children: SizeNode[];
 }
 
-export const fileLabel = ({ file, name }: Item): string => file ?? (name === PADDING ? PADDING : NO_FILE);
+export const fileLabel = ({ file, name }: Item): string =>
+  file ?? (name === PADDING ? PADDING : NO_FILE);
 
 /** Keeps the entries that have every word somewhere in their names. */
 export function search(entries: Entry[], text: string): Entry[] {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   if (words.length === 0) return entries;
   return entries.filter((entry) => {
-    const all = [entry.name, fileLabel(entry), entry.section, ...entry.aliases].join('\n').toLowerCase();
+    const all = [entry.name, fileLabel(entry), entry.section, ...entry.aliases]
+      .join('\n')
+      .toLowerCase();
     return words.every((word) => all.includes(word));
   });
 }
@@ -57,7 +63,8 @@ export function search(entries: Entry[], text: string): Entry[] {
 /** The largest first; in a comparison only what changed, by how much it did. */
 export function sizeRows(entries: Entry[], by: Grouping, isComparison: boolean): SizeRow[] {
   const nameOf = { file: fileLabel, section: sectionOf, symbol: ({ name }: Item) => name }[by];
-  const keyOf = (entry: Entry): string => `${entry.region}\n${by === 'symbol' ? symbolKey(entry) : nameOf(entry)}`;
+  const keyOf = (entry: Entry): string =>
+    `${entry.region}\n${by === 'symbol' ? symbolKey(entry) : nameOf(entry)}`;
   const change = ({ size, before }: SizeRow): number => Math.abs(size - before);
   return [...groupBy(entries, keyOf).values()]
     .map((group) => rowOf(nameOf(group[0]!), group, by === 'symbol'))
@@ -78,7 +85,12 @@ export function sizeTree(entries: Entry[], by: Grouping): SizeNode {
     section: (group: Entry[]) => level('section', group, sectionOf, leaves),
     symbol: leaves,
   }[by];
-  return branch('all', 'All', entries, level('region', entries, ({ region }) => region, inRegion));
+  return branch(
+    'all',
+    'All',
+    entries,
+    level('region', entries, ({ region }) => region, inRegion),
+  );
 }
 
 export interface TreeView {
@@ -96,12 +108,19 @@ export function viewOf(root: SizeNode, path: string[]): TreeView {
     trail.push(child);
   }
   const top = trail.at(-1)!;
-  const prune = (node: SizeNode, depth: number): SizeNode => ({
-    ...node,
-    children: node.children
-      .filter(({ weight }) => depth === 0 || (depth < SHOWN_DEPTH && weight >= top.weight * LEAST_SHARE))
-      .map((child) => prune(child, depth + 1)),
-  });
+  const isSeen = ({ kind, weight }: SizeNode): boolean =>
+    kind !== 'more' && weight >= top.weight * LEAST_SHARE;
+  const prune = (node: SizeNode, depth: number): SizeNode => {
+    const seen = depth === 0 ? node.children : node.children.filter(isSeen);
+    if (seen.length === 0 || depth === SHOWN_DEPTH || (depth > 0 && node.kind === 'more'))
+      return { ...node, children: [] };
+    const children = seen.map((child) => prune(child, depth + 1));
+    const unseen = depth === 0 ? [] : node.children.filter((child) => !isSeen(child));
+    return {
+      ...node,
+      children: unseen.length > 0 ? [...children, gather('rest', node, unseen)] : children,
+    };
+  };
   return { trail: trail.map(({ id, name }) => ({ id, name })), node: prune(top, 0) };
 }
 
@@ -122,7 +141,9 @@ function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
 
 function rowOf(name: string, group: Entry[], isSymbol: boolean): SizeRow {
   const [first] = group;
-  const agreed = <Key extends 'region' | 'section' | 'file' | 'content'>(key: Key): Entry[Key] | null =>
+  const agreed = <Key extends 'region' | 'section' | 'file' | 'content'>(
+    key: Key,
+  ): Entry[Key] | null =>
     first && group.every((entry) => entry[key] === first[key]) ? first[key] : null;
   const present = isSymbol ? group.filter(({ size }) => size > 0) : [];
   const address = present.length === 1 ? present[0]!.address : null;
@@ -139,34 +160,62 @@ function rowOf(name: string, group: Entry[], isSymbol: boolean): SizeRow {
   };
 }
 
+function commonest(entries: Entry[]): Item['content'] {
+  const sizes = new Map<Item['content'], number>();
+  for (const { content, size, before } of entries)
+    sizes.set(content, (sizes.get(content) ?? 0) + size + before);
+  return [...sizes].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 'padding';
+}
+
+const total = (nodes: SizeNode[], key: 'size' | 'before' | 'weight'): number =>
+  nodes.reduce((sum, node) => sum + node[key], 0);
+
+/** One node for several. */
+function gather(kind: 'more' | 'rest', parent: SizeRow, nodes: SizeNode[]): SizeNode {
+  const childCount = nodes.reduce(
+    (sum, node) => sum + (node.kind === 'more' ? node.childCount : 1),
+    0,
+  );
+  return {
+    ...parent,
+    id: kind,
+    kind,
+    name: `[${plural(childCount, 'smaller one')}]`,
+    mostly: nodes[0]!.mostly,
+    size: total(nodes, 'size'),
+    before: total(nodes, 'before'),
+    weight: total(nodes, 'weight'),
+    childCount: kind === 'more' ? childCount : 0,
+    children: kind === 'more' ? nodes : [],
+  };
+}
+
 function leaves(entries: Entry[]): SizeNode[] {
   return [...groupBy(entries, symbolKey)].map(([id, group]) => {
     const row = rowOf(group[0]!.name, group, true);
     const weight = Math.abs(row.size - row.before);
-    return { ...row, id, kind: 'symbol', weight, childCount: 0, children: [] };
+    return {
+      ...row,
+      id,
+      kind: 'symbol',
+      mostly: commonest(group),
+      weight,
+      childCount: 0,
+      children: [],
+    };
   });
 }
 
 function branch(kind: SizeNode['kind'], name: string, group: Entry[], all: SizeNode[]): SizeNode {
   const children = all.filter(({ weight }) => weight > 0);
   if (kind !== 'all') children.sort((a, b) => b.weight - a.weight || byName(a, b));
-  const total = (nodes: SizeNode[], key: 'size' | 'before' | 'weight'): number =>
-    nodes.reduce((sum, node) => sum + node[key], 0);
-  const row = rowOf(name, group, false);
+
+  const row = { ...rowOf(name, group, false), mostly: commonest(group) };
   const [weight, childCount] = [total(children, 'weight'), children.length];
-  for (let start = Math.floor((childCount - 2) / MAX_CHILDREN) * MAX_CHILDREN; start > 0; start -= MAX_CHILDREN) {
-    const rest = children.splice(start);
-    children.push({
-      ...row,
-      id: 'more',
-      kind: 'more',
-      name: `[${plural(childCount - start, 'smaller one')}]`,
-      size: total(rest, 'size'),
-      before: total(rest, 'before'),
-      weight: total(rest, 'weight'),
-      childCount: childCount - start,
-      children: rest,
-    });
+  const lastPage = Math.floor((childCount - 2) / MAX_CHILDREN) * MAX_CHILDREN;
+  for (let start = lastPage; start > 0; start -= MAX_CHILDREN) {
+    const smaller = children.splice(start);
+    children.push(gather('more', row, smaller));
   }
   return { ...row, id: `${kind} ${name}`, kind, weight, childCount, children };
 }
@@ -199,7 +248,12 @@ function folders(files: Pathed[], depth: number, isTop = false): SizeNode[] {
     const children = folders(group, depth + 1);
     const [only] = children;
     if (children.length > 1)
-      return branch('folder', name, group.flatMap(({ entries }) => entries), children);
+      return branch(
+        'folder',
+        name,
+        group.flatMap(({ entries }) => entries),
+        children,
+      );
     return { ...only!, name: `${name}/${only!.name}`, id: `${only!.kind} ${name}/${only!.name}` };
   });
   return [...here, ...below];

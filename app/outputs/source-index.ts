@@ -12,8 +12,6 @@ import { memoize } from '../base/memoize.ts';
 import { startsAtZero } from '../symbols/liveness.ts';
 import { linkageNameOf, plainNameOf } from '../symbols/names.ts';
 
-const TAG_VARIABLE = 0x34;
-const AT_LOCATION = 0x02;
 const OP = { addr: 0x03, plusUconst: 0x23, addrx: 0xa1, gnuAddrIndex: 0xfb };
 
 /** Forward slashes, and no `.` or `..` that can be done without. */
@@ -96,14 +94,14 @@ export class SourceIndex {
     const hasThumbBit = this.elf.machine === EM_ARM;
     for (const die of root.descendants({ tag: TAG.subprogram, withCode: true }))
       for (const { start } of die.ranges()) add(hasThumbBit ? start - (start % 2) : start, die);
-    for (const die of root.descendants({ tag: TAG_VARIABLE })) {
+    for (const die of root.descendants({ tag: TAG.variable })) {
       const address = this.addressOf(die);
       if (address !== undefined) add(address, die);
     }
   }
 
   private addressOf(variable: Die): Address | undefined {
-    const location = variable.block(AT_LOCATION);
+    const location = variable.block(AT.location);
     if (!location || location.length < 2) return undefined;
     const { unit } = variable;
     const reader = new Reader(location, 'A location in .debug_info', this.elf.littleEndian);
@@ -129,6 +127,8 @@ function isCalled(chain: Die[], symbols: string[]): boolean {
     if (linkageName !== undefined && symbol.startsWith(linkageName)) return true;
     if (!name) return false;
     // A static in a function is `name.0` to GCC and `function.name` to Clang.
-    return symbol.startsWith('_Z') ? symbol.includes(name.length + name) : symbol.split('.').includes(name);
+    return symbol.startsWith('_Z')
+      ? symbol.includes(name.length + name)
+      : symbol.split('.').includes(name);
   });
 }

@@ -1,6 +1,7 @@
 // Where every byte of flash and RAM goes.
 import { hex, type Address } from '../base/address.ts';
 import { plural } from '../base/text.ts';
+import { SHF_WRITE } from '../elf/segments.ts';
 import { STT } from '../elf/symbol-list.ts';
 import { attribute } from './attribution.ts';
 import type { Build, BuildSection, Content, Totals } from './build.ts';
@@ -77,19 +78,23 @@ export function measure(build: Build, layout: Layout): Usage {
   const warnings = [...layout.warnings, ...build.problems, ...problems];
   const items: Item[] = [];
 
-  const describe = (section: BuildSection, piece: Piece): Omit<Item, 'region' | 'address' | 'size'> => {
+  const describe = (
+    section: BuildSection,
+    piece: Piece,
+  ): Omit<Item, 'region' | 'address' | 'size'> => {
     const [symbol, ...others] = piece.symbols;
     const unnamed = piece.isPadding ? PADDING : `[${piece.input?.name ?? section.name}]`;
     const name = symbol ? build.readable(symbol.name) : unnamed;
     const aliases = new Set(others.slice(0, MAX_ALIASES).map((one) => build.readable(one.name)));
     aliases.delete(name);
-    const isTable = section.content === 'code' && symbol?.type === STT.object;
+    const isAmongCode = section.content === 'code' && symbol?.type === STT.object;
+    const ofObject = section.flags & SHF_WRITE ? 'data' : 'constants';
     return {
       section: section.name,
       file: files.get(piece) ?? null,
       name,
       aliases: [...aliases],
-      content: piece.isPadding ? 'padding' : isTable ? 'constants' : section.content!,
+      content: piece.isPadding ? 'padding' : isAmongCode ? ofObject : section.content!,
     };
   };
 
@@ -112,7 +117,9 @@ export function measure(build: Build, layout: Layout): Usage {
     }
     const span = reach - origin;
     if (shared.length > 0)
-      warnings.push(`In ${region}, other sections share addresses with ${some(shared)}. Those bytes count once.`);
+      warnings.push(
+        `In ${region}, other sections share addresses with ${some(shared)}. Those bytes count once.`,
+      );
     if (length !== null && span > length)
       warnings.push(`${region} overflows by ${plural(span - length, 'byte')}.`);
     if (length === null && layout.regions.length > 0 && !build.isObject)
@@ -121,17 +128,29 @@ export function measure(build: Build, layout: Layout): Usage {
       );
     const used = sum(items.slice(first).map(({ size }) => size));
     const inferred = length === null;
-    return { name: region, kind, inferred, origin: build.isObject ? null : hex(origin), length, used, span };
+    return {
+      name: region,
+      kind,
+      inferred,
+      origin: build.isObject ? null : hex(origin),
+      length,
+      used,
+      span,
+    };
   };
 
   const regions = placeSections(build, layout.regions).map(fill);
   const usedOf = (wanted: MemoryKind): number =>
     sum(regions.map(({ kind, used }) => (kind === wanted ? used : 0)));
   if (build.symbols().length === 0 && !layout.map && build.problems.length === 0)
-    warnings.push('The ELF is stripped, so only sections can be told apart. Use the file from before stripping, or its map.');
+    warnings.push(
+      'The ELF is stripped, so only sections can be told apart. Use the file from before stripping, or its map.',
+    );
   for (const section of build.sections.filter(isThreadTemplate))
     if (section.size > 0)
-      warnings.push(`${section.name} needs ${plural(section.size, 'byte')} for each thread, which are in bss but in no region.`);
+      warnings.push(
+        `${section.name} needs ${plural(section.size, 'byte')} for each thread, which are in bss but in no region.`,
+      );
   return {
     items,
     summary: {
@@ -149,7 +168,10 @@ export function measure(build: Build, layout: Layout): Usage {
 }
 
 /** Says where the regions came from. */
-export function regionNote({ regionSource, regionFile }: UsageSummary, name = (path: string) => path): string {
+export function regionNote(
+  { regionSource, regionFile }: UsageSummary,
+  name = (path: string) => path,
+): string {
   if (regionSource === 'symbols') return "Regions are from the ELF's pw_bloat symbols.";
   if (regionFile !== null) return `Regions are from ${name(regionFile)}.`;
   return 'Regions are inferred from the sections, so their lengths are unknown.';
@@ -173,7 +195,9 @@ function some(names: string[]): string {
 function cutSections(build: Build, map: LinkerMap | undefined): Map<BuildSection, Piece[]> {
   const symbols = symbolsBySection(build);
   const offsetOf = symbolOffsets(build);
-  const mapped = new Map(map?.sections.map((one) => [`${one.name} ${one.address} ${one.size}`, one]));
+  const mapped = new Map(
+    map?.sections.map((one) => [`${one.name} ${one.address} ${one.size}`, one]),
+  );
   return new Map(
     build.sections
       .filter(({ content }) => content !== null)

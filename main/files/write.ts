@@ -4,7 +4,9 @@ import {
   constants,
   existsSync,
   fchmodSync,
+  fstatSync,
   fsyncSync,
+  ftruncateSync,
   lstatSync,
   openSync,
   readlinkSync,
@@ -13,6 +15,7 @@ import {
   rmSync,
   statSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { onFile } from './read.ts';
@@ -29,6 +32,8 @@ export class OutputFile {
   private readonly descriptor: number;
   private readonly move: { from: string; to: string } | undefined;
   private isOpen = true;
+  /** Where the next write goes, once a hole has put the end of the file past the descriptor's place. */
+  private end: number | undefined;
 
   /**
    * @param when `at-finish` keeps the old file whole until the new one is, and keeps its mode and
@@ -52,7 +57,22 @@ export class OutputFile {
   }
 
   write(data: Uint8Array | string): void {
-    this.orAbandon(() => writeFileSync(this.descriptor, data));
+    this.orAbandon(() => {
+      if (this.end === undefined) return writeFileSync(this.descriptor, data);
+      const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+      for (let done = 0; done < bytes.length;)
+        done += writeSync(this.descriptor, bytes, done, bytes.length - done, this.end + done);
+      this.end += bytes.length;
+    });
+  }
+
+  /** Writes zeros. In a file that is replaced `at-finish` they are a hole, which takes no room. */
+  skip(size: number): void {
+    if (!this.move) return this.write(new Uint8Array(size));
+    this.orAbandon(() => {
+      this.end = fstatSync(this.descriptor).size + size;
+      ftruncateSync(this.descriptor, this.end);
+    });
   }
 
   /** @param isPrecious Waits for the disk, so that not even a power cut leaves a part. */

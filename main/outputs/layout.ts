@@ -39,7 +39,11 @@ export function findLayout(build: Build, request: LayoutRequest): Layout {
     const map = readLinkerMap(text);
     if (!map) scripts.push({ name: file, text });
     else if (!given) given = { ...map, file };
-    else throw new SnoutError('INVALID_ARGUMENT', `${file}: A build has one map, and ${given.file} is one too.`);
+    else
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `${file}: A build has one map, and ${given.file} is one too.`,
+      );
   }
   const mismatch = given && mismatchOf(given, build);
   if (mismatch) {
@@ -47,7 +51,11 @@ export function findLayout(build: Build, request: LayoutRequest): Layout {
     warnings.push(`${given!.file} is from another link: ${mismatch}. ${outcome}`);
   }
   const map = mismatch ? undefined : (given ?? matchingMap(build, request.elfPath, warnings));
-  const from = (regionSource: Layout['regionSource'], regionFile: string | null, regions: DeclaredRegion[]): Layout => ({
+  const from = (
+    regionSource: Layout['regionSource'],
+    regionFile: string | null,
+    regions: DeclaredRegion[],
+  ): Layout => ({
     regionSource,
     regionFile,
     regions,
@@ -56,7 +64,8 @@ export function findLayout(build: Build, request: LayoutRequest): Layout {
   });
   if (build.isObject) return from('inferred', null, []);
   const scripted = scripts.length > 0 ? scriptRegions(build, scripts, request, warnings) : [];
-  if (scripted.length > 0) return from('script', scripts.map(({ name }) => name).join(', '), scripted);
+  if (scripted.length > 0)
+    return from('script', scripts.map(({ name }) => name).join(', '), scripted);
   const listing = given ?? map;
   if (listing?.regions.length) return from('map', listing.file, listing.regions);
   const regions = regionsInSymbols(build);
@@ -70,7 +79,8 @@ export function alignLayouts(layout: Layout, base: Layout): [Layout, Layout] {
   const aligned: [Layout, Layout] = [borrow(layout, base), borrow(base, layout)];
   if (!layout.map === !base.map) return aligned;
   // A map names what has no symbol, and all of that would show as changed.
-  const warning = 'Only one of the builds has a map, so no map is used to name files and unnamed bytes.';
+  const warning =
+    'Only one of the builds has a map, so no map is used to name files and unnamed bytes.';
   return [
     { ...aligned[0], map: undefined, warnings: [...layout.warnings, warning] },
     { ...aligned[1], map: undefined },
@@ -103,7 +113,11 @@ function scriptRegions(
   const linked = new Map(
     build
       .symbols()
-      .filter(({ binding, sectionIndex }) => sectionIndex === SHN.absolute || (binding !== STB_LOCAL && sectionIndex !== SHN.undefined))
+      .filter(
+        ({ binding, sectionIndex }) =>
+          sectionIndex === SHN.absolute ||
+          (binding !== STB_LOCAL && sectionIndex !== SHN.undefined),
+      )
       .map(({ name, value }) => [name, value]),
   );
   const read = readLinkerScripts(scripts, {
@@ -112,7 +126,9 @@ function scriptRegions(
       const path = folders.map((folder) => resolve(folder, name)).find(isFile);
       return path === undefined ? undefined : { name: path, text: readText(path) };
     },
-    symbol: (name) => symbols?.get(name) ?? (linked.has(name) ? BigInt.asUintN(64, BigInt(linked.get(name)!)) : undefined),
+    symbol: (name) =>
+      symbols?.get(name) ??
+      (linked.has(name) ? BigInt.asUintN(64, BigInt(linked.get(name)!)) : undefined),
   });
   warnings.push(...read.warnings);
   if (read.regions.length + read.warnings.length === 0)
@@ -131,5 +147,8 @@ function isFile(path: string): boolean {
 function readText(path: string): string {
   const bytes = readAtMost(path, MAX_LAYOUT_FILE_BYTES);
   if (bytes.length === 0 || looksLikeText(bytes)) return decodeText(bytes);
-  throw new SnoutError('INVALID_ARGUMENT', `${path}: This is not text, so it is no linker map or script.`);
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    `${path}: This is not text, so it is no linker map or script.`,
+  );
 }

@@ -4,7 +4,15 @@ import { neutralise, toSafeJson } from '../../app/base/text.ts';
 import { Disassembler } from '../../app/disassembly/disassembler.ts';
 import { formatLine } from '../../app/disassembly/line.ts';
 import type { Build } from '../../app/outputs/build.ts';
-import { codeLines, digitsOf, dumpedSymbols, headerLines, symbolLines, type CodeLine, type DumpOptions } from '../../app/outputs/dump.ts';
+import {
+  codeLines,
+  digitsOf,
+  dumpedSymbols,
+  headerLines,
+  symbolLines,
+  type CodeLine,
+  type DumpOptions,
+} from '../../app/outputs/dump.ts';
 import { describeBuild } from '../../app/outputs/info.ts';
 import { Symbolizer } from '../../app/symbols/symbolizer.ts';
 import { loadDecoder } from '../firmware/capstone.ts';
@@ -20,23 +28,37 @@ export interface ListingOptions extends DumpOptions {
 }
 
 /** The text of a listing in parts, and what it lacks. */
-export async function makeListing(build: Build, options: ListingOptions): Promise<{ parts: Iterable<string>; warnings: string[] }> {
+export async function makeListing(
+  build: Build,
+  options: ListingOptions,
+): Promise<{ parts: Iterable<string>; warnings: string[] }> {
   const asksForCode = options.disassemble === true || options.symbols !== undefined;
   const hasHeaders = options.headers === true || !asksForCode;
-  const symbolizer = new Symbolizer(build.elf, options.demangle === false ? (name) => name : build.tools.demangle);
+  const symbolizer = new Symbolizer(
+    build.elf,
+    options.demangle === false ? (name) => name : build.tools.demangle,
+  );
   const warnings: string[] = [];
   let code: Iterable<CodeLine> = [];
   if (asksForCode || !options.headers) {
     const decode = await loadDecoder();
     try {
-      code = naming(build.name, () => codeLines(build, new Disassembler(build.elf, symbolizer, decode), options));
-      if (build.isObject) warnings.push(`${build.name}: This is an object file, so the targets of calls and loads are not filled in.`);
+      code = naming(build.name, () =>
+        codeLines(build, new Disassembler(build.elf, symbolizer, decode), options),
+      );
+      if (build.isObject)
+        warnings.push(
+          `${build.name}: This is an object file, so the targets of calls and loads are not filled in.`,
+        );
     } catch (error) {
       if (asksForCode || !(error instanceof SnoutError)) throw error;
       warnings.push(error.message);
     }
   }
-  const placeOf = ({ address, isData }: CodeLine): { file: string; line: number | null } | undefined => {
+  const placeOf = ({
+    address,
+    isData,
+  }: CodeLine): { file: string; line: number | null } | undefined => {
     if (!options.lineNumbers || isData || build.isObject) return undefined;
     const { file, line } = symbolizer.framesAt(address)[0]!;
     return file === null ? undefined : { file, line };
@@ -47,7 +69,8 @@ export async function makeListing(build: Build, options: ListingOptions): Promis
     if (hasHeaders) yield* symbolLines(build, options);
     let [section, source] = ['', ''];
     for (const line of code) {
-      if (line.section !== section) yield* ['', `Disassembly of section ${(section = line.section)}:`];
+      if (line.section !== section)
+        yield* ['', `Disassembly of section ${(section = line.section)}:`];
       if (line.label !== null) yield* ['', `${digitsOf(build, line.address)} <${line.label}>:`];
       const place = placeOf(line);
       const here = place && `${place.file}:${place.line ?? '?'}`;
@@ -64,7 +87,13 @@ export async function makeListing(build: Build, options: ListingOptions): Promis
     }
     for (const line of code) {
       const target = line.target === null ? null : hex(line.target);
-      yield toSafeJson({ kind: 'code', ...line, address: hex(line.address), target, ...placeOf(line) });
+      yield toSafeJson({
+        kind: 'code',
+        ...line,
+        address: hex(line.address),
+        target,
+        ...placeOf(line),
+      });
     }
   }
 

@@ -1,6 +1,12 @@
 import { naming } from '../../app/base/error.ts';
 import type { Build } from '../../app/outputs/build.ts';
-import { compare, entriesOf, pairRegions, type Entry, type RegionChange } from '../../app/outputs/compare.ts';
+import {
+  compare,
+  entriesOf,
+  pairRegions,
+  type Entry,
+  type RegionChange,
+} from '../../app/outputs/compare.ts';
 import { measure, type Layout, type Usage, type UsageSummary } from '../../app/outputs/usage.ts';
 import { alignLayouts, findLayout, type LayoutRequest } from './layout.ts';
 
@@ -17,7 +23,8 @@ export interface SizeReport {
 
 /** What a build uses, and with `base` what another used before it. */
 export function reportSizes(subject: Subject, base?: Subject): SizeReport {
-  const usageOf = ({ build }: Subject, layout: Layout): Usage => naming(build.name, () => measure(build, layout));
+  const usageOf = ({ build }: Subject, layout: Layout): Usage =>
+    naming(build.name, () => measure(build, layout));
   const own = findLayout(subject.build, subject);
   const [layout, baseLayout] = base ? alignLayouts(own, findLayout(base.build, base)) : [own];
   const { summary, items } = usageOf(subject, layout);

@@ -1,8 +1,14 @@
 import { statSync } from 'node:fs';
 import { parse } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { naming, SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { MAX_SAVED_IMAGE_BYTES, type FirmwareChoice, type Output, type SubjectChoice } from '../../app/contract/outputs.ts';
+import {
+  MAX_SAVED_IMAGE_BYTES,
+  type FirmwareChoice,
+  type Output,
+  type SubjectChoice,
+} from '../../app/contract/outputs.ts';
 import type { Build } from '../../app/outputs/build.ts';
 import { Image } from '../../app/outputs/image.ts';
 import { describeBuild } from '../../app/outputs/info.ts';
@@ -37,10 +43,14 @@ function stamp(path: string): string {
   return `${path} ${size} ${mtimeMs} ${ino}`;
 }
 
-export default function outputsService({ triage, uploadFolder }: ServiceContext): Handlers<'outputs'> {
+export default function outputsService({
+  triage,
+  uploadFolder,
+}: ServiceContext): Handlers<'outputs'> {
   const builds = recent<Build>(KEPT_BUILDS);
   const reports = recent<SizeReport>(1);
   const trees = recent<SizeNode>(1);
+  let listings = new AbortController();
 
   function locate(firmware: FirmwareChoice): { key: unknown; elfPath: string; build: Build } {
     if ('path' in firmware) {
@@ -51,7 +61,8 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
     const { library, store } = triage();
     return store.read(() => {
       const { id, name, source, importedAt } = library.file(firmware.libraryId);
-      const bytes = (): Uint8Array => plainBytes(store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id)!);
+      const bytes = (): Uint8Array =>
+        plainBytes(store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id)!);
       const key = [id, importedAt];
       return { key, elfPath: source, build: builds(key, () => openBuild(name, bytes())) };
     });
@@ -63,9 +74,17 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
     return { build, elfPath, files, key: [key, files.map(stamp), mapsBeside(elfPath).map(stamp)] };
   }
 
-  async function offer(build: Build, extension: string, parts: Iterable<Uint8Array | string>, warnings: string[]): Promise<Output> {
+  async function offer(
+    build: Build,
+    extension: string,
+    parts: Iterable<Uint8Array | string>,
+    warnings: string[],
+  ): Promise<Output> {
     const name = parse(build.name).name + extension;
-    return { ...(await prepareDownload(uploadFolder, name, (path) => writeFiles([path, parts]))), warnings };
+    return {
+      ...(await prepareDownload(uploadFolder, name, (path) => writeFiles([path, parts]))),
+      warnings,
+    };
   }
 
   return {
@@ -76,7 +95,9 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
       const base = request.base ? subjectOf(request.base) : undefined;
       const key = [subject.key, base?.key];
       const { entries, ...totals } = reports(key, () => reportSizes(subject, base));
-      const tree = trees([key, request.by, request.search], () => sizeTree(search(entries, request.search), request.by));
+      const tree = trees([key, request.by, request.search], () =>
+        sizeTree(search(entries, request.search), request.by),
+      );
       return { ...totals, ...viewOf(tree, request.path) };
     },
 
@@ -94,10 +115,23 @@ export default function outputsService({ triage, uploadFolder }: ServiceContext)
     },
 
     async listing({ firmware }) {
+      const { signal } = listings;
       const { build } = locate(firmware);
       const { makeListing } = await import('../outputs/listing.ts');
       const { parts, warnings } = await makeListing(build, {});
-      return offer(build, '.dump', parts, warnings);
+      const made: string[] = [];
+      for (const part of parts) {
+        made.push(part);
+        // A large listing takes seconds, during which the lane goes on answering.
+        await setImmediate();
+        if (signal.aborted) return null;
+      }
+      return offer(build, '.dump', made, warnings);
+    },
+
+    cancelListing() {
+      listings.abort();
+      listings = new AbortController();
     },
   };
 }

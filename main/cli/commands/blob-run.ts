@@ -4,7 +4,15 @@ import { hex } from '../../../app/base/address.ts';
 import { crc32 } from '../../../app/base/crc32.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { isObject, JsonDocument } from '../../../app/ide/json.ts';
-import { blobFault, blobHeader, blobSource, libraryFault, MAX_BLOB_BYTES, type BlobEntry, type BlobLibrary } from '../../../app/outputs/blob.ts';
+import {
+  blobFault,
+  blobHeader,
+  blobSource,
+  libraryFault,
+  MAX_BLOB_BYTES,
+  type BlobEntry,
+  type BlobLibrary,
+} from '../../../app/outputs/blob.ts';
 import { onFile, readBytesSync } from '../../files/read.ts';
 import { readAtMost, refuseToReplace, writeFiles } from '../../outputs/files.ts';
 import { printJson, warn } from '../output.ts';
@@ -20,8 +28,10 @@ const misuse = (message: string): SnoutError => new SnoutError('INVALID_ARGUMENT
 export function blob(words: string[], options: BlobOptions): void {
   const { blobFile, outHeader: header, namespace } = options;
   const source = options.outSource ?? join(dirname(header), `${parse(header).name}.cc`);
-  if (blobFile === undefined && words.length === 0) throw misuse('Name the files, as kLogo=logo.png or with --blob-file.');
-  if (resolve(header) === resolve(source)) throw misuse(`${header}: The header and the source need different names.`);
+  if (blobFile === undefined && words.length === 0)
+    throw misuse('Name the files, as kLogo=logo.png or with --blob-file.');
+  if (resolve(header) === resolve(source))
+    throw misuse(`${header}: The header and the source need different names.`);
   const settings = {
     include: options.headerInclude ?? basename(header),
     namespace,
@@ -31,8 +41,13 @@ export function blob(words: string[], options: BlobOptions): void {
   const fault = libraryFault(settings);
   if (fault) throw misuse(fault);
 
-  const requests = [...(blobFile === undefined ? [] : readList(blobFile)), ...words.map((word) => fromWord(word, options))];
-  const taken = new Set(settings.hasChecksums ? requests.map(({ symbol }) => `${symbol}_crc32`) : []);
+  const requests = [
+    ...(blobFile === undefined ? [] : readList(blobFile)),
+    ...words.map((word) => fromWord(word, options)),
+  ];
+  const taken = new Set(
+    settings.hasChecksums ? requests.map(({ symbol }) => `${symbol}_crc32`) : [],
+  );
   const blobs = requests.map((request) => {
     const fault = blobFault(request, taken);
     if (fault) throw request.fail(fault);
@@ -42,28 +57,40 @@ export function blob(words: string[], options: BlobOptions): void {
   const library: BlobLibrary = { ...settings, blobs };
   const inputs = [...blobs.map(({ path }) => path), ...(blobFile === undefined ? [] : [blobFile])];
   for (const output of [header, source]) refuseToReplace(output, inputs);
-  for (const output of [header, source]) onFile(output, () => mkdirSync(dirname(output), { recursive: true }));
+  for (const output of [header, source])
+    onFile(output, () => mkdirSync(dirname(output), { recursive: true }));
   writeFiles([header, blobHeader(library)], [source, blobSource(library)]);
   if (!options.json) return;
-  const written = blobs.map(({ symbol, path, bytes }) => ({ symbol, file: path, size: bytes.length, crc32: hex(crc32(bytes)) }));
+  const written = blobs.map(({ symbol, path, bytes }) => ({
+    symbol,
+    file: path,
+    size: bytes.length,
+    crc32: hex(crc32(bytes)),
+  }));
   printJson({ header, source, blobs: written });
 }
 
 function fromWord(word: string, { linkerSection: section, alignas }: BlobOptions): Request {
   const [, symbol, path] = /^([^=]+)=(.+)$/s.exec(word) ?? [];
-  if (symbol === undefined || path === undefined) throw misuse(`"${word}" lacks a symbol or a file. Write it as kLogo=logo.png.`);
+  if (symbol === undefined || path === undefined)
+    throw misuse(`"${word}" lacks a symbol or a file. Write it as kLogo=logo.png.`);
   return { symbol, path, section, alignas, fail: misuse };
 }
 
 /** The file that Pigweed's GN, CMake and Bazel rules write. Its paths count from the current folder. */
 function readList(file: string): Request[] {
   const document = new JsonDocument(readBytesSync(file), file);
-  if (!Array.isArray(document.value)) throw document.errorAt([], 'The file must hold a list of blobs: [ … ].');
+  if (!Array.isArray(document.value))
+    throw document.errorAt([], 'The file must hold a list of blobs: [ … ].');
   return document.value.map((item: unknown, index) => {
     const fail = (cause: string): SnoutError => document.errorAt([index], cause);
-    if (!isObject(item)) throw fail('A blob must be an object, with "symbol_name" and "file_path".');
+    if (!isObject(item))
+      throw fail('A blob must be an object, with "symbol_name" and "file_path".');
     for (const key of Object.keys(item).filter((one) => !KEYS.includes(one)))
-      warn(document.errorAt([index, key], `"${key}" is ignored. The keys are ${KEYS.join(', ')}.`).message);
+      warn(
+        document.errorAt([index, key], `"${key}" is ignored. The keys are ${KEYS.join(', ')}.`)
+          .message,
+      );
     const [symbol, path, section, alignas] = KEYS.map((key) => {
       const value = item[key] ?? '';
       if (typeof value === 'string') return value;

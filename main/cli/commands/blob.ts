@@ -22,9 +22,14 @@ export function declareBlob(program: Command): void {
     .option('--blob-file <json>', 'a list of {symbol_name, file_path, linker_section, alignas}')
     .requiredOption('--out-header <file>', 'the header to write')
     .option('--out-source <file>', 'the source to write (default: the header with .cc)')
-    .option('--header-include <path>', "how the source includes the header (default: its file's name)")
+    .option(
+      '--header-include <path>',
+      "how the source includes the header (default: its file's name)",
+    )
     .option('--namespace <name>', 'of the arrays, such as acme::assets')
-    .addOption(new Option('--checksum <kind>', 'also declare SYMBOL_crc32').choices(['CRC32', 'crc32', '']))
+    .addOption(
+      new Option('--checksum <kind>', 'also declare SYMBOL_crc32').choices(['CRC32', 'crc32', '']),
+    )
     .option('--linker-section <name>', 'for the arrays that are named as arguments')
     .option('--alignas <alignment>', 'for the same')
     .option('--standalone', 'include no Pigweed header')

@@ -21,7 +21,13 @@ export function info(path: string, { json }: { json?: boolean }): void {
       titled(
         ['Name', 'Size', 'Address', 'Stored at', 'Holds'],
         'lrrr',
-        info.sections.map((one) => [one.name, one.size, one.address ?? '', one.loadAddress ?? '', one.content ?? '']),
+        info.sections.map((one) => [
+          one.name,
+          one.size,
+          one.address ?? '',
+          one.loadAddress ?? '',
+          one.content ?? '',
+        ]),
       ),
     ),
     ...section(
@@ -29,7 +35,14 @@ export function info(path: string, { json }: { json?: boolean }): void {
       titled(
         ['Type', 'Flags', 'Address', 'Stored at', 'In the file', 'In memory'],
         'llrrrr',
-        info.segments.map((one) => [one.type, one.flags, one.address, one.loadAddress, one.fileSize, one.size]),
+        info.segments.map((one) => [
+          one.type,
+          one.flags,
+          one.address,
+          one.loadAddress,
+          one.fileSize,
+          one.size,
+        ]),
       ),
     ),
   ]);
@@ -39,11 +52,14 @@ export function bin(path: string, named: string | undefined, options: BinOptions
   const refuse = (message: string): never => {
     throw new SnoutError('INVALID_ARGUMENT', message);
   };
-  if (named !== undefined && options.output !== undefined) refuse('Name the output once: with -o or without.');
+  if (named !== undefined && options.output !== undefined)
+    refuse('Name the output once: with -o or without.');
   const chosen = named ?? options.output;
   const output = chosen === '-' ? undefined : chosen;
-  if (output === undefined && options.json) refuse('--json needs a file for the image: add -o FILE.');
-  if (chosen === undefined && process.stdout.isTTY) refuse('The image is binary. Name a file for it, or redirect it.');
+  if (output === undefined && options.json)
+    refuse('--json needs a file for the image: add -o FILE.');
+  if (chosen === undefined && process.stdout.isTTY)
+    refuse('The image is binary. Name a file for it, or redirect it.');
   refuseToReplace(output, [path]);
   const { onlySection: only, removeSection: remove, gapFill, padTo } = options;
   const image = new Image(openBuild(path), { only, remove, gapFill, padTo });
@@ -56,6 +72,8 @@ export function bin(path: string, named: string | undefined, options: BinOptions
   }
   writeFiles([output, chunks]);
   const start = image.start === null ? null : hex(image.start);
-  if (options.json) printJson({ output, start, size, sections: image.sections.map(({ name }) => name), warnings });
-  else if (start && process.stderr.isTTY) tell(`Wrote ${plural(size, 'byte')} to ${output}, to be loaded at ${start}.`);
+  if (options.json)
+    printJson({ output, start, size, sections: image.sections.map(({ name }) => name), warnings });
+  else if (start && process.stderr.isTTY)
+    tell(`Wrote ${plural(size, 'byte')} to ${output}, to be loaded at ${start}.`);
 }

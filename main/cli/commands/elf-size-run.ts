@@ -1,7 +1,13 @@
 import { SnoutError, toFailure } from '../../../app/base/error.ts';
 import type { Build } from '../../../app/outputs/build.ts';
 import { scriptNumber } from '../../../app/outputs/script-expression.ts';
-import { berkeleyLines, regionChangeLines, regionLines, rowLines, sysvLines } from '../../../app/outputs/size-text.ts';
+import {
+  berkeleyLines,
+  regionChangeLines,
+  regionLines,
+  rowLines,
+  sysvLines,
+} from '../../../app/outputs/size-text.ts';
 import { GROUPINGS, search, sizeRows, type Grouping } from '../../../app/outputs/size-tree.ts';
 import { openBuild } from '../../outputs/files.ts';
 import { reportSizes, type SizeReport, type Subject } from '../../outputs/report.ts';
@@ -16,7 +22,9 @@ export function size(paths: string[], options: SizeOptions): void {
   const builds = paths.flatMap(openOrComplain);
   if (builds.length === 0) return;
   if (options.format)
-    return printLines(options.format === 'sysv' ? builds.flatMap(sysvLines) : berkeleyLines(builds));
+    return printLines(
+      options.format === 'sysv' ? builds.flatMap(sysvLines) : berkeleyLines(builds),
+    );
 
   const symbols = new Map(options.defsym?.map(parseDefinition));
   const subjectOf = (build: Build, map: string | undefined): Subject => ({
@@ -26,7 +34,8 @@ export function size(paths: string[], options: SizeOptions): void {
     searchFolders: options.libraryPath,
     symbols,
   });
-  const base = options.base === undefined ? undefined : subjectOf(openBuild(options.base), options.baseMap);
+  const base =
+    options.base === undefined ? undefined : subjectOf(openBuild(options.base), options.baseMap);
   const reports = builds.map((build) => {
     const report = reportSizes(subjectOf(build, options.map), base);
     for (const summary of [report.summary, report.base])
@@ -57,16 +66,29 @@ function parseDefinition(text: string): [string, bigint] {
   const [, name, digits = ''] = /^\s*([\w.$]+)\s*=\s*(\S+)\s*$/.exec(text) ?? [];
   const value = scriptNumber(digits);
   if (name !== undefined && value !== undefined) return [name, value];
-  throw new SnoutError('INVALID_ARGUMENT', `--defsym ${text}: Write a name and a number, such as flash_size=256K.`);
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    `--defsym ${text}: Write a name and a number, such as flash_size=256K.`,
+  );
 }
 
 function toLines({ summary, base, regions, entries }: SizeReport, options: SizeOptions): string[] {
   const names = regions.map(({ name }) => name);
   const groupings: Grouping[] = options.by ? [options.by] : ['file', 'symbol'];
   const lists = groupings.flatMap((by) =>
-    rowLines(sizeRows(entries, by, base !== null), names, by, options.top || Infinity, base !== null),
+    rowLines(
+      sizeRows(entries, by, base !== null),
+      names,
+      by,
+      options.top || Infinity,
+      base !== null,
+    ),
   );
-  const nothing = base ? 'Nothing changed in size.' : options.search ? 'Nothing matches.' : 'Nothing is loaded.';
+  const nothing = base
+    ? 'Nothing changed in size.'
+    : options.search
+      ? 'Nothing matches.'
+      : 'Nothing is loaded.';
   return [
     ...(base ? regionChangeLines(summary, base, regions) : ['', ...regionLines(summary)]),
     ...(lists.length > 0 ? lists : ['', nothing]),
@@ -85,5 +107,9 @@ function toJson({ summary, base, regions, entries }: SizeReport): object {
     })),
   ]);
   const changes = regions.map((region) => ({ ...region, change: region.used - region.before }));
-  return { ...summary, ...(base && { regions: changes, base }), ...Object.fromEntries(lists) } as object;
+  return {
+    ...summary,
+    ...(base && { regions: changes, base }),
+    ...Object.fromEntries(lists),
+  } as object;
 }

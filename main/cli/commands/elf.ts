@@ -45,7 +45,10 @@ export function declareElf(program: Command): void {
   const elf = program
     .command('elf')
     .description('describe firmware, measure it, and write its image or listing')
-    .addHelpText('after', examples('snout elf size firmware.elf', 'snout elf bin firmware.elf firmware.bin'));
+    .addHelpText(
+      'after',
+      examples('snout elf size firmware.elf', 'snout elf bin firmware.elf firmware.bin'),
+    );
   const verb = (name: string, description: string, ...uses: string[]): Command =>
     elf
       .command(name)
@@ -68,12 +71,27 @@ export function declareElf(program: Command): void {
     .argument('<elf...>', 'the firmware, or object files')
     .option('--map <file>', "the linker's map (default: the .map beside the ELF, if it matches)")
     .option('-T, --script <file>', 'a linker script with MEMORY regions (repeatable)', collect)
-    .option('-L, --library-path <folder>', "where a script's INCLUDE is looked for (repeatable)", collect)
+    .option(
+      '-L, --library-path <folder>',
+      "where a script's INCLUDE is looked for (repeatable)",
+      collect,
+    )
     .option('--defsym <name=number>', 'a symbol that the script needs (repeatable)', collect)
     .option('--base <elf>', 'an earlier build: print what changed since')
     .option('--base-map <file>', 'the map of that build')
-    .addOption(new Option('--by <what>', 'list only these (default: files and symbols)').choices(['file', 'section', 'symbol']))
-    .option('-n, --top <rows>', 'how many to list for each region; 0 is all', wholeNumber(2 ** 32, 'It is a whole number.'), 10)
+    .addOption(
+      new Option('--by <what>', 'list only these (default: files and symbols)').choices([
+        'file',
+        'section',
+        'symbol',
+      ]),
+    )
+    .option(
+      '-n, --top <rows>',
+      'how many to list for each region; 0 is all',
+      wholeNumber(2 ** 32, 'It is a whole number.'),
+      10,
+    )
     .option('--search <words>', 'list only what has these in its name, file or section')
     .addOption(
       new Option('--format <format>', 'print only what binutils size does')
@@ -90,18 +108,40 @@ export function declareElf(program: Command): void {
       ),
     );
 
-  verb('bin', 'write the raw image, as objcopy -Obinary does', 'firmware.elf firmware.bin', 'firmware.elf -o app.bin -R .bootloader --gap-fill 0xff')
+  verb(
+    'bin',
+    'write the raw image, as objcopy -Obinary does',
+    'firmware.elf firmware.bin',
+    'firmware.elf -o app.bin -R .bootloader --gap-fill 0xff',
+  )
     .argument('<elf>', 'the firmware')
     .argument('[output]', 'where the image goes (default: stdout)')
     .option('-o, --output <file>', 'the same as the second argument')
-    .option('-j, --only-section <name>', 'keep only this; * and ? are wildcards (repeatable)', collect)
+    .option(
+      '-j, --only-section <name>',
+      'keep only this; * and ? are wildcards (repeatable)',
+      collect,
+    )
     .option('-R, --remove-section <name>', 'leave this out (repeatable)', collect)
-    .option('--gap-fill <byte>', 'what lies between sections (default: 0)', wholeNumber(255, 'It is a number from 0 to 0xff.'))
-    .option('--pad-to <address>', 'fill up to this load address', wholeNumber(Number.MAX_SAFE_INTEGER, 'It is an address, such as 0x8040000.'))
+    .option(
+      '--gap-fill <byte>',
+      'what lies between sections (default: 0)',
+      wholeNumber(255, 'It is a number from 0 to 0xff.'),
+    )
+    .option(
+      '--pad-to <address>',
+      'fill up to this load address',
+      wholeNumber(Number.MAX_SAFE_INTEGER, 'It is an address, such as 0x8040000.'),
+    )
     .option('--json', "print the image's address, size and sections as JSON")
     .action(lazily(load, (module) => module.bin));
 
-  verb('dump', 'list headers, symbols and code, as objdump -Cdx does', 'firmware.elf -o firmware.dump', 'firmware.elf --symbol main -l')
+  verb(
+    'dump',
+    'list headers, symbols and code, as objdump -Cdx does',
+    'firmware.elf -o firmware.dump',
+    'firmware.elf --symbol main -l',
+  )
     .argument('<elf>', 'the firmware')
     .option('-o, --output <file>', 'where the listing goes (default: stdout)')
     .option('-x, --all-headers', 'list the headers and symbols')

@@ -23,7 +23,12 @@
   const { node, trail } = $derived(view);
   const here = $derived(trail.slice(1).map(({ id }) => id));
   let selectedId = $state<string>();
-  const selected = $derived(Math.max(0, node.children.findIndex(({ id }) => id === selectedId)));
+  const selected = $derived(
+    Math.max(
+      0,
+      node.children.findIndex(({ id }) => id === selectedId),
+    ),
+  );
 
   const onSelect = (index: number): void => void (selectedId = node.children[index]?.id);
 
@@ -68,17 +73,24 @@
         <strong class="clip" aria-current="location">{name}</strong>
       {/if}
     {/each}
-    <span class="muted nowrap" role="status">{amountOf(node, isComparison)}{isSearching ? ' found' : ''}</span>
+    <span class="muted nowrap" role="status">
+      {amountOf(node, isComparison)}{isSearching ? ' found' : ''}
+    </span>
   </nav>
   {@render controls()}
 </div>
 {#if node.children.length === 0}
   {#if isSearching}
-    <Empty icon={SearchX} title={isComparison ? 'Nothing that matches has changed' : 'Nothing matches'}>
+    <Empty
+      icon={SearchX}
+      title={isComparison ? 'Nothing that matches has changed' : 'Nothing matches'}
+    >
       Every word must be in the name of a symbol, its file or its section.
     </Empty>
   {:else if isComparison}
-    <Empty icon={Equal} title="Nothing changed in size">Every symbol is as large in one build as in the other.</Empty>
+    <Empty icon={Equal} title="Nothing changed in size">
+      Every symbol is as large in one build as in the other.
+    </Empty>
   {:else}
     <Empty title="Nothing is loaded">No section of this file takes room on the target.</Empty>
   {/if}
@@ -97,7 +109,13 @@
           <span><kbd>Enter</kbd> opens, <kbd>Backspace</kbd> goes up</span>
         </div>
       {/snippet}
-      {#snippet second()}<SizeTable {node} {isComparison} {selected} {onSelect} {onPick} />{/snippet}
+      {#snippet second()}<SizeTable
+          {node}
+          {isComparison}
+          {selected}
+          {onSelect}
+          {onPick}
+        />{/snippet}
     </Split>
   </div>
 {/if}

@@ -11,7 +11,11 @@
   import { CONTENT_SHADES } from './look.ts';
 
   const PAGE_SIZE = 200;
-  const { choices, current, leftOut }: { choices: Choices; current: Choice; leftOut: SvelteSet<string> } = $props();
+  const {
+    choices,
+    current,
+    leftOut,
+  }: { choices: Choices; current: Choice; leftOut: SvelteSet<string> } = $props();
   const info = new Query('outputs.info', () => {
     choices.followChanges();
     return { firmware: current.firmware, remove: [...leftOut] };
@@ -19,7 +23,9 @@
   let offset = $state(0);
 </script>
 
-{#snippet address(value: string | null)}<td class="number">{#if value}<Copyable {value} />{/if}</td>{/snippet}
+{#snippet address(value: string | null)}<td class="number">
+    {#if value}<Copyable {value} />{/if}
+  </td>{/snippet}
 
 {#if info.error}
   <Failure message={info.error} />
@@ -29,7 +35,9 @@
     <dl>
       {#each infoFacts(info.value) as [label, text] (label)}
         <dt class="muted">{label}</dt>
-        <dd class="wrap">{#if text === buildId}<Copyable value={text} />{:else}{text}{/if}</dd>
+        <dd class="wrap">
+          {#if text === buildId}<Copyable value={text} />{:else}{text}{/if}
+        </dd>
       {/each}
     </dl>
     {#each [...warnings, ...image.warnings] as warning, index (index)}
@@ -77,7 +85,9 @@
         <table>
           <thead>
             <tr>
-              <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">Stored at</th>
+              <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">
+                Stored at
+              </th>
               <th class="number">Bytes in the file</th><th class="number">Bytes in memory</th>
             </tr>
           </thead>

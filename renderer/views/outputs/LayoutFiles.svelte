@@ -2,28 +2,23 @@
 <script lang="ts">
   import X from '@lucide/svelte/icons/x';
   import { baseName } from '../../../app/base/text.ts';
-  import { pathOf } from '../../shell/channels.svelte.ts';
+
   import { offerCommands } from '../../shell/commands.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
-  import { upload } from '../../shell/open-files.svelte.ts';
+  import { host } from '../../shell/host.svelte.ts';
+  import { chooseFile } from '../../shell/open-files.svelte.ts';
   import Prompt from '../../widgets/Prompt.svelte';
   import type { Choice, Choices } from './choices.svelte.ts';
 
   const { choices, choice }: { choices: Choices; choice: Choice } = $props();
-  let picker: HTMLInputElement;
+
   let isAskingPath = $state(false);
 
-  async function addPicked(): Promise<void> {
-    const files = [...(picker.files ?? [])];
-    picker.value = '';
-    for (const file of files) {
-      const path = pathOf(file);
-      choices.addLayoutFile(choice, path || (await upload(file)), path === '');
-    }
-  }
+  // Only Electron knows where a chosen file is. A browser sends a copy.
+  const pick = (): void =>
+    chooseFile((path) => choices.addLayoutFile(choice, path, !host.hasDialogs));
 
   offerCommands('outputs', () => [
-    { title: 'Add a linker map or script…', run: () => picker.click() },
+    { title: 'Add a linker map or script…', run: pick },
     { title: 'Add a linker map or script by its path…', run: () => (isAskingPath = true) },
   ]);
 </script>
@@ -31,12 +26,16 @@
 {#each choices.layoutFilesOf(choice) as path (path)}
   <span class="file row" title={path}>
     {baseName(path)}
-    <button aria-label="Stop using {baseName(path)}" onclick={() => choices.removeLayoutFile(choice, path)}><X /></button>
+    <button
+      aria-label="Stop using {baseName(path)}"
+      onclick={() => choices.removeLayoutFile(choice, path)}
+    >
+      <X />
+    </button>
   </span>
 {/each}
-<button class="link" onclick={() => picker.click()}>Add a linker map or script…</button>
+<button class="link" onclick={pick}>Add a linker map or script…</button>
 <button class="link" onclick={() => (isAskingPath = true)}>By its path…</button>
-<input type="file" multiple hidden bind:this={picker} onchange={() => attempt(addPicked)} />
 
 {#if isAskingPath}
   <Prompt

@@ -5,7 +5,7 @@
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import { untrack } from 'svelte';
   import { SvelteSet } from 'svelte/reactivity';
-  import type { Download } from '../../../app/contract/sharing.ts';
+  import type { Output } from '../../../app/contract/outputs.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
@@ -25,7 +25,7 @@
   const currentKey = $derived(current?.key);
   let tab = $state<'use' | 'info'>('use');
   let asking = $state<'currentKey' | 'baseKey'>();
-  let isSaving = $state(false);
+  let saving = $state<'image' | 'listing'>();
   /** The sections that the user has taken out of this build's image. */
   const leftOut = $derived.by(() => (void currentKey, new SvelteSet<string>()));
 
@@ -35,18 +35,25 @@
     if (navigation.current === 'outputs') untrack(() => choices.reload());
   });
 
-  async function save(make: () => Promise<Download & { warnings: string[] }>): Promise<void> {
-    isSaving = true;
+  async function save(what: typeof saving, make: () => Promise<Output | null>): Promise<void> {
+    if (saving) return;
+    saving = what;
     await attempt(async () => {
       const download = await make();
+      if (!download) return;
       await saveDownload(download);
-      if (download.warnings.length > 0) notify('warning', `Check ${download.name} before you use it.`, download.warnings);
+      if (download.warnings.length > 0)
+        notify('warning', `Check ${download.name} before you use it.`, download.warnings);
     });
-    isSaving = false;
+    saving = undefined;
   }
 
-  const saveImage = (): unknown => save(() => call('outputs.image', { firmware: current!.firmware, remove: [...leftOut] }));
-  const saveListing = (): unknown => save(() => call('outputs.listing', { firmware: current!.firmware }));
+  const saveImage = (): unknown =>
+    save('image', () =>
+      call('outputs.image', { firmware: current!.firmware, remove: [...leftOut] }),
+    );
+  const saveListing = (): unknown =>
+    save('listing', () => call('outputs.listing', { firmware: current!.firmware }));
   const swap = (): unknown => ([choices.currentKey, choices.baseKey] = [base!.key, current!.key]);
 
   async function trySamples(): Promise<void> {
@@ -85,28 +92,55 @@
       ]}
       bind:selected={tab}
     />
-    <select aria-label="Firmware" bind:value={() => current.key, (key) => (choices.currentKey = key)}>
+    <select
+      aria-label="Firmware"
+      bind:value={() => current.key, (key) => (choices.currentKey = key)}
+    >
       {#each choices.all as { key, label } (key)}<option value={key}>{label}</option>{/each}
     </select>
-    <button class="button quiet" title="Measure an ELF by its path" onclick={() => (asking = 'currentKey')}><FolderOpen /></button>
-    <button class="button quiet" title="Read the files again" onclick={() => choices.reload()}><RefreshCw /></button>
+    <button
+      class="button quiet"
+      title="Measure an ELF by its path"
+      onclick={() => (asking = 'currentKey')}
+    >
+      <FolderOpen />
+    </button>
+    <button class="button quiet" title="Read the files again" onclick={() => choices.reload()}>
+      <RefreshCw />
+    </button>
     {#if tab === 'use'}
       <label class="row muted nowrap" for="outputs-base">Compare with</label>
-      <select id="outputs-base" bind:value={() => base?.key ?? '', (key) => (choices.baseKey = key)}>
+      <select
+        id="outputs-base"
+        bind:value={() => base?.key ?? '', (key) => (choices.baseKey = key)}
+      >
         <option value="">nothing</option>
         {#each choices.all.filter((one) => one !== current) as { key, label } (key)}
           <option value={key}>{label}</option>
         {/each}
       </select>
-      {#if base}<button class="button quiet" title="Swap the two builds" onclick={swap}><ArrowLeftRight /></button>{/if}
+      {#if base}<button class="button quiet" title="Swap the two builds" onclick={swap}>
+          <ArrowLeftRight />
+        </button>{/if}
     {/if}
     <span class="grow"></span>
-    {#if isSaving}<progress aria-label="Saving"></progress>{/if}
-    <button class="button" disabled={isSaving} onclick={saveListing}>Save listing</button>
-    <button class="button" disabled={isSaving} onclick={saveImage}>Save .bin</button>
+    {#if saving}<progress aria-label="Saving"></progress>{/if}
+    {#if saving === 'listing'}<button
+        class="button"
+        onclick={() => attempt(() => call('outputs.cancelListing', {}))}
+      >
+        Cancel
+      </button>{:else}<button class="button" disabled={!!saving} onclick={saveListing}>
+        Save listing
+      </button>{/if}
+    <button class="button" disabled={!!saving} onclick={saveImage}>Save .bin</button>
   </header>
   {#key `${currentKey}\n${base?.key}`}
-    {#if tab === 'use'}<UsePane {choices} {current} {base} />{:else}<InfoPane {choices} {current} {leftOut} />{/if}
+    {#if tab === 'use'}<UsePane {choices} {current} {base} />{:else}<InfoPane
+        {choices}
+        {current}
+        {leftOut}
+      />{/if}
   {/key}
 {:else if choices.library.error}
   <Failure message={choices.library.error} />

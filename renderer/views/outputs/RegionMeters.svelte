@@ -40,8 +40,14 @@
         <span class="nowrap">{formatSize(used)}</span>
       </span>
       {#if length}
-        {@const tone = used > length ? 'danger' : used > length * WARNING_SHARE ? 'warning' : 'accent'}
-        <span class="bar"><span style:width={percent(Math.min(used, length), length)} style:background="var(--{tone})"></span></span>
+        {@const tone =
+          used > length ? 'danger' : used > length * WARNING_SHARE ? 'warning' : 'accent'}
+        <span class="bar">
+          <span
+            style:width={percent(Math.min(used, length), length)}
+            style:background="var(--{tone})"
+          ></span>
+        </span>
       {/if}
       <span class="row muted small nowrap">
         <span class="mono grow">{origin}</span>

@@ -1,7 +1,7 @@
 <!-- The children of a node with their exact sizes, and what is known of the selected one. -->
 <script lang="ts">
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
-  import { plural } from '../../../app/base/text.ts';
+  import { baseName, plural } from '../../../app/base/text.ts';
   import { percent, signed } from '../../../app/outputs/size-text.ts';
   import type { SizeNode } from '../../../app/outputs/size-tree.ts';
   import Badge from '../../widgets/Badge.svelte';
@@ -37,14 +37,23 @@
     <div class="line" title={child.name}>
       <span class="swatch" style:background={colourOf(child, isComparison)}></span>
       <span class="clip">{child.name}</span>
+      {#if child.kind === 'symbol' && child.file && node.kind !== 'file'}<span
+          class="file clip muted small"
+        >
+          {baseName(child.file)}
+        </span>{/if}
       {#if isComparison && child.before === 0}<Badge>new</Badge>
       {:else if child.size === 0}<Badge>gone</Badge>{/if}
       <span class="grow"></span>
       <span class="number">{child.size.toLocaleString()}</span>
       <span class="number" class:muted={!isComparison}>
-        {isComparison ? signed(change, Math.abs(change).toLocaleString()) : percent(child.size, node.size)}
+        {isComparison
+          ? signed(change, Math.abs(change).toLocaleString())
+          : percent(child.size, node.size)}
       </span>
-      <span class="more muted">{#if child.childCount > 0}<ChevronRight />{/if}</span>
+      <span class="more muted">
+        {#if child.childCount > 0}<ChevronRight />{/if}
+      </span>
     </div>
   {/snippet}
 </ListBox>
@@ -55,7 +64,9 @@
     <p class="mono wrap">{chosen.name}</p>
     <p class="muted">
       {[
-        isComparison ? `${chosen.before.toLocaleString()} → ${plural(chosen.size, 'byte')}` : plural(chosen.size, 'byte'),
+        isComparison
+          ? `${chosen.before.toLocaleString()} → ${plural(chosen.size, 'byte')}`
+          : plural(chosen.size, 'byte'),
         chosen.content && CONTENT_SHADES[chosen.content].label,
         chosen.section,
       ]
@@ -82,6 +93,9 @@
   .number {
     flex: none;
     min-width: 54px;
+  }
+  .file {
+    flex-shrink: 100;
   }
   .more {
     display: flex;

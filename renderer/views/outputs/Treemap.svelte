@@ -14,7 +14,9 @@
     onPick: (path: string[], node: SizeNode) => void;
   }
 
-  const LEAST_LABEL_WIDTH = 34;
+  const LEAST_LABEL_WIDTH = 40;
+  /** A number that is cut would mislead, so it is shown only where it surely fits. */
+  const DIGIT_WIDTH = 7;
   const { node, isComparison, selected, onSelect, onPick }: Props = $props();
   const id = $props.id();
   let width = $state(0);
@@ -24,23 +26,24 @@
   function onkeydown(event: KeyboardEvent): void {
     const isArrow = event.key.startsWith('Arrow');
     if (isArrow) event.preventDefault();
-    const index = isArrow ? neighbour(tiles, selected, event.key) : moveInList(event, selected, tiles.length);
+    const index = isArrow
+      ? neighbour(tiles, selected, event.key)
+      : moveInList(event, selected, tiles.length);
     if (index !== undefined) onSelect(index);
   }
 </script>
 
 {#snippet draw(tile: Tile, index?: number)}
   {@const amount = amountOf(tile.node, isComparison)}
+  {@const isStacked = tile.inner.length === 0 && tile.height >= 2 * HEADER_HEIGHT}
   {@const isTop = index !== undefined}
-  <!-- The map takes the focus and the keys for its tiles. -->
-  <!-- svelte-ignore a11y_click_events_have_key_events -->
   <div
     class="tile"
     class:group={tile.inner.length > 0}
     id={isTop ? `${id}-${index}` : undefined}
     role={isTop ? 'option' : 'none'}
     aria-selected={isTop ? index === selected : undefined}
-    aria-label={isTop ? `${tile.node.name} ${amount}` : undefined}
+    aria-hidden={isTop ? undefined : true}
     title="{tile.node.name}&#10;{amount}"
     style:left="{tile.x}px"
     style:top="{tile.y}px"
@@ -53,9 +56,9 @@
     }}
   >
     {#if tile.width >= LEAST_LABEL_WIDTH && tile.height >= HEADER_HEIGHT - 2}
-      <div class="label" class:stacked={tile.inner.length === 0 && tile.height >= 2 * HEADER_HEIGHT}>
+      <div class="label" class:stacked={isStacked}>
         <span class="clip">{tile.node.name}</span>
-        {#if tile.width >= 120 || (tile.inner.length === 0 && tile.height >= 2 * HEADER_HEIGHT)}
+        {#if tile.width >= amount.length * DIGIT_WIDTH + (isStacked ? 8 : 70)}
           <span class="amount">{amount}</span>
         {/if}
       </div>
@@ -128,9 +131,5 @@
   .amount {
     flex: none;
     font-variant-numeric: tabular-nums;
-  }
-  .stacked .amount {
-    overflow: hidden;
-    text-overflow: ellipsis;
   }
 </style>

@@ -14,17 +14,32 @@
   import RegionMeters from './RegionMeters.svelte';
 
   const GROUPINGS: Grouping[] = ['file', 'section', 'symbol'];
-  const { choices, current, base }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
+  const {
+    choices,
+    current,
+    base,
+  }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
   let searchBox = $state<HTMLInputElement>();
 
   const sizes = new Query('outputs.sizes', () => {
     choices.followChanges();
     const { by, search, path } = choices;
-    return { subject: choices.subjectOf(current), base: base ? choices.subjectOf(base) : null, by, search, path };
+    return {
+      subject: choices.subjectOf(current),
+      base: base ? choices.subjectOf(base) : null,
+      by,
+      search,
+      path,
+    };
   });
   const view = $derived(sizes.value);
   const warnings = $derived(
-    view ? [...view.summary.warnings, ...(view.base?.warnings ?? []).map((text) => `${base?.name}: ${text}`)] : [],
+    view
+      ? [
+          ...view.summary.warnings,
+          ...(view.base?.warnings ?? []).map((text) => `${base?.name}: ${text}`),
+        ]
+      : [],
   );
 
   offerCommands('outputs', () => [
@@ -65,7 +80,12 @@
 {#if sizes.error}
   <Failure message={sizes.error} />
 {:else if view}
-  <Explorer {view} isComparison={view.base !== null} isSearching={choices.search.trim() !== ''} onMove={(path) => (choices.path = path)}>
+  <Explorer
+    {view}
+    isComparison={view.base !== null}
+    isSearching={choices.search.trim() !== ''}
+    onMove={(path) => (choices.path = path)}
+  >
     {#snippet controls()}
       <input
         type="search"

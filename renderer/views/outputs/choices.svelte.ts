@@ -1,5 +1,9 @@
 import { baseName } from '../../../app/base/text.ts';
-import { MAX_LAYOUT_FILES, type FirmwareChoice, type SubjectChoice } from '../../../app/contract/outputs.ts';
+import {
+  MAX_LAYOUT_FILES,
+  type FirmwareChoice,
+  type SubjectChoice,
+} from '../../../app/contract/outputs.ts';
 import type { Grouping } from '../../../app/outputs/size-tree.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
@@ -36,7 +40,9 @@ export class Choices {
 
   readonly all: Choice[] = $derived([...this.opened.map(openedChoice), ...this.libraryChoices()]);
   readonly current = $derived(this.all.find(({ key }) => key === this.currentKey) ?? this.all[0]);
-  readonly base = $derived(this.all.find((one) => one.key === this.baseKey && one !== this.current));
+  readonly base = $derived(
+    this.all.find((one) => one.key === this.baseKey && one !== this.current),
+  );
 
   /** Gives its key. */
   open(path: string): string {
@@ -90,7 +96,9 @@ export class Choices {
     const files = (this.library.value?.files ?? []).filter(({ kind }) => kind === 'firmware');
     return files.map(({ id, name, source, buildId, importedAt }) => {
       const isAmbiguous = files.some((other) => other.name === name && other.id !== id);
-      const label = isAmbiguous ? `${name} · ${buildId?.slice(0, 8) ?? `#${id}`} · ${formatTime(importedAt)}` : name;
+      const label = isAmbiguous
+        ? `${name} · ${buildId?.slice(0, 8) ?? `#${id}`} · ${formatTime(importedAt)}`
+        : name;
       return { key: libraryKey(id), name, label, source, firmware: { libraryId: id } };
     });
   }
@@ -99,5 +107,11 @@ export class Choices {
 const libraryKey = (id: number): string => `library ${id}`;
 
 function openedChoice(path: string): Choice {
-  return { key: `path ${path}`, name: baseName(path), label: path, source: path, firmware: { path } };
+  return {
+    key: `path ${path}`,
+    name: baseName(path),
+    label: path,
+    source: path,
+    firmware: { path },
+  };
 }

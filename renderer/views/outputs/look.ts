@@ -20,11 +20,11 @@ export const CHANGE_SHADES = {
   shrank: { label: '− Shrank', colour: 'var(--success)' },
 } satisfies Record<string, Shade>;
 
-const MIXED = 'var(--border-strong)';
+const EVEN = 'var(--border-strong)';
 
-export function colourOf({ content, size, before }: SizeNode, isComparison: boolean): string {
-  if (!isComparison) return content ? CONTENT_SHADES[content].colour : MIXED;
-  return size === before ? MIXED : CHANGE_SHADES[size > before ? 'grew' : 'shrank'].colour;
+export function colourOf({ mostly, size, before }: SizeNode, isComparison: boolean): string {
+  if (!isComparison) return CONTENT_SHADES[mostly].colour;
+  return size === before ? EVEN : CHANGE_SHADES[size > before ? 'grew' : 'shrank'].colour;
 }
 
 export const formatChange = (change: number): string =>

@@ -20,14 +20,13 @@ export interface Tile {
 
 /** A tile for each child of `top`, in their order. */
 export function layOut(top: SizeNode, width: number, height: number): Tile[] {
-  const unsent = ({ weight, children }: SizeNode): number =>
-    children.reduce((rest, child) => rest - child.weight, weight);
+  const ownWeight = ({ weight, children }: SizeNode): number => (children.length > 0 ? 0 : weight);
   const root = treemap<SizeNode>()
     .size([width, height])
     .round(true)
     .paddingInner(({ depth }) => (depth === 0 ? 3 : 1))
     .paddingOuter(({ depth }) => (depth === 0 ? 0 : 3))
-    .paddingTop(({ depth }) => (depth === 0 ? 0 : HEADER_HEIGHT))(hierarchy(top).sum(unsent));
+    .paddingTop(({ depth }) => (depth === 0 ? 0 : HEADER_HEIGHT))(hierarchy(top).sum(ownWeight));
 
   const tilesIn = (parent: HierarchyRectangularNode<SizeNode>, above: string[]): Tile[] =>
     (parent.children ?? []).map((child) => {
@@ -37,7 +36,15 @@ export function layOut(top: SizeNode, width: number, height: number): Tile[] {
       const inner = (isOpen ? tilesIn(child, path) : []).filter(
         (tile) => Math.min(tile.width, tile.height) >= LEAST_SIDE,
       );
-      return { node: child.data, path, x: child.x0 - parent.x0, y: child.y0 - parent.y0, width, height, inner };
+      return {
+        node: child.data,
+        path,
+        x: child.x0 - parent.x0,
+        y: child.y0 - parent.y0,
+        width,
+        height,
+        inner,
+      };
     });
   return tilesIn(root, []);
 }
