@@ -1,6 +1,8 @@
 <script lang="ts">
   import Share2 from '@lucide/svelte/icons/share-2';
+  import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
+  import { saveDownload } from '../../../shell/save-file.ts';
   import ShareDialog from './ShareDialog.svelte';
 
   const { groupId, crashId }: { groupId: number; crashId: number | undefined } = $props();
@@ -12,6 +14,14 @@
       keys: 'S',
       run: () => (isOpen = true),
     },
+    ...(crashId === undefined
+      ? []
+      : [
+          {
+            title: 'Save a core file for GDB',
+            run: async () => saveDownload(await call('memory.coreFile', { crashId })),
+          },
+        ]),
   ]);
 </script>
 
