@@ -93,21 +93,30 @@ function explainCall(
   [target, caller, ...others]: MachineFrame[],
 ): BadPointer | undefined {
   const call = caller?.foundBy === 'link-register' ? program.callBefore(caller.pc) : undefined;
-  const value = target!.registers[call?.via ?? -1];
-  if (call?.via === undefined || value === undefined || codeAddress(value) !== target!.pc)
-    return undefined;
-  const registers = [...target!.registers];
-  registers[program.architecture.link] = undefined;
-  const pc = caller!.pc - call.size;
-  const origin = new RegisterHistory(core, program, [
-    { ...target!, pc, registers },
+  if (!call) return undefined;
+  // The function that was called may have gone on through the pointer by a tail call.
+  const isTailCall = call.target !== undefined;
+  const ways = isTailCall
+    ? (program.exitsAround(call.target!)?.tailCalls ?? [])
+    : [{ at: caller!.pc - call.size, instruction: call }];
+  const [way, other] = ways.filter(({ instruction: { via = -1 } }) => {
+    const held = target!.registers[via];
+    return held !== undefined && codeAddress(held) === target!.pc;
+  });
+  if (!way || other) return undefined;
+  const via = way.instruction.via!;
+  const registers = target!.registers.with(program.architecture.link, undefined);
+  const frames = [
+    { ...target!, pc: way.at, registers },
+    ...(isTailCall ? [caller!] : []),
     ...others,
-  ]).originOf(call.via);
-  const register = program.architecture.registerNames[call.via]!;
+  ];
+  const origin = new RegisterHistory(core, program, frames).originOf(via);
+  const [register, value] = [program.architecture.registerNames[via]!, target!.registers[via]];
   return {
     pointer: { register, value: valueText(value), variable: origin?.variable ?? null },
     evidence: [
-      `The instruction at ${hex(pc, 8)} calls through ${register}.`,
+      `The instruction at ${hex(way.at, 8)} ${isTailCall ? 'jumps' : 'calls'} through ${register}.`,
       `${holding(register, value, origin)}.`,
     ],
   };

@@ -3,6 +3,7 @@ import { Reader } from '../base/reader.ts';
 import type { Core } from '../crash/core.ts';
 import { isExecutable } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
+import { Memory } from '../unwind/memory.ts';
 import { isReadOnly, TargetMemory, type Run } from '../variables/target-memory.ts';
 
 /** A stretch of memory whose bytes are known. `code` and `constants` are the ELF's, not captured. */
@@ -82,6 +83,12 @@ export class AddressSpace {
     for (const run of this.runsIn(range))
       run.bytes.forEach((byte, i) => (bytes[run.address - range.start + i] = byte));
     return bytes;
+  }
+
+  /** The unbroken run of bytes at `address`, as the unwinder reads it. */
+  wordsFrom(address: Address): Memory {
+    const bytes = this.memory.run(address, Infinity)?.bytes ?? new Uint8Array();
+    return new Memory([{ address, bytes }], this.wordSize, this.littleEndian);
   }
 
   word(address: Address): number | undefined {

@@ -7,7 +7,10 @@ import { ARCHITECTURES } from '../unwind/architecture.ts';
 import type { MachineFrame } from '../unwind/backtrace.ts';
 import type { ContextLayout } from '../unwind/context-layouts.ts';
 import { Memory } from '../unwind/memory.ts';
+import type { Program } from '../unwind/program.ts';
 import type { Registers } from '../unwind/rules.ts';
+import { scanStack, type Guess } from '../unwind/stack-scan.ts';
+import { MAX_FRAMES } from '../unwind/unwinder.ts';
 import { AddressSpace } from './address-space.ts';
 import type { StackShare } from './model.ts';
 import { locateFrames, MAX_STACK_BYTES, type LocatedFrame, type Stack } from './stack.ts';
@@ -92,10 +95,11 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
   if (!program) return [];
   const space = AddressSpace.of(core);
   const nothing = new Memory([], space.wordSize);
-  const slots = new Set(trace.guesses.map(({ slot }) => slot));
-  const lastSlot = trace.guesses.at(-1)?.slot ?? -Infinity;
+  const guesses = scanAll(program, space, trace.guesses[0]?.slot ?? to, to);
+  const slots = new Set(guesses.map(({ slot }) => slot));
+  const lastSlot = guesses.at(-1)?.slot;
   const guessed: LocatedFrame[] = [];
-  for (const { pc, slot } of trace.guesses) {
+  for (const { pc, slot } of guesses) {
     const rule = program.ruleAtCall(pc);
     const start = slot === undefined ? -Infinity : slot + space.wordSize;
     if (!rule || start < (guessed.at(-1)?.end ?? from)) continue;
@@ -109,4 +113,17 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
     guessed.push({ frame, start, end, rule, isEstimate: true });
   }
   return guessed;
+}
+
+/** A backtrace's own scan stops early, and a runaway recursion may be longer. */
+function scanAll(program: Program, space: AddressSpace, from: Address, to: Address): Guess[] {
+  const memory = space.wordsFrom(from);
+  const guesses: Guess[] = [];
+  for (let at = from; guesses.length < MAX_FRAMES;) {
+    const more = scanStack(program, memory, at, to);
+    if (more.length === 0) break;
+    guesses.push(...more);
+    at = more.at(-1)!.slot! + space.wordSize;
+  }
+  return guesses;
 }

@@ -5,7 +5,7 @@ import type { Core } from '../crash/core.ts';
 import type { Thread } from '../snapshot/schema.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
 import type { MachineFrame } from '../unwind/backtrace.ts';
-import { Memory } from '../unwind/memory.ts';
+
 import type { Program } from '../unwind/program.ts';
 import type { Registers, UnwindRule } from '../unwind/rules.ts';
 import { AddressSpace } from './address-space.ts';
@@ -97,9 +97,7 @@ function locateFrom(
   lowest: Address,
 ): LocatedFrame[] {
   const { sp } = program.architecture;
-  const space = AddressSpace.of(core);
-  const bytes = space.memory.run(lowest, MAX_STACK_BYTES)?.bytes ?? new Uint8Array();
-  const memory = new Memory([{ address: lowest, bytes }], space.wordSize, space.littleEndian);
+  const memory = AddressSpace.of(core).wordsFrom(lowest);
   const located: LocatedFrame[] = [];
   for (const [index, frame] of frames.entries()) {
     const isEstimate = frame.registers[sp] === undefined;

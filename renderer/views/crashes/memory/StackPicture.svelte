@@ -13,7 +13,7 @@
 
   /** A mostly empty stack is cut short, to leave room for its frames. */
   const LEAST_USED_SHARE = 0.7;
-  const LETTERED_PIXELS = 34;
+  const LETTERED_PIXELS = 28;
   const { stack, selected, onSelect }: Props = $props();
   let width = $state(0);
   const colourOf = $derived(coloursOf(stack.users));
