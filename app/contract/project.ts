@@ -35,6 +35,8 @@ export const PROJECT_CHANNELS = {
   'project.recognise': answers<boolean>().to({ path }),
   /** The folders that a typed path can go on to. */
   'project.complete': answers<string[]>().to({ text: z.string().max(4096) }),
+  /** Gives the folder of the sample project. */
+  'project.makeSample': answers<string>().to({}),
   'project.open': answers<ProjectSummary>().to({ folder: path }),
   'project.close': answers().to({}),
   /** Opens the last project first, if none is open. */
@@ -48,8 +50,8 @@ export const PROJECT_CHANNELS = {
   'project.keep': answers().to({ path }),
   /** Empty while no project is open. */
   'project.found': answers<FoundFile[]>().to({ kind: z.enum(FOUND_KINDS).optional() }),
-  /** Stores them, so that crashes show the fields that they declare. Gives the warnings. */
-  'project.useProtos': answers<string[]>().to({ paths: z.array(path).max(1000) }),
+  /** Stores it, so that crashes show the fields that it declares. Gives the warnings. */
+  'project.useProto': answers<string[]>().to({ path }),
 
   'project.refresh': answers().to({}),
   'project.setTarget': answers().to({ name: path }),

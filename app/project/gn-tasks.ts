@@ -5,6 +5,8 @@ import type { Task } from './types.ts';
 /** A label such as `//tools/py:py.tests`, and what Ninja calls it. */
 export type Labels = Map<string, string>;
 
+const MAX_NAME_LENGTH = 4096;
+
 const SUBTARGETS: Record<string, string> = {
   tests: 'Run all of its tests',
   lint: 'Run all of its static analysis',
@@ -26,7 +28,10 @@ const DISTRIBUTABLES: [sign: RegExp, description: string][] = [
 const unescape = (word: string): string => word.replace(/\$([ :$])/g, '$1');
 
 function* outputsOf(ninja: string, rules: string): Generator<string> {
-  const edge = new RegExp(`^build ((?:\\$.|[^$ :\\r\\n])+): (?:${rules})(?= |\\r?$)`, 'gm');
+  const edge = new RegExp(
+    `^build ((?:\\$.|[^$ :\\r\\n]){1,${MAX_NAME_LENGTH}}): (?:${rules})(?= |\\r?$)`,
+    'gm',
+  );
   for (const match of ninja.matchAll(edge)) yield unescape(match[1]!);
 }
 

@@ -5,7 +5,9 @@ import type { Task } from './types.ts';
 export function makeTasks(makefile: string): Task[] {
   const task = tasksIn('make', 'make');
   const lines = makefile.replace(/\\\r?\n/g, ' ').matchAll(/^\.PHONY[ \t]*:([^#\r\n]*)/gm);
-  const words = [...lines].flatMap((match) => match[1]!.replace(/\$[({].*[)}]/, ' ').split(/\s+/));
+  const words = [...lines].flatMap((match) =>
+    match[1]!.replace(/\$[({][^$)}]*[)}]/g, ' ').split(/\s+/),
+  );
   const goals = new Set(words.filter((word) => /^\w[\w./+-]*$/.test(word)));
   return [
     task(goals.has('build') ? 'default' : 'build', {

@@ -73,11 +73,12 @@ export class Inventory {
   /** From the root, the outermost only. */
   buildFolders(): string[] {
     const all = [...this.listings].filter(([, one]) => one.isBuildFolder).map(([name]) => name);
-    return all
-      .filter(
-        (name) => !all.some((other) => other !== name && other !== '' && name.startsWith(other)),
-      )
-      .map((name) => name.slice(0, -1) || '.');
+    const outermost: string[] = [];
+    for (const name of all.sort()) {
+      const last = outermost.at(-1);
+      if (!last || !name.startsWith(last)) outermost.push(name);
+    }
+    return outermost.map((name) => name.slice(0, -1) || '.');
   }
 
   async search(signal?: AbortSignal): Promise<void> {

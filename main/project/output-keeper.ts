@@ -11,7 +11,7 @@ import { isoTime } from '../store/store.ts';
 import type { Triage } from '../triage/triage.ts';
 import type { Entry } from './inventory.ts';
 import { KeptBuilds } from './kept-builds.ts';
-import { stampOf, statsOf } from './stamp.ts';
+import { MISSING, stampOf, statsOf } from './stamp.ts';
 
 /** A file is read once it has stood still for this long. */
 export const SETTLE_MS = 250;
@@ -34,7 +34,7 @@ export class OutputKeeper {
   /** Goes up whenever `outputs` may differ. */
   revision = 0;
   private readonly kept: KeptBuilds;
-  private tracked = new Map<string, Tracked>();
+  private readonly tracked = new Map<string, Tracked>();
   /** The store is not asked while nothing has changed. */
   private restingAt: string | undefined;
 
@@ -45,15 +45,12 @@ export class OutputKeeper {
     this.kept = new KeptBuilds(triage);
   }
 
-  /** Takes the files of a search. One that is being rewritten may be of no kind for a moment. */
+  /** Takes the files of a search. Earlier ones stay watched, since a rebuild often deletes them first. */
   track(entries: Entry[]): void {
-    const before = this.tracked;
-    this.tracked = new Map([...before].filter(([path]) => statsOf(path)));
     for (const entry of entries) {
-      if ((entry.kind === 'firmware' || entry.kind === 'tokens') && !before.has(entry.path))
+      if ((entry.kind === 'firmware' || entry.kind === 'tokens') && !this.tracked.has(entry.path))
         this.note(entry);
     }
-    if (this.tracked.size !== before.size) this.revision++;
   }
 
   /** The newest first. */
@@ -78,8 +75,9 @@ export class OutputKeeper {
   async update(signal?: AbortSignal): Promise<string[]> {
     for (const file of this.tracked.values()) {
       const stats = statsOf(file.path);
-      if (stats?.isFile() && stampOf(stats) !== file.stamp)
-        this.note({ ...file, stamp: stampOf(stats), size: stats.size, modifiedAt: stats.mtimeMs });
+      const stamp = stampOf(stats?.isFile() ? stats : undefined);
+      if (stamp !== file.stamp)
+        this.note({ ...file, stamp, size: stats?.size ?? 0, modifiedAt: stats?.mtimeMs ?? 0 });
     }
     const situation = `${this.revision}/${this.kept.limit}`;
     if (situation === this.restingAt) return [];
@@ -125,7 +123,9 @@ export class OutputKeeper {
   }
 
   private newestFirst(): Tracked[] {
-    return [...this.tracked.values()].sort((a, b) => b.modifiedAt - a.modifiedAt);
+    return [...this.tracked.values()]
+      .filter(({ stamp }) => stamp !== MISSING)
+      .sort((a, b) => b.modifiedAt - a.modifiedAt);
   }
 
   /** A build of hundreds of tests would only push its own files out again. The newest ELF always fits. */

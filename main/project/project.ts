@@ -130,20 +130,27 @@ export class Project {
   generators(): Task[] {
     const all = this.tasks().tasks.filter(({ kind }) => kind === 'configure');
     const own = all.filter(({ system }) => system === 'project');
+    if (own.length > 0) return own;
     const folders = this.inventory.buildFolders();
-    return own.length > 0
-      ? own
-      : all.filter(({ system, place }) => system === 'bazel' || folders.includes(place));
+    // A project may have one for each of a dozen platforms, each of which takes minutes.
+    const bazel = all.filter(({ system }) => system === 'bazel');
+    const { generator } = folderChoices(this.triage.store, this.root);
+    return [
+      ...bazel.filter(({ id }) => bazel.length === 1 || id === generator),
+      ...all.filter(({ system, place }) => system !== 'bazel' && folders.includes(place)),
+    ];
   }
 
   /** Checks that a task may run, and gives the function that runs it. */
-  prepare({ commands }: Task): (options: RunOptions) => Promise<RunResult> {
+  prepare({ id, system, kind, commands }: Task): (options: RunOptions) => Promise<RunResult> {
     this.requireTrust("a task runs the folder's own code");
     const env = this.intelligence.load().environment.variables;
+    if (system === 'bazel' && kind === 'configure')
+      chooseForFolder(this.triage.store, this.root, { generator: id });
     return (options) => runCommands(commands, { ...options, cwd: this.root, env });
   }
 
-  private requireTrust(why: string): void {
+  requireTrust(why: string): void {
     if (this.isTrusted) return;
     throw new SnoutError(
       'FAILED_PRECONDITION',

@@ -9,6 +9,8 @@ export const MAX_RECENT_PROJECTS = 10;
 export interface FolderChoices {
   isTrusted?: boolean;
   regenerates?: boolean;
+  /** The id of the Bazel generator that ran last. */
+  generator?: string;
 }
 
 export function projectSettings(store: Store): ProjectSettings {

@@ -1,5 +1,7 @@
 import { statSync, type Stats } from 'node:fs';
 
+export const MISSING = 'missing';
+
 /** Undefined for what is gone or out of reach. */
 export function statsOf(path: string): Stats | undefined {
   try {
@@ -11,7 +13,7 @@ export function statsOf(path: string): Stats | undefined {
 
 /** Differs after any change of a file. */
 export function stampOf(stats: Stats | undefined): string {
-  return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : 'missing';
+  return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : MISSING;
 }
 
 /** Tells when something has changed and then stood still from one look to the next. */

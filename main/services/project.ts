@@ -8,6 +8,7 @@ import { fileTree } from '../project/file-tree.ts';
 import { locateSource, openInEditor, readWholeSource } from '../project/open-source.ts';
 import { Project } from '../project/project.ts';
 import { isProjectFolder } from '../project/recognise.ts';
+import { makeSampleProject } from '../project/sample.ts';
 import { ProjectSession } from '../project/session.ts';
 import { changeSettings, projectSettings } from '../project/settings.ts';
 import type { ServiceContext } from './context.ts';
@@ -59,6 +60,7 @@ export default function projectService(context: ServiceContext): Handlers<'proje
   return {
     recognise: ({ path }) => !isInside(uploadFolder, path) && isProjectFolder(typedPath(path)),
     complete: ({ text }) => completeFolder(text),
+    makeSample: () => makeSampleProject(context.home),
     open: ({ folder }) => {
       const project = new Project(triage(), typedPath(folder));
       if (session?.runs.isBusy && session.project.root !== project.root)
@@ -87,11 +89,16 @@ export default function projectService(context: ServiceContext): Handlers<'proje
     outputs: () => current()?.project.keeper.outputs() ?? [],
     keep: ({ path }) => change(({ keeper }) => keeper.keep(path)),
     found: async ({ kind }) => (await projectIfAny())?.found(kind) ?? [],
-    useProtos: async ({ paths }) => {
-      const { root } = opened().project;
+    useProto: async ({ path }) => {
+      const options = { importFolders: [opened().project.root], onlyUseful: true };
       const { StoredProtos } = await import('../protos/stored-protos.ts');
-      const { failed, warnings } = new StoredProtos(store()).add(paths, { importFolders: [root] });
+      const { failed, ignored, warnings } = new StoredProtos(store()).add([path], options);
       if (failed[0]) throw new SnoutError('INVALID_ARGUMENT', failed[0].message);
+      if (ignored > 0)
+        throw new SnoutError(
+          'INVALID_ARGUMENT',
+          `${path}: It declares no fields for a snapshot. Its services can be called under Devices.`,
+        );
       return warnings;
     },
 

@@ -1,4 +1,6 @@
+import { toFailure } from '../../../app/base/error.ts';
 import { toSafeJson } from '../../../app/base/text.ts';
+import type { Project } from '../../project/project.ts';
 import { changeSettings } from '../../project/settings.ts';
 import { Watcher } from '../../project/watcher.ts';
 import { printLines, tell, warn } from '../output.ts';
@@ -32,10 +34,26 @@ export const trust = (
     tell(`${project.root} is ${options.revoke ? 'not trusted' : 'trusted: its tasks can run'}.`);
   });
 
-export const watch = (folder: string | undefined, options: ProjectOptions): Promise<void> =>
+async function regenerate(project: Project, signal: AbortSignal): Promise<void> {
+  for (const task of project.generators()) {
+    const { message } = await project.prepare(task)({
+      signal,
+      onLines: (lines) => tell(lines.join('\n')),
+    });
+    if (message) warn(`${task.id} failed: ${message}`);
+  }
+}
+
+export const watch = (
+  folder: string | undefined,
+  options: ProjectOptions & { regenerate?: boolean },
+): Promise<void> =>
   withProject({ ...options, folder: folder ?? options.folder }, async (project) => {
     const say = (text: string, event: object): void =>
       printLines([options.json ? toSafeJson(event) : text]);
+    if (options.regenerate) project.requireTrust('its generator is its own code');
+    const signal = untilInterrupted();
+    let generating: Promise<void> | undefined;
     let warned = new Set<string>();
     let saidTargets = '[]';
     const watcher = new Watcher(project, {
@@ -60,10 +78,19 @@ export const watch = (folder: string | undefined, options: ProjectOptions): Prom
         for (const problem of problems) if (!warned.has(problem)) warn(problem);
         warned = new Set(problems);
       },
+      definitionsChanged: () => {
+        if (generating) return false;
+        if (options.regenerate)
+          generating = regenerate(project, signal)
+            .catch((error: unknown) => warn(toFailure(error).message))
+            .finally(() => (generating = undefined));
+        return true;
+      },
       failed: (message) => void (message && warn(message)),
     });
     project.remember();
-    untilInterrupted().addEventListener('abort', () => void watcher.stop());
+    signal.addEventListener('abort', () => void watcher.stop());
     tell(`Watching ${project.root}. Press Ctrl+C to stop.`);
     await watcher.watch();
+    await generating;
   });

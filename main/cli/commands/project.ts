@@ -64,6 +64,7 @@ export function declareProject(program: Command): void {
   command('watch', 'open it, then store each new build until interrupted', '')
     .argument(...folder)
     .option('--json', 'print a line of JSON for each event')
+    .option('--regenerate', "run the build's generator when a build file changes; needs trust")
     .action(run('watch'));
   command('trust', "allow its tasks, which run the folder's own code", '', '--revoke')
     .argument(...folder)

@@ -28,7 +28,7 @@
 {/snippet}
 
 <section>
-  <h3>Firmware</h3>
+  <h3 aria-level="2">Firmware</h3>
   {#if firmware.length === 0}
     <p class="muted">None yet. Drop an ELF.</p>
   {:else}
@@ -53,13 +53,18 @@
               >
                 {file.name}
               </button>
-              {#if file.isWatched}<button
-                  title="A project's watcher added it, so it can be pruned. Click to keep it for good."
+              {#if file.isWatched}
+                <Badge title="A project's watcher added it, so it can be pruned">
+                  project build
+                </Badge>
+                <button
+                  class="link small"
                   aria-label="Keep {file.name} for good"
                   onclick={() => changeLibrary('library.keep', { id: file.id })}
                 >
-                  <Badge>project build</Badge>
-                </button>{/if}
+                  Keep
+                </button>
+              {/if}
               {#if file.detail !== 'lines'}<Badge tone="warning">
                   {file.detail === 'stripped' ? 'stripped' : 'no debug information'}
                 </Badge>{/if}
@@ -88,7 +93,7 @@
 </section>
 
 <section>
-  <h3>Token databases</h3>
+  <h3 aria-level="2">Token databases</h3>
   {#if databases.length === 0}
     <p class="muted">
       None yet. Each ELF brings its own tokens; drop a CSV or binary database for builds whose ELF

@@ -49,7 +49,7 @@
   );
 
   async function useProto({ path, name }: FoundFile): Promise<void> {
-    const warnings = await call('project.useProtos', { paths: [path] });
+    const warnings = await call('project.useProto', { path });
     notify(
       warnings.length > 0 ? 'warning' : 'success',
       `Crashes now show the fields of ${name}.`,
@@ -82,7 +82,7 @@
       Keep
     </button>
   {/if}
-  {#if 'state' in file && file.kind === 'firmware'}
+  {#if 'state' in file && file.kind === 'firmware' && !file.problem}
     <button class="link" aria-label="Sizes of {file.name}" onclick={() => showSizes(file)}>
       Sizes
     </button>
@@ -122,7 +122,7 @@
     {/if}
     {#each sections as { kind, files } (kind)}
       <section>
-        <h3>{FOUND_TITLES[kind]}</h3>
+        <h3 aria-level="2">{FOUND_TITLES[kind]}</h3>
         <table>
           <tbody>
             {#each files.slice(0, limit) as file (file.path)}
@@ -130,7 +130,9 @@
                 <td class="name">
                   {#if 'state' in file}
                     <span class="mono wrap">{file.name}</span>
-                    {#if file.problem}<p class="muted small wrap">{file.problem}</p>{/if}
+                    {#if file.problem}<p class="muted small wrap">
+                        {file.problem.replace(`${file.name}: `, '')}
+                      </p>{/if}
                   {:else}
                     <button class="link mono wrap" onclick={() => view.showFile(file.path)}>
                       {file.name}

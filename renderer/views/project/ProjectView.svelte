@@ -21,6 +21,9 @@
 
   const { summary } = $derived(project);
 
+  const openSample = async (): Promise<boolean> =>
+    openProject(await call('project.makeSample', {}));
+
   navigation.receive('project', ({ folder, file, line }) => {
     if (folder) void openProject(folder);
     if (file) void attempt(() => view.showPlace(file, line));
@@ -94,12 +97,17 @@
     <Empty icon={FolderCode} title="Open your firmware's checkout">
       Snout finds its ELFs and tokens, keeps each new build for the crashes to come, and lists its
       Bazel, GN and CMake tasks. Opening a folder runs nothing in it.
-      {#snippet actions()}<FolderBox />{/snippet}
+      <button class="link" onclick={() => attempt(openSample)}>Try the sample project</button>
+      {#snippet actions()}<div class="box"><FolderBox /></div>{/snippet}
     </Empty>
   {/if}
 {/if}
 
 <style>
+  /* Room for the completions, so that the box holds still while they come and go. */
+  .box {
+    height: 240px;
+  }
   .failure {
     padding: 16px;
   }

@@ -35,7 +35,7 @@
 
 <div class="page">
   <section>
-    <h3>This project</h3>
+    <h3 aria-level="2">This project</h3>
     <dl>
       <dt class="muted">Root</dt>
       <dd class="row">
@@ -70,10 +70,8 @@
     </dl>
   </section>
   <section>
-    <h3>Code intelligence</h3>
-    <p class="muted">
-      Give your editor this command. It stays the same when you choose another target.
-    </p>
+    <h3 aria-level="2">Code intelligence</h3>
+    <p class="muted">Give your editor this command. It follows the target that you choose.</p>
     {#if command}<pre class="wrap">{command}</pre>
     {:else if clangd.error}<p class="wrap">{clangd.error}</p>{/if}
     <div class="row">
@@ -84,7 +82,7 @@
     </div>
   </section>
   <section>
-    <h3>Your editor</h3>
+    <h3 aria-level="2">Your editor</h3>
     <EditorForm />
   </section>
 </div>
@@ -94,7 +92,7 @@
     display: grid;
     grid-template-columns: max-content minmax(0, 1fr);
     gap: 6px 20px;
-    align-items: baseline;
+    align-items: center;
   }
   pre {
     padding: 6px 10px;

@@ -123,11 +123,12 @@
               {@const last = lastRunOf(task)}
               {@const isPart = task.pythonPackage !== null && task.pythonPackage !== task.name}
               <div class="row" title={task.description || task.name}>
-                <span class="mono clip grow" class:part={isPart && search === ''}>
+                <span class="mono clip" class:part={isPart && search === ''}>
                   {isPart && search === ''
                     ? task.name.slice(task.pythonPackage!.length)
                     : task.name}
                 </span>
+                <span class="muted small clip grow">{task.description}</span>
                 {#if last}<RunBadge run={last} />{/if}
                 <span class="place muted small clip">{task.place}</span>
               </div>
@@ -164,6 +165,7 @@
     padding-left: 16px;
   }
   .place {
+    flex: none;
     max-width: 35%;
   }
 </style>

@@ -8,7 +8,11 @@ import {
   openInEditor,
   readWholeSource,
 } from '../../../main/project/open-source.ts';
+import { Project } from '../../../main/project/project.ts';
+import { makeSampleProject } from '../../../main/project/sample.ts';
 import { setEditor } from '../../../main/project/settings.ts';
+import { Watcher } from '../../../main/project/watcher.ts';
+import { openTriage } from '../../support/triage.ts';
 import { openCheckout } from '../../support/project.ts';
 
 test('a place is found by the end of its path, and never outside the folders', async () => {
@@ -126,5 +130,18 @@ test('a typed path completes to folders', () => {
     ['Apps/'],
     ['.cache/'],
     [],
+  ]);
+});
+
+test('the sample project has two builds, and files of each state', async () => {
+  const triage = openTriage();
+  const project = new Project(triage, makeSampleProject(triage.store.home));
+  await new Watcher(project).catchUp();
+  const named = (only) =>
+    fileTree(project, { open: [], search: '', only }).rows.map(({ name }) => name);
+  expect([triage.library.files().length, named('inactive'), named('orphaned')]).toEqual([
+    2,
+    ['kernel/port_riscv.c'],
+    ['thermostat/coprocessor.c'],
   ]);
 });

@@ -195,3 +195,16 @@ test('an edited BUILD file runs the generator, whose targets or failure then sho
       message: expect.stringContaining('//:refresh@bazel: bazelisk ended with status 3.'),
     });
 });
+
+test('of several Bazel generators, the one that ran last is the one to refresh with', async () => {
+  const { project, write, run } = bazelCheckout('true');
+  write({
+    'BUILD.bazel': ['a', 'b']
+      .map((name) => `pw_compile_commands_generator(name = "${name}")\n`)
+      .join(''),
+  });
+  await project.search();
+  expect(project.generators()).toEqual([]);
+  await run('//:b');
+  expect(project.generators()).toMatchObject([{ name: '//:b' }]);
+});
