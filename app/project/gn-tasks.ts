@@ -22,7 +22,7 @@ const PACKAGE_SIGNS = ['tests', 'lint', 'install'];
 const DISTRIBUTABLES: [sign: RegExp, description: string][] = [
   [/^(.+)\.wheels\._wheel_paths$/, 'Build a ZIP of wheels with setup scripts'],
   [/^(.+)\._wheel_paths$/, 'Collect the wheels of packages'],
-  [/^(.+)\._\w*metadata_path_list\.txt$/, 'Merge packages into one source tree'],
+  [/^(.+)\._pw_\w+_metadata_path_list\.txt$/, 'Merge packages into one source tree'],
 ];
 
 const unescape = (word: string): string => word.replace(/\$([ :$])/g, '$1');
