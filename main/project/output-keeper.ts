@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { naming, SnoutError, toFailure } from '../../app/base/error.ts';
-import { baseName } from '../../app/base/text.ts';
+import { baseName, plural } from '../../app/base/text.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import type { FoundFile, FoundKind, Output } from '../../app/project/types.ts';
 import { requireWhole } from '../../app/project/whole-elf.ts';
@@ -145,9 +145,8 @@ export class OutputKeeper {
 
   private attempt(file: Tracked): boolean {
     try {
-      const isNew = this.read(file);
       file.problem = null;
-      return isNew;
+      return this.read(file);
     } catch (error) {
       file.problem = toFailure(error).message;
       file.dueAt = performance.now() + (RETRY_DELAYS_MS[file.failures++] ?? Infinity);
@@ -155,7 +154,8 @@ export class OutputKeeper {
     }
   }
 
-  private read({ kind, path, name, stamp, modifiedAt }: Tracked): boolean {
+  private read(file: Tracked): boolean {
+    const { kind, path, name, stamp, modifiedAt } = file;
     const { library } = this.triage;
     const bytes = readBytesSync(path);
     if (stampOf(statsOf(path)) !== stamp) return false;
@@ -164,6 +164,8 @@ export class OutputKeeper {
       const { entries, problems } = readDatabase(bytes, name);
       if (entries.length === 0)
         throw new SnoutError('DATA_LOSS', problems[0] ?? `${name}: It holds no tokens.`);
+      const more = problems.length > 1 ? ` ${plural(problems.length - 1, 'more row')} too.` : '';
+      file.problem = problems[0] ? problems[0] + more : null;
       return this.kept.record(origin, bytes, () => library.addTokens(bytes, path, entries));
     }
     const firmware = naming(name, () => new Firmware(baseName(path), bytes, tools));

@@ -175,3 +175,13 @@ test('a token database that grows replaces its earlier version, and one that shr
   }
   expect(counts).toEqual([[1], [2], [1, 2]]);
 });
+
+test('a damaged row of a token database costs only itself, and is reported', async () => {
+  const { project, catchUp } = openCheckout({
+    'tokens.csv': '00000001,          ,"a"\nnonsense\n00000002,          ,"b"\n',
+  });
+  await catchUp();
+  expect(project.keeper.outputs()).toMatchObject([
+    { state: 'kept', tokenCount: 2, problem: expect.stringContaining('tokens.csv: Line 2') },
+  ]);
+});
