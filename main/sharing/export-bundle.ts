@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Zip, ZipDeflate } from 'fflate';
 import { encodeUtf8 } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
@@ -17,9 +16,9 @@ import {
 } from '../../app/sharing/manifest.ts';
 import { MANIFEST_NAME } from '../../app/sharing/recognise.ts';
 import { version } from '../../package.json';
+import { pause, type Progress } from '../backend/progress.ts';
 import { OutputFile } from '../files/write.ts';
 import { sha256, type Store } from '../store/store.ts';
-import type { Progress } from '../triage/importer.ts';
 import type { Triage } from '../triage/triage.ts';
 import { Needs } from './needs.ts';
 import { select, type SelectedGroup } from './selection.ts';
@@ -37,17 +36,6 @@ const tooLarge = (limit: string): SnoutError =>
     'RESOURCE_EXHAUSTED',
     `A bundle can hold at most ${limit}. Share fewer crashes, or leave out the firmware.`,
   );
-
-async function pause(
-  { signal, report }: Progress,
-  title: string,
-  done: number,
-  total: number,
-): Promise<void> {
-  report?.(title, done, total);
-  await nextTurn();
-  if (signal?.aborted) throw new SnoutError('CANCELLED', 'The export was cancelled.');
-}
 
 function choicesOf(store: Store, { group }: SelectedGroup): Omit<BundleGroup, 'crashes'> {
   const { title, merged, split } = store.get<{

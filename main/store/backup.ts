@@ -3,10 +3,10 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } f
 import { copyFile, mkdir, open } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
+import { step, type Progress } from '../backend/progress.ts';
 import { HEARTBEAT_FILE } from '../captures/segments.ts';
 import { isInside } from '../files/places.ts';
 import { fileError, onFile } from '../files/read.ts';
-import type { Progress } from '../triage/importer.ts';
 import { explain, sqliteCode } from './errors.ts';
 import { checkStore, isInUse, openToRead } from './inspect.ts';
 import { CAPTURES_FOLDER, STORE_FILE } from './store.ts';
@@ -75,11 +75,6 @@ async function withCopy(
   } finally {
     rmSync(copy, { recursive: true, force: true });
   }
-}
-
-function step({ signal, report }: Progress, title: string, done: number, total: number): void {
-  if (signal?.aborted) throw new SnoutError('CANCELLED', 'The copy was cancelled.');
-  report?.(title, done, total);
 }
 
 async function copyDatabase(home: string, to: string, progress: Progress): Promise<void> {

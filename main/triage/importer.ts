@@ -2,50 +2,31 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SnoutError, toFailure } from '../../app/base/error.ts';
-import { looksLikeText } from '../../app/base/text-encoding.ts';
 import type { ImportResult } from '../../app/contract/files.ts';
-import { looksLikeProto } from '../../app/project-data/recognise.ts';
-import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
-import { beginsAsBundle, isZip } from '../../app/sharing/recognise.ts';
-import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
-import { databaseKind, isCsvName } from '../../app/tokens/read-database.ts';
+import type { Progress } from '../backend/progress.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
-import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
+import { onFile, readBytesSync } from '../files/read.ts';
 import { walkSync } from '../files/walk.ts';
 import { crashesInFile } from '../flash/found-crashes.ts';
-import { mayBeImage } from '../flash/recognise.ts';
 import type { BundleHost } from '../sharing/import-bundle.ts';
 import { StoreError, type Store } from '../store/store.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { AddedCrash, Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
+import { recognise, unrecognised, type Guess, type Input } from './recognise.ts';
 
-/** Enough of a file to tell its kind. */
-const HEAD_BYTES = 4096;
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
-const MAX_TEXT_LIKE_BYTES = 16 << 20;
 
-export interface Progress {
-  signal?: AbortSignal;
-  report?: (title: string, done: number, total: number) => void;
-}
+export type { Progress };
 
 export interface ImportOptions extends Progress {
   /** What to record as a file's origin, if not its path. */
   sourceOf?(path: string): string;
 }
 
-interface Input {
-  path: string;
-  source: string;
-  /** Whether the user named this file, rather than a folder around it. */
-  isNamed: boolean;
-  isText?: boolean;
-  mapFormat?: ReturnType<typeof guessMapFormat>;
-  mayBeBundle?: boolean;
-}
+type Recognised = Input & Partial<Guess>;
 
 /** Brings every stale crash up to date, and gives how many there were. */
 export async function reanalyseAll(
@@ -62,7 +43,7 @@ export async function reanalyseAll(
   return Math.min(done, total);
 }
 
-/** One run of storing files, each recognised by its content. A bad file costs only itself. */
+/** One run of storing files, each as what it is. A bad file costs only itself. */
 export class Importer {
   private readonly result: ImportResult = {
     snapshots: 0,
@@ -93,13 +74,13 @@ export class Importer {
   async run(paths: string[]): Promise<ImportResult> {
     const { result, options } = this;
     // Firmware and tokens go first, so that each snapshot is analysed once.
-    const snapshots: Input[] = [];
+    const snapshots: Recognised[] = [];
     const inputs = paths.flatMap((path) => this.expand(resolve(path)));
     for (const [index, input] of inputs.entries()) {
       if (options.signal?.aborted) break;
-      const wasStored = this.attempt(input, () => this.addUnlessSnapshot(input, snapshots));
-      if ((await this.addIfMap(input)) || (await this.addIfBundle(input))) snapshots.pop();
-      if (wasStored || index % BATCH_COUNT === 0)
+      const guess = this.attempt(input, () => recognise(input));
+      if (guess) await this.addOrQueue({ ...input, ...guess }, snapshots);
+      if (guess?.kind === 'library' || guess?.kind === 'capture' || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
     }
     if (this.protos.length > 0 && !options.signal?.aborted) await this.addProtos();
@@ -136,10 +117,21 @@ export class Importer {
     return found ?? [];
   }
 
+  private async addOrQueue(input: Recognised, snapshots: Recognised[]): Promise<void> {
+    const { path, kind, first } = input;
+    if (first && (await (first === 'bundle' ? this.addIfBundle(input) : this.addIfMap(input))))
+      return;
+    this.attempt(input, () => {
+      if (kind === 'library')
+        addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
+      else if (kind === 'capture') this.addCapture(input);
+      else (kind === 'proto' ? this.protos : snapshots).push(input);
+    });
+  }
+
   /** Gives whether the file has been dealt with, as a register map or as a faulty one. */
-  private async addIfMap(input: Input): Promise<boolean> {
-    const { path, source, mapFormat } = input;
-    if (!mapFormat) return false;
+  private async addIfMap(input: Recognised): Promise<boolean> {
+    const { path, source, first } = input;
     const { importMap } = await import('../registers/import-map.ts');
     try {
       const { id, isNew, warnings } = await importMap(this.into.store, path, source);
@@ -147,9 +139,7 @@ export class Importer {
       this.result.lastMapId = id;
       this.result.warnings.push(...warnings);
     } catch (error) {
-      // A log may well have a line that says "registers:".
-      const mayBeLog = mapFormat === 'yaml' && !/\.ya?ml$/i.test(source);
-      if (mayBeLog && !(error instanceof StoreError)) return false;
+      if (first === 'maybe-map' && !(error instanceof StoreError)) return false;
       this.noteFailure({ ...input, isText: false }, error);
     }
     return true;
@@ -176,7 +166,6 @@ export class Importer {
 
   /** Gives whether the file has been dealt with, as a bundle or as a faulty one. */
   private async addIfBundle(input: Input): Promise<boolean> {
-    if (!input.mayBeBundle) return false;
     const { result, options } = this;
     const { library, crashes, store } = this.into;
     const host: BundleHost = {
@@ -201,52 +190,9 @@ export class Importer {
     return true;
   }
 
-  /** Gives whether it was stored. */
-  private addUnlessSnapshot(input: Input, snapshots: Input[]): boolean {
-    const { path, source } = input;
-    const head = readHeadSync(path, HEAD_BYTES);
-    if (head.length === 0)
-      throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
-    if (looksLikeProto(head, source)) {
-      this.protos.push(input);
-      return false;
-    }
-    const kind = databaseKind(head, source);
-    if (kind === null) {
-      // A folder may hold large archives of any kind.
-      input.mayBeBundle = input.isNamed ? isZip(head) : beginsAsBundle(head);
-      input.isText = looksLikeText(head);
-      if (input.isText && !input.mayBeBundle)
-        input.mapFormat = guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES));
-      // A snapshot that begins with long plain logs looks like text, so small files get a reading.
-      const limit = input.isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES;
-      const isTooLarge =
-        input.mapFormat !== 'svd' &&
-        !input.mayBeBundle &&
-        head.length === HEAD_BYTES &&
-        onFile(path, () => statSync(path)).size > limit &&
-        !mayBeImage(path, head);
-      if (isTooLarge) this.addCapture(Object.assign(input, { mapFormat: null }));
-      else snapshots.push(input);
-      return isTooLarge;
-    }
-    addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
-    return true;
-  }
-
   /** The last thing that a file can be. */
-  private addCapture({ path, source }: Input, whyNoSnapshot = 'This is not a snapshot.'): void {
-    if (!holdsCapture(path)) {
-      if (isCsvName(source))
-        throw new SnoutError(
-          'INVALID_ARGUMENT',
-          `${source}: This is not a token database, whose rows hold a token in hex, a removal date, perhaps a domain, and a string, in that order.`,
-        );
-      throw new SnoutError(
-        'INVALID_ARGUMENT',
-        `${source}: ${whyNoSnapshot} Nor is it firmware, a token database, a capture, a register map, a bundle or a flash image.`,
-      );
-    }
+  private addCapture({ path, source }: Input, whyNoSnapshot?: string): void {
+    if (!holdsCapture(path)) throw unrecognised(source, whyNoSnapshot);
     const { id, isNew, problem } = importCapture(this.into.captures, path, source);
     this.result[isNew ? 'captures' : 'duplicates']++;
     this.result.lastCaptureId = id;
@@ -299,7 +245,7 @@ export class Importer {
     }
   }
 
-  private noteFailure(input: Input, error: unknown): void {
+  private noteFailure(input: Recognised, error: unknown): void {
     if (error instanceof StoreError) throw error;
     const { status, message } = toFailure(error);
     this.skip(
@@ -308,7 +254,10 @@ export class Importer {
     );
   }
 
-  private skip({ path, isNamed, isText = false }: Input, { status, message }: SnoutError): void {
+  private skip(
+    { path, isNamed, isText = false }: Recognised,
+    { status, message }: SnoutError,
+  ): void {
     const outcome = isNamed || status !== 'INVALID_ARGUMENT' ? 'failed' : 'ignored';
     this.result.skipped.push({ path, message, outcome, isText });
   }

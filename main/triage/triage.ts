@@ -1,13 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ImportResult } from '../../app/contract/files.ts';
+import type { Progress } from '../backend/progress.ts';
 import { Captures } from '../captures/captures.ts';
 import { SAMPLES } from '../files/places.ts';
 import type { Store } from '../store/store.ts';
 import { Crashes } from './crashes.ts';
 import { GroupQueries } from './group-queries.ts';
 import { Grouping } from './grouping.ts';
-import { Importer, reanalyseAll, type ImportOptions, type Progress } from './importer.ts';
+import { Importer, reanalyseAll, type ImportOptions } from './importer.ts';
 import { Library } from './library.ts';
 import { addSourceFolder } from './source-files.ts';
 

@@ -1,0 +1,63 @@
+// What a file to import may be, told from its first bytes and its size.
+import { statSync } from 'node:fs';
+import { SnoutError } from '../../app/base/error.ts';
+import { looksLikeText } from '../../app/base/text-encoding.ts';
+import { looksLikeProto } from '../../app/project-data/recognise.ts';
+import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
+import { beginsAsBundle, isZip } from '../../app/sharing/recognise.ts';
+import { MAX_SNAPSHOT_BYTES } from '../../app/snapshot/read-snapshot.ts';
+import { databaseKind, isCsvName } from '../../app/tokens/read-database.ts';
+import { onFile, readHeadSync } from '../files/read.ts';
+import { mayBeImage } from '../flash/recognise.ts';
+
+const HEAD_BYTES = 4096;
+const MAX_TEXT_LIKE_BYTES = 16 << 20;
+
+export interface Input {
+  path: string;
+  /** What to record as its origin. */
+  source: string;
+  /** Whether the user named this file, rather than a folder around it. */
+  isNamed: boolean;
+}
+
+export interface Guess {
+  /**
+   * `library` is an ELF or a token database. Only reading it whole tells whether a file of `crashes`
+   * is a snapshot or a flash image; if it is neither, it may still be a capture.
+   */
+  kind: 'proto' | 'library' | 'crashes' | 'capture';
+  /** What to try before that. A log may well have a line that says "registers:", hence `maybe-map`. */
+  first?: 'bundle' | 'map' | 'maybe-map';
+  isText?: boolean;
+}
+
+export function recognise({ path, source, isNamed }: Input): Guess {
+  const head = readHeadSync(path, HEAD_BYTES);
+  if (head.length === 0) throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
+  if (looksLikeProto(head, source)) return { kind: 'proto' };
+  if (databaseKind(head, source) !== null) return { kind: 'library' };
+  const isText = looksLikeText(head);
+  // A folder may hold large archives of any kind.
+  if (isNamed ? isZip(head) : beginsAsBundle(head))
+    return { kind: 'crashes', first: 'bundle', isText };
+  const mapFormat = isText ? guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES)) : null;
+  if (mapFormat === 'svd') return { kind: 'crashes', first: 'map', isText };
+  // A snapshot that begins with long plain logs looks like text, so small files get a reading.
+  const limit = isText ? MAX_TEXT_LIKE_BYTES : MAX_SNAPSHOT_BYTES;
+  const isLarge = head.length === HEAD_BYTES && onFile(path, () => statSync(path)).size > limit;
+  if (isLarge && !mayBeImage(path, head)) return { kind: 'capture', isText };
+  if (!mapFormat) return { kind: 'crashes', isText };
+  return { kind: 'crashes', first: /\.ya?ml$/i.test(source) ? 'map' : 'maybe-map', isText };
+}
+
+/** For a file that proved to be nothing that Snout reads. */
+export function unrecognised(
+  source: string,
+  whyNoSnapshot = 'This is not a snapshot.',
+): SnoutError {
+  const cause = isCsvName(source)
+    ? 'This is not a token database, whose rows hold a token in hex, a removal date, perhaps a domain, and a string, in that order.'
+    : `${whyNoSnapshot} Nor is it firmware, a token database, a capture, a register map, a bundle or a flash image.`;
+  return new SnoutError('INVALID_ARGUMENT', `${source}: ${cause}`);
+}
