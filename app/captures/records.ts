@@ -1,6 +1,7 @@
 // A capture is a header and a run of records, only ever appended to. docs/captures.md has the layout.
 import { decodeUtf8, encodeUtf8, startsWith } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
+import { fromBase64 } from '../tokens/base64.ts';
 import type { Checkpoint, Mark } from '../wire/log-decoder.ts';
 import { MAX_PIECE_BYTES } from '../wire/splitter.ts';
 
@@ -89,17 +90,38 @@ export function inputOf({ kind, payload }: CaptureRecord): Uint8Array | Mark | u
       : undefined;
 }
 
+const isCountOrNull = (value: number | null): boolean =>
+  value === null || (Number.isInteger(value) && value >= 0);
+
+function isSound({
+  splitter,
+  channelId,
+  nextSequenceId,
+  clock,
+  clockIsSound,
+}: Checkpoint): boolean {
+  const { held, pieceStart, shown, inFrame, isFramed } = splitter;
+  const heldBytes = fromBase64(held)?.length ?? Infinity;
+  const isWithin = (offset: number): boolean =>
+    Number.isInteger(offset) && offset >= 0 && offset <= heldBytes;
+  return (
+    typeof held === 'string' &&
+    heldBytes < MAX_PIECE_BYTES &&
+    isWithin(shown) &&
+    (pieceStart === -1 || isWithin(pieceStart)) &&
+    [inFrame, isFramed, clockIsSound].every((flag) => typeof flag === 'boolean') &&
+    [channelId, nextSequenceId].every(isCountOrNull) &&
+    typeof clock === 'string' &&
+    /^-?\d{1,40}$/.test(clock)
+  );
+}
+
 export function readSourceState({ payload }: CaptureRecord): SourceState {
   try {
     const state = JSON.parse(decodeUtf8(payload)) as SourceState;
-    const { held, pieceStart, shown } = state.checkpoint.splitter;
-    const heldBytes = Math.floor((held.replace(/=+$/, '').length * 3) / 4);
-    const isWithin = (offset: number): boolean =>
-      Number.isInteger(offset) && offset >= 0 && offset <= heldBytes;
-    const fits =
-      heldBytes < MAX_PIECE_BYTES && isWithin(shown) && (pieceStart === -1 || isWithin(pieceStart));
-    if (fits && typeof state.name === 'string' && /^-?\d{1,40}$/.test(state.checkpoint.clock))
-      return state;
+    const { name, ticksPerSecond: rate, checkpoint } = state;
+    const isRate = rate === null || (Number.isFinite(rate) && rate > 0);
+    if (typeof name === 'string' && isRate && isSound(checkpoint)) return state;
   } catch {
     // Reported below, like any other damage.
   }

@@ -35,7 +35,7 @@ function parseInteger(text: string): bigint | null {
 
 function parseFloatingPoint(text: string): number | null {
   const [, sign, word, digits] =
-    /^([-+]?)(?:(inf|infinity|nan)|((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)f?)$/i.exec(text) ?? [];
+    /^([-+]?)(?:(inf|infinity|nan)|((?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)f?)$/i.exec(text) ?? [];
   if (sign === undefined) {
     const integer = parseInteger(text);
     return integer === null ? null : Number(integer);

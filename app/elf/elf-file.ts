@@ -5,6 +5,9 @@ import { Reader } from '../base/reader.ts';
 
 export const ELF_MAGIC = '\x7fELF';
 export const MAX_SECTION_BYTES = 1 << 30;
+/** All sections together, against the file. Debug information packs to a quarter or a tenth. */
+export const MAX_UNPACKING_RATIO = 100;
+const ALWAYS_UNPACKED_BYTES = 4 << 20;
 
 export const ET_REL = 1;
 export const EM_ARM = 40;
@@ -60,7 +63,8 @@ export class ElfFile {
   readonly machine: number;
   readonly entry: Address;
   readonly sections: Section[];
-  private readonly unpacked = new Map<Section, Uint8Array>();
+  private readonly unpacked = new Map<Section, Uint8Array | SnoutError>();
+  private unpackedBytes = 0;
 
   constructor(
     readonly bytes: Uint8Array,
@@ -103,6 +107,7 @@ export class ElfFile {
     if (!(section.flags & SHF_COMPRESSED) && !name.startsWith('.zdebug')) return stored;
     const data = this.unpacked.get(section) ?? this.unpack(section, stored);
     this.unpacked.set(section, data);
+    if (data instanceof SnoutError) throw data;
     return data;
   }
 
@@ -179,7 +184,8 @@ export class ElfFile {
     return sections;
   }
 
-  private unpack(section: Section, stored: Uint8Array): Uint8Array {
+  /** A failed attempt is returned, to be remembered: it may have been costly. */
+  private unpack(section: Section, stored: Uint8Array): Uint8Array | SnoutError {
     const isStandard = (section.flags & SHF_COMPRESSED) !== 0;
     // The older form is "ZLIB" and a big-endian size.
     const header = new Reader(stored, section.name, isStandard && this.littleEndian);
@@ -195,14 +201,25 @@ export class ElfFile {
         `Section ${section.name} would unpack to more than the limit of 1 GiB.`,
       );
     }
+    if (
+      this.unpackedBytes + size >
+      ALWAYS_UNPACKED_BYTES + MAX_UNPACKING_RATIO * this.bytes.length
+    ) {
+      throw new SnoutError(
+        'RESOURCE_EXHAUSTED',
+        `Section ${section.name} would unpack to more than the limit of ${MAX_UNPACKING_RATIO} times the file's size.`,
+      );
+    }
     if (!this.decompress) {
       throw new SnoutError('UNIMPLEMENTED', `Section ${section.name} is compressed.`);
     }
     try {
+      // A failed attempt counts too, so that many sections cannot each have a try.
+      this.unpackedBytes += size;
       const kind = isStandard && type === 2 ? 'zstd' : 'zlib';
       return this.decompress(kind, header.take(header.remaining), size);
     } catch {
-      throw header.damage('it does not unpack to its stated size', 0);
+      return header.damage('it does not unpack to its stated size', 0);
     }
   }
 }

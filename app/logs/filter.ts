@@ -5,6 +5,7 @@ import { levelNamed, placeOf, ROW_KINDS, searchText, type LogRow, type RowFacts 
 import type { Rows } from './source.ts';
 
 export const MAX_TERMS = 64;
+export const MAX_FILTER_CHARACTERS = 1000;
 
 type NameField = 'module' | 'thread' | 'source' | 'kind' | 'file';
 export type Term = { isNegated: boolean } & (
@@ -53,6 +54,8 @@ function parseTerm([, sign, regex, flags, key, quoted, word]: RegExpExecArray): 
 
 /** A row passes if every term of every filter holds. */
 export function parseFilters(filters: string[]): Term[] {
+  if (filters.some((filter) => filter.length > MAX_FILTER_CHARACTERS))
+    throw invalid(`A filter can have up to ${MAX_FILTER_CHARACTERS} characters.`);
   const terms = filters
     .flatMap((filter) => [...filter.matchAll(TERM)].map(parseTerm))
     .filter((term) => term.type !== 'text' || term.text !== '');

@@ -1,10 +1,17 @@
 // The second pass over a snapshot, which finds all that Pigweed's messages do not account for.
 import { DELIMITED } from '../base/field-reader.ts';
-import { MAX_FIELDS, MAX_MESSAGE_DEPTH } from '../snapshot/message-decoder.ts';
+import {
+  MAX_FIELDS,
+  MAX_MESSAGE_DEPTH,
+  MAX_OTHER_RECORDS,
+  MAX_RELATED_SNAPSHOTS,
+} from '../snapshot/message-decoder.ts';
 import { SNAPSHOT, type Field, type MessageSchema } from '../snapshot/schema.ts';
 import { splitMessage, wireTypeOfScalar, type WireField } from './wire-fields.ts';
 
 const RELATED_SNAPSHOTS = 19;
+/** A field that is split off takes a hundred times its least size, so few are held at once. */
+const BATCH_FIELDS = 4096;
 
 /** The stray fields of one of a snapshot's messages. */
 export interface Strays {
@@ -57,6 +64,7 @@ function childOf(parent: Place, number: number, [name, type, repeated]: Field): 
 export function findStrays(bytes: Uint8Array): Strays[][] {
   const cores: Set<Strays>[] = [];
   let left = MAX_FIELDS;
+  let strayCount = 0;
 
   function visitCore(message: Uint8Array, depth: number, isCut: boolean): void {
     const place = newPlace(SNAPSHOT, []);
@@ -71,23 +79,33 @@ export function findStrays(bytes: Uint8Array): Strays[][] {
     depth: number,
     isCut: boolean,
   ): void {
-    const { fields, rest } = splitMessage(message, left);
-    left -= fields.length;
-    for (const field of fields) {
-      const known = place.schema[field.number];
-      if (!known || !fits(known, field.wireType)) {
-        place.fields.push(field);
-        found.add(place);
-      } else if (typeof known[1] === 'function' && depth < MAX_MESSAGE_DEPTH) {
-        if (place.schema === SNAPSHOT && field.number === RELATED_SNAPSHOTS)
-          visitCore(field.value, depth + 1, field.isCut);
-        else visit(field.value, childOf(place, field.number, known), found, depth + 1, field.isCut);
-      }
+    let rest = message;
+    for (
+      let fields: WireField[] | undefined;
+      left > 0 && (!fields || fields.length === BATCH_FIELDS);
+    ) {
+      ({ fields, rest } = splitMessage(rest, Math.min(left, BATCH_FIELDS)));
+      left -= fields.length;
+      for (const field of fields) visitField(field, place, found, depth);
     }
     // The report itself tells of a cut and of the limit.
     if (rest.length === 0 || isCut || left === 0 || (depth === 0 && isPadding(rest))) return;
     place.unreadable.push(rest);
     found.add(place);
+  }
+
+  function visitField(field: WireField, place: Place, found: Set<Strays>, depth: number): void {
+    const known = place.schema[field.number];
+    if (!known || !fits(known, field.wireType)) {
+      if (++strayCount > MAX_OTHER_RECORDS) return;
+      place.fields.push(field);
+      found.add(place);
+    } else if (typeof known[1] === 'function' && depth < MAX_MESSAGE_DEPTH) {
+      if (place.schema !== SNAPSHOT || field.number !== RELATED_SNAPSHOTS)
+        visit(field.value, childOf(place, field.number, known), found, depth + 1, field.isCut);
+      else if (cores.length <= MAX_RELATED_SNAPSHOTS)
+        visitCore(field.value, depth + 1, field.isCut);
+    }
   }
 
   visitCore(bytes, 0, false);

@@ -9,7 +9,7 @@ export const MAX_VALUE_CHARACTERS = 300;
 const MAX_NAMES_SHOWN = 12;
 
 const PATTERN = /^(?:0x[\da-f]+|0b[01]+|0o[0-7]+)$/i;
-const REAL = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i;
+const REAL = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i;
 
 const tidy = (text: string): string =>
   text

@@ -4,13 +4,20 @@ import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.t
 
 export const MAX_MESSAGE_DEPTH = 16;
 export const MAX_FIELDS = 2_000_000;
+export const MAX_RELATED_SNAPSHOTS = 256;
+/** Of each kind in the whole message. Two bytes make a record, and its report takes thousands. */
+const MAX_RECORDS: Partial<Record<string, number>> = {
+  threads: 10_000,
+  relatedSnapshots: MAX_RELATED_SNAPSHOTS,
+};
+export const MAX_OTHER_RECORDS = 200_000;
 const MAX_DAMAGE_REPORTS = 20;
 
 type Scalar = keyof ScalarTypes;
 type Fields = Record<string, unknown>;
 
 export interface Damage {
-  kind: 'cut' | 'malformed' | 'limit';
+  kind: 'cut' | 'malformed' | 'limit' | 'too-many';
   offset: number;
   /** Such as `threads[2].rawStack`; empty at the top. */
   path: string;
@@ -34,6 +41,7 @@ export class MessageDecoder {
   /** How many values of the schema were read whole. */
   valueCount = 0;
   private fieldCount = 0;
+  private readonly recordCounts = new Map<string, number>();
   private readonly path: string[] = [];
 
   constructor(private readonly bytes: Uint8Array) {}
@@ -65,6 +73,7 @@ export class MessageDecoder {
       if (!isWhole && !(ranOut && field && reader.at > limit && (reader.key & 7) === DELIMITED)) {
         if (depth > 0 || !this.isPadding(offset)) this.note(ranOut ? 'cut' : 'malformed', offset);
       } else if (!field) {
+        if (!this.hasRoomFor('unknown', offset)) continue;
         const unknown = (into['unknown'] ??= []) as UnknownField[];
         unknown.push({ number: reader.key >>> 3, bytes: bytes.subarray(reader.start, reader.at) });
       } else if (!this.readField(field, reader, into)) {
@@ -86,7 +95,7 @@ export class MessageDecoder {
     if (typeof type === 'function') {
       if (this.path.length > MAX_MESSAGE_DEPTH) {
         this.note('limit', start);
-      } else {
+      } else if (!repeated || this.hasRoomFor(name, start)) {
         // A message that comes again adds to the first, which firmware uses to write it in parts.
         const message = (repeated ? undefined : (into[name] as Fields | undefined)) ?? {};
         if (repeated) ((into[name] ??= []) as Fields[]).push(message);
@@ -108,6 +117,14 @@ export class MessageDecoder {
     }
     if (isCut) this.note('cut', this.bytes.length);
     return true;
+  }
+
+  private hasRoomFor(name: string, offset: number): boolean {
+    const count = (this.recordCounts.get(name) ?? 0) + 1;
+    this.recordCounts.set(name, count);
+    if (count <= (MAX_RECORDS[name] ?? MAX_OTHER_RECORDS)) return true;
+    this.note('too-many', offset);
+    return false;
   }
 
   private store([name, , repeated]: Field, value: unknown, into: Fields): void {

@@ -32,6 +32,9 @@ export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
   return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
 }
 
+const isAtLimit = (damage: Damage | undefined): boolean =>
+  damage?.kind === 'limit' || damage?.kind === 'too-many';
+
 /** The format has no magic number, and almost any bytes begin like some protobuf message. */
 function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder): boolean {
   const malformed = damage.filter(({ kind }) => kind === 'malformed').length;
@@ -39,7 +42,7 @@ function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder
   const hasTellingField = Object.keys(snapshot).some(
     (name) => !['logs', 'metrics', 'unknown'].includes(name),
   );
-  if (hasTellingField) return valueCount > 2 * malformed || damage[0]?.kind === 'limit';
+  if (hasTellingField) return valueCount > 2 * malformed || isAtLimit(damage[0]);
   const records = [...(snapshot.logs ?? []), ...(snapshot.metrics ?? [])];
   const hasStrayFields = snapshot.unknown !== undefined || records.some((record) => record.unknown);
   return valueCount > damage.length && malformed === 0 && !hasStrayFields;
@@ -65,6 +68,8 @@ function describe({ kind, offset, path }: Damage, size: number): string {
       return `The snapshot is truncated: it ends at byte ${size}${place}. What came before is shown.`;
     case 'malformed':
       return `The snapshot is damaged at byte ${offset}${place}. What could be read is shown.`;
+    case 'too-many':
+      return `The snapshot passes the limit for records of one kind at byte ${offset}${place}. Further ones are left out.`;
     case 'limit':
       return `The snapshot passes the limit of ${MAX_MESSAGE_DEPTH} nested messages or ${MAX_FIELDS} fields at byte ${offset}. What lies beyond the limit is left out.`;
   }

@@ -16,9 +16,11 @@ export type { DetokenizerOptions };
 
 /** Once a text has grown by this much, the rest of its tokens stay as they are. */
 export const MAX_GROWTH_BYTES = 1 << 26;
+/** To find an argument's place, the text is decoded again. This much is spent on one message. */
+const MAX_LOCATING_BYTES = 1 << 20;
 
 export interface DecodedArgument extends Omit<PrintedArgument, 'start' | 'end'> {
-  /** Its place in the candidate's text, as for `slice`. Null if it became part of a nested token. */
+  /** Its place in the candidate's text, as for `slice`. Null if it became part of a nested token, or comes late in a huge text. */
   span: { start: number; end: number } | null;
 }
 
@@ -217,7 +219,9 @@ export class Detokenizer {
     trace: PrintedArgument[],
   ): Pick<Candidate, 'text' | 'arguments'> {
     const text = this.text(printed);
-    const located = trace.map(({ start, end, ...argument }) => {
+    const affordable = MAX_LOCATING_BYTES / Math.max(printed.length, text.length);
+    const located = trace.map(({ start, end, ...argument }, index) => {
+      if (index + 1 > affordable) return { ...argument, span: null };
       const before = this.text(printed.subarray(0, start));
       const through = this.text(printed.subarray(0, end));
       const isIntact = text.startsWith(through) && through.startsWith(before);

@@ -22,6 +22,8 @@ import {
 
 /** A wider field, or a number with a higher precision, is an error. */
 export const MAX_FIELD_BYTES = 65_535;
+/** An argument that comes after this much of one message's text is an error. */
+export const MAX_MESSAGE_BYTES = 1 << 20;
 
 const STATUS_NAMES = ['OK', 'MISSING', 'ERROR', 'SKIPPED'] as const;
 
@@ -84,6 +86,7 @@ export class Printer {
   print(format: Format, out: ByteBuffer, trace?: PrintedArgument[]): boolean {
     const { table, reader, specifier } = this;
     const first = reader.offset;
+    const outLimit = out.length + MAX_MESSAGE_BYTES;
     let hasFailed = false;
     for (let at = format; ; at = specifier.end) {
       const isSpecifier = table.load(at, specifier);
@@ -96,6 +99,7 @@ export class Printer {
       const start = out.length;
       let status = this.read(specifier);
       if (hasFailed) status = SKIPPED;
+      else if (start > outLimit) status = ERROR;
       if (status === OK) this.write(specifier, out);
       else this.writeFailure(specifier, status, out);
       hasFailed = status !== OK;

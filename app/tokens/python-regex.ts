@@ -1,6 +1,9 @@
 // Build scripts hold patterns and replacements that were written for Python's `re`.
 import { messageOf, SnoutError } from '../base/error.ts';
 
+/** The engine takes quadratic time to compile a pattern, and gives up on a large one. */
+export const MAX_PATTERN_CHARACTERS = 4096;
+
 const WORD = '\\p{L}\\p{N}_';
 const AT_START = '(?<![^])';
 const AT_END = '(?![^])';
@@ -80,6 +83,12 @@ function translate(pattern: string, flags: string): string {
 
 /** @param use `whole` must match all of a text, `search` any part, and `all` is for replacing. */
 export function compilePythonRegex(pattern: string, use: 'whole' | 'search' | 'all'): RegExp {
+  if (pattern.length > MAX_PATTERN_CHARACTERS) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `A pattern is longer than the limit of ${MAX_PATTERN_CHARACTERS} characters. Give it in parts.`,
+    );
+  }
   const flags = /^(\(\?[aimsux]+\))*/.exec(pattern)![0];
   const source = translate(pattern.slice(flags.length), flags);
   try {
@@ -87,6 +96,8 @@ export function compilePythonRegex(pattern: string, use: 'whole' | 'search' | 'a
       source,
       `u${flags.includes('i') ? 'i' : ''}${use === 'all' ? 'g' : ''}`,
     );
+    // Some faults show only when it is first used.
+    regex.test('');
     return use === 'whole' ? new RegExp(`^(?:${source})$`, regex.flags) : regex;
   } catch (error) {
     const cause = messageOf(error).split(': ').at(-1)!.toLowerCase();

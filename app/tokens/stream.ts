@@ -1,14 +1,24 @@
+import { SnoutError } from '../base/error.ts';
 import { ByteBuffer } from './byte-buffer.ts';
 import type { TokenSource } from './database.ts';
 import { MAX_PASSES, TokenReplacer, type DetokenizerOptions } from './token-replacer.ts';
 
 /** A pass hands its output on when it has this much, however far its input expands. */
 const BATCH_BYTES = 1 << 16;
+/** Tokens that hold many tokens multiply with each pass. The widest field stays below this ratio. */
+export const MAX_EXPANSION = 10_000;
+const FREE_EXPANSION_BYTES = 1 << 26;
 
 export interface StreamOptions extends DetokenizerOptions {
   /** All output is searched for nested tokens, which a host with `memchr` does far faster. */
   includes?: (bytes: Uint8Array, byte: number) => boolean;
 }
+
+const tooMuchText = (): SnoutError =>
+  new SnoutError(
+    'RESOURCE_EXHAUSTED',
+    `The tokens expand beyond the limit of ${MAX_EXPANSION} times their size. Look in the database for a string that holds its own token.`,
+  );
 
 /**
  * Replaces the tokens in a stream of bytes. The output does not depend on how the input is cut,
@@ -16,6 +26,8 @@ export interface StreamOptions extends DetokenizerOptions {
  */
 export class DetokenizingStream {
   private replacer: TokenReplacer;
+  /** How many more bytes the passes may write before further input comes. */
+  private allowance = 0;
   /** Each pass feeds the next, and holds back its own unfinished token. */
   private readonly passes = Array.from({ length: MAX_PASSES }, () => ({
     held: new ByteBuffer(),
@@ -37,6 +49,7 @@ export class DetokenizingStream {
   }
 
   write(bytes: Uint8Array): void {
+    this.allowance = FREE_EXPANSION_BYTES + MAX_EXPANSION * bytes.length;
     this.feed(0, bytes, false);
   }
 
@@ -63,6 +76,7 @@ export class DetokenizingStream {
     do {
       out.length = 0;
       at = this.replacer.pass(input, at, isLast, out, BATCH_BYTES);
+      if ((this.allowance -= out.length) < 0) throw tooMuchText();
       this.feed(depth + 1, out.contents(), false);
     } while (out.length > BATCH_BYTES);
     held.length = 0;

@@ -13,7 +13,7 @@ const UNITS: [name: string, seconds: number][] = [
 /** Reads `32768`, `1e6`, `1_000_000` or `32.768 kHz`. */
 export function parseTickRate(text: string): number {
   const [, digits, prefix = ''] =
-    /^(\d+\.?\d*(?:e\d+)?)\s*([kKMG])?(?:[Hh][Zz])?$/.exec(
+    /^(\d+(?:\.\d*)?(?:e\d+)?)\s*([kKMG])?(?:[Hh][Zz])?$/.exec(
       text.trim().replace(/(?<=\d)[_' ](?=\d)/g, ''),
     ) ?? [];
   const rate = Number((Number(digits) * (PREFIXES[prefix] ?? 1)).toPrecision(15));

@@ -1,4 +1,4 @@
-import { decodeUtf8 } from '../base/bytes.ts';
+import { decodeUtf8, startsWith } from '../base/bytes.ts';
 import { plural } from '../base/text.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
 import { MODULE_DOMAIN } from '../tokens/log-fields.ts';
@@ -7,6 +7,7 @@ import { lineOf, MessageReader } from './message-reader.ts';
 import type { LogLine, LogRow, RawEntry, RawRow } from './rows.ts';
 
 const FIRST_KEY = /■[A-Za-z]\w*♦/;
+const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 /** Gives raw rows their text, one for one. Make a new one when the tokens change. */
 export class LogRenderer {
@@ -52,7 +53,8 @@ export class LogRenderer {
     return line;
   }
 
-  private renderText(bytes: Uint8Array): LogRow {
+  private renderText(raw: Uint8Array): LogRow {
+    const bytes = startsWith(raw, BYTE_ORDER_MARK) ? raw.subarray(BYTE_ORDER_MARK.length) : raw;
     const text = this.detokenizer.text(bytes);
     const keyAt = text.search(FIRST_KEY);
     if (keyAt < 0) return text === decodeUtf8(bytes) ? { kind: 'text', text } : lineOf(text);

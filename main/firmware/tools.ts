@@ -7,10 +7,7 @@ import type { Decompress } from '../../app/elf/elf-file.ts';
 import type { Demangle } from '../../app/symbols/symbolizer.ts';
 import { plainBytes } from '../files/read.ts';
 import { WasmDemangler } from './wasm-demangler.ts';
-
-/** As in the zstd program. */
-const MAX_ZSTD_WINDOW_BYTES = 1 << 27;
-const ZSTD_SINGLE_SEGMENT = 0x20;
+import { unzstd } from './zstd.ts';
 
 const packages = (): NodeJS.Require => createRequire(import.meta.url);
 
@@ -21,25 +18,11 @@ function inflate(packed: Uint8Array, size: number): Uint8Array {
   return plainBytes(inflateSync(packed, { maxOutputLength: Math.max(1, size), chunkSize }));
 }
 
-function unzstd(packed: Uint8Array, size: number): Uint8Array {
-  // fzstd moves its whole window for every block, so a damaged header could keep it busy for long.
-  const hasWindow = (packed[4]! & ZSTD_SINGLE_SEGMENT) === 0;
-  if (hasWindow && 2 ** (10 + (packed[5]! >> 3)) > MAX_ZSTD_WINDOW_BYTES) {
-    throw new RangeError('The window is too large.');
-  }
-  const fzstd = packages()('fzstd') as typeof Fzstd;
-  const unpacked = new Uint8Array(size);
-  let length = 0;
-  new fzstd.Decompress((chunk) => {
-    // This throws at the first chunk that does not fit.
-    unpacked.set(chunk, length);
-    length += chunk.length;
-  }).push(packed, true);
-  return unpacked.subarray(0, length);
-}
-
 export const decompress: Decompress = (kind, packed, size) => {
-  const unpacked = kind === 'zlib' ? inflate(packed, size) : unzstd(packed, size);
+  const unpacked =
+    kind === 'zlib'
+      ? inflate(packed, size)
+      : unzstd(packages()('fzstd') as typeof Fzstd, packed, size);
   if (unpacked.length !== size) throw new RangeError(`Got ${unpacked.length} of ${size} bytes.`);
   return unpacked;
 };

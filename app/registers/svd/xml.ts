@@ -3,6 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import type { Problems } from './problems.ts';
 
 export const MAX_XML_DEPTH = 64;
+const MAX_TAG_CHARACTERS = 256;
 /** Each costs a search through the rest of the file. */
 export const MAX_UNCLOSED_VALUES = 200;
 
@@ -99,7 +100,7 @@ class XmlReader {
     for (let at = text.indexOf('<'); at >= 0; at = text.indexOf('<', at)) {
       TAG.lastIndex = at;
       const match = TAG.exec(text);
-      if (!match) {
+      if (!match || match[2]!.length > MAX_TAG_CHARACTERS) {
         at = this.skip(at);
         continue;
       }

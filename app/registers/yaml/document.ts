@@ -1,4 +1,5 @@
-import { isAlias, isMap, isNode, isScalar, LineCounter, parseDocument, type Node } from 'yaml';
+import { Composer, isAlias, isMap, isNode, isScalar, Lexer, LineCounter, Parser } from 'yaml';
+import type { CST, Node } from 'yaml';
 import { SnoutError } from '../../base/error.ts';
 import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
 
@@ -6,6 +7,7 @@ export const MAX_YAML_BYTES = 4 << 20;
 /** Counted with every alias expanded. */
 export const MAX_YAML_VALUES = 500_000;
 export const MAX_YAML_DEPTH = 32;
+const MAX_STRAY_TOKENS = 100;
 const TAB_WIDTHS = [2, 4];
 
 export type Path = readonly PropertyKey[];
@@ -62,18 +64,19 @@ export class YamlDocument {
       // eslint-disable-next-line no-control-regex
       .replace(/\x1a\s*$/, '')
       .replaceAll('\u00a0', ' ');
-    const parsed = parseDocument(expandTabs(text), {
+    const source = expandTabs(text);
+    const composer = new Composer({
       schema: scalars === 'text' ? 'failsafe' : 'core',
-      lineCounter: this.counter,
-      prettyErrors: false,
       // The library's own check takes quadratic time.
       uniqueKeys: false,
     });
-    for (const { pos, code, message } of parsed.errors) {
-      const cause = code === 'MULTIPLE_DOCS' ? 'A file holds one document only' : message;
-      const { line } = this.counter.linePos(pos[0]);
+    const [parsed, second] = composer.compose(this.tokensOf(source), true, source.length);
+    const errors = parsed!.errors.map(({ pos, message }) => ({ at: pos[0], message }));
+    if (second) errors.push({ at: second.range[0], message: 'A file holds one document only' });
+    for (const { at, message } of errors) {
+      const { line } = this.counter.linePos(at);
       if (this.faults.at(-1)?.line !== line)
-        this.faults.push({ line, message: `This is not valid YAML: ${cause}.` });
+        this.faults.push({ line, message: `This is not valid YAML: ${message}.` });
     }
     if (isLegacyText(bytes)) {
       text.split('\n').forEach((content, i) => {
@@ -81,7 +84,7 @@ export class YamlDocument {
         if (/^[^#]*\ufffd/.test(content)) this.faults.push({ line: i + 1, message });
       });
     }
-    this.value = this.convert(parsed.contents, 0);
+    this.value = this.convert(parsed!.contents, 0);
   }
 
   /** The line of the value at `path`, or of the nearest one around it. */
@@ -110,6 +113,23 @@ export class YamlDocument {
   errorOf(faults: Fault[]): SnoutError {
     const lines = faults.map(({ line, message }) => `${this.file}:${line}: ${message}`);
     return new SnoutError('INVALID_ARGUMENT', [...new Set(lines)].join('\n'));
+  }
+
+  /** The library has no limits of its own, and spends a kilobyte on each bracket and each error. */
+  private *tokensOf(source: string): Generator<CST.Token> {
+    const parser = new Parser(this.counter.addNewLine);
+    this.counter.addNewLine(0);
+    let strays = 0;
+    for (const lexeme of new Lexer().lex(source)) {
+      for (const token of parser.next(lexeme))
+        if (token.type !== 'error' || ++strays <= MAX_STRAY_TOKENS) yield token;
+      // Besides the levels, it holds the document and a scalar.
+      if (parser.stack.length > MAX_YAML_DEPTH + 2) {
+        const message = `The file is nested beyond the limit of ${MAX_YAML_DEPTH} levels.`;
+        throw this.errorOf([{ line: this.counter.linePos(parser.offset).line, message }]);
+      }
+    }
+    yield* parser.end();
   }
 
   private lineAt(node: unknown): number {

@@ -1,4 +1,5 @@
 import { isatty } from 'node:tty';
+import { isUtf8 } from '../../../app/base/bytes.ts';
 import { naming } from '../../../app/base/error.ts';
 import { FILE_HEADER, isCapture } from '../../../app/captures/records.ts';
 import { Replay } from '../../../app/captures/replay.ts';
@@ -6,6 +7,7 @@ import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../app/tokens/stream.ts';
 import { BarePacketFramer } from '../../../app/wire/bare-packets.ts';
 import { LogDecoder } from '../../../app/wire/log-decoder.ts';
+import type { RawRow } from '../../../app/wire/rows.ts';
 import { recordsIn } from '../../captures/segments.ts';
 import { readHeadSync } from '../../files/read.ts';
 import { isFile } from '../../files/walk.ts';
@@ -13,7 +15,7 @@ import { readPipe } from '../../files/follow.ts';
 import { OutputFile } from '../../files/write.ts';
 import { deviceOf, follow, tokensOf } from '../connection.ts';
 import { LogPrinter } from '../log-printer.ts';
-import { print } from '../output.ts';
+import { print, warn } from '../output.ts';
 import type { LogsOptions, SerialDetokenizerOptions } from './logs.ts';
 
 async function printCapture(
@@ -23,11 +25,20 @@ async function printCapture(
 ): Promise<void> {
   const decoder = new LogDecoder({ channelId: options.hasChannel ? options.channelId : undefined });
   const source = options.hdlcEncoding === false ? new BarePacketFramer() : new Utf8Transcoder();
-  const decode = (bytes: Uint8Array): void => printer.print(decoder.write(bytes), decoder.isFramed);
+  let isMisencoded = false;
+  const show = (rows: RawRow[]): void => {
+    isMisencoded ||= rows.some((row) => row.kind === 'text' && !isUtf8(row.bytes));
+    printer.print(rows, decoder.isFramed);
+  };
+  const decode = (bytes: Uint8Array): void => show(decoder.write(bytes));
   for await (const chunk of readPipe(path === '-' ? undefined : path)) decode(source.write(chunk));
   decode(source.end());
-  printer.print(decoder.mark('end'), decoder.isFramed);
+  show(decoder.mark('end'));
   printer.flush(decoder.isFramed);
+  if (isMisencoded && !decoder.isFramed)
+    warn(
+      `${path}: Bytes that are not UTF-8 are shown as \ufffd. They are noise on the line, or the file is in a legacy code page: if so, save it as UTF-8.`,
+    );
 }
 
 /** One of Snout's own, in which the rows of several devices may alternate. */

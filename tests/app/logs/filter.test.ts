@@ -78,3 +78,7 @@ test("exports keep a device's text from being a formula or an escape", () => {
   expect(JSON.parse(jsonl.line(row, 3))).toMatchObject({ row: 3, level: 4, message: row.message });
   expect(text.line(blankRow('drop', '5 lost'), 1)).toBe('--- 5 lost ---\n');
 });
+
+test('refuses a filter too long for the regex engine', () => {
+  expect(() => parseFilters([`/${'>='.repeat(20_000)}/`])).toThrow('up to 1000 characters');
+});

@@ -411,3 +411,12 @@ test('encodings, CDATA, comments and markup in descriptions', () => {
   );
   expect(() => parse('<html></html>')).toThrow(/not an SVD/);
 });
+
+test('a tag with an endless name is a fault, not a failure', () => {
+  const text = `<device><name>D</name><${'a'.repeat(300_000)}>1<peripherals>
+    <peripheral><name>P</name><baseAddress>0</baseAddress></peripheral></peripherals></device>`;
+  expect(readSvd(Buffer.from(text)).problems).toContainEqual({
+    line: 1,
+    message: 'This "<" begins no valid tag.',
+  });
+});

@@ -171,3 +171,10 @@ test('packed metadata', () => {
     moduleToken: 0xbeef,
   });
 });
+
+test('a message of very many arguments has places for the first ones only', () => {
+  const tokens = new TokenDatabase([entry(1, '%d '.repeat(20_000))]);
+  const message = Uint8Array.of(1, ...new Uint8Array(20_003));
+  const [{ ok, arguments: all }] = new Detokenizer(tokens).message(message).candidates;
+  expect([ok, all[1].span, all.at(-1).span]).toEqual([true, { start: 2, end: 3 }, null]);
+});

@@ -69,3 +69,7 @@ test.each([
 ])('%s with %s is refused', (pattern, template, cause) => {
   expect(() => compilePythonReplacement(pattern, template)).toThrow(cause);
 });
+
+test('refuses a pattern that the engine would take minutes to compile', () => {
+  expect(() => compilePythonRegex('\\word>'.repeat(15_000), 'all')).toThrow('limit of 4096');
+});
