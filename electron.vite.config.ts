@@ -12,9 +12,15 @@ const commonJs = {
 
 /** Each file costs a short command time, so what is always used together becomes one. */
 const loadedTogether = [
-  { name: 'base', test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk)|cli[\\/]output)\./ },
+  {
+    name: 'base',
+    test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk|same-file)|cli[\\/]output)\./,
+  },
   { name: 'tokens', test: /tokens[\\/](database|detokenizer|log-fields|elf-entries)\./ },
-  { name: 'analysis', test: /app[\\/](crash|firmware|symbols)[\\/]|main[\\/]firmware[\\/]/ },
+  {
+    name: 'analysis',
+    test: /app[\\/](crash|firmware|symbols)[\\/]|main[\\/]firmware[\\/]|[\\/](loose-files|print-report|has-extras)\./,
+  },
 ];
 
 /** Commander loads child_process, and half of Node with it, for a feature that Snout does not use. */
@@ -22,6 +28,18 @@ const withoutChildProcess = {
   name: 'commander-without-child-process',
   transform: (code: string, id: string) =>
     id.includes('/commander/') ? code.replace("require('node:child_process')", 'undefined') : null,
+};
+
+/** Importing node:module brings in Node's ES module loader, which only the seldom-used tools need. */
+const lateCreateRequire = {
+  name: 'late-create-require',
+  transform: (code: string, id: string) =>
+    id.includes('/main/firmware/')
+      ? code.replace(
+          /import \{ createRequire \} from .node:module.;/,
+          "const createRequire = (from) => require('node:module').createRequire(from);",
+        )
+      : null,
 };
 
 /** V8 reads ASCII source much faster than any other. */
@@ -40,7 +58,7 @@ const license = { fileName: 'LICENSES.md' };
 
 export default defineConfig({
   main: {
-    plugins: [withoutChildProcess, asciiOnly],
+    plugins: [withoutChildProcess, lateCreateRequire, asciiOnly],
     build: {
       target: 'node20',
       minify: true,

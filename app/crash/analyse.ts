@@ -1,5 +1,6 @@
 import { hex, type Address } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
+import { memoize } from '../base/memoize.ts';
 import { architectureName } from '../snapshot/cpu-state.ts';
 import { readSnapshot } from '../snapshot/read-snapshot.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
@@ -45,12 +46,16 @@ export function allCores(snapshot: Snapshot): Snapshot[] {
 export function openSnapshot(bytes: Uint8Array, knowledge: Knowledge): OpenedSnapshot {
   const { snapshot, problems } = readSnapshot(bytes);
   const buildIds = [...new Set(allCores(snapshot).map(buildIdOf))];
-  return { snapshot, problems, coreOf: (one) => new Core(one, knowledge, buildIds) };
+  const coreOf = memoize((one: Snapshot) => new Core(one, knowledge, buildIds));
+  return { snapshot, problems, coreOf };
 }
 
 /** The whole report of a serialized snapshot and its related ones. */
 export function analyseSnapshot(bytes: Uint8Array, knowledge: Knowledge): CrashReport {
-  const opened = openSnapshot(bytes, knowledge);
+  return reportOn(openSnapshot(bytes, knowledge));
+}
+
+export function reportOn(opened: OpenedSnapshot): CrashReport {
   const report = describeCore(opened, opened.snapshot);
   return { ...report, problems: [...opened.problems, ...report.problems] };
 }

@@ -7,3 +7,7 @@ export const withRelated = (report: CrashReport): CrashReport[] => [
 ];
 
 export const hasFailed = ({ diagnosis }: CrashReport): boolean => diagnosis.kind !== 'no-fault';
+
+/** With the number that `--core-index` takes. */
+export const nameOfCore = (cores: CrashReport[], core: CrashReport): string =>
+  `Core ${cores.indexOf(core)}${core.device === null ? '' : ` (${core.device})`}`;

@@ -206,15 +206,6 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
         ]),
       ),
     ),
-    ...section(
-      'Other fields',
-      alignColumns(
-        report.unknownFields.map(({ number, hex }) => [
-          number,
-          hex.length > 96 ? `${hex.slice(0, 96)}…` : hex,
-        ]),
-      ),
-    ),
     ...report.related.flatMap((related) =>
       blocksOf(
         related,

@@ -1,9 +1,8 @@
 // Project fields and traces as additions to a crash's report, in JSON and as text.
 import { toHex } from '../base/bytes.ts';
-import { neutralise } from '../base/text.ts';
 import { allCores, type OpenedSnapshot } from '../crash/analyse.ts';
-import { withRelated } from '../crash/related.ts';
-import type { ReportFormat } from '../crash/render.ts';
+import { nameOfCore, withRelated } from '../crash/related.ts';
+import { renderSection, type ReportFormat } from '../crash/render.ts';
 import type { CrashReport } from '../crash/report.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
 import type { Trace } from '../trace/events.ts';
@@ -49,30 +48,26 @@ function projectLines({ sections, messages, problems }: ProjectData): string[] {
   return [...(problems.length > 0 ? problems : ['No .proto file declares these.']), ...lines];
 }
 
-function block(heading: string, lines: string[], format: ReportFormat): string {
-  // Four spaces make a code block that no text of a device can end.
-  const [mark, indent] = format === 'markdown' ? ['### ', '    '] : ['', '  '];
-  const body = lines.map((line) => `${indent}${line.replaceAll('\n', '\\n')}\n`).join('');
-  return neutralise(`\n${mark}${heading}\n${mark && '\n'}${body}`);
-}
-
 /** Adds `projectData` and `trace` to the report of each core, and gives the same as text. */
 export function extendReport(
   report: CrashReport,
   extras: CoreExtras[],
   format: ReportFormat,
 ): string {
-  const texts = withRelated(report).map((coreReport, index) => {
+  const cores = withRelated(report);
+  const texts = cores.map((coreReport, index) => {
     const { projectData = null, trace = null } = extras[index] ?? {};
     const sections = projectData?.sections.map((one) => ({
       ...one,
       values: plainValues(one.fields),
     }));
     Object.assign(coreReport, { projectData: projectData && { ...projectData, sections }, trace });
-    const of = index === 0 ? '' : ` of related snapshot ${index}`;
+    const whose = cores.length > 1 ? `${nameOfCore(cores, coreReport)}: ` : '';
+    const section = (heading: string, lines: string[]): string =>
+      renderSection(whose + heading, lines, format);
     return (
-      (projectData ? block(`Project fields${of}`, projectLines(projectData), format) : '') +
-      (trace ? block(`Trace${of}`, traceLines(trace, trace.ticksPerSecond), format) : '')
+      (projectData ? section('Project fields', projectLines(projectData)) : '') +
+      (trace ? section('Trace', traceLines(trace, trace.ticksPerSecond)) : '')
     );
   });
   return texts.join('');

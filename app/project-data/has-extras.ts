@@ -1,5 +1,4 @@
-import { MessageDecoder } from '../snapshot/message-decoder.ts';
-import { SNAPSHOT } from '../snapshot/schema.ts';
+import type { ReadSnapshot } from '../snapshot/read-snapshot.ts';
 
 function holdsExtras(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return false;
@@ -7,7 +6,6 @@ function holdsExtras(value: unknown): boolean {
 }
 
 /** Whether any core has a trace, or a field that its report does not show. Most have neither. */
-export function hasExtras(bytes: Uint8Array): boolean {
-  const decoder = new MessageDecoder(bytes);
-  return holdsExtras(decoder.decode(SNAPSHOT)) || decoder.damage.length > 0;
+export function hasExtras({ snapshot, problems }: ReadSnapshot): boolean {
+  return problems.length > 0 || holdsExtras(snapshot);
 }

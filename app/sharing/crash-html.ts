@@ -185,13 +185,6 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
         ]),
       ),
     ),
-    part(
-      'Other fields',
-      table(
-        ['Number', 'Bytes'],
-        report.unknownFields.map(({ number, hex }) => [number, code(hex)]),
-      ),
-    ),
   ];
 }
 

@@ -26,9 +26,9 @@ function load(id: string): unknown {
 
   const file = join(__dirname, id);
   const saved = `${file}.v8`;
-  // V8 ignores code that another version of it compiled.
+  // The build's files are ASCII. V8 ignores code that another version of it compiled.
   const script = new Script(
-    `(function (module, exports, require, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`,
+    `(function (module, exports, require, __filename, __dirname) {${readFileSync(file, 'latin1')}\n})`,
     {
       filename: file,
       cachedData: existsSync(saved) ? readFileSync(saved) : undefined,

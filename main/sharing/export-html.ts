@@ -17,10 +17,10 @@ export function exportHtml(triage: Triage, selection: Selection): string {
   const { crashes, library } = triage;
   const projectData = new StoredProjectData(triage);
   const open = (id: number): SharedCrash => {
+    const opened = openSnapshot(crashes.bytesOf(id), library.knowledge().knowledge);
     const { report } = crashes.open(id);
-    if (selection.withVariables)
-      addVariablesTo(report, openSnapshot(crashes.bytesOf(id), library.knowledge().knowledge));
-    const appendix = hasExtras(crashes.bytesOf(id)) ? projectData.appendix(id, report, 'text') : '';
+    if (selection.withVariables) addVariablesTo(report, opened);
+    const appendix = hasExtras(opened) ? projectData.appendix(id, report, 'text') : '';
     return { report, appendix, readSource: (file, line) => readSource(folders, file, line) };
   };
   const selected = select(triage, selection);

@@ -1,5 +1,5 @@
 import { baseName } from '../../app/base/text.ts';
-import { analyseSnapshot } from '../../app/crash/analyse.ts';
+import { openSnapshot, reportOn } from '../../app/crash/analyse.ts';
 import { Knowledge } from '../../app/crash/core.ts';
 import { withRelated } from '../../app/crash/related.ts';
 import { hasExtras } from '../../app/project-data/has-extras.ts';
@@ -37,8 +37,9 @@ export class Needs {
   }
 
   add(snapshot: Uint8Array): void {
-    this.hasExtras ||= hasExtras(snapshot);
-    for (const core of withRelated(analyseSnapshot(snapshot, this.knowledge))) {
+    const opened = openSnapshot(snapshot, this.knowledge);
+    this.hasExtras ||= hasExtras(opened);
+    for (const core of withRelated(reportOn(opened))) {
       const { libraryId, used, status } = core.firmware;
       this.hasTrace ||= core.traceData !== null;
       if (libraryId === null || !used) {

@@ -1,6 +1,6 @@
 import { naming } from '../../../app/base/error.ts';
 import { makeCoreFile } from '../../../app/core-file/core-file.ts';
-import { allCores, openSnapshot } from '../../../app/crash/analyse.ts';
+import { allCores } from '../../../app/crash/analyse.ts';
 import { chooseCore } from '../../../app/crash/choose-core.ts';
 import type { Core } from '../../../app/crash/core.ts';
 import { withRelated } from '../../../app/crash/related.ts';
@@ -12,11 +12,10 @@ import type { CrashOptions } from './crash.ts';
 
 /** The core that `--core-index` names, with its part of the report. */
 export function openChosenCore(
-  { name, bytes, knowledge, report }: AnalysedCrash,
+  { name, opened, report }: AnalysedCrash,
   { coreIndex }: CrashOptions,
 ): { core: Core; report: CrashReport } {
   const index = naming(name, () => chooseCore(report, coreIndex));
-  const opened = openSnapshot(bytes, knowledge);
   return {
     core: opened.coreOf(allCores(opened.snapshot)[index]!),
     report: withRelated(report)[index]!,

@@ -4,11 +4,9 @@ import { version } from '../../../package.json';
 import { replaceFileSync } from '../../files/write.ts';
 import { print } from '../output.ts';
 import type { AnalysedCrash } from './crash-run.ts';
-import type { CrashOptions } from './crash.ts';
 
-export function writeHtml(crash: AnalysedCrash, { html = '-' }: CrashOptions): Promise<void> {
+export function writeHtml(crash: AnalysedCrash, path: string): void {
   const text = page(titleOf(crash.report), looseCrashBody(crash.name, crash), version);
-  if (html === '-') print(text);
-  else replaceFileSync(html, text);
-  return Promise.resolve();
+  if (path === '-') print(text);
+  else replaceFileSync(path, text);
 }

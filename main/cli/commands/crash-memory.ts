@@ -5,6 +5,7 @@ import { toHex } from '../../../app/base/bytes.ts';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
 import type { Core } from '../../../app/crash/core.ts';
+import { nameOfCore, withRelated } from '../../../app/crash/related.ts';
 import { renderSection } from '../../../app/crash/render.ts';
 import type { CrashReport } from '../../../app/crash/report.ts';
 import { listFrame } from '../../../app/disassembly/listing.ts';
@@ -37,11 +38,15 @@ export async function addMemory(crash: AnalysedCrash, options: CrashOptions): Pr
   if (options.disassemble) additions.push(await disassembly(core, report, thread, options));
   if (options.stack) additions.push(stacks(core, thread));
   if (options.memory !== undefined) additions.push(memory(core, options.memory));
+  // These sections follow the last core's report, whichever core they are about.
+  const cores = withRelated(crash.report);
+  const whose = cores.length > 1 ? `${nameOfCore(cores, report)}: ` : '';
+  const format = options.markdown ? 'markdown' : 'text';
   for (const addition of additions) {
     Object.assign(report, addition.json);
     if (options.json) continue;
     for (const { heading, lines } of addition.sections())
-      crash.appendix += renderSection(heading, lines, options.markdown ? 'markdown' : 'text');
+      crash.appendix += renderSection(whose + heading, lines, format);
   }
 }
 
@@ -86,7 +91,9 @@ async function disassembly(
         lines: [],
         problem: 'The backtrace has no frames, so there is no code to show.',
       };
-  const heading = `Disassembly${place ? ` of frame ${frame}` : ''}${listing.function ? `, in ${listing.function}` : ''}`;
+  const whose =
+    thread === undefined ? '' : ` of ${report.threads[thread]!.name ?? `thread ${thread}`}`;
+  const heading = `Disassembly${place ? ` of frame ${frame}` : ''}${whose}${listing.function ? `, in ${listing.function}` : ''}`;
   return {
     json: { disassembly: { thread: thread ?? null, frame: place ? frame : null, ...listing } },
     sections: () => [{ heading, lines: listingLines(listing) }],

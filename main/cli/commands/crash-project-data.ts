@@ -1,5 +1,4 @@
 import { SnoutError } from '../../../app/base/error.ts';
-import { openSnapshot } from '../../../app/crash/analyse.ts';
 import { withRelated } from '../../../app/crash/related.ts';
 import { describeExtras, extendReport, type CoreExtras } from '../../../app/project-data/extras.ts';
 import type { Declarations } from '../../../app/project-data/project-data.ts';
@@ -65,11 +64,11 @@ function writeTrace(
 }
 
 export async function addProjectData(crash: AnalysedCrash, options: CrashOptions): Promise<void> {
-  const { bytes, knowledge, report } = crash;
+  const { bytes, opened, report } = crash;
   const ticksPerSecond =
     options.ticksPerSecond === undefined ? null : parseTickRate(options.ticksPerSecond);
   const declarations = await readDeclarations(options);
-  const extras = describeExtras(bytes, openSnapshot(bytes, knowledge), () => ({
+  const extras = describeExtras(bytes, opened, () => ({
     declarations,
     ticksPerSecond,
   }));

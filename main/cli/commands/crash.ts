@@ -112,5 +112,7 @@ export function declareCrash(program: Command): void {
     .action(async (file: string, options: CrashOptions) => {
       const { crash } = await import('./crash-run.ts');
       await crash(file, options);
+      // Freeing the heap takes milliseconds. Only a Windows console may have output waiting.
+      if (process.platform !== 'win32') process.exit();
     });
 }

@@ -5,6 +5,7 @@ import { openSnapshot } from '../../../app/crash/analyse.ts';
 import { Knowledge } from '../../../app/crash/core.ts';
 import { describeExtras } from '../../../app/project-data/extras.ts';
 import { hasExtras } from '../../../app/project-data/has-extras.ts';
+import { readSnapshot } from '../../../app/snapshot/read-snapshot.ts';
 import { looksLikeProto } from '../../../app/project-data/recognise.ts';
 import { nodeLines, plainValues } from '../../../app/project-data/show-nodes.ts';
 import { TokenDatabase } from '../../../app/tokens/database.ts';
@@ -254,13 +255,13 @@ test('damaged fields never throw', () => {
 });
 
 test('only a snapshot with something more needs the second pass', () => {
-  expect(corpusCases().filter(({ bytes }) => hasExtras(bytes))).toEqual([]);
+  expect(corpusCases().filter(({ bytes }) => hasExtras(readSnapshot(bytes)))).toEqual([]);
   for (const more of [
     delimited(19, delimited(21, [0])),
     delimited(1, integer(13, 1)),
     integer(16, 1),
   ])
-    expect(hasExtras(bytesOf(BASE, more))).toBe(true);
+    expect(hasExtras(readSnapshot(bytesOf(BASE, more)))).toBe(true);
 });
 
 test('protobuf source is known by its syntax line or its name', () => {

@@ -1,8 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { framesInGdb } from '../../support/cores.ts';
-import { root } from '../../support/paths.ts';
+import { cli, root } from '../../support/paths.ts';
 import { needPrograms, scratch, snout } from '../../support/run.ts';
 import { altered, corpusCase } from '../../support/snapshots.ts';
 
@@ -80,4 +81,51 @@ test('wrong choices are usage errors that write nothing', () => {
     expect([status, stderr], message).toEqual([2, expect.stringContaining(message)]);
   }
   expect([existsSync(path), readFileSync(input)]).toEqual([false, before]);
+});
+
+test('no output replaces firmware, however it was found, but a core file may be written again', () => {
+  const { path, elfs } = corpusCase('null-call');
+  const cwd = scratch();
+  copyFileSync(elfs[0], join(cwd, 'a.elf'));
+  const run = (...flags) => snout(['crash', path, ...flags], { cwd }).status;
+  expect(run('--artifacts-dir', '.', '--core', 'a.elf')).toBe(2);
+  expect(run('--device-elf', '*=a.elf', '-o', 'a.elf')).toBe(2);
+  expect(readFileSync(join(cwd, 'a.elf')).equals(readFileSync(elfs[0]))).toBe(true);
+  expect([run('--core', 'a.core'), run('--core', 'a.core')]).toEqual([0, 0]);
+});
+
+test.for([
+  ['--core-index', '0'],
+  ['--source-dir', '.'],
+  ['--proto-path', '.'],
+  ['--trace-json', '-'],
+  ['--html', '-', '--json'],
+])('%s is refused where it could not do what it says', (flags) => {
+  expect(crash('null-call', ...flags)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(flags[0]),
+  });
+});
+
+test('files are written although nobody reads the report, and a page on stdout is alone there', () => {
+  const cwd = scratch();
+  const command = [
+    process.execPath,
+    cli,
+    'crash',
+    corpusCase('null-call').path,
+    '--core',
+    'a.core',
+  ];
+  spawnSync('sh', ['-c', '"$@" --html a.html | true', 'sh', ...command], { cwd });
+  expect(['a.core', 'a.html'].filter((name) => !existsSync(join(cwd, name)))).toEqual([]);
+  expect(crash('null-call', '--html', '-').stdout).toMatch(/^<!doctype html>[^]*<\/html>\s*$/i);
+});
+
+test('of several cores, a section says whose it is', () => {
+  const { stdout } = crash('two-cores', '--core-index', '0', '--disassemble', '--thread', 'sensor');
+  expect(stdout).toMatch(
+    /\nCore 0 \(thermostat-main-evt2\): Disassembly of frame 0 of sensor, in /,
+  );
 });

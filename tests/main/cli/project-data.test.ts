@@ -35,6 +35,7 @@ test('crash --proto decodes the fields, and the trace is listed and exported', (
   const { stdout } = snout([...args, '--ticks-per-second', '1 kHz', '--trace-json', out]);
   expect(stdout).toMatch(/battery:\n +millivolts: 3712/);
   expect(stdout).toMatch(/0\.435 s +end +sensor +Sensor +read adc +\(150 ms\)/);
+  expect(stdout).not.toContain('Other fields');
   expect(stdout).toContain('Not ended when the snapshot was taken: send, measure, filter.');
   expect(JSON.parse(readFileSync(out, 'utf8')).traceEvents.at(-1)).toMatchObject({
     name: 'no samples',
@@ -51,10 +52,8 @@ test("a related snapshot's trace and fields show with no flag, and their text dr
   const { stdout } = snout(['crash', '-'], {
     input: bytesOf(corpusCase('null-call').bytes, related),
   });
-  expect(stdout).toMatch(/Project fields of related snapshot 1\n[^]*1040 \(raw varint\): uint64 5/);
-  expect(stdout).toMatch(
-    /Trace of related snapshot 1\n.*\n.*No database has the token of 11 events/,
-  );
+  expect(stdout).toMatch(/Core 1.*: Project fields\n[^]*1040 \(raw varint\): uint64 5/);
+  expect(stdout).toMatch(/Core 1.*: Trace\n.*\n.*No database has the token of 11 events/);
   expect(stdout).not.toContain('\x1b');
 });
 
