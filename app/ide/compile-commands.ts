@@ -1,6 +1,6 @@
 import { memoize } from '../base/memoize.ts';
 import { baseName } from '../base/text.ts';
-import { isObject, type JsonDocument } from './json.ts';
+import { isObject } from './json.ts';
 import { isAbsolutePath, isWindowsPath } from './paths.ts';
 import { quoteWord, splitWords, wordAfter, type Quoting } from './shell.ts';
 import type { DroppedCommands } from './types.ts';
@@ -32,6 +32,8 @@ export interface Commands {
 }
 
 export interface ReadOptions {
+  /** `all` keeps commands that have no output, such as Bazel's for headers. */
+  keep: 'compiling' | 'all';
   /** Where a relative `directory` starts. */
   folder: string;
   /** The path of a compiler that is given by its bare name, if the project has one of that name. */
@@ -114,15 +116,10 @@ function readEntry(raw: unknown, { folder, locate }: ReadOptions): Reading | str
   return { entry, compiler: located ?? compiler, isRewritten: !!located || directory !== given };
 }
 
-/** @param keep `all` keeps commands that have no output, such as Bazel's for headers. */
-export function readCommands(
-  document: JsonDocument,
-  keep: 'compiling' | 'all',
-  options: ReadOptions,
-): Commands {
-  if (!Array.isArray(document.value))
-    throw document.errorAt([], 'A compilation database must be a list of commands: [ … ].');
-  const readings = document.value.map((raw) => readEntry(raw, options));
+/** @param items Those of the database's list. */
+export function readCommands(items: Iterable<unknown>, options: ReadOptions): Commands {
+  const { keep } = options;
+  const readings = Array.from(items, (raw) => readEntry(raw, options));
   // Among commands that name their output, one that does not is a stamp or a copy. A database in
   // which none does was written by hand, or recorded from a plain `cc -c`.
   const needsOutput =

@@ -33,6 +33,39 @@ function identity(item: unknown, path: JsonPath): string {
 const byIdentity = (list: unknown, path: JsonPath): Map<string, unknown> =>
   new Map(Array.isArray(list) ? list.map((item) => [identity(item, path), item]) : []);
 
+/** This flag is a list in one word, to which both the user and Snout add. */
+const QUERY_DRIVER = '--query-driver';
+const isDriverFlag = (word: unknown): word is string =>
+  typeof word === 'string' && word.startsWith(`${QUERY_DRIVER}=`);
+const globsIn = (flag: unknown): string[] =>
+  isDriverFlag(flag)
+    ? flag
+        .slice(QUERY_DRIVER.length + 1)
+        .split(',')
+        .filter(Boolean)
+    : [];
+const driverFlag = (globs: string[]): string => `${QUERY_DRIVER}=${[...new Set(globs)].join(',')}`;
+
+/**
+ * What Snout found, as it goes over a file that it has never merged: the user's query drivers stay
+ * beside its own, and so does a program that the user chose.
+ */
+export function yieldToOwn(
+  found: JsonObject,
+  file: JsonObject,
+  isProgram: (path: string) => boolean,
+): JsonObject {
+  const entries = Object.entries(found).map(([key, value]): [string, unknown] => {
+    const mine = own(file, key);
+    if (typeof mine === 'string' && isProgram(mine)) return [key, mine];
+    if (!Array.isArray(mine) || !Array.isArray(value)) return [key, value];
+    const joined = (word: unknown): unknown =>
+      isDriverFlag(word) ? driverFlag([...(mine as unknown[]), word].flatMap(globsIn)) : word;
+    return [key, value.map(joined)];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** Fails if a file is nested deeper than the merges below may recurse. */
 export function checkDepth(
   document: JsonDocument,
@@ -99,6 +132,8 @@ export function keepEdits(
     );
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
   }
+  if (path.at(-1) === QUERY_DRIVER && edited !== undefined && fresh !== undefined)
+    return driverFlag(keepEdits(globsIn(before), globsIn(edited), globsIn(fresh)) as string[]);
   if (!Array.isArray(edited) || !Array.isArray(fresh)) return fresh;
   const [was, is, will] = [before, edited, fresh].map((list) => byIdentity(list, path));
   const merged = (id: string, item: unknown): unknown =>

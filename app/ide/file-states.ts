@@ -1,6 +1,7 @@
 import type { FileState, TargetFiles } from './types.ts';
 
-export const HEADER_PATTERN = '.*\\.(h|hh|hpp|hxx)';
+/** What is included, and so has no command of its own. */
+export const HEADER_PATTERN = '.*\\.(h|hh|hpp|hxx|inc|inl|ipp|tpp|tcc)';
 const HEADER = /\.(h|hh|hpp|hxx)$/;
 const SOURCE = /\.(c|cc|cpp|cxx)$/;
 

@@ -1,6 +1,6 @@
 import { memoize } from '../base/memoize.ts';
 import { baseName } from '../base/text.ts';
-import type { Commands } from './compile-commands.ts';
+import type { Commands, Entry } from './compile-commands.ts';
 import { pathParts, sharedLength } from './paths.ts';
 
 export const DEFAULT_INFERENCE = '?';
@@ -36,18 +36,24 @@ function commonFolder(folders: string[][]): string[] {
 }
 
 /** `arm-none-eabi-` for that toolchain's gcc, g++ and as. */
-function toolchainOf(compiler: string): string {
+function prefixOf(compiler: string): string {
   return baseName(compiler).replace(/(clang|g?cc|[gc](?=\+\+)|as)(\+\+)?(-[\d.]+)?(\.exe)?$/, '');
 }
 
-/** CMake configures one toolchain to a tree, and the folders in it follow the sources. */
-function isOneCMakeTree({ entries, compilers }: Commands, directories: string[][]): boolean {
-  const top = commonFolder(directories);
-  return (
-    entries.every(({ output = '' }) => /(^|[\\/])CMakeFiles[\\/]/.test(output)) &&
-    directories.some((directory) => directory.length === top.length) &&
-    new Set([...new Set(compilers)].map(toolchainOf)).size === 1
-  );
+/** The cross toolchains among these compilers by their prefixes, and `host` for any other. */
+export function toolchainsOf(compilers: Iterable<string>): string[] {
+  const names = [...new Set(compilers)].map((compiler) => /^(.+)-$/.exec(prefixOf(compiler))?.[1]);
+  return [...new Set(names.map((name) => name ?? 'host'))].sort();
+}
+
+/** CMake and Meson keep a program's objects in a folder of this form. */
+const OBJECT_FOLDER = /(^|[\\/])(CMakeFiles|[^\\/]+\.p)[\\/]/;
+
+/** As with Make, which puts the object of `lib/a.c` beside it, or at `lib/a.o` in the build folder. */
+function followsSource({ file, directory }: Entry, folders: string[]): boolean {
+  if (folders.length === 0) return true;
+  const source = pathParts(file, pathParts(directory)).slice(0, -1);
+  return sharedLength(source.slice(-folders.length), folders) === folders.length;
 }
 
 export interface Inference {
@@ -91,15 +97,22 @@ export function inferTargets(commands: Commands, place: DatabasePlace): Inferenc
     );
   };
 
-  if (
-    place.inference === DEFAULT_INFERENCE &&
-    (place.isCMakeTree || isOneCMakeTree(commands, directories))
-  ) {
+  const foldersOf = ({ output, directory }: Entry): string[] =>
+    output ? foldersTo(output, realParts(directory)) : [];
+
+  /** A tree of one toolchain, whose folders follow the sources and so name no targets. */
+  const isOneTree = ({ entries, compilers }: Commands): boolean =>
+    (entries.every((entry) => followsSource(entry, foldersOf(entry))) ||
+      (entries.every(({ output = '' }) => OBJECT_FOLDER.test(output)) &&
+        directories.some((directory) => directory.length === top.length))) &&
+    new Set([...new Set(compilers)].map(prefixOf)).size === 1;
+
+  if (place.inference === DEFAULT_INFERENCE && (place.isCMakeTree || isOneTree(commands))) {
     const wholeName = nameWhole();
     return { names: commands.entries.map(() => wholeName), wholeName };
   }
-  const inferred = commands.entries.map(({ output = '', directory }) => {
-    const folders = output ? foldersTo(output, realParts(directory)) : [];
+  const inferred = commands.entries.map((entry) => {
+    const folders = foldersOf(entry);
     return positions.flatMap((at) => folders[at] ?? []).join('_');
   });
   const fallback = nameWhole();

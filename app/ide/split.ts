@@ -4,13 +4,15 @@ import { SnoutError } from '../base/error.ts';
 import { plural } from '../base/text.ts';
 import type { Commands, Entry } from './compile-commands.ts';
 import { GENERIC_NAME, inferTargets, type DatabasePlace } from './inference.ts';
-import { pathParts } from './paths.ts';
+import { pathParts, sharedLength } from './paths.ts';
 
 export const MAX_TARGETS = 2000;
 const MAX_FOLDER_BYTES = 120;
 
 export interface SplitTarget {
   name: string;
+  /** For one that is named after its folder: the whole path to that, which no other has. */
+  longName?: string;
   entries: Entry[];
   compilers: Set<string>;
   /** The databases that it came from. */
@@ -47,15 +49,31 @@ export function splitDatabase(
   const isWhole = commands.isUntouched;
   const inferred = split[0]!.name;
   const name = commands.dropped.length === 0 || GENERIC_NAME.test(inferred) ? wholeName : inferred;
-  return [{ ...split[0]!, name, isWhole }];
+  const folder = pathParts(place.folder);
+  const fromRoot = folder.slice(sharedLength(pathParts(place.projectRoot), folder)).join('_');
+  const longName = `_${fromRoot}`.endsWith(`_${name}`) ? fromRoot : undefined;
+  return [{ ...split[0]!, name, longName, isWhole }];
 }
 
-/** Joins targets of one name. Of the commands for a file, the first is kept. */
-export function mergeTargets(targets: SplitTarget[]): SplitTarget[] {
+function groupByName(targets: SplitTarget[]): Map<string, SplitTarget[]> {
   const byName = new Map<string, SplitTarget[]>();
   for (const target of targets)
     byName.set(target.name, [...(byName.get(target.name) ?? []), target]);
-  return [...byName].map(([name, parts]) => {
+  return byName;
+}
+
+/**
+ * Joins targets of one name, and keeps the first command for a file. Build folders that only happen
+ * to be called alike, such as each board's `build`, stay apart under their long names.
+ */
+export function mergeTargets(targets: SplitTarget[]): SplitTarget[] {
+  const namesakes = groupByName(targets);
+  const apart = targets.map((target) =>
+    target.longName && namesakes.get(target.name)!.length > 1
+      ? { ...target, name: target.longName }
+      : target,
+  );
+  return [...groupByName(apart)].map(([name, parts]) => {
     if (parts.length === 1) return parts[0]!;
     const byFile = new Map<string, Entry>();
     for (const entry of parts.flatMap((part) => part.entries)) {

@@ -14,8 +14,8 @@ import { lineError } from '../../app/ide/json.ts';
 import { onFile } from '../files/read.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { backUp, readIfPresent, refuseLinks } from './disk.ts';
-import { fileResolver } from './source-files.ts';
-import { readTargetDatabase } from './targets.ts';
+import { readCompilationDatabase } from './read-database.ts';
+import { builtPaths } from './source-files.ts';
 
 const MAX_CLANGD_BYTES = 64 << 20;
 
@@ -81,7 +81,7 @@ export class ClangdSwitch {
   /** Leaves diagnostics to the files that this database has commands for. Gives a backup, if one was needed. */
   turnOn(database: string): string | null {
     const shared = this.check();
-    const files = [...fileResolver(this.root)(readTargetDatabase(database).entries)];
+    const files = [...builtPaths(this.root, readCompilationDatabase(database).entries)];
     const silencing = silencingDocument(files, !files.some(isHeader));
     return this.write(formatClangdFile(this.file.own, shared, silencing));
   }

@@ -3,8 +3,9 @@ import { applyActions } from '../../app/ide/actions.ts';
 import type { JsonDocument } from '../../app/ide/json.ts';
 import { setupPath } from '../../app/ide/pigweed-json.ts';
 import type { ProjectEnvironment, Variables } from '../../app/ide/types.ts';
+import { isFolder, realPath, statsOf } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
-import { isFolder, readJsonIfPresent, realPath, statOf } from './disk.ts';
+import { readJsonIfPresent } from './disk.ts';
 
 const ACTIONS = 'actions.json';
 const FOLDER_VARIABLE = '_PW_ACTUAL_ENVIRONMENT_ROOT';
@@ -18,7 +19,7 @@ export const usualActionsFiles = (root: string): string[] =>
 export function findIn(folders: string[], name: string): string | null {
   const names = isWindows ? ['.exe', '.bat', '.cmd', ''].map((ending) => name + ending) : [name];
   const paths = folders.flatMap((folder) => names.map((one) => join(folder, one)));
-  return paths.find((path) => isFile(path) && (isWindows || statOf(path)!.mode & 0o111)) ?? null;
+  return paths.find((path) => isFile(path) && (isWindows || statsOf(path)!.mode & 0o111)) ?? null;
 }
 
 export function findOnPath(name: string, variables: Variables): string | null {

@@ -4,20 +4,22 @@ import { DATABASE_NAME } from '../../app/ide/compile-commands.ts';
 import type { IdeSettings, SearchPath } from '../../app/ide/types.ts';
 import { expandGlob } from '../files/glob.ts';
 import { isInside } from '../files/places.ts';
+import { isFolder, isLink, landingPlace, realPath, statsOf } from '../files/stat.ts';
 import { isFile, walkSync } from '../files/walk.ts';
 import { GROUPS_FOLDER } from './bazel-groups.ts';
-import {
-  fixedStart,
-  isFolder,
-  isLink,
-  landingPlace,
-  matchPaths,
-  realPath,
-  statOf,
-} from './disk.ts';
+import { fixedStart, matchPaths } from './path-patterns.ts';
 
+const USUAL_FOLDERS = [
+  'out',
+  'out[-_]*',
+  'build',
+  '_build',
+  'build[-_]*',
+  'builddir',
+  'cmake-build-*',
+];
 /** Without settings, the first of these rows that finds anything counts. */
-const USUAL_PLACES = [['out'], ['build', '_build', 'build[-_]*', 'cmake-build-*'], [DATABASE_NAME]];
+const USUAL_PLACES = [USUAL_FOLDERS, [DATABASE_NAME]];
 
 export interface FoundDatabase {
   path: string;
@@ -86,7 +88,7 @@ export function findDatabases(
 export function namedDatabases(names: string[], inference: string): FoundDatabase[] {
   const paths = names.flatMap((name) => {
     if (isFolder(name) && isFile(join(name, DATABASE_NAME))) return join(name, DATABASE_NAME);
-    const matches = statOf(name) ? [] : expandGlob(name);
+    const matches = statsOf(name) ? [] : expandGlob(name);
     return matches.length > 0 ? matches : name;
   });
   return distinct(

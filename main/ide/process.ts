@@ -3,14 +3,13 @@ import { rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { SnoutError } from '../../app/base/error.ts';
-import { detectEncoding } from '../../app/base/text-encoding.ts';
 import {
   DATABASE_NAME,
   formatDatabase,
-  readCommands,
+  type Commands,
   type Entry,
 } from '../../app/ide/compile-commands.ts';
-import { JsonDocument } from '../../app/ide/json.ts';
+import { toolchainsOf } from '../../app/ide/inference.ts';
 import {
   cascade,
   mergeTargets,
@@ -21,20 +20,14 @@ import {
 import type { DatabaseSummary, IdeSettings } from '../../app/ide/types.ts';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
+import { isLink, namesIn, realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import { OutputFile } from '../files/write.ts';
 import type { Progress } from '../triage/importer.ts';
 import type { Group } from './bazel-groups.ts';
-import {
-  isLink,
-  makeFolder,
-  MAX_DATABASE_BYTES,
-  namesIn,
-  readLimited,
-  realPath,
-  refuseLinks,
-} from './disk.ts';
+import { makeFolder, refuseLinks } from './disk.ts';
 import type { FoundDatabase } from './find-databases.ts';
+import { hashDatabase, readCompilationDatabase } from './read-database.ts';
 import {
   EDITOR_NOTES_FILE,
   NOTES_FILE,
@@ -44,10 +37,10 @@ import {
   type State,
   type TargetRecord,
 } from './state.ts';
-import { isEnabled, isSplitOff, readTargetDatabase } from './targets.ts';
+import { isEnabled, isSplitOff } from './targets.ts';
 
 /** Raise it when the same databases and settings can give another result. */
-const RULES_VERSION = 1;
+const RULES_VERSION = 2;
 
 export interface Job extends Progress {
   root: string;
@@ -71,8 +64,6 @@ interface Planned {
   entries?: () => Entry[];
 }
 
-const sha1 = (data: Uint8Array | string): string => createHash('sha1').update(data).digest('hex');
-
 /** Changes with anything that could change the result, and with any change to the result itself. */
 function fingerprintOf(
   job: Job,
@@ -81,17 +72,10 @@ function fingerprintOf(
   const results = targets
     .map((target) => `${JSON.stringify(target)} ${stampOf(target.compdb_file_path)}`)
     .sort();
-  return sha1(
-    JSON.stringify([
-      RULES_VERSION,
-      job.settings,
-      job.found,
-      job.groups,
-      [...job.compilers],
-      compdb_hashes,
-      results,
-    ]),
-  );
+  const inputs = [RULES_VERSION, job.settings, job.found, job.groups, [...job.compilers]];
+  return createHash('sha1')
+    .update(JSON.stringify([inputs, compdb_hashes, results]))
+    .digest('hex');
 }
 
 async function step(
@@ -114,25 +98,14 @@ export function isUpToDate(job: Job, state: State, notes: Notes): boolean {
   // Only if the cheap part matches are the databases read.
   return (
     notes.fingerprint === fingerprintOf(job, state) &&
-    sourcesOf(job).every(
-      (path) => state.compdb_hashes[path] === sha1(readLimited(path, MAX_DATABASE_BYTES)),
-    )
+    sourcesOf(job).every((path) => state.compdb_hashes[path] === hashDatabase(path))
   );
 }
 
-function split(
-  job: Job,
-  found: FoundDatabase,
-  bytes: Uint8Array,
-): [SplitTarget[], DatabaseSummary] {
+function split(job: Job, found: FoundDatabase, commands: Commands): SplitTarget[] {
   const { path, searchPath, inference } = found;
   const folder = dirname(path);
-  const locate = (name: string): string | null => job.compilers.get(name) ?? null;
-  const commands = readCommands(new JsonDocument(bytes, path), 'compiling', { folder, locate });
-  // clangd looks for one file name, and reads plain UTF-8.
-  commands.isUntouched &&=
-    basename(path) === DATABASE_NAME && detectEncoding(bytes) === 'utf-8' && bytes[0] !== 0xef;
-  const targets = splitDatabase(path, commands, {
+  return splitDatabase(path, commands, {
     projectRoot: job.root,
     searchPath,
     folder,
@@ -140,11 +113,6 @@ function split(
     isCMakeTree: isFile(join(dirname(realPath(path) ?? path), 'CMakeCache.txt')),
     realFolder: (one) => realPath(one) ?? one,
   });
-  const { entries, dropped } = commands;
-  return [
-    targets,
-    { path, commandCount: entries.length, targets: targets.map(({ name }) => name), dropped },
-  ];
 }
 
 function planSplit({ settings }: Job, targets: SplitTarget[]): Planned[] {
@@ -196,20 +164,26 @@ export async function processDatabases(job: Job): Promise<Outcome> {
   const hashes: State['compdb_hashes'] = {};
   const databases: DatabaseSummary[] = [];
   const parts: SplitTarget[] = [];
+  const locate = (name: string): string | null => job.compilers.get(name) ?? null;
   for (const found of job.found) {
     await step(job, 'Reading compilation databases', databases.length, total);
-    const bytes = readLimited(found.path, MAX_DATABASE_BYTES);
-    hashes[found.path] = sha1(bytes);
-    const [targets, summary] = split(job, found, bytes);
-    parts.push(...targets);
-    databases.push(summary);
+    const { path } = found;
+    const commands = readCompilationDatabase(path, { keep: 'compiling', locate });
+    const { entries, dropped } = commands;
+    hashes[path] = commands.sha1;
+    parts.push(...split(job, found, commands));
+    databases.push({ path, commandCount: entries.length, targets: [], dropped });
   }
   const planned = planSplit(job, mergeTargets(parts));
+  for (const summary of databases)
+    summary.targets = planned.flatMap(({ name, sources }) =>
+      sources.includes(summary.path) ? name : [],
+    );
   for (const group of job.groups) {
     await step(job, 'Reading compilation databases', databases.length, total);
     const { database } = group;
-    hashes[database] = sha1(readLimited(database, MAX_DATABASE_BYTES));
-    const { entries, compilers } = readTargetDatabase(database);
+    const { entries, compilers, sha1 } = readCompilationDatabase(database);
+    hashes[database] = sha1;
     const name = planned.some((one) => one.name === group.name)
       ? `${group.name}@bazel`
       : group.name;
@@ -250,6 +224,20 @@ export async function processDatabases(job: Job): Promise<Outcome> {
       ]),
     ),
   };
+}
+
+/** What was processed without a fault, and yet will not serve clangd well. */
+export function contentWarnings({ groups }: Job, outcome: Outcome): string[] {
+  const empty = outcome.databases
+    .filter(({ commandCount }) => commandCount === 0)
+    .map(({ path }) => `${path}: The database holds no compile command.`);
+  const mixed = outcome.targets.flatMap(({ name, compdb_file_path: path, is_enabled }) => {
+    const toolchains = toolchainsOf(outcome.compilers[path]?.paths ?? []);
+    return is_enabled && toolchains.length > 1 && !groups.some(({ database }) => database === path)
+      ? `The target ${name} mixes toolchains (${toolchains.join(', ')}), and clangd takes the first command for a file. Set target_inference, such as "?/?", to part them.`
+      : [];
+  });
+  return [...empty, ...mixed];
 }
 
 /** Removes the databases of targets that are gone. clangd's index beside one stays. */

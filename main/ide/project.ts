@@ -15,33 +15,31 @@ import type {
   TargetFiles,
   WatchList,
 } from '../../app/ide/types.ts';
+import { readPlainFile } from '../files/limited.ts';
 import { isInside } from '../files/places.ts';
 import { isSameFile } from '../files/same-file.ts';
+import { landingPlace } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import type { Progress } from '../triage/importer.ts';
 import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
 import { clangdCommand, projectCompilers } from './clangd-command.ts';
 import { ClangdSwitch } from './clangd-switch.ts';
-import {
-  landingPlace,
-  MAX_SETTINGS_BYTES,
-  readIfPresent,
-  readJsonIfPresent,
-  readLimited,
-} from './disk.ts';
+import { MAX_SETTINGS_BYTES, readIfPresent, readJsonIfPresent } from './disk.ts';
 import { loadEnvironment, usualActionsFiles } from './environment.ts';
 import { findDatabases, namedDatabases, searchFolders } from './find-databases.ts';
-import { isUpToDate, processDatabases, removeStale, type Job } from './process.ts';
+import { contentWarnings, isUpToDate, processDatabases, removeStale, type Job } from './process.ts';
+import { readCompilationDatabase } from './read-database.ts';
 import { PIGWEED_JSON } from './root.ts';
 import { classifyFiles } from './source-files.ts';
 import { WorkingDirectory, type TargetRecord } from './state.ts';
 import {
+  choiceWarnings,
   chooseTarget,
   defaultOf,
   isEnabled,
   isSplitOff,
   noSuchTarget,
-  readTargetDatabase,
+  presentName,
 } from './targets.ts';
 
 export interface ProcessOptions extends Progress {
@@ -63,7 +61,8 @@ export function settingsFiles(root: string): string[] {
 }
 
 function loadYaml(root: string, only: string | undefined): SettingsFile[] {
-  if (only) return [{ path: resolve(only), bytes: readLimited(resolve(only), MAX_SETTINGS_BYTES) }];
+  if (only)
+    return [{ path: resolve(only), bytes: readPlainFile(resolve(only), MAX_SETTINGS_BYTES) }];
   return [...new Set(yamlFiles(root))].flatMap((path) => {
     const bytes = readIfPresent(path);
     return bytes ? { path, bytes } : [];
@@ -125,14 +124,15 @@ export class IdeProject {
     const outcome = isSame ? { ...before, ...notes } : await processDatabases(job);
 
     // Read again, since a target may have been chosen meanwhile.
-    const chosen = working.readState().current_target?.name ?? null;
+    const recorded = working.readState().current_target;
+    const chosen = recorded && presentName(recorded, outcome.targets);
     const { current, displaced } = chooseTarget(
       settings,
       outcome.targets,
       chosen,
       working.readNotes().displaced,
     );
-    const changed = !isSame || (current?.name ?? null) !== chosen || !working.isLinkedTo(current);
+    const changed = !isSame || current?.name !== recorded?.name || !working.isLinkedTo(current);
     if (changed) {
       const { targets, compdb_hashes, compdb_targets, fingerprint, databases, compilers } = outcome;
       working.write(
@@ -143,16 +143,9 @@ export class IdeProject {
     }
     this.refreshSwitch(current);
 
-    const { defaultTarget } = settings;
-    if (current && chosen !== null && current.name !== chosen && displaced)
-      warnings.push(`The target ${chosen} is gone, so ${current.name} is the current one.`);
-    if (current && chosen === null && defaultTarget !== null && current.name !== defaultTarget)
-      warnings.push(
-        `The default_target ${defaultTarget} is not among the targets, so ${current.name} is the current one.`,
-      );
     const databases = isBlank ? [] : outcome.databases;
-    for (const { path } of databases.filter(({ commandCount }) => commandCount === 0))
-      warnings.push(`${path}: The database holds no compile command.`);
+    if (current) warnings.push(...choiceWarnings(settings, current.name, chosen, displaced));
+    if (!isBlank) warnings.push(...contentWarnings(job, outcome));
     return {
       changed,
       databases,
@@ -208,7 +201,7 @@ export class IdeProject {
     const recordOf = ({ name, database, commandCount }: Target): TargetRecord => ({
       name,
       compdb_file_path: database,
-      num_commands: commandCount ?? readTargetDatabase(database).entries.length,
+      num_commands: commandCount ?? readCompilationDatabase(database).entries.length,
       is_enabled: true,
     });
     const wanted =

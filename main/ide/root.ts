@@ -6,8 +6,8 @@ import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { isForeignFolder } from '../../app/ide/file-states.ts';
 import type { BuildSystem, ProjectRoot } from '../../app/ide/types.ts';
 import { onFile } from '../files/read.ts';
+import { isFolder, isLink, namesIn, realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
-import { isFolder, isLink, namesIn, realPath } from './disk.ts';
 
 export const PIGWEED_JSON = 'pigweed.json';
 const BAZEL_ROOTS = ['MODULE.bazel', 'WORKSPACE', 'WORKSPACE.bazel'];
@@ -17,6 +17,10 @@ const MAX_LEVELS_BELOW = 3;
 const MAX_FOLDERS_BELOW = 5000;
 
 const has = (folder: string, name: string): boolean => isFile(join(folder, name));
+
+/** Whether it is the top of a checkout, rather than a folder of files to import. */
+export const isProjectFolder = (folder: string): boolean =>
+  [PIGWEED_JSON, ...OTHER_MARKS, CMAKE_LISTS].some((name) => has(folder, name));
 
 /** Takes a folder as the root, without looking around it. */
 export function describeRoot(folder: string, foundBy: string | null): ProjectRoot {

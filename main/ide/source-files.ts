@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { memoize } from '../../app/base/memoize.ts';
@@ -7,15 +7,15 @@ import type { Entry } from '../../app/ide/compile-commands.ts';
 import { isForeignFolder, isHeader, isMarkedKind } from '../../app/ide/file-states.ts';
 import type { Target, TargetFiles } from '../../app/ide/types.ts';
 import { isInside } from '../files/places.ts';
+import { realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
-import { realPath } from './disk.ts';
 import type { IdeProject } from './project.ts';
-import { readTargetDatabase } from './targets.ts';
+import { readCompilationDatabase } from './read-database.ts';
 
 export const MAX_SOURCE_FILES = 500_000;
 
 /** Gives the project's own files that these commands compile, as paths from its root. */
-export function fileResolver(root: string): (entries: Entry[]) => Set<string> {
+function fileResolver(root: string): (entries: Entry[]) => Set<string> {
   const realDirectory = memoize((directory: string) => realPath(directory) ?? directory);
   const locate = memoize((path: string) => {
     const real = realPath(path);
@@ -31,12 +31,33 @@ export function fileResolver(root: string): (entries: Entry[]) => Set<string> {
     );
 }
 
+/**
+ * Every path from the root under which an editor may open a file that these commands compile: through
+ * a link or not, and other people's code too.
+ */
+export function builtPaths(root: string, entries: Entry[]): Set<string> {
+  const real = memoize((path: string) => realPath(path) ?? path);
+  /** The root itself may have been reached through a link. */
+  const fromRoot: (path: string) => string[] | null = memoize((path: string): string[] | null => {
+    if (isInside(root, path)) return relative(root, path).split(sep);
+    if (real(path) === root) return [];
+    const above = dirname(path) === path ? null : fromRoot(dirname(path));
+    return above && [...above, basename(path)];
+  });
+  const paths = entries.flatMap(({ directory, file }) => {
+    const spelt = resolve(real(directory), file);
+    const landed = realPath(spelt);
+    return landed === undefined ? [] : [spelt, landed];
+  });
+  return new Set(paths.flatMap((path) => fromRoot(path)?.join('/') ?? []));
+}
+
 export function classifyFiles(root: string, targets: Target[]): TargetFiles {
   const filesOf = fileResolver(root);
   const [active, inactive] = [new Set<string>(), new Set<string>()];
   for (const { database, commandCount, origin, isCurrent } of targets) {
     if (!isFile(database)) continue;
-    const { entries } = readTargetDatabase(database);
+    const { entries } = readCompilationDatabase(database);
     // After a target's own commands come those that cascade from the others.
     const own = origin === 'split' ? entries.slice(0, commandCount ?? undefined) : entries;
     for (const path of filesOf(own)) (isCurrent ? active : inactive).add(path);

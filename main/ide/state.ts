@@ -3,8 +3,9 @@ import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { SnoutError } from '../../app/base/error.ts';
 import { onFile } from '../files/read.ts';
+import { isLink, realPath, statsOf } from '../files/stat.ts';
 import { replaceFileSync } from '../files/write.ts';
-import { isLink, makeFolder, readJsonIfPresent, realPath, refuseLinks, statOf } from './disk.ts';
+import { makeFolder, readJsonIfPresent, refuseLinks } from './disk.ts';
 
 export const STATE_FILE = 'pw_ide_state.json';
 /** What only Snout needs lies apart, since `pw ide` drops or rejects keys that it does not know. */
@@ -58,7 +59,7 @@ export type State = z.infer<typeof stateSchema>;
 export type Notes = z.infer<typeof notesSchema>;
 
 export function stampOf(path: string): string {
-  const stats = statOf(path);
+  const stats = statsOf(path);
   return stats ? `${stats.size}@${stats.mtimeMs}` : '';
 }
 
@@ -88,7 +89,7 @@ export class WorkingDirectory {
   /** Fails if a write would, so that nothing is left half done. */
   checkWritable(): void {
     refuseLinks(this.stateFile, this.notesFile);
-    if (statOf(this.stableLink) && !isLink(this.stableLink))
+    if (statsOf(this.stableLink) && !isLink(this.stableLink))
       throw new SnoutError(
         'FAILED_PRECONDITION',
         `${this.stableLink}: This should be a link to the current target. Remove it and try again.`,

@@ -1,9 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
-import { readCommands, type Commands } from '../../app/ide/compile-commands.ts';
-import { JsonDocument } from '../../app/ide/json.ts';
 import type { IdeSettings } from '../../app/ide/types.ts';
-import { MAX_DATABASE_BYTES, readLimited } from './disk.ts';
 import type { Notes, TargetRecord } from './state.ts';
 
 const NAMES_IN_A_MESSAGE = 12;
@@ -41,6 +38,30 @@ export function chooseTarget(
   return { current, displaced: isStandIn ? { name: wanted, by: current?.name ?? null } : null };
 }
 
+/** A build folder's target takes a longer name while another folder is called the same. */
+export function presentName(chosen: TargetRecord, records: TargetRecord[]): string {
+  const same =
+    records.find(({ name }) => name === chosen.name) ??
+    records.find((record) => record.compdb_file_path === chosen.compdb_file_path);
+  return (same ?? chosen).name;
+}
+
+/** Why the current target is not the one that was asked for, if it is not. */
+export function choiceWarnings(
+  { defaultTarget }: IdeSettings,
+  current: string,
+  chosen: string | null,
+  displaced: Notes['displaced'],
+): string[] {
+  if (chosen !== null && current !== chosen && displaced)
+    return [`The target ${chosen} is gone, so ${current} is the current one.`];
+  if (chosen === null && defaultTarget !== null && current !== defaultTarget)
+    return [
+      `The default_target ${defaultTarget} is not among the targets, so ${current} is the current one.`,
+    ];
+  return [];
+}
+
 /** How to get a database, for a message. */
 export function generationAdvice({ compdbGenCmd }: IdeSettings): string {
   return compdbGenCmd
@@ -64,12 +85,6 @@ export function noSuchTarget(
     (available.length === 0 || settings.compdbGenCmd) && generationAdvice(settings),
   ];
   return new SnoutError('FAILED_PRECONDITION', sentences.filter(Boolean).join(' '));
-}
-
-/** Every command of a database that clangd reads as it is. */
-export function readTargetDatabase(path: string): Commands {
-  const document = new JsonDocument(readLimited(path, MAX_DATABASE_BYTES), path);
-  return readCommands(document, 'all', { folder: dirname(path) });
 }
 
 /** Whether Snout or `pw ide` wrote this target's database. */

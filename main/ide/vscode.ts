@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
 import {
   changedKeys,
@@ -7,6 +7,7 @@ import {
   keepEdits,
   overlay,
   rewrite,
+  yieldToOwn,
 } from '../../app/ide/editor-merge.ts';
 import type { JsonDialect, JsonDocument, JsonObject } from '../../app/ide/json.ts';
 import {
@@ -19,6 +20,7 @@ import {
 import { isFile } from '../files/walk.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { backUp, makeFolder, readJsonIfPresent, refuseLinks } from './disk.ts';
+import { findOnPath } from './environment.ts';
 import type { IdeProject } from './project.ts';
 import { PIGWEED_JSON } from './root.ts';
 import { EDITOR_NOTES_FILE } from './state.ts';
@@ -45,11 +47,14 @@ function readLevel(path: string, dialect: JsonDialect): JsonDocument | null {
   return document;
 }
 
+export const vsCodeFolder = ({ settings }: IdeProject): string =>
+  join(settings.workspaceRoot, '.vscode');
+
 function readVsCodeFiles(
   project: IdeProject,
   type: SettingsType,
 ): { path: string; active: JsonDocument | null; levels: JsonDocument[] } {
-  const folder = join(project.settings.workspaceRoot, '.vscode');
+  const folder = vsCodeFolder(project);
   const path = join(folder, `${type}.json`);
   const levels = ['project', 'user'].flatMap(
     (level) => readLevel(join(folder, `pw_${level}_${type}.json`), 'json5') ?? [],
@@ -67,6 +72,15 @@ function generate({ suggested, found }: Defaults, levels: JsonDocument[]): unkno
         );
       }),
     overlay(suggested, found),
+  );
+}
+
+/** A path left by another machine does not. One with VS Code's variables cannot be checked. */
+function namesProgram({ settings, environment }: IdeProject, path: string): boolean {
+  return (
+    /^~|\$\{/.test(path) ||
+    isFile(resolve(settings.workspaceRoot, path)) ||
+    findOnPath(path, environment.variables) !== null
   );
 }
 
@@ -113,7 +127,7 @@ export function updateVsCode(
       const firstTime = [
         defaults.suggested,
         before,
-        defaults.found,
+        yieldToOwn(defaults.found, before, (path) => namesProgram(project, path)),
         ...levels.map(({ value }) => value),
       ];
       after = noted[type]

@@ -1,7 +1,6 @@
-import { statSync } from 'node:fs';
 import { naming, SnoutError } from '../../app/base/error.ts';
 import { Build } from '../../app/outputs/build.ts';
-import { onFile, readBytesSync } from '../files/read.ts';
+import { readBytesSync } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { OutputFile } from '../files/write.ts';
 import * as tools from '../firmware/tools.ts';
@@ -10,15 +9,6 @@ const LEAST_HOLE_BYTES = 1 << 20;
 
 export function openBuild(name: string, bytes = readBytesSync(name)): Build {
   return naming(name, () => new Build(name, bytes, tools));
-}
-
-export function readAtMost(path: string, limit: number): Uint8Array {
-  if (onFile(path, () => statSync(path)).size > limit)
-    throw new SnoutError(
-      'RESOURCE_EXHAUSTED',
-      `${path}: The file is larger than the limit of ${limit >> 20} MiB.`,
-    );
-  return readBytesSync(path);
 }
 
 export function refuseToReplace(output: string | undefined, inputs: string[]): void {

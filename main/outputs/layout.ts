@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { decodeText, looksLikeText } from '../../app/base/text-encoding.ts';
@@ -9,7 +8,8 @@ import { mismatchOf, readLinkerMap, type LinkerMap } from '../../app/outputs/lin
 import { readLinkerScripts, type ScriptFile } from '../../app/outputs/linker-script.ts';
 import { regionsInSymbols, type DeclaredRegion } from '../../app/outputs/regions.ts';
 import type { Layout } from '../../app/outputs/usage.ts';
-import { readAtMost } from './files.ts';
+import { readAtMost } from '../files/limited.ts';
+import { isFile } from '../files/walk.ts';
 
 export const MAX_LAYOUT_FILE_BYTES = 256 << 20;
 
@@ -134,14 +134,6 @@ function scriptRegions(
   if (read.regions.length + read.warnings.length === 0)
     warnings.push(`${scripts.map(({ name }) => name).join(', ')} declares no MEMORY regions.`);
   return read.regions;
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 function readText(path: string): string {

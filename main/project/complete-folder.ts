@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { statsOf } from '../files/stat.ts';
 import { typedPath } from '../files/typed-path.ts';
-import { statsOf } from './stamp.ts';
 
 export const MAX_COMPLETIONS = 50;
 

@@ -1,12 +1,13 @@
-import { readdirSync, realpathSync, type Dirent } from 'node:fs';
+import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { plural } from '../../app/base/text.ts';
 import { fileError } from '../files/read.ts';
+import { statsOf } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import { kindOf, mayMatter, type FileKind } from './recognise.ts';
-import { stampOf, statsOf } from './stamp.ts';
+import { BUILD_SIGNS, isForeign, isSearched, mayLinkToOutputs } from './search-rules.ts';
+import { stampOf } from './stamp.ts';
 
 export const MAX_FOLDERS = 200_000;
 const MAX_PROBLEMS = 20;
@@ -14,11 +15,6 @@ const SLICE_MS = 20;
 /** Some file systems keep times in steps of this, so a folder that young may change unseen. */
 const TIME_STEP_MS = 2000;
 
-const SKIPPED = /^(CMakeFiles|_objs|_virtual_includes|__pycache__|site-packages)$|\.runfiles$/;
-const SEARCHED_THOUGH_HIDDEN = new Set(['.compile_commands', '.pio', '.build']);
-/** A folder with one of these holds installed tools, or Snout's own store. */
-const FOREIGN_SIGNS = new Set(['pyvenv.cfg', 'actions.json', 'snout.db']);
-const BUILD_SIGNS = ['build.ninja', 'CMakeCache.txt'];
 const OBJECT = /\.(o|obj|d|a|rsp|stamp|pyc|su|gcno|dwo)$/;
 
 export interface Entry {
@@ -38,14 +34,6 @@ interface Listing {
   files: string[];
   candidates: string[];
   isBuildFolder: boolean;
-}
-
-/** Links lead anywhere, so only those to a build's outputs are followed, and only from the root. */
-function leadsToOutputs(path: string, name: string): boolean {
-  if (!statsOf(path)?.isDirectory()) return false;
-  if (name === 'bazel-out')
-    return /[/\\]execroot[/\\][^/\\]+[/\\]bazel-out$/.test(realpathSync(path));
-  return BUILD_SIGNS.some((sign) => isFile(join(path, sign)));
 }
 
 /**
@@ -146,22 +134,15 @@ export class Inventory {
       const isGone = !stats && folder !== '';
       if (!isGone && problems.length < MAX_PROBLEMS) problems.push(fileError(path, error).message);
     }
-    if (folder !== '' && all.some(({ name }) => FOREIGN_SIGNS.has(name))) all = [];
-    const isSearched = (entry: Dirent): boolean => {
-      const { name } = entry;
-      if (entry.isSymbolicLink()) return folder === '' && leadsToOutputs(join(path, name), name);
-      if (!entry.isDirectory() || NEVER_SEARCHED.has(name) || SKIPPED.test(name)) return false;
-      if (name === 'external') return !folder.startsWith('bazel-out/');
-      return !name.startsWith('.') || SEARCHED_THOUGH_HIDDEN.has(name);
-    };
+    if (folder !== '' && isForeign(folder, all)) all = [];
     const files = all
       .filter((one) => one.isFile() && !OBJECT.test(one.name))
       .map(({ name }) => name);
-    // What a link leads to can change while the root stays as it is.
-    if (folder === '') isLasting = false;
+    // What a link leads to can change while its folder stays as it is.
+    if (mayLinkToOutputs(folder)) isLasting = false;
     return {
       stamp: isLasting ? stampOf(stats) : null,
-      folders: all.filter(isSearched).map(({ name }) => name),
+      folders: all.filter((one) => isSearched(this.root, folder, one)).map(({ name }) => name),
       files,
       candidates: files.filter(mayMatter),
       isBuildFolder: BUILD_SIGNS.some((sign) => files.includes(sign)),

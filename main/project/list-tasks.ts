@@ -15,9 +15,8 @@ import {
 import { makeTasks } from '../../app/project/make-tasks.ts';
 import { tasksIn } from '../../app/project/task.ts';
 import type { Task, TaskList } from '../../app/project/types.ts';
-import { readBytesSync } from '../files/read.ts';
+import { readPlainFile } from '../files/limited.ts';
 import { isFile } from '../files/walk.ts';
-import { statsOf } from './stamp.ts';
 
 export const MAX_BUILD_FILE_BYTES = 256 << 20;
 export const MAX_HAND_WRITTEN_BYTES = 16 << 20;
@@ -55,10 +54,8 @@ export function listTasks(
   const tasks = new Map<string, Task>();
   const problems: string[] = [];
   const has = (name: string): boolean => isFile(join(root, name));
-  const bytesOf = (name: string, limit = MAX_HAND_WRITTEN_BYTES): Uint8Array => {
-    if ((statsOf(join(root, name))?.size ?? 0) <= limit) return readBytesSync(join(root, name));
-    throw new SnoutError('RESOURCE_EXHAUSTED', `${name}: It is larger than ${limit >> 20} MiB.`);
-  };
+  const bytesOf = (name: string, limit = MAX_HAND_WRITTEN_BYTES): Uint8Array =>
+    readPlainFile(join(root, name), limit);
   const written = (name: string): string => decodeText(bytesOf(name));
   const generated = (name: string): string =>
     has(name) ? decodeText(bytesOf(name, MAX_BUILD_FILE_BYTES)) : '';

@@ -9,6 +9,7 @@ import type { SourceFile } from '../../app/contract/project.ts';
 import { editorCommand } from '../../app/project/editor.ts';
 import { isInside } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
+import { statsOf } from '../files/stat.ts';
 import type { Store } from '../store/store.ts';
 import {
   fileWithin,
@@ -20,7 +21,6 @@ import {
 } from '../triage/source-files.ts';
 import type { Project } from './project.ts';
 import { projectSettings } from './settings.ts';
-import { statsOf } from './stamp.ts';
 
 export const MAX_SHOWN_LINES = 10_000;
 export const MAX_CHOICES = 50;

@@ -10,8 +10,11 @@ import {
   type Task,
   type TaskList,
 } from '../../app/project/types.ts';
+import { isInside } from '../files/places.ts';
+import { landingPlace } from '../files/stat.ts';
 import type { IdeProject } from '../ide/project.ts';
 import { describeRoot, findRoot } from '../ide/root.ts';
+import { updateVsCode, vsCodeFolder, type VsCodeChange } from '../ide/vscode.ts';
 import { addSourceFolder, sourceFolders } from '../triage/source-files.ts';
 import type { Triage } from '../triage/triage.ts';
 import { Intelligence } from './intelligence.ts';
@@ -108,6 +111,13 @@ export class Project {
     const ide = this.intelligence.load();
     if (ide.writesOutside) this.requireTrust('its working_dir lies outside it');
     return ide;
+  }
+
+  setUpVsCode(): VsCodeChange[] {
+    const ide = this.writableIde();
+    if (!isInside(this.root, landingPlace(vsCodeFolder(ide))))
+      this.requireTrust('its .vscode folder lies outside it');
+    return updateVsCode(ide);
   }
 
   tasks(): TaskList {

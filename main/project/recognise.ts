@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { unlessDamaged } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import { isElf } from '../../app/elf/elf-file.ts';
@@ -6,28 +5,14 @@ import type { FoundKind } from '../../app/project/types.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
 import { DATABASE_HEAD_BYTES, databaseKind } from '../../app/tokens/read-database.ts';
 import { readHeadSync, readRangeSync } from '../files/read.ts';
-import { isFile } from '../files/walk.ts';
 
 /** `generated` is what a build's generator writes; `definition` is what it reads. */
 export type FileKind = FoundKind | 'generated' | 'definition';
 
-const ROOT_FILES = [
-  'pigweed.json',
-  'MODULE.bazel',
-  'WORKSPACE',
-  'WORKSPACE.bazel',
-  '.gn',
-  'CMakeLists.txt',
-];
 /** Section names come last in an ELF, but for the section table. */
 const ELF_TAIL_BYTES = 32 << 10;
 const ET_EXEC = 2;
 const ET_DYN = 3;
-
-/** Whether it is the top of a checkout, rather than a folder of files to import. */
-export function isProjectFolder(path: string): boolean {
-  return ROOT_FILES.some((name) => isFile(join(path, name)));
-}
 
 /** A build folder also holds the host's tools, which count only if they have tokens. */
 function isFirmware(path: string, size: number): boolean {

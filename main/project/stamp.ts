@@ -1,15 +1,6 @@
-import { statSync, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 
 export const MISSING = 'missing';
-
-/** Undefined for what is gone or out of reach. */
-export function statsOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
 
 /** Differs after any change of a file. */
 export function stampOf(stats: Stats | undefined): string {

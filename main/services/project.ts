@@ -2,12 +2,11 @@ import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
-import { updateVsCode } from '../ide/vscode.ts';
+import { isProjectFolder } from '../ide/root.ts';
 import { completeFolder } from '../project/complete-folder.ts';
 import { fileTree } from '../project/file-tree.ts';
 import { locateSource, openInEditor, readWholeSource } from '../project/open-source.ts';
 import { Project } from '../project/project.ts';
-import { isProjectFolder } from '../project/recognise.ts';
 import { makeSampleProject } from '../project/sample.ts';
 import { ProjectSession } from '../project/session.ts';
 import { changeSettings, projectSettings } from '../project/settings.ts';
@@ -111,7 +110,7 @@ export default function projectService(context: ServiceContext): Handlers<'proje
     silenceInactive: ({ on }) =>
       change(({ intelligence }) => intelligence.load().silenceInactive(on)),
     clangdCommand: () => opened().project.intelligence.load().clangdCommand(),
-    setUpVsCode: () => change((project) => updateVsCode(project.writableIde())),
+    setUpVsCode: () => change((project) => project.setUpVsCode()),
     tree: (query) => (current() ? fileTree(opened().project, query) : { rows: [], omitted: 0 }),
 
     locate: async ({ file }) => locateSource(store(), await projectIfAny(), file),

@@ -13,8 +13,9 @@ import {
   type BlobEntry,
   type BlobLibrary,
 } from '../../../app/outputs/blob.ts';
+import { readAtMost } from '../../files/limited.ts';
 import { onFile, readBytesSync } from '../../files/read.ts';
-import { readAtMost, refuseToReplace, writeFiles } from '../../outputs/files.ts';
+import { refuseToReplace, writeFiles } from '../../outputs/files.ts';
 import { printJson, warn } from '../output.ts';
 import type { BlobOptions } from './blob.ts';
 

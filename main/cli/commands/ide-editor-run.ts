@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { quoteWord } from '../../../app/ide/shell.ts';
 import { SETTINGS_TYPES } from '../../../app/ide/vscode-defaults.ts';
-import { isFolder } from '../../ide/disk.ts';
+import { isFolder } from '../../files/stat.ts';
 import type { IdeProject } from '../../ide/project.ts';
 import { updateVsCode } from '../../ide/vscode.ts';
 import { shortPath } from './ide-cpp-run.ts';

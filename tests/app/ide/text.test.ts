@@ -60,9 +60,12 @@ test('each shell gets its own line continuation and quotes', () => {
 
 const read = (...entries) =>
   readCommands(
-    documentOf(entries.map((entry) => ({ file: 'a.c', directory: '/p', ...entry }))),
-    'compiling',
-    { folder: '/p', locate: (name) => (name === 'own-gcc' ? '/my tools/own-gcc' : null) },
+    entries.map((entry) => ({ file: 'a.c', directory: '/p', ...entry })),
+    {
+      keep: 'compiling',
+      folder: '/p',
+      locate: (name) => (name === 'own-gcc' ? '/my tools/own-gcc' : null),
+    },
   );
 
 test.each([

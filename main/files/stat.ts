@@ -1,0 +1,27 @@
+// Questions about a path. What is gone or out of reach is an answer here, and no failure.
+import { lstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+
+function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+export const statsOf = (path: string): Stats | undefined =>
+  attempt(() => statSync(path, { throwIfNoEntry: false }));
+export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
+export const isLink = (path: string): boolean =>
+  attempt(() => lstatSync(path).isSymbolicLink()) ?? false;
+export const realPath = (path: string): string | undefined =>
+  attempt(() => realpathSync.native(path));
+export const namesIn = (folder: string): string[] =>
+  attempt(() => readdirSync(folder).sort()) ?? [];
+
+/** Where a path leads, even if its last parts do not exist yet. */
+export function landingPlace(path: string): string {
+  const parent = dirname(path);
+  return realPath(path) ?? (parent === path ? path : join(landingPlace(parent), basename(path)));
+}
