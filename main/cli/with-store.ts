@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
+import type { Progress } from '../backend/progress.ts';
 import { findHome } from '../files/places.ts';
 import { Store } from '../store/store.ts';
-import type { Progress } from '../triage/importer.ts';
 import { Triage } from '../triage/triage.ts';
 
 export const CLEAR_LINE = '\r\x1b[K';

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { rmdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import { SnoutError } from '../../app/base/error.ts';
 import {
   DATABASE_NAME,
@@ -18,12 +17,12 @@ import {
   type SplitTarget,
 } from '../../app/ide/split.ts';
 import type { DatabaseSummary, IdeSettings } from '../../app/ide/types.ts';
+import { pause, type Progress } from '../backend/progress.ts';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { isLink, namesIn, realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import { OutputFile } from '../files/write.ts';
-import type { Progress } from '../triage/importer.ts';
 import type { Group } from './bazel-groups.ts';
 import { makeFolder, refuseLinks } from './disk.ts';
 import type { FoundDatabase } from './find-databases.ts';
@@ -76,17 +75,6 @@ function fingerprintOf(
   return createHash('sha1')
     .update(JSON.stringify([inputs, compdb_hashes, results]))
     .digest('hex');
-}
-
-async function step(
-  { signal, report }: Progress,
-  title: string,
-  done: number,
-  total: number,
-): Promise<void> {
-  report?.(title, done, total);
-  await setImmediate();
-  if (signal?.aborted) throw new SnoutError('CANCELLED', 'Processing was cancelled.');
 }
 
 const sourcesOf = ({ found, groups }: Job): string[] => [
@@ -145,7 +133,7 @@ async function writeDatabases(job: Job, planned: Planned[]): Promise<void> {
   const files: OutputFile[] = [];
   try {
     for (const { database, entries } of toWrite) {
-      await step(job, 'Writing targets', files.length, toWrite.length);
+      await pause(job, 'Writing targets', files.length, toWrite.length);
       makeFolder(dirname(database));
       const file = new OutputFile(database, 'at-finish');
       files.push(file);
@@ -166,7 +154,7 @@ export async function processDatabases(job: Job): Promise<Outcome> {
   const parts: SplitTarget[] = [];
   const locate = (name: string): string | null => job.compilers.get(name) ?? null;
   for (const found of job.found) {
-    await step(job, 'Reading compilation databases', databases.length, total);
+    await pause(job, 'Reading compilation databases', databases.length, total);
     const { path } = found;
     const commands = readCompilationDatabase(path, { keep: 'compiling', locate });
     const { entries, dropped } = commands;
@@ -180,7 +168,7 @@ export async function processDatabases(job: Job): Promise<Outcome> {
       sources.includes(summary.path) ? name : [],
     );
   for (const group of job.groups) {
-    await step(job, 'Reading compilation databases', databases.length, total);
+    await pause(job, 'Reading compilation databases', databases.length, total);
     const { database } = group;
     const { entries, compilers, sha1 } = readCompilationDatabase(database);
     hashes[database] = sha1;

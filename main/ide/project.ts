@@ -15,12 +15,12 @@ import type {
   TargetFiles,
   WatchList,
 } from '../../app/ide/types.ts';
+import type { Progress } from '../backend/progress.ts';
 import { readPlainFile } from '../files/limited.ts';
 import { isInside } from '../files/places.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { landingPlace } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
-import type { Progress } from '../triage/importer.ts';
 import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
 import { clangdCommand, projectCompilers } from './clangd-command.ts';
 import { ClangdSwitch } from './clangd-switch.ts';

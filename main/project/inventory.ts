@@ -4,7 +4,6 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { plural } from '../../app/base/text.ts';
 import { fileError } from '../files/read.ts';
 import { statsOf } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
 import { kindOf, mayMatter, type FileKind } from './recognise.ts';
 import { BUILD_SIGNS, isForeign, isSearched, mayLinkToOutputs } from './search-rules.ts';
 import { stampOf } from './stamp.ts';

@@ -1,10 +1,10 @@
 import { relative, sep } from 'node:path';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { Job } from '../../app/contract/session.ts';
+import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { backUp } from '../store/backup.ts';
-import type { Progress } from '../triage/importer.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function jobsService({

@@ -1,5 +1,5 @@
 import { isatty } from 'node:tty';
-import type { Progress } from '../../triage/importer.ts';
+import type { Progress } from '../../backend/progress.ts';
 import { printJson, printLines, tell, warn } from '../output.ts';
 import type { IdeOptions } from './ide-flags.ts';
 
