@@ -89,6 +89,8 @@ async function fuzz() {
       total.finds += finds.length;
       for (const find of finds) await tell(find);
       if (process.stderr.isTTY) process.stderr.write(`${sum('inputs')} inputs\r`);
+      else if (batch.target === names.at(-1))
+        console.error(`${sum('inputs')} inputs, ${sum('finds')} finds`);
     }
     runner.close();
   };
