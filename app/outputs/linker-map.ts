@@ -25,8 +25,10 @@ export interface LinkerMap {
 }
 
 const NUMBER = '0x([0-9a-f]{1,16})';
-const GNU_REGION = new RegExp(`^\\s*(\\S+)\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(\\S+))?$`, 'i');
-const GNU_ROW = new RegExp(`^( ?)(\\S.*?)??\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(.*))?$`, 'i');
+/** It may hold spaces. That it cannot end in one keeps a long run of them from taking quadratic time. */
+const NAME = '(\\S(?:.*?\\S)??)';
+const GNU_REGION = new RegExp(`^\\s*${NAME}\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(\\S+))?$`, 'i');
+const GNU_ROW = new RegExp(`^( ?)${NAME}??\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(.*))?$`, 'i');
 const GNU_DATA = /^(BYTE|SHORT|LONG|S?QUAD|ASCIZ)\b/;
 const GNU_START = /^(Linker script and memory map|Memory map)\s*$/m;
 const LLD_HEAD = /^\s*(VMA\s+LMA|Address)\s+Size\s+Align\s+Out\s+In\s+Symbol\s*$/m;

@@ -100,3 +100,18 @@ test('any words are read or refused in a sentence', () => {
     { numRuns: 300 },
   );
 });
+
+test("a map's region may have a space in its name", () => {
+  const { regions } = readLinkerMap(
+    [
+      'Name             Origin             Length             Attributes',
+      'FLASH            0x08000000         0x00010000         xr',
+      'CCM RAM          0x10000000         0x00001000         !x',
+      '*default*        0x00000000         0xffffffff',
+    ].join('\n'),
+  );
+  expect(regions.map(({ name, length }) => [name, length])).toEqual([
+    ['FLASH', 0x10000],
+    ['CCM RAM', 0x1000],
+  ]);
+});
