@@ -25,3 +25,10 @@ export function landingPlace(path: string): string {
   const parent = dirname(path);
   return realPath(path) ?? (parent === path ? path : join(landingPlace(parent), basename(path)));
 }
+
+export const MISSING = 'missing';
+
+/** Differs after any change of a file. */
+export function stampOf(stats: Stats | undefined): string {
+  return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : MISSING;
+}

@@ -1,11 +1,11 @@
 import { basename, isAbsolute, join, normalize, resolve } from 'node:path';
 import { isAbsolutePath } from '../../app/ide/paths.ts';
+import { stampOf, statsOf } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import { findIn, findOnPath, packageFolders } from './environment.ts';
 import { matchPaths } from './path-patterns.ts';
 import type { IdeProject } from './project.ts';
 import { readCompilationDatabase } from './read-database.ts';
-import { stampOf } from './state.ts';
 
 /** The user's globs, then the toolchains that bootstrapping installed. Null if the flag is off. */
 function driverGlobs({ settings, environment }: IdeProject): string[] | null {
@@ -33,7 +33,7 @@ export function projectCompilers(project: IdeProject): Map<string, string> {
 function databaseDrivers(project: IdeProject): string[] {
   const noted = project.working.readNotes().compilers;
   const compilers = project.targets().flatMap(({ database }) => {
-    if (noted[database]?.stamp === stampOf(database)) return noted[database].paths;
+    if (noted[database]?.stamp === stampOf(statsOf(database))) return noted[database].paths;
     return isFile(database) ? [...new Set(readCompilationDatabase(database).compilers)] : [];
   });
   // clangd runs whatever matches, so a database does not get to add wildcards.

@@ -9,7 +9,7 @@ import { isFile, walkSync } from '../files/walk.ts';
 import { GROUPS_FOLDER } from './bazel-groups.ts';
 import { fixedStart, matchPaths } from './path-patterns.ts';
 
-const USUAL_FOLDERS = [
+export const USUAL_FOLDERS = [
   'out',
   'out[-_]*',
   'build',

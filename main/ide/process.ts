@@ -20,7 +20,7 @@ import type { DatabaseSummary, IdeSettings } from '../../app/ide/types.ts';
 import { pause, type Progress } from '../backend/progress.ts';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
-import { isLink, namesIn, realPath } from '../files/stat.ts';
+import { isLink, namesIn, realPath, stampOf, statsOf } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
 import { OutputFile } from '../files/write.ts';
 import type { Group } from './bazel-groups.ts';
@@ -30,7 +30,6 @@ import { hashDatabase, readCompilationDatabase } from './read-database.ts';
 import {
   EDITOR_NOTES_FILE,
   NOTES_FILE,
-  stampOf,
   STATE_FILE,
   type Notes,
   type State,
@@ -69,7 +68,7 @@ function fingerprintOf(
   { compdb_hashes, targets }: Pick<State, 'compdb_hashes' | 'targets'>,
 ): string {
   const results = targets
-    .map((target) => `${JSON.stringify(target)} ${stampOf(target.compdb_file_path)}`)
+    .map((target) => `${JSON.stringify(target)} ${stampOf(statsOf(target.compdb_file_path))}`)
     .sort();
   const inputs = [RULES_VERSION, job.settings, job.found, job.groups, [...job.compilers]];
   return createHash('sha1')
@@ -208,7 +207,7 @@ export async function processDatabases(job: Job): Promise<Outcome> {
     compilers: Object.fromEntries(
       planned.map(({ database, compilers }) => [
         database,
-        { stamp: stampOf(database), paths: [...compilers] },
+        { stamp: stampOf(statsOf(database)), paths: [...compilers] },
       ]),
     ),
   };

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { detectEncoding } from '../../app/base/text-encoding.ts';
 import {
   DATABASE_NAME,
@@ -9,9 +9,11 @@ import {
   type Commands,
   type ReadOptions,
 } from '../../app/ide/compile-commands.ts';
+import { mendGnEscapes } from '../../app/ide/gn-escapes.ts';
 import { JsonDocument } from '../../app/ide/json.ts';
 import { requireAtMost, requirePlainFile } from '../files/limited.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
+import { isFile } from '../files/walk.ts';
 
 /** A longer text is more than the engine can hold in a string. */
 export const MAX_DATABASE_BYTES = 500 << 20;
@@ -68,15 +70,24 @@ function* entriesInPieces(path: string, hash: Hash): Generator<unknown> {
   yield* parsePiece(opening, rest, '');
 }
 
+/** Null unless GN wrote the file, and wrote it wrongly. */
+function withGnEscapesMended(path: string, bytes: Uint8Array): Uint8Array | null {
+  if (!isFile(join(dirname(path), 'toolchain.ninja'))) return null;
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const mended = mendGnEscapes(text);
+  return mended === text ? null : Buffer.from(mended, 'latin1');
+}
+
 /** Slower, but it takes any encoding and layout, and names the line of a fault. */
 function readWhole(path: string, options: ReadOptions): Database {
   const bytes = readBytesSync(path);
-  const document = new JsonDocument(bytes, path);
+  const mended = withGnEscapesMended(path, bytes);
+  const document = new JsonDocument(mended ?? bytes, path);
   if (!Array.isArray(document.value))
     throw document.errorAt([], 'A compilation database must be a list of commands: [ … ].');
   const commands = readCommands(document.value, options);
   // clangd reads plain UTF-8 only, with no byte-order mark.
-  commands.isUntouched &&= detectEncoding(bytes) === 'utf-8' && bytes[0] !== 0xef;
+  commands.isUntouched &&= !mended && detectEncoding(bytes) === 'utf-8' && bytes[0] !== 0xef;
   return { ...commands, sha1: createHash('sha1').update(bytes).digest('hex') };
 }
 

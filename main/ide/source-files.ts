@@ -4,8 +4,8 @@ import { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { memoize } from '../../app/base/memoize.ts';
 import type { Entry } from '../../app/ide/compile-commands.ts';
-import { isForeignFolder, isHeader, isMarkedKind } from '../../app/ide/file-states.ts';
-import type { Target, TargetFiles } from '../../app/ide/types.ts';
+import { fileState, isForeignFolder, isHeader, isMarkedKind } from '../../app/ide/file-states.ts';
+import type { FileState, Target, TargetFiles } from '../../app/ide/types.ts';
 import { isInside } from '../files/places.ts';
 import { realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
@@ -102,4 +102,22 @@ export function listSources({ root, environment, settings }: IdeProject): string
   };
   visit(root, '');
   return paths.sort();
+}
+
+/** The files that have a state, or that have this one. */
+export function fileStates(
+  project: IdeProject,
+  only?: FileState,
+): { path: string; state: FileState }[] {
+  if (!project.currentTarget())
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      'No target is set, so no file is active. Configure the build, then run `snout ide sync`.',
+    );
+  const known = project.files();
+  const paths = new Set([...listSources(project), ...known.active, ...known.inactive]);
+  return [...paths].sort().flatMap((path) => {
+    const state = fileState(known, path);
+    return state !== null && state === (only ?? state) ? { path, state } : [];
+  });
 }

@@ -58,11 +58,6 @@ export type TargetRecord = z.infer<typeof targetRecord>;
 export type State = z.infer<typeof stateSchema>;
 export type Notes = z.infer<typeof notesSchema>;
 
-export function stampOf(path: string): string {
-  const stats = statsOf(path);
-  return stats ? `${stats.size}@${stats.mtimeMs}` : '';
-}
-
 /** The working directory, as `pw ide` lays it out. */
 export class WorkingDirectory {
   readonly stateFile: string;

@@ -1,9 +1,8 @@
 import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import type { ProjectRoot, Target, TargetFiles } from '../../app/ide/types.ts';
 import type { Refresh } from '../../app/project/types.ts';
-import { statsOf } from '../files/stat.ts';
+import { stampOf, statsOf } from '../files/stat.ts';
 import { IdeProject, settingsFiles } from '../ide/project.ts';
-import { stampOf } from './stamp.ts';
 
 /** A project's C++ targets and the states of its files, and how their last refresh went. */
 export class Intelligence {

@@ -3,10 +3,9 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { plural } from '../../app/base/text.ts';
 import { fileError } from '../files/read.ts';
-import { statsOf } from '../files/stat.ts';
+import { stampOf, statsOf } from '../files/stat.ts';
 import { kindOf, mayMatter, type FileKind } from './recognise.ts';
 import { BUILD_SIGNS, isForeign, isSearched, mayLinkToOutputs } from './search-rules.ts';
-import { stampOf } from './stamp.ts';
 
 export const MAX_FOLDERS = 200_000;
 const MAX_PROBLEMS = 20;

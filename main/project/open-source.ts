@@ -6,6 +6,7 @@ import { relative, sep } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { decodeText, looksLikeText } from '../../app/base/text-encoding.ts';
 import type { SourceFile } from '../../app/contract/project.ts';
+import { pathParts, sharedLength } from '../../app/ide/paths.ts';
 import { editorCommand } from '../../app/project/editor.ts';
 import { isInside } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
@@ -16,7 +17,6 @@ import {
   findSource,
   MAX_LINE_LENGTH,
   MAX_SOURCE_BYTES,
-  partsOf,
   sourceFolders,
 } from '../triage/source-files.ts';
 import type { Project } from './project.ts';
@@ -29,13 +29,6 @@ function foldersOf(store: Store, project: Project | undefined): string[] {
   return [...(project ? [project.root] : []), ...sourceFolders(store).map(({ folder }) => folder)];
 }
 
-/** How many names two paths share at their ends. */
-function sharedTail(a: string[], b: string[]): number {
-  let count = 0;
-  while (count < a.length && a.at(-1 - count) === b.at(-1 - count)) count++;
-  return count;
-}
-
 /** The files that `file` can mean. A log often gives only the end of a path, which several may have. */
 export function locateSource(store: Store, project: Project | undefined, file: string): string[] {
   const folders = sourceFolders(store);
@@ -45,7 +38,7 @@ export function locateSource(store: Store, project: Project | undefined, file: s
   );
   if (mapped) return [mapped];
 
-  const wanted = partsOf(file);
+  const wanted = pathParts(file);
   const candidates = new Set<string>();
   for (const folder of foldersOf(store, project)) {
     const path = findSource([{ folder, prefix: '' }], file);
@@ -60,7 +53,7 @@ export function locateSource(store: Store, project: Project | undefined, file: s
   }
   // The open project wins over older checkouts that fit no better.
   const score = (path: string): number =>
-    2 * sharedTail(wanted, partsOf(path)) +
+    2 * sharedLength(wanted.toReversed(), pathParts(path).reverse()) +
     Number(project !== undefined && isInside(project.root, path));
   const best = [...candidates].reduce((most, path) => Math.max(most, score(path)), 0);
   if (best > 0) return [...candidates].filter((path) => score(path) === best).slice(0, MAX_CHOICES);

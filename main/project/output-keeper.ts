@@ -7,12 +7,11 @@ import { requireWhole } from '../../app/project/whole-elf.ts';
 import { readDatabase } from '../../app/tokens/read-database.ts';
 import { readBytesSync } from '../files/read.ts';
 import * as tools from '../firmware/tools.ts';
-import { statsOf } from '../files/stat.ts';
+import { MISSING, stampOf, statsOf } from '../files/stat.ts';
 import { isoTime } from '../store/store.ts';
 import type { Triage } from '../triage/triage.ts';
 import type { Entry } from './inventory.ts';
 import { KeptBuilds } from './kept-builds.ts';
-import { MISSING, stampOf } from './stamp.ts';
 
 /** A file is read once it has stood still for this long. */
 export const SETTLE_MS = 250;

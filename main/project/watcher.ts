@@ -3,7 +3,7 @@ import { toFailure } from '../../app/base/error.ts';
 import type { Output } from '../../app/project/types.ts';
 import { SETTLE_MS } from './output-keeper.ts';
 import type { Project } from './project.ts';
-import { Settling } from './stamp.ts';
+import { Settling } from './settling.ts';
 
 /** Known outputs are looked at on every tick, and the whole folder less often. */
 export const TICK_MS = SETTLE_MS + 50;

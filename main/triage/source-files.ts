@@ -5,6 +5,7 @@ import { SnoutError } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import type { SourceFolder } from '../../app/contract/library.ts';
 import type { SourceText } from '../../app/contract/triage.ts';
+import { pathParts } from '../../app/ide/paths.ts';
 import { isInside } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 import type { Store } from '../store/store.ts';
@@ -76,22 +77,13 @@ export function readSource(folders: SourceFolder[], file: string, line: number):
   };
 }
 
-export function partsOf(path: string): string[] {
-  const parts: string[] = [];
-  for (const part of path.split(/[/\\]/)) {
-    if (part === '..') parts.pop();
-    else if (part !== '' && part !== '.') parts.push(part);
-  }
-  return parts;
-}
-
 /** A folder with a prefix stands for just that; one without is tried with ever shorter tails of the path. */
 export function findSource(folders: SourceFolder[], file: string): string | undefined {
-  const parts = partsOf(file);
+  const parts = pathParts(file);
   const fold = (text: string): string => (/^[a-z]:|\\/i.test(file) ? text.toLowerCase() : text);
   const tries = [
     ...folders.flatMap(({ folder, prefix }) => {
-      const lead = partsOf(prefix);
+      const lead = pathParts(prefix);
       const applies = prefix !== '' && lead.every((part, i) => fold(part) === fold(parts[i] ?? ''));
       return applies ? [{ folder, tail: parts.slice(lead.length) }] : [];
     }),

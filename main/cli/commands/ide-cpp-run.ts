@@ -1,12 +1,12 @@
 import { relative } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns, plural } from '../../../app/base/text.ts';
-import { fileState } from '../../../app/ide/file-states.ts';
 import { formatCommand } from '../../../app/ide/shell.ts';
 import type { FileState } from '../../../app/ide/types.ts';
 import { isInside } from '../../files/places.ts';
+import { USUAL_FOLDERS } from '../../ide/find-databases.ts';
 import type { IdeProject } from '../../ide/project.ts';
-import { listSources } from '../../ide/source-files.ts';
+import { fileStates } from '../../ide/source-files.ts';
 import { generationAdvice } from '../../ide/targets.ts';
 import type { CppOptions } from './ide-flags.ts';
 import type { Reporter } from './ide-reporter.ts';
@@ -45,7 +45,7 @@ async function processDatabases(
   const names = databases.flatMap((database) => database.targets);
   if (names.length > 0)
     return `targets_include and targets_exclude leave none of these targets: ${names.join(', ')}.`;
-  const places = settings.compdbSearchPaths?.map(({ path }) => path) ?? ['out', 'build'];
+  const places = settings.compdbSearchPaths?.map(({ path }) => path) ?? USUAL_FOLDERS;
   const cause =
     databases.length > 0
       ? 'There are no targets.'
@@ -54,13 +54,7 @@ async function processDatabases(
 }
 
 function listFiles(project: IdeProject, reporter: Reporter, only: true | FileState): void {
-  if (!project.currentTarget())
-    throw new SnoutError('FAILED_PRECONDITION', 'No target is set. Run `snout ide sync` first.');
-  const known = project.files();
-  const files = [...new Set([...listSources(project), ...known.active, ...known.inactive])]
-    .sort()
-    .map((path) => ({ path, state: fileState(known, path) }))
-    .filter(({ state }) => (only === true ? state !== null : state === only));
+  const files = fileStates(project, only === true ? undefined : only);
   const lines =
     only === true
       ? alignColumns(files.map(({ state, path }) => [state, path]))

@@ -21,20 +21,24 @@ export function describeKept({ name, buildId, tokenCount }: Output): string {
   return `Stored ${name}: ${facts.filter(Boolean).join(', ')}.`;
 }
 
+/** What stands in the way of its search, its outputs or its targets. */
+export function problemsOf({ inventory, keeper, intelligence }: Project): string[] {
+  const { status, message, warnings } = intelligence.refreshed;
+  return [
+    ...inventory.problems,
+    ...warnings,
+    ...keeper.outputs().map(({ problem }) => problem),
+    status === 'failed' ? message : null,
+  ].filter((problem) => problem !== null);
+}
+
 export function printProject(project: Project, json = false): void {
   const summary = project.summary();
   const outputs = project.keeper.outputs();
   const files = project.found().filter(({ kind }) => kind !== 'firmware' && kind !== 'tokens');
   const { root, buildSystems, environment, isBootstrap, isTrusted, targets, refresh } = summary;
-  const failure = refresh.status === 'failed' ? refresh.message : null;
-  for (const problem of [
-    ...summary.problems,
-    ...refresh.warnings,
-    ...outputs.map((one) => one.problem),
-    failure,
-  ])
-    if (problem) warn(problem);
-  if (failure) process.exitCode = 1;
+  problemsOf(project).forEach((problem) => warn(problem));
+  if (refresh.status === 'failed') process.exitCode = 1;
   if (json) return printJson({ ...summary, outputs, files });
 
   const rowsOf = (wanted: string): (string | null)[][] => [

@@ -5,7 +5,7 @@ import { changeSettings } from '../../project/settings.ts';
 import { Watcher } from '../../project/watcher.ts';
 import { printLines, tell, warn } from '../output.ts';
 import { withTriage } from '../with-store.ts';
-import { describeKept, printProject } from './project-print.ts';
+import { describeKept, printProject, problemsOf } from './project-print.ts';
 import { untilInterrupted, withProject } from './project-with.ts';
 import type { ProjectOptions } from './project.ts';
 
@@ -67,14 +67,8 @@ export const watch = (
         saidTargets = JSON.stringify(targets);
       },
       changed: () => {
-        const { status, message, warnings } = project.intelligence.refreshed;
-        if (status === 'running') return;
-        const problems = [
-          ...project.inventory.problems,
-          ...project.keeper.outputs().map(({ problem }) => problem),
-          ...warnings,
-          message,
-        ].filter((problem) => problem !== null);
+        if (project.intelligence.refreshed.status === 'running') return;
+        const problems = problemsOf(project);
         for (const problem of problems) if (!warned.has(problem)) warn(problem);
         warned = new Set(problems);
       },

@@ -1,10 +1,9 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
-import { fileState } from '../../../app/ide/file-states.ts';
 import type { FileState } from '../../../app/ide/types.ts';
 import { EDITOR_PRESETS } from '../../../app/project/editor.ts';
 import { showCommand } from '../../../app/project/task.ts';
-import { listSources } from '../../ide/source-files.ts';
+import { fileStates } from '../../ide/source-files.ts';
 import { locateSource, openInEditor } from '../../project/open-source.ts';
 import { projectSettings, setEditor } from '../../project/settings.ts';
 import { printJson, printLines, tell } from '../output.ts';
@@ -14,16 +13,10 @@ import type { ProjectOptions } from './project.ts';
 
 export const files = (options: ProjectOptions & { only?: FileState }): Promise<void> =>
   withProject(options, ({ intelligence }) => {
-    const ide = intelligence.load();
-    if (!ide.currentTarget())
-      throw new SnoutError(
-        'FAILED_PRECONDITION',
-        'No target is set, so no file is active. Configure the build, then run `snout project open`.',
-      );
-    const known = ide.files();
-    const rows = listSources(ide)
-      .map((name) => ({ name, state: fileState(known, name) }))
-      .filter(({ state }) => state !== null && state === (options.only ?? state));
+    const rows = fileStates(intelligence.load(), options.only).map(({ path, state }) => ({
+      name: path,
+      state,
+    }));
     if (options.json) printJson(rows);
     else
       printLines(alignColumns(rows.map(({ name, state }) => [options.only ? null : state, name])));

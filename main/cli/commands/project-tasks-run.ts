@@ -4,7 +4,7 @@ import type { Output, RunResult } from '../../../app/project/types.ts';
 import type { RunOptions } from '../../project/run-commands.ts';
 import { Watcher } from '../../project/watcher.ts';
 import { printJson, printLines, tell, warn } from '../output.ts';
-import { describeKept } from './project-print.ts';
+import { describeKept, problemsOf } from './project-print.ts';
 import { untilInterrupted, withProject } from './project-with.ts';
 import type { ProjectOptions } from './project.ts';
 
@@ -52,8 +52,10 @@ export const run = (names: string[], options: ProjectOptions): Promise<void> =>
       break;
     }
     const stored: Output[] = [];
-    if (!signal.aborted)
+    if (!signal.aborted) {
       await new Watcher(project, { built: (outputs) => stored.push(...outputs) }).catchUp();
+      problemsOf(project).forEach((problem) => warn(problem));
+    }
     if (options.json) printJson({ runs, stored });
     else for (const output of stored) tell(describeKept(output));
   });

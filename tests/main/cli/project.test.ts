@@ -76,3 +76,14 @@ test('watch stores a build as it appears, and Ctrl+C cancels a task', async () =
     true,
   ]);
 });
+
+test('a build that leaves a broken database says so', () => {
+  const folder = checkout({ 'MODULE.bazel': '' });
+  addTool(folder, 'bazelisk', 'echo "[{" > compile_commands.json');
+  const options = { home: scratch(), cwd: folder.root };
+  snout(['project', 'trust'], options);
+  expect(snout(['project', 'run', 'build'], options)).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('compile_commands.json:1: This is not valid JSON'),
+  });
+});

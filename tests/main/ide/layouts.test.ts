@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
@@ -5,9 +6,11 @@ import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { readCommands } from '../../../app/ide/compile-commands.ts';
+import { splitWords } from '../../../app/ide/shell.ts';
 import { PIECE_BYTES, readCompilationDatabase } from '../../../main/ide/read-database.ts';
 import { updateVsCode } from '../../../main/ide/vscode.ts';
 import { checkout, counts, settingsFile } from '../../support/ide.ts';
+import { needPrograms } from '../../support/run.ts';
 
 const DB = 'compile_commands.json';
 
@@ -137,4 +140,36 @@ test.each([',\n]', '', '\n]\n]', ',,{}]'])('a long database that ends in %j is r
   const line = '{"directory": "/p", "file": "a.c", "command": "cc -o a.o"}';
   const p = checkout({ [DB]: `[${Array(4000).fill(line).join(',\n')}${end}` });
   expect(() => readCompilationDatabase(p.at(DB))).toThrow(/json:400[0-2]: This is not valid JSON/);
+});
+
+test("GN's database loads although a source has a space or an accent in its path", async (context) => {
+  needPrograms(context, 'gn');
+  const p = checkout({
+    '.gn': 'buildconfig = "//config.gn"',
+    'config.gn': 'set_default_toolchain("//:host")',
+    'BUILD.gn': `
+      toolchain("host") {
+        tool("cc") {
+          command = "cc {{defines}} -c {{source}} -o {{output}}"
+          outputs = ["{{source_out_dir}}/{{source_name_part}}.o"]
+        }
+        tool("stamp") { command = "touch {{output}}" }
+      }
+      source_set("app") {
+        sources = ["plain.c", "mod é/ma in(1).c"]
+        defines = ["NAME=\\"x\\""]
+      }`,
+  });
+  execFileSync('gn', ['gen', 'out', '--export-compile-commands'], { cwd: p.root });
+  await p.open().process();
+  const entries = p.json(`.pw_ide/.stable/${DB}`);
+  expect(entries.map(({ file }) => file)).toEqual(['../plain.c', '../mod é/ma in(1).c']);
+  expect(splitWords(entries[1].command, 'posix')).toEqual([
+    'cc',
+    '-DNAME="x"',
+    '-c',
+    '../mod é/ma in(1).c',
+    '-o',
+    'obj/mod é/ma in(1).o',
+  ]);
 });
