@@ -1,5 +1,6 @@
 <script lang="ts">
   import { onMount } from 'svelte';
+  import { messageOf } from '../app/base/error.ts';
   import { MENU_COMMANDS } from '../app/contract/session.ts';
   import { connectSimulator } from './shell/bench.svelte.ts';
   import { call, on } from './shell/channels.svelte.ts';
@@ -15,6 +16,7 @@
   import Rail from './shell/Rail.svelte';
   import StatusBar from './shell/StatusBar.svelte';
   import { VIEWS } from './views.ts';
+  import Failure from './widgets/Failure.svelte';
   import Prompt from './widgets/Prompt.svelte';
 
   const THEMES = { system: 'Theme: follow the system', light: 'Theme: light', dark: 'Theme: dark' };
@@ -64,7 +66,17 @@
     <Rail views={VIEWS} />
     {#each VIEWS.filter(({ id }) => navigation.visited.includes(id)) as view (view.id)}
       <main class="column grow" aria-label={view.title} hidden={navigation.current !== view.id}>
-        {#await view.load() then { default: View }}<View />{/await}
+        {#await view.load() then { default: View }}
+          <svelte:boundary onerror={(error) => reportError(error)}>
+            <View />
+            {#snippet failed(error, retry)}<Failure
+                message={messageOf(error)}
+                onRetry={retry}
+              />{/snippet}
+          </svelte:boundary>
+        {:catch}
+          <Failure message="This view did not load. Start Snout again." />
+        {/await}
       </main>
     {/each}
   </div>
@@ -88,7 +100,7 @@
 {:else if dialog === 'backup'}
   <Prompt
     title="Back up the store"
-    label="A new folder on the machine that runs Snout. `snout store restore` brings it back."
+    label="A new folder on the machine that runs Snout. The command “snout store restore” brings it back."
     action="Back up"
     browse="new-file"
     onSubmit={backUp}

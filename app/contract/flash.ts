@@ -1,11 +1,14 @@
 import { z } from 'zod';
+import type { Step } from '../base/steps.ts';
 import type { Damage, Finding } from '../flash/describe.ts';
 import type { FlashBlob, FoundSnapshot, Span } from '../flash/model.ts';
 import type { Region, Sector } from '../flash/picture.ts';
 import { answers, path, shortText } from './channel.ts';
 import type { Download } from './sharing.ts';
 
-export type FlashEvents = Record<never, never>;
+export interface FlashEvents {
+  'flash.step': Step;
+}
 
 export const MAX_FLASH_READ_BYTES = 1 << 16;
 

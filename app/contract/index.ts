@@ -13,7 +13,7 @@ import { FLASH_CHANNELS, type FlashEvents } from './flash.ts';
 import { SHARING_CHANNELS } from './sharing.ts';
 import { PROJECT_DATA_CHANNELS } from './project-data.ts';
 import { PROJECT_CHANNELS, type ProjectEvents } from './project.ts';
-import { OUTPUT_CHANNELS } from './outputs.ts';
+import { OUTPUT_CHANNELS, type OutputEvents } from './outputs.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
 import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
@@ -43,7 +43,8 @@ export type Events = SessionEvents &
   DeviceEvents &
   RegisterEvents &
   ProjectEvents &
-  FlashEvents;
+  FlashEvents &
+  OutputEvents;
 
 export type ChannelName = keyof typeof CHANNELS;
 export type RequestOf<Name extends ChannelName> = z.infer<(typeof CHANNELS)[Name]['request']>;

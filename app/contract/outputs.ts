@@ -1,10 +1,15 @@
 import { z } from 'zod';
+import type { Step } from '../base/steps.ts';
 import type { RegionChange } from '../outputs/compare.ts';
 import type { ElfInfo } from '../outputs/info.ts';
 import type { TreeView } from '../outputs/size-tree.ts';
 import type { UsageSummary } from '../outputs/usage.ts';
 import { answers, id, path, shortText } from './channel.ts';
 import type { Download } from './sharing.ts';
+
+export interface OutputEvents {
+  'outputs.step': Step;
+}
 
 export const MAX_LAYOUT_FILES = 16;
 /** The page holds a file whole while it saves it. */

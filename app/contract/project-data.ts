@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ProjectData } from '../project-data/types.ts';
-import type { Trace } from '../trace/events.ts';
+import type { TraceEvent } from '../trace/events.ts';
 import { answers, corePlace, path, shortText } from './channel.ts';
 
 export interface StoredProto {
@@ -27,9 +27,29 @@ export interface TraceState {
   ticksPerSecond: number | null;
 }
 
+export const TRACE_PAGE_EVENTS = 10_000;
+
+/** What all events of one token have in common. */
+export type SharedByEvents = Omit<TraceEvent, 'offset' | 'ticks' | 'id' | 'data'>;
+
+/** Some events of a trace. What they share is sent once. */
+export interface TracePage {
+  /** Of the whole trace, as are the problems. */
+  eventCount: number;
+  problems: string[];
+  shared: SharedByEvents[];
+  rows: [
+    shared: number,
+    offset: number,
+    ticks: number,
+    id: TraceEvent['id'],
+    data: TraceEvent['data'],
+  ][];
+}
+
 export const PROJECT_DATA_CHANNELS = {
   'projectData.fields': answers<ProjectData & { chosen: string[] }>().to(corePlace),
-  'projectData.trace': answers<Trace>().to(corePlace),
+  'projectData.trace': answers<TracePage>().to({ ...corePlace, first: z.int().nonnegative() }),
   'projectData.traceState': answers<TraceState>().to(corePlace),
   /** Both hold for every crash with this one's project name. */
   'projectData.chooseMessages': answers().to({

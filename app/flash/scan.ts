@@ -20,6 +20,15 @@ import { buildStores, inferErased } from './stores.ts';
 export const MAX_IMAGE_BYTES = 512 << 20;
 const MAX_BLOB_HINTS = 64;
 
+export const SCAN_STEPS = [
+  'Reading the file',
+  'Looking for stores',
+  'Checking their entries',
+  'Finding the sectors',
+  'Looking for blobs and snapshots',
+] as const;
+export type OnScanStep = (title: (typeof SCAN_STEPS)[number]) => void;
+
 function rangeOf(
   image: Uint8Array,
   { offset = 0, size = image.length - offset }: FlashSettings,
@@ -68,11 +77,18 @@ function unusedMagics({ magics = [] }: FlashSettings, stores: KeyStore[]): strin
 }
 
 /** Finds the key-value stores, blobs and snapshots of a little-endian flash image. */
-export function scanFlash(image: Uint8Array, settings: FlashSettings = {}): FlashScan {
+export function scanFlash(
+  image: Uint8Array,
+  settings: FlashSettings = {},
+  onStep?: OnScanStep,
+): FlashScan {
   const problems: string[] = [];
   const range = rangeOf(image, settings);
+  onStep?.('Looking for stores');
   const magics = chooseMagics(image, range, settings, problems);
+  onStep?.('Checking their entries');
   const entries = magics.length > 0 ? readEntries(image, range, magics, problems) : [];
+  onStep?.('Finding the sectors');
   const erased =
     settings.erased === undefined ? inferErased(image, entries) : given(settings.erased);
   const read = (blobStarts?: number[]): FlashScan => {
@@ -82,6 +98,7 @@ export function scanFlash(image: Uint8Array, settings: FlashSettings = {}): Flas
       entries,
       noted,
     );
+    onStep?.('Looking for blobs and snapshots');
     const map = mapData(image, erased.value, stores);
     const blobs = findBlobs(map, stores, settings, noted);
     noted.push(...unusedMagics(settings, stores));

@@ -3,7 +3,7 @@ import { startsWith } from '../../app/base/bytes.ts';
 import { naming, SnoutError } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import type { FlashScan, FlashSettings } from '../../app/flash/model.ts';
-import { MAX_IMAGE_BYTES, scanFlash } from '../../app/flash/scan.ts';
+import { MAX_IMAGE_BYTES, scanFlash, type OnScanStep } from '../../app/flash/scan.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 
 const HEAD_BYTES = 256;
@@ -23,11 +23,16 @@ function whyNotRaw(image: Uint8Array): string | undefined {
   return undefined;
 }
 
-export function scanImage(name: string, image: Uint8Array, settings?: FlashSettings): FlashScan {
+export function scanImage(
+  name: string,
+  image: Uint8Array,
+  settings?: FlashSettings,
+  onStep?: OnScanStep,
+): FlashScan {
   return naming(name, () => {
     const why = whyNotRaw(image);
     if (why) throw new SnoutError('INVALID_ARGUMENT', why);
-    return scanFlash(image, settings);
+    return scanFlash(image, settings, onStep);
   });
 }
 

@@ -21,14 +21,30 @@ export interface SizeReport {
   entries: Entry[];
 }
 
+export const SIZE_STEPS = [
+  'Reading the ELF',
+  'Finding its regions',
+  'Finding the file of each symbol',
+  'Measuring the other build',
+  'Adding up',
+] as const;
+
 /** What a build uses, and with `base` what another used before it. */
-export function reportSizes(subject: Subject, base?: Subject): SizeReport {
+export function reportSizes(
+  subject: Subject,
+  base?: Subject,
+  onStep?: (title: (typeof SIZE_STEPS)[number]) => void,
+): SizeReport {
   const usageOf = ({ build }: Subject, layout: Layout): Usage =>
     naming(build.name, () => measure(build, layout));
+  onStep?.('Finding its regions');
   const own = findLayout(subject.build, subject);
   const [layout, baseLayout] = base ? alignLayouts(own, findLayout(base.build, base)) : [own];
+  onStep?.('Finding the file of each symbol');
   const { summary, items } = usageOf(subject, layout);
+  if (base) onStep?.('Measuring the other build');
   const before = base && usageOf(base, baseLayout!);
+  onStep?.('Adding up');
   return {
     summary,
     base: before?.summary ?? null,

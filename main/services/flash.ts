@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { toHex } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
+import { stepsOf } from '../../app/base/steps.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { ImageChoice } from '../../app/contract/flash.ts';
 import type { Handlers } from '../../app/contract/index.ts';
@@ -19,6 +20,7 @@ import { recoveredFiles } from '../../app/flash/files.ts';
 import { bytesOf, versionsOf } from '../../app/flash/keys.ts';
 import type { FlashScan, Span } from '../../app/flash/model.ts';
 import { regionsOf, sectorCount, sectorsOf } from '../../app/flash/picture.ts';
+import { SCAN_STEPS } from '../../app/flash/scan.ts';
 import { parseSettings } from '../../app/flash/settings.ts';
 import { numbered, safeFileName } from '../../app/sharing/file-name.ts';
 import { isInside, SAMPLES } from '../files/places.ts';
@@ -39,17 +41,25 @@ function pick<Item>(item: Item | undefined, what: string): Item {
   );
 }
 
-export default function flashService({ triage, uploadFolder }: ServiceContext): Handlers<'flash'> {
+export default function flashService({
+  triage,
+  uploadFolder,
+  emit,
+}: ServiceContext): Handlers<'flash'> {
   let last: { stamp: string; scan: FlashScan } | undefined;
 
+  const onStep = stepsOf(SCAN_STEPS, (step) => emit('flash.step', step));
   const sourceOf = (path: string): string => (isInside(uploadFolder, path) ? baseName(path) : path);
 
   function scanOf({ path: typed, settings }: ImageChoice): FlashScan {
     const path = typedPath(typed);
     const { mtimeMs, size } = onFile(path, () => statSync(path));
     const stamp = JSON.stringify([path, mtimeMs, size, settings]);
-    if (last?.stamp !== stamp)
-      last = { stamp, scan: scanImage(sourceOf(path), readImage(path), parseSettings(settings)) };
+    if (last?.stamp !== stamp) {
+      onStep('Reading the file');
+      const scan = scanImage(sourceOf(path), readImage(path), parseSettings(settings), onStep);
+      last = { stamp, scan };
+    }
     return last.scan;
   }
 

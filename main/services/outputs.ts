@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { parse } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { naming, SnoutError } from '../../app/base/error.ts';
+import { stepsOf } from '../../app/base/steps.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import {
   MAX_SAVED_IMAGE_BYTES,
@@ -17,7 +18,7 @@ import { onFile, plainBytes } from '../files/read.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { openBuild, writeFiles } from '../outputs/files.ts';
 import { mapsBeside } from '../outputs/layout.ts';
-import { reportSizes, type SizeReport, type Subject } from '../outputs/report.ts';
+import { reportSizes, SIZE_STEPS, type SizeReport, type Subject } from '../outputs/report.ts';
 import { prepareDownload } from '../sharing/downloads.ts';
 import type { ServiceContext } from './context.ts';
 
@@ -46,10 +47,12 @@ function stamp(path: string): string {
 export default function outputsService({
   triage,
   uploadFolder,
+  emit,
 }: ServiceContext): Handlers<'outputs'> {
   const builds = recent<Build>(KEPT_BUILDS);
   const reports = recent<SizeReport>(1);
   const trees = recent<SizeNode>(1);
+  const onStep = stepsOf(SIZE_STEPS, (step) => emit('outputs.step', step));
   let listings = new AbortController();
 
   function locate(firmware: FirmwareChoice): { key: unknown; elfPath: string; build: Build } {
@@ -91,10 +94,11 @@ export default function outputsService({
     info: ({ firmware, remove }) => describeBuild(locate(firmware).build, { remove }),
 
     sizes(request) {
+      onStep('Reading the ELF');
       const subject = subjectOf(request.subject);
       const base = request.base ? subjectOf(request.base) : undefined;
       const key = [subject.key, base?.key];
-      const { entries, ...totals } = reports(key, () => reportSizes(subject, base));
+      const { entries, ...totals } = reports(key, () => reportSizes(subject, base, onStep));
       const tree = trees([key, request.by, request.search], () =>
         sizeTree(search(entries, request.search), request.by),
       );

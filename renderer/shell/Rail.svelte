@@ -9,10 +9,11 @@
 </script>
 
 <nav class="column" aria-label="Views">
-  <img src={icon} alt="Snout" width="28" height="28" />
+  <h1><img src={icon} alt="Snout" width="28" height="28" /></h1>
   {#each views as view, index (view.id)}
     <button
       aria-current={navigation.current === view.id ? 'page' : undefined}
+      aria-keyshortcuts={keysOfView(index)}
       title={showKeys(keysOfView(index))}
       onclick={() => navigation.go(view.id)}
     >
@@ -27,12 +28,15 @@
   nav {
     flex: none;
     gap: 2px;
-    width: 62px;
-    padding: 8px 4px;
+    width: 64px;
+    padding: 8px 2px;
+    overflow: hidden auto;
+    scrollbar-width: none;
     border-right: 1px solid var(--border);
     background: var(--surface-chrome);
   }
   img {
+    display: block;
     margin: 0 auto 8px;
   }
   button {
@@ -56,5 +60,12 @@
     background: var(--accent-soft);
     color: var(--accent);
     font-weight: 600;
+  }
+  /* A browser on a screen of 720 rows leaves the page about 600. */
+  @media (height < 680px) {
+    button {
+      gap: 1px;
+      padding: 4px 0 3px;
+    }
   }
 </style>

@@ -1,10 +1,12 @@
 <script lang="ts">
+  import { baseName } from '../../app/base/text.ts';
   import type { Job } from '../../app/contract/session.ts';
   import DeviceStatus from '../widgets/DeviceStatus.svelte';
   import { bench } from './bench.svelte.ts';
   import { call, link, on } from './channels.svelte.ts';
   import { showKeys } from './commands.svelte.ts';
   import { navigation } from './navigation.svelte.ts';
+  import { copy } from './notices.svelte.ts';
   import { uploading } from './open-files.svelte.ts';
   import ProjectStatus from './ProjectStatus.svelte';
   import { Query } from './query.svelte.ts';
@@ -30,7 +32,10 @@
       The connection to snout serve is lost. Start it again, and open the address that it prints.
     </strong>
   {:else if session.value}
-    <span class="clip" title="The store's folder">Store: {session.value.home}</span>
+    {@const { home } = session.value}
+    <button class="clip" title="Copy {home}" onclick={() => copy(home)}>
+      Store: {baseName(home)}
+    </button>
   {/if}
   {#if !link.isLost}<ProjectStatus />{/if}
   {#each devices as device (device.id)}

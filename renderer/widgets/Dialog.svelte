@@ -18,7 +18,7 @@
   {@attach open}
 >
   <div class="column">
-    <h2>{title}</h2>
+    <h2 class="title">{title}</h2>
     {@render children()}
   </div>
 </dialog>

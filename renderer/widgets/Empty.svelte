@@ -14,7 +14,7 @@
 
 <div class="empty column grow">
   {#if Icon}<span class="icon"><Icon /></span>{/if}
-  <h2>{title}</h2>
+  <h2 class="title">{title}</h2>
   {#if children}<p class="muted">{@render children()}</p>{/if}
   {#if actions}<div class="row">{@render actions()}</div>{/if}
 </div>

@@ -2,7 +2,12 @@
   import CircleAlert from '@lucide/svelte/icons/circle-alert';
   import Empty from './Empty.svelte';
 
-  const { message }: { message: string } = $props();
+  const { message, onRetry }: { message: string; onRetry?: () => void } = $props();
 </script>
 
-<Empty icon={CircleAlert} title="This cannot be shown"><span role="alert">{message}</span></Empty>
+<Empty icon={CircleAlert} title="This cannot be shown">
+  <span role="alert">{message}</span>
+  {#snippet actions()}{#if onRetry}<button class="button" onclick={onRetry}>
+        Try again
+      </button>{/if}{/snippet}
+</Empty>

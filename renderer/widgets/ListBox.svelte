@@ -80,6 +80,11 @@
   .viewport {
     overflow: hidden auto;
   }
+  /* The selected row shows the focus; while none is in sight, the whole list does. */
+  .viewport:has(> :focus-visible:not([aria-activedescendant])) {
+    outline: 2px solid var(--accent);
+    outline-offset: -2px;
+  }
   [role='listbox']:focus-visible {
     outline: none;
   }
@@ -98,7 +103,7 @@
     box-shadow: inset 3px 0 var(--accent);
   }
   :focus-visible > [aria-selected='true'] {
-    outline: 1px solid var(--accent);
-    outline-offset: -1px;
+    outline: 2px solid var(--accent);
+    outline-offset: -2px;
   }
 </style>

@@ -45,6 +45,12 @@
     font-weight: 500;
     white-space: nowrap;
   }
+  button:focus-visible {
+    border-radius: 2px;
+    outline-offset: -1px;
+    margin-inline: -5px;
+    padding-inline: 5px;
+  }
   button:hover {
     color: var(--text);
   }

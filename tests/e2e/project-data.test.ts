@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { POWER_PROTO, THERMOSTAT_PROTO, writeThermostat } from '../support/project-data.ts';
+import { TRACE_PAGE_EVENTS } from '../../app/contract/project-data.ts';
+import { toChromeTrace } from '../../app/trace/chrome-trace.ts';
+import { readTrace } from '../../app/trace/read-trace.ts';
+import {
+  POWER_PROTO,
+  THERMOSTAT_PROTO,
+  thermostatTrace,
+  writeThermostat,
+} from '../support/project-data.ts';
 import { scratch } from '../support/run.ts';
 import { corpusCase } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
@@ -57,4 +65,17 @@ test('dropped .proto files name the fields, the trace is a timeline, and two cra
   await page.getByLabel('Only differences').check();
   await press(page, 'Swap');
   await text(comparison).toMatch(/Backtrace\s+the same\s+Firmware[^]*gcc-lto\s+≠\s+1\.4\.0-gcc-O2/);
+  await press(page, 'Close');
+
+  // A trace of several pages arrives whole.
+  const long = thermostatTrace(TRACE_PAGE_EVENTS / 5);
+  const { events } = readTrace(long.bytes(), long.tokens());
+  expect(events.length).toBeGreaterThan(2 * TRACE_PAGE_EVENTS);
+  await drop(page, writeThermostat(scratch(), long).snapshot);
+  await text(page.locator('header').first()).toContain('3 crashes');
+  await showTab(page, /^Trace$/);
+  await text(page.getByRole('main')).toContain(`${events.length.toLocaleString('en')} events`);
+  const [whole] = await Promise.all([page.waitForEvent('download'), press(page, 'Export')]);
+  const expected = toChromeTrace([{ name: '', events }], 1000);
+  expect(readFileSync(await whole.path(), 'utf8') === expected).toBe(true);
 });

@@ -88,7 +88,7 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
 
   await pick(page, 'CONFIG');
   await page.getByLabel('R', { exact: true }).selectOption('12 bits (3)');
-  await press(page, 'Bit 2, POL');
+  await press(page, /^Bit 2, POL/);
   await press(page, 'Write…');
   await dialog(page).toContain('i2c 0x48 write 01 64');
   expect(await page.getByRole('button', { name: 'Send' }).isDisabled()).toBe(true);

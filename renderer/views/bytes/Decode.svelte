@@ -78,12 +78,12 @@
       {/each}
       <div class="column">
         {#if shown.text !== null}<section>
-            <h3>Text</h3>
+            <h2>Text</h2>
             <p class="mono wrap">{shown.text}</p>
           </section>{/if}
         {#if shown.message}<Message message={shown.message} />{/if}
         <section>
-          <h3>Protobuf</h3>
+          <h2>Protobuf</h2>
           <Protobuf fields={shown.protobuf.fields} onLight={(field) => (lit = field)} />
           {#if shown.protobuf.error}<p class="muted small">{shown.protobuf.error}</p>{/if}
         </section>

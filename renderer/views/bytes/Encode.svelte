@@ -32,7 +32,7 @@
             {@const rows = encodings.value.filter((encoding) => encoding.group === group)}
             {#if rows.length > 0}
               <section>
-                <h3>{title}</h3>
+                <h2>{title}</h2>
                 <table>
                   <tbody>
                     {#each rows as { codec, hex, size, error } (codec)}

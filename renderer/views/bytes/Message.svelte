@@ -11,7 +11,7 @@
 </script>
 
 <section>
-  <h3>Tokenized message</h3>
+  <h2>Tokenized message</h2>
   <p class="row">
     <button
       class="mono link"

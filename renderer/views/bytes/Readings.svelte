@@ -20,7 +20,7 @@
 
 {#if valid.length > 0}
   <section>
-    <h3>{title}</h3>
+    <h2>{title}</h2>
     <table>
       <tbody>
         {#each valid as { codec, value, size, sequence } (codec)}

@@ -115,12 +115,12 @@
 {/snippet}
 
 <div class="column grow" bind:clientHeight={height}>
-  <Split name="backtrace" initial={48}>
+  <Split name="backtrace" initial={42}>
     {#snippet first()}
       {#if isTall && frames.length > 0}
         <Split name="frames" initial={44} stacked first={list}>
           {#snippet second()}
-            <h2 class="muted">Variables</h2>
+            <h2>Variables</h2>
             {#if framePlace}
               <FrameVariables place={framePlace} />
             {:else}
@@ -187,9 +187,6 @@
     background: var(--warning-soft);
   }
   h2 {
-    font-size: var(--size-small);
-    letter-spacing: 0.04em;
-    text-transform: uppercase;
     flex: none;
     padding: 6px 12px 2px 16px;
   }

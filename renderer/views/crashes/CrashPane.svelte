@@ -10,6 +10,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import { provideAddressLinks } from '../../widgets/address-links.ts';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import Backtrace from './Backtrace.svelte';
   import Trace from './data/Trace.svelte';
@@ -87,7 +88,7 @@
   <div class="top column">
     {#if cores.length > 1}
       <div class="row" role="group" aria-label="Cores">
-        <h3>Cores</h3>
+        <h2>Cores</h2>
         {#each cores as core, index (index)}
           <button
             class="button"
@@ -178,6 +179,8 @@
       </div>
     {/each}
   {/key}
+{:else}
+  <Loading title="Unwinding the crash…" />
 {/if}
 
 <style>

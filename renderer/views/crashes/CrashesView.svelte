@@ -7,6 +7,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Split from '../../widgets/Split.svelte';
   import GroupFilters from './GroupFilters.svelte';
   import GroupList from './GroupList.svelte';
@@ -84,10 +85,6 @@
       {/if}
     {/snippet}
   </Split>
+{:else}
+  <Loading title="Opening the store…" />
 {/if}
-
-<style>
-  .side {
-    background: var(--surface-side);
-  }
-</style>

@@ -31,7 +31,7 @@
 
 <section>
   <div class="row">
-    <h3 class="grow">Crashes</h3>
+    <h2 class="grow">Crashes</h2>
     <Pager {offset} size={PAGE} total={count} onMove={(to) => (page = to / PAGE)} />
     <button class="button" disabled={chosen.length === 0} onclick={split}>
       Split off {chosen.length > 0

@@ -25,7 +25,7 @@
   ]);
 </script>
 
-<h3>{plural(groups.length, 'group')} · {plural(total, 'crash', 'crashes')}</h3>
+<h2>{plural(groups.length, 'group')} · {plural(total, 'crash', 'crashes')}</h2>
 <ListBox label="Groups" items={groups} rowHeight={50} {selected} onSelect={select}>
   {#snippet row(group)}
     <div class="row" title={group.title}>
@@ -45,7 +45,7 @@
 </ListBox>
 
 <style>
-  h3 {
+  h2 {
     padding: 10px 16px 6px;
   }
   .title {

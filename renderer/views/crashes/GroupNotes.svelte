@@ -26,7 +26,7 @@
 </script>
 
 <section>
-  <h3>Notes</h3>
+  <h2>Notes</h2>
   {#each notes as note (note.id)}
     <article class="row">
       <p class="grow wrap">{note.text}</p>

@@ -25,7 +25,7 @@
 
 {#snippet bars(title: string, tallies: Tally[], distinct: number, total: number)}
   <section>
-    <h3>{title}</h3>
+    <h2>{title}</h2>
     <div>
       {#each tallies.slice(0, MAX_SHOWN) as { value, count } (value)}
         <div class="tally row" style:--share="{(100 * count) / total}%">
@@ -51,7 +51,7 @@
     {/if}
     <div class="columns">
       <section>
-        <h3>Why these are one group</h3>
+        <h2>Why these are one group</h2>
         {#each group.why as reason (reason)}<p class="wrap">{reason}</p>{/each}
       </section>
       {@render bars('Versions', group.versions, group.versionCount, group.count)}
@@ -60,7 +60,7 @@
     <GroupNotes {groupId} notes={group.notes} />
     {#if group.paths.length > 0}
       <section>
-        <h3>Call paths</h3>
+        <h2>Call paths</h2>
         <table>
           <tbody>
             {#each group.paths as { value, count } (value)}

@@ -22,9 +22,9 @@
 </script>
 
 <Dialog title="Merge groups" {onClose}>
-  <p class="muted wrap">
-    Choose the groups that are the same bug as “{into.title}”. Their notes come along, and so do
-    their later crashes.
+  <p class="muted">
+    Choose the groups that are the same bug as “<span class="wrap">{into.title}</span>”. Their notes
+    come along, and so do their later crashes.
   </p>
   <input type="search" aria-label="Search groups" placeholder="Search" bind:value={search} />
   <div class="choices">

@@ -11,7 +11,7 @@
 
 {#snippet list(title: string, registers: RegisterReport[])}
   <section>
-    <h3>{title}</h3>
+    <h2>{title}</h2>
     <table>
       <tbody>
         {#each registers as { name, value, meaning } (name)}

@@ -41,7 +41,7 @@
     );
 </script>
 
-<h3>Captures</h3>
+<h2>Captures</h2>
 <ul class="grow" aria-label="Captures">
   {#each listed.value?.captures ?? [] as capture (capture.id)}
     <li class="row">
@@ -122,7 +122,7 @@
 {/if}
 
 <style>
-  h3 {
+  h2 {
     margin-top: 10px;
     padding: 12px 16px 6px;
     border-top: 1px solid var(--border);

@@ -8,6 +8,7 @@
   import DeviceStatus from '../../widgets/DeviceStatus.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Split from '../../widgets/Split.svelte';
   import CaptureList from './CaptureList.svelte';
   import ConnectDialog from './ConnectDialog.svelte';
@@ -33,7 +34,7 @@
     {#snippet first()}
       <div class="side column grow">
         <div class="head row">
-          <h3 class="grow">Devices</h3>
+          <h2 class="grow">Devices</h2>
           <button class="button" onclick={() => (isConnecting = true)}><Plus />Connect…</button>
         </div>
         {#each devices as one (one.id)}
@@ -67,14 +68,13 @@
       {/if}
     {/snippet}
   </Split>
+{:else}
+  <Loading title="Looking for devices…" />
 {/if}
 
 {#if isConnecting}<ConnectDialog onClose={() => (isConnecting = false)} />{/if}
 
 <style>
-  .side {
-    background: var(--surface-side);
-  }
   .head {
     flex: none;
     padding: 8px 10px 8px 16px;

@@ -33,7 +33,13 @@
   }
 </script>
 
-<Polled {poll} {history} plotTitle="Ticked metrics over time" nothing="The device has no metrics.">
+<Polled
+  {poll}
+  {history}
+  plotTitle="Ticked metrics over time"
+  plotHint="Tick a metric above to plot it."
+  nothing="The device has no metrics."
+>
   <table>
     <thead><tr><th class="tick">Plot</th><th>Metric</th><th>Value</th></tr></thead>
     <tbody>

@@ -13,12 +13,14 @@
     poll: Poll<unknown[]>;
     history: History;
     plotTitle: string;
+    /** Said while nothing is plotted. */
+    plotHint?: string;
     /** Said when the device answers with nothing. */
     nothing: string;
     children: Snippet;
   }
 
-  const { poll, history, plotTitle, nothing, children }: Props = $props();
+  const { poll, history, plotTitle, plotHint, nothing, children }: Props = $props();
   const togglePause = (): unknown => Object.assign(poll, { isPaused: !poll.isPaused });
 </script>
 
@@ -33,7 +35,7 @@
   {/snippet}
   {#snippet second()}
     <div class="head row">
-      <h3 class="grow">{plotTitle}</h3>
+      <h2 class="grow">{plotTitle}</h2>
       <span class="muted small">
         {poll.isPaused ? 'Paused' : 'Asked once a second while this is in view'}
       </span>
@@ -47,7 +49,7 @@
           x={history.times}
           series={history.series}
           formatX={formatClock}
-        />{/if}
+        />{:else if plotHint}<p class="muted">{plotHint}</p>{/if}
     </div>
   {/snippet}
 </Split>
@@ -59,6 +61,9 @@
   }
   .plot {
     padding: 0 16px 6px 12px;
+  }
+  .plot p {
+    margin: auto;
   }
   .head {
     flex: none;

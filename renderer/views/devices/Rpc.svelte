@@ -118,7 +118,7 @@
         </section>
         {#each requests.keys() as index (index)}
           <section>
-            <h3>Request{takesSeveral ? ` ${index + 1}` : ''}</h3>
+            <h2>Request{takesSeveral ? ` ${index + 1}` : ''}</h2>
             <MessageForm
               messages={method.messages}
               type={method.requestType}
@@ -162,11 +162,11 @@
     {#snippet second()}
       <div class="page" role="log" aria-label="Answers">
         <section>
-          <h3>
+          <h2>
             Answers{count > 1
               ? ` (${count > answers.length ? `${answers.length} of ` : ''}${count})`
               : ''}
-          </h3>
+          </h2>
           {#if outcome}
             <Callout tone={outcome.isOk ? 'success' : 'danger'}>
               <span class="wrap">{outcome.text}</span>

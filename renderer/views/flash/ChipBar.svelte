@@ -106,7 +106,6 @@
     position: absolute;
     line-height: 28px;
     text-indent: 6px;
-    text-overflow: clip;
     pointer-events: none;
   }
   .store {

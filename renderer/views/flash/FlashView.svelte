@@ -29,7 +29,7 @@
     A raw image of a partition or a whole chip. Snout finds its key-value stores, with older values,
     its blobs, and any crash that the device saved.
     {#snippet actions()}
-      <button class="button primary" onclick={openSample}>Try the sample</button>
+      <button class="button primary" onclick={openSample}>Try the sample image</button>
       <button class="button" onclick={choose}>Open an image…</button>
     {/snippet}
   </Empty>

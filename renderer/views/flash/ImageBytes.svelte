@@ -45,7 +45,7 @@
 </script>
 
 <div class="head row">
-  <h2 class="clip">{focus?.label ?? 'The image'}</h2>
+  <h2 class="subject clip">{focus?.label ?? 'The image'}</h2>
   {#if focus}
     {@const { fileName } = focus}
     <span class="muted grow nowrap">
@@ -74,8 +74,5 @@
   .head {
     min-height: 32px;
     padding: 0 16px;
-  }
-  h2 {
-    font-size: var(--size);
   }
 </style>

@@ -108,7 +108,7 @@
   {#snippet second()}
     {#if key}
       <div class="head row">
-        <h2 class="clip grow">{plural(key.versionCount, 'write')} of {key.name}</h2>
+        <h2 class="subject clip grow">{plural(key.versionCount, 'write')} of {key.name}</h2>
         <Pager
           offset={newest}
           size={PAGE}
@@ -160,9 +160,6 @@
   .head,
   p {
     padding: 0 16px;
-  }
-  h2 {
-    font-size: var(--size);
   }
   .id {
     min-width: 4ch;

@@ -87,9 +87,6 @@
     min-height: 32px;
     padding: 0 16px;
   }
-  h2 {
-    font-size: var(--size);
-  }
   .key {
     gap: 4px;
   }

@@ -24,7 +24,7 @@
 </script>
 
 <section>
-  <h3 aria-level="2">Device rules</h3>
+  <h2 aria-level="2">Device rules</h2>
   <p class="muted">
     Where no build id matches, the first rule that fits the device's name chooses its firmware.
   </p>

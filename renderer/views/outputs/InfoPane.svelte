@@ -115,9 +115,6 @@
     grid-template-columns: max-content minmax(0, 1fr);
     gap: 4px 20px;
   }
-  h2 {
-    font-size: var(--size);
-  }
   section {
     max-width: 900px;
   }

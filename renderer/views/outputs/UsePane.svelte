@@ -1,13 +1,15 @@
 <!-- What one build uses, or what changed since another. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
+  import type { Step } from '../../../app/base/steps.ts';
   import type { Grouping } from '../../../app/outputs/size-tree.ts';
   import { regionNote } from '../../../app/outputs/usage.ts';
+  import { on } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
-  import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import type { Choice, Choices } from './choices.svelte.ts';
   import Explorer from './Explorer.svelte';
   import LayoutFiles from './LayoutFiles.svelte';
@@ -21,6 +23,8 @@
   }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
   let searchBox = $state<HTMLInputElement>();
 
+  let step = $state<Step>();
+  $effect(() => on('outputs.step', (next) => (step = next)));
   const sizes = new Query('outputs.sizes', () => {
     choices.followChanges();
     const { by, search, path } = choices;
@@ -101,7 +105,7 @@
     {/snippet}
   </Explorer>
 {:else}
-  <Empty title="Measuring {current.name}…"><progress aria-label="Measuring"></progress></Empty>
+  <Loading title="Measuring {current.name}…" {step} />
 {/if}
 
 <style>

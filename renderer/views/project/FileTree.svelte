@@ -158,9 +158,6 @@
 </div>
 
 <style>
-  .side {
-    background: var(--surface-side);
-  }
   .filters {
     flex: none;
     padding: 8px 12px 8px 16px;

@@ -20,6 +20,7 @@
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import { formatSize, formatTime } from '../../widgets/format.ts';
   import { view } from './view.svelte.ts';
 
@@ -98,7 +99,7 @@
 {#if outputs.error ?? found.error}
   <Failure message={(outputs.error ?? found.error)!} />
 {:else if summary.isSearching || !outputs.value || !found.value}
-  <Empty icon={Package} title="Searching the folder…" />
+  <Loading title="Searching the folder…" />
 {:else if all.length === 0}
   <Empty icon={Package} title="Nothing is built yet">
     Build here or in a terminal. Each ELF and token database then goes into the library, and logs
@@ -122,7 +123,7 @@
     {/if}
     {#each sections as { kind, files } (kind)}
       <section>
-        <h3 aria-level="2">{FOUND_TITLES[kind]}</h3>
+        <h2 aria-level="2">{FOUND_TITLES[kind]}</h2>
         <table>
           <tbody>
             {#each files.slice(0, limit) as file (file.path)}

@@ -7,6 +7,7 @@
   import { openProject, project } from '../../shell/project.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Empty from '../../widgets/Empty.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import FolderBox from '../../widgets/FolderBox.svelte';
   import Split from '../../widgets/Split.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
@@ -68,45 +69,47 @@
     {#if view.tab === 'settings'}<Settings {summary} />{/if}
   {/key}
   {#if view.afterTrust}<TrustDialog {summary} />{/if}
-{:else}
+{:else if view.shown}
   <header class="toolbar">
     <h1 class="grow">Project</h1>
-    {#if view.shown}
-      <button class="button" onclick={() => (view.shown = undefined)}>Close the file</button>
-      <button class="button" onclick={() => (project.isChoosing = true)}>Open a project…</button>
-    {/if}
+    <button class="button" onclick={() => (view.shown = undefined)}>Close the file</button>
+    <button class="button" onclick={() => (project.isChoosing = true)}>Open a project…</button>
   </header>
-  {#if view.shown}
-    <FileViewer />
-  {:else if project.isLoading}
-    <Empty icon={FolderCode} title="Opening the project…" />
-  {:else}
-    {#if project.error}
-      <div class="failure">
-        <Callout tone="warning">
-          <span role="alert">The last project did not open. {project.error}</span>
-          {#snippet actions()}
-            <button class="button" onclick={() => project.changes++}>Try again</button>
-            <button class="button" onclick={() => attempt(() => call('project.close', {}))}>
-              Forget it
-            </button>
-          {/snippet}
-        </Callout>
-      </div>
-    {/if}
-    <Empty icon={FolderCode} title="Open your firmware's checkout">
-      Snout finds its ELFs and tokens, keeps each new build for the crashes to come, and lists its
-      Bazel, GN and CMake tasks. Opening a folder runs nothing in it.
-      <button class="link" onclick={() => attempt(openSample)}>Try the sample project</button>
-      {#snippet actions()}<div class="box"><FolderBox /></div>{/snippet}
-    </Empty>
+  <FileViewer />
+{:else if project.isLoading}
+  <Loading title="Opening the project…" />
+{:else}
+  {#if project.error}
+    <div class="failure">
+      <Callout tone="warning">
+        <span role="alert">The last project did not open. {project.error}</span>
+        {#snippet actions()}
+          <button class="button" onclick={() => project.changes++}>Try again</button>
+          <button class="button" onclick={() => attempt(() => call('project.close', {}))}>
+            Forget it
+          </button>
+        {/snippet}
+      </Callout>
+    </div>
   {/if}
+  <Empty icon={FolderCode} title="Open your firmware's checkout">
+    Snout finds its ELFs and tokens, keeps each new build for the crashes to come, and lists its
+    Bazel, GN and CMake tasks. Opening a folder runs nothing in it.
+    {#snippet actions()}<div class="choices column">
+        <button class="button" onclick={() => attempt(openSample)}>Try the sample project</button>
+        <div class="box"><FolderBox /></div>
+      </div>{/snippet}
+  </Empty>
 {/if}
 
 <style>
-  /* Room for the completions, so that the box holds still while they come and go. */
+  .choices {
+    gap: 14px;
+    align-items: center;
+  }
+  /* The completions hang below it, so that it holds still while they come and go. */
   .box {
-    height: 240px;
+    height: var(--control-height);
   }
   .failure {
     padding: 16px;

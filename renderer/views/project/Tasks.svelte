@@ -10,6 +10,7 @@
   import Callout from '../../widgets/Callout.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import Split from '../../widgets/Split.svelte';
   import RunBadge from './RunBadge.svelte';
@@ -86,7 +87,7 @@
 {#if list.error}
   <Failure message={list.error} />
 {:else if !list.value}
-  <Empty icon={Hammer} title="Looking for builds…" />
+  <Loading title="Looking for builds…" />
 {:else if all.length === 0}
   <Empty icon={Hammer} title="This folder has no tasks">
     There is no Bazel, GN, CMake or Make build at its top. Build as you always do, and Snout still
@@ -153,9 +154,6 @@
     padding: 8px 16px;
     overflow: auto;
     border-bottom: 1px solid var(--border);
-  }
-  .side {
-    background: var(--surface-side);
   }
   .filters {
     flex: none;

@@ -26,7 +26,7 @@
 
 <aside class="column" aria-label="Attributes">
   <div class="row">
-    <h3 class="grow">Attributes</h3>
+    <h2 class="grow">Attributes</h2>
     <button class="button" onclick={read}>Read them</button>
   </div>
   {#key attributes}

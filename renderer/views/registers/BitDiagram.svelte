@@ -41,19 +41,20 @@
         >
           <div class="cells">
             {#each bits as bit (bit)}
+              {@const digit = has(known, bit) ? Number(has(value, bit)) : '–'}
               <div class="column">
                 <span class="place muted">{bit}</span>
                 <button
                   class="mono"
                   class:changed={has(changed, bit)}
                   class:edited={has(marked, bit)}
-                  aria-label="Bit {bit}, {field?.name ?? 'reserved'}"
+                  aria-label="Bit {bit}, {field?.name ?? 'reserved'}: {digit}"
                   aria-pressed={has(known, bit) ? has(value, bit) : 'mixed'}
                   title={has(marked, bit) ? 'Edited' : has(changed, bit) ? 'Changed' : undefined}
                   disabled={!draft.canEdit(field)}
                   onclick={() => draft.toggle(bit, field)}
                 >
-                  {has(known, bit) ? Number(has(value, bit)) : '–'}
+                  {digit}
                 </button>
               </div>
             {/each}

@@ -48,7 +48,7 @@
 
 <header>
   <div class="row">
-    <h2 class="nowrap" title={summary?.description}>{summary?.name ?? 'No map'}</h2>
+    <h1 class="nowrap" title={summary?.description}>{summary?.name ?? 'No map'}</h1>
     {#if connection}
       {@const { allowWrites, allowPageSelects } = connection}
       <span class="muted clip">{connection.name}</span>

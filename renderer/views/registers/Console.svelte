@@ -73,7 +73,7 @@
     <Reports {reports} />
   {:else}
     <section>
-      <h3>One transaction a line, in hex</h3>
+      <h2>One transaction a line, in hex</h2>
       {#each examples as [line, meaning] (line)}
         <p>
           <button class="link mono" onclick={() => (text = line!)}>{line}</button>

@@ -20,7 +20,7 @@
 
 <section>
   <div class="row">
-    <h3 class="grow">Differences</h3>
+    <h2 class="grow">Differences</h2>
     <Pager {offset} size={PAGE} total={all.length} onMove={(to) => (wanted = to)} />
   </div>
   {#if all.length > 0}

@@ -37,7 +37,7 @@
 <div class="page">
   <section>
     <div class="row">
-      <h3 class="grow">Saved dumps</h3>
+      <h2 class="grow">Saved dumps</h2>
       {#if chip.connection}
         <button class="button primary" onclick={() => (dialog = { kind: 'save' })}>
           Take a dump…
@@ -101,7 +101,7 @@
   {#if list.length > 0}<Differences {map} {before} {after} {onRegister} />{/if}
   {#if !chip.summary?.chip}
     <section>
-      <h3>Snapshots that hold these registers</h3>
+      <h2>Snapshots that hold these registers</h2>
       {#each snapshots.value ?? [] as { id, source, registers } (id)}
         <div class="row">
           <button class="button" onclick={() => decode(id, source)}>Decode</button>

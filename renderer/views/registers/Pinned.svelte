@@ -50,7 +50,7 @@
 
 <section class="column" aria-label="Pinned registers">
   <div class="row">
-    <h3>Pinned</h3>
+    <h2>Pinned</h2>
     {#if repeat.error}
       <span class="failure grow" role="alert">{repeat.error}</span>
     {:else}

@@ -76,7 +76,7 @@
 <div class="page">
   <div>
     <div class="row">
-      <h2 class="clip">{path}</h2>
+      <h2 class="title clip">{path}</h2>
       <Copyable value={hex(register.address, 2)} />
       <span class="muted nowrap">
         {register.size} bits · {register.access}

@@ -6,6 +6,7 @@
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Split from '../../widgets/Split.svelte';
   import BusDialog from './BusDialog.svelte';
   import { chip } from './chip.svelte.ts';
@@ -52,7 +53,7 @@
       {:else if chip.summary || chip.connection}
         {#key chip.map}<ChipPane bind:tab {onConnect} />{/key}
       {:else if chip.map}
-        <Empty title="Reading the map…" />
+        <Loading title="Reading the map…" />
       {:else}
         <Empty icon={Cpu} title="Poke a chip's registers">
           Choose a map, or drop an SVD or YAML file, to read and write registers by name over I2C or
@@ -66,12 +67,8 @@
       {/if}
     {/snippet}
   </Split>
+{:else}
+  <Loading title="Reading the maps…" />
 {/if}
 
 {#if isConnecting}<BusDialog onClose={() => (isConnecting = false)} />{/if}
-
-<style>
-  .side {
-    background: var(--surface-side);
-  }
-</style>

@@ -93,7 +93,7 @@
   <table class="mono" aria-label="Addresses">
     <thead>
       <tr>
-        <th></th>{#each DIGITS as digit (digit)}<th>{digit}</th>{/each}
+        <td></td>{#each DIGITS as digit (digit)}<th>{digit}</th>{/each}
       </tr>
     </thead>
     <tbody>

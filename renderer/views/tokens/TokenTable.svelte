@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { neutralise } from '../../../app/base/text.ts';
   import type { TokenRow } from '../../../app/contract/tokens.ts';
   import { splitFields } from '../../../app/tokens/log-fields.ts';
   import Badge from '../../widgets/Badge.svelte';
@@ -24,7 +25,9 @@
           <td class="nowrap"><Copyable value={row.token} /></td>
           <td class="muted nowrap">{row.domain}</td>
           <td class="mono wrap" title={row.text}>
-            {#each message.split(SPECIFIER) as part, at (at)}<span class:specifier={at % 2 === 1}>
+            {#each neutralise(message).split(SPECIFIER) as part, at (at)}<span
+                class:specifier={at % 2 === 1}
+              >
                 {part}
               </span>{/each}
           </td>

@@ -88,7 +88,7 @@
     <div class="filter row">
       <TermsInput
         label="Filter"
-        placeholder="Filter: text  /regex/  level:warn  module:net  -hide    Enter stacks it"
+        placeholder="Filter: text  /regex/  level:warn  module:net  -hide"
         others={[...model.filters, model.search]}
         bind:this={filterBox}
         bind:value={model.draft}

@@ -107,7 +107,7 @@
     <span role="columnheader"><span>Message</span></span>
   </div>
   <div class="body grow" {onwheel}>
-    <div {id} class="rows column grow" role="rowgroup" bind:clientHeight={pixels}>
+    <div class="rows column grow" role="rowgroup" bind:clientHeight={pixels}>
       {#each shown?.rows ?? [] as row (row.number)}
         {@const isBookmarked = shown!.bookmarks.includes(row.number)}
         <!-- The grid takes the keys for its rows. -->
@@ -142,27 +142,39 @@
           <span class="message row" role="gridcell"><Message {row} {words} /></span>
         </div>
       {:else}
-        {#if shown?.endRow === shown?.firstRow && shown?.work === null}
-          <Empty title="This log has no rows yet">They appear here as they come.</Empty>
-        {:else if shown?.work === null || shown?.work.type === 'survey'}
-          <Empty title="No row passes these filters">
-            {#snippet actions()}
-              <button class="button" onclick={() => model.clearFilters()}>Clear the filters</button>
-            {/snippet}
-          </Empty>
-        {/if}
+        <div class="column grow" role="row">
+          <div class="column grow" role="gridcell">
+            {#if shown?.endRow === shown?.firstRow && shown?.work === null}
+              <Empty title="This log has no rows yet">They appear here as they come.</Empty>
+            {:else if shown?.work === null || shown?.work.type === 'survey'}
+              <Empty title="No row passes these filters">
+                {#snippet actions()}
+                  <button class="button" onclick={() => model.clearFilters()}>
+                    Clear the filters
+                  </button>
+                {/snippet}
+              </Empty>
+            {/if}
+          </div>
+        </div>
       {/each}
     </div>
-    <Scrollbar {model} controls={id} />
+    <Scrollbar {model} />
   </div>
 </div>
 
 <style>
-  .grid:focus-visible {
+  /* Rows would paint over an outline of the grid itself. */
+  .grid {
+    position: relative;
     outline: none;
   }
-  .grid:focus-visible .head {
-    border-color: var(--accent);
+  .grid:focus-visible::after {
+    position: absolute;
+    inset: 0;
+    border: 2px solid var(--accent);
+    content: '';
+    pointer-events: none;
   }
   .body {
     display: flex;
@@ -171,7 +183,7 @@
     overflow: hidden;
     contain: strict;
   }
-  .rows > :global(.empty) {
+  .rows :global(.empty) {
     font: var(--size) var(--font);
   }
   .line {

@@ -4,7 +4,7 @@
 
   const MIN_THUMB_PIXELS = 28;
 
-  const { model, controls }: { model: LogModel; controls: string } = $props();
+  const { model }: { model: LogModel } = $props();
   let height = $state(0);
   /** Where on the thumb it is held. */
   let grip = $state<number | null>(null);
@@ -31,11 +31,9 @@
   }
 </script>
 
+<!-- It is for the pointer alone: the grid takes the keys, and may hold nothing but rows. -->
 <div
-  role="scrollbar"
-  tabindex="-1"
-  aria-controls={controls}
-  aria-valuenow={Math.round(100 * fraction)}
+  aria-hidden="true"
   bind:clientHeight={height}
   {onpointerdown}
   {onpointermove}

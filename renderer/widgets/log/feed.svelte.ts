@@ -1,5 +1,6 @@
 import { untrack } from 'svelte';
 import { toFailure } from '../../../app/base/error.ts';
+import { Newest } from '../../shell/newest.ts';
 
 /**
  * The newest answer to a request that changes, about a log that changes. One request is under way
@@ -8,8 +9,6 @@ import { toFailure } from '../../../app/base/error.ts';
 export class Feed<Request, Value> {
   value = $state.raw<Value>();
   error = $state<string>();
-  private waiting: Request | null = null;
-  private isBusy = false;
 
   /**
    * @param request Gives null while there is nothing to ask.
@@ -17,30 +16,21 @@ export class Feed<Request, Value> {
    */
   constructor(
     request: () => Request | null,
-    private readonly ask: (request: Request) => Promise<Value>,
-    private readonly restMs = 0,
+    ask: (request: Request) => Promise<Value>,
+    restMs = 0,
   ) {
-    $effect(() => {
-      this.waiting = request();
-      untrack(() => void this.drain());
-      return () => (this.waiting = null);
-    });
-  }
-
-  private async drain(): Promise<void> {
-    if (this.isBusy) return;
-    this.isBusy = true;
-    while (this.waiting !== null) {
-      const request = this.waiting;
-      this.waiting = null;
+    const requests = new Newest<Request>(async (next) => {
       try {
-        this.value = await this.ask(request);
-        this.error = undefined;
+        [this.value, this.error] = [await ask(next), undefined];
       } catch (error) {
         this.error = toFailure(error).message;
       }
-      if (this.restMs > 0) await new Promise((resolve) => setTimeout(resolve, this.restMs));
-    }
-    this.isBusy = false;
+      if (restMs > 0) await new Promise((resolve) => setTimeout(resolve, restMs));
+    });
+    $effect(() => {
+      const next = request();
+      untrack(() => requests.ask(next));
+      return () => requests.ask(null);
+    });
   }
 }

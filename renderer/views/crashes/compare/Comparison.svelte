@@ -8,8 +8,8 @@
   import { copy } from '../../../shell/notices.svelte.ts';
   import { preferences } from '../../../shell/preferences.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
-  import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
   import ComparedSection from './ComparedSection.svelte';
 
   interface Props {
@@ -70,7 +70,7 @@
 {#if error}
   <Failure message={error} />
 {:else if !comparison}
-  <Empty title="Reading both crashes…" />
+  <Loading title="Reading both crashes…" />
 {:else}
   <!-- The keyboard must reach it to scroll it. -->
   <!-- svelte-ignore a11y_no_noninteractive_tabindex -->

@@ -31,7 +31,7 @@
   {@const { sections, messages, rivals, problems, chosen } = data.value}
   <section aria-label="Project fields">
     <div class="row">
-      <h3 class="nowrap" aria-level="2">Project fields</h3>
+      <h2 class="nowrap" aria-level="2">Project fields</h2>
       <span class="grow clip muted small">
         {messages.length > 0 ? `as ${messages.join(', ')}` : ''}
       </span>
@@ -64,9 +64,9 @@
     {/if}
     {#each sections.slice(0, limit) as { path, title, fields } (path)}
       <div>
-        {#if path !== '' || sections.length > 1}<h4 class="clip" aria-level="3" {title}>
+        {#if path !== '' || sections.length > 1}<h3 class="clip" {title}>
             {title}
-          </h4>{/if}
+          </h3>{/if}
         <DataNodes nodes={fields} depth={0} />
       </div>
     {/each}
@@ -89,7 +89,7 @@
   section {
     flex: none;
   }
-  h4 {
+  h3 {
     margin: 0;
     padding-bottom: 2px;
     border-bottom: 1px solid var(--border);

@@ -1,24 +1,36 @@
 <script lang="ts">
   import Activity from '@lucide/svelte/icons/activity';
+  import { getAbortSignal } from 'svelte';
   import { messageOf } from '../../../../app/base/error.ts';
+  import type { Step } from '../../../../app/base/steps.ts';
+  import { plural } from '../../../../app/base/text.ts';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { attempt } from '../../../shell/notices.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
+  import { loadTrace } from './load-trace.ts';
   import TracePane from './TracePane.svelte';
 
   const { place }: { place: CorePlace } = $props();
   const settings = new Query('projectData.traceState', () => place);
   const revision = $derived(settings.value?.revision);
   const { crashId, core } = $derived(place);
+  let step = $state<Step>();
+  const showProgress = (done: number, total: number): void =>
+    void (step = {
+      title: `${done.toLocaleString('en')} of ${plural(total, 'event')}`,
+      done,
+      total,
+    });
   const reading = $derived(
-    revision === undefined ? null : call('projectData.trace', { crashId, core }),
+    revision === undefined ? null : loadTrace({ crashId, core }, getAbortSignal(), showProgress),
   );
 </script>
 
-{#snippet waiting()}<Empty title="Reading the trace…" />{/snippet}
+{#snippet waiting()}<Loading title="Reading the trace…" {step} />{/snippet}
 
 {#if settings.error}
   <Failure message={settings.error} />

@@ -11,6 +11,7 @@
   import { Query } from '../../../shell/query.svelte.ts';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
   import Pager from '../../../widgets/Pager.svelte';
   import VariableTree from './VariableTree.svelte';
 
@@ -46,9 +47,10 @@
 {#if found.error}
   <Failure message={found.error} />
 {:else if !found.value || found.value.progress < 1}
-  <Empty title="Reading the globals…">
-    <progress aria-label="Share of the ELF read" value={found.value?.progress ?? 0}></progress>
-  </Empty>
+  <Loading
+    title="Reading the globals…"
+    step={{ title: "From the ELF's debug information", done: found.value?.progress ?? 0, total: 1 }}
+  />
 {:else if found.value.note}
   <Empty title="No globals">{found.value.note}</Empty>
 {:else}

@@ -124,8 +124,8 @@
     outline: none;
   }
   :focus-visible > [aria-selected='true'] {
-    outline: 1px solid var(--accent);
-    outline-offset: -1px;
+    outline: 2px solid var(--accent);
+    outline-offset: -2px;
   }
   .twisty {
     display: flex;
