@@ -7,7 +7,7 @@
   import { offerCommands, runCommand, runShortcut } from './shell/commands.svelte.ts';
   import DropZone from './shell/DropZone.svelte';
   import InspectSelection from './shell/InspectSelection.svelte';
-  import { keysOfView, navigation } from './shell/navigation.svelte.ts';
+  import { keysOfView, navigation, type ViewId } from './shell/navigation.svelte.ts';
   import { attempt, notify } from './shell/notices.svelte.ts';
   import Notices from './shell/Notices.svelte';
   import { chooseFiles, openPaths, openSamples } from './shell/open-files.svelte.ts';
@@ -36,6 +36,12 @@
   });
 
   $effect(() => on('session.command', runCommand));
+
+  /** Tab goes on from the start of the view that is shown, unless the view has placed the focus itself. */
+  function takeFocus(view: ViewId, start: HTMLElement): void {
+    if (navigation.current === view && !start.parentElement!.matches(':focus-within'))
+      start.focus();
+  }
 
   const backUp = (path: string): Promise<boolean> =>
     attempt(async () => notify('success', `Backed up to ${await call('jobs.backUp', { path })}.`));
@@ -66,6 +72,7 @@
     <Rail views={VIEWS} />
     {#each VIEWS.filter(({ id }) => navigation.visited.includes(id)) as view (view.id)}
       <main class="column grow" aria-label={view.title} hidden={navigation.current !== view.id}>
+        <span tabindex="-1" {@attach (start) => takeFocus(view.id, start)}></span>
         {#await view.load() then { default: View }}
           <svelte:boundary onerror={(error) => reportError(error)}>
             <View />
@@ -111,6 +118,9 @@
 <style>
   .window {
     height: 100%;
+  }
+  main > span {
+    outline: none;
   }
   .body {
     display: flex;

@@ -1,6 +1,7 @@
 <script lang="ts">
   import X from '@lucide/svelte/icons/x';
   import Callout from '../widgets/Callout.svelte';
+  import Sentence from '../widgets/Sentence.svelte';
   import { dismiss, notices } from './notices.svelte.ts';
 
   const MAX_DETAILS = 200;
@@ -10,7 +11,7 @@
   {#each notices as { id, tone, text, details } (id)}
     <div class="notice">
       <Callout {tone}>
-        <p class="wrap">{text}</p>
+        <p class="wrap"><Sentence {text} /></p>
         {#if details.length > 0}
           <ul class="small">
             {#each details.slice(0, MAX_DETAILS) as detail, index (index)}

@@ -15,6 +15,8 @@ export const notices = $state<Notice[]>([]);
 
 /** Good news goes away by itself; anything else stays until it is dismissed. */
 export function notify(tone: Notice['tone'], text: string, details: string[] = []): void {
+  const isShown = (other: Notice): boolean => other.tone === tone && other.text === text;
+  if (tone === 'danger' && details.length === 0 && notices.some(isShown)) return;
   const id = ++lastId;
   if (notices.push({ id, tone, text, details }) > MAX_NOTICES) notices.shift();
   if (tone === 'success') setTimeout(() => dismiss(id), BRIEF_MS);

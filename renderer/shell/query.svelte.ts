@@ -1,7 +1,9 @@
+import { untrack } from 'svelte';
 import { toFailure } from '../../app/base/error.ts';
 import type { ChannelName, RequestOf, ResultOf } from '../../app/contract/index.ts';
 import { call, link } from './channels.svelte.ts';
 import { Newest } from './newest.ts';
+import { notify } from './notices.svelte.ts';
 
 /**
  * A channel's answer, asked again when the request or the store changes. One request is under way
@@ -31,5 +33,14 @@ export class Query<Name extends ChannelName> {
       requests.ask(next);
       if (!isWanted) this.value = this.error = undefined;
     });
+  }
+
+  /** Shows a failure as a notice, for a component that has no room for it. */
+  orNotify(): this {
+    $effect(() => {
+      const { error } = this;
+      if (error) untrack(() => notify('danger', error));
+    });
+    return this;
   }
 }

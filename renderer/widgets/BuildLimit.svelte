@@ -25,7 +25,7 @@
 </script>
 
 <section>
-  <h2 aria-level="2">Room for builds</h2>
+  <h2>Room for builds</h2>
   <p class="muted">
     The oldest builds of projects are pruned to fit, and their tokens stay. The newest is always
     kept, as is any that a stored crash or a rule needs.

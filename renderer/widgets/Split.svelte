@@ -86,8 +86,11 @@
   }
   .divider::after {
     position: absolute;
-    inset: -3px;
+    inset: 0 -3px;
     content: '';
+  }
+  .stacked > .divider::after {
+    inset: -3px 0;
   }
   .divider:hover,
   .divider:focus-visible {

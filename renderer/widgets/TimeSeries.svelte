@@ -76,7 +76,10 @@
       width,
       height,
       legend: { show: false },
-      scales: { x: { time: false } },
+      // Around a single point, uPlot would show decades.
+      scales: {
+        x: { time: false, range: (_, min, max) => (min === max ? [min - 1, max + 1] : [min, max]) },
+      },
       cursor: { y: false, points: { fill: (_, index) => colourOf(index - 1), size: 6 } },
       axes: [
         { ...axis, size: 24, space: 110, ...(isTimed && times) },

@@ -110,7 +110,7 @@ test('a long file is followed until the user scrolls up, and a slow regex is can
   const path = logFile(numbered(2_000_000, (n) => n));
   const page = await workbench(context, { files: [path] });
   await summary(page).toContain('2,000,000 rows');
-  await page.getByRole('scrollbar').click();
+  await page.locator('.scrollbar').click();
   await text(rows(page).first()).toMatch(/^(99|100)\d{4}\s/);
   await page.getByRole('grid').press('End');
   await selected(page).toContain('2000000');

@@ -60,7 +60,9 @@ test("a TMP105 in QEMU is scanned for, read through the firmware's RPC, and plot
   await page.getByText(`Wrote ${csv}`).waitFor();
   expect(readFileSync(csv, 'utf8')).toMatch(/\(°C\)\r\n.*,-12\.5\r\n[^]*,37\r\n$/);
 
-  // Both the pin and the sensor are still on, but out of sight.
+  // Both the pin and the sensor are still on, but out of sight. A read that was under way ends first.
+  await showTab(page, 'History');
+  await page.waitForTimeout(1000);
   const before = await transactionCount(page);
   await goTo(page, 'Library');
   await page.waitForTimeout(1200);

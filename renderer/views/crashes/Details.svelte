@@ -16,7 +16,7 @@
 {#snippet list(title: string, rows: string[][])}
   {#if rows.length > 0}
     <section>
-      <h2 aria-level="2">{title}</h2>
+      <h2>{title}</h2>
       <table>
         <tbody>
           {#each rows as [name, value = ''], index (index)}

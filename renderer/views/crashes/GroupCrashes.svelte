@@ -21,7 +21,12 @@
   let page = $state(0);
   let chosen = $state<number[]>([]);
   const offset = $derived(Math.min(page, Math.floor((count - 1) / PAGE)) * PAGE);
-  const crashes = new Query('triage.crashes', () => ({ groupId, filter, offset, limit: PAGE }));
+  const crashes = new Query('triage.crashes', () => ({
+    groupId,
+    filter,
+    offset,
+    limit: PAGE,
+  })).orNotify();
 
   const toggle = (id: number): void =>
     void (chosen = chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);

@@ -12,6 +12,7 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
+  import Failure from '../../widgets/Failure.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import CompareButton from './compare/CompareButton.svelte';
@@ -131,6 +132,8 @@
     onOpen={show}
     onSplit={(id) => onShow({ groupId: id })}
   />
+{:else if place.error}
+  <Failure message={place.error} />
 {:else if place.value}
   <CrashPane id={place.value.id} />
 {/if}

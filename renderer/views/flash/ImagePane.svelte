@@ -47,7 +47,7 @@
   const overview = new Query('flash.overview', () => ({ image }));
   const detail = new Query('flash.store', () =>
     overview.value?.stores[store] ? { image, store } : null,
-  );
+  ).orNotify();
   const snapshots = $derived(overview.value?.snapshots ?? []);
   const canSave = $derived(
     snapshots.length > 0 || overview.value?.blobs.some(({ offset }) => offset),

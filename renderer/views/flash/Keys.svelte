@@ -42,7 +42,7 @@
   let newest = $derived(name === undefined ? -1 : 0);
   const history = new Query('flash.versions', () =>
     name === undefined ? null : { image, store, key: name, first: newest, limit: PAGE },
-  );
+  ).orNotify();
   const versions = $derived(
     history.value && history.value.key === name ? history.value.versions : [],
   );

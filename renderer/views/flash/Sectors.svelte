@@ -29,7 +29,12 @@
       ? PAGE * Math.floor((((focus.offset - span.offset) / span.size) * count) / PAGE)
       : 0,
   );
-  const sectors = new Query('flash.sectors', () => ({ image, store, first, limit: PAGE }));
+  const sectors = new Query('flash.sectors', () => ({
+    image,
+    store,
+    first,
+    limit: PAGE,
+  })).orNotify();
 
   const used = ({ pieces }: Sector): number => pieces.reduce((sum, { size }) => sum + size, 0);
 

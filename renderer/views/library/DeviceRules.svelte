@@ -6,7 +6,8 @@
 
   const { rules, firmware }: { rules: StoredRule[]; firmware: LibraryFile[] } = $props();
   let pattern = $state('');
-  let firmwareId = $state<number>();
+  let chosenId = $state<number>();
+  const firmwareId = $derived((firmware.find(({ id }) => id === chosenId) ?? firmware[0])?.id);
   let input: HTMLInputElement;
 
   navigation.receive('library', ({ device }) => {
@@ -24,7 +25,7 @@
 </script>
 
 <section>
-  <h2 aria-level="2">Device rules</h2>
+  <h2>Device rules</h2>
   <p class="muted">
     Where no build id matches, the first rule that fits the device's name chooses its firmware.
   </p>
@@ -53,7 +54,11 @@
       bind:this={input}
       bind:value={pattern}
     />
-    <select required aria-label="Firmware for the rule" bind:value={firmwareId}>
+    <select
+      required
+      aria-label="Firmware for the rule"
+      bind:value={() => firmwareId, (id) => (chosenId = id)}
+    >
       {#each firmware as { id, name, buildId } (id)}<option value={id}>
           {name}{buildId ? ` (${buildId.slice(0, 8)})` : ''}
         </option>{:else}<option value={undefined}>No firmware yet</option>{/each}

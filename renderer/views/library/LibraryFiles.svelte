@@ -28,7 +28,7 @@
 {/snippet}
 
 <section>
-  <h2 aria-level="2">Firmware</h2>
+  <h2>Firmware</h2>
   {#if firmware.length === 0}
     <p class="muted">None yet. Drop an ELF.</p>
   {:else}
@@ -93,7 +93,7 @@
 </section>
 
 <section>
-  <h2 aria-level="2">Token databases</h2>
+  <h2>Token databases</h2>
   {#if databases.length === 0}
     <p class="muted">
       None yet. Each ELF brings its own tokens; drop a CSV or binary database for builds whose ELF

@@ -8,7 +8,7 @@
 </script>
 
 <section>
-  <h2 aria-level="2">Source folders</h2>
+  <h2>Source folders</h2>
   <p class="muted">
     Source is read from these folders and no others. Without a path in the ELF, Snout matches the
     ends of paths.

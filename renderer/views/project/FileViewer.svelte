@@ -59,7 +59,7 @@
 {#if paths.length > 1}
   <div class="page">
     <section>
-      <h2 aria-level="2">Which file is meant?</h2>
+      <h2>Which file is meant?</h2>
       <p class="muted">Only the end of its path is known, and {paths.length} files end so.</p>
       {#each paths as one (one)}
         <p>

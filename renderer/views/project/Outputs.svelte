@@ -123,7 +123,7 @@
     {/if}
     {#each sections as { kind, files } (kind)}
       <section>
-        <h2 aria-level="2">{FOUND_TITLES[kind]}</h2>
+        <h2>{FOUND_TITLES[kind]}</h2>
         <table>
           <tbody>
             {#each files.slice(0, limit) as file (file.path)}

@@ -35,7 +35,7 @@
 
 <div class="page">
   <section>
-    <h2 aria-level="2">This project</h2>
+    <h2>This project</h2>
     <dl>
       <dt class="muted">Root</dt>
       <dd class="row">
@@ -70,7 +70,7 @@
     </dl>
   </section>
   <section>
-    <h2 aria-level="2">Code intelligence</h2>
+    <h2>Code intelligence</h2>
     <p class="muted">Give your editor this command. It follows the target that you choose.</p>
     {#if command}<pre class="wrap">{command}</pre>
     {:else if clangd.error}<p class="wrap">{clangd.error}</p>{/if}
@@ -82,7 +82,7 @@
     </div>
   </section>
   <section>
-    <h2 aria-level="2">Your editor</h2>
+    <h2>Your editor</h2>
     <EditorForm />
   </section>
 </div>

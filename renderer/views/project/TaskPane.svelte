@@ -32,7 +32,7 @@
 {:else}
   <div class="page">
     <section>
-      <h2 aria-level="2">It will run, in the project's root</h2>
+      <h2>It will run, in the project's root</h2>
       {#each task.commands as command, index (index)}<pre class="wrap">{showCommand(
             command,
           )}</pre>{/each}

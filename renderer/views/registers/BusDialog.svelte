@@ -8,6 +8,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
 
   interface Choice {
@@ -155,7 +156,7 @@
         <li>To use a board's own I2C bus, connect the board under Devices.</li>
       {/if}
       {#each [buses.value?.notes.i2c, buses.value?.notes.spi, buses.error] as note, at (at)}
-        {#if note}<li>{note}</li>{/if}
+        {#if note}<li><Sentence text={note} /></li>{/if}
       {/each}
     </ul>
     {#if error}<Callout tone="danger"><span role="alert">{error}</span></Callout>{/if}

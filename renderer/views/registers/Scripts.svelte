@@ -16,7 +16,7 @@
   const EXAMPLE =
     '# One transaction or delay a line\ni2c 0x48 write 01 60\ndelay 250 ms\ni2c 0x48 write 01 read 1 expect 60';
   let { script = $bindable() }: { script: string } = $props();
-  const saved = new Query('maps.scripts', () => ({ map: chip.map }));
+  const saved = new Query('maps.scripts', () => ({ map: chip.map })).orNotify();
   const id = $derived(chip.connection?.id);
   let opened = $state.raw<Saved>();
   let reports = $state.raw<LineReport[]>([]);

@@ -33,6 +33,7 @@
 
 <!-- It is for the pointer alone: the grid takes the keys, and may hold nothing but rows. -->
 <div
+  class="scrollbar"
   aria-hidden="true"
   bind:clientHeight={height}
   {onpointerdown}
@@ -45,7 +46,7 @@
 </div>
 
 <style>
-  div {
+  .scrollbar {
     position: relative;
     flex: 0 0 13px;
     touch-action: none;
@@ -57,7 +58,7 @@
     border-radius: 4px;
     background: var(--border-strong);
   }
-  div:hover span,
+  .scrollbar:hover span,
   .held {
     background: var(--text-muted);
   }

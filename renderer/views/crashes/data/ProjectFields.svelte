@@ -31,7 +31,7 @@
   {@const { sections, messages, rivals, problems, chosen } = data.value}
   <section aria-label="Project fields">
     <div class="row">
-      <h2 class="nowrap" aria-level="2">Project fields</h2>
+      <h2 class="nowrap">Project fields</h2>
       <span class="grow clip muted small">
         {messages.length > 0 ? `as ${messages.join(', ')}` : ''}
       </span>
