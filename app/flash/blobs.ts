@@ -26,6 +26,8 @@ const MIN_UNPROVEN_BYTES = 32;
 interface Lead extends Wanted {
   blob: FlashBlob;
   isDeleted: boolean;
+  /** Its place is one of several, or may be another blob's. */
+  isInDoubt?: boolean;
 }
 
 type Metadata = Pick<FlashBlob, 'storedChecksum' | 'size' | 'fileName' | 'metadataVersion'>;
@@ -65,9 +67,10 @@ function leadOf(
   return [{ blob, size, storedChecksum, store, isSurelyBlob: metadataVersion === 2, isDeleted }];
 }
 
-function stateOf({ blob, isDeleted }: Lead, isAlgorithmKnown: boolean): BlobState {
+function stateOf({ blob, isDeleted, isInDoubt }: Lead, isAlgorithmKnown: boolean): BlobState {
   if (isDeleted) return 'deleted';
   if (blob.offset === null && blob.size > 0) return 'missing';
+  if (blob.checksum === 'none' && isInDoubt) return 'unverified';
   if (blob.checksum !== null || blob.size === 0) return 'ok';
   return isAlgorithmKnown ? 'checksum-mismatch' : 'unverified';
 }
@@ -116,10 +119,10 @@ export function findBlobs(
 
   // What is surest goes first, and keeps the others off its data.
   const doubt = (lead: Lead): number => 2 * Number(!lead.isSurelyBlob) + Number(lead.isDeleted);
-  const unplaced = (): Lead[] =>
+  const unplaced = (bySize: 1 | -1 = 1): Lead[] =>
     leads
       .filter(({ blob, size }) => blob.offset === null && size > 0 && size <= image.length)
-      .sort((a, b) => doubt(a) - doubt(b));
+      .sort((a, b) => doubt(a) - doubt(b) || bySize * (a.size - b.size));
   for (const lead of unplaced()) {
     const found = lead.storedChecksum === 0 ? undefined : locator.byChecksum(lead);
     if (!found) continue;
@@ -127,12 +130,16 @@ export function findBlobs(
     map.claim({ offset: found.offset.value, size: lead.size });
   }
   for (const mayGuess of [false, true]) {
-    for (const lead of unplaced()) {
+    // A blob also fits data that is a little shorter, so the small go first, until it comes to guessing.
+    const waiting = unplaced(mayGuess ? -1 : 1);
+    const hasRivals = mayGuess && waiting.filter(({ isSurelyBlob }) => isSurelyBlob).length > 1;
+    for (const lead of waiting) {
       // Small numbers fit some scrap of data by chance.
       if (!lead.isSurelyBlob && (mayGuess || lead.size < MIN_UNPROVEN_BYTES)) continue;
-      const offset = locator.byShape(lead);
+      const { offset, isOnlyPlace } = locator.byShape(lead) ?? {};
       if (!offset || (offset.certainty === 'guess' && !mayGuess)) continue;
       lead.blob.offset = offset;
+      lead.isInDoubt = !isOnlyPlace || hasRivals;
       map.claim({ offset: offset.value, size: lead.size });
     }
   }

@@ -39,7 +39,7 @@ export function crc16(bytes: Uint8Array, start = 0, end = bytes.length): number 
   return crc;
 }
 
-export const CRC16: Crc = { name: 'crc16-ccitt', bits: 16, of: crc16, step: step16 };
+const CRC16: Crc = { name: 'crc16-ccitt', bits: 16, of: crc16, step: step16 };
 export const CRC32: Crc = {
   name: 'crc32',
   bits: 32,

@@ -24,7 +24,8 @@ export const BLOB_STATES: Record<BlobState, string> = {
   'checksum-mismatch':
     'Its data does not have the checksum in its metadata, so the device would reject it.',
   deleted: 'It was discarded. An older value of its key still describes it.',
-  unverified: 'Its checksum is of a kind that Snout does not know, or its data is damaged.',
+  unverified:
+    'No checksum confirms that this is its data: it has none, or one that Snout does not know, or the data is damaged.',
   missing: 'Its data is not in this image, or was not found. Set its offset if you know it.',
 };
 
@@ -64,9 +65,9 @@ export function findingsOf({ erased }: FlashScan, store: KeyStore): Finding[] {
 export function damageIn({ entries, unreadable }: KeyStore): Damage[] {
   const why = 'These bytes are neither an entry nor erased.';
   return [
-    ...entries.flatMap(({ offset, size, key, damage }) =>
-      damage ? { offset, size, key: key || null, why: damage } : [],
-    ),
+    ...entries
+      .filter(({ damage }) => damage)
+      .map(({ offset, size, key, damage }) => ({ offset, size, key: key || null, why: damage! })),
     ...unreadable.map((span) => ({ ...span, key: null, why })),
   ].sort((a, b) => a.offset - b.offset);
 }

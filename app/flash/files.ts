@@ -21,7 +21,7 @@ export function blobFile({ name, fileName, state, offset, size }: FlashBlob): Re
   return { name: safe + SUFFIXES[state], offset: offset?.value ?? 0, size };
 }
 
-export function snapshotFile({ name, offset, size }: FoundSnapshot): RecoveredFile {
+function snapshotFile({ name, offset, size }: FoundSnapshot): RecoveredFile {
   return { name: `${safeFileName(name, 'crash')}.snapshot`, offset, size };
 }
 

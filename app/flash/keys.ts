@@ -52,34 +52,32 @@ export function versionsOf(
   return versions;
 }
 
-function keyOf(image: Uint8Array, name: string, entries: Entry[]): Key {
-  const rank = (entry: Entry): number => (entry.flaw ? 1 : 0);
-  entries.sort((a, b) => b.transactionId - a.transactionId || rank(a) - rank(b));
-  let versionCount = 1;
-  for (let i = 1; i < entries.length; i++)
-    if (entries[i]!.transactionId !== entries[i - 1]!.transactionId) versionCount++;
-  return {
-    name,
-    current: versionsOf(image, { entries }, 0, 1)[0]!,
-    versionCount,
-    entries,
-    damaged: [],
-  };
-}
+const newestFirst = (a: Entry, b: Entry): number =>
+  b.transactionId - a.transactionId || Number(a.flaw !== null) - Number(b.flaw !== null);
 
 /** Position means nothing, since garbage collection moves entries: the highest transaction id wins. */
 export function collectKeys(image: Uint8Array, entries: Entry[]): Key[] {
-  const byName = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    if (entry.damage) continue;
-    const kin = byName.get(entry.key);
-    if (kin) kin.push(entry);
-    else byName.set(entry.key, [entry]);
+  const byName = new Map<string, { entries: Entry[]; versionCount: number; lastWrite: number }>();
+  const damaged: Entry[] = [];
+  // One sort of all goes through memory in order; one for each key would jump about in it.
+  for (const entry of entries.toSorted(newestFirst)) {
+    if (entry.damage) {
+      damaged.push(entry);
+      continue;
+    }
+    let kin = byName.get(entry.key);
+    if (!kin) byName.set(entry.key, (kin = { entries: [], versionCount: 0, lastWrite: -1 }));
+    kin.entries.push(entry);
+    if (kin.lastWrite !== entry.transactionId) kin.versionCount++;
+    kin.lastWrite = entry.transactionId;
   }
   const keys = new Map<string, Key>();
-  for (const name of [...byName.keys()].sort())
-    keys.set(name, keyOf(image, name, byName.get(name)!));
-  for (const entry of entries) if (entry.damage) keys.get(entry.key)?.damaged.push(entry);
+  for (const name of [...byName.keys()].sort()) {
+    const { entries, versionCount } = byName.get(name)!;
+    const current = versionsOf(image, { entries }, 0, 1)[0]!;
+    keys.set(name, { name, current, versionCount, entries, damaged: [] });
+  }
+  for (const entry of damaged) keys.get(entry.key)?.damaged.push(entry);
   return [...keys.values()];
 }
 

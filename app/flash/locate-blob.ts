@@ -14,6 +14,10 @@ const TRIES_PER_CHECKSUM = 16;
 const FINE_SECTOR = 256;
 /** Among more places than this, a CRC-16 fits one by chance too often. */
 const MAX_PLACES_FOR_CRC16 = 1000;
+/** Any 8-byte value may be taken for version 1 metadata, so a chance fit must be rarer still. */
+const MAX_PLACES_FOR_VERSION_1 = 128;
+/** How much of a blob's start or end may look erased, if no checksum finds it. */
+const MAX_PADDING = 4096;
 /** Data may end in a few bytes that equal erased flash. */
 const MAX_ERASED_TAIL = 2;
 
@@ -23,6 +27,12 @@ export interface Wanted {
   store: KeyStore;
   /** False for an 8-byte value, which may be anything, and needs clearer evidence. */
   isSurelyBlob: boolean;
+}
+
+export interface Shaped {
+  offset: Inferred<number>;
+  /** Whether nothing else in the image has the blob's shape. */
+  isOnlyPlace: boolean;
 }
 
 const isOnGrid = (store: KeyStore, offset: number): boolean =>
@@ -59,13 +69,17 @@ export class BlobLocator {
       !map.isErased(at + Math.max(0, wanted.size - FINE_SECTOR), at + wanted.size);
     let places = this.atEdges(wanted).filter((at) => wanted.isSurelyBlob || isClear(at));
     let found = places.filter(fits);
-    if (found.length === 0 && wanted.isSurelyBlob)
-      found = (places = this.atSectors(wanted)).filter(fits);
+    if (found.length === 0)
+      found = (places = wanted.isSurelyBlob ? this.atSectors(wanted) : this.filled(wanted)).filter(
+        fits,
+      );
     const [value] = this.ranked(wanted, found);
     if (value === undefined) return undefined;
     const crc = this.verify(wanted, value)!;
     if (crc.bits === 16 && places.length > MAX_PLACES_FOR_CRC16 && !map.followsEdge(value)) {
-      if (this.byShape(wanted)?.certainty === 'likely') return undefined;
+      const shaped = this.byShape(wanted)?.offset;
+      if (shaped && (shaped.certainty === 'likely' || !isOnGrid(wanted.store, value)))
+        return undefined;
       const why = `The size and checksum fit there, but among ${plural(places.length, 'place')} a CRC-16 can fit by chance.`;
       return { offset: { value, certainty: 'guess', why }, crc };
     }
@@ -75,7 +89,7 @@ export class BlobLocator {
   }
 
   /** For data that no checksum confirms. */
-  byShape(wanted: Wanted): Inferred<number> | undefined {
+  byShape(wanted: Wanted): Shaped | undefined {
     const { map } = this;
     const { size } = wanted;
     const holdsData = (offset: number): boolean =>
@@ -92,15 +106,52 @@ export class BlobLocator {
     ) {
       const why =
         'Only there does data of just this size lie, with nothing unknown before or after it.';
-      return { value: clear[0]!, certainty: 'likely', why };
+      return { offset: { value: clear[0]!, certainty: 'likely', why }, isOnlyPlace: true };
     }
     if (!wanted.isSurelyBlob) return undefined;
     const beginning = (): number[] =>
       this.atSectors(wanted).filter((at) => map.followsEdge(at) && holdsData(at));
-    const found = [...new Set([...ending, ...beginning()])];
+    const filled = [...new Set([...ending, ...beginning()])];
+    const found = filled.length > 0 ? filled : this.padded(wanted);
     const [value] = this.ranked(wanted, found);
     const why = `Data of this size could lie at ${plural(found.length, 'place')}; this is the likeliest.`;
-    return value === undefined ? undefined : { value, certainty: 'guess', why };
+    return value === undefined
+      ? undefined
+      : {
+          offset: { value, certainty: 'guess', why },
+          isOnlyPlace: found.length === 1 && filled.length === 1,
+        };
+  }
+
+  /** Unused sectors whose data ends just where the blob would, if they are few enough for a CRC-16 to tell. */
+  private filled(wanted: Wanted): number[] {
+    const { map } = this;
+    const { size, store } = wanted;
+    const starts =
+      size % FINE_SECTOR === 0
+        ? this.atSectors(wanted)
+        : this.atEdges(wanted).filter((offset) => isOnGrid(store, offset));
+    const places = starts.filter(
+      (offset) =>
+        !map.isErased(offset + Math.max(0, size - 1 - MAX_ERASED_TAIL), offset + size) &&
+        map.isFree({ offset, size }),
+    );
+    return places.length > MAX_PLACES_FOR_VERSION_1 ? [] : places;
+  }
+
+  /** Where unused data lies that would have this size with a little padding before or after it. */
+  private padded(wanted: Wanted): number[] {
+    const { map } = this;
+    const { size } = wanted;
+    const reach = Math.min(MAX_PADDING, Math.ceil(size / 2));
+    return this.atSectors(wanted).filter(
+      (offset) =>
+        map.followsEdge(offset) &&
+        this.endsAtEdge(offset, size) &&
+        !map.isErased(offset, offset + reach) &&
+        !map.isErased(offset + size - reach, offset + size) &&
+        map.isFree({ offset, size }),
+    );
   }
 
   private endsAtEdge(offset: number, size: number): boolean {

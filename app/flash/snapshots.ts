@@ -4,8 +4,8 @@ import { DELIMITED, FieldReader } from '../base/field-reader.ts';
 import { readSnapshot } from '../snapshot/read-snapshot.ts';
 import { SNAPSHOT } from '../snapshot/schema.ts';
 import type { DataMap } from './data-map.ts';
-import { bytesOf } from './keys.ts';
-import type { FlashBlob, FoundSnapshot, KeyStore, Span } from './model.ts';
+import { bytesOf, collectKeys, versionsOf } from './keys.ts';
+import type { Entry, FlashBlob, FoundSnapshot, KeyStore, Span } from './model.ts';
 
 const MIN_SNAPSHOT_BYTES = 16;
 const MAX_RAW_FIELDS = 100_000;
@@ -51,13 +51,16 @@ export function findSnapshots(
   for (const { name, offset, size, state } of blobs)
     if (offset)
       consider({ holder: 'blob', name, offset: offset.value, size }, state === 'checksum-mismatch');
-  for (const { name, entries } of stores.flatMap(({ keys }) => keys)) {
-    entries.forEach(({ valueOffset: offset, valueSize: size, transactionId }, index) => {
-      const isCopy = entries[index - 1]?.transactionId === transactionId;
-      // Most values are ruled out by their first byte, which must begin a field that holds a message.
-      if (size === null || isCopy || (map.image[offset]! & 7) !== DELIMITED) return;
-      if (rawFieldsFit(map, { offset, size })) consider({ holder: 'key', name, offset, size });
-    });
+  // Most values are ruled out by their first byte, which must begin a field that holds a message.
+  const mayHoldOne = ({ valueOffset: offset, valueSize: size }: Entry): boolean =>
+    size !== null &&
+    size >= MIN_SNAPSHOT_BYTES &&
+    (map.image[offset]! & 7) === DELIMITED &&
+    rawFieldsFit(map, { offset, size });
+  for (const store of stores) {
+    for (const key of collectKeys(map.image, store.entries.filter(mayHoldOne)))
+      for (const { value } of versionsOf(map.image, key, 0, Infinity))
+        consider({ holder: 'key', name: key.name, ...value! });
   }
   for (const offset of map.starts) {
     if (!map.isFree({ offset, size: 1 })) continue;

@@ -42,10 +42,10 @@ function runsOf(image: Uint8Array, erased: number, entries: Entry[]): Run[] {
     );
   };
   const runs: Run[] = [];
-  let last: Entry | undefined;
-  for (const entry of entries) {
-    if (!last || !continues(last, entry)) runs.push([]);
-    runs.at(-1)!.push((last = entry));
+  for (let first = 0, next = 1; next <= entries.length; next++) {
+    if (next < entries.length && continues(entries[next - 1]!, entries[next]!)) continue;
+    runs.push(entries.slice(first, next));
+    first = next;
   }
   // The firmware's code holds the magic too.
   const isBelievable = ({ check, offset }: Entry): boolean =>
@@ -194,9 +194,13 @@ export function splitStores(image: Uint8Array, erased: number, entries: Entry[])
     }
     stores.push(part);
   }
-  return stores.map(({ runs }) => {
-    const joined: Entry[] = [];
-    for (const run of runs) for (const entry of run) joined.push(entry);
-    return joined;
-  });
+  return stores.map(({ runs }) => joined(runs));
+}
+
+/** `flat` is several times slower, and a growing array is copied again and again. */
+function joined(runs: Run[]): Entry[] {
+  const entries = new Array<Entry>(runs.reduce((sum, run) => sum + run.length, 0));
+  let count = 0;
+  for (const run of runs) for (const entry of run) entries[count++] = entry;
+  return entries;
 }

@@ -46,11 +46,24 @@ function commonest<Value>(values: Value[]): [value: Value, count: number] | unde
   return [...counts].sort((a, b) => b[1] - a[1])[0];
 }
 
-function inferChecksum(entries: Entry[]): Inferred<ChecksumName> {
-  const total = entries.length;
-  const count = (name: ChecksumName): number =>
-    entries.reduce((sum, { check }) => sum + Number(check === name), 0);
-  const [short, long] = [count('crc16-ccitt'), count('crc32')];
+/** How many entries agree with each algorithm. */
+type Tally = Record<ChecksumName, number>;
+
+const totalOf = (tally: Tally): number => Object.values(tally).reduce((sum, one) => sum + one);
+
+function tallyByMagic(entries: Entry[]): Map<number, Tally> {
+  const tallies = new Map<number, Tally>();
+  for (const { magic, check, flaw } of entries) {
+    let tally = tallies.get(magic);
+    if (!tally) tallies.set(magic, (tally = { 'crc16-ccitt': 0, crc32: 0, none: 0, unknown: 0 }));
+    if (flaw !== 'header') tally[check]++;
+  }
+  return tallies;
+}
+
+function inferChecksum(tally: Tally): Inferred<ChecksumName> {
+  const total = totalOf(tally);
+  const { 'crc16-ccitt': short, crc32: long, none: zeros } = tally;
   const fitting = Math.max(short, long);
   // A CRC-16 fits one entry in 65,536 by chance.
   if (fitting > 0 && fitting * 50 >= total)
@@ -59,7 +72,6 @@ function inferChecksum(entries: Entry[]): Inferred<ChecksumName> {
       certainty: 'sure',
       why: `It fits ${fitting} of ${plural(total, 'entry', 'entries')}.`,
     };
-  const zeros = count('none');
   if (zeros * 2 > total)
     return {
       value: 'none',
@@ -70,12 +82,12 @@ function inferChecksum(entries: Entry[]): Inferred<ChecksumName> {
   return { value: 'unknown', certainty: 'likely', why };
 }
 
-function inferFormat(magic: number, entries: Entry[], settings: FlashSettings): EntryFormat {
+function inferFormat(magic: number, tally: Tally, settings: FlashSettings): EntryFormat {
   const chosen = settings.magics?.find((one) => one.magic === magic);
   const name = chosen?.checksum ?? settings.checksum;
-  const inferred = inferChecksum(entries);
+  const inferred = inferChecksum(tally);
   const isProven = isCrc(inferred.value);
-  const count = entries.length;
+  const count = totalOf(tally);
   const why = `It begins ${plural(count, isProven ? 'entry' : 'well-formed entry', isProven ? 'entries' : 'well-formed entries')}.`;
   const certainty = isProven || count >= 8 ? 'sure' : count >= 3 ? 'likely' : 'guess';
   return {
@@ -145,13 +157,8 @@ function buildStore(inputs: StoreInputs, whole: Entry[], all: Entry[], room: Spa
   const entries = all.slice(firstAtOrAfter(all, start), firstAtOrAfter(all, end));
   const magics = new Set<number>();
   for (const { magic } of whole) magics.add(magic);
-  const formats = [...magics].map((magic) =>
-    inferFormat(
-      magic,
-      entries.filter((entry) => entry.magic === magic && entry.flaw !== 'header'),
-      settings,
-    ),
-  );
+  const tallies = tallyByMagic(entries);
+  const formats = [...magics].map((magic) => inferFormat(magic, tallies.get(magic)!, settings));
   const checksums = new Map(formats.map(({ magic, checksum }) => [magic.value, checksum.value]));
   for (const entry of entries) {
     entry.damage = damageOf(entry, checksums.get(entry.magic));
@@ -173,12 +180,12 @@ function buildStore(inputs: StoreInputs, whole: Entry[], all: Entry[], room: Spa
   };
 }
 
-export const looksWhole = ({ check, flaw }: Entry): boolean => isCrc(check) || flaw === null;
+const looksWhole = ({ check, flaw }: Entry): boolean => isCrc(check) || flaw === null;
 
 export function buildStores(inputs: StoreInputs, all: Entry[], problems: string[]): KeyStore[] {
   const { image, erased, settings, range, magics } = inputs;
   const proven = new Set(magics.flatMap(({ magic, isProven }) => (isProven ? magic : [])));
-  const isSuspect = (entry: Entry): boolean => proven.has(entry.magic) && entry.check === 'unknown';
+  const isSuspect = (entry: Entry): boolean => entry.check === 'unknown' && proven.has(entry.magic);
   // Such entries are damage, unless so many follow each other that they are another store's format.
   const isAmongItsKind = (index: number): boolean => {
     for (let first = Math.max(0, index - MIN_ENTRIES_OF_OWN_FORMAT + 1); first <= index; first++) {
@@ -191,9 +198,9 @@ export function buildStores(inputs: StoreInputs, all: Entry[], problems: string[
     }
     return false;
   };
-  const whole = all.filter(
-    (entry, index) => looksWhole(entry) && (!isSuspect(entry) || isAmongItsKind(index)),
-  );
+  const isWhole = (entry: Entry, index: number): boolean =>
+    looksWhole(entry) && (!isSuspect(entry) || isAmongItsKind(index));
+  const whole = all.every(isWhole) ? all : all.filter(isWhole);
   const isOneStore = settings.offset !== undefined || settings.size !== undefined;
   const isBelievable = (entries: Entry[]): boolean =>
     entries.length > 1 ||

@@ -28,6 +28,14 @@ function oneStore() {
   return flash.bytes;
 }
 
+/** The smallest that an entry can be, which is the most that fit. */
+function tinyEntries() {
+  const flash = new FlashBuilder({ sectors: SECTORS, sectorSize: 4096 });
+  const store = flash.store(range(0, SECTORS));
+  for (let i = 0; i < 2_000_000; i++) store.put(`key${i % 100}`, word(i));
+  return flash.bytes;
+}
+
 /** Code with no store in it is searched at every shift. A snapshot makes the command succeed. */
 function codeAlone() {
   const flash = new FlashBuilder({ sectors: SECTORS, sectorSize: 4096 });
@@ -42,6 +50,7 @@ export default function () {
   const images = {
     'a store and 8 blobs among code and noise': wholeChip,
     'one store of 450,000 entries': oneStore,
+    'one store of 2,000,000 tiny entries': tinyEntries,
     'code and no store': codeAlone,
   };
   for (const [name, build] of Object.entries(images)) {

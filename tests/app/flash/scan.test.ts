@@ -288,6 +288,36 @@ describe('blobs', () => {
     ]);
   });
 
+  test('version 1 data is found straight after other data', () => {
+    const flash = new FlashBuilder({ sectors: 24 });
+    const store = flash.store([0]);
+    flash.write(4, noise(1024, 9));
+    store.blob('full', 5, noise(2048, 1), { version: 1 });
+    flash.write(7, noise(1024, 8));
+    store.blob('short', 8, noise(700, 2), { version: 1 });
+    expect(blobsOf(scan(flash))).toEqual([
+      ['full', 'ok', 5120],
+      ['short', 'ok', 8192],
+    ]);
+  });
+
+  test('a damaged one is found although it ends in padding', () => {
+    const flash = new FlashBuilder();
+    const data = Buffer.concat([noise(1200, 1), Buffer.alloc(300, 0xff)]);
+    flash.bytes[flash.store([0]).blob('image', 4, data) + 9] ^= 1;
+    expect(blobsOf(scan(flash))).toEqual([['image', 'checksum-mismatch', 4096]]);
+  });
+
+  test('with no checksum, data that is one guess of several is not called good', () => {
+    const flash = new FlashBuilder();
+    const offset = flash.store([0]).blob('bare', 8, noise(1024, 1), { algorithm: 'none' });
+    expect(blobsOf(scan(flash))).toEqual([['bare', 'ok', offset]]);
+    flash.write(4, noise(1024, 2));
+    expect(scan(flash).blobs[0].state).toBe('unverified');
+    const placed = scanFlash(flash.bytes, { blobOffsets: [{ name: 'bare', offset }] });
+    expect(blobsOf(placed)).toEqual([['bare', 'ok', offset]]);
+  });
+
   test('a blob corrects a sector size that one used sector leaves open', () => {
     const flash = new FlashBuilder({ sectorSize: 512, sectors: 64 });
     flash.store([0]).blob('b', 17, noise(70));
