@@ -14,7 +14,7 @@ const commonJs = {
 const loadedTogether = [
   {
     name: 'base',
-    test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk|same-file)|cli[\\/]output)\./,
+    test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk|same-file|precious)|cli[\\/]output)\./,
   },
   { name: 'tokens', test: /tokens[\\/](database|detokenizer|log-fields|elf-entries)\./ },
   {

@@ -4,7 +4,7 @@ import { hasFailed, withRelated } from './related.ts';
 import type { CrashReport } from './report.ts';
 
 /** The index of the core that was asked for, or else of the first that failed. */
-export function chooseCore(report: CrashReport, index: number | undefined): number {
+export function chooseCore(report: CrashReport, index?: number): number {
   const reports = withRelated(report);
   if (index === undefined) return Math.max(0, reports.findIndex(hasFailed));
   if (index < reports.length) return index;

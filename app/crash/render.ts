@@ -113,7 +113,7 @@ export function describeStackUse({
   return `stack ${stackUsed}${share}${peak}${stackOverflow === null ? '' : `, OVERFLOWED by ${stackOverflow}`}`;
 }
 
-export function describeTime({ date, seconds, ticks, epoch }: TimestampReport): string {
+function describeTime({ date, seconds, ticks, epoch }: TimestampReport): string {
   if (seconds === null) return `${ticks} ticks of an unknown length`;
   if (date !== null)
     return epoch === 'UTC_WALL_CLOCK' ? date : `${date.slice(0, -1)} ${epoch.slice(0, 3)}`;

@@ -17,7 +17,7 @@ const ARM_BRANCH = /^(b|bl|blx|cbn?z)(eq|ne|hs|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)
 const LAST_NUMBER = /#?-?(0x)?[\da-f]+$/;
 
 /** `name` or `name+0x1c`, for an address in a function or an object. */
-export function nameAddress(symbolizer: Symbolizer, address: Address): string | null {
+function nameAddress(symbolizer: Symbolizer, address: Address): string | null {
   const symbol = symbolizer.symbols.objectAt(address) ?? symbolizer.symbols.functionAt(address);
   if (!symbol) return null;
   const offset = address - symbol.address;

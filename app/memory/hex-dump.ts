@@ -2,7 +2,7 @@ import { hex, type Address } from '../base/address.ts';
 
 export const ROW_BYTES = 16;
 /** Stands for a byte that is not known. */
-export const UNKNOWN_BYTE = '··';
+const UNKNOWN_BYTE = '··';
 
 export const rowStart = (address: Address): Address => Math.floor(address / ROW_BYTES) * ROW_BYTES;
 

@@ -1,5 +1,6 @@
 import { baseName, plural } from '../base/text.ts';
 import type { SourceText } from '../contract/triage.ts';
+import { chooseCore } from '../crash/choose-core.ts';
 import { hasFailed, withRelated } from '../crash/related.ts';
 import { describeStackUse, factsOf, FOUND_BY } from '../crash/render.ts';
 import type {
@@ -191,7 +192,7 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
 /** Every core of a crash, with headings of this level. */
 export function crashBody(crash: SharedCrash, level: number): Content {
   const cores = withRelated(crash.report);
-  const failed = cores.find(hasFailed) ?? crash.report;
+  const failed = cores[chooseCore(crash.report)];
   return [
     cores.length === 1
       ? core(crash.report, crash, level)
@@ -212,7 +213,7 @@ export function crashBody(crash: SharedCrash, level: number): Content {
 }
 
 export const titleOf = (report: CrashReport): string =>
-  (withRelated(report).find(hasFailed) ?? report).signature.title;
+  withRelated(report)[chooseCore(report)]!.signature.title;
 
 export const looseCrashBody = (name: string, crash: SharedCrash): Content =>
   markup`<h1>${titleOf(crash.report)}</h1><p class="muted">${baseName(name)}</p>\n${crashBody(crash, 2)}`;

@@ -50,7 +50,7 @@ export interface Typed {
   name: () => string;
 }
 
-export const VOID: Typed = { type: { kind: 'void', size: null }, name: () => 'void' };
+const VOID: Typed = { type: { kind: 'void', size: null }, name: () => 'void' };
 export const RECORD_TAGS: number[] = [TAG.structureType, TAG.classType, TAG.unionType];
 const ALIAS_TAGS: number[] = [
   TAG.typedef,

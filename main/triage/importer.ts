@@ -19,8 +19,6 @@ import { recognise, unrecognised, type Guess, type Input } from './recognise.ts'
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
 
-export type { Progress };
-
 export interface ImportOptions extends Progress {
   /** What to record as a file's origin, if not its path. */
   sourceOf?(path: string): string;

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { naming, SnoutError } from '../../../app/base/error.ts';
-import { plural } from '../../../app/base/text.ts';
+import { naming } from '../../../app/base/error.ts';
 import { comparisonLines } from '../../../app/compare/compare-text.ts';
-import { compareCrashes, failedCore } from '../../../app/compare/compare.ts';
+import { compareCrashes } from '../../../app/compare/compare.ts';
 import { analyseSnapshot } from '../../../app/crash/analyse.ts';
+import { chooseCore } from '../../../app/crash/choose-core.ts';
 import { withRelated } from '../../../app/crash/related.ts';
 import type { CrashReport } from '../../../app/crash/report.ts';
 import { findHome } from '../../files/places.ts';
@@ -28,15 +28,13 @@ interface Side {
 /** A file whose name is a number is given as `./41`. */
 const isId = (argument: string): boolean => /^\d{1,15}$/.test(argument);
 
-function sideOf(name: string, whole: CrashReport, core = failedCore(whole)): Side {
+function sideOf(name: string, whole: CrashReport, asked: number | undefined): Side {
   const cores = withRelated(whole);
-  const report = cores[core];
-  if (!report)
-    throw new SnoutError(
-      'INVALID_ARGUMENT',
-      `${name}: It has ${plural(cores.length, 'core')}, counted from 0, and no core ${core}.`,
-    );
-  for (const problem of new Set([...whole.problems, ...report.problems]))
+  const core = naming(name, () => chooseCore(whole, asked));
+  const report = cores[core]!;
+  const { status, text } = report.firmware;
+  const aboutFirmware = status === 'matched' ? [] : [`Firmware ${status}: ${text}`];
+  for (const problem of new Set([...whole.problems, ...report.problems, ...aboutFirmware]))
     warn(`${name}: ${problem}`);
   return { name: cores.length > 1 ? `${name}, core ${core}` : name, core, report };
 }

@@ -1,20 +1,9 @@
 // The flags of `snout crash` that would destroy a file, mix two outputs or have no effect.
 import { resolve } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
-import { isElf } from '../../../app/elf/elf-file.ts';
-import { readHeadSync } from '../../files/read.ts';
+import { refusePrecious } from '../../files/precious.ts';
 import { isSameFile } from '../../files/same-file.ts';
-import { isFile } from '../../files/walk.ts';
 import type { CrashOptions } from './crash.ts';
-
-const ELF_TYPE_OFFSET = 16;
-const ELF_TYPE_CORE = 4;
-
-function isFirmware(path: string): boolean {
-  if (!isFile(path)) return false;
-  const head = readHeadSync(path, ELF_TYPE_OFFSET + 2);
-  return isElf(head) && !head.subarray(ELF_TYPE_OFFSET).includes(ELF_TYPE_CORE);
-}
 
 function whyNotWritable(file: string, options: CrashOptions): string | undefined {
   const { outFile, core, html, traceJson, elf = [], tokenDb = [], proto = [] } = options;
@@ -26,8 +15,6 @@ function whyNotWritable(file: string, options: CrashOptions): string | undefined
   for (const [index, output] of outputs.entries()) {
     if (inputs.some((input) => isSameFile(input, output)))
       return `${output}: The report would replace this input. Choose another name.`;
-    // It may be an input too, by a folder or a rule.
-    if (isFirmware(output)) return `${output}: This is firmware. Choose another name.`;
     if (outputs.slice(0, index).some((other) => resolve(other) === resolve(output)))
       return `${output}: Two outputs have this name.`;
   }
@@ -54,4 +41,5 @@ function whyUnusable(options: CrashOptions): string | undefined {
 export function checkFlags(file: string, options: CrashOptions): void {
   const why = whyUnusable(options) ?? whyNotWritable(file, options);
   if (why) throw new SnoutError('INVALID_ARGUMENT', why);
+  refusePrecious(options.outFile, options.core, options.html, options.traceJson);
 }

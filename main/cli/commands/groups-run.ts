@@ -1,5 +1,6 @@
 import { alignColumns, plural } from '../../../app/base/text.ts';
 import type { CrashFilter, GroupDetail, Tally } from '../../../app/contract/triage.ts';
+import { refusePrecious } from '../../files/precious.ts';
 import type { Triage } from '../../triage/triage.ts';
 import { print, printJson, printLines, section, tell } from '../output.ts';
 import { printReport } from '../print-report.ts';
@@ -101,6 +102,7 @@ export async function show(id: number, options: Options): Promise<void> {
 export async function crash(id: number, options: Options): Promise<void> {
   const { StoredProjectData } = await import('../../protos/stored-project-data.ts');
   await withTriage(options, (triage) => {
+    refusePrecious(options.outFile);
     const { report } = triage.crashes.open(id);
     const format = options.markdown ? 'markdown' : 'text';
     printReport(report, options, new StoredProjectData(triage).appendix(id, report, format));

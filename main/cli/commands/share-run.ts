@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import type { Selection } from '../../../app/contract/sharing.ts';
 import { describeBundle } from '../../../app/sharing/describe-bundle.ts';
-import { isSameFile } from '../../files/same-file.ts';
+import { refusePrecious } from '../../files/precious.ts';
 import { replaceFileSync } from '../../files/write.ts';
 import { exportBundle } from '../../sharing/export-bundle.ts';
 import { exportHtml } from '../../sharing/export-html.ts';
@@ -10,18 +10,19 @@ import { print, printJson, printLines, warn } from '../output.ts';
 import { withTriage } from '../with-store.ts';
 import type { ShareOptions } from './share.ts';
 
-function whyUnusable({ html, bundle, json }: ShareOptions, storePath: string): string | undefined {
+function whyUnusable({ html, bundle, json }: ShareOptions): string | undefined {
   if (!html && !bundle) return 'Say what to write: --html FILE, --bundle FILE or both.';
   if (bundle === '-') return 'A bundle is not written to stdout. Name a file.';
   if (html === '-' && json) return '--html - and --json cannot both have stdout.';
   if (html && bundle && resolve(html) === resolve(bundle))
     return `${html}: The page and the bundle need different names.`;
-  const clash = [html, bundle].find((path) => isSameFile(path, storePath));
-  return clash && `${clash}: This is the store itself. Choose another name.`;
+  return undefined;
 }
 
 async function share(of: Selection['of'], ids: number[], options: ShareOptions): Promise<void> {
   const { html, bundle, notes, source, variables, firmware } = options;
+  const why = whyUnusable(options);
+  if (why) throw new SnoutError('INVALID_ARGUMENT', why);
   const selection = {
     of,
     ids,
@@ -31,8 +32,7 @@ async function share(of: Selection['of'], ids: number[], options: ShareOptions):
     withFirmware: firmware,
   };
   const contents = await withTriage(options, async (triage, progress) => {
-    const why = whyUnusable(options, triage.store.path);
-    if (why) throw new SnoutError('INVALID_ARGUMENT', why);
+    refusePrecious(html, bundle);
     await triage.reanalyse(progress);
     if (html === '-') print(exportHtml(triage, selection));
     else if (html) replaceFileSync(html, exportHtml(triage, selection));

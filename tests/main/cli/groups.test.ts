@@ -140,3 +140,11 @@ test('a table that is no token database is told what one looks like', () => {
     'a token in hex, a removal date',
   );
 });
+
+test('a report never replaces the store or its log', () => {
+  const home = scratch();
+  snout(['import', corpusCase('null-call').path], { home });
+  for (const name of ['snout.db', 'snout.db-wal'])
+    expect(snout(['groups', 'crash', '1', '-o', join(home, name)], { home }).status).toBe(2);
+  expect(snout(['groups', '--json'], { home }).json()).toHaveLength(1);
+});

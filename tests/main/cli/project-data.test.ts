@@ -96,6 +96,9 @@ test('compare takes files and stored crashes, and any core', () => {
   expect(files.stdout).toMatch(/^These look like the same bug, in different builds\./);
   expect(files.stdout).toMatch(/Version +1\.4\.0-gcc-O2 +\| 1\.4\.0-gcc-lto/);
   expect(existsSync(join(home, 'snout.db'))).toBe(false);
+  expect(snout(['compare', left.path, right.path, '--elf', left.elfs[0]]).stderr).toContain(
+    `${right.path}: Firmware mismatched`,
+  );
 
   snout(['import', cores.path, ...cores.elfs, ...left.elfs], { home });
   const mixed = snout(['compare', '1', left.path, '--left-core', '1', '--json', '--differences'], {

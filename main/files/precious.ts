@@ -1,0 +1,28 @@
+// Files that no report may replace, however a command came to be given their name.
+import { SnoutError } from '../../app/base/error.ts';
+import { startsWith } from '../../app/base/bytes.ts';
+import { readHeadSync } from './read.ts';
+import { isFile } from './walk.ts';
+
+const ELF_TYPE_OFFSET = 16;
+const ELF_TYPE_CORE = 4;
+
+const headOf = (path: string): Uint8Array =>
+  isFile(path) ? readHeadSync(path, ELF_TYPE_OFFSET + 2) : new Uint8Array();
+
+function whatItIs(path: string): string | undefined {
+  if (startsWith(headOf(path.replace(/-(wal|shm)$/, '')), 'SQLite format 3'))
+    return 'the store itself, or another database';
+  const head = headOf(path);
+  const isCoreFile = head.subarray(ELF_TYPE_OFFSET).includes(ELF_TYPE_CORE);
+  return startsWith(head, '\x7fELF') && !isCoreFile ? 'firmware' : undefined;
+}
+
+/** Takes the outputs of a command, of which some may be unset or `-`. */
+export function refusePrecious(...outputs: (string | undefined)[]): void {
+  for (const path of outputs) {
+    const what = path && path !== '-' && whatItIs(path);
+    if (what)
+      throw new SnoutError('INVALID_ARGUMENT', `${path}: This is ${what}. Choose another name.`);
+  }
+}
