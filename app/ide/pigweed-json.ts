@@ -8,7 +8,7 @@ const MAX_DEPTH = 64;
  *
  * @param warn Without it, an unknown name is an error. With it, the name stays as written.
  */
-export function expandedAt(
+function expandedAt(
   document: JsonDocument,
   path: JsonPath,
   variables: Variables,

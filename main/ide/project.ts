@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import type { JsonObject } from '../../app/ide/json.ts';
 import { pigweedSections } from '../../app/ide/pigweed-json.ts';
-import { readSettings, type SettingsFile } from '../../app/ide/settings.ts';
+import { readSettings } from '../../app/ide/settings.ts';
 import { projectCommands } from '../../app/ide/sync-steps.ts';
 import type {
   IdeSettings,
@@ -16,7 +16,6 @@ import type {
   WatchList,
 } from '../../app/ide/types.ts';
 import type { Progress } from '../backend/progress.ts';
-import { readPlainFile } from '../files/limited.ts';
 import { isInside } from '../files/places.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { landingPlace } from '../files/stat.ts';
@@ -24,20 +23,20 @@ import { isFile } from '../files/walk.ts';
 import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
 import { clangdCommand, projectCompilers } from './clangd-command.ts';
 import { ClangdSwitch } from './clangd-switch.ts';
-import { MAX_SETTINGS_BYTES, readIfPresent, readJsonIfPresent } from './disk.ts';
-import { loadEnvironment, usualActionsFiles } from './environment.ts';
+import { readJsonIfPresent } from './disk.ts';
+import { loadEnvironment } from './environment.ts';
 import { findDatabases, namedDatabases, searchFolders } from './find-databases.ts';
 import { contentWarnings, isUpToDate, processDatabases, removeStale, type Job } from './process.ts';
 import { readCompilationDatabase } from './read-database.ts';
 import { PIGWEED_JSON } from './root.ts';
-import { classifyFiles } from './source-files.ts';
+import { loadYaml, settingsFiles } from './settings-files.ts';
+import { builtPaths, classifyFiles } from './source-files.ts';
 import { WorkingDirectory, type TargetRecord } from './state.ts';
 import {
   choiceWarnings,
   chooseTarget,
   defaultOf,
-  isEnabled,
-  isSplitOff,
+  listTargets,
   noSuchTarget,
   presentName,
 } from './targets.ts';
@@ -45,28 +44,6 @@ import {
 export interface ProcessOptions extends Progress {
   /** These databases, instead of those in the search paths. */
   files?: string[];
-}
-
-function yamlFiles(root: string): string[] {
-  return [
-    join(root, '.pw_ide.yaml'),
-    join(root, '.pw_ide.user.yaml'),
-    join(homedir(), '.pw_ide.yaml'),
-  ];
-}
-
-/** The files whose faults can keep a project from opening. */
-export function settingsFiles(root: string): string[] {
-  return [join(root, PIGWEED_JSON), ...yamlFiles(root), ...usualActionsFiles(root)];
-}
-
-function loadYaml(root: string, only: string | undefined): SettingsFile[] {
-  if (only)
-    return [{ path: resolve(only), bytes: readPlainFile(resolve(only), MAX_SETTINGS_BYTES) }];
-  return [...new Set(yamlFiles(root))].flatMap((path) => {
-    const bytes = readIfPresent(path);
-    return bytes ? { path, bytes } : [];
-  });
 }
 
 /** A checkout with its settings and C++ targets. It reads and writes files, and runs nothing. */
@@ -157,37 +134,7 @@ export class IdeProject {
 
   /** The enabled targets, by name. */
   targets(): Target[] {
-    const { targets: records, current_target: current } = this.working.readState();
-    const groups = findGroups(this.root);
-    const recorded = records.map((record): Target => {
-      const { name, compdb_file_path: database } = record;
-      const group = groups.find((one) => one.database === database);
-      const plain = isSplitOff(this.working.path, record) ? 'split' : 'in-place';
-      return {
-        name,
-        displayName: group && group.displayName !== group.name ? group.displayName : name,
-        origin: isInside(join(this.root, GROUPS_FOLDER), database) ? 'bazel' : plain,
-        database,
-        commandCount: record.num_commands,
-        isCurrent: name === current?.name,
-      };
-    });
-    const unread = groups
-      .filter(
-        (group) =>
-          !recorded.some(
-            ({ name, database }) => name === group.name || database === group.database,
-          ),
-      )
-      .map((group): Target => ({
-        ...group,
-        origin: 'bazel',
-        commandCount: null,
-        isCurrent: false,
-      }));
-    return [...recorded, ...unread]
-      .filter(({ name }) => isEnabled(this.settings, name))
-      .sort((a, b) => (a.name < b.name ? -1 : 1));
+    return listTargets(this.root, this.settings, this.working.readState());
   }
 
   currentTarget(): Target | null {
@@ -250,6 +197,10 @@ export class IdeProject {
         'No target is set, so no file is active. Choose a target first.',
       );
     this.noteBackup(clangd.turnOn(current.database));
+    if (builtPaths(this.root, readCompilationDatabase(current.database).entries).size === 0)
+      this.warn(
+        `No file of ${current.name} lies in ${this.root}, so every source is silenced. Was its database made on another machine?`,
+      );
   }
 
   clangdCommand(): string[] {

@@ -13,6 +13,7 @@ export const PIGWEED_JSON = 'pigweed.json';
 const BAZEL_ROOTS = ['MODULE.bazel', 'WORKSPACE', 'WORKSPACE.bazel'];
 const OTHER_MARKS = ['.pw_ide.yaml', ...BAZEL_ROOTS, '.gn'];
 const CMAKE_LISTS = 'CMakeLists.txt';
+const MAKEFILE = 'Makefile';
 const MAX_LEVELS_BELOW = 3;
 const MAX_FOLDERS_BELOW = 5000;
 
@@ -87,12 +88,16 @@ export function findRoot(folder: string): ProjectRoot {
     const mark = OTHER_MARKS.find((name) => has(one, name));
     if (mark) return describeRoot(one, mark);
   }
-  const cmake = near.findLast((one) => has(one, CMAKE_LISTS));
+  // An application within an SDK's tree is a project of its own once it has been configured there.
+  const lists = near.filter((one) => has(one, CMAKE_LISTS));
+  const cmake = lists.find((one) => has(one, 'build/CMakeCache.txt')) ?? lists.at(-1);
   if (cmake) return describeRoot(cmake, CMAKE_LISTS);
   const used = near.find((one) => isFolder(join(one, '.pw_ide')));
   if (used) return describeRoot(used, '.pw_ide');
   const below = onlyProjectBelow(start);
-  return below ? describeRoot(below, PIGWEED_JSON) : describeRoot(start, null);
+  if (below) return describeRoot(below, PIGWEED_JSON);
+  const make = repository < 0 ? undefined : near.findLast((one) => has(one, MAKEFILE));
+  return make ? describeRoot(make, MAKEFILE) : describeRoot(start, null);
 }
 
 /** In an activated shell, a command works on that shell's project. */

@@ -11,7 +11,7 @@ export const STATE_FILE = 'pw_ide_state.json';
 /** What only Snout needs lies apart, since `pw ide` drops or rejects keys that it does not know. */
 export const NOTES_FILE = 'snout_notes.json';
 export const EDITOR_NOTES_FILE = 'snout_vscode.json';
-export const STABLE_LINK = '.stable';
+const STABLE_LINK = '.stable';
 
 const targetRecord = z.object({
   name: z.string(),

@@ -1,7 +1,9 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
-import type { IdeSettings } from '../../app/ide/types.ts';
-import type { Notes, TargetRecord } from './state.ts';
+import type { IdeSettings, Target } from '../../app/ide/types.ts';
+import { isInside } from '../files/places.ts';
+import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
+import type { Notes, State, TargetRecord } from './state.ts';
 
 const NAMES_IN_A_MESSAGE = 12;
 
@@ -9,6 +11,42 @@ export function isEnabled({ targetsInclude, targetsExclude }: IdeSettings, name:
   return (
     !targetsExclude.includes(name) && (targetsInclude.length === 0 || targetsInclude.includes(name))
   );
+}
+
+/** Those that were processed, and Bazel's that were not. */
+export function listTargets(
+  root: string,
+  settings: IdeSettings,
+  { targets: records, current_target: current }: State,
+): Target[] {
+  const groups = findGroups(root);
+  const recorded = records.map((record): Target => {
+    const { name, compdb_file_path: database } = record;
+    const group = groups.find((one) => one.database === database);
+    const plain = isSplitOff(settings.workingDir, record) ? 'split' : 'in-place';
+    return {
+      name,
+      displayName: group && group.displayName !== group.name ? group.displayName : name,
+      origin: isInside(join(root, GROUPS_FOLDER), database) ? 'bazel' : plain,
+      database,
+      commandCount: record.num_commands,
+      isCurrent: name === current?.name,
+    };
+  });
+  const unread = groups
+    .filter(
+      (group) =>
+        !recorded.some(({ name, database }) => name === group.name || database === group.database),
+    )
+    .map((group): Target => ({
+      ...group,
+      origin: 'bazel',
+      commandCount: null,
+      isCurrent: false,
+    }));
+  return [...recorded, ...unread]
+    .filter(({ name }) => isEnabled(settings, name))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 /** The target that the settings name, if it is there, and else the one with the most commands. */

@@ -2,7 +2,8 @@ import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import type { ProjectRoot, Target, TargetFiles } from '../../app/ide/types.ts';
 import type { Refresh } from '../../app/project/types.ts';
 import { stampOf, statsOf } from '../files/stat.ts';
-import { IdeProject, settingsFiles } from '../ide/project.ts';
+import { IdeProject } from '../ide/project.ts';
+import { settingsFiles } from '../ide/settings-files.ts';
 
 /** A project's C++ targets and the states of its files, and how their last refresh went. */
 export class Intelligence {

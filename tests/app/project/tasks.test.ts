@@ -180,4 +180,6 @@ test('sizes are read with their units', () => {
   ]);
   for (const text of ['', '-1', '1,5GB', 'lots'])
     expect(() => parseSize(text)).toThrow('is not a size');
+  for (const text of ['2', '0.25', ' 500 ']) expect(() => parseSize(text)).toThrow('needs a unit');
+  expect(['2B', '1048576'].map(parseSize)).toEqual([2, 2 ** 20]);
 });

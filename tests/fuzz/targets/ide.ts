@@ -5,6 +5,7 @@ import { applyActions } from '../../../app/ide/actions.ts';
 import { parseClangdFile } from '../../../app/ide/clangd-config.ts';
 import { formatDatabase, readCommands } from '../../../app/ide/compile-commands.ts';
 import { checkDepth, keepEdits, overlay, rewrite } from '../../../app/ide/editor-merge.ts';
+import { mendGnEscapes } from '../../../app/ide/gn-escapes.ts';
 import { JsonDocument } from '../../../app/ide/json.ts';
 import { pigweedSections, setupPath } from '../../../app/ide/pigweed-json.ts';
 import { readSettings } from '../../../app/ide/settings.ts';
@@ -35,7 +36,10 @@ export function compileCommands(): Target {
   return {
     make: (random) => mutateJson(seed, random, ['../', '\\"', ' -o ', 'env ', '.o', '\\\\']),
     read(input) {
-      const commands = readCommands(new JsonDocument(input, 'db.json'), 'compiling', {
+      const mended = encodeUtf8(mendGnEscapes(decodeText(input)));
+      const { value } = new JsonDocument(mended, 'db.json');
+      const commands = readCommands(Array.isArray(value) ? value : [value], {
+        keep: 'compiling',
         folder: '/p/out',
         locate: (name) => `/my tools/${name}`,
       });

@@ -8,6 +8,7 @@ import { parseAllDocuments } from 'yaml';
 import { readCommands } from '../../../app/ide/compile-commands.ts';
 import { splitWords } from '../../../app/ide/shell.ts';
 import { PIECE_BYTES, readCompilationDatabase } from '../../../main/ide/read-database.ts';
+import { findRoot } from '../../../main/ide/root.ts';
 import { updateVsCode } from '../../../main/ide/vscode.ts';
 import { checkout, counts, settingsFile } from '../../support/ide.ts';
 import { needPrograms } from '../../support/run.ts';
@@ -172,4 +173,23 @@ test("GN's database loads although a source has a space or an accent in its path
     '-o',
     'obj/mod é/ma in(1).o',
   ]);
+});
+
+test.each([
+  [['CMakeLists.txt', 'app/CMakeLists.txt', 'app/build/CMakeCache.txt'], 'app'],
+  [['CMakeLists.txt', 'app/CMakeLists.txt', 'build/CMakeCache.txt'], '.'],
+  [['Makefile', 'app/src/Makefile'], '.'],
+])('with %j, the root of app/src is %s', (names, root) => {
+  const p = checkout(
+    Object.fromEntries([...names, '.git/HEAD', 'app/src/a.c'].map((one) => [one, ''])),
+  );
+  expect(findRoot(p.at('app/src')).root).toBe(p.at(root));
+});
+
+test('silencing by a database from another machine warns that nothing is left', async () => {
+  const entry = { directory: 'C:/fw/out', file: '../a.c', command: 'cc -o m4/a.o' };
+  const project = checkout({ 'a.c': '', [`out/${DB}`]: [entry] }).open();
+  await project.process();
+  project.silenceInactive(true);
+  expect(project.warnings).toEqual([expect.stringContaining('every source is silenced')]);
 });
