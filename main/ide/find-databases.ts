@@ -73,10 +73,16 @@ export function findDatabases(
     return found.sort((a, b) => a.path.split(/[\\/]/).length - b.path.split(/[\\/]/).length);
   };
 
+  /** A usual place such as `build-*` also fits a working directory called `build-ide`. */
+  const isGuessedWrongly = (pattern: string, match: string): boolean =>
+    !settings.compdbSearchPaths && pattern.includes('*') && match === settings.workingDir;
+
   for (const row of searchRows(settings)) {
     const found = row
       .flatMap(({ path, inference }) =>
-        matchPaths(settings.workspaceRoot, path).flatMap((one) => search(one, inference)),
+        matchPaths(settings.workspaceRoot, path)
+          .filter((one) => !isGuessedWrongly(path, one))
+          .flatMap((one) => search(one, inference)),
       )
       .filter(isSource);
     if (found.length > 0) return distinct(found);

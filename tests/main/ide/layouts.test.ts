@@ -24,6 +24,7 @@ test.each([
   ['', ['build/debug', 'build-arm/debug'], ['build-arm_debug', 'build_debug']],
   ['compdb_search_paths: [b/*/build]', ['b/x/build', 'b/y/build'], ['b_x_build', 'b_y_build']],
   ['', ['out', 'out-cmake', 'build'], ['build', 'out', 'out-cmake']],
+  ['working_dir: build-ide', ['out', 'build-ide/old'], ['out']],
 ])('each build folder is a target: %s %j', async (settings, folders, names) => {
   const p = checkout(settingsFile(settings));
   for (const folder of folders) addTree(p, folder);
