@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SnoutError, toFailure } from '../../app/base/error.ts';
 import type { ImportResult } from '../../app/contract/files.ts';
@@ -10,7 +10,7 @@ import { onFile, readBytesSync } from '../files/read.ts';
 import { walkSync } from '../files/walk.ts';
 import { crashesInFile } from '../flash/found-crashes.ts';
 import type { BundleHost } from '../sharing/import-bundle.ts';
-import { StoreError, type Store } from '../store/store.ts';
+import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { AddedCrash, Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
@@ -246,6 +246,10 @@ export class Importer {
   private noteFailure(input: Recognised, error: unknown): void {
     if (error instanceof StoreError) throw error;
     const { status, message } = toFailure(error);
+    // Captures are files beside the database, and a full disk may be met there first.
+    const captures = join(dirname(this.into.store.path), CAPTURES_FOLDER, sep);
+    if (message.startsWith(captures) && !input.path.startsWith(captures))
+      throw new StoreError(status, message);
     this.skip(
       input,
       new SnoutError(status, error instanceof SnoutError ? message : `${input.source}: ${message}`),

@@ -47,7 +47,7 @@ test('a full disk is named, costs only what did not fit, and is forgotten once t
     context,
     '700k',
     `
-    snout import "${crash.path}"
+    snout import "${crash.path}" "${crash.elfs[0]}"
     snout import "${fixture('crashes/elf')}"
     cat /dev/zero > "$DISK/ballast"
     snout import "${wireFixture('logs.hdlc')}"
@@ -70,7 +70,7 @@ test('a read-only folder is named', (context) => {
     context,
     '5m',
     `
-    snout import "${crash.path}"
+    snout import "${crash.path}" "${crash.elfs[0]}"
     mount -o remount,ro "$DISK"
     snout import "${crash.elfs[0]}"
     mount -o remount,rw "$DISK"
