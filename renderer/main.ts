@@ -7,5 +7,4 @@ import './styles/base.css';
 
 // The first view's code arrives while the store opens. `App` reports a failure of it.
 VIEWS[0]!.load().catch(() => {});
-await preferences.load();
-mount(App, { target: document.body });
+void preferences.load().then(() => mount(App, { target: document.body }));

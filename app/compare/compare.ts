@@ -1,6 +1,5 @@
 // Two crash reports as rows of two cells, with what differs marked.
 import { baseName, plural } from '../base/text.ts';
-import { chooseCore } from '../crash/choose-core.ts';
 import { describeStackUse, factsOf } from '../crash/render.ts';
 import type { CrashReport, Frame, LogReport, ThreadReport } from '../crash/report.ts';
 import { isSameBuild } from '../firmware/match.ts';
@@ -58,9 +57,6 @@ const both = <From, To>([left, right]: Both<From>, change: (one: From) => To): B
   change(left),
   change(right),
 ];
-
-/** The index of the core that a crash is about: the first that failed. */
-export const failedCore = (report: CrashReport): number => chooseCore(report);
 
 function rowOf([left, right]: Pair<Item>): Row {
   const cell = (item: Item | undefined): Cell | null =>

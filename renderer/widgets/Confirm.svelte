@@ -2,6 +2,7 @@
 <script lang="ts">
   import type { Snippet } from 'svelte';
   import Dialog from './Dialog.svelte';
+  import DialogButtons from './DialogButtons.svelte';
 
   interface Props {
     title: string;
@@ -21,9 +22,5 @@
 
 <Dialog {title} {onClose}>
   <p class="muted">{@render children()}</p>
-  <div class="row">
-    <span class="grow"></span>
-    <button class="button" onclick={onClose}>Cancel</button>
-    <button class="button primary" onclick={confirm}>{action}</button>
-  </div>
+  <DialogButtons {action} onAction={confirm} {onClose} />
 </Dialog>

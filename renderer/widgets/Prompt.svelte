@@ -3,6 +3,7 @@
   import type { Choice } from '../../app/contract/session.ts';
   import BrowseButton from './BrowseButton.svelte';
   import Dialog from './Dialog.svelte';
+  import DialogButtons from './DialogButtons.svelte';
 
   interface Props {
     title: string;
@@ -31,16 +32,13 @@
     <label class="column">
       <span class="muted">{label}</span><input required={initial === undefined} bind:value={text} />
     </label>
-    <div class="row">
+    <DialogButtons {action} {onClose}>
       {#if browse}<BrowseButton
           what={browse}
           suggestion={text}
           onChoose={(path) => (text = path)}
         />{/if}
-      <span class="grow"></span>
-      <button type="button" class="button" onclick={onClose}>Cancel</button>
-      <button class="button primary">{action}</button>
-    </div>
+    </DialogButtons>
   </form>
 </Dialog>
 

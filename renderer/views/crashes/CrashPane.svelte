@@ -2,7 +2,8 @@
   import ArrowLeft from '@lucide/svelte/icons/arrow-left';
   import Copy from '@lucide/svelte/icons/copy';
   import ScrollText from '@lucide/svelte/icons/scroll-text';
-  import { hasFailed, withRelated } from '../../../app/crash/related.ts';
+  import { chooseCore } from '../../../app/crash/choose-core.ts';
+  import { withRelated } from '../../../app/crash/related.ts';
   import { renderReport } from '../../../app/crash/render.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
@@ -30,9 +31,11 @@
   let chosenCore = $state({ crashId: 0, index: 0 });
   // The group is that of the first core that failed.
   const coreIndex = $derived(
-    chosenCore.crashId === crash.value?.id
-      ? chosenCore.index
-      : Math.max(0, cores.findIndex(hasFailed)),
+    !crash.value
+      ? 0
+      : chosenCore.crashId === crash.value.id
+        ? chosenCore.index
+        : chooseCore(crash.value.report),
   );
   const report = $derived(cores[coreIndex]);
   const place = $derived({ crashId: crash.value?.id ?? id, core: coreIndex });

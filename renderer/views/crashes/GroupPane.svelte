@@ -66,7 +66,7 @@
   ]);
 </script>
 
-<header>
+<header class="tabbed-head">
   <div class="row">
     <h1 class="clip" title={group.title}>{group.title}</h1>
     <GroupStatus {group} />
@@ -152,10 +152,6 @@
 {/if}
 
 <style>
-  header {
-    padding: 10px 16px 0;
-    border-bottom: 1px solid var(--border);
-  }
   .switch {
     gap: 20px;
   }

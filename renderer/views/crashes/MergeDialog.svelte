@@ -5,6 +5,7 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Dialog from '../../widgets/Dialog.svelte';
+  import DialogButtons from '../../widgets/DialogButtons.svelte';
 
   const MAX_SHOWN = 200;
   const { into, onClose }: { into: GroupRow; onClose: () => void } = $props();
@@ -43,13 +44,12 @@
         There is no other group{search ? ' with these words' : ''}.
       </p>{/if}
   </div>
-  <div class="row">
-    <span class="grow"></span>
-    <button class="button" onclick={onClose}>Cancel</button>
-    <button class="button primary" disabled={chosen.length === 0} onclick={merge}>
-      Merge {plural(chosen.length, 'group')}
-    </button>
-  </div>
+  <DialogButtons
+    action="Merge {plural(chosen.length, 'group')}"
+    disabled={chosen.length === 0}
+    onAction={merge}
+    {onClose}
+  />
 </Dialog>
 
 <style>

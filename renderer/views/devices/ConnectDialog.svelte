@@ -7,6 +7,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import DialogButtons from '../../widgets/DialogButtons.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
 
   const BAUD_RATES = [9600, 57600, 115200, 230400, 460800, 921600, 1000000];
@@ -164,11 +165,7 @@
     {#if problem}<Callout tone="danger">
         <span class="wrap" role="alert">{problem}</span>
       </Callout>{/if}
-    <div class="row">
-      <span class="grow"></span>
-      <button type="button" class="button" onclick={onClose}>Cancel</button>
-      <button class="button primary" disabled={isBusy}>Connect</button>
-    </div>
+    <DialogButtons action="Connect" disabled={isBusy} {onClose} />
   </form>
 </Dialog>
 

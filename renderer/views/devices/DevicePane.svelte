@@ -29,7 +29,7 @@
   );
 </script>
 
-<header>
+<header class="tabbed-head">
   <DeviceControls {device} />
   <Tabs
     label="Parts of the device"
@@ -76,10 +76,6 @@
 {/if}
 
 <style>
-  header {
-    padding: 8px 16px 0;
-    border-bottom: 1px solid var(--border);
-  }
   .notes {
     flex: none;
     gap: 6px;

@@ -5,6 +5,7 @@
   import type { TypedSettings } from '../../../app/flash/settings.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import DialogButtons from '../../widgets/DialogButtons.svelte';
 
   interface Props {
     settings: TypedSettings;
@@ -85,12 +86,9 @@
       {/each}
     </div>
     {#if failure}<Callout tone="danger"><span role="alert">{failure}</span></Callout>{/if}
-    <div class="row">
+    <DialogButtons action="Scan again" {onClose}>
       <button type="button" class="button" onclick={() => apply({})}>Work out everything</button>
-      <span class="grow"></span>
-      <button type="button" class="button" onclick={onClose}>Cancel</button>
-      <button class="button primary">Scan again</button>
-    </div>
+    </DialogButtons>
   </form>
 </Dialog>
 

@@ -8,6 +8,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import DialogButtons from '../../widgets/DialogButtons.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
 
@@ -160,11 +161,9 @@
       {/each}
     </ul>
     {#if error}<Callout tone="danger"><span role="alert">{error}</span></Callout>{/if}
-    <div class="row">
-      <span class="muted small grow">It starts read-only, and sends nothing until you ask.</span>
-      <button type="button" class="button" onclick={onClose}>Cancel</button>
-      <button class="button primary" disabled={!choice}>Connect</button>
-    </div>
+    <DialogButtons action="Connect" disabled={!choice} {onClose}>
+      <span class="muted small">It starts read-only, and sends nothing until you ask.</span>
+    </DialogButtons>
   </form>
 </Dialog>
 

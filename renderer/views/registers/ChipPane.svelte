@@ -46,7 +46,7 @@
   ]);
 </script>
 
-<header>
+<header class="tabbed-head">
   <div class="row">
     <h1 class="nowrap" title={summary?.description}>{summary?.name ?? 'No map'}</h1>
     {#if connection}
@@ -149,10 +149,6 @@
 {/if}
 
 <style>
-  header {
-    padding: 8px 16px 0;
-    border-bottom: 1px solid var(--border);
-  }
   label {
     gap: 4px;
     margin-right: 6px;

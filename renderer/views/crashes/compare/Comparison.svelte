@@ -3,7 +3,8 @@
   import Copy from '@lucide/svelte/icons/copy';
   import { baseName } from '../../../../app/base/text.ts';
   import { comparisonLines } from '../../../../app/compare/compare-text.ts';
-  import { compareCrashes, failedCore } from '../../../../app/compare/compare.ts';
+  import { compareCrashes } from '../../../../app/compare/compare.ts';
+  import { chooseCore } from '../../../../app/crash/choose-core.ts';
   import { withRelated } from '../../../../app/crash/related.ts';
   import { copy } from '../../../shell/notices.svelte.ts';
   import { preferences } from '../../../shell/preferences.svelte.ts';
@@ -30,7 +31,7 @@
     queries.flatMap(({ value }, side) => {
       if (!value) return [];
       const cores = withRelated(value.report);
-      const core = chosenCores[side] ?? failedCore(value.report);
+      const core = chosenCores[side] ?? chooseCore(value.report);
       return {
         name: `Crash ${value.id} · ${baseName(value.source)}`,
         source: value.source,

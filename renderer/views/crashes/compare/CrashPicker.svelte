@@ -1,6 +1,7 @@
 <script lang="ts">
   import { baseName } from '../../../../app/base/text.ts';
   import { Query } from '../../../shell/query.svelte.ts';
+  import DialogButtons from '../../../widgets/DialogButtons.svelte';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
   import { formatTime } from '../../../widgets/format.ts';
@@ -100,12 +101,9 @@
       </div>
     </div>
   {/if}
-  <div class="row">
+  <DialogButtons action="Compare" disabled={!crash} onAction={pick} {onClose}>
     <Pager {offset} size={PAGE} total={group?.count ?? 0} onMove={(to) => (offset = to)} />
-    <span class="grow"></span>
-    <button class="button" onclick={onClose}>Cancel</button>
-    <button class="button primary" disabled={!crash} onclick={pick}>Compare</button>
-  </div>
+  </DialogButtons>
 </div>
 
 <style>
