@@ -84,6 +84,21 @@ export default defineConfig({
   renderer: {
     root: 'renderer',
     plugins: [svelte()],
-    build: { minify: true, license, rollupOptions: { input: 'renderer/index.html' } },
+    build: {
+      minify: true,
+      license,
+      rollupOptions: {
+        input: 'renderer/index.html',
+        // Each file is a request before the first view, so the shell is one, and so are the icons.
+        output: {
+          codeSplitting: {
+            groups: [
+              { name: 'shell', tags: ['$initial'] },
+              { name: 'icons', test: /@lucide/ },
+            ],
+          },
+        },
+      },
+    },
   },
 });

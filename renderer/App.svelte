@@ -1,7 +1,7 @@
 <script lang="ts">
   import { onMount } from 'svelte';
   import { messageOf } from '../app/base/error.ts';
-  import { MENU_COMMANDS } from '../app/contract/session.ts';
+  import { MENU_COMMANDS } from '../app/contract/menu-commands.ts';
   import { connectSimulator } from './shell/bench.svelte.ts';
   import { call, on } from './shell/channels.svelte.ts';
   import { offerCommands, runCommand, runShortcut } from './shell/commands.svelte.ts';

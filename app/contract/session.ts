@@ -11,16 +11,6 @@ export interface Job {
 export const CHOICES = ['file', 'folder', 'new-file'] as const;
 export type Choice = (typeof CHOICES)[number];
 
-/** The palette's commands that the desktop's menus run. */
-export const MENU_COMMANDS = {
-  openFiles: 'Open files…',
-  openProject: 'Open a project…',
-  simulator: 'Connect the simulated board',
-  samples: 'Add the sample crashes',
-  backUp: 'Back up the store…',
-  palette: 'Show all commands',
-} as const;
-
 export const SESSION_CHANNELS = {
   'session.describe': answers<{ version: string; home: string; hasDialogs: boolean }>().to({}),
   /** Shows the system's dialog, where the host has dialogs. Null if nothing was chosen. */

@@ -1,5 +1,5 @@
 import { Menu, type MenuItemConstructorOptions as Item } from 'electron';
-import { MENU_COMMANDS } from '../../app/contract/session.ts';
+import { MENU_COMMANDS } from '../../app/contract/menu-commands.ts';
 
 export interface MenuActions {
   runCommand(title: string): void;
