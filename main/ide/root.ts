@@ -1,10 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { isForeignFolder } from '../../app/ide/file-states.ts';
 import type { BuildSystem, ProjectRoot } from '../../app/ide/types.ts';
+import { foldersAbove } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
 import { isFolder, isLink, namesIn, realPath } from '../files/stat.ts';
 import { isFile } from '../files/walk.ts';
@@ -47,10 +48,6 @@ function realFolder(folder: string): string {
   return real;
 }
 
-function withAncestors(folder: string): string[] {
-  return dirname(folder) === folder ? [folder] : [folder, ...withAncestors(dirname(folder))];
-}
-
 /** CIPD's list of packages has the same name as a project's file. */
 const isPigweedRoot = (folder: string): boolean =>
   has(folder, PIGWEED_JSON) && !/(^|[\\/])cipd_setup([\\/]|$)/.test(folder);
@@ -74,7 +71,7 @@ function onlyProjectBelow(folder: string): string | undefined {
 /** The root of the project that holds `folder`, or that `folder` holds. */
 export function findRoot(folder: string): ProjectRoot {
   const start = realFolder(folder);
-  const ancestors = withAncestors(start);
+  const ancestors = [start, ...foldersAbove(start)];
   const pigweed = ancestors.find(isPigweedRoot);
   if (pigweed) return describeRoot(pigweed, PIGWEED_JSON);
 

@@ -2,16 +2,12 @@ import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
+import { foldersAbove } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 import { isFile } from '../files/walk.ts';
 import type { ProtoSource } from './proto-files.ts';
 
 export const MAX_PROTO_BYTES = 16 << 20;
-
-function ancestors(path: string): string[] {
-  const parent = dirname(path);
-  return parent === path ? [] : [parent, ...ancestors(parent)];
-}
 
 /** Finds imports in the given folders, above the importer, and among and beside the given files. */
 export class DiskProtos implements ProtoSource {
@@ -43,7 +39,7 @@ export class DiskProtos implements ProtoSource {
   locate(name: string, importerPath: string): string[] {
     const { given, importFolders } = this;
     const importer = resolve(importerPath);
-    const folders = [...importFolders, ...ancestors(importer)];
+    const folders = [...importFolders, ...foldersAbove(importer)];
     const module = /^(pw_\w+?)(_protos?)?\//.exec(name)?.[1];
     const places = module ? [name, join(module, name), join(module, basename(name))] : [name];
     const inFolders = places.flatMap((place) => folders.map((folder) => resolve(folder, place)));

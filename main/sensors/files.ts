@@ -1,17 +1,14 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { boundMap } from '../../app/sensors/binding.ts';
 import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
 import { SAMPLES } from '../files/places.ts';
-import { onFile, readBytesSync } from '../files/read.ts';
+import { readBytesSync } from '../files/read.ts';
+import { isFile } from '../files/walk.ts';
 import { shippedMaps } from '../registers/load-map.ts';
 
 const SHIPPED = join(dirname(SAMPLES), 'sensors');
-
-function isFile(path: string): boolean {
-  return existsSync(path) && onFile(path, () => statSync(path).isFile());
-}
 
 export function shippedSensorNames(): string[] {
   const files = readdirSync(SHIPPED).filter((name) => name.endsWith('.yaml'));

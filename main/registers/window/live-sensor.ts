@@ -1,8 +1,8 @@
-import { dirname } from 'node:path';
 import type { MapChoice } from '../../../app/contract/registers.ts';
 import type { ChipSession } from '../../../app/registers/session.ts';
 import { csvHeader, csvLine } from '../../../app/sensors/csv.ts';
 import { SensorSampler, type Sample } from '../../../app/sensors/sampler.ts';
+import { foldersAbove } from '../../files/places.ts';
 import { newFilePath, typedPath } from '../../files/typed-path.ts';
 import { replaceFileSync } from '../../files/write.ts';
 import { loadSensor, loadShippedSensor, shippedSensorNames } from '../../sensors/files.ts';
@@ -22,7 +22,9 @@ export class LiveSensor {
   static open(session: ChipSession, map: MapChoice | null, file?: string): LiveSensor | undefined {
     const path = file && typedPath(file);
     const shipped = shippedSensorNames().find((name) => name === map?.source);
-    const sensor = path ? loadSensor(path, [dirname(path)]) : shipped && loadShippedSensor(shipped);
+    const sensor = path
+      ? loadSensor(path, foldersAbove(path))
+      : shipped && loadShippedSensor(shipped);
     if (!sensor) return undefined;
     return new LiveSensor(sensor.description || sensor.part, new SensorSampler(sensor, session));
   }

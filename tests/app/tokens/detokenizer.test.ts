@@ -3,7 +3,7 @@ import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { TokenDatabase } from '../../../app/tokens/database.ts';
 import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
 import { MAX_CACHED_TOKENS } from '../../../app/tokens/format-cache.ts';
-import { splitFields, unpackMetadata } from '../../../app/tokens/log-fields.ts';
+import { splitFields } from '../../../app/tokens/log-fields.ts';
 import { entry, hexBytes, sampleDatabase, tokenBytes } from '../../support/tokens.ts';
 
 const detokenizer = new Detokenizer(sampleDatabase());
@@ -161,15 +161,6 @@ test('fields are split only when the text starts with a key', () => {
   });
   expect(splitFields('■file♦a.c')).toMatchObject({ message: '■file♦a.c', file: 'a.c' });
   for (const text of ['x■msg♦a', '■ ■msg♦a', '']) expect(splitFields(text).message).toBe(text);
-});
-
-test('packed metadata', () => {
-  expect(unpackMetadata(0xbeef0000 + (2 << 14) + (1234 << 3) + 4)).toEqual({
-    level: 4,
-    line: 1234,
-    flags: 2,
-    moduleToken: 0xbeef,
-  });
 });
 
 test('a message of very many arguments has places for the first ones only', () => {

@@ -1,6 +1,9 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import registersService from '../../../main/services/registers.ts';
 import { Store } from '../../../main/store/store.ts';
+import { root } from '../../support/paths.ts';
 import { scratch } from '../../support/run.ts';
 
 async function simulated(source, emit = () => {}) {
@@ -42,4 +45,15 @@ test('a cancel stops a scan or a script, but not the next one', async () => {
   expect((await waiting)[1].outcome).toBe('skipped');
   await service.run({ id, script: 'i2c 0x48 write 02 read 2\ni2c 0x48 write 03 read 2' });
   expect(service.historyScript({ id, from: 5 }).match(/write \d+/g)).toEqual(['write 03']);
+});
+
+test("a sensor's deps are found from the root of its project", async () => {
+  const { service, id } = await simulated('tmp105');
+  const project = scratch();
+  const file = join(project, 'drivers/thermometer/sensor.yaml');
+  cpSync(join(root, 'resources/sensors/tmp105.yaml'), file);
+  cpSync(join(root, 'resources/sensors/definitions'), join(project, 'definitions'), {
+    recursive: true,
+  });
+  expect(await service.openSensor({ id, file })).toMatchObject({ name: 'Temperature sensor' });
 });
