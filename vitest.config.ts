@@ -1,11 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { LongestFirst } from './tests/support/longest-first.ts';
+
+// Reading these doubles the time that Node takes to start, so only a test that downloads gets them.
+const extraCertificates = process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig({
   test: {
     include: ['tests/**/*.test.ts'],
     // Many tests wait for a browser or an emulator, so every core gets a worker and one more.
     maxWorkers: availableParallelism() + 1,
+    sequence: { sequencer: LongestFirst },
+    provide: { extraCertificates },
     setupFiles: ['tests/support/seed.ts'],
     reporters: ['default', './tests/support/skip-reporter.ts'],
     // Generous, because these only stop a hang: speed is measured by `npm run bench`.

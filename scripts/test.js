@@ -4,6 +4,8 @@ import { build, compileAddons, fetchPackages, installTestTools, run } from './st
 const tools = installTestTools();
 const addons = (await fetchPackages()) && compileAddons();
 await build();
-await run('npm', ['run', 'check']);
-await Promise.all([tools, addons]);
+const lint = run('npm', ['run', 'lint']);
+await run('npm', ['run', 'types']);
+await run('npm', ['run', 'imports']);
+await Promise.all([tools, addons, lint]);
 await run('vitest', ['run', ...process.argv.slice(2)]);

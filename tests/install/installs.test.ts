@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, expect, inject, test, vi } from 'vitest';
 import { root } from '../support/paths.ts';
 import { scratch } from '../support/run.ts';
 import { expectWorkingProgram } from './working-program.ts';
@@ -26,6 +26,7 @@ const strangersEnvironment = {
   PATH: process.env.PATH.split(':')
     .filter((folder) => !folder.includes('node_modules'))
     .join(':'),
+  NODE_EXTRA_CA_CERTS: inject('extraCertificates'),
   CC: 'false',
   CXX: 'false',
 };

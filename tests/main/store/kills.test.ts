@@ -9,7 +9,7 @@ import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Lane } from '../../../main/backend/lane.ts';
 import { checkStore } from '../../../main/store/inspect.ts';
 import { MIGRATIONS } from '../../../main/store/migrations/index.ts';
-import { STORE_FILE } from '../../../main/store/store.ts';
+import { sha256, STORE_FILE } from '../../../main/store/store.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { preloading } from '../../support/preload.ts';
 import { needPrograms, scratch } from '../../support/run.ts';
@@ -91,9 +91,10 @@ test('100 kills during imports lose nothing that was reported, and the rest can 
     cases[1].elfs,
     [cases[2].path, cases[3].path],
   ];
+  const hashesOf = (rows) => rows.map(({ bytes }) => sha256(bytes).toString('hex'));
   const contents = ({ store, groups, captures }) => ({
-    snapshots: store.all('SELECT bytes FROM snapshots'),
-    library: store.all('SELECT bytes FROM library_bytes'),
+    snapshots: hashesOf(store.all('SELECT bytes FROM snapshots')),
+    library: hashesOf(store.all('SELECT bytes FROM library_bytes')),
     captures: captures.list().captures.map(({ name, size }) => ({ name, size })),
     groups: groups
       .list({})
