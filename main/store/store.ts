@@ -97,6 +97,8 @@ export class Store {
     // What was reported as stored must survive a power cut too.
     this.database.pragma('synchronous = FULL');
     this.database.pragma('foreign_keys = ON');
+    // Up to 96 MB, which holds what a search among 100,000 crashes reads.
+    this.database.pragma('cache_size = -96000');
     if (version() === MIGRATIONS.length) return;
     this.write(() => {
       // Another release may have got the lock first.

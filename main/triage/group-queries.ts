@@ -25,6 +25,11 @@ type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>
 const RETURNED_CRASHES = `FROM crashes AS later WHERE later.group_id = groups.id
   AND later.build NOT IN (SELECT build FROM resolved_builds WHERE resolved_builds.group_id = groups.id)`;
 
+const HAS_WORD = `(signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
+  OR instr(words, ?)
+  OR group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
+                  UNION SELECT id FROM groups WHERE instr(folded(title), ?)))`;
+
 /** A condition on the table `crashes`. Each word of a search must be in the crash or its group. */
 function conditionFor({ search = '', version, device, tag }: CrashFilter): Condition {
   const parts: Condition[] = [];
@@ -36,13 +41,13 @@ function conditionFor({ search = '', version, device, tag }: CrashFilter): Condi
       values: [tag, tag],
     });
   }
-  for (const word of search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS)) {
+  const words = search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
+  if (words.length > 0) {
+    // One pass over the texts serves all the words.
     parts.push({
-      sql: `(group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
-                          UNION SELECT id FROM groups WHERE instr(folded(title), ?))
-        OR signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
-        OR crashes.id IN (SELECT id FROM crash_texts WHERE instr(words, ?)))`,
-      values: [word, word, word, word],
+      sql: `+crashes.id IN (SELECT id FROM crash_texts CROSS JOIN crashes USING (id)
+        WHERE ${words.map(() => HAS_WORD).join(' AND ')})`,
+      values: words.flatMap((word) => [word, word, word, word]),
     });
   }
   return {

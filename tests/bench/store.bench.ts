@@ -48,6 +48,7 @@ export default async function () {
     'the group list': () => groups.list({}),
     'a search that finds few': () => groups.list({ search: 'unit-12345' }),
     'a search of three words that finds many': () => groups.list({ search: 'pointer unit rev' }),
+    'a search of three words that every crash has': () => groups.list({ search: 'unit rev site' }),
     'a filter by tag': () => groups.list({ tag: 'board=rev-2' }),
   };
   for (const [name, query] of Object.entries(queries)) {
