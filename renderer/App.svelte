@@ -20,6 +20,8 @@
   import Prompt from './widgets/Prompt.svelte';
 
   const THEMES = { system: 'Theme: follow the system', light: 'Theme: light', dark: 'Theme: dark' };
+  /** Starting another worker sooner would slow the first view. */
+  const FIRST_VIEW_MS = 1500;
   let dialog = $state<'palette' | 'path' | 'backup' | null>(null);
 
   $effect(() => {
@@ -31,7 +33,7 @@
       void attempt(async () => openPaths(await call('session.takeFiles', {})));
     takeFiles();
     // A run that was cut short may have left crashes to regroup. The views report a broken store.
-    call('jobs.reanalyse', {}).catch(() => {});
+    setTimeout(() => void call('jobs.reanalyse', {}).catch(() => {}), FIRST_VIEW_MS);
     return on('session.filesWaiting', takeFiles);
   });
 

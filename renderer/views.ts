@@ -9,6 +9,8 @@ import FolderCode from '@lucide/svelte/icons/folder-code';
 import ChartPie from '@lucide/svelte/icons/chart-pie';
 import ScrollText from '@lucide/svelte/icons/scroll-text';
 import type { View } from './shell/navigation.svelte.ts';
+// Shown first, so it comes with the shell rather than in requests of its own.
+import CrashesView from './views/crashes/CrashesView.svelte';
 
 /** The rail, from the top. A view is loaded when it is first shown, and then keeps its state. */
 export const VIEWS: View[] = [
@@ -16,7 +18,7 @@ export const VIEWS: View[] = [
     id: 'crashes',
     title: 'Crashes',
     icon: Bug,
-    load: () => import('./views/crashes/CrashesView.svelte'),
+    load: () => Promise.resolve({ default: CrashesView }),
   },
   {
     id: 'devices',

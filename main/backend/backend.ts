@@ -61,6 +61,11 @@ export class Backend {
     return this.lane(SERVICES[service].lane).request(name, parsed.data);
   }
 
+  /** Opens the store while the window is still loading. The window reports a failure when it asks. */
+  warmUp(): void {
+    void this.request('triage.facets', {});
+  }
+
   /** Gives the function that stops listening. */
   listen(listener: (message: EventMessage) => void): () => void {
     this.listeners.add(listener);

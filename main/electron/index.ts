@@ -100,6 +100,7 @@ function start(): void {
       grant(permission === 'clipboard-sanitized-write'),
     );
   });
+  backend.warmUp();
   openFiles(launchFiles);
 }
 
