@@ -98,5 +98,12 @@ test.for(PAGES.filter((page) => commandsOf(page).length > 0))('%s', async (page,
     const { status, stdout, stderr } = await run(line, cwd, env);
     expect(status, `${line}\n${stderr}`).toBe(0);
     expect(stdout.split('\n'), line).toEqual(expect.arrayContaining(output));
+    // A person takes longer to type the next line than the demo takes to fault and restart.
+    if (port && line.includes(`Crash -d ${port}`))
+      await expect
+        .poll(async () => (await run(`snout device files -d ${port}`, cwd, env)).stdout, {
+          timeout: 60_000,
+        })
+        .toContain('crash_0.snapshot');
   }
 });
