@@ -1,5 +1,6 @@
 import { startsWith } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
+import { FieldReader } from '../base/field-reader.ts';
 import { looksLikeText } from '../base/text-encoding.ts';
 import { isElf } from '../elf/elf-file.ts';
 import { MAX_FIELDS, MAX_MESSAGE_DEPTH, MessageDecoder, type Damage } from './message-decoder.ts';
@@ -30,6 +31,13 @@ export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
     );
   }
   return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
+}
+
+/** False only if no file that begins with these bytes is a snapshot. */
+export function mayBeginSnapshot(head: Uint8Array): boolean {
+  const reader = new FieldReader();
+  reader.open(head);
+  return !isElf(head) && (reader.next() || reader.fault === 'cut');
 }
 
 const isAtLimit = (damage: Damage | undefined): boolean =>

@@ -92,7 +92,7 @@ export async function importBundle(
   }
 
   let done = 0;
-  for (const batch of reader.read(files)) {
+  for (const batch of reader.readFiles()) {
     for (const file of batch) {
       if (!(await host.pause('Reading the bundle', done++, files.length))) return;
       attempt(file, (bytes) => {
@@ -109,11 +109,11 @@ export async function importBundle(
   // Earlier crashes must be in their final groups before the sender's choices meet them.
   await host.reanalyse();
 
-  const all = groups.flatMap(({ crashes }) => crashes);
+  const total = groups.reduce((sum, { crashes }) => sum + crashes.length, 0);
   const ids = new Map<string, number>();
   done = 0;
-  for (const batch of reader.read(all)) {
-    if (!(await host.pause('Importing crashes', done, all.length))) return;
+  for (const batch of reader.readCrashes()) {
+    if (!(await host.pause('Importing crashes', done, total))) return;
     done += batch.length;
     const { revision, knowledge } = host.library.knowledge();
     const crashes: (NewCrash & { sha256: string; seen: string })[] = [];

@@ -94,8 +94,8 @@ export function bundle(): Target {
     read(input) {
       const reader = BundleReader.open(input);
       if (!reader) return;
-      drain(reader.read(reader.manifest.files));
-      drain(reader.read(reader.manifest.groups.flatMap(({ crashes }) => crashes)));
+      drain(reader.readFiles());
+      drain(reader.readCrashes());
     },
   };
 }

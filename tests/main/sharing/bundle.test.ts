@@ -56,6 +56,16 @@ function repacked(path, change) {
   return zipSync({ ...files, [MANIFEST]: Buffer.from(JSON.stringify(manifest)) }, { level: 0 });
 }
 
+test('a snapshot that is nearly all zeros arrives whole', async () => {
+  const bytes = altered('null-call', (snapshot) =>
+    (snapshot.memoryRegions ??= []).push({ address: 0x60000000, data: new Uint8Array(8 << 20) }),
+  );
+  const { path } = await bundleOf(await storeWith(bytes));
+  expect(readFileSync(path).length).toBeLessThan(bytes.length / 400);
+  const receiver = await storeWith(path);
+  expect(Buffer.compare(receiver.crashes.bytesOf(1), bytes)).toBe(0);
+});
+
 test('a merged, renamed, resolved group arrives whole, and a second import changes nothing', async () => {
   const sender = await storeWith(
     ...nullCall.elfs,
