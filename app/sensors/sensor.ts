@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { SnoutError } from '../base/error.ts';
 import { checkWhole } from '../registers/yaml/check.ts';
-import { YamlDocument, type Fault, type Path } from '../registers/yaml/document.ts';
+import { YamlDocument, type Path } from '../registers/yaml/document.ts';
+import type { Fault } from '../registers/yaml/parse.ts';
 import {
   identifier,
   isSameDefinition,

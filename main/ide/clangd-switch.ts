@@ -1,6 +1,5 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { LineCounter, parseAllDocuments } from 'yaml';
 import { isUtf8 } from '../../app/base/bytes.ts';
 import { detectEncoding } from '../../app/base/text-encoding.ts';
 import {
@@ -11,6 +10,7 @@ import {
 } from '../../app/ide/clangd-config.ts';
 import { isHeader } from '../../app/ide/file-states.ts';
 import { lineError } from '../../app/ide/json.ts';
+import { YamlParser } from '../../app/registers/yaml/parse.ts';
 import { onFile } from '../files/read.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { backUp, readIfPresent, refuseLinks } from './disk.ts';
@@ -38,19 +38,11 @@ function checkYaml(path: string, { text, isExact }: Text): void {
     const line = text.slice(0, Math.max(0, text.indexOf('\ufffd'))).split('\n').length;
     throw lineError(path, line, 'clangd reads UTF-8 only. Save the file as that.');
   }
-  const lineCounter = new LineCounter();
-  const documents = parseAllDocuments(text, {
-    lineCounter,
-    prettyErrors: false,
-    uniqueKeys: false,
-  });
-  const error = documents.flatMap((document) => document.errors)[0];
-  if (error)
-    throw lineError(
-      path,
-      lineCounter.linePos(error.pos[0]).line,
-      `This is not valid YAML: ${error.message}.`,
-    );
+  const parser = new YamlParser(text, path);
+  const documents = parser.documents('core');
+  while (!documents.next().done && parser.faults.length === 0);
+  const [fault] = parser.faults;
+  if (fault) throw lineError(path, fault.line, fault.message);
 }
 
 /** The project's `.clangd`, read and checked. Nothing is written until `write`. */

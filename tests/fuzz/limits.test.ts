@@ -132,6 +132,7 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
       `a: ${'['.repeat(200_000)}`,
       /limit of 32 levels/,
     ],
+    ['YAML of commas alone', 'regs show a.yaml', `a: [${','.repeat(4e6)}]`, /limit of 500000/],
     ['JSON nested without end', 'database report a.json', '['.repeat(200_000), /a\.json/],
     [
       'a hex dump that repeats a line',
@@ -142,6 +143,14 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
   ])('%s', ([, command, content, message]) => {
     const { status, stderr } = capped(command, { [/a\.\w+/.exec(command)[0]]: content });
     expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(message) });
+  });
+
+  test('YAML with an error at every other byte', () => {
+    const { stdout, stderr } = capped('regs show a.yaml', {
+      'a.yaml': `registers:\n  ID: 0\n  R: "${'\\q'.repeat(4e5)}"\n`,
+    });
+    expect(stderr).toContain('a.yaml:3: This is not valid YAML: Invalid escape sequence');
+    expect(stdout).toContain('ID');
   });
 
   test('a number of 60,000 digits with a stray end', () => {
@@ -195,32 +204,43 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
     });
   });
 
-  test.for([
-    ['tells its size', 1 << 30, /limit of 512 MiB/],
-    ['hides its size', 1000, /It is damaged/],
-  ])('an entry of a bundle that %s', ([, size, message]) => {
-    const crashes = [{ entry: 'crash', sha256: '0'.repeat(64), seen: '2026-01-01T00:00:00Z' }];
-    const group = {
-      title: null,
-      merged: false,
-      split: false,
-      resolvedIn: null,
-      notes: [],
-      crashes,
-    };
-    const manifest = JSON.stringify({
-      version: 1,
-      madeBy: '',
-      files: [],
-      protos: [],
-      groups: [group],
-    });
-    const files = { 'snout-bundle.json': Buffer.from(manifest), crash: deflatedZeros(1024) };
+  /** Imports a bundle whose one crash is deflated already, and is listed with this size. */
+  function importBundle({ packed, size, notes = '' }) {
+    const sha256 = '0'.repeat(64);
+    const crash = JSON.stringify({ entry: 'crash', sha256, seen: '2026-01-01T00:00:00Z' });
+    const manifest = `{"version": 1, "madeBy": "", "files": [], "protos": [], "groups": [{"title": null,
+      "merged": false, "split": false, "resolvedIn": null, "notes": [${notes}], "crashes": [${crash}]}]}`;
+    const files = { 'snout-bundle.json': deflateRawSync(manifest), crash: packed };
     const zip = Buffer.from(zipSync(files, { level: 0 }));
-    const listing = zip.lastIndexOf('PK\x01\x02');
-    zip.writeUInt16LE(8, listing + 10);
-    zip.writeUInt32LE(size, listing + 24);
+    const last = zip.lastIndexOf('PK\x01\x02');
+    const first = zip.lastIndexOf('PK\x01\x02', last - 1);
+    for (const listing of [first, last]) zip.writeUInt16LE(8, listing + 10);
+    zip.writeUInt32LE(manifest.length, first + 24);
+    zip.writeUInt32LE(size, last + 24);
     const { stdout, stderr } = capped('import a.zip', { 'a.zip': zip });
-    expect(stdout + stderr).toMatch(message);
+    return stdout + stderr;
+  }
+
+  test.for([
+    ['tells its size', 1024, 1 << 30, /limit of 256 MiB/],
+    ['hides its size', 1024, 1000, /It is damaged/],
+    ['is within the limit', 256, 256 << 20, /more than 100 times its size, and is not a snapshot/],
+  ])('an exploding entry of a bundle that %s', ([, mebibytes, size, message]) => {
+    expect(importBundle({ packed: deflatedZeros(mebibytes), size })).toMatch(message);
+  });
+
+  test('an exploding entry that begins as a snapshot, and has the wrong hash', () => {
+    const { bytes } = corpusCase('null-call');
+    const head = deflateRawSync(bytes, { finishFlush: constants.Z_FULL_FLUSH });
+    const packed = bytesOf(head, deflatedZeros(8));
+    expect(importBundle({ packed, size: bytes.length + (8 << 20) })).toMatch(/It is damaged/);
+  });
+
+  test.for([
+    [2e6, /limit of 1000000 values/],
+    [4e5, /at groups\.0\.notes\.0\.text/],
+  ])('a manifest of %d empty notes', ([count, message]) => {
+    const notes = `${'{},'.repeat(count)}{}`;
+    expect(importBundle({ packed: deflatedZeros(0), size: 0, notes })).toMatch(message);
   });
 });

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import { isMapping, type Fault, type Path, type YamlDocument } from './document.ts';
+import { isMapping, type Path, type YamlDocument } from './document.ts';
+import type { Fault } from './parse.ts';
 
 type Issue = z.core.$ZodIssue;
 

@@ -1,22 +1,15 @@
-import { Composer, isAlias, isMap, isNode, isScalar, Lexer, LineCounter, Parser } from 'yaml';
-import type { CST, Node } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, type Node } from 'yaml';
 import { SnoutError } from '../../base/error.ts';
+import { plural } from '../../base/text.ts';
 import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
+import { MAX_YAML_DEPTH, MAX_YAML_VALUES, YamlParser, type Fault } from './parse.ts';
 
 export const MAX_YAML_BYTES = 4 << 20;
-/** Counted with every alias expanded. */
-export const MAX_YAML_VALUES = 500_000;
-export const MAX_YAML_DEPTH = 32;
-const MAX_STRAY_TOKENS = 100;
+const MAX_LISTED_FAULTS = 100;
 const TAB_WIDTHS = [2, 4];
 
 export type Path = readonly PropertyKey[];
 export type Mapping = Record<string, unknown>;
-
-export interface Fault {
-  line: number;
-  message: string;
-}
 
 export function isMapping(value: unknown): value is Mapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -37,8 +30,8 @@ function expandTabs(text: string): string {
 export class YamlDocument {
   readonly value: unknown;
   /** What is wrong with the YAML itself. `value` then holds what could be made out. */
-  readonly faults: Fault[] = [];
-  private readonly counter = new LineCounter();
+  readonly faults: Fault[];
+  private readonly parser: YamlParser;
   /** For each mapping and list, the line of each of its entries, in the file's order. */
   private readonly lines = new WeakMap<object, Map<string, number>>();
   private readonly anchors = new Map<string, Node>();
@@ -64,19 +57,16 @@ export class YamlDocument {
       // eslint-disable-next-line no-control-regex
       .replace(/\x1a\s*$/, '')
       .replaceAll('\u00a0', ' ');
-    const source = expandTabs(text);
-    const composer = new Composer({
-      schema: scalars === 'text' ? 'failsafe' : 'core',
-      // The library's own check takes quadratic time.
-      uniqueKeys: false,
-    });
-    const [parsed, second] = composer.compose(this.tokensOf(source), true, source.length);
-    const errors = parsed!.errors.map(({ pos, message }) => ({ at: pos[0], message }));
-    if (second) errors.push({ at: second.range[0], message: 'A file holds one document only' });
-    for (const { at, message } of errors) {
-      const { line } = this.counter.linePos(at);
-      if (this.faults.at(-1)?.line !== line)
-        this.faults.push({ line, message: `This is not valid YAML: ${message}.` });
+    this.parser = new YamlParser(expandTabs(text), file);
+    const [parsed, second] = this.parser.documents(scalars === 'text' ? 'failsafe' : 'core');
+    this.faults = this.parser.faults;
+    if (second) {
+      const line = this.parser.lineAt(second.range[0]);
+      this.faults = this.faults.filter((fault) => fault.line < line);
+      this.faults.push({
+        line,
+        message: 'This is not valid YAML: A file holds one document only.',
+      });
     }
     if (isLegacyText(bytes)) {
       text.split('\n').forEach((content, i) => {
@@ -111,29 +101,16 @@ export class YamlDocument {
 
   /** One error that lists the faults, a line for each. */
   errorOf(faults: Fault[]): SnoutError {
-    const lines = faults.map(({ line, message }) => `${this.file}:${line}: ${message}`);
-    return new SnoutError('INVALID_ARGUMENT', [...new Set(lines)].join('\n'));
-  }
-
-  /** The library has no limits of its own, and spends a kilobyte on each bracket and each error. */
-  private *tokensOf(source: string): Generator<CST.Token> {
-    const parser = new Parser(this.counter.addNewLine);
-    this.counter.addNewLine(0);
-    let strays = 0;
-    for (const lexeme of new Lexer().lex(source)) {
-      for (const token of parser.next(lexeme))
-        if (token.type !== 'error' || ++strays <= MAX_STRAY_TOKENS) yield token;
-      // Besides the levels, it holds the document and a scalar.
-      if (parser.stack.length > MAX_YAML_DEPTH + 2) {
-        const message = `The file is nested beyond the limit of ${MAX_YAML_DEPTH} levels.`;
-        throw this.errorOf([{ line: this.counter.linePos(parser.offset).line, message }]);
-      }
-    }
-    yield* parser.end();
+    const lines = [
+      ...new Set(faults.map(({ line, message }) => `${this.file}:${line}: ${message}`)),
+    ];
+    const more = lines.splice(MAX_LISTED_FAULTS).length;
+    if (more > 0) lines.push(`${this.file}: It has ${plural(more, 'more fault')}.`);
+    return new SnoutError('INVALID_ARGUMENT', lines.join('\n'));
   }
 
   private lineAt(node: unknown): number {
-    return isNode(node) && node.range ? this.counter.linePos(node.range[0]).line : 1;
+    return isNode(node) && node.range ? this.parser.lineAt(node.range[0]) : 1;
   }
 
   private convert(node: unknown, depth: number): unknown {

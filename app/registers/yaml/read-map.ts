@@ -1,3 +1,4 @@
+import { lastAtOrBefore } from '../../base/search.ts';
 import { baseName } from '../../base/text.ts';
 import type { ChipProtocol, Register, RegisterMap } from '../model.ts';
 import { sharePage } from '../register-index.ts';
@@ -45,7 +46,7 @@ function listRegisters(reader: EntryReader, root: Mapping): Listed[] {
 }
 
 function loadRegisters(reader: EntryReader, listed: Listed[], dataBits: number): Loaded[] {
-  const faultLines = reader.document.faults.map(({ line }) => line);
+  const faultLines = reader.document.faults.map(({ line }) => line).sort((a, b) => a - b);
   const lines = new Map<string, number>();
   return listed.flatMap((one, i): Loaded[] => {
     const { name, value, at, line, page } = one;
@@ -58,7 +59,8 @@ function loadRegisters(reader: EntryReader, listed: Listed[], dataBits: number):
 
     // Broken YAML is often noticed only on the line after, and may have cost the register a rule.
     const next = listed[i + 1];
-    const isBroken = faultLines.some((fault) => fault >= line && fault <= (next?.line ?? Infinity));
+    const lastFault = faultLines[lastAtOrBefore(faultLines, next?.line ?? Infinity, Number)] ?? 0;
+    const isBroken = lastFault >= line;
     // So has a key that slipped to the left, and now looks like a register.
     const hasLostKey = next && /^(?:access|onRead|onWrite|fields|size|byteOrder)$/.test(next.name);
     const register = page === undefined ? read.register : { ...read.register, page };
@@ -95,6 +97,17 @@ function checkOverlaps(reader: EntryReader, loaded: Loaded[], chip: ChipProtocol
   }
 }
 
+/** Whether any fault of the YAML lies outside the registers. */
+function isHeaderBroken(document: YamlDocument, root: Mapping): boolean {
+  const tops = Object.keys(root)
+    .map((key) => ({ key, line: document.lineOf([key]) }))
+    .sort((a, b) => a.line - b.line);
+  return document.faults.some(({ line }) => {
+    const above = tops[lastAtOrBefore(tops, line - 1, (top) => top.line)];
+    return above?.key !== 'registers' && above?.key !== 'pages';
+  });
+}
+
 /** Reads a map in Snout's YAML format. Throws only if the file is no map at all. */
 export function readYamlMap(bytes: Uint8Array, file: string): RegisterMap {
   const document = new YamlDocument(bytes, file, 'text');
@@ -112,13 +125,10 @@ export function readYamlMap(bytes: Uint8Array, file: string): RegisterMap {
   }
   const all = loadRegisters(reader, listed, header.dataBits ?? 8);
 
-  const topLines = Object.keys(root).map((key) => ({ key, line: document.lineOf([key]) }));
-  const isInHeader = ({ line }: { line: number }): boolean =>
-    !/^(?:registers|pages)$/.test(topLines.findLast((top) => top.line < line)?.key ?? '');
   let isReachable =
     !hasUnknownKey &&
     !Object.keys(PROTOCOL).some((key) => faulty.has(key)) &&
-    !document.faults.some(isInHeader);
+    !isHeaderBroken(document, root);
   const isHeaderSound = isReachable;
   const registersRead = all.map(({ register }) => register);
   const chip = readProtocol(header, registersRead, (at, message) => {
