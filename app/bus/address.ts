@@ -1,11 +1,10 @@
 // Where a bus is, as plain JSON: what channels carry and the store remembers.
 import { z } from 'zod';
+import { path } from '../contract/channel.ts';
 import { MAX_SPI_SPEED_HZ, MAX_SPI_WORD_BITS } from './spi.ts';
 
 export const MAX_BUS_TIMEOUT_MS = 600_000;
-const MAX_PATH_CHARACTERS = 4096;
 
-const path = z.string().min(1).max(MAX_PATH_CHARACTERS);
 const timeoutMs = z.number().positive().max(MAX_BUS_TIMEOUT_MS).optional();
 
 export const spiSettings = z.object({

@@ -16,9 +16,12 @@ export function answers<Result = void>(): {
   return { to: (shape) => ({ request: z.strictObject(shape) }) };
 }
 
+const MAX_PATH_CHARACTERS = 4096;
+const MAX_SHORT_TEXT_CHARACTERS = 1000;
+
 export const id = z.int().positive();
-export const path = z.string().min(1).max(4096);
-export const shortText = z.string().max(1000);
+export const path = z.string().min(1).max(MAX_PATH_CHARACTERS);
+export const shortText = z.string().max(MAX_SHORT_TEXT_CHARACTERS);
 
 /** One core of a stored crash: its index among the snapshot and its related ones, depth first. */
 export const corePlace = { crashId: id, core: z.int().nonnegative() };

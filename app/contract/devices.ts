@@ -6,6 +6,10 @@ import type { MethodForm } from '../wire/forms.ts';
 import type { StackReport } from '../wire/reports.ts';
 import { answers, id, path, shortText } from './channel.ts';
 
+const MAX_REQUEST_CHARACTERS = 1 << 20;
+const MAX_REQUESTS = 1000;
+const MAX_CALL_TIMEOUT_MS = 3_600_000;
+
 const signals = z.strictObject({ dtr: z.boolean(), rts: z.boolean() });
 
 /** How to reach a device. It is remembered, as a serial board's is by its USB identity. */
@@ -65,7 +69,7 @@ export interface Methods {
 
 const callId = z.string().max(64);
 /** A request in protobuf's JSON mapping, as text, so that 64-bit numbers stay exact. */
-const request = z.string().max(1 << 20);
+const request = z.string().max(MAX_REQUEST_CHARACTERS);
 
 export const DEVICE_CHANNELS = {
   'devices.bench': answers<Bench>().to({}),
@@ -99,8 +103,8 @@ export const DEVICE_CHANNELS = {
     id,
     callId,
     method: shortText,
-    requests: z.array(request).max(1000),
-    timeoutMs: z.int().positive().max(3_600_000).optional(),
+    requests: z.array(request).max(MAX_REQUESTS),
+    timeoutMs: z.int().positive().max(MAX_CALL_TIMEOUT_MS).optional(),
   }),
   'devices.cancelCall': answers().to({ callId }),
 };

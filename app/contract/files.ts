@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { answers, path } from './channel.ts';
 
+const MAX_IMPORTED_PATHS = 200_000;
 export const MAX_UPLOAD_CHUNK_BYTES = 4 << 20;
 
 export interface SkippedFile {
@@ -48,7 +49,7 @@ export const FILE_CHANNELS = {
     path: path.optional(),
     base64: z.string().max(2 * MAX_UPLOAD_CHUNK_BYTES),
   }),
-  'jobs.import': answers<ImportResult>().to({ paths: z.array(path).max(200_000) }),
+  'jobs.import': answers<ImportResult>().to({ paths: z.array(path).max(MAX_IMPORTED_PATHS) }),
   'jobs.importSamples': answers<ImportResult>().to({}),
   /** Brings crashes up to date with the library. Gives how many were analysed again. */
   'jobs.reanalyse': answers<number>().to({}),

@@ -2,6 +2,10 @@ import { z } from 'zod';
 import type { CrashReport, DiagnosisKind, FirmwareReport } from '../crash/report.ts';
 import { answers, id, path, shortText } from './channel.ts';
 
+const MAX_NOTE_CHARACTERS = 100_000;
+const MAX_MERGED_GROUPS = 10_000;
+const MAX_SPLIT_CRASHES = 100_000;
+
 /** `returned` is resolved, but seen since in a build that it had not been seen in. */
 export type GroupStatus = 'open' | 'resolved' | 'returned';
 
@@ -110,15 +114,15 @@ export const TRIAGE_CHANNELS = {
   /** The group that a crash is in now. */
   'triage.locate': answers<{ crashId: number; groupId: number }>().to({ crashId: id }),
   'triage.crash': answers<StoredCrash>().to({ id }),
-  'triage.addNote': answers().to({ groupId: id, text: z.string().max(100_000) }),
+  'triage.addNote': answers().to({ groupId: id, text: z.string().max(MAX_NOTE_CHARACTERS) }),
   'triage.removeNote': answers().to({ groupId: id, noteId: id }),
   'triage.rename': answers().to({ id, title: shortText }),
   'triage.setResolved': answers().to({ id, resolved: z.boolean() }),
-  'triage.merge': answers().to({ into: id, others: z.array(id).min(1).max(10_000) }),
+  'triage.merge': answers().to({ into: id, others: z.array(id).min(1).max(MAX_MERGED_GROUPS) }),
   /** Both give the new group's id. */
   'triage.splitCrashes': answers<number>().to({
     groupId: id,
-    crashIds: z.array(id).min(1).max(100_000),
+    crashIds: z.array(id).min(1).max(MAX_SPLIT_CRASHES),
   }),
   'triage.splitPath': answers<number>().to({ groupId: id, path: z.string().max(100_000) }),
   'triage.source': answers<SourceText>().to({ file: path, line: id }),

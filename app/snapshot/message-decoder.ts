@@ -4,10 +4,11 @@ import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.t
 
 export const MAX_MESSAGE_DEPTH = 16;
 export const MAX_FIELDS = 2_000_000;
+const MAX_THREAD_RECORDS = 10_000;
 export const MAX_RELATED_SNAPSHOTS = 256;
 /** Of each kind in the whole message. Two bytes make a record, and its report takes thousands. */
 const MAX_RECORDS: Partial<Record<string, number>> = {
-  threads: 10_000,
+  threads: MAX_THREAD_RECORDS,
   relatedSnapshots: MAX_RELATED_SNAPSHOTS,
 };
 export const MAX_OTHER_RECORDS = 200_000;

@@ -1,7 +1,7 @@
 import { encodeUtf8 } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
+import { MAX_SEVEN_BIT_ADDRESS } from '../bus/i2c.ts';
 import type { Message, MessageSchema, Metric, Thread } from '../snapshot/schema.ts';
-import { MAX_I2C_ADDRESS } from './guard.ts';
 import { decodeMessage, encodeMessage } from './messages.ts';
 import { METHODS, type Method, type TypedMethod } from './methods.ts';
 import { DeviceError, type RpcClient } from './rpc-client.ts';
@@ -60,7 +60,7 @@ function i2cFields({
   if (!Number.isInteger(address) || address < 0) {
     throw new SnoutError(
       'INVALID_ARGUMENT',
-      `An I2C address is a whole number from 0 to ${MAX_I2C_ADDRESS}.`,
+      `An I2C address is a whole number from 0 to ${MAX_SEVEN_BIT_ADDRESS}.`,
     );
   }
   // Clamped, because the encoder would wrap a larger one into range, past the guard.

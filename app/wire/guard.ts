@@ -1,12 +1,12 @@
 // What would crash a stock device. Every packet that the host sends passes through here.
 import { hex } from '../base/address.ts';
 import { SnoutError } from '../base/error.ts';
+import { MAX_SEVEN_BIT_ADDRESS } from '../bus/i2c.ts';
 import { decodeMessage } from './messages.ts';
 import { CHUNK, ChunkType, METHODS, sameMethod, type Method } from './methods.ts';
 
 export const MAX_PACKET_BYTES = 512;
 export const MAX_CHUNK_BYTES = 480;
-export const MAX_I2C_ADDRESS = 0x7f;
 
 /** Repeated and wide, so that no second or oversized value slips by. */
 const I2C_ADDRESSES = { 2: ['addresses', 'uint64', 'repeated'] } as const;
@@ -14,9 +14,9 @@ const I2C_ADDRESSES = { 2: ['addresses', 'uint64', 'repeated'] } as const;
 function i2cHarm(payload: Uint8Array): string | null {
   const request = decodeMessage(I2C_ADDRESSES, payload);
   if (!request) return 'a request whose I2C address cannot be read';
-  const address = request.addresses?.find((value) => value > MAX_I2C_ADDRESS);
+  const address = request.addresses?.find((value) => value > MAX_SEVEN_BIT_ADDRESS);
   return address
-    ? `the I2C address 0x${address.toString(16)}, as the highest is ${hex(MAX_I2C_ADDRESS)}`
+    ? `the I2C address 0x${address.toString(16)}, as the highest is ${hex(MAX_SEVEN_BIT_ADDRESS)}`
     : null;
 }
 

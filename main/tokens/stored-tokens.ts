@@ -1,9 +1,8 @@
 import { hex } from '../../app/base/address.ts';
 import { SnoutError } from '../../app/base/error.ts';
 import type { TokenPage, TokenQuery, TokenRow } from '../../app/contract/tokens.ts';
+import { searchWords } from '../store/search-words.ts';
 import type { Store } from '../store/store.ts';
-
-const MAX_SEARCH_WORDS = 12;
 
 type Row = Omit<TokenRow, 'token' | 'collides' | 'files'> & { token: number };
 
@@ -28,7 +27,7 @@ function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
     throw new SnoutError('INVALID_ARGUMENT', 'A comparison needs two files.');
   const files = [fileId, baseId].filter((id) => id !== undefined);
   const inFiles = files.length === 0 ? '1' : `file_id IN (${files.join(', ')})`;
-  const words = search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
+  const words = searchWords(search);
   const byText = words.map(() => 'instr(folded(text), ?)').join(' AND ') || '1';
   const conditions = [inFiles, `(${byText} OR token IN (SELECT value FROM json_each(?)))`];
   if (domain !== undefined) conditions.push('domain = ?');

@@ -8,12 +8,12 @@ import type {
   Note,
   Tally,
 } from '../../app/contract/triage.ts';
+import { searchWords } from '../store/search-words.ts';
 import { isoTime, type Store } from '../store/store.ts';
 import { noSuchGroup } from './grouping.ts';
 
 /** How many versions, devices, tags or call paths are listed: the most frequent. */
 const MAX_TALLIES = 500;
-const MAX_SEARCH_WORDS = 12;
 
 interface Condition {
   sql: string;
@@ -41,7 +41,7 @@ function conditionFor({ search = '', version, device, tag }: CrashFilter): Condi
       values: [tag, tag],
     });
   }
-  const words = search.toLowerCase().split(/\s+/).filter(Boolean).slice(0, MAX_SEARCH_WORDS);
+  const words = searchWords(search);
   if (words.length > 0) {
     // One pass over the texts serves all the words.
     parts.push({

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { MAX_SEVEN_BIT_ADDRESS } from '../../bus/i2c.ts';
 import type { ChipProtocol, Paging, Register, SpiProtocol } from '../model.ts';
 import type { Path } from './document.ts';
 import { compact } from './entry.ts';
@@ -6,8 +7,6 @@ import type { chipSchema } from './schema.ts';
 
 type Header = z.infer<typeof chipSchema>;
 type Report = (at: Path, message: string) => void;
-
-const MAX_SEVEN_BIT_ADDRESS = 0x7f;
 
 function readSpi(spi: NonNullable<Header['spi']>, autoIncrement: boolean): SpiProtocol {
   return compact({

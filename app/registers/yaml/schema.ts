@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_SPI_SPEED_HZ } from '../../bus/spi.ts';
 import {
   MAX_REGISTER_BITS,
   type Access,
@@ -21,7 +22,6 @@ import {
 
 export const MAX_DUMMY_BYTES = 16;
 const MAX_ADDRESS = 0xffffffff;
-const MAX_SPI_HZ = 1e9;
 
 export const NAME = /^\w+$/;
 const name = z.string().regex(NAME, 'must be letters, digits and underscores');
@@ -110,7 +110,7 @@ export const PROTOCOL = {
   spi: z
     .strictObject({
       mode: within(0, 3).optional(),
-      maxHz: within(1, MAX_SPI_HZ).optional(),
+      maxHz: within(1, MAX_SPI_SPEED_HZ).optional(),
       lsbFirst: flag.optional(),
       read: within(0, MAX_ADDRESS).optional().describe('Bits set in the address of a read.'),
       write: within(0, MAX_ADDRESS).optional().describe('Bits set in the address of a write.'),
