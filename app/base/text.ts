@@ -3,6 +3,28 @@ export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : many}`;
 }
 
+/** `a, b, …` if there are more than `most`. */
+export function listSome(names: string[], most: number): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ', …' : '');
+}
+
+/** Cut to `most` characters, and then marked with `…`. */
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most)}…` : text;
+}
+
+/** The number with the fewest digits that is the same 32-bit float: 0.1 for 0.10000000149. */
+export function shortestFloat(value: number): number {
+  for (let digits = 1; digits <= 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}
+
+/** An ISO time to the minute: `2026-01-02 03:04`. */
+export const shortTime = (iso: string): string => iso.slice(0, 16).replace('T', ' ');
+
 /** The last part of a POSIX or Windows path. */
 export function baseName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);

@@ -1,6 +1,4 @@
-import { concatBytes } from '../base/bytes.ts';
 import { checkRange } from './errors.ts';
-import type { I2cBus, I2cChip } from './i2c.ts';
 
 export const MAX_REGISTER_ADDRESS_BYTES = 4;
 
@@ -17,26 +15,4 @@ export function registerAddress(
     bytes[order === 'big' ? byteCount - 1 - i : i] = address >>> (8 * i);
   }
   return bytes;
-}
-
-/** Writes the register's address, then reads after a repeated start. */
-export function readRegister(
-  bus: I2cBus,
-  chip: I2cChip,
-  register: Uint8Array,
-  length: number,
-): Promise<Uint8Array> {
-  return bus.transfer(chip, [
-    { kind: 'write', bytes: register },
-    { kind: 'read', length },
-  ]);
-}
-
-export async function writeRegister(
-  bus: I2cBus,
-  chip: I2cChip,
-  register: Uint8Array,
-  value: Uint8Array,
-): Promise<void> {
-  await bus.transfer(chip, [{ kind: 'write', bytes: concatBytes([register, value]) }]);
 }

@@ -1,5 +1,6 @@
 import { encodeUtf8, toHex } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
+import { shortened } from '../base/text.ts';
 import { fromBase64 } from '../tokens/base64.ts';
 import { hexPairs, looksLikeDump, MAX_INSPECTED_BYTES, readHexDump } from './hex-dump.ts';
 
@@ -23,9 +24,10 @@ type Parser = (text: string) => Uint8Array | string;
 // eslint-disable-next-line no-control-regex
 const COLOUR = /\x1b\[[\d;]*m/g;
 const STRING_LITERAL = /^b?(['"])([^]*)\1$/;
+const MAX_QUOTED_CHARACTERS = 24;
 const CONTROLS: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
-const quote = (word: string): string => `"${word.length > 24 ? `${word.slice(0, 24)}…` : word}"`;
+const quote = (word: string): string => `"${shortened(word, MAX_QUOTED_CHARACTERS)}"`;
 
 /** The items of a list, which can be a C array with its declaration and comments. */
 function listItems(text: string, separators: RegExp): string[] {

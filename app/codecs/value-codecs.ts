@@ -1,5 +1,6 @@
 // Every codec behind one face, with values as text: exact, and safe in JSON.
 import { SnoutError, STATUS_NAMES, type Status } from '../base/error.ts';
+import { shortestFloat } from '../base/text.ts';
 import {
   decodeInteger,
   decodeVByteArray,
@@ -47,11 +48,7 @@ function parseFloatingPoint(text: string): number | null {
 /** The fewest digits that give this float back. */
 function showFloat(value: number, size: number): string {
   if (Object.is(value, -0)) return '-0';
-  for (let digits = 1; size === 4 && Number.isFinite(value) && digits <= 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return String(value);
+  return String(size === 4 ? shortestFloat(value) : value);
 }
 
 function integerCodec(name: IntegerCodec, group: CodecGroup): ValueCodec {

@@ -1,3 +1,5 @@
+import { groupBy } from '../base/group.ts';
+
 /** Longer lists are aligned up to here, and paired by position after it. */
 export const MAX_ALIGNED = 2000;
 
@@ -64,10 +66,7 @@ export function alignByName<Item extends { name: string | null }>(
   left: Item[],
   right: Item[],
 ): Pair<Item>[] {
-  const waiting = new Map<string | null, Item[]>();
-  for (const item of [...right].reverse()) {
-    if (!waiting.get(item.name)?.push(item)) waiting.set(item.name, [item]);
-  }
+  const waiting = groupBy(right.toReversed(), ({ name }) => name);
   const pairs = left.map((item): Pair<Item> => [item, waiting.get(item.name)?.pop()]);
   const paired = new Set(pairs.map(([, item]) => item));
   return [

@@ -2,7 +2,7 @@ import { hex, type Address } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
 import { memoize } from '../base/memoize.ts';
 import { architectureName } from '../snapshot/cpu-state.ts';
-import { readSnapshot } from '../snapshot/read-snapshot.ts';
+import { allCores, readSnapshot } from '../snapshot/read-snapshot.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import type { Trace } from './backtraces.ts';
 import { findBadPointer } from './bad-pointer.ts';
@@ -37,10 +37,6 @@ export interface OpenedSnapshot {
   problems: string[];
   /** Analyses the snapshot or one of its related ones. */
   coreOf(snapshot: Snapshot): Core;
-}
-
-export function allCores(snapshot: Snapshot): Snapshot[] {
-  return [snapshot, ...(snapshot.relatedSnapshots ?? []).flatMap(allCores)];
 }
 
 export function openSnapshot(bytes: Uint8Array, knowledge: Knowledge): OpenedSnapshot {

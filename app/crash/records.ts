@@ -1,6 +1,7 @@
 // The parts of a report that are the snapshot's own records, decoded.
 import { hex } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
+import { shortestFloat } from '../base/text.ts';
 import { EPOCHS, type Metric, type Snapshot, type UnknownField } from '../snapshot/schema.ts';
 import { splitFields } from '../tokens/log-fields.ts';
 import type { Core } from './core.ts';
@@ -76,12 +77,6 @@ function metricValue(core: Pick<Core, 'text'>, metric: Metric): MetricReport['va
   const real = metric.asFloat === undefined ? metric.asDouble : shortestFloat(metric.asFloat);
   if (real !== undefined) return Number.isFinite(real) ? real : String(real);
   return metric.asInt ?? metric.asInt32 ?? metric.asBool ?? core.text(metric.asToken);
-}
-
-/** 0.1, rather than the 0.10000000149 that a float becomes as a double. */
-function shortestFloat(value: number): number {
-  const candidates = Array.from({ length: 9 }, (_, i) => Number(value.toPrecision(i + 1)));
-  return candidates.find((candidate) => Math.fround(candidate) === value) ?? value;
 }
 
 export function describeTags({ tags = [] }: Snapshot): Record<string, string> {

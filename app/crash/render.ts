@@ -194,7 +194,9 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ...section('Tags', alignColumns(Object.entries(report.tags))),
     ...section(
       'Metrics',
-      alignColumns(report.metrics.map(({ path, value }) => [path.join('/'), String(value)])),
+      alignColumns(
+        report.metrics.map(({ path, value }) => [path.join('/'), String(value ?? 'not captured')]),
+      ),
     ),
     ...section(
       'Memory regions',

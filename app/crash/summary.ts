@@ -1,5 +1,6 @@
 import { baseName } from '../base/text.ts';
-import { allCores, openSnapshot } from './analyse.ts';
+import { allCores } from '../snapshot/read-snapshot.ts';
+import { openSnapshot } from './analyse.ts';
 import { buildIdOf, type Knowledge } from './core.ts';
 import { diagnose } from './diagnosis.ts';
 import { describeTags, describeTimestamps, describeUuid } from './records.ts';

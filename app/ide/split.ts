@@ -1,6 +1,7 @@
 import { encodeUtf8 } from '../base/bytes.ts';
 import { crc32 } from '../base/crc32.ts';
 import { SnoutError } from '../base/error.ts';
+import { groupBy } from '../base/group.ts';
 import { plural } from '../base/text.ts';
 import type { Commands, Entry } from './compile-commands.ts';
 import { GENERIC_NAME, inferTargets, type DatabasePlace } from './inference.ts';
@@ -55,25 +56,18 @@ export function splitDatabase(
   return [{ ...split[0]!, name, longName, isWhole }];
 }
 
-function groupByName(targets: SplitTarget[]): Map<string, SplitTarget[]> {
-  const byName = new Map<string, SplitTarget[]>();
-  for (const target of targets)
-    byName.set(target.name, [...(byName.get(target.name) ?? []), target]);
-  return byName;
-}
-
 /**
  * Joins targets of one name, and keeps the first command for a file. Build folders that only happen
  * to be called alike, such as each board's `build`, stay apart under their long names.
  */
 export function mergeTargets(targets: SplitTarget[]): SplitTarget[] {
-  const namesakes = groupByName(targets);
+  const namesakes = groupBy(targets, ({ name }) => name);
   const apart = targets.map((target) =>
     target.longName && namesakes.get(target.name)!.length > 1
       ? { ...target, name: target.longName }
       : target,
   );
-  return [...groupByName(apart)].map(([name, parts]) => {
+  return [...groupBy(apart, ({ name }) => name)].map(([name, parts]) => {
     if (parts.length === 1) return parts[0]!;
     const byFile = new Map<string, Entry>();
     for (const entry of parts.flatMap((part) => part.entries)) {

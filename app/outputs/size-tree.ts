@@ -1,5 +1,6 @@
 // Sums of bytes by region, folder, file, section and symbol: lists for a terminal, a tree for the window.
 import { hex } from '../base/address.ts';
+import { groupBy } from '../base/group.ts';
 import { plural } from '../base/text.ts';
 import type { Entry } from './compare.ts';
 import { PADDING, type Item } from './usage.ts';
@@ -127,17 +128,6 @@ export function viewOf(root: SizeNode, path: string[]): TreeView {
 const sectionOf = ({ section }: Item): string => section;
 const symbolKey = ({ name, file }: Item): string => `${name}\n${file ?? ''}`;
 const byName = (a: SizeRow, b: SizeRow): number => (a.name < b.name ? -1 : Number(a.name > b.name));
-
-function groupBy<T>(items: T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 function rowOf(name: string, group: Entry[], isSymbol: boolean): SizeRow {
   const [first] = group;

@@ -1,7 +1,8 @@
 // Says which declaration each stray field is read with. A project may write several overlays into
 // one snapshot, so the choice is made for each field number.
+import { groupBy } from '../base/group.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
-import { FieldDecoder, groupBy } from './field-decoder.ts';
+import { FieldDecoder } from './field-decoder.ts';
 import type { Overlay } from './overlays.ts';
 import type { DataNode, MessageType } from './types.ts';
 import type { WireField } from './wire-fields.ts';

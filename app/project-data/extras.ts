@@ -1,9 +1,10 @@
 // Project fields and traces as additions to a crash's report, in JSON and as text.
 import { toHex } from '../base/bytes.ts';
-import { allCores, type OpenedSnapshot } from '../crash/analyse.ts';
+import { type OpenedSnapshot } from '../crash/analyse.ts';
 import { nameOfCore, withRelated } from '../crash/related.ts';
 import { renderSection, type ReportFormat } from '../crash/render.ts';
 import type { CrashReport } from '../crash/report.ts';
+import { allCores } from '../snapshot/read-snapshot.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
 import type { Trace } from '../trace/events.ts';
 import { readTrace } from '../trace/read-trace.ts';

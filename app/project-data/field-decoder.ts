@@ -1,5 +1,6 @@
 import { concatBytes, toHex } from '../base/bytes.ts';
 import { DELIMITED, FieldReader } from '../base/field-reader.ts';
+import { groupBy } from '../base/group.ts';
 import { readRawProtobuf, type RawField } from '../codecs/raw-protobuf.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
 import { readScalar } from './scalars.ts';
@@ -19,16 +20,6 @@ export const MAX_DATA_VALUES = 200_000;
 export const MAX_GUESSED_BYTES = 64 << 10;
 
 export type Lookup = (number: number) => DeclaredField | undefined;
-
-export function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
-}
 
 export function withNote(node: DataNode, note: string | undefined): DataNode {
   return note ? { ...node, note: node.note ? `${node.note} ${note}` : note } : node;

@@ -1,9 +1,7 @@
 import { SnoutError } from '../base/error.ts';
-import type { ElfFile } from '../elf/elf-file.ts';
+import { SHT_NOBITS, SHT_NOTE, type ElfFile } from '../elf/elf-file.ts';
 
 const SHT_NULL = 0;
-const SHT_NOTE = 7;
-const SHT_NOBITS = 8;
 
 function whyUnfinished(elf: ElfFile): string | undefined {
   const sections = elf.sections.slice(1);

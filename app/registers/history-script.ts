@@ -1,5 +1,7 @@
 import { concatBytes, spacedHex } from '../base/bytes.ts';
+import { listSome } from '../base/text.ts';
 import type { Transaction } from '../bus/recording.ts';
+import { hexPairs } from '../codecs/hex-dump.ts';
 import { rawOf } from './decode.ts';
 import type { Request } from './protocol.ts';
 import { interpret, touchedBy, type RawAccess, type Target } from './raw-access.ts';
@@ -23,7 +25,7 @@ const COMMENT_COLUMN = 44;
 const MAX_NAMES_IN_COMMENT = 6;
 
 function fromHex(text: string | null): Uint8Array {
-  return Uint8Array.from(text?.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+  return Uint8Array.from(hexPairs(text ?? ''));
 }
 
 export function replayOf(transaction: Transaction): { request: Request; received: Uint8Array } {
@@ -116,10 +118,7 @@ export function scriptFromHistory(history: readonly Transaction[], target?: Targ
     const access = target && interpret(request, target);
     const mask = new Uint8Array(received.length);
     const names = access ? annotator!.follow(access, received, mask) : [];
-    const notes = [
-      names.slice(0, MAX_NAMES_IN_COMMENT).join(', ') +
-        (names.length > MAX_NAMES_IN_COMMENT ? ', …' : ''),
-    ];
+    const notes = [listSome(names, MAX_NAMES_IN_COMMENT)];
     if (mask.some(Boolean)) line += ` expect ${formatExpectation({ bytes: received, mask })}`;
     else if (received.length > 0 && access?.kind !== 'write')
       notes.push(`gave ${spacedHex(received)}`);

@@ -1,6 +1,6 @@
 // Values as people type them.
 import { SnoutError } from '../base/error.ts';
-import { plural } from '../base/text.ts';
+import { listSome, plural } from '../base/text.ts';
 import { enumerationOf, enumerationsFor, formatNumber, isScaled, realValue } from './decode.ts';
 import { toBits, type Field, type Register } from './model.ts';
 import { ones } from './rules.ts';
@@ -78,7 +78,7 @@ function readName(field: Field, text: string): bigint | undefined {
 
 function namesOf(field: Field): string {
   const names = enumerationsFor(field, 'write').flatMap(({ name, value }) => (value ? name : []));
-  return names.slice(0, MAX_NAMES_SHOWN).join(', ') + (names.length > MAX_NAMES_SHOWN ? ', …' : '');
+  return listSome(names, MAX_NAMES_SHOWN);
 }
 
 /**

@@ -1,5 +1,6 @@
 import { hex } from '../base/address.ts';
 import { SnoutError } from '../base/error.ts';
+import { listSome } from '../base/text.ts';
 import type { ByteOrder, Field, Peripheral, Register, RegisterMap } from './model.ts';
 import { parseInteger } from './parse-value.ts';
 import { byteCount, hasReadAction, isReadable } from './rules.ts';
@@ -30,9 +31,7 @@ export function sharePage({ page: one }: Register, { page: other }: Register): b
   return one === undefined || other === undefined || one === other;
 }
 
-function listNames(names: string[]): string {
-  return names.slice(0, MAX_NAMES_SHOWN).join(', ') + (names.length > MAX_NAMES_SHOWN ? ', …' : '');
-}
+const listNames = (names: string[]): string => listSome(names, MAX_NAMES_SHOWN);
 
 function fieldNamed({ fields }: Register, name: string): Field | undefined {
   return (

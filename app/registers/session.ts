@@ -4,19 +4,20 @@ import { checkI2cTransfer, formatChip, type I2cBus, type I2cChip } from '../bus/
 import { recordI2c, recordSpi, TransactionHistory } from '../bus/recording.ts';
 import { scanI2c, type ScanEntry, type ScanOptions } from '../bus/scan.ts';
 import { checkSpiTransfer, type SpiBus, type SpiSettings } from '../bus/spi.ts';
-import { ChipLink, type PageState, type PreparedRead, type Reading } from './chip-link.ts';
+import { ChipLink, type PageState, type Reading } from './chip-link.ts';
+import { ChipReader, type Poll } from './chip-reader.ts';
 import { composeWrite, keptMask, parseEdit, type Edit } from './compose-write.ts';
-import { dumped, DUMP_FORMAT, type Dump, type Omission } from './dump.ts';
+import type { Dump } from './dump.ts';
 import { scriptFromHistory } from './history-script.ts';
 import type { RegisterMap } from './model.ts';
 import type { Request } from './protocol.ts';
 import { checkHarmless, onlyReads, readOnlyError } from './raw-access.ts';
-import type { Entry, RegisterIndex } from './register-index.ts';
+import type { RegisterIndex } from './register-index.ts';
 import { runSteps, type LineReport, type RunOptions } from './run-script.ts';
 import type { ScriptStep } from './script.ts';
 import { pendingWrite, type PendingWrite, type WritePlan, type WriteResult } from './write-plan.ts';
 
-export const MAX_PENDING_WRITES = 64;
+const MAX_PENDING_WRITES = 64;
 
 export interface SessionOptions {
   /** On I2C; the default is the map's first address. */
@@ -32,18 +33,6 @@ export interface WriteOptions {
   readBack?: boolean | undefined;
 }
 
-export interface Poll {
-  readings: Reading[];
-  omitted: { register: string; reason: Omission }[];
-}
-
-/** A list of names, worked out once for all the times that it is polled. */
-interface Selection {
-  names: readonly string[];
-  blocks: PreparedRead[];
-  omitted: Poll['omitted'];
-}
-
 /**
  * A chip on a bus, and the only way to its registers. Calls run one at a time, in order, so that
  * nothing comes between a page select and its access, or inside a read-modify-write.
@@ -57,7 +46,7 @@ export class ChipSession {
   private readonly pending = new Map<number, PendingWrite>();
   private nextPlanId = 1;
   private readonly queue: CallQueue;
-  private selection: Selection | undefined;
+  private readonly reader: ChipReader;
 
   private constructor(
     private readonly link: ChipLink,
@@ -65,6 +54,7 @@ export class ChipSession {
   ) {
     this.index = link.index;
     this.queue = new CallQueue(link.bus.name);
+    this.reader = new ChipReader(link, () => this.allowWrites || this.allowPageSelects);
   }
 
   /** Sends nothing. For a chip with no map, give `NO_MAP`. */
@@ -115,19 +105,7 @@ export class ChipSession {
 
   /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
   poll(names: readonly string[]): Promise<Poll> {
-    return this.queue.run(async () => {
-      const { blocks, omitted } = this.select(names);
-      const poll: Poll = { readings: [], omitted: [...omitted] };
-      const pages: PageState = {};
-      for (const block of blocks) {
-        if (block.page === undefined || (await this.reachPage(block.page, pages)))
-          poll.readings.push(...this.link.absorb(block, await this.link.send(block.request)));
-        else
-          for (const { entry } of block.parts)
-            poll.omitted.push({ register: entry.path, reason: 'other-page' });
-      }
-      return poll;
-    });
+    return this.queue.run(() => this.reader.poll(names));
   }
 
   /** Reads one register on purpose, whatever its side effect. */
@@ -139,43 +117,13 @@ export class ChipSession {
           'FAILED_PRECONDITION',
           `${entry.path} is write-only, so it was not read.`,
         );
-      return this.readOnPage(entry, {});
+      return this.reader.read(entry, {});
     });
   }
 
   /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
   dump(names: readonly string[] = []): Promise<Dump> {
-    return this.queue.run(async () => {
-      const { link } = this;
-      const time = new Date().toISOString();
-      const entries = this.index.select(names);
-      const outcomes = new Map<string, bigint | Omission>();
-      const blocks = link.prepare(entries.filter(({ hazard }) => !hazard));
-      const pages: PageState = {};
-      if (blocks.some(({ page }) => page !== undefined)) await link.findPage(pages);
-      const firstPage = pages.page;
-      let hasAnswered = false;
-      for (const block of blocks) {
-        const isReached = block.page === undefined || (await this.reachPage(block.page, pages));
-        for (const { entry } of block.parts)
-          outcomes.set(entry.path, isReached ? 'failed' : 'other-page');
-        if (!isReached) continue;
-        try {
-          for (const { register, value } of link.absorb(block, await link.send(block.request)))
-            outcomes.set(register, BigInt(value));
-          hasAnswered = true;
-        } catch (error) {
-          // A chip that is there may still refuse one address.
-          if (!hasAnswered || !(error instanceof SnoutError) || error.status !== 'UNAVAILABLE')
-            throw error;
-        }
-      }
-      if (firstPage !== undefined) await this.reachPage(firstPage, pages);
-      const registers = entries.map((entry) =>
-        dumped(entry, entry.hazard ?? outcomes.get(entry.path)!),
-      );
-      return { format: DUMP_FORMAT, map: this.index.map.name, source: this.name, time, registers };
-    });
+    return this.queue.run(() => this.reader.dump(names, this.name));
   }
 
   /** Works out the exact bytes of a write, reading the register if that is needed and safe. */
@@ -254,38 +202,6 @@ export class ChipSession {
     return this.queue.close(() => this.link.bus.close());
   }
 
-  private select(names: readonly string[]): Selection {
-    const last = this.selection;
-    if (last?.names.length === names.length && names.every((name, i) => name === last.names[i]))
-      return last;
-    const entries = names.length > 0 ? this.index.select(names) : [];
-    return (this.selection = {
-      names: [...names],
-      blocks: this.link.prepare(entries.filter(({ hazard }) => !hazard)),
-      omitted: entries.flatMap(({ path, hazard }) =>
-        hazard ? { register: path, reason: hazard } : [],
-      ),
-    });
-  }
-
-  /** False if that would take a write which is not allowed. */
-  private async reachPage(page: number, pages: PageState): Promise<boolean> {
-    await this.link.findPage(pages);
-    if (pages.page === page) return true;
-    if (!this.allowWrites && !this.allowPageSelects) return false;
-    await this.link.selectPage(page, pages);
-    return true;
-  }
-
-  private async readOnPage(entry: Entry, pages: PageState): Promise<Reading> {
-    const { page } = entry.register;
-    if (page === undefined || (await this.reachPage(page, pages))) return this.link.read(entry);
-    throw new SnoutError(
-      'FAILED_PRECONDITION',
-      `${entry.path} is on page ${page}, and selecting that is a write. Allow page selects first.`,
-    );
-  }
-
   private async draft(
     name: string,
     edit: Edit,
@@ -297,7 +213,7 @@ export class ChipSession {
     const change = parseEdit(register, edit);
     const pages: PageState = {};
     const mustRead = !entry.hazard && keptMask(register, change) !== 0n;
-    const before = mustRead ? BigInt((await this.readOnPage(entry, pages)).value) : undefined;
+    const before = mustRead ? BigInt((await this.reader.read(entry, pages)).value) : undefined;
     const composed = composeWrite(register, change, {
       read: before,
       remembered: this.link.remembered.get(entry),

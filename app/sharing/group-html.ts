@@ -1,4 +1,4 @@
-import { baseName, plural } from '../base/text.ts';
+import { baseName, plural, shortTime } from '../base/text.ts';
 import type { CrashRow, GroupDetail, Tally } from '../contract/triage.ts';
 import { crashBody, type SharedCrash } from './crash-html.ts';
 import {
@@ -18,8 +18,6 @@ export const MAX_LISTED_CRASHES = 2000;
 export const MAX_FULL_REPORTS = 20;
 const MAX_TALLIES = 20;
 const STATUS_TONES = { open: 'neutral', resolved: 'success', returned: 'danger' } as const;
-
-const shortTime = (iso: string): string => iso.slice(0, 16).replace('T', ' ');
 
 const describeRow = ({ seen, device, version, source }: CrashRow): string =>
   [shortTime(seen), device, version, baseName(source)].filter(Boolean).join(' · ');

@@ -33,6 +33,11 @@ export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
   return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
 }
 
+/** A snapshot and its related ones, depth first. */
+export function allCores(snapshot: Snapshot): Snapshot[] {
+  return [snapshot, ...(snapshot.relatedSnapshots ?? []).flatMap(allCores)];
+}
+
 /** False only if no file that begins with these bytes is a snapshot. */
 export function mayBeginSnapshot(head: Uint8Array): boolean {
   const reader = new FieldReader();

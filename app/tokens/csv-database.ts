@@ -1,5 +1,5 @@
 import { encodeUtf8 } from '../base/bytes.ts';
-import { plural } from '../base/text.ts';
+import { plural, shortened } from '../base/text.ts';
 import { decodeText, isLegacyText } from '../base/text-encoding.ts';
 import { CsvRows, type CsvRow } from './csv-rows.ts';
 import { cleanDomain, tokenText, type TokenEntry } from './database.ts';
@@ -28,9 +28,7 @@ export function findDelimiter(text: string, leastDigits: number): string | undef
 }
 
 function quote(cell: string): string {
-  const text = cell.trim();
-  const isLong = text.length > MAX_QUOTED_CHARACTERS;
-  return JSON.stringify(isLong ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text);
+  return JSON.stringify(shortened(cell.trim(), MAX_QUOTED_CHARACTERS));
 }
 
 /** A match proves what a string was. A mismatch proves nothing: a token need not be a hash. */

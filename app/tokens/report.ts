@@ -1,4 +1,5 @@
 import { encodeUtf8 } from '../base/bytes.ts';
+import { groupBy } from '../base/group.ts';
 import { compareText, TokenDatabase, type TokenEntry } from './database.ts';
 
 /** Objects are maps, because a plain one would reorder keys that are numbers. */
@@ -21,24 +22,11 @@ function pythonJson(value: Json, indent = ''): string {
   return open + body + close;
 }
 
-function groupBy(
-  entries: TokenEntry[],
-  keyOf: (entry: TokenEntry) => string,
-): [string, TokenEntry[]][] {
-  const groups = new Map<string, TokenEntry[]>();
-  for (const entry of entries) {
-    const group = groups.get(keyOf(entry));
-    if (group) group.push(entry);
-    else groups.set(keyOf(entry), [entry]);
-  }
-  return [...groups];
-}
-
 function summarise(entries: TokenEntry[]): Json {
   const present = entries.filter(({ removed }) => removed === null);
   const sizeOf = (some: TokenEntry[]): number =>
     some.reduce((size, { text }) => size + encodeUtf8(text).length + 1, 0);
-  const collisions = groupBy(entries, ({ token }) => String(token))
+  const collisions = [...groupBy(entries, ({ token }) => String(token))]
     .filter(([, group]) => group.length > 1)
     .map(([token, group]): [string, Json] => [
       token,
@@ -63,7 +51,7 @@ export interface ReportedFile {
 export function reportJson(byPath: Map<string, ReportedFile>): string {
   const report = new Map<string, Json>();
   for (const [path, { entries, isCompiled }] of byPath) {
-    const domains = groupBy(new TokenDatabase(entries).entries(), ({ domain }) => domain);
+    const domains = [...groupBy(new TokenDatabase(entries).entries(), ({ domain }) => domain)];
     if (domains.length === 0 && !isCompiled) domains.push(['', []]);
     report.set(path, new Map(domains.map(([domain, group]) => [domain, summarise(group)])));
   }

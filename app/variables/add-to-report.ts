@@ -1,9 +1,10 @@
 // Puts every frame's variables and the globals into a report, opened as far as the limits allow.
 import { plural } from '../base/text.ts';
-import { allCores, type OpenedSnapshot } from '../crash/analyse.ts';
+import { type OpenedSnapshot } from '../crash/analyse.ts';
 import type { Core } from '../crash/core.ts';
 import { withRelated } from '../crash/related.ts';
 import type { CrashReport, Frame } from '../crash/report.ts';
+import { allCores } from '../snapshot/read-snapshot.ts';
 import { machinePlacesOf } from './frame-place.ts';
 import { frameNodes, whyNoVariables } from './frame-variables.ts';
 import { globalNode, searchGlobals } from './globals.ts';

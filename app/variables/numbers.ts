@@ -1,4 +1,5 @@
 // Numbers, characters and enums as text.
+import { shortestFloat } from '../base/text.ts';
 import { floatOf } from '../dwarf/arithmetic.ts';
 import { ATE } from '../dwarf/constants.ts';
 import { isSignedEncoding, type Enumerator, type Type, type Typed } from './types.ts';
@@ -70,9 +71,5 @@ export function floatText(bits: bigint, bitSize: number): string {
   if (bitSize === 128 && (BigInt.asUintN(60, fraction) !== 0n || Math.abs(exponent) > 1022))
     return `${sign}0x${lead}.${fraction.toString(16).padStart(28, '0')}p${exponent}`;
   const magnitude = (lead + Number(fraction) / 2 ** fractionBits) * 2 ** exponent;
-  for (let digits = 1; bitSize === 32 && digits <= 9; digits++) {
-    const short = Number(magnitude.toPrecision(digits));
-    if (Math.fround(short) === magnitude) return sign + String(short);
-  }
-  return sign + String(magnitude);
+  return sign + String(bitSize === 32 ? shortestFloat(magnitude) : magnitude);
 }

@@ -4,10 +4,9 @@ import { unlessDamaged } from '../base/error.ts';
 import { lastAtOrBefore } from '../base/search.ts';
 import { isLoaded, type ElfFile, type Section } from '../elf/elf-file.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
+import { SHF_WRITE } from '../elf/segments.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
 import { Missing } from './missing.ts';
-
-const SHF_WRITE = 1;
 
 export interface Run {
   bytes: Uint8Array;

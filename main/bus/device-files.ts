@@ -2,7 +2,7 @@
 import { constants } from 'node:os';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { missingBus, noPermission } from '../../app/bus/errors.ts';
-import { resolvedPath } from '../devices/ports.ts';
+import { resolvedPath } from '../files/stat.ts';
 
 export type BusKind = 'i2c' | 'spi';
 

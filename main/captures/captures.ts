@@ -67,11 +67,15 @@ export class Captures {
   }
 
   create(name: string): number {
-    return this.change('INSERT INTO captures (name, started_at) VALUES (?, ?)', name, Date.now());
+    return this.store.change(
+      'INSERT INTO captures (name, started_at) VALUES (?, ?)',
+      name,
+      Date.now(),
+    );
   }
 
   rename(id: number, name: string): void {
-    this.change('UPDATE captures SET name = ? WHERE id = ?', name, id);
+    this.store.change('UPDATE captures SET name = ? WHERE id = ?', name, id);
   }
 
   /** The capture is listed only once it is marked as imported. Those that were cut short go. */
@@ -92,7 +96,7 @@ export class Captures {
   }
 
   markImported(id: number, sha256: string): void {
-    this.change('UPDATE OR IGNORE captures SET sha256 = ? WHERE id = ?', sha256, id);
+    this.store.change('UPDATE OR IGNORE captures SET sha256 = ? WHERE id = ?', sha256, id);
   }
 
   remove(id: number): void {
@@ -104,7 +108,7 @@ export class Captures {
     }
     const folder = this.folderOf(id);
     onFile(folder, () => rmSync(folder, { recursive: true, force: true }));
-    this.change('DELETE FROM captures WHERE id = ?', id);
+    this.store.change('DELETE FROM captures WHERE id = ?', id);
   }
 
   keep(megabytes: number): void {
@@ -146,7 +150,7 @@ export class Captures {
     path: string,
     { raw = false, device }: { raw?: boolean; device?: string } = {},
   ): void {
-    const { name } = this.get(id);
+    this.get(id);
     const output = new OutputFile(path, 'at-finish');
     const names = new Map<number, string>();
     let batch: Uint8Array[] = raw ? [] : [FILE_HEADER];
@@ -167,7 +171,7 @@ export class Captures {
       if (raw && (device === undefined ? devices.size > 1 : !devices.has(device))) {
         throw new SnoutError(
           'INVALID_ARGUMENT',
-          `Raw bytes are one device's. Name one of: ${name}.`,
+          `Raw bytes are one device's. Name one of: ${[...devices].join(', ')}.`,
         );
       }
       output.write(Buffer.concat(batch));
@@ -179,7 +183,7 @@ export class Captures {
   }
 
   linkCrash(crashId: number, captureId: number, row: number): void {
-    this.change(
+    this.store.change(
       'INSERT OR IGNORE INTO crash_logs SELECT ?, id, ? FROM captures WHERE id = ?',
       crashId,
       row,
@@ -204,12 +208,5 @@ export class Captures {
       isRecording: isRecording(folder),
       isImported: sha256 !== null,
     };
-  }
-
-  private change(sql: string, ...values: unknown[]): number {
-    return this.store.write(() => {
-      this.store.touch();
-      return this.store.run(sql, ...values).id;
-    });
   }
 }

@@ -1,9 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import {
-  parsePositive,
-  withConnectionOptions,
-  type ConnectionOptions,
-} from './connection-options.ts';
+import { withConnectionOptions, type ConnectionOptions } from './connection-options.ts';
+import { parsePositive } from './options.ts';
 
 export interface BusOptions extends ConnectionOptions {
   /** The path after `-D`. */

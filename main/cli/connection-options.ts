@@ -1,5 +1,5 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { TOKEN_SOURCES_HELP } from './options.ts';
+import { Option, type Command } from 'commander';
+import { parseCount, TOKEN_SOURCES_HELP } from './options.ts';
 
 export interface ConnectionOptions {
   device?: string;
@@ -15,19 +15,6 @@ export interface ConnectionOptions {
   rts: boolean;
   record?: string;
   json?: boolean;
-}
-
-export function parseCount(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) < 1 || Number(text) > 0xffffffff) {
-    throw new InvalidArgumentError('It is a whole number from 1 to 4294967295.');
-  }
-  return Number(text);
-}
-
-export function parsePositive(text: string): number {
-  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
-    throw new InvalidArgumentError('It is a number above 0.');
-  return Number(text);
 }
 
 export function withSerialOptions(command: Command): Command {

@@ -10,6 +10,36 @@ export function examples(...lines: string[]): string {
   return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }
 
+/** Gives the function that adds a subcommand to `parent`, with an example for each of `uses`. */
+export function verbsOf(
+  parent: Command,
+  create = (within: Command, name: string): Command => within.command(name),
+): (name: string, description: string, ...uses: string[]) => Command {
+  return (name, description, ...uses) => {
+    const lines = uses.map((use) => `snout ${parent.name()} ${name} ${use}`.trim());
+    return create(parent, name)
+      .description(description)
+      .addHelpText('after', examples(...lines));
+  };
+}
+
+/** A parser for a number in decimal. */
+export function wholeNumber(least: number, most = Infinity): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    const range = most < Infinity ? `${least} to ${most}` : least;
+    throw new InvalidArgumentError(`It is a whole number from ${range}.`);
+  };
+}
+
+export const parseCount = wholeNumber(1, 0xffffffff);
+
+export function parsePositive(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError('It is a number above 0.');
+  return Number(text);
+}
+
 export function parseId(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text))
     throw new InvalidArgumentError('An id is a whole number from 1.');
@@ -34,3 +64,7 @@ export function lazily<Module>(
 
 export const TOKEN_SOURCES_HELP =
   'a token database (CSV, binary, JSON or directory), an ELF file, an archive or a glob; PATH#REGEX picks domains';
+
+/** Undefined for `-`, which stands for stdin or stdout. */
+export const fileOf = (path: string | undefined): string | undefined =>
+  path === '-' ? undefined : path;

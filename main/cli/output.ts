@@ -4,6 +4,9 @@ import { neutralise, toSafeJson } from '../../app/base/text.ts';
 const STDOUT = 1;
 const STDERR = 2;
 
+/** Wipes a line of progress on a terminal. */
+export const CLEAR_LINE = '\r\x1b[K';
+
 /** Writes straight to the descriptor: setting up `process.stdout` is a large part of a short run. */
 function writeAllSync(descriptor: number, data: string | Uint8Array): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;

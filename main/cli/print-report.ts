@@ -4,7 +4,7 @@ import { renderReport } from '../../app/crash/render.ts';
 import type { CrashReport } from '../../app/crash/report.ts';
 import { onFile } from '../files/read.ts';
 import type { ReportOptions } from './commands/crash.ts';
-import { print, tell } from './output.ts';
+import { print, warn } from './output.ts';
 
 function warningsOf({ problems, firmware, related }: CrashReport): string[] {
   return [
@@ -25,6 +25,5 @@ export function printReport(
   if (outFile === '-') print(text);
   else onFile(outFile, () => writeFileSync(outFile, text));
   // A report that is read on the screen shows these itself.
-  if (json || outFile !== '-')
-    for (const warning of new Set(warningsOf(report))) tell(`snout: ${warning}`);
+  if (json || outFile !== '-') for (const warning of new Set(warningsOf(report))) warn(warning);
 }

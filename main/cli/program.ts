@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { toFailure, type Status } from '../../app/base/error.ts';
 import { version } from '../../package.json';
 import { COMMANDS } from './commands/index.ts';
-import { print, tell } from './output.ts';
+import { print, warn } from './output.ts';
 
 /** Failures that mean wrong usage or unreadable input, rather than work that went wrong. */
 const BAD_INPUT: Status[] = ['INVALID_ARGUMENT', 'NOT_FOUND', 'PERMISSION_DENIED', 'DATA_LOSS'];
@@ -10,7 +10,7 @@ const BAD_INPUT: Status[] = ['INVALID_ARGUMENT', 'NOT_FOUND', 'PERMISSION_DENIED
 function exitStatusFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const { status, message } = toFailure(error);
-  tell(`snout: ${message}`);
+  warn(message);
   if (process.env['SNOUT_DEBUG']) console.error(error);
   return BAD_INPUT.includes(status) ? 2 : 1;
 }

@@ -7,7 +7,7 @@ import type { LiveDevice } from '../devices/live-device.ts';
 import type { DeviceCommandOptions } from './commands/device.ts';
 import { deviceOf, onInterrupt, tokensOf } from './connection.ts';
 import { LogPrinter } from './log-printer.ts';
-import { CLEAR_LINE } from './with-store.ts';
+import { CLEAR_LINE } from './output.ts';
 
 export type Request = RequestOptions & TransferOptions;
 

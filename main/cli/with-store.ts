@@ -3,8 +3,7 @@ import type { Progress } from '../backend/progress.ts';
 import { findHome } from '../files/places.ts';
 import { Store } from '../store/store.ts';
 import { Triage } from '../triage/triage.ts';
-
-export const CLEAR_LINE = '\r\x1b[K';
+import { CLEAR_LINE } from './output.ts';
 
 /** Runs long work, showing its progress on a terminal. */
 export async function withProgress<T>(work: (progress: Progress) => T | Promise<T>): Promise<T> {

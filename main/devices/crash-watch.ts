@@ -1,5 +1,6 @@
 import { toFailure } from '../../app/base/error.ts';
 import { Timer } from '../../app/base/timer.ts';
+import { Turns } from '../../app/base/turns.ts';
 import type { HeldCrash } from '../../app/contract/devices.ts';
 import type { RawRow } from '../../app/wire/rows.ts';
 import type { FetchedCrash } from './fetch-crashes.ts';
@@ -21,7 +22,7 @@ export class CrashWatch {
   /** When the timer fires. */
   private checkAt = Infinity;
   private lastCheck = 0;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly fetch: () => Promise<FetchedCrash[]>,
@@ -49,7 +50,7 @@ export class CrashWatch {
 
   /** Checks take turns, so that two never read one file at once. */
   check(): Promise<FetchedCrash[]> {
-    const checked = this.turn.then(async () => {
+    return this.turns.take(async () => {
       this.lastCheck = Date.now();
       const fetched = await this.fetch();
       this.held = fetched.map(({ path, stored, failure }) => ({
@@ -60,8 +61,6 @@ export class CrashWatch {
       this.onChange();
       return fetched;
     });
-    this.turn = checked.catch(() => {});
-    return checked;
   }
 
   forget(path: string): void {

@@ -3,7 +3,8 @@ import type { Methods } from '../../app/contract/devices.ts';
 import type { RequestOf } from '../../app/contract/index.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
 import type { ServiceContext } from '../services/context.ts';
-import { parseExactJson, ProtoLibrary } from './proto-library.ts';
+import { parseExactJson } from './json-method.ts';
+import { ProtoLibrary } from './proto-library.ts';
 
 const BATCH_MS = 100;
 const MAX_ANSWERS_PER_BATCH = 200;

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { encodeUtf8 } from '../../app/base/bytes.ts';
 import { SnoutError, toFailure, type Failure } from '../../app/base/error.ts';
 import { Timer } from '../../app/base/timer.ts';
+import { Turns } from '../../app/base/turns.ts';
 import type { SimulatedBoard } from '../../app/simulator/board.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
 import type { Checkpoint } from '../../app/wire/log-decoder.ts';
@@ -65,7 +66,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   /** Grows whenever what was under way is no longer wanted. */
   private epoch = 0;
   /** Openings and closings take turns, so that a released port is really free. */
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     readonly target: Target,
@@ -170,14 +171,8 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     throw new SnoutError('UNAVAILABLE', `${this.state.name}: The device is not connected.`);
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    const turn = this.queue.then(work);
-    this.queue = turn.catch(() => {});
-    return turn;
-  }
-
   private connect(epoch: number, reason: Parameters<Connector>[1]): Promise<void> {
-    return this.inTurn(async () => {
+    return this.turns.take(async () => {
       if (epoch !== this.epoch) return;
       const link = await this.connector(
         {
@@ -226,7 +221,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   ): Promise<void> {
     const { link } = this;
     this.drop(`${this.state.name}: ${sentence}`, mark);
-    const closed = this.inTurn(async () => link?.close());
+    const closed = this.turns.take(async () => link?.close());
     if (this.state.status !== status) this.setState(status);
     await closed;
   }

@@ -1,6 +1,6 @@
-import { realpathSync } from 'node:fs';
 import { basename } from 'node:path';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
+import { resolvedPath } from '../files/stat.ts';
 
 /** As serialport lists it. Its own type does not survive module resolution. */
 type ListedPort = { path: string } & Partial<
@@ -27,14 +27,6 @@ export interface Port {
 export interface PortIdentity extends Port {
   /** Another board has been seen with the same serial number, as cheap adapters have. */
   hasTwin: boolean;
-}
-
-export function resolvedPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path;
-  }
 }
 
 /** serialport gives no location on Linux, where sysfs has it as `1-2.4:1.0`. */

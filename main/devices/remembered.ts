@@ -1,7 +1,8 @@
 import { toFailure } from '../../app/base/error.ts';
 import type { Connection, PortChoice } from '../../app/contract/devices.ts';
+import { resolvedPath } from '../files/stat.ts';
 import type { Store } from '../store/store.ts';
-import { listPorts, resolvedPath, type Port } from './ports.ts';
+import { listPorts, type Port } from './ports.ts';
 
 const MAX_REMEMBERED = 50;
 

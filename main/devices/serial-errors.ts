@@ -1,14 +1,6 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
-import { resolvedPath } from './ports.ts';
-
-function attempt<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
-}
+import { attempt, resolvedPath } from '../files/stat.ts';
 
 function groupOf(path: string): string | undefined {
   return attempt(() => {

@@ -2,15 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
 import { plainBytes } from '../files/read.ts';
+import { resolvedPath } from '../files/stat.ts';
 import { DRAIN_MS, type Connector, type Link, type LinkEvents, type Signals } from './link.ts';
-import {
-  findAgain,
-  identify,
-  listPorts,
-  resolvedPath,
-  type Port,
-  type PortIdentity,
-} from './ports.ts';
+import { findAgain, identify, listPorts, type Port, type PortIdentity } from './ports.ts';
 import { serialError } from './serial-errors.ts';
 
 export const DEFAULT_BAUD_RATE = 115200;

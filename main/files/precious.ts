@@ -2,7 +2,7 @@
 import { SnoutError } from '../../app/base/error.ts';
 import { startsWith } from '../../app/base/bytes.ts';
 import { readHeadSync } from './read.ts';
-import { isFile } from './walk.ts';
+import { isFile } from './stat.ts';
 
 const ELF_TYPE_OFFSET = 16;
 const ELF_TYPE_CORE = 4;

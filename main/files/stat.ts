@@ -2,7 +2,7 @@
 import { lstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
-function attempt<T>(operation: () => T): T | undefined {
+export function attempt<T>(operation: () => T): T | undefined {
   try {
     return operation();
   } catch {
@@ -12,11 +12,17 @@ function attempt<T>(operation: () => T): T | undefined {
 
 export const statsOf = (path: string): Stats | undefined =>
   attempt(() => statSync(path, { throwIfNoEntry: false }));
+/** Whether it is a regular file, which can be read twice. */
+export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
+
 export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
 export const isLink = (path: string): boolean =>
   attempt(() => lstatSync(path).isSymbolicLink()) ?? false;
 export const realPath = (path: string): string | undefined =>
   attempt(() => realpathSync.native(path));
+/** The path itself if it leads nowhere. */
+export const resolvedPath = (path: string): string => attempt(() => realpathSync(path)) ?? path;
+
 export const namesIn = (folder: string): string[] =>
   attempt(() => readdirSync(folder).sort()) ?? [];
 

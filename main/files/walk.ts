@@ -1,8 +1,9 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { fileError } from './read.ts';
+import { statsOf } from './stat.ts';
 
 /** The regular files under `folder`, sorted. Links are followed, each folder once. */
 export function* walkSync(
@@ -23,22 +24,9 @@ export function* walkSync(
   }
   for (const entry of entries) {
     const path = join(folder, entry.name);
-    const target = entry.isSymbolicLink() ? linkTarget(path) : entry;
+    const target = entry.isSymbolicLink() ? statsOf(path) : entry;
     if (target?.isFile()) yield path;
     else if (target?.isDirectory() && !NEVER_SEARCHED.has(entry.name))
       yield* walkSync(path, onError, seen);
   }
-}
-
-function linkTarget(path: string): ReturnType<typeof statSync> {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-/** Whether it is a regular file, which can be read twice. */
-export function isFile(path: string): boolean {
-  return linkTarget(path)?.isFile() ?? false;
 }

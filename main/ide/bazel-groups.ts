@@ -1,8 +1,7 @@
 import { join, resolve } from 'node:path';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import { DATABASE_NAME } from '../../app/ide/compile-commands.ts';
-import { namesIn } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, namesIn } from '../files/stat.ts';
 import { readIfPresent, readJsonIfPresent } from './disk.ts';
 
 export const GROUPS_FOLDER = '.compile_commands';

@@ -1,7 +1,6 @@
 import { basename, isAbsolute, join, normalize, resolve } from 'node:path';
 import { isAbsolutePath } from '../../app/ide/paths.ts';
-import { stampOf, statsOf } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, stampOf, statsOf } from '../files/stat.ts';
 import { findIn, findOnPath, packageFolders } from './environment.ts';
 import { matchPaths } from './path-patterns.ts';
 import type { IdeProject } from './project.ts';

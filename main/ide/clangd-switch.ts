@@ -38,10 +38,7 @@ function checkYaml(path: string, { text, isExact }: Text): void {
     const line = text.slice(0, Math.max(0, text.indexOf('\ufffd'))).split('\n').length;
     throw lineError(path, line, 'clangd reads UTF-8 only. Save the file as that.');
   }
-  const parser = new YamlParser(text, path);
-  const documents = parser.documents('core');
-  while (!documents.next().done && parser.faults.length === 0);
-  const [fault] = parser.faults;
+  const fault = new YamlParser(text, path).firstFault();
   if (fault) throw lineError(path, fault.line, fault.message);
 }
 

@@ -3,8 +3,7 @@ import { applyActions } from '../../app/ide/actions.ts';
 import type { JsonDocument } from '../../app/ide/json.ts';
 import { setupPath } from '../../app/ide/pigweed-json.ts';
 import type { ProjectEnvironment, Variables } from '../../app/ide/types.ts';
-import { isFolder, realPath, statsOf } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, isFolder, realPath, statsOf } from '../files/stat.ts';
 import { readJsonIfPresent } from './disk.ts';
 
 const ACTIONS = 'actions.json';

@@ -4,8 +4,8 @@ import { DATABASE_NAME } from '../../app/ide/compile-commands.ts';
 import type { IdeSettings, SearchPath } from '../../app/ide/types.ts';
 import { expandGlob } from '../files/glob.ts';
 import { isInside } from '../files/places.ts';
-import { isFolder, isLink, landingPlace, realPath, statsOf } from '../files/stat.ts';
-import { isFile, walkSync } from '../files/walk.ts';
+import { isFile, isFolder, isLink, landingPlace, realPath, statsOf } from '../files/stat.ts';
+import { walkSync } from '../files/walk.ts';
 import { GROUPS_FOLDER } from './bazel-groups.ts';
 import { fixedStart, matchPaths } from './path-patterns.ts';
 

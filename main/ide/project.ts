@@ -18,8 +18,7 @@ import type {
 import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { isSameFile } from '../files/same-file.ts';
-import { landingPlace } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, landingPlace } from '../files/stat.ts';
 import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
 import { clangdCommand, projectCompilers } from './clangd-command.ts';
 import { ClangdSwitch } from './clangd-switch.ts';

@@ -13,7 +13,7 @@ import { mendGnEscapes } from '../../app/ide/gn-escapes.ts';
 import { JsonDocument } from '../../app/ide/json.ts';
 import { requireAtMost, requirePlainFile } from '../files/limited.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 
 /** A longer text is more than the engine can hold in a string. */
 export const MAX_DATABASE_BYTES = 500 << 20;

@@ -7,8 +7,7 @@ import { isForeignFolder } from '../../app/ide/file-states.ts';
 import type { BuildSystem, ProjectRoot } from '../../app/ide/types.ts';
 import { foldersAbove } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
-import { isFolder, isLink, namesIn, realPath } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, isFolder, isLink, namesIn, realPath } from '../files/stat.ts';
 
 export const PIGWEED_JSON = 'pigweed.json';
 const BAZEL_ROOTS = ['MODULE.bazel', 'WORKSPACE', 'WORKSPACE.bazel'];

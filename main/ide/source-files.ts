@@ -7,8 +7,7 @@ import type { Entry } from '../../app/ide/compile-commands.ts';
 import { fileState, isForeignFolder, isHeader, isMarkedKind } from '../../app/ide/file-states.ts';
 import type { FileState, Target, TargetFiles } from '../../app/ide/types.ts';
 import { isInside } from '../files/places.ts';
-import { realPath } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, realPath } from '../files/stat.ts';
 import type { IdeProject } from './project.ts';
 import { readCompilationDatabase } from './read-database.ts';
 

@@ -17,7 +17,7 @@ import {
   type EditorFacts,
   type SettingsType,
 } from '../../app/ide/vscode-defaults.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { backUp, makeFolder, readJsonIfPresent, refuseLinks } from './disk.ts';
 import { findOnPath } from './environment.ts';

@@ -9,7 +9,7 @@ import { readLinkerScripts, type ScriptFile } from '../../app/outputs/linker-scr
 import { regionsInSymbols, type DeclaredRegion } from '../../app/outputs/regions.ts';
 import type { Layout } from '../../app/outputs/usage.ts';
 import { readAtMost } from '../files/limited.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 
 export const MAX_LAYOUT_FILE_BYTES = 256 << 20;
 

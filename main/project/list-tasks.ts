@@ -16,7 +16,7 @@ import { makeTasks } from '../../app/project/make-tasks.ts';
 import { tasksIn } from '../../app/project/task.ts';
 import type { Task, TaskList } from '../../app/project/types.ts';
 import { readPlainFile } from '../files/limited.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 
 export const MAX_BUILD_FILE_BYTES = 256 << 20;
 export const MAX_HAND_WRITTEN_BYTES = 16 << 20;

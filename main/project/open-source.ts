@@ -5,6 +5,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { decodeText, looksLikeText } from '../../app/base/text-encoding.ts';
+import { shortened } from '../../app/base/text.ts';
 import type { SourceFile } from '../../app/contract/project.ts';
 import { pathParts, sharedLength } from '../../app/ide/paths.ts';
 import { editorCommand } from '../../app/project/editor.ts';
@@ -97,7 +98,7 @@ export function readWholeSource(
     lineCount: lines.length,
     lines: lines
       .slice(first, first + MAX_SHOWN_LINES)
-      .map((text) => (text.length > MAX_LINE_LENGTH ? `${text.slice(0, MAX_LINE_LENGTH)}…` : text)),
+      .map((text) => shortened(text, MAX_LINE_LENGTH)),
   };
 }
 

@@ -4,8 +4,7 @@ import type { Dirent } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { isInside } from '../files/places.ts';
-import { isFolder, namesIn, realPath } from '../files/stat.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile, isFolder, namesIn, realPath } from '../files/stat.ts';
 
 export const BUILD_SIGNS = ['build.ninja', 'CMakeCache.txt'];
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '../../app/base/error.ts';
+import { Turns } from '../../app/base/turns.ts';
 import type { Output } from '../../app/project/types.ts';
 import { SETTLE_MS } from './output-keeper.ts';
 import type { Project } from './project.ts';
@@ -33,7 +34,7 @@ export class Watcher {
   private reported = '';
   private failure: string | null = null;
   private ticks = 0;
-  private work: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly project: Project,
@@ -58,7 +59,7 @@ export class Watcher {
 
   async stop(): Promise<void> {
     this.controller.abort();
-    await this.work;
+    await this.turns.finished();
   }
 
   /** Searches now rather than in its turn, as after a task. */
@@ -74,9 +75,7 @@ export class Watcher {
 
   /** Runs `work` between two looks. */
   inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    const result = this.work.then(work);
-    this.work = result.catch(() => {});
-    return result;
+    return this.turns.take(work);
   }
 
   private async tick(): Promise<void> {

@@ -4,7 +4,7 @@ import { SnoutError } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import { foldersAbove } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 import type { ProtoSource } from './proto-files.ts';
 
 export const MAX_PROTO_BYTES = 16 << 20;

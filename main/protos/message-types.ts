@@ -1,11 +1,9 @@
 import protobuf from 'protobufjs';
 import type { FieldType, MessageType, Scalar } from '../../app/project-data/types.ts';
 import { DiskProtos } from './disk-protos.ts';
-import { everythingIn, ProtoFiles } from './proto-files.ts';
+import { everythingIn, nameOf, ProtoFiles } from './proto-files.ts';
 
 const TOKENIZED_OPTION = /^\(\.?(pw\.)?tokenizer\.format\)$/;
-
-const nameOf = ({ fullName }: protobuf.ReflectionObject): string => fullName.slice(1);
 
 /** Every message of the files, as the plain tables that the core decodes with. */
 export function messageTypesOf({ root, leftOut }: ProtoFiles): MessageType[] {

@@ -26,6 +26,9 @@ export interface ProtoText {
   imports: [name: string, path: string][];
 }
 
+/** With its package, and no leading dot. */
+export const nameOf = ({ fullName }: protobuf.ReflectionObject): string => fullName.slice(1);
+
 export function* everythingIn(
   namespace: protobuf.NamespaceBase,
 ): Generator<protobuf.ReflectionObject> {
@@ -127,7 +130,7 @@ export class ProtoFiles {
       );
       if (missing === undefined) return;
       this.warnings.push(
-        `${child.fullName.slice(1)} is left out, because its type ${missing} is not defined.`,
+        `${nameOf(child)} is left out, because its type ${missing} is not defined.`,
       );
       if (child instanceof Field) this.leftOut.push({ parent, field: child });
       parent.remove(child);

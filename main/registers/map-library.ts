@@ -86,9 +86,6 @@ export class MapLibrary {
   }
 
   remove(id: number): void {
-    this.store.write(() => {
-      this.store.run('DELETE FROM register_maps WHERE id = ?', id);
-      this.store.touch();
-    });
+    this.store.change('DELETE FROM register_maps WHERE id = ?', id);
   }
 }

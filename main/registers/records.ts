@@ -23,7 +23,7 @@ export class RegisterRecords {
 
   /** Gives its id. */
   save(kind: SavedRecord['kind'], mapName: string, name: string, text: string): number {
-    return this.change(
+    return this.store.change(
       'INSERT INTO register_records VALUES (NULL, ?, ?, ?, ?, ?)',
       kind,
       mapName,
@@ -40,13 +40,6 @@ export class RegisterRecords {
   }
 
   remove(id: number): void {
-    this.change('DELETE FROM register_records WHERE id = ?', id);
-  }
-
-  private change(sql: string, ...values: unknown[]): number {
-    return this.store.write(() => {
-      this.store.touch();
-      return this.store.run(sql, ...values).id;
-    });
+    this.store.change('DELETE FROM register_records WHERE id = ?', id);
   }
 }

@@ -5,7 +5,7 @@ import { boundMap } from '../../app/sensors/binding.ts';
 import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
 import { SAMPLES } from '../files/places.ts';
 import { readBytesSync } from '../files/read.ts';
-import { isFile } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
 import { shippedMaps } from '../registers/load-map.ts';
 
 const SHIPPED = join(dirname(SAMPLES), 'sensors');

@@ -82,6 +82,14 @@ export class Store {
     this.setSetting('revision', this.revision + 1);
   }
 
+  /** Runs one statement that changes what the window lists. Gives the id of the row inserted last. */
+  change(sql: string, ...values: unknown[]): number {
+    return this.write(() => {
+      this.touch();
+      return this.run(sql, ...values).id;
+    });
+  }
+
   get revision(): number {
     return this.setting<number>('revision') ?? 0;
   }

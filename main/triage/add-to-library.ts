@@ -1,13 +1,12 @@
 import { naming, SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { ImportResult } from '../../app/contract/files.ts';
+import { ET_REL } from '../../app/elf/elf-file.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { databaseKind, readDatabase } from '../../app/tokens/read-database.ts';
 import { familyOf } from '../../app/unwind/architecture.ts';
 import * as tools from '../firmware/tools.ts';
 import type { Library } from './library.ts';
-
-const ET_REL = 1;
 
 interface LibraryInput {
   source: string;

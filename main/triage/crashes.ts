@@ -1,9 +1,10 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { CorePlace } from '../../app/contract/channel.ts';
 import type { StoredCrash } from '../../app/contract/triage.ts';
-import { allCores, analyseSnapshot, openSnapshot } from '../../app/crash/analyse.ts';
+import { analyseSnapshot, openSnapshot } from '../../app/crash/analyse.ts';
 import type { Core } from '../../app/crash/core.ts';
 import { summariseSnapshot, SUMMARY_VERSION, type CrashSummary } from '../../app/crash/summary.ts';
+import { allCores } from '../../app/snapshot/read-snapshot.ts';
 import { plainBytes } from '../files/read.ts';
 import { sha256, type Store } from '../store/store.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';

@@ -10,7 +10,8 @@ import { candidateFor, type Candidate, type DeviceRule } from '../../app/firmwar
 import { TokenDatabase, type TokenSource } from '../../app/tokens/database.ts';
 import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
 import { onFile, readBytesSync, readHeadSync } from '../files/read.ts';
-import { isFile, walkSync } from '../files/walk.ts';
+import { isFile } from '../files/stat.ts';
+import { walkSync } from '../files/walk.ts';
 import * as tools from '../firmware/tools.ts';
 
 export interface LooseFiles {

@@ -7,7 +7,7 @@ export const ROWS = {
   'Its fields; its nesting': 'MAX_FIELDS, MAX_MESSAGE_DEPTH',
   'Its threads; related snapshots; records of any other kind':
     'MAX_THREAD_RECORDS, MAX_RELATED_SNAPSHOTS, MAX_OTHER_RECORDS',
-  'Threads unwound in one core': 'MAX_THREADS',
+  'Threads unwound in one core; memory regions read for that': 'MAX_THREADS, MAX_THREADS',
   'Frames in a backtrace': 'MAX_FRAMES',
   'A scan of a stack': 'MAX_SCANNED_WORDS, stack-scan:MAX_GUESSES',
   'Instructions analysed for a frame with no unwind table': 'MAX_INSTRUCTIONS',

@@ -4,12 +4,12 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toHex } from '../../app/base/bytes.ts';
-import { readRegister, registerAddress, writeRegister } from '../../app/bus/i2c-registers.ts';
+import { registerAddress } from '../../app/bus/i2c-registers.ts';
 import { scanI2c } from '../../app/bus/scan.ts';
 import { listBuses } from '../../main/bus/list.ts';
 import { openBus } from '../../main/bus/open.ts';
 import { openSpiResponder } from '../../main/bus/spi-responder.ts';
-import { bytes, fails, read, write } from '../support/bus-suite.ts';
+import { bytes, fails, read, readRegister, write, writeRegister } from '../support/bus-suite.ts';
 import { I2C_SUITE, RESPONDER_SUITE, SPI_SUITE } from '../support/bus-suite.ts';
 
 const [FULL, SMBUS_ONLY, TROUBLED] = [20, 21, 22];

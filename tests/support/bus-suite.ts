@@ -1,11 +1,16 @@
 // What every bus must do. It uses no test framework, because it also runs inside the kernel guest.
 import { deepEqual, equal, rejects } from 'node:assert/strict';
-import { toHex } from '../../app/base/bytes.ts';
-import { readRegister, registerAddress, writeRegister } from '../../app/bus/i2c-registers.ts';
+import { concatBytes, toHex } from '../../app/base/bytes.ts';
+import { registerAddress } from '../../app/bus/i2c-registers.ts';
 import { scanI2c } from '../../app/bus/scan.ts';
 
 export const bytes = (hex) => new Uint8Array(Buffer.from(hex.replaceAll(' ', ''), 'hex'));
 export const write = (hex, noStart = false) => ({ kind: 'write', bytes: bytes(hex), noStart });
+export const readRegister = (bus, chip, register, length) =>
+  bus.transfer(chip, [{ kind: 'write', bytes: register }, read(length)]);
+export async function writeRegister(bus, chip, register, value) {
+  await bus.transfer(chip, [{ kind: 'write', bytes: concatBytes([register, value]) }]);
+}
 export const read = (length, noStart = false) => ({ kind: 'read', length, noStart });
 export const fails = (promise, status, message = /./) => rejects(promise, { status, message });
 

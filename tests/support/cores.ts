@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { allCores, openSnapshot } from '../../app/crash/analyse.ts';
+import { openSnapshot } from '../../app/crash/analyse.ts';
 import { Knowledge } from '../../app/crash/core.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
+import { allCores } from '../../app/snapshot/read-snapshot.ts';
 import { TokenDatabase } from '../../app/tokens/database.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { fixture, readBytes } from './paths.ts';

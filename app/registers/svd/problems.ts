@@ -1,12 +1,13 @@
 import { once } from '../../base/memoize.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
+import { shortened } from '../../base/text.ts';
 import type { Problem } from '../model.ts';
 
 export const MAX_PROBLEMS = 1000;
 const MAX_QUOTED_CHARACTERS = 60;
 
 export function quote(text: string): string {
-  return `"${text.length > MAX_QUOTED_CHARACTERS ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}…` : text}"`;
+  return `"${shortened(text, MAX_QUOTED_CHARACTERS)}"`;
 }
 
 /** The faults of one text. A part that is inherited many times is reported once. */

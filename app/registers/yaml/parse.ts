@@ -44,6 +44,13 @@ export class YamlParser {
     }
   }
 
+  /** It reads no further than it must. */
+  firstFault(): Fault | undefined {
+    const documents = this.documents('core');
+    for (let isDone = false; !isDone && this.faults.length === 0;) isDone = documents.next().done!;
+    return this.faults[0];
+  }
+
   lineAt(offset: number): number {
     return this.counter.linePos(offset).line;
   }

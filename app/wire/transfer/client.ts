@@ -1,4 +1,5 @@
 import { SnoutError } from '../../base/error.ts';
+import { Turns } from '../../base/turns.ts';
 import { decodeMessage, encodeMessage } from '../messages.ts';
 import { CHUNK, METHODS, type Chunk, type Method } from '../methods.ts';
 import { DeviceError, type Call, type RpcClient } from '../rpc-client.ts';
@@ -10,7 +11,7 @@ import { Upload } from './upload.ts';
 class Lane {
   private call: Call | undefined;
   private current: Transfer | undefined;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly rpc: RpcClient,
@@ -18,14 +19,12 @@ class Lane {
   ) {}
 
   run(transfer: Transfer, signal: AbortSignal | undefined): Promise<void> {
-    const turn = this.queue.then(() => {
+    return this.turns.take(() => {
       if (signal?.aborted) throw new DeviceError('CANCELLED', 'The transfer was cancelled.');
       this.current = transfer;
       transfer.start();
       return transfer.done;
     });
-    this.queue = turn.catch(() => {});
-    return turn;
   }
 
   readonly send = (chunk: Chunk): void => {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, lazily, parseId } from '../options.ts';
+import { examples, lazily, parseCount, parseId, verbsOf } from '../options.ts';
 import type * as Run from './captures-run.ts';
 
 const run = (name: keyof typeof Run): (() => Promise<void>) =>
@@ -16,11 +16,7 @@ export function declareCaptures(program: Command): void {
     .addHelpText('after', examples('snout captures', 'snout captures export 3 bench.snoutcap'))
     .action(run('list'));
 
-  const verb = (name: string, description: string, example: string): Command =>
-    captures
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(`snout captures ${name} ${example}`));
+  const verb = verbsOf(captures);
 
   verb(
     'export',
@@ -36,6 +32,6 @@ export function declareCaptures(program: Command): void {
     .argument('<id>', "the capture's id", parseId)
     .action(run('remove'));
   verb('keep', 'set how much is kept of recorded captures; the oldest bytes go first', '4096')
-    .argument('<mebibytes>', 'the limit', parseId)
+    .argument('<mebibytes>', 'the limit', parseCount)
     .action(run('keep'));
 }

@@ -1,6 +1,6 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import type { LooseFiles } from '../../triage/loose-files.ts';
-import { collect, examples, lazily } from '../options.ts';
+import { collect, examples, lazily, wholeNumber } from '../options.ts';
 
 export interface CompareOptions extends LooseFiles {
   home?: string;
@@ -10,13 +10,6 @@ export interface CompareOptions extends LooseFiles {
   leftCore?: number;
   rightCore?: number;
 }
-
-const wholeNumber =
-  (least: number, most: number) =>
-  (text: string): number => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
 
 export function declareCompare(program: Command): void {
   program

@@ -1,10 +1,10 @@
 import { naming } from '../../../app/base/error.ts';
 import { makeCoreFile } from '../../../app/core-file/core-file.ts';
-import { allCores } from '../../../app/crash/analyse.ts';
 import { chooseCore } from '../../../app/crash/choose-core.ts';
 import type { Core } from '../../../app/crash/core.ts';
 import { withRelated } from '../../../app/crash/related.ts';
 import type { CrashReport } from '../../../app/crash/report.ts';
+import { allCores } from '../../../app/snapshot/read-snapshot.ts';
 import { replaceFileSync } from '../../files/write.ts';
 import { tell } from '../output.ts';
 import type { AnalysedCrash } from './crash-run.ts';

@@ -1,6 +1,6 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { LooseFiles } from '../../triage/loose-files.ts';
-import { collect, examples } from '../options.ts';
+import { collect, examples, wholeNumber } from '../options.ts';
 
 export interface ReportOptions {
   json?: boolean;
@@ -26,11 +26,6 @@ export type CrashOptions = ReportOptions &
     traceJson?: string;
     html?: string;
   };
-
-function parseIndex(text: string): number {
-  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 0.');
-  return Number(text);
-}
 
 export function withReportOptions(command: Command): Command {
   return command
@@ -70,7 +65,7 @@ export function declareCrash(program: Command): void {
     .option('--thread <name>', 'with --stack or --disassemble: this thread, by name or index')
     .addOption(
       new Option('--frame <n>', 'disassemble this frame of the backtrace')
-        .argParser(parseIndex)
+        .argParser(wholeNumber(0))
         .implies({ disassemble: true }),
     )
     .option(
@@ -98,7 +93,7 @@ export function declareCrash(program: Command): void {
     .option(
       '--core-index <n>',
       'with --core, --stack, --disassemble or --memory: which of several cores, from 0 (default: the one that failed)',
-      parseIndex,
+      wholeNumber(0),
     )
     .option('--html <file>', 'also write the report as one HTML file')
     .addHelpText(

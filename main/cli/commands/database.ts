@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { FilterRules } from '../../../app/tokens/filter.ts';
 import type { DatabaseType } from '../../tokens/database-file.ts';
 import { argparseCommand } from '../argparse.ts';
-import { collect, examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
+import { collect, examples, lazily, TOKEN_SOURCES_HELP, verbsOf } from '../options.ts';
 import type * as Run from './database-run.ts';
 
 export interface CreateOptions extends FilterRules {
@@ -25,10 +25,7 @@ export function declareDatabase(program: Command): void {
     .command('database')
     .description('create, update and describe token databases')
     .addHelpText('after', examples('snout database create -d tokens.csv firmware.elf'));
-  const subcommand = (name: string, description: string, example: string): Command =>
-    argparseCommand(database, name)
-      .description(description)
-      .addHelpText('after', examples(`snout database ${name} ${example}`));
+  const subcommand = verbsOf(database, argparseCommand);
   const changing = (name: string, description: string, example: string): Command =>
     subcommand(name, description, `-d tokens.csv ${example}`).requiredOption(
       '-d, --database <path>',

@@ -6,6 +6,7 @@ import { readChunks, readPipe } from '../../files/follow.ts';
 import { fileError, onFile } from '../../files/read.ts';
 import { OutputFile } from '../../files/write.ts';
 import { WatchedSources } from '../../tokens/watched-sources.ts';
+import { fileOf } from '../options.ts';
 import { print, warn } from '../output.ts';
 import type { DetokenizeOptions } from './detokenize.ts';
 
@@ -32,9 +33,7 @@ function openOutput(path: string, input: Stats, isLive: boolean): OutputFile {
 }
 
 export async function detokenizeBase64(specs: string[], options: DetokenizeOptions): Promise<void> {
-  const [inputPath, outputPath] = [options.input, options.output].map((path) =>
-    path === '-' ? undefined : path,
-  );
+  const [inputPath, outputPath] = [options.input, options.output].map(fileOf);
   const inputName = inputPath ?? 'stdin';
   const input = examineInput(inputPath);
   const follow = !!options.follow && input.isFile();

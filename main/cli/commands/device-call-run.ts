@@ -1,7 +1,8 @@
 import { alignColumns, toSafeJson } from '../../../app/base/text.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../app/wire/device-client.ts';
 import { deviceStreams } from '../../../app/wire/methods.ts';
-import { parseExactJson, ProtoLibrary } from '../../devices/proto-library.ts';
+import { parseExactJson } from '../../devices/json-method.ts';
+import { ProtoLibrary } from '../../devices/proto-library.ts';
 import { print, printJson, printLines, warn } from '../output.ts';
 import { withDevice } from '../with-device.ts';
 import type { DeviceCommandOptions } from './device.ts';

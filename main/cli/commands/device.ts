@@ -1,10 +1,6 @@
 import type { Command } from 'commander';
-import {
-  parsePositive,
-  withConnectionOptions,
-  type ConnectionOptions,
-} from '../connection-options.ts';
-import { collect, examples, lazily } from '../options.ts';
+import { withConnectionOptions, type ConnectionOptions } from '../connection-options.ts';
+import { collect, examples, lazily, parsePositive, verbsOf } from '../options.ts';
 import type * as Files from './device-files-run.ts';
 import type * as Run from './device-run.ts';
 
@@ -39,11 +35,7 @@ export function declareDevice(program: Command): void {
       'after',
       examples('snout device threads -d /dev/ttyACM0', 'snout device files --simulator'),
     );
-  const request = (name: string, description: string, ...uses: string[]): Command =>
-    device
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(...uses.map((use) => `snout device ${name} ${use}`)));
+  const request = verbsOf(device);
 
   request('ports', 'list the serial ports', '--json').action(run('ports'));
   request('echo', 'have the device send a text back', 'hello -d /dev/ttyACM0')

@@ -1,10 +1,12 @@
 import { openBuild, refuseToReplace, writeFiles } from '../../outputs/files.ts';
 import { makeListing } from '../../outputs/listing.ts';
+import { fileOf } from '../options.ts';
 import { print, warn } from '../output.ts';
 import type { DumpCommandOptions } from './elf.ts';
 
 export async function dump(path: string, options: DumpCommandOptions): Promise<void> {
-  const { output, allHeaders: headers, symbol: symbols } = options;
+  const { allHeaders: headers, symbol: symbols } = options;
+  const output = fileOf(options.output);
   refuseToReplace(output, [path]);
   const { parts, warnings } = await makeListing(openBuild(path), { ...options, headers, symbols });
   warnings.forEach(warn);

@@ -5,6 +5,7 @@ import { Image } from '../../../app/outputs/image.ts';
 import { describeBuild, infoFacts } from '../../../app/outputs/info.ts';
 import { table } from '../../../app/outputs/size-text.ts';
 import { openBuild, refuseToReplace, writeFiles } from '../../outputs/files.ts';
+import { fileOf } from '../options.ts';
 import { print, printJson, printLines, section, tell, warn } from '../output.ts';
 import type { BinOptions } from './elf.ts';
 
@@ -55,7 +56,7 @@ export function bin(path: string, named: string | undefined, options: BinOptions
   if (named !== undefined && options.output !== undefined)
     refuse('Name the output once: with -o or without.');
   const chosen = named ?? options.output;
-  const output = chosen === '-' ? undefined : chosen;
+  const output = fileOf(chosen);
   if (output === undefined && options.json)
     refuse('--json needs a file for the image: add -o FILE.');
   if (chosen === undefined && process.stdout.isTTY)

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { collect, examples, lazily } from '../options.ts';
+import { collect, examples, lazily, verbsOf } from '../options.ts';
 
 export interface SizeOptions {
   map?: string;
@@ -34,7 +34,7 @@ export interface DumpCommandOptions {
   json?: boolean;
 }
 
-const wholeNumber =
+const decimalOrHex =
   (most: number, rule: string) =>
   (text: string): number => {
     if (/^(0x[\da-f]+|0|[1-9]\d*)$/i.test(text) && Number(text) <= most) return Number(text);
@@ -49,11 +49,7 @@ export function declareElf(program: Command): void {
       'after',
       examples('snout elf size firmware.elf', 'snout elf bin firmware.elf firmware.bin'),
     );
-  const verb = (name: string, description: string, ...uses: string[]): Command =>
-    elf
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(...uses.map((use) => `snout elf ${name} ${use}`)));
+  const verb = verbsOf(elf);
   const load = (): Promise<typeof import('./elf-run.ts')> => import('./elf-run.ts');
 
   verb('info', 'print the processor, build id, sections and segments', 'firmware.elf --json')
@@ -89,7 +85,7 @@ export function declareElf(program: Command): void {
     .option(
       '-n, --top <rows>',
       'how many to list for each region; 0 is all',
-      wholeNumber(2 ** 32, 'It is a whole number.'),
+      decimalOrHex(2 ** 32, 'It is a whole number.'),
       10,
     )
     .option('--search <words>', 'list only what has these in its name, file or section')
@@ -126,12 +122,12 @@ export function declareElf(program: Command): void {
     .option(
       '--gap-fill <byte>',
       'what lies between sections (default: 0)',
-      wholeNumber(255, 'It is a number from 0 to 0xff.'),
+      decimalOrHex(255, 'It is a number from 0 to 0xff.'),
     )
     .option(
       '--pad-to <address>',
       'fill up to this load address',
-      wholeNumber(Number.MAX_SAFE_INTEGER, 'It is an address, such as 0x8040000.'),
+      decimalOrHex(Number.MAX_SAFE_INTEGER, 'It is an address, such as 0x8040000.'),
     )
     .option('--json', "print the image's address, size and sections as JSON")
     .action(lazily(load, (module) => module.bin));

@@ -1,4 +1,4 @@
-import { alignColumns, plural } from '../../../app/base/text.ts';
+import { alignColumns, plural, shortTime } from '../../../app/base/text.ts';
 import type { CrashFilter, GroupDetail, Tally } from '../../../app/contract/triage.ts';
 import { refusePrecious } from '../../files/precious.ts';
 import type { Triage } from '../../triage/triage.ts';
@@ -13,8 +13,6 @@ interface Options extends Omit<CrashFilter, 'version'>, ReportOptions {
 }
 
 const MAX_TALLIES_SHOWN = 10;
-
-const shortTime = (iso: string): string => iso.slice(0, 16).replace('T', ' ');
 
 function filterOf({ search, softwareVersion: version, device, tag, status }: Options): CrashFilter {
   return { search, version, device, tag, status };

@@ -2,9 +2,8 @@ import { isatty } from 'node:tty';
 import { formatChip } from '../../../app/bus/i2c.ts';
 import { DEFAULT_PROBE_TIMEOUT_MS, scanI2c, type ScanEntry } from '../../../app/bus/scan.ts';
 import { onInterrupt } from '../connection.ts';
-import { printJson, printLines, warn } from '../output.ts';
+import { CLEAR_LINE, printJson, printLines, warn } from '../output.ts';
 import { withI2c } from '../with-bus.ts';
-import { CLEAR_LINE } from '../with-store.ts';
 import type { ScanCommandOptions } from './i2c.ts';
 
 const CELLS = { absent: '--', owned: 'UU', failed: '??', skipped: '  ' };

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
+import { listSome } from '../../../app/base/text.ts';
 import { quoteWord } from '../../../app/ide/shell.ts';
 import { SETTINGS_TYPES } from '../../../app/ide/vscode-defaults.ts';
 import { isFolder } from '../../files/stat.ts';
@@ -73,9 +74,7 @@ export function runVsCode(project: IdeProject, reporter: Reporter, flags: VsCode
   const changes = updateVsCode(project, { types, reset: flags.reset });
   reporter.result({ vscode: changes });
   for (const { path, outcome, backup, changed } of changes) {
-    const keys =
-      changed.slice(0, KEYS_IN_A_MESSAGE).join(', ') +
-      (changed.length > KEYS_IN_A_MESSAGE ? ', …' : '');
+    const keys = listSome(changed, KEYS_IN_A_MESSAGE);
     if (outcome === 'created') reporter.say(`Created ${shortPath(project, path)}.`);
     else if (backup)
       reporter.say(

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, lazily } from '../options.ts';
+import { examples, lazily, verbsOf } from '../options.ts';
 import { cppFlags, outputFlag, pythonFlags, vsCodeFlags } from './ide-flags.ts';
 import type * as Run from './ide-run.ts';
 
@@ -18,11 +18,7 @@ export function declareIde(program: Command): void {
     .option('--json', 'print JSON')
     .addHelpText('after', examples('snout ide sync', 'snout ide cpp --list'));
 
-  const add = (name: string, description: string, ...lines: string[]): Command =>
-    ide
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(...lines.map((line) => `snout ide ${name} ${line}`.trim())));
+  const add = verbsOf(ide);
 
   add(
     'sync',

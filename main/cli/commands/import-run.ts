@@ -1,5 +1,5 @@
 import { describeImport } from '../../../app/contract/describe-import.ts';
-import { print, printJson, tell } from '../output.ts';
+import { print, printJson, warn } from '../output.ts';
 import { withTriage } from '../with-store.ts';
 import type { ImportOptions } from './import.ts';
 
@@ -11,13 +11,13 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
   );
   const failed = result.skipped.filter(({ outcome }) => outcome === 'failed');
   const ignored = result.skipped.filter(({ outcome }) => outcome === 'ignored');
-  for (const warning of result.warnings) tell(`snout: ${warning}`);
-  for (const { message } of ignored.slice(0, MAX_IGNORED_SHOWN)) tell(`snout: skipped ${message}`);
+  for (const warning of result.warnings) warn(warning);
+  for (const { message } of ignored.slice(0, MAX_IGNORED_SHOWN)) warn(`skipped ${message}`);
   if (ignored.length > MAX_IGNORED_SHOWN)
-    tell(`snout: skipped ${ignored.length - MAX_IGNORED_SHOWN} more; --json lists them all.`);
-  for (const { message } of failed) tell(`snout: ${message}`);
+    warn(`skipped ${ignored.length - MAX_IGNORED_SHOWN} more; --json lists them all.`);
+  for (const { message } of failed) warn(message);
   for (const path of result.flashImages)
-    tell(`snout: ${path} is a flash image. \`snout flash\` lists its keys and blobs.`);
+    warn(`${path} is a flash image. \`snout flash\` lists its keys and blobs.`);
   if (options.json) printJson(result);
   else print(`${describeImport(result)}\n`);
   if (failed.length > 0) process.exitCode = 2;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, lazily, parseId } from '../options.ts';
+import { examples, lazily, parseId, verbsOf } from '../options.ts';
 import type * as Run from './library-run.ts';
 
 const run = (name: keyof typeof Run): (() => Promise<void>) =>
@@ -18,11 +18,7 @@ export function declareLibrary(program: Command): void {
     .addHelpText('after', examples('snout library', 'snout library rule "radio-*" 2'))
     .action(run('list'));
 
-  const change = (name: string, description: string, example: string): Command =>
-    library
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(`snout library ${name} ${example}`));
+  const change = verbsOf(library);
 
   change('remove', 'remove a file; crashes stay', '2')
     .argument('<id>', "the file's id", parseId)

@@ -1,12 +1,11 @@
 import { Option, type Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
 import {
-  parsePositive,
   withConnectionOptions,
   withSerialOptions,
   type ConnectionOptions,
 } from '../connection-options.ts';
-import { examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
+import { examples, lazily, parsePositive, TOKEN_SOURCES_HELP } from '../options.ts';
 
 export interface LogsOptions extends ConnectionOptions {
   file?: string;

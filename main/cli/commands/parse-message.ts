@@ -1,6 +1,6 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
-import { examples, lazily } from '../options.ts';
+import { examples, lazily, wholeNumber } from '../options.ts';
 
 export interface ParseMessageOptions {
   /** True if the flag has no values. */
@@ -9,17 +9,12 @@ export interface ParseMessageOptions {
   showFailures?: boolean;
 }
 
-function parseCount(text: string): number {
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('It must be a whole number.');
-}
-
 export function declareParseMessage(program: Command): void {
   argparseCommand(program, 'parse_message')
     .description("guess a tokenized message's arguments without a database")
     .argument('[message...]', 'in Base64, with or without $ (default: one on each line of stdin)')
     .option('--specs [specifier...]', 'the printf specifiers to try (default: %s %d %f)')
-    .option('--max-args <count>', 'the most arguments to try (default: 8)', parseCount)
+    .option('--max-args <count>', 'the most arguments to try (default: 8)', wholeNumber(0))
     .option('--show-failures', 'also list the sequences that do not fit')
     .addHelpText(
       'after',

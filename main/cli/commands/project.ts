@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { examples, lazily } from '../options.ts';
+import { examples, lazily, verbsOf } from '../options.ts';
 import type * as Run from './project-run.ts';
 import type * as SourceRun from './project-source-run.ts';
 import type * as TasksRun from './project-tasks-run.ts';
@@ -40,11 +40,7 @@ export function declareProject(program: Command): void {
       ),
     );
 
-  const command = (name: string, description: string, ...uses: string[]): Command =>
-    project
-      .command(name)
-      .description(description)
-      .addHelpText('after', examples(...uses.map((use) => `snout project ${name} ${use}`.trim())));
+  const command = verbsOf(project);
   const folder = ['[folder]', 'the same as --folder'] as const;
   const json = ['--json', 'print JSON'] as const;
 

@@ -142,13 +142,14 @@ export async function dump(
       ? await withChip(map, options, (session) => session.dump(names))
       : await dumpSnapshot(index, options.snapshot, names);
   const registers = taken.registers.map((register) => withFields(index, register));
-  if (options.output !== undefined) {
+  if (options.output === '-') printJson(taken);
+  else if (options.output !== undefined) {
     replaceFileSync(options.output, `${JSON.stringify(taken, null, 2)}\n`);
     tell(
       `Saved ${plural(registers.filter(({ value }) => value !== null).length, 'value')} to ${options.output}.`,
     );
   }
-  if (options.json) printJson({ ...taken, registers });
+  if (options.json && options.output !== '-') printJson({ ...taken, registers });
   else if (options.output === undefined) printLines(registers.flatMap(valueLines));
   const count = (reason: string): number =>
     registers.filter(({ omitted }) => omitted === reason).length;

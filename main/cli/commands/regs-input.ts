@@ -64,7 +64,7 @@ export async function dumpSnapshot(
   file: string,
   names: string[],
 ): Promise<Dump> {
-  const { readSnapshot } = await import('../../../app/snapshot/read-snapshot.ts');
+  const { allCores, readSnapshot } = await import('../../../app/snapshot/read-snapshot.ts');
   if (index.map.chip)
     throw new SnoutError(
       'INVALID_ARGUMENT',
@@ -73,7 +73,8 @@ export async function dumpSnapshot(
   const bytes = readBytesSync(file);
   const { snapshot, problems } = naming(file, () => readSnapshot(bytes));
   for (const problem of problems) warn(`${file}: ${problem}`);
-  const dump = dumpMemory(index, snapshot.memoryRegions ?? [], file, names);
+  const regions = allCores(snapshot).flatMap(({ memoryRegions = [] }) => memoryRegions);
+  const dump = dumpMemory(index, regions, file, names);
   if (dump.registers.length === 0)
     warn(`${file}: Its memory regions hold no register of ${index.map.name}.`);
   return dump;

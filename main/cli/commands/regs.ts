@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import { numberIn, withBusOptions, type BusOptions } from '../bus-options.ts';
-import { parseCount } from '../connection-options.ts';
-import { collect, examples, lazily } from '../options.ts';
+import { collect, examples, lazily, parseCount } from '../options.ts';
 import type * as Chip from './regs-chip-run.ts';
 import type * as Run from './regs-run.ts';
 

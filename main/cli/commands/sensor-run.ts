@@ -18,10 +18,12 @@ import {
   shippedSensorNames,
   shippedSensorsFor,
 } from '../../sensors/files.ts';
+import { fileOf } from '../options.ts';
 import { print, printJson, printLines, warn } from '../output.ts';
 import type { SensorOptions } from './sensor.ts';
 
-function deliver(text: string, { output }: SensorOptions): void {
+function deliver(text: string, options: SensorOptions): void {
+  const output = fileOf(options.output);
   if (output === undefined) return print(text);
   onFile(output, () => mkdirSync(dirname(output), { recursive: true }));
   replaceFileSync(output, text);

@@ -10,6 +10,7 @@ import { OutputFile } from '../../files/write.ts';
 import { loadMap } from '../../registers/load-map.ts';
 import { loadSensor, mapSourceOf } from '../../sensors/files.ts';
 import { onInterrupt } from '../connection.ts';
+import { fileOf } from '../options.ts';
 import { print, tell, warn } from '../output.ts';
 import { withChip } from '../with-chip.ts';
 import type { WatchOptions } from './sensor.ts';
@@ -99,7 +100,7 @@ export async function watch(source: string, options: WatchOptions): Promise<void
   await withChip(map, options, async (session) => {
     const sampler = new SensorSampler(sensor, session);
     await applySettings(settings, sampler, session);
-    const { output } = options;
+    const output = fileOf(options.output);
     let file: OutputFile | undefined;
     try {
       // Opened at the first sample, so that a chip that is not there costs no earlier recording.

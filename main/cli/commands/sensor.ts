@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
-import { parseCount, parsePositive } from '../connection-options.ts';
-import { collect, examples, lazily } from '../options.ts';
+import { collect, examples, lazily, parseCount, parsePositive } from '../options.ts';
 import { withChipOptions, type ChipOptions } from './regs.ts';
 import type * as Run from './sensor-run.ts';
 

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { numberIn, withDataOptions, type DataOptions } from '../bus-options.ts';
-import { parseCount, parsePositive } from '../connection-options.ts';
-import { examples, lazily } from '../options.ts';
+import { examples, lazily, parseCount, parsePositive } from '../options.ts';
 import type * as Run from './spi-run.ts';
 
 export interface SpiOptions extends DataOptions {

@@ -5,7 +5,7 @@ import { ElfFile, ET_REL } from '../../../app/elf/elf-file.ts';
 import { Symbolizer, type SourceFrame } from '../../../app/symbols/symbolizer.ts';
 import { readBytesSync } from '../../files/read.ts';
 import { decompress, demangle } from '../../firmware/tools.ts';
-import { print, tell } from '../output.ts';
+import { print, tell, warn } from '../output.ts';
 import type { SymbolizeOptions } from './symbolize.ts';
 
 /** A longer word is no address, and no more of it is kept or quoted. */
@@ -33,11 +33,11 @@ export async function symbolize(addresses: string[], options: SymbolizeOptions):
       process.exitCode = 2;
       if (++complaints > MAX_COMPLAINTS) continue;
       const quoted = word.slice(0, MAX_WORD_LENGTH);
-      tell(`snout: "${quoted}" is not an address. Write up to 16 hex digits, such as 0x8001a2c.`);
+      warn(`"${quoted}" is not an address. Write up to 16 hex digits, such as 0x8001a2c.`);
     }
     print(output);
     for (const problem of symbolizer.problems.slice(problemsTold)) {
-      tell(`snout: ${options.elf}: ${problem}`);
+      warn(`${options.elf}: ${problem}`);
     }
     problemsTold = symbolizer.problems.length;
   };
@@ -64,8 +64,8 @@ function open(path: string): Symbolizer {
         'This ELF file is stripped: it has no symbols or debug information. Use the file from before stripping.',
       );
     }
-    tell(
-      `snout: ${path}: It has no debug information, so there are no files, lines or inlined frames. Build with -g, and do not strip it.`,
+    warn(
+      `${path}: It has no debug information, so there are no files, lines or inlined frames. Build with -g, and do not strip it.`,
     );
     return symbolizer;
   });

@@ -2,7 +2,7 @@ import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import type { ResultOf } from '../../../app/contract/index.ts';
 import { dumpMemory, type Dump } from '../../../app/registers/dump.ts';
 import type { RegisterIndex } from '../../../app/registers/register-index.ts';
-import { readSnapshot } from '../../../app/snapshot/read-snapshot.ts';
+import { allCores, readSnapshot } from '../../../app/snapshot/read-snapshot.ts';
 import type { Store } from '../../store/store.ts';
 
 export const MAX_SEARCHED_SNAPSHOTS = 2000;
@@ -15,7 +15,7 @@ export function dumpSnapshot(store: Store, index: RegisterIndex, id: number): Du
   );
   if (!row) throw new SnoutError('NOT_FOUND', `There is no snapshot ${id} in the store.`);
   const { snapshot } = readSnapshot(row.bytes);
-  const regions = [snapshot, ...(snapshot.relatedSnapshots ?? [])]
+  const regions = allCores(snapshot)
     .flatMap(({ memoryRegions = [] }) => memoryRegions)
     // Most regions are RAM, and would each cost a walk over a large map.
     .filter(({ address = 0, data }) =>

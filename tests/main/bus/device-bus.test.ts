@@ -1,13 +1,12 @@
 // A device's own bus, on the demo firmware in QEMU.
 import { afterAll, describe, expect, test } from 'vitest';
 import { toHex } from '../../../app/base/bytes.ts';
-import { readRegister } from '../../../app/bus/i2c-registers.ts';
 import { scanI2c } from '../../../app/bus/scan.ts';
 import { DeviceError } from '../../../app/wire/rpc-client.ts';
 import { openBus } from '../../../main/bus/open.ts';
 import { LiveDevice } from '../../../main/devices/live-device.ts';
 import { parseSocketAddress } from '../../../main/devices/socket-link.ts';
-import { bytes, fails, I2C_SUITE, read, write } from '../../support/bus-suite.ts';
+import { bytes, fails, I2C_SUITE, read, readRegister, write } from '../../support/bus-suite.ts';
 import { DEMO_PROGRAMS, startDemoBoard } from '../../support/demo-board.ts';
 import { needPrograms, snout } from '../../support/run.ts';
 

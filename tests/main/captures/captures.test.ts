@@ -80,6 +80,24 @@ test('making room for a recording takes nothing from a capture that is being imp
   expect(readFileSync(`${file}.out`).equals(readFileSync(file))).toBe(true);
 });
 
+test('a raw export of an imported capture of two devices names them', async () => {
+  const triage = openTriage();
+  const { captures } = triage;
+  const timeline = new Timeline(captures, () => {});
+  for (const name of ['radio', 'motor']) {
+    const track = timeline.addTrack(name, freeRunning);
+    track.add(line(name));
+    await track.close();
+  }
+  await timeline.close();
+  const file = join(scratch(), 'bench.snoutcap');
+  captures.export(timeline.captureId, file);
+  const { lastCaptureId } = await triage.add(file);
+  expect(() => captures.export(lastCaptureId, `${file}.raw`, { raw: true })).toThrow(
+    'Name one of: radio, motor.',
+  );
+});
+
 test('a capture that a kill cut in a record opens and exports up to there', async () => {
   const triage = openTriage();
   const id = await record(triage.captures, [line('first'), line('second')]);

@@ -304,3 +304,12 @@ test('the report never replaces the snapshot', () => {
   });
   expect(readFileSync(path).equals(bytes)).toBe(true);
 });
+
+test('a metric without a value is shown as not captured', () => {
+  const path = join(scratch(), 'crash');
+  writeFileSync(
+    path,
+    encodeSnapshot({ metadata: { fatal: true }, metrics: [{ tokenPath: [0x11] }] }),
+  );
+  expect(snout(['crash', path]).stdout).toMatch(/\$#00000011 +not captured\n/);
+});

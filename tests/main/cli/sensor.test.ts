@@ -25,7 +25,7 @@ test('check finds deps by -I and not beside the sensor, and notes an older form'
     status: 2,
     stderr: expect.stringContaining('parts/adc.yaml:2: units.yaml is neither'),
   });
-  const checked = run('check -I parts parts/adc.yaml --json');
+  const checked = run('check -I parts parts/adc.yaml --json -o -');
   expect(checked.stderr).toContain('older form');
   expect(checked.json()).toMatchObject({
     sensors: { adc: { channels: { supply: [{ name: 'supply', units: 'volt' }] } } },

@@ -2,7 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toHex } from '../../../app/base/bytes.ts';
-import { parseExactJson, ProtoLibrary } from '../../../main/devices/proto-library.ts';
+import { parseExactJson } from '../../../main/devices/json-method.ts';
+import { ProtoLibrary } from '../../../main/devices/proto-library.ts';
 import { scratch } from '../../support/run.ts';
 
 function write(files) {

@@ -80,7 +80,8 @@ test('dump has a line wherever objdump has an instruction', (context) => {
 });
 
 test('dump lists one function with its lines', () => {
-  const { stdout } = snout(['elf', 'dump', ELF, '--symbol', 'thermo::control::Regulate', '-l']);
+  const flags = ['--symbol', 'thermo::control::Regulate', '-l', '-o', '-'];
+  const { stdout } = snout(['elf', 'dump', ELF, ...flags]);
   expect(stdout.match(/<.*>:$/gm)).toHaveLength(1);
   expect(stdout).toMatch(/^\/firmware\/thermostat\/control.cc:\d+$/m);
   expect(snout(['elf', 'dump', ELF, '--symbol', 'nothing'])).toMatchObject({

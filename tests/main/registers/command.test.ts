@@ -2,11 +2,15 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { RegisterIndex } from '../../../app/registers/register-index.ts';
+import { loadMap } from '../../../main/registers/load-map.ts';
+import { dumpSnapshot } from '../../../main/registers/window/snapshot-dumps.ts';
 import { SHIM_I2C, shimEnvironment } from '../../support/bus-shim.ts';
 import { cli } from '../../support/paths.ts';
 import { largeSvd } from '../../support/registers.ts';
 import { needPrograms, scratch, snout } from '../../support/run.ts';
 import { encodeSnapshot } from '../../support/snapshots.ts';
+import { openTriage } from '../../support/triage.ts';
 
 const regs = (line, options) => snout(['regs', ...line.split(' ')], options);
 
@@ -58,6 +62,22 @@ test('decode needs no bus, and reads a snapshot', () => {
     { name: 'SCB.CFSR', changedBits: '0x8200' },
   ]);
   expect(regs('read cortex-m-scb HFSR --snapshot crash', place).status).toBe(1);
+});
+
+test('registers are found in whichever core captured them, by the command and by the window', async () => {
+  const memoryRegions = [{ address: 0xe000ed28, data: Uint8Array.of(0, 0x82, 0, 0) }];
+  const relatedSnapshots = [{ relatedSnapshots: [{ memoryRegions }] }];
+  const crash = encodeSnapshot({ metadata: { fatal: true }, relatedSnapshots });
+  const cfsr = expect.arrayContaining([
+    expect.objectContaining({ name: 'SCB.CFSR', value: '0x00008200' }),
+  ]);
+  const dumped = regs('dump cortex-m-scb --snapshot crash -o -', folderWith({ crash }));
+  expect(dumped.json().registers).toEqual(cfsr);
+
+  const triage = openTriage();
+  await triage.add(crash);
+  const index = new RegisterIndex(await loadMap('cortex-m-scb'));
+  expect(dumpSnapshot(triage.store, index, 1).registers).toEqual(cfsr);
 });
 
 test('write shows its bytes, and its history replays', () => {
