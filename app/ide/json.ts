@@ -1,6 +1,8 @@
 import JSON5 from 'json5';
 import { findNodeAtLocation, parse, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
 import { messageOf, SnoutError } from '../base/error.ts';
+import { lineFinder } from '../base/line-finder.ts';
+import { once } from '../base/memoize.ts';
 import { decodeText, isLegacyText } from '../base/text-encoding.ts';
 
 /** `jsonc` allows comments and trailing commas, as VS Code does. */
@@ -35,14 +37,17 @@ export function lineError(file: string, line: number, message: string): SnoutErr
   return new SnoutError('INVALID_ARGUMENT', `${file}:${line}: ${message}`);
 }
 
-function lineAt(text: string, offset: number): number {
-  return (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0) + 1;
+/** A comment that is not closed counts as content, so that it is reported. */
+function isBlank(text: string): boolean {
+  const blank = /\s+|\/\/.*|\/\*[^]*?\*\//y;
+  while (blank.lastIndex < text.length) if (!blank.test(text)) return false;
+  return true;
 }
 
 function throwFirstFault(text: string, file: string, isLenient: boolean): void {
   const onError = (code: number, offset: number): never => {
     const name = printParseErrorCode(code);
-    const line = lineAt(text, Math.min(offset, text.trimEnd().length));
+    const line = lineFinder(text)(Math.min(offset, text.trimEnd().length));
     throw lineError(
       file,
       line,
@@ -62,6 +67,9 @@ function throwFirstFault(text: string, file: string, isLenient: boolean): void {
 export class JsonDocument {
   readonly text: string;
   readonly value: unknown;
+  // A file can give a warning for each of its values, and each names its line.
+  private readonly tree = once(() => parseTree(this.text, [], { allowTrailingComma: true }));
+  private readonly lineAt: (offset: number) => number;
 
   constructor(
     bytes: Uint8Array,
@@ -69,9 +77,10 @@ export class JsonDocument {
     dialect: JsonDialect = 'json',
   ) {
     this.text = decodeText(bytes);
+    this.lineAt = lineFinder(this.text);
     const lost = this.text.includes('\ufffd') && isLegacyText(bytes);
     if (lost) {
-      const line = lineAt(this.text, this.text.indexOf('\ufffd'));
+      const line = this.lineAt(this.text.indexOf('\ufffd'));
       throw lineError(file, line, 'The file is in an old code page. Save it as UTF-8.');
     }
     this.value = dialect === 'json' ? this.parseStrict() : this.parseLenient(dialect);
@@ -79,15 +88,15 @@ export class JsonDocument {
 
   /** The line of the value at `path`, or of the nearest one around it. */
   lineOf(path: JsonPath): number {
-    const tree = parseTree(this.text, [], { allowTrailingComma: true });
+    const tree = this.tree();
     const node = tree && findNodeAtLocation(tree, path);
-    if (node) return lineAt(this.text, node.offset);
+    if (node) return this.lineAt(node.offset);
     // JSON5 lets a key stand bare or in single quotes, where the tree has no node for it.
     const key = String(path.at(-1));
     const spelt = [`'${key}'`, `${key}:`].map((form) => this.text.indexOf(form));
     const offset = spelt.find((at) => at >= 0);
     if (path.length === 0) return 1;
-    return offset === undefined ? this.lineOf(path.slice(0, -1)) : lineAt(this.text, offset);
+    return offset === undefined ? this.lineOf(path.slice(0, -1)) : this.lineAt(offset);
   }
 
   errorAt(path: JsonPath, message: string): SnoutError {
@@ -114,7 +123,7 @@ export class JsonDocument {
 
   /** An editor's file may be empty, or hold only comments. */
   private parseLenient(dialect: JsonDialect): unknown {
-    if (/^\s*$/.test(this.text.replace(/\/\/.*|\/\*[^]*?\*\//g, ''))) return undefined;
+    if (isBlank(this.text)) return undefined;
     if (dialect === 'jsonc') {
       throwFirstFault(this.text, this.file, true);
       return parse(this.text, [], { allowTrailingComma: true });

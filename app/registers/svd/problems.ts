@@ -1,5 +1,4 @@
-import { once } from '../../base/memoize.ts';
-import { lastAtOrBefore } from '../../base/search.ts';
+import { lineFinder } from '../../base/line-finder.ts';
 import { shortened } from '../../base/text.ts';
 import type { Problem } from '../model.ts';
 
@@ -13,13 +12,10 @@ export function quote(text: string): string {
 /** The faults of one text. A part that is inherited many times is reported once. */
 export class Problems {
   private readonly found = new Map<string, { at: number; message: string }>();
-  private readonly lineStarts: () => number[];
+  private readonly lineAt: (offset: number) => number;
 
   constructor(text: string) {
-    this.lineStarts = once(() => [
-      0,
-      ...Array.from(text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
-    ]);
+    this.lineAt = lineFinder(text);
   }
 
   /** `at` is an index into the text. */
@@ -32,10 +28,7 @@ export class Problems {
     const problems: Problem[] = found
       .slice(0, MAX_PROBLEMS)
       .sort((a, b) => a.at - b.at)
-      .map(({ at, message }) => ({
-        line: lastAtOrBefore(this.lineStarts(), at, (start) => start) + 1,
-        message,
-      }));
+      .map(({ at, message }) => ({ line: this.lineAt(at), message }));
     if (found.length > MAX_PROBLEMS)
       problems.push({ line: null, message: `Only the first ${MAX_PROBLEMS} faults are listed.` });
     return problems;

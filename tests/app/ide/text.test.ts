@@ -208,3 +208,17 @@ test('edits and fresh settings both count, and the file keeps its comments', () 
   expect(text).toContain('// why');
   expect(new JsonDocument(encodeUtf8(text), 'x', 'jsonc').value).toEqual(after);
 });
+
+test('a settings file of comments alone is empty, unless one is not closed', () => {
+  const read = (text) => new JsonDocument(encodeUtf8(text), 'x', 'jsonc').value;
+  expect(read(' // a /*\n/* b // */\r\n')).toBeUndefined();
+  // A search for the end from each of these would take many minutes.
+  expect(() => read('/* '.repeat(1e6))).toThrow('x:1: This is not valid JSON: a comment is not');
+});
+
+test('a long JSON file tells the line of each of its values', () => {
+  const keys = Array.from({ length: 5000 }, (_, i) => `k${i}`);
+  const text = `{\r\n${keys.map((key) => `"${key}":\r0`).join(',\n')}}`;
+  const document = new JsonDocument(encodeUtf8(text), 'x');
+  expect(keys.map((key) => document.lineOf([key]))).toEqual(keys.map((_, i) => 2 * i + 3));
+});
