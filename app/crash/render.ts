@@ -140,6 +140,10 @@ export function factsOf(report: CrashReport): [name: string, value: string][] {
   return facts.filter((fact): fact is [string, string] => fact[1] !== null);
 }
 
+export function metricsOf({ metrics }: CrashReport): [name: string, value: string][] {
+  return metrics.map(({ path, value }) => [path.join('/'), String(value ?? 'not captured')]);
+}
+
 function threadBlocks(thread: ThreadReport, level: number): Block[] {
   const facts = [
     thread.state.toLowerCase().replace('_', ' '),
@@ -192,12 +196,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ...section('Globals', report.globals?.flatMap((global) => variableLines(global)) ?? []),
     ...section('Logs', alignColumns(logs)),
     ...section('Tags', alignColumns(Object.entries(report.tags))),
-    ...section(
-      'Metrics',
-      alignColumns(
-        report.metrics.map(({ path, value }) => [path.join('/'), String(value ?? 'not captured')]),
-      ),
-    ),
+    ...section('Metrics', alignColumns(metricsOf(report))),
     ...section(
       'Memory regions',
       alignColumns(

@@ -2,7 +2,7 @@ import { baseName, plural } from '../base/text.ts';
 import type { SourceText } from '../contract/triage.ts';
 import { chooseCore } from '../crash/choose-core.ts';
 import { hasFailed, withRelated } from '../crash/related.ts';
-import { describeStackUse, factsOf, FOUND_BY } from '../crash/render.ts';
+import { describeStackUse, factsOf, FOUND_BY, metricsOf } from '../crash/render.ts';
 import type {
   BacktraceEnd,
   CrashReport,
@@ -164,10 +164,7 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
     ),
     part('Snapshot', facts(factsOf(report))),
     part('Tags', facts(Object.entries(report.tags))),
-    part(
-      'Metrics',
-      facts(report.metrics.map(({ path, value }) => [path.join('/'), String(value)])),
-    ),
+    part('Metrics', facts(metricsOf(report))),
     part(
       'Registers',
       table(

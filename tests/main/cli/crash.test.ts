@@ -312,4 +312,5 @@ test('a metric without a value is shown as not captured', () => {
     encodeSnapshot({ metadata: { fatal: true }, metrics: [{ tokenPath: [0x11] }] }),
   );
   expect(snout(['crash', path]).stdout).toMatch(/\$#00000011 +not captured\n/);
+  expect(snout(['crash', path, '--html', '-']).stdout).toContain('<dd>not captured</dd>');
 });
