@@ -41,7 +41,6 @@ export interface PageState {
 export class ChipLink implements Target {
   readonly index: RegisterIndex;
   readonly protocol: Protocol;
-  readonly readings = new Map<string, Reading>();
   /** The best knowledge of bits that cannot be read at will. */
   readonly remembered = new Map<Entry, bigint>();
   readonly selector: { entry: Entry; field: Field | undefined } | undefined;
@@ -105,10 +104,8 @@ export class ChipLink implements Target {
         byteOrder,
       );
       if (register.size % 8 !== 0) value &= ones(register.size);
-      const reading = { register: path, value: toBits(value), time };
-      this.readings.set(path, reading);
       if (hazard) this.remember(entry, afterRead(register, value), 'read');
-      return reading;
+      return { register: path, value: toBits(value), time };
     });
   }
 

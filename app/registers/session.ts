@@ -98,11 +98,6 @@ export class ChipSession {
     return bus.kind === 'i2c' ? `${formatChip(chip)} on ${bus.name}` : bus.name;
   }
 
-  /** The latest value of each register that was read, with its time, by path. */
-  get readings(): ReadonlyMap<string, Reading> {
-    return this.link.readings;
-  }
-
   /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
   poll(names: readonly string[]): Promise<Poll> {
     return this.queue.run(() => this.reader.poll(names));

@@ -2,7 +2,7 @@ import { Timer } from '../base/timer.ts';
 import { BarePacketFramer } from './bare-packets.ts';
 import { DeviceClient } from './device-client.ts';
 import { encodeFrame, RPC_ADDRESS } from './hdlc.ts';
-import { LogDecoder, type Checkpoint, type Mark } from './log-decoder.ts';
+import { LogDecoder, type Mark } from './log-decoder.ts';
 import { LogListener } from './log-listener.ts';
 import { DEFAULT_CHANNEL, type Packet } from './packet.ts';
 import type { RawRow } from './rows.ts';
@@ -59,11 +59,6 @@ export class Session {
 
   get isFramed(): boolean {
     return this.decoder.isFramed;
-  }
-
-  /** The decoder's state after the latest `Received`. */
-  checkpoint(): Checkpoint {
-    return this.decoder.checkpoint();
   }
 
   linkUp(): void {

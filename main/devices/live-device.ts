@@ -5,7 +5,6 @@ import { Timer } from '../../app/base/timer.ts';
 import { Turns } from '../../app/base/turns.ts';
 import type { SimulatedBoard } from '../../app/simulator/board.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
-import type { Checkpoint } from '../../app/wire/log-decoder.ts';
 import { Session, type ProtocolOptions, type Received } from '../../app/wire/session.ts';
 import type { Connector, Link, Signals } from './link.ts';
 import type { Port } from './ports.ts';
@@ -96,11 +95,6 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   /** Whether it has sent a valid frame, and so can be expected to answer calls. */
   get isFramed(): boolean {
     return this.session.isFramed;
-  }
-
-  /** The log decoder's state after the latest `received`. */
-  checkpoint(): Checkpoint {
-    return this.session.checkpoint();
   }
 
   /** Fails if the device is not there now. With `wait`, it goes on trying in the background instead. */

@@ -84,15 +84,10 @@ describe('reading', () => {
     await expect(session.readOnce('COMMAND')).rejects.toThrow(/write-only/);
     expect(sent()).toEqual([]);
     const now = vi.spyOn(Date, 'now').mockReturnValue(1234);
-    await session.readOnce('EVENTS');
+    const reading = await session.readOnce('EVENTS');
     now.mockRestore();
     expect([sent(), chip.peek('EVENTS')]).toEqual([['write 03 read 1'], 0x80n]);
-    await session.dump();
-    expect(session.readings.get('EVENTS')).toEqual({
-      register: 'EVENTS',
-      value: '0x81',
-      time: 1234,
-    });
+    expect(reading).toEqual({ register: 'EVENTS', value: '0x81', time: 1234 });
   });
 
   test.for([
