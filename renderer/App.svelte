@@ -17,6 +17,7 @@
   import StatusBar from './shell/StatusBar.svelte';
   import { VIEWS } from './views.ts';
   import Failure from './widgets/Failure.svelte';
+  import Loading from './widgets/Loading.svelte';
   import Prompt from './widgets/Prompt.svelte';
 
   const THEMES = { system: 'Theme: follow the system', light: 'Theme: light', dark: 'Theme: dark' };
@@ -45,8 +46,10 @@
       start.focus();
   }
 
-  const backUp = (path: string): Promise<boolean> =>
-    attempt(async () => notify('success', `Backed up to ${await call('jobs.backUp', { path })}.`));
+  const backUp = (path: string): void =>
+    void attempt(async () =>
+      notify('success', `Backed up to ${await call('jobs.backUp', { path })}.`),
+    );
 
   offerCommands(null, () => [
     { title: MENU_COMMANDS.openFiles, keys: 'Ctrl+O', run: chooseFiles },
@@ -75,7 +78,9 @@
     {#each VIEWS.filter(({ id }) => navigation.visited.includes(id)) as view (view.id)}
       <main class="column grow" aria-label={view.title} hidden={navigation.current !== view.id}>
         <span tabindex="-1" {@attach (start) => takeFocus(view.id, start)}></span>
-        {#await view.load() then { default: View }}
+        {#await view.load()}
+          <Loading title="Opening {view.title}…" />
+        {:then { default: View }}
           <svelte:boundary onerror={(error) => reportError(error)}>
             <View />
             {#snippet failed(error, retry)}<Failure
@@ -84,7 +89,9 @@
               />{/snippet}
           </svelte:boundary>
         {:catch}
-          <Failure message="This view did not load. Start Snout again." />
+          <Failure
+            message="This view did not load. Start Snout again, and open the address that it prints."
+          />
         {/await}
       </main>
     {/each}
@@ -103,7 +110,7 @@
     browse="file"
     label="A file or folder on the machine that runs Snout"
     action="Open"
-    onSubmit={(path) => void openPaths([path.trim()])}
+    onSubmit={(path) => void openPaths([path])}
     onClose={() => (dialog = null)}
   />
 {:else if dialog === 'backup'}

@@ -2,36 +2,33 @@
 <script lang="ts">
   import Folder from '@lucide/svelte/icons/folder';
   import History from '@lucide/svelte/icons/history';
-  import { toFailure } from '../../app/base/error.ts';
   import { call } from '../shell/channels.svelte.ts';
   import { navigation } from '../shell/navigation.svelte.ts';
   import { project } from '../shell/project.svelte.ts';
   import { Query } from '../shell/query.svelte.ts';
   import BrowseButton from './BrowseButton.svelte';
+  import { Work } from './work.svelte.ts';
 
   const { onOpened }: { onOpened?: () => void } = $props();
   const id = $props.id();
   let text = $state('');
   let active = $state(-1);
-  let failure = $state<string>();
+  const opening = new Work();
   let input: HTMLInputElement;
   const completions = new Query('project.complete', () => (text === '' ? null : { text }));
   const options = $derived(
     (text === '' ? project.settings?.recentProjects : completions.value) ?? [],
   );
 
-  async function open(folder: string): Promise<void> {
-    try {
+  const open = (folder: string): Promise<boolean> =>
+    opening.run(async () => {
       await call('project.open', { folder: folder.trim() });
       navigation.go('project');
       onOpened?.();
-    } catch (error) {
-      failure = toFailure(error).message;
-    }
-  }
+    });
 
   function type(path: string): void {
-    [text, active, failure] = [path, -1, undefined];
+    [text, active, opening.error] = [path, -1, undefined];
     input.focus();
   }
 
@@ -75,9 +72,9 @@
       {onkeydown}
     />
     <BrowseButton what="folder" onChoose={open} />
-    <button class="button primary">Open</button>
+    <button class="button primary" disabled={opening.isBusy}>Open</button>
   </div>
-  {#if failure}<p class="wrap" role="alert">{failure}</p>{/if}
+  {#if opening.error}<p class="error-text wrap" role="alert">{opening.error}</p>{/if}
   <div
     {id}
     role="listbox"
@@ -107,11 +104,8 @@
     gap: 6px;
     width: 490px;
     max-width: 100%;
-    font-size: var(--size);
+
     text-align: left;
-  }
-  [role='alert'] {
-    color: var(--danger);
   }
   [role='listbox'] {
     max-height: 200px;

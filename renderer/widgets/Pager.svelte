@@ -2,6 +2,7 @@
 <script lang="ts">
   import ChevronLeft from '@lucide/svelte/icons/chevron-left';
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
+  import { formatCount } from './format.ts';
 
   const {
     offset,
@@ -21,7 +22,7 @@
     >
       <ChevronLeft />
     </button>
-    {(offset + 1).toLocaleString()}–{Math.min(total, offset + size).toLocaleString()} of {total.toLocaleString()}
+    {formatCount(offset + 1)}–{formatCount(Math.min(total, offset + size))} of {formatCount(total)}
     <button
       class="button quiet"
       aria-label="Next page"

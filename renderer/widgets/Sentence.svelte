@@ -3,6 +3,5 @@
   const { text }: { text: string } = $props();
 </script>
 
-{#each text.split(/`([^`\n]+)`/) as part, index (index)}{#if index % 2 === 1}<code>
-      {part}
-    </code>{:else}{part}{/if}{/each}
+<!-- prettier-ignore -->
+{#each text.split(/`([^`\n]+)`/) as part, index (index)}{#if index % 2 === 1}<code>{part}</code>{:else}{part}{/if}{/each}

@@ -9,6 +9,8 @@
     /** The first pane's share at first, in percent. */
     initial: number;
     stacked?: boolean;
+    /** The pixels that a stacked first pane needs. Until the divider is moved, it takes no more. */
+    most?: number;
     first: Snippet;
     second: Snippet;
   }
@@ -21,13 +23,14 @@
     ArrowDown: 2,
   };
 
-  const { name, initial, stacked = false, first, second }: Props = $props();
-  let share = $derived(preferences.get(`split:${name}`, initial));
+  const { name, initial, stacked = false, most, first, second }: Props = $props();
+  let chosen = $derived(preferences.get<number | null>(`split:${name}`, null));
+  const share = $derived(chosen ?? initial);
   let container: HTMLElement;
 
   const moveTo = (percent: number): void =>
-    void (share = Math.max(MIN_SHARE, Math.min(100 - MIN_SHARE, percent)));
-  const remember = (): void => preferences.set(`split:${name}`, share);
+    void (chosen = Math.max(MIN_SHARE, Math.min(100 - MIN_SHARE, percent)));
+  const remember = (): void => preferences.set(`split:${name}`, chosen);
 
   function onpointermove(event: PointerEvent & { currentTarget: HTMLElement }): void {
     if (!event.currentTarget.hasPointerCapture(event.pointerId)) return;
@@ -41,13 +44,21 @@
   function onkeydown(event: KeyboardEvent): void {
     const step = KEY_STEPS[event.key];
     if (step === undefined) return;
-    moveTo(share + step);
+    event.preventDefault();
+    const height = container.firstElementChild!.clientHeight;
+    moveTo((stacked ? (100 * height) / container.clientHeight : share) + step);
     remember();
   }
 </script>
 
 <div class="split grow" class:stacked bind:this={container}>
-  <div class="column" style:flex="0 0 {share}%">{@render first()}</div>
+  <div
+    class="column"
+    style:flex="0 0 {share}%"
+    style:max-height={chosen === null && most ? `${most}px` : undefined}
+  >
+    {@render first()}
+  </div>
   <!-- A separator that takes the focus is a control by ARIA's own definition. -->
   <!-- svelte-ignore a11y_no_noninteractive_tabindex, a11y_no_noninteractive_element_interactions -->
   <div

@@ -1,9 +1,21 @@
 <!-- A stack from its start: the part in use, the peak so far, and a line at the limit. -->
-<script lang="ts">
-  interface Props {
+<script lang="ts" module>
+  interface StackUse {
     used: number | null;
     peak: number | null;
     size: number | null;
+  }
+
+  /** The scale at which all of these stacks fit. */
+  export const scaleOf = (stacks: StackUse[]): number =>
+    stacks.reduce(
+      (most, { used, peak, size }) => Math.max(most, used ?? 0, peak ?? 0, size ?? 0),
+      0,
+    );
+</script>
+
+<script lang="ts">
+  interface Props extends StackUse {
     /** The bytes that the whole width stands for, so that bars can be compared. */
     scale: number;
   }

@@ -11,10 +11,9 @@
 
 <script lang="ts">
   import { untrack } from 'svelte';
-  import { MediaQuery } from 'svelte/reactivity';
   import uPlot from 'uplot';
   import 'uplot/dist/uPlot.min.css';
-  import { preferences } from '../shell/preferences.svelte.ts';
+  import { followTheme, resolveColour } from './canvas-colours.svelte.ts';
 
   interface Props {
     label: string;
@@ -34,7 +33,7 @@
     .concat([1, 2, 7, 30, 365, 3650].map((days) => days * 86_400));
 
   const { label, x, series, formatX, onPick }: Props = $props();
-  const isSystemDark = new MediaQuery('prefers-color-scheme: dark');
+
   let width = $state(0);
   let height = $state(0);
   let chart = $state.raw<uPlot>();
@@ -48,22 +47,19 @@
   );
   const data = $derived([x, ...series.map(({ values }) => values)] as uPlot.AlignedData);
 
-  const colourOf = (index: number): string => `var(--${COLOURS[index % COLOURS.length]})`;
+  const tokenOf = (index: number): string => COLOURS[index % COLOURS.length]!;
+  const colourOf = (index: number): string => `var(--${tokenOf(index)})`;
   const formatY = (value: number | null | undefined): string =>
     typeof value !== 'number'
       ? '–'
       : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 
   function build(host: HTMLElement): uPlot {
-    // A canvas knows no CSS variables, so the host resolves them each time that it is drawn.
-    const resolved = (colour: string) => (): string => {
-      host.style.color = colour;
-      return getComputedStyle(host).color;
-    };
-    const line = { stroke: resolved('var(--border)'), width: 1 };
+    const resolved = (token: string) => (): string => resolveColour(host, token);
+    const line = { stroke: resolved('border'), width: 1 };
     const font = `11px ${getComputedStyle(host).fontFamily}`;
     const axis = {
-      stroke: resolved('var(--text-muted)'),
+      stroke: resolved('text-muted'),
       font,
       grid: line,
       ticks: { show: false },
@@ -88,7 +84,14 @@
           size: (_, ticks) => 16 + 7 * Math.max(3, ...(ticks ?? []).map((t) => t.length)),
         },
       ],
-      series: [{}, ...series.map((_, i) => ({ stroke: resolved(colourOf(i)), width: 1.5 }))],
+      series: [
+        {},
+        ...series.map((_, i) => ({
+          stroke: resolved(tokenOf(i)),
+          width: 1.5,
+          points: { fill: resolved(tokenOf(i)) },
+        })),
+      ],
       hooks: {
         setCursor: [({ cursor }) => void (hovered = cursor.idx ?? null)],
         setSelect: [({ select }) => void (isZoomed ||= select.width > 0)],
@@ -115,7 +118,7 @@
     if (isZoomed) chart?.redraw();
   });
   $effect(() => {
-    void [isSystemDark.current, preferences.get('theme', 'system')];
+    followTheme();
     const frame = requestAnimationFrame(() => chart?.redraw(false, true));
     return () => cancelAnimationFrame(frame);
   });

@@ -81,7 +81,7 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
   await press(page, 'Try a simulated TMP105');
   await view(page).toMatch(/no real hardware\s+read-only/);
   await showTab(page, 'Dumps');
-  await answer(page, 'Take a dump…', 'Cold');
+  await answer(page, 'Save a dump…', 'Cold');
   await view(page).toContain('Cold');
   await showTab(page, 'Console');
   await page.getByLabel('Transaction').fill('i2c 0x48 write 01 ff');
@@ -101,7 +101,7 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
   await view(page).toMatch(/POL\s+changed/);
 
   await showTab(page, 'Dumps');
-  await answer(page, 'Take a dump…', 'Set up');
+  await answer(page, 'Save a dump…', 'Set up');
   await text(page.getByRole('table', { name: 'Differences' })).toMatch(/R 9 bits → 12 bits/);
   await showTab(page, 'History');
   await press(page, 'Make a script of it');

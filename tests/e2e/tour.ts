@@ -115,7 +115,7 @@ export const LEGS = {
       Sensor: 'ambient temperature',
       Scan: 'Scan the bus',
       Console: 'One transaction a line',
-      Dumps: 'Take a dump',
+      Dumps: 'Save a dump',
       Scripts: 'Export',
       History: 'write 01 read 1',
     });

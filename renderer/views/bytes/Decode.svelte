@@ -5,7 +5,7 @@
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import ByteStrip from './ByteStrip.svelte';
   import { COLUMNS } from './groups.ts';
@@ -57,7 +57,7 @@
     </p>
     <ByteStrip {hex} bind:start lit={lit && { offset: start + lit.offset, size: lit.size }} />
   {:else if whole.error}
-    <Callout tone="warning"><span role="alert">{whole.error}</span></Callout>
+    <Alert tone="warning" message={whole.error} />
   {/if}
 </div>
 

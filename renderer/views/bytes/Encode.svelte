@@ -1,7 +1,7 @@
 <script lang="ts">
   import Binary from '@lucide/svelte/icons/binary';
   import { Query } from '../../shell/query.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import { COLUMNS } from './groups.ts';
@@ -64,7 +64,7 @@
   </div>
 {:else if encodings.error}
   <div class="page">
-    <Callout tone="warning"><span role="alert">{encodings.error}</span></Callout>
+    <Alert tone="warning" message={encodings.error} />
   </div>
 {:else}
   <Empty icon={Binary} title="Type a value">

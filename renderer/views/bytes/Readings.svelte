@@ -1,6 +1,7 @@
 <script lang="ts">
   import type { Reading } from '../../../app/codecs/inspect.ts';
   import Copyable from '../../widgets/Copyable.svelte';
+  import { shorten } from '../../widgets/format.ts';
 
   interface Props {
     title: string;
@@ -28,12 +29,7 @@
             <th scope="row">{codec}</th>
             <td class="value" title={sequence?.join(', ')}>
               <div class="row">
-                <Copyable
-                  value={value!}
-                  shown={value!.length > MAX_SHOWN_CHARACTERS
-                    ? `${value!.slice(0, MAX_SHOWN_CHARACTERS)}…`
-                    : value!}
-                />
+                <Copyable value={value!} shown={shorten(value!, MAX_SHOWN_CHARACTERS)} />
                 {#if sequence}<span class="grow clip mono muted">
                     {sequence.slice(1, 12).join(' ')}
                   </span>{/if}
@@ -55,9 +51,6 @@
   .value {
     width: 100%;
     max-width: 0;
-  }
-  td:last-child {
-    padding-right: 0;
   }
   tr:hover {
     background: var(--surface-hover);

@@ -3,14 +3,11 @@
   import { factsOf } from '../../../app/crash/render.ts';
   import type { CrashReport } from '../../../app/crash/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';
-  import { formatSize } from '../../widgets/format.ts';
+  import { formatSize, shorten } from '../../widgets/format.ts';
   import ProjectFields from './data/ProjectFields.svelte';
 
-  const MAX_SHOWN_CHARACTERS = 400;
   const { report, place, source }: { place: CorePlace; report: CrashReport; source: string } =
     $props();
-  const shorten = (text: string): string =>
-    text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 </script>
 
 {#snippet list(title: string, rows: string[][])}

@@ -6,6 +6,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
   import Pager from '../../widgets/Pager.svelte';
+  import { toggled } from '../../widgets/toggled.ts';
   import FirmwareBadge from './FirmwareBadge.svelte';
 
   interface Props {
@@ -28,8 +29,6 @@
     limit: PAGE,
   })).orNotify();
 
-  const toggle = (id: number): void =>
-    void (chosen = chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);
   const split = (): Promise<boolean> =>
     attempt(async () => onSplit(await call('triage.splitCrashes', { groupId, crashIds: chosen })));
 </script>
@@ -56,7 +55,7 @@
               type="checkbox"
               aria-label="Choose crash {crash.id}"
               checked={chosen.includes(crash.id)}
-              onchange={() => toggle(crash.id)}
+              onchange={() => (chosen = toggled(chosen, crash.id))}
             />
           </td>
           <td class="nowrap">
@@ -78,9 +77,5 @@
   .tick {
     width: 26px;
     padding-right: 0;
-    vertical-align: middle;
-  }
-  input {
-    display: block;
   }
 </style>

@@ -3,7 +3,7 @@
   import { plural } from '../../../app/base/text.ts';
   import type { GroupRow } from '../../../app/contract/triage.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
-  import { formatDate } from '../../widgets/format.ts';
+  import { formatCount, formatDate } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
   import GroupStatus from './GroupStatus.svelte';
 
@@ -30,7 +30,7 @@
   {#snippet row(group)}
     <div class="row" title={group.title}>
       <span class="title grow clip" class:muted={group.status === 'resolved'}>{group.title}</span>
-      <strong class="number">{group.count.toLocaleString()}</strong>
+      <strong class="number">{formatCount(group.count)}</strong>
     </div>
     <div class="row small muted">
       <GroupStatus {group} />

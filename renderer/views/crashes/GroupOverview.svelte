@@ -5,6 +5,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import GroupCrashes from './GroupCrashes.svelte';
   import GroupNotes from './GroupNotes.svelte';
 
@@ -86,6 +87,8 @@
     {/if}
     {#key groupId}<GroupCrashes {groupId} {filter} {count} {onOpen} {onSplit} />{/key}
   </div>
+{:else}
+  <Loading title="Reading the group…" />
 {/if}
 
 <style>

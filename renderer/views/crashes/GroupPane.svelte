@@ -4,8 +4,8 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import Merge from '@lucide/svelte/icons/merge';
   import Pencil from '@lucide/svelte/icons/pencil';
-  import { plural } from '../../../app/base/text.ts';
   import { untrack } from 'svelte';
+  import { plural } from '../../../app/base/text.ts';
   import type { CrashFilter, CrashPlace, GroupRow } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
@@ -13,6 +13,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import CompareButton from './compare/CompareButton.svelte';
@@ -136,6 +137,8 @@
   <Failure message={place.error} />
 {:else if place.value}
   <CrashPane id={place.value.id} />
+{:else}
+  <Loading title="Finding the crash…" />
 {/if}
 
 {#if dialog === 'rename'}
@@ -144,7 +147,7 @@
     label="Its title. Leave it empty to go back to Snout's."
     action="Rename"
     initial={group.title}
-    onSubmit={(title) => attempt(() => call('triage.rename', { id: groupId, title }))}
+    onSubmit={(title) => call('triage.rename', { id: groupId, title })}
     onClose={() => (dialog = null)}
   />
 {:else if dialog === 'merge'}

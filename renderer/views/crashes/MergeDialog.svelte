@@ -2,23 +2,24 @@
   import { plural } from '../../../app/base/text.ts';
   import type { GroupRow } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
+  import { toggled } from '../../widgets/toggled.ts';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   const MAX_SHOWN = 200;
   const { into, onClose }: { into: GroupRow; onClose: () => void } = $props();
   let search = $state('');
   let chosen = $state<number[]>([]);
-  const groups = new Query('triage.groups', () => ({ filter: { search } })).orNotify();
+  const groups = new Query('triage.groups', () => ({ filter: { search } }));
   const others = $derived(groups.value?.filter(({ id }) => id !== into.id).slice(0, MAX_SHOWN));
 
-  const toggle = (id: number): void =>
-    void (chosen = chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);
+  const merging = new Work();
 
   async function merge(): Promise<void> {
-    if (await attempt(() => call('triage.merge', { into: into.id, others: chosen }))) onClose();
+    if (await merging.run(() => call('triage.merge', { into: into.id, others: chosen }))) onClose();
   }
 </script>
 
@@ -34,9 +35,9 @@
         <input
           type="checkbox"
           checked={chosen.includes(group.id)}
-          onchange={() => toggle(group.id)}
+          onchange={() => (chosen = toggled(chosen, group.id))}
         />
-        <span class="grow clip">{group.title}</span>
+        <span class="grow clip" title={group.title}>{group.title}</span>
         <span class="muted number">{group.count}</span>
       </label>
     {/each}
@@ -44,8 +45,10 @@
         There is no other group{search ? ' with these words' : ''}.
       </p>{/if}
   </div>
+  <Alert message={merging.error ?? groups.error} />
   <DialogButtons
-    action="Merge {plural(chosen.length, 'group')}"
+    action={chosen.length > 0 ? `Merge ${plural(chosen.length, 'group')}` : 'Merge'}
+    isBusy={merging.isBusy}
     disabled={chosen.length === 0}
     onAction={merge}
     {onClose}
@@ -58,6 +61,6 @@
     overflow: auto;
   }
   label {
-    padding: 3px 4px 3px 0;
+    padding: 3px 4px;
   }
 </style>

@@ -3,6 +3,7 @@
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import OpenSource from '../../widgets/OpenSource.svelte';
   import SourceFolderForm from '../../widgets/SourceFolderForm.svelte';
   import SourceSheet from '../../widgets/SourceSheet.svelte';
@@ -30,7 +31,7 @@
     {#snippet actions()}<SourceFolderForm />{/snippet}
   </Empty>
 {:else}
-  <div class="grow"></div>
+  <Loading title="Looking for the source…" />
 {/if}
 
 <style>

@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { CorePlace } from '../../../app/contract/channel.ts';
   import { describeStackUse } from '../../../app/crash/render.ts';
-  import type { CrashReport } from '../../../app/crash/report.ts';
+  import type { CrashReport, ThreadReport } from '../../../app/crash/report.ts';
   import { CONTEXT_LAYOUTS } from '../../../app/unwind/context-layouts.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
@@ -9,7 +9,7 @@
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import Split from '../../widgets/Split.svelte';
-  import StackBar from '../../widgets/StackBar.svelte';
+  import StackBar, { scaleOf } from '../../widgets/StackBar.svelte';
   import Backtrace from './Backtrace.svelte';
 
   interface Props {
@@ -17,6 +17,8 @@
     place: CorePlace;
     onShowStack: (thread: number) => void;
   }
+
+  const ROW_HEIGHT = 26;
 
   const { report, place, onShowStack }: Props = $props();
   const { threads, firmware } = $derived(report);
@@ -29,12 +31,12 @@
       ),
   );
   const thread = $derived(threads[selected]);
-  const scale = $derived(
-    threads.reduce(
-      (most, one) => Math.max(most, one.stackSize ?? 0, one.stackUsed ?? 0, one.stackPeak ?? 0),
-      0,
-    ),
-  );
+  const stackOf = (one: ThreadReport) => ({
+    used: one.stackUsed,
+    peak: one.stackPeak,
+    size: one.stackSize,
+  });
+  const scale = $derived(scaleOf(threads.map(stackOf)));
   const layout = $derived(threads.find(({ contextLayout }) => contextLayout)?.contextLayout);
   const family = $derived(CONTEXT_LAYOUTS.find(({ id }) => id === layout?.id)?.family ?? null);
 </script>
@@ -42,7 +44,7 @@
 {#if !thread}
   <Empty title="This snapshot holds no threads" />
 {:else}
-  <Split name="threads" initial={42} stacked>
+  <Split name="threads" initial={42} stacked most={(threads.length + 1.3) * ROW_HEIGHT}>
     {#snippet first()}
       <div class="line head muted small">
         <span>Thread</span><span>State</span><span class="number">CPU</span><span>
@@ -55,7 +57,7 @@
       <ListBox
         label="Threads"
         items={threads}
-        rowHeight={26}
+        rowHeight={ROW_HEIGHT}
         {selected}
         onSelect={(index) => (picked = index)}
       >
@@ -70,7 +72,7 @@
             </span>
             <span class="muted clip">{one.state.toLowerCase().replace('interrupt_', '')}</span>
             <span class="muted number">{one.cpuPercent === null ? '–' : `${one.cpuPercent}%`}</span>
-            <StackBar used={one.stackUsed} peak={one.stackPeak} size={one.stackSize} {scale} />
+            <StackBar {...stackOf(one)} {scale} />
             <span class="number">{one.stackUsed ?? '–'}</span>
             <span class="number">{one.stackPeak ?? '–'}</span>
             <span class="number">{one.stackSize ?? '–'}</span>

@@ -32,13 +32,10 @@
     asking = { what: 'keep', megabytes };
   }
 
-  const exportTo = (id: number, path: string): unknown =>
-    attempt(async () =>
-      notify(
-        'success',
-        `Wrote ${await call('captures.export', { id, path, raw: !path.endsWith('.snoutcap') })}.`,
-      ),
-    );
+  async function exportTo(id: number, path: string): Promise<void> {
+    const raw = !path.endsWith('.snoutcap');
+    notify('success', `Wrote ${await call('captures.export', { id, path, raw })}.`);
+  }
 </script>
 
 <h2>Captures</h2>
@@ -96,7 +93,7 @@
     label="A new file on the machine that runs Snout. A .snoutcap holds all of it; any other name gets the bytes as the device sent them."
     action="Export"
     initial="~/capture-{id}.snoutcap"
-    onSubmit={(path) => exportTo(id, path.trim())}
+    onSubmit={(path) => exportTo(id, path)}
     onClose={() => (asking = undefined)}
   />
 {:else if asking?.what === 'remove'}

@@ -1,14 +1,14 @@
 <script lang="ts">
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
-  import { toFailure } from '../../../app/base/error.ts';
   import type { Connection } from '../../../app/contract/devices.ts';
   import type { ResultOf } from '../../../app/contract/index.ts';
   import { connect } from '../../shell/bench.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   const BAUD_RATES = [9600, 57600, 115200, 230400, 460800, 921600, 1000000];
   const KINDS = [
@@ -29,8 +29,8 @@
   let address = $derived(kind && '');
   let settings = $state(defaults());
   let choices = $state.raw<ResultOf<'devices.choices'>>();
-  let problem = $state<string>();
-  let isBusy = $state(false);
+  const search = new Work();
+  const connecting = new Work();
 
   const offered = $derived.by(() => {
     const ports = kind === 'serial' ? (choices?.ports ?? []) : [];
@@ -43,14 +43,9 @@
     ];
   });
 
-  async function showingProblem(work: () => Promise<unknown>): Promise<void> {
-    [isBusy, problem] = [true, undefined];
-    await work().catch((error: unknown) => (problem = toFailure(error).message));
-    isBusy = false;
-  }
-
-  const refresh = async (): Promise<unknown> => (choices = await call('devices.choices', {}));
-  refresh().catch((error: unknown) => (problem = toFailure(error).message));
+  const refresh = (): unknown =>
+    search.run(async () => (choices = await call('devices.choices', {})));
+  refresh();
 
   // A board gets the settings that it had, however its address came into the box.
   const remembered = $derived(offered.find(({ path }) => path === address.trim())?.remembered);
@@ -73,7 +68,7 @@
       socket: common,
       simulator: { kind, address: '' },
     }[kind];
-    void showingProblem(() => connect(connection).then(onClose));
+    void connecting.run(() => connect(connection).then(onClose));
   }
 </script>
 
@@ -115,7 +110,7 @@
             class="button"
             aria-label="Look for ports again"
             title="Look for ports again"
-            onclick={() => showingProblem(refresh)}
+            onclick={refresh}
           >
             <RefreshCw />
           </button>
@@ -152,27 +147,22 @@
         </select>
         <label for="channel">RPC channel</label>
         <input id="channel" type="number" required min="1" bind:value={settings.channelId} />
-        <label for="ticks">Ticks a second</label>
+        <label for="ticks">Ticks per second</label>
         <input
           id="ticks"
           type="number"
           min="1"
-          placeholder="show ticks"
+          placeholder="unknown"
           bind:value={settings.ticksPerSecond}
         />
       </div>
     {/if}
-    {#if problem}<Callout tone="danger">
-        <span class="wrap" role="alert">{problem}</span>
-      </Callout>{/if}
-    <DialogButtons action="Connect" disabled={isBusy} {onClose} />
+    <Alert message={connecting.error ?? search.error} />
+    <DialogButtons action="Connect" isBusy={connecting.isBusy} {onClose} />
   </form>
 </Dialog>
 
 <style>
-  form {
-    gap: 10px;
-  }
   .offered {
     max-height: 120px;
     overflow: auto;
@@ -200,8 +190,5 @@
   }
   input[type='number'] {
     width: 130px;
-  }
-  label.row {
-    gap: 2px;
   }
 </style>

@@ -1,30 +1,25 @@
 <script lang="ts">
   import { untrack } from 'svelte';
-  import { toFailure } from '../../../app/base/error.ts';
   import { baseName } from '../../../app/base/text.ts';
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import type { DeviceFile } from '../../../app/wire/device-client.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatSize } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   const { device }: { device: DeviceInfo } = $props();
   const { id, transfer } = $derived(device);
   const isBusy = $derived(transfer !== null || device.status !== 'connected');
   let files = $state.raw<DeviceFile[]>();
-  let error = $state<string>();
+  const listing = new Work();
   let asking = $state<{ what: 'pull' | 'push' | 'delete'; remote: string }>();
 
-  async function list(): Promise<void> {
-    try {
-      [files, error] = [await call('devices.files', { id }), undefined];
-    } catch (cause) {
-      error = toFailure(cause).message;
-    }
-  }
+  const list = (): unknown =>
+    listing.run(async () => (files = await call('devices.files', { id })));
 
   const heldCount = $derived(device.heldCrashes.length);
   $effect(() => {
@@ -48,7 +43,7 @@
 </script>
 
 <div class="page">
-  {#if error}<Callout tone="warning"><span role="alert">{error}</span></Callout>{/if}
+  <Alert tone="warning" message={listing.error} />
   {#if transfer}
     <div class="row">
       <code>{transfer.path}</code>
@@ -74,7 +69,9 @@
   <table>
     <thead>
       <tr>
-        <th>Path</th><th class="number">Size</th><th class="number">Id</th><td class="number">
+        <th class="fill">Path</th><th class="number">Size</th><th class="number">Id</th><td
+          class="number"
+        >
           <button class="button" onclick={list}>Refresh</button>
         </td>
       </tr>
@@ -114,7 +111,7 @@
   </table>
   {#if files?.length === 0}<p class="muted">
       The device lists no files.
-    </p>{:else if !files && !error}<p class="muted">Asking the device…</p>{/if}
+    </p>{:else if !files && listing.isBusy}<p class="muted">Asking the device…</p>{/if}
 </div>
 
 {#if asking}
@@ -127,7 +124,7 @@
       label="A new file on the machine that runs Snout"
       action="Save"
       initial={suggestName(remote)}
-      onSubmit={(local) => pull(remote, local.trim())}
+      onSubmit={(local) => void pull(remote, local)}
       {onClose}
     />
   {:else if what === 'push'}
@@ -136,7 +133,7 @@
       browse="file"
       label="The file to send, on the machine that runs Snout"
       action="Send"
-      onSubmit={(local) => push(remote, local.trim())}
+      onSubmit={(local) => void push(remote, local)}
       {onClose}
     />
   {:else}

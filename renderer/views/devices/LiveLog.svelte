@@ -7,7 +7,9 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { preferences } from '../../shell/preferences.svelte.ts';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import LogViewer from '../../widgets/log/LogViewer.svelte';
+  import { Recall } from '../../widgets/recall.ts';
 
   const ENDINGS = { LF: '\n', 'CR LF': '\r\n', CR: '\r', 'No ending': '' };
   const MAX_HISTORY = 100;
@@ -29,8 +31,7 @@
   });
 
   let text = $state('');
-  /** How many lines back in the history the box is. */
-  let back = 0;
+  const recall = new Recall();
   const history = $derived(preferences.get<string[]>('sentLines', []));
   const ending = $derived(preferences.get('lineEnding', '\n'));
 
@@ -44,15 +45,8 @@
         'sentLines',
         [line, ...history.filter((other) => other !== line)].slice(0, MAX_HISTORY),
       );
-    [text, back] = [text === line ? '' : text, 0];
-  }
-
-  function onkeydown(event: KeyboardEvent): void {
-    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (step === undefined) return;
-    event.preventDefault();
-    back = Math.max(0, Math.min(history.length, back + step));
-    text = history[back - 1] ?? '';
+    if (text === line) text = '';
+    recall.reset();
   }
 </script>
 
@@ -61,7 +55,7 @@
 {:else if error}
   <Failure message={error} />
 {:else}
-  <div class="grow"></div>
+  <Loading title="Opening the log…" />
 {/if}
 <form class="row" {onsubmit}>
   <input
@@ -71,7 +65,7 @@
     aria-label="Text to send"
     placeholder="Send text to {device.name}; ↑ for earlier lines"
     bind:value={text}
-    {onkeydown}
+    onkeydown={(event) => (text = recall.lineFor(event, history) ?? text)}
   />
   <select
     aria-label="Line ending"

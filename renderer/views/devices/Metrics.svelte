@@ -3,6 +3,7 @@
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Copyable from '../../widgets/Copyable.svelte';
+  import { toggled } from '../../widgets/toggled.ts';
   import { historyOf, Poll } from './poll.svelte.ts';
   import Polled from './Polled.svelte';
 
@@ -18,7 +19,7 @@
       }));
       history.add(
         metrics.flatMap(({ name, value }) =>
-          plotted.includes(name) ? [[name, Number(value)]] : [],
+          plotted.includes(name) ? [[name, value === null ? null : Number(value)]] : [],
         ),
       );
       return metrics;
@@ -26,9 +27,7 @@
   );
 
   function toggle(name: string): void {
-    plotted = plotted.includes(name)
-      ? plotted.filter((other) => other !== name)
-      : [...plotted, name];
+    plotted = toggled(plotted, name);
     history.series = history.series.filter(({ label }) => plotted.includes(label));
   }
 </script>
@@ -67,12 +66,8 @@
   table {
     max-width: 640px;
   }
+
   .tick {
     width: 44px;
-    vertical-align: middle;
-  }
-  input {
-    display: block;
-    margin-block: 0;
   }
 </style>

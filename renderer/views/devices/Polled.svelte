@@ -1,9 +1,8 @@
 <!-- A table that a device is polled for, above its plot over time. -->
 <script lang="ts">
-  import Pause from '@lucide/svelte/icons/pause';
-  import Play from '@lucide/svelte/icons/play';
   import type { Snippet } from 'svelte';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
+  import PauseButton from '../../widgets/PauseButton.svelte';
   import Split from '../../widgets/Split.svelte';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
   import { formatClock, type History } from '../../widgets/plot-history.svelte.ts';
@@ -21,27 +20,29 @@
   }
 
   const { poll, history, plotTitle, plotHint, nothing, children }: Props = $props();
-  const togglePause = (): unknown => Object.assign(poll, { isPaused: !poll.isPaused });
+  const { repeat } = $derived(poll);
+  /** That of the table, so that the plot gets the rest. */
+  let height = $state(0);
 </script>
 
-<Split name="polled" initial={50} stacked>
+<Split name="polled" initial={50} most={height} stacked>
   {#snippet first()}
-    <div class="page">
-      {#if poll.error}<Callout tone="warning"><span role="alert">{poll.error}</span></Callout>{/if}
-      {#if poll.value?.length}{@render children()}{:else if !poll.error}<p class="muted">
-          {poll.value ? nothing : 'Asking the device…'}
-        </p>{/if}
+    <div class="scroller grow">
+      <div class="page" bind:offsetHeight={height}>
+        <Alert tone="warning" message={repeat.error} />
+        {#if poll.value?.length}{@render children()}{:else if !repeat.error}<p class="muted">
+            {poll.value ? nothing : 'Asking the device…'}
+          </p>{/if}
+      </div>
     </div>
   {/snippet}
   {#snippet second()}
     <div class="head row">
       <h2 class="grow">{plotTitle}</h2>
       <span class="muted small">
-        {poll.isPaused ? 'Paused' : 'Asked once a second while this is in view'}
+        {repeat.isPaused ? 'Paused' : 'Asked once a second while this is in view'}
       </span>
-      <button class="button" onclick={togglePause}>
-        {#if poll.isPaused}<Play />Go on{:else}<Pause />Pause{/if}
-      </button>
+      <PauseButton {repeat} />
     </div>
     <div class="plot column grow">
       {#if history.series.length > 0}<TimeSeries
@@ -57,7 +58,8 @@
 <style>
   .page {
     gap: 10px;
-    padding-block: 8px;
+    padding-block: 8px 16px;
+    overflow: visible;
   }
   .plot {
     padding: 0 16px 6px 12px;
@@ -68,5 +70,9 @@
   .head {
     flex: none;
     padding: 6px 16px;
+  }
+
+  .scroller {
+    overflow: auto;
   }
 </style>

@@ -4,9 +4,12 @@
   import { call, on } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
+  import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Split from '../../widgets/Split.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
   import { toJson, type Values } from './form-values.ts';
   import MessageForm from './MessageForm.svelte';
 
@@ -27,13 +30,12 @@
   let count = $state(0);
   let outcome = $state<{ isOk: boolean; text: string }>();
 
-  const load = (files?: string[]): unknown =>
-    attempt(async () => {
-      known = await call('devices.methods', { files });
-      // The chosen method may have gone with its file.
-      name = method?.name ?? name;
-      clear();
-    });
+  async function load(files?: string[]): Promise<void> {
+    known = await call('devices.methods', { files });
+    // The chosen method may have gone with its file.
+    name = method?.name ?? name;
+    clear();
+  }
   const addFile = (path: string): unknown => load([...new Set([...known!.files, path])]);
   function clear(): void {
     requests = [{}];
@@ -41,8 +43,8 @@
   }
   const cancel = (): unknown =>
     callId && attempt(() => call('devices.cancelCall', { callId: callId! }));
-  load();
-
+  const opening = new Work();
+  void opening.run(load);
   $effect(() => {
     const stop = on('devices.answered', (batch) => {
       if (batch.callId !== callId) return;
@@ -95,10 +97,10 @@
             <button type="button" class="button" onclick={() => (isAskingFile = true)}>
               Load .proto…
             </button>
-            <ProjectFiles kind="proto" onPick={addFile} />
+            <ProjectFiles kind="proto" onPick={(path) => attempt(() => addFile(path))} />
           </div>
           <p class="muted small wrap">
-            {method.kind.replace('-', ' ')}{method.comment ? `. ${method.comment}` : ''}
+            A {method.kind.replace('-', ' ')} call. {method.comment ?? ''}
           </p>
           {#each known!.files as file (file)}
             <p class="row muted small">
@@ -106,7 +108,7 @@
               <button
                 type="button"
                 class="link"
-                onclick={() => load(known!.files.filter((other) => other !== file))}
+                onclick={() => attempt(() => load(known!.files.filter((other) => other !== file)))}
               >
                 Forget
               </button>
@@ -176,11 +178,15 @@
               {callId ? 'Waiting for the device…' : 'Fill in a request and call the method.'}
             </p>
           {/if}
-          {#each answers as answer, index (index)}<pre class="wrap">{answer}</pre>{/each}
+          {#each answers as answer, index (index)}<pre class="block wrap">{answer}</pre>{/each}
         </section>
       </div>
     {/snippet}
   </Split>
+{:else if opening.error}
+  <Failure message={opening.error} onRetry={() => opening.run(load)} />
+{:else}
+  <Loading title="Reading the .proto files…" />
 {/if}
 
 {#if isAskingFile}
@@ -189,7 +195,7 @@
     label="A file on the machine that runs Snout. Its imports are found beside and above it."
     action="Load"
     browse="file"
-    onSubmit={(path) => addFile(path.trim())}
+    onSubmit={addFile}
     onClose={() => (isAskingFile = false)}
   />
 {/if}
@@ -197,10 +203,5 @@
 <style>
   .seconds {
     width: 110px;
-  }
-  pre {
-    padding: 6px 10px;
-    border-radius: var(--radius);
-    background: var(--surface-side);
   }
 </style>

@@ -3,7 +3,7 @@
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
-  import StackBar from '../../widgets/StackBar.svelte';
+  import StackBar, { scaleOf } from '../../widgets/StackBar.svelte';
   import { historyOf, Poll } from './poll.svelte.ts';
   import Polled from './Polled.svelte';
 
@@ -18,9 +18,8 @@
     },
   );
   const scale = $derived(
-    (poll.value ?? []).reduce(
-      (most, one) => Math.max(most, one.limit ?? 0, one.current ?? 0, one.peak ?? 0),
-      0,
+    scaleOf(
+      (poll.value ?? []).map(({ current, peak, limit }) => ({ used: current, peak, size: limit })),
     ),
   );
 </script>

@@ -5,7 +5,7 @@
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
-  import { formatDate, formatSize, formatTime } from '../../widgets/format.ts';
+  import { formatCount, formatDate, formatSize, formatTime } from '../../widgets/format.ts';
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import RemoveButton from './RemoveButton.svelte';
 
@@ -17,7 +17,7 @@
 </script>
 
 {#snippet ending(file: LibraryFile)}
-  <td class="number">{file.tokenCount.toLocaleString()}</td>
+  <td class="number">{formatCount(file.tokenCount)}</td>
   <td class="number nowrap">{formatSize(file.size)}</td>
   <td class="muted nowrap" title={formatTime(file.importedAt)}>{formatDate(file.importedAt)}</td>
   <RemoveButton what={file.name} onclick={() => (doomed = file)} />
@@ -83,7 +83,7 @@
                   chosen={file.contextLayout}
                 />{/if}
             </td>
-            <td class="number">{file.crashCount.toLocaleString()}</td>
+            <td class="number">{formatCount(file.crashCount)}</td>
             {@render ending(file)}
           </tr>
         {/each}

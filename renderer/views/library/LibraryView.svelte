@@ -8,6 +8,7 @@
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import DeviceRules from './DeviceRules.svelte';
   import LibraryFiles from './LibraryFiles.svelte';
   import SourceFolders from './SourceFolders.svelte';
@@ -58,4 +59,6 @@
       <SourceFolders folders={sourceFolders} />
     </div>
   {/if}
+{:else}
+  <Loading title="Opening the library…" />
 {/if}

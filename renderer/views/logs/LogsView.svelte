@@ -9,9 +9,12 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
+  import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import LogViewer from '../../widgets/log/LogViewer.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   let logs = $state.raw<LogSummary[]>();
   let wantedId = $state(0);
@@ -20,12 +23,13 @@
   const viewers = $state<Record<number, LogViewer | null>>({});
   const current = $derived(logs?.find(({ id }) => id === wantedId) ?? logs?.at(-1));
 
-  const open = (opening: Promise<LogSummary>): Promise<boolean> =>
-    attempt(async () => (wantedId = (await opening).id));
-  const openSample = (): unknown => open(call('logs.openSample', {}));
+  const open = async (opening: Promise<LogSummary>): Promise<unknown> =>
+    (wantedId = (await opening).id);
+  const openSample = (): unknown => attempt(() => open(call('logs.openSample', {})));
   const close = (): unknown => attempt(() => current && call('logs.close', { logId: current.id }));
 
-  void attempt(async () => (logs = await call('logs.list', {})));
+  const listing = new Work();
+  void listing.run(async () => (logs = await call('logs.list', {})));
   $effect(() => on('logs.listed', (listed) => (logs = listed)));
 
   navigation.receive('logs', ({ logId, row }) => {
@@ -73,6 +77,10 @@
       <button class="button" onclick={() => (isAskingPath = true)}>Follow a path…</button>
     {/snippet}
   </Empty>
+{:else if listing.error}
+  <Failure message={listing.error} />
+{:else}
+  <Loading title="Looking for open logs…" />
 {/if}
 
 {#if isAskingPath}
@@ -81,7 +89,7 @@
     browse="file"
     label="A file on the machine that runs Snout"
     action="Open"
-    onSubmit={(path) => open(call('logs.open', { path: path.trim() }))}
+    onSubmit={(path) => open(call('logs.open', { path }))}
     onClose={() => (isAskingPath = false)}
   />
 {/if}

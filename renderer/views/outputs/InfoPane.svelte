@@ -6,6 +6,8 @@
   import Callout from '../../widgets/Callout.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import { formatCount } from '../../widgets/format.ts';
+  import Loading from '../../widgets/Loading.svelte';
   import Pager from '../../widgets/Pager.svelte';
   import type { Choice, Choices } from './choices.svelte.ts';
   import { CONTENT_SHADES } from './look.ts';
@@ -61,7 +63,7 @@
             <tr class:muted={content === null}>
               <td class="mono wrap">{name}</td>
               <td>{content ? CONTENT_SHADES[content].label : 'Not on the target'}</td>
-              <td class="number">{section.size.toLocaleString()}</td>
+              <td class="number">{formatCount(section.size)}</td>
               {@render address(section.address)}
               {@render address(section.loadAddress)}
               <td>
@@ -98,8 +100,8 @@
                 <td class="mono">{segment.flags}</td>
                 {@render address(segment.address)}
                 {@render address(segment.loadAddress)}
-                <td class="number">{segment.fileSize.toLocaleString()}</td>
-                <td class="number">{segment.size.toLocaleString()}</td>
+                <td class="number">{formatCount(segment.fileSize)}</td>
+                <td class="number">{formatCount(segment.size)}</td>
               </tr>
             {/each}
           </tbody>
@@ -107,6 +109,8 @@
       </section>
     {/if}
   </div>
+{:else}
+  <Loading title="Reading {current.name}…" />
 {/if}
 
 <style>

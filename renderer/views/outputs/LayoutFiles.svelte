@@ -43,7 +43,7 @@
     label="A file on the machine that runs Snout"
     action="Add"
     browse="file"
-    onSubmit={(path) => choices.addLayoutFile(choice, path.trim(), false)}
+    onSubmit={(path) => choices.addLayoutFile(choice, path, false)}
     onClose={() => (isAskingPath = false)}
   />
 {/if}

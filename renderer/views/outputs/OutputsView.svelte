@@ -14,6 +14,7 @@
   import { saveDownload } from '../../shell/save-file.ts';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import { Choices } from './choices.svelte.ts';
@@ -153,6 +154,8 @@
       <button class="button" onclick={() => (asking = 'currentKey')}>Open a path…</button>
     {/snippet}
   </Empty>
+{:else}
+  <Loading title="Opening the library…" />
 {/if}
 
 {#if asking}
@@ -164,7 +167,7 @@
     onSubmit={(path) => {
       // The newest path comes first in the list, and would otherwise take the place of what is shown.
       choices.currentKey = currentKey ?? '';
-      choices[asking!] = choices.open(path.trim());
+      choices[asking!] = choices.open(path);
     }}
     onClose={() => (asking = undefined)}
   />

@@ -6,6 +6,7 @@
   import type { SizeNode } from '../../../app/outputs/size-tree.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
+  import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
   import { colourOf, CONTENT_SHADES } from './look.ts';
 
@@ -45,10 +46,10 @@
       {#if isComparison && child.before === 0}<Badge>new</Badge>
       {:else if child.size === 0}<Badge>gone</Badge>{/if}
       <span class="grow"></span>
-      <span class="number">{child.size.toLocaleString()}</span>
+      <span class="number">{formatCount(child.size)}</span>
       <span class="number" class:muted={!isComparison}>
         {isComparison
-          ? signed(change, Math.abs(change).toLocaleString())
+          ? signed(change, formatCount(Math.abs(change)))
           : percent(child.size, node.size)}
       </span>
       <span class="more muted">
@@ -65,7 +66,7 @@
     <p class="muted">
       {[
         isComparison
-          ? `${chosen.before.toLocaleString()} → ${plural(chosen.size, 'byte')}`
+          ? `${formatCount(chosen.before)} → ${plural(chosen.size, 'byte')}`
           : plural(chosen.size, 'byte'),
         chosen.content && CONTENT_SHADES[chosen.content].label,
         chosen.section,

@@ -13,6 +13,7 @@
   import Dialog from '../../widgets/Dialog.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import SourceSheet from '../../widgets/SourceSheet.svelte';
   import EditorForm from './EditorForm.svelte';
@@ -38,7 +39,7 @@
   });
 
   function goToLine(text: string): void {
-    if (!/^\s*[1-9]\d{0,8}\s*$/.test(text))
+    if (!/^[1-9]\d{0,8}$/.test(text))
       throw new SnoutError('INVALID_ARGUMENT', `"${text}" is not a line number.`);
     view.showFile(path!, Number(text));
   }
@@ -94,6 +95,8 @@
   {#key file.path}
     <SourceSheet path={file.path} lines={file.lines} firstLine={file.firstLine} line={marked} />
   {/key}
+{:else}
+  <Loading title="Reading the file…" />
 {/if}
 
 {#if dialog === 'editor'}
@@ -101,13 +104,7 @@
     <EditorForm onSaved={() => (onClose(), launch())} />
   </Dialog>
 {:else if dialog === 'line'}
-  <Prompt
-    title="Go to a line"
-    label="Its number"
-    action="Go"
-    onSubmit={(text) => attempt(() => goToLine(text))}
-    {onClose}
-  />
+  <Prompt title="Go to a line" label="Its number" action="Go" onSubmit={goToLine} {onClose} />
 {/if}
 
 <style>

@@ -1,15 +1,16 @@
 <script lang="ts">
-  import { SnoutError, toFailure } from '../../../app/base/error.ts';
+  import { SnoutError } from '../../../app/base/error.ts';
   import { formatChip, MAX_SEVEN_BIT_ADDRESS, MAX_TEN_BIT_ADDRESS } from '../../../app/bus/i2c.ts';
   import type { SpiSettings } from '../../../app/bus/spi.ts';
   import type { ChipTarget } from '../../../app/contract/registers.ts';
   import { bench } from '../../shell/bench.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
 
   interface Choice {
@@ -69,7 +70,7 @@
   let force = $state(false);
   let mode = $state<SpiSettings['mode']>(protocol?.spi?.mode ?? 0);
   let speedHz = $state(Math.min(1_000_000, protocol?.spi?.maxSpeedHz ?? Infinity));
-  let error = $state<string>();
+  const connecting = new Work();
 
   function typedChip(): Pick<ChipTarget, 'chip'> {
     const text = address.trim();
@@ -93,12 +94,7 @@
 
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
-    try {
-      await chip.connect(targetOf(choice!));
-      onClose();
-    } catch (cause) {
-      error = toFailure(cause).message;
-    }
+    if (await connecting.run(() => chip.connect(targetOf(choice!)))) onClose();
   }
 </script>
 
@@ -160,15 +156,14 @@
         {#if note}<li><Sentence text={note} /></li>{/if}
       {/each}
     </ul>
-    {#if error}<Callout tone="danger"><span role="alert">{error}</span></Callout>{/if}
-    <DialogButtons action="Connect" disabled={!choice} {onClose}>
+    <Alert message={connecting.error} />
+    <DialogButtons action="Connect" disabled={!choice} isBusy={connecting.isBusy} {onClose}>
       <span class="muted small">It starts read-only, and sends nothing until you ask.</span>
     </DialogButtons>
   </form>
 </Dialog>
 
 <style>
-  form,
   ul,
   [role='radiogroup'] {
     display: grid;

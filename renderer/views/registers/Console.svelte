@@ -5,6 +5,7 @@
   import type { LineReport } from '../../../app/registers/run-script.ts';
   import { parseAction } from '../../../app/registers/script.ts';
   import { call } from '../../shell/channels.svelte.ts';
+  import { Recall } from '../../widgets/recall.ts';
   import { chip } from './chip.svelte.ts';
   import Reports from './Reports.svelte';
 
@@ -25,7 +26,7 @@
   );
   let text = $state('');
   let reports = $state.raw<LineReport[]>([]);
-  let recalled = 0;
+  const recall = new Recall();
   let page: HTMLElement;
 
   async function send(line: string): Promise<Omit<LineReport, 'line'>> {
@@ -41,7 +42,8 @@
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const line = text.trim();
-    [text, recalled] = ['', 0];
+    text = '';
+    recall.reset();
     const report = await send(line);
     reports = [...reports, { ...report, line: (reports.at(-1)?.line ?? 0) + 1 }].slice(-MAX_LINES);
     await tick();
@@ -49,11 +51,7 @@
   }
 
   function onkeydown(event: KeyboardEvent): void {
-    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (!step) return;
-    event.preventDefault();
-    recalled = Math.max(0, Math.min(reports.length, recalled + step));
-    text = reports[reports.length - recalled]?.text ?? '';
+    text = recall.lineFor(event, reports.map((report) => report.text).reverse()) ?? text;
   }
 </script>
 

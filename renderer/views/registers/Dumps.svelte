@@ -30,8 +30,8 @@
 
   const decode = (id: number, source: string): Promise<boolean> =>
     attempt(async () => show(await call('maps.dumpSnapshot', { map, id }), baseName(source)));
-  const save = (name: string): Promise<boolean> =>
-    attempt(() => call('registers.saveDump', { id: chip.connection!.id, name: name.trim() }));
+  const save = (name: string): Promise<unknown> =>
+    call('registers.saveDump', { id: chip.connection!.id, name });
 </script>
 
 <div class="page">
@@ -40,7 +40,7 @@
       <h2 class="grow">Saved dumps</h2>
       {#if chip.connection}
         <button class="button primary" onclick={() => (dialog = { kind: 'save' })}>
-          Take a dump…
+          Save a dump…
         </button>
       {/if}
     </div>
@@ -94,7 +94,7 @@
     {:else}
       <p class="muted">
         {dumps.error ??
-          'None yet. A dump keeps every register that is safe to read. Take one from a connected chip before a change and one after, to see what differs.'}
+          'None yet. A dump keeps every register that is safe to read. Save one from a connected chip before a change and one after, to see what differs.'}
       </p>
     {/if}
   </section>
@@ -121,7 +121,7 @@
 </div>
 
 {#if dialog?.kind === 'save'}
-  <Prompt title="Take a dump" label="Name" action="Read and save" onSubmit={save} {onClose} />
+  <Prompt title="Save a dump" label="Name" action="Read and save" onSubmit={save} {onClose} />
 {:else if dialog}
   {@const { id, kind } = dialog}
   {#if kind === 'export'}

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import { notify } from '../../shell/notices.svelte.ts';
   import Prompt from '../../widgets/Prompt.svelte';
 
   interface Props {
@@ -17,6 +17,6 @@
   browse="new-file"
   label="A new file on the machine that runs Snout"
   action="Export"
-  onSubmit={(path) => attempt(async () => notify('success', `Wrote ${await write(path.trim())}.`))}
+  onSubmit={async (path) => notify('success', `Wrote ${await write(path)}.`)}
   {onClose}
 />

@@ -7,6 +7,8 @@
   import Badge from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import { formatCount } from '../../widgets/format.ts';
+  import Loading from '../../widgets/Loading.svelte';
   import Pager from '../../widgets/Pager.svelte';
 
   const CLOCK = new Intl.DateTimeFormat(undefined, {
@@ -33,8 +35,7 @@
   {@const { rows, kept, total } = history.value}
   <div class="toolbar">
     <span class="grow">
-      {plural(total, 'transaction')}{#if kept < total}, of which the newest {kept.toLocaleString()} are
-        kept{/if}
+      {plural(total, 'transaction')}{#if kept < total}, of which the newest {formatCount(kept)} are kept{/if}
     </span>
     <Pager {offset} size={HISTORY_PAGE} total={kept} onMove={(to) => (offset = to)} />
     <button class="button" onclick={() => scriptFrom(1)}> Make a script of it </button>
@@ -75,6 +76,8 @@
       </tbody>
     </table>
   </div>
+{:else}
+  <Loading title="Reading the history…" />
 {/if}
 
 <style>

@@ -75,7 +75,9 @@
         </tbody>
       </table>
     </div>
-    <button class="button" onclick={onClose}>Close</button>
+    <div class="row">
+      <span class="grow"></span><button class="button" onclick={onClose}>Close</button>
+    </div>
   </Dialog>
 {:else if dialog === 'overrides'}
   <Prompt
@@ -84,7 +86,7 @@
     action="Apply"
     browse="file"
     initial={chip.map?.overrides ?? ''}
-    onSubmit={(file) => attempt(() => chip.setOverrides(file.trim()))}
+    onSubmit={(file) => chip.setOverrides(file)}
     {onClose}
   />
 {:else if dialog === 'remove' && chosen}

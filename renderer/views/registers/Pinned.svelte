@@ -5,10 +5,10 @@
   import { allowsRead, fieldsOrWhole } from '../../../app/registers/rules.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { formatClock } from '../../widgets/plot-history.svelte.ts';
+  import { Repeat } from '../../widgets/repeat.svelte.ts';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
   import { chip } from './chip.svelte.ts';
   import Pace from './Pace.svelte';
-  import { Repeat } from './repeat.svelte.ts';
 
   /** A register of more fields than this is flags, and is plotted as one number. */
   const MAX_PLOTTED_FIELDS = 6;
@@ -30,9 +30,10 @@
     chip.plot.series.filter(({ label }) => lines.some((line) => line.label === label)),
   );
 
-  const repeat = new Repeat(
-    () => isShown,
-    async () => {
+  const repeat = new Repeat({
+    view: 'registers',
+    isWanted: () => isShown,
+    async work() {
       const paths = chip.pinned.map(({ path }) => path);
       const { readings, omitted } = await call('registers.poll', { id, paths });
       if (chip.connection?.id !== id) return;
@@ -45,14 +46,14 @@
         }),
       );
     },
-  );
+  });
 </script>
 
 <section class="column" aria-label="Pinned registers">
   <div class="row">
     <h2>Pinned</h2>
     {#if repeat.error}
-      <span class="failure grow" role="alert">{repeat.error}</span>
+      <span class="error-text grow" role="alert">{repeat.error}</span>
     {:else}
       <span class="muted small clip grow">{omissions || 'Polled only while this is in view'}</span>
     {/if}
@@ -76,8 +77,5 @@
     margin-top: auto;
     padding: 6px 16px;
     border-top: 1px solid var(--border);
-  }
-  .failure {
-    color: var(--danger);
   }
 </style>

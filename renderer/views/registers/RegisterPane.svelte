@@ -9,7 +9,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import { formatTime } from '../../widgets/format.ts';
@@ -127,7 +127,7 @@
     {/if}
   </div>
   <BitDiagram {draft} {changed} />
-  {#if draft.error}<Callout tone="danger"><span role="alert">{draft.error}</span></Callout>{/if}
+  <Alert message={draft.error} />
   {#if register.fields.length > 0}<Fields {draft} {changed} />{/if}
 </div>
 

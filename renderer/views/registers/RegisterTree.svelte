@@ -8,6 +8,7 @@
   import { formatBits } from '../../../app/registers/decode.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
   import { chip } from './chip.svelte.ts';
   import Hazard from './Hazard.svelte';
@@ -104,7 +105,7 @@
       {#if tree.error}
         <p role="alert">{tree.error}</p>
       {:else if tree.value?.omitted}
-        <p class="muted">{tree.value.omitted.toLocaleString()} more. Search to narrow them down.</p>
+        <p class="muted">{formatCount(tree.value.omitted)} more. Search to narrow them down.</p>
       {:else if tree.value && rows.length === 0}
         <p class="muted">No register matches.</p>
       {/if}

@@ -1,12 +1,13 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
-  import { SnoutError, toFailure } from '../../../app/base/error.ts';
+  import { SnoutError } from '../../../app/base/error.ts';
   import { plural } from '../../../app/base/text.ts';
   import { FIRST_SCAN_ADDRESS, LAST_SCAN_ADDRESS, type ScanEntry } from '../../../app/bus/scan.ts';
   import { call, on } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { preferences } from '../../shell/preferences.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
 
   const TOTAL = LAST_SCAN_ADDRESS - FIRST_SCAN_ADDRESS + 1;
@@ -22,8 +23,8 @@
   const { id }: { id: number } = $props();
   let entries = $state.raw<ScanEntry[]>([]);
   let skip = $state(preferences.get('registers:skip', ''));
-  let isRunning = $state(false);
-  let error = $state<string>();
+  const scanning = new Work();
+  const isRunning = $derived(scanning.isBusy);
   const found = $derived(entries.filter(({ state }) => state === 'present' || state === 'owned'));
 
   $effect(() => on('registers.probed', (entry) => isRunning && (entries = [...entries, entry])));
@@ -46,15 +47,12 @@
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     if (isRunning) return;
-    [entries, isRunning, error] = [[], true, undefined];
-    try {
+    entries = [];
+    await scanning.run(async () => {
       const request = { id, skip: skipped() };
       preferences.set('registers:skip', skip);
       entries = await call('registers.scan', request);
-    } catch (cause) {
-      error = toFailure(cause).message;
-    }
-    isRunning = false;
+    });
   }
 
   function use(address: number): Promise<boolean> {
@@ -89,7 +87,7 @@
   {/if}
 </form>
 <div class="page">
-  {#if error}<Callout tone="danger"><span role="alert">{error}</span></Callout>{/if}
+  <Alert message={scanning.error} />
   <table class="mono" aria-label="Addresses">
     <thead>
       <tr>
@@ -110,7 +108,7 @@
                 ? 'reserved'
                 : 'not probed'}
             <td
-              class={[entry?.state, { isReserved }]}
+              class={[entry?.state, { reserved: isReserved }]}
               title="{hex(address, 2)}: {entry?.error ?? meaning}"
             >
               {#if entry?.state !== 'present'}{entry && MARKS[entry.state]}
@@ -152,7 +150,7 @@
     text-align: center;
     vertical-align: middle;
   }
-  td {
+  tbody td {
     height: 36px;
     border: 1px solid var(--border);
     border-radius: var(--radius);
@@ -163,23 +161,23 @@
     height: 34px;
     text-align: center;
   }
-  .isReserved {
+  .reserved {
     background: repeating-linear-gradient(135deg, var(--border) 0 1px, transparent 0 6px);
   }
   .absent {
     background: var(--surface-side);
   }
-  .present {
+  tbody .present {
     border-color: var(--success);
     background: var(--success-soft);
     color: var(--success);
     font-weight: 700;
   }
-  .owned {
+  tbody .owned {
     background: var(--warning-soft);
     color: var(--warning);
   }
-  .failed {
+  tbody .failed {
     background: var(--danger-soft);
     color: var(--danger);
   }

@@ -1,13 +1,14 @@
 <script lang="ts">
-  import { toFailure } from '../../../app/base/error.ts';
   import type { Saved } from '../../../app/contract/registers.ts';
   import type { LineReport } from '../../../app/registers/run-script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
   import ExportPrompt from './ExportPrompt.svelte';
   import Reports from './Reports.svelte';
@@ -20,8 +21,7 @@
   const id = $derived(chip.connection?.id);
   let opened = $state.raw<Saved>();
   let reports = $state.raw<LineReport[]>([]);
-  let error = $state<string>();
-  let isRunning = $state(false);
+  const running = new Work();
   let dialog = $state<'save' | 'export' | 'remove' | null>(null);
   const onClose = (): unknown => (dialog = null);
   const done = $derived(reports.filter(({ outcome }) => outcome === 'ok').length);
@@ -30,7 +30,11 @@
 
   async function open(wanted: number): Promise<void> {
     script = await call('maps.script', { id: wanted });
-    [opened, reports, error] = [saved.value?.find((one) => one.id === wanted), [], undefined];
+    [opened, reports, running.error] = [
+      saved.value?.find((one) => one.id === wanted),
+      [],
+      undefined,
+    ];
   }
 
   async function save(name: string): Promise<void> {
@@ -38,14 +42,9 @@
     notify('success', `Saved ${name}.`);
   }
 
-  async function run(): Promise<void> {
-    [isRunning, reports, error] = [true, [], undefined];
-    try {
-      reports = await call('registers.run', { id: id!, script });
-    } catch (cause) {
-      error = toFailure(cause).message;
-    }
-    isRunning = false;
+  function run(): void {
+    reports = [];
+    void running.run(async () => (reports = await call('registers.run', { id: id!, script })));
   }
 
   async function remove(): Promise<void> {
@@ -68,7 +67,8 @@
   <span class="grow"></span>
   <button class="button" disabled={!script} onclick={() => (dialog = 'save')}>Save…</button>
   <button class="button" disabled={!script} onclick={() => (dialog = 'export')}>Export…</button>
-  {#if isRunning}
+  {#if running.isBusy}
+    <progress aria-label="Running"></progress>
     <button class="button" onclick={() => attempt(() => call('registers.cancel', { id: id! }))}>
       Stop
     </button>
@@ -91,7 +91,7 @@
     spellcheck="false"
     placeholder={EXAMPLE}
     bind:value={script}></textarea>
-  {#if error}<Callout tone="danger"><span class="wrap" role="alert">{error}</span></Callout>{/if}
+  <Alert message={running.error} />
   {#if reports.length > 0}
     <Callout tone={done === reports.length ? 'success' : 'warning'}>
       <span role="status">{done} of {reports.length} steps went well.</span>
@@ -101,13 +101,7 @@
 </div>
 
 {#if dialog === 'save'}
-  <Prompt
-    title="Save the script"
-    label="Name"
-    action="Save"
-    onSubmit={(name) => attempt(() => save(name.trim()))}
-    {onClose}
-  />
+  <Prompt title="Save the script" label="Name" action="Save" onSubmit={save} {onClose} />
 {:else if dialog === 'export'}
   <ExportPrompt
     title="Export the script"
@@ -131,7 +125,7 @@
   }
   textarea {
     flex: none;
-    height: 220px;
+    height: max(220px, 40%);
     padding: 8px;
     resize: vertical;
   }

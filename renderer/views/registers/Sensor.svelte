@@ -5,6 +5,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
+  import Loading from '../../widgets/Loading.svelte';
   import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import SensorPlots from './SensorPlots.svelte';
@@ -13,11 +14,12 @@
   let sensor = $state.raw<SensorSummary | null>();
   let isChoosing = $state(false);
   const onChoose = (): unknown => (isChoosing = true);
-  const open = (file?: string): Promise<boolean> =>
-    attempt(async () => (sensor = await call('registers.openSensor', { id, file })));
+  const open = async (file?: string): Promise<unknown> =>
+    (sensor = await call('registers.openSensor', { id, file }));
 
   $effect(() => {
-    if (isShown && sensor === undefined) untrack(() => void open().then(() => (sensor ??= null)));
+    if (isShown && sensor === undefined)
+      untrack(() => void attempt(open).then(() => (sensor ??= null)));
   });
 </script>
 
@@ -28,8 +30,10 @@
     A pw_sensor file that binds its channels to this map's fields gives live plots in real units.
     {#snippet actions()}<button class="button" onclick={onChoose}>
         Open a sensor file…
-      </button><ProjectFiles kind="sensor" onPick={open} />{/snippet}
+      </button><ProjectFiles kind="sensor" onPick={(file) => attempt(() => open(file))} />{/snippet}
   </Empty>
+{:else}
+  <Loading title="Reading the sensor…" />
 {/if}
 
 {#if isChoosing}
@@ -38,7 +42,7 @@
     label="A pw_sensor YAML file on the machine that runs Snout"
     action="Open"
     browse="file"
-    onSubmit={(file) => open(file.trim())}
+    onSubmit={open}
     onClose={() => (isChoosing = false)}
   />
 {/if}

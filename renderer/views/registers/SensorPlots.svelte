@@ -1,15 +1,18 @@
 <!-- A plot for each unit that the sensor's channels have, beside its attributes. -->
 <script lang="ts">
+  import Activity from '@lucide/svelte/icons/activity';
   import type { SensorSummary } from '../../../app/contract/registers.ts';
   import type { Sample } from '../../../app/sensors/sampler.ts';
   import { call } from '../../shell/channels.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
+  import Empty from '../../widgets/Empty.svelte';
   import { formatClock, History } from '../../widgets/plot-history.svelte.ts';
+  import { Repeat } from '../../widgets/repeat.svelte.ts';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
   import Attributes from './Attributes.svelte';
   import ExportPrompt from './ExportPrompt.svelte';
   import Pace from './Pace.svelte';
-  import { Repeat } from './repeat.svelte.ts';
 
   interface Props {
     id: number;
@@ -26,14 +29,15 @@
   const units = $derived(
     channels.map(({ unit }) => unit).filter((unit, at, all) => all.indexOf(unit) === at),
   );
-  const repeat = new Repeat(
-    () => isShown,
-    async () => {
+  const repeat = new Repeat({
+    view: 'registers',
+    isWanted: () => isShown,
+    async work() {
       const sample = await call('registers.sample', { id });
       history.add(channels.map((channel) => [channel.id, sample.values[channel.index] ?? null]));
       latest = sample;
     },
-  );
+  });
   repeat.isPaused = true;
 
   const shown = (value: number | null | undefined): string =>
@@ -50,13 +54,11 @@
 </div>
 <div class="both grow">
   <div class="page">
-    {#if repeat.error}<Callout tone="danger"><span role="alert">{repeat.error}</span></Callout>{/if}
+    <Alert message={repeat.error} />
     {#each latest?.notices ?? [] as notice, at (at)}<Callout tone="warning">
         {notice}
       </Callout>{/each}
-    {#if !latest}<p class="muted">
-        Nothing is read until you start, and only while this is in view.
-      </p>{/if}
+
     {#each units as unit (unit)}
       {@const mine = channels.filter((channel) => channel.unit === unit)}
       <div class="column" class:plot={latest}>
@@ -78,6 +80,11 @@
         {/if}
       </div>
     {/each}
+    {#if !latest}
+      <Empty icon={Activity} title="Press Start to plot it">
+        Nothing is read until then, and only while this is in view.
+      </Empty>
+    {/if}
   </div>
   <Attributes {id} />
 </div>

@@ -1,12 +1,13 @@
 <!-- The exact bytes of a write before they are sent, and then what came of them. -->
 <script lang="ts">
-  import { toFailure } from '../../../app/base/error.ts';
   import { formatBits } from '../../../app/registers/decode.ts';
   import type { Purpose, WritePlan, WriteResult } from '../../../app/registers/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
 
   const PURPOSES: Record<Purpose, string> = {
@@ -18,23 +19,20 @@
   const { plan, onSent, onClose }: { plan: WritePlan; onSent: () => void; onClose: () => void } =
     $props();
   let result = $state.raw<WriteResult>();
-  let error = $state<string>();
+  const sending = new Work();
   let isSent = $state(false);
   const bytes = $derived((Math.max(plan.value.length, plan.before?.length ?? 0) - 1) >> 1);
   const padded = (value: string): string => formatBits(value, 8 * bytes);
 
   async function send(): Promise<void> {
     isSent = true;
-    try {
-      result = await call('registers.commit', { id: chip.connection!.id, planId: plan.id });
-      // The plan's own read is what the read-back is compared with.
-      if (plan.before) chip.take({ register: plan.register, value: plan.before, time: null });
-      if (result.readBack) chip.take(result.readBack);
-      else chip.values.delete(plan.register);
-      onSent();
-    } catch (cause) {
-      error = toFailure(cause).message;
-    }
+
+    result = await call('registers.commit', { id: chip.connection!.id, planId: plan.id });
+    // The plan's own read is what the read-back is compared with.
+    if (plan.before) chip.take({ register: plan.register, value: plan.before, time: null });
+    if (result.readBack) chip.take(result.readBack);
+    else chip.values.delete(plan.register);
+    onSent();
   }
 </script>
 
@@ -59,8 +57,8 @@
     </p>
   {/if}
   {#each plan.warnings as warning (warning)}<Callout tone="warning">{warning}</Callout>{/each}
-  {#if error}
-    <Callout tone="danger"><span role="alert">{error}</span></Callout>
+  {#if sending.error}
+    <Alert message={sending.error} />
   {:else if result}
     {@const { readBack, readBackError, mismatches } = result}
     <Callout tone={readBackError || mismatches.length > 0 ? 'warning' : 'success'}>
@@ -88,12 +86,17 @@
   <div class="row">
     <span class="grow"></span>
     {#if isSent}
+      {#if sending.isBusy}<progress aria-label="Writing"></progress>{/if}
       <button class="button" onclick={onClose} {@attach (button) => button.focus()}>Close</button>
     {:else}
       <!-- A stray Enter must neither allow writes nor send one. -->
       <!-- svelte-ignore a11y_autofocus -->
       <button class="button" autofocus onclick={onClose}>Cancel</button>
-      <button class="button primary" disabled={!chip.connection?.allowWrites} onclick={send}>
+      <button
+        class="button primary"
+        disabled={!chip.connection?.allowWrites}
+        onclick={() => sending.run(send)}
+      >
         Send
       </button>
     {/if}

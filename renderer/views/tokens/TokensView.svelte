@@ -8,6 +8,8 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import { formatCount } from '../../widgets/format.ts';
+  import Loading from '../../widgets/Loading.svelte';
   import Pager from '../../widgets/Pager.svelte';
   import TokenTable from './TokenTable.svelte';
 
@@ -25,6 +27,12 @@
   const domains = new Query('tokens.domains', () => ({}));
   const page = new Query('tokens.search', () => ({ query, offset, limit: PAGE }));
   const files = $derived(library.value?.files.filter(({ tokenCount }) => tokenCount > 0));
+
+  // A file that is removed from the library can no longer be chosen, nor unchosen.
+  $effect(() => {
+    for (const key of ['fileId', 'baseId'] as const)
+      if (chosen[key] && files?.every(({ id }) => id !== chosen[key])) chosen[key] = undefined;
+  });
 
   navigation.receive('tokens', ({ search }) => (chosen = { search }));
   offerCommands('tokens', () => [
@@ -95,7 +103,7 @@
   <div class="count row muted">
     <span class="grow">
       {query.baseId
-        ? `${added.toLocaleString()} added, ${dropped.toLocaleString()} dropped`
+        ? `${formatCount(added)} added, ${formatCount(dropped)} dropped`
         : plural(total, 'entry', 'entries')}
     </span>
     <Pager {offset} size={PAGE} {total} onMove={(to) => (offset = to)} />
@@ -113,6 +121,8 @@
         </button>{/snippet}
     </Empty>
   {/if}
+{:else}
+  <Loading title="Reading the tokens…" />
 {/if}
 
 <style>

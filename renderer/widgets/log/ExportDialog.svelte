@@ -5,8 +5,8 @@
   import { EXPORT_FORMATS, EXPORTERS, type ExportFormat } from '../../../app/logs/export.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import Alert from '../Alert.svelte';
   import BrowseButton from '../BrowseButton.svelte';
-  import Callout from '../Callout.svelte';
   import Dialog from '../Dialog.svelte';
   import type { LogModel } from './log-model.svelte.ts';
 
@@ -66,9 +66,7 @@
       <span class="muted">A file on the machine that runs Snout</span>
       <input required spellcheck="false" bind:value={path} oninput={() => (problem = undefined)} />
     </label>
-    {#if problem}<Callout tone="warning">
-        <span class="wrap" role="alert">{problem}</span>
-      </Callout>{/if}
+    <Alert tone="warning" message={problem} />
     <div class="row">
       <BrowseButton
         what="new-file"
@@ -88,12 +86,11 @@
 </Dialog>
 
 <style>
-  form,
   label.column {
     gap: 8px;
   }
+
   label.row {
-    gap: 2px;
     margin-right: 8px;
   }
 </style>

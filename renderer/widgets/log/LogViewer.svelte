@@ -7,10 +7,11 @@
   import CircleAlert from '@lucide/svelte/icons/circle-alert';
   import Download from '@lucide/svelte/icons/download';
   import { untrack } from 'svelte';
+  import { SnoutError } from '../../../app/base/error.ts';
   import type { LogSummary } from '../../../app/contract/logs.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import type { ViewId } from '../../shell/navigation.svelte.ts';
-  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
   import Callout from '../Callout.svelte';
   import Prompt from '../Prompt.svelte';
   import ExportDialog from './ExportDialog.svelte';
@@ -52,7 +53,11 @@
     const row = Number(text.replace(/[\s,_]/g, '')) - 1;
     const { firstRow = 0, endRow = 0 } = model.window ?? {};
     if (Number.isInteger(row) && row >= firstRow && row < endRow) goTo(row);
-    else notify('warning', `There is no row ${text}. Rows run from ${firstRow + 1} to ${endRow}.`);
+    else
+      throw new SnoutError(
+        'OUT_OF_RANGE',
+        `There is no row ${text}. Rows run from ${firstRow + 1} to ${endRow}.`,
+      );
   }
 
   $effect.pre(() => {

@@ -5,6 +5,7 @@
   import { parseFilters } from '../../../app/logs/filter.ts';
   import { ERROR, LEVEL_NAMES, placeOf, WARN } from '../../../app/logs/row.ts';
   import Empty from '../Empty.svelte';
+  import Loading from '../Loading.svelte';
   import type { LogModel } from './log-model.svelte.ts';
   import Message from './Message.svelte';
   import Scrollbar from './Scrollbar.svelte';
@@ -154,6 +155,8 @@
                   </button>
                 {/snippet}
               </Empty>
+            {:else if !model.error}
+              <Loading title="Reading the log…" />
             {/if}
           </div>
         </div>

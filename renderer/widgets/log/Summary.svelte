@@ -4,7 +4,8 @@
   import type { LogWindow } from '../../../app/contract/logs.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
-  import { formatCount } from './axis.ts';
+  import { formatCount } from '../format.ts';
+
   import type { LogModel } from './log-model.svelte.ts';
 
   const WORK_TITLES = {

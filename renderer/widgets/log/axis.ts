@@ -1,10 +1,9 @@
 import type { AxisUnit } from '../../../app/logs/time-axis.ts';
+import { formatCount } from '../format.ts';
 
 const DAY = 86_400;
 /** A wall time beyond this has a date. Below it, it may be a thousand hours of uptime. */
 const FIRST_DATED = 500 * DAY;
-
-export const formatCount = (count: number): string => Math.round(count).toLocaleString('en-US');
 
 export function isInSeconds(unit: AxisUnit): boolean {
   return unit === 'wall' || unit === 'uptime' || unit === 'elapsed';

@@ -18,47 +18,28 @@
 
 {#if pair}
   {@const { left, right } = pair}
-  <div class="frame" class:full={right !== null}>
-    <Dialog
-      title={right === null ? 'Compare with which crash?' : 'Two crashes side by side'}
-      onClose={close}
-    >
-      {#if right === null}
-        <CrashPicker
-          {groupId}
-          exceptId={left}
-          onPick={(id) => (pair = { left, right: id })}
+
+  <Dialog
+    title={right === null ? 'Compare with which crash?' : 'Two crashes side by side'}
+    size={right === null ? 'wide' : 'full'}
+    onClose={close}
+  >
+    {#if right === null}
+      <CrashPicker
+        {groupId}
+        exceptId={left}
+        onPick={(id) => (pair = { left, right: id })}
+        onClose={close}
+      />
+    {:else}
+      {#key `${left}/${right}`}
+        <Comparison
+          ids={[left, right]}
+          onSwap={() => (pair = { left: right, right: left })}
+          onPickAnother={() => (pair = { left, right: null })}
           onClose={close}
         />
-      {:else}
-        {#key `${left}/${right}`}
-          <Comparison
-            ids={[left, right]}
-            onSwap={() => (pair = { left: right, right: left })}
-            onPickAnother={() => (pair = { left, right: null })}
-            onClose={close}
-          />
-        {/key}
-      {/if}
-    </Dialog>
-  </div>
+      {/key}
+    {/if}
+  </Dialog>
 {/if}
-
-<style>
-  .frame {
-    display: contents;
-  }
-  div.frame > :global(dialog) {
-    width: 920px;
-  }
-  div.frame > :global(dialog > div) {
-    height: min(64vh, 620px);
-  }
-  div.full > :global(dialog) {
-    width: 1800px;
-    margin-top: 20px;
-  }
-  div.full > :global(dialog > div) {
-    height: calc(100vh - 44px);
-  }
-</style>

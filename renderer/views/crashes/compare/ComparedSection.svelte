@@ -5,7 +5,7 @@
   import { changedWords } from '../../../../app/compare/align.ts';
   import type { Cell, Row, Section } from '../../../../app/compare/compare.ts';
   import Badge from '../../../widgets/Badge.svelte';
-  import StackBar from '../../../widgets/StackBar.svelte';
+  import StackBar, { scaleOf } from '../../../widgets/StackBar.svelte';
 
   const STEP = 200;
   const MARKS: Record<Row['mark'], [sign: string, meaning: string]> = {
@@ -24,12 +24,9 @@
     isOpen ? section.rows.filter(({ mark }) => !onlyDifferences || mark !== 'same') : [],
   );
   const stackScale = $derived(
-    section.rows
-      .flatMap(({ left, right }) => [left?.stack, right?.stack])
-      .reduce(
-        (most, stack) => Math.max(most, stack?.size ?? 0, stack?.used ?? 0, stack?.peak ?? 0),
-        0,
-      ),
+    scaleOf(
+      section.rows.flatMap(({ left, right }) => [left?.stack ?? [], right?.stack ?? []].flat()),
+    ),
   );
 </script>
 

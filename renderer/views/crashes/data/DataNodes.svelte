@@ -5,19 +5,16 @@
   import type { DataNode } from '../../../../app/project-data/types.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import Copyable from '../../../widgets/Copyable.svelte';
+  import { shorten } from '../../../widgets/format.ts';
   import DataNodes from './DataNodes.svelte';
 
   const STEP = 100;
   const OPEN_DEPTH = 3;
   const OPEN_CHILDREN = 20;
-  const MAX_SHOWN_CHARACTERS = 400;
 
   const { nodes, depth }: { nodes: DataNode[]; depth: number } = $props();
   let limit = $state(STEP);
   const opened = $state<Record<number, boolean>>({});
-
-  const shorten = (text: string): string =>
-    text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 </script>
 
 <ul>

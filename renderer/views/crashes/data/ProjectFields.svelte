@@ -7,6 +7,7 @@
   import { attempt } from '../../../shell/notices.svelte.ts';
   import { chooseFiles } from '../../../shell/open-files.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
+  import Alert from '../../../widgets/Alert.svelte';
   import Callout from '../../../widgets/Callout.svelte';
   import DataNodes from './DataNodes.svelte';
   import ProtoDialog from './ProtoDialog.svelte';
@@ -26,7 +27,7 @@
 </script>
 
 {#if data.error}
-  <Callout tone="danger"><span role="alert">{data.error}</span></Callout>
+  <Alert message={data.error} />
 {:else if data.value && data.value.sections.length > 0}
   {@const { sections, messages, rivals, problems, chosen } = data.value}
   <section aria-label="Project fields">

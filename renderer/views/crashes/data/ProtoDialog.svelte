@@ -4,8 +4,10 @@
   import { attempt } from '../../../shell/notices.svelte.ts';
   import { chooseFiles } from '../../../shell/open-files.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
+  import Alert from '../../../widgets/Alert.svelte';
   import Callout from '../../../widgets/Callout.svelte';
   import Dialog from '../../../widgets/Dialog.svelte';
+  import { toggled } from '../../../widgets/toggled.ts';
 
   interface Props {
     chosen: string[];
@@ -15,9 +17,6 @@
 
   const { chosen, onChoose, onClose }: Props = $props();
   const protos = new Query('projectData.protos', () => ({}));
-
-  const toggle = (name: string): unknown =>
-    onChoose(chosen.includes(name) ? chosen.filter((other) => other !== name) : [...chosen, name]);
 </script>
 
 <Dialog title="The project's .proto files" {onClose}>
@@ -25,7 +24,7 @@
     Snout keeps their text and finds the messages that fit each snapshot. Tick a message to prefer
     it for every crash of this project.
   </p>
-  {#if protos.error}<Callout tone="danger">{protos.error}</Callout>{/if}
+  <Alert message={protos.error} />
   <ul>
     {#each protos.value ?? [] as { source, imports, messages, warnings } (source)}
       <li class="column">
@@ -47,7 +46,7 @@
             <input
               type="checkbox"
               checked={chosen.includes(name)}
-              onchange={() => toggle(name)}
+              onchange={() => onChoose(toggled(chosen, name))}
             /><code class="clip">{name}</code>
           </label>
         {:else}

@@ -1,11 +1,10 @@
 <!-- Tracks over a time axis. Drag to pan; Ctrl and the wheel, or W and S, zoom. -->
 <script lang="ts">
   import { untrack } from 'svelte';
-  import { MediaQuery } from 'svelte/reactivity';
   import { memoize } from '../../../../app/base/memoize.ts';
   import type { TraceEvent } from '../../../../app/trace/events.ts';
   import type { Slice, Timeline } from '../../../../app/trace/timeline.ts';
-  import { preferences } from '../../../shell/preferences.svelte.ts';
+  import { followTheme, resolveColour } from '../../../widgets/canvas-colours.svelte.ts';
   import { drawTimeline } from './draw-timeline.ts';
   import type { TimeWindow } from './time-window.svelte.ts';
   import { AXIS_HEIGHT, eventAt, LANE_HEIGHT, NAMES_WIDTH, rowsOf } from './timeline-rows.ts';
@@ -26,7 +25,7 @@
   const DRAG_PIXELS = 3;
 
   const { timeline, events, view, ticksPerSecond, selected, matches, onSelect }: Props = $props();
-  const isSystemDark = new MediaQuery('prefers-color-scheme: dark');
+
   let viewport: HTMLElement;
   let width = $state(0);
   let height = $state(0);
@@ -44,16 +43,12 @@
   });
 
   function draw(canvas: HTMLCanvasElement): void {
-    void [isSystemDark.current, preferences.get('theme', 'system')];
+    followTheme();
     canvas.width = Math.round(width * devicePixelRatio);
     canvas.height = Math.round(height * devicePixelRatio);
     const context = canvas.getContext('2d')!;
     context.scale(devicePixelRatio, devicePixelRatio);
-    // A canvas knows no CSS variables, so its element resolves them.
-    const colour = memoize((name: string) => {
-      canvas.style.color = `var(--${name})`;
-      return getComputedStyle(canvas).color;
-    });
+    const colour = memoize((token: string) => resolveColour(canvas, token));
     const { start, span } = view;
     const { fontFamily } = getComputedStyle(canvas);
     drawTimeline(context, {

@@ -10,6 +10,7 @@
   import { Query } from '../../../shell/query.svelte.ts';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import { formatCount } from '../../../widgets/format.ts';
   import Loading from '../../../widgets/Loading.svelte';
   import { loadTrace } from './load-trace.ts';
   import TracePane from './TracePane.svelte';
@@ -21,7 +22,7 @@
   let step = $state<Step>();
   const showProgress = (done: number, total: number): void =>
     void (step = {
-      title: `${done.toLocaleString('en')} of ${plural(total, 'event')}`,
+      title: `${formatCount(done)} of ${plural(total, 'event')}`,
       done,
       total,
     });

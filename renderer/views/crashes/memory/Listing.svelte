@@ -6,6 +6,7 @@
   import Badge from '../../../widgets/Badge.svelte';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
 
   const { listing, error }: { listing: Listing | undefined; error: string | undefined } = $props();
   const linkOf = useAddressLinks();
@@ -34,7 +35,7 @@
 {#if error}
   <Failure message={error} />
 {:else if !listing}
-  <p class="note grow muted small" role="status">Disassembling…</p>
+  <Loading title="Disassembling…" />
 {:else if listing.lines.length === 0}
   <Empty title="No instructions">{listing.problem}</Empty>
 {:else}

@@ -1,7 +1,6 @@
 <!-- All that is known of memory: its areas, their bytes, and what the selected one is. -->
 <script lang="ts">
   import { hex } from '../../../../app/base/address.ts';
-  import { toFailure } from '../../../../app/base/error.ts';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
   import type { AreaReport } from '../../../../app/memory/model.ts';
   import { call } from '../../../shell/channels.svelte.ts';
@@ -14,7 +13,9 @@
   import { formatSize } from '../../../widgets/format.ts';
   import HexView from '../../../widgets/HexView.svelte';
   import ListBox from '../../../widgets/ListBox.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
   import Split from '../../../widgets/Split.svelte';
+  import { Work } from '../../../widgets/work.svelte.ts';
   import Listing from './Listing.svelte';
 
   interface Props {
@@ -57,19 +58,15 @@
 
   let input = $state<HTMLInputElement>();
   let text = $state('');
-  let problem = $state<string>();
+  const finding = new Work();
 
   async function goTo(event: SubmitEvent): Promise<void> {
     event.preventDefault();
-    try {
-      address = await call('memory.find', { ...place, text });
-    } catch (error) {
-      problem = toFailure(error).message;
-    }
+    await finding.run(async () => (address = await call('memory.find', { ...place, text })));
   }
 
   offerCommands('crashes', () => [
-    { title: 'Go to an address or symbol', keys: 'G', run: () => input?.select() },
+    { title: 'Go to an address or symbol', keys: 'Ctrl+G', run: () => input?.select() },
   ]);
 </script>
 
@@ -87,15 +84,15 @@
         <input
           class="mono"
           aria-label="Go to an address, register or symbol"
-          aria-invalid={problem !== undefined}
+          aria-invalid={finding.error !== undefined}
           placeholder="Address or symbol"
           maxlength="1000"
           spellcheck="false"
           bind:this={input}
           bind:value={text}
-          oninput={() => (problem = undefined)}
+          oninput={() => (finding.error = undefined)}
         />
-        {#if problem}<p class="problem small wrap" role="alert">{problem}</p>{/if}
+        {#if finding.error}<p class="error-text small wrap" role="alert">{finding.error}</p>{/if}
       </form>
       <ListBox
         label="Areas of memory"
@@ -172,6 +169,8 @@
       </p>
     {/snippet}
   </Split>
+{:else}
+  <Loading title="Reading the memory…" />
 {/if}
 
 <style>
@@ -179,9 +178,6 @@
     flex: none;
     gap: 4px;
     padding: 6px 8px 6px 16px;
-  }
-  .problem {
-    color: var(--danger);
   }
   .bar {
     flex: none;

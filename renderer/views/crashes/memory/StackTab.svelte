@@ -8,6 +8,7 @@
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
   import ListBox from '../../../widgets/ListBox.svelte';
+  import Loading from '../../../widgets/Loading.svelte';
   import Split from '../../../widgets/Split.svelte';
   import { coloursOf } from './colours.ts';
   import StackPicture from './StackPicture.svelte';
@@ -113,6 +114,8 @@
       {/snippet}
     </Split>
   {/if}
+{:else}
+  <Loading title="Reading the stack…" />
 {/if}
 
 <style>

@@ -3,15 +3,15 @@
   import FileArchive from '@lucide/svelte/icons/file-archive';
   import FileText from '@lucide/svelte/icons/file-text';
   import type { Component } from 'svelte';
-  import { toFailure } from '../../../../app/base/error.ts';
   import type { ResultOf } from '../../../../app/contract/index.ts';
   import type { Download, Selection } from '../../../../app/contract/sharing.ts';
   import { describeBundle } from '../../../../app/sharing/describe-bundle.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { notify } from '../../../shell/notices.svelte.ts';
   import { saveDownload } from '../../../shell/save-file.ts';
-  import Callout from '../../../widgets/Callout.svelte';
+  import Alert from '../../../widgets/Alert.svelte';
   import Dialog from '../../../widgets/Dialog.svelte';
+  import { Work } from '../../../widgets/work.svelte.ts';
 
   interface Props {
     groupId: number;
@@ -43,9 +43,10 @@
     withFirmware: true,
   });
   const selection = $derived({ of, ids: [of === 'crashes' ? crashId! : groupId], ...parts });
-  let isBusy = $state(false);
+  const saving = new Work();
+  const { isBusy } = $derived(saving);
   let progress = $state<ResultOf<'sharing.progress'>>(null);
-  let failure = $state<string>();
+
   let isClosed = false;
 
   const makePage = async (): Promise<Made> => ({
@@ -62,14 +63,13 @@
   }
 
   async function save(make: () => Promise<Made>): Promise<void> {
-    [isBusy, failure] = [true, undefined];
     const timer = setInterval(() => {
       call('sharing.progress', { ticket }).then(
         (now) => (progress = now),
         () => {},
       );
     }, PROGRESS_MS);
-    try {
+    await saving.run(async () => {
       const { download, holds, lacks = [] } = await make();
       if (isClosed) return;
       await saveDownload(download);
@@ -79,12 +79,9 @@
         lacks,
       );
       onClose();
-    } catch (error) {
-      failure = toFailure(error).message;
-    } finally {
-      clearInterval(timer);
-      [isBusy, progress] = [false, null];
-    }
+    });
+    clearInterval(timer);
+    progress = null;
   }
 
   function close(): void {
@@ -115,6 +112,13 @@
       <input type="radio" name="share" value="groups" bind:group={of} />The whole group
     </label>
   </div>
+  <div class="row options small" role="group" aria-label="What to include">
+    {#each Object.keys(PARTS) as (keyof typeof PARTS)[] as part (part)}
+      <label class="row nowrap">
+        <input type="checkbox" bind:checked={parts[part]} />{PARTS[part]}
+      </label>
+    {/each}
+  </div>
   {@render choice(
     FileText,
     'Web page',
@@ -135,14 +139,7 @@
       makeCore,
     )}
   {/if}
-  <div class="row options small" role="group" aria-label="What to include">
-    {#each Object.keys(PARTS) as (keyof typeof PARTS)[] as part (part)}
-      <label class="row nowrap">
-        <input type="checkbox" bind:checked={parts[part]} />{PARTS[part]}
-      </label>
-    {/each}
-  </div>
-  {#if failure}<Callout tone="danger"><span role="alert">{failure}</span></Callout>{/if}
+  <Alert message={saving.error} />
   <div class="row">
     {#if isBusy}
       <span class="muted">{progress?.title ?? 'Exporting'}</span>
@@ -158,12 +155,6 @@
   .options {
     flex-wrap: wrap;
     gap: 4px 14px;
-  }
-  label {
-    gap: 3px;
-  }
-  input {
-    margin: 0 3px 0 0;
   }
   .choice {
     gap: 12px;

@@ -11,6 +11,7 @@
   import { Query } from '../../../shell/query.svelte.ts';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import { formatCount } from '../../../widgets/format.ts';
   import Loading from '../../../widgets/Loading.svelte';
   import Pager from '../../../widgets/Pager.svelte';
   import VariableTree from './VariableTree.svelte';
@@ -72,7 +73,7 @@
         onclick={() => ([kind, offset] = [one, 0])}
       >
         {one ? TITLES[one] : 'All'}
-        <span class="muted small">{countOf(one).toLocaleString()}</span>
+        <span class="muted small">{formatCount(countOf(one))}</span>
       </button>
     {/each}
     <Pager
