@@ -34,7 +34,8 @@
   .notices {
     position: fixed;
     right: 14px;
-    bottom: 36px;
+    /* Above the status bar, and the line of facts that most views end in. */
+    bottom: 60px;
     z-index: 10;
     gap: 8px;
     width: 420px;

@@ -28,8 +28,8 @@
   nav {
     flex: none;
     gap: 2px;
-    width: 64px;
-    padding: 8px 2px;
+    width: 66px;
+    padding: 8px 3px;
     overflow: hidden auto;
     scrollbar-width: none;
     border-right: 1px solid var(--border);
@@ -59,7 +59,7 @@
   button[aria-current] {
     background: var(--accent-soft);
     color: var(--accent);
-    font-weight: 600;
+    font-weight: 500;
   }
   /* A browser on a screen of 720 rows leaves the page about 600. */
   @media (height < 680px) {

@@ -20,14 +20,14 @@
     flex: none;
     padding: 0 6px;
     border-radius: 9px;
+    /* On a selected row its ground alone would not set it off. */
+    box-shadow: inset 0 0 0 1px color-mix(in srgb, currentColor 22%, transparent);
     background: var(--surface-chrome);
     color: var(--text-muted);
     font: 500 11px / 18px var(--font);
     white-space: nowrap;
   }
-  .neutral {
-    box-shadow: inset 0 0 0 1px var(--border);
-  }
+
   .accent {
     background: var(--accent-soft);
     color: var(--accent);

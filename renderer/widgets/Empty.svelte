@@ -37,6 +37,7 @@
   p {
     max-width: 470px;
     overflow-wrap: anywhere;
+    text-wrap: balance;
   }
   .row {
     margin-top: 4px;

@@ -24,7 +24,7 @@
       layout: currentTarget.value || null,
     })}
 >
-  <option value="">{recognised ? `Recognised: ${recognised}` : 'Recognise'}</option>
+  <option value="">{recognised ? `Recognised: ${recognised}` : 'Recognise them'}</option>
   {#each CONTEXT_LAYOUTS.filter((layout) => layout.family === (family ?? layout.family)) as { id, title } (id)}
     <option value={id}>{title}</option>
   {/each}

@@ -50,7 +50,7 @@ test('firmware is explored, searched, compared, rebuilt and saved', async (conte
   await page.keyboard.press('Enter');
   await page.getByLabel('Compare with').selectOption({ label: 'thermostat-gcc-O2.elf' });
   await page.getByRole('button', { name: /^Flash.*−408 B/ }).click();
-  await rows.toMatch(/^factory_self_test\s+main.c\s+gone\s+0\s+-104/);
+  await rows.toMatch(/^factory_self_test\s+main.c\s+gone\s+0\s+−104/);
   copyFileSync(fast, output);
   await press(page, 'Read the files again');
   await view.toContain('Nothing changed in size');

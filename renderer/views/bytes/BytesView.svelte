@@ -27,10 +27,3 @@
   />
 </header>
 {#if mode === 'decode'}<Decode bind:text />{:else}<Encode bind:value onInspect={inspect} />{/if}
-
-<style>
-  header {
-    gap: 24px;
-    padding-block: 0;
-  }
-</style>

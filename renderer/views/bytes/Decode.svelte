@@ -118,12 +118,8 @@
     field-sizing: content;
     resize: none;
   }
+
   .columns {
-    display: grid;
     grid-template-columns: 1fr 1.15fr 1.15fr;
-    gap: 28px;
-  }
-  .columns > .column {
-    gap: 18px;
   }
 </style>

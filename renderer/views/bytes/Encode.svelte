@@ -79,12 +79,7 @@
 
 <style>
   .columns {
-    display: grid;
     grid-template-columns: 1fr 1fr;
-    gap: 28px;
-  }
-  .column {
-    gap: 18px;
   }
   th {
     width: 120px;

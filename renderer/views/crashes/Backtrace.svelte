@@ -27,6 +27,8 @@
 
   /** With less height than this, in pixels, the variables get a tab beside the code's. */
   const HEIGHT_FOR_BOTH = 280;
+  /** With this much, the source stays in sight below the disassembly. */
+  const HEIGHT_FOR_SOURCE_TOO = 640;
 
   const { place, frames, end, guesses, culprit = null }: Props = $props();
   let picked = $state<number>();
@@ -41,7 +43,7 @@
   const wasInterrupted = (index: number): boolean =>
     index > 0 && frames[index]!.foundBy === 'exception-frame' && !frames[index - 1]!.inlined;
 
-  let height = $state(Infinity);
+  let height = $state(HEIGHT_FOR_BOTH);
   const isTall = $derived(height >= HEIGHT_FOR_BOTH);
   // A guess has no registers, so it has only its source.
   const framePlace = $derived(selected >= 0 ? { ...place, frame: selected } : undefined);
@@ -62,6 +64,8 @@
     })),
   );
 </script>
+
+{#snippet source()}<Source file={shown!.file} line={shown!.line} />{/snippet}
 
 {#snippet list()}
   <ListBox
@@ -138,11 +142,17 @@
           <Tabs label="Views of the frame" {tabs} bind:selected={() => tab, showTab} />
         </div>
         {#if framePlace && tab === 'disassembly'}
-          <Disassembly place={framePlace} />
+          {#if height >= HEIGHT_FOR_SOURCE_TOO}
+            <Split name="disassembly" initial={60} stacked second={source}>
+              {#snippet first()}<Disassembly place={framePlace} />{/snippet}
+            </Split>
+          {:else}
+            <Disassembly place={framePlace} />
+          {/if}
         {:else if framePlace && tab === 'variables'}
           <FrameVariables place={framePlace} />
         {:else}
-          <Source file={shown.file} line={shown.line} />
+          {@render source()}
         {/if}
         <p class="facts row muted small nowrap">
           <span>pc <Copyable value={shown.address} /></span>

@@ -55,17 +55,11 @@
 
 <style>
   .columns {
-    display: grid;
-    flex: none;
     grid-template-columns: 1.4fr 1fr;
-    gap: 28px;
   }
-  .column {
-    gap: 22px;
-  }
+
   th {
-    width: 28%;
+    width: 150px;
     min-width: 110px;
-    vertical-align: top;
   }
 </style>

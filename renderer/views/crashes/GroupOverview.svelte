@@ -93,9 +93,7 @@
 
 <style>
   .columns {
-    display: grid;
     grid-template-columns: 1.4fr 1fr 1fr;
-    gap: 24px;
   }
   .tally {
     margin-bottom: 2px;

@@ -29,9 +29,7 @@
     <table>
       <thead>
         <tr>
-          <th class="number">Ticks</th><th>Level</th><th>Module</th><th>Thread</th><th
-            class="message"
-          >
+          <th class="number">Ticks</th><th>Level</th><th>Module</th><th>Thread</th><th class="fill">
             Message
           </th><th>Place</th>
         </tr>
@@ -64,8 +62,5 @@
 <style>
   .page {
     padding-top: 6px;
-  }
-  .message {
-    width: 100%;
   }
 </style>

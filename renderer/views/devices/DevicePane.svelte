@@ -38,7 +38,7 @@
   />
 </header>
 {#if problem || device.failure || device.status === 'released' || device.heldCrashes.length > 0}
-  <div class="notes column">
+  <div class="callouts">
     {#if problem}<Callout tone="danger">{problem}</Callout>{/if}
     {#if device.failure}<Callout tone="warning">
         {device.failure.message} Snout connects again as soon as it can.
@@ -74,12 +74,3 @@
     {/if}
   {/key}
 {/if}
-
-<style>
-  .notes {
-    flex: none;
-    gap: 6px;
-    padding: 8px 16px;
-    border-bottom: 1px solid var(--border);
-  }
-</style>

@@ -19,12 +19,16 @@
 {#snippet ending(file: LibraryFile)}
   <td class="number">{formatCount(file.tokenCount)}</td>
   <td class="number nowrap">{formatSize(file.size)}</td>
-  <td class="muted nowrap" title={formatTime(file.importedAt)}>{formatDate(file.importedAt)}</td>
+  <td class="muted number nowrap" title={formatTime(file.importedAt)}>
+    {formatDate(file.importedAt)}
+  </td>
   <RemoveButton what={file.name} onclick={() => (doomed = file)} />
 {/snippet}
 
 {#snippet endingHeads()}
-  <th class="number">Tokens</th><th class="number">Size</th><th>Added</th><td></td>
+  <th class="figure number">Tokens</th><th class="figure number">Size</th><th class="date number">
+    Added
+  </th><td></td>
 {/snippet}
 
 <section>
@@ -124,6 +128,15 @@
 {/if}
 
 <style>
+  /* The two tables end in the same columns. */
+  .figure {
+    width: 90px;
+  }
+
+  .date {
+    width: 130px;
+  }
+
   .layout :global(select) {
     width: 190px;
   }

@@ -14,7 +14,7 @@
   td {
     width: 1px;
     padding-block: 0;
-    padding-right: 0;
+
     vertical-align: middle;
   }
 </style>

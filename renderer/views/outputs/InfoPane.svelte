@@ -34,95 +34,93 @@
 {:else if info.value}
   {@const { sections, segments, buildId, image, warnings } = info.value}
   <div class="page">
-    <dl>
-      {#each infoFacts(info.value) as [label, text] (label)}
-        <dt class="muted">{label}</dt>
-        <dd class="wrap">
-          {#if text === buildId}<Copyable value={text} />{:else}{text}{/if}
-        </dd>
-      {/each}
-    </dl>
     {#each [...warnings, ...image.warnings] as warning, index (index)}
       <Callout tone="warning">{warning}</Callout>
     {/each}
-    <section>
-      <div class="row">
-        <h2 class="grow">Sections</h2>
-        <Pager {offset} size={PAGE_SIZE} total={sections.length} onMove={(to) => (offset = to)} />
-      </div>
-      <table>
-        <thead>
-          <tr>
-            <th>Name</th><th>Holds</th><th class="number">Bytes</th><th class="number">Address</th>
-            <th class="number">Stored at</th><th>In the .bin</th>
-          </tr>
-        </thead>
-        <tbody>
-          {#each sections.slice(offset, offset + PAGE_SIZE) as section, index (index)}
-            {@const { name, content } = section}
-            <tr class:muted={content === null}>
-              <td class="mono wrap">{name}</td>
-              <td>{content ? CONTENT_SHADES[content].label : 'Not on the target'}</td>
-              <td class="number">{formatCount(section.size)}</td>
-              {@render address(section.address)}
-              {@render address(section.loadAddress)}
-              <td>
-                {#if section.loadAddress !== null}
-                  <input
-                    type="checkbox"
-                    aria-label="Put {name} in the .bin"
-                    checked={!leftOut.has(name)}
-                    onchange={() => leftOut.delete(name) || leftOut.add(name)}
-                  />
-                {/if}
-              </td>
-            </tr>
+    <div class="columns">
+      <div class="column">
+        <dl class="facts">
+          {#each infoFacts(info.value) as [label, text] (label)}
+            <dt class="muted">{label}</dt>
+            <dd class="wrap">
+              {#if text === buildId}<Copyable value={text} />{:else}{text}{/if}
+            </dd>
           {/each}
-        </tbody>
-      </table>
-    </section>
-    {#if segments.length > 0}
+        </dl>
+        {#if segments.length > 0}
+          <section>
+            <h2>Segments</h2>
+            <table>
+              <thead>
+                <tr>
+                  <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">
+                    Stored at
+                  </th>
+                  <th class="number">Bytes in the file</th><th class="number">Bytes in memory</th>
+                </tr>
+              </thead>
+              <tbody>
+                {#each segments as segment, index (index)}
+                  <tr>
+                    <td>{segment.type}</td>
+                    <td class="mono">{segment.flags}</td>
+                    {@render address(segment.address)}
+                    {@render address(segment.loadAddress)}
+                    <td class="number">{formatCount(segment.fileSize)}</td>
+                    <td class="number">{formatCount(segment.size)}</td>
+                  </tr>
+                {/each}
+              </tbody>
+            </table>
+          </section>
+        {/if}
+      </div>
       <section>
-        <h2>Segments</h2>
+        <div class="row">
+          <h2 class="grow">Sections</h2>
+          <Pager {offset} size={PAGE_SIZE} total={sections.length} onMove={(to) => (offset = to)} />
+        </div>
         <table>
           <thead>
             <tr>
-              <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">
-                Stored at
+              <th>Name</th><th>Holds</th><th class="number">Bytes</th><th class="number">
+                Address
               </th>
-              <th class="number">Bytes in the file</th><th class="number">Bytes in memory</th>
+              <th class="number">Stored at</th><th>In the .bin</th>
             </tr>
           </thead>
           <tbody>
-            {#each segments as segment, index (index)}
-              <tr>
-                <td>{segment.type}</td>
-                <td class="mono">{segment.flags}</td>
-                {@render address(segment.address)}
-                {@render address(segment.loadAddress)}
-                <td class="number">{formatCount(segment.fileSize)}</td>
-                <td class="number">{formatCount(segment.size)}</td>
+            {#each sections.slice(offset, offset + PAGE_SIZE) as section, index (index)}
+              {@const { name, content } = section}
+              <tr class:muted={content === null}>
+                <td class="mono wrap">{name}</td>
+                <td>{content ? CONTENT_SHADES[content].label : 'Not on the target'}</td>
+                <td class="number">{formatCount(section.size)}</td>
+                {@render address(section.address)}
+                {@render address(section.loadAddress)}
+                <td>
+                  {#if section.loadAddress !== null}
+                    <input
+                      type="checkbox"
+                      aria-label="Put {name} in the .bin"
+                      checked={!leftOut.has(name)}
+                      onchange={() => leftOut.delete(name) || leftOut.add(name)}
+                    />
+                  {/if}
+                </td>
               </tr>
             {/each}
           </tbody>
         </table>
       </section>
-    {/if}
+    </div>
   </div>
 {:else}
   <Loading title="Reading {current.name}…" />
 {/if}
 
 <style>
-  dl {
-    display: grid;
-    grid-template-columns: max-content minmax(0, 1fr);
-    gap: 4px 20px;
-  }
-  section {
-    max-width: 900px;
-  }
-  input {
-    margin-block: 0;
+  .columns {
+    grid-template-columns: repeat(auto-fit, minmax(min(560px, 100%), 1fr));
   }
 </style>

@@ -174,12 +174,6 @@
 {/if}
 
 <style>
-  header {
-    padding-block: 0;
-  }
-  header :global([role='tablist']) {
-    margin-inline: 10px;
-  }
   select {
     max-width: 250px;
   }

@@ -2,13 +2,13 @@
 <script lang="ts">
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import { percent, signed } from '../../../app/outputs/size-text.ts';
+  import { percent } from '../../../app/outputs/size-text.ts';
   import type { SizeNode } from '../../../app/outputs/size-tree.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
-  import { colourOf, CONTENT_SHADES } from './look.ts';
+  import { colourOf, CONTENT_SHADES, formatChange } from './look.ts';
 
   interface Props {
     node: SizeNode;
@@ -48,9 +48,7 @@
       <span class="grow"></span>
       <span class="number">{formatCount(child.size)}</span>
       <span class="number" class:muted={!isComparison}>
-        {isComparison
-          ? signed(change, formatCount(Math.abs(change)))
-          : percent(child.size, node.size)}
+        {isComparison ? formatChange(change, formatCount) : percent(child.size, node.size)}
       </span>
       <span class="more muted">
         {#if child.childCount > 0}<ChevronRight />{/if}
@@ -93,7 +91,7 @@
   }
   .number {
     flex: none;
-    min-width: 54px;
+    min-width: 62px;
   }
   .file {
     flex-shrink: 100;

@@ -27,8 +27,8 @@ export function colourOf({ mostly, size, before }: SizeNode, isComparison: boole
   return size === before ? EVEN : CHANGE_SHADES[size > before ? 'grew' : 'shrank'].colour;
 }
 
-export const formatChange = (change: number): string =>
-  signed(change, formatSize(Math.abs(change))).replace('-', '−');
+export const formatChange = (change: number, format = formatSize): string =>
+  signed(change, format(Math.abs(change))).replace('-', '−');
 
 /** A node's size, or in a comparison its change. */
 export const amountOf = ({ size, before }: SizeNode, isComparison: boolean): string =>

@@ -44,6 +44,7 @@
     size="44"
     spellcheck="false"
     aria-label="Editor's command"
+    placeholder={presets[0]!.line}
     bind:value={text}
   />
   <button class="button">Save</button>

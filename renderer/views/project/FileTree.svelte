@@ -158,10 +158,6 @@
 </div>
 
 <style>
-  .filters {
-    flex: none;
-    padding: 8px 12px 8px 16px;
-  }
   .file {
     gap: 4px;
   }

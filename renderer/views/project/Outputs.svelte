@@ -128,7 +128,7 @@
           <tbody>
             {#each files.slice(0, limit) as file (file.path)}
               <tr>
-                <td class="name">
+                <td class="fill">
                   {#if 'state' in file}
                     <span class="mono wrap">{file.name}</span>
                     {#if file.problem}<p class="muted small wrap">
@@ -162,9 +162,6 @@
 {/if}
 
 <style>
-  .name {
-    width: 100%;
-  }
   .size {
     width: 70px;
   }

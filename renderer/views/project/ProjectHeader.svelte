@@ -41,7 +41,7 @@
       <Badge tone="warning">not trusted</Badge>
     </button>
   {/if}
-  <div class="tabs row">{@render children()}</div>
+  {@render children()}
   <span class="grow"></span>
   {#if warnings.length > 0}
     <button aria-expanded={showsWarnings} onclick={() => (showsWarnings = !showsWarnings)}>
@@ -78,7 +78,7 @@
   <button class="button" onclick={() => (project.isChoosing = true)}>Open…</button>
 </header>
 {#if refresh.status === 'failed' || (showsWarnings && warnings.length > 0)}
-  <div class="notes column">
+  <div class="callouts">
     {#if refresh.status === 'failed'}
       <Callout tone="danger">
         <span class="wrap" role="alert">{refresh.message}</span>
@@ -94,26 +94,10 @@
 {/if}
 
 <style>
-  .toolbar {
-    padding-block: 0;
-  }
   h1 {
     max-width: 24ch;
   }
-  .tabs {
-    flex: none;
-    align-self: stretch;
-    margin-left: 14px;
-  }
   select {
     max-width: 260px;
-  }
-  .notes {
-    flex: none;
-    gap: 6px;
-    max-height: 30vh;
-    padding: 8px 16px;
-    overflow: auto;
-    border-bottom: 1px solid var(--border);
   }
 </style>

@@ -80,7 +80,7 @@
   <Loading title="Opening the project…" />
 {:else}
   {#if project.error}
-    <div class="failure">
+    <div class="callouts">
       <Callout tone="warning">
         <span role="alert">The last project did not open. {project.error}</span>
         {#snippet actions()}
@@ -110,8 +110,5 @@
   /* The completions hang below it, so that it holds still while they come and go. */
   .box {
     height: var(--control-height);
-  }
-  .failure {
-    padding: 16px;
   }
 </style>

@@ -36,12 +36,14 @@
 <div class="page">
   <section>
     <h2>This project</h2>
-    <dl>
+    <dl class="facts">
       <dt class="muted">Root</dt>
       <dd class="row">
         <Copyable value={summary.root} />
         {#if summary.foundBy}<span class="muted nowrap">marked by {summary.foundBy}</span>{/if}
-        <button class="link" onclick={() => attempt(() => call('project.close', {}))}>Close</button>
+        <button class="link" onclick={() => attempt(() => call('project.close', {}))}>
+          Close the project
+        </button>
       </dd>
       <dt class="muted">Environment</dt>
       <dd>
@@ -72,7 +74,7 @@
   <section>
     <h2>Code intelligence</h2>
     <p class="muted">Give your editor this command. It follows the target that you choose.</p>
-    {#if command}<pre class="wrap">{command}</pre>
+    {#if command}<pre class="block wrap">{command}</pre>
     {:else if clangd.error}<p class="wrap">{clangd.error}</p>{/if}
     <div class="row">
       <button class="button" disabled={!command} onclick={() => copy(command!, 'the command')}>
@@ -86,20 +88,3 @@
     <EditorForm />
   </section>
 </div>
-
-<style>
-  dl {
-    display: grid;
-    grid-template-columns: max-content minmax(0, 1fr);
-    gap: 6px 20px;
-    align-items: center;
-  }
-  pre {
-    padding: 6px 10px;
-    border-radius: var(--radius);
-    background: var(--surface-side);
-  }
-  input {
-    margin: 0;
-  }
-</style>

@@ -33,17 +33,9 @@
   <div class="page">
     <section>
       <h2>It will run, in the project's root</h2>
-      {#each task.commands as command, index (index)}<pre class="wrap">{showCommand(
+      {#each task.commands as command, index (index)}<pre class="block wrap">{showCommand(
             command,
           )}</pre>{/each}
     </section>
   </div>
 {/if}
-
-<style>
-  pre {
-    padding: 6px 10px;
-    border-radius: var(--radius);
-    background: var(--surface-side);
-  }
-</style>

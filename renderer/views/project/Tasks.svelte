@@ -78,7 +78,7 @@
 </script>
 
 {#if list.value?.problems.length}
-  <div class="problems">
+  <div class="callouts">
     <Callout tone="warning">
       {#each list.value.problems as problem, index (index)}<p class="wrap">{problem}</p>{/each}
     </Callout>
@@ -148,17 +148,6 @@
 {/if}
 
 <style>
-  .problems {
-    flex: none;
-    max-height: 25vh;
-    padding: 8px 16px;
-    overflow: auto;
-    border-bottom: 1px solid var(--border);
-  }
-  .filters {
-    flex: none;
-    padding: 8px 12px 8px 16px;
-  }
   .part {
     padding-left: 16px;
   }

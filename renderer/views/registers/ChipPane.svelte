@@ -150,7 +150,6 @@
 
 <style>
   label {
-    gap: 4px;
     margin-right: 6px;
   }
 </style>

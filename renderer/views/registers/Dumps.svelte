@@ -47,7 +47,7 @@
     {#if list.length > 0}
       <table aria-label="Dumps">
         <thead>
-          <tr><th>Before</th><th>After</th><th class="name">Dump</th><th>Saved</th><th></th></tr>
+          <tr><th>Before</th><th>After</th><th class="fill">Dump</th><th>Saved</th><th></th></tr>
         </thead>
         <tbody>
           {#each [...list, { id: 'reset' as const, name: 'Reset values', savedAt: '' }] as { id, name, savedAt } (id)}
@@ -141,9 +141,3 @@
     </Confirm>
   {/if}
 {/if}
-
-<style>
-  .name {
-    width: 100%;
-  }
-</style>

@@ -94,7 +94,7 @@
           {inWords(field.access)}{#if action !== 'modify'}, {inWords(action)}{/if}
           {#if field.readAction}<Badge tone="warning">{READS[field.readAction]}</Badge>{/if}
         </td>
-        <td class="muted about">{field.description}</td>
+        <td class="muted fill">{field.description}</td>
       </tr>
     {/each}
   </tbody>
@@ -109,9 +109,6 @@
   }
   .value {
     min-width: 190px;
-  }
-  .about {
-    width: 100%;
   }
   input,
   select {

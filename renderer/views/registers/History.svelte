@@ -67,7 +67,7 @@
               {#if isProbe}<Badge>probe</Badge>{/if}
             </td>
             <td>
-              {#if failure}<span class={isProbe ? 'muted' : 'failure'}>{failure}</span>
+              {#if failure}<span class={isProbe ? 'muted' : 'error-text'}>{failure}</span>
               {:else}<code>{received}</code>{/if}
             </td>
             <td class="number muted nowrap">{durationMs.toFixed(2)} ms</td>
@@ -86,8 +86,5 @@
   }
   .sent {
     width: 40%;
-  }
-  .failure {
-    color: var(--danger);
   }
 </style>

@@ -87,7 +87,7 @@
     </div>
     <p class="muted">{register.description}</p>
   </div>
-  <div class="row">
+  <div class="value row">
     <input
       class="mono"
       aria-label="Value"
@@ -148,5 +148,9 @@
   .page {
     gap: 12px;
     padding-top: 12px;
+  }
+
+  .value {
+    max-width: 940px;
   }
 </style>

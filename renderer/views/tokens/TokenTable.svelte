@@ -13,7 +13,7 @@
   <table>
     <thead>
       <tr>
-        <th>Token</th><th>Domain</th><th class="string">String</th><th>From</th><th>State</th><th>
+        <th>Token</th><th>Domain</th><th class="fill">String</th><th>From</th><th>State</th><th>
           In
         </th>
       </tr>
@@ -65,14 +65,15 @@
     top: 0;
     background: var(--surface);
   }
-  .string {
-    width: 100%;
-  }
   .specifier {
     color: var(--code-number);
     font-weight: 600;
   }
   td > :global(button) {
     overflow-wrap: normal;
+  }
+
+  tbody tr:hover {
+    background: var(--surface-hover);
   }
 </style>

@@ -59,7 +59,7 @@
     <thead><tr><th>If its arguments are</th><th>they read</th></tr></thead>
     <tbody class="mono">
       {#each guesses as { format, text } (format)}
-        <tr><td class="nowrap muted">{format}</td><td class="wrap">{visible(text)}</td></tr>
+        <tr><td class="nowrap muted">{format}</td><td class="fill wrap">{visible(text)}</td></tr>
       {/each}
     </tbody>
   </table>
@@ -78,8 +78,5 @@
   th,
   td {
     padding-block: 2px;
-  }
-  td:last-child {
-    width: 100%;
   }
 </style>

@@ -87,7 +87,12 @@
     {onkeydown}
   >
     <svg viewBox="0 0 {bins.length || 1} {HEIGHT}" height={HEIGHT} preserveAspectRatio="none">
-      {#if first >= 0}<rect class="sight" x={first} width={last - first + 1} height={HEIGHT} />{/if}
+      {#if first >= 0 && last - first + 1 < bins.length}<rect
+          class="sight"
+          x={first}
+          width={last - first + 1}
+          height={HEIGHT}
+        />{/if}
       <path class="volume" d={bars(volumePixels)} />
       <path class="warnings" d={bars(warningPixels)} />
       <path class="errors" d={bars(errorPixels)} />
@@ -119,16 +124,18 @@
     height: 19px;
     font-variant-numeric: tabular-nums;
   }
+
   .sight {
     fill: var(--accent);
-    opacity: 0.28;
+    opacity: 0.18;
   }
+
   .volume {
-    fill: var(--border-strong);
-    opacity: 0.75;
+    fill: var(--text-muted);
+    opacity: 0.5;
   }
   .warnings {
-    fill: color-mix(in srgb, var(--warning) 55%, var(--warning-soft));
+    fill: color-mix(in srgb, var(--warning) 75%, var(--warning-soft));
   }
   .errors {
     fill: var(--danger);

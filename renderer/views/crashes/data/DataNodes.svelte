@@ -62,7 +62,7 @@
 <style>
   .node {
     display: grid;
-    grid-template-columns: minmax(0, 3fr) minmax(0, 6fr) minmax(0, 3fr);
+    grid-template-columns: min(25%, 260px) minmax(0, 1fr) min(25%, 260px);
     gap: 12px;
     align-items: start;
     padding: 2px 0;

@@ -7,11 +7,18 @@
   import { followTheme, resolveColour } from '../../../widgets/canvas-colours.svelte.ts';
   import { drawTimeline } from './draw-timeline.ts';
   import type { TimeWindow } from './time-window.svelte.ts';
-  import { AXIS_HEIGHT, eventAt, LANE_HEIGHT, NAMES_WIDTH, rowsOf } from './timeline-rows.ts';
+  import {
+    AXIS_HEIGHT,
+    eventAt,
+    LANE_HEIGHT,
+    NAMES_WIDTH,
+    type TimelineRow,
+  } from './timeline-rows.ts';
 
   interface Props {
     timeline: Timeline;
     events: TraceEvent[];
+    rows: TimelineRow[];
     view: TimeWindow;
     ticksPerSecond: number | null;
     selected: number | null;
@@ -24,7 +31,8 @@
   /** A pointer that moves less than this has clicked. */
   const DRAG_PIXELS = 3;
 
-  const { timeline, events, view, ticksPerSecond, selected, matches, onSelect }: Props = $props();
+  const { timeline, events, rows, view, ticksPerSecond, selected, matches, onSelect }: Props =
+    $props();
 
   let viewport: HTMLElement;
   let width = $state(0);
@@ -35,7 +43,6 @@
   /** Where the pointer is on the axis, from 0 to 1; the keys zoom around it. */
   let pointerShare: number | undefined;
 
-  const rows = $derived(rowsOf(timeline, events));
   const plotWidth = $derived(Math.max(1, width - NAMES_WIDTH));
   const xOf = $derived.by(() => {
     const [origin, scale] = [timeline.start + view.start, plotWidth / view.span];

@@ -17,7 +17,9 @@
   import Badge from '../../../widgets/Badge.svelte';
   import Callout from '../../../widgets/Callout.svelte';
   import ListBox from '../../../widgets/ListBox.svelte';
+  import Split from '../../../widgets/Split.svelte';
   import { TimeWindow } from './time-window.svelte.ts';
+  import { rowsOf } from './timeline-rows.ts';
   import TimelineCanvas from './TimelineCanvas.svelte';
 
   interface Props {
@@ -28,15 +30,20 @@
   }
 
   const MAX_OPEN_SHOWN = 4;
+  /** Where the tracks leave this many pixels, the list is shown below them. */
+  const LEAST_LIST_HEIGHT = 240;
   const { trace, ticksPerSecond, fileName, onRate }: Props = $props();
   const { events, problems } = $derived(trace);
   const timeline = $derived(layOut(events));
+  const rows = $derived(rowsOf(timeline, events));
+  const tracksHeight = $derived(rows.at(-1)!.top + rows.at(-1)!.height);
   const length = $derived(timeline.end - timeline.start);
   const open = $derived(stillOpen(timeline).slice(-MAX_OPEN_SHOWN));
   const view = new TimeWindow(untrack(() => length));
   let selected = $state<number | null>(null);
   let isList = $state(false);
   let search = $state('');
+  let height = $state(0);
 
   const titleOf = ({ module, group, label, id }: TraceEvent): string =>
     `${[module, group, label].filter(Boolean).join(' › ')}${id === null ? '' : ` #${id}`}`;
@@ -140,9 +147,9 @@
   </button>
 </div>
 {#if problems.length > 0}
-  <div class="problems"><Callout tone="warning">{problems.join(' ')}</Callout></div>
+  <div class="callouts"><Callout tone="warning">{problems.join(' ')}</Callout></div>
 {/if}
-{#if isList}
+{#snippet list()}
   <ListBox
     label="Events"
     items={found}
@@ -160,17 +167,30 @@
       </div>
     {/snippet}
   </ListBox>
-{:else}
+{/snippet}
+
+{#snippet tracks()}
   <TimelineCanvas
     {timeline}
     {events}
+    {rows}
     {view}
     {ticksPerSecond}
     {selected}
     {matches}
     onSelect={select}
   />
-{/if}
+{/snippet}
+
+<div class="column grow" bind:clientHeight={height}>
+  {#if isList}
+    {@render list()}
+  {:else if height >= tracksHeight + LEAST_LIST_HEIGHT}
+    <Split name="trace" initial={75} most={tracksHeight} stacked first={tracks} second={list} />
+  {:else}
+    {@render tracks()}
+  {/if}
+</div>
 <div class="selection row" role="status" aria-label="Selected event">
   {#if selected !== null}
     {@const event = events[selected]!}
@@ -203,13 +223,9 @@
     width: 84px;
     color: var(--text);
   }
-  .problems {
-    flex: none;
-    padding: 5px 16px;
-  }
   .event {
     display: grid;
-    grid-template-columns: 130px 60px minmax(0, 1fr) minmax(0, 1fr);
+    grid-template-columns: 130px 60px min(40%, 360px) minmax(0, 1fr);
     gap: 14px;
     align-items: baseline;
   }

@@ -60,7 +60,7 @@
     <div class="free muted clip" class:cut={stack.size! > scale} style:left={percent(used)}>
       <span class="clip">{plural(free, 'byte')} free</span>
       {#if stack.peak !== null}<span class="clip">
-          {Math.max(0, stack.size! - stack.peak)} at the peak
+          {Math.max(0, stack.size! - stack.peak)} free at the peak
         </span>{/if}
     </div>
   {/if}

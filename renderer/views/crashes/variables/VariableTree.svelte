@@ -106,6 +106,7 @@
 
 <style>
   .tree {
+    container-type: inline-size;
     overflow: hidden auto;
   }
   [role='treeitem'] {
@@ -141,5 +142,16 @@
     flex: 1 1 0;
     font-size: var(--size-small);
     text-align: right;
+  }
+
+  /* With room to spare, values line up, and types stay near them. */
+  @container (width > 700px) {
+    [role='treeitem'] {
+      padding-right: max(12px, 100% - 1000px);
+    }
+
+    .name {
+      min-width: calc(24ch - var(--indents) * 14px);
+    }
   }
 </style>
