@@ -59,7 +59,7 @@
   button[aria-current] {
     background: var(--accent-soft);
     color: var(--accent);
-    font-weight: 500;
+    box-shadow: inset 0 0 0 1px color-mix(in srgb, currentColor 22%, transparent);
   }
   /* A browser on a screen of 720 rows leaves the page about 600. */
   @media (height < 680px) {

@@ -6,7 +6,7 @@
   import { call, link, on } from './channels.svelte.ts';
   import { showKeys } from './commands.svelte.ts';
   import { navigation } from './navigation.svelte.ts';
-  import { copy } from './notices.svelte.ts';
+  import { attempt, copy } from './notices.svelte.ts';
   import { uploading } from './open-files.svelte.ts';
   import ProjectStatus from './ProjectStatus.svelte';
   import { Query } from './query.svelte.ts';
@@ -18,18 +18,19 @@
   $effect(() => on('jobs.changed', (running) => (jobs = running)));
 </script>
 
-{#snippet work(title: string, done: number, total: number, cancel: () => void)}
+{#snippet work(title: string, done: number, total: number, cancel: () => unknown)}
   <span class="row">
     {title}
     <progress value={done} max={total} aria-label={title}></progress>
-    <button class="link" onclick={cancel}>Cancel</button>
+    <button class="link" onclick={() => attempt(cancel)}>Cancel</button>
   </span>
 {/snippet}
 
 <footer class="row small" class:lost={link.isLost}>
   {#if link.isLost}
     <strong role="alert">
-      The connection to snout serve is lost. Start it again, and open the address that it prints.
+      The connection to <code>snout serve</code> is lost. Start it again, and open the address that it
+      prints.
     </strong>
   {:else if session.value}
     {@const { home } = session.value}
@@ -52,7 +53,7 @@
       () => (uploading.isCancelled = true),
     )}
   {/if}
-  {#each jobs as job (job.id)}
+  {#each link.isLost ? [] : jobs as job (job.id)}
     {@render work(job.title, job.done, job.total, () => call('jobs.cancel', { id: job.id }))}
   {/each}
   <button class="nowrap" onclick={onPalette}>Commands <kbd>{showKeys('Ctrl+K')}</kbd></button>

@@ -35,6 +35,7 @@
 
 <style>
   .value {
+    baseline-source: first;
     border-radius: 3px;
     overflow-wrap: anywhere;
     user-select: text;

@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { DeviceInfo } from '../../app/contract/devices.ts';
+  import { link } from '../shell/channels.svelte.ts';
   import Badge from './Badge.svelte';
 
   const TONES = {
@@ -12,4 +13,9 @@
   const { device }: { device: DeviceInfo } = $props();
 </script>
 
-<Badge tone={TONES[device.status]} title={device.failure?.message}>{device.status}</Badge>
+{#if link.isLost}<Badge>unknown</Badge>{:else}<Badge
+    tone={TONES[device.status]}
+    title={device.failure?.message}
+  >
+    {device.status}
+  </Badge>{/if}

@@ -6,6 +6,7 @@
   import { navigation } from '../shell/navigation.svelte.ts';
   import { project } from '../shell/project.svelte.ts';
   import { Query } from '../shell/query.svelte.ts';
+  import Alert from './Alert.svelte';
   import BrowseButton from './BrowseButton.svelte';
   import { Work } from './work.svelte.ts';
 
@@ -74,7 +75,7 @@
     <BrowseButton what="folder" onChoose={open} />
     <button class="button primary" disabled={opening.isBusy}>Open</button>
   </div>
-  {#if opening.error}<p class="error-text wrap" role="alert">{opening.error}</p>{/if}
+  <Alert message={opening.error} />
   <div
     {id}
     role="listbox"

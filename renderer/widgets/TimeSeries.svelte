@@ -81,6 +81,7 @@
         { ...axis, size: 24, space: 110, ...(isTimed && times) },
         {
           ...axis,
+          space: 40,
           size: (_, ticks) => 16 + 7 * Math.max(3, ...(ticks ?? []).map((t) => t.length)),
         },
       ],
@@ -159,9 +160,13 @@
     gap: 5px;
   }
   button[aria-pressed='false'] {
-    opacity: 0.5;
+    color: var(--text-muted);
     text-decoration: line-through;
   }
+  [aria-pressed='false'] .swatch {
+    opacity: 0.3;
+  }
+
   .swatch {
     width: 12px;
     height: 3px;

@@ -4,7 +4,7 @@ import { root } from '../support/paths.ts';
 import { scratch, snout } from '../support/run.ts';
 import { altered, corpusCase, encodeSnapshot } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
-import { press, showTab, text, workbench } from './session.ts';
+import { goTo, press, showTab, text, workbench } from './session.ts';
 
 const rows = (page, list) => page.getByRole('listbox', { name: list }).getByRole('option');
 const diagnosis = (page) => text(page.getByRole('region', { name: 'Diagnosis' }));
@@ -133,6 +133,14 @@ test('a device rule from the library gives a crash without a build id its firmwa
   await page.keyboard.press('Control+k');
   await page.keyboard.type('go crashes\n');
   await diagnosis(page).toMatch(/called a null function pointer[^]*ELF unverified/);
+
+  // A crash that arrives hides the view that was shown, but not its dialog, which blocks the window.
+  await goTo(page, 'Library');
+  await page.getByRole('button', { name: /^Remove thermostat/ }).click();
+  await drop(page, corpusCase('null-call').path);
+  await page.getByRole('main', { name: 'Crashes' }).waitFor();
+  await press(page, 'Cancel');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
 });
 
 test("bad files are named, and a device's markup stays text", async (context) => {

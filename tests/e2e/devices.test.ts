@@ -18,7 +18,7 @@ import {
   wireLines,
 } from '../support/wire.ts';
 import { drop } from '../support/workbench.ts';
-import { goTo, press, showTab, text, workbench } from './session.ts';
+import { answer, goTo, press, showTab, text, workbench } from './session.ts';
 
 const log = (page) => text(page.getByRole('grid'));
 const view = (page) => text(page.getByRole('main'));
@@ -29,11 +29,6 @@ async function connect(page, kind, address) {
   await showTab(page, kind);
   await page.getByLabel('Address').fill(address);
   await press(page, 'Connect');
-}
-
-async function answer(page, value, action) {
-  await page.getByRole('dialog').getByRole('textbox').fill(value);
-  await page.getByRole('dialog').getByRole('button', { name: action, exact: true }).click();
 }
 
 test('real firmware in QEMU logs, lists its threads, faults, reboots, and shows its backtrace', async (context) => {
@@ -83,10 +78,10 @@ test('the simulated board is one click away, with logs, metrics, files, calls an
   await showTab(page, 'Files');
   const schedule = page.getByRole('row', { name: /schedule/ });
   await schedule.getByRole('button', { name: 'Replace…' }).click();
-  await answer(page, sent, 'Send');
+  await answer(page, sent);
   await text(schedule).toContain('2.1 KiB');
   await schedule.getByRole('button', { name: 'Save…' }).click();
-  await answer(page, saved, 'Save');
+  await answer(page, saved);
   await text(page.getByRole('status')).toContain(`Wrote ${saved}`);
   expect(readFileSync(saved)).toEqual(readFileSync(sent));
 
@@ -97,7 +92,7 @@ test('the simulated board is one click away, with logs, metrics, files, calls an
   );
   await showTab(page, 'RPC');
   await press(page, 'Load .proto…');
-  await answer(page, proto, 'Load');
+  await answer(page, proto);
   await page.getByLabel('words').fill('oink');
   await press(page, 'Call');
   await text(page.getByRole('log')).toMatch(/OK, after[^]*"words": "oink"/);

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { databaseOf, tokenized } from '../support/logs.ts';
 import { scratch } from '../support/run.ts';
 import { drop } from '../support/workbench.ts';
-import { text, workbench } from './session.ts';
+import { answer, text, workbench } from './session.ts';
 
 const rows = (page) => page.getByRole('rowgroup').getByRole('row');
 const selected = (page) => text(page.getByRole('row', { selected: true }));
@@ -13,11 +13,6 @@ const box = (page, name) => page.getByRole('searchbox', { name, exact: true });
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 const numbered = (count, line) =>
   Array.from({ length: count }, (_, i) => `${line(i + 1)}\n`).join('');
-
-async function answer(page, words) {
-  await page.getByRole('dialog').getByRole('textbox').fill(words);
-  await page.keyboard.press('Enter');
-}
 
 function logFile(contents) {
   const path = join(scratch(), 'device.log');

@@ -14,7 +14,8 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   const selected = text(page.getByRole('group', { name: 'Selected address' }));
   const selectedByte = text(page.getByRole('gridcell', { selected: true }));
   const goTo = async (where) => {
-    await page.getByLabel('Go to an address').fill(where);
+    await page.keyboard.press('Control+g');
+    await page.keyboard.insertText(where);
     await page.keyboard.press('Enter');
   };
 
@@ -39,6 +40,7 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   await text(frames.getByRole('option', { selected: true })).toContain('storage_main');
 
   await showTab(page, 'Memory');
+  await page.getByLabel('Go to an address').waitFor();
   await goTo('os_ticks');
   await selectedByte.toBe('··');
   await text(page.getByRole('main')).toContain('The snapshot does not hold this address');

@@ -5,7 +5,7 @@ import { openBuild } from '../../main/outputs/files.ts';
 import { imageOf } from '../support/outputs.ts';
 import { scratch } from '../support/run.ts';
 import { corpusElf } from '../support/snapshots.ts';
-import { goTo, press, showTab, text, workbench } from './session.ts';
+import { answer, goTo, press, showTab, text, workbench } from './session.ts';
 
 test('firmware is explored, searched, compared, rebuilt and saved', async (context) => {
   const [fast, small] = ['O2', 'Os'].map((level) => corpusElf(`thermostat-gcc-${level}.elf`));
@@ -46,8 +46,12 @@ test('firmware is explored, searched, compared, rebuilt and saved', async (conte
   const output = join(scratch(), 'out.elf');
   copyFileSync(small, output);
   await press(page, 'Measure an ELF by its path');
-  await page.getByRole('dialog').getByRole('textbox').fill(output);
-  await page.keyboard.press('Enter');
+  const path = page.getByRole('dialog').getByRole('textbox');
+  await path.fill(script);
+  await path.press('Enter');
+  await text(page.getByRole('dialog').getByRole('alert')).toContain('This is not an ELF file');
+  expect(await path.inputValue()).toBe(script);
+  await answer(page, output);
   await page.getByLabel('Compare with').selectOption({ label: 'thermostat-gcc-O2.elf' });
   await page.getByRole('button', { name: /^Flash.*−408 B/ }).click();
   await rows.toMatch(/^factory_self_test\s+main.c\s+gone\s+0\s+−104/);

@@ -4,18 +4,12 @@ import { expect, onTestFinished, test } from 'vitest';
 import { DEMO_PROGRAMS, startDemoBoard } from '../support/demo-board.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { drop } from '../support/workbench.ts';
-import { goTo, press, showTab, text, workbench } from './session.ts';
+import { answer, goTo, press, showTab, text, workbench } from './session.ts';
 
 const view = (page) => text(page.getByRole('main'));
 const dialog = (page) => text(page.getByRole('dialog'));
 const pick = (page, name) => page.getByRole('listbox').getByRole('option', { name }).click();
 const value = (page) => page.getByLabel('Value', { exact: true });
-
-async function answer(page, button, typed) {
-  await press(page, button);
-  await page.getByRole('dialog').getByRole('textbox').fill(typed);
-  await page.keyboard.press('Enter');
-}
 
 async function transactionCount(page) {
   await showTab(page, 'History');
@@ -56,7 +50,8 @@ test("a TMP105 in QEMU is scanned for, read through the firmware's RPC, and plot
   await board.setTemperature(37);
   await text(page.getByRole('definition')).toBe('37 °C');
   const csv = join(scratch(), 'samples.csv');
-  await answer(page, 'Export CSV…', csv);
+  await press(page, 'Export CSV…');
+  await answer(page, csv);
   await page.getByText(`Wrote ${csv}`).waitFor();
   expect(readFileSync(csv, 'utf8')).toMatch(/\(°C\)\r\n.*,-12\.5\r\n[^]*,37\r\n$/);
 
@@ -81,7 +76,8 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
   await press(page, 'Try a simulated TMP105');
   await view(page).toMatch(/no real hardware\s+read-only/);
   await showTab(page, 'Dumps');
-  await answer(page, 'Save a dump…', 'Cold');
+  await press(page, 'Save a dump…');
+  await answer(page, 'Cold');
   await view(page).toContain('Cold');
   await showTab(page, 'Console');
   await page.getByLabel('Transaction').fill('i2c 0x48 write 01 ff');
@@ -101,11 +97,13 @@ test('a write is shown, allowed, read back, compared and replayed on a simulated
   await view(page).toMatch(/POL\s+changed/);
 
   await showTab(page, 'Dumps');
-  await answer(page, 'Save a dump…', 'Set up');
+  await press(page, 'Save a dump…');
+  await answer(page, 'Set up');
   await text(page.getByRole('table', { name: 'Differences' })).toMatch(/R 9 bits → 12 bits/);
   await showTab(page, 'History');
   await press(page, 'Make a script of it');
-  await answer(page, 'Save…', 'Bring-up');
+  await press(page, 'Save…');
+  await answer(page, 'Bring-up');
   await press(page, 'Disconnect');
   await press(page, 'Connect…');
   await page.getByRole('radio', { name: /simulated/ }).check();

@@ -22,3 +22,10 @@ export const goTo = (page, view) =>
   page.getByRole('navigation').getByRole('button', { name: view }).click();
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
 export const showTab = (page, name) => page.getByRole('tab', { name }).click();
+
+/** Answers the open prompt, and waits until the answer is taken. */
+export async function answer(page, typed) {
+  await page.getByRole('dialog').getByRole('textbox').fill(typed);
+  await page.keyboard.press('Enter');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+}

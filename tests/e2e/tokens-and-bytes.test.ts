@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { hashToken } from '../../app/tokens/hash.ts';
 import { corpusCase, corpusElf } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
-import { goTo, text, workbench } from './session.ts';
+import { goTo, press, text, workbench } from './session.ts';
 
 const row = (page, name) => text(page.getByRole('row', { name: new RegExp(`^${name} `) }));
 
@@ -19,6 +19,12 @@ test('tokens are searched, and two builds compared', async (context) => {
   await page.getByLabel('File', { exact: true }).selectOption({ index: 1 });
   await page.getByLabel('Compare with').selectOption({ index: 1 });
   await view.toContain('2 added, 13 dropped');
+
+  await goTo(page, 'Library');
+  await press(page, 'Remove thermostat-touch.elf');
+  await press(page, 'Remove');
+  await goTo(page, 'Tokens');
+  await view.toContain('13 entries');
 });
 
 test('pasted bytes are read in every codec, from any byte, and a token decodes once it is known', async (context) => {

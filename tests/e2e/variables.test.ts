@@ -36,6 +36,8 @@ test('variables open by mouse and keyboard, and globals are searched', async (co
   await page.keyboard.press('ArrowLeft');
   await rows().toHaveLength(2);
 
+  // In a low window, the variables get a tab of their own.
+  await page.setViewportSize({ width: 1280, height: 600 });
   await showTab(page, 'Threads');
   await showTab(page, 'Variables');
   await rows().toContain('destination 5 uint32_t arg');

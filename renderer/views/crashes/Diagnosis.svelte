@@ -77,5 +77,6 @@
   }
   li {
     break-inside: avoid;
+    text-wrap: balance;
   }
 </style>

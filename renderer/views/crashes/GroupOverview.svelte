@@ -5,6 +5,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import { formatCount } from '../../widgets/format.ts';
   import Loading from '../../widgets/Loading.svelte';
   import GroupCrashes from './GroupCrashes.svelte';
   import GroupNotes from './GroupNotes.svelte';
@@ -30,7 +31,9 @@
     <div>
       {#each tallies.slice(0, MAX_SHOWN) as { value, count } (value)}
         <div class="tally row" style:--share="{(100 * count) / total}%">
-          <span class="grow clip" title={value}>{value}</span><span class="number">{count}</span>
+          <span class="grow clip" title={value}>{value}</span><span class="number">
+            {formatCount(count)}
+          </span>
         </div>
       {:else}
         <p class="muted">Not recorded.</p>
@@ -66,7 +69,7 @@
           <tbody>
             {#each group.paths as { value, count } (value)}
               <tr>
-                <td class="count number">{count}</td>
+                <td class="count number">{formatCount(count)}</td>
                 <td class="mono wrap">{value}</td>
                 <td class="number">
                   {#if count < group.count}

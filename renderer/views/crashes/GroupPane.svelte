@@ -11,7 +11,7 @@
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
-  import { formatTime } from '../../widgets/format.ts';
+  import { formatCount, formatTime } from '../../widgets/format.ts';
   import Failure from '../../widgets/Failure.svelte';
   import Loading from '../../widgets/Loading.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
@@ -43,6 +43,11 @@
     const { value } = place;
     if (value && tab === 'crash') untrack(() => onPlaced(value));
   });
+  const seen = $derived.by(() => {
+    const [first, last] = [group.firstSeen, group.lastSeen].map(formatTime);
+    return first === last ? first : `first ${first} · last ${last}`;
+  });
+
   const isResolved = $derived(group.status === 'resolved');
   const toggleResolved = (): Promise<boolean> =>
     attempt(() => call('triage.setResolved', { id: groupId, resolved: !isResolved }));
@@ -97,9 +102,7 @@
       bind:selected={tab}
     />
     <span class="grow clip muted small">
-      {plural(group.count, 'crash', 'crashes')} · {plural(group.deviceCount, 'device')} · first {formatTime(
-        group.firstSeen,
-      )} · last {formatTime(group.lastSeen)}
+      {plural(group.count, 'crash', 'crashes')} · {plural(group.deviceCount, 'device')} · {seen}
     </span>
     {#if tab === 'crash' && place.value}
       <span class="row pager small nowrap">
@@ -111,7 +114,7 @@
         >
           <ChevronLeft />
         </button>
-        {place.value.index + 1} of {group.count}
+        {formatCount(place.value.index + 1)} of {formatCount(group.count)}
         <button
           class="button quiet"
           aria-label="Older crash"

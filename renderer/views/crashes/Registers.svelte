@@ -29,7 +29,7 @@
           <td class="value nowrap">
             <Copyable {value} linked={!isStatus(name) && meaning !== 'not valid'} />
           </td>
-          <td class="muted wrap">{meaning ?? ''}</td>
+          <td class="muted small wrap">{meaning ?? ''}</td>
         </tr>
       {/each}
     </tbody>

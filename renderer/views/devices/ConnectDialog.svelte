@@ -81,7 +81,10 @@
         and a crash button. Its tokens and the sample firmware are added to the library.
       </p>
     {:else}
-      <div class="offered">
+      <div
+        class="offered"
+        hidden={offered.length === 0 && !(kind === 'serial' && choices?.problem)}
+      >
         {#each offered as { path, description } (path)}
           <button
             type="button"

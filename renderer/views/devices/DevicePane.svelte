@@ -1,6 +1,7 @@
 <script lang="ts">
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
@@ -39,7 +40,7 @@
 </header>
 {#if problem || device.failure || device.status === 'released' || device.heldCrashes.length > 0}
   <div class="callouts">
-    {#if problem}<Callout tone="danger">{problem}</Callout>{/if}
+    <Alert message={problem} />
     {#if device.failure}<Callout tone="warning">
         {device.failure.message} Snout connects again as soon as it can.
       </Callout>{/if}

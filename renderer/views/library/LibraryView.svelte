@@ -1,6 +1,7 @@
 <script lang="ts">
   import LibraryIcon from '@lucide/svelte/icons/library-big';
   import { plural } from '../../../app/base/text.ts';
+  import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import BuildLimit from '../../widgets/BuildLimit.svelte';
@@ -27,7 +28,10 @@
   {#if files.length + missingBuilds.length + sourceFolders.length === 0}
     <Empty icon={LibraryIcon} title="Drop ELFs and token databases here">
       Each crash finds its firmware by build id, whichever of the two comes first.
-      {#snippet actions()}<button class="button primary" onclick={openSamples}>
+      {#snippet actions()}<button
+          class="button primary"
+          onclick={() => openSamples().then(() => navigation.go('library'))}
+        >
           Try the samples
         </button>{/snippet}
     </Empty>

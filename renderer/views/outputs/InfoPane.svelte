@@ -25,7 +25,7 @@
   let offset = $state(0);
 </script>
 
-{#snippet address(value: string | null)}<td class="number">
+{#snippet address(value: string | null)}<td class="number nowrap">
     {#if value}<Copyable {value} />{/if}
   </td>{/snippet}
 
@@ -56,7 +56,7 @@
                   <th>Type</th><th>Flags</th><th class="number">Address</th><th class="number">
                     Stored at
                   </th>
-                  <th class="number">Bytes in the file</th><th class="number">Bytes in memory</th>
+                  <th class="number">In the file</th><th class="number">In memory</th>
                 </tr>
               </thead>
               <tbody>
@@ -94,7 +94,9 @@
               {@const { name, content } = section}
               <tr class:muted={content === null}>
                 <td class="mono wrap">{name}</td>
-                <td>{content ? CONTENT_SHADES[content].label : 'Not on the target'}</td>
+                <td class="nowrap">
+                  {content ? CONTENT_SHADES[content].label : 'Not on the target'}
+                </td>
                 <td class="number">{formatCount(section.size)}</td>
                 {@render address(section.address)}
                 {@render address(section.loadAddress)}
@@ -120,7 +122,9 @@
 {/if}
 
 <style>
-  .columns {
-    grid-template-columns: repeat(auto-fit, minmax(min(560px, 100%), 1fr));
+  @media (width >= 1200px) {
+    .columns {
+      grid-template-columns: minmax(0, 1fr) minmax(0, 1.4fr);
+    }
   }
 </style>

@@ -57,6 +57,15 @@
     save('listing', () => call('outputs.listing', { firmware: current!.firmware }));
   const swap = (): unknown => ([choices.currentKey, choices.baseKey] = [base!.key, current!.key]);
 
+  async function openPath(path: string): Promise<void> {
+    const role = asking!;
+    // What is no ELF is refused here, or it would stay in the list.
+    await call('outputs.info', { firmware: { path }, remove: [] });
+    // The newest path comes first in the list, and would otherwise take the place of what is shown.
+    choices.currentKey = currentKey ?? '';
+    choices[role] = choices.open(path);
+  }
+
   async function trySamples(): Promise<void> {
     if (await openSamples()) navigation.go('outputs');
   }
@@ -164,11 +173,7 @@
     label="A file on the machine that runs Snout"
     action="Open"
     browse="file"
-    onSubmit={(path) => {
-      // The newest path comes first in the list, and would otherwise take the place of what is shown.
-      choices.currentKey = currentKey ?? '';
-      choices[asking!] = choices.open(path);
-    }}
+    onSubmit={openPath}
     onClose={() => (asking = undefined)}
   />
 {/if}

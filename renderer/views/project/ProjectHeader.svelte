@@ -6,6 +6,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Badge from '../../widgets/Badge.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import { formatTime } from '../../widgets/format.ts';
@@ -80,10 +81,9 @@
 {#if refresh.status === 'failed' || (showsWarnings && warnings.length > 0)}
   <div class="callouts">
     {#if refresh.status === 'failed'}
-      <Callout tone="danger">
-        <span class="wrap" role="alert">{refresh.message}</span>
+      <Alert message={refresh.message}>
         {#snippet actions()}<button class="button" onclick={retry}>Try again</button>{/snippet}
-      </Callout>
+      </Alert>
     {/if}
     {#if showsWarnings && warnings.length > 0}
       <Callout tone="warning">

@@ -5,7 +5,7 @@
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { openProject, project } from '../../shell/project.svelte.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Loading from '../../widgets/Loading.svelte';
   import FolderBox from '../../widgets/FolderBox.svelte';
@@ -81,15 +81,14 @@
 {:else}
   {#if project.error}
     <div class="callouts">
-      <Callout tone="warning">
-        <span role="alert">The last project did not open. {project.error}</span>
+      <Alert tone="warning" message="The last project did not open. {project.error}">
         {#snippet actions()}
           <button class="button" onclick={() => project.changes++}>Try again</button>
           <button class="button" onclick={() => attempt(() => call('project.close', {}))}>
             Forget it
           </button>
         {/snippet}
-      </Callout>
+      </Alert>
     </div>
   {/if}
   <Empty icon={FolderCode} title="Open your firmware's checkout">

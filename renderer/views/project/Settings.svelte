@@ -62,7 +62,7 @@
       </dd>
       <dt class="muted">Refresh</dt>
       <dd>
-        <label class="row">
+        <label>
           <input type="checkbox" bind:checked={() => summary.regenerates, setRegenerates} />
           Run the build's generator when a build file changes{summary.isTrusted
             ? ''
@@ -88,3 +88,9 @@
     <EditorForm />
   </section>
 </div>
+
+<style>
+  input {
+    margin-right: 3px;
+  }
+</style>

@@ -58,7 +58,7 @@
 
 <style>
   aside {
-    flex: 0 0 270px;
+    flex: 0 0 clamp(270px, 25%, 380px);
     gap: 10px;
     padding: 10px 16px;
     overflow: auto;

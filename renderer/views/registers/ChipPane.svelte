@@ -19,6 +19,7 @@
 
   let { tab = $bindable(), onConnect }: { tab: string; onConnect: () => void } = $props();
   let script = $state('');
+  let isReadingAll = $state(false);
   const { map, summary, connection, selected } = $derived(chip);
   const id = $derived(connection?.id);
   const tabs = $derived([
@@ -31,6 +32,13 @@
     map && selected?.kind === 'register' ? { map, path: selected.path } : null,
   );
 
+  async function read(id: number, peripheral?: string): Promise<void> {
+    if (isReadingAll) return;
+    isReadingAll = true;
+    await readAll(id, peripheral);
+    isReadingAll = false;
+  }
+
   function showRegister(path: string): void {
     chip.selected = { kind: 'register', path };
     tab = 'Register';
@@ -42,7 +50,7 @@
       keys: String(index + 1),
       run: () => (tab = title),
     })),
-    ...(id && map ? [{ title: 'Read all that is safe', keys: 'A', run: () => readAll(id) }] : []),
+    ...(id && map ? [{ title: 'Read all that is safe', keys: 'A', run: () => read(id) }] : []),
   ]);
 </script>
 
@@ -59,6 +67,7 @@
         {allowWrites ? 'writable' : 'read-only'}
       </Badge>
       <span class="grow"></span>
+      {#if isReadingAll}<progress aria-label="Reading"></progress>{/if}
       {#if summary?.chip?.paging && !allowWrites}
         <label class="row nowrap">
           <input
@@ -78,7 +87,7 @@
       {#if map}<button
           class="button"
           title="Reads every register that is safe to read"
-          onclick={() => readAll(connection.id)}
+          onclick={() => read(connection.id)}
         >
           Read all
         </button>{/if}
@@ -118,7 +127,7 @@
       <Empty title={selected.path}>
         Open it in the tree with a click or →, and choose a register.
         {#snippet actions()}
-          {#if id}<button class="button" onclick={() => readAll(id, selected.path)}>
+          {#if id}<button class="button" onclick={() => read(id, selected.path)}>
               Read its registers
             </button>{/if}
         {/snippet}
@@ -151,5 +160,9 @@
 <style>
   label {
     margin-right: 6px;
+  }
+
+  progress {
+    width: 60px;
   }
 </style>

@@ -51,13 +51,14 @@
           <Badge tone="warning">{plural(problems.length, 'problem')}</Badge>
         </button>
       {/if}
-      <span class="grow"></span>
-      <button class="link clip" title={chip.map.overrides} onclick={() => (dialog = 'overrides')}>
-        {chip.map.overrides ? `Overrides: ${baseName(chip.map.overrides)}` : 'Overrides…'}
-      </button>
-      {#if chosen && !chosen.isShipped}
-        <button class="link" onclick={() => (dialog = 'remove')}>Remove…</button>
-      {/if}
+      <span class="actions row">
+        <button class="link clip" title={chip.map.overrides} onclick={() => (dialog = 'overrides')}>
+          {chip.map.overrides ? `Overrides: ${baseName(chip.map.overrides)}` : 'Overrides…'}
+        </button>
+        {#if chosen && !chosen.isShipped}
+          <button class="link" onclick={() => (dialog = 'remove')}>Remove…</button>
+        {/if}
+      </span>
     </div>
   {/if}
 </div>
@@ -113,5 +114,9 @@
   .problems {
     max-height: 50vh;
     overflow: auto;
+  }
+
+  .actions {
+    margin-left: auto;
   }
 </style>

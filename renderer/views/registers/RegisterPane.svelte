@@ -87,7 +87,7 @@
     </div>
     <p class="muted">{register.description}</p>
   </div>
-  <div class="value row">
+  <div class="row">
     <input
       class="mono"
       aria-label="Value"
@@ -148,9 +148,7 @@
   .page {
     gap: 12px;
     padding-top: 12px;
-  }
-
-  .value {
-    max-width: 940px;
+    /* As wide as sixteen bits, so that the buttons stay above them. */
+    padding-right: max(16px, 100% - 1360px);
   }
 </style>

@@ -12,7 +12,7 @@
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import type { ViewId } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
-  import Callout from '../Callout.svelte';
+  import Alert from '../Alert.svelte';
   import Prompt from '../Prompt.svelte';
   import ExportDialog from './ExportDialog.svelte';
   import FilterStack from './FilterStack.svelte';
@@ -156,12 +156,11 @@
   <FilterStack {model} />
   {#each notices as notice (notice)}
     <div class="notice">
-      <Callout tone="warning">
-        <span role="alert">{notice}</span>
+      <Alert tone="warning" message={notice}>
         {#snippet actions()}
           <button class="button quiet" onclick={() => dismissed.push(notice)}>Hide</button>
         {/snippet}
-      </Callout>
+      </Alert>
     </div>
   {/each}
   <Histogram {model} />

@@ -20,17 +20,22 @@
     { key: 'thread', title: 'Thread', least: 7, most: 16 },
     { key: 'place', title: 'File', least: 4, most: 26 },
   ] as const;
+  type ColumnKey = (typeof COLUMNS)[number]['key'];
 
   const { model }: { model: LogModel } = $props();
   const id = $props.id();
   let pixels = $state(0);
   let wheelRest = 0;
   const shown = $derived(model.window);
+  // The widths of the whole log come only as it is decoded, and until then the rows in sight give them.
+  const widthOf = (key: ColumnKey): number =>
+    (shown?.widths[key] ?? 0) ||
+    Math.max(0, ...(shown?.rows ?? []).map((row) => cellText(row, key).length));
   const columns = $derived(
-    COLUMNS.filter(({ key }) => shown?.widths[key]).map(({ key, title, least, most }) => ({
+    COLUMNS.filter(({ key }) => widthOf(key) > 0).map(({ key, title, least, most }) => ({
       key,
       title,
-      width: Math.max(least, Math.min(shown!.widths[key], most)),
+      width: Math.max(least, Math.min(widthOf(key), most)),
     })),
   );
   const template = $derived(
@@ -51,7 +56,7 @@
     model.height = Math.floor(pixels / ROW_PIXELS);
   });
 
-  function cellText(row: ShownRow, key: (typeof COLUMNS)[number]['key']): string {
+  function cellText(row: ShownRow, key: ColumnKey): string {
     if (key === 'time') return row.timeText;
     if (key === 'level') return LEVEL_NAMES[row.level] ?? '';
     return key === 'place' ? baseName(placeOf(row)) : row[key];

@@ -2,6 +2,7 @@
 <script lang="ts">
   import { plural } from '../../../../app/base/text.ts';
   import type { StackReport, StackShare } from '../../../../app/memory/model.ts';
+  import { formatCount } from '../../../widgets/format.ts';
   import { coloursOf } from './colours.ts';
 
   interface Props {
@@ -60,7 +61,7 @@
     <div class="free muted clip" class:cut={stack.size! > scale} style:left={percent(used)}>
       <span class="clip">{plural(free, 'byte')} free</span>
       {#if stack.peak !== null}<span class="clip">
-          {Math.max(0, stack.size! - stack.peak)} free at the peak
+          {formatCount(Math.max(0, stack.size! - stack.peak))} free at the peak
         </span>{/if}
     </div>
   {/if}
@@ -74,9 +75,9 @@
     {stack.used === null ? 'captured' : 'in use'}
   </span>
   {#if free < 0}
-    <strong>limit at {stack.size}, passed by {plural(-free, 'byte')}</strong>
+    <strong>limit at {formatCount(stack.size!)}, passed by {plural(-free, 'byte')}</strong>
   {:else if stack.size !== null}
-    <span>limit at {stack.size}{stack.size > scale ? ', not to scale' : ''}</span>
+    <span>limit at {formatCount(stack.size)}{stack.size > scale ? ', not to scale' : ''}</span>
   {/if}
 </div>
 

@@ -7,6 +7,7 @@
   import Badge from '../../../widgets/Badge.svelte';
   import Empty from '../../../widgets/Empty.svelte';
   import Failure from '../../../widgets/Failure.svelte';
+  import { formatCount } from '../../../widgets/format.ts';
   import ListBox from '../../../widgets/ListBox.svelte';
   import Loading from '../../../widgets/Loading.svelte';
   import Split from '../../../widgets/Split.svelte';
@@ -65,7 +66,7 @@
           </option>
         {/each}
       </select>
-      <p class="verdict grow small">{stack.verdict}</p>
+      <p class="verdict grow small" title={stack.verdict}>{stack.verdict}</p>
     </div>
     {#if stack.shares.length > 0}
       <StackPicture
@@ -97,7 +98,7 @@
                   ?
                 </Badge>{/if}
               <span class="grow"></span>
-              <span class="number small nowrap">{user.size} B</span>
+              <span class="number small nowrap">{formatCount(user.size)} B</span>
             </div>
           {/snippet}
         </ListBox>
