@@ -1,6 +1,7 @@
 // The filter language: words, "phrases", /regexes/ and field:values, each of which `-` negates.
 import { messageOf, SnoutError } from '../base/error.ts';
 import { Needle } from './needle.ts';
+import { requiredTexts } from './required-text.ts';
 import { levelNamed, placeOf, ROW_KINDS, searchText, type LogRow, type RowFacts } from './row.ts';
 import type { Rows } from './source.ts';
 
@@ -76,21 +77,30 @@ function hasName(facts: RowFacts, field: NameField, names: string[]): boolean {
   );
 }
 
+/** Searching for more would take longer than decoding each row. */
+const MOST_NEEDLES = 8;
+
 type Test = (rows: Rows, index: number) => boolean;
+
+function regexTest(pattern: RegExp): Test {
+  // An anchored one is also tried on the message, which can have text that the search text lacks.
+  const isAnchored = /[$^]/.test(pattern.source);
+  const texts = isAnchored ? null : requiredTexts(pattern);
+  const needles =
+    texts && texts.length <= MOST_NEEDLES ? texts.map((text) => new Needle(text)) : null;
+  return (rows, i) => {
+    if (needles?.every((needle) => rows.includes?.(i, needle) === false)) return false;
+    const row = rows.row(i);
+    return pattern.test(searchText(row)) || (isAnchored && pattern.test(row.message));
+  };
+}
 
 function testFor(term: Term): Test {
   if (term.type === 'text') {
     const needle = new Needle(term.text);
     return (rows, i) => rows.includes?.(i, needle) ?? needle.isIn(searchText(rows.row(i)));
   }
-  if (term.type === 'regex') {
-    const { pattern } = term;
-    const isAnchored = /[$^]/.test(pattern.source);
-    return (rows, i) => {
-      const row = rows.row(i);
-      return pattern.test(searchText(row)) || (isAnchored && pattern.test(row.message));
-    };
-  }
+  if (term.type === 'regex') return regexTest(term.pattern);
   return (rows, i) => {
     const facts = rows.facts?.(i) ?? rows.row(i);
     if (term.type === 'level') return term.levels.includes(facts.level);

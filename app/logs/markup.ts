@@ -7,6 +7,7 @@ const EQUALS = 0x3d;
 const ESCAPE = 0x1b;
 /** The first byte of `■` and `♦`. */
 const SYMBOL = 0xe2;
+const TOP_BITS = 0x80808080 | 0;
 
 export function indexOf(bytes: Uint8Array, byte: number, start: number, end: number): number {
   let at = start;
@@ -14,34 +15,55 @@ export function indexOf(bytes: Uint8Array, byte: number, start: number, end: num
   return at;
 }
 
+/** Sets the top bit of the first byte of `word` that is `byte`, and perhaps of later ones. */
+function marks(word: number, byte: number): number {
+  const differences = word ^ Math.imul(byte, 0x01010101);
+  return ((differences - 0x01010101) | 0) & ~differences;
+}
+
 /** The first byte that could start a token, an escape or a field, or else `end`. */
-export function findMarkup(bytes: Uint8Array, start: number, end: number): number {
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at]!;
+export function findMarkup(words: DataView, start: number, end: number): number {
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = words.getInt32(at, true);
+    const found = (marks(word, DOLLAR) | marks(word, ESCAPE) | marks(word, SYMBOL)) & TOP_BITS;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  for (; at < end; at++) {
+    const byte = words.getUint8(at);
     if (byte === DOLLAR || byte === ESCAPE || byte === SYMBOL) return at;
   }
   return end;
 }
 
-/** Decodes whole groups of Base64 into `out`, and gives how many bytes. -1 if there is anything else. */
-export function readBase64(bytes: Uint8Array, start: number, end: number, out: Uint8Array): number {
-  if (end === start || (end - start) % 4 !== 0) return -1;
+/** The 24 bits of four digits of Base64, with the first in the lowest byte. Negative for anything else. */
+function groupOf(digits: number): number {
   const values = BASE64_VALUES;
-  const padding = bytes[end - 1] !== EQUALS ? 0 : bytes[end - 2] !== EQUALS ? 1 : 2;
+  return (
+    (values[digits & 0xff]! << 18) |
+    (values[(digits >> 8) & 0xff]! << 12) |
+    (values[(digits >> 16) & 0xff]! << 6) |
+    values[digits >>> 24]!
+  );
+}
+
+/** Decodes whole groups of Base64 into `out`, and gives how many bytes. -1 if there is anything else. */
+export function readBase64(words: DataView, start: number, end: number, out: DataView): number {
+  if (end === start || ((end - start) & 3) !== 0) return -1;
   let length = 0;
-  for (let at = start; at < end; at += 4, length += 3) {
-    const blanks = at + 4 === end ? padding : 0;
-    const group =
-      (values[bytes[at]!]! << 18) |
-      (values[bytes[at + 1]!]! << 12) |
-      (blanks > 1 ? 0 : values[bytes[at + 2]!]! << 6) |
-      (blanks > 0 ? 0 : values[bytes[at + 3]!]!);
-    if (group < 0) return -1;
-    out[length] = group >> 16;
-    out[length + 1] = group >> 8;
-    out[length + 2] = group;
+  let all = 0;
+  for (let at = start; at < end - 4; at += 4, length += 3) {
+    const group = groupOf(words.getInt32(at, true));
+    out.setInt32(length, group << 8);
+    all |= group;
   }
-  return length - padding;
+  // Padding becomes `A`, by arithmetic: a branch on it would be guessed wrong half the time.
+  const digits = words.getInt32(end - 4, true);
+  const one = (((digits >>> 24) ^ EQUALS) - 1) >>> 31;
+  const two = one & (((((digits >> 16) & 0xff) ^ EQUALS) - 1) >>> 31);
+  const group = groupOf((digits + (one << 26) + (two << 18)) | 0);
+  out.setInt32(length, group << 8);
+  return (all | group) < 0 ? -1 : length + 3 - one - two;
 }
 
 /** Where a line ends without the `ESC [0m` by which many loggers reset its colour. */

@@ -1,5 +1,6 @@
 // What a token's format string says of all its messages, so that most need not be decoded.
 import type { PrintedArgument } from '../tokens/printer.ts';
+import { screenFor } from './number-screen.ts';
 
 /** A token's one format string. */
 export interface Template {
@@ -17,6 +18,8 @@ export const IN_STRINGS = 1;
 /** It depends on what the plan's format prints. */
 export const IF_PRINTED = 2;
 export const ALWAYS = 3;
+/** In an answer, any screen of `IF_PRINTED` stands above these. */
+export const VERDICT_BITS = 2;
 
 /** The first ordinary word. No column of a line's prefix is one, nor follows one. */
 const PROSE = /(?<=^|\s)(?:[a-z]+|[A-Z][a-z]{3,}|[A-Z][a-z]+(?= [a-z]))(?=[\s=]|$)/;
@@ -62,6 +65,14 @@ function shorten(literal: string, needle: string): string {
   return `${literal.slice(0, start)}${needle.includes('\n') ? '\0' : '\n'}${literal.slice(end)}`;
 }
 
+/** Whether a match that began earlier could go on into this literal, or through it. */
+function canRunInto(literal: string, needle: string): boolean {
+  for (let matched = 1; matched < needle.length; matched++) {
+    if (literal.startsWith(needle.slice(matched, matched + literal.length))) return true;
+  }
+  return false;
+}
+
 /** Whether a match could take in a number, or cross the edge of an argument. */
 function needsPrinting(needle: string, literals: string[], { specifiers }: Template): boolean {
   // How many characters of the needle may have been matched so far.
@@ -78,9 +89,9 @@ function needsPrinting(needle: string, literals: string[], { specifiers }: Templ
     const { specifier, type } = specifiers[index]!;
     if (type === 'character') return true;
     if (type === 'string') {
-      const next = literals[index + 1]![0];
-      const isLast = index === specifiers.length - 1;
-      const canRunOn = next === undefined ? !isLast : needle.includes(next, 1);
+      const next = literals[index + 1]!;
+      const isAtEnd = next === '' && index === specifiers.length - 1;
+      const canRunOn = !isAtEnd && canRunInto(next, needle);
       // Padding is blanks, and a string that was cut short ends in `[...]`.
       if (states.length > 1 || canRunOn || (specifier === '%s' ? /[[.\]]/ : /[[.\] ]/).test(needle))
         return true;
@@ -107,12 +118,14 @@ export function planSearch(
   if (template.literals.some((literal) => literal.includes(needle)))
     return { answer: ALWAYS, format: signatureOf(template) };
   const literals = template.literals.map((literal) => shorten(literal, needle));
-  const opening = literals[0]![0];
-  const canRunIn = !isAlone && (opening === undefined || needle.includes(opening, 1));
-  if (!canRunIn && !needsPrinting(needle, literals, template))
-    return { answer: takesText(template) ? IN_STRINGS : NEVER, format: signatureOf(template) };
+  const canRunIn = !isAlone && canRunInto(literals[0]!, needle);
+  const isPrinted = canRunIn || needsPrinting(needle, literals, template);
+  if (!isPrinted && !takesText(template)) return { answer: NEVER, format: signatureOf(template) };
   const parts = literals.map(
     (literal, i) => literal.replaceAll('%', '%%') + (template.specifiers[i]?.specifier ?? ''),
   );
-  return { answer: IF_PRINTED, format: parts.join('') };
+  if (!isPrinted) return { answer: IN_STRINGS, format: parts.join('') };
+  const specifiers = template.specifiers.map(({ specifier }) => specifier);
+  const screen = canRunIn ? 0 : screenFor(needle, literals, specifiers);
+  return { answer: IF_PRINTED | (screen << VERDICT_BITS), format: parts.join('') };
 }

@@ -7,6 +7,7 @@ import { Printer, type PrintedArgument } from '../tokens/printer.ts';
 import { TokenIndex } from '../tokens/token-index.ts';
 import { stripAnsi } from './ansi.ts';
 import type { Needle } from './needle.ts';
+import { NumberScreen } from './number-screen.ts';
 import { planSearch, signatureOf, standInFor, takesText, type Template } from './plans.ts';
 import { FIELD_KEYS } from './row.ts';
 
@@ -29,6 +30,8 @@ export class PlanTable {
   private readonly byToken = new TokenIndex();
   /** The first pair stands for no plan. */
   private readonly pairs = [0, 0];
+  /** Most tokens share their plan with others, and the few pairs then stay in the cache. */
+  private readonly pairOf = new Map<string, number>();
   private tokenCount = 0;
   private readonly compile = memoize((format: string) => this.printer.compile(format));
 
@@ -52,10 +55,19 @@ export class PlanTable {
     if (++this.tokenCount > MAX_PLANNED_TOKENS) return 0;
     const template = this.templateOf(token);
     const plan = template && this.plan(template);
-    const at = plan ? this.pairs.length : 0;
-    if (plan)
-      this.pairs.push(2 * plan.answer + Number(takesText(template)), this.compile(plan.format));
+    const at = plan ? this.place(2 * plan.answer + Number(takesText(template)), plan.format) : 0;
     this.byToken.set(token, at);
+    return at;
+  }
+
+  private place(packed: number, format: string): number {
+    const key = `${packed} ${format}`;
+    let at = this.pairOf.get(key);
+    if (at === undefined) {
+      at = this.pairs.length;
+      this.pairOf.set(key, at);
+      this.pairs.push(packed, this.compile(format));
+    }
     return at;
   }
 }
@@ -65,6 +77,7 @@ interface Searches {
   needle: Needle;
   alone: PlanTable;
   prefixed: PlanTable;
+  numbers: NumberScreen;
 }
 
 export class Templates {
@@ -89,7 +102,12 @@ export class Templates {
     if (this.lastSearches?.needle === needle) return this.lastSearches;
     if (!this.searches.has(needle)) {
       const alone = this.searchTable(needle, true);
-      this.searches.set(needle, { needle, alone, prefixed: this.searchTable(needle, false) });
+      this.searches.set(needle, {
+        needle,
+        alone,
+        prefixed: this.searchTable(needle, false),
+        numbers: new NumberScreen(needle),
+      });
     }
     return (this.lastSearches = this.searches.get(needle)!);
   }

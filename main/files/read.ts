@@ -40,8 +40,14 @@ export function readBytesSync(path: string): Uint8Array {
 }
 
 /** Fewer bytes if the file ends first. */
-export function readAt(descriptor: number, start: number, size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
+/** @param room Is read into if it is large enough, which spares a long scan its allocations. */
+export function readAt(
+  descriptor: number,
+  start: number,
+  size: number,
+  room?: Uint8Array,
+): Uint8Array {
+  const bytes = room && room.length >= size ? room : new Uint8Array(size);
   return bytes.subarray(0, readSync(descriptor, bytes, 0, size, start));
 }
 

@@ -8,11 +8,13 @@ import { Store } from '../store/store.ts';
 import { Library } from '../triage/library.ts';
 import { readBlock } from './readers.ts';
 import type { ScanReply, ScanRequest } from './scan-pool.ts';
+import { BLOCK_BYTES } from './text-blocks.ts';
 
 const MAX_PREPARED_TASKS = 16;
 
 const library = once(() => new Library(new Store(workerData as string)));
 const prepared = new Map<string, ReturnType<typeof prepare>>();
+const room = new Uint8Array(BLOCK_BYTES);
 let current: { revision: number; decoder: LogDecoder } | undefined;
 
 function scan({ task, block, revision }: ScanRequest): unknown {
@@ -23,7 +25,7 @@ function scan({ task, block, revision }: ScanRequest): unknown {
     if (prepared.size >= MAX_PREPARED_TASKS) prepared.clear();
     prepared.set(key, prepare(task));
   }
-  return prepared.get(key)!(readBlock(block, current.decoder), block);
+  return prepared.get(key)!(readBlock(block, current.decoder, room), block);
 }
 
 parentPort!.on('message', (request: ScanRequest) => {

@@ -6,6 +6,8 @@ import type { Block, Rows } from '../../app/logs/source.ts';
 import { TextRows } from '../../app/logs/text-rows.ts';
 import { onFile, readAt } from '../files/read.ts';
 
+export const BLOCK_BYTES = 256 << 10;
+
 export interface TextBlock extends Block {
   format: 'text';
   path: string;
@@ -22,9 +24,9 @@ export interface MarkerBlock extends Block {
   message: string;
 }
 
-export function readTextBlock(block: TextBlock, decoder: LogDecoder): Rows {
+export function readTextBlock(block: TextBlock, decoder: LogDecoder, room?: Uint8Array): Rows {
   const { path, descriptor, start, end, encoding, rowCount } = block;
-  const bytes = onFile(path, () => readAt(descriptor, start, end - start));
+  const bytes = onFile(path, () => readAt(descriptor, start, end - start, room));
   const lines = readLines(bytes, encoding);
   // The file may have been rewritten since the block was measured.
   return new TextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);

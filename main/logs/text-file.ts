@@ -10,9 +10,8 @@ import { measureLines } from '../../app/logs/lines.ts';
 import { MAX_BLOCK_ROWS, type LogSource } from '../../app/logs/source.ts';
 import { fileError, onFile, readAt } from '../files/read.ts';
 import { sha256 } from '../store/store.ts';
-import type { MarkerBlock, TextBlock } from './text-blocks.ts';
+import { BLOCK_BYTES, type MarkerBlock, type TextBlock } from './text-blocks.ts';
 
-const BLOCK_BYTES = 256 << 10;
 const POLL_MS = 100;
 /** How long reading may go on before other requests get their turn. */
 const SLICE_MS = 8;
@@ -26,6 +25,7 @@ interface Sample {
 }
 
 const NO_SAMPLE: Sample = { start: 0, bytes: new Uint8Array() };
+const room = new Uint8Array(BLOCK_BYTES);
 
 function holds(descriptor: number, { start, bytes }: Sample): boolean {
   return Buffer.compare(readAt(descriptor, start, bytes.length), bytes) === 0;
@@ -135,7 +135,7 @@ export class TextFileSource implements LogSource {
   private readBlock(): boolean {
     const { descriptor, path } = this;
     const start = this.settled.offset;
-    const bytes = readAt(descriptor, start, BLOCK_BYTES);
+    const bytes = readAt(descriptor, start, BLOCK_BYTES, room);
     if (start + bytes.length <= this.readTo) return false;
     if (start === 0) {
       this.head = { start, bytes: bytes.slice(0, ENCODING_HEAD_BYTES) };

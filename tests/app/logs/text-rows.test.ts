@@ -74,6 +74,31 @@ test('the short cuts of a filter agree with the decoded text', () => {
   );
 });
 
+test('a number is found in every argument that prints it, and across their edges', () => {
+  const integers = ['%d', '%5i', '%u', '%08x', '%#X', '%lx', '%llu', '%lld', '%hhu', '%.12d'];
+  const wide = fc.oneof(integer, fc.constantFrom(-(2 ** 31), 2 ** 31, 2 ** 40 + 1234));
+  const part = fc.oneof(
+    fc.tuple(fc.constantFrom(' ', ' a=', '=0x', '1', ''), fc.constantFrom(...integers), wide),
+    fc.tuple(fc.constant(', '), fc.constantFrom('%s', '%-9.3s'), fc.constantFrom('', 'f1234')),
+  );
+  const parts = fc.array(part, { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(fc.constantFrom('', '12', '1 '), parts, (head, all) => {
+      const format = all.map(([literal, specifier]) => literal + specifier).join('');
+      const { rows } = rowsOf(head + tokenized(format, ...all.map(([, , value]) => value)), [
+        format,
+      ]);
+      const text = searchText(rows.row(0));
+      for (let at = 0; at < text.length; at++) {
+        for (const length of [1, 3, 8, 9])
+          expect(rows.includes(0, new Needle(text.substr(at, length))), text).toBe(true);
+      }
+      expect(rows.includes(0, new Needle('98765'))).toBe(text.includes('98765'));
+    }),
+    { numRuns: 150 },
+  );
+});
+
 test('the short cuts to the columns agree with the decoded row', () => {
   fc.assert(
     fc.property(statement, ({ format, lines }) => {
