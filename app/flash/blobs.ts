@@ -7,7 +7,7 @@ import { memoize } from '../base/memoize.ts';
 import { CRCS, isCrc } from './checksums.ts';
 import type { DataMap } from './data-map.ts';
 import { nameOf } from './entry-layout.ts';
-import { bytesOf, valueOf } from './keys.ts';
+import { bytesOf, lastValueOf } from './keys.ts';
 import { BlobLocator, MAX_TRIES, type Wanted } from './locate-blob.ts';
 import {
   given,
@@ -44,14 +44,9 @@ export function readMetadata(value: Uint8Array): Metadata | undefined {
   };
 }
 
-function leadOf(
-  image: Uint8Array,
-  store: KeyStore,
-  index: number,
-  { name, current, entries }: Key,
-): Lead[] {
-  const last = entries.find(({ valueSize }) => valueSize !== null);
-  const value = last && valueOf(last);
+function leadOf(image: Uint8Array, store: KeyStore, index: number, key: Key): Lead[] {
+  const { name, current } = key;
+  const value = lastValueOf(key);
   const metadata = value && readMetadata(bytesOf(image, value));
   if (!metadata) return [];
   const { size, storedChecksum, metadataVersion } = metadata;

@@ -62,23 +62,24 @@ export function findingsOf({ erased }: FlashScan, store: KeyStore): Finding[] {
   ];
 }
 
-export function damageIn({ entries, unreadable }: KeyStore): Damage[] {
+export function damageIn({ damaged, unreadable }: KeyStore): Damage[] {
   const why = 'These bytes are neither an entry nor erased.';
   return [
-    ...entries
-      .filter(({ damage }) => damage)
-      .map(({ offset, size, key, damage }) => ({ offset, size, key: key || null, why: damage! })),
+    ...damaged.map(({ offset, size, key, why }) => ({ offset, size, key: key || null, why })),
     ...unreadable.map((span) => ({ ...span, key: null, why })),
   ].sort((a, b) => a.offset - b.offset);
 }
 
+export const intactCount = ({ entries, damaged }: KeyStore): number =>
+  entries.end - entries.first - damaged.length;
+
 export function summarise(store: KeyStore): string {
-  const damaged = store.entries.filter(({ damage }) => damage).length;
+  const damaged = store.damaged.length;
   const deleted = store.keys.filter(({ current }) => !current.value).length;
   const parts = [
     plural(store.keys.length - deleted, 'key'),
     deleted > 0 && `${deleted} deleted`,
-    plural(store.entries.length - damaged, 'good entry', 'good entries'),
+    plural(intactCount(store), 'good entry', 'good entries'),
     damaged > 0 && `${damaged} damaged`,
     `alignment ${store.alignment}`,
     store.redundancy > 1 && `${store.redundancy} copies of each`,

@@ -46,12 +46,15 @@ interface Candidate {
 
 function gather(image: Uint8Array, start: number, end: number, onlyText: boolean): Candidate[] {
   const candidates = new Map<number, Candidate>();
+  /** The last magic that was seen to have all its samples. */
+  let sampled = 0;
   for (let at = start; at + 2 * HEADER_BYTES <= end; at += HEADER_BYTES) {
     if (USUAL_UNITS[image[at + 8]!] === 0) continue;
     const keyLength = keyLengthAt(image, at);
     if (keyLength === 0 || keyLength > MAX_KEY_BYTES) continue;
     const magic = uint32At(image, at);
-    if (magic === 0 || magic === 0xffffffff || transactionAt(image, at) === 0) continue;
+    if (magic === sampled || magic === 0 || magic === 0xffffffff || transactionAt(image, at) === 0)
+      continue;
     const isText = hasTextKey(image, at);
     if (onlyText && !isText) continue;
     const entryEnd = at + sizeAt(image, at);
@@ -62,9 +65,11 @@ function gather(image: Uint8Array, start: number, end: number, onlyText: boolean
       if (candidates.size >= MAX_CANDIDATE_WORDS * (isText ? 2 : 1)) continue;
       candidates.set(magic, (candidate = { magic, samples: [], textKeys: 0 }));
     }
-    if (candidate.samples.length === MAX_SAMPLES) continue;
-    candidate.samples.push(at);
-    if (isText) candidate.textKeys++;
+    if (candidate.samples.length === MAX_SAMPLES) sampled = magic;
+    else {
+      candidate.samples.push(at);
+      if (isText) candidate.textKeys++;
+    }
   }
   const totalSize = ({ samples }: Candidate): number => samples.length * sizeAt(image, samples[0]!);
   return [...candidates.values()].sort(

@@ -1,6 +1,7 @@
 // Entries are appended from a sector's start and never cross into the next, and the copies of one
 // write go to different sectors. The sector size is the one that agrees best with that.
 import { plural } from '../base/text.ts';
+import type { EntryTable } from './entry-table.ts';
 import { isFilled, roundDown, skipBytes } from './erased.ts';
 import { SMALLEST_SECTOR } from './find-magics.ts';
 import { endOf, given, type Entry, type Inferred } from './model.ts';
@@ -71,13 +72,13 @@ class Evidence {
 }
 
 export function inferGeometry(
-  image: Uint8Array,
+  table: EntryTable,
   erased: number,
-  wholeEntries: Entry[],
+  whole: Uint32Array,
   known: { sectorSize?: number; offset?: number; blobStarts?: number[] },
 ): Geometry {
-  const entries = wholeEntries.slice(0, MAX_SAMPLED_ENTRIES);
-  const evidence = new Evidence(image, erased, entries, known.blobStarts ?? []);
+  const entries = Array.from(whole.subarray(0, MAX_SAMPLED_ENTRIES), (id) => table.entry(id));
+  const evidence = new Evidence(table.image, erased, entries, known.blobStarts ?? []);
   const { starts } = evidence;
   const first = entries[0]!.offset;
   const anchor = starts[0] ?? first;

@@ -1,7 +1,13 @@
 // What `snout flash --json` prints. Offsets are "0x…" strings that count from the image's start.
 import { hex } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
-import { damageIn, MAX_COPIES_LISTED, MAX_DAMAGE_LISTED, warningOf } from './describe.ts';
+import {
+  damageIn,
+  intactCount,
+  MAX_COPIES_LISTED,
+  MAX_DAMAGE_LISTED,
+  warningOf,
+} from './describe.ts';
 import { bytesOf, namedKeys, versionsOf } from './keys.ts';
 import type { FlashBlob, FlashScan, KeyStore, Version } from './model.ts';
 
@@ -12,7 +18,6 @@ export interface JsonOptions {
 }
 
 function describeStore(store: KeyStore): object {
-  const damagedEntries = store.entries.filter(({ damage }) => damage).length;
   return {
     offset: hex(store.offset),
     size: store.size,
@@ -23,8 +28,8 @@ function describeStore(store: KeyStore): object {
     sectorSize: store.sectorSize,
     alignment: store.alignment,
     redundancy: store.redundancy,
-    validEntries: store.entries.length - damagedEntries,
-    damagedEntries,
+    validEntries: intactCount(store),
+    damagedEntries: store.damaged.length,
     damage: damageIn(store)
       .slice(0, MAX_DAMAGE_LISTED)
       .map((damage) => ({ ...damage, offset: hex(damage.offset) })),

@@ -1,4 +1,5 @@
 import { hex } from '../base/address.ts';
+import type { EntryTable } from './entry-table.ts';
 import type { Entry, Key, KeyStore, Span, Version } from './model.ts';
 
 const TORN =
@@ -9,14 +10,9 @@ const COPIES_DIFFER =
 export const bytesOf = (image: Uint8Array, { offset, size }: Span): Uint8Array =>
   image.subarray(offset, offset + size);
 
-/** Null for a tombstone. */
-export const valueOf = ({ valueOffset: offset, valueSize: size }: Entry): Span | null =>
-  size === null ? null : { offset, size };
-
-function haveSameValue(image: Uint8Array, a: Entry, b: Entry): boolean {
-  if (a.valueSize !== b.valueSize) return false;
-  for (let i = 0; i < (a.valueSize ?? 0); i++)
-    if (image[a.valueOffset + i] !== image[b.valueOffset + i]) return false;
+function haveSameValue(image: Uint8Array, { value: a }: Entry, { value: b }: Entry): boolean {
+  if (!a || !b || a.size !== b.size) return a === b;
+  for (let i = 0; i < a.size; i++) if (image[a.offset + i] !== image[b.offset + i]) return false;
   return true;
 }
 
@@ -43,7 +39,7 @@ export function versionsOf(
       const doubt = entry.flaw === 'torn' ? TORN : null;
       versions.push({
         transactionId: entry.transactionId,
-        value: valueOf(entry),
+        value: entry.value,
         copies: [entry],
         doubt,
       });
@@ -52,33 +48,72 @@ export function versionsOf(
   return versions;
 }
 
-const newestFirst = (a: Entry, b: Entry): number =>
-  b.transactionId - a.transactionId || Number(a.flaw !== null) - Number(b.flaw !== null);
+/** Sorts a copy after the sound ones, and leaves room for any id below it. */
+const FLAWED = 2 ** 31;
+
+/** Entries by key, and the newest first within each: pairs of an id and its inverted transaction. */
+class Histories {
+  /** By the number of a key: where its pairs begin, and how many they are. */
+  readonly places = new Map<number, { start: number; count: number }>();
+  private readonly pairs: Uint32Array;
+
+  constructor(
+    private readonly table: EntryTable,
+    ids: Uint32Array,
+  ) {
+    const { places } = this;
+    const pairs = (this.pairs = new Uint32Array(2 * ids.length));
+    for (let i = 0; i < ids.length; i++) {
+      const place = places.get(table.keys[ids[i]!]!);
+      if (place) place.count++;
+      else places.set(table.keys[ids[i]!]!, { start: 0, count: 1 });
+    }
+    let end = 0;
+    for (const place of places.values()) place.start = end += place.count;
+    for (let i = 0; i < ids.length; i++) {
+      const id = ids[i]!;
+      const at = 2 * --places.get(table.keys[id]!)!.start;
+      pairs[at] = table.flaw(id) ? id + FLAWED : id;
+      pairs[at + 1] = ~table.transactions[id]!;
+    }
+    // As little-endian 64-bit numbers, the pairs sort with no call of a comparison.
+    for (const { start, count } of places.values())
+      if (count > 1) new BigUint64Array(pairs.buffer, 8 * start, count).sort();
+  }
+
+  *entries(start: number, count: number): Generator<Entry> {
+    for (let at = start; at < start + count; at++)
+      yield this.table.entry(this.pairs[2 * at]! % FLAWED);
+  }
+
+  countWrites(start: number, count: number): number {
+    let writes = 1;
+    for (let at = start + 1; at < start + count; at++)
+      if (this.pairs[2 * at + 1] !== this.pairs[2 * at - 1]) writes++;
+    return writes;
+  }
+}
 
 /** Position means nothing, since garbage collection moves entries: the highest transaction id wins. */
-export function collectKeys(image: Uint8Array, entries: Entry[]): Key[] {
-  const byName = new Map<string, { entries: Entry[]; versionCount: number; lastWrite: number }>();
-  const damaged: Entry[] = [];
-  // One sort of all goes through memory in order; one for each key would jump about in it.
-  for (const entry of entries.toSorted(newestFirst)) {
-    if (entry.damage) {
-      damaged.push(entry);
-      continue;
-    }
-    let kin = byName.get(entry.key);
-    if (!kin) byName.set(entry.key, (kin = { entries: [], versionCount: 0, lastWrite: -1 }));
-    kin.entries.push(entry);
-    if (kin.lastWrite !== entry.transactionId) kin.versionCount++;
-    kin.lastWrite = entry.transactionId;
-  }
+export function collectKeys(table: EntryTable, intact: Uint32Array, damaged: Entry[] = []): Key[] {
+  const histories = new Histories(table, intact);
   const keys = new Map<string, Key>();
-  for (const name of [...byName.keys()].sort()) {
-    const { entries, versionCount } = byName.get(name)!;
-    const current = versionsOf(image, { entries }, 0, 1)[0]!;
+  for (const [number, { start, count }] of histories.places) {
+    const name = table.keyNames[number]!;
+    const entries = { [Symbol.iterator]: () => histories.entries(start, count) };
+    const current = versionsOf(table.image, { entries }, 0, 1)[0]!;
+    const versionCount = histories.countWrites(start, count);
     keys.set(name, { name, current, versionCount, entries, damaged: [] });
   }
   for (const entry of damaged) keys.get(entry.key)?.damaged.push(entry);
-  return [...keys.values()];
+  return [...keys.keys()].sort().map((name) => keys.get(name)!);
+}
+
+/** For a deleted key, that is its value before. */
+export function lastValueOf({ current, entries }: Key): Span | null {
+  if (current.value) return current.value;
+  for (const { value } of entries) if (value) return value;
+  return null;
 }
 
 /** Whether a later write of this key was damaged, so that an older value counts. */

@@ -1,4 +1,5 @@
 // What a scan of a flash image finds. Offsets count bytes from the start of the image.
+import type { EntryId, EntryTable } from './entry-table.ts';
 
 /** `unknown` is an algorithm that Snout does not have: entries are then taken on their looks. */
 export const CHECKSUM_NAMES = ['crc16-ccitt', 'crc32', 'none', 'unknown'] as const;
@@ -44,19 +45,20 @@ export interface EntryFormat {
   checksum: Inferred<ChecksumName>;
 }
 
+/** What is wrong with an entry's shape, whatever the checksum. */
+export type Flaw = 'header' | 'torn' | 'padding' | null;
+
 export interface Entry extends Span {
-  magic: number;
   key: string;
   transactionId: number;
-  valueOffset: number;
   /** Null for a tombstone. */
-  valueSize: number | null;
-  /** The algorithm that its checksum field agrees with. */
-  check: ChecksumName;
-  /** What is wrong with its shape, whatever the checksum. */
-  flaw: 'header' | 'torn' | 'padding' | null;
+  value: Span | null;
+  flaw: Flaw;
+}
+
+export interface DamagedEntry extends Entry {
   /** Why its store rejects it. */
-  damage: string | null;
+  why: string;
 }
 
 /** One write of a key. */
@@ -75,7 +77,7 @@ export interface Key {
   current: Version;
   versionCount: number;
   /** Its intact entries, the newest first. */
-  entries: Entry[];
+  entries: Iterable<Entry>;
   /** Rejected entries that carry this name. */
   damaged: Entry[];
 }
@@ -86,8 +88,10 @@ export interface KeyStore extends Span {
   sectorSize: Inferred<number>;
   alignment: number;
   redundancy: number;
-  /** In the order of their offsets, the damaged ones too. */
-  entries: Entry[];
+  /** Its entries, the damaged ones too, are those from `first` up to `end` in the table. */
+  entries: { table: EntryTable; first: EntryId; end: EntryId };
+  /** In the order of their offsets. */
+  damaged: DamagedEntry[];
   /** Bytes in its sectors that are neither entries nor erased. */
   unreadable: Span[];
   /** By name. */

@@ -1,7 +1,7 @@
 // What the window draws: the whole image as one bar, and a store sector by sector.
 import { lastAtOrBefore } from '../base/search.ts';
 import { isFilled } from './erased.ts';
-import { endOf, type FlashScan, type KeyStore, type Span } from './model.ts';
+import { endOf, type Entry, type FlashScan, type KeyStore, type Span } from './model.ts';
 
 const BAR_CELLS = 1024;
 const MAX_PIECES_PER_SECTOR = 256;
@@ -62,6 +62,9 @@ export const sectorCount = (store: KeyStore): number =>
 export function sectorsOf(store: KeyStore, first: number, count: number): Sector[] {
   const size = store.sectorSize.value;
   const newest = new Map(store.keys.map(({ name, current }) => [name, current.transactionId]));
+  const ageOf = ({ key, transactionId, value }: Entry): Piece['kind'] =>
+    newest.get(key) !== transactionId ? 'older' : value ? 'current' : 'deletion';
+  const { table, end } = store.entries;
   const within = <Item extends Span>(items: Item[], offset: number): Item[] => {
     const indexOf = (at: number): number =>
       lastAtOrBefore(items, at - 1, (item) => item.offset) + 1;
@@ -71,17 +74,14 @@ export function sectorsOf(store: KeyStore, first: number, count: number): Sector
     { length: Math.max(0, Math.min(count, sectorCount(store) - first)) },
     (_, index) => {
       const offset = store.offset + (first + index) * size;
-      const pieces = within(store.entries, offset).map((entry): Piece => {
-        const isNewest = newest.get(entry.key) === entry.transactionId;
-        const kind = entry.damage
-          ? 'damaged'
-          : !isNewest
-            ? 'older'
-            : entry.valueSize === null
-              ? 'deletion'
-              : 'current';
-        return { kind, offset: entry.offset, size: entry.size, key: entry.key || null };
-      });
+      const damaged = new Set(within(store.damaged, offset).map((entry) => entry.offset));
+      const pieces: Piece[] = [];
+      const last = Math.min(end, table.firstFrom(offset + size));
+      for (let id = table.firstFrom(offset); id < last; id++) {
+        const entry = table.entry(id);
+        const kind = damaged.has(entry.offset) ? 'damaged' : ageOf(entry);
+        pieces.push({ kind, offset: entry.offset, size: entry.size, key: entry.key || null });
+      }
       for (const span of within(store.unreadable, offset))
         pieces.push({ kind: 'damaged', ...span, key: null });
       return {

@@ -62,7 +62,11 @@ function mapData(image: Uint8Array, erased: number, stores: KeyStore[]): DataMap
   const step = Math.max(8, gcd(SMALLEST_SECTOR, stores[0]?.sectorSize.value ?? 0));
   const map = new DataMap(image, erased, step, (stores[0]?.offset ?? 0) % step);
   // A store's bounds are a guess, so only its entries are sure not to be a blob.
-  for (const { entries } of stores) for (const entry of entries) map.claim(entry);
+  for (const { entries } of stores) {
+    const { table, first, end } = entries;
+    for (let id = first; id < end; id++)
+      map.claim({ offset: table.offsets[id]!, size: table.sizes[id]! });
+  }
   return map;
 }
 
@@ -87,15 +91,13 @@ export function scanFlash(
   onStep?.('Looking for stores');
   const magics = chooseMagics(image, range, settings, problems);
   onStep?.('Checking their entries');
-  const entries = magics.length > 0 ? readEntries(image, range, magics, problems) : [];
+  const table = readEntries(image, range, magics, problems);
   onStep?.('Finding the sectors');
-  const erased =
-    settings.erased === undefined ? inferErased(image, entries) : given(settings.erased);
+  const erased = settings.erased === undefined ? inferErased(table) : given(settings.erased);
   const read = (blobStarts?: number[]): FlashScan => {
     const noted = [...problems];
     const stores = buildStores(
-      { image, erased: erased.value, range, magics, settings, blobStarts },
-      entries,
+      { table, erased: erased.value, range, magics, settings, blobStarts },
       noted,
     );
     onStep?.('Looking for blobs and snapshots');

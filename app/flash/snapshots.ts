@@ -4,8 +4,9 @@ import { DELIMITED, FieldReader } from '../base/field-reader.ts';
 import { readSnapshot } from '../snapshot/read-snapshot.ts';
 import { SNAPSHOT } from '../snapshot/schema.ts';
 import type { DataMap } from './data-map.ts';
+import { idsWhere } from './entry-table.ts';
 import { bytesOf, collectKeys, versionsOf } from './keys.ts';
-import type { Entry, FlashBlob, FoundSnapshot, KeyStore, Span } from './model.ts';
+import type { FlashBlob, FoundSnapshot, KeyStore, Span } from './model.ts';
 
 const MIN_SNAPSHOT_BYTES = 16;
 const MAX_RAW_FIELDS = 100_000;
@@ -52,13 +53,20 @@ export function findSnapshots(
     if (offset)
       consider({ holder: 'blob', name, offset: offset.value, size }, state === 'checksum-mismatch');
   // Most values are ruled out by their first byte, which must begin a field that holds a message.
-  const mayHoldOne = ({ valueOffset: offset, valueSize: size }: Entry): boolean =>
-    size !== null &&
-    size >= MIN_SNAPSHOT_BYTES &&
-    (map.image[offset]! & 7) === DELIMITED &&
-    rawFieldsFit(map, { offset, size });
-  for (const store of stores) {
-    for (const key of collectKeys(map.image, store.entries.filter(mayHoldOne)))
+  const mayHoldOne = (value: Span | null): boolean =>
+    value !== null &&
+    value.size >= MIN_SNAPSHOT_BYTES &&
+    (map.image[value.offset]! & 7) === DELIMITED &&
+    rawFieldsFit(map, value);
+  for (const { entries, damaged } of stores) {
+    const { table, first, end } = entries;
+    const rejected = new Set(damaged.map(({ offset }) => offset));
+    const ids = idsWhere(
+      first,
+      end,
+      (id) => mayHoldOne(table.value(id)) && !rejected.has(table.offsets[id]!),
+    );
+    for (const key of collectKeys(table, ids))
       for (const { value } of versionsOf(map.image, key, 0, Infinity))
         consider({ holder: 'key', name: key.name, ...value! });
   }

@@ -1,10 +1,10 @@
 // Which entries make one store. Nothing marks a store's bounds, and a magic proves little: one store
 // may accept several, and two stores may share one. So entries are first parted wherever a border
 // could be, and neighbours are then joined if their keys or transaction ids say so.
-import { isCrc } from './checksums.ts';
+import { TokenIndex } from '../tokens/token-index.ts';
 import { hasTextKey } from './entry-layout.ts';
+import type { EntryId, EntryTable } from './entry-table.ts';
 import { isFilled } from './erased.ts';
-import { endOf, type Entry } from './model.ts';
 
 const USUAL_SECTOR = 4096;
 /** This many sectors of other data may be ruined ones; more part two stores. */
@@ -19,96 +19,97 @@ const BORDER_BYTES = 256;
 const NEAR_TRANSACTIONS = 16;
 
 /** Entries of one sector, or of several full ones. */
-type Run = Entry[];
+type Run = Uint32Array;
 
-const CHECK_NUMBERS = { 'crc16-ccitt': 0, crc32: 1, none: 2, unknown: 3 };
-/** A magic with its kind of checksum. */
-const formatOf = ({ magic, check }: Entry): number => magic + CHECK_NUMBERS[check] / 4;
-
-function runsOf(image: Uint8Array, erased: number, entries: Entry[]): Run[] {
-  const continues = (last: Entry, { offset, transactionId, magic, check }: Entry): boolean => {
-    const gap = offset - endOf(last);
+function runsOf(table: EntryTable, erased: number, ids: Uint32Array): Run[] {
+  const { image, offsets, transactions, formats } = table;
+  const continues = (last: EntryId, id: EntryId): boolean => {
+    const end = table.end(last);
+    const gap = offsets[id]! - end;
     // A full sector runs on into the next, which may be another store's.
-    if (offset % BORDER_BYTES === 0)
-      return (
-        gap === 0 &&
-        transactionId > last.transactionId &&
-        magic === last.magic &&
-        check === last.check
-      );
+    if (offsets[id]! % BORDER_BYTES === 0)
+      return gap === 0 && transactions[id]! > transactions[last]! && formats[id] === formats[last];
     // A damaged entry may lie between.
-    return (
-      gap === 0 || (gap < BORDER_BYTES && !isFilled(image, erased, endOf(last), endOf(last) + 4))
-    );
+    return gap === 0 || (gap < BORDER_BYTES && !isFilled(image, erased, end, end + 4));
   };
   const runs: Run[] = [];
-  for (let first = 0, next = 1; next <= entries.length; next++) {
-    if (next < entries.length && continues(entries[next - 1]!, entries[next]!)) continue;
-    runs.push(entries.slice(first, next));
+  for (let first = 0, next = 1; next <= ids.length; next++) {
+    if (next < ids.length && continues(ids[next - 1]!, ids[next]!)) continue;
+    runs.push(ids.subarray(first, next));
     first = next;
   }
   // The firmware's code holds the magic too.
-  const isBelievable = ({ check, offset }: Entry): boolean =>
-    isCrc(check) || hasTextKey(image, offset) || offset % BORDER_BYTES === 0;
+  const isBelievable = (id: EntryId): boolean =>
+    table.isVerified(id) || hasTextKey(image, offsets[id]!) || offsets[id]! % BORDER_BYTES === 0;
   return runs.filter((run) => run.length > 1 || isBelievable(run[0]!));
 }
 
 class Cluster {
   readonly runs: Run[] = [];
-  readonly keys = new Set<string>();
+  readonly keys = new Set<number>();
   readonly formats = new Set<number>();
-  private readonly byTransaction = new Map<number, Entry>();
+  private byTransaction: TokenIndex | undefined;
   private indexedRuns = 0;
   longestRun = USUAL_SECTOR;
   oldest = Infinity;
   newest = 0;
 
   constructor(
-    private readonly image: Uint8Array,
+    readonly table: EntryTable,
     runs: Run[],
   ) {
     for (const run of runs) this.add(run);
   }
 
   get start(): number {
-    return this.runs[0]![0]!.offset;
+    return this.table.offsets[this.runs[0]![0]!]!;
   }
 
   get end(): number {
-    return endOf(this.runs.at(-1)!.at(-1)!);
+    return this.table.end(this.runs.at(-1)!.at(-1)!);
   }
 
   add(run: Run): void {
+    const { offsets, transactions, keys, formats } = this.table;
     this.runs.push(run);
-    this.longestRun = Math.max(this.longestRun, endOf(run.at(-1)!) - run[0]!.offset);
-    let format = NaN;
-    for (const entry of run) {
-      this.keys.add(entry.key);
-      if (format !== formatOf(entry)) this.formats.add((format = formatOf(entry)));
-      this.oldest = Math.min(this.oldest, entry.transactionId);
-      this.newest = Math.max(this.newest, entry.transactionId);
+    this.longestRun = Math.max(this.longestRun, this.end - offsets[run[0]!]!);
+    let format = -1;
+    for (let i = 0; i < run.length; i++) {
+      const id = run[i]!;
+      this.keys.add(keys[id]!);
+      if (format !== formats[id]) this.formats.add((format = formats[id]!));
+      this.oldest = Math.min(this.oldest, transactions[id]!);
+      this.newest = Math.max(this.newest, transactions[id]!);
     }
   }
 
   /** A store gives each transaction id to one write. */
   contradicts(run: Run): boolean {
-    return run.some((entry) => {
-      if (entry.transactionId < this.oldest || entry.transactionId > this.newest) return false;
-      for (; this.indexedRuns < this.runs.length; this.indexedRuns++)
-        for (const own of this.runs[this.indexedRuns]!)
-          this.byTransaction.set(own.transactionId, own);
-      const twin = this.byTransaction.get(entry.transactionId);
-      return twin !== undefined && this.differ(entry, twin);
-    });
+    for (let i = 0; i < run.length; i++) {
+      const transaction = this.table.transactions[run[i]!]!;
+      if (transaction < this.oldest || transaction > this.newest) continue;
+      const twin = this.indexed().get(transaction);
+      if (twin >= 0 && this.differ(run[i]!, twin)) return true;
+    }
+    return false;
   }
 
-  private differ(a: Entry, b: Entry): boolean {
-    const isVerified = isCrc(a.check) && isCrc(b.check);
+  private indexed(): TokenIndex {
+    const index = (this.byTransaction ??= new TokenIndex());
+    for (; this.indexedRuns < this.runs.length; this.indexedRuns++)
+      for (const id of this.runs[this.indexedRuns]!) index.set(this.table.transactions[id]!, id);
+    return index;
+  }
+
+  private differ(a: EntryId, b: EntryId): boolean {
+    const { table } = this;
+    const { image, offsets, sizes } = table;
+    const isVerified = table.isVerified(a) && table.isVerified(b);
     // The magic, and the half of the checksum field that every algorithm uses.
-    const compared = isVerified ? 6 : Math.min(a.size, b.size);
+    const compared = isVerified ? 6 : Math.min(sizes[a]!, sizes[b]!);
     let differing = 0;
     for (let i = 0; i < compared; i++)
-      if (this.image[a.offset + i] !== this.image[b.offset + i]) differing++;
+      if (image[offsets[a]! + i] !== image[offsets[b]! + i]) differing++;
     return differing > (isVerified ? 0 : MAX_DAMAGED_BYTES);
   }
 }
@@ -143,11 +144,12 @@ function areOneStore(image: Uint8Array, erased: number, left: Cluster, right: Cl
 }
 
 /** A contradiction may show only some sectors into the second store. Those go where their keys are. */
-function mendBorder(image: Uint8Array, left: Cluster, right: Cluster): [Cluster, Cluster] {
-  const { runs } = left;
-  const firstRunOf = new Map<string, number>();
+function mendBorder(left: Cluster, right: Cluster): [Cluster, Cluster] {
+  const { runs, table } = left;
+  const firstRunOf = new Map<number, number>();
   runs.forEach((run, index) => {
-    for (const { key } of run) if (!firstRunOf.has(key)) firstRunOf.set(key, index);
+    for (const id of run)
+      if (!firstRunOf.has(table.keys[id]!)) firstRunOf.set(table.keys[id]!, index);
   });
   let cut = runs.length;
   let fewestParted = Infinity;
@@ -156,33 +158,34 @@ function mendBorder(image: Uint8Array, left: Cluster, right: Cluster): [Cluster,
     const parted = [...moved].filter((key) => (firstRunOf.get(key) ?? index) < index).length;
     if (parted < fewestParted) [cut, fewestParted] = [index, parted];
     if (parted === 0 || right.contradicts(runs[index - 1]!)) break;
-    for (const { key } of runs[index - 1]!) moved.add(key);
+    for (const id of runs[index - 1]!) moved.add(table.keys[id]!);
   }
   if (cut === runs.length) return [left, right];
   return [
-    new Cluster(image, runs.slice(0, cut)),
-    new Cluster(image, [...runs.slice(cut), ...right.runs]),
+    new Cluster(table, runs.slice(0, cut)),
+    new Cluster(table, [...runs.slice(cut), ...right.runs]),
   ];
 }
 
-/** @param entries Only those that look whole. */
-export function splitStores(image: Uint8Array, erased: number, entries: Entry[]): Entry[][] {
+/** @param whole Only the entries that look whole. */
+export function splitStores(table: EntryTable, erased: number, whole: Uint32Array): Uint32Array[] {
+  const { image, offsets, formats } = table;
   const parts: Cluster[] = [];
   const contradicted: number[] = [];
-  for (const run of runsOf(image, erased, entries)) {
+  for (const run of runsOf(table, erased, whole)) {
     const part = parts.at(-1);
     const mayContinue =
       part !== undefined &&
-      run.some((entry) => part.formats.has(formatOf(entry))) &&
-      countForeign(image, erased, [part.end, run[0]!.offset], 0) === 0;
+      run.some((id) => part.formats.has(formats[id]!)) &&
+      countForeign(image, erased, [part.end, offsets[run[0]!]!], 0) === 0;
     if (mayContinue && !part.contradicts(run)) part.add(run);
     else {
       if (mayContinue) contradicted.push(parts.length);
-      parts.push(new Cluster(image, [run]));
+      parts.push(new Cluster(table, [run]));
     }
   }
   for (const index of contradicted)
-    parts.splice(index - 1, 2, ...mendBorder(image, parts[index - 1]!, parts[index]!));
+    parts.splice(index - 1, 2, ...mendBorder(parts[index - 1]!, parts[index]!));
 
   const stores: Cluster[] = [];
   for (let part of parts) {
@@ -197,10 +200,12 @@ export function splitStores(image: Uint8Array, erased: number, entries: Entry[])
   return stores.map(({ runs }) => joined(runs));
 }
 
-/** `flat` is several times slower, and a growing array is copied again and again. */
-function joined(runs: Run[]): Entry[] {
-  const entries = new Array<Entry>(runs.reduce((sum, run) => sum + run.length, 0));
+function joined(runs: Run[]): Uint32Array {
+  const ids = new Uint32Array(runs.reduce((sum, run) => sum + run.length, 0));
   let count = 0;
-  for (const run of runs) for (const entry of run) entries[count++] = entry;
-  return entries;
+  for (const run of runs) {
+    ids.set(run, count);
+    count += run.length;
+  }
+  return ids;
 }
