@@ -11,12 +11,18 @@ export interface Job {
 export const CHOICES = ['file', 'folder', 'new-file'] as const;
 export type Choice = (typeof CHOICES)[number];
 
+/** Their long work never pauses to answer, so it is cancelled by ending their worker. */
+export const CANCELLABLE_SERVICES = ['flash', 'outputs'] as const;
+export type CancellableService = (typeof CANCELLABLE_SERVICES)[number];
+
 export const SESSION_CHANNELS = {
   'session.describe': answers<{ version: string; home: string; hasDialogs: boolean }>().to({}),
   /** Shows the system's dialog, where the host has dialogs. Null if nothing was chosen. */
   'session.choose': answers<string | null>().to({ what: z.enum(CHOICES), suggestion: shortText }),
   /** The files named at launch, or opened through the system since. Each is given once. */
   'session.takeFiles': answers<string[]>().to({}),
+  /** Fails the service's unanswered requests as CANCELLED. */
+  'session.cancel': answers().to({ service: z.enum(CANCELLABLE_SERVICES) }),
   /** Gives the folder that was written. */
   'jobs.backUp': answers<string>().to({ path }),
   'jobs.cancel': answers().to({ id }),

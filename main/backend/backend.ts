@@ -35,6 +35,7 @@ export class Backend {
     describe: () => ({ version, home: this.options.home, hasDialogs: !!this.options.choose }),
     choose: ({ what, suggestion }) => this.options.choose?.(what, suggestion) ?? null,
     takeFiles: () => this.waitingFiles.splice(0),
+    cancel: ({ service }) => this.lanes.get(SERVICES[service].lane)?.cancel(),
   };
 
   constructor(private readonly options: BackendOptions) {

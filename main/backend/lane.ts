@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { messageOf } from '../../app/base/error.ts';
+import { messageOf, type Failure } from '../../app/base/error.ts';
 import type { ChannelName, Reply } from '../../app/contract/index.ts';
 import { BUILT } from '../files/places.ts';
 import type { FromLane, LaneSettings, ToLane } from './lane-messages.ts';
@@ -60,6 +60,13 @@ export class Lane {
     });
   }
 
+  /** Ends the worker if it has anything to answer. */
+  cancel(): void {
+    if (this.waiting.size === 0) return;
+    this.runner?.kill();
+    this.fail({ status: 'CANCELLED', message: 'The work was cancelled.' });
+  }
+
   async close(): Promise<void> {
     const { runner } = this;
     if (!runner) return;
@@ -69,17 +76,17 @@ export class Lane {
     clearTimeout(timer);
   }
 
+  private fail(failure: Failure): void {
+    this.runner = undefined;
+    for (const resolve of this.waiting.values()) resolve({ failure });
+    this.waiting.clear();
+  }
+
   private start(): Runner {
     const runner = startRunner(this.nodePath);
     const stopped = (cause: string): void => {
-      if (this.runner !== runner) return;
-      this.runner = undefined;
-      const failure = {
-        status: 'INTERNAL',
-        message: `Snout's background work stopped: ${cause}. Try again.`,
-      } as const;
-      for (const resolve of this.waiting.values()) resolve({ failure });
-      this.waiting.clear();
+      const message = `Snout's background work stopped: ${cause}. Try again.`;
+      if (this.runner === runner) this.fail({ status: 'INTERNAL', message });
     };
     runner.events.on('error', (error) => stopped(messageOf(error)));
     runner.events.on('exit', (status) => stopped(`it ended with status ${String(status)}`));

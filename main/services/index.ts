@@ -23,13 +23,16 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   captures: { lane: 'queries', load: () => import('./captures.ts') },
   variables: { lane: 'queries', load: () => import('./variables.ts') },
   memory: { lane: 'queries', load: () => import('./memory.ts') },
-  flash: { lane: 'files', load: () => import('./flash.ts') },
-  sharing: { lane: 'files', load: () => import('./sharing.ts') },
+  flash: { lane: 'flash', load: () => import('./flash.ts') },
+  sharing: { lane: 'sharing', load: () => import('./sharing.ts') },
   projectData: { lane: 'inspect', load: () => import('./project-data.ts') },
   project: { lane: 'project', load: () => import('./project.ts') },
-  outputs: { lane: 'files', load: () => import('./outputs.ts') },
+  outputs: { lane: 'outputs', load: () => import('./outputs.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
 
-/** These run as processes rather than threads: the serial addon works only on a main thread. */
-export const PROCESS_LANES = ['devices'];
+/**
+ * These run as processes rather than threads: the serial addon works only on a main thread, and
+ * only a process can safely be ended in the middle of SQLite's work.
+ */
+export const PROCESS_LANES = ['devices', 'flash', 'outputs'];

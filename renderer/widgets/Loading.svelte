@@ -1,14 +1,15 @@
 <!-- Fills a pane while its content is on the way. -->
 <script lang="ts">
+  import type { Snippet } from 'svelte';
   import type { Step } from '../../app/base/steps.ts';
   import Empty from './Empty.svelte';
 
   /** Without a step, the bar only shows that work goes on. */
-  const { title, step }: { title: string; step?: Step } = $props();
+  const { title, step, actions }: { title: string; step?: Step; actions?: Snippet } = $props();
 </script>
 
 <div class="loading column grow" role="status">
-  <Empty {title}>
+  <Empty {title} {actions}>
     {#if step}
       <progress aria-label={title} value={step.done} max={step.total}></progress>
       <span>{step.title}</span>

@@ -25,7 +25,9 @@
   import Threads from './Threads.svelte';
   import Globals from './variables/Globals.svelte';
 
-  const { id }: { id: number } = $props();
+  const props: { id: number } = $props();
+  // Unlike a prop, this changes only with its value, so a crash is asked for once.
+  const id = $derived(props.id);
   const crash = new Query('triage.crash', () => ({ id }));
   const cores = $derived(crash.value ? withRelated(crash.value.report) : []);
   let chosenCore = $state({ crashId: 0, index: 0 });

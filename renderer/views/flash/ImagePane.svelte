@@ -4,12 +4,12 @@
   import SlidersHorizontal from '@lucide/svelte/icons/sliders-horizontal';
   import { hex } from '../../../app/base/address.ts';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { Step } from '../../../app/base/steps.ts';
   import { NOTHING_FOUND } from '../../../app/flash/describe.ts';
   import type { Region } from '../../../app/flash/picture.ts';
   import type { TypedSettings } from '../../../app/flash/settings.ts';
-  import { call, on } from '../../shell/channels.svelte.ts';
+  import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { longQuery } from '../../shell/long-query.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -18,7 +18,7 @@
   import Callout from '../../widgets/Callout.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
-  import Loading from '../../widgets/Loading.svelte';
+  import LongWork from '../../widgets/LongWork.svelte';
   import { formatSize } from '../../widgets/format.ts';
   import Split from '../../widgets/Split.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
@@ -42,9 +42,7 @@
   let focus = $state.raw<Focus>();
   let isEditing = $state(false);
 
-  let step = $state<Step>();
-  $effect(() => on('flash.step', (next) => (step = next)));
-  const overview = new Query('flash.overview', () => ({ image }));
+  const overview = longQuery('flash.overview', () => ({ image }));
   const detail = new Query('flash.store', () =>
     overview.value?.stores[store] ? { image, store } : null,
   ).orNotify();
@@ -115,7 +113,7 @@
 {#if overview.error}
   <Failure message={overview.error} />
 {:else if !overview.value}
-  <Loading title="Scanning the image…" {step} />
+  <LongWork title="Scanning the image…" work={overview.work} />
 {:else}
   {@const { size, stores, blobs, problems } = overview.value}
   <div class="top column">

@@ -1,15 +1,13 @@
 <!-- What one build uses, or what changed since another. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
-  import type { Step } from '../../../app/base/steps.ts';
   import type { Grouping } from '../../../app/outputs/size-tree.ts';
   import { regionNote } from '../../../app/outputs/usage.ts';
-  import { on } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
-  import { Query } from '../../shell/query.svelte.ts';
+  import { longQuery } from '../../shell/long-query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Failure from '../../widgets/Failure.svelte';
-  import Loading from '../../widgets/Loading.svelte';
+  import LongWork from '../../widgets/LongWork.svelte';
   import type { Choice, Choices } from './choices.svelte.ts';
   import Explorer from './Explorer.svelte';
   import LayoutFiles from './LayoutFiles.svelte';
@@ -23,9 +21,7 @@
   }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
   let searchBox = $state<HTMLInputElement>();
 
-  let step = $state<Step>();
-  $effect(() => on('outputs.step', (next) => (step = next)));
-  const sizes = new Query('outputs.sizes', () => {
+  const sizes = longQuery('outputs.sizes', () => {
     choices.followChanges();
     const { by, search, path } = choices;
     return {
@@ -105,7 +101,7 @@
     {/snippet}
   </Explorer>
 {:else}
-  <Loading title="Measuring {current.name}…" {step} />
+  <LongWork title="Measuring {current.name}…" work={sizes.work} />
 {/if}
 
 <style>
