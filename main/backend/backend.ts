@@ -5,6 +5,8 @@ import {
   type EventMessage,
   type Handlers,
   type Reply,
+  type RequestOf,
+  type ResultOf,
   type ServiceName,
 } from '../../app/contract/index.ts';
 import type { Choice } from '../../app/contract/session.ts';
@@ -30,6 +32,7 @@ export class Backend {
   private readonly uploadFolder: string;
   private readonly waitingFiles: string[] = [];
   private revision = -1;
+  private isClosed = false;
 
   private readonly session: Handlers<'session'> = {
     describe: () => ({ version, home: this.options.home, hasDialogs: !!this.options.choose }),
@@ -54,6 +57,7 @@ export class Backend {
         `The request to ${name} is malformed${path.length > 0 ? ` at ${path.join('.')}` : ''}: ${message}.`,
       );
     }
+    if (this.isClosed) return { failure: { status: 'UNAVAILABLE', message: 'Snout is closing.' } };
     const [service, verb] = name.split('.') as [ServiceName, string];
     if (service === 'session')
       return {
@@ -62,9 +66,21 @@ export class Backend {
     return this.lane(SERVICES[service].lane).request(name, parsed.data);
   }
 
-  /** Opens the store while the window is still loading. The window reports a failure when it asks. */
-  warmUp(): void {
-    void this.request('triage.facets', {});
+  /**
+   * Opens the store and its first crash while the window is still loading, so that their code and
+   * firmware are ready. The window reports a failure when it asks.
+   */
+  async warmUp(): Promise<void> {
+    const ask = async <Name extends ChannelName>(
+      channel: Name,
+      request: RequestOf<Name>,
+    ): Promise<ResultOf<Name> | undefined> => {
+      const reply = await this.request(channel, request);
+      return 'result' in reply ? (reply.result as ResultOf<Name>) : undefined;
+    };
+    const [group] = (await ask('triage.groups', { filter: {} })) ?? [];
+    const place = group && (await ask('triage.place', { groupId: group.id, filter: {} }));
+    if (place) await ask('triage.crash', { id: place.id });
   }
 
   /** Gives the function that stops listening. */
@@ -80,6 +96,7 @@ export class Backend {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
     removeUploads(this.uploadFolder);
   }

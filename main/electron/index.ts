@@ -100,7 +100,7 @@ function start(): void {
       grant(permission === 'clipboard-sanitized-write'),
     );
   });
-  backend.warmUp();
+  void backend.warmUp();
   openFiles(launchFiles);
 }
 

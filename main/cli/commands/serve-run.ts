@@ -31,7 +31,7 @@ function openBrowser(url: string): void {
 export async function serve(files: string[], { home, port, open }: ServeOptions): Promise<void> {
   const backend = new Backend({ home: findHome(home) });
   const server = await startServer(backend, port);
-  backend.warmUp();
+  void backend.warmUp();
   backend.openFiles(files);
   const stopped = new Promise((resolve) =>
     process.once('SIGINT', resolve).once('SIGTERM', resolve).once('SIGHUP', resolve),
