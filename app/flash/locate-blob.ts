@@ -119,7 +119,7 @@ export class BlobLocator {
       ? undefined
       : {
           offset: { value, certainty: 'guess', why },
-          isOnlyPlace: found.length === 1 && filled.length === 1,
+          isOnlyPlace: found.length === 1 && filled.length === 1 && isOnGrid(wanted.store, value),
         };
   }
 

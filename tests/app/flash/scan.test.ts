@@ -308,6 +308,18 @@ describe('blobs', () => {
     expect(blobsOf(scan(flash))).toEqual([['image', 'checksum-mismatch', 4096]]);
   });
 
+  test('with no checksum, a guess that begins no sector is not called good', () => {
+    const flash = new FlashBuilder();
+    const store = flash.store([0, 1]);
+    store.put('first', 'a');
+    store.nextSector();
+    store.blob('bare', 8, noise(700, 1), { algorithm: 'none' });
+    flash.write(8, [], 1);
+    // Other data, which ends where the blob would if it began 128 bytes into the sector.
+    flash.write(6, noise(828, 2));
+    expect(blobsOf(scan(flash))).toEqual([['bare', 'unverified', 6 * 1024 + 128]]);
+  });
+
   test('with no checksum, data that is one guess of several is not called good', () => {
     const flash = new FlashBuilder();
     const offset = flash.store([0]).blob('bare', 8, noise(1024, 1), { algorithm: 'none' });
