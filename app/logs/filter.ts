@@ -17,7 +17,7 @@ export type Term = { isNegated: boolean } & (
 );
 
 const TERM =
-  /([!-](?=[^\s\d-]))?(?:\/((?:\\.|[^\\/])+)\/([imsu]*)(?!\S)|(?:(level|module|thread|source|kind|file):)?(?:"((?:\\.|[^\\"])*)"?|(\S+)))/gi;
+  /(!(?=\S)|-(?=[^\s\d-]|0x))?(?:\/((?:\\.|[^\\/])+)\/([imsu]*)(?!\S)|(?:(level|module|thread|source|kind|file):)?(?:"((?:\\.|[^\\"])*)"?|(\S+)))/gi;
 const ALL_LEVELS = [1, 2, 3, 4, 5, 6, 7];
 
 const invalid = (message: string): SnoutError => new SnoutError('INVALID_ARGUMENT', message);

@@ -34,7 +34,9 @@ function labelled(message: string, spans: { start: number; end: number }[]): Plo
   return spans.slice(0, MAX_SERIES).map(({ start, end }, index) => {
     const before = message.slice(Math.max(spans[index - 1]?.end ?? 0, start - 40), start);
     const after = message.slice(end, end + 40);
-    const name = /(\p{L}[\p{L}\d_]*)(?: (?:at|is|of|to|in))?[\s=:([]*(?:0x)?$/u.exec(before)?.[1];
+    const name = /(\p{L}[\p{L}\d_]*)(?: (?:at|is|of|to|in))?[\s=:([]*$/u.exec(
+      before.replace(/0x$/, ''),
+    )?.[1];
     const label = name ?? /^ ?([\p{L}°%]+)/u.exec(after)?.[1] ?? `value ${index + 1}`;
     return { start, end, label };
   });

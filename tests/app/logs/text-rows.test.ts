@@ -155,6 +155,12 @@ test.each([
   expect([0, 1, 2].map((i) => read(rows, i))).toEqual([[21.5, -3, 1], null, null]);
 });
 
+test('the x of 0x is no name for a number', () => {
+  const format = 'ch%d = 0x%04x, raw 0x%x';
+  const [{ plottable }] = explain(tokenized(format, 1, 2, 3), [format]);
+  expect(plottable.numbers.map(({ label }) => label)).toEqual(['ch', 'value 2', 'raw']);
+});
+
 test('plain lines that differ only in their numbers are plotted together', () => {
   const text = 'INF adc2 read 0x10, -1.5V\nERR adc2 read 7, 2e3V\nINF adc3 read 1, 1V';
   const read = numberReader(explain(text)[0].plottable.shape);
