@@ -37,6 +37,8 @@ export interface SessionEvents {
   'session.command': string;
   /** All long work that is under way. */
   'jobs.changed': Job[];
+  /** Work that nobody asked for has met a problem. */
+  'jobs.warning': string;
   /** Crashes, groups or the library changed, in this process or another. */
   'store.changed': null;
 }

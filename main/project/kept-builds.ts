@@ -105,7 +105,7 @@ export class KeptBuilds {
       for (const { id, size } of oldestFirst) {
         if (used <= limit) break;
         if (needed.has(id)) continue;
-        orphans.push(this.tokensOnlyIn(id));
+        orphans.push(library.tokensOnlyIn(id));
         library.removeUnused(id);
         used -= size;
       }
@@ -121,16 +121,7 @@ export class KeptBuilds {
        AND NOT EXISTS (SELECT 1 FROM watched_paths WHERE file_id = id)`,
       id,
     );
-    if (isSpare && this.tokensOnlyIn(id).length === 0) this.library.removeUnused(id);
-  }
-
-  private tokensOnlyIn(id: number): TokenEntry[] {
-    return this.store.all(
-      `SELECT domain, token, text, removed FROM tokens AS own WHERE file_id = ? AND NOT EXISTS (
-         SELECT 1 FROM tokens WHERE token = own.token AND domain = own.domain AND text = own.text
-         AND file_id != own.file_id)`,
-      id,
-    );
+    if (isSpare && this.library.tokensOnlyIn(id).length === 0) this.library.removeUnused(id);
   }
 
   /** Captures and crashes name no build for their tokens, so no string is ever let go. */

@@ -4,7 +4,7 @@ import { Turns } from '../../app/base/turns.ts';
 import type { Output } from '../../app/project/types.ts';
 import { SETTLE_MS } from './output-keeper.ts';
 import type { Project } from './project.ts';
-import { Settling } from './settling.ts';
+import { Settling } from '../files/settling.ts';
 
 /** Known outputs are looked at on every tick, and the whole folder less often. */
 export const TICK_MS = SETTLE_MS + 50;

@@ -1,17 +1,23 @@
 import { relative, sep } from 'node:path';
+import { messageOf, unlessDamaged } from '../../app/base/error.ts';
+import { once } from '../../app/base/memoize.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { Job } from '../../app/contract/session.ts';
 import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { backUp } from '../store/backup.ts';
+import { FollowedDatabases } from '../tokens/followed-databases.ts';
 import type { ServiceContext } from './context.ts';
+
+const DATABASE_POLL_MS = 500;
 
 export default function jobsService({
   store,
   triage,
   emit,
   uploadFolder,
+  onClose,
 }: ServiceContext): Handlers<'jobs'> {
   const running = new Map<number, { job?: Job; controller: AbortController }>();
   let lastId = 0;
@@ -39,6 +45,18 @@ export default function jobsService({
       announce();
     }
   }
+
+  const databases = once(
+    () => new FollowedDatabases(triage(), (message) => emit('jobs.warning', message)),
+  );
+  const timer = setInterval(() => {
+    // Whatever else uses a broken store reports it.
+    if (running.size === 0 && unlessDamaged(() => databases().check()))
+      asJob((progress) => triage().reanalyse(progress)).catch((error: unknown) =>
+        emit('jobs.warning', messageOf(error)),
+      );
+  }, DATABASE_POLL_MS);
+  onClose(() => clearInterval(timer));
 
   const sourceOf = (path: string): string =>
     isInside(uploadFolder, path)

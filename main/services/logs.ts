@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
@@ -53,7 +53,7 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
 
   return {
     list: () => logs.list(),
-    open: ({ path }) => open(resolve(path)),
+    open: ({ path }) => open(typedPath(path)),
     openSample: async () => {
       await triage().import([join(SAMPLES, 'logs/thermostat-tokens.csv')]);
       return open(join(SAMPLES, 'logs/thermostat.log'));

@@ -78,7 +78,7 @@ export interface SourceContents extends DatabaseContents {
   index?: TokenSource;
 }
 
-function parseFile(bytes: Uint8Array, path: string): SourceContents {
+export function parseFile(bytes: Uint8Array, path: string): SourceContents {
   const kind = databaseKind(bytes, path);
   return {
     ...readDatabase(bytes, path),

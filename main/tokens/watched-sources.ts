@@ -42,7 +42,11 @@ function stampOf({ path }: Source): Stamp {
   };
 }
 
-function whyHalfWritten(path: string, old: SourceContents, fresh: SourceContents): string | null {
+export function whyHalfWritten(
+  path: string,
+  old: SourceContents,
+  fresh: SourceContents,
+): string | null {
   if (fresh.problems.length > old.problems.length) return fresh.problems.at(-1)!;
   if (fresh.entries.length === 0 && old.entries.length > 0) return `${path}: It is empty.`;
   return fresh.endsMidLine && !old.endsMidLine ? `${path}: Its last line has no end.` : null;

@@ -120,6 +120,8 @@ export class Importer {
     if (first && (await (first === 'bundle' ? this.addIfBundle(input) : this.addIfMap(input))))
       return;
     this.attempt(input, () => {
+      if (kind === 'empty')
+        throw new SnoutError('INVALID_ARGUMENT', `${input.source}: The file is empty.`);
       if (kind === 'library')
         addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
       else if (kind === 'capture') this.addCapture(input);

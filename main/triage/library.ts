@@ -152,6 +152,15 @@ export class Library {
     });
   }
 
+  tokensOnlyIn(id: number): TokenEntry[] {
+    return this.store.all(
+      `SELECT domain, token, text, removed FROM tokens AS own WHERE file_id = ? AND NOT EXISTS (
+         SELECT 1 FROM tokens WHERE token = own.token AND domain = own.domain AND text = own.text
+         AND file_id != own.file_id)`,
+      id,
+    );
+  }
+
   /** Every token of every file, as the library is now. */
   tokens(): TokenSource {
     const lookup = memoize((token: number) => {

@@ -26,18 +26,23 @@ export interface Guess {
    * `library` is an ELF or a token database. Only reading it whole tells whether a file of `crashes`
    * is a snapshot or a flash image; if it is neither, it may still be a capture.
    */
-  kind: 'proto' | 'library' | 'crashes' | 'capture';
+  kind: 'empty' | 'proto' | 'library' | 'crashes' | 'capture';
   /** What to try before that. A log may well have a line that says "registers:", hence `maybe-map`. */
   first?: 'bundle' | 'map' | 'maybe-map';
+  /** If it proves to be nothing else, it can be opened as a log. */
   isText?: boolean;
 }
 
 export function recognise({ path, source, isNamed }: Input): Guess {
   const head = readHeadSync(path, HEAD_BYTES);
-  if (head.length === 0) throw new SnoutError('INVALID_ARGUMENT', `${source}: The file is empty.`);
+  // A log may be empty as yet, or begin with noise.
+  const isLog = /\.log(\.\d+)?$/i.test(source);
+  if (head.length === 0) return { kind: 'empty', isText: isLog || /\.txt$/i.test(source) };
   if (looksLikeProto(head, source)) return { kind: 'proto' };
-  if (databaseKind(head, source) !== null) return { kind: 'library' };
-  const isText = looksLikeText(head);
+  const database = databaseKind(head, source);
+  if (database !== null)
+    return { kind: 'library', isText: database === 'csv' && !isCsvName(source) };
+  const isText = isLog || looksLikeText(head);
   // A folder may hold large archives of any kind.
   if (isNamed ? isZip(head) : beginsAsBundle(head))
     return { kind: 'crashes', first: 'bundle', isText };

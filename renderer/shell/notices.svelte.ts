@@ -1,4 +1,5 @@
 import { toFailure } from '../../app/base/error.ts';
+import { on } from './channels.svelte.ts';
 
 const BRIEF_MS = 4000;
 const MAX_NOTICES = 4;
@@ -44,3 +45,5 @@ export function copy(text: string, what = text): Promise<boolean> {
     notify('success', `Copied ${what}.`);
   });
 }
+
+on('jobs.warning', (message) => notify('warning', message));

@@ -39,7 +39,7 @@ async function openLog(
     return window(...place);
   };
   const messages = () => expect.poll(async () => (await window()).rows.map((row) => row.message));
-  return { home, path, logId, view, call, ask, window, settled, messages };
+  return { backend, home, path, logId, view, call, ask, window, settled, messages };
 }
 
 test('a log of many blocks is filtered, searched, counted, plotted and exported', async () => {
@@ -149,6 +149,35 @@ test('tokens that another process stores decode a log in place', async () => {
   await messages().toEqual(['late 4']);
   importTokens(home, ['late %d']);
   await messages().toEqual(['late 3', 'late 4']);
+});
+
+test('a database that changes on disk decodes a log in place', async () => {
+  const { backend, messages } = await openLog(`${tokenized('early')}\n${tokenized('late')}\n`);
+  const path = join(scratch(), 'live.csv');
+  writeFileSync(path, databaseOf(['early']));
+  await backend.request('jobs.import', { paths: [path] });
+  await messages().toEqual(['early', tokenized('late')]);
+  appendFileSync(path, databaseOf(['late']));
+  await messages().toEqual(['early', 'late']);
+});
+
+test('files that only their names or their failure show to be logs are offered as logs', async () => {
+  const { backend } = await openLog('');
+  const folder = scratch();
+  const counted = '00000010\t1042\tINF\thello\n';
+  const files = {
+    'empty.log': ['', true],
+    'noise.LOG.1': ['\0\x01\x02\0\0\x03INF hello\n', true],
+    'ticks.log': [counted, true],
+    'ticks.out': [counted, true],
+    'ticks.csv': [counted, false],
+    'empty.snapshot': ['', false],
+  };
+  for (const [name, [contents, isText]] of Object.entries(files)) {
+    writeFileSync(join(folder, name), contents);
+    const { result } = await backend.request('jobs.import', { paths: [join(folder, name)] });
+    expect(result.skipped, name).toMatchObject([{ outcome: 'failed', isText }]);
+  }
 });
 
 test('a regex that never ends holds up no rows, and is dropped with its filter', async () => {

@@ -1,0 +1,46 @@
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { Store } from '../../../main/store/store.ts';
+import { FollowedDatabases } from '../../../main/tokens/followed-databases.ts';
+import { Triage } from '../../../main/triage/triage.ts';
+import { databaseOf } from '../../support/logs.ts';
+import { scratch } from '../../support/run.ts';
+
+test('an imported database follows its file, and loses no string on the way', async () => {
+  const store = new Store(scratch());
+  onTestFinished(() => store.close());
+  const triage = new Triage(store);
+  const path = join(scratch(), 'tokens.csv');
+  writeFileSync(path, databaseOf([[1, 'one']]));
+  await triage.import([path]);
+  const warnings = [];
+  const databases = new FollowedDatabases(triage, (message) => warnings.push(message));
+  const settle = () => [databases.check(), databases.check()];
+  const texts = () =>
+    [1, 2, 3].flatMap((token) =>
+      triage.library
+        .tokens()
+        .lookup(token)
+        .map(({ text }) => text),
+    );
+  expect(settle()).toEqual([false, false]);
+
+  appendFileSync(path, '00000002,          ,"","tw');
+  expect(settle()).toEqual([false, false]);
+  expect(warnings).toEqual([expect.stringMatching(/tokens\.csv.*stay in use/)]);
+  expect(texts()).toEqual(['one']);
+
+  appendFileSync(path, 'o"\n');
+  expect(settle()).toEqual([false, true]);
+  expect(texts()).toEqual(['one', 'two']);
+  expect(triage.library.files()).toHaveLength(1);
+
+  writeFileSync(path, databaseOf([[3, 'three']]));
+  expect(settle()).toEqual([false, true]);
+  expect(texts()).toEqual(['one', 'two', 'three']);
+
+  for (const { id } of triage.library.files()) triage.library.remove(id);
+  appendFileSync(path, databaseOf([[4, 'four']]));
+  expect(settle()).toEqual([false, false]);
+});
