@@ -29,9 +29,9 @@ function oneStore() {
 }
 
 /** The smallest that an entry can be, which is the most that fit. */
-function tinyEntries() {
+function tinyEntries(sectors) {
   const flash = new FlashBuilder({ sectors: SECTORS, sectorSize: 4096 });
-  const store = flash.store(range(0, SECTORS));
+  const store = flash.store(sectors);
   for (let i = 0; i < 2_000_000; i++) store.put(`key${i % 100}`, word(i));
   return flash.bytes;
 }
@@ -50,7 +50,9 @@ export default function () {
   const images = {
     'a store and 8 blobs among code and noise': wholeChip,
     'one store of 450,000 entries': oneStore,
-    'one store of 2,000,000 tiny entries': tinyEntries,
+    'one store of 2,000,000 tiny entries': () => tinyEntries(range(0, SECTORS)),
+    'the same in scattered sectors': () =>
+      tinyEntries(range(0, SECTORS).map((index) => (index * 7919) % SECTORS)),
     'code and no store': codeAlone,
   };
   for (const [name, build] of Object.entries(images)) {

@@ -10,7 +10,7 @@ import { report } from './measure.ts';
 import { cpuSeconds, megabytesInUse } from './processes.ts';
 
 const LINES = 10_000_000;
-/** In format strings, in string arguments, and in numbers, which have to be printed to be found. */
+/** In format strings, in string arguments, and in numbers, whose values have to be read. */
 const FILTERS = ['"timed out"', 'slot_b', '4242'];
 
 /** The same messages, each after a time and a level. */

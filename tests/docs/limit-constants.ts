@@ -92,7 +92,7 @@ export const ROWS = {
   'Open logs; rotated files kept in a log': 'MAX_OPEN_LOGS, MAX_ROTATED_FILES',
   'Stacked filters, of 1,000 characters each; their terms':
     'MAX_FILTER_CHARACTERS, MAX_FILTERS, MAX_TERMS',
-  'A regex on one block of 256 KiB': 'text-file:BLOCK_BYTES, MAX_BLOCK_MS',
+  'A regex on one block of 256 KiB': 'text-blocks:BLOCK_BYTES, MAX_BLOCK_MS',
   'Bookmarks in a log': 'MAX_BOOKMARKS',
   'A plot': 'MAX_SERIES, MAX_PLOT_POINTS',
   'Exact times in histogram and plot': 'EXACT_ROWS, SPARSE_STRIDE',
