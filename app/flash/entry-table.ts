@@ -55,7 +55,7 @@ export class EntryTable {
     this.sizes[id] = size;
     this.transactions[id] = transactionAt(this.image, offset);
     this.keys[id] = key;
-    this.formats[id] = 4 * magicIndex + CHECKSUM_NAMES.indexOf(check);
+    this.formats[id] = 4 * magicIndex + CHECKSUM_NAMES.findIndex((name) => name === check);
     if (flaw) this.flaws[id] = FLAWS.indexOf(flaw);
   }
 

@@ -76,9 +76,10 @@ export function readEntries(
       );
       break;
     }
-    const flaw = flawAt(image, at, sizeAt(image, at), end);
+    const claimed = sizeAt(image, at);
+    const flaw = flawAt(image, at, claimed, end);
     const isReadable = flaw !== 'header';
-    const size = isReadable ? sizeAt(image, at) : HEADER_BYTES;
+    const size = isReadable ? claimed : HEADER_BYTES;
     const check = isReadable ? checkAt(image, at) : 'unknown';
     const key = keys.at(at + HEADER_BYTES, isReadable ? keyLengthAt(image, at) : 0);
     table.add(at, size, key, magicIndex, check, flaw);

@@ -1,10 +1,10 @@
 // Which entries make one store. Nothing marks a store's bounds, and a magic proves little: one store
 // may accept several, and two stores may share one. So entries are first parted wherever a border
 // could be, and neighbours are then joined if their keys or transaction ids say so.
-import { TokenIndex } from '../tokens/token-index.ts';
 import { hasTextKey } from './entry-layout.ts';
 import type { EntryId, EntryTable } from './entry-table.ts';
 import { isFilled } from './erased.ts';
+import { TransactionIndex } from './transaction-index.ts';
 
 const USUAL_SECTOR = 4096;
 /** This many sectors of other data may be ruined ones; more part two stores. */
@@ -48,7 +48,7 @@ class Cluster {
   readonly runs: Run[] = [];
   readonly keys = new Set<number>();
   readonly formats = new Set<number>();
-  private byTransaction: TokenIndex | undefined;
+  private byTransaction: TransactionIndex | undefined;
   private indexedRuns = 0;
   longestRun = USUAL_SECTOR;
   oldest = Infinity;
@@ -89,13 +89,13 @@ class Cluster {
       const transaction = this.table.transactions[run[i]!]!;
       if (transaction < this.oldest || transaction > this.newest) continue;
       const twin = this.indexed().get(transaction);
-      if (twin >= 0 && this.differ(run[i]!, twin)) return true;
+      if (twin !== undefined && this.differ(run[i]!, twin)) return true;
     }
     return false;
   }
 
-  private indexed(): TokenIndex {
-    const index = (this.byTransaction ??= new TokenIndex());
+  private indexed(): TransactionIndex {
+    const index = (this.byTransaction ??= new TransactionIndex());
     for (; this.indexedRuns < this.runs.length; this.indexedRuns++)
       for (const id of this.runs[this.indexedRuns]!) index.set(this.table.transactions[id]!, id);
     return index;
