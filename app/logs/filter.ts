@@ -2,7 +2,7 @@
 import { messageOf, SnoutError } from '../base/error.ts';
 import { Needle } from './needle.ts';
 import { requiredTexts } from './required-text.ts';
-import { levelNamed, placeOf, ROW_KINDS, searchText, type LogRow, type RowFacts } from './row.ts';
+import { levelNamed, placeOf, ROW_KINDS, searchText, type RowFacts } from './row.ts';
 import type { Rows } from './source.ts';
 
 export const MAX_TERMS = 64;
@@ -126,9 +126,5 @@ export class Filter {
       if (tests[i]!.test(rows, index) === tests[i]!.isNegated) return false;
     }
     return true;
-  }
-
-  passesRow(row: LogRow): boolean {
-    return this.passes({ count: 1, row: () => row, payload: () => null }, 0);
   }
 }

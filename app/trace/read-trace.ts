@@ -5,6 +5,7 @@ import { memoize } from '../base/memoize.ts';
 import { plural } from '../base/text.ts';
 import { exactly } from '../crash/records.ts';
 import { compareRemoval, tokenText, type TokenSource } from '../tokens/database.ts';
+import { TOKEN_BYTES } from '../tokens/token-scanner.ts';
 import { readEventData } from './event-data.ts';
 import { parseEventType, type EventType, type Trace, type TraceEvent } from './events.ts';
 
@@ -16,7 +17,6 @@ const MAX_DELTA = 2 ** 48;
 /** Looking for a known record costs a lookup for each byte. Beyond this, lengths are taken on trust. */
 const MAX_SEARCHED_BYTES = 64 << 10;
 const MAX_DAMAGE_REPORTS = 10;
-const TOKEN_BYTES = 4;
 
 const UNKNOWN_TYPE: Omit<EventType, 'label'> = {
   kind: 'unknown',

@@ -7,7 +7,7 @@
   import { showKeys } from './commands.svelte.ts';
   import { navigation } from './navigation.svelte.ts';
   import { attempt, copy } from './notices.svelte.ts';
-  import { uploading } from './open-files.svelte.ts';
+  import { uploading } from './upload.svelte.ts';
   import ProjectStatus from './ProjectStatus.svelte';
   import { Query } from './query.svelte.ts';
 

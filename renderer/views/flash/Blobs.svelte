@@ -5,7 +5,6 @@
   import { blobFile } from '../../../app/flash/files.ts';
   import type { BlobState, FlashBlob, FoundSnapshot } from '../../../app/flash/model.ts';
   import type { TypedSettings } from '../../../app/flash/settings.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import { formatSize } from '../../widgets/format.ts';
@@ -104,7 +103,7 @@
       label="Its offset in the image, such as 0x3800. Leave it empty to have Snout search."
       action="Set"
       initial={blob.offset ? hex(blob.offset.value) : ''}
-      onSubmit={(offset) => attempt(() => place(blob.name, offset))}
+      onSubmit={(offset) => place(blob.name, offset)}
       onClose={() => (isPlacing = false)}
     />
   {/if}

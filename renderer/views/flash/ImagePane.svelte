@@ -196,7 +196,13 @@
     {/snippet}
     {#snippet second()}
       {#if detail.value}
-        <Split name="flash sectors" initial={40} stacked second={bytes}>
+        <Split
+          name="flash sectors"
+          initial={40}
+          most={46 + 25 * detail.value.sectorCount}
+          stacked
+          second={bytes}
+        >
           {#snippet first()}
             {#if detail.value && stores[store]}
               <Sectors

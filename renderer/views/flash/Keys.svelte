@@ -71,7 +71,7 @@
   ]);
 </script>
 
-<Split name="flash keys" initial={60} stacked>
+<Split name="flash keys" initial={60} most={46 + 24 * Math.max(keys.length, 4)} stacked>
   {#snippet first()}
     <input
       type="search"

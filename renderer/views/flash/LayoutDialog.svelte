@@ -1,11 +1,11 @@
 <script lang="ts">
-  import { toFailure } from '../../../app/base/error.ts';
   import type { Finding } from '../../../app/flash/describe.ts';
   import { CHECKSUM_NAMES } from '../../../app/flash/model.ts';
   import type { TypedSettings } from '../../../app/flash/settings.ts';
-  import Callout from '../../widgets/Callout.svelte';
+  import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   interface Props {
     settings: TypedSettings;
@@ -26,7 +26,7 @@
       hint: 'Several may be given, each with a checksum: 0x5ab2f0b5:crc32',
     },
     { id: 'checksum', what: 'Checksum', hint: '', choices: CHECKSUM_NAMES },
-    { id: 'sectorSize', what: 'Sector size', hint: 'Such as 4096, 0x1000 or 4K.' },
+    { id: 'sectorSize', what: 'Sector size', hint: 'Give it as 4096, 0x1000 or 4K.' },
     { id: 'erased', what: 'Erased value', hint: '', choices: ['0xff', '0x00'] },
     { id: 'offset', what: 'Store offset', hint: 'From the start of the file.' },
     {
@@ -37,15 +37,10 @@
     { id: 'blobChecksum', what: 'Blob checksum', hint: '', choices: CHECKSUM_NAMES },
   ];
   const { settings, findings, onApply, onClose }: Props = $props();
-  let failure = $state<string>();
+  const applying = new Work();
 
   async function apply(next: TypedSettings): Promise<void> {
-    try {
-      await onApply(next);
-      onClose();
-    } catch (error) {
-      failure = toFailure(error).message;
-    }
+    if (await applying.run(() => onApply(next))) onClose();
   }
 
   function onsubmit(event: SubmitEvent & { currentTarget: HTMLFormElement }): void {
@@ -85,17 +80,14 @@
         {#if found[0] ?? hint}<span class="muted small">{found[0]?.why ?? ''} {hint}</span>{/if}
       {/each}
     </div>
-    {#if failure}<Callout tone="danger"><span role="alert">{failure}</span></Callout>{/if}
-    <DialogButtons action="Scan again" {onClose}>
+    <Alert message={applying.error} />
+    <DialogButtons action="Scan again" isBusy={applying.isBusy} {onClose}>
       <button type="button" class="button" onclick={() => apply({})}>Work out everything</button>
     </DialogButtons>
   </form>
 </Dialog>
 
 <style>
-  form {
-    gap: 10px;
-  }
   .fields {
     display: grid;
     grid-template-columns: auto 1fr;

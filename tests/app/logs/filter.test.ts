@@ -18,6 +18,9 @@ const { rows, indexes } = rowsOf(
   [FORMAT],
 );
 
+/** With none of the short cuts. */
+const passesRow = (filter, row) => filter.passes({ count: 1, row: () => row }, 0);
+
 test.each([
   ['', '01234'],
   ['TIME out', '12'],
@@ -45,7 +48,7 @@ test.each([
 ])('the filter %j keeps rows %s', (text, kept) => {
   const filter = new Filter([text]);
   expect(indexes.filter((i) => filter.passes(rows, i)).join('')).toBe(kept);
-  expect(indexes.filter((i) => filter.passesRow(rows.row(i))).join('')).toBe(kept);
+  expect(indexes.filter((i) => passesRow(filter, rows.row(i))).join('')).toBe(kept);
 });
 
 test.each([
@@ -61,7 +64,7 @@ test('any text is a filter or gets a message, and any value can be asked for', (
   fc.assert(
     fc.property(fc.string({ minLength: 1 }), (text) => {
       const row = { ...blankRow('log', ''), source: text };
-      expect(new Filter([fieldTerm('source', text)]).passesRow(row)).toBe(true);
+      expect(passesRow(new Filter([fieldTerm('source', text)]), row)).toBe(true);
       try {
         parseFilters([text]);
       } catch (error) {

@@ -1,6 +1,7 @@
 import { SvelteMap, SvelteSet } from 'svelte/reactivity';
 import { toFailure } from '../../../../app/base/error.ts';
 import { MAX_OPEN_DEPTH, type Variable } from '../../../../app/variables/variable.ts';
+import { formatCount } from '../../../widgets/format.ts';
 
 export interface Root {
   id: number;
@@ -40,7 +41,7 @@ export class Tree {
       if (left === 0) return;
       const more = this.loading.has(key)
         ? 'Reading…'
-        : (this.failures.get(key) ?? `Show more (${left.toLocaleString()} left)`);
+        : (this.failures.get(key) ?? `Show more (${formatCount(left)} left)`);
       rows.push({ key: `${key}+`, path, level: path.length + 1, variable, more });
     };
     for (const { id, variable } of roots) add(variable, [id]);
