@@ -89,9 +89,7 @@
               />{/snippet}
           </svelte:boundary>
         {:catch}
-          <Failure
-            message="This view did not load. Start Snout again, and open the address that it prints."
-          />
+          <Failure message="This view did not load. Start Snout again." />
         {/await}
       </main>
     {/each}

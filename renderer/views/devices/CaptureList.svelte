@@ -9,6 +9,7 @@
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatSize, formatTime } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
 
   const LIMITS = [16, 128, 1024, 8192, 65536];
   const listed = new Query('captures.list', () => ({}));
@@ -71,7 +72,9 @@
       </span>
     </li>
   {:else}
-    <li class="muted">{listed.error ?? 'All that a device sends is recorded here.'}</li>
+    <li class="muted">
+      <Sentence text={listed.error ?? 'All that a device sends is recorded here.'} />
+    </li>
   {/each}
 </ul>
 {#if listed.value}

@@ -8,6 +8,7 @@
   import Loading from '../../widgets/Loading.svelte';
   import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
   import Split from '../../widgets/Split.svelte';
   import { Work } from '../../widgets/work.svelte.ts';
   import { toJson, type Values } from './form-values.ts';
@@ -171,7 +172,7 @@
           </h2>
           {#if outcome}
             <Callout tone={outcome.isOk ? 'success' : 'danger'}>
-              <span class="wrap">{outcome.text}</span>
+              <span class="wrap"><Sentence text={outcome.text} /></span>
             </Callout>
           {:else if count === 0}
             <p class="muted">

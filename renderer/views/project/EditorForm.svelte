@@ -2,8 +2,10 @@
   import { quoteWord, splitWords } from '../../../app/ide/shell.ts';
   import { EDITOR_PRESETS } from '../../../app/project/editor.ts';
   import { call } from '../../shell/channels.svelte.ts';
-  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import { notify } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
+  import { Work } from '../../widgets/work.svelte.ts';
 
   const { onSaved }: { onSaved?: () => unknown } = $props();
   // Double quotes alone, so that a Windows path needs no escapes.
@@ -11,17 +13,22 @@
     words.map((word) => (/[\s"]|^$/.test(word) ? quoteWord(word, 'windows') : word)).join(' ');
   const saved = $derived(show(project.settings?.editor ?? []));
   let text = $derived(saved);
+  const saving = new Work();
   const presets = Object.values(EDITOR_PRESETS).map(({ title, command }) => ({
     title,
     line: show(command),
   }));
 
-  async function onsubmit(event: SubmitEvent): Promise<void> {
-    event.preventDefault();
+  async function save(): Promise<void> {
     const command = text.trim() === '' ? null : splitWords(text, 'windows');
-    if (!(await attempt(() => call('library.setEditor', { command })))) return;
+    await call('library.setEditor', { command });
     if (onSaved) onSaved();
     else notify('success', command ? `Source can now open in ${command[0]}.` : 'No editor is set.');
+  }
+
+  function onsubmit(event: SubmitEvent): void {
+    event.preventDefault();
+    void saving.run(save);
   }
 </script>
 
@@ -49,6 +56,7 @@
   />
   <button class="button">Save</button>
 </form>
+<Alert message={saving.error} />
 
 <style>
   select {

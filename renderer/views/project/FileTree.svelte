@@ -12,6 +12,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
   import { view } from './view.svelte.ts';
 
   const STATES: Record<FileState, { tone: Tone; meaning: string }> = {
@@ -129,7 +130,7 @@
         </div>
       {/snippet}
       {#snippet footer()}
-        {#if tree.error}<p class="note" role="alert">{tree.error}</p>
+        {#if tree.error}<p class="note" role="alert"><Sentence text={tree.error} /></p>
         {:else if tree.value?.omitted}<p class="note muted">
             {plural(tree.value.omitted, 'more file')}. Search to narrow them.
           </p>

@@ -6,6 +6,7 @@
   import { attempt, copy, notify } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import EditorForm from './EditorForm.svelte';
   import { view } from './view.svelte.ts';
@@ -75,7 +76,8 @@
     <h2>Code intelligence</h2>
     <p class="muted">Give your editor this command. It follows the target that you choose.</p>
     {#if command}<pre class="block wrap">{command}</pre>
-    {:else if clangd.error}<p class="wrap">{clangd.error}</p>{/if}
+    {/if}
+    <Alert tone="warning" message={clangd.error} />
     <div class="row">
       <button class="button" disabled={!command} onclick={() => copy(command!, 'the command')}>
         Copy the command

@@ -2,6 +2,7 @@
   import type { DumpChoice, MapChoice } from '../../../app/contract/registers.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Pager from '../../widgets/Pager.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
 
   interface Props {
     map: MapChoice;
@@ -45,7 +46,11 @@
       </tbody>
     </table>
   {:else}
-    <p class="muted">{differences.error ?? (differences.value && 'The two are the same.')}</p>
+    <p class="muted">
+      <Sentence
+        text={differences.error ?? (differences.value ? 'The two are the same.' : 'Comparing…')}
+      />
+    </p>
   {/if}
 </section>
 

@@ -7,6 +7,7 @@
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatTime } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
   import Differences from './Differences.svelte';
   import ExportPrompt from './ExportPrompt.svelte';
@@ -93,8 +94,10 @@
       </table>
     {:else}
       <p class="muted">
-        {dumps.error ??
-          'None yet. A dump keeps every register that is safe to read. Save one from a connected chip before a change and one after, to see what differs.'}
+        <Sentence
+          text={dumps.error ??
+            'None yet. A dump keeps every register that is safe to read. Save one from a connected chip before a change and one after, to see what differs.'}
+        />
       </p>
     {/if}
   </section>
@@ -110,10 +113,12 @@
         </div>
       {:else}
         <p class="muted">
-          {snapshots.error ??
-            (snapshots.value
-              ? 'No stored snapshot has memory at these addresses. Drop one that captured a peripheral.'
-              : 'Looking…')}
+          <Sentence
+            text={snapshots.error ??
+              (snapshots.value
+                ? 'No stored snapshot has memory at these addresses. Drop one that captured a peripheral.'
+                : 'Looking…')}
+          />
         </p>
       {/each}
     </section>

@@ -4,6 +4,7 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { openPaths } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import Alert from '../../widgets/Alert.svelte';
   import Badge from '../../widgets/Badge.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
@@ -40,7 +41,7 @@
     {/each}
   </select>
   <ProjectFiles kind="register-map" onPick={(path) => openPaths([path])} />
-  {#if maps.error}<p class="small" role="alert">{maps.error}</p>{/if}
+  <Alert message={maps.error} />
   {#if chip.map}
     <div class="facts row small">
       {#if chip.summary}<span class="muted">

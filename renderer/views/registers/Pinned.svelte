@@ -6,6 +6,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { formatClock } from '../../widgets/plot-history.svelte.ts';
   import { Repeat } from '../../widgets/repeat.svelte.ts';
+  import Sentence from '../../widgets/Sentence.svelte';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
   import { chip } from './chip.svelte.ts';
   import Pace from './Pace.svelte';
@@ -53,7 +54,7 @@
   <div class="row">
     <h2>Pinned</h2>
     {#if repeat.error}
-      <span class="error-text grow" role="alert">{repeat.error}</span>
+      <span class="error-text grow" role="alert"><Sentence text={repeat.error} /></span>
     {:else}
       <span class="muted small clip grow">{omissions || 'Polled only while this is in view'}</span>
     {/if}

@@ -10,6 +10,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
+  import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
   import Hazard from './Hazard.svelte';
 
@@ -103,7 +104,7 @@
     {/snippet}
     {#snippet footer()}
       {#if tree.error}
-        <p role="alert">{tree.error}</p>
+        <p role="alert"><Sentence text={tree.error} /></p>
       {:else if tree.value?.omitted}
         <p class="muted">{formatCount(tree.value.omitted)} more. Search to narrow them down.</p>
       {:else if tree.value && rows.length === 0}

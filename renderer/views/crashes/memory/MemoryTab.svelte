@@ -14,6 +14,7 @@
   import HexView from '../../../widgets/HexView.svelte';
   import ListBox from '../../../widgets/ListBox.svelte';
   import Loading from '../../../widgets/Loading.svelte';
+  import Sentence from '../../../widgets/Sentence.svelte';
   import Split from '../../../widgets/Split.svelte';
   import { Work } from '../../../widgets/work.svelte.ts';
   import Listing from './Listing.svelte';
@@ -92,7 +93,9 @@
           bind:value={text}
           oninput={() => (finding.error = undefined)}
         />
-        {#if finding.error}<p class="error-text small wrap" role="alert">{finding.error}</p>{/if}
+        {#if finding.error}<p class="error-text small wrap" role="alert">
+            <Sentence text={finding.error} />
+          </p>{/if}
       </form>
       <ListBox
         label="Areas of memory"

@@ -2,6 +2,7 @@
   import type { FramePlace } from '../../../../app/contract/channel.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
+  import Sentence from '../../../widgets/Sentence.svelte';
   import VariableTree from './VariableTree.svelte';
 
   const { place }: { place: FramePlace } = $props();
@@ -16,7 +17,9 @@
   );
 </script>
 
-{#if remark}<p class="muted small" role={frame.error ? 'alert' : undefined}>{remark}</p>{/if}
+{#if remark}<p class="muted small" role={frame.error ? 'alert' : undefined}>
+    <Sentence text={remark} />
+  </p>{/if}
 {#if roots?.length}
   <!-- What is open stays open while the values are the same. -->
   {#key JSON.stringify(roots)}
