@@ -130,4 +130,8 @@ test('a long file is followed until the user scrolls up, and a slow regex is can
   await summary(page).toContain('1 of 2 rows');
   await button(page, 'Close slow.txt').click();
   await text(rows(page).last()).toContain('aaa!');
+
+  await button(page, 'Follow a path…').click();
+  await answer(page, logFile('from a second path\n'));
+  await text(rows(page).last()).toContain('from a second path');
 });

@@ -60,6 +60,7 @@
     </div>
     <button class="button quiet" title="Open another log" onclick={chooseFiles}><Plus /></button>
     <span class="grow"></span>
+    <button class="button quiet" onclick={() => (isAskingPath = true)}>Follow a path…</button>
     <button class="button quiet" title="Close {current.name}" onclick={close}><X /></button>
   </header>
   {#each logs as log (log.id)}
