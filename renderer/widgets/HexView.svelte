@@ -18,9 +18,11 @@
 
 <script lang="ts">
   import { hex } from '../../app/base/address.ts';
+  import { SnoutError } from '../../app/base/error.ts';
   import { plural } from '../../app/base/text.ts';
   import { byteCharacter, byteDigits, ROW_BYTES, rowStart } from '../../app/memory/hex-dump.ts';
-  import { copy, notify } from '../shell/notices.svelte.ts';
+  import { attempt, copy } from '../shell/notices.svelte.ts';
+  import { byteSelection } from './byte-selection.svelte.ts';
   import RowWindow from './RowWindow.svelte';
 
   interface Props {
@@ -41,6 +43,8 @@
   const id = $props.id();
   let first = $state(0);
   let shown = $state(0);
+  let hasFocus = $state(false);
+  let isDragging = $state(false);
   /** The other end of a selection of several bytes, until the selection moves from outside. */
   let stretch = $state<{ from: number; to: number }>();
   const base = $derived(rowStart(start));
@@ -78,18 +82,41 @@
   }
 
   function onpointer(event: PointerEvent): void {
+    isDragging = event.buttons === 1;
     const { address } = (event.target as HTMLElement).dataset;
-    if (address !== undefined && event.buttons === 1)
+    if (address !== undefined && isDragging)
       select(Number(address), event.shiftKey || event.type === 'pointermove');
   }
 
-  function copySelection(): void {
-    const length = high - low + 1;
+  function selectedBytes(): (number | null)[] {
     if (byteAt(low) === undefined || byteAt(high) === undefined)
-      return notify('warning', 'Select fewer bytes: only those near the view can be copied.');
-    const digits = Array.from({ length }, (_, i) => byteDigits(byteAt(low + i) ?? null));
-    void copy(digits.join(' '), plural(length, 'byte'));
+      throw new SnoutError(
+        'OUT_OF_RANGE',
+        'Select fewer bytes: only those near the view are at hand.',
+      );
+    return Array.from({ length: high - low + 1 }, (_, i) => byteAt(low + i) ?? null);
   }
+
+  function copySelection(): unknown {
+    const bytes = selectedBytes();
+    return copy(bytes.map(byteDigits).join(' '), plural(bytes.length, 'byte'));
+  }
+
+  function readSelection(): string {
+    const bytes = selectedBytes();
+    if (bytes.includes(null))
+      throw new SnoutError('NOT_FOUND', 'Some of the selected bytes were not captured.');
+    return bytes.map(byteDigits).join(' ');
+  }
+
+  $effect(() => {
+    if (!hasFocus || selected === undefined) return;
+    void top;
+    // An offer under the pointer would end the drag.
+    const last = high > low && !isDragging ? document.getElementById(`${id}-${high}`) : null;
+    byteSelection.current = { read: readSelection, box: last?.getBoundingClientRect() };
+    return () => (byteSelection.current = undefined);
+  });
 
   function onkeydown(event: KeyboardEvent): void {
     const page = Math.max(1, shown - 1) * ROW_BYTES;
@@ -106,7 +133,7 @@
     const step = event.altKey ? undefined : steps[event.key];
     const isCopy = (event.ctrlKey || event.metaKey) && event.key === 'c' && selected !== undefined;
     if (step !== undefined) select((selected ?? top) + step, event.shiftKey);
-    else if (isCopy) copySelection();
+    else if (isCopy) void attempt(copySelection);
     else return;
     event.preventDefault();
   }
@@ -127,6 +154,10 @@
     aria-activedescendant={rows.includes(rowStart(selected ?? NaN))
       ? `${id}-${selected}`
       : undefined}
+    onfocus={() => (hasFocus = true)}
+    onblur={() => (hasFocus = false)}
+    onpointerup={() => (isDragging = false)}
+    onpointerleave={() => (isDragging = false)}
     onpointerdown={onpointer}
     onpointermove={onpointer}
     {onkeydown}

@@ -57,6 +57,16 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe('00 5a');
   expect(await grid.getByRole('row').count()).toBeLessThan(40);
 
+  const inspected = expect.poll(() => page.getByRole('textbox', { name: 'Bytes' }).inputValue());
+  await page.getByRole('button', { name: 'Inspect bytes' }).click();
+  await inspected.toBe('00 5a');
+  await page.keyboard.press('Alt+1');
+  const cells = grid.getByRole('row').last().getByRole('gridcell');
+  await cells.nth(13).dragTo(cells.nth(15));
+  await page.keyboard.press('Control+i');
+  await inspected.toBe('00 00 5a');
+  await page.keyboard.press('Alt+1');
+
   const tabs = page.getByRole('tablist', { name: 'Parts of the crash' }).locator('..');
   expect(await tabs.evaluate((bar) => bar.scrollWidth - bar.clientWidth)).toBe(0);
 });
