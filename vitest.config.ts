@@ -8,7 +8,14 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig({
   test: {
-    include: ['tests/**/*.test.ts'],
+    projects: [
+      // The core touches nothing outside itself, so its tests need not load it anew for each file.
+      { extends: true, test: { name: 'app', include: ['tests/app/**/*.test.ts'], isolate: false } },
+      {
+        extends: true,
+        test: { name: 'rest', include: ['tests/**/*.test.ts'], exclude: ['tests/app/**'] },
+      },
+    ],
     // Many tests wait for a browser or an emulator, so every core gets a worker and one more.
     maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: LongestFirst },

@@ -75,7 +75,9 @@ export async function compileAddons() {
     )
       console.error(`The optional ${name} addon is left out. \`npm rebuild ${name}\` says why.`);
   }
-  await run('npm', ['rebuild', '@serialport/bindings-cpp', 'better-sqlite3'], toStderr);
+  const flags = process.env['SNOUT_ADDON_FLAGS'];
+  const env = { ...process.env, ...(flags && { CFLAGS: flags, CXXFLAGS: flags }) };
+  await run('npm', ['rebuild', '@serialport/bindings-cpp', 'better-sqlite3'], { ...toStderr, env });
 }
 
 export async function installPackages() {

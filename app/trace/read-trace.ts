@@ -171,9 +171,10 @@ export function readTrace(whole: Uint8Array, tokens: TokenSource): Trace {
   );
 
   let misfits = 0;
+  const textOf = memoize((token: number) => `0x${tokenText(token)}`);
   const events = kept.slice(-MAX_TRACE_EVENTS).map(([record, ticks]): TraceEvent => {
     const { offset, id, type } = record;
-    const token = `0x${tokenText(record.token)}`;
+    const token = textOf(record.token);
     const { kind, module, group, flags, dataFormat } = type ?? UNKNOWN_TYPE;
     const label = type?.label ?? `$#${token.slice(2)}`;
     const event: TraceEvent = {
@@ -189,6 +190,7 @@ export function readTrace(whole: Uint8Array, tokens: TokenSource): Trace {
       dataFormat,
       data: null,
     };
+    if (dataFormat === null && record.dataStart === record.end) return event;
     const data = bytes.subarray(record.dataStart, record.end);
     const decoded = dataFormat === null ? null : readEventData(dataFormat, data, tokens);
     if (dataFormat !== null && !decoded) misfits++;
