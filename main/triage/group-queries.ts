@@ -25,10 +25,17 @@ type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>
 const RETURNED_CRASHES = `FROM crashes AS later WHERE later.group_id = groups.id
   AND later.build NOT IN (SELECT build FROM resolved_builds WHERE resolved_builds.group_id = groups.id)`;
 
-const HAS_WORD = `(signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
-  OR instr(words, ?)
-  OR group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
-                  UNION SELECT id FROM groups WHERE instr(folded(title), ?)))`;
+/**
+ * GLOB is twice as fast as `instr`, but ends at a NUL, as `length` does. A crash's own row is looked
+ * up only if its text lacks the word.
+ */
+const HAS_WORD = `(words GLOB ? OR (length(words) < octet_length(words) AND instr(words, ?)) OR (
+  SELECT signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
+    OR group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
+                    UNION SELECT id FROM groups WHERE instr(folded(title), ?))
+  FROM crashes AS own WHERE own.id = crash_texts.id))`;
+
+const holding = (word: string): string => `*${word.replace(/[*?[]/g, '[$&]')}*`;
 
 /** A condition on the table `crashes`. Each word of a search must be in the crash or its group. */
 function conditionFor({ search = '', version, device, tag }: CrashFilter): Condition {
@@ -45,9 +52,8 @@ function conditionFor({ search = '', version, device, tag }: CrashFilter): Condi
   if (words.length > 0) {
     // One pass over the texts serves all the words.
     parts.push({
-      sql: `+crashes.id IN (SELECT id FROM crash_texts CROSS JOIN crashes USING (id)
-        WHERE ${words.map(() => HAS_WORD).join(' AND ')})`,
-      values: words.flatMap((word) => [word, word, word, word]),
+      sql: `+crashes.id IN (SELECT id FROM crash_texts WHERE ${words.map(() => HAS_WORD).join(' AND ')})`,
+      values: words.flatMap((word) => [holding(word), word, word, word, word]),
     });
   }
   return {

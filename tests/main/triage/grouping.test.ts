@@ -223,6 +223,17 @@ test('filters and search count only the crashes that pass', async () => {
   });
 });
 
+test('a search takes wildcards as text, and looks past a NUL', async () => {
+  const triage = openTriage();
+  const tagged = (value) =>
+    copyOf('null-call', (snapshot) => (snapshot.tags = [{ key: 'k', value }]));
+  await triage.add(tagged('qa[1]*?'), tagged('qa1zz'), tagged('x\0behind'));
+  const count = (search) => triage.groups.list({ search })[0]?.count ?? 0;
+  expect(['qa', 'qa[1]', 'qa[', ']*?', 'qa*', 'qa?', 'behind'].map(count)).toEqual([
+    2, 1, 1, 1, 0, 0, 1,
+  ]);
+});
+
 test.each([
   [86_400, false],
   [1_700_000_000, true],
