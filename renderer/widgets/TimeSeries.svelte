@@ -1,4 +1,4 @@
-<!-- Lines over a shared axis, in the theme's colours and the size of their container. Drag to zoom. -->
+<!-- Lines over a shared axis, in the theme's colours and the size of their container. Drag, or press + and -, to zoom. -->
 <script lang="ts" module>
   export interface Series {
     label: string;
@@ -112,6 +112,31 @@
     return () => built.destroy();
   }
 
+  /** Shows `span` of the axis around a point, as far as the data goes. */
+  function zoomTo(index: number, span: number): void {
+    const [first, last] = [x[0]!, x.at(-1)!];
+    isZoomed = span < last - first;
+    if (!isZoomed) return;
+    const min = Math.max(first, Math.min(x[index]! - span / 2, last - span));
+    chart!.batch(() => chart!.setScale('x', { min, max: min + span }));
+  }
+
+  function onkeydown(event: KeyboardEvent): void {
+    if (!chart || x.length === 0 || event.ctrlKey || event.metaKey || event.altKey) return;
+    const from = Math.min(hovered ?? Infinity, x.length - 1);
+    const step = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
+    const factor = { '+': 0.5, '=': 0.5, '-': 2 }[event.key];
+    if (event.key === 'Enter') onPick?.(from);
+    else if (!step && !factor) return;
+    event.preventDefault();
+    const index = Math.max(0, Math.min(from + (step ?? 0), x.length - 1));
+    const { min = 0, max = 0 } = chart.scales['x']!;
+    if (factor || x[index]! < min || x[index]! > max) zoomTo(index, (max - min) * (factor ?? 1));
+    chart.setCursor({ left: chart.valToPos(x[index]!, 'x'), top: 0 });
+    // Of points that share a place, uPlot would always name the same one.
+    hovered = index;
+  }
+
   $effect(() => chart?.setSize({ width, height }));
   $effect(() => hidden.forEach((isHidden, i) => chart?.setSeries(i + 1, { show: !isHidden })));
   $effect(() => {
@@ -142,7 +167,21 @@
     <span class="grow"></span>
     {#if isZoomed}<button class="link" onclick={() => (isZoomed = false)}>Zoom out</button>{/if}
   </figcaption>
-  <div class="frame grow" bind:clientWidth={width} bind:clientHeight={height}>
+  <div
+    class="frame grow"
+    role="slider"
+    tabindex="0"
+    aria-label="Point of the plot. Plus and minus zoom."
+    aria-valuemax={x.length - 1}
+    aria-valuenow={hovered ?? x.length - 1}
+    aria-valuetext={series
+      .map((one) => `${one.label} ${formatY(one.values.at(hovered ?? -1))}`)
+      .join(', ')}
+    bind:clientWidth={width}
+    bind:clientHeight={height}
+    {onkeydown}
+    onblur={() => chart?.setCursor({ left: -10, top: -10 })}
+  >
     <div class="host" {@attach mount}></div>
   </div>
 </figure>

@@ -37,6 +37,16 @@ test('the sample log is searched, filtered, plotted and exported', async (contex
   await rows(page).getByText('18.29').click();
   await text(page.getByRole('region', { name: 'Plot' })).toMatch(/295 messages\s+Room\s+19.3/);
   await page.locator('figure canvas').waitFor();
+  const plot = page.getByRole('slider', { name: 'Point of the plot' });
+  for (const key of ['Home', '+', '+', 'ArrowRight', 'Enter']) await plot.press(key);
+  const second = (await plot.getAttribute('aria-valuetext')).match(/Room (\S+?)(,|$)/)[1];
+  expect(await plot.getAttribute('aria-valuenow')).toBe('1');
+  await selected(page).toContain(second.slice(0, 4));
+  const zoomOut = page.getByRole('button', { name: 'Zoom out' });
+  await zoomOut.waitFor();
+  for (const key of ['-', '-', '-']) await plot.press(key);
+  await zoomOut.waitFor({ state: 'detached' });
+  await page.getByRole('grid').focus();
   await page.keyboard.press('e');
   await selected(page).toContain('No answer from sensor 0x48');
   await page.keyboard.press('ArrowDown');
