@@ -38,7 +38,7 @@ export class ChipReader {
     return poll;
   }
 
-  async dump(names: readonly string[], source: string): Promise<Dump> {
+  async dump(names: readonly string[], source: string, signal?: AbortSignal): Promise<Dump> {
     const { link } = this;
     const time = new Date().toISOString();
     const entries = link.index.select(names);
@@ -49,6 +49,7 @@ export class ChipReader {
     const firstPage = pages.page;
     let hasAnswered = false;
     for (const block of blocks) {
+      if (signal?.aborted) break;
       const isReached = block.page === undefined || (await this.reachPage(block.page, pages));
       for (const { entry } of block.parts)
         outcomes.set(entry.path, isReached ? 'failed' : 'other-page');
@@ -64,6 +65,7 @@ export class ChipReader {
       }
     }
     if (firstPage !== undefined) await this.reachPage(firstPage, pages);
+    if (signal?.aborted) throw new SnoutError('CANCELLED', 'The reading was cancelled.');
     const registers = entries.map((entry) =>
       dumped(entry, entry.hazard ?? outcomes.get(entry.path)!),
     );

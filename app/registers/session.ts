@@ -117,8 +117,8 @@ export class ChipSession {
   }
 
   /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
-  dump(names: readonly string[] = []): Promise<Dump> {
-    return this.queue.run(() => this.reader.dump(names, this.name));
+  dump(names: readonly string[] = [], signal?: AbortSignal): Promise<Dump> {
+    return this.queue.run(() => this.reader.dump(names, this.name, signal));
   }
 
   /** Works out the exact bytes of a write, reading the register if that is needed and safe. */

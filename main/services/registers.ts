@@ -14,7 +14,7 @@ import type { ServiceContext } from './context.ts';
 interface Connected extends OpenChip {
   id: number;
   map: MapChoice | null;
-  /** Of the scans and scripts that are under way. */
+  /** Of the scans, scripts and readings that are under way. */
   work: AbortController;
   sensor?: LiveSensor | undefined;
 }
@@ -75,7 +75,8 @@ export default function registersService(context: ServiceContext): Handlers<'reg
         `Reading ${path} has a side effect, so it was not read.`,
       );
     },
-    readAll: ({ id, peripheral }) => sessionOf(id).dump(peripheral ? [peripheral] : []),
+    readAll: ({ id, peripheral }) =>
+      sessionOf(id).dump(peripheral ? [peripheral] : [], connected(id).work.signal),
     saveDump: async ({ id, name }) => {
       const dump = await sessionOf(id).dump();
       return new RegisterRecords(context.store()).save('dump', dump.map, name, toSafeJson(dump));

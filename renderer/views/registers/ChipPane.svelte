@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -38,6 +39,8 @@
     await readAll(id, peripheral);
     isReadingAll = false;
   }
+
+  const cancel = (id: number): Promise<boolean> => attempt(() => call('registers.cancel', { id }));
 
   function showRegister(path: string): void {
     chip.selected = { kind: 'register', path };
@@ -84,13 +87,15 @@
           bind:checked={() => allowWrites, (on) => attempt(() => chip.allow(on, allowPageSelects))}
         />Allow writes
       </label>
-      {#if map}<button
+      {#if map}
+        <button
           class="button"
           title="Reads every register that is safe to read"
-          onclick={() => read(connection.id)}
+          onclick={() => (isReadingAll ? cancel : read)(connection.id)}
         >
-          Read all
-        </button>{/if}
+          {isReadingAll ? 'Cancel' : 'Read all'}
+        </button>
+      {/if}
       <button class="button" onclick={() => attempt(() => chip.disconnect())}>Disconnect</button>
     {:else}
       <Badge>no bus</Badge>

@@ -180,6 +180,18 @@ describe('a connection starts read-only', () => {
     );
   });
 
+  test('a cancelled dump stops reading', async () => {
+    const { session, sent } = await connect(PAGED);
+    session.allowPageSelects = true;
+    await session.dump();
+    const whole = sent();
+    const cancel = new AbortController();
+    const dump = session.dump([], cancel.signal);
+    cancel.abort();
+    await expect(dump).rejects.toMatchObject({ status: 'CANCELLED' });
+    expect(sent()).toEqual(whole.slice(0, 1));
+  });
+
   test('another page is read only once page selects are allowed', async () => {
     const { session, sent } = await connect(PAGED);
     expect((await session.poll(['ZERO', 'ONE'])).omitted).toEqual([
