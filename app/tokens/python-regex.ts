@@ -7,7 +7,13 @@ export const MAX_PATTERN_CHARACTERS = 4096;
 const WORD = '\\p{L}\\p{N}_';
 const AT_START = '(?<![^])';
 const AT_END = '(?![^])';
-const CLASS_MEMBERS: Record<string, string> = { w: WORD, d: '\\p{Nd}' };
+/** The engine also tries between the halves of a surrogate pair, and sees no character on either side. */
+const BETWEEN_CHARACTERS = '(?:^|(?<=[^]))';
+const CLASS_MEMBERS: Record<string, string> = {
+  w: WORD,
+  d: '\\p{Nd}',
+  s: '\\x1c-\\x1f\\p{White_Space}',
+};
 const CONTROLS: Record<string, string> = {
   a: '\x07',
   b: '\b',
@@ -47,7 +53,7 @@ function translateEscape(escape: string, inSet: boolean, isAscii: boolean): stri
 
 function translateSet(set: string, isAscii: boolean): string {
   const isNegated = set.startsWith('[^');
-  // `\W` and `\D` become sets themselves, which cannot stand inside another.
+  // `\W`, `\D` and `\S` become sets themselves, which cannot stand inside another.
   const choices: string[] = [];
   const members = set
     .slice(isNegated ? 2 : 1, -1)
@@ -98,7 +104,8 @@ export function compilePythonRegex(pattern: string, use: 'whole' | 'search' | 'a
     );
     // Some faults show only when it is first used.
     regex.test('');
-    return use === 'whole' ? new RegExp(`^(?:${source})$`, regex.flags) : regex;
+    const placed = use === 'whole' ? `^(?:${source})$` : `${BETWEEN_CHARACTERS}(?:${source})`;
+    return new RegExp(placed, regex.flags);
   } catch (error) {
     const cause = messageOf(error).split(': ').at(-1)!.toLowerCase();
     throw new SnoutError(
@@ -134,10 +141,26 @@ export function compilePythonReplacement(
       if (group in (groups.groups ?? {})) return (match) => match.groups![group];
       return refuse(`names group ${group}, which "${pattern}" lacks`);
     });
+  // An optional group never matches nothing, so this is the first match that has some length.
+  const longer = new RegExp(`(?:${regex.source})?`, regex.flags.replace('g', 'y'));
+  /** After an empty match, Python tries the same place again. */
+  function* matchesIn(text: string): Generator<RegExpExecArray> {
+    for (let from = 0; from <= text.length;) {
+      regex.lastIndex = from;
+      const match = regex.exec(text);
+      if (!match) return;
+      yield match;
+      from = longer.lastIndex = regex.lastIndex;
+      if (match[0] !== '') continue;
+      const second = longer.exec(text)!;
+      if (second[0] !== '') yield second;
+      from += second[0].length || ((text.codePointAt(from) ?? 0) > 0xffff ? 2 : 1);
+    }
+  }
   return (text) => {
     let result = '';
     let copied = 0;
-    for (const match of text.matchAll(regex)) {
+    for (const match of matchesIn(text)) {
       result += text.slice(copied, match.index);
       for (const part of parts) result += typeof part === 'string' ? part : (part(match) ?? '');
       copied = match.index + match[0].length;

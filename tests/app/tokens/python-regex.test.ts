@@ -3,7 +3,15 @@ import { expect, test } from 'vitest';
 import { compilePythonRegex, compilePythonReplacement } from '../../../app/tokens/python-regex.ts';
 import { needPrograms } from '../../support/run.ts';
 
-const TEXTS = ['Key-1 = "é温度" {x} [a] 100%', 'two\nlines\n', 'aa.bb\r/cc$', 'KEY key', ''];
+const TEXTS = [
+  'Key-1 = "é温度" {x} [a] 100%',
+  'two\nlines\n',
+  'aa.bb\r/cc$',
+  'KEY key',
+  '',
+  '😀',
+  'a😀😀 𝐀b\n😀\x1c\x85\ufeff',
+];
 const RULES = String.raw`
 (\w+)\W(\w+) => \2\1
 (?P<k>[a-z])(?P=k) => <\g<k>\g<0>\g<1>0>
@@ -27,6 +35,18 @@ a{,1}\. => !
 \x4b|\u6e29|\145(?#note) => \101
 (z)?a => [\1]
 x* => -
+^ => >
+$ => !
+^$ => empty
+(?m)^|$ => |
+\A|\Z => |
+\b => |
+(?!\Z)\B => |
+(?<!a)(?!b) => |
+.*? => X
+|(a)|\w+ => [\1]
+\s => _
+[^\S\n] => _
 (?a)\w+ => w
 (?<=a)a(?!a) => !
 😀|\% => p`
@@ -46,10 +66,7 @@ print(json.dumps([[re.sub(*rule, text) for text in texts] for rule in rules]))`;
   );
   RULES.forEach(([pattern, template], index) => {
     expect
-      .soft(
-        TEXTS.map((text) => compilePythonReplacement(pattern, template)(text)),
-        pattern,
-      )
+      .soft(TEXTS.map(compilePythonReplacement(pattern, template)), pattern)
       .toEqual(expected[index]);
   });
 });
