@@ -8,7 +8,7 @@ import { HEARTBEAT_FILE } from '../captures/segments.ts';
 import { isInside } from '../files/places.ts';
 import { fileError, onFile } from '../files/read.ts';
 import { explain, sqliteCode } from './errors.ts';
-import { checkStore, isInUse, openToRead } from './inspect.ts';
+import { checkStore, faultOfLength, isInUse, openToRead } from './inspect.ts';
 import { CAPTURES_FOLDER, STORE_FILE } from './store.ts';
 
 const PAGES_AT_ONCE = 4096;
@@ -36,7 +36,7 @@ export async function restore(
   if (fault !== undefined)
     throw new SnoutError(
       'DATA_LOSS',
-      `${backup}: This backup is damaged, so nothing was restored: ${fault}`,
+      `${backup}: This backup is damaged, so nothing was restored: ${fault}.`,
     );
   let replaced: string | null = null;
   await withCopy(backup, join(home, 'restoring-'), progress, (copy) => {
@@ -82,6 +82,9 @@ async function copyDatabase(home: string, to: string, progress: Progress): Promi
   try {
     // Without one view of the store, each write by another process would start the copy again.
     database.exec('BEGIN; SELECT count(*) FROM sqlite_schema');
+    const fault = faultOfLength(database);
+    if (fault !== undefined)
+      throw new SnoutError('DATA_LOSS', `${database.name}: The store is damaged: ${fault}.`);
     await database.backup(join(to, STORE_FILE), {
       progress: ({ totalPages, remainingPages }) => {
         step(progress, 'Copying the store', totalPages - remainingPages, totalPages);

@@ -1,16 +1,17 @@
 // Looks at a store without opening it for work, so nothing is migrated or written.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
 import { explaining, sqliteCode } from './errors.ts';
+import { PAGE_BYTES } from './page-scan.ts';
 import { requireKnownFormat, STORE_FILE } from './store.ts';
 
 const MAX_REPORTED_FAULTS = 20;
 
 export interface StoreHealth {
   format: number;
-  /** In SQLite's words. */
+  /** Mostly in SQLite's words. */
   faults: string[];
 }
 
@@ -24,12 +25,20 @@ export function openToRead(home: string): Database.Database {
   return explaining(path, () => new Database(path, { readonly: true }));
 }
 
+/** SQLite takes an empty file for a new database, and fills up a last page that was cut. */
+export function faultOfLength(database: Database.Database): string | undefined {
+  if (database.pragma('user_version', { simple: true }) === 0) return 'it is empty';
+  return statSync(database.name).size % PAGE_BYTES === 0 ? undefined : 'it is cut short';
+}
+
 export function checkStore(home: string): StoreHealth {
   const database = openToRead(home);
   try {
     return explaining(database.name, () => {
       const format = database.pragma('user_version', { simple: true }) as number;
       requireKnownFormat(database.name, format);
+      const fault = faultOfLength(database);
+      if (fault !== undefined) return { format, faults: [fault] };
       const check = database.prepare(`PRAGMA integrity_check(${MAX_REPORTED_FAULTS})`);
       return { format, faults: (check.pluck().all() as string[]).filter((line) => line !== 'ok') };
     });

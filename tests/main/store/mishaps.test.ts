@@ -5,7 +5,7 @@ import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { backUp, restore } from '../../../main/store/backup.ts';
 import { rescue } from '../../../main/store/rescue.ts';
-import { STORE_FILE } from '../../../main/store/store.ts';
+import { sha256, Store, STORE_FILE } from '../../../main/store/store.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { cli, fixture } from '../../support/paths.ts';
 import { scratch, snout } from '../../support/run.ts';
@@ -120,6 +120,12 @@ test('a backup that is none, damaged or from a newer release replaces nothing', 
   await expect(restore(store.home, scratch())).rejects.toThrow('holds no store');
   await expect(restore(store.home, damaged)).rejects.toThrow('damaged');
   await expect(restore(store.home, newer)).rejects.toThrow('newer Snout');
+  for (const size of [0, 1, before.length - 1]) {
+    const cut = scratch();
+    writeFileSync(join(cut, STORE_FILE), before.subarray(0, size));
+    await expect(restore(store.home, cut)).rejects.toThrow('damaged');
+    await expect(backUp(cut, join(scratch(), 'c'))).rejects.toThrow('damaged');
+  }
   expect(readFileSync(store.path).equals(before)).toBe(true);
 });
 
@@ -147,3 +153,47 @@ test.for(['overwritten', 'cut short'])(
     expect(readFileSync(store.path).equals(before)).toBe(true);
   },
 );
+
+test('whichever page is zeroed, rescue loses only what was on it', () => {
+  const store = new Store(scratch());
+  // Rows that share a page, fill one, and go on in others. Each is known by its letter.
+  const files = [...'ABCDEFGHIJ'].map((letter, index) =>
+    Buffer.alloc([50, 3000, 9000][index % 3], letter),
+  );
+  store.write(() => {
+    for (const bytes of files.slice(0, 5))
+      store.run("INSERT INTO snapshots VALUES (NULL, ?, '', 5, ?)", sha256(bytes), bytes);
+    for (const bytes of files.slice(5, 7)) {
+      const { id } = store.run(
+        "INSERT INTO library VALUES (NULL, ?, '', 'a', '', 0, 0, 0, NULL, NULL, NULL, NULL)",
+        sha256(bytes).toString('hex'),
+      );
+      store.run('INSERT INTO library_bytes VALUES (?, ?)', id, bytes);
+    }
+    const [record, map, note] = files.slice(7);
+    store.run("INSERT INTO register_records VALUES (NULL, '', '', 'a', 0, ?)", String(record));
+    store.run(
+      "INSERT INTO register_maps VALUES (NULL, ?, 'a', 'svd', '', 0, 0, '', x'', ?)",
+      sha256(map),
+      map,
+    );
+    store.run('INSERT INTO notes VALUES (NULL, ?, 0)', String(note));
+  });
+  store.close();
+  const whole = readFileSync(store.path);
+  for (let at = 0; at < whole.length; at += 4096) {
+    const home = scratch();
+    const folder = join(home, 'rescued');
+    const page = whole.subarray(at, at + 4096);
+    writeFileSync(join(home, STORE_FILE), Buffer.from(whole).fill(0, at, at + 4096));
+    const { copied, lost } = rescue(home, folder);
+    const saved = readdirSync(folder, { recursive: true })
+      .filter((name) => /\d-/.test(name))
+      .map((name) => readFileSync(join(folder, name), 'utf8'));
+    const spared = files.filter((file) => !page.includes(file.subarray(0, 20))).map(String);
+    // A page that was split still shows rows that have moved away.
+    expect(saved, `at ${at}`).toEqual(expect.arrayContaining(spared));
+    expect(files.map(String)).toEqual(expect.arrayContaining(saved));
+    expect([copied, copied + lost], `at ${at}`).toEqual([saved.length, files.length]);
+  }
+});
