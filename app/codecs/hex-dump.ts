@@ -6,10 +6,16 @@ const MAX_LINE_CHARACTERS = 2048;
 const LINE = /^\s*(?:0x)?([\da-f]{4,16})(?: <.*?>)?(:)?(?:\s+(.*))?$/i;
 const GROUP = /^(?:0x)?((?:[\da-f]{2})+)$/i;
 
+/** A group of digits is bytes as they are written, or a number that is stored with its low byte first. */
+const ORDERS = ['written', 'words'] as const;
+type Order = (typeof ORDERS)[number];
+
 interface DumpLine {
   number: number;
   address: string;
   groups: string[];
+  /** The orders in which its bytes give its text column. */
+  fitting: Order[];
   /** It has a colon or a text column, which a plain list of hex lacks. */
   isMarked: boolean;
   /** A `*` follows: it repeats up to the next address. */
@@ -20,32 +26,34 @@ export interface Dump {
   bytes: Uint8Array;
   /** False if it could as well be plain hex. */
   isSure: boolean;
+  /** The orders that it may be in, the likeliest first. */
+  orders: Order[];
 }
 
 export function hexPairs(digits: string): number[] {
   return (digits.match(/../g) ?? []).map((pair) => parseInt(pair, 16));
 }
 
+const textOf = (bytes: number[]): string =>
+  String.fromCharCode(...bytes.map((byte) => (byte >= 0x20 && byte < 0x7f ? byte : 0x2e)));
+
 /** The groups of hex digits, without the column that shows the same bytes as text. */
-function readGroups(rest: string): { groups: string[]; hasText: boolean } | null {
+function readGroups(rest: string): { groups: string[]; hasText: boolean; fitting: Order[] } | null {
   const groups: string[] = [];
-  let shown = '';
+  const shown = { written: '', words: '' };
   for (const { 0: word, index } of rest.matchAll(/\S+/g)) {
-    const isColumn = groups.length > 0 && rest.startsWith('  ', index - 2);
-    if (isColumn && rest.length - index <= shown.length && rest.slice(index) === shown.trim()) {
-      return { groups, hasText: true };
-    }
+    const isColumn =
+      rest.startsWith('  ', index - 2) && rest.length - index <= shown.written.length;
+    const fitting = ORDERS.filter((order) => isColumn && rest.slice(index) === shown[order].trim());
+    if (fitting.length > 0) return { groups, hasText: true, fitting };
     const digits = GROUP.exec(word)?.[1];
-    if (digits === undefined) {
-      const isText = /^[|>]/.test(word) || (isColumn && rest.length - index <= shown.length);
-      return isText ? { groups, hasText: true } : null;
-    }
+    if (digits === undefined)
+      return /^[|>]/.test(word) || isColumn ? { groups, hasText: true, fitting } : null;
     groups.push(digits);
-    for (const byte of hexPairs(digits)) {
-      shown += byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '.';
-    }
+    shown.written += textOf(hexPairs(digits));
+    shown.words += textOf(hexPairs(digits).reverse());
   }
-  return { groups, hasText: false };
+  return { groups, hasText: false, fitting: [] };
 }
 
 function readLines(text: string): DumpLine[] | string {
@@ -65,6 +73,7 @@ function readLines(text: string): DumpLine[] | string {
       number: index + 1,
       address: address!,
       groups: found.groups,
+      fitting: found.fitting,
       isMarked,
       repeats: false,
     });
@@ -72,10 +81,21 @@ function readLines(text: string): DumpLine[] | string {
   return lines;
 }
 
+/** Plain `hexdump` and `od` show words, and nothing else. */
+const isOfWords = (line: DumpLine): boolean => line.address.length === 7 && !line.isMarked;
+
+function ordersOf(lines: DumpLine[], text: string): Order[] {
+  const proven = lines.find(({ fitting }) => fitting.length === 1);
+  if (proven) return proven.fitting;
+  const digits = lines[0]?.groups[0]?.length ?? 0;
+  // GDB puts 0x before each halfword; `xxd` groups bytes in twos.
+  const mayBeWords = digits === 8 || digits === 16 || (digits === 4 && /:\s+0x/.test(text));
+  return mayBeWords ? ['words', 'written'] : ['written'];
+}
+
 /** Joins the lines, and checks by their addresses that none is missing. */
-function assemble(lines: DumpLine[], radixPrefix: string): number[] | string {
-  // Plain `hexdump` shows words, which nearly every machine stores with the low byte first.
-  const swaps = (line: DumpLine): boolean => line.address.length === 7 && !line.isMarked;
+function assemble(lines: DumpLine[], radixPrefix: string, order: Order): number[] | string {
+  const swaps = (line: DumpLine): boolean => order === 'words' || isOfWords(line);
   const addressOf = (line: DumpLine): bigint => BigInt(radixPrefix + line.address);
   const bytes: number[] = [];
   for (const [index, line] of lines.entries()) {
@@ -108,7 +128,7 @@ export function looksLikeDump(text: string): boolean {
 }
 
 /** The output of `xxd`, `hexdump`, `od`, Wireshark or GDB. A string is the cause of a failure. */
-export function readHexDump(text: string): Dump | string {
+export function readHexDump(text: string, order: Order = 'written'): Dump | string {
   const lines = readLines(text);
   if (typeof lines === 'string') return lines;
   // `od` counts in octal, and has seven digits as `hexdump` does, which shows words.
@@ -118,9 +138,13 @@ export function readHexDump(text: string): Dump | string {
     : lines[0]?.groups[0]?.length === 2
       ? ['0o', '0x']
       : ['0x', '0o'];
-  const attempts = radixes.map((prefix) => assemble(lines, prefix));
+  const attempts = radixes.map((prefix) => assemble(lines, prefix, order));
   const bytes = attempts.find((attempt) => typeof attempt !== 'string') ?? attempts[0]!;
   if (typeof bytes === 'string') return bytes;
   if (bytes.length === 0) return 'it has addresses only';
-  return { bytes: Uint8Array.from(bytes), isSure: lines.length > 1 || lines[0]!.isMarked };
+  return {
+    bytes: Uint8Array.from(bytes),
+    isSure: lines.length > 1 || lines[0]!.isMarked,
+    orders: isOfWords(lines[0]!) ? ['written'] : ordersOf(lines, text),
+  };
 }

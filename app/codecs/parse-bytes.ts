@@ -2,9 +2,25 @@ import { encodeUtf8, toHex } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
 import { shortened } from '../base/text.ts';
 import { fromBase64 } from '../tokens/base64.ts';
-import { hexPairs, looksLikeDump, MAX_INSPECTED_BYTES, readHexDump } from './hex-dump.ts';
+import { BARE_TOKEN, TokenScanner } from '../tokens/token-scanner.ts';
+import {
+  hexPairs,
+  looksLikeDump,
+  MAX_INSPECTED_BYTES,
+  readHexDump,
+  type Dump,
+} from './hex-dump.ts';
+import { encodeInteger } from './integers.ts';
 
-export const BYTE_NOTATIONS = ['hex', 'base64', 'dump', 'escapes', 'decimal'] as const;
+export const BYTE_NOTATIONS = [
+  'hex',
+  'base64',
+  'dump',
+  'words',
+  'escapes',
+  'decimal',
+  'token',
+] as const;
 export type ByteNotation = (typeof BYTE_NOTATIONS)[number];
 
 /** Enough for the most bytes in the most wordy notation. */
@@ -23,17 +39,27 @@ type Parser = (text: string) => Uint8Array | string;
 
 // eslint-disable-next-line no-control-regex
 const COLOUR = /\x1b\[[\d;]*m/g;
-const STRING_LITERAL = /^b?(['"])([^]*)\1$/;
+/** Perhaps in a declaration, or in Python's `bytearray(…)`. */
+const STRING_LITERAL = /^(?:[\w\s*:[\]]+=\s*)?(?:bytes\(|bytearray\()?b?(['"])([^]*)\1\)?;?$/;
+const LIST_MAKER = /^(?:bytes|bytearray|Buffer\.from|new Uint8Array|Uint8Array\.from|vec!)(?=[([])/;
+const NUMBER_LITERAL = /^(-?)(0x[\da-f]{1,2}|0b[01]{1,8}|\d{1,4})u?$/i;
 const MAX_QUOTED_CHARACTERS = 24;
 const CONTROLS: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
 const quote = (word: string): string => `"${shortened(word, MAX_QUOTED_CHARACTERS)}"`;
 
-/** The items of a list, which can be a C array with its declaration and comments. */
+/** A list without what source code has around it: a declaration, a constructor and comments. */
+function bareList(text: string): string {
+  return text
+    .replace(/\/\*[^*]{0,200}\*\/|(?<=[ \t,;{])\/\/.*|\/\/ .*/g, ' ')
+    .replace(/^[^={]*=\s*(?=[{[]|[\w .]{1,16}[(!])/, '')
+    .replace(/\bunsigned int \w+ = \d+;$/, '')
+    .trim()
+    .replace(LIST_MAKER, '');
+}
+
 function listItems(text: string, separators: RegExp): string[] {
-  const bare = text.replace(/\/\*[^*]{0,200}\*\/|(?<=[ \t,;{])\/\/.*|\/\/ .*/g, ' ');
-  const list = bare.replace(/^[^={]*=\s*(?=[{[])/, '').replace(/\bunsigned int \w+ = \d+;$/, '');
-  return list
+  return bareList(text)
     .replace(/[{}[\]()<>"']/g, ' ')
     .split(separators)
     .filter(Boolean);
@@ -53,13 +79,33 @@ const parseHex: Parser = (text) => {
   return Uint8Array.from(bytes);
 };
 
+/** Numbers as source code has them: decimal, unless they say otherwise. */
 const parseDecimal: Parser = (text) => {
-  const words = listItems(text, /[\s,;]+/);
-  const bad = words.find(
-    (word) => !/^-?\d{1,3}$/.test(word) || Number(word) > 255 || Number(word) < -128,
-  );
-  return bad === undefined ? Uint8Array.from(words, Number) : `${quote(bad)} is not a byte`;
+  // Only in C does a leading zero mean octal, and a character stand for its code.
+  const isC = bareList(text).startsWith('{');
+  const numbers = isC ? text.replace(/'([ -[\]-~])'/g, (one) => String(one.charCodeAt(1))) : text;
+  const bytes: number[] = [];
+  for (const word of listItems(numbers, /[\s,;]+/)) {
+    const [, sign, digits = 'none'] = NUMBER_LITERAL.exec(word) ?? [];
+    const value = Number(isC ? digits.replace(/^0(?=\d)/, '0o') : digits) * (sign ? -1 : 1);
+    if (!(value >= -128 && value <= 255)) return `${quote(word)} is not a byte`;
+    bytes.push(value);
+  }
+  return Uint8Array.from(bytes);
 };
+
+/** A token without arguments, such as `$#4080c438`, as the bytes of its message. */
+const parseToken: Parser = (text) => {
+  const written = encodeUtf8(text);
+  const scanner = new TokenScanner('$');
+  const isToken = text.startsWith('$') && scanner.scan(written, 0, true) === BARE_TOKEN;
+  if (!isToken || scanner.end < written.length || scanner.value > 0xffffffff)
+    return 'that is $# and 8 hex digits, or $10# and 10 decimal ones';
+  return encodeInteger('u32le', scanner.value);
+};
+
+const bytesOf = (dump: Dump | string): Uint8Array | string =>
+  typeof dump === 'string' ? dump : dump.bytes;
 
 const parseBase64: Parser = (text) => {
   const digits = (STRING_LITERAL.exec(text)?.[2] ?? text).replace(/^\$(\{[^}]*\})?(64#)?|\s+/g, '');
@@ -85,25 +131,35 @@ const parseEscapes: Parser = (text) => {
 const PARSERS: Record<ByteNotation, [description: string, parse: Parser]> = {
   hex: ['hex', parseHex],
   base64: ['Base64', parseBase64],
-  dump: [
-    'a hex dump',
-    (text) => {
-      const dump = readHexDump(text);
-      return typeof dump === 'string' ? dump : dump.bytes;
-    },
-  ],
+  dump: ['a hex dump', (text) => bytesOf(readHexDump(text))],
+  words: ['a dump of words', (text) => bytesOf(readHexDump(text, 'words'))],
   escapes: ['a string with escapes', parseEscapes],
   decimal: ['a list of decimal bytes', parseDecimal],
+  token: ['a bare token', parseToken],
 };
+
+/** Whether it is a list from source code, where a number without 0x is decimal. */
+function hasDecimals(text: string): boolean {
+  const list = bareList(text);
+  const words = listItems(text, /[\s,;]+/);
+  if (words.some((word) => /^0b[01]{8}$/.test(word))) return true;
+  const isPrefixed = words.map((word) => /^0x/i.test(word));
+  if (isPrefixed.includes(true)) return isPrefixed.includes(false) && list.includes(',');
+  return /^[[{(]/.test(list) && !words.some((word) => /^0\d/.test(word));
+}
 
 /** The notations that are worth a try, the likeliest first. */
 function plausibleNotations(text: string): ByteNotation[] {
   const dump = readHexDump(text);
-  if (looksLikeDump(text) || (typeof dump !== 'string' && dump.isSure)) return ['dump'];
+  if (typeof dump !== 'string' && (dump.isSure || looksLikeDump(text)))
+    return dump.orders.map((order) => (order === 'words' ? order : 'dump'));
+  if (looksLikeDump(text)) return ['dump'];
   if (/^\$[\da-f]{2}([\s,]+\$[\da-f]{2})*$/i.test(text)) return ['hex'];
+  if (/^\$(\{[^}]*\})?(8|10|16)?#/.test(text)) return ['token'];
   if (text.startsWith('$')) return ['base64'];
   if (/^(\\x[\da-f]{2}[\s,]*)+$/i.test(text)) return ['hex'];
-  if (text.includes('\\') || /^b['"]/.test(text)) return ['escapes'];
+  if (text.includes('\\') || /(^|[(=] ?)b['"]|= ?"/.test(text)) return ['escapes'];
+  if (hasDecimals(text) && typeof parseDecimal(text) !== 'string') return ['decimal', 'hex'];
   if (/^0x/i.test(text)) return ['hex'];
   if (/^[[{(][-\d\s,]*[\]})]$/.test(text) && !/\b0\d/.test(text)) return ['decimal', 'hex'];
   // Hex that has lost a digit must not pass for Base64.
@@ -137,10 +193,9 @@ export function parseBytes(written: string, notation?: ByteNotation): ParsedByte
     const also = results.some((other, index) => index > 0 && other.name === 'base64')
       ? ' or Base64'
       : '';
-    throw new SnoutError(
-      'INVALID_ARGUMENT',
-      `This is not ${PARSERS[name][0]}${also}: ${String(result)}.`,
-    );
+    const [verdict, cause] = [`is not ${PARSERS[name][0]}`, String(result)];
+    const message = cause.endsWith(verdict) ? cause + also : `This ${verdict}${also}: ${cause}`;
+    throw new SnoutError('INVALID_ARGUMENT', `${message}.`);
   }
   requireInspectable(best.bytes);
   const alternatives = others.filter(({ bytes }) => toHex(bytes) !== toHex(best.bytes));

@@ -9,7 +9,16 @@ export interface BytesOptions {
   json?: boolean;
 }
 
-const NOTATIONS: BytesOptions['from'][] = ['hex', 'base64', 'dump', 'escapes', 'decimal', 'raw'];
+const NOTATIONS: BytesOptions['from'][] = [
+  'hex',
+  'base64',
+  'dump',
+  'words',
+  'escapes',
+  'decimal',
+  'token',
+  'raw',
+];
 const DECODE_EXAMPLES = [
   'snout bytes ac 02',
   "snout bytes --token-db tokens.csv '$yM5giq4BLbJtQA=='",

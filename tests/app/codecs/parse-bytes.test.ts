@@ -21,6 +21,26 @@ test.each([
   ['"\\x12\\377é"', '12ffc3a9', 'escapes'],
   ['[18, 52, 255, -1]', '1234ffff', 'decimal'],
   ['8 150 1', '089601', 'decimal'],
+  ['{0x01, 0x02, 10, 0}', '01020a00', 'decimal'],
+  ['[0x12, 52]', '1234', 'decimal'],
+  ['0x12 34', '1234', 'hex'],
+  ['uint8_t a[] = {18, /* size */ 52u};', '1234', 'decimal'],
+  ["{0x12, 010, 'a', 0b11}", '12086103', 'decimal'],
+  ['data = bytes([18, 52])', '1234', 'decimal'],
+  ['new Uint8Array([0x12, 0x34])', '1234', 'hex'],
+  ['[12, 0a]', '120a', 'hex'],
+  ['0b00010010', '12', 'decimal'],
+  ['0b01', '0b01', 'hex'],
+  ['bytearray(b"\\x12\\x34")', '1234', 'escapes'],
+  ["bytearray(b'ab')", '6162', 'escapes'],
+  ['const char s[] = "\\x12z";', '127a', 'escapes'],
+  ['$#4080c438', '38c48040', 'token'],
+  ['${app::Mode}10#0000000258', '02010000', 'token'],
+  ['$64#JlTKPQ==', '2654ca3d', 'base64'],
+  ['0x20000000:\t0x12345678\t0x00000001', '7856341201000000', 'words'],
+  ['0x20000000 <a>:\t0x1234\n0x20000002 <a+2>:\t0x0001', '34120100', 'words'],
+  ['00000000: 64636261     6665  abcdef', '616263646566', 'words'],
+  ['00000000: 61626364 6566      abcdef', '616263646566', 'dump'],
   ['$JlTKPQ==', '2654ca3d', 'base64'],
   ['$abcd1234', '69b71dd76df8', 'base64'],
   ['JlTK\nPQ', '2654ca3d', 'base64'],
@@ -39,6 +59,10 @@ test('other readings are named, and can be forced', () => {
   expect(parseBytes('abcd1234')).toMatchObject({ notation: 'hex', alternatives: ['base64'] });
   expect(parseBytes('12 34')).toMatchObject({ notation: 'hex', alternatives: ['decimal'] });
   expect(parseBytes('0010 48 69')).toMatchObject({ notation: 'hex', alternatives: ['dump'] });
+  expect(parseBytes('00000000: 04030201  ....')).toMatchObject({
+    notation: 'words',
+    alternatives: ['dump'],
+  });
   expect(parseBytes('ac 02').alternatives).toEqual([]);
   expect(toHex(parseBytes('abcd1234', 'base64').bytes)).toBe('69b71dd76df8');
 });
@@ -46,8 +70,9 @@ test('other readings are named, and can be forced', () => {
 test.each([
   ['abcde12', 'odd count of digits'],
   ['0x1g', '"0x1g" is not hex'],
-  ['12 zz', '"zz" is not hex'],
+  ['12 zz', /^"zz" is not hex\.$/],
   ['$JlTK!', 'not Base64'],
+  ['$#4080c4', 'not a bare token'],
   ['\\q', 'not an escape'],
   ['00000000: 4869  Hi\n00000010: 4869  Hi', 'the address on line 2 does not follow'],
   ['00000000  00 00  |..|\n*\nfffffff0', 'the limit of 256 KiB'],
