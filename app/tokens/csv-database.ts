@@ -12,6 +12,8 @@ const ROW_START =
   /^[ "']*(?:0x)?([0-9a-f]{1,8})[ "]*([,;\t|])(?: *|" *"|[ "]*(?:[a-z]{3,9}\.? )?\d[^\r\n]{3,32}?)\2/gim;
 const TOKEN = /^\s*'?(?:0x)?([0-9a-f]{1,8})\s*$/i;
 const DOMAIN = /^\s*([A-Za-z_:][\w:\s]*)?$/;
+/** What a spreadsheet shows, in any language, for a string such as `-x` that it took for a formula. */
+const ERROR_CELL = /^(#[^\s\da-z]{2,12}[?!]|#DIV\/0!|#N\/A|Err:5\d\d)$/;
 
 export interface DatabaseContents {
   entries: TokenEntry[];
@@ -92,6 +94,9 @@ function readRow(row: CsvRow, isLossy: boolean): TokenEntry | string {
   let text = cells[cells.length - 1]!;
   if ((isLossy && cells.join().includes('\ufffd')) || /^\?msg\?/.test(text)) {
     return 'it was saved in a legacy code page; save the original as "CSV UTF-8"';
+  }
+  if (!row.endsInQuote && ERROR_CELL.test(text) && !isHashOf(text, token)) {
+    return `a spreadsheet has turned its string into the error ${quote(text)}; import that column as text`;
   }
   // What gave the rows CRLF has often changed the line ends inside strings too.
   if (endsInCrLf && text.includes('\r\n') && !isHashOf(text, token)) {

@@ -159,6 +159,9 @@ describe('as other programs save it', () => {
   test.each([
     ['Tokens of release 4', '"Tokens of release 4" is not a token'],
     ['1.23E+71,,"","x"', 'a spreadsheet has turned its token into the number'],
+    ['3dca5426,,,#NAME?', 'turned its string into the error "#NAME?"'],
+    ['3dca5426,,,#WERT!', 'into the error'],
+    ['3dca5426,,,Err:510', 'into the error'],
     ['00000009,03/04/2021,"","x"', 'could be 2021-04-03 or 2021-03-04'],
     ['00000009,2021-02-30,"","x"', 'is not a day'],
     ['4080c438,,IDLE,checked', 'the extra column "checked"'],
