@@ -7,6 +7,7 @@ import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/tokens/database.ts';
 import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
 import * as tools from '../firmware/tools.ts';
+import { demand, isBytes, isObject, requireBytes } from './arguments.ts';
 import { readInput, type TokenDatabaseInput } from './detokenizer.ts';
 
 export interface AnalysisOptions {
@@ -18,10 +19,17 @@ export interface AnalysisOptions {
 }
 
 /** The report that `snout crash --json` prints. Throws a SnoutError if an input is of another kind. */
-export function analyseSnapshot(
-  snapshot: Uint8Array,
-  { elfs = [], tokenDatabases = [], contextLayout }: AnalysisOptions = {},
-): CrashReport {
+export function analyseSnapshot(snapshot: Uint8Array, options: AnalysisOptions = {}): CrashReport {
+  requireBytes(snapshot, 'A snapshot');
+  demand(isObject(options), 'The options', 'an object');
+  const { elfs = [], tokenDatabases = [], contextLayout } = options;
+  demand(Array.isArray(elfs) && elfs.every(isBytes), 'elfs', 'an array of Uint8Arrays');
+  demand(Array.isArray(tokenDatabases), 'tokenDatabases', 'an array');
+  demand(
+    contextLayout === undefined || typeof contextLayout === 'string',
+    'contextLayout',
+    'a string',
+  );
   if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
   const builds = elfs.map((bytes, index) =>
     naming(`elfs[${index}]`, () => new Firmware(`elfs[${index}]`, bytes, tools)),

@@ -1,14 +1,14 @@
 // What `import … from 'snout-workbench'` gives. Each name is a promise to every later release.
 export { SnoutError, type Status } from '../../app/base/error.ts';
+export type { IntegerCodec } from '../../app/codecs/integers.ts';
+export type { CrashReport, Frame, ThreadReport } from '../../app/crash/report.ts';
+export type { TokenEntry } from '../../app/tokens/database.ts';
+export { analyseSnapshot, type AnalysisOptions } from './analyse-snapshot.ts';
 export {
   decodeInteger,
   decodeVByteArray,
   encodeInteger,
   encodeVByteArray,
-  type IntegerCodec,
-} from '../../app/codecs/integers.ts';
-export type { CrashReport, Frame, ThreadReport } from '../../app/crash/report.ts';
-export type { TokenEntry } from '../../app/tokens/database.ts';
-export { hashToken } from '../../app/tokens/hash.ts';
-export { analyseSnapshot, type AnalysisOptions } from './analyse-snapshot.ts';
+  hashToken,
+} from './codecs.ts';
 export { Detokenizer, type TokenDatabaseInput } from './detokenizer.ts';

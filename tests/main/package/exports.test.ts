@@ -3,6 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import * as exported from '../../../main/package/index.ts';
 import { analyseSnapshot, Detokenizer, hashToken } from '../../../main/package/index.ts';
 import { fixture, readBytes, root } from '../../support/paths.ts';
 import { scratch, snout } from '../../support/run.ts';
@@ -109,4 +110,28 @@ test('its report is that of the command', () => {
   expect(withoutNames(analyseSnapshot(bytes, { elfs: elfs.map(readBytes) }))).toBe(
     withoutNames(printed),
   );
+});
+
+test('an argument of the wrong type is a SnoutError, wherever it stands', () => {
+  const { bytes } = corpusCase('null-call');
+  const detokenizer = new Detokenizer('');
+  const calls = [
+    (wrong) => new Detokenizer(wrong),
+    (wrong) => new Detokenizer([wrong]),
+    (wrong) => detokenizer.detokenize(wrong),
+    (wrong) => detokenizer.detokenizeUint8Array(wrong),
+    (wrong) => detokenizer.detokenizeBase64({ data: wrong }),
+    (wrong) => analyseSnapshot(wrong),
+    (wrong) => analyseSnapshot(bytes, { elfs: wrong }),
+    (wrong) => analyseSnapshot(bytes, { tokenDatabases: [wrong] }),
+    (wrong) => analyseSnapshot(bytes, { contextLayout: wrong }),
+    (wrong) => hashToken(wrong),
+    ...['encodeInteger', 'decodeInteger', 'encodeVByteArray', 'decodeVByteArray'].map(
+      (name) => (wrong) => exported[name]('vbyte32', wrong),
+    ),
+  ];
+  for (const call of calls) {
+    for (const wrong of [new ArrayBuffer(4), ['a'], null, {}])
+      expect(() => call(wrong), String(call)).toThrow(exported.SnoutError);
+  }
 });
