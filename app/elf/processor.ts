@@ -1,5 +1,5 @@
 import { unlessDamaged } from '../base/error.ts';
-import { EM_ARM, EM_RISCV, type ElfFile } from './elf-file.ts';
+import { EM_AARCH64, EM_ARM, EM_RISCV, type ElfFile } from './elf-file.ts';
 import { headerFlags } from './segments.ts';
 
 const SHT_ATTRIBUTES = 0x70000003;
@@ -18,7 +18,7 @@ const MACHINES: Record<number, string> = {
   83: 'AVR',
   94: 'Xtensa',
   105: 'MSP430',
-  183: 'AArch64',
+  [EM_AARCH64]: 'AArch64',
   [EM_RISCV]: 'RISC-V',
 };
 const ARM_ARCHITECTURES: Record<number, string> = {

@@ -9,6 +9,7 @@ export function alignmentOf(typed: Typed, types: Types, depth = 0): number {
   const { type } = types.complete(typed);
   if (type.kind === 'array') return alignmentOf(type.element, types, depth + 1);
   if (type.kind === 'number' && type.encoding === ATE.complexFloat) return type.size / 2 || 1;
+  if (type.kind === 'memberPointer' && type.isToFunction) return type.size / 2;
   if (type.kind !== 'record') return type.size || 1;
   const alignment =
     known.get(type) ?? (type.die.number(AT.alignment) || ofMembers(type, types, depth));

@@ -22,6 +22,7 @@ export type Type =
   | { kind: 'number'; size: number; encoding: number; name: string }
   | { kind: 'enum'; size: number; isSigned: boolean; enumerators: () => Enumerator[] }
   | { kind: 'pointer'; size: number; isReference: boolean; target: () => Typed }
+  | { kind: 'memberPointer'; size: number; isToFunction: boolean }
   | ArrayType
   | RecordType;
 
@@ -145,8 +146,8 @@ export class Types {
         return { kind: 'pointer', size: size ?? addressSize, isReference, target };
       }
       case TAG.ptrToMemberType: {
-        const words = this.of(die, depth).type.kind === 'function' ? 2 : 1;
-        return { kind: 'number', size: words * addressSize, encoding: ATE.signed, name: '' };
+        const isToFunction = this.of(die, depth).type.kind === 'function';
+        return { kind: 'memberPointer', size: (isToFunction ? 2 : 1) * addressSize, isToFunction };
       }
       case TAG.enumerationType:
         return this.readEnum(die, depth);

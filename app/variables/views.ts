@@ -1,5 +1,6 @@
 // How a value of each kind of type is presented.
-import { hex, type Address } from '../base/address.ts';
+import { addressFromBigInt, hex, type Address } from '../base/address.ts';
+import { EM_AARCH64, EM_ARM } from '../elf/elf-file.ts';
 import { codeAddress } from '../unwind/architecture.ts';
 import { viewContainer } from './containers.ts';
 import type { Member } from './members.ts';
@@ -25,6 +26,8 @@ export function viewOf(value: Value): View {
       return viewEnum(value, type);
     case 'pointer':
       return viewPointer(value, type);
+    case 'memberPointer':
+      return type.isToFunction ? viewMethodPointer(value) : viewFieldPointer(value);
     case 'array':
       return viewArray(value, type);
     case 'record':
@@ -75,6 +78,31 @@ function viewPointer(value: Value, type: PointerType): View {
   if (string || !isFollowable(type)) return { shape: 'scalar', text, pointsTo, note: string?.note };
   const at = (): Part => ({ name: '*', value: () => pointee(value, type)! });
   return { shape: 'pointer', text, pointsTo, parts: { count: 1, at } };
+}
+
+function viewFieldPointer(value: Value): View {
+  const bits = value.bits();
+  const offset = BigInt.asIntN(value.bitSize, bits);
+  return { shape: 'scalar', text: offset === -1n ? 'null' : `offset ${offset}`, bits };
+}
+
+/** As the Itanium C++ ABI has it: an address or a place in the vtable, then what is added to `this`. */
+function viewMethodPointer(value: Value): View {
+  const { target } = value.context;
+  const width = value.bitSize / 2;
+  const place = value.storage.bits(width);
+  const second = BigInt.asIntN(width, value.storage.slice(width).bits(width));
+  // Arm needs an address's low bit for Thumb, so there the second word says what is virtual.
+  const isArm = [EM_ARM, EM_AARCH64].includes(target.elf.machine);
+  const isVirtual = ((isArm ? second : place) & 1n) === 1n;
+  if (!isVirtual && place === 0n) return { shape: 'scalar', text: 'null' };
+  const address = addressFromBigInt(place);
+  const method = isVirtual
+    ? `virtual, slot ${place / BigInt(width / 8)}`
+    : `${hex(address, 8)} ${symbolAt(target, address) ?? ''}`.trimEnd();
+  const shift = isArm ? second >> 1n : second;
+  const adjustment = shift === 0n ? '' : `, this${shift > 0n ? '+' : ''}${shift}`;
+  return { shape: 'scalar', text: method + adjustment };
 }
 
 function symbolAt({ symbolizer }: Target, address: Address): string | undefined {

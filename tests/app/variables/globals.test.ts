@@ -75,3 +75,20 @@ test("Rust's enums and slices are legible", (context) => {
     'statics::SLICE': '{1, 2, 3}',
   });
 });
+
+test.for(['thumbv7m', 'riscv32'])('pointers to members are legible on %s', (processor, context) => {
+  const compile = `--target=${processor}-none-elf -g -fno-exceptions -c -o out.o`.split(' ');
+  const firmware = built(
+    context,
+    ['clang', ...compile, fixture('variables/member-pointers.cc')],
+    ['ld.lld', '--entry=0', '-o', 'out.elf', 'out.o'],
+  );
+  expect(allShown(globalsByName(new Target(firmware, {})))).toEqual({
+    field: 'offset 4',
+    no_field: 'null',
+    plain: expect.stringMatching(/^0x[\da-f]{8} <Motor::Stop>$/),
+    first: 'virtual, slot 0',
+    inherited: 'virtual, slot 1, this+4',
+    no_method: 'null',
+  });
+});
