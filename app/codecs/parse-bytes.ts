@@ -11,17 +11,9 @@ import {
   type Dump,
 } from './hex-dump.ts';
 import { encodeInteger } from './integers.ts';
+import type { ByteNotation } from './notations.ts';
 
-export const BYTE_NOTATIONS = [
-  'hex',
-  'base64',
-  'dump',
-  'words',
-  'escapes',
-  'decimal',
-  'token',
-] as const;
-export type ByteNotation = (typeof BYTE_NOTATIONS)[number];
+export type { ByteNotation };
 
 /** Enough for the most bytes in the most wordy notation. */
 export const MAX_WRITTEN_CHARACTERS = MAX_INSPECTED_BYTES * 8;

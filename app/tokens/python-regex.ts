@@ -1,5 +1,6 @@
 // Build scripts hold patterns and replacements that were written for Python's `re`.
 import { messageOf, SnoutError } from '../base/error.ts';
+import { once } from '../base/memoize.ts';
 
 /** The engine takes quadratic time to compile a pattern, and gives up on a large one. */
 export const MAX_PATTERN_CHARACTERS = 4096;
@@ -142,7 +143,7 @@ export function compilePythonReplacement(
       return refuse(`names group ${group}, which "${pattern}" lacks`);
     });
   // An optional group never matches nothing, so this is the first match that has some length.
-  const longer = new RegExp(`(?:${regex.source})?`, regex.flags.replace('g', 'y'));
+  const longer = once(() => new RegExp(`(?:${regex.source})?`, regex.flags.replace('g', 'y')));
   /** After an empty match, Python tries the same place again. */
   function* matchesIn(text: string): Generator<RegExpExecArray> {
     for (let from = 0; from <= text.length;) {
@@ -150,9 +151,10 @@ export function compilePythonReplacement(
       const match = regex.exec(text);
       if (!match) return;
       yield match;
-      from = longer.lastIndex = regex.lastIndex;
+      from = regex.lastIndex;
       if (match[0] !== '') continue;
-      const second = longer.exec(text)!;
+      longer().lastIndex = from;
+      const second = longer().exec(text)!;
       if (second[0] !== '') yield second;
       from += second[0].length || ((text.codePointAt(from) ?? 0) > 0xffff ? 2 : 1);
     }

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { ByteNotation } from '../../../app/codecs/parse-bytes.ts';
+import { BYTE_NOTATIONS, type ByteNotation } from '../../../app/codecs/notations.ts';
 import { collect, examples, lazily, TOKEN_SOURCES_HELP } from '../options.ts';
 
 export interface BytesOptions {
@@ -9,16 +9,6 @@ export interface BytesOptions {
   json?: boolean;
 }
 
-const NOTATIONS: BytesOptions['from'][] = [
-  'hex',
-  'base64',
-  'dump',
-  'words',
-  'escapes',
-  'decimal',
-  'token',
-  'raw',
-];
 const DECODE_EXAMPLES = [
   'snout bytes ac 02',
   "snout bytes --token-db tokens.csv '$yM5giq4BLbJtQA=='",
@@ -36,9 +26,10 @@ export function declareBytes(program: Command): void {
     .description('show everything that some bytes could be (the default)')
     .argument('[bytes...]', 'hex, Base64, a hex dump or a string with escapes (default: stdin)')
     .addOption(
-      new Option('--from <notation>', 'how the bytes are written; raw is binary on stdin').choices(
-        NOTATIONS as string[],
-      ),
+      new Option('--from <notation>', 'how the bytes are written; raw is binary on stdin').choices([
+        ...BYTE_NOTATIONS,
+        'raw',
+      ]),
     )
     .option('--codec <name>', 'print only the values in this codec, such as varint or f32le')
     .option('--token-db <source>', `${TOKEN_SOURCES_HELP} (repeatable)`, collect)

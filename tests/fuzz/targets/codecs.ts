@@ -1,7 +1,8 @@
 import { decodeUtf8, spacedHex } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
 import { encodeValue, inspect } from '../../../app/codecs/inspect.ts';
-import { BYTE_NOTATIONS, parseBytes } from '../../../app/codecs/parse-bytes.ts';
+import { BYTE_NOTATIONS } from '../../../app/codecs/notations.ts';
+import { parseBytes } from '../../../app/codecs/parse-bytes.ts';
 import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
 import { mutateProtobuf } from '../mutate/protobuf.ts';
 import { mutateText } from '../mutate/text.ts';
