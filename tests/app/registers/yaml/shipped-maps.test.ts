@@ -13,9 +13,9 @@ test.each(NAMES)('%s loads with no problem, and can be dumped', async (name) => 
   expect(shippedMap(name).problems).toEqual([]);
   const { session } = await simulatedSession(name);
   session.allowPageSelects = true;
-  await session.dump();
+  const read = (await session.dump()).registers.filter(({ value }) => value !== null);
   const safe = session.index.entries.filter(({ hazard }) => !hazard).map(({ path }) => path);
-  expect([...session.readings.keys()].sort()).toEqual(safe.sort());
+  expect(read.map((register) => register.name).sort()).toEqual(safe.sort());
 });
 
 test.each([
