@@ -11,7 +11,7 @@ import {
 } from '../../app/contract/index.ts';
 import type { Choice } from '../../app/contract/session.ts';
 import { version } from '../../package.json';
-import { PROCESS_LANES, SERVICES } from '../services/index.ts';
+import { BORROWED_LANES, PROCESS_LANES, SERVICES } from '../services/index.ts';
 import { Lane } from './lane.ts';
 import { newUploadFolder, removeUploads } from './upload-folder.ts';
 
@@ -63,7 +63,7 @@ export class Backend {
       return {
         result: await this.session[verb as keyof Handlers<'session'>](parsed.data as never),
       };
-    return this.lane(SERVICES[service].lane).request(name, parsed.data);
+    return this.lane(BORROWED_LANES[name] ?? SERVICES[service].lane).request(name, parsed.data);
   }
 
   /**

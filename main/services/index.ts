@@ -1,4 +1,4 @@
-import type { Handlers, ServiceName } from '../../app/contract/index.ts';
+import type { ChannelName, Handlers, ServiceName } from '../../app/contract/index.ts';
 import type { ServiceContext } from './context.ts';
 
 export type WorkerService = Exclude<ServiceName, 'session'>;
@@ -30,6 +30,9 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   outputs: { lane: 'outputs', load: () => import('./outputs.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
+
+/** These channels need none of their service's state, and so spare the start of its lane. */
+export const BORROWED_LANES: Partial<Record<ChannelName, string>> = { 'project.recognise': 'jobs' };
 
 /**
  * These run as processes rather than threads: the serial addon works only on a main thread, and

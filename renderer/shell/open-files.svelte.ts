@@ -36,6 +36,8 @@ export function openPaths(paths: string[]): Promise<boolean> {
 
 async function openLogs(files: SkippedFile[], shouldShow: boolean): Promise<void> {
   const failures: string[] = [];
+  // The view loads while the files are opened.
+  if (shouldShow && files.length > 0) navigation.go('logs');
   for (const { path } of files) {
     try {
       const { id } = await call('logs.open', { path });

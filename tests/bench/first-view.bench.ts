@@ -5,6 +5,8 @@ import { browserPath, startServe } from '../support/workbench.ts';
 import { report } from './measure.ts';
 
 const ROUNDS = 5;
+/** A new window of Chromium keeps two cores busy for about a second, with no page in it. */
+const WINDOW_START_MS = 1500;
 
 /** Runs in the page before its own code, and notes the first frame after `selector` is there. */
 function noteWhenShown(selector) {
@@ -19,11 +21,12 @@ function noteWhenShown(selector) {
 }
 
 /** From the start of the navigation, with a new server, whose store is not open yet, and no cache. */
-async function timeOpening(browser, hasSamples, selector) {
+async function timeOpening(browser, hasSamples, selector, restMs) {
   const home = temporaryFolder();
   const env = { ...process.env, SNOUT_HOME: home.path };
   if (hasSamples) spawnSync(process.execPath, [cli, 'import', '--samples'], { env });
   const page = await browser.newPage();
+  await page.waitForTimeout(restMs);
   const server = await startServe(home.path);
   try {
     await page.addInitScript(`(${noteWhenShown})(${JSON.stringify(selector)})`);
@@ -46,14 +49,21 @@ export default async function () {
   ];
   try {
     for (const [name, hasSamples, selector] of cases) {
-      const times = [];
-      while (times.length < ROUNDS) times.push(await timeOpening(browser, hasSamples, selector));
-      times.sort((a, b) => a - b);
+      const sortedTimes = async (restMs) => {
+        const times = [];
+        while (times.length < ROUNDS)
+          times.push(await timeOpening(browser, hasSamples, selector, restMs));
+        return times.map(Math.round).sort((a, b) => a - b);
+      };
+      const times = await sortedTimes(WINDOW_START_MS);
       report(`the first view of ${name}`, times[ROUNDS >> 1], {
         unit: ' ms',
         atMost: 1000,
-        detail: `median of ${times.map(Math.round).join(', ')}`,
+        detail: `median of ${times.join(', ')}`,
       });
+      console.log(
+        `         while Chromium's window is still starting: ${(await sortedTimes(0))[ROUNDS >> 1]} ms`,
+      );
     }
   } finally {
     await browser.close();
