@@ -16,10 +16,10 @@ const tables = once(() => {
   return table;
 });
 
-/** The CRC-32 of zlib. */
-export function crc32(bytes: Uint8Array, start = 0, end = bytes.length): number {
+/** The CRC-32 of zlib. `before` is that of any bytes that these follow. */
+export function crc32(bytes: Uint8Array, start = 0, end = bytes.length, before = 0): number {
   const table = tables();
-  let crc = -1;
+  let crc = ~before;
   let at = start;
   for (; at + 4 <= end; at += 4) {
     crc ^= uint32At(bytes, at);

@@ -24,9 +24,9 @@ const tables16 = once(() => {
 });
 
 /** CRC-16/CCITT-FALSE, the one algorithm that pw_kvs ships. */
-export function crc16(bytes: Uint8Array, start = 0, end = bytes.length): number {
+export function crc16(bytes: Uint8Array, start = 0, end = bytes.length, before = 0xffff): number {
   const table = tables16();
-  let crc = 0xffff;
+  let crc = before;
   let at = start;
   for (; at + 4 <= end; at += 4) {
     crc =

@@ -24,7 +24,9 @@ export function contentSizeAt(image: Uint8Array, at: number): number {
 
 export function sizeAt(image: Uint8Array, at: number): number {
   const alignment = alignmentAt(image, at);
-  return Math.ceil(contentSizeAt(image, at) / alignment) * alignment;
+  const last = contentSizeAt(image, at) + alignment - 1;
+  // Nearly every alignment is a power of two, which needs no division.
+  return (alignment & (alignment - 1)) === 0 ? last & -alignment : last - (last % alignment);
 }
 
 /** Keys may hold any bytes, but nearly all are names. */
@@ -52,25 +54,21 @@ export function nameOf(bytes: Uint8Array): string {
   return Array.from(bytes, spell).join('');
 }
 
-const scratch = new Uint8Array(2 * 0x10000);
+/** The magic, and the checksum field as it is summed: zero. */
+const head = new Uint8Array(8);
 
 /**
  * The algorithm that the entry's checksum field agrees with.
  * @param magicAt Where to take the magic from, to see whether only the magic is damaged.
  */
 export function checkAt(image: Uint8Array, at: number, magicAt = at): ChecksumName {
-  const size = sizeAt(image, at);
-  // A view costs more than copying a small entry.
-  if (size > 128) scratch.set(image.subarray(at, at + size));
-  else for (let i = 8; i < size; i++) scratch[i] = image[at + i]!;
-  for (let i = 0; i < 4; i++) {
-    scratch[i] = image[magicAt + i]!;
-    scratch[4 + i] = 0;
-  }
+  const end = at + sizeAt(image, at);
+  for (let i = 0; i < 4; i++) head[i] = image[magicAt + i]!;
   const stored = storedChecksumAt(image, at);
-  if (stored > 0xffff && crc32(scratch, 0, size) === stored) return 'crc32';
+  const isLong = stored > 0xffff;
+  if (isLong && crc32(image, at + 8, end, crc32(head)) === stored) return 'crc32';
   // The device does not compare the upper half.
-  if (crc16(scratch, 0, size) === (stored & 0xffff)) return 'crc16-ccitt';
-  if (stored <= 0xffff && crc32(scratch, 0, size) === stored) return 'crc32';
+  if (crc16(image, at + 8, end, crc16(head)) === (stored & 0xffff)) return 'crc16-ccitt';
+  if (!isLong && crc32(image, at + 8, end, crc32(head)) === stored) return 'crc32';
   return stored === 0 ? 'none' : 'unknown';
 }

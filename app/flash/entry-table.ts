@@ -29,7 +29,7 @@ export class EntryTable {
 
   constructor(
     readonly image: Uint8Array,
-    private readonly magics: number[],
+    readonly magics: number[],
     capacity: number,
   ) {
     this.offsets = new Uint32Array(capacity);
@@ -61,6 +61,10 @@ export class EntryTable {
 
   end(id: EntryId): number {
     return this.offsets[id]! + this.sizes[id]!;
+  }
+
+  magicIndex(id: EntryId): number {
+    return this.formats[id]! >> 2;
   }
 
   magicOf(format: number): number {

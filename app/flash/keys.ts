@@ -53,31 +53,36 @@ const FLAWED = 2 ** 31;
 
 /** Entries by key, and the newest first within each: pairs of an id and its inverted transaction. */
 class Histories {
-  /** By the number of a key: where its pairs begin, and how many they are. */
-  readonly places = new Map<number, { start: number; count: number }>();
+  /** Where each key's pairs begin, and how many they are. */
+  readonly places: { key: number; start: number; count: number }[];
   private readonly pairs: Uint32Array;
 
   constructor(
     private readonly table: EntryTable,
     ids: Uint32Array,
   ) {
-    const { places } = this;
+    const { keys, transactions } = table;
     const pairs = (this.pairs = new Uint32Array(2 * ids.length));
-    for (let i = 0; i < ids.length; i++) {
-      const place = places.get(table.keys[ids[i]!]!);
-      if (place) place.count++;
-      else places.set(table.keys[ids[i]!]!, { start: 0, count: 1 });
-    }
+    // By key: first its count of entries, then where its next pair goes.
+    const next = new Uint32Array(table.keyNames.length);
+    const used: number[] = [];
+    for (let i = 0; i < ids.length; i++)
+      if (next[keys[ids[i]!]!]!++ === 0) used.push(keys[ids[i]!]!);
     let end = 0;
-    for (const place of places.values()) place.start = end += place.count;
+    this.places = used.map((key) => {
+      const place = { key, start: end, count: next[key]! };
+      next[key] = end;
+      end += place.count;
+      return place;
+    });
     for (let i = 0; i < ids.length; i++) {
       const id = ids[i]!;
-      const at = 2 * --places.get(table.keys[id]!)!.start;
+      const at = 2 * next[keys[id]!]!++;
       pairs[at] = table.flaw(id) ? id + FLAWED : id;
-      pairs[at + 1] = ~table.transactions[id]!;
+      pairs[at + 1] = ~transactions[id]!;
     }
     // As little-endian 64-bit numbers, the pairs sort with no call of a comparison.
-    for (const { start, count } of places.values())
+    for (const { start, count } of this.places)
       if (count > 1) new BigUint64Array(pairs.buffer, 8 * start, count).sort();
   }
 
@@ -98,8 +103,8 @@ class Histories {
 export function collectKeys(table: EntryTable, intact: Uint32Array, damaged: Entry[] = []): Key[] {
   const histories = new Histories(table, intact);
   const keys = new Map<string, Key>();
-  for (const [number, { start, count }] of histories.places) {
-    const name = table.keyNames[number]!;
+  for (const { key, start, count } of histories.places) {
+    const name = table.keyNames[key]!;
     const entries = { [Symbol.iterator]: () => histories.entries(start, count) };
     const current = versionsOf(table.image, { entries }, 0, 1)[0]!;
     const versionCount = histories.countWrites(start, count);

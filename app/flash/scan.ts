@@ -64,8 +64,11 @@ function mapData(image: Uint8Array, erased: number, stores: KeyStore[]): DataMap
   // A store's bounds are a guess, so only its entries are sure not to be a blob.
   for (const { entries } of stores) {
     const { table, first, end } = entries;
-    for (let id = first; id < end; id++)
-      map.claim({ offset: table.offsets[id]!, size: table.sizes[id]! });
+    for (let id = first; id < end; id++) {
+      const offset = table.offsets[id]!;
+      while (id + 1 < end && table.offsets[id + 1] === table.end(id)) id++;
+      map.claim({ offset, size: table.end(id) - offset });
+    }
   }
   return map;
 }

@@ -201,7 +201,12 @@ export function splitStores(table: EntryTable, erased: number, whole: Uint32Arra
 }
 
 function joined(runs: Run[]): Uint32Array {
-  const ids = new Uint32Array(runs.reduce((sum, run) => sum + run.length, 0));
+  const length = runs.reduce((sum, run) => sum + run.length, 0);
+  const [first, last] = [runs[0]!, runs.at(-1)!];
+  // Runs are views of one list, and mostly leave none of it out.
+  if (last.byteOffset + last.byteLength - first.byteOffset === length * first.BYTES_PER_ELEMENT)
+    return new Uint32Array(first.buffer, first.byteOffset, length);
+  const ids = new Uint32Array(length);
   let count = 0;
   for (const run of runs) {
     ids.set(run, count);

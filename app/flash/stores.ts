@@ -106,12 +106,12 @@ function buildStore(inputs: StoreInputs, whole: Uint32Array, room: Span): KeySto
 
   const entries = { table, first: table.firstFrom(start), end: table.firstFrom(end) };
   const formats = inferFormats(entries, whole, settings);
-  const checksums = new Map(
-    formats.map(({ magic, checksum }) => [magic.value | 0, checksum.value]),
+  const checksums = table.magics.map(
+    (magic) => formats.find((one) => one.magic.value === magic)?.checksum.value,
   );
   const damaged: DamagedEntry[] = [];
   const intact = idsWhere(entries.first, entries.end, (id) => {
-    let why = damageOf(table, id, checksums.get(table.magicOf(table.formats[id]!) | 0));
+    let why = damageOf(table, id, checksums[table.magicIndex(id)]);
     if (settings.sectorSize && sectorOf(offsets[id]!) !== sectorOf(table.end(id) - 1))
       why ??= 'It crosses the end of a sector of the size that you set.';
     if (why) damaged.push(Object.assign(table.entry(id), { why }));

@@ -39,8 +39,10 @@ export function readBytesSync(path: string): Uint8Array {
   return onFile(path, () => plainBytes(readFileSync(path)));
 }
 
-/** Fewer bytes if the file ends first. */
-/** @param room Is read into if it is large enough, which spares a long scan its allocations. */
+/**
+ * Fewer bytes if the file ends first.
+ * @param room Is read into if it is large enough, which spares a long scan its allocations.
+ */
 export function readAt(
   descriptor: number,
   start: number,
