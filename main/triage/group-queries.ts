@@ -8,59 +8,17 @@ import type {
   Note,
   Tally,
 } from '../../app/contract/triage.ts';
-import { searchWords } from '../store/search-words.ts';
 import { isoTime, type Store } from '../store/store.ts';
+import { conditionFor, type Condition } from './crash-filter.ts';
 import { noSuchGroup } from './grouping.ts';
 
 /** How many versions, devices, tags or call paths are listed: the most frequent. */
 const MAX_TALLIES = 500;
 
-interface Condition {
-  sql: string;
-  values: unknown[];
-}
-
 type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>;
 
 const RETURNED_CRASHES = `FROM crashes AS later WHERE later.group_id = groups.id
   AND later.build NOT IN (SELECT build FROM resolved_builds WHERE resolved_builds.group_id = groups.id)`;
-
-/**
- * GLOB is twice as fast as `instr`, but ends at a NUL, as `length` does. A crash's own row is looked
- * up only if its text lacks the word.
- */
-const HAS_WORD = `(words GLOB ? OR (length(words) < octet_length(words) AND instr(words, ?)) OR (
-  SELECT signature_id IN (SELECT id FROM signatures WHERE instr(folded(title), ?))
-    OR group_id IN (SELECT group_id FROM group_notes JOIN notes ON notes.id = note_id WHERE instr(folded(text), ?)
-                    UNION SELECT id FROM groups WHERE instr(folded(title), ?))
-  FROM crashes AS own WHERE own.id = crash_texts.id))`;
-
-const holding = (word: string): string => `*${word.replace(/[*?[]/g, '[$&]')}*`;
-
-/** A condition on the table `crashes`. Each word of a search must be in the crash or its group. */
-function conditionFor({ search = '', version, device, tag }: CrashFilter): Condition {
-  const parts: Condition[] = [];
-  if (version !== undefined) parts.push({ sql: 'version = ?', values: [version] });
-  if (device !== undefined) parts.push({ sql: 'device = ?', values: [device] });
-  if (tag !== undefined) {
-    parts.push({
-      sql: "crashes.id IN (SELECT crash_id FROM crash_tags WHERE key = ? OR key || '=' || value = ?)",
-      values: [tag, tag],
-    });
-  }
-  const words = searchWords(search);
-  if (words.length > 0) {
-    // One pass over the texts serves all the words.
-    parts.push({
-      sql: `+crashes.id IN (SELECT id FROM crash_texts WHERE ${words.map(() => HAS_WORD).join(' AND ')})`,
-      values: words.flatMap((word) => [holding(word), word, word, word, word]),
-    });
-  }
-  return {
-    sql: parts.map(({ sql }) => sql).join(' AND ') || '1',
-    values: parts.flatMap(({ values }) => values),
-  };
-}
 
 /** Reads groups and their crashes. With a filter, figures count only the crashes that pass it. */
 export class GroupQueries {
@@ -72,7 +30,7 @@ export class GroupQueries {
     const wanted = (row: GroupRow): boolean =>
       status === 'unresolved' ? row.status !== 'resolved' : row.status === (status ?? row.status);
     const rank = (row: GroupRow): number => ['returned', 'open', 'resolved'].indexOf(row.status);
-    return this.rows(conditionFor(filter))
+    return this.rows(conditionFor(this.store, filter))
       .filter(wanted)
       .sort((a, b) => rank(a) - rank(b) || b.count - a.count || a.id - b.id);
   }
@@ -121,7 +79,7 @@ export class GroupQueries {
 
   /** The newest first. A limit of -1 gives them all. */
   crashes(groupId: number, filter: CrashFilter, offset = 0, limit = -1): CrashRow[] {
-    const { sql, values } = conditionFor(filter);
+    const { sql, values } = conditionFor(this.store, filter);
     const rows = this.store.all<Timed<CrashRow, 'seen'>>(
       `SELECT id, uuid, source, seen, version, device, diagnosis, firmware
        FROM (SELECT * FROM crashes WHERE group_id = ? AND ${sql} ORDER BY seen DESC, id DESC LIMIT ? OFFSET ?)
@@ -135,7 +93,7 @@ export class GroupQueries {
   }
 
   place(groupId: number, filter: CrashFilter, crashId = 0): CrashPlace | null {
-    const { sql, values } = conditionFor(filter);
+    const { sql, values } = conditionFor(this.store, filter);
     const ids = this.store
       .all<{ id: number }>(
         `SELECT id FROM crashes WHERE group_id = ? AND ${sql} ORDER BY seen DESC, id DESC`,
