@@ -9,9 +9,13 @@ import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
 import { pathsOf, readEntry, type DroppedFolder } from './upload.svelte.ts';
 
+const LIKELY_LOG = /\.(log|txt)$/i;
+
 export function openPaths(paths: string[]): Promise<boolean> {
   return attempt(async () => {
     if (paths.length === 0) return;
+    // The logs' worker starts while the files are being recognised. A failure shows when it is used.
+    if (paths.some((path) => LIKELY_LOG.test(path))) call('logs.list', {}).catch(() => {});
     // A project is opened, rather than searched for crashes.
     if (paths.length === 1 && (await call('project.recognise', { path: paths[0]! })))
       return navigation.go('project', { folder: paths[0] });
