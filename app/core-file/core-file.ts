@@ -10,6 +10,7 @@ import { stacksOf, type Stack } from '../memory/stack.ts';
 import { declaredFamily, type CpuFamily } from '../snapshot/cpu-state.ts';
 import { RISCV_GP } from '../unwind/architecture.ts';
 import { lookupAddress } from '../unwind/backtrace.ts';
+import { PSR_THUMB } from '../unwind/exception-frame.ts';
 import { coreMemory, FILLER } from './core-memory.ts';
 import { packCore } from './elf-core.ts';
 import { cortexMNote, mappingsNote, threadNote } from './notes.ts';
@@ -17,7 +18,6 @@ import { threadStateOf, type ThreadState } from './thread-state.ts';
 
 /** Under its Linux rules, GDB takes a function below here for the outermost, unless a table says otherwise. */
 const LOWEST_LINUX_PC = 0x8000;
-const THUMB_STATE = 1 << 24;
 
 const [SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGSEGV] = [4, 5, 6, 7, 8, 11];
 const SIGNALS: Partial<Record<DiagnosisKind, number>> = {
@@ -101,7 +101,7 @@ export function makeCoreFile(core: Core): CoreFile {
 
 function registerSet(
   family: CpuFamily,
-  { pc = FILLER, status = THUMB_STATE, registers }: ThreadState,
+  { pc = FILLER, status = PSR_THUMB, registers }: ThreadState,
   globalPointer: Address | undefined,
 ): number[] {
   const values = registers.map((value) => value ?? FILLER);

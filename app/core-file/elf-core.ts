@@ -2,13 +2,13 @@
 import { concatBytes, encodeUtf8 } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
 import { ELF_MAGIC } from '../elf/elf-file.ts';
+import { PF, PT_LOAD } from '../elf/segments.ts';
 import type { Segment } from '../unwind/memory.ts';
 
 /** The header counts segments in 16 bits, of which the highest value is an escape. */
 export const MAX_SEGMENTS = 0xfffe;
 const ET_CORE = 4;
-const [PT_LOAD, PT_NOTE] = [1, 4];
-const PF_READ = 4;
+const PT_NOTE = 4;
 
 export interface CoreFormat {
   machine: number;
@@ -89,7 +89,7 @@ export function packCore(format: CoreFormat, notes: Note[], memory: Segment[]): 
     const extent = [offset, address, address, length, isNotes ? 0 : length];
     const middle = extent.map((value): Field => [word, value]);
     // The flags come second in a 64-bit file, and last but one in a 32-bit file.
-    middle.splice(word === 4 ? middle.length : 0, 0, [4, PF_READ]);
+    middle.splice(word === 4 ? middle.length : 0, 0, [4, PF.read]);
     offset += length;
     return packFields(format, [
       [4, isNotes ? PT_NOTE : PT_LOAD],

@@ -2,7 +2,7 @@ import type { Address } from '../base/address.ts';
 import type { Reader } from '../base/reader.ts';
 import { FORM } from './constants.ts';
 import type { Die } from './die.ts';
-import { isTombstone } from './ranges.ts';
+import { baseMarkOf, isTombstone, seekListAt } from './ranges.ts';
 import type { Unit } from './unit.ts';
 
 /** `DW_LLE_*` */
@@ -39,10 +39,7 @@ export function expressionAt(
     (pc >= start && pc < end) || (start === end && pc === start && pc === entry);
   if (encoding.version < 5) return searchPairs(sections.at('.debug_loc', raw.value), unit, holds);
   const list = sections.at('.debug_loclists', raw.value);
-  if (raw.form === FORM.loclistx) {
-    const base = unit.locationListsBase;
-    list.offset = base + list.at(base + raw.value * encoding.offsetSize).word(encoding.offsetSize);
-  }
+  if (raw.form === FORM.loclistx) seekListAt(list, unit, unit.locationListsBase, raw.value);
   return searchEntries(list, unit, holds);
 }
 
@@ -50,7 +47,7 @@ type Holds = (start: Address, end: Address) => boolean;
 
 function searchPairs(list: Reader, unit: Unit, holds: Holds): Uint8Array | undefined {
   const { addressSize } = unit.encoding;
-  const baseMark = addressSize === 8 ? -1 : 256 ** addressSize - 1;
+  const baseMark = baseMarkOf(addressSize);
   for (let base = unit.baseAddress; ;) {
     const start = list.word(addressSize);
     const end = list.word(addressSize);

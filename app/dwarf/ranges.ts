@@ -29,6 +29,16 @@ export function addRange(ranges: AddressRange[], start: Address, end: Address, b
   }
 }
 
+/** Before DWARF 5, a pair that begins with this sets its list's base address. */
+export function baseMarkOf(addressSize: number): Address {
+  return addressSize === 8 ? -1 : 256 ** addressSize - 1;
+}
+
+/** Moves to the list that has this index in the table of offsets at `base`. */
+export function seekListAt(section: Reader, { encoding }: Unit, base: number, index: number): void {
+  section.offset = base + section.at(base + index * encoding.offsetSize).word(encoding.offsetSize);
+}
+
 /** The list in .debug_ranges or .debug_rnglists that a `DW_AT_ranges` names. */
 export function readRangeList(unit: Unit, { form, value }: RawValue): AddressRange[] {
   const { sections, encoding } = unit;
@@ -37,17 +47,14 @@ export function readRangeList(unit: Unit, { form, value }: RawValue): AddressRan
     return sections.metered(list, () => readPairs(list, unit));
   }
   const list = sections.at('.debug_rnglists', value);
-  if (form === FORM.rnglistx) {
-    const base = unit.rangeListsBase;
-    list.offset = base + list.at(base + value * encoding.offsetSize).word(encoding.offsetSize);
-  }
+  if (form === FORM.rnglistx) seekListAt(list, unit, unit.rangeListsBase, value);
   return sections.metered(list, () => readEntries(list, unit));
 }
 
 function readPairs(list: Reader, unit: Unit): AddressRange[] {
   const ranges: AddressRange[] = [];
   const { addressSize } = unit.encoding;
-  const baseMark = addressSize === 8 ? -1 : 256 ** addressSize - 1;
+  const baseMark = baseMarkOf(addressSize);
   for (let base = unit.baseAddress; ;) {
     const start = list.word(addressSize);
     const end = list.word(addressSize);

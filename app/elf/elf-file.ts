@@ -2,6 +2,7 @@ import type { Address } from '../base/address.ts';
 import { startsWith, toHex } from '../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../base/error.ts';
 import { Reader } from '../base/reader.ts';
+import type { AddressRange } from './range-index.ts';
 
 export const ELF_MAGIC = '\x7fELF';
 export const MAX_SECTION_BYTES = 1 << 30;
@@ -14,14 +15,16 @@ export const EM_ARM = 40;
 export const EM_AARCH64 = 183;
 export const EM_RISCV = 243;
 export const SHT_SYMTAB = 2;
-export const SHT_DYNSYM = 11;
+const SHT_DYNSYM = 11;
 export const SHT_ARM_EXIDX = 0x70000001;
 export const SHT_NOTE = 7;
 export const SHT_NOBITS = 8;
-const SHF_ALLOC = 2;
-const SHF_EXECINSTR = 4;
+export const SHF_WRITE = 1;
+export const SHF_ALLOC = 2;
+export const SHF_EXECINSTR = 4;
+export const SHF_TLS = 0x400;
 const SHF_COMPRESSED = 0x800;
-const SHN_XINDEX = 0xffff;
+export const SHN_XINDEX = 0xffff;
 const NT_GNU_BUILD_ID = 3;
 
 export type Compression = 'zlib' | 'zstd';
@@ -95,6 +98,21 @@ export class ElfFile {
       (section) =>
         (section.name === name || section.name === packedName) && section.type !== SHT_NOBITS,
     );
+  }
+
+  /** The full table of symbols, or else the dynamic one. */
+  symbolSection(): Section | undefined {
+    return (
+      this.sections.find(({ type }) => type === SHT_SYMTAB) ??
+      this.sections.find(({ type }) => type === SHT_DYNSYM)
+    );
+  }
+
+  /** Where the target has code. */
+  codeRanges(): AddressRange[] {
+    return this.sections
+      .filter(isExecutable)
+      .map(({ address, size }) => ({ start: address, end: address + size }));
   }
 
   /** A section's contents, unpacked. Empty if it takes no room in the file. */

@@ -1,16 +1,16 @@
 import type { Address } from '../base/address.ts';
 import { Reader } from '../base/reader.ts';
-import { isLoaded, SHT_NOBITS, type ElfFile, type Section } from './elf-file.ts';
+import { isLoaded, SHF_TLS, SHT_NOBITS, type ElfFile, type Section } from './elf-file.ts';
 
 export const MAX_SEGMENTS = 4096;
 export const PT_LOAD = 1;
-export const SHF_WRITE = 1;
-export const SHF_TLS = 0x400;
 const PT_TLS = 7;
+/** `PF_*` */
+export const PF = { execute: 1, write: 2, read: 4 } as const;
 
 export interface Segment {
   type: number;
-  /** 4 for read, 2 for write, 1 for execute. */
+  /** Of `PF`. */
   flags: number;
   offset: number;
   address: Address;

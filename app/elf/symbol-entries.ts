@@ -1,7 +1,7 @@
 import type { Address } from '../base/address.ts';
 import { Reader } from '../base/reader.ts';
 import { lastAtOrBefore } from '../base/search.ts';
-import { EM_ARM, isExecutable, isLoaded, type ElfFile } from './elf-file.ts';
+import { EM_ARM, isExecutable, isLoaded, SHN_XINDEX, type ElfFile } from './elf-file.ts';
 import type { AddressRange } from './range-index.ts';
 
 export const STB_LOCAL = 0;
@@ -10,7 +10,6 @@ const STT_NOTYPE = 0;
 const STT_OBJECT = 1;
 const STT_FUNC = 2;
 const STT_GNU_IFUNC = 10;
-const SHN_XINDEX = 0xffff;
 const [DOLLAR, DOT, LOWER_D] = [0x24, 0x2e, 0x64];
 
 /**

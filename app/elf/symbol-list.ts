@@ -1,11 +1,10 @@
 import type { Address } from '../base/address.ts';
 import { unlessDamaged } from '../base/error.ts';
-import { SHT_DYNSYM, SHT_SYMTAB, type ElfFile, type Section } from './elf-file.ts';
+import { SHN_XINDEX, type ElfFile, type Section } from './elf-file.ts';
 import { STB_LOCAL } from './symbol-entries.ts';
 
 export const STT = { none: 0, object: 1, function: 2, section: 3, file: 4, tls: 6, ifunc: 10 };
 export const SHN = { undefined: 0, reserved: 0xff00, absolute: 0xfff1, common: 0xfff2 };
-const SHN_XINDEX = 0xffff;
 const SHT_SYMTAB_SHNDX = 18;
 
 /** An entry of the symbol table as it is written. */
@@ -27,9 +26,7 @@ export interface ListedSymbol {
 /** Every symbol in the order of the table, where `SymbolTable` keeps only what lookups need. */
 export function listSymbols(elf: ElfFile): ListedSymbol[] {
   const { sections } = elf;
-  const table =
-    sections.find(({ type }) => type === SHT_SYMTAB) ??
-    sections.find(({ type }) => type === SHT_DYNSYM);
+  const table = elf.symbolSection();
   if (!table) return [];
   const entries = elf.reader(table);
   const strings = sections[table.link];

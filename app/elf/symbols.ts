@@ -1,7 +1,7 @@
 import type { Address } from '../base/address.ts';
 import { unlessDamaged } from '../base/error.ts';
 import type { Reader } from '../base/reader.ts';
-import { SHT_DYNSYM, SHT_SYMTAB, type ElfFile } from './elf-file.ts';
+import type { ElfFile } from './elf-file.ts';
 import { RangeIndex, type AddressRange } from './range-index.ts';
 import { KIND, readEntries, STB_LOCAL, STB_WEAK, type Entry } from './symbol-entries.ts';
 
@@ -28,9 +28,7 @@ export class SymbolTable {
   private readonly objects: RangeIndex<Aliases>;
 
   constructor(elf: ElfFile) {
-    const table =
-      elf.sections.find(({ type }) => type === SHT_SYMTAB) ??
-      elf.sections.find(({ type }) => type === SHT_DYNSYM);
+    const table = elf.symbolSection();
     const strings = table && elf.sections[table.link];
     const names = strings && unlessDamaged(() => elf.reader(strings));
     const entries = names && unlessDamaged(() => readEntries(elf, elf.data(table), names.bytes));

@@ -6,11 +6,14 @@ import {
   ET_REL,
   isExecutable,
   isLoaded,
+  SHF_ALLOC,
+  SHF_EXECINSTR,
+  SHF_WRITE,
   SHT_NOBITS,
   SHT_SYMTAB,
   type Section,
 } from '../elf/elf-file.ts';
-import { loadAddresses, PT_LOAD, readSegments, SHF_WRITE, type Segment } from '../elf/segments.ts';
+import { loadAddresses, PF, PT_LOAD, readSegments, type Segment } from '../elf/segments.ts';
 import { listSymbols, type ListedSymbol } from '../elf/symbol-list.ts';
 import type { ElfTools } from '../firmware/firmware.ts';
 import { MAX_NAME_LENGTH, Namer, withoutCloneSuffix } from '../symbols/names.ts';
@@ -112,7 +115,10 @@ export class Build {
           link: 0,
           info: 0,
           alignment,
-          flags: 2 | ((flags & 1) * 4) | ((flags & 2) / 2),
+          flags:
+            SHF_ALLOC |
+            (flags & PF.execute ? SHF_EXECINSTR : 0) |
+            (flags & PF.write ? SHF_WRITE : 0),
         };
         return [
           { ...shared, name: `load${i}`, type: SHT.progbits, address, offset, size: fileSize },

@@ -7,7 +7,7 @@ import { partition } from './partition.ts';
 
 export const MAX_IMAGE_BYTES = 2 ** 32;
 /** A gap this large is more likely a second memory than a part of the first. */
-export const SUSPECT_GAP_BYTES = 16 << 20;
+const SUSPECT_GAP_BYTES = 16 << 20;
 const FILL_CHUNK_BYTES = 4 << 20;
 
 export interface ImageOptions {

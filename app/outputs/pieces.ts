@@ -1,9 +1,8 @@
 // Cuts a section into pieces that cover it exactly once: symbols, what has no symbol, and padding.
 import { unlessDamaged } from '../base/error.ts';
 import { lastAtOrBefore } from '../base/search.ts';
-import { EM_ARM } from '../elf/elf-file.ts';
+import { EM_ARM, SHF_TLS } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import { SHF_TLS } from '../elf/segments.ts';
 import { STB_LOCAL, STB_WEAK } from '../elf/symbol-entries.ts';
 import { isMappingSymbol, STT, type ListedSymbol } from '../elf/symbol-list.ts';
 import { toHex } from '../base/bytes.ts';

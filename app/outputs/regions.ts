@@ -1,7 +1,7 @@
 // Which memory each section is in.
 import type { Address } from '../base/address.ts';
+import { SHF_TLS, SHF_WRITE } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import { SHF_TLS, SHF_WRITE } from '../elf/segments.ts';
 import type { Build, BuildSection } from './build.ts';
 
 /** Sections further apart than this are judged apart. */

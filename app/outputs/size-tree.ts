@@ -8,7 +8,7 @@ import { PADDING, type Item } from './usage.ts';
 export const GROUPINGS = ['file', 'section', 'symbol'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
 
-export const NO_FILE = '[no file]';
+const NO_FILE = '[no file]';
 /** The rest of a node's children are gathered in one more, which can be opened in turn. */
 export const MAX_CHILDREN = 500;
 /** Folders deeper than this are joined into one name. */
@@ -46,8 +46,7 @@ export interface SizeNode extends SizeRow {
   children: SizeNode[];
 }
 
-export const fileLabel = ({ file, name }: Item): string =>
-  file ?? (name === PADDING ? PADDING : NO_FILE);
+const fileLabel = ({ file, name }: Item): string => file ?? (name === PADDING ? PADDING : NO_FILE);
 
 /** Keeps the entries that have every word somewhere in their names. */
 export function search(entries: Entry[], text: string): Entry[] {

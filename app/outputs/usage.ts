@@ -1,7 +1,7 @@
 // Where every byte of flash and RAM goes.
 import { hex, type Address } from '../base/address.ts';
 import { plural } from '../base/text.ts';
-import { SHF_WRITE } from '../elf/segments.ts';
+import { SHF_WRITE } from '../elf/elf-file.ts';
 import { STT } from '../elf/symbol-list.ts';
 import { attribute } from './attribution.ts';
 import type { Build, BuildSection, Content, Totals } from './build.ts';
@@ -16,7 +16,7 @@ import {
 } from './regions.ts';
 
 export const PADDING = '[padding]';
-export const BETWEEN_SECTIONS = '[between sections]';
+const BETWEEN_SECTIONS = '[between sections]';
 /** A gap before a section is padding if it is shorter than this, or than the section's alignment. */
 const LEAST_ALIGNMENT = 16;
 const MAX_ALIASES = 200;

@@ -2,7 +2,7 @@ import type { Address } from '../base/address.ts';
 import { AT } from '../dwarf/constants.ts';
 import { inherited, type Die } from '../dwarf/die.ts';
 import { rowIndexAt, type LineSequence } from '../dwarf/line-table.ts';
-import { isExecutable, type ElfFile } from '../elf/elf-file.ts';
+import type { ElfFile } from '../elf/elf-file.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
 import type { SymbolTable } from '../elf/symbols.ts';
 import { linkageNameOf, plainNameOf, withoutCloneSuffix } from './names.ts';
@@ -31,11 +31,7 @@ export class Liveness {
     private readonly elf: ElfFile,
     private readonly symbols: SymbolTable,
   ) {
-    this.codeSections = new RangeIndex(
-      elf.sections
-        .filter(isExecutable)
-        .map(({ address, size }) => ({ start: address, end: address + size })),
-    );
+    this.codeSections = new RangeIndex(elf.codeRanges());
   }
 
   inCodeSection(address: Address): boolean {

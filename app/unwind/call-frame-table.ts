@@ -3,6 +3,7 @@ import { unlessDamaged } from '../base/error.ts';
 import { memoize } from '../base/memoize.ts';
 import type { Reader } from '../base/reader.ts';
 import { lastAtOrBefore } from '../base/search.ts';
+import { cutRecord } from '../dwarf/forms.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 import { runCallFrameProgram, type Cie } from './call-frame-program.ts';
 import type { UnwindRule } from './rules.ts';
@@ -70,7 +71,7 @@ export class CallFrameTable {
     if (!fde) return undefined;
     const source = this.isEh ? 'eh-frame' : 'debug-frame';
     return unlessDamaged(() => {
-      const { body, offsetSize } = nextRecord(this.section!.at(fde.offset));
+      const { body, offsetSize } = cutRecord(this.section!.at(fde.offset));
       const cie = this.cieOf(body, offsetSize)!;
       readStart(body, cie);
       this.readEncoded(body, cie.addressEncoding & 0x0f, cie.addressSize);
@@ -93,7 +94,7 @@ export class CallFrameTable {
   );
 
   private readCie(section: Reader): Cie {
-    const { body, offsetSize } = nextRecord(section);
+    const { body, offsetSize } = cutRecord(section);
     body.skip(offsetSize);
     const version = body.u8();
     const augmentation = body.string();
@@ -136,12 +137,6 @@ export class CallFrameTable {
 function readStart(record: Reader, cie: Cie): Address {
   const address = cie.readAddress(record);
   return address - (address & 1);
-}
-
-function nextRecord(section: Reader): { body: Reader; offsetSize: number } {
-  const length = section.u32();
-  if (length !== 0xffffffff) return { body: section.cut(length), offsetSize: 4 };
-  return { body: section.cut(section.i64()), offsetSize: 8 };
 }
 
 function readFormat(reader: Reader, format: number, addressSize: number): number {

@@ -1,5 +1,6 @@
 // Works out a function's frame from its instructions, for where tables are missing or inexact.
 import type { Address } from '../base/address.ts';
+import type { AddressRange } from '../elf/range-index.ts';
 import type { Architecture } from './architecture.ts';
 import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
 import type { Instruction } from './instruction.ts';
@@ -9,12 +10,7 @@ import type { RegisterRule, UnwindRule } from './rules.ts';
 const MAX_INSTRUCTIONS = 20_000;
 const MAX_INSTRUCTIONS_TO_EXIT = 400;
 const MAX_SHARED_PROLOGUE_INSTRUCTIONS = 32;
-const ANYWHERE: Range = { start: 0, end: Infinity };
-
-export interface Range {
-  start: Address;
-  end: Address;
-}
+const ANYWHERE: AddressRange = { start: 0, end: Infinity };
 
 export interface CodeView {
   architecture: Architecture;
@@ -28,7 +24,7 @@ interface Step {
   state: State;
 }
 
-export const contains = ({ start, end }: Range, address: Address): boolean =>
+export const contains = ({ start, end }: AddressRange, address: Address): boolean =>
   address >= start && address < end;
 
 const isIndirectJump = ({ flow, target }: Instruction): boolean =>
@@ -41,7 +37,11 @@ export interface EntryAnalysis {
 }
 
 /** The frame just before the instruction that holds `address`, by the way there from the entry. */
-export function analyseFromEntry(code: CodeView, range: Range, address: Address): EntryAnalysis {
+export function analyseFromEntry(
+  code: CodeView,
+  range: AddressRange,
+  address: Address,
+): EntryAnalysis {
   const { architecture } = code;
   const depth = ({ values }: State): number =>
     offsetFrom(architecture.sp, values[architecture.sp]) ?? -Infinity;
@@ -101,7 +101,7 @@ export interface Exits {
   selfCalls: Address[];
 }
 
-export function findExits(code: CodeView, range: Range): Exits {
+export function findExits(code: CodeView, range: AddressRange): Exits {
   const exits: Exits = { returns: false, tailCalls: [], selfCalls: [] };
   for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
     const { flow, target, size, via } = instruction;
@@ -127,7 +127,7 @@ export function findExits(code: CodeView, range: Range): Exits {
 /** Goes back from `address` for as long as just one instruction leads to each. */
 export function findOnlyPath(
   code: CodeView,
-  range: Range,
+  range: AddressRange,
   address: Address,
   limit: number,
 ): Address[] {
@@ -149,7 +149,12 @@ export function findOnlyPath(
 }
 
 /** Visits each instruction within `range` that `start` leads to, once, the nearest first. */
-function* walk(code: CodeView, start: Address, range: Range, limit: number): Generator<Step> {
+function* walk(
+  code: CodeView,
+  start: Address,
+  range: AddressRange,
+  limit: number,
+): Generator<Step> {
   const ready: [Address, State][] = [[start, initialState(code.architecture)]];
   // What follows a call comes last: the call may never return, and another path tells the truth.
   const afterCalls: [Address, State][] = [];

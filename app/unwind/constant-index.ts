@@ -1,5 +1,6 @@
 import type { Address } from '../base/address.ts';
-import type { CodeView, Range } from './code-analysis.ts';
+import type { AddressRange } from '../elf/range-index.ts';
+import type { CodeView } from './code-analysis.ts';
 
 /** Smaller constants are too common to tell one place from another. */
 const SMALLEST_CONSTANT = 0x100;
@@ -11,7 +12,7 @@ export class ConstantIndex {
 
   constructor(
     private readonly code: CodeView,
-    ranges: Range[],
+    ranges: AddressRange[],
   ) {
     let budget = MAX_INDEXED_BYTES;
     for (const { start, end } of ranges) {

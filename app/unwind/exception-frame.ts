@@ -4,11 +4,11 @@ import { codeAddress } from './architecture.ts';
 import type { Memory } from './memory.ts';
 import type { Registers } from './rules.ts';
 
-const BASIC_BYTES = 32;
-const FLOATING_POINT_BYTES = 104;
+export const BASIC_FRAME_BYTES = 32;
+const FLOATING_POINT_FRAME_BYTES = 104;
 const SECURE_STATE_BYTES = 40;
 const PSR_PADDED = 1 << 9;
-const PSR_THUMB = 1 << 24;
+export const PSR_THUMB = 1 << 24;
 export const PSR_EXCEPTION = 0x1ff;
 
 /** Reset and some kernels put 0xffffffff into lr, which is no way to return. */
@@ -52,6 +52,8 @@ export function readExceptionFrame(
     (register, i) => (registers[register] = memory.word(address + 4 * i)),
   );
   registers[13] =
-    address + (floatingPoint ? FLOATING_POINT_BYTES : BASIC_BYTES) + (psr & PSR_PADDED ? 4 : 0);
+    address +
+    (floatingPoint ? FLOATING_POINT_FRAME_BYTES : BASIC_FRAME_BYTES) +
+    (psr & PSR_PADDED ? 4 : 0);
   return { pc: codeAddress(pc), psr, registers };
 }

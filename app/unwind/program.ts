@@ -1,6 +1,7 @@
 import type { Address } from '../base/address.ts';
 import { memoize, once } from '../base/memoize.ts';
-import { isExecutable, type ElfFile } from '../elf/elf-file.ts';
+import type { ElfFile } from '../elf/elf-file.ts';
+import type { AddressRange } from '../elf/range-index.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
 import { codeAddress, type Architecture } from './architecture.ts';
 import { lookupAddress, type MachineFrame } from './backtrace.ts';
@@ -14,7 +15,6 @@ import {
   findOnlyPath,
   type CodeView,
   type Exits,
-  type Range,
 } from './code-analysis.ts';
 import { ConstantIndex } from './constant-index.ts';
 import { ExceptionIndex } from './exception-index.ts';
@@ -48,7 +48,7 @@ export class Program {
   }
 
   readonly functionAt = memoize(
-    (address: Address): Range | undefined =>
+    (address: Address): AddressRange | undefined =>
       this.symbolizer.functionRangeAt(address) ??
       this.debugFrame().rangeAt(address) ??
       this.ehFrame().rangeAt(address),
@@ -192,7 +192,7 @@ export class Program {
   });
 
   /** The functions that a call to `target` may be in; undefined if that could be any. */
-  private readonly reachOf = memoize((target: Address): Range[] | undefined => {
+  private readonly reachOf = memoize((target: Address): AddressRange[] | undefined => {
     const starts = new Set([target]);
     for (const start of starts) {
       const exits = this.exitsOf(start);
@@ -225,11 +225,7 @@ export class Program {
     return applies ? this.exceptionIndex().ruleAt(address) : undefined;
   }
 
-  private readonly codeRanges = once((): Range[] =>
-    this.elf.sections
-      .filter(isExecutable)
-      .map(({ address, size }) => ({ start: address, end: address + size })),
-  );
+  private readonly codeRanges = once(() => this.elf.codeRanges());
 
   /** The records of functions that the linker dropped stay behind at address 0. */
   private readTable(name: '.debug_frame' | '.eh_frame'): CallFrameTable {

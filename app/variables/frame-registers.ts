@@ -4,7 +4,7 @@ import type { Core } from '../crash/core.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
 import type { Architecture } from '../unwind/architecture.ts';
 import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
-import { hasFloatingPointFrame } from '../unwind/exception-frame.ts';
+import { BASIC_FRAME_BYTES, hasFloatingPointFrame } from '../unwind/exception-frame.ts';
 import { Memory } from '../unwind/memory.ts';
 import type { Program } from '../unwind/program.ts';
 import type { UnwindRule } from '../unwind/rules.ts';
@@ -15,7 +15,6 @@ import type { Target } from './target.ts';
 const [S0, D0, F0] = [64, 256, 32];
 const FIRST_PRESERVED_SINGLE = 16;
 const RISCV_PRESERVED_FLOATS = [8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27];
-const BASIC_FRAME_BYTES = 32;
 const PART_BYTES: Partial<Record<string, number>> = {
   'r4-r11': 32,
   'unless-secure': 0,

@@ -2,9 +2,8 @@ import { hex, type Address } from '../base/address.ts';
 import { concatBytes } from '../base/bytes.ts';
 import { unlessDamaged } from '../base/error.ts';
 import { lastAtOrBefore } from '../base/search.ts';
-import { isLoaded, type ElfFile, type Section } from '../elf/elf-file.ts';
+import { isLoaded, SHF_WRITE, type ElfFile, type Section } from '../elf/elf-file.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
-import { SHF_WRITE } from '../elf/segments.ts';
 import type { Snapshot } from '../snapshot/schema.ts';
 import { Missing } from './missing.ts';
 
