@@ -3,6 +3,8 @@ import { SnoutError } from '../base/error.ts';
 const BLANK = /(?:\s+|\/\/.*|#.*)/y;
 const TOKEN = /"[^"]*"|[\w.$]+|<<=|>>=|<<|>>|&&|\|\||[-+*/&|^<>=!]=|[^]/y;
 const DIRECTIVE = /#\s*(if|ifdef|ifndef|define|include)\b/y;
+/** In `*drivers/*.o(.text)`, what looks like the start of a comment is a part of a file pattern. */
+const WILDCARD = /(?<=[\w.*?\]])\/\*(?=\S|\s*\()/y;
 
 /** The words of a linker script, without its comments. */
 export class ScriptScanner {
@@ -10,6 +12,7 @@ export class ScriptScanner {
   word = '';
   private start = 0;
   private end = 0;
+  private mayHavePatterns = false;
 
   constructor(
     readonly file: string,
@@ -70,11 +73,13 @@ export class ScriptScanner {
     const fail = this.here();
     const opener = this.take();
     const closer = opener === '{' ? '}' : ')';
+    this.mayHavePatterns = true;
     for (let depth = 1; depth > 0;) {
       const word = this.take();
       if (word === '') throw fail(`This "${opener}" is never closed.`);
       depth += word === opener ? 1 : word === closer ? -1 : 0;
     }
+    this.mayHavePatterns = false;
   }
 
   private skipBlanks(): void {
@@ -83,6 +88,7 @@ export class ScriptScanner {
         throw this.here()(
           'This script needs the C preprocessor. Use the preprocessed script from the build folder, or the linker map.',
         );
+      if (this.mayHavePatterns && this.match(WILDCARD)) return;
       if (this.text.startsWith('/*', this.start)) {
         const close = this.text.indexOf('*/', this.start + 2);
         if (close < 0) throw this.here()('This comment is never closed.');

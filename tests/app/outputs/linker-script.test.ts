@@ -38,6 +38,15 @@ test('symbols come from before, from after, and from the ELF', () => {
   expect(lengthOf('size', 'size = 6;', { symbols: { size: 5n } })).toBe(6);
 });
 
+test.for([
+  '*drivers/*.o(.text)',
+  '*/hal/*(.text) *hal/* (.rodata)',
+  '*(EXCLUDE_FILE(*/a/*.o */*/*.o) .text)',
+  '*(.text)/*}*/ *(.rodata/* } */)',
+])('the file pattern in %s begins no comment', (pattern) => {
+  expect(lengthOf('4/*KiB*/ /* in all */', `SECTIONS { .text : { ${pattern} } }`)).toBe(4);
+});
+
 test('regions are found among everything else, and in included files', () => {
   const text = `# 1 "board.ld"
     OUTPUT_FORMAT("elf32-littlearm", "a)b") SEARCH_DIR(.) GROUP(-lc libm.a)
