@@ -15,11 +15,15 @@ const NOTICE = `// Written by \`snout blob\`. Do not edit: the next build replac
 `;
 const IDENTIFIER = /^[\p{ID_Start}_][\p{ID_Continue}]*$/u;
 const KEYWORDS = new Set(
-  `alignas alignof and asm auto bool break case catch char class const constexpr continue default
-  delete do double else enum explicit export extern false float for friend goto if inline int long
-  mutable namespace new noexcept not nullptr operator or private protected public register return
-  short signed sizeof static struct switch template this throw true try typedef typename union
-  unsigned using virtual void volatile while xor`.split(/\s+/),
+  `alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t
+  char32_t class co_await co_return co_yield compl concept const const_cast consteval constexpr
+  constinit continue decltype default delete do double dynamic_cast else enum explicit export extern
+  false float for friend goto if inline int long mutable namespace new noexcept not not_eq nullptr
+  operator or or_eq private protected public register reinterpret_cast requires return short signed
+  sizeof static static_assert static_cast struct switch template this thread_local throw true try
+  typedef typeid typename union unsigned using virtual void volatile wchar_t while xor xor_eq`.split(
+    /\s+/,
+  ),
 );
 
 export interface BlobEntry {

@@ -139,7 +139,7 @@ export function compilePythonReplacement(
         );
       }
       if (Number(group) < groups.length) return (match) => match[Number(group)];
-      if (group in (groups.groups ?? {})) return (match) => match.groups![group];
+      if (Object.hasOwn(groups.groups ?? {}, group)) return (match) => match.groups![group];
       return refuse(`names group ${group}, which "${pattern}" lacks`);
     });
   // An optional group never matches nothing, so this is the first match that has some length.

@@ -25,6 +25,14 @@ export function quoted(bytes: Uint8Array): string {
   return `"${spelled}"`;
 }
 
+/** Without a character that was cut in two, for which all the rest would be spelled as bytes. */
+function wholeCharacters(bytes: Uint8Array): Uint8Array {
+  const lead = bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
+  const needed = Math.clz32(~((bytes[lead] ?? 0) << 24));
+  const before = bytes.subarray(0, lead);
+  return lead > 0 && needed <= 4 && lead + needed > bytes.length && isUtf8(before) ? before : bytes;
+}
+
 /** The characters up to `size`, or to a NUL if `isTerminated`. Throws if not even one is known. */
 export function stringIn(
   storage: Storage,
@@ -33,7 +41,7 @@ export function stringIn(
 ): { text: string; note?: string } {
   const bytes: number[] = [];
   const cut = (note: string): { text: string; note: string } => ({
-    text: `${quoted(Uint8Array.from(bytes))}…`,
+    text: `${quoted(wholeCharacters(Uint8Array.from(bytes)))}…`,
     note,
   });
   while (bytes.length < size) {

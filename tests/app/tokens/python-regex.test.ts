@@ -81,6 +81,7 @@ test.each([
   ['(?>a++)', '', 'not a regular expression that Snout can use'],
   ['a', '\\1', 'names group 1'],
   ['a', '\\g<x>', 'names group x'],
+  ['a', '\\g<valueOf>', 'names group valueOf'],
   ['a', '\\q', 'bad escape'],
   ['a', 'b\\', 'bad escape'],
 ])('%s with %s is refused', (pattern, template, cause) => {

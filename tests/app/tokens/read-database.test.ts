@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decodeUtf8, encodeUtf8 } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
+import { archiveMembers } from '../../../app/tokens/archive.ts';
 import { writeBinaryDatabase } from '../../../app/tokens/binary-database.ts';
 import { writeCsvDatabase } from '../../../app/tokens/csv-database.ts';
 import { TokenDatabase } from '../../../app/tokens/database.ts';
@@ -103,6 +104,23 @@ test('a damaged member of an archive is named', () => {
   const bytes = Buffer.from(tokenBytes('elf/libfirmware.a'));
   bytes[bytes.indexOf(hexBytes('ee8da9ba'))] = 0;
   expect(() => read(bytes, 'lib.a')).toThrow(/^lib\.a: \w+\.o: .*starts with 0xbaa98d00/);
+});
+
+test("an archive's members keep their names beyond ASCII", () => {
+  const member = (name, text) => {
+    const size = Buffer.byteLength(text);
+    const header = Buffer.from(`${' '.repeat(48)}${String(size).padEnd(10)}\`\n`);
+    header.write(name);
+    return `${header}${text}${'\n'.repeat(size % 2)}`;
+  };
+  const table = member('//', 'größenänderung.o/\ntemperature_sensor.o/\n');
+  const members = ['/0', '/21', 'tür.o/'].map((name) => member(name, 'x'));
+  const archive = encodeUtf8(`!<arch>\n${table}${members.join('')}`);
+  expect([...archiveMembers(archive)].map(({ name }) => name)).toEqual([
+    'größenänderung.o',
+    'temperature_sensor.o',
+    'tür.o',
+  ]);
 });
 
 describe('as other programs save it', () => {

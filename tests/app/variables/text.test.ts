@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { floatText } from '../../../app/variables/numbers.ts';
-import { quoted } from '../../../app/variables/strings.ts';
+import { Storage, whole } from '../../../app/variables/storage.ts';
+import { quoted, stringIn } from '../../../app/variables/strings.ts';
 
 test('the text of a float gives back its bits', () => {
   fc.assert(
@@ -27,4 +28,14 @@ test('a string keeps its letters and spells out all else', () => {
     '"21 °C\\n\\"\\x1b\\u{202e}\\u{9b}"',
   );
   expect(quoted(Uint8Array.of(0x41, 0xff, 0x9b))).toBe('"A\\xff\\x9b"');
+});
+
+test.for([
+  ['a' + 'ü'.repeat(600), 'a' + 'ü'.repeat(511)],
+  ['ü'.repeat(600), 'ü'.repeat(512)],
+  ['a' + '🐖'.repeat(300), 'a' + '🐖'.repeat(255)],
+])('long string %# is cut between characters', ([text, shown]) => {
+  const source = { kind: 'bytes', bytes: Buffer.from(text) };
+  const storage = new Storage({ littleEndian: true }, [whole(source)]);
+  expect(stringIn(storage, Infinity, true).text).toBe(`"${shown}"…`);
 });

@@ -142,6 +142,7 @@ test("blob takes the arguments of Pigweed's generator, and its output compiles t
 test.for([
   ['[\n{"symbol_name": "a" "file_path": "x"}]', /blobs.json:2: This is not valid JSON/],
   ['[\n\n{"symbol_name": "my-logo", "file_path": "x"}]', /blobs.json:3: "my-logo" cannot name/],
+  ['[{"symbol_name": "concept", "file_path": "x"}]', /"concept" cannot name/],
   ['[{"symbol_name": "a", "file_path": "gone.bin"}]', /gone.bin: There is no such file/],
 ])('bad blob list %# is named, and nothing is written', ([list, message]) => {
   const cwd = scratch();
