@@ -88,9 +88,9 @@ function ordersOf(lines: DumpLine[], text: string): Order[] {
   const proven = lines.find(({ fitting }) => fitting.length === 1);
   if (proven) return proven.fitting;
   const digits = lines[0]?.groups[0]?.length ?? 0;
-  // GDB puts 0x before each halfword; `xxd` groups bytes in twos.
-  const mayBeWords = digits === 8 || digits === 16 || (digits === 4 && /:\s+0x/.test(text));
-  return mayBeWords ? ['words', 'written'] : ['written'];
+  // GDB puts 0x before each word. Bare groups are bytes in order from `xxd -g4`, and words from `xxd -e`.
+  if ([4, 8, 16].includes(digits) && /:\s+0x/.test(text)) return ['words', 'written'];
+  return digits === 8 || digits === 16 ? ['written', 'words'] : ['written'];
 }
 
 /** Joins the lines, and checks by their addresses that none is missing. */

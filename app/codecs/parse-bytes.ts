@@ -150,7 +150,7 @@ function plausibleNotations(text: string): ByteNotation[] {
   if (/^\$(\{[^}]*\})?(8|10|16)?#/.test(text)) return ['token'];
   if (text.startsWith('$')) return ['base64'];
   if (/^(\\x[\da-f]{2}[\s,]*)+$/i.test(text)) return ['hex'];
-  if (text.includes('\\') || /(^|[(=] ?)b['"]|= ?"/.test(text)) return ['escapes'];
+  if (text.includes('\\') || /(^|[(=] ?)b['"]|^[^"']*= ?"/.test(text)) return ['escapes'];
   if (hasDecimals(text) && typeof parseDecimal(text) !== 'string') return ['decimal', 'hex'];
   if (/^0x/i.test(text)) return ['hex'];
   if (/^[[{(][-\d\s,]*[\]})]$/.test(text) && !/\b0\d/.test(text)) return ['decimal', 'hex'];

@@ -39,6 +39,9 @@ test.each([
   ['$64#JlTKPQ==', '2654ca3d', 'base64'],
   ['0x20000000:\t0x12345678\t0x00000001', '7856341201000000', 'words'],
   ['0x20000000 <a>:\t0x1234\n0x20000002 <a+2>:\t0x0001', '34120100', 'words'],
+  ['00000000: 01020304 05060708  ........', '0102030405060708', 'dump'],
+  ['"AQIDBA=="', '01020304', 'base64'],
+  ['"$AQIDBA=="', '01020304', 'base64'],
   ['00000000: 64636261     6665  abcdef', '616263646566', 'words'],
   ['00000000: 61626364 6566      abcdef', '616263646566', 'dump'],
   ['$JlTKPQ==', '2654ca3d', 'base64'],
@@ -60,8 +63,8 @@ test('other readings are named, and can be forced', () => {
   expect(parseBytes('12 34')).toMatchObject({ notation: 'hex', alternatives: ['decimal'] });
   expect(parseBytes('0010 48 69')).toMatchObject({ notation: 'hex', alternatives: ['dump'] });
   expect(parseBytes('00000000: 04030201  ....')).toMatchObject({
-    notation: 'words',
-    alternatives: ['dump'],
+    notation: 'dump',
+    alternatives: ['words'],
   });
   expect(parseBytes('ac 02').alternatives).toEqual([]);
   expect(toHex(parseBytes('abcd1234', 'base64').bytes)).toBe('69b71dd76df8');
