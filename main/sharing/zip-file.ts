@@ -3,6 +3,7 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { Inflate } from 'fflate';
 import { decodeUtf8 } from '../../app/base/bytes.ts';
+import { unlessDamaged } from '../../app/base/error.ts';
 import { Reader } from '../../app/base/reader.ts';
 import { plainBytes } from '../files/read.ts';
 
@@ -59,10 +60,15 @@ function readListing(directory: Reader): ZipEntry {
     value === IN_ZIP64_EXTRA ? (wide ??= zip64Extra(extras)).i64() : value;
   const size = widened(field(24).u32());
   const packedSize = widened(field(20).u32());
-  const local = directory.at(widened(field(42).u32()) + 26);
+  const localStart = widened(field(42).u32());
   if (size < 0) throw directory.damage('a size is negative', start);
-  local.skip(local.u16() + local.u16());
-  return { name, method: field(10).u16(), packed: local.take(packedSize), size };
+  // With a damaged header of its own, this entry alone fails to unpack.
+  const packed = unlessDamaged(() => {
+    const local = directory.at(localStart + 26);
+    local.skip(local.u16() + local.u16());
+    return local.take(packedSize);
+  });
+  return { name, method: field(10).u16(), packed: packed ?? new Uint8Array(), size };
 }
 
 /** Throws `DATA_LOSS` where the directory is damaged. */

@@ -249,6 +249,21 @@ describe('a faulty bundle', () => {
     });
   });
 
+  test('loses only the entry whose own header is damaged', async () => {
+    const zip = readFileSync(await good());
+    const EXTRA_LENGTH_BEFORE_NAME = 2;
+    const names = Object.keys(unzipSync(zip));
+    const last = names.findLast((name) => name.startsWith('snapshots/'));
+    zip.writeUInt16LE(
+      0xffff,
+      zip.lastIndexOf(last, zip.indexOf('PK\x01\x02')) - EXTRA_LENGTH_BEFORE_NAME,
+    );
+    expect(await openTriage().add(zip)).toMatchObject({
+      snapshots: 1,
+      skipped: [{ message: expect.stringContaining(`${last}: It is damaged`) }],
+    });
+  });
+
   test('is refused whole if it is newer, cut short, malformed or too large', async () => {
     const path = await good();
     const whole = readFileSync(path);
