@@ -1,4 +1,3 @@
-import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
 import type { TokenEntry } from '../../app/tokens/database.ts';
 import type { Store } from '../store/store.ts';
 import type { Library } from '../triage/library.ts';
@@ -109,7 +108,7 @@ export class KeptBuilds {
         library.removeUnused(id);
         used -= size;
       }
-      this.bequeath(orphans.flat());
+      library.bequeath(HEIR_NAME, orphans.flat());
       return orphans.length;
     });
   }
@@ -122,17 +121,5 @@ export class KeptBuilds {
       id,
     );
     if (isSpare && this.library.tokensOnlyIn(id).length === 0) this.library.removeUnused(id);
-  }
-
-  /** Captures and crashes name no build for their tokens, so no string is ever let go. */
-  private bequeath(orphans: TokenEntry[]): void {
-    if (orphans.length === 0) return;
-    const { store, library } = this;
-    const earlier = store.value<number>('SELECT id FROM library WHERE source = ?', HEIR_NAME);
-    const entries = orphans.concat(
-      store.all('SELECT domain, token, text, removed FROM tokens WHERE file_id = ?', earlier ?? 0),
-    );
-    if (earlier !== undefined) library.removeUnused(earlier);
-    library.addTokens(writeCsvDatabase(entries), HEIR_NAME, entries);
   }
 }

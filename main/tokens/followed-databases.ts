@@ -3,13 +3,16 @@ import { SnoutError } from '../../app/base/error.ts';
 import { Settling } from '../files/settling.ts';
 import { plainBytes, readBytesSync } from '../files/read.ts';
 import { stampOf, statsOf } from '../files/stat.ts';
-import type { Store } from '../store/store.ts';
+import { isoTime, type Store } from '../store/store.ts';
 import type { Library } from '../triage/library.ts';
 import { parseFile } from './sources.ts';
 import { whyHalfWritten } from './watched-sources.ts';
 
 /** A file that changed this shortly before its import may have changed after it was read. */
 const CLOCK_SLACK_MS = 60_000;
+
+/** The token database that inherits what followed ones drop. */
+const HEIR_NAME = 'dropped-strings.csv';
 
 interface Followed {
   id: number;
@@ -66,8 +69,15 @@ export class FollowedDatabases {
     if (cause !== null) throw new SnoutError('DATA_LOSS', cause);
     store.write(() => {
       library.addTokens(bytes, source, fresh.entries);
-      // Stored logs and crashes may need the strings that the file has dropped.
-      if (library.tokensOnlyIn(id).length === 0) library.removeUnused(id);
+      const dropped = library.tokensOnlyIn(id);
+      if (dropped.length === 0) return library.removeUnused(id);
+      library.remove(id);
+      // As removed ones, they still decode old logs, and give way to a new string of their token.
+      const today = isoTime(Date.now()).slice(0, 10);
+      library.bequeath(
+        HEIR_NAME,
+        dropped.map((entry) => ({ ...entry, removed: entry.removed ?? today })),
+      );
     });
     return true;
   }

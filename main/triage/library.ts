@@ -10,6 +10,7 @@ import type {
 import { Knowledge } from '../../app/crash/core.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { isSameBuild, type Candidate } from '../../app/firmware/match.ts';
+import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
 import { TokenDatabase, type TokenEntry, type TokenSource } from '../../app/tokens/database.ts';
 import { familyOf } from '../../app/unwind/architecture.ts';
 import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
@@ -159,6 +160,18 @@ export class Library {
          AND file_id != own.file_id)`,
       id,
     );
+  }
+
+  /** Adds strings to a database of Snout's own. Captures and crashes name no build for their tokens, so none is let go. */
+  bequeath(heirName: string, orphans: TokenEntry[]): void {
+    if (orphans.length === 0) return;
+    const { store } = this;
+    const earlier = store.value<number>('SELECT id FROM library WHERE source = ?', heirName);
+    const entries = orphans.concat(
+      store.all('SELECT domain, token, text, removed FROM tokens WHERE file_id = ?', earlier ?? 0),
+    );
+    if (earlier !== undefined) this.removeUnused(earlier);
+    this.addTokens(writeCsvDatabase(entries), heirName, entries);
   }
 
   /** Every token of every file, as the library is now. */

@@ -1,10 +1,11 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
 import { Store } from '../../../main/store/store.ts';
 import { FollowedDatabases } from '../../../main/tokens/followed-databases.ts';
 import { Triage } from '../../../main/triage/triage.ts';
-import { databaseOf } from '../../support/logs.ts';
+import { databaseOf, tokenized } from '../../support/logs.ts';
 import { scratch } from '../../support/run.ts';
 
 test('an imported database follows its file, and loses no string on the way', async () => {
@@ -40,7 +41,14 @@ test('an imported database follows its file, and loses no string on the way', as
   expect(settle()).toEqual([false, true]);
   expect(texts()).toEqual(['one', 'two', 'three']);
 
-  for (const { id } of triage.library.files()) triage.library.remove(id);
-  appendFileSync(path, databaseOf([[4, 'four']]));
-  expect(settle()).toEqual([false, false]);
+  writeFileSync(path, databaseOf([[3, 'drei']]));
+  expect(settle()).toEqual([false, true]);
+  expect(
+    new Detokenizer(triage.library.tokens()).text(Buffer.from(`${tokenized(3)} ${tokenized(1)}`)),
+  ).toBe('drei one');
+
+  triage.library.remove(triage.library.files().find(({ source }) => source === path).id);
+  const restarted = new FollowedDatabases(triage, () => {});
+  expect([restarted.check(), restarted.check()]).toEqual([false, false]);
+  expect(triage.library.files().map(({ name }) => name)).toEqual(['dropped-strings.csv']);
 });
