@@ -6,14 +6,16 @@ import { LongestFirst } from './tests/support/longest-first.ts';
 const extraCertificates = process.env.NODE_EXTRA_CA_CERTS;
 delete process.env.NODE_EXTRA_CA_CERTS;
 
+/** These change no module or variable of their worker, so it need not load all anew for each file. */
+const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/cli}/**/*.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
-      // The core touches nothing outside itself, so its tests need not load it anew for each file.
-      { extends: true, test: { name: 'app', include: ['tests/app/**/*.test.ts'], isolate: false } },
+      { extends: true, test: { name: 'shared', include: SHARING_MODULES, isolate: false } },
       {
         extends: true,
-        test: { name: 'rest', include: ['tests/**/*.test.ts'], exclude: ['tests/app/**'] },
+        test: { name: 'alone', include: ['tests/**/*.test.ts'], exclude: SHARING_MODULES },
       },
     ],
     // Many tests wait for a browser or an emulator, so every core gets a worker and one more.

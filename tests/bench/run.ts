@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { findProgram, WHOLE_BROWSERS } from '../support/paths.ts';
 import { missed } from './measure.ts';
 
 const ALONE = '--alone';
@@ -15,11 +16,13 @@ if (filters[0] === ALONE) {
     .filter((name) => name.endsWith('.bench.ts'))
     .filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+  // Users have a whole browser, which is slower than the tests' own.
+  const env = { SNOUT_CHROMIUM: findProgram(...WHOLE_BROWSERS) ?? undefined, ...process.env };
   // Each has a process of its own, so that none pays for the heap that another left.
   const failed = files.filter((file) => {
     console.log(`\n${file}`);
     const args = [...process.execArgv, import.meta.filename, ALONE, file];
-    return spawnSync(process.execPath, args, { stdio: 'inherit' }).status !== 0;
+    return spawnSync(process.execPath, args, { stdio: 'inherit', env }).status !== 0;
   });
   console.log(failed.length === 0 ? '\nEvery target is met.' : `\nMissed in: ${failed.join(', ')}`);
   process.exitCode = failed.length === 0 ? 0 : 1;

@@ -61,8 +61,12 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   await page.getByRole('button', { name: 'Inspect bytes' }).click();
   await inspected.toBe('00 5a');
   await page.keyboard.press('Alt+1');
-  const cells = grid.getByRole('row').last().getByRole('gridcell');
-  await cells.nth(13).dragTo(cells.nth(15));
+  // A view that comes back into sight takes a moment to fill its height with rows.
+  const fromEnd = (count) =>
+    grid.locator(`.byte[data-address="${0x60000000 + data.length - count}"]`);
+  await fromEnd(1).waitFor();
+  await fromEnd(10 * 16).waitFor();
+  await fromEnd(3).dragTo(fromEnd(1));
   await page.keyboard.press('Control+i');
   await inspected.toBe('00 00 5a');
   await page.keyboard.press('Alt+1');

@@ -40,3 +40,5 @@ export function findProgram(...names) {
     names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync) ?? null
   );
 }
+
+export const WHOLE_BROWSERS = ['chromium', 'chromium-browser', 'google-chrome'];

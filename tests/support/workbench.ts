@@ -5,10 +5,11 @@ import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import { _electron, chromium } from 'playwright';
 import { findElectron } from '../../main/files/electron-binary.ts';
-import { cli, findProgram, root } from './paths.ts';
+import { cli, findProgram, root, WHOLE_BROWSERS } from './paths.ts';
 
+/** The headless shell starts in a quarter of the time, since it builds no toolbar. */
 export const browserPath =
-  process.env.SNOUT_CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
+  process.env.SNOUT_CHROMIUM ?? findProgram('chromium-headless-shell', ...WHOLE_BROWSERS);
 
 /** Starts `snout serve` on a free port. */
 export async function startServe(home, files = [], program = cli) {
