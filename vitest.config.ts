@@ -6,7 +6,7 @@ import { LongestFirst } from './tests/support/longest-first.ts';
 const extraCertificates = process.env.NODE_EXTRA_CA_CERTS;
 delete process.env.NODE_EXTRA_CA_CERTS;
 
-/** These change no module or variable of their worker, so it need not load all anew for each file. */
+/** These leave no module or variable of their worker changed, so it need not load all anew for each file. */
 const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/cli}/**/*.test.ts'];
 
 export default defineConfig({

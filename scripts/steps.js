@@ -15,7 +15,7 @@ process.env['PATH'] = `${join(root, 'node_modules/.bin')}${delimiter}${process.e
  * @param {import('node:child_process').SpawnOptions} options
  * @returns {Promise<number>}
  */
-function attempt(program, args, options) {
+export function attempt(program, args, options = {}) {
   // On Windows, npm and the tools that it installs are batch files.
   const shell = process.platform === 'win32' && program !== process.execPath;
   return new Promise((done) =>

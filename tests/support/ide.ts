@@ -8,7 +8,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { vi } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { IdeProject } from '../../main/ide/project.ts';
 import { describeRoot } from '../../main/ide/root.ts';
 import { scratch } from './run.ts';
@@ -19,6 +19,7 @@ export function checkout(files = {}) {
   const root = join(outer, 'my firmware');
   mkdirSync(root);
   vi.stubEnv('HOME', join(outer, 'home'));
+  onTestFinished(() => void vi.unstubAllEnvs());
   const at = (...parts) => join(root, ...parts);
   const write = (more) => {
     for (const [name, content] of Object.entries(more)) {
