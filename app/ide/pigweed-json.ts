@@ -24,7 +24,9 @@ function expandedAt(
       );
     }
     if (typeof value !== 'string' || isItem) return value;
-    return value.replace(/\$pw_env\{([^}]*)\}/g, (all, name: string) => {
+    // An unclosed one is matched too, or the search would start again inside it, time after time.
+    return value.replace(/\$pw_env\{([^}]*)(\})?/g, (all, name: string, closing?: string) => {
+      if (!closing) return all;
       if (Object.hasOwn(variables, name)) return variables[name]!;
       const error = document.errorAt(at, `The variable ${name} is not set.`);
       if (!warn) throw error;
