@@ -72,6 +72,8 @@
       width,
       height,
       legend: { show: false },
+      // A time at the very end of the axis needs room for half its label.
+      padding: [null, 44, null, null],
       // Around a single point, uPlot would show decades.
       scales: {
         x: { time: false, range: (_, min, max) => (min === max ? [min - 1, max + 1] : [min, max]) },
