@@ -10,7 +10,8 @@
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const request = { folder: folder.trim(), prefix: prefix.trim() };
-    if (await attempt(() => call('library.addSourceFolder', request))) folder = prefix = '';
+    const isAdded = await attempt(() => call('library.addSourceFolder', request));
+    if (isAdded && folder.trim() === request.folder) folder = prefix = '';
   }
 </script>
 

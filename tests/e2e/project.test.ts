@@ -45,8 +45,7 @@ async function workInAnotherProject(page) {
   await files.toMatch(/arm.cc\s+inactive\s+host.cc\s+active\s+old.cc\s+orphaned/);
   await page.getByLabel('Silence clangd').check();
   await expect.poll(() => read('.clangd')).toMatch(/# Mine[^]*host/);
-  // The answer to the first click may tick the box once more before that to the second comes.
-  await page.getByLabel('Silence clangd').click();
+  await page.getByLabel('Silence clangd').uncheck();
   await expect.poll(() => read('.clangd')).toBe('# Mine\n');
   await expect.poll(() => page.getByLabel('Silence clangd').isChecked()).toBe(false);
 

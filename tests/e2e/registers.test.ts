@@ -55,18 +55,19 @@ test("a TMP105 in QEMU is scanned for, read through the firmware's RPC, and plot
   await page.getByText(`Wrote ${csv}`).waitFor();
   expect(readFileSync(csv, 'utf8')).toMatch(/\(°C\)\r\n.*,-12\.5\r\n[^]*,37\r\n$/);
 
-  // Both the pin and the sensor are still on, but out of sight. A read that was under way ends first.
-  await showTab(page, 'History');
-  await page.waitForTimeout(1000);
-  const before = await transactionCount(page);
-  await goTo(page, 'Library');
-  await page.waitForTimeout(1200);
-  await goTo(page, 'Registers');
+  // Both the pin and the sensor are still on, but out of sight. The scan outlasts their last read.
   await showTab(page, 'Scan');
   await page.getByLabel('Skip').fill('0x08-0x3f');
   await press(page, 'Scan the bus');
   await view(page).toContain('2 chips found');
   await page.getByRole('button', { name: 'Use 0x50' }).waitFor();
+  const before = await transactionCount(page);
+  await goTo(page, 'Library');
+  await page.waitForTimeout(1200);
+  await goTo(page, 'Registers');
+  await showTab(page, 'Scan');
+  await press(page, 'Scan the bus');
+  await view(page).toContain('2 chips found');
   expect(await transactionCount(page)).toBe(before + (0x77 - 0x3f));
 });
 

@@ -1,13 +1,23 @@
 import { expect, onTestFinished } from 'vitest';
 import { findElectron } from '../../main/files/electron-binary.ts';
 import { scratch } from '../support/run.ts';
+import { SlowLink } from '../support/slow-link.ts';
 import { browserPath, openWorkbench } from '../support/workbench.ts';
+
+/** What a failed test was looking at: a timeout alone does not tell why. */
+async function describePage(page) {
+  const shown = page.locator('dialog[open], main:not([hidden]), [role=status]');
+  const parts = (await shown.all()).map((part) => part.ariaSnapshot({ timeout: 5000 }));
+  return (await Promise.allSettled(parts)).map(({ value = '' }) => value.slice(0, 4000)).join('\n');
+}
 
 /** The workbench's page for one test, which fails if the page reports an error. */
 export async function workbench(context, { home = scratch(), ...options } = {}) {
   if (!browserPath && !findElectron()) context.skip('neither Chromium nor Electron is installed');
-  const { page, pid, errors, close } = await openWorkbench(home, options);
-  onTestFinished(async () => {
+  const link = process.env.SNOUT_TEST_LAG ? new SlowLink() : undefined;
+  const { page, pid, errors, close } = await openWorkbench(home, { link, ...options });
+  onTestFinished(async ({ task }) => {
+    if (task.result.state === 'fail') console.error(await describePage(page));
     await close();
     expect(errors).toEqual([]);
   });

@@ -1,3 +1,5 @@
 import fc from 'fast-check';
 
-fc.configureGlobal({ seed: Number(process.env.SNOUT_TEST_SEED ?? 20261220) });
+export const TEST_SEED = Number(process.env.SNOUT_TEST_SEED ?? 20261220);
+
+fc.configureGlobal({ seed: TEST_SEED });

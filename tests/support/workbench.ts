@@ -37,7 +37,7 @@ async function openInElectron(executablePath, home, files) {
   };
 }
 
-async function openInBrowser(home, files) {
+async function openInBrowser(home, files, link) {
   const server = await startServe(home, files);
   const browser = await chromium.launch({
     executablePath: browserPath,
@@ -45,6 +45,7 @@ async function openInBrowser(home, files) {
   });
   const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'] });
   const page = await context.newPage();
+  await link?.attach(page);
   const close = async () => {
     await browser.close();
     await server.stop();
@@ -56,11 +57,14 @@ async function openInBrowser(home, files) {
  * Opens the real workbench on a store: in Electron where its binary is installed, else through
  * `serve` in Chromium. `errors` gathers what the page throws or logs as an error.
  */
-export async function openWorkbench(home, { files = [], width = 1280, height = 720 } = {}) {
+export async function openWorkbench(
+  home,
+  { files = [], link = undefined, width = 1280, height = 720 } = {},
+) {
   const electron = findElectron();
   const { page, pid, start, close } = await (electron
     ? openInElectron(electron, home, files)
-    : openInBrowser(home, files));
+    : openInBrowser(home, files, link));
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));

@@ -15,7 +15,10 @@
   async function add(event: Event): Promise<void> {
     event.preventDefault();
     const note = { groupId, text: drafts[groupId] ?? '' };
-    if (await attempt(() => call('triage.addNote', note))) drafts[note.groupId] = '';
+    // At once, so that a second press adds no twin and the answer wipes no next note.
+    drafts[note.groupId] = '';
+    if (!(await attempt(() => call('triage.addNote', note))))
+      drafts[note.groupId] = note.text + (drafts[note.groupId] ?? '');
   }
 
   /** The text goes back into the box, so a slip of the hand loses nothing. */

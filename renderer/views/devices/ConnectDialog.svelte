@@ -47,10 +47,14 @@
     search.run(async () => (choices = await call('devices.choices', {})));
   refresh();
 
-  // A board gets the settings that it had, however its address came into the box.
+  // A board gets the settings that it had, however its address came into the box. A list that
+  // comes late, or again, leaves alone what the user has set for it since.
   const remembered = $derived(offered.find(({ path }) => path === address.trim())?.remembered);
+  let editedFor: string | undefined;
   $effect(() => {
-    if (remembered) settings = { ...defaults(), ...structuredClone(remembered) };
+    if (address.trim() !== editedFor) editedFor = undefined;
+    if (remembered && editedFor === undefined)
+      settings = { ...defaults(), ...structuredClone(remembered) };
   });
 
   function onsubmit(event: SubmitEvent): void {
@@ -119,7 +123,7 @@
           </button>
         {/if}
       </div>
-      <div class="fields">
+      <div class="fields" oninput={() => (editedFor = address.trim())}>
         {#if kind === 'serial'}
           <label for="baud">Baud rate</label>
           <span class="row">

@@ -38,15 +38,16 @@
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const line = text;
-    if (!(await attempt(() => call('devices.sendText', { id: device.id, text: line + ending }))))
-      return;
+    // At once, or the next line would be typed onto the end of this one.
+    text = '';
+    recall.reset();
     if (line !== '')
       preferences.set(
         'sentLines',
         [line, ...history.filter((other) => other !== line)].slice(0, MAX_HISTORY),
       );
-    if (text === line) text = '';
-    recall.reset();
+    if (!(await attempt(() => call('devices.sendText', { id: device.id, text: line + ending }))))
+      text ||= line;
   }
 </script>
 

@@ -17,10 +17,9 @@
 
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
-    if (
-      await changeLibrary('library.setRule', { pattern: pattern.trim(), firmwareId: firmwareId! })
-    )
-      pattern = '';
+    const rule = { pattern: pattern.trim(), firmwareId: firmwareId! };
+    pattern = '';
+    if (!(await changeLibrary('library.setRule', rule))) pattern ||= rule.pattern;
   }
 </script>
 

@@ -7,12 +7,12 @@
   import type { ProjectSummary, TreeRow } from '../../../app/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
+  import Switch from '../../widgets/Switch.svelte';
   import { view } from './view.svelte.ts';
 
   const STATES: Record<FileState, { tone: Tone; meaning: string }> = {
@@ -67,16 +67,7 @@
       setOpen(row.name, key === 'ArrowRight' || !row.isOpen);
   }
 
-  const silence = (on: boolean): Promise<boolean> =>
-    attempt(() => call('project.silenceInactive', { on }));
-
-  async function onSwitch({
-    currentTarget: box,
-  }: {
-    currentTarget: HTMLInputElement;
-  }): Promise<void> {
-    if (!(await silence(box.checked))) box.checked = summary.silencesInactive;
-  }
+  const silence = (on: boolean): Promise<unknown> => call('project.silenceInactive', { on });
 
   offerCommands('project', () => [
     {
@@ -146,7 +137,7 @@
         class="row"
         title="Snout keeps a part of its own in .clangd, and leaves yours as it is"
       >
-        <input type="checkbox" checked={summary.silencesInactive} onchange={onSwitch} />
+        <Switch isOn={summary.silencesInactive} change={silence} />
         Silence clangd for files that are not active
       </label>
     {:else}

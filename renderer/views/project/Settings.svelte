@@ -8,6 +8,7 @@
   import { Query } from '../../shell/query.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
+  import Switch from '../../widgets/Switch.svelte';
   import EditorForm from './EditorForm.svelte';
   import { view } from './view.svelte.ts';
 
@@ -16,8 +17,6 @@
   const command = $derived(clangd.value && showCommand(clangd.value));
   const revoke = (): unknown =>
     attempt(() => call('project.setTrust', { root: summary.root, isTrusted: false }));
-  const setRegenerates = (regenerates: boolean): unknown =>
-    attempt(() => call('project.setRegenerates', { regenerates }));
 
   async function setUpVsCode(): Promise<void> {
     const changes = await call('project.setUpVsCode', {});
@@ -63,8 +62,11 @@
       </dd>
       <dt class="muted">Refresh</dt>
       <dd>
-        <label>
-          <input type="checkbox" bind:checked={() => summary.regenerates, setRegenerates} />
+        <label class="row">
+          <Switch
+            isOn={summary.regenerates}
+            change={(regenerates) => call('project.setRegenerates', { regenerates })}
+          />
           Run the build's generator when a build file changes{summary.isTrusted
             ? ''
             : ', once the folder is trusted'}
@@ -90,9 +92,3 @@
     <EditorForm />
   </section>
 </div>
-
-<style>
-  input {
-    margin-right: 3px;
-  }
-</style>

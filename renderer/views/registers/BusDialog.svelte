@@ -30,7 +30,8 @@
     formatChip({ address: one, tenBit: protocol?.i2c?.tenBit ?? false }),
   );
   const buses = new Query('registers.buses', () => ({}));
-  void attempt(() => bench.refresh());
+  let areDevicesListed = $state(false);
+  void attempt(() => bench.refresh()).then(() => (areDevicesListed = true));
 
   /** A map of memory says nothing of how a real bus would reach it. */
   function mismatch(kind: 'i2c' | 'spi'): string | null {
@@ -64,7 +65,11 @@
   ]);
   let wanted = $state(last && 'path' in last.bus ? last.bus.path : String(last?.deviceId));
   const usable = $derived(choices.filter(({ problem }) => !problem));
-  const choice = $derived(usable.find(({ key }) => key === wanted) ?? usable[0]);
+  // Before the lists are whole, the simulated chip would be chosen, and a real bus take its place.
+  const isListed = $derived(areDevicesListed && Boolean(buses.value ?? buses.error));
+  const choice = $derived(
+    usable.find(({ key }) => key === wanted) ?? (isListed ? usable[0] : undefined),
+  );
   let address = $state(addresses[0] ?? '');
   let index = $state(last?.bus.kind === 'device-i2c' ? last.bus.index : 0);
   let force = $state(false);

@@ -6,6 +6,7 @@
   import Badge from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
+  import Switch from '../../widgets/Switch.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
   import { chip } from './chip.svelte.ts';
   import Console from './Console.svelte';
@@ -73,19 +74,12 @@
       {#if isReadingAll}<progress aria-label="Reading"></progress>{/if}
       {#if summary?.chip?.paging && !allowWrites}
         <label class="row nowrap">
-          <input
-            type="checkbox"
-            role="switch"
-            bind:checked={() => allowPageSelects, (on) => attempt(() => chip.allow(false, on))}
-          />Allow page selects
+          <Switch isOn={allowPageSelects} change={(on) => chip.allow(false, on)} />Allow page
+          selects
         </label>
       {/if}
       <label class="row nowrap">
-        <input
-          type="checkbox"
-          role="switch"
-          bind:checked={() => allowWrites, (on) => attempt(() => chip.allow(on, allowPageSelects))}
-        />Allow writes
+        <Switch isOn={allowWrites} change={(on) => chip.allow(on, allowPageSelects)} />Allow writes
       </label>
       {#if map}
         <button

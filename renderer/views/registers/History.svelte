@@ -10,6 +10,7 @@
   import { formatCount } from '../../widgets/format.ts';
   import Loading from '../../widgets/Loading.svelte';
   import Pager from '../../widgets/Pager.svelte';
+  import { Repeat } from '../../widgets/repeat.svelte.ts';
 
   const CLOCK = new Intl.DateTimeFormat(undefined, {
     hour: '2-digit',
@@ -20,7 +21,14 @@
   });
   const { id, onScript }: { id: number; onScript: (script: string) => void } = $props();
   let offset = $state(0);
-  const history = new Query('registers.history', () => ({ id, offset }));
+  let looks = $state(0);
+  const history = new Query('registers.history', () => (void looks, { id, offset }));
+  // A scan, a script or "Read all" goes on while this is shown. Older pages hold still.
+  new Repeat({
+    view: 'registers',
+    isWanted: () => offset === 0,
+    work: () => Promise.resolve(void looks++),
+  });
   const scriptFrom = (from: number): Promise<boolean> =>
     attempt(async () => onScript(await call('registers.historyScript', { id, from })));
 </script>

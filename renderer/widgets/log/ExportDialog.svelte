@@ -19,12 +19,14 @@
   let takenPath = $state<string>();
   let isBusy = $state(false);
   let isOpen = true;
+  let input = $state<HTMLInputElement>();
   const overwrite = $derived(takenPath === path);
 
   onMount(() => {
     void attempt(async () => {
       const stem = await call('logs.suggestExport', { logId: model.log.id });
-      path ||= `${stem}.${EXPORTERS[format].extension}`;
+      // Whoever is in the box already is about to type, and would add to the suggestion.
+      if (document.activeElement !== input) path ||= `${stem}.${EXPORTERS[format].extension}`;
     });
     return () => (isOpen = false);
   });
@@ -64,7 +66,13 @@
     </div>
     <label class="column">
       <span class="muted">A file on the machine that runs Snout</span>
-      <input required spellcheck="false" bind:value={path} oninput={() => (problem = undefined)} />
+      <input
+        required
+        spellcheck="false"
+        bind:this={input}
+        bind:value={path}
+        oninput={() => (problem = undefined)}
+      />
     </label>
     <Alert tone="warning" message={problem} />
     <div class="row">

@@ -11,12 +11,20 @@
 
   interface Props {
     chosen: string[];
-    onChoose: (messages: string[]) => unknown;
+    onChoose: (messages: string[]) => Promise<boolean>;
     onClose: () => void;
   }
 
   const { chosen, onChoose, onClose }: Props = $props();
   const protos = new Query('projectData.protos', () => ({}));
+  // `chosen` follows a tick only after a while, and the next tick must not drop that one.
+  let picked = $state.raw<string[]>();
+  const ticked = $derived(picked ?? chosen);
+
+  async function toggle(name: string): Promise<void> {
+    picked = toggled(ticked, name);
+    if (!(await onChoose(picked))) picked = undefined;
+  }
 </script>
 
 <Dialog title="The project's .proto files" {onClose}>
@@ -45,8 +53,8 @@
           <label class="row">
             <input
               type="checkbox"
-              checked={chosen.includes(name)}
-              onchange={() => onChoose(toggled(chosen, name))}
+              checked={ticked.includes(name)}
+              onchange={() => toggle(name)}
             /><code class="clip">{name}</code>
           </label>
         {:else}
