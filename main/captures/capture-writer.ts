@@ -1,7 +1,8 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { concatBytes } from '../../app/base/bytes.ts';
 import { Recorder } from '../../app/captures/recorder.ts';
 import { encodeRecord, FILE_HEADER } from '../../app/captures/records.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import { segmentPath } from './segments.ts';
 
@@ -68,10 +69,8 @@ export class CaptureWriter {
     this.flush();
     this.close();
     const path = segmentPath(this.folder, this.serial++, firstRow);
-    this.descriptor = onFile(this.folder, () => {
-      mkdirSync(this.folder, { recursive: true });
-      return openSync(path, 'wx');
-    });
+    makeFolder(this.folder);
+    this.descriptor = onFile(this.folder, () => openSync(path, 'wx'));
     this.waiting = [FILE_HEADER];
     this.size = 0;
     this.options.onSegment?.();

@@ -1,9 +1,10 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import type { CaptureInput, LastRows } from '../../app/captures/recorder.ts';
 import { MpscStream } from '../../app/streams/mpsc.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import { CaptureWriter } from './capture-writer.ts';
 import type { Captures } from './captures.ts';
@@ -56,7 +57,7 @@ export class Timeline {
     const folder = captures.folderOf(this.captureId);
     const beat = (): void =>
       onFile(folder, () => {
-        mkdirSync(folder, { recursive: true });
+        makeFolder(folder);
         writeFileSync(join(folder, HEARTBEAT_FILE), '');
       });
     beat();

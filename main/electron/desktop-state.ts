@@ -1,8 +1,8 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { unlessDamaged } from '../../app/base/error.ts';
-import { onFile } from '../files/read.ts';
+import { makeFolder } from '../files/folders.ts';
 import { replaceFileSync } from '../files/write.ts';
 
 export const MAX_RECENT_FILES = 10;
@@ -32,7 +32,7 @@ export class DesktopState {
   update(changes: Partial<State>): void {
     this.value = { ...this.value, ...changes };
     unlessDamaged(() => {
-      onFile(this.path, () => mkdirSync(dirname(this.path), { recursive: true }));
+      makeFolder(dirname(this.path));
       replaceFileSync(this.path, JSON.stringify(this.value));
     });
   }

@@ -1,9 +1,10 @@
-import { lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { recoveredFiles } from '../../app/flash/files.ts';
 import { bytesOf } from '../../app/flash/keys.ts';
 import type { FlashScan } from '../../app/flash/model.ts';
 import { numbered } from '../../app/sharing/file-name.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 
 /** Never replaces a file or follows a link: a name that is taken by other bytes gets a number. */
@@ -22,7 +23,7 @@ function writeNew(folder: string, name: string, bytes: Uint8Array, written: Set<
 
 /** Writes every blob and snapshot into `folder`, and gives their paths. */
 export function extractFiles(scan: FlashScan, folder: string): string[] {
-  onFile(folder, () => mkdirSync(folder, { recursive: true }));
+  makeFolder(folder);
   const written = new Set<string>();
   for (const file of recoveredFiles(scan))
     written.add(writeNew(folder, file.name, bytesOf(scan.image, file), written));

@@ -1,9 +1,9 @@
-import { constants, copyFileSync, mkdirSync } from 'node:fs';
+import { constants, copyFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { JsonDocument, type JsonDialect } from '../../app/ide/json.ts';
 import { readPlainFile } from '../files/limited.ts';
-import { fileError, onFile } from '../files/read.ts';
+import { fileError } from '../files/read.ts';
 import { isLink } from '../files/stat.ts';
 
 export const MAX_SETTINGS_BYTES = 16 << 20;
@@ -20,10 +20,6 @@ export function readIfPresent(path: string, limit = MAX_SETTINGS_BYTES): Uint8Ar
 export function readJsonIfPresent(path: string, dialect?: JsonDialect): JsonDocument | null {
   const bytes = readIfPresent(path);
   return bytes && new JsonDocument(bytes, path, dialect);
-}
-
-export function makeFolder(path: string): void {
-  onFile(path, () => mkdirSync(path, { recursive: true }));
 }
 
 /** A link that came with a checkout could lead a write anywhere. */

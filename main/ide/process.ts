@@ -18,12 +18,13 @@ import {
 } from '../../app/ide/split.ts';
 import type { DatabaseSummary, IdeSettings } from '../../app/ide/types.ts';
 import { pause, type Progress } from '../backend/progress.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { isFile, isLink, namesIn, realPath, stampOf, statsOf } from '../files/stat.ts';
 import { OutputFile } from '../files/write.ts';
 import type { Group } from './bazel-groups.ts';
-import { makeFolder, refuseLinks } from './disk.ts';
+import { refuseLinks } from './disk.ts';
 import type { FoundDatabase } from './find-databases.ts';
 import { hashDatabase, readCompilationDatabase } from './read-database.ts';
 import {

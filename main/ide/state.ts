@@ -2,10 +2,11 @@ import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { SnoutError } from '../../app/base/error.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import { isLink, realPath, statsOf } from '../files/stat.ts';
 import { replaceFileSync } from '../files/write.ts';
-import { makeFolder, readJsonIfPresent, refuseLinks } from './disk.ts';
+import { readJsonIfPresent, refuseLinks } from './disk.ts';
 
 export const STATE_FILE = 'pw_ide_state.json';
 /** What only Snout needs lies apart, since `pw ide` drops or rejects keys that it does not know. */

@@ -17,9 +17,10 @@ import {
   type EditorFacts,
   type SettingsType,
 } from '../../app/ide/vscode-defaults.ts';
+import { makeFolder } from '../files/folders.ts';
 import { isFile } from '../files/stat.ts';
 import { replaceFileSync } from '../files/write.ts';
-import { backUp, makeFolder, readJsonIfPresent, refuseLinks } from './disk.ts';
+import { backUp, readJsonIfPresent, refuseLinks } from './disk.ts';
 import { findOnPath } from './environment.ts';
 import type { IdeProject } from './project.ts';
 import { PIGWEED_JSON } from './root.ts';

@@ -1,5 +1,6 @@
-import { cpSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { makeFolder } from '../files/folders.ts';
 import { SAMPLES } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
 import { replaceFileSync } from '../files/write.ts';
@@ -27,7 +28,7 @@ export function makeSampleProject(home: string): string {
       .flatMap((folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`))
       .filter((name) => /\.cc?$/.test(name) && name !== ORPHAN);
     const commands = TARGETS.flatMap(({ name, elf, compiler, without }) => {
-      mkdirSync(join(root, 'out', name), { recursive: true });
+      makeFolder(join(root, 'out', name));
       cpSync(join(SAMPLES, 'crashes', elf), join(root, 'out', name, elf));
       return sources
         .filter((source) => !without.test(source))

@@ -1,10 +1,13 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import type { ServiceContext } from './context.ts';
+
+const PRIVATE = 0o700;
 
 const safeName = (name: string): string => baseName(name).replace(/^\.*$|[:*?"<>|\0]/g, '_');
 
@@ -16,24 +19,23 @@ export default function uploadsService({ uploadFolder }: ServiceContext): Handle
     throw new SnoutError('NOT_FOUND', 'No upload has begun at this path.');
   }
 
-  function makeFolder(folder: string): string {
-    onFile(folder, () => mkdirSync(folder, { recursive: true, mode: 0o700 }));
-    return folder;
-  }
-
   /** What is dropped gets a folder of its own, so that it can keep its name. */
   function begin(name: string, folder?: string): string {
     const path =
       folder === undefined
         ? join(uploadFolder, String(begun.size), safeName(name))
         : join(requireBegun(folder), ...name.split('/').map(safeName));
-    makeFolder(dirname(path));
+    makeFolder(dirname(path), PRIVATE);
     begun.add(path);
     return path;
   }
 
   return {
-    makeFolder: ({ name }) => makeFolder(begin(name)),
+    makeFolder: ({ name }) => {
+      const path = begin(name);
+      makeFolder(path, PRIVATE);
+      return path;
+    },
     append: ({ name, base64, folder, path = begin(name, folder) }) => {
       requireBegun(path);
       onFile(name, () => appendFileSync(path, Buffer.from(base64, 'base64')));

@@ -1,8 +1,9 @@
 // Files on their way to the page. They wait on disk, so that any lane can make one of any size.
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Download } from '../../app/contract/sharing.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile, readRangeSync } from '../files/read.ts';
 
 const CHUNK_BYTES = 3 << 20;
@@ -17,7 +18,7 @@ export async function prepareDownload(
 ): Promise<Download> {
   const id = randomUUID();
   const path = pathOf(uploadFolder, id);
-  onFile(name, () => mkdirSync(dirname(path), { recursive: true, mode: 0o700 }));
+  makeFolder(dirname(path), 0o700);
   await write(path);
   return { id, name, size: onFile(name, () => statSync(path)).size };
 }

@@ -1,10 +1,11 @@
 // A backup is a store's folder of its own, so --home opens it too.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { copyFile, mkdir, open } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { step, type Progress } from '../backend/progress.ts';
 import { HEARTBEAT_FILE } from '../captures/segments.ts';
+import { makeFolder } from '../files/folders.ts';
 import { isInside } from '../files/places.ts';
 import { fileError, onFile } from '../files/read.ts';
 import { explain, sqliteCode } from './errors.ts';
@@ -67,7 +68,8 @@ async function withCopy(
   use: (copy: string) => void,
 ): Promise<void> {
   const parent = dirname(prefix);
-  const copy = onFile(parent, () => (mkdirSync(parent, { recursive: true }), mkdtempSync(prefix)));
+  makeFolder(parent);
+  const copy = onFile(parent, () => mkdtempSync(prefix));
   try {
     await copyDatabase(home, copy, progress);
     await copyCaptures(join(home, CAPTURES_FOLDER), join(copy, CAPTURES_FOLDER), progress);

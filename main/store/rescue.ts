@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile } from '../files/read.ts';
 import { sqliteCode } from './errors.ts';
 import { checkStore, openToRead } from './inspect.ts';
@@ -133,7 +134,7 @@ export function rescue(home: string, folder: string): Rescue {
       if (hash !== undefined && hash !== sha256(contents as Buffer).toString('hex')) return false;
       const place = join(folder, owner ?? table);
       const path = join(place, `${id}-${name.replace(/[^\w.-]/g, '_').slice(-100)}`);
-      onFile(place, () => mkdirSync(place, { recursive: true }));
+      makeFolder(place);
       onFile(path, () => writeFileSync(path, contents));
       result.copied++;
       return true;

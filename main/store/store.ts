@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
 import { memoize } from '../../app/base/memoize.ts';
-import { onFile } from '../files/read.ts';
+import { makeFolder } from '../files/folders.ts';
 import { explaining, sqliteCode } from './errors.ts';
 import { MIGRATIONS } from './migrations/index.ts';
 
@@ -22,7 +21,7 @@ export class Store {
 
   constructor(readonly home: string) {
     this.path = join(home, STORE_FILE);
-    onFile(home, () => mkdirSync(home, { recursive: true }));
+    makeFolder(home);
     this.database = this.explaining(() => new Database(this.path, { timeout: BUSY_TIMEOUT_MS }));
     // SQLite's own lower() knows only ASCII.
     this.database.function(

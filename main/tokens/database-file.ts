@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, unlinkSync } from 'node:fs';
+import { unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { writeBinaryDatabase } from '../../app/tokens/binary-database.ts';
 import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
 import { compareRemoval, TokenDatabase, type TokenEntry } from '../../app/tokens/database.ts';
 import { DATABASE_HEAD_BYTES, databaseKind } from '../../app/tokens/read-database.ts';
+import { makeFolder } from '../files/folders.ts';
 import { onFile, readHeadSync } from '../files/read.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { DIRECTORY_SUFFIX, filesOf, isDirectory, readSource } from './sources.ts';
@@ -20,7 +21,7 @@ export function encodeDatabase(entries: TokenEntry[], type: DatabaseType): Uint8
 export function createDatabase(path: string, type: DatabaseType, entries: TokenEntry[]): void {
   const bytes = encodeDatabase(entries, type);
   const file = type === 'directory' ? join(path, `database${DIRECTORY_SUFFIX}`) : path;
-  onFile(dirname(file), () => mkdirSync(dirname(file), { recursive: true }));
+  makeFolder(dirname(file));
   replaceFileSync(file, bytes);
 }
 

@@ -1,4 +1,3 @@
-import { mkdirSync } from 'node:fs';
 import { basename, dirname, join, parse, resolve } from 'node:path';
 import { hex } from '../../../app/base/address.ts';
 import { crc32 } from '../../../app/base/crc32.ts';
@@ -13,8 +12,9 @@ import {
   type BlobEntry,
   type BlobLibrary,
 } from '../../../app/outputs/blob.ts';
+import { makeFolder } from '../../files/folders.ts';
 import { readAtMost } from '../../files/limited.ts';
-import { onFile, readBytesSync } from '../../files/read.ts';
+import { readBytesSync } from '../../files/read.ts';
 import { refuseToReplace, writeFiles } from '../../outputs/files.ts';
 import { printJson, warn } from '../output.ts';
 import type { BlobOptions } from './blob.ts';
@@ -58,8 +58,7 @@ export function blob(words: string[], options: BlobOptions): void {
   const library: BlobLibrary = { ...settings, blobs };
   const inputs = [...blobs.map(({ path }) => path), ...(blobFile === undefined ? [] : [blobFile])];
   for (const output of [header, source]) refuseToReplace(output, inputs);
-  for (const output of [header, source])
-    onFile(output, () => mkdirSync(dirname(output), { recursive: true }));
+  for (const output of [header, source]) makeFolder(dirname(output));
   writeFiles([header, blobHeader(library)], [source, blobSource(library)]);
   if (!options.json) return;
   const written = blobs.map(({ symbol, path, bytes }) => ({

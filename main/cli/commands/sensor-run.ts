@@ -1,4 +1,3 @@
-import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns, neutralise, plural, toSafeJson } from '../../../app/base/text.ts';
@@ -8,7 +7,7 @@ import { KINDS } from '../../../app/sensors/definitions.ts';
 import { sensorHeader } from '../../../app/sensors/header.ts';
 import { resolvedSensors } from '../../../app/sensors/resolved.ts';
 import { combineSensors, type Sensor } from '../../../app/sensors/sensor.ts';
-import { onFile } from '../../files/read.ts';
+import { makeFolder } from '../../files/folders.ts';
 import { replaceFileSync } from '../../files/write.ts';
 import { loadMap } from '../../registers/load-map.ts';
 import {
@@ -25,7 +24,7 @@ import type { SensorOptions } from './sensor.ts';
 function deliver(text: string, options: SensorOptions): void {
   const output = fileOf(options.output);
   if (output === undefined) return print(text);
-  onFile(output, () => mkdirSync(dirname(output), { recursive: true }));
+  makeFolder(dirname(output));
   replaceFileSync(output, text);
 }
 
