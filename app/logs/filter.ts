@@ -83,9 +83,10 @@ const MOST_NEEDLES = 8;
 type Test = (rows: Rows, index: number) => boolean;
 
 function regexTest(pattern: RegExp): Test {
-  // An anchored one is also tried on the message, which can have text that the search text lacks.
+  // An anchored one is also tried on the message. Its fields stand there as ` key=value`, which
+  // the search text lacks, but its first and last word are in both.
   const isAnchored = /[$^]/.test(pattern.source);
-  const texts = isAnchored ? null : requiredTexts(pattern);
+  const texts = requiredTexts(pattern, isAnchored);
   const needles =
     texts && texts.length <= MOST_NEEDLES ? texts.map((text) => new Needle(text)) : null;
   return (rows, i) => {

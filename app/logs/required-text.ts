@@ -8,19 +8,28 @@ const LONG_ESCAPE = /\\[\dckpPux]/;
 const ATOM = /(\[(?:\\.|[^\\\]])*\]|\\.|.)([*+?]|\{\d+,?\d*\})?/gs;
 const LITERAL = /^(?:(?![$()*+.?[\\\]^{|}])[ -~]|\\(?![A-Za-z])[ -~])$/;
 
-/** Every match holds one of these texts, in some letter case. Null if no such texts are plain to see. */
-export function requiredTexts({ source, flags }: RegExp): string[] | null {
+/**
+ * Every match holds one of these texts, in some letter case. Null if no such texts are plain to see.
+ * @param isAtAnchor Takes only a word that touches `^` or `$`, and ends it at a blank or `=`.
+ */
+export function requiredTexts({ source, flags }: RegExp, isAtAnchor = false): string[] | null {
   // With both flags, `s` and `k` match letters beyond ASCII.
   if (LONG_ESCAPE.test(source) || (flags.includes('u') && flags.includes('i'))) return null;
   const longestByBranch = [''];
+  const offer = (text: string): void => {
+    if (text.length > longestByBranch[0]!.length) longestByBranch[0] = text;
+  };
   let run = '';
+  let followsAnchor = false;
   let depth = 0;
   for (const [, atom, quantifier] of source.matchAll(ATOM)) {
     if (atom === '(' || atom === ')') depth += atom === '(' ? 1 : -1;
     if (atom === '|' && depth === 0) longestByBranch.unshift('');
-    const isNeeded = depth === 0 && !quantifier && LITERAL.test(atom!);
-    run = isNeeded ? run + atom!.at(-1)! : '';
-    if (run.length > longestByBranch[0]!.length) longestByBranch[0] = run;
+    if (atom === '$') offer(run);
+    const isLiteral = LITERAL.test(atom!) && !(isAtAnchor && /[ =]/.test(atom!));
+    run = depth === 0 && !quantifier && isLiteral ? run + atom!.at(-1)! : '';
+    if (run === '') followsAnchor = atom === '^';
+    if (followsAnchor || !isAtAnchor) offer(run);
   }
   return longestByBranch.every((text) => text.length >= LEAST_CHARACTERS) ? longestByBranch : null;
 }

@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Filter } from '../../../app/logs/filter.ts';
 import { requiredTexts } from '../../../app/logs/required-text.ts';
+import { searchText } from '../../../app/logs/row.ts';
+import { rowsOf, tokenized } from '../../support/logs.ts';
 
 test.each([
   [/timed? out \d+/, [' out ']],
@@ -13,6 +16,46 @@ test.each([
   [/mask/iu, null],
 ])('%s needs %j', (pattern, texts) => {
   expect(requiredTexts(pattern)).toEqual(texts);
+});
+
+test.each([
+  [/^link (up|down)/, ['link']],
+  [/^\d+ retries=12$/, ['12']],
+  [/^up|down$/, ['down', 'up']],
+  [/^up|down/, null],
+  [/(^|, )lost/, null],
+  [/[^ ]+ lost/, null],
+])('at its anchors, %s needs %j', (pattern, texts) => {
+  expect(requiredTexts(pattern, true)).toEqual(texts);
+});
+
+test('an anchored regex keeps the rows whose line or message it matches', () => {
+  const words = fc.array(fc.constantFrom('ab', 'key', ' ', '=', '12'), { maxLength: 3 });
+  const piece = fc.constantFrom('■msg♦', '■key♦', '■ab♦', '■module♦', 'ab', 'key', ' ', '12');
+  const format = fc.array(piece, { minLength: 1, maxLength: 5 }).map((all) => all.join(''));
+  const source = fc
+    .tuple(fc.constantFrom('^', '^.*', ''), words, fc.constantFrom('$', '.*$', '\\W'))
+    .map((all) => all.flat().join(''))
+    .filter((one) => /[$^]/.test(one));
+  let onlyInMessage = 0;
+  fc.assert(
+    fc.property(fc.array(format, { minLength: 8 }), fc.array(source), (bare, sources) => {
+      const formats = bare.flatMap((one) => [one, `■msg♦${one}`]);
+      const lines = formats.flatMap((one) => [tokenized(one), `INF  ${tokenized(one)}`]);
+      const { rows, indexes } = rowsOf(lines.join('\n'), formats);
+      for (const source of sources) {
+        const [filter, pattern] = [new Filter([`/${source}/`]), new RegExp(source)];
+        const inLine = indexes.map((i) => pattern.test(searchText(rows.row(i))));
+        const inMessage = indexes.map((i) => !inLine[i] && pattern.test(rows.row(i).message));
+        onlyInMessage += inMessage.filter(Boolean).length;
+        expect(indexes.map((i) => filter.passes(rows, i))).toEqual(
+          indexes.map((i) => inLine[i] || inMessage[i]),
+        );
+      }
+    }),
+    { numRuns: 50 },
+  );
+  expect(onlyInMessage).toBeGreaterThan(20);
 });
 
 test('every match of a regex holds one of its required texts', () => {
