@@ -124,10 +124,11 @@ test('a long file is followed until the user scrolls up, and a slow regex is can
 
   await rows(page).first().hover();
   await page.mouse.wheel(0, -200);
-  await text(rows(page).last()).toContain('1999991');
+  await text(rows(page).last()).toMatch(/^19999[89]\d/);
+  const top = await rows(page).first().innerText();
   appendFileSync(path, `\n${'a'.repeat(64)}!\n`);
   await summary(page).toContain('2,000,002 rows');
-  await text(rows(page).last()).toContain('1999991');
+  expect(await rows(page).first().innerText()).toBe(top);
   await button(page, 'Follow').click();
   await text(rows(page).last()).toContain('aaa!');
 

@@ -1,12 +1,19 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { makeCoreFile } from '../../../app/core-file/core-file.ts';
+import { CPU_ARCHITECTURES } from '../../../app/snapshot/schema.ts';
 import { asLines } from '../../firmware/capture.ts';
 import { coresOf, corpusCore, framesInGdb } from '../../support/cores.ts';
 import { needPrograms, scratch } from '../../support/run.ts';
-import { altered, corpusCase, corpusCases, encodeSnapshot } from '../../support/snapshots.ts';
+import {
+  altered,
+  corpusCase,
+  corpusCases,
+  encodeMessage,
+  encodeSnapshot,
+} from '../../support/snapshots.ts';
 
 function write(core) {
   const { bytes, threads, caveats } = makeCoreFile(core);
@@ -109,3 +116,48 @@ test('a snapshot without threads or firmware gives one thread with the registers
   expect(others).toEqual([]);
   expect(asLines(frames)[0]).toBe(asLines(expected.crashFrames)[0]);
 });
+
+const LEAF = `
+  volatile int level = 1;
+  __attribute__((noinline)) int leaf(int x) { return x + level; }
+  int outer(int x) { return leaf(x) + 1; }`;
+
+test.for([
+  ['RV64I', 'riscv64-unknown-elf-gcc', 'RiscvState', 'mepc ra sp a0', [57, 0, 0, 0]],
+  [
+    'ARMV7M',
+    'arm-none-eabi-gcc -mcpu=cortex-m4 -mbig-endian',
+    'CortexMState',
+    'pc lr msp r0',
+    [0, 0, 0, 57],
+  ],
+])(
+  'GDB reads a 64-bit or big-endian core file: %s',
+  ([cpuArch, command, state, names, data], context) => {
+    const [compiler, ...flags] =
+      `${command} -g -O1 -nostdlib -Wl,-e,outer,-Ttext=0x10000 -xc -`.split(' ');
+    needPrograms(context, 'gdb-multiarch', compiler);
+    const elf = join(scratch(), 'leaf.elf');
+    execFileSync(compiler, [...flags, '-o', elf], { input: LEAF });
+    const gdb = (commands, ...core) => {
+      const args = ['-nx', '-batch', ...commands.flatMap((one) => ['-ex', one]), elf, ...core];
+      const { stdout, stderr } = spawnSync('gdb-multiarch', args);
+      return `${stdout}${stderr}`;
+    };
+    const listing = gdb(['p &leaf', 'p &level', 'disassemble outer']);
+    const [leaf, level, back] = [
+      /0x\w+(?= <leaf>)/,
+      /0x\w+(?= <level>)/,
+      /(?<=\t(?:bl|jalr?)\t.*\n\s+)0x\w+/,
+    ].map((pattern) => Number(pattern.exec(listing)[0]));
+    const values = [leaf, back | Number(cpuArch === 'ARMV7M'), 0x20001000, 258];
+    const registers = Object.fromEntries(names.split(' ').map((name, i) => [name, values[i]]));
+    const bytes = encodeSnapshot({
+      metadata: { cpuArch: CPU_ARCHITECTURES.indexOf(cpuArch), fatal: true },
+      cpuState: encodeMessage(state, registers),
+      memoryRegions: [{ address: level, data: Uint8Array.from(data) }],
+    });
+    const text = gdb(['bt 2', 'p level'], write(coresOf(bytes, [elf])[0]).path);
+    expect(text).toMatch(/#0 +leaf \(x=258\)[^]*#1 .* in outer[^]*\$1 = 57\n/);
+  },
+);
