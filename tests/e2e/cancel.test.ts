@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FlashBuilder } from '../support/flash.ts';
 import { scratch } from '../support/run.ts';
-import { workbench } from './session.ts';
+import { corpusElf } from '../support/snapshots.ts';
+import { goTo, press, slowWorkbench, text, workbench } from './session.ts';
 
 test('a flash scan is cancelled, stays so, and is started again', async (context) => {
   const flash = new FlashBuilder();
@@ -31,4 +32,16 @@ test('a flash scan is cancelled, stays so, and is started again', async (context
   await expect
     .poll(() => page.getByRole('main', { name: 'Flash' }).innerText())
     .toContain('"seven"');
+});
+
+test('a measurement that is cancelled stays so when its answer comes', async (context) => {
+  const files = [corpusElf('thermostat-gcc-O2.elf')];
+  const [page, link] = await slowWorkbench(context, { files });
+  await text(page.getByRole('status')).toContain('Stored 1 ELF.');
+  const measure = link.hold('outputs.sizes');
+  await goTo(page, 'Sizes');
+  await press(page, 'Cancel');
+  await measure();
+  await press(page, 'Start again');
+  await text(page.getByRole('listbox', { name: 'Sizes' })).toMatch(/Flash\s+4,132/);
 });

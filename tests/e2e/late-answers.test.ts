@@ -1,19 +1,11 @@
 // An answer that comes late must not undo what the user has done since.
 import { mkdirSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { findElectron } from '../../main/files/electron-binary.ts';
 import { checkout } from '../support/ide.ts';
 import { scratch, snout } from '../support/run.ts';
-import { SlowLink } from '../support/slow-link.ts';
 import { corpusCase } from '../support/snapshots.ts';
 import { listen } from '../support/wire.ts';
-import { goTo, press, showTab, text, workbench } from './session.ts';
-
-async function slowWorkbench(context, options = {}) {
-  if (findElectron()) context.skip("A test cannot hold back Electron's messages");
-  const link = new SlowLink();
-  return [await workbench(context, { link, ...options }), link];
-}
+import { goTo, press, showTab, slowWorkbench, text } from './session.ts';
 
 test('a path, a note and a switch stay as they were entered', async (context) => {
   const home = scratch();

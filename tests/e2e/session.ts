@@ -24,6 +24,13 @@ export async function workbench(context, { home = scratch(), ...options } = {}) 
   return Object.assign(page, { hostPid: pid });
 }
 
+/** The page, and the link on which its requests can be held back. */
+export async function slowWorkbench(context, options = {}) {
+  if (findElectron()) context.skip("A test cannot hold back Electron's messages");
+  const link = new SlowLink();
+  return [await workbench(context, { link, ...options }), link];
+}
+
 /** Polls the text of what a locator finds: `await text(locator).toContain('…')`. */
 export const text = (locator) =>
   expect.poll(async () => (await locator.allInnerTexts()).join('\n'));
