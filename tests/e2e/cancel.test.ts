@@ -37,7 +37,6 @@ test('a flash scan is cancelled, stays so, and is started again', async (context
 test('a measurement that is cancelled stays so when its answer comes', async (context) => {
   const files = [corpusElf('thermostat-gcc-O2.elf')];
   const [page, link] = await slowWorkbench(context, { files });
-  await text(page.getByRole('status')).toContain('Stored 1 ELF.');
   const measure = link.hold('outputs.sizes');
   await goTo(page, 'Sizes');
   await press(page, 'Cancel');

@@ -61,11 +61,12 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   await page.getByRole('button', { name: 'Inspect bytes' }).click();
   await inspected.toBe('00 5a');
   await page.keyboard.press('Alt+1');
-  // A view that comes back into sight takes a moment to fill its height with rows.
+  // A notice lies over the last rows, and Playwright would scroll them about to get past it.
+  await page
+    .getByRole('button', { name: 'Dismiss' })
+    .evaluateAll((all) => all.forEach((one) => one.click()));
   const fromEnd = (count) =>
     grid.locator(`.byte[data-address="${0x60000000 + data.length - count}"]`);
-  await fromEnd(1).waitFor();
-  await fromEnd(10 * 16).waitFor();
   await fromEnd(3).dragTo(fromEnd(1));
   await page.keyboard.press('Control+i');
   await inspected.toBe('00 00 5a');
