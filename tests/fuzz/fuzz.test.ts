@@ -1,11 +1,11 @@
 // A short run of what `npm run fuzz` does at length.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { SnoutError } from '../../app/base/error.ts';
 import { fixture, readBytes } from '../support/paths.ts';
 import { scratch } from '../support/run.ts';
-import { buildChild, Runner } from './pool.ts';
+import { buildChild, HANG_SECONDS, Runner } from './pool.ts';
 import { Random } from './random.ts';
 import { TARGETS } from './targets/index.ts';
 
@@ -48,15 +48,24 @@ test('a hang and a death are finds, and the other seeds still run', async () => 
     `process.on('message', ({ first, count }) => {
        for (let seed = first; seed < first + count; seed++) {
          require('fs').writeFileSync(process.argv[2], Float64Array.of(seed), { flag: 'r+' });
-         if (seed === 1) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+         if (seed === 1) {
+          require('fs').writeFileSync(__filename + '.hangs', '');
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+        }
          if (seed === 3) throw new Error('broken');
        }
        process.send({ refused: count, seconds: 0, finds: [] });
      });`,
   );
-  const faulty = new Runner(script, 2);
+  const faulty = new Runner(script);
   onTestFinished(() => faulty.close());
-  expect(await faulty.run({ target: 'any', first: 1, count: 3 })).toMatchObject({
+  // The watchdog's time passes only during the hang, so it takes no slow seed for another.
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const outcome = faulty.run({ target: 'any', first: 1, count: 3 });
+  await expect.poll(() => existsSync(`${script}.hangs`)).toBe(true);
+  vi.advanceTimersByTime((HANG_SECONDS + 1) * 1000);
+  expect(await outcome).toMatchObject({
     refused: 1,
     finds: [
       { seed: 1, problem: expect.stringMatching(/^Hang/) },

@@ -6,7 +6,7 @@ import { build } from 'vite';
 import { cacheFolder, temporaryFolder } from '../support/paths.ts';
 
 const HEAP_MEGABYTES = 512;
-const HANG_SECONDS = 60;
+export const HANG_SECONDS = 60;
 const NOT_BEGUN = -1;
 
 export interface Batch {
@@ -54,10 +54,7 @@ export class Runner {
   private child;
   private lastWords = '';
 
-  constructor(
-    private readonly script: string,
-    private readonly hangSeconds = HANG_SECONDS,
-  ) {}
+  constructor(private readonly script: string) {}
 
   async run(batch: Batch): Promise<Outcome> {
     if (batch.count === 0) return { refused: 0, seconds: 0, finds: [] };
@@ -103,12 +100,12 @@ export class Runner {
       const seed = this.currentSeed();
       still = seed === seen && seed !== NOT_BEGUN ? still + 1 : 0;
       seen = seed;
-      if (still >= this.hangSeconds) child.kill('SIGKILL');
+      if (still >= HANG_SECONDS) child.kill('SIGKILL');
     }, 1000);
     return new Promise<Outcome | string>((resolve) => {
       child.once('message', resolve).once('close', () => {
         this.child = undefined;
-        if (still >= this.hangSeconds) resolve(`Hang: no end after ${this.hangSeconds} s`);
+        if (still >= HANG_SECONDS) resolve(`Hang: no end after ${HANG_SECONDS} s`);
         else if (/out of memory/.test(this.lastWords)) resolve('Memory: the heap ran out');
         else resolve(`Death: ${this.lastWords.trim().slice(0, 600)}`);
       });
