@@ -2,15 +2,15 @@
 import { deepEqual, equal, match, ok } from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { toHex } from '../../app/base/bytes.ts';
 import { registerAddress } from '../../app/bus/i2c-registers.ts';
-import { scanI2c } from '../../app/bus/scan.ts';
+
 import { listBuses } from '../../main/bus/list.ts';
 import { openBus } from '../../main/bus/open.ts';
 import { openSpiResponder } from '../../main/bus/spi-responder.ts';
 import { bytes, fails, read, readRegister, write, writeRegister } from '../support/bus-suite.ts';
-import { I2C_SUITE, RESPONDER_SUITE, SPI_SUITE } from '../support/bus-suite.ts';
+import { I2C_SUITE, RESPONDER_SUITE, scan, SPI_SUITE } from '../support/bus-suite.ts';
 
 const [FULL, SMBUS_ONLY, TROUBLED] = [20, 21, 22];
 const [SPI, RESPONDER] = ['/dev/spidev7.0', '/dev/spidev8.0'];
@@ -62,10 +62,8 @@ async function untilWaiting(isWaiting) {
     await sleep(5);
 }
 
-/** A killed process takes a moment to leave the kernel, and must not be the one that is clocked. */
 const clock = (hex) =>
   wireOf(async () => {
-    await sleep(100);
     await untilWaiting(true);
     writeFileSync(parameter('initiator'), hex);
     await untilWaiting(false);
@@ -85,7 +83,7 @@ const ON_BOTH = {
   async 'a scan sends what i2cdetect sends, and finds what it finds'(number) {
     await withDriver(number, async () => {
       let entries, grid;
-      const ours = await wireOf(async () => (entries = await onI2c(number, scanI2c)));
+      const ours = await wireOf(async () => (entries = await onI2c(number, scan)));
       equal(ours, await wireOf(() => (grid = tool(`i2cdetect -y ${number}`))));
       match(ours, /^8 w;.*2f w;30 r1;.*37 r1;38 w;.*4f w;50 r1;.*5f r1;60 w;.*77 w;$/);
       const cell = ({ address, state }) =>
@@ -133,7 +131,7 @@ const ON_BOTH = {
   async 'opening sends nothing, and closing leaves no descriptor'(number) {
     const before = openDescriptors();
     equal(await wireOf(() => onI2c(number, () => {})), '');
-    await onI2c(number, (bus) => scanI2c(bus, { first: 0x40, last: 0x53 }));
+    await onI2c(number, (bus) => scan(bus, { first: 0x40, last: 0x53 }));
     equal(openDescriptors(), before);
   },
 };
@@ -147,7 +145,7 @@ export const CASES = {
   ...each('spidev', SPI_SUITE, (check) => onSpi((bus) => check({ bus }))),
   ...each('spidev responder', RESPONDER_SUITE, async (check) => {
     responder ??= await openSpiResponder(RESPONDER);
-    await check({ responder, clock, queued: () => untilWaiting(true) });
+    await check({ responder, clock, untilWaiting });
   }),
 
   async 'i2c-stub: bytes and words agree with i2cset and i2cget'() {
@@ -188,20 +186,22 @@ export const CASES = {
       equal(wire, '53 w00000123+w77;53 w00000123 r1;');
     }),
 
-  'lost arbitration is tried again until the deadline': () =>
-    onI2c(TROUBLED, async (bus) => {
-      equal(await wireOf(() => bus.transfer({ address: 0x2b }, [read(1)])), '2b r1;'.repeat(4));
+  async 'lost arbitration is tried again until the deadline'() {
+    const winAtLast = (bus) => wireOf(() => bus.transfer({ address: 0x2b }, [read(1)]));
+    equal(await onI2c(TROUBLED, winAtLast, { timeoutMs: 60_000 }), '2b r1;'.repeat(4));
+    await onI2c(TROUBLED, async (bus) => {
       const began = performance.now();
       await fails(bus.transfer({ address: 0x2a }, [read(1)]), 'ABORTED', /arbitration.*500 ms/);
       ok(performance.now() - began >= 500);
-    }),
+    });
+  },
 
   'a stuck or slow chip does not block the event loop': () =>
     onI2c(TROUBLED, async (bus) => {
       deepEqual(bus.capabilities.probes, ['read']);
       await fails(bus.transfer({ address: 0x2c }, [read(1)]), 'DEADLINE_EXCEEDED', /pull-up/);
       const slow = bus.transfer({ address: 0x2d }, [read(1)]);
-      equal(await Promise.race([slow, sleep(10, 'timer')]), 'timer');
+      equal(await Promise.race([slow, setImmediate('next turn')]), 'next turn');
     }),
 
   async 'spidev: settings reach the controller, and bytes agree with spi-pipe'() {
@@ -236,11 +236,11 @@ export const CASES = {
   },
 
   async 'a missing bus and a forbidden one each say so, and a link is followed'() {
-    await fails(onI2c(99, scanI2c), 'NOT_FOUND', /no bus \/dev\/i2c-99.*modprobe/);
+    await fails(onI2c(99, scan), 'NOT_FOUND', /no bus \/dev\/i2c-99.*modprobe/);
     await fails(openBus({ kind: 'linux-spi', path: '/dev/spidev9.0' }), 'NOT_FOUND', /device tree/);
     process.seteuid(NOBODY);
     try {
-      await fails(onI2c(FULL, scanI2c), 'PERMISSION_DENIED', /usermod -aG i2c/);
+      await fails(onI2c(FULL, scan), 'PERMISSION_DENIED', /usermod -aG i2c/);
       await fails(
         onSpi(() => {}),
         'PERMISSION_DENIED',

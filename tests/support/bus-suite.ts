@@ -11,6 +11,8 @@ export const readRegister = (bus, chip, register, length) =>
 export async function writeRegister(bus, chip, register, value) {
   await bus.transfer(chip, [{ kind: 'write', bytes: concatBytes([register, value]) }]);
 }
+/** A scan that no stall of the machine makes time out. */
+export const scan = (bus, options = {}) => scanI2c(bus, { timeoutMs: 60_000, ...options });
 export const read = (length, noStart = false) => ({ kind: 'read', length, noStart });
 export const fails = (promise, status, message = /./) => rejects(promise, { status, message });
 
@@ -59,7 +61,7 @@ export const I2C_SUITE = {
   },
 
   async 'finds its chip in a scan'({ bus, chip }) {
-    const entries = await scanI2c(bus, { first: chip.address - 1, last: chip.address + 1 });
+    const entries = await scan(bus, { first: chip.address - 1, last: chip.address + 1 });
     deepEqual(
       entries.map(({ state }) => state),
       ['absent', 'present', 'absent'],
@@ -168,12 +170,18 @@ export const RESPONDER_SUITE = {
     await fails(responder.respond(bytes(''), 1 << 20), 'UNIMPLEMENTED', /limit/);
   },
 
-  async 'completes a cancelled request, whose reply is never sent'({ responder, clock, queued }) {
+  async 'completes a cancelled request, whose reply is never sent'({
+    responder,
+    clock,
+    untilWaiting,
+  }) {
     responder.cancel();
     const cancelled = responder.respond(bytes('de ad'), 2);
-    await queued?.();
+    await untilWaiting?.(true);
     responder.cancel();
     const next = responder.respond(bytes('be ef'), 2);
+    // A killed process takes a moment to leave the kernel, and must not be the one that is clocked.
+    await untilWaiting?.(false);
     deepEqual(await cancelled, { status: 'CANCELLED', received: bytes('') });
     equal(await clock('0607'), 'beef');
     equal((await next).status, 'OK');

@@ -64,7 +64,7 @@ test('neither an unknown bus nor a lost link passes for an empty bus', async (co
 test('the commands reach it with the connection flags', async (context) => {
   await open(context);
   await device.close();
-  const found = snout(['i2c', 'scan', '--json', ...board.flags]).json();
+  const found = snout(['i2c', 'scan', '--json', '--timeout', '60', ...board.flags]).json();
   expect(found.filter(({ state }) => state !== 'absent').map(({ address }) => address)).toEqual([
     '0x48',
     '0x50',
