@@ -1,10 +1,10 @@
 // The demo firmware in QEMU, reached with the commands that a user would type.
-import { spawn } from 'node:child_process';
+
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
+
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import {
   DEMO_CRASH_FRAMES,
@@ -12,8 +12,9 @@ import {
   DEMO_THREADS,
   startDemoBoard,
 } from '../support/demo-board.ts';
-import { cli } from '../support/paths.ts';
-import { needPrograms, scratch, snout } from '../support/run.ts';
+import { SLOW_CLOCK } from '../support/preload.ts';
+import { needPrograms, scratch, snout, startSnout } from '../support/run.ts';
+import { jsonLines } from '../support/wire.ts';
 
 const SNAPSHOT = '/snapshots/crash_0.snapshot';
 
@@ -39,16 +40,14 @@ async function running() {
   return board;
 }
 
-/** The rows that `snout logs` has printed so far. It has opened the link when this resolves. */
+/** Opens the link with `snout logs`, and gives the function that lists the rows printed so far. */
 async function follow({ flags, elf }) {
   const recording = join(scratch(), 'run.hdlc');
   const options = ['--token-databases', elf, '--record', recording, '--json'];
-  const logs = spawn(process.execPath, [cli, 'logs', ...flags, ...options]);
-  onTestFinished(() => void logs.kill());
-  const rows = [];
-  createInterface({ input: logs.stdout }).on('line', (line) => rows.push(JSON.parse(line)));
+  // At its own pace, it would end a line of text wherever QEMU paused.
+  const logs = startSnout(['logs', ...flags, ...options], { env: SLOW_CLOCK });
   await expect.poll(() => existsSync(recording)).toBe(true);
-  return rows;
+  return () => jsonLines(logs.stdout.slice(0, logs.stdout.lastIndexOf('\n') + 1));
 }
 
 test('on a pty, boot text and logs arrive, with the temperature that the chip has', async () => {
@@ -56,29 +55,35 @@ test('on a pty, boot text and logs arrive, with the temperature that the chip ha
   const rows = await follow(board);
   const logged = (message) => expect.objectContaining({ kind: 'log', message });
   await board.resume();
-  await expect.poll(() => rows).toContainEqual(logged('Temperature 21.50 C, sample 0'));
-  expect(rows.slice(0, 2)).toMatchObject([
+  await expect.poll(rows).toContainEqual(logged('Temperature 21.50 C, sample 0'));
+  expect(rows().slice(0, 2)).toMatchObject([
     { kind: 'text', text: expect.stringContaining('Snout demo booting') },
     { kind: 'log', message: 'Snout demo 1.0.0 is up', module: 'main', level: 2, timestamp: 0 },
   ]);
 
   await board.setTemperature(-12.5);
-  await expect.poll(() => rows).toContainEqual(logged(expect.stringContaining(' -12.50 C')));
-  expect(rows.slice(1).filter((row) => row.kind !== 'log')).toEqual([]);
+  await expect.poll(rows).toContainEqual(logged(expect.stringContaining(' -12.50 C')));
+  expect(
+    rows()
+      .slice(1)
+      .filter((row) => row.kind !== 'log'),
+  ).toEqual([]);
 
   // The listener outlives a reset.
-  rows.length = 0;
+  const { length } = rows();
+  const later = () => rows().slice(length);
   await board.qmp('system_reset');
-  await expect.poll(() => rows).toContainEqual(logged('Snout demo 1.0.0 is up'));
-  await expect.poll(() => rows).toContainEqual(logged('Temperature -12.50 C, sample 0'));
+  await expect.poll(later).toContainEqual(logged('Snout demo 1.0.0 is up'));
+  await expect.poll(later).toContainEqual(logged('Temperature -12.50 C, sample 0'));
 });
 
 test('a crash leaves a snapshot with the right backtrace, until it is deleted', async () => {
-  const { device, paths, elf } = await running();
+  const { device, paths, elf, restartedBy } = await running();
+  const restart = (...args) => restartedBy((flags) => snout(['device', ...args, ...flags]));
   expect(paths()).toEqual(['/about.txt']);
-  expect(device('call', 'DeviceService.Crash').status).toBe(0);
-  await expect.poll(paths).toContain(SNAPSHOT);
-  expect(device('reboot').status).toBe(0);
+  expect((await restart('call', 'DeviceService.Crash')).status).toBe(0);
+  expect(paths()).toContain(SNAPSHOT);
+  expect((await restart('reboot')).status).toBe(0);
 
   const file = join(scratch(), 'crash.snapshot');
   expect(device('pull', SNAPSHOT, file).status).toBe(0);

@@ -1,8 +1,9 @@
 // The demo firmware of native/demo, running in QEMU with a TMP105 at 0x48 and an EEPROM at 0x50.
 import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join, relative } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -55,7 +56,7 @@ export function buildDemo(optimize = '-Os') {
 }
 
 /** Speaks QMP on the standard streams of `qemu`. Commands are answered in order. */
-function connectQmp(qemu) {
+function connectQmp(qemu, events) {
   const waiting = [];
   let complaints = '';
   let ended = null;
@@ -68,6 +69,7 @@ function connectQmp(qemu) {
   });
   createInterface({ input: qemu.stdout }).on('line', (line) => {
     const message = line.startsWith('{') ? JSON.parse(line) : {};
+    if ('event' in message) events.emit(message.event);
     if ('return' in message) waiting.shift().resolve(message.return);
     if ('error' in message) waiting.shift().reject(new Error(message.error.desc));
   });
@@ -93,7 +95,8 @@ export async function startDemoBoard({ link = 'pty', celsius = 21.5, elf = build
     ...['-device', 'at24c-eeprom,bus=i2c,address=0x50,rom-size=4096'],
     ...['-kernel', elf],
   ]);
-  const qmp = connectQmp(qemu);
+  const events = new EventEmitter();
+  const qmp = connectQmp(qemu, events);
   const kill = () => qemu.kill('SIGKILL');
   process.once('exit', kill);
 
@@ -111,6 +114,26 @@ export async function startDemoBoard({ link = 'pty', celsius = 21.5, elf = build
       value: Math.round(degrees * 1000),
     });
 
+  /**
+   * Gives the result of `command(flags)`, which asks for a restart over the socket, once the board has
+   * reset. Such a command soon hangs up, and QEMU then drops what it has not read, so a relay stays on.
+   */
+  async function restartedBy(command) {
+    const path = join(folder.path, 'relay');
+    const line = connect(socket).resume();
+    const relay = createServer((host) => host.pipe(line, { end: false }));
+    try {
+      await once(relay.listen(path), 'listening');
+      const reset = once(events, 'RESET');
+      const result = await command(['--socket-addr', `file:${path}`]);
+      if (result.status === 0) await reset;
+      return result;
+    } finally {
+      line.destroy();
+      relay.close();
+    }
+  }
+
   try {
     await qmp('qmp_capabilities');
     await setTemperature(celsius);
@@ -122,10 +145,15 @@ export async function startDemoBoard({ link = 'pty', celsius = 21.5, elf = build
       /** What `snout logs` and `snout device` need to reach it. */
       flags: link === 'pty' ? ['--device', path] : ['--socket-addr', `file:${path}`],
       async resume() {
-        if (link === 'pty') await sleep(PTY_NOTICE_MILLISECONDS);
+        if (link === 'pty') {
+          await sleep(PTY_NOTICE_MILLISECONDS);
+          // A QEMU that was held up has run its overdue timers by the time that it answers.
+          await qmp('query-status');
+        }
         await qmp('cont');
       },
       qmp,
+      restartedBy,
       setTemperature,
       stop,
     };

@@ -15,3 +15,8 @@ export function preloading(name) {
   // Through io_uring, Node would reach files past the shim.
   return { LD_PRELOAD: library, UV_USE_IO_URING: '0' };
 }
+
+/** The variable that makes a Node process's clock twenty times slower. */
+export const SLOW_CLOCK = {
+  NODE_OPTIONS: `--require ${JSON.stringify(join(root, 'tests/support/slow-clock.cjs'))}`,
+};

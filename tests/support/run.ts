@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { cli, findProgram, temporaryFolder } from './paths.ts';
 
@@ -24,6 +25,30 @@ export function snout(args, { home = scratch(), input = undefined, cwd = undefin
     stderr: result.stderr.toString(),
     json: () => JSON.parse(result.stdout.toString()),
   };
+}
+
+/** Starts the built command beside the test. Its output gathers in what this gives, and `ended` gives that again. */
+export function startSnout(args, { home = scratch(), cwd = undefined, env = {} } = {}) {
+  const child = spawn(process.execPath, [cli, ...args], {
+    cwd,
+    env: { ...process.env, SNOUT_HOME: home, ...env },
+  });
+  const run = {
+    stdin: child.stdin,
+    stdout: '',
+    stderr: '',
+    status: undefined,
+    json: () => JSON.parse(run.stdout),
+    ended: new Promise((resolve) =>
+      child.on('close', (status) => resolve(Object.assign(run, { status }))),
+    ),
+    interrupt: () => (child.kill('SIGINT'), run.ended),
+  };
+  for (const name of ['stdout', 'stderr'])
+    child[name].setEncoding('utf8').on('data', (text) => (run[name] += text));
+  // Its folders are removed next, so it must have stopped writing to them.
+  onTestFinished(async () => void (child.kill('SIGKILL') && (await once(child, 'exit'))));
+  return run;
 }
 
 /** Skips the test, saying why, unless all these programs are installed. */

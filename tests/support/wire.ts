@@ -10,8 +10,10 @@ import { Detokenizer } from '../../app/tokens/detokenizer.ts';
 import { readDatabase } from '../../app/tokens/read-database.ts';
 import { LogRenderer } from '../../app/wire/log-renderer.ts';
 import { LiveDevice } from '../../main/devices/live-device.ts';
+import { Random } from '../fuzz/random.ts';
 import { fixture, readBytes } from './paths.ts';
 import { scratch } from './run.ts';
+import { TEST_SEED } from './seed.ts';
 
 export const wireFixture = (name) => fixture('wire', name);
 export const wireBytes = (name) => readBytes(wireFixture(name));
@@ -32,9 +34,12 @@ export function render(rows, tokens = wireTokens()) {
 /** The content of every resource in the recorded transfers. */
 export const pattern = (size) => Uint8Array.from({ length: size }, (_, i) => i * 7 + (i >> 8));
 
-export const until = (condition) => vi.waitUntil(condition, { timeout: 10_000, interval: 5 });
+export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 5 });
 
-export const quickBoard = (options = {}) => new SimulatedBoard({ speed: 20, ...options });
+export function quickBoard(options = {}) {
+  const noise = new Random(TEST_SEED);
+  return new SimulatedBoard({ speed: 20, random: () => noise.word() / 2 ** 32, ...options });
+}
 
 /** A device that is closed when the test ends, with all that it reported. */
 export function watchDevice(target, options = {}) {

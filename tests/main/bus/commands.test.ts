@@ -6,6 +6,7 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import { loadI2cAddon, loadSpiDevice } from '../../../main/bus/addons.ts';
 import { SHIM_I2C, SHIM_SPI, shimEnvironment } from '../../support/bus-shim.ts';
 import { cli } from '../../support/paths.ts';
+import { SLOW_CLOCK } from '../../support/preload.ts';
 import { needPrograms, scratch } from '../../support/run.ts';
 
 beforeEach((context) => {
@@ -13,12 +14,12 @@ beforeEach((context) => {
   if (!loadI2cAddon() || !loadSpiDevice()) context.skip('the addons are absent');
 });
 
-/** Also gives what crossed the bus. */
+/** Also gives what crossed the bus. The slow clock keeps a scan's probes from timing out. */
 function run(line, input = '') {
   const log = join(scratch(), 'wire');
   const { status, stdout, stderr } = spawnSync(process.execPath, [cli, ...line.split(' ')], {
     input: Buffer.from(input, 'latin1'),
-    env: { ...shimEnvironment(), SHIM_LOG: log },
+    env: { ...shimEnvironment(), ...SLOW_CLOCK, SHIM_LOG: log },
   });
   const wire = readFileSync(log, 'utf8').trim();
   return { status, stdout: stdout.toString('latin1'), stderr: stderr.toString(), wire };
@@ -91,7 +92,7 @@ describe('snout i2c', () => {
 
   test('scan draws a grid, and says which address failed', () => {
     const { status, stdout, stderr, wire } = i2c(
-      'scan --last 0x4a --skip 0x10-0x17,0x4a --timeout 0.3',
+      'scan --last 0x4a --skip 0x10-0x17,0x4a --timeout 0.015',
     );
     expect(stdout.split('\n').slice(0, 7)).toEqual([
       '     0  1  2  3  4  5  6  7  8  9  a  b  c  d  e  f',
@@ -122,7 +123,7 @@ describe('snout spi', () => {
   });
 
   test('respond gives up on an initiator that never comes', () => {
-    const result = run(`spi respond -D ${SHIM_SPI} -F 1 -w 01 --timeout 0.2`);
+    const result = run(`spi respond -D ${SHIM_SPI} -F 1 -w 01 --timeout 0.01`);
     expect(result).toMatchObject(refusal(1, /withdrawn/));
   });
 

@@ -1,5 +1,3 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import {
   appendFileSync,
   copyFileSync,
@@ -9,9 +7,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { cli } from '../../support/paths.ts';
-import { scratch, snout } from '../../support/run.ts';
+import { expect, test } from 'vitest';
+
+import { scratch, snout, startSnout } from '../../support/run.ts';
 import { tokenFixture, tokenFixtureText } from '../../support/tokens.ts';
 
 const DB = tokenFixture('db.csv');
@@ -20,11 +18,8 @@ const EXPECTED = tokenFixtureText('log.expected.txt');
 const detokenize = (args, input = undefined) => snout(['detokenize', 'base64', ...args], { input });
 
 function start(...args) {
-  const child = spawn(process.execPath, [cli, 'detokenize', 'base64', ...args]);
-  onTestFinished(() => void child.kill('SIGKILL'));
-  const seen = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (data) => (seen[name] += data));
-  return { child, seen, shows: (text) => expect.poll(() => seen.stdout).toBe(text) };
+  const run = startSnout(['detokenize', 'base64', ...args]);
+  return { run, shows: (text) => expect.poll(() => run.stdout).toBe(text) };
 }
 
 test('the sample log, from a file or a pipe and with any kind of database', () => {
@@ -79,21 +74,21 @@ test.each([
 test('a pipe is answered at once, and the database is reloaded', async () => {
   const database = join(scratch(), 'db.csv');
   writeFileSync(database, '00000001,,one\n');
-  const { child, seen, shows } = start(database);
-  child.stdin.write('$AQ==\n> ');
+  const { run, shows } = start(database);
+  run.stdin.write('$AQ==\n> ');
   await shows('one\n> ');
   writeFileSync(database, '00000001,,"un');
-  await expect.poll(() => seen.stderr).toContain('stay in use');
-  child.stdin.write('$AQ==\n');
+  await expect.poll(() => run.stderr).toContain('stay in use');
+  run.stdin.write('$AQ==\n');
   await shows('one\n> one\n');
   appendFileSync(database, 'o"\n');
-  await expect.poll(() => child.stdin.write('$AQ==\n') && seen.stdout).toContain('uno\n');
+  await expect.poll(() => run.stdin.write('$AQ==\n') && run.stdout).toContain('uno\n');
 });
 
 test('a followed file can grow, shrink and be rotated', async () => {
   const log = join(scratch(), 'log.txt');
   writeFileSync(log, 'first $JlTK');
-  const { child, shows } = start(DB, '--follow', '-i', log);
+  const { run, shows } = start(DB, '--follow', '-i', log);
   await shows('first ');
   appendFileSync(log, 'PQ==\n');
   await shows('first Boot complete\n');
@@ -102,7 +97,6 @@ test('a followed file can grow, shrink and be rotated', async () => {
   renameSync(log, `${log}.1`);
   writeFileSync(log, 'rotated $NBIA');
   await shows('first Boot complete\ncut\nrotated ');
-  child.kill('SIGINT');
-  expect(await once(child, 'close')).toEqual([0, null]);
+  expect((await run.interrupt()).status).toBe(0);
   await shows('first Boot complete\ncut\nrotated sixteen bit token');
 });

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -10,8 +9,9 @@ import {
   DEMO_THREADS,
   startDemoBoard,
 } from '../../support/demo-board.ts';
-import { cli, readBytes, root } from '../../support/paths.ts';
-import { needPrograms, scratch, snout } from '../../support/run.ts';
+import { readBytes, root } from '../../support/paths.ts';
+import { SLOW_CLOCK } from '../../support/preload.ts';
+import { needPrograms, scratch, snout, startSnout } from '../../support/run.ts';
 import {
   jsonLines,
   listen,
@@ -27,23 +27,6 @@ import {
 
 const TOKENS = ['--token-databases', wireFixture('logs.tokens.csv')];
 
-/** Runs the command beside the test, whose servers must go on answering. */
-function start(args, home = scratch()) {
-  const child = spawn(process.execPath, [cli, ...args], {
-    cwd: home,
-    env: { ...process.env, SNOUT_HOME: home },
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  const run = { stdout: '', stderr: '', status: undefined, json: () => JSON.parse(run.stdout) };
-  for (const name of ['stdout', 'stderr'])
-    child[name].setEncoding('utf8').on('data', (text) => (run[name] += text));
-  run.ended = new Promise((resolve) =>
-    child.on('close', (status) => resolve(Object.assign(run, { status }))),
-  );
-  run.interrupt = () => (child.kill('SIGINT'), run.ended);
-  return run;
-}
-
 async function bench(options = {}) {
   const board = quickBoard({ speed: 5, ...options });
   const { address } = await serveBoard(board);
@@ -52,7 +35,7 @@ async function bench(options = {}) {
     board,
     home,
     address,
-    device: (...args) => start(['device', ...args, '-s', address], home).ended,
+    device: (...args) => startSnout(['device', ...args, '-s', address], { home, cwd: home }).ended,
   };
 }
 
@@ -93,7 +76,7 @@ describe('snout logs', () => {
   test('follows a device across a lost link, and records what --file reads again', async () => {
     const far = await listen((socket) => socket.resume().write(wireBytes('logs-addr1.hdlc')));
     const recording = join(scratch(), 'run.hdlc');
-    const run = start(['logs', '-s', far.address, '--json', '--record', recording, ...TOKENS]);
+    const run = startSnout(['logs', '-s', far.address, '--json', '--record', recording, ...TOKENS]);
     await until(() => run.stdout.includes('Key K'));
     far.pull();
     await until(() => run.stdout.split('Key K').length === 3);
@@ -126,7 +109,7 @@ describe('snout logs', () => {
 
 describe('snout device', () => {
   test('echo, threads, metrics and reboot', async () => {
-    const { board, device } = await bench();
+    const { board, address, device } = await bench();
     expect((await device('echo', 'héllo')).stdout).toBe('héllo\n');
     expect((await device('threads')).stdout).toMatch(
       /^Thread +Current +Peak +Limit +Suggested\nsensor +\d+ +\d+ +1024 +\d+ +\[#+=*\.+\] \d+%\n/,
@@ -136,7 +119,9 @@ describe('snout device', () => {
     ]);
     expect((await device('metrics', '--json')).json()).toHaveLength(5);
     board.server.serve(METHODS.reboot, null);
-    expect(await device('reboot')).toMatchObject({
+    // A refusal counts only if it comes within half a second.
+    const reboot = startSnout(['device', 'reboot', '-s', address], { env: SLOW_CLOCK });
+    expect(await reboot.ended).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('does not have this service'),
     });
@@ -232,12 +217,13 @@ describe('snout device', () => {
 
   test('a silent device, and one that is gone, are clear failures', async () => {
     const far = await listen((socket) => socket.resume());
-    const echo = () => start(['device', '-s', far.address, 'echo', '--timeout', '0.1']).ended;
+    const echo = () => startSnout(['device', '-s', far.address, 'echo', '--timeout', '0.1']).ended;
     expect(await echo()).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('did not answer within 0.1 s'),
     });
-    const gone = await start(['device', 'echo', '-s', `file:${join(scratch(), 'gone')}`]).ended;
+    const gone = await startSnout(['device', 'echo', '-s', `file:${join(scratch(), 'gone')}`])
+      .ended;
     expect(gone).toMatchObject({ status: 1, stderr: expect.stringContaining('no such socket') });
   });
 
@@ -251,7 +237,7 @@ describe('snout device', () => {
       board.attach((bytes) => socket.write(bytes));
     });
     expect(
-      (await start(['device', 'echo', 'bare', '-s', far.address, '--no-hdlc-encoding']).ended)
+      (await startSnout(['device', 'echo', 'bare', '-s', far.address, '--no-hdlc-encoding']).ended)
         .stdout,
     ).toBe('bare\n');
   });
@@ -266,7 +252,7 @@ test('serial_detokenizer keeps every other byte, and never writes', async (conte
     await listen((socket) => (line = socket.on('data', (bytes) => written.push(bytes)))),
   );
   const output = join(scratch(), 'out');
-  const run = start([
+  const run = startSnout([
     'serial_detokenizer',
     wireFixture('logs.tokens.csv'),
     '-d',
@@ -290,8 +276,9 @@ test('the demo firmware in QEMU logs, shows its threads, and hands over a real f
   onTestFinished(board.stop);
   const home = scratch();
   const tokens = ['--token-databases', board.elf];
-  const device = (...args) => start(['device', ...args, ...board.flags, ...tokens], home).ended;
-  const logs = start(['logs', '--json', ...board.flags, ...tokens]);
+  const device = (...args) =>
+    startSnout(['device', ...args, ...board.flags, ...tokens], { home }).ended;
+  const logs = startSnout(['logs', '--json', ...board.flags, ...tokens]);
   await board.resume();
   await until(() => logs.stdout.includes('21.5'));
   expect(
@@ -313,11 +300,10 @@ test('the demo firmware in QEMU logs, shows its threads, and hands over a real f
     ).json(),
   ).toEqual({ value: 'FYA=' });
 
-  expect((await device('call', 'Crash')).status).toBe(0);
+  const crash = (flags) => snout(['device', 'call', 'Crash', ...flags]);
+  expect((await board.restartedBy(crash)).status).toBe(0);
   snout(['import', board.elf], { home });
-  await expect
-    .poll(async () => (await device('crashes', '--delete')).stdout, { timeout: 15_000 })
-    .toMatch(/stored as crash 1 .* deleted from/);
+  expect((await device('crashes', '--delete')).stdout).toMatch(/stored as crash 1 .* deleted from/);
   const report = snout(['groups', 'crash', '1', '--json'], { home }).json();
   expect(
     report.crashFrames.map((frame) => frame.function).slice(0, DEMO_CRASH_FRAMES.length),

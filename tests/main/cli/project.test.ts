@@ -1,22 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { checkout } from '../../support/ide.ts';
-import { cli, readBytes } from '../../support/paths.ts';
+import { readBytes } from '../../support/paths.ts';
+import { SLOW_CLOCK } from '../../support/preload.ts';
 import { addTool } from '../../support/project.ts';
-import { scratch, snout } from '../../support/run.ts';
+import { scratch, snout, startSnout } from '../../support/run.ts';
 import { corpusElf } from '../../support/snapshots.ts';
 
 const ELF = corpusElf('thermostat-gcc-O2.elf');
-
-function start(home, args) {
-  const child = spawn(process.execPath, [cli, '--home', home, 'project', ...args]);
-  onTestFinished(() => void child.kill());
-  const seen = { stdout: '', stderr: '' };
-  for (const name of Object.keys(seen)) child[name].on('data', (text) => (seen[name] += text));
-  return { seen, interrupt: () => (child.kill('SIGINT'), once(child, 'close')) };
-}
 
 test('a project is opened, trusted and built, and its build is stored', () => {
   const folder = checkout({ 'MODULE.bazel': '', 'app/main.c': '' });
@@ -58,20 +49,25 @@ test('a project is opened, trusted and built, and its build is stored', () => {
 
 test('watch stores a build as it appears, and Ctrl+C cancels a task', async () => {
   const folder = checkout({ 'MODULE.bazel': '' });
-  addTool(folder, 'bazelisk', 'trap "touch cleaned; exit 1" TERM; echo started; sleep 300 & wait');
+  addTool(
+    folder,
+    'bazelisk',
+    'trap "touch cleaned; exit 1" TERM; (echo started; exec sleep 300) & wait',
+  );
   const home = scratch();
-  const watch = start(home, ['watch', folder.root, '--json']);
-  await expect.poll(() => watch.seen.stderr).toContain('Watching');
+  const watch = startSnout(['project', 'watch', folder.root, '--json'], { home });
+  await expect.poll(() => watch.stderr).toContain('Watching');
   folder.write({ 'out/new/app.elf': readBytes(ELF) });
-  await expect.poll(() => watch.seen.stdout).toContain('\n');
-  expect(JSON.parse(watch.seen.stdout)).toMatchObject({ event: 'stored', name: 'out/new/app.elf' });
-  expect(await watch.interrupt()).toEqual([0, null]);
+  await expect.poll(() => watch.stdout).toContain('\n');
+  expect(watch.json()).toMatchObject({ event: 'stored', name: 'out/new/app.elf' });
+  expect((await watch.interrupt()).status).toBe(0);
 
   snout(['project', 'trust', folder.root], { home });
-  const run = start(home, ['run', 'build', '-C', folder.root]);
-  await expect.poll(() => run.seen.stdout).toBe('started\n');
-  expect(await run.interrupt()).toEqual([1, null]);
-  expect([run.seen.stderr, existsSync(folder.at('cleaned'))]).toEqual([
+  // The task is killed unless it has cleaned up within two seconds.
+  const run = startSnout(['project', 'run', 'build', '-C', folder.root], { home, env: SLOW_CLOCK });
+  await expect.poll(() => run.stdout).toBe('started\n');
+  expect((await run.interrupt()).status).toBe(1);
+  expect([run.stderr, existsSync(folder.at('cleaned'))]).toEqual([
     expect.stringContaining('was cancelled'),
     true,
   ]);

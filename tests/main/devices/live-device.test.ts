@@ -144,12 +144,12 @@ describe('listening for logs', () => {
 
   test('asks again after a reboot that forgets the call', async () => {
     const board = quickBoard();
-    const { device, count } = watchDevice({ kind: 'simulator', board });
+    const { device, count, rows } = watchDevice({ kind: 'simulator', board });
     await device.open();
     await until(() => count('log') > 3);
     board.server.forgetCalls();
     board.print('booting\r\n');
-    await sleep(50);
+    await until(() => rows().some(({ text }) => text === 'booting\r\n'));
     const before = count('log');
     await until(() => count('log') > before);
   });
@@ -199,17 +199,14 @@ test('a device that is not there yet is an error, or is waited for', async () =>
 });
 
 test('closing while it connects leaves nothing open', async () => {
-  let open = 0;
-  const far = await listen((socket) => {
-    open++;
-    socket.resume().on('close', () => open--);
-  });
+  let closed = 0;
+  const far = await listen((socket) => socket.resume().on('close', () => closed++));
   const { device } = watchDevice(far.target);
   const opening = device.open();
   await Promise.resolve();
   await Promise.all([device.close(), opening]);
-  await sleep(50);
-  expect([device.state.status, open]).toEqual(['closed', 0]);
+  await until(() => closed === 1);
+  expect(device.state.status).toBe('closed');
 });
 
 test('socket addresses', () => {

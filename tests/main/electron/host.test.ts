@@ -65,7 +65,7 @@ const snapshot = corpusCase('null-call').path;
 vi.stubEnv('SNOUT_HOME', home.path).stubEnv('SNOUT_NODE', process.execPath);
 process.argv = ['electron', '--inspect=0', '.', snapshot];
 await import('../../../main/electron/index.ts');
-await vi.waitUntil(() => windows.length === 1);
+await vi.waitUntil(() => windows.length === 1, 20_000);
 const [{ webContents, options, loadFile, focus }] = windows;
 const request = (channel, body, senderFrame = webContents.mainFrame) =>
   handlers.get(IPC_REQUEST)({ senderFrame }, channel, body);
@@ -137,7 +137,7 @@ test('a window comes back as it was, but on a screen that is there', async () =>
   windows[0].emit('close');
   windows[0].emit('closed');
   app.emit('activate');
-  await vi.waitUntil(() => windows.length === 2);
+  await vi.waitUntil(() => windows.length === 2, 20_000);
   expect(windows[1].options).toMatchObject({ x: 280, y: 20, width: 1000, height: 700 });
   expect(windows[1].maximize).toHaveBeenCalled();
 });

@@ -11,7 +11,7 @@ import { checkStore } from '../../../main/store/inspect.ts';
 import { MIGRATIONS } from '../../../main/store/migrations/index.ts';
 import { sha256, STORE_FILE } from '../../../main/store/store.ts';
 import { rowsOf } from '../../support/captures.ts';
-import { preloading } from '../../support/preload.ts';
+import { preloading, SLOW_CLOCK } from '../../support/preload.ts';
 import { needPrograms, scratch } from '../../support/run.ts';
 import { corpusCase } from '../../support/snapshots.ts';
 import { openTriage } from '../../support/triage.ts';
@@ -29,9 +29,10 @@ class Killed extends Error {}
 /** Runs `work` on a lane in a process with these variables, and tells whether that was killed. */
 async function inLane(home, variables, work) {
   const lane = new Lane({ home, uploadFolder: home }, process.execPath, () => {});
+  // A recorder's heartbeat is a change too, so at its own pace a slow run would have more of them.
+  const environment = { ...preloading('kill-shim'), ...SLOW_CLOCK, ...variables };
   const ask = async (channel, request = {}) => {
-    for (const [name, value] of Object.entries({ ...preloading('kill-shim'), ...variables }))
-      vi.stubEnv(name, String(value));
+    for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, String(value));
     const reply = lane.request(channel, request);
     vi.unstubAllEnvs();
     const { result, failure } = await reply;
