@@ -163,3 +163,10 @@ test('a raw capture is imported once, and both of its exports give the same log'
     keepMegabytes: 1024,
   });
 });
+
+test('a bad size to keep is refused as a number, not as an id', () => {
+  expect(snout(['captures', 'keep', '2GiB'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/'mebibytes'\. It is a whole number from 1 to \d+\./),
+  });
+});

@@ -127,6 +127,18 @@ describe('snout device', () => {
     });
   });
 
+  test('a metric without a value is listed as unknown', async () => {
+    const { board, device } = await bench();
+    board.server.serve(METHODS.getMetrics, {
+      open(_, call) {
+        call.stream({ metrics: [{ tokenPath: [0x11] }, { tokenPath: [0x22], asInt: 0 }] });
+        call.finish();
+      },
+    });
+    expect((await device('metrics')).stdout).toBe('$#00000011  ?\n$#00000022  0\n');
+    expect((await device('metrics', '--json')).json().map(({ value }) => value)).toEqual([null, 0]);
+  });
+
   test('files are pushed, pulled and deleted, and a failure leaves no file', async () => {
     const { home, device } = await bench();
     writeFileSync(join(home, 'in'), pattern(3000));

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { DEMO_PROGRAMS, startDemoBoard } from '../../support/demo-board.ts';
@@ -56,6 +56,16 @@ test('watch prints CSV and JSON lines, and keeps to overrides', () => {
     stdout: '',
     stderr: expect.stringContaining('V has a read side effect'),
   });
+});
+
+test('watch takes `-o -` for standard output, and makes no file', () => {
+  const { run, cwd } = project();
+  const before = readdirSync(cwd);
+  expect(run('watch -I parts parts/adc.yaml --simulate -n 1 -o -')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Z {2}supply 0\.033 V\n$/),
+  });
+  expect(readdirSync(cwd)).toEqual(before);
 });
 
 test('list names the sensors of a map', () => {
