@@ -20,7 +20,8 @@ const MAX_PATH_CHARACTERS = 4096;
 const MAX_SHORT_TEXT_CHARACTERS = 1000;
 
 export const id = z.int().positive();
-export const path = z.string().min(1).max(MAX_PATH_CHARACTERS);
+export const pathOrEmpty = z.string().max(MAX_PATH_CHARACTERS);
+export const path = pathOrEmpty.min(1);
 export const shortText = z.string().max(MAX_SHORT_TEXT_CHARACTERS);
 
 /** One core of a stored crash: its index among the snapshot and its related ones, depth first. */

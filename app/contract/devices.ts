@@ -4,7 +4,7 @@ import type { MetricReport } from '../crash/report.ts';
 import type { DeviceFile } from '../wire/device-client.ts';
 import type { MethodForm } from '../wire/forms.ts';
 import type { StackReport } from '../wire/reports.ts';
-import { answers, id, path, shortText } from './channel.ts';
+import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 const MAX_REQUEST_CHARACTERS = 1 << 20;
 const MAX_REQUESTS = 1000;
@@ -16,7 +16,7 @@ const signals = z.strictObject({ dtr: z.boolean(), rts: z.boolean() });
 const connection = z.strictObject({
   kind: z.enum(['serial', 'socket', 'simulator']),
   /** A port's path, or a socket's address. */
-  address: z.string().max(4096),
+  address: pathOrEmpty,
   baudRate: z.int().min(1).max(100_000_000).optional(),
   signals: signals.optional(),
   channelId: z.int().min(1).max(0xffffffff).optional(),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Detail } from '../firmware/firmware.ts';
 import type { CpuFamily } from '../snapshot/cpu-state.ts';
-import { answers, id, path, shortText } from './channel.ts';
+import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 export interface LibraryFile {
   id: number;
@@ -63,7 +63,7 @@ export const LIBRARY_CHANNELS = {
   'library.setContextLayout': answers().to({ id, layout: shortText.nullable() }),
   'library.setRule': answers().to({ pattern: shortText.min(1), firmwareId: id }),
   'library.removeRule': answers().to({ pattern: shortText }),
-  'library.addSourceFolder': answers().to({ folder: path, prefix: z.string().max(4096) }),
+  'library.addSourceFolder': answers().to({ folder: path, prefix: pathOrEmpty }),
   'library.removeSourceFolder': answers().to({ folder: path }),
   'library.projectSettings': answers<ProjectSettings>().to({}),
   'library.setEditor': answers().to({ command: z.array(shortText).max(100).nullable() }),

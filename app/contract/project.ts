@@ -8,7 +8,7 @@ import {
   type TaskList,
   type TreeRow,
 } from '../project/types.ts';
-import { answers, id, path, shortText } from './channel.ts';
+import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 export interface SourceFile {
   path: string;
@@ -34,7 +34,7 @@ export const PROJECT_CHANNELS = {
   /** Whether a dropped path is the root of a checkout, rather than files to import. */
   'project.recognise': answers<boolean>().to({ path }),
   /** The folders that a typed path can go on to. */
-  'project.complete': answers<string[]>().to({ text: z.string().max(4096) }),
+  'project.complete': answers<string[]>().to({ text: pathOrEmpty }),
   /** Gives the folder of the sample project. */
   'project.makeSample': answers<string>().to({}),
   'project.open': answers<ProjectSummary>().to({ folder: path }),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Step } from '../base/steps.ts';
 import { answers, id } from './channel.ts';
 
 /** A file that a service has made, and that waits for the page to save it. */
@@ -40,7 +41,7 @@ export const SHARING_CHANNELS = {
     selection,
     ticket,
   }),
-  'sharing.progress': answers<{ title: string; done: number; total: number } | null>().to({
+  'sharing.progress': answers<Step | null>().to({
     ticket,
   }),
   'sharing.cancel': answers().to({ ticket }),
