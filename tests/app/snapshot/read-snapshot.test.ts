@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { readCpuState } from '../../../app/snapshot/cpu-state.ts';
 import { readSnapshot } from '../../../app/snapshot/read-snapshot.ts';
 import { fixture, readBytes } from '../../support/paths.ts';
+import { bytesOf } from '../../support/project-data.ts';
 import {
   corpusCase,
   corpusCases,
@@ -11,9 +13,6 @@ import {
   encodeMessage,
   encodeSnapshot,
 } from '../../support/snapshots.ts';
-
-const join = (...parts) => Uint8Array.from(parts.flatMap((part) => [...part]));
-const text = (string) => new TextEncoder().encode(string);
 
 test("reads back what protobufjs's encoder wrote", () => {
   const bytes = fc.uint8Array({ minLength: 1, maxLength: 20 });
@@ -56,7 +55,7 @@ test("reads back what protobufjs's encoder wrote", () => {
 test('joins metadata that is written in parts, and takes repeated numbers unpacked', () => {
   const unpackedThread = [0x92, 0x01, 4, 0x20, 5, 0x20, 7];
   const { snapshot } = readSnapshot(
-    join(
+    bytesOf(
       encodeSnapshot({ metadata: { fatal: true } }),
       unpackedThread,
       encodeSnapshot({ metadata: { softwareVersion: '2.0' } }),
@@ -69,7 +68,7 @@ test('joins metadata that is written in parts, and takes repeated numbers unpack
 });
 
 test("keeps a project's own fields", () => {
-  const { snapshot } = readSnapshot(join(corpusCase('null-call').bytes, [0x42, 2, 0xab, 0xcd]));
+  const { snapshot } = readSnapshot(bytesOf(corpusCase('null-call').bytes, [0x42, 2, 0xab, 0xcd]));
   expect(snapshot.unknown).toEqual([{ number: 8, bytes: Uint8Array.of(0xab, 0xcd) }]);
 });
 
@@ -83,7 +82,7 @@ test.for([
 
 test.for([0x00, 0xff])('ignores the rest of a buffer filled with %i', (fill) => {
   const { bytes } = corpusCase('null-call');
-  expect(readSnapshot(join(bytes, new Uint8Array(300).fill(fill)))).toEqual(readSnapshot(bytes));
+  expect(readSnapshot(bytesOf(bytes, new Uint8Array(300).fill(fill)))).toEqual(readSnapshot(bytes));
 });
 
 describe('damage', () => {
@@ -115,7 +114,9 @@ describe('damage', () => {
 
   test('a damaged record costs only itself', () => {
     const damagedThread = [0x92, 0x01, 3, 0x0a, 0x7f, 0x00];
-    const { snapshot, problems } = readSnapshot(join(damagedThread, corpusCase('null-call').bytes));
+    const { snapshot, problems } = readSnapshot(
+      bytesOf(damagedThread, corpusCase('null-call').bytes),
+    );
     expect(snapshot.threads).toHaveLength(5);
     expect(problems).toEqual([expect.stringContaining('damaged at byte 3, in threads[0].name')]);
   });
@@ -152,8 +153,12 @@ describe('other files', () => {
     ['nothing', new Uint8Array(), 'it is empty'],
     ['an ELF', readBytes(corpusElf('thermostat-touch.elf')), 'it is an ELF file'],
     ['a log', readBytes(fixture('tokens/log.txt')), 'it is text'],
-    ['text that begins like a log entry', text('\n\n\nhello, this is a note\n'), 'it is text'],
-    ['a zip', text('PK\x03\x04\x14\0\0\0'), 'unpack it first'],
+    [
+      'text that begins like a log entry',
+      encodeUtf8('\n\n\nhello, this is a note\n'),
+      'it is text',
+    ],
+    ['a zip', encodeUtf8('PK\x03\x04\x14\0\0\0'), 'unpack it first'],
     ['erased flash', new Uint8Array(64).fill(0xff), 'not a snapshot'],
     ['a token database', readBytes(fixture('tokens/db.bin')), 'not a snapshot'],
   ])('%s is refused', ([, bytes, message]) => expect(() => readSnapshot(bytes)).toThrow(message));

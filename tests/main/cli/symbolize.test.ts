@@ -6,21 +6,17 @@ import { expect, test } from 'vitest';
 import { buildElf, programsOf } from '../../support/build-elf.ts';
 import { cli, fixture } from '../../support/paths.ts';
 import { needPrograms, scratch, snout } from '../../support/run.ts';
+import { jsonLines } from '../../support/wire.ts';
 
 const elf = fixture('crashes/elf/thermostat-clang.elf');
 const file = '/firmware/thermostat/control.cc';
 const symbolize = (path, args, input = undefined) =>
   snout(['symbolize', '--elf', path, ...args], { input });
-const records = ({ stdout }) =>
-  stdout
-    .trimEnd()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 
 test('prints a line of JSON for each address', () => {
   const result = symbolize(elf, ['--json', '0X00AE4', '0']);
   expect([result.status, result.stderr]).toEqual([0, '']);
-  expect(records(result)).toEqual([
+  expect(jsonLines(result.stdout)).toEqual([
     {
       address: '0xae4',
       frames: [
@@ -52,7 +48,7 @@ test('prints text', () => {
 
 test('reports bad addresses on stdin, and answers the others', () => {
   const result = symbolize(elf, ['--json'], `ae4\r\n\nmain\n${'1'.repeat(200_000)}\n0x10, 0x20`);
-  expect(records(result).map(({ address }) => address)).toEqual(['0xae4', '0x10', '0x20']);
+  expect(jsonLines(result.stdout).map(({ address }) => address)).toEqual(['0xae4', '0x10', '0x20']);
   expect(result.stderr).toMatch(/^snout: "main" is not an address.*\nsnout: "1{64}" is not.*\n$/);
   expect(result.status).toBe(2);
 });

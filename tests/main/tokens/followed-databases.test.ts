@@ -1,17 +1,14 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
-import { Store } from '../../../main/store/store.ts';
 import { FollowedDatabases } from '../../../main/tokens/followed-databases.ts';
-import { Triage } from '../../../main/triage/triage.ts';
 import { databaseOf, tokenized } from '../../support/logs.ts';
 import { scratch } from '../../support/run.ts';
+import { openTriage } from '../../support/triage.ts';
 
 test('an imported database follows its file, and loses no string on the way', async () => {
-  const store = new Store(scratch());
-  onTestFinished(() => store.close());
-  const triage = new Triage(store);
+  const triage = openTriage();
   const path = join(scratch(), 'tokens.csv');
   writeFileSync(path, databaseOf([[1, 'one']]));
   await triage.import([path]);
