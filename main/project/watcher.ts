@@ -31,6 +31,7 @@ export class Watcher {
   private definitions: Settling | undefined;
   private owesDefinitions = false;
   private nextSearchAt = 0;
+  private lastCostMs = 0;
   private reported = '';
   private failure: string | null = null;
   private ticks = 0;
@@ -110,8 +111,11 @@ export class Watcher {
   private async search(): Promise<void> {
     const { inventory } = this.project;
     await this.project.search(this.controller.signal);
+    // One slow search may only have met a busy machine, and must not stop the next for a minute.
+    const costMs = Math.min(this.lastCostMs, inventory.busyMs);
+    this.lastCostMs = inventory.busyMs;
     this.nextSearchAt =
-      performance.now() + Math.max(LEAST_SEARCH_PAUSE_MS, PAUSE_PER_COST * inventory.busyMs);
+      performance.now() + Math.max(LEAST_SEARCH_PAUSE_MS, PAUSE_PER_COST * costMs);
     // A generator writes files of this kind too, and must not set itself off.
     const outputs = ['bazel-out', ...inventory.buildFolders()].map((folder) => `${folder}/`);
     const stamp = inventory.entries

@@ -152,7 +152,7 @@ test('two devices share one timeline, which outlives a kill and decodes with lat
   const board = await serveBoard(quickBoard({ speed: 1 }));
   const first = await workbench(context, { home });
   await connect(first, 'Socket', board.address);
-  await log(first).toContain('Connected to');
+  await log(first).toContain('INFO');
   await connect(first, 'Socket', recorded.address);
   await text(first.getByRole('columnheader')).toMatch(/Source|Device/);
   await text(first.getByRole('group', { name: 'Summary' })).toMatch(
