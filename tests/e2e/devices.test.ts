@@ -102,6 +102,14 @@ test('the simulated board is one click away, with logs, metrics, files, calls an
 
   await press(page, 'Crash');
   await text(page.getByRole('region', { name: 'Diagnosis' })).toContain('ELF matched');
+
+  // The board has no bus, so a chip is simulated instead.
+  await goTo(page, 'Registers');
+  await page.getByLabel('Map', { exact: true }).selectOption('tmp105');
+  await press(page, 'Connect…');
+  await page
+    .getByRole('radio', { name: /Simulated board\s*It has no I2C/, disabled: true })
+    .waitFor();
 });
 
 test('a port takes text, is released and resumed, comes back after an unplug, and is remembered', async (context) => {

@@ -40,12 +40,12 @@
   }
 
   const choices = $derived<Choice[]>([
-    ...(bench.state?.devices ?? []).map(({ id, name }) => ({
+    ...(bench.state?.devices ?? []).map(({ id, name, connection }) => ({
       key: String(id),
       title: `I2C of ${name}`,
       kind: 'device-i2c' as const,
       deviceId: id,
-      problem: mismatch('i2c'),
+      problem: connection.kind === 'simulator' ? 'It has no I2C.' : mismatch('i2c'),
     })),
     ...(buses.value?.buses ?? []).map(({ kind, path, description, problem, isResponder }) => ({
       key: path,
@@ -115,7 +115,9 @@
             disabled={problem !== null}
             onchange={() => (wanted = key)}
           />
-          <span>{title} <span class="small">{problem}</span></span>
+          <span>
+            {title}{#if problem}<br /><span class="small">{problem}</span>{/if}
+          </span>
         </label>
       {/each}
     </div>
