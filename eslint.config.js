@@ -6,6 +6,11 @@ import ts from 'typescript-eslint';
 
 const source = ['app', 'main', 'preload', 'renderer'];
 
+/** Node's ways to open a file. Closing a file of the store drops SQLite's locks on it. */
+const OPENERS = ['open', 'readFile', 'writeFile', 'appendFile', 'copyFile', 'cp', 'truncate']
+  .flatMap((name) => [name, `${name}Sync`])
+  .concat('createReadStream', 'createWriteStream', 'openAsBlob', 'promises', 'default');
+
 export default defineConfig(
   { ignores: ['out', 'dist', '.cache', 'tests/fixtures'] },
   js.configs.recommended,
@@ -27,6 +32,30 @@ export default defineConfig(
   {
     files: ['**/*.svelte', '**/*.svelte.ts'],
     languageOptions: { parserOptions: { parser: ts.parser } },
+  },
+  {
+    files: ['main/**/*.ts'],
+    ignores: [
+      'main/files/guarded.ts',
+      // These open only Snout's own code, its samples, and /dev/i2c-N.
+      'main/cli/index.ts',
+      'main/project/sample.ts',
+      'main/bus/linux-i2c.ts',
+    ],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^(node:)?(original-)?fs(/promises)?$',
+              importNames: OPENERS,
+              message: "Import it from main/files/guarded.ts, which refuses the store's files.",
+            },
+          ],
+        },
+      ],
+    },
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { rules: { eqeqeq: 'error' } },

@@ -11,6 +11,7 @@ import {
 } from '../../app/contract/index.ts';
 import type { Choice } from '../../app/contract/session.ts';
 import { version } from '../../package.json';
+import { guardStore } from '../files/guarded.ts';
 import { BORROWED_LANES, PROCESS_LANES, SERVICES } from '../services/index.ts';
 import { Lane } from './lane.ts';
 import { newUploadFolder, removeUploads } from './upload-folder.ts';
@@ -30,6 +31,8 @@ export class Backend {
   private readonly lanes = new Map<string, Lane>();
   private readonly listeners = new Set<(message: EventMessage) => void>();
   private readonly uploadFolder: string;
+  /** Lanes that are threads share this process's locks on the store. */
+  private readonly endGuard: () => void;
   private readonly waitingFiles: string[] = [];
   private revision = -1;
   private isClosed = false;
@@ -43,6 +46,7 @@ export class Backend {
 
   constructor(private readonly options: BackendOptions) {
     this.uploadFolder = newUploadFolder(options.home);
+    this.endGuard = guardStore(options.home);
   }
 
   /** Both arguments come from the page, so neither is trusted. */
@@ -99,6 +103,7 @@ export class Backend {
     this.isClosed = true;
     await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
     removeUploads(this.uploadFolder);
+    this.endGuard();
   }
 
   emit(message: EventMessage): void {

@@ -3,6 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import { memoize, once } from '../../app/base/memoize.ts';
 import type { ChannelName, EventMessage, Reply } from '../../app/contract/index.ts';
+import { guardStore } from '../files/guarded.ts';
 import type { ServiceContext } from '../services/context.ts';
 import { SERVICES, type WorkerService } from '../services/index.ts';
 import { Store } from '../store/store.ts';
@@ -39,6 +40,8 @@ function openStore(home: string): Store {
 }
 
 function start(settings: LaneSettings): void {
+  // Another lane of this process may hold the store, even if this one never opens it.
+  guardStore(settings.home);
   const store = once(() => openStore(settings.home));
   context = {
     ...settings,

@@ -1,6 +1,7 @@
-import { accessSync, constants, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { BusList, ListedBus } from '../../app/bus/address.ts';
+import { readFileSync } from '../files/guarded.ts';
 import { absentAddon, BUILD_I2C_ADDON, loadI2cAddon, loadI2cBus, loadSpiDevice } from './addons.ts';
 import { busKindOf, HOW_TO_ENABLE, openFailure, type BusKind } from './device-files.ts';
 import { roleOf } from './spidev.ts';

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 import type { SpiDevice } from 'spi-device';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
@@ -11,6 +11,7 @@ import {
   DEFAULT_SPI_TRANSFER_BYTES,
 } from '../../app/bus/spi.ts';
 import type { SpiBus, SpiSettings, SpiTransferOptions } from '../../app/bus/spi.ts';
+import { readFileSync } from '../files/guarded.ts';
 import { plainBytes } from '../files/read.ts';
 import { absentAddon, loadSpiDevice } from './addons.ts';
 import { busNumbers, ERRNO, errnoOf, openFailure } from './device-files.ts';

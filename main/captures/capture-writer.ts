@@ -1,8 +1,9 @@
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync } from 'node:fs';
 import { concatBytes } from '../../app/base/bytes.ts';
 import { Recorder } from '../../app/captures/recorder.ts';
 import { encodeRecord, FILE_HEADER } from '../../app/captures/records.ts';
 import { makeFolder } from '../files/folders.ts';
+import { openSync, writeFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 import { segmentPath } from './segments.ts';
 

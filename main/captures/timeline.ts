@@ -1,10 +1,11 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import type { CaptureInput, LastRows } from '../../app/captures/recorder.ts';
 import { MpscStream } from '../../app/streams/mpsc.ts';
 import { makeFolder } from '../files/folders.ts';
+import { writeFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 import { CaptureWriter } from './capture-writer.ts';
 import type { Captures } from './captures.ts';

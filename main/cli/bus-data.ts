@@ -1,5 +1,4 @@
 // The input and output that `snout i2c` and `snout spi` share.
-import { createReadStream } from 'node:fs';
 import { isatty } from 'node:tty';
 import { concatBytes, spacedHex } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
@@ -7,6 +6,7 @@ import { alignColumns } from '../../app/base/text.ts';
 import { parseBytes } from '../../app/codecs/parse-bytes.ts';
 import type { BusKind } from '../bus/device-files.ts';
 import { listBuses } from '../bus/list.ts';
+import { createReadStream } from '../files/guarded.ts';
 import { fileError } from '../files/read.ts';
 import { OutputFile } from '../files/write.ts';
 import type { DataOptions } from './bus-options.ts';

@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { toSafeJson } from '../../app/base/text.ts';
 import { renderReport } from '../../app/crash/render.ts';
 import type { CrashReport } from '../../app/crash/report.ts';
+import { writeFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 import type { ReportOptions } from './commands/crash.ts';
 import { print, warn } from './output.ts';

@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readlinkSync, statSync } from 'node:fs';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
+import { readFileSync } from '../files/guarded.ts';
 import { attempt, resolvedPath } from '../files/stat.ts';
 
 function groupOf(path: string): string | undefined {

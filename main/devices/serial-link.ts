@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import { isMainThread } from 'node:worker_threads';
+import { refuseStoreFile } from '../files/guarded.ts';
 import { plainBytes } from '../files/read.ts';
 import { resolvedPath } from '../files/stat.ts';
 import { DRAIN_MS, type Connector, type Link, type LinkEvents, type Signals } from './link.ts';
@@ -29,6 +30,7 @@ async function openSerial(
   // Its addon polls on the main thread's event loop, whichever thread asks, and ends the process.
   if (!isMainThread)
     throw new Error('serial ports need a process of their own, not a worker thread');
+  refuseStoreFile(path);
   const { SerialPort } = await import('serialport');
   // Without hupcl the lines stay as they are on closing, so that the next opening resets no board.
   const port = new SerialPort({ path, baudRate, hupcl: false, autoOpen: false });

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { unlessDamaged } from '../../app/base/error.ts';
 import { makeFolder } from '../files/folders.ts';
+import { readFileSync } from '../files/guarded.ts';
 import { replaceFileSync } from '../files/write.ts';
 
 export const MAX_RECENT_FILES = 10;

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { readFileSync } from './guarded.ts';
 
 /** The path of Electron's binary, if it is there. Importing the package would download it. */
 export function findElectron(): string | undefined {

@@ -1,5 +1,6 @@
-import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, readSync, statSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
+import { createReadStream, openSync } from './guarded.ts';
 import { fileError, onFile, plainBytes } from './read.ts';
 
 const CHUNK_BYTES = 1 << 16;

@@ -1,8 +1,9 @@
 // Files that no report may replace, however a command came to be given their name.
 import { SnoutError } from '../../app/base/error.ts';
 import { startsWith } from '../../app/base/bytes.ts';
+import { refuseStoreFile } from './guarded.ts';
 import { readHeadSync } from './read.ts';
-import { isFile } from './stat.ts';
+import { isFile, resolvedPath } from './stat.ts';
 
 const ELF_TYPE_OFFSET = 16;
 const ELF_TYPE_CORE = 4;
@@ -11,7 +12,8 @@ const headOf = (path: string): Uint8Array =>
   isFile(path) ? readHeadSync(path, ELF_TYPE_OFFSET + 2) : new Uint8Array();
 
 function whatItIs(path: string): string | undefined {
-  if (startsWith(headOf(path.replace(/-(wal|shm)$/, '')), 'SQLite format 3'))
+  refuseStoreFile(path);
+  if (startsWith(headOf(resolvedPath(path).replace(/-(wal|shm)$/, '')), 'SQLite format 3'))
     return 'the store itself, or another database';
   const head = headOf(path);
   const isCoreFile = head.subarray(ELF_TYPE_OFFSET).includes(ELF_TYPE_CORE);

@@ -1,5 +1,6 @@
-import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { messageOf, SnoutError, type Status } from '../../app/base/error.ts';
+import { openSync, readFileSync } from './guarded.ts';
 
 const CAUSES: Record<string, [Status, string]> = {
   ENOENT: ['NOT_FOUND', 'There is no such file or folder.'],
@@ -16,6 +17,7 @@ const CAUSES: Record<string, [Status, string]> = {
 
 /** Turns the system's error about `path` into a sentence. */
 export function fileError(path: string, error: unknown): SnoutError {
+  if (error instanceof SnoutError) return error;
   const code = (error as NodeJS.ErrnoException).code ?? '';
   const [status, cause] = CAUSES[code] ?? ['UNKNOWN', messageOf(error)];
   return new SnoutError(status, `${path}: ${cause}`);
@@ -26,7 +28,7 @@ export function onFile<T>(path: string, operation: () => T): T {
   try {
     return operation();
   } catch (error) {
-    throw error instanceof SnoutError ? error : fileError(path, error);
+    throw fileError(path, error);
   }
 }
 

@@ -8,16 +8,15 @@ import {
   fsyncSync,
   ftruncateSync,
   lstatSync,
-  openSync,
   readlinkSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
-  writeFileSync,
   writeSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { openSync, refuseStoreFile, writeFileSync } from './guarded.ts';
 import { onFile } from './read.ts';
 
 /** Where a write to `path` lands, even if it is a link to a file that is not there yet. */
@@ -43,6 +42,7 @@ export class OutputFile {
     private readonly path: string,
     when: 'at-once' | 'at-finish',
   ) {
+    refuseStoreFile(path);
     const old = onFile(path, () => statSync(path, { throwIfNoEntry: false }));
     if (when === 'at-once' || (old && !old.isFile())) {
       this.descriptor = onFile(path, () => openSync(path, 'w'));

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { decodeUtf8, encodeUtf8 } from '../../app/base/bytes.ts';
 import { Reader } from '../../app/base/reader.ts';
+import { readFileSync } from '../files/guarded.ts';
 
 /** In pages of 64 KiB. A short symbol can stand for a name of gigabytes; this is what stops it. */
 export const MAX_DEMANGLER_PAGES = 64;

@@ -1,10 +1,11 @@
-import { lstatSync, readFileSync, writeFileSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { recoveredFiles } from '../../app/flash/files.ts';
 import { bytesOf } from '../../app/flash/keys.ts';
 import type { FlashScan } from '../../app/flash/model.ts';
 import { numbered } from '../../app/sharing/file-name.ts';
 import { makeFolder } from '../files/folders.ts';
+import { readFileSync, writeFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 
 /** Never replaces a file or follows a link: a name that is taken by other bytes gets a number. */

@@ -1,7 +1,8 @@
-import { constants, copyFileSync } from 'node:fs';
+import { constants } from 'node:fs';
 import { join, parse } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { JsonDocument, type JsonDialect } from '../../app/ide/json.ts';
+import { copyFileSync } from '../files/guarded.ts';
 import { readPlainFile } from '../files/limited.ts';
 import { fileError } from '../files/read.ts';
 import { isLink } from '../files/stat.ts';

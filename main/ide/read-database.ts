@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { detectEncoding } from '../../app/base/text-encoding.ts';
 import {
@@ -11,6 +11,7 @@ import {
 } from '../../app/ide/compile-commands.ts';
 import { mendGnEscapes } from '../../app/ide/gn-escapes.ts';
 import { JsonDocument } from '../../app/ide/json.ts';
+import { openSync } from '../files/guarded.ts';
 import { requireAtMost, requirePlainFile } from '../files/limited.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
 import { isFile } from '../files/stat.ts';

@@ -4,6 +4,7 @@ import { toFailure } from '../../app/base/error.ts';
 import { once } from '../../app/base/memoize.ts';
 import { LogDecoder } from '../../app/logs/decoder.ts';
 import { prepare } from '../../app/logs/scans.ts';
+import { guardStore } from '../files/guarded.ts';
 import { Store } from '../store/store.ts';
 import { Library } from '../triage/library.ts';
 import { readBlock } from './readers.ts';
@@ -11,6 +12,8 @@ import type { ScanReply, ScanRequest } from './scan-pool.ts';
 import { BLOCK_BYTES } from './text-blocks.ts';
 
 const MAX_PREPARED_TASKS = 16;
+
+guardStore(workerData as string);
 
 const library = once(() => new Library(new Store(workerData as string)));
 const prepared = new Map<string, ReturnType<typeof prepare>>();

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
+import { closeSync, fstatSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import {
@@ -8,6 +8,7 @@ import {
 } from '../../app/base/text-encoding.ts';
 import { measureLines } from '../../app/logs/lines.ts';
 import { MAX_BLOCK_ROWS, type LogSource } from '../../app/logs/source.ts';
+import { openSync } from '../files/guarded.ts';
 import { fileError, onFile, readAt } from '../files/read.ts';
 import { sha256 } from '../store/store.ts';
 import { BLOCK_BYTES, type MarkerBlock, type TextBlock } from './text-blocks.ts';

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readFileSync } from '../files/guarded.ts';
 
 /** How long a build has to clean up after being asked to end. */
 export const GRACE_MS = 2000;

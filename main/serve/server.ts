@@ -1,5 +1,4 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
@@ -7,6 +6,7 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { SnoutError } from '../../app/base/error.ts';
 import { SOCKET_PATH } from '../../app/contract/bridge.ts';
 import type { Backend } from '../backend/backend.ts';
+import { readFile } from '../files/guarded.ts';
 import { BUILT, isInside } from '../files/places.ts';
 
 const PAGE = join(BUILT, 'renderer');

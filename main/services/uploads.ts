@@ -1,9 +1,9 @@
-import { appendFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { makeFolder } from '../files/folders.ts';
+import { appendFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 import type { ServiceContext } from './context.ts';
 

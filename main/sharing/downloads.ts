@@ -1,9 +1,10 @@
 // Files on their way to the page. They wait on disk, so that any lane can make one of any size.
 import { randomUUID } from 'node:crypto';
-import { rmSync, statSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Download } from '../../app/contract/sharing.ts';
 import { makeFolder } from '../files/folders.ts';
+import { writeFileSync } from '../files/guarded.ts';
 import { onFile, readRangeSync } from '../files/read.ts';
 
 const CHUNK_BYTES = 3 << 20;

@@ -1,11 +1,12 @@
 // A backup is a store's folder of its own, so --home opens it too.
 import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { copyFile, mkdir, open } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { step, type Progress } from '../backend/progress.ts';
 import { HEARTBEAT_FILE } from '../captures/segments.ts';
 import { makeFolder } from '../files/folders.ts';
+import { copyFile, open } from '../files/guarded.ts';
 import { isInside } from '../files/places.ts';
 import { fileError, onFile } from '../files/read.ts';
 import { explain, sqliteCode } from './errors.ts';

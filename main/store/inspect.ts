@@ -3,6 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
+import { guardStore } from '../files/guarded.ts';
 import { explaining, sqliteCode } from './errors.ts';
 import { PAGE_BYTES } from './page-scan.ts';
 import { requireKnownFormat, STORE_FILE } from './store.ts';
@@ -15,6 +16,21 @@ export interface StoreHealth {
   faults: string[];
 }
 
+class Reader extends Database {
+  private readonly endGuard: () => void;
+
+  constructor(home: string) {
+    super(join(home, STORE_FILE), { readonly: true });
+    this.endGuard = guardStore(home);
+  }
+
+  override close(): this {
+    super.close();
+    this.endGuard();
+    return this;
+  }
+}
+
 export function openToRead(home: string): Database.Database {
   const path = join(home, STORE_FILE);
   if (!existsSync(path))
@@ -22,7 +38,7 @@ export function openToRead(home: string): Database.Database {
       'NOT_FOUND',
       `${home}: This folder holds no store: it has no ${STORE_FILE}.`,
     );
-  return explaining(path, () => new Database(path, { readonly: true }));
+  return explaining(path, () => new Reader(home));
 }
 
 /** SQLite takes an empty file for a new database, and fills up a last page that was cut. */

@@ -1,5 +1,6 @@
 // Finds rows in SQLite's file without its header, schema or trees: https://sqlite.org/fileformat.html
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
+import { openSync } from '../files/guarded.ts';
 import { onFile, readAt } from '../files/read.ts';
 
 /** SQLite's default, which no release has changed. */

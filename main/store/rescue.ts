@@ -1,8 +1,9 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
 import { makeFolder } from '../files/folders.ts';
+import { writeFileSync } from '../files/guarded.ts';
 import { onFile } from '../files/read.ts';
 import { sqliteCode } from './errors.ts';
 import { checkStore, openToRead } from './inspect.ts';

@@ -4,12 +4,13 @@ import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
 import { memoize } from '../../app/base/memoize.ts';
 import { makeFolder } from '../files/folders.ts';
+import { guardStore, STORE_FILE } from '../files/guarded.ts';
 import { explaining, sqliteCode } from './errors.ts';
 import { MIGRATIONS } from './migrations/index.ts';
 
+export { STORE_FILE };
 export { StoreError } from './errors.ts';
 
-export const STORE_FILE = 'snout.db';
 export const CAPTURES_FOLDER = 'captures';
 const BUSY_TIMEOUT_MS = 60_000;
 
@@ -17,12 +18,14 @@ const BUSY_TIMEOUT_MS = 60_000;
 export class Store {
   readonly path: string;
   private readonly database: Database.Database;
+  private readonly endGuard: () => void;
   private readonly statement = memoize((sql: string) => this.database.prepare(sql));
 
   constructor(readonly home: string) {
     this.path = join(home, STORE_FILE);
     makeFolder(home);
     this.database = this.explaining(() => new Database(this.path, { timeout: BUSY_TIMEOUT_MS }));
+    this.endGuard = guardStore(home);
     // SQLite's own lower() knows only ASCII.
     this.database.function(
       'folded',
@@ -95,6 +98,7 @@ export class Store {
 
   close(): void {
     this.database.close();
+    this.endGuard();
   }
 
   private migrate(): void {

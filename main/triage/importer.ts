@@ -7,6 +7,7 @@ import type { Progress } from '../backend/progress.ts';
 import type { Captures } from '../captures/captures.ts';
 import { holdsCapture, importCapture } from '../captures/import-capture.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
+import { realPath } from '../files/stat.ts';
 import { walkSync } from '../files/walk.ts';
 import { crashesInFile } from '../flash/found-crashes.ts';
 import type { BundleHost } from '../sharing/import-bundle.ts';
@@ -18,6 +19,8 @@ import { recognise, unrecognised, type Guess, type Input } from './recognise.ts'
 
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
+/** The folders that Snout itself fills, beside the database. */
+const OWN_FOLDERS = [CAPTURES_FOLDER, 'electron', 'uploads'];
 
 export interface ImportOptions extends Progress {
   /** What to record as a file's origin, if not its path. */
@@ -109,7 +112,15 @@ export class Importer {
       if (stats.isFile()) return [named];
       if (!stats.isDirectory())
         throw new SnoutError('INVALID_ARGUMENT', `${path}: This is neither a file nor a folder.`);
-      const files = walkSync(path, (where, error) => this.skip(this.input(where, true), error));
+      // What the store keeps would be stored a second time, unless that was asked for by name.
+      const passedOver = OWN_FOLDERS.flatMap(
+        (name) => realPath(join(this.into.store.home, name)) ?? [],
+      ).filter((folder) => folder !== realPath(path));
+      const files = walkSync(
+        path,
+        (where, error) => this.skip(this.input(where, true), error),
+        new Set(passedOver),
+      );
       return [...files].map((file) => this.input(file, false));
     });
     return found ?? [];

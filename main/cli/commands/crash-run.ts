@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { naming } from '../../../app/base/error.ts';
 import { openSnapshot, reportOn, type OpenedSnapshot } from '../../../app/crash/analyse.ts';
 import type { CrashReport } from '../../../app/crash/report.ts';
 import { hasExtras } from '../../../app/project-data/has-extras.ts';
+import { readFileSync } from '../../files/guarded.ts';
 import { onFile, plainBytes, readBytesSync } from '../../files/read.ts';
 import { knowledgeFromFiles } from '../../triage/loose-files.ts';
 import { warn } from '../output.ts';

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { hex } from '../../../app/base/address.ts';
 import { SnoutError } from '../../../app/base/error.ts';
@@ -17,6 +16,7 @@ import { jsonReport } from '../../../app/flash/json-report.ts';
 import { bytesOf, namedKeys, versionsOf } from '../../../app/flash/keys.ts';
 import type { FlashBlob, FlashScan, Key, KeyStore } from '../../../app/flash/model.ts';
 import { parseSettings } from '../../../app/flash/settings.ts';
+import { readFileSync } from '../../files/guarded.ts';
 import { onFile, plainBytes } from '../../files/read.ts';
 import { extractFiles } from '../../flash/extract.ts';
 import { readImage, scanImage } from '../../flash/image-file.ts';
