@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { defineConfig } from 'vitest/config';
 import { LongestFirst } from './tests/support/longest-first.ts';
 
@@ -9,13 +10,29 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 /** These leave no module or variable of their worker changed, so it need not load all anew for each file. */
 const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/cli}/**/*.test.ts'];
 
+const RUNES = 'tests/**/*.svelte.test.ts';
+
 export default defineConfig({
   test: {
     projects: [
       { extends: true, test: { name: 'shared', include: SHARING_MODULES, isolate: false } },
       {
         extends: true,
-        test: { name: 'alone', include: ['tests/**/*.test.ts'], exclude: SHARING_MODULES },
+        test: {
+          name: 'alone',
+          include: ['tests/**/*.test.ts'],
+          exclude: [...SHARING_MODULES, RUNES],
+        },
+      },
+      {
+        extends: true,
+        plugins: [svelte({ configFile: false })],
+        resolve: { conditions: ['browser'] },
+        test: {
+          name: 'runes',
+          include: [RUNES],
+          environment: './tests/support/client-environment.ts',
+        },
       },
     ],
     // Many tests wait for a browser or an emulator, so every core gets a worker and one more.

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { answers, id, path, shortText } from './channel.ts';
+import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 export interface Job {
   id: number;
@@ -28,7 +28,8 @@ export const SESSION_CHANNELS = {
   'jobs.cancel': answers().to({ id }),
   /** What the window remembers, such as the widths of panes. */
   'preferences.all': answers<Record<string, unknown>>().to({}),
-  'preferences.set': answers().to({ key: z.string().max(100), value: z.json() }),
+  /** Null removes the key. A key may hold a path. */
+  'preferences.set': answers().to({ key: pathOrEmpty, value: z.json() }),
 };
 
 export interface SessionEvents {

@@ -7,6 +7,8 @@ export default function preferencesService({ store }: ServiceContext): Handlers<
   return {
     all,
     set: ({ key, value }) =>
-      store().write(() => store().setSetting('preferences', { ...all(), [key]: value })),
+      store().write(() =>
+        store().setSetting('preferences', { ...all(), [key]: value ?? undefined }),
+      ),
   };
 }

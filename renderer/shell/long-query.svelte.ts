@@ -1,6 +1,7 @@
 import type { Step } from '../../app/base/steps.ts';
 import type { ChannelName, RequestOf } from '../../app/contract/index.ts';
 import type { CancellableService } from '../../app/contract/session.ts';
+import type { AnswerOptions } from './answer.svelte.ts';
 import { call, on } from './channels.svelte.ts';
 import { attempt } from './notices.svelte.ts';
 import { Query } from './query.svelte.ts';
@@ -17,6 +18,7 @@ export interface Cancellable {
 export function longQuery<Name extends ChannelName & `${CancellableService}.${string}`>(
   channel: Name,
   request: () => RequestOf<Name>,
+  options?: AnswerOptions<RequestOf<Name>>,
 ): Query<Name> & { work: Cancellable } {
   const service = channel.split('.')[0] as CancellableService;
   let step = $state<Step>();
@@ -36,5 +38,7 @@ export function longQuery<Name extends ChannelName & `${CancellableService}.${st
     },
     resume: () => (cancelled = undefined),
   };
-  return Object.assign(new Query(channel, () => (isCancelled ? null : request())), { work });
+  return Object.assign(new Query(channel, () => (isCancelled ? null : request()), options), {
+    work,
+  });
 }

@@ -13,13 +13,17 @@
   const { onOpened }: { onOpened?: () => void } = $props();
   const id = $props.id();
   let text = $state('');
-  let active = $state(-1);
+  let activePath = $state<string>();
   const opening = new Work();
   let input: HTMLInputElement;
-  const completions = new Query('project.complete', () => (text === '' ? null : { text }));
+  const completions = new Query('project.complete', () => (text === '' ? null : { text }), {
+    keepAcross: ['text'],
+  });
   const options = $derived(
     (text === '' ? project.settings?.recentProjects : completions.value) ?? [],
   );
+
+  const active = $derived(options.findIndex((path) => path === activePath));
 
   const open = (folder: string): Promise<boolean> =>
     opening.run(async () => {
@@ -29,7 +33,7 @@
     });
 
   function type(path: string): void {
-    [text, active, opening.error] = [path, -1, undefined];
+    [text, activePath, opening.error] = [path, undefined, undefined];
     input.focus();
   }
 
@@ -39,8 +43,10 @@
   function onkeydown(event: KeyboardEvent): void {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     const isAtEnd = input.selectionStart === text.length;
-    const chosen = options[active] ?? (options.length === 1 && text ? options[0] : undefined);
-    if (step) active = Math.max(-1, Math.min(options.length - 1, active + step));
+    // The folders of earlier text must not replace what was typed since.
+    const isOnlyOption = options.length === 1 && text !== '' && !completions.isLate;
+    const chosen = options[active] ?? (isOnlyOption ? options[0] : undefined);
+    if (step) activePath = options[Math.min(options.length - 1, active + step)];
     else if (event.key === 'Enter' && options[active]) void open(options[active]!);
     else if (event.key === 'ArrowRight' && isAtEnd && chosen) type(chosen);
     else if (event.key === 'Tab' && !event.shiftKey && chosen && !/[/\\]$/.test(text)) type(chosen);
@@ -81,6 +87,7 @@
     role="listbox"
     tabindex="-1"
     aria-label={text === '' ? 'Recent projects' : 'Folders'}
+    class:late={completions.isLate}
     hidden={options.length === 0}
   >
     {#each options as path, index (path)}

@@ -21,11 +21,15 @@
   let { text = $bindable() }: { text: string } = $props();
   // A choice of notation, or of a first byte, holds for one text.
   let notation = $derived<ByteNotation | undefined>(void text);
-  const whole = new Query('bytes.inspect', () => (text.trim() === '' ? null : { text, notation }));
+  const whole = new Query('bytes.inspect', () => (text.trim() === '' ? null : { text, notation }), {
+    keepAcross: ['text', 'notation'],
+  });
   const hex = $derived(whole.value?.hex ?? '');
   let start = $derived(hex.length * 0);
-  const rest = new Query('bytes.inspect', () =>
-    start === 0 ? null : { text: hex.slice(start * 3), notation: 'hex' as const },
+  const rest = new Query(
+    'bytes.inspect',
+    () => (start === 0 ? null : { text: hex.slice(start * 3), notation: 'hex' as const }),
+    { keepAcross: ['text'] },
   );
   const shown = $derived(rest.value ?? whole.value);
   let lit = $state<{ offset: number; size: number }>();
@@ -62,7 +66,7 @@
 </div>
 
 {#if shown}
-  <div class="page">
+  <div class="page" class:late={whole.isLate || rest.isLate}>
     <div class="columns">
       {#each COLUMNS as groups, index (index)}
         <div class="column">

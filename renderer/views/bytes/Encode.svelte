@@ -9,7 +9,9 @@
   const EXAMPLES = ['300', '-1', '2.5', 'NOT_FOUND', '[1, 2, 300]'];
   let { value = $bindable(), onInspect }: { value: string; onInspect: (hex: string) => void } =
     $props();
-  const encodings = new Query('bytes.encode', () => (value.trim() === '' ? null : { value }));
+  const encodings = new Query('bytes.encode', () => (value.trim() === '' ? null : { value }), {
+    keepAcross: ['value'],
+  });
   const largest = $derived(Math.max(1, ...(encodings.value ?? []).map(({ size }) => size ?? 0)));
 </script>
 
@@ -24,7 +26,7 @@
 </div>
 
 {#if encodings.value}
-  <div class="page">
+  <div class="page" class:late={encodings.isLate}>
     <div class="columns">
       {#each COLUMNS as groups, index (index)}
         <div class="column">

@@ -25,10 +25,11 @@
   import Threads from './Threads.svelte';
   import Globals from './variables/Globals.svelte';
 
-  const props: { id: number } = $props();
+  /** `isLate` says that another crash is on its way. */
+  const props: { id: number; isLate: boolean } = $props();
   // Unlike a prop, this changes only with its value, so a crash is asked for once.
   const id = $derived(props.id);
-  const crash = new Query('triage.crash', () => ({ id }));
+  const crash = new Query('triage.crash', () => ({ id }), { keepAcross: ['id'] });
   const cores = $derived(crash.value ? withRelated(crash.value.report) : []);
   let chosenCore = $state({ crashId: 0, index: 0 });
   // The group is that of the first core that failed.
@@ -40,7 +41,7 @@
         : chooseCore(crash.value.report),
   );
   const report = $derived(cores[coreIndex]);
-  const place = $derived({ crashId: crash.value?.id ?? id, core: coreIndex });
+  const place = $derived({ crashId: crash.request?.id ?? id, core: coreIndex });
 
   const placeKey = $derived(`${place.crashId}/${place.core}`);
   const trail = new Trail('backtrace', () => placeKey);
@@ -90,100 +91,102 @@
 {#if crash.error}
   <Failure message={crash.error} />
 {:else if crash.value && report}
-  <div class="top column">
-    {#if cores.length > 1}
-      <div class="row" role="group" aria-label="Cores">
-        <h2>Cores</h2>
-        {#each cores as core, index (index)}
-          <button
-            class="button"
-            aria-pressed={index === coreIndex}
-            onclick={() => (chosenCore = { crashId: id, index })}
-          >
-            {core.device ?? core.project ?? `Core ${index}`}
-          </button>
-        {/each}
-      </div>
-    {/if}
-    <Diagnosis {report} />
-  </div>
-  <div class="tabs row">
-    <Tabs
-      label="Parts of the crash"
-      {tabs}
-      bind:selected={() => tab, (chosen) => trail.choose(chosen)}
-    />
-    <span class="grow"></span>
-    {#if trail.canGoBack}
+  <div class="column grow" class:late={props.isLate || crash.isLate}>
+    <div class="top column">
+      {#if cores.length > 1}
+        <div class="row" role="group" aria-label="Cores">
+          <h2>Cores</h2>
+          {#each cores as core, index (index)}
+            <button
+              class="button"
+              aria-pressed={index === coreIndex}
+              onclick={() => (chosenCore = { crashId: place.crashId, index })}
+            >
+              {core.device ?? core.project ?? `Core ${index}`}
+            </button>
+          {/each}
+        </div>
+      {/if}
+      <Diagnosis {report} />
+    </div>
+    <div class="tabs row">
+      <Tabs
+        label="Parts of the crash"
+        {tabs}
+        bind:selected={() => tab, (chosen) => trail.choose(chosen)}
+      />
+      <span class="grow"></span>
+      {#if trail.canGoBack}
+        <button
+          class="button quiet link"
+          title="Back (Backspace)"
+          aria-label="Back"
+          onclick={() => trail.back()}
+        >
+          <ArrowLeft />
+        </button>
+      {/if}
+      {#if crash.value.log}
+        {@const { captureId, row } = crash.value.log}
+        <button
+          class="button quiet link"
+          aria-label="Log before the crash"
+          title="Log before the crash"
+          onclick={() => showCapture(captureId, row)}
+        >
+          <ScrollText /><span class="wordy">Log before the crash</span>
+        </button>
+      {/if}
       <button
-        class="button quiet link"
-        title="Back (Backspace)"
-        aria-label="Back"
-        onclick={() => trail.back()}
+        class="button quiet muted"
+        aria-label="Copy as text"
+        title="Copy as text"
+        onclick={copyText}
       >
-        <ArrowLeft />
+        <Copy />Text
       </button>
-    {/if}
-    {#if crash.value.log}
-      {@const { captureId, row } = crash.value.log}
       <button
-        class="button quiet link"
-        aria-label="Log before the crash"
-        title="Log before the crash"
-        onclick={() => showCapture(captureId, row)}
+        class="button quiet muted"
+        aria-label="Copy as Markdown"
+        title="Copy as Markdown"
+        onclick={copyMarkdown}
       >
-        <ScrollText /><span class="wordy">Log before the crash</span>
+        <Copy class="wordy" />Markdown
       </button>
-    {/if}
-    <button
-      class="button quiet muted"
-      aria-label="Copy as text"
-      title="Copy as text"
-      onclick={copyText}
-    >
-      <Copy />Text
-    </button>
-    <button
-      class="button quiet muted"
-      aria-label="Copy as Markdown"
-      title="Copy as Markdown"
-      onclick={copyMarkdown}
-    >
-      <Copy class="wordy" />Markdown
-    </button>
+    </div>
+    {#key placeKey}
+      <!-- The tab that a link was followed from is kept, so that going back finds it as it was. -->
+      {#each new Set([trail.origin ?? tab, tab]) as part (part)}
+        <div class="column grow" hidden={part !== tab}>
+          {#if part === 'backtrace'}
+            <Backtrace
+              place={{ ...place, thread: null }}
+              frames={report.crashFrames}
+              end={report.crashEnd}
+              guesses={report.crashStackScan}
+              culprit={report.diagnosis.frame}
+            />
+          {:else if part === 'threads'}
+            <Threads {report} {place} onShowStack={showStack} />
+          {:else if part === 'stack'}
+            <StackTab {place} bind:focus={trail.here.focus} />
+          {:else if part === 'memory'}
+            <MemoryTab {place} bind:address={trail.here.address} onShowStack={showStack} />
+          {:else if part === 'globals'}
+            <Globals {place} />
+          {:else if part === 'trace'}
+            <Trace {place} />
+          {:else if part === 'registers'}
+            <Registers {report} />
+          {:else if part === 'logs'}
+            <Logs logs={report.logs} />
+          {:else}
+            <Details {report} {place} source={crash.value.source} />
+          {/if}
+        </div>
+      {/each}
+    {/key}
   </div>
-  {#key placeKey}
-    <!-- The tab that a link was followed from is kept, so that going back finds it as it was. -->
-    {#each new Set([trail.origin ?? tab, tab]) as part (part)}
-      <div class="column grow" hidden={part !== tab}>
-        {#if part === 'backtrace'}
-          <Backtrace
-            place={{ ...place, thread: null }}
-            frames={report.crashFrames}
-            end={report.crashEnd}
-            guesses={report.crashStackScan}
-            culprit={report.diagnosis.frame}
-          />
-        {:else if part === 'threads'}
-          <Threads {report} {place} onShowStack={showStack} />
-        {:else if part === 'stack'}
-          <StackTab {place} bind:focus={trail.here.focus} />
-        {:else if part === 'memory'}
-          <MemoryTab {place} bind:address={trail.here.address} onShowStack={showStack} />
-        {:else if part === 'globals'}
-          <Globals {place} />
-        {:else if part === 'trace'}
-          <Trace {place} />
-        {:else if part === 'registers'}
-          <Registers {report} />
-        {:else if part === 'logs'}
-          <Logs logs={report.logs} />
-        {:else}
-          <Details {report} {place} source={crash.value.source} />
-        {/if}
-      </div>
-    {/each}
-  {/key}
 {:else}
   <Loading title="Unwinding the crash…" />
 {/if}

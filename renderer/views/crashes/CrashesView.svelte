@@ -16,7 +16,7 @@
   let filter = $state<CrashFilter>({});
   let wanted = $state<{ groupId: number; crashId?: number }>();
   const facets = new Query('triage.facets', () => ({}));
-  const groups = new Query('triage.groups', () => ({ filter }));
+  const groups = new Query('triage.groups', () => ({ filter }), { keepAcross: ['filter'] });
   const group = $derived(
     groups.value?.find(({ id }) => id === wanted?.groupId) ?? groups.value?.[0],
   );
@@ -31,8 +31,7 @@
     wanted?.crashId ? { crashId: wanted.crashId } : null,
   );
   $effect(() => {
-    const now = located.value;
-    if (now && now.crashId === wanted?.crashId) wanted.groupId = now.groupId;
+    if (located.value) wanted!.groupId = located.value.groupId;
   });
 
   navigation.receive('crashes', (crash) => {

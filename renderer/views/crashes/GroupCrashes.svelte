@@ -22,12 +22,16 @@
   let page = $state(0);
   let chosen = $state<number[]>([]);
   const offset = $derived(Math.min(page, Math.floor((count - 1) / PAGE)) * PAGE);
-  const crashes = new Query('triage.crashes', () => ({
-    groupId,
-    filter,
-    offset,
-    limit: PAGE,
-  })).orNotify();
+  const crashes = new Query(
+    'triage.crashes',
+    () => ({
+      groupId,
+      filter,
+      offset,
+      limit: PAGE,
+    }),
+    { keepAcross: ['offset'] },
+  ).orNotify();
 
   const split = (): Promise<boolean> =>
     attempt(async () => onSplit(await call('triage.splitCrashes', { groupId, crashIds: chosen })));

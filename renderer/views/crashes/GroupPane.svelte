@@ -38,10 +38,13 @@
   let tab = $state<'crash' | 'group'>('crash');
   let dialog = $state<'rename' | 'merge' | null>(null);
 
-  const place = new Query('triage.place', () => ({ groupId, filter, crashId }));
+  const place = new Query('triage.place', () => ({ groupId, filter, crashId }), {
+    keepAcross: ['groupId', 'filter', 'crashId'],
+  });
+  // The last group's crash fades while the next is found, and nothing is done with it.
+  const here = $derived(place.request?.groupId === groupId ? place.value : undefined);
   $effect(() => {
-    const { value } = place;
-    if (value && tab === 'crash') untrack(() => onPlaced(value));
+    if (here && !place.isLate && tab === 'crash') untrack(() => onPlaced(here));
   });
   const seen = $derived.by(() => {
     const [first, last] = [group.firstSeen, group.lastSeen].map(formatTime);
@@ -59,8 +62,8 @@
   }
 
   offerCommands('crashes', () => [
-    { title: 'Older crash of this group', keys: ']', run: () => show(place.value?.older) },
-    { title: 'Newer crash of this group', keys: '[', run: () => show(place.value?.newer) },
+    { title: 'Older crash of this group', keys: ']', run: () => show(here?.older) },
+    { title: 'Newer crash of this group', keys: '[', run: () => show(here?.newer) },
     {
       title: 'Switch between the crash and its group',
       keys: 'G',
@@ -85,8 +88,8 @@
       <Pencil />
     </button>
     <span class="grow"></span>
-    {#if place.value}<CompareButton {groupId} crashId={place.value.id} />{/if}
-    <ShareMenu {groupId} crashId={tab === 'crash' ? place.value?.id : undefined} />
+    {#if place.value}<CompareButton groupId={place.value.groupId} crashId={place.value.id} />{/if}
+    <ShareMenu {groupId} crashId={tab === 'crash' ? here?.id : undefined} />
     <button class="button" onclick={() => (dialog = 'merge')}><Merge />Merge…</button>
     <button class="button" onclick={toggleResolved}>
       <Check />{isResolved ? 'Reopen' : 'Resolve'}
@@ -110,7 +113,7 @@
           class="button quiet"
           aria-label="Newer crash"
           disabled={!place.value.newer}
-          onclick={() => show(place.value?.newer)}
+          onclick={() => show(here?.newer)}
         >
           <ChevronLeft />
         </button>
@@ -119,7 +122,7 @@
           class="button quiet"
           aria-label="Older crash"
           disabled={!place.value.older}
-          onclick={() => show(place.value?.older)}
+          onclick={() => show(here?.older)}
         >
           <ChevronRight />
         </button>
@@ -139,7 +142,7 @@
 {:else if place.error}
   <Failure message={place.error} />
 {:else if place.value}
-  <CrashPane id={place.value.id} />
+  <CrashPane id={place.value.id} isLate={place.isLate} />
 {:else}
   <Loading title="Finding the crash…" />
 {/if}

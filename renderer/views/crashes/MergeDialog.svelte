@@ -13,7 +13,9 @@
   const { into, onClose }: { into: GroupRow; onClose: () => void } = $props();
   let search = $state('');
   let chosen = $state<number[]>([]);
-  const groups = new Query('triage.groups', () => ({ filter: { search } }));
+  const groups = new Query('triage.groups', () => ({ filter: { search } }), {
+    keepAcross: ['filter'],
+  });
   const others = $derived(groups.value?.filter(({ id }) => id !== into.id).slice(0, MAX_SHOWN));
 
   const merging = new Work();

@@ -9,7 +9,9 @@
   import SourceSheet from '../../widgets/SourceSheet.svelte';
 
   const { file, line }: { file: string | null; line: number | null } = $props();
-  const source = new Query('triage.source', () => (file && line ? { file, line } : null));
+  const source = new Query('triage.source', () => (file && line ? { file, line } : null), {
+    keepAcross: ['line'],
+  });
   const text = $derived(source.value?.found ? source.value : undefined);
 </script>
 

@@ -17,7 +17,9 @@
     $props();
   let wanted = $state<Span>();
   let selected = $derived(focus?.offset);
-  const window = new Query('flash.read', () => (wanted ? { image, ...wanted } : null)).orNotify();
+  const window = new Query('flash.read', () => (wanted ? { image, ...wanted } : null), {
+    keepAcross: ['offset', 'size'],
+  }).orNotify();
 
   const spanOf = (span: Span, tone: HexSpan['tone']): HexSpan => ({
     start: span.offset,

@@ -42,9 +42,11 @@
   let focus = $state.raw<Focus>();
   let isEditing = $state(false);
 
-  const overview = longQuery('flash.overview', () => ({ image }));
-  const detail = new Query('flash.store', () =>
-    overview.value?.stores[store] ? { image, store } : null,
+  const overview = longQuery('flash.overview', () => ({ image }), { keepAcross: ['image'] });
+  const detail = new Query(
+    'flash.store',
+    () => (overview.value?.stores[store] ? { image, store } : null),
+    { keepAcross: ['image'] },
   ).orNotify();
   const snapshots = $derived(overview.value?.snapshots ?? []);
   const canSave = $derived(

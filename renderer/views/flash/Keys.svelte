@@ -43,9 +43,7 @@
   const history = new Query('flash.versions', () =>
     name === undefined ? null : { image, store, key: name, first: newest, limit: PAGE },
   ).orNotify();
-  const versions = $derived(
-    history.value && history.value.key === name ? history.value.versions : [],
-  );
+  const versions = $derived(history.value?.versions ?? []);
   const write = $derived(
     Math.max(
       0,

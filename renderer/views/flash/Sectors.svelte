@@ -29,12 +29,16 @@
       ? PAGE * Math.floor((((focus.offset - span.offset) / span.size) * count) / PAGE)
       : 0,
   );
-  const sectors = new Query('flash.sectors', () => ({
-    image,
-    store,
-    first,
-    limit: PAGE,
-  })).orNotify();
+  const sectors = new Query(
+    'flash.sectors',
+    () => ({
+      image,
+      store,
+      first,
+      limit: PAGE,
+    }),
+    { keepAcross: ['first'] },
+  ).orNotify();
 
   const used = ({ pieces }: Sector): number => pieces.reduce((sum, { size }) => sum + size, 0);
 

@@ -18,10 +18,14 @@
     current,
     leftOut,
   }: { choices: Choices; current: Choice; leftOut: SvelteSet<string> } = $props();
-  const info = new Query('outputs.info', () => {
-    choices.followChanges();
-    return { firmware: current.firmware, remove: [...leftOut] };
-  });
+  const info = new Query(
+    'outputs.info',
+    () => {
+      choices.followChanges();
+      return { firmware: current.firmware, remove: [...leftOut] };
+    },
+    { keepAcross: ['remove'] },
+  );
   let offset = $state(0);
 </script>
 

@@ -21,17 +21,21 @@
   }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
   let searchBox = $state<HTMLInputElement>();
 
-  const sizes = longQuery('outputs.sizes', () => {
-    choices.followChanges();
-    const { by, search, path } = choices;
-    return {
-      subject: choices.subjectOf(current),
-      base: base ? choices.subjectOf(base) : null,
-      by,
-      search,
-      path,
-    };
-  });
+  const sizes = longQuery(
+    'outputs.sizes',
+    () => {
+      choices.followChanges();
+      const { by, search, path } = choices;
+      return {
+        subject: choices.subjectOf(current),
+        base: base ? choices.subjectOf(base) : null,
+        by,
+        search,
+        path,
+      };
+    },
+    { keepAcross: ['by', 'search', 'path'] },
+  );
   const view = $derived(sizes.value);
   const warnings = $derived(
     view
@@ -83,7 +87,7 @@
   <Explorer
     {view}
     isComparison={view.base !== null}
-    isSearching={choices.search.trim() !== ''}
+    isSearching={sizes.request!.search.trim() !== ''}
     onMove={(path) => (choices.path = path)}
   >
     {#snippet controls()}

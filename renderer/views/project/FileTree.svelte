@@ -27,7 +27,9 @@
   let open = $state.raw<string[]>([]);
   let chosen = $state<string>();
   let input: HTMLInputElement;
-  const tree = new Query('project.tree', () => (void project.changes, { open, search, only }));
+  const tree = new Query('project.tree', () => (void project.changes, { open, search, only }), {
+    keepAcross: ['open', 'search', 'only'],
+  });
   const rows = $derived(tree.value?.rows ?? []);
   const selected = $derived(rows.findIndex(({ name }) => name === chosen));
   const hasTarget = $derived(summary.targets.some(({ isCurrent }) => isCurrent));

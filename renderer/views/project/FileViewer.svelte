@@ -21,11 +21,12 @@
 
   const { paths = [], line } = $derived(view.shown ?? { paths: [], line: undefined });
   const path = $derived(paths.length === 1 ? paths[0] : undefined);
-  let returns = $state(0);
+
   let dialog = $state<'editor' | 'line' | null>(null);
   const source = new Query(
     'project.read',
-    () => (void (project.changes + returns), path ? { path, line } : null),
+    () => (void project.changes, path ? { path, line } : null),
+    { keepAcross: ['line'] },
   );
   const file = $derived(source.value);
   const lastLine = $derived(file ? file.firstLine + file.lines.length - 1 : 0);
@@ -55,7 +56,7 @@
 </script>
 
 <!-- The file may have been edited while another window had the focus. -->
-<svelte:window onfocus={() => returns++} />
+<svelte:window onfocus={() => source.refresh()} />
 
 {#if paths.length > 1}
   <div class="page">

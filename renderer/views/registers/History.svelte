@@ -21,13 +21,15 @@
   });
   const { id, onScript }: { id: number; onScript: (script: string) => void } = $props();
   let offset = $state(0);
-  let looks = $state(0);
-  const history = new Query('registers.history', () => (void looks, { id, offset }));
+
+  const history = new Query('registers.history', () => ({ id, offset }), {
+    keepAcross: ['offset'],
+  });
   // A scan, a script or "Read all" goes on while this is shown. Older pages hold still.
   new Repeat({
     view: 'registers',
     isWanted: () => offset === 0,
-    work: () => Promise.resolve(void looks++),
+    work: () => Promise.resolve(history.refresh()),
   });
   const scriptFrom = (from: number): Promise<boolean> =>
     attempt(async () => onScript(await call('registers.historyScript', { id, from })));

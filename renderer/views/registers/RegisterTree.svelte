@@ -18,7 +18,9 @@
   let search = $state('');
   let open = $state.raw<string[]>([]);
   let input: HTMLInputElement;
-  const tree = new Query('maps.tree', () => ({ map, search, open }));
+  const tree = new Query('maps.tree', () => ({ map, search, open }), {
+    keepAcross: ['search', 'open'],
+  });
   const rows = $derived(tree.value?.rows ?? []);
   const selected = $derived(
     rows.findIndex(({ kind, path }) => kind === chip.selected?.kind && path === chip.selected.path),

@@ -25,7 +25,9 @@
 
   const library = new Query('library.contents', () => ({}));
   const domains = new Query('tokens.domains', () => ({}));
-  const page = new Query('tokens.search', () => ({ query, offset, limit: PAGE }));
+  const page = new Query('tokens.search', () => ({ query, offset, limit: PAGE }), {
+    keepAcross: ['query', 'offset'],
+  });
   const files = $derived(library.value?.files.filter(({ tokenCount }) => tokenCount > 0));
 
   // A file that is removed from the library can no longer be chosen, nor unchosen.

@@ -2,10 +2,11 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
   import { MAX_BINS, type Bin } from '../../../app/contract/logs.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { moveInList } from '../list-keys.ts';
   import { formatPlace } from './axis.ts';
-  import { Feed } from './feed.svelte.ts';
+
   import type { LogModel } from './log-model.svelte.ts';
 
   const BIN_PIXELS = 7;
@@ -17,14 +18,14 @@
   const { model }: { model: LogModel } = $props();
   let width = $state(0);
   let pointed = $state<number | null>(null);
-  const feed = new Feed(
+  const feed = new Answer(
     () => {
       void model.changes;
       const bins = Math.min(MAX_BINS, Math.floor(width / BIN_PIXELS));
       return bins > 0 ? { view: model.view, bins } : null;
     },
     (request) => call('logs.histogram', request),
-    REST_MS,
+    { keepAcross: ['view', 'bins'], restMs: REST_MS },
   );
   const bins = $derived(feed.value?.bins ?? []);
   const tallest = $derived(Math.max(1, ...bins.map(({ count }) => count)));

@@ -2,25 +2,26 @@
   import X from '@lucide/svelte/icons/x';
   import { plural } from '../../../app/base/text.ts';
   import { parseLine } from '../../../app/logs/parse-line.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Failure from '../Failure.svelte';
   import TimeSeries from '../TimeSeries.svelte';
   import { formatPlace, isInSeconds } from './axis.ts';
-  import { Feed } from './feed.svelte.ts';
+
   import type { LogModel, Plotted } from './log-model.svelte.ts';
 
   const REST_MS = 300;
 
   const { model, plotted }: { model: LogModel; plotted: Plotted } = $props();
-  const feed = new Feed(
+  const feed = new Answer(
     () => {
       void model.changes;
       return model.height > 0 ? { view: model.view, shape: plotted.shape } : null;
     },
-    async (request) => ({ shape: request.shape, plot: await call('logs.plot', request) }),
-    REST_MS,
+    (request) => call('logs.plot', request),
+    { keepAcross: ['view'], restMs: REST_MS },
   );
-  const plot = $derived(feed.value?.shape.text === plotted.shape.text ? feed.value.plot : null);
+  const plot = $derived(feed.value);
   const title = $derived(parseLine(plotted.shape.text).message);
   const series = $derived(
     plotted.numbers.map(({ label }, index) => ({

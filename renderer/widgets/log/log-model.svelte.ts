@@ -2,9 +2,9 @@ import { MAX_FILTERS, MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
 import type { Anchor, LogSummary, LogView, LogWindow } from '../../../app/contract/logs.ts';
 import type { ShownRow } from '../../../app/logs/explain.ts';
 import type { Plottable } from '../../../app/logs/numbers.ts';
+import { Answer } from '../../shell/answer.svelte.ts';
 import { call, on } from '../../shell/channels.svelte.ts';
 import { attempt, notify } from '../../shell/notices.svelte.ts';
-import { Feed } from './feed.svelte.ts';
 
 const END = { fraction: 1 };
 const TOP = { row: 0, shift: 0 };
@@ -38,19 +38,21 @@ export class LogModel {
   /** A row rather than an index, so that it stays put while filters, tokens and the log change. */
   private anchor = $state.raw<Anchor>(TOP);
   private answered: Anchor | undefined;
+  private received: LogWindow | undefined;
   private moves: Promise<unknown> = Promise.resolve();
   private readonly viewer = crypto.randomUUID();
-  private readonly feed: Feed<{ view: LogView; anchor: Anchor; count: number }, LogWindow>;
+  private readonly feed: Answer<{ view: LogView; anchor: Anchor; count: number }, LogWindow>;
 
   constructor(readonly log: LogSummary) {
     if (log.isLive) this.anchor = END;
-    this.feed = new Feed(
+    this.feed = new Answer(
       () => {
         void this.changes;
         const count = Math.min(this.height, MAX_WINDOW_ROWS);
         return count > 0 ? { view: this.view, anchor: this.anchor, count } : null;
       },
       async (request) => this.receive(request.anchor, await call('logs.window', request)),
+      { keepAcross: ['view', 'anchor', 'count'] },
     );
     $effect(() => on('logs.changed', ({ logId }) => logId === log.id && this.changes++));
     $effect(() => () => {
@@ -193,8 +195,8 @@ export class LogModel {
   }
 
   private receive(anchor: Anchor, window: LogWindow): LogWindow {
-    const before = this.window;
-    this.answered = anchor;
+    const before = this.received;
+    [this.answered, this.received] = [anchor, window];
     if (before && before.epoch !== window.epoch) {
       this.selected = this.detail = null;
       if (!this.isFollowing) this.anchor = TOP;

@@ -23,7 +23,9 @@
   let offset = $state(0);
   let wantedCrash = $state<number>();
 
-  const groups = new Query('triage.groups', () => ({ filter: { search } }));
+  const groups = new Query('triage.groups', () => ({ filter: { search } }), {
+    keepAcross: ['filter'],
+  });
   // A group of this crash alone has nothing to offer, so the choice begins in another.
   const group = $derived(
     groups.value?.find(({ id }) => id === wantedGroup) ??

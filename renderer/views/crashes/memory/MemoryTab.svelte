@@ -51,11 +51,15 @@
   let wanted = $state<{ address: number; length: number }>();
   let prefersBytes = $state(false);
   const showsCode = $derived(area?.kind === 'code' && !prefersBytes);
-  const bytes = new Query('memory.window', () => (wanted ? { ...place, ...wanted } : null));
+  const bytes = new Query('memory.window', () => (wanted ? { ...place, ...wanted } : null), {
+    keepAcross: ['address', 'length'],
+  });
   const about = new Query('memory.describe', () =>
     at === undefined ? null : { ...place, address: at },
   );
-  const code = new Query('memory.codeAt', () => (showsCode ? { ...place, address: at! } : null));
+  const code = new Query('memory.codeAt', () => (showsCode ? { ...place, address: at! } : null), {
+    keepAcross: ['address'],
+  });
 
   let input = $state<HTMLInputElement>();
   let text = $state('');

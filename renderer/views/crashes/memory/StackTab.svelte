@@ -25,8 +25,10 @@
       stacks.value?.find(({ isFaulting }) => isFaulting) ??
       stacks.value?.[0],
   );
-  const answer = new Query('memory.stack', () =>
-    chosen ? { ...place, thread: chosen.thread } : null,
+  const answer = new Query(
+    'memory.stack',
+    () => (chosen ? { ...place, thread: chosen.thread } : null),
+    { keepAcross: ['thread'] },
   );
   const stack = $derived(answer.value);
   const lowest = $derived(Number(stack?.shares[0]?.address ?? 0));
@@ -54,7 +56,7 @@
     Have the firmware capture its registers and its threads.
   </Empty>
 {:else if stacks.value && stack}
-  <div class="head column">
+  <div class="head column" class:late={answer.isLate}>
     <div class="row">
       <select
         aria-label="Stack"

@@ -27,12 +27,16 @@
   let shown = $state(0);
   const from = $derived(Math.max(0, Math.floor(first / PAGE_WORDS) - 1) * PAGE_WORDS);
   const count = $derived((Math.ceil(shown / PAGE_WORDS) + 2) * PAGE_WORDS);
-  const page = new Query('memory.words', () => ({
-    ...place,
-    thread: stack.thread,
-    first: from,
-    count,
-  }));
+  const page = new Query(
+    'memory.words',
+    () => ({
+      ...place,
+      thread: stack.thread,
+      first: from,
+      count,
+    }),
+    { keepAcross: ['first', 'count'] },
+  );
   const wordAt = (index: number): StackWord | undefined =>
     page.value?.words[index - page.value.first];
   const colourOf = $derived(coloursOf(stack.users));

@@ -1,5 +1,4 @@
 <script lang="ts">
-  import { untrack } from 'svelte';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
   import {
     GLOBAL_KINDS,
@@ -27,14 +26,13 @@
   let kind = $state<GlobalKind | null>(null);
   let offset = $state(0);
   let input = $state<HTMLInputElement>();
-  let round = $state(0);
-  const found = new Query(
-    'variables.globals',
-    () => (void round, { ...place, search, kind, offset }),
-  );
+
+  const found = new Query('variables.globals', () => ({ ...place, search, kind, offset }), {
+    keepAcross: ['search', 'kind', 'offset'],
+  });
   // The ELF is read a slice for each request, so leaving the tab stops the work.
   $effect(() => {
-    if (found.value && found.value.progress < 1) untrack(() => round++);
+    if (found.value && found.value.progress < 1) found.refresh();
   });
   const countOf = (one: GlobalKind | null): number =>
     (one ? [one] : [...GLOBAL_KINDS]).reduce(
@@ -91,7 +89,7 @@
         load={(path, offset) => call('variables.globalParts', { ...place, path, offset })}
       />
     {/key}
-  {:else if search === '' && kind === 'captured'}
+  {:else if found.request?.search === '' && found.request.kind === 'captured'}
     <Empty title="No global was captured">
       A snapshot holds a global only if the device adds its memory as a region.
     </Empty>
