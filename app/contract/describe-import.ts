@@ -18,6 +18,7 @@ export function describeImport(result: ImportResult): string {
     `${result.cancelled ? 'Cancelled; stored' : 'Stored'} ${stored.join(', ') || 'nothing new'}`,
     result.flashImages.length > 0 && `${plural(result.flashImages.length, 'flash image')} read`,
     result.duplicates > 0 && `${plural(result.duplicates, 'file was', 'files were')} there already`,
+    result.repaired > 0 && `${plural(result.repaired, 'damaged copy', 'damaged copies')} repaired`,
     result.reanalysed > 0 &&
       `${plural(result.reanalysed, 'earlier crash', 'earlier crashes')} analysed again`,
     result.skipped.length > 0 && `${plural(result.skipped.length, 'file')} skipped`,

@@ -26,6 +26,8 @@ export interface ImportResult {
   flashImages: string[];
   /** Files that the store had already. */
   duplicates: number;
+  /** Those of the duplicates whose stored copy was damaged, and is whole again. */
+  repaired: number;
   /** Earlier crashes that were analysed again. */
   reanalysed: number;
   skipped: SkippedFile[];

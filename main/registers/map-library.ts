@@ -4,6 +4,7 @@ import type { RegisterMap } from '../../app/registers/model.ts';
 import { countRegisters, readMap } from '../../app/registers/read-map.ts';
 import { version } from '../../package.json';
 import { isoTime, sha256, type Store } from '../store/store.ts';
+import { repairBytes } from '../store/stored-bytes.ts';
 
 /** Any release may read a map better than the one before. */
 const CACHE_VERSION = version;
@@ -45,7 +46,11 @@ export class MapLibrary {
     const hash = sha256(bytes);
     return store.write(() => {
       const known = store.value<number>('SELECT id FROM register_maps WHERE sha256 = ?', hash);
-      if (known !== undefined) return { id: known, isNew: false };
+      if (known !== undefined) {
+        if (repairBytes(store, 'register_maps', known, bytes))
+          store.run("UPDATE register_maps SET cache_version = '' WHERE id = ?", known);
+        return { id: known, isNew: false };
+      }
       const summary = [map.name, map.format, source, Date.now(), countRegisters(map)];
       const { id } = store.run(
         'INSERT INTO register_maps VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)',

@@ -1,4 +1,4 @@
-import { SnoutError } from '../../app/base/error.ts';
+import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
 import type { CorePlace } from '../../app/contract/channel.ts';
 import type { StoredCrash } from '../../app/contract/triage.ts';
 import { analyseSnapshot, openSnapshot } from '../../app/crash/analyse.ts';
@@ -7,6 +7,7 @@ import { summariseSnapshot, SUMMARY_VERSION, type CrashSummary } from '../../app
 import { allCores } from '../../app/snapshot/read-snapshot.ts';
 import { plainBytes } from '../files/read.ts';
 import { sha256, type Store } from '../store/store.ts';
+import { repairBytes, repairCount } from '../store/stored-bytes.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';
 import type { Library } from './library.ts';
 
@@ -51,12 +52,18 @@ export class Crashes {
   }
 
   open(id: number): StoredCrash {
-    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer }>(
-      'SELECT group_id AS groupId, source, bytes FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer; hash: Buffer }>(
+      'SELECT group_id AS groupId, source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
       id,
     );
     if (!row) throw noSuchCrash(id);
-    const report = analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
+    const analyse = (): StoredCrash['report'] =>
+      analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
+    const isWhole = sha256(row.bytes).equals(row.hash);
+    const report = isWhole ? analyse() : unlessDamaged(analyse);
+    const damage = `The stored copy of crash ${id} is damaged. Import ${row.source} again to repair it.`;
+    if (!report) throw new SnoutError('DATA_LOSS', damage);
+    if (!isWhole) report.problems.unshift(damage);
     const log = this.store.get<StoredCrash['log']>(
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
       id,
@@ -74,7 +81,7 @@ export class Crashes {
   /** The last one is kept, since a user asks many questions of one core. */
   coreAt({ crashId, core }: CorePlace): Core {
     const { revision, knowledge } = this.library.knowledge();
-    const key = `${revision}/${crashId}/${core}`;
+    const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
     if (this.lastCore?.key === key) return this.lastCore.core;
     const opened = openSnapshot(this.bytesOf(crashId), knowledge);
     const snapshot = allCores(opened.snapshot)[core];
@@ -105,14 +112,18 @@ export class Crashes {
       limit,
     );
     // The analysis runs outside the transaction, so that other writers wait only for the updates.
-    const summaries = ids.map(({ id }) => ({
-      id,
-      summary: summariseSnapshot(this.bytesOf(id), knowledge),
-    }));
+    const summaries = ids.map(({ id }) => {
+      const bytes = this.bytesOf(id);
+      // A damaged copy keeps its group until an import repairs it, and holds up no other crash.
+      const isWhole = store.get('SELECT 1 FROM snapshots WHERE sha256 = ?', sha256(bytes));
+      return { id, summary: isWhole ? summariseSnapshot(bytes, knowledge) : undefined };
+    });
     if (summaries.length === 0) return 0;
     store.write(() => {
       if (this.library.revision !== revision) return;
-      for (const { id, summary } of summaries) this.update(id, summary);
+      for (const { id, summary } of summaries)
+        if (summary) this.update(id, summary);
+        else store.run('UPDATE crashes SET stale = 0 WHERE id = ?', id);
       store.touch();
     });
     return summaries.length;
@@ -128,7 +139,12 @@ export class Crashes {
     const { store } = this;
     const hash = sha256(bytes);
     const known = store.value<number>('SELECT id FROM snapshots WHERE sha256 = ?', hash);
-    if (known !== undefined) return { id: known, groupId: this.groupOf(known), isNew: false };
+    if (known !== undefined) {
+      // What was derived from damaged bytes is derived again.
+      if (repairBytes(store, 'snapshots', known, bytes))
+        store.run('UPDATE crashes SET stale = 1 WHERE id = ?', known);
+      return { id: known, groupId: this.groupOf(known), isNew: false };
+    }
 
     const now = Date.now();
     const { id } = store.run(

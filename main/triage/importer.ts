@@ -12,6 +12,7 @@ import { walkSync } from '../files/walk.ts';
 import { crashesInFile } from '../flash/found-crashes.ts';
 import type { BundleHost } from '../sharing/import-bundle.ts';
 import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
+import { repairCount } from '../store/stored-bytes.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { AddedCrash, Crashes, NewCrash } from './crashes.ts';
 import type { Library } from './library.ts';
@@ -56,6 +57,7 @@ export class Importer {
     notes: 0,
     flashImages: [],
     duplicates: 0,
+    repaired: 0,
     reanalysed: 0,
     skipped: [],
     warnings: [],
@@ -74,6 +76,7 @@ export class Importer {
 
   async run(paths: string[]): Promise<ImportResult> {
     const { result, options } = this;
+    const repairsBefore = repairCount(this.into.store);
     // Firmware and tokens go first, so that each snapshot is analysed once.
     const snapshots: Recognised[] = [];
     const inputs = paths.flatMap((path) => this.expand(resolve(path)));
@@ -93,6 +96,7 @@ export class Importer {
     // Another process may have changed the library meanwhile.
     await reanalyseAll(this.into.crashes, options);
     if (result.lastCrash) result.lastCrash.groupId = this.into.crashes.groupOf(result.lastCrash.id);
+    result.repaired += repairCount(this.into.store) - repairsBefore;
     return { ...result, cancelled: options.signal?.aborted ?? false };
   }
 

@@ -17,6 +17,7 @@ import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
 import { plainBytes } from '../files/read.ts';
 import * as tools from '../firmware/tools.ts';
 import { isoTime, sha256, type Store } from '../store/store.ts';
+import { repairBytes, repairCount } from '../store/stored-bytes.ts';
 import { sourceFolders } from './source-files.ts';
 
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
@@ -25,6 +26,8 @@ const MAX_LOADED_BYTES = 256 << 20;
 /** The store's firmware, token databases and device rules. */
 export class Library {
   private readonly loaded = new Map<number, Firmware>();
+  /** The store's count of repairs when those were loaded. */
+  private repairs = 0;
   private current?: { revision: number; knowledge: Knowledge };
 
   constructor(private readonly store: Store) {}
@@ -191,6 +194,8 @@ export class Library {
     return this.store.read(() => {
       const { revision } = this;
       if (this.current?.revision === revision) return this.current;
+      if (this.repairs !== repairCount(this.store)) this.loaded.clear();
+      this.repairs = repairCount(this.store);
       const builds = new Map<number, Candidate>();
       for (const file of this.files()) {
         if (file.detail !== null)
@@ -257,6 +262,9 @@ export class Library {
       const known = this.idByHash(hash);
       if (known !== undefined) {
         this.keep(known);
+        // Any crash may have been analysed with the damaged copy.
+        if (repairBytes(store, 'library_bytes', known, bytes))
+          this.change(() => store.run('UPDATE crashes SET stale = 1'));
         return false;
       }
       this.change(() => {
