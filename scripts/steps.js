@@ -89,7 +89,7 @@ export async function build() {
   rmSync('out/package', { recursive: true, force: true });
   await Promise.all([
     run('tsc', ['-p', 'main/package/tsconfig.build.json'], toStderr),
-    run(process.execPath, ['scripts/i2c-addon.js'], toStderr),
+    run(process.execPath, ['scripts/addons.js'], toStderr),
     saveCompiledCode(),
   ]);
   writeFileSync('out/.built', '');
@@ -115,10 +115,11 @@ async function saveCompiledCode() {
 
 export async function buildIfStale() {
   const builtAt = statSync('out/.built', { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = ['app', 'main', 'preload', 'renderer'].flatMap((folder) =>
-    readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
+  const sources = ['app', 'main', 'native/i2c', 'native/serial', 'preload', 'renderer'].flatMap(
+    (folder) =>
+      readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
   );
-  const inputs = [...sources, 'native/i2c/addon.c', 'package-lock.json', 'electron.vite.config.ts'];
+  const inputs = [...sources, 'package-lock.json', 'electron.vite.config.ts'];
   if (inputs.some((path) => statSync(path).mtimeMs > builtAt)) await build();
 }
 

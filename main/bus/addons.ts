@@ -1,4 +1,4 @@
-// The three addons, each loaded on first use. Those of others load in one thread per process only.
+// The Linux addons, each loaded on first use. Those of others load in one thread per process only.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type * as I2cBusPackage from 'i2c-bus';
@@ -21,6 +21,12 @@ export interface I2cAddon {
   ): Promise<Uint8Array>;
 }
 
+/** native/serial. */
+export interface SerialAddon {
+  /** False if the port has no such lines. */
+  setSignals(descriptor: number, dtr: boolean, rts: boolean): boolean;
+}
+
 /** Not `import`, which the bundler would follow, and so part an addon from its binary. */
 function load<T>(id: string): T | undefined {
   if (process.platform !== 'linux') return undefined;
@@ -33,6 +39,8 @@ function load<T>(id: string): T | undefined {
 
 export const loadI2cAddon = (): I2cAddon | undefined =>
   load(join(BUILT, `native/i2c-${process.arch}.node`));
+export const loadSerialAddon = (): SerialAddon | undefined =>
+  load(join(BUILT, `native/serial-${process.arch}.node`));
 export const loadI2cBus = (): typeof I2cBusPackage | undefined => load('i2c-bus');
 export const loadSpiDevice = (): typeof SpiDevicePackage | undefined => load('spi-device');
 
