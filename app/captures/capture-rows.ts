@@ -4,6 +4,7 @@ import { parseLine } from '../logs/parse-line.ts';
 import { blankRow, type LogRow, type RowKind } from '../logs/row.ts';
 import type { Payload, Rows } from '../logs/source.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
+import { plainFields } from '../tokens/log-fields.ts';
 import { describeEvent, LogRenderer } from '../wire/log-renderer.ts';
 import type { LogLine } from '../wire/rows.ts';
 import type { CaptureRecord } from './records.ts';
@@ -86,7 +87,7 @@ function fromEntry(entry: LogLine, ticksPerSecond: number | null): LogRow {
   // An entry of address 1 has no fields of its own, but its text may begin with them.
   const isBare = level === null && timestamp === null && entry.module === '' && entry.file === '';
   if (isBare) return parseLine(text);
-  const { plain, styles } = readAnsi(text);
+  const { plain, styles } = readAnsi(plainFields(text));
   const row = blankRow('log', plain);
   row.styles = styles;
   row.level = level ?? 0;

@@ -2,6 +2,7 @@ import { decodeUtf8, isUtf8, spacedHex } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
 import { Reader } from '../base/reader.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
+import { plainFields } from '../tokens/log-fields.ts';
 import { decodeInteger, fromZigZag } from './integers.ts';
 import { valueCodec } from './value-codecs.ts';
 
@@ -114,7 +115,7 @@ class RawDecoder {
       (decoded.format !== null ||
         (decoded.token === null && text !== null && decoded.text !== text))
     ) {
-      field.readings['tokenized'] = decoded.text;
+      field.readings['tokenized'] = plainFields(decoded.text);
     }
     if (text !== null) field.readings['string'] = text;
     field.readings['bytes'] = spacedHex(bytes);

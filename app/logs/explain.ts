@@ -2,6 +2,7 @@
 import { encodeUtf8 } from '../base/bytes.ts';
 import { toBase64 } from '../tokens/base64.ts';
 import type { DecodedMessage, Detokenizer } from '../tokens/detokenizer.ts';
+import { plainFields } from '../tokens/log-fields.ts';
 import { TOKEN_BYTES } from '../tokens/token-scanner.ts';
 import { plottableMessage, plottableText, type Plottable } from './numbers.ts';
 import { parseLine } from './parse-line.ts';
@@ -41,7 +42,7 @@ function doubtAbout({ token, candidates }: DecodedMessage, bytes: Uint8Array | n
     base64: bytes && toBase64(bytes),
     candidates: candidates.slice(0, MAX_CANDIDATES).map(({ text, ok, entry }) => ({
       message: cut(parseLine(text).message),
-      format: cut(entry.text),
+      format: cut(plainFields(entry.text)),
       ok: ok || !bytes,
       removed: entry.removed,
     })),

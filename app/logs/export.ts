@@ -1,4 +1,5 @@
 import { neutralise } from '../base/text.ts';
+import { plainFields } from '../tokens/log-fields.ts';
 import { LEVEL_NAMES, placeOf, type LogRow } from './row.ts';
 
 export const EXPORT_FORMATS = ['text', 'csv', 'jsonl'] as const;
@@ -7,16 +8,20 @@ export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 interface Exporter {
   extension: string;
   header: string;
-  /** With its line ending. `number` counts from 1. */
-  line(row: LogRow, number: number): string;
+  /**
+   * With its line ending. `number` counts from 1.
+   * @param isShared The log holds the rows of several devices.
+   */
+  line(row: LogRow, number: number, isShared?: boolean): string;
 }
 
-function textLine(row: LogRow): string {
+function textLine(row: LogRow, _number: number, isShared = false): string {
   const { kind, timeText, level, source, module, thread, message } = row;
-  const columns = [timeText, LEVEL_NAMES[level], source, module, thread, placeOf(row)];
+  const device = isShared ? '' : source;
+  const columns = [timeText, LEVEL_NAMES[level], device, module, thread, placeOf(row)];
   const said = kind === 'log' || kind === 'text' ? message : `--- ${message} ---`;
-  const line = row.text ?? [...columns.filter(Boolean), said].join('  ');
-  return `${neutralise(line).replaceAll('\n', '\\n')}\n`;
+  const line = plainFields(row.text ?? [...columns.filter(Boolean), said].join('  '));
+  return `${neutralise(isShared ? `${source}  ${line}` : line).replaceAll('\n', '\\n')}\n`;
 }
 
 /** An apostrophe keeps a spreadsheet from running text as a formula. */

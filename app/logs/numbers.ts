@@ -60,8 +60,10 @@ export function plottableMessage(message: string, best: Candidate): Plottable | 
 
 function offsetOfField(message: string, plain: string): number | undefined {
   const field = plain.lastIndexOf('■msg♦');
-  const at = field >= 0 ? field + '■msg♦'.length : plain.lastIndexOf(message);
-  return at >= 0 ? -at : undefined;
+  if (field < 0) return plain.includes(message) ? -plain.lastIndexOf(message) : undefined;
+  const at = field + '■msg♦'.length;
+  const [value = ''] = plain.slice(at).split('■', 1);
+  return Math.max(0, message.indexOf(value)) - at;
 }
 
 export function plottableText(message: string): Plottable | null {

@@ -1,5 +1,5 @@
 // Reads the columns of a decoded line from its prefix and its `■key♦` fields.
-import { splitFields } from '../tokens/log-fields.ts';
+import { indexOfFields, splitFields } from '../tokens/log-fields.ts';
 import { readAnsi } from './ansi.ts';
 import { blankRow, levelNamed, type Clock, type LogRow } from './row.ts';
 
@@ -131,13 +131,18 @@ class PrefixReader {
   }
 }
 
-/** Moves a message's `■key♦` fields to their columns. Those that have none follow the message. */
+/**
+ * Moves a message's `■key♦` fields to their columns. Those that have none follow the message, and
+ * text before the first of them, such as a shell's prompt, stays before it.
+ */
 export function applyFields(row: LogRow): void {
-  if (!row.message.startsWith('■')) return;
-  const { message, module, file, others } = splitFields(row.message);
+  const start = indexOfFields(row.message);
+  if (start < 0) return;
+  const fields = row.message.slice(start);
+  const { message, module, file, others } = splitFields(fields);
   const place = /^(.*):(\d+)$/.exec(file.trim());
-  const hasMessage = message !== row.message;
-  row.message = message;
+  const lead = row.message.slice(0, start).replace(/\S$/, '$& ');
+  row.message = lead + (message === fields ? '' : message);
   row.module ||= module.trim();
   row.file ||= place?.[1] ?? file.trim();
   row.line ||= Number(place?.[2] ?? 0);
@@ -148,7 +153,7 @@ export function applyFields(row: LogRow): void {
     else if (key === 'thread') row.thread ||= value;
     else if (key === 'line' && /^\d+$/.test(value)) row.line ||= Number(value);
     else if (/^time(stamp)?$/.test(key) && /^\d+(\.\d+)?$/.test(value)) setCount(row, value);
-    else if (hasMessage) row.message += ` ${key}=${value}`;
+    else row.message += ` ${key}=${value}`;
   }
 }
 

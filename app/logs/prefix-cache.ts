@@ -16,7 +16,7 @@ const ZERO = 0x30;
 interface Prefix {
   bytes: Uint8Array;
   weights: Float64Array;
-  /** It has no unfinished escape, which what follows could finish. */
+  /** It has no unfinished escape or field, which what follows could finish. */
   isWhole: boolean;
   /** By the index of the text that follows. `time` is what the line's would be if its weighted digits were 0. */
   lines: Map<number, { facts: RowFacts; time: number | null }>;
@@ -85,7 +85,8 @@ export class PrefixCache {
     const known = this.prefixes.get(hash);
     if (known && !Number.isNaN(timeIn(known, bytes, start, end))) return known;
     if (this.prefixes.size > MAX_PARSED) this.clear();
-    const isWhole = !stripAnsi(decodeUtf8(bytes.subarray(start, end))).includes('\x1b');
+    const text = stripAnsi(decodeUtf8(bytes.subarray(start, end)));
+    const isWhole = !text.includes('\x1b') && !/■(?!msg♦)[^■]*$/.test(text);
     const prefix = { bytes: bytes.slice(start, end), weights, isWhole, lines: new Map() };
     this.prefixes.set(hash, prefix);
     return prefix;

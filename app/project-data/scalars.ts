@@ -5,6 +5,7 @@ import { plainText } from '../codecs/raw-protobuf.ts';
 import { valueCodec } from '../codecs/value-codecs.ts';
 import { exactly } from '../crash/records.ts';
 import type { Detokenizer } from '../tokens/detokenizer.ts';
+import { plainFields } from '../tokens/log-fields.ts';
 import type { DataNode, FieldType, PlainValue } from './types.ts';
 import { wireTypeOf } from './wire-fields.ts';
 
@@ -25,7 +26,8 @@ function readText(
   if (bytes.length === 0) return { value: '' };
   if (tokenized) {
     const { text, unresolved } = detokenizer.field(bytes);
-    return unresolved ? { value: text, note: 'Its token is in no database.' } : { value: text };
+    const value = plainFields(text);
+    return unresolved ? { value, note: 'Its token is in no database.' } : { value };
   }
   if (name === 'string')
     return isUtf8(bytes)
@@ -33,7 +35,9 @@ function readText(
       : { value: toHex(bytes), note: 'This is not UTF-8, and is shown in hex.' };
   const [best] = bytes.length >= 4 ? detokenizer.message(bytes).candidates : [];
   const text = plainText(bytes);
-  const note = best?.ok ? `As a tokenized message: ${best.text}` : text && `As text: ${text}`;
+  const note = best?.ok
+    ? `As a tokenized message: ${plainFields(best.text)}`
+    : text && `As text: ${text}`;
   return note ? { value: toHex(bytes), note } : { value: toHex(bytes) };
 }
 

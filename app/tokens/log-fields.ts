@@ -1,4 +1,5 @@
 const KEY = /■([A-Za-z][A-Za-z0-9_]*)♦/;
+const PLACE_FIELDS = /■(?:module|file)♦[^■]*/g;
 
 export interface LogFields {
   message: string;
@@ -20,6 +21,33 @@ export function splitFields(text: string): LogFields {
     else fields.others[key] = value;
   }
   return fields;
+}
+
+/** Where the first `■key♦` stands, or -1. */
+export const indexOfFields = (text: string): number => (text.includes('■') ? text.search(KEY) : -1);
+
+/**
+ * The text without its markup, for people to read. The message comes first, and the other fields
+ * follow it as `key=value`. Only empty fields are left out.
+ */
+export function plainFields(text: string): string {
+  if (indexOfFields(text) < 0) return text;
+  const parts = text.split(KEY);
+  let message = parts[0]!;
+  let others = '';
+  for (let i = 1; i < parts.length; i += 2) {
+    const value = parts[i + 1]!;
+    if (parts[i] === 'msg') message += value;
+    else if (value.trim() !== '') others += ` ${parts[i]}=${value.trim()}`;
+  }
+  return /\S$/.test(message) ? message + others : message + others.slice(1);
+}
+
+/** A format string as a table shows it. Fields without a column of their own follow the message. */
+export function tokenColumns(text: string): Omit<LogFields, 'others'> {
+  const { module, file } = splitFields(text);
+  const rest = indexOfFields(text) === 0 ? text.replace(PLACE_FIELDS, '') : text;
+  return { message: plainFields(rest), module, file };
 }
 
 /** The domain in which a module token is looked up. */
