@@ -1,6 +1,6 @@
 // A capture is a header and a run of records, only ever appended to. docs/captures.md has the layout.
 import { decodeUtf8, encodeUtf8, startsWith } from '../base/bytes.ts';
-import { SnoutError } from '../base/error.ts';
+import { SnoutError, unlessDamaged } from '../base/error.ts';
 import { fromBase64 } from '../tokens/base64.ts';
 import type { Checkpoint, Mark } from '../wire/log-decoder.ts';
 import { MAX_PIECE_BYTES } from '../wire/splitter.ts';
@@ -114,6 +114,17 @@ function isSound({
     typeof clock === 'string' &&
     /^-?\d{1,40}$/.test(clock)
   );
+}
+
+/** The names of the devices that these records are from, in the order of their first records. */
+export function devicesIn(records: Iterable<CaptureRecord>): string[] {
+  const names = new Map<number, string>();
+  for (const record of records) {
+    if (record.kind !== 'source' || names.has(record.source)) continue;
+    const state = unlessDamaged(() => readSourceState(record));
+    if (state) names.set(record.source, state.name);
+  }
+  return [...new Set(names.values())];
 }
 
 export function readSourceState({ payload }: CaptureRecord): SourceState {

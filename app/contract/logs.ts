@@ -63,6 +63,8 @@ export interface LogPlot {
   places: number[];
   /** Null stands for a value that is not finite. */
   series: (number | null)[][];
+  /** The device of each of `rows`. Null unless the log has several. */
+  sources: string[] | null;
   isComplete: boolean;
 }
 
@@ -91,6 +93,8 @@ export const LOG_CHANNELS = {
   /** Also adds the sample's tokens to the library. */
   'logs.openSample': answers<LogSummary>().to({}),
   'logs.openCapture': answers<LogSummary>().to({ captureId: id }),
+  /** For the Devices view. It makes no tab, and does not count towards the limit of open logs. */
+  'logs.openLive': answers<LogSummary>().to({ captureId: id }),
   'logs.close': answers().to({ logId: id }),
   'logs.window': answers<LogWindow>().to({
     view,

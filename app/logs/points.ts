@@ -8,6 +8,9 @@ export interface Points {
   series: number[][];
 }
 
+/** By the name of the device, which is empty in a log of one. */
+export type PointsBySource = Map<string, Points>;
+
 /** Keeps each series' lowest and highest point in every stretch, so that no spike is lost. */
 export function thinPoints(points: Points, limit = MAX_PLOT_POINTS): Points {
   const { total, rows, series } = points;
@@ -31,13 +34,35 @@ export function thinPoints(points: Points, limit = MAX_PLOT_POINTS): Points {
   return { total, rows: pick(rows), series: series.map(pick) };
 }
 
-export function joinPoints(parts: Points[]): Points {
+function joinPoints(parts: Points[], limit: number): Points {
   const filled = parts.filter(({ total }) => total > 0);
-  return thinPoints({
+  const joined = {
     total: filled.reduce((sum, { total }) => sum + total, 0),
     rows: filled.flatMap(({ rows }) => rows),
     series: (filled[0]?.series ?? []).map((_, n) =>
       filled.flatMap(({ rows, series }) => rows.map((_, at) => series[n]?.[at] ?? NaN)),
     ),
+  };
+  return thinPoints(joined, limit);
+}
+
+/** The points of all blocks in row order. Each device's are thinned alone, so that it keeps its own peaks. */
+export function mergePoints(blocks: PointsBySource[]): Points & { sources: string[] } {
+  const names = [...new Set(blocks.flatMap((block) => [...block.keys()]))];
+  const limit = Math.floor(MAX_PLOT_POINTS / names.length);
+  const devices = names.map((source) => {
+    const parts = blocks.flatMap((block) => block.get(source) ?? []);
+    return { source, ...joinPoints(parts, limit) };
   });
+  const order = devices
+    .flatMap((device) => device.rows.map((row, at) => ({ row, at, device })))
+    .sort((a, b) => a.row - b.row);
+  return {
+    total: devices.reduce((sum, { total }) => sum + total, 0),
+    rows: order.map(({ row }) => row),
+    series: (devices[0]?.series ?? []).map((_, n) =>
+      order.map(({ device, at }) => device.series[n]?.[at] ?? NaN),
+    ),
+    sources: order.map(({ device }) => device.source),
+  };
 }

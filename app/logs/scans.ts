@@ -3,7 +3,7 @@ import { baseName } from '../base/text.ts';
 import { EXPORTERS, type ExportFormat } from './export.ts';
 import { Filter } from './filter.ts';
 import { numberReader, type Shape } from './numbers.ts';
-import { thinPoints, type Points } from './points.ts';
+import { thinPoints, type PointsBySource } from './points.ts';
 import { ERROR, placeOf, WARN } from './row.ts';
 import { MAX_BLOCK_ROWS, type Block, type Rows } from './source.ts';
 import { BlockTimer, type BlockTimes } from './time-axis.ts';
@@ -15,11 +15,12 @@ const MEASURED_ROWS = 200;
 const DETAILED_ROWS = 200_000;
 const FEW_POINTS = 128;
 
+/** `isShared` says that the log holds the rows of several devices. */
 export type Task =
   | { type: 'survey' }
   | { type: 'select'; filters: string[] }
-  | { type: 'plot'; filters: string[]; shape: Shape }
-  | { type: 'export'; filters: string[]; format: ExportFormat };
+  | { type: 'plot'; filters: string[]; shape: Shape; isShared?: boolean }
+  | { type: 'export'; filters: string[]; format: ExportFormat; isShared?: boolean };
 
 /** The most characters that each column holds. */
 export type Widths = Record<'time' | 'level' | 'source' | 'module' | 'thread' | 'place', number>;
@@ -37,7 +38,7 @@ export interface Survey {
 export interface Results {
   survey: Survey;
   select: Uint16Array;
-  plot: Points;
+  plot: PointsBySource;
   export: { text: string; count: number };
 }
 
@@ -100,20 +101,25 @@ export function prepare(task: Task): (rows: Rows, block: Block) => Results[Task[
     const exporter = EXPORTERS[task.format];
     return (rows, { firstRow }) => {
       const lines = Array.from(select(rows, filter), (i) =>
-        exporter.line(rows.row(i), firstRow + i + 1),
+        exporter.line(rows.row(i), firstRow + i + 1, task.isShared),
       );
       return { text: lines.join(''), count: lines.length };
     };
   }
   const numbersOf = numberReader(task.shape);
   return (rows, { firstRow }) => {
-    const points: Points = { total: 0, rows: [], series: [] };
+    const bySource: PointsBySource = new Map();
     for (let i = 0; i < rows.count; i++) {
       const numbers = numbersOf(rows, i);
       if (!numbers || !filter.passes(rows, i)) continue;
+      const source = task.isShared ? rows.row(i).source : '';
+      if (!bySource.has(source)) bySource.set(source, { total: 0, rows: [], series: [] });
+      const points = bySource.get(source)!;
       numbers.forEach((value, n) => ((points.series[n] ??= [])[points.total] = value));
       points.rows[points.total++] = firstRow + i;
     }
-    return thinPoints(points, firstRow < DETAILED_ROWS ? undefined : FEW_POINTS);
+    const limit = firstRow < DETAILED_ROWS ? undefined : FEW_POINTS;
+    for (const [source, points] of bySource) bySource.set(source, thinPoints(points, limit));
+    return bySource;
   };
 }

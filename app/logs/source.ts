@@ -30,6 +30,8 @@ export interface LogSource {
   readonly progress: number;
   /** A device is sending, so a viewer starts at the end. */
   readonly isLive: boolean;
+  /** Several devices have rows in it, each with a clock of its own. */
+  readonly isShared: boolean;
   /** A sentence that the user should see. */
   readonly notice: string | null;
   /** Calls `onChange` after any of the above changes, however often. */

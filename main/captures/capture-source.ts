@@ -1,8 +1,10 @@
-import { toFailure } from '../../app/base/error.ts';
+import { existsSync } from 'node:fs';
+import { toFailure, unlessDamaged } from '../../app/base/error.ts';
 import { CaptureRows } from '../../app/captures/capture-rows.ts';
 import {
   FILE_HEADER,
   readRecords,
+  readSourceState,
   sizeOf,
   type CaptureRecord,
 } from '../../app/captures/records.ts';
@@ -52,6 +54,8 @@ export class CaptureSource implements LogSource {
     firstRow: 0,
     rowCount: 0,
   };
+  /** By the number that the records give. A device that connects again gets a new one. */
+  private readonly devices = new Map<number, string>();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -63,6 +67,10 @@ export class CaptureSource implements LogSource {
     this.isLive = isRecording(folder);
   }
 
+  get isShared(): boolean {
+    return new Set(this.devices.values()).size > 1;
+  }
+
   start(onChange: () => void): void {
     const state = (): unknown[] => [this.blocks[0], this.blocks.at(-1), this.progress, this.notice];
     const turn = (): void => {
@@ -70,7 +78,8 @@ export class CaptureSource implements LogSource {
       try {
         this.isLive = isRecording(this.folder);
         this.advance();
-        this.notice = null;
+        const isGone = this.reading.path !== '' && !existsSync(this.folder);
+        this.notice = isGone ? 'This capture was deleted.' : null;
       } catch (error) {
         this.notice = toFailure(error).message;
         this.progress = 1;
@@ -116,6 +125,11 @@ export class CaptureSource implements LogSource {
   }
 
   private take(record: CaptureRecord): void {
+    if (record.kind === 'source' && !this.devices.has(record.source)) {
+      // A damaged record is reported when its block is read.
+      const state = unlessDamaged(() => readSourceState(record));
+      if (state) this.devices.set(record.source, state.name);
+    }
     const before = this.reading;
     const end = before.end + sizeOf(record);
     if (record.kind === 'block') {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import {
   FILE_HEADER,
+  devicesIn,
   encodeRecord,
   readSourceState,
   type CaptureRecord,
@@ -144,6 +145,10 @@ export class Captures {
       if (size > FILE_HEADER.length) yield* recordsIn(path);
   }
 
+  devices(id: number): string[] {
+    return devicesIn(this.records(id));
+  }
+
   /** Writes a capture file, or with `raw` the bytes as one device sent them. */
   export(
     id: number,
@@ -151,6 +156,7 @@ export class Captures {
     { raw = false, device }: { raw?: boolean; device?: string } = {},
   ): void {
     this.get(id);
+    const sender = raw ? this.chooseDevice(id, device) : undefined;
     const output = new OutputFile(path, 'at-finish');
     const names = new Map<number, string>();
     let batch: Uint8Array[] = raw ? [] : [FILE_HEADER];
@@ -158,21 +164,11 @@ export class Captures {
       for (const record of this.records(id)) {
         if (record.kind === 'source') names.set(record.source, readSourceState(record).name);
         if (!raw) batch.push(encodeRecord(record));
-        else if (
-          record.kind === 'bytes' &&
-          (device ?? names.get(record.source)) === names.get(record.source)
-        )
+        else if (record.kind === 'bytes' && names.get(record.source) === sender)
           batch.push(record.payload);
         if (batch.length < EXPORT_BATCH_RECORDS) continue;
         output.write(Buffer.concat(batch));
         batch = [];
-      }
-      const devices = new Set(names.values());
-      if (raw && (device === undefined ? devices.size > 1 : !devices.has(device))) {
-        throw new SnoutError(
-          'INVALID_ARGUMENT',
-          `Raw bytes are one device's. Name one of: ${[...devices].join(', ')}.`,
-        );
       }
       output.write(Buffer.concat(batch));
       output.finish(true);
@@ -189,6 +185,17 @@ export class Captures {
       row,
       captureId,
     );
+  }
+
+  private chooseDevice(id: number, wanted: string | undefined): string | undefined {
+    const devices = this.devices(id);
+    if (wanted === undefined ? devices.length < 2 : devices.includes(wanted))
+      return wanted ?? devices[0];
+    const cause =
+      wanted === undefined
+        ? `Capture ${id} has ${devices.length} devices, and raw bytes come from one.`
+        : `Capture ${id} has no device called ${wanted}.`;
+    throw new SnoutError('INVALID_ARGUMENT', `${cause} Name one of: ${devices.join(', ')}.`);
   }
 
   private stored(): StoredCapture[] {

@@ -3,6 +3,7 @@ import { Timer } from '../../app/base/timer.ts';
 import { ByteBuffer } from '../../app/tokens/byte-buffer.ts';
 import type { TokenSource } from '../../app/tokens/database.ts';
 import { Detokenizer } from '../../app/tokens/detokenizer.ts';
+import { plainFields } from '../../app/tokens/log-fields.ts';
 import { describeEvent, LogRenderer } from '../../app/wire/log-renderer.ts';
 import type { LogLine, LogRow, RawRow } from '../../app/wire/rows.ts';
 import { appendEntryLine, appendJsonLine } from './json-lines.ts';
@@ -36,6 +37,7 @@ export class LogPrinter {
   private renderer: LogRenderer;
   private entries = 0;
   private lines: string[] = [];
+  private source: string | undefined;
   private readonly out = new ByteBuffer();
   private readonly timer = new Timer();
 
@@ -49,6 +51,12 @@ export class LogPrinter {
 
   useTokens(tokens: TokenSource): void {
     this.renderer = new LogRenderer(new Detokenizer(tokens));
+  }
+
+  /** Says which of several devices the next rows are from. */
+  nameSource(source: string): void {
+    if (source !== this.source) this.addLines(false);
+    this.source = source;
   }
 
   /** @param isFramed Whether the stream has frames, between which a run of text is one event. */
@@ -85,9 +93,11 @@ export class LogPrinter {
   }
 
   private addJson(row: LogRow): void {
-    if (row.kind !== 'log') return appendJsonLine(this.out, { before: this.entries, ...row });
+    const { out, source } = this;
+    if (row.kind !== 'log') return appendJsonLine(out, { before: this.entries, ...row, source });
     this.entries++;
-    appendEntryLine(this.out, row);
+    if (source === undefined) appendEntryLine(out, row);
+    else appendJsonLine(out, { ...row, source });
   }
 
   private asText(row: LogRow): string {
@@ -116,10 +126,11 @@ export class LogPrinter {
     if (module) text += `${module.padEnd(8)}  `;
     const place = file && `${baseName(file)}${line ? `:${line}` : ''}`;
     const origin = place && thread ? `${place}, ${thread}` : place || thread;
-    return `${text}${message}${origin && `  (${origin})`}`;
+    return `${text}${plainFields(message)}${origin && `  (${origin})`}`;
   }
 
-  private paint(text: string, colour = ''): string {
+  private paint(line: string, colour = ''): string {
+    const text = this.source === undefined ? line : `${this.source}  ${line}`;
     // eslint-disable-next-line no-control-regex
     const safe = /[\x00-\x1f\x7f-\x9f]/.test(text)
       ? neutralise(text.replace(COLOUR_CODES, '')).replaceAll('\n', '\n    ')

@@ -11,9 +11,12 @@ export const MAX_OPEN_LOGS = 32;
 /** How soon tokens that any process stored are used. */
 const LIBRARY_POLL_MS = 200;
 
-/** The logs that are open, each of which is a tab of the log view. */
+/** The logs that are open: the tabs of the Logs view, and the live log of the Devices view. */
 export class Logs {
   private readonly open = new Map<number, OpenLog>();
+  private readonly tabs = new Set<number>();
+  /** These stay open without a tab. */
+  private readonly held = new Set<number>();
   private readonly pool: ScanPool;
   private tokens: Tokens | undefined;
   private lastId = 0;
@@ -31,29 +34,49 @@ export class Logs {
   }
 
   list(): LogSummary[] {
-    return [...this.open].map(([id, { source }]) => summarise(id, source));
+    return [...this.tabs].map((logId) => this.summarise(logId));
   }
 
-  find(isWanted: (source: LogSource) => boolean): LogSummary | undefined {
-    return this.list().find(({ id }) => isWanted(this.get(id).source));
+  find(isWanted: (source: LogSource) => boolean): number | undefined {
+    return [...this.open].find(([, { source }]) => isWanted(source))?.[0];
   }
 
-  /** Starts the source, and closes it when its tab or the workbench closes. */
-  add(source: LogSource): LogSummary {
+  /** Gives the log a tab, if it has none. */
+  show(logId: number): LogSummary {
+    const summary = this.summarise(logId);
+    if (this.tabs.has(logId)) return summary;
+    if (this.tabs.size >= MAX_OPEN_LOGS) {
+      this.closeIfUnused(logId);
+      const message = `${summary.name}: ${MAX_OPEN_LOGS} logs are open already. Close one first.`;
+      throw new SnoutError('RESOURCE_EXHAUSTED', message);
+    }
+    this.tabs.add(logId);
+    this.context.emit('logs.listed', this.list());
+    return summary;
+  }
+
+  /** Keeps the log open without a tab, in place of those whose recordings have ended. */
+  hold(logId: number): LogSummary {
+    this.held.add(logId);
+    for (const other of this.held) {
+      if (other === logId || this.get(other).source.isLive) continue;
+      this.held.delete(other);
+      this.closeIfUnused(other);
+    }
+    return this.summarise(logId);
+  }
+
+  /** Starts the source, and gives the id to `show` or `hold`. */
+  add(source: LogSource): number {
     const logId = ++this.lastId;
     try {
-      if (this.open.size >= MAX_OPEN_LOGS) {
-        const message = `${source.name}: ${MAX_OPEN_LOGS} logs are open already. Close one first.`;
-        throw new SnoutError('RESOURCE_EXHAUSTED', message);
-      }
       const announce = (): void => this.context.emit('logs.changed', { logId });
       this.open.set(logId, new OpenLog(source, this.pool, this.currentTokens(), announce));
     } catch (error) {
       source.close();
       throw error;
     }
-    this.context.emit('logs.listed', this.list());
-    return summarise(logId, source);
+    return logId;
   }
 
   get(logId: number): OpenLog {
@@ -66,11 +89,23 @@ export class Logs {
     this.open.get(logId)?.leave(viewer);
   }
 
+  /** Closes the log's tab. */
   close(logId: number): void {
+    this.tabs.delete(logId);
+    this.closeIfUnused(logId);
+    this.context.emit('logs.listed', this.list());
+  }
+
+  private closeIfUnused(logId: number): void {
+    if (this.tabs.has(logId) || this.held.has(logId)) return;
     this.open.get(logId)?.close();
     this.open.delete(logId);
     if (this.open.size === 0) void this.pool.rest();
-    this.context.emit('logs.listed', this.list());
+  }
+
+  private summarise(id: number): LogSummary {
+    const { name, origin, isLive } = this.get(id).source;
+    return { id, name, origin, isLive };
   }
 
   private currentTokens(): Tokens {
@@ -82,10 +117,6 @@ export class Logs {
     }
     return this.tokens;
   }
-}
-
-function summarise(id: number, { name, origin, isLive }: LogSource): LogSummary {
-  return { id, name, origin, isLive };
 }
 
 /** The one set of logs that the services of a lane share. */

@@ -104,7 +104,8 @@ export class OpenLog implements Scanned {
   }
 
   axis(): TimeAxis {
-    const blocks = this.source.blocks.map((block) => ({
+    // The clocks of several devices make no common axis, but the order of their rows does.
+    const blocks = (this.source.isShared ? [] : this.source.blocks).map((block) => ({
       firstRow: block.firstRow,
       times: this.survey.resultOf(block)?.times ?? null,
     }));

@@ -44,6 +44,7 @@ function openRegularFile(path: string): number {
 export class TextFileSource implements LogSource {
   readonly name: string;
   readonly isLive = false;
+  readonly isShared = false;
   blocks: (TextBlock | MarkerBlock)[] = [];
   epoch = 0;
   progress = 0;

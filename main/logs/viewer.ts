@@ -3,7 +3,7 @@ import { SnoutError } from '../../app/base/error.ts';
 import type { Anchor, Bin, LogHistogram, LogPlot, LogWindow } from '../../app/contract/logs.ts';
 import { parseFilters } from '../../app/logs/filter.ts';
 import type { Shape } from '../../app/logs/numbers.ts';
-import { joinPoints } from '../../app/logs/points.ts';
+import { mergePoints } from '../../app/logs/points.ts';
 import { intersect, RowSet } from '../../app/logs/row-set.ts';
 import type { Task } from '../../app/logs/scans.ts';
 import type { Block } from '../../app/logs/source.ts';
@@ -138,19 +138,22 @@ export class Viewer {
     if (points.failure) throw new SnoutError(points.failure.status, points.failure.message);
     const axis = log.axis();
     const parts = log.source.blocks.flatMap((block) => points.resultOf(block) ?? []);
-    const { total, rows, series } = joinPoints(parts);
+    const { total, rows, series, sources } = mergePoints(parts);
     return {
       unit: axis.unit,
       total,
       rows,
       places: rows.map((row) => axis.at(row)),
       series: series.map((values) => values.map((one) => (Number.isFinite(one) ? one : null))),
+      sources: log.source.isShared ? sources : null,
       isComplete: points.progress === 1 && log.source.progress === 1,
     };
   }
 
   private setShape(shape: Shape | null): void {
-    this.points = this.keep(this.points, shape && { type: 'plot', filters: this.filters, shape });
+    const { filters } = this;
+    const { isShared } = this.log.source;
+    this.points = this.keep(this.points, shape && { type: 'plot', filters, shape, isShared });
   }
 
   /** The scan of a task, which is `scan` itself if that is its task already. */

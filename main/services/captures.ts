@@ -8,6 +8,7 @@ export default function capturesService({ triage }: ServiceContext): Handlers<'c
     list: () => captures.list(),
     keep: ({ megabytes }) => captures.keep(megabytes),
     remove: ({ id }) => captures.remove(id),
+    devices: ({ id }) => captures.devices(id),
     export: ({ id, path: typed, raw, device }) => {
       const path = newFilePath(typed);
       captures.export(id, path, { raw, device });

@@ -28,10 +28,17 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
   const logs = logsOf(context);
   const epochs = new WeakMap<LogSource, number>();
 
-  const openAt = (path: string): LogSummary | undefined =>
+  const openAt = (path: string): number | undefined =>
     logs.find((source) => isSameFile(pathOf(source), path));
   const open = (path: string): LogSummary =>
-    openAt(path) ?? logs.add(new TextFileSource(path, isInside(uploadFolder, path)));
+    logs.show(openAt(path) ?? logs.add(new TextFileSource(path, isInside(uploadFolder, path))));
+
+  function captureLog(id: number): number {
+    const { captures } = triage();
+    const name = `Capture ${id}: ${captures.get(id).name}`;
+    const known = logs.find((source) => source instanceof CaptureSource && source.captureId === id);
+    return known ?? logs.add(new CaptureSource(id, name, captures.folderOf(id)));
+  }
 
   function checkExportPath(path: string, overwrite: boolean): void {
     if (openAt(path))
@@ -58,23 +65,8 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
       await triage().import([join(SAMPLES, 'logs/thermostat-tokens.csv')]);
       return open(join(SAMPLES, 'logs/thermostat.log'));
     },
-    openCapture: ({ captureId }) => {
-      const { captures } = triage();
-      const { name } = captures.get(captureId);
-      const known = logs.find(
-        (source) => source instanceof CaptureSource && source.captureId === captureId,
-      );
-      return (
-        known ??
-        logs.add(
-          new CaptureSource(
-            captureId,
-            `Capture ${captureId}: ${name}`,
-            captures.folderOf(captureId),
-          ),
-        )
-      );
-    },
+    openCapture: ({ captureId }) => logs.show(captureLog(captureId)),
+    openLive: ({ captureId }) => logs.hold(captureLog(captureId)),
     close: ({ logId }) => logs.close(logId),
     leave: ({ logId, viewer }) => logs.leave(logId, viewer),
     window: ({ view, anchor, count }) =>
@@ -109,7 +101,8 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
       if (log.export)
         throw new SnoutError('FAILED_PRECONDITION', 'An export is under way already.');
       checkExportPath(path, overwrite);
-      log.export = new LogExport(log, { type: 'export', filters, format }, path);
+      const { isShared } = log.source;
+      log.export = new LogExport(log, { type: 'export', filters, format, isShared }, path);
       try {
         return { path, rows: await log.export.finished };
       } finally {

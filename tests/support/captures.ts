@@ -1,5 +1,7 @@
+import { memoize } from '../../app/base/memoize.ts';
 import { LogDecoder } from '../../app/logs/decoder.ts';
 import { CaptureSource, readCaptureBlock } from '../../main/captures/capture-source.ts';
+import { CaptureWriter } from '../../main/captures/capture-writer.ts';
 import { onTestFinished } from 'vitest';
 import { until, wireTokens } from './wire.ts';
 
@@ -17,4 +19,15 @@ export async function rowsOf(captures, id) {
       number: block.firstRow + index,
     }));
   });
+}
+
+/** Records what devices send, given as pairs of a name and a text, in this order. Gives the id. */
+export function recordCapture(captures, inputs) {
+  const id = captures.create([...new Set(inputs.map(([name]) => name))].join(', '));
+  const writer = new CaptureWriter(captures.folderOf(id), { segmentBytes: () => 1 << 20 });
+  const sourceOf = memoize((name) => writer.recorder.addSource(name));
+  for (const [name, text] of inputs)
+    writer.write((recorder) => recorder.append(sourceOf(name), Buffer.from(text), Date.now()));
+  writer.close();
+  return id;
 }

@@ -1,5 +1,5 @@
 import { alignColumns, plural } from '../../../app/base/text.ts';
-import { printJson, printLines, tell } from '../output.ts';
+import { printJson, printLines, tell, warn } from '../output.ts';
 import { withTriage } from '../with-store.ts';
 
 interface Options {
@@ -28,8 +28,18 @@ export async function list(options: Options): Promise<void> {
   );
 }
 
-export const exportCapture = (id: number, file: string, options: Options): Promise<void> =>
-  withTriage(options, ({ captures }) => captures.export(id, file, options));
+export async function devices(id: number, options: Options): Promise<void> {
+  const names = await withTriage(options, ({ captures }) => captures.devices(id));
+  if (options.json) printJson(names);
+  else printLines(names);
+}
+
+export async function exportCapture(id: number, file: string, options: Options): Promise<void> {
+  await withTriage(options, ({ captures }) => captures.export(id, file, options));
+  if (options.device !== undefined && !options.raw)
+    warn(`${file} holds every device, because --device applies only with --raw.`);
+}
+
 export const remove = (id: number, options: Options): Promise<void> =>
   withTriage(options, ({ captures }) => captures.remove(id));
 export const keep = (megabytes: number, options: Options): Promise<void> =>

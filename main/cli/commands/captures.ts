@@ -28,6 +28,9 @@ export function declareCaptures(program: Command): void {
     .option('--raw', 'write only the bytes, as the device sent them')
     .option('--device <name>', 'with --raw: whose bytes, if it has several devices')
     .action(run('exportCapture'));
+  verb('devices', 'list the devices in a capture, as `export --device` names them', '3')
+    .argument('<id>', "the capture's id", parseId)
+    .action(run('devices'));
   verb('remove', 'delete a capture', '3')
     .argument('<id>', "the capture's id", parseId)
     .action(run('remove'));

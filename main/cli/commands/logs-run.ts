@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
 import { isUtf8 } from '../../../app/base/bytes.ts';
 import { naming } from '../../../app/base/error.ts';
-import { FILE_HEADER, isCapture } from '../../../app/captures/records.ts';
+import { devicesIn, FILE_HEADER, isCapture } from '../../../app/captures/records.ts';
 import { Replay } from '../../../app/captures/replay.ts';
 import { Utf8Transcoder } from '../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../app/tokens/stream.ts';
@@ -44,8 +44,10 @@ async function printCapture(
 /** One of Snout's own, in which the rows of several devices may alternate. */
 function printRecording(path: string, printer: LogPrinter): void {
   const replay = new Replay();
+  const isShared = devicesIn(recordsIn(path)).length > 1;
   for (const record of recordsIn(path)) {
     const rows = naming(path, () => replay.rowsOf(record));
+    if (isShared && rows[0]) printer.nameSource(rows[0].source.name);
     printer.print(
       rows.flatMap(({ raw }) => (raw.kind === 'note' ? [] : [raw])),
       false,

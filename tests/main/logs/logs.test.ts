@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { Backend } from '../../../main/backend/backend.ts';
+import { expect, test } from 'vitest';
 import { MAX_ROTATED_FILES } from '../../../main/logs/text-file.ts';
 import { databaseOf, tokenized } from '../../support/logs.ts';
+import { openLog } from '../../support/log-viewer.ts';
 import { cli } from '../../support/paths.ts';
 import { scratch } from '../../support/run.ts';
 import { tokenFixture } from '../../support/tokens.ts';
@@ -15,31 +15,6 @@ function importTokens(home, formats) {
   const path = join(scratch(), 'tokens.csv');
   writeFileSync(path, databaseOf(formats));
   execFileSync(process.execPath, [cli, 'import', '--home', home, path]);
-}
-
-/** Opens a file in a real backend, and asks as one viewer of it. */
-async function openLog(
-  contents,
-  { home = scratch(), path = join(scratch(), 'a.log'), ...more } = {},
-) {
-  if (contents !== null) writeFileSync(path, contents);
-  const backend = new Backend({ home, ...more });
-  onTestFinished(() => backend.close());
-  const call = async (verb, request) => {
-    const { result, failure } = await backend.request(`logs.${verb}`, request);
-    if (failure) throw new Error(failure.message);
-    return result;
-  };
-  const { id: logId } = await call('open', { path });
-  const view = { logId, viewer: 'test', filters: [], search: '' };
-  const ask = (verb, request) => call(verb, { view, ...request });
-  const window = (anchor = { fraction: 0 }, count = 400) => ask('window', { anchor, count });
-  const settled = async (...place) => {
-    await expect.poll(async () => (await window()).work).toBe(null);
-    return window(...place);
-  };
-  const messages = () => expect.poll(async () => (await window()).rows.map((row) => row.message));
-  return { backend, home, path, logId, view, call, ask, window, settled, messages };
 }
 
 test('a log of many blocks is filtered, searched, counted, plotted and exported', async () => {
