@@ -19,6 +19,8 @@ export const SESSION_CHANNELS = {
   'session.describe': answers<{ version: string; home: string; hasDialogs: boolean }>().to({}),
   /** Shows the system's dialog, where the host has dialogs. Null if nothing was chosen. */
   'session.choose': answers<string | null>().to({ what: z.enum(CHOICES), suggestion: shortText }),
+  /** The same for files to open. Empty if nothing was chosen. */
+  'session.chooseFiles': answers<string[]>().to({ multiple: z.boolean() }),
   /** The files named at launch, or opened through the system since. Each is given once. */
   'session.takeFiles': answers<string[]>().to({}),
   /** Fails the service's unanswered requests as CANCELLED. */

@@ -22,6 +22,8 @@ export interface BackendOptions {
   nodePath?: string;
   /** Asks for a path in the system's own dialog. */
   choose?: (what: Choice, suggestion: string) => Promise<string | null>;
+  /** Asks for files to open, in the same way. */
+  chooseFiles?: (multiple: boolean) => Promise<string[]>;
 }
 
 const refusal = (message: string): Reply => ({ failure: { status: 'INVALID_ARGUMENT', message } });
@@ -40,6 +42,7 @@ export class Backend {
   private readonly session: Handlers<'session'> = {
     describe: () => ({ version, home: this.options.home, hasDialogs: !!this.options.choose }),
     choose: ({ what, suggestion }) => this.options.choose?.(what, suggestion) ?? null,
+    chooseFiles: ({ multiple }) => this.options.chooseFiles?.(multiple) ?? [],
     takeFiles: () => this.waitingFiles.splice(0),
     cancel: ({ service }) => this.lanes.get(SERVICES[service].lane)?.cancel(),
   };

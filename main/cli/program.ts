@@ -30,6 +30,7 @@ for (const declare of COMMANDS) {
 }
 
 process.on('uncaughtException', (error) => process.exit(exitStatusFor(error)));
-program.parseAsync().catch((error: unknown) => {
+// Commander would read the arguments differently under Electron's Node, which the packaged app serves with.
+program.parseAsync(process.argv).catch((error: unknown) => {
   process.exitCode = exitStatusFor(error);
 });

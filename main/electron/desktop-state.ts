@@ -12,6 +12,7 @@ const schema = z.object({
   bounds: rectangle.optional().catch(undefined),
   isMaximized: z.boolean().catch(false),
   recentFiles: z.array(z.string()).catch([]),
+  lastFolder: z.string().optional().catch(undefined),
 });
 
 type State = z.infer<typeof schema>;

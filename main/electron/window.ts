@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { BrowserWindow, dialog, nativeTheme, screen } from 'electron';
-import type { Choice } from '../../app/contract/session.ts';
+import { BrowserWindow, nativeTheme, screen } from 'electron';
 import { BUILT } from '../files/places.ts';
 import { fitInto, type DesktopState } from './desktop-state.ts';
+import { confirmLeaving } from './dialogs.ts';
 
 const FIRST_SIZE = { width: 1440, height: 900 };
 
@@ -25,24 +25,13 @@ export function createWindow(state: DesktopState): BrowserWindow {
   if (isMaximized) window.maximize();
   window.webContents.on('will-navigate', (event) => event.preventDefault());
   window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  window.webContents.on('will-prevent-unload', (event) => {
+    if (confirmLeaving(window)) event.preventDefault();
+  });
   window.on('close', () =>
     state.update({ bounds: window.getNormalBounds(), isMaximized: window.isMaximized() }),
   );
-  void window.loadFile(join(BUILT, 'renderer/index.html'));
+  // The page's watch reports a failure.
+  window.loadFile(join(BUILT, 'renderer/index.html')).catch(() => {});
   return window;
-}
-
-export async function choosePath(
-  window: BrowserWindow,
-  what: Choice,
-  suggestion: string,
-): Promise<string | null> {
-  const defaultPath = suggestion || undefined;
-  if (what === 'new-file')
-    return (await dialog.showSaveDialog(window, { defaultPath })).filePath || null;
-  const { filePaths } = await dialog.showOpenDialog(window, {
-    defaultPath,
-    properties: [what === 'folder' ? 'openDirectory' : 'openFile'],
-  });
-  return filePaths[0] ?? null;
 }

@@ -5,6 +5,7 @@ import { describeImport } from '../../app/contract/describe-import.ts';
 import type { ImportResult, SkippedFile } from '../../app/contract/files.ts';
 import { showCapture } from './bench.svelte.ts';
 import { call, pathOf } from './channels.svelte.ts';
+import { host } from './host.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
 import { pathsOf, readEntry, type DroppedFolder } from './upload.svelte.ts';
@@ -60,18 +61,23 @@ export function openSamples(): Promise<boolean> {
   return attempt(async () => showImport(await call('jobs.importSamples', {})));
 }
 
-function choose(multiple: boolean, open: (files: File[]) => Promise<void>): void {
+/** A page can show its own chooser only on a click or a key, and a desktop menu's command is neither. */
+function choose(multiple: boolean, open: (paths: string[]) => Promise<unknown>): void {
+  if (host.hasDialogs)
+    return void attempt(async () => open(await call('session.chooseFiles', { multiple })));
   const input = Object.assign(document.createElement('input'), { type: 'file', multiple });
-  input.addEventListener('change', () => void attempt(() => open([...(input.files ?? [])])));
+  input.addEventListener(
+    'change',
+    () => void attempt(async () => open(await pathsOf([...(input.files ?? [])]))),
+  );
   input.click();
 }
 
-export const chooseFiles = (): void => choose(true, openFiles);
+export const chooseFiles = (): void => choose(true, openPaths);
 
 /** For a view that reads a file itself, whatever it looks like. */
 export function chooseFile(open: (path: string) => unknown): void {
-  choose(false, async (files) => {
-    const [path] = await pathsOf(files);
+  choose(false, async ([path]) => {
     if (path !== undefined) await open(path);
   });
 }

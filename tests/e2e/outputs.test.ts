@@ -1,6 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { findElectron } from '../../main/files/electron-binary.ts';
 import { openBuild } from '../../main/outputs/files.ts';
 import { imageOf } from '../support/outputs.ts';
 import { scratch } from '../support/run.ts';
@@ -30,6 +31,8 @@ test('firmware is explored, searched, compared, rebuilt and saved', async (conte
   await rows.toMatch(/^sched.c\s+12,496/);
   await press(page, 'All');
 
+  if (findElectron())
+    context.skip("Electron asks through the system's dialog, which a test cannot answer");
   const choosing = page.waitForEvent('filechooser');
   await press(page, 'Add a linker map or script…');
   const script = join(scratch(), 'board.ld');

@@ -33,9 +33,10 @@ export async function serve(files: string[], { home, port, open }: ServeOptions)
   const server = await startServer(backend, port);
   void backend.warmUp();
   backend.openFiles(files);
-  const stopped = new Promise((resolve) =>
-    process.once('SIGINT', resolve).once('SIGTERM', resolve).once('SIGHUP', resolve),
-  );
+  // The desktop app, when it serves in place of its window, ends this by disconnecting.
+  const stopped = new Promise((resolve) => {
+    for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) process.once(event, resolve);
+  });
   print(`${server.url}\n`);
   tell('Snout is serving at the address above. Press Ctrl+C to stop.');
   if (open && hasDisplay()) openBrowser(server.url);
