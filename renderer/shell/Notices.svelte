@@ -2,13 +2,13 @@
   import X from '@lucide/svelte/icons/x';
   import Callout from '../widgets/Callout.svelte';
   import Sentence from '../widgets/Sentence.svelte';
-  import { dismiss, notices } from './notices.svelte.ts';
+  import { attempt, dismiss, notices } from './notices.svelte.ts';
 
   const MAX_DETAILS = 200;
 </script>
 
 <div class="notices column" role="status">
-  {#each notices as { id, tone, text, details } (id)}
+  {#each notices as { id, tone, text, details, action } (id)}
     <div class="notice">
       <Callout {tone}>
         <p class="wrap"><Sentence {text} /></p>
@@ -21,6 +21,15 @@
           </ul>
         {/if}
         {#snippet actions()}
+          {#if action}<button
+              class="button"
+              onclick={() => {
+                void attempt(() => action.run());
+                dismiss(id);
+              }}
+            >
+              {action.title}
+            </button>{/if}
           <button class="button quiet" aria-label="Dismiss" onclick={() => dismiss(id)}>
             <X />
           </button>

@@ -2,6 +2,7 @@ import { toFailure } from '../../app/base/error.ts';
 import { on } from './channels.svelte.ts';
 
 const BRIEF_MS = 4000;
+const WITH_ACTION_MS = 12_000;
 const MAX_NOTICES = 4;
 
 export interface Notice {
@@ -9,18 +10,25 @@ export interface Notice {
   tone: 'success' | 'warning' | 'danger';
   text: string;
   details: string[];
+  /** A button, which also dismisses the notice. */
+  action?: { title: string; run(): unknown };
 }
 
 let lastId = 0;
 export const notices = $state<Notice[]>([]);
 
 /** Good news goes away by itself; anything else stays until it is dismissed. */
-export function notify(tone: Notice['tone'], text: string, details: string[] = []): void {
+export function notify(
+  tone: Notice['tone'],
+  text: string,
+  details: string[] = [],
+  action?: Notice['action'],
+): void {
   const isShown = (other: Notice): boolean => other.tone === tone && other.text === text;
   if (tone === 'danger' && details.length === 0 && notices.some(isShown)) return;
   const id = ++lastId;
-  if (notices.push({ id, tone, text, details }) > MAX_NOTICES) notices.shift();
-  if (tone === 'success') setTimeout(() => dismiss(id), BRIEF_MS);
+  if (notices.push({ id, tone, text, details, action }) > MAX_NOTICES) notices.shift();
+  if (tone === 'success') setTimeout(() => dismiss(id), action ? WITH_ACTION_MS : BRIEF_MS);
 }
 
 export function dismiss(id: number): void {
