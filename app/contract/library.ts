@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Detail } from '../firmware/firmware.ts';
 import type { CpuFamily } from '../snapshot/cpu-state.ts';
 import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
+import type { Compaction, StoreHealth, StoreUsage } from './store.ts';
 
 export interface LibraryFile {
   id: number;
@@ -71,4 +72,7 @@ export const LIBRARY_CHANNELS = {
   'library.setBuildLimit': answers<number>().to({ bytes: z.int().nonnegative() }),
   /** Exempts a build that the watcher added from pruning. */
   'library.keep': answers().to({ id }),
+  'library.storeUsage': answers<StoreUsage>().to({}),
+  'jobs.checkStore': answers<StoreHealth>().to({}),
+  'jobs.compact': answers<Compaction>().to({}),
 };

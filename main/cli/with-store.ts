@@ -1,9 +1,10 @@
 import { isatty } from 'node:tty';
 import type { Progress } from '../backend/progress.ts';
 import { findHome } from '../files/places.ts';
+import { networkWarning } from '../store/network-home.ts';
 import { Store } from '../store/store.ts';
 import { Triage } from '../triage/triage.ts';
-import { CLEAR_LINE } from './output.ts';
+import { CLEAR_LINE, warn } from './output.ts';
 
 /** Runs long work, showing its progress on a terminal. */
 export async function withProgress<T>(work: (progress: Progress) => T | Promise<T>): Promise<T> {
@@ -19,12 +20,18 @@ export async function withProgress<T>(work: (progress: Progress) => T | Promise<
   }
 }
 
+export function warnOfNetworkHome(home: string): void {
+  const warning = networkWarning(home);
+  if (warning) warn(warning);
+}
+
 export async function withTriage<T>(
   { home }: { home?: string },
   work: (triage: Triage, progress: Progress) => T | Promise<T>,
 ): Promise<T> {
   const store = new Store(findHome(home));
   try {
+    warnOfNetworkHome(store.home);
     return await withProgress((progress) => work(new Triage(store), progress));
   } finally {
     store.close();

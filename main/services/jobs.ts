@@ -7,12 +7,16 @@ import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { backUp } from '../store/backup.ts';
+import { compact } from '../store/compact.ts';
+import { verifyStore } from '../store/inspect.ts';
+import { removeAbandonedCopies } from '../store/partial-folders.ts';
 import { FollowedDatabases } from '../tokens/followed-databases.ts';
 import type { ServiceContext } from './context.ts';
 
 const DATABASE_POLL_MS = 500;
 
 export default function jobsService({
+  home,
   store,
   triage,
   emit,
@@ -57,6 +61,7 @@ export default function jobsService({
       );
   }, DATABASE_POLL_MS);
   onClose(() => clearInterval(timer));
+  removeAbandonedCopies(home);
 
   const sourceOf = (path: string): string =>
     isInside(uploadFolder, path)
@@ -68,6 +73,8 @@ export default function jobsService({
     importSamples: () => asJob((progress) => triage().importSamples(progress)),
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
     backUp: ({ path }) => asJob((progress) => backUp(store().home, typedPath(path), progress)),
+    checkStore: () => asJob((progress) => verifyStore(home, progress)),
+    compact: () => asJob((progress) => compact(store(), progress)),
     cancel: ({ id }) => running.get(id)?.controller.abort(),
   };
 }

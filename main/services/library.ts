@@ -2,6 +2,7 @@ import type { Handlers } from '../../app/contract/index.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { KeptBuilds } from '../project/kept-builds.ts';
 import { projectSettings, setEditor } from '../project/settings.ts';
+import { storeUsage } from '../store/compact.ts';
 import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
 import type { ServiceContext } from './context.ts';
 
@@ -19,6 +20,7 @@ export default function libraryService({ triage }: ServiceContext): Handlers<'li
     projectSettings: () => projectSettings(store),
     setEditor: ({ command }) => setEditor(store, command),
     setBuildLimit: ({ bytes }) => new KeptBuilds(triage()).setLimit(bytes),
+    storeUsage: () => storeUsage(store),
     keep: ({ id }) => library.keep(id),
   };
 }

@@ -3,18 +3,17 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
+import type { StoreHealth } from '../../app/contract/store.ts';
+import { pause, type Progress } from '../backend/progress.ts';
 import { guardStore } from '../files/guarded.ts';
-import { explaining, sqliteCode } from './errors.ts';
+import { explain, explaining, sqliteCode } from './errors.ts';
+import { keptFiles } from './kept-files.ts';
 import { PAGE_BYTES } from './page-scan.ts';
 import { requireKnownFormat, STORE_FILE } from './store.ts';
 
 const MAX_REPORTED_FAULTS = 20;
-
-export interface StoreHealth {
-  format: number;
-  /** Mostly in SQLite's words. */
-  faults: string[];
-}
+const SLICE_MS = 50;
+const CHECKING = 'Checking the store';
 
 class Reader extends Database {
   private readonly endGuard: () => void;
@@ -31,14 +30,17 @@ class Reader extends Database {
   }
 }
 
-export function openToRead(home: string): Database.Database {
-  const path = join(home, STORE_FILE);
-  if (!existsSync(path))
+export function requireStore(home: string): void {
+  if (!existsSync(join(home, STORE_FILE)))
     throw new SnoutError(
       'NOT_FOUND',
       `${home}: This folder holds no store: it has no ${STORE_FILE}.`,
     );
-  return explaining(path, () => new Reader(home));
+}
+
+export function openToRead(home: string): Database.Database {
+  requireStore(home);
+  return explaining(join(home, STORE_FILE), () => new Reader(home));
 }
 
 /** SQLite takes an empty file for a new database, and fills up a last page that was cut. */
@@ -47,17 +49,53 @@ export function faultOfLength(database: Database.Database): string | undefined {
   return statSync(database.name).size % PAGE_BYTES === 0 ? undefined : 'it is cut short';
 }
 
-export function checkStore(home: string): StoreHealth {
+function faultsOf(database: Database.Database): string[] {
+  const fault = faultOfLength(database);
+  if (fault !== undefined) return [fault];
+  const check = database.prepare(`PRAGMA integrity_check(${MAX_REPORTED_FAULTS})`);
+  return (check.pluck().all() as string[]).filter((line) => line !== 'ok');
+}
+
+/** Gives the store's format. Later reads see the store as it is now, whatever others write. */
+export function beginReading(database: Database.Database): number {
+  database.exec('BEGIN');
+  const format = database.pragma('user_version', { simple: true }) as number;
+  requireKnownFormat(database.name, format);
+  return format;
+}
+
+/** Checks the database's own structure. */
+export function checkStore(home: string): Omit<StoreHealth, 'damagedFiles'> {
   const database = openToRead(home);
   try {
-    return explaining(database.name, () => {
-      const format = database.pragma('user_version', { simple: true }) as number;
-      requireKnownFormat(database.name, format);
-      const fault = faultOfLength(database);
-      if (fault !== undefined) return { format, faults: [fault] };
-      const check = database.prepare(`PRAGMA integrity_check(${MAX_REPORTED_FAULTS})`);
-      return { format, faults: (check.pluck().all() as string[]).filter((line) => line !== 'ok') };
-    });
+    return explaining(database.name, () => ({
+      format: beginReading(database),
+      faults: faultsOf(database),
+    }));
+  } finally {
+    database.close();
+  }
+}
+
+/** Checks the structure, and then every stored file against its hash. */
+export async function verifyStore(home: string, progress: Progress = {}): Promise<StoreHealth> {
+  await pause(progress, CHECKING, 0, 1);
+  const health: StoreHealth = { ...checkStore(home), damagedFiles: [] };
+  if (health.faults.length > 0) return health;
+  const database = openToRead(home);
+  try {
+    const files = keptFiles(database, beginReading(database));
+    let pausedAt = -Infinity;
+    for (const [index, { file, isWhole }] of files.entries()) {
+      if (performance.now() - pausedAt > SLICE_MS) {
+        await pause(progress, CHECKING, index, files.length);
+        pausedAt = performance.now();
+      }
+      if (!isWhole()) health.damagedFiles.push(file);
+    }
+    return health;
+  } catch (error) {
+    throw explain(database.name, error);
   } finally {
     database.close();
   }

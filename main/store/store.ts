@@ -13,6 +13,8 @@ export { StoreError } from './errors.ts';
 
 export const CAPTURES_FOLDER = 'captures';
 const BUSY_TIMEOUT_MS = 60_000;
+/** Writers are held up while the log waits for its readers. */
+const READER_WAIT_MS = 2000;
 
 /** The SQLite file that the window and the command line share. */
 export class Store {
@@ -60,6 +62,21 @@ export class Store {
     return { id: Number(lastInsertRowid), changes };
   }
 
+  /** Runs statements that give no rows, such as those that cannot be in a transaction. */
+  execute(sql: string): void {
+    this.explaining(() => this.database.exec(sql));
+  }
+
+  /** Writes the log into the database and frees its space. Gives false if a reader still needs it. */
+  emptyLog(): boolean {
+    this.execute(`PRAGMA busy_timeout = ${READER_WAIT_MS}`);
+    try {
+      return this.value('PRAGMA wal_checkpoint(TRUNCATE)') === 0;
+    } finally {
+      this.execute(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+    }
+  }
+
   /** Does all of `work` or none of it, while no other process writes. */
   write<T>(work: () => T): T {
     return this.explaining(() => this.database.transaction(work).immediate());
@@ -104,6 +121,8 @@ export class Store {
   private migrate(): void {
     const version = (): number => this.database.pragma('user_version', { simple: true }) as number;
     requireKnownFormat(this.path, version());
+    // On macOS a plain fsync leaves the bytes in the drive's cache. Other systems ignore this.
+    this.database.pragma('fullfsync = ON');
     this.enterWalMode();
     // What was reported as stored must survive a power cut too.
     this.database.pragma('synchronous = FULL');
@@ -123,6 +142,9 @@ export class Store {
   private enterWalMode(): void {
     for (const deadline = Date.now() + BUSY_TIMEOUT_MS; ;) {
       try {
+        // This lets a store shrink in small steps. Only a database with no pages can be given it.
+        if (this.database.pragma('page_count', { simple: true }) === 0)
+          this.database.pragma('auto_vacuum = INCREMENTAL');
         this.database.pragma('journal_mode = WAL');
         return;
       } catch (error) {

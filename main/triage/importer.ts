@@ -11,11 +11,13 @@ import { realPath } from '../files/stat.ts';
 import { walkSync } from '../files/walk.ts';
 import { crashesInFile } from '../flash/found-crashes.ts';
 import type { BundleHost } from '../sharing/import-bundle.ts';
+import { digestKey, digestOfCapture, isCaptureWhole } from '../store/capture-digest.ts';
+import { TOO_LARGE } from '../store/errors.ts';
 import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
 import { repairCount } from '../store/stored-bytes.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { AddedCrash, Crashes, NewCrash } from './crashes.ts';
-import type { Library } from './library.ts';
+import { requireStorable, type Library } from './library.ts';
 import { recognise, unrecognised, type Guess, type Input } from './recognise.ts';
 
 const BATCH_COUNT = 500;
@@ -137,9 +139,10 @@ export class Importer {
     this.attempt(input, () => {
       if (kind === 'empty')
         throw new SnoutError('INVALID_ARGUMENT', `${input.source}: The file is empty.`);
-      if (kind === 'library')
+      if (kind === 'library') {
+        requireStorable(input.source, onFile(path, () => statSync(path)).size);
         addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
-      else if (kind === 'capture') this.addCapture(input);
+      } else if (kind === 'capture') this.addCapture(input);
       else (kind === 'proto' ? this.protos : snapshots).push(input);
     });
   }
@@ -208,8 +211,20 @@ export class Importer {
   /** The last thing that a file can be. */
   private addCapture({ path, source }: Input, whyNoSnapshot?: string): void {
     if (!holdsCapture(path)) throw unrecognised(source, whyNoSnapshot);
-    const { id, isNew, problem } = importCapture(this.into.captures, path, source);
-    this.result[isNew ? 'captures' : 'duplicates']++;
+    const { captures, store } = this.into;
+    let imported = importCapture(captures, path, source);
+    const isKnown = !imported.isNew;
+    if (
+      isKnown &&
+      !isCaptureWhole(captures.folderOf(imported.id), store.setting(digestKey(imported.id)))
+    ) {
+      captures.remove(imported.id);
+      imported = importCapture(captures, path, source);
+      this.result.repaired++;
+    }
+    const { id, isNew, problem } = imported;
+    if (isNew) store.setSetting(digestKey(id), digestOfCapture(captures.folderOf(id)));
+    this.result[isKnown ? 'duplicates' : 'captures']++;
     this.result.lastCaptureId = id;
     if (problem) this.result.warnings.push(problem);
   }
@@ -267,10 +282,8 @@ export class Importer {
     const captures = join(dirname(this.into.store.path), CAPTURES_FOLDER, sep);
     if (message.startsWith(captures) && !input.path.startsWith(captures))
       throw new StoreError(status, message);
-    this.skip(
-      input,
-      new SnoutError(status, error instanceof SnoutError ? message : `${input.source}: ${message}`),
-    );
+    const isNamedIn = error instanceof SnoutError && message !== TOO_LARGE;
+    this.skip(input, new SnoutError(status, isNamedIn ? message : `${input.source}: ${message}`));
   }
 
   private skip(

@@ -23,6 +23,17 @@ import { sourceFolders } from './source-files.ts';
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
 const MAX_LOADED_BYTES = 256 << 20;
 
+/** A file is one value in SQLite, and better-sqlite3 takes none of 512 MiB. */
+export const MAX_LIBRARY_FILE_BYTES = 500 << 20;
+
+export function requireStorable(source: string, size: number): void {
+  if (size <= MAX_LIBRARY_FILE_BYTES) return;
+  throw new SnoutError(
+    'RESOURCE_EXHAUSTED',
+    `${source}: The file is larger than the store's limit of ${MAX_LIBRARY_FILE_BYTES >> 20} MiB. \`objcopy --compress-debug-sections\` makes an ELF smaller, and \`snout crash --elf\` reads one without storing it.`,
+  );
+}
+
 /** The store's firmware, token databases and device rules. */
 export class Library {
   private readonly loaded = new Map<number, Firmware>();
@@ -230,14 +241,22 @@ export class Library {
     return file;
   }
 
-  private load({ id, name }: LibraryFile): Firmware {
+  private load({ id, name, source }: LibraryFile): Firmware {
     const firmware =
       this.loaded.get(id) ??
       naming(name, () => {
         const bytes = this.store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id);
         if (!bytes)
           throw new SnoutError('ABORTED', 'It was removed from the library just now. Try again.');
-        return new Firmware(name, plainBytes(bytes), tools);
+        try {
+          return new Firmware(name, plainBytes(bytes), tools);
+        } catch (error) {
+          if (this.idOf(bytes) === id) throw error;
+          throw new SnoutError(
+            'DATA_LOSS',
+            `Its stored copy is damaged. Import ${source} again, or remove it from the library.`,
+          );
+        }
       });
     this.loaded.delete(id);
     this.loaded.set(id, firmware);
@@ -257,6 +276,7 @@ export class Library {
     entries: TokenEntry[],
   ): boolean {
     const { store } = this;
+    requireStorable(source, bytes.length);
     const hash = sha256(bytes).toString('hex');
     return store.write(() => {
       const known = this.idByHash(hash);

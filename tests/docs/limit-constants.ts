@@ -194,6 +194,7 @@ export const ROWS = {
   "Files offered for a source's name": 'MAX_CHOICES',
 
   // The window and the store
+  'An ELF or token database in the store': 'MAX_LIBRARY_FILE_BYTES',
   'A message to `snout serve`; a piece of an upload':
     'server:MAX_MESSAGE_BYTES, MAX_UPLOAD_CHUNK_BYTES',
   'A path; a search, a title or another short text':

@@ -1,41 +1,86 @@
 import { SnoutError } from '../../../app/base/error.ts';
-import { plural, toSafeJson } from '../../../app/base/text.ts';
+import { plural } from '../../../app/base/text.ts';
+import {
+  describeCompaction,
+  describeDamagedFile,
+  firstDamage,
+  remedyFor,
+} from '../../../app/contract/describe-store.ts';
 import { findHome } from '../../files/places.ts';
 import * as backups from '../../store/backup.ts';
-import { checkStore } from '../../store/inspect.ts';
+import { compact as compactStore } from '../../store/compact.ts';
+import { requireStore, verifyStore } from '../../store/inspect.ts';
 import { rescue as copyOut } from '../../store/rescue.ts';
-import { print, tell } from '../output.ts';
-import { withProgress } from '../with-store.ts';
+import { printJson, printLines, tell, warn } from '../output.ts';
+import { warnOfNetworkHome, withProgress, withTriage } from '../with-store.ts';
 
 interface Options {
   home?: string;
   json?: boolean;
+  allowDamaged?: boolean;
 }
 
-export function check(options: Options): void {
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export async function check(options: Options): Promise<void> {
   const home = findHome(options.home);
-  const { format, faults } = checkStore(home);
-  if (options.json) print(`${toSafeJson({ home, format, faults }, 2)}\n`);
-  else if (faults.length === 0) print(`${home}: The store is whole, and has format ${format}.\n`);
-  if (faults.length === 0) return;
-  throw new SnoutError(
-    'DATA_LOSS',
-    `${home}: The store is damaged (${faults[0]!.replaceAll('\n', ' ')}). Use \`snout store restore\` or \`snout store rescue\`.`,
-  );
+  warnOfNetworkHome(home);
+  const health = await withProgress((progress) => verifyStore(home, progress));
+  const damage = firstDamage(health);
+  const faults = [...health.faults, ...health.damagedFiles.map(describeDamagedFile)];
+  if (options.json) printJson({ home, ...health, faults });
+  else if (damage === undefined)
+    printLines([`${home}: The store is whole, and has format ${health.format}.`]);
+  else if (health.damagedFiles.length > 1) printLines(faults);
+  if (damage !== undefined)
+    throw new SnoutError(
+      'DATA_LOSS',
+      `${home}: The store is damaged (${damage}). ${remedyFor(health)}`,
+    );
 }
 
-export async function backup(folder: string, { home }: Options): Promise<void> {
-  const written = await withProgress((progress) =>
-    backups.backUp(findHome(home), folder, progress),
+/** A signal lets `work` remove its partial folder, and then ends the program as it would have. */
+async function copying<T>(
+  { allowDamaged }: Options,
+  work: (options: backups.CopyOptions) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const stop = (name: NodeJS.Signals): void => controller.abort(name);
+  for (const name of SIGNALS) process.on(name, stop);
+  const acceptDamaged: backups.CopyOptions['acceptDamaged'] = allowDamaged
+    ? (file) => warn(`${describeDamagedFile(file)}.`)
+    : undefined;
+  try {
+    return await withProgress((progress) => work({ ...progress, signal, acceptDamaged }));
+  } catch (error) {
+    for (const name of SIGNALS) process.off(name, stop);
+    // Windows can send a process only some signals.
+    if (signal.aborted && process.platform !== 'win32')
+      process.kill(process.pid, signal.reason as NodeJS.Signals);
+    throw error;
+  }
+}
+
+export async function backup(folder: string, options: Options): Promise<void> {
+  const written = await copying(options, (how) =>
+    backups.backUp(findHome(options.home), folder, how),
   );
   tell(`Backed up to ${written}.`);
 }
 
-export async function restore(folder: string, { home }: Options): Promise<void> {
-  const replaced = await withProgress((progress) =>
-    backups.restore(findHome(home), folder, progress),
+export async function restore(folder: string, options: Options): Promise<void> {
+  const replaced = await copying(options, (how) =>
+    backups.restore(findHome(options.home), folder, how),
   );
   tell(`Restored ${folder}.${replaced ? ` The store that it replaced is in ${replaced}.` : ''}`);
+}
+
+export async function compact(options: Options): Promise<void> {
+  requireStore(findHome(options.home));
+  const result = await withTriage(options, ({ store }, progress) => compactStore(store, progress));
+  if (options.json) printJson(result);
+  else printLines([describeCompaction(result)]);
 }
 
 export function rescue(folder: string, { home }: Options): void {

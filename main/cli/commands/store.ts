@@ -8,10 +8,15 @@ const run = (name: keyof typeof Run): (() => Promise<void>) =>
     (module) => module[name],
   );
 
+const ALLOW_DAMAGED = [
+  '--allow-damaged',
+  'go on even if stored files have changed, and name them',
+] as const;
+
 export function declareStore(program: Command): void {
   const store = program
     .command('store')
-    .description('check, back up and restore the store')
+    .description('check, back up, restore and compact the store')
     .addHelpText('after', examples('snout store backup snout-backup'));
 
   const verb = (name: keyof typeof Run, description: string, example = ''): Command =>
@@ -21,17 +26,20 @@ export function declareStore(program: Command): void {
       .addHelpText('after', examples(`snout store ${name} ${example}`.trim()))
       .action(run(name));
 
-  verb('check', 'say where the store is, and whether it is whole').option('--json', 'print JSON');
+  verb('check', 'say where the store is, and whether it and every file in it are whole').option(
+    '--json',
+    'print JSON',
+  );
+  verb('backup', 'copy the store to a new folder, even while it is in use', 'snout-backup')
+    .argument('<folder>')
+    .option(...ALLOW_DAMAGED);
+  verb('restore', 'put a backup in place of the store, which is kept beside it', 'snout-backup')
+    .argument('<folder>')
+    .option(...ALLOW_DAMAGED);
   verb(
-    'backup',
-    'copy the store to a new folder, even while it is in use',
-    'snout-backup',
-  ).argument('<folder>');
-  verb(
-    'restore',
-    'put a backup in place of the store, which is kept beside it',
-    'snout-backup',
-  ).argument('<folder>');
+    'compact',
+    'give the space of what was deleted back to the disk, even while the store is in use',
+  ).option('--json', 'print JSON');
   verb(
     'rescue',
     'copy what a damaged store still holds to a new folder, as files',

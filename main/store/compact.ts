@@ -1,0 +1,102 @@
+// Gives the pages that deleting has freed back to the disk. Every step is a transaction, so a kill
+// or a full disk loses nothing, and other programs go on using the store meanwhile.
+import { SnoutError } from '../../app/base/error.ts';
+import { formatSize } from '../../app/base/size.ts';
+import type { Compaction, StoreUsage } from '../../app/contract/store.ts';
+import { pause, type Progress } from '../backend/progress.ts';
+import { STORE_FILE_ENDINGS } from '../files/guarded.ts';
+import { resolvedPath, statsOf } from '../files/stat.ts';
+import { StoreError } from './errors.ts';
+import { networkWarning } from './network-home.ts';
+import { PAGE_BYTES } from './page-scan.ts';
+import { removeAbandonedCopies } from './partial-folders.ts';
+import type { Store } from './store.ts';
+
+const PAGES_AT_ONCE = 2048;
+const INCREMENTAL = 2;
+const TITLE = 'Compacting the store';
+
+const count = (store: Store, pragma: string): number => store.value<number>(`PRAGMA ${pragma}`)!;
+
+const bytesOnDisk = ({ path }: Store): number =>
+  STORE_FILE_ENDINGS.filter((ending) => ending !== '-shm').reduce(
+    (sum, ending) => sum + (statsOf(resolvedPath(path) + ending)?.size ?? 0),
+    0,
+  );
+
+const usedBytes = (store: Store): number =>
+  (count(store, 'page_count') - count(store, 'freelist_count')) * PAGE_BYTES;
+
+const isDiskFull = (error: unknown): boolean =>
+  error instanceof StoreError && error.status === 'RESOURCE_EXHAUSTED';
+
+export function storeUsage(store: Store): StoreUsage {
+  const bytes = bytesOnDisk(store);
+  return {
+    home: store.home,
+    bytes,
+    unusedBytes: Math.max(0, bytes - usedBytes(store)),
+    deleted: { count: 0, bytes: 0 },
+    warning: networkWarning(store.home),
+  };
+}
+
+/** Moves pages from the end of the file into its holes. One step needs little room on the disk. */
+async function shrink(store: Store, progress: Progress): Promise<void> {
+  const total = count(store, 'freelist_count');
+  for (let done = 0, pages = PAGES_AT_ONCE; done < total;) {
+    await pause(progress, TITLE, done, total);
+    try {
+      store.execute(`PRAGMA incremental_vacuum(${pages})`);
+      done += pages;
+    } catch (error) {
+      if (!isDiskFull(error) || pages === 1) throw error;
+      pages /= 2;
+    }
+    store.execute('PRAGMA wal_checkpoint(PASSIVE)');
+  }
+}
+
+/** A store that release 0.1.0 made cannot move its pages until it has been written anew once. */
+async function rewrite(store: Store, progress: Progress): Promise<void> {
+  await pause(progress, TITLE, 0, 1);
+  try {
+    store.execute('PRAGMA auto_vacuum = INCREMENTAL; VACUUM');
+  } catch (error) {
+    if (!isDiskFull(error)) throw error;
+    throw new StoreError(
+      'RESOURCE_EXHAUSTED',
+      `${store.path}: The disk is full. This store must be written anew once, which needs ${formatSize(usedBytes(store))} free here, and as much among the temporary files. Free some space and try again.`,
+    );
+  }
+}
+
+export async function compact(store: Store, progress: Progress = {}): Promise<Compaction> {
+  const bytesBefore = bytesOnDisk(store);
+  removeAbandonedCopies(store.home);
+  await pause(progress, 'Checking the store', 0, 1);
+  // Moving pages about could lose what a rescue would still find.
+  if (store.value('PRAGMA quick_check(1)') !== 'ok')
+    throw new SnoutError(
+      'DATA_LOSS',
+      `${store.path}: The store is damaged, so it was not compacted. \`snout store check\` says more.`,
+    );
+  store.emptyLog();
+  try {
+    if (count(store, 'auto_vacuum') === INCREMENTAL) await shrink(store, progress);
+    else if (count(store, 'freelist_count') > 0) await rewrite(store, progress);
+  } catch (error) {
+    // What a failed step wrote to the log would go on filling the disk.
+    store.emptyLog();
+    throw error;
+  }
+  const isDelayed = !store.emptyLog();
+  const bytesAfter = bytesOnDisk(store);
+  return {
+    bytesBefore,
+    bytesAfter,
+    freedBytes: Math.max(0, bytesBefore - bytesAfter),
+    purgedCrashes: 0,
+    isDelayed,
+  };
+}
