@@ -1,5 +1,7 @@
 appId: dev.snout.workbench
 productName: Snout
+# Snout does not update itself, so no update server is written into the app.
+publish: null
 directories:
   buildResources: resources/icons
 files:
@@ -49,14 +51,23 @@ fileAssociations:
 linux:
   target: [AppImage, deb]
   executableName: snout-workbench
+  # The desktop matches a window to its icon by the desktopName of package.json.
+  syncDesktopName: true
   category: Development
   maintainer: The Snout authors
+appImage:
+  # The default is --no-sandbox. Without it, the launcher adds that only where no sandbox can start.
+  executableArgs: []
 deb:
   # The AppImage installs nothing: its users copy this file themselves.
   fpm: [resources/linux/70-snout.rules=/usr/lib/udev/rules.d/70-snout.rules]
 mac:
   target: dmg
   category: public.app-category.developer-tools
+  # An ad-hoc signature. Without any, a Mac with Apple silicon says that the app is damaged.
+  identity: '-'
+  # Only notarising needs it, and it refuses libraries that have an ad-hoc signature.
+  hardenedRuntime: false
 win:
   target: nsis
 nsis:

@@ -1,34 +1,19 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { buildIfStale, installPackages, root } from './steps.js';
+import { attempt, buildIfStale, installPackages, root } from './steps.js';
 
-const DOWNLOAD_TIMEOUT_MS = 120_000;
-const PROBE_TIMEOUT_MS = 3000;
+const { env, platform } = process;
 
-/** Without this, a network that swallows requests would hold the start up for minutes. */
-async function canReachElectronDownloads() {
-  // Node's fetch ignores a proxy, which the download can use.
-  if (process.env['ELECTRON_GET_USE_PROXY']) return true;
-  const source = process.env['ELECTRON_MIRROR'] ?? 'https://github.com/electron/electron/releases';
-  return fetch(source, { method: 'HEAD', signal: AbortSignal.timeout(PROBE_TIMEOUT_MS) }).then(
-    () => true,
-    () => false,
-  );
-}
-
-async function fetchElectron() {
-  if (existsSync('node_modules/electron/path.txt')) return;
-  if (process.env['ELECTRON_SKIP_BINARY_DOWNLOAD'] || !(await canReachElectronDownloads())) return;
-  console.error("Downloading Electron's binary.");
-  spawnSync(process.execPath, ['node_modules/electron/install.js'], {
-    timeout: DOWNLOAD_TIMEOUT_MS,
-  });
+function wantsElectron() {
+  if (existsSync('node_modules/electron/path.txt')) return false;
+  if (env['ELECTRON_SKIP_BINARY_DOWNLOAD'] || env['ELECTRON_OVERRIDE_DIST_PATH']) return false;
+  return platform !== 'linux' || Boolean(env['DISPLAY'] || env['WAYLAND_DISPLAY']);
 }
 
 await installPackages();
 await buildIfStale();
-await fetchElectron();
+// If the download fails, it says why, and the workbench opens in a browser.
+if (wantsElectron()) await attempt(process.execPath, ['scripts/download-electron.js']);
 // In this process, so that a signal to it reaches the workbench.
-process.chdir(process.env['INIT_CWD'] ?? root);
+process.chdir(env['INIT_CWD'] ?? root);
 createRequire(import.meta.url)('../out/main/cli.cjs');

@@ -3,6 +3,13 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
+import { putAddonsBack } from './node-addons.js';
+
+const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`Snout cannot run on Node ${process.versions.node}. Install Node 22 or 24.`);
+  process.exit(1);
+}
 
 export const root = resolve(import.meta.dirname, '..');
 process.chdir(root);
@@ -18,8 +25,10 @@ process.env['PATH'] = `${join(root, 'node_modules/.bin')}${delimiter}${process.e
 export function attempt(program, args, options = {}) {
   // On Windows, npm and the tools that it installs are batch files.
   const shell = process.platform === 'win32' && program !== process.execPath;
+  const quoted = args.map((word) => (/^[\w@=:./\\-]+$/.test(word) ? word : `"${word}"`));
+  const [command, words] = shell ? [[program, ...quoted].join(' '), []] : [program, args];
   return new Promise((done) =>
-    spawn(program, args, { stdio: 'inherit', shell, ...options })
+    spawn(command, words, { stdio: 'inherit', shell, ...options })
       .on('error', (error) => (console.error(`${program}: ${error.message}`), done(1)))
       .on('exit', (status) => done(status ?? 1)),
   );
@@ -47,11 +56,15 @@ function packagesIn(path) {
   return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {};
 }
 
+const sqliteWorks = () =>
+  spawnSync(process.execPath, ['-e', "require('better-sqlite3')(':memory:')"]).status === 0;
+
 /**
  * Fetches the packages, unless the locked ones are there and SQLite was built for this Node.
  * Tells whether it did, since their addons then have to be compiled.
  */
 export async function fetchPackages() {
+  putAddonsBack();
   const installed = packagesIn('node_modules/.package-lock.json');
   const areLocked = Object.entries(packagesIn('package-lock.json')).every(
     ([path, { version, optional, devOptional }]) =>
@@ -59,11 +72,30 @@ export async function fetchPackages() {
       installed[path]?.version === version ||
       (!installed[path] && (optional ?? devOptional)),
   );
-  const probe = ['-e', "require('better-sqlite3')(':memory:')"];
-  if (areLocked && spawnSync(process.execPath, probe).status === 0) return false;
-  console.error('Installing packages. Compiling SQLite can take a few minutes.');
+  if (areLocked && sqliteWorks()) return false;
+  console.error('Installing packages. If SQLite has to be compiled, that takes a few minutes.');
   await run('npm', ['ci', '--include=dev', '--ignore-scripts'], toStderr);
   return true;
+}
+
+function explainFailedCompile() {
+  /** @type {Record<string, string>} */
+  const toolsFor = {
+    darwin: "Apple's command line tools (`xcode-select --install`)",
+    win32: 'Python, and the Visual Studio Build Tools with "Desktop development with C++"',
+  };
+  const tools =
+    toolsFor[process.platform] ??
+    'python3, make and g++ (on Debian and Ubuntu: `sudo apt install python3 make g++`)';
+  const download = [22, 24].includes(major)
+    ? 'Let npm reach github.com, where the prebuilt addon is. Behind a proxy, set HTTPS_PROXY.'
+    : 'Use Node 22 or 24, for which npm downloads a prebuilt addon.';
+  return [
+    `\nSnout needs SQLite's addon, and it could be neither downloaded nor compiled for Node ${process.versions.node}.`,
+    'Do one of these, and then run this command again:',
+    `  - ${download}`,
+    `  - Install ${tools}.`,
+  ].join('\n');
 }
 
 /** SQLite comes last, so that a run which is cut short is done again. */
@@ -77,7 +109,11 @@ export async function compileAddons() {
   }
   const flags = process.env['SNOUT_ADDON_FLAGS'];
   const env = { ...process.env, ...(flags && { CFLAGS: flags, CXXFLAGS: flags }) };
-  await run('npm', ['rebuild', '@serialport/bindings-cpp', 'better-sqlite3'], { ...toStderr, env });
+  await run('npm', ['rebuild', '@serialport/bindings-cpp'], { ...toStderr, env });
+  await attempt('npm', ['rebuild', 'better-sqlite3'], { ...toStderr, env });
+  if (sqliteWorks()) return;
+  console.error(explainFailedCompile());
+  process.exit(1);
 }
 
 export async function installPackages() {

@@ -16,6 +16,7 @@ test('every system has its installer, and an icon large enough for all of them',
     readFileSync(join(root, 'electron-builder.yml'), 'utf8'),
   );
   expect([linux.target, mac.target, win.target]).toEqual([['AppImage', 'deb'], 'dmg', 'nsis']);
+  expect(mac).toMatchObject({ identity: '-', hardenedRuntime: false });
   const widthOfPng = readFileSync(join(root, directories.buildResources, 'icon.png')).readUInt32BE(
     16,
   );
@@ -69,6 +70,10 @@ test('the packed app holds all that it needs, and its .deb is laid out whole', a
 
   const extracted = scratch();
   asar.extractAll(archive, extracted);
+  // The desktop gives a window its icon only if these three names agree.
+  const { desktopName } = JSON.parse(readFileSync(join(extracted, 'package.json'), 'utf8'));
+  expect(deb.args.join('\n')).toContain(`=/usr/share/applications/${desktopName}`);
+  expect(deb.desktop).toContain(`StartupWMClass=${desktopName.replace('.desktop', '')}\n`);
   await expectWorkingProgram(
     join(extracted, 'out/main/cli.cjs'),
     join(`${archive}.unpacked`, 'resources'),
