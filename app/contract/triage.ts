@@ -37,6 +37,8 @@ export interface Note {
 }
 
 export interface GroupDetail extends GroupRow {
+  /** How many crashes it has, whatever the filter. */
+  totalCount: number;
   why: string[];
   versions: Tally[];
   devices: Tally[];
@@ -76,8 +78,29 @@ export interface StoredCrash {
   report: CrashReport;
 }
 
+/** A change to groups, notes or crashes, which `triage.undo` can take back. */
+export interface Change {
+  id: number;
+  /** A sentence, such as `Resolved group 3, "Stale route".` */
+  description: string;
+  madeAt: string;
+}
+
+export interface UndoneChange extends Change {
+  /** Where its crashes are now. */
+  groupId: number | null;
+  /** The text of the note that it had added. */
+  noteText: string | null;
+  /** Why the result is not what it was before the change. */
+  remark: string | null;
+}
+
 export interface Facets {
+  /** A list of this length may be cut short. `triage.facetValues` finds the rest. */
+  listLimit: number;
   crashCount: number;
+  /** How many of the crashes are samples. */
+  sampleCount: number;
   versions: Tally[];
   devices: Tally[];
   /** As `key=value`. */
@@ -99,10 +122,20 @@ const filter = z.strictObject({
 
 export type CrashFilter = z.infer<typeof filter>;
 
+const facet = z.enum(['version', 'device', 'tag']);
+export type Facet = z.infer<typeof facet>;
+
+const groupIds = z.array(id).min(1).max(MAX_MERGED_GROUPS);
+const crashIds = z.array(id).min(1).max(MAX_SPLIT_CRASHES);
+const callPath = z.string().max(100_000);
+
+/** A request that would leave everything as it is gives null in place of a change. */
 export const TRIAGE_CHANNELS = {
   'triage.groups': answers<GroupRow[]>().to({ filter }),
   'triage.facets': answers<Facets>().to({}),
-  'triage.group': answers<GroupDetail>().to({ id }),
+  /** The values that hold the text, in any case. */
+  'triage.facetValues': answers<Tally[]>().to({ facet, text: shortText }),
+  'triage.group': answers<GroupDetail>().to({ id, filter: filter.optional() }),
   'triage.crashes': answers<CrashRow[]>().to({
     groupId: id,
     filter,
@@ -114,16 +147,26 @@ export const TRIAGE_CHANNELS = {
   /** The group that a crash is in now. */
   'triage.locate': answers<{ crashId: number; groupId: number }>().to({ crashId: id }),
   'triage.crash': answers<StoredCrash>().to({ id }),
-  'triage.addNote': answers().to({ groupId: id, text: z.string().max(MAX_NOTE_CHARACTERS) }),
-  'triage.removeNote': answers().to({ groupId: id, noteId: id }),
-  'triage.rename': answers().to({ id, title: shortText }),
-  'triage.setResolved': answers().to({ id, resolved: z.boolean() }),
-  'triage.merge': answers().to({ into: id, others: z.array(id).min(1).max(MAX_MERGED_GROUPS) }),
-  /** Both give the new group's id. */
-  'triage.splitCrashes': answers<number>().to({
+  'triage.addNote': answers<Change>().to({
     groupId: id,
-    crashIds: z.array(id).min(1).max(MAX_SPLIT_CRASHES),
+    text: z.string().max(MAX_NOTE_CHARACTERS),
   }),
-  'triage.splitPath': answers<number>().to({ groupId: id, path: z.string().max(100_000) }),
+  'triage.removeNote': answers<Change>().to({ groupId: id, noteId: id }),
+  'triage.rename': answers<Change | null>().to({ id, title: shortText }),
+  'triage.setResolved': answers<Change | null>().to({ id, resolved: z.boolean() }),
+  'triage.merge': answers<Change>().to({ into: id, others: groupIds }),
+  /** Splits off the given crashes, or those of a call path. `groupId` in the result is the new group. */
+  'triage.split': answers<Change & { groupId: number }>().to({
+    groupId: id,
+    crashes: z.union([crashIds, callPath]),
+  }),
+  /** As `triage.split`, but both give only the new group's id. */
+  'triage.splitCrashes': answers<number>().to({ groupId: id, crashIds }),
+  'triage.splitPath': answers<number>().to({ groupId: id, path: callPath }),
+  'triage.deleteGroups': answers<Change>().to({ ids: groupIds }),
+  'triage.deleteCrashes': answers<Change>().to({ ids: crashIds }),
+  'triage.removeSamples': answers<Change | null>().to({}),
+  /** Takes back the given change, or else the last one. */
+  'triage.undo': answers<UndoneChange>().to({ changeId: id.optional() }),
   'triage.source': answers<SourceText>().to({ file: path, line: id }),
 };

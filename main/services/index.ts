@@ -31,8 +31,16 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
 
-/** These channels need none of their service's state, and so spare the start of its lane. */
-export const BORROWED_LANES: Partial<Record<ChannelName, string>> = { 'project.recognise': 'jobs' };
+/** These channels need none of their service's state, so another lane can answer them. */
+export const BORROWED_LANES: Partial<Record<ChannelName, string>> = {
+  // This spares the start of a lane.
+  'project.recognise': 'jobs',
+  // These can be long work, which must not hold up queries.
+  'triage.deleteGroups': 'jobs',
+  'triage.deleteCrashes': 'jobs',
+  'triage.removeSamples': 'jobs',
+  'triage.undo': 'jobs',
+};
 
 /**
  * These run as processes rather than threads: the serial addon works only on a main thread, and

@@ -73,9 +73,9 @@ export class Crashes {
 
   /** The snapshot as it was received. */
   bytesOf(id: number): Uint8Array {
-    const bytes = this.store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id);
+    const bytes = this.findBytes(id);
     if (!bytes) throw noSuchCrash(id);
-    return plainBytes(bytes);
+    return bytes;
   }
 
   /** The last one is kept, since a user asks many questions of one core. */
@@ -112,13 +112,15 @@ export class Crashes {
       limit,
     );
     // The analysis runs outside the transaction, so that other writers wait only for the updates.
-    const summaries = ids.map(({ id }) => {
-      const bytes = this.bytesOf(id);
+    const summaries = ids.flatMap(({ id }) => {
+      const bytes = this.findBytes(id);
+      // Another process may have deleted it.
+      if (!bytes) return [];
       // A damaged copy keeps its group until an import repairs it, and holds up no other crash.
       const isWhole = store.get('SELECT 1 FROM snapshots WHERE sha256 = ?', sha256(bytes));
       return { id, summary: isWhole ? summariseSnapshot(bytes, knowledge) : undefined };
     });
-    if (summaries.length === 0) return 0;
+    if (ids.length === 0) return 0;
     store.write(() => {
       if (this.library.revision !== revision) return;
       for (const { id, summary } of summaries)
@@ -126,7 +128,12 @@ export class Crashes {
         else store.run('UPDATE crashes SET stale = 0 WHERE id = ?', id);
       store.touch();
     });
-    return summaries.length;
+    return ids.length;
+  }
+
+  private findBytes(id: number): Uint8Array | undefined {
+    const bytes = this.store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id);
+    return bytes && plainBytes(bytes);
   }
 
   private adoptSummaryVersion(): void {
@@ -147,12 +154,11 @@ export class Crashes {
     }
 
     const now = Date.now();
+    // A deleted crash gets its id back, so that undoing the deletion later makes no twin.
     const { id } = store.run(
-      'INSERT INTO snapshots (sha256, source, imported_at, bytes) VALUES (?, ?, ?, ?)',
-      hash,
-      source,
-      now,
-      bytes,
+      `INSERT INTO snapshots (id, sha256, source, imported_at, bytes)
+       VALUES ((SELECT crash_id FROM deleted_crashes WHERE sha256 = @hash), @hash, @source, @now, @bytes)`,
+      { hash, source, now, bytes },
     );
     const signatureId = this.signatureId(summary);
     const groupId = this.grouping.place({ signatureId, path: summary.path });
@@ -174,7 +180,8 @@ export class Crashes {
       `SELECT id, group_id AS groupId, signature_id AS signatureId, path, pinned
        FROM crashes JOIN crash_texts USING (id) WHERE id = ?`,
       id,
-    )!;
+    );
+    if (!before) return;
     this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
     this.store.run(
       `UPDATE crashes SET stale = 0, seen = coalesce(@happenedAt, seen), version = @version, device = @device,

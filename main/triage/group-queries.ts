@@ -2,6 +2,7 @@ import type {
   CrashFilter,
   CrashPlace,
   CrashRow,
+  Facet,
   Facets,
   GroupDetail,
   GroupRow,
@@ -10,10 +11,22 @@ import type {
 } from '../../app/contract/triage.ts';
 import { isoTime, type Store } from '../store/store.ts';
 import { conditionFor, type Condition } from './crash-filter.ts';
+import { IN_LIST } from './crash-ids.ts';
 import { noSuchGroup } from './grouping.ts';
+import { sampleCrashIds } from './samples.ts';
 
 /** How many versions, devices, tags or call paths are listed: the most frequent. */
 const MAX_TALLIES = 500;
+
+const FACETS: Record<Facet, [expression: string, table: string]> = {
+  version: ['version', 'crashes'],
+  device: ['device', 'crashes'],
+  tag: ["key || '=' || value", 'crash_tags'],
+};
+
+const NO_CRASHES = { count: 0, versionCount: 0, deviceCount: 0, withoutFirmware: 0 };
+
+const inGroup = (id: number): Condition => ({ sql: 'group_id = ?', values: [id] });
 
 type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>;
 
@@ -35,11 +48,20 @@ export class GroupQueries {
       .sort((a, b) => rank(a) - rank(b) || b.count - a.count || a.id - b.id);
   }
 
-  detail(id: number): GroupDetail {
+  row(id: number): GroupRow {
+    const [row] = this.rows(inGroup(id));
+    if (!row) throw noSuchGroup(id);
+    return row;
+  }
+
+  /** If no crash of the group passes the filter, its counts are 0. */
+  detail(id: number, filter: CrashFilter = {}): GroupDetail {
     const { store } = this;
     return store.read(() => {
-      const [row] = this.rows({ sql: 'group_id = ?', values: [id] });
-      if (!row) throw noSuchGroup(id);
+      const whole = this.row(id);
+      const narrowed = this.passing(id, filter);
+      const own = narrowed ?? inGroup(id);
+      const row = narrowed ? (this.rows(own)[0] ?? { ...whole, ...NO_CRASHES }) : whole;
       const { merged, split } = store.get<{ merged: number; split: number }>(
         'SELECT merged, split FROM groups WHERE id = ?',
         id,
@@ -59,17 +81,18 @@ export class GroupQueries {
       );
       return {
         ...row,
+        totalCount: whole.count,
         why: [
           ...(merged ? ['You merged these.'] : []),
           ...(split ? ['You split these off.'] : []),
           ...reasons.map(({ why }) => why),
         ],
-        versions: this.tally('version', 'crashes WHERE group_id = ?', id),
-        devices: this.tally('device', 'crashes WHERE group_id = ?', id),
+        versions: this.tally('version', `crashes WHERE ${own.sql}`, ...own.values),
+        devices: this.tally('device', `crashes WHERE ${own.sql}`, ...own.values),
         paths: this.tally(
           "nullif(path, '')",
-          'crashes JOIN crash_texts USING (id) WHERE group_id = ?',
-          id,
+          `(SELECT id FROM crashes WHERE ${own.sql}) JOIN crash_texts USING (id)`,
+          ...own.values,
         ),
         returnedIn: row.status === 'returned' ? returnedIn.map(({ name }) => name) : [],
         notes: notes.map((note) => ({ ...note, writtenAt: isoTime(note.writtenAt) })),
@@ -110,11 +133,32 @@ export class GroupQueries {
 
   facets(): Facets {
     return this.store.read(() => ({
+      listLimit: MAX_TALLIES,
       crashCount: this.store.value<number>('SELECT count(*) FROM crashes')!,
-      versions: this.tally('version', 'crashes'),
-      devices: this.tally('device', 'crashes'),
-      tags: this.tally("key || '=' || value", 'crash_tags'),
+      sampleCount: sampleCrashIds(this.store).length,
+      versions: this.tally(...FACETS.version),
+      devices: this.tally(...FACETS.device),
+      tags: this.tally(...FACETS.tag),
     }));
+  }
+
+  /** The most frequent of the values that hold this text, for a filter with more values than `facets` lists. */
+  facetValues(facet: Facet, text: string): Tally[] {
+    const [expression, table] = FACETS[facet];
+    const from = `${table} WHERE instr(folded(${expression}), ?)`;
+    return this.tally(expression, from, text.trim().toLowerCase());
+  }
+
+  /** The crashes of a group that pass, as a list, so that a search runs only once. Null with no filter. */
+  private passing(groupId: number, filter: CrashFilter): Condition | null {
+    const { sql, values } = conditionFor(this.store, filter);
+    if (values.length === 0) return null;
+    const ids = this.store.value(
+      `SELECT json_group_array(id) FROM crashes WHERE group_id = ? AND ${sql}`,
+      groupId,
+      ...values,
+    );
+    return { sql: `crashes.id ${IN_LIST}`, values: [ids] };
   }
 
   private tally(expression: string, from: string, ...values: unknown[]): Tally[] {

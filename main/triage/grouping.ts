@@ -2,6 +2,10 @@
 // and splits change; a crash that the user moved is pinned.
 import { SnoutError } from '../../app/base/error.ts';
 import type { Store } from '../store/store.ts';
+import { crashIdsIn } from './crash-ids.ts';
+import { GroupLabels } from './group-labels.ts';
+import { MergedParts } from './merged-parts.ts';
+import { Resolutions } from './resolutions.ts';
 
 export interface Placement {
   signatureId: number;
@@ -22,8 +26,17 @@ interface Choices {
 const countSignatures = (crashes: Placement[]): number =>
   new Set(crashes.map(({ signatureId }) => signatureId)).size;
 
+/** Nothing here can be undone. A user's changes go through `Changes`, which records them. */
 export class Grouping {
-  constructor(private readonly store: Store) {}
+  private readonly labels: GroupLabels;
+  private readonly parts: MergedParts;
+  private readonly resolutions: Resolutions;
+
+  constructor(private readonly store: Store) {
+    this.labels = new GroupLabels(store);
+    this.parts = new MergedParts(store);
+    this.resolutions = new Resolutions(store);
+  }
 
   /** The group for a new crash. */
   place(crash: Placement): number {
@@ -45,7 +58,7 @@ export class Grouping {
       before.id,
     );
     if (to !== from) {
-      this.inherit(from, to);
+      this.inherit(from, to, [before.id]);
       this.dropIfEmpty(from);
     }
     if (!store.get('SELECT 1 FROM crashes WHERE signature_id = ?', before.signatureId)) {
@@ -59,11 +72,9 @@ export class Grouping {
       if (absorbed.length === 0)
         throw new SnoutError('INVALID_ARGUMENT', 'Merging needs two different groups.');
       // The merged group is resolved only if all of it was.
-      const allResolved = [into, ...absorbed].every((id) =>
-        this.store.value('SELECT resolved FROM groups WHERE id = ?', id),
-      );
-      for (const id of absorbed) this.absorb(into, id);
-      if (!allResolved) this.setResolved(into, false);
+      const allResolved = [into, ...absorbed].every((id) => this.resolutions.isResolved(id));
+      this.absorb(into, absorbed);
+      if (!allResolved) this.resolutions.reopen(into);
     });
   }
 
@@ -89,6 +100,7 @@ export class Grouping {
         );
       }
       store.run('UPDATE groups SET split = 1 WHERE id = ?', created);
+      this.parts.divide(groupId, created);
       // Later crashes follow where a whole signature, or a whole call path of one, has left.
       const [staying, leaving] = [this.placementsIn(groupId), this.placementsIn(created)];
       for (const { signatureId, path } of leaving) {
@@ -128,48 +140,50 @@ export class Grouping {
 
   /** Resolving records the builds seen so far; a crash from any other flags the group. */
   setResolved(id: number, resolved: boolean): void {
-    const { store } = this;
-    this.edit([id], () => {
-      store.run('UPDATE groups SET resolved = ? WHERE id = ?', Number(resolved), id);
-      store.run('DELETE FROM resolved_builds WHERE group_id = ?', id);
-      if (resolved)
-        store.run(
-          'INSERT INTO resolved_builds SELECT DISTINCT group_id, build FROM crashes WHERE group_id = ?',
-          id,
-        );
-    });
+    this.edit([id], () => (resolved ? this.resolutions.resolve(id) : this.resolutions.reopen(id)));
   }
 
   /** An empty title goes back to the signature's. */
   rename(id: number, title: string): void {
-    this.edit([id], () =>
-      this.store.run('UPDATE groups SET title = ? WHERE id = ?', title.trim() || null, id),
-    );
+    this.edit([id], () => this.labels.setTitle(id, title.trim() || null));
   }
 
-  addNote(groupId: number, text: string): void {
+  /** Gives the note's id. */
+  addNote(groupId: number, text: string): number {
     if (text.trim() === '') throw new SnoutError('INVALID_ARGUMENT', 'The note is empty.');
-    this.edit([groupId], () => {
-      const { id } = this.store.run(
-        'INSERT INTO notes (text, written_at) VALUES (?, ?)',
-        text.trim(),
-        Date.now(),
-      );
-      this.store.run('INSERT INTO group_notes VALUES (?, ?)', groupId, id);
-    });
+    return this.edit([groupId], () => this.labels.addNote(groupId, text.trim()));
   }
 
   removeNote(groupId: number, noteId: number): void {
     this.edit([groupId], () => {
-      const { changes } = this.store.run(
-        'DELETE FROM group_notes WHERE group_id = ? AND note_id = ?',
-        groupId,
-        noteId,
-      );
-      if (changes === 0)
+      if (!this.labels.removeNote(groupId, noteId))
         throw new SnoutError('NOT_FOUND', `Group ${groupId} has no note ${noteId}.`);
-      this.store.run('DELETE FROM notes WHERE id NOT IN (SELECT note_id FROM group_notes)');
     });
+  }
+
+  /** Gives `to` what the user said about `from`, whose crashes `movedIds` it has been given. */
+  inherit(from: number, to: number, movedIds: number[]): void {
+    this.labels.inherit(from, to);
+    this.resolutions.inherit(from, to, movedIds);
+  }
+
+  dropIfEmpty(id: number): void {
+    if (this.store.get('SELECT 1 FROM crashes WHERE group_id = ?', id)) return;
+    for (const note of this.labels.notes(id)) this.labels.removeNote(id, note.id);
+    this.store.run('DELETE FROM groups WHERE id = ?', id);
+  }
+
+  routeFor({ signatureId, path }: Placement): number | undefined {
+    return this.store.value(
+      "SELECT group_id FROM routes WHERE signature_id = ? AND path IN (?, '') ORDER BY path DESC",
+      signatureId,
+      path,
+    );
+  }
+
+  route(signatureId: number, path: string, groupId: number): number {
+    this.store.run('INSERT OR REPLACE INTO routes VALUES (?, ?, ?)', signatureId, path, groupId);
+    return groupId;
   }
 
   private successor(before: PlacedCrash, now: Placement): number {
@@ -194,7 +208,7 @@ export class Grouping {
     // The user called these one bug, so the group that one of them belongs to is that bug as well.
     if (this.choicesFor(routed).split)
       this.store.run('UPDATE crashes SET pinned = 1 WHERE id = ?', before.id);
-    else this.absorb(from, routed);
+    else this.absorb(from, [routed]);
     return from;
   }
 
@@ -206,37 +220,17 @@ export class Grouping {
       this.route(now.signatureId, now.path, before.groupId);
   }
 
-  private absorb(into: number, other: number): void {
+  private absorb(into: number, others: number[]): void {
     const { store } = this;
-    this.inherit(other, into);
-    store.run('UPDATE crashes SET group_id = ? WHERE group_id = ?', into, other);
-    store.run('UPDATE routes SET group_id = ? WHERE group_id = ?', into, other);
+    this.parts.record(into, others);
+    for (const other of others) {
+      const movedIds = crashIdsIn(store, other);
+      store.run('UPDATE crashes SET group_id = ? WHERE group_id = ?', into, other);
+      store.run('UPDATE routes SET group_id = ? WHERE group_id = ?', into, other);
+      this.inherit(other, into, movedIds);
+      this.dropIfEmpty(other);
+    }
     store.run('UPDATE groups SET merged = 1 WHERE id = ?', into);
-    store.run('DELETE FROM groups WHERE id = ?', other);
-  }
-
-  private inherit(from: number, to: number): void {
-    const ids = { from, to };
-    this.store.run(
-      'INSERT OR IGNORE INTO group_notes SELECT @to, note_id FROM group_notes WHERE group_id = @from',
-      ids,
-    );
-    this.store.run(
-      'INSERT OR IGNORE INTO resolved_builds SELECT @to, build FROM resolved_builds WHERE group_id = @from',
-      ids,
-    );
-    this.store.run(
-      `UPDATE groups SET resolved = groups.resolved OR old.resolved, title = coalesce(groups.title, old.title)
-       FROM groups AS old WHERE groups.id = @to AND old.id = @from`,
-      ids,
-    );
-  }
-
-  private dropIfEmpty(id: number): void {
-    this.store.run(
-      'DELETE FROM groups WHERE id = @id AND NOT EXISTS (SELECT 1 FROM crashes WHERE group_id = @id)',
-      { id },
-    );
   }
 
   private placementsIn(groupId: number): Placement[] {
@@ -244,19 +238,6 @@ export class Grouping {
       'SELECT DISTINCT signature_id AS signatureId, path FROM crashes JOIN crash_texts USING (id) WHERE group_id = ?',
       groupId,
     );
-  }
-
-  private routeFor({ signatureId, path }: Placement): number | undefined {
-    return this.store.value(
-      "SELECT group_id FROM routes WHERE signature_id = ? AND path IN (?, '') ORDER BY path DESC",
-      signatureId,
-      path,
-    );
-  }
-
-  private route(signatureId: number, path: string, groupId: number): number {
-    this.store.run('INSERT OR REPLACE INTO routes VALUES (?, ?, ?)', signatureId, path, groupId);
-    return groupId;
   }
 
   private newGroup(): number {
@@ -281,6 +262,6 @@ export class Grouping {
 export function noSuchGroup(id: number): SnoutError {
   return new SnoutError(
     'NOT_FOUND',
-    `There is no group ${id}. It may have been merged into another.`,
+    `There is no group ${id}. It may have been merged into another, or deleted.`,
   );
 }

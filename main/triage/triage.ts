@@ -1,19 +1,15 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import type { ImportResult } from '../../app/contract/files.ts';
 import type { Progress } from '../backend/progress.ts';
 import { Captures } from '../captures/captures.ts';
-import { SAMPLES } from '../files/places.ts';
 import type { Store } from '../store/store.ts';
+import { Changes } from './changes.ts';
 import { Crashes } from './crashes.ts';
 import { GroupQueries } from './group-queries.ts';
 import { Grouping } from './grouping.ts';
 import { Importer, reanalyseAll, type ImportOptions } from './importer.ts';
 import { Library } from './library.ts';
+import { SAMPLE_CRASHES, SAMPLE_SOURCE, sampleFiles } from './samples.ts';
 import { addSourceFolder } from './source-files.ts';
-
-/** The folder in which the sample firmware was built. */
-const SAMPLE_SOURCE_PREFIX = '/firmware';
 
 /** Crash triage over one store, as both the window and the command line use it. */
 export class Triage {
@@ -21,6 +17,7 @@ export class Triage {
   readonly crashes: Crashes;
   readonly grouping: Grouping;
   readonly groups: GroupQueries;
+  readonly changes: Changes;
   readonly captures: Captures;
 
   constructor(readonly store: Store) {
@@ -29,6 +26,7 @@ export class Triage {
     this.grouping = new Grouping(store);
     this.captures = new Captures(store);
     this.groups = new GroupQueries(store);
+    this.changes = new Changes(this);
   }
 
   import(paths: string[], options?: ImportOptions): Promise<ImportResult> {
@@ -36,23 +34,16 @@ export class Triage {
   }
 
   importSamples(progress?: Progress, morePaths: string[] = []): Promise<ImportResult> {
-    this.addSampleSource();
-    return this.import([join(SAMPLES, 'crashes'), ...morePaths], progress);
+    addSourceFolder(this.store, SAMPLE_SOURCE);
+    return this.import([SAMPLE_CRASHES, ...morePaths], progress);
   }
 
   importSampleFirmware(): Promise<ImportResult> {
-    this.addSampleSource();
-    const folder = join(SAMPLES, 'crashes');
-    return this.import(
-      readdirSync(folder).flatMap((name) => (name.endsWith('.elf') ? join(folder, name) : [])),
-    );
+    addSourceFolder(this.store, SAMPLE_SOURCE);
+    return this.import(sampleFiles('.elf'));
   }
 
   reanalyse(progress?: Progress): Promise<number> {
     return reanalyseAll(this.crashes, progress);
-  }
-
-  private addSampleSource(): void {
-    addSourceFolder(this.store, { folder: join(SAMPLES, 'source'), prefix: SAMPLE_SOURCE_PREFIX });
   }
 }

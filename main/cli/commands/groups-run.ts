@@ -1,6 +1,8 @@
 import { alignColumns, plural, shortTime } from '../../../app/base/text.ts';
-import type { CrashFilter, GroupDetail, Tally } from '../../../app/contract/triage.ts';
+import { describeUndo } from '../../../app/contract/describe-undo.ts';
+import type { Change, CrashFilter, GroupDetail, Tally } from '../../../app/contract/triage.ts';
 import { refusePrecious } from '../../files/precious.ts';
+import type { Changes } from '../../triage/changes.ts';
 import type { Triage } from '../../triage/triage.ts';
 import { print, printJson, printLines, section, tell } from '../output.ts';
 import { printReport } from '../print-report.ts';
@@ -19,7 +21,7 @@ function filterOf({ search, softwareVersion: version, device, tag, status }: Opt
 }
 
 /** Finishes any regrouping that an earlier run left undone, before `work` reads groups. */
-function upToDate<T>(options: Options, work: (triage: Triage) => T): Promise<T> {
+function upToDate<T>(options: Options, work: (triage: Triage) => T | Promise<T>): Promise<T> {
   return withTriage(options, async (triage, progress) => {
     await triage.reanalyse(progress);
     return work(triage);
@@ -31,7 +33,7 @@ export async function list(options: Options): Promise<void> {
   if (options.json) {
     const withSnapshots = ({ groups }: Triage): unknown[] =>
       groups.list(filter).map((row) => ({
-        ...groups.detail(row.id),
+        ...groups.detail(row.id, filter),
         ...row,
         snapshots: groups.crashes(row.id, filter),
       }));
@@ -83,7 +85,7 @@ function describeGroup(group: GroupDetail): string[] {
 
 export async function show(id: number, options: Options): Promise<void> {
   const group = await upToDate(options, ({ groups }) => ({
-    ...groups.detail(id),
+    ...groups.detail(id, filterOf(options)),
     snapshots: groups.crashes(id, filterOf(options)),
   }));
   if (options.json) return printJson(group);
@@ -107,19 +109,65 @@ export async function crash(id: number, options: Options): Promise<void> {
   });
 }
 
+async function change(options: Options, make: (changes: Changes) => unknown): Promise<void> {
+  await upToDate(options, ({ changes }) => make(changes));
+}
+
 export const note = (id: number, text: string, options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.addNote(id, text));
+  change(options, (changes) => changes.addNote(id, text));
 export const removeNote = (id: number, noteId: number, options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.removeNote(id, noteId));
+  change(options, (changes) => changes.removeNote(id, noteId));
 export const rename = (id: number, title: string, options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.rename(id, title));
+  change(options, (changes) => changes.rename(id, title));
 export const resolve = (id: number, options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.setResolved(id, true));
+  change(options, (changes) => changes.setResolved(id, true));
 export const reopen = (id: number, options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.setResolved(id, false));
+  change(options, (changes) => changes.setResolved(id, false));
 export const merge = (id: number, others: number[], options: Options): Promise<void> =>
-  upToDate(options, ({ grouping }) => grouping.merge(id, others));
+  change(options, (changes) => changes.merge(id, others));
 
 export async function split(id: number, crashIds: number[], options: Options): Promise<void> {
-  print(`${await upToDate(options, ({ grouping }) => grouping.splitCrashes(id, crashIds))}\n`);
+  print(`${await upToDate(options, ({ changes }) => changes.split(id, crashIds).groupId)}\n`);
+}
+
+function printDeletion(deletion: Change | null, options: Options): void {
+  if (options.json) return printJson(deletion);
+  if (!deletion) return tell('The store has no samples that can be removed.');
+  printLines([deletion.description]);
+  tell('`snout groups undo` takes this back.');
+}
+
+export async function deleteGroups(ids: number[], options: Options): Promise<void> {
+  printDeletion(await upToDate(options, ({ changes }) => changes.deleteGroups(ids)), options);
+}
+
+export async function deleteCrashes(ids: number[], options: Options): Promise<void> {
+  printDeletion(await upToDate(options, ({ changes }) => changes.deleteCrashes(ids)), options);
+}
+
+export async function removeSamples(options: Options): Promise<void> {
+  printDeletion(await upToDate(options, ({ changes }) => changes.removeSamples()), options);
+}
+
+export async function undo(
+  changeId: number | undefined,
+  options: Options & { list?: boolean },
+): Promise<void> {
+  if (options.list) return listChanges(options);
+  const undone = await upToDate(options, ({ changes }) => changes.undo(changeId));
+  if (options.json) return printJson(undone);
+  const { noteText } = undone;
+  printLines([describeUndo(undone), ...section('The note said', noteText?.split('\n') ?? [])]);
+}
+
+async function listChanges(options: Options): Promise<void> {
+  const all = await withTriage(options, ({ changes }) => changes.list());
+  if (options.json) return printJson(all);
+  if (all.length === 0) return tell('There is nothing to undo.');
+  printLines(
+    alignColumns([
+      ['ID', 'MADE (UTC)', 'CHANGE'],
+      ...all.map(({ id, madeAt, description }) => [id, shortTime(madeAt), description]),
+    ]),
+  );
 }

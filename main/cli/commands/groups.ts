@@ -67,4 +67,29 @@ export function declareGroups(program: Command): void {
   onGroup('split', 'move crashes into a new group, and print its id', '3 41 42')
     .argument('<crash...>', 'their ids', collectIds)
     .action(run('split'));
+
+  groups
+    .command('delete')
+    .description('delete groups, with all their crashes and notes')
+    .argument('<group...>', 'their ids', collectIds)
+    .addHelpText('after', examples('snout groups delete 3 7'))
+    .action(run('deleteGroups'));
+  groups
+    .command('delete-crash')
+    .description('delete crashes')
+    .argument('<crash...>', 'their ids, from `snout groups show`', collectIds)
+    .addHelpText('after', examples('snout groups delete-crash 41 42'))
+    .action(run('deleteCrashes'));
+  groups
+    .command('remove-samples')
+    .description('delete the sample crashes, and the sample firmware that nothing else needs')
+    .addHelpText('after', examples('snout groups remove-samples'))
+    .action(run('removeSamples'));
+  groups
+    .command('undo')
+    .description('take back the last change to groups, notes or crashes, and say what it was')
+    .argument('[change]', 'the id of an earlier change to take back instead', parseId)
+    .option('--list', 'only list the changes that can be undone, the newest first')
+    .addHelpText('after', examples('snout groups undo', 'snout groups undo --list'))
+    .action(run('undo'));
 }

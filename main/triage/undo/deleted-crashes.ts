@@ -1,0 +1,63 @@
+import { memoize } from '../../../app/base/memoize.ts';
+import type { Store } from '../../store/store.ts';
+
+type Row = Record<string, string | number | null>;
+
+/** The tables that hold something of a crash, each before those that refer to it, and the column of its id. */
+const DERIVED = [
+  ['crashes', 'id'],
+  ['crash_texts', 'id'],
+  ['crash_builds', 'crash_id'],
+  ['crash_tags', 'crash_id'],
+  ['crash_logs', 'crash_id'],
+] as const;
+
+type Derived = Record<(typeof DERIVED)[number][0], Row[]>;
+
+/** Takes crashes out of the store, and keeps them with the step that can undo it. */
+export class DeletedCrashes {
+  /** The names of the columns come from the table, never from the stored JSON. */
+  private readonly insertInto = memoize((table: string) => {
+    const sql = "SELECT group_concat('@' || name ORDER BY cid) FROM pragma_table_info(?)";
+    return `INSERT INTO ${table} VALUES (${this.store.value<string>(sql, table)})`;
+  });
+
+  constructor(private readonly store: Store) {}
+
+  delete(stepId: number, crashId: number): void {
+    const { store } = this;
+    const derived: Partial<Derived> = {};
+    for (const [table, column] of DERIVED.toReversed())
+      derived[table] = store.all(`DELETE FROM ${table} WHERE ${column} = ? RETURNING *`, crashId);
+    store.run(
+      'INSERT INTO deleted_crashes SELECT ?, id, sha256, source, imported_at, ?, bytes FROM snapshots WHERE id = ?',
+      stepId,
+      JSON.stringify(derived),
+      crashId,
+    );
+    store.run('DELETE FROM snapshots WHERE id = ?', crashId);
+  }
+
+  /**
+   * Puts a crash that is not stored into a group. It is analysed again, since the library may have
+   * changed meanwhile.
+   */
+  restore(stepId: number, crashId: number, groupId: number): void {
+    const { store } = this;
+    const deleted = 'FROM deleted_crashes WHERE step_id = ? AND crash_id = ?';
+    const derived = JSON.parse(
+      store.value<string>(`SELECT derived ${deleted}`, stepId, crashId)!,
+    ) as Derived;
+    store.run(
+      `INSERT INTO snapshots SELECT crash_id, sha256, source, imported_at, bytes ${deleted}`,
+      stepId,
+      crashId,
+    );
+    Object.assign(derived.crashes[0]!, { group_id: groupId, stale: 1 });
+    derived.crash_logs = derived.crash_logs.filter((log) =>
+      store.get('SELECT 1 FROM captures WHERE id = ?', log['capture_id']),
+    );
+    for (const [table] of DERIVED)
+      for (const row of derived[table]) store.run(this.insertInto(table), row);
+  }
+}
