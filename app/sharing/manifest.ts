@@ -45,7 +45,12 @@ const file = z.object({
   devices: list(z.string(), MAX_BUNDLE_CRASHES),
 });
 
-const crash = z.object({ ...entry, seen: time });
+const crash = z.object({
+  ...entry,
+  seen: time,
+  /** In a group that was split off: which later crashes follow this one there. None, if it is absent. */
+  followedBy: z.enum(['signature', 'path']).optional().catch(undefined),
+});
 
 const group = z.object({
   /** Null unless the sender renamed it. */

@@ -10,6 +10,7 @@ import {
   MAX_ENTRY_BYTES,
   MAX_MANIFEST_BYTES,
   MAX_UNPACKED_BYTES,
+  type BundleCrash,
   type BundleEntry,
   type BundleGroup,
   type Manifest,
@@ -54,6 +55,19 @@ function choicesOf(store: Store, { group }: SelectedGroup): Omit<BundleGroup, 'c
     resolvedIn: group.status === 'open' ? null : builds.map(({ build }) => build),
     notes: group.notes.map(({ text, writtenAt }) => ({ text, writtenAt })),
   };
+}
+
+/** By the id of each crash of a split-off group that later ones follow. */
+function followersIn(store: Store, groupId: number): Map<number, BundleCrash['followedBy']> {
+  const rows = store.all<{ id: number; path: string }>(
+    `SELECT crashes.id, min(routes.path) AS path
+     FROM groups JOIN crashes ON crashes.group_id = groups.id JOIN crash_texts ON crash_texts.id = crashes.id
+     JOIN routes ON routes.group_id = groups.id AND routes.signature_id = crashes.signature_id
+       AND routes.path IN ('', crash_texts.path)
+     WHERE groups.id = ? AND split GROUP BY crashes.id`,
+    groupId,
+  );
+  return new Map(rows.map(({ id, path }) => [id, path === '' ? 'signature' : 'path']));
 }
 
 /** Entries are read twice, for the manifest and for the archive, so that one at a time is in memory. */
@@ -114,7 +128,11 @@ export async function exportBundle(
 ): Promise<BundleContents> {
   const { store, crashes } = triage;
   const selected = store.read(() =>
-    select(triage, selection).map((one) => ({ ...one, choices: choicesOf(store, one) })),
+    select(triage, selection).map((one) => ({
+      ...one,
+      choices: choicesOf(store, one),
+      followers: followersIn(store, one.group.id),
+    })),
   );
   const total = selected.reduce((sum, { rows }) => sum + rows.length, 0);
   if (total > MAX_BUNDLE_CRASHES) throw tooLarge(plural(MAX_BUNDLE_CRASHES, 'crash', 'crashes'));
@@ -123,14 +141,18 @@ export async function exportBundle(
   const needs = new Needs(triage);
   const groups: BundleGroup[] = [];
   let done = 0;
-  for (const { rows, choices } of selected) {
+  for (const { rows, choices, followers } of selected) {
     const packed: BundleGroup['crashes'] = [];
     for (const { id, source, seen } of rows.toReversed()) {
       if (done++ % CRASHES_PER_TURN === 0)
         await pause(progress, 'Reading crashes', done - 1, total);
       const bytes = crashes.bytesOf(id);
       needs.add(bytes);
-      packed.push({ ...packer.add('snapshots', source, () => crashes.bytesOf(id), bytes), seen });
+      packed.push({
+        ...packer.add('snapshots', source, () => crashes.bytesOf(id), bytes),
+        seen,
+        followedBy: followers.get(id),
+      });
     }
     groups.push({ ...choices, crashes: packed });
   }

@@ -110,7 +110,7 @@ export async function importBundle(
   await host.reanalyse();
 
   const total = groups.reduce((sum, { crashes }) => sum + crashes.length, 0);
-  const ids = new Map<string, number>();
+  const stored = new Map<string, AddedCrash>();
   done = 0;
   for (const batch of reader.readCrashes()) {
     if (!(await host.pause('Importing crashes', done, total))) return;
@@ -129,11 +129,12 @@ export async function importBundle(
       );
     }
     host.store.write(() =>
-      host.addCrashes(crashes, revision).forEach(({ id, isNew }, index) => {
+      host.addCrashes(crashes, revision).forEach((added, index) => {
         const { sha256, seen } = crashes[index]!;
-        ids.set(sha256, id);
+        stored.set(sha256, added);
         // A crash with no wall clock would seem to have happened now.
-        if (isNew) host.store.run('UPDATE crashes SET seen = ? WHERE id = ?', Date.parse(seen), id);
+        if (added.isNew)
+          host.store.run('UPDATE crashes SET seen = ? WHERE id = ?', Date.parse(seen), added.id);
       }),
     );
   }
@@ -143,7 +144,10 @@ export async function importBundle(
   for (const group of groups.toSorted((a, b) => Number(b.split) - Number(a.split)))
     adopter.adopt(
       group,
-      group.crashes.flatMap(({ sha256 }) => ids.get(sha256) ?? []),
+      group.crashes.flatMap(({ sha256, followedBy }) => {
+        const added = stored.get(sha256);
+        return added ? { ...added, followedBy } : [];
+      }),
     );
   for (const warning of new Set(adopter.warnings)) host.warn(warning);
   host.result.notes += adopter.newNotes;

@@ -132,6 +132,55 @@ test("a split arrives as one, and the receiver's own title stays", async () => {
   ]);
 });
 
+describe('a split-off group that arrives before the rest', () => {
+  const crashes = ['a', 'b', 'c'].map((deviceName) => variant('null-call', { deviceName }));
+  const asReleased = (_, { groups }) => groups[0].crashes.forEach((one) => delete one.followedBy);
+
+  test.each([
+    ['as it is written now', () => {}],
+    ['as release 0.1.0 wrote it', asReleased],
+  ])('stays apart, %s', async (_, change) => {
+    const sender = await storeWith(...nullCall.elfs, ...crashes);
+    const apart = sender.grouping.splitCrashes(1, [2]);
+    sender.grouping.rename(apart, 'Only b');
+    sender.grouping.setResolved(apart, true);
+    const first = await bundleOf(sender, everything('groups', apart));
+    const receiver = await storeWith(repacked(first.path, change));
+    await receiver.add((await bundleOf(sender, everything('groups', 1))).path);
+    expect(viewOf(receiver)).toEqual(viewOf(sender));
+  });
+
+  test('is followed by later crashes if it was for the sender', async () => {
+    const sender = await storeWith(...nullCall.elfs, crashes[0], assertion.path);
+    sender.grouping.merge(2, [1]);
+    const apart = sender.grouping.splitCrashes(2, [1]);
+    const receiver = await storeWith((await bundleOf(sender, everything('groups', apart))).path);
+    await receiver.add(crashes[1]);
+    expect(receiver.groups.list({})).toMatchObject([{ count: 2 }]);
+  });
+});
+
+test("the sender's resolution does not make the receiver's crashes a return", async () => {
+  const [theirs, ours] = ['wild-pointer-O0', 'wild-pointer-clang'].map(corpusCase);
+  const sender = await storeWith(...theirs.elfs, theirs.path);
+  sender.grouping.setResolved(1, true);
+  const receiver = await storeWith(...ours.elfs, ours.path);
+  const { warnings } = await receiver.add((await bundleOf(sender)).path);
+  expect(warnings).toEqual([expect.stringContaining('It stays open.')]);
+  expect(receiver.groups.list({})).toMatchObject([{ count: 2, status: 'open' }]);
+});
+
+test('a group that was deleted comes back whole from its bundle', async () => {
+  const sender = await storeWith(nullCall.path);
+  sender.grouping.rename(1, 'Stale route');
+  sender.grouping.addNote(1, 'Seen twice');
+  const { path } = await bundleOf(sender);
+  const receiver = await storeWith(path);
+  receiver.changes.deleteGroups([1]);
+  await receiver.add(path);
+  expect(viewOf(receiver)).toEqual(viewOf(sender));
+});
+
 test('tokens, a device rule and a context layout go along, so that the report is the same', async () => {
   const folder = scratch();
   const csv = (name, text) => {
