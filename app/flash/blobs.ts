@@ -28,6 +28,8 @@ interface Lead extends Wanted {
   isDeleted: boolean;
   /** Its place is one of several, or may be another blob's. */
   isInDoubt?: boolean;
+  /** Its place has only room for it. */
+  lacksShape?: boolean;
 }
 
 type Metadata = Pick<FlashBlob, 'storedChecksum' | 'size' | 'fileName' | 'metadataVersion'>;
@@ -62,12 +64,16 @@ function leadOf(image: Uint8Array, store: KeyStore, index: number, key: Key): Le
   return [{ blob, size, storedChecksum, store, isSurelyBlob: metadataVersion === 2, isDeleted }];
 }
 
-function stateOf({ blob, isDeleted, isInDoubt }: Lead, isAlgorithmKnown: boolean): BlobState {
+function stateOf(
+  { blob, store, isDeleted, isInDoubt }: Lead,
+  isAlgorithmKnown: boolean,
+): BlobState {
   if (isDeleted) return 'deleted';
   if (blob.offset === null && blob.size > 0) return 'missing';
   if (blob.checksum === 'none' && isInDoubt) return 'unverified';
   if (blob.checksum !== null || blob.size === 0) return 'ok';
-  return isAlgorithmKnown ? 'checksum-mismatch' : 'unverified';
+  // The metadata that describes this data may lie beyond the cut.
+  return isAlgorithmKnown && !store.isCut ? 'checksum-mismatch' : 'unverified';
 }
 
 /** Several blobs that all fail speak for another algorithm, rather than for damage. */
@@ -131,10 +137,11 @@ export function findBlobs(
     for (const lead of waiting) {
       // Small numbers fit some scrap of data by chance.
       if (!lead.isSurelyBlob && (mayGuess || lead.size < MIN_UNPROVEN_BYTES)) continue;
-      const { offset, isOnlyPlace } = locator.byShape(lead) ?? {};
+      const { offset, isOnlyPlace, hasShape } = locator.byShape(lead) ?? {};
       if (!offset || (offset.certainty === 'guess' && !mayGuess)) continue;
       lead.blob.offset = offset;
       lead.isInDoubt = !isOnlyPlace || hasRivals;
+      lead.lacksShape = !hasShape;
       map.claim({ offset: offset.value, size: lead.size });
     }
   }
@@ -143,16 +150,38 @@ export function findBlobs(
       `The search for blobs reached its limit of ${MAX_TRIES} tries. Set the offsets of those that are missing.`,
     );
 
-  const blobs = leads.filter((lead) => lead.isSurelyBlob || lead.blob.offset);
-  const hasCrc32 = memoize((store: KeyStore) => usesCrc32(store, blobs));
-  for (const lead of blobs) {
+  const isListed = (lead: Lead): boolean => lead.isSurelyBlob || lead.blob.offset !== null;
+  const hasCrc32 = memoize((store: KeyStore) => usesCrc32(store, leads.filter(isListed)));
+  const largestLost = leads.reduce(
+    (most, { blob, isSurelyBlob }) =>
+      isSurelyBlob && !blob.offset ? Math.max(most, blob.size) : most,
+    0,
+  );
+  for (const lead of leads.filter(isListed)) {
     const { blob, storedChecksum, store } = lead;
     if (blobChecksum ? blobChecksum === 'none' : storedChecksum === 0) blob.checksum ??= 'none';
     const isKnown = blobChecksum
       ? isCrc(blobChecksum)
       : storedChecksum <= 0xffff || hasCrc32(store);
+    if (blob.offset && blob.offset.certainty !== 'given' && !isCrc(blob.checksum ?? 'none')) {
+      const mayBePartOfLarger =
+        blob.offset.value + blob.size === image.length && largestLost > blob.size;
+      // Data that has neither the blob's checksum nor its shape is other data, not a damaged blob.
+      if (mayBePartOfLarger || (lead.lacksShape && isKnown && blob.checksum === null))
+        blob.offset = null;
+    }
     blob.state = stateOf(lead, isKnown);
   }
+  const blobs = leads.filter(isListed);
+  if (
+    !stores.at(-1)?.isCut &&
+    map.runsToEnd(image.length - 1) &&
+    map.isFree({ offset: image.length - 1, size: 1 }) &&
+    blobs.some(({ blob }) => blob.state === 'missing')
+  )
+    problems.push(
+      `The image ends in the middle of data, at ${hex(image.length)}. If the dump was cut short, the missing blobs may lie beyond its end.`,
+    );
   const place = ({ offset }: FlashBlob): number => offset?.value ?? image.length;
   return blobs.map(({ blob }) => blob).sort((a, b) => place(a) - place(b));
 }

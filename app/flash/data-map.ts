@@ -61,6 +61,14 @@ export class DataMap {
     );
   }
 
+  /** Whether the data at `offset` goes on to the end of the image, with no erased flash between. */
+  runsToEnd(offset: number): boolean {
+    const { length } = this.image;
+    return (
+      offset >= (this.starts.at(-1) ?? length) && !this.isErased(length - TELLING_BYTES, length)
+    );
+  }
+
   isErased(start: number, end: number): boolean {
     return isFilled(this.image, this.erased, start, end);
   }

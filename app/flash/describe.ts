@@ -3,7 +3,8 @@ import { hex } from '../base/address.ts';
 import { decodeUtf8, isUtf8, spacedHex, uint32At } from '../base/bytes.ts';
 import { plural } from '../base/text.ts';
 import { readMetadata } from './blobs.ts';
-import { bytesOf, hasLostWrite } from './keys.ts';
+import { HEADER_BYTES } from './entry-layout.ts';
+import { bytesOf, lostWrites } from './keys.ts';
 import {
   endOf,
   type BlobState,
@@ -13,6 +14,7 @@ import {
   type KeyStore,
   type Span,
 } from './model.ts';
+import { CUT_ENTRY } from './stores.ts';
 
 export const MAX_DAMAGE_LISTED = 1000;
 export const MAX_COPIES_LISTED = 64;
@@ -62,25 +64,32 @@ export function findingsOf({ erased }: FlashScan, store: KeyStore): Finding[] {
   ];
 }
 
-export function damageIn({ damaged, unreadable }: KeyStore): Damage[] {
-  const why = 'These bytes are neither an entry nor erased.';
+export function damageIn({ damaged, unreadable, isCut, entries }: KeyStore): Damage[] {
+  const whyOf = (span: Span): string =>
+    isCut && span.size < HEADER_BYTES && span.offset + HEADER_BYTES > entries.table.image.length
+      ? CUT_ENTRY
+      : 'These bytes are neither an entry nor erased.';
   return [
     ...damaged.map(({ offset, size, key, why }) => ({ offset, size, key: key || null, why })),
-    ...unreadable.map((span) => ({ ...span, key: null, why })),
+    ...unreadable.map((span) => ({ ...span, key: null, why: whyOf(span) })),
   ].sort((a, b) => a.offset - b.offset);
 }
 
 export const intactCount = ({ entries, damaged }: KeyStore): number =>
   entries.end - entries.first - damaged.length;
 
+export const damagedCount = ({ damaged }: KeyStore): number =>
+  damaged.filter(({ isCut }) => !isCut).length;
+
 export function summarise(store: KeyStore): string {
-  const damaged = store.damaged.length;
+  const damaged = damagedCount(store);
   const deleted = store.keys.filter(({ current }) => !current.value).length;
   const parts = [
     plural(store.keys.length - deleted, 'key'),
     deleted > 0 && `${deleted} deleted`,
     plural(intactCount(store), 'good entry', 'good entries'),
     damaged > 0 && `${damaged} damaged`,
+    store.isCut && 'cut short',
     `alignment ${store.alignment}`,
     store.redundancy > 1 && `${store.redundancy} copies of each`,
   ];
@@ -89,10 +98,11 @@ export function summarise(store: KeyStore): string {
 
 /** Why the key's value may not be the last one written. */
 export function warningOf(key: Key): string | null {
-  return (
-    key.current.doubt ??
-    (hasLostWrite(key) ? 'A later write is damaged, so this earlier one counts.' : null)
-  );
+  const lost = lostWrites(key);
+  if (key.current.doubt !== null || lost.length === 0) return key.current.doubt;
+  return lost.some(({ isCut }) => isCut)
+    ? 'The image ends within a later write, so this is an earlier value.'
+    : 'A later write is damaged, so this earlier one counts.';
 }
 
 /** One line: as text if it is that, else as bytes, with the number that they would be. */

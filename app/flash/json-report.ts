@@ -2,6 +2,7 @@
 import { hex } from '../base/address.ts';
 import { toHex } from '../base/bytes.ts';
 import {
+  damagedCount,
   damageIn,
   intactCount,
   MAX_COPIES_LISTED,
@@ -29,7 +30,8 @@ function describeStore(store: KeyStore): object {
     alignment: store.alignment,
     redundancy: store.redundancy,
     validEntries: intactCount(store),
-    damagedEntries: store.damaged.length,
+    damagedEntries: damagedCount(store),
+    isCut: store.isCut,
     damage: damageIn(store)
       .slice(0, MAX_DAMAGE_LISTED)
       .map((damage) => ({ ...damage, offset: hex(damage.offset) })),

@@ -1,6 +1,6 @@
 import { hex } from '../base/address.ts';
 import type { EntryTable } from './entry-table.ts';
-import type { Entry, Key, KeyStore, Span, Version } from './model.ts';
+import type { DamagedEntry, Entry, Key, KeyStore, Span, Version } from './model.ts';
 
 const TORN =
   'Its padding was never written, so the write was cut short. With no checksum, the device accepts it.';
@@ -100,7 +100,11 @@ class Histories {
 }
 
 /** Position means nothing, since garbage collection moves entries: the highest transaction id wins. */
-export function collectKeys(table: EntryTable, intact: Uint32Array, damaged: Entry[] = []): Key[] {
+export function collectKeys(
+  table: EntryTable,
+  intact: Uint32Array,
+  damaged: DamagedEntry[] = [],
+): Key[] {
   const histories = new Histories(table, intact);
   const keys = new Map<string, Key>();
   for (const { key, start, count } of histories.places) {
@@ -121,9 +125,9 @@ export function lastValueOf({ current, entries }: Key): Span | null {
   return null;
 }
 
-/** Whether a later write of this key was damaged, so that an older value counts. */
-export function hasLostWrite({ current, damaged }: Key): boolean {
-  return damaged.some(({ transactionId }) => transactionId > current.transactionId);
+/** The writes of this key after its current value, which were rejected. */
+export function lostWrites({ current, damaged }: Key): DamagedEntry[] {
+  return damaged.filter(({ transactionId }) => transactionId > current.transactionId);
 }
 
 export interface NamedKey {

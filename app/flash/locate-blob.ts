@@ -33,6 +33,8 @@ export interface Shaped {
   offset: Inferred<number>;
   /** Whether nothing else in the image has the blob's shape. */
   isOnlyPlace: boolean;
+  /** Whether the data there begins and ends as the blob would, rather than merely having room for it. */
+  hasShape: boolean;
 }
 
 const isOnGrid = (store: KeyStore, offset: number): boolean =>
@@ -106,21 +108,30 @@ export class BlobLocator {
     ) {
       const why =
         'Only there does data of just this size lie, with nothing unknown before or after it.';
-      return { offset: { value: clear[0]!, certainty: 'likely', why }, isOnlyPlace: true };
+      return {
+        offset: { value: clear[0]!, certainty: 'likely', why },
+        isOnlyPlace: true,
+        hasShape: true,
+      };
     }
     if (!wanted.isSurelyBlob) return undefined;
     const beginning = (): number[] =>
-      this.atSectors(wanted).filter((at) => map.followsEdge(at) && holdsData(at));
+      this.atSectors(wanted).filter(
+        (at) =>
+          map.followsEdge(at) && holdsData(at) && (size % FINE_SECTOR === 0 || !map.runsToEnd(at)),
+      );
     const filled = [...new Set([...ending, ...beginning()])];
     const found = filled.length > 0 ? filled : this.padded(wanted);
     const [value] = this.ranked(wanted, found);
     const why = `Data of this size could lie at ${plural(found.length, 'place')}; this is the likeliest.`;
-    return value === undefined
-      ? undefined
-      : {
-          offset: { value, certainty: 'guess', why },
-          isOnlyPlace: found.length === 1 && filled.length === 1 && isOnGrid(wanted.store, value),
-        };
+    if (value === undefined) return undefined;
+    const beginsSector = isOnGrid(wanted.store, value);
+    const hasShape = this.endsAtEdge(value, size) && (beginsSector || map.followsEdge(value));
+    return {
+      offset: { value, certainty: 'guess', why },
+      isOnlyPlace: found.length === 1 && filled.length === 1 && beginsSector && hasShape,
+      hasShape,
+    };
   }
 
   /** Unused sectors whose data ends just where the blob would, if they are few enough for a CRC-16 to tell. */
@@ -156,6 +167,8 @@ export class BlobLocator {
 
   private endsAtEdge(offset: number, size: number): boolean {
     const end = offset + size;
+    // A dump may be cut anywhere, so its end says little of where the data ends.
+    if (end === this.map.image.length) return this.map.followsEdge(offset);
     return (
       this.map.isErased(end, end + 4) || !this.map.isFree({ offset: this.map.align(end), size: 1 })
     );

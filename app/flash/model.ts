@@ -59,6 +59,8 @@ export interface Entry extends Span {
 export interface DamagedEntry extends Entry {
   /** Why its store rejects it. */
   why: string;
+  /** The image ends within it, so it may well be whole on the chip. */
+  isCut: boolean;
 }
 
 /** One write of a key. */
@@ -79,11 +81,13 @@ export interface Key {
   /** Its intact entries, the newest first. */
   entries: Iterable<Entry>;
   /** Rejected entries that carry this name. */
-  damaged: Entry[];
+  damaged: DamagedEntry[];
 }
 
 export interface KeyStore extends Span {
   boundsGiven: boolean;
+  /** The image ends within one of its entries or sectors. */
+  isCut: boolean;
   formats: EntryFormat[];
   sectorSize: Inferred<number>;
   alignment: number;

@@ -1,6 +1,14 @@
+import { hex } from '../base/address.ts';
 import { plural } from '../base/text.ts';
 import { inferFormats } from './entry-formats.ts';
-import { alignmentAt, hasTextKey, HEADER_BYTES } from './entry-layout.ts';
+import {
+  alignmentAt,
+  hasTextKey,
+  HEADER_BYTES,
+  keyLengthAt,
+  MAX_KEY_BYTES,
+  nameOf,
+} from './entry-layout.ts';
 import { idsWhere, type EntryId, type EntryTable } from './entry-table.ts';
 import { isFilled, skipBytes, trimBytes } from './erased.ts';
 import type { FoundMagic } from './find-magics.ts';
@@ -26,6 +34,8 @@ const FLAWS = {
   torn: 'The write was cut short: its end is still erased.',
   padding: 'Its padding is not zero.',
 };
+
+export const CUT_ENTRY = 'The image ends within this entry, which may be whole on the chip.';
 
 export interface StoreInputs {
   table: EntryTable;
@@ -57,6 +67,23 @@ function damageOf(
     return flaw ? FLAWS[flaw] : table.keyName(id).endsWith('\0\0') ? FLAWS.torn : null;
   if (table.check(id) === checksum) return null;
   return flaw === 'torn' ? FLAWS.torn : 'Its checksum does not fit.';
+}
+
+/** The last entry, if all that is wrong with it is that the image ends while its data goes on. */
+function cutEntryOf(table: EntryTable, erased: number): DamagedEntry | undefined {
+  const { image } = table;
+  const id = table.count - 1;
+  const offset = table.offsets[id]!;
+  const keyLength = keyLengthAt(image, offset);
+  const isCut =
+    table.flaw(id) === 'header' &&
+    keyLength >= 1 &&
+    keyLength <= MAX_KEY_BYTES &&
+    !isFilled(image, erased, image.length - HEADER_BYTES, image.length);
+  if (!isCut) return undefined;
+  const name = image.subarray(offset + HEADER_BYTES, offset + HEADER_BYTES + keyLength);
+  const key = name.length === keyLength ? nameOf(name) : '';
+  return { ...table.entry(id), size: image.length - offset, key, why: CUT_ENTRY, isCut };
 }
 
 function findUnreadable(
@@ -109,12 +136,16 @@ function buildStore(inputs: StoreInputs, whole: Uint32Array, room: Span): KeySto
   const checksums = table.magics.map(
     (magic) => formats.find((one) => one.magic.value === magic)?.checksum.value,
   );
+  // No entry crosses the end of a sector. But an inferred sector size may have been fitted to the cut.
+  const mayBeCut = !settings.sectorSize || sectorOf(image.length) !== image.length;
+  const cut = mayBeCut && endOf(room) === image.length ? cutEntryOf(table, erased) : undefined;
   const damaged: DamagedEntry[] = [];
   const intact = idsWhere(entries.first, entries.end, (id) => {
     let why = damageOf(table, id, checksums[table.magicIndex(id)]);
     if (settings.sectorSize && sectorOf(offsets[id]!) !== sectorOf(table.end(id) - 1))
       why ??= 'It crosses the end of a sector of the size that you set.';
-    if (why) damaged.push(Object.assign(table.entry(id), { why }));
+    if (cut && cut.offset === offsets[id]) damaged.push(cut);
+    else if (why) damaged.push(Object.assign(table.entry(id), { why, isCut: false }));
     return !why;
   });
   const keys = collectKeys(table, intact, damaged);
@@ -122,13 +153,16 @@ function buildStore(inputs: StoreInputs, whole: Uint32Array, room: Span): KeySto
   return {
     ...bounds,
     boundsGiven: settings.size !== undefined,
+    isCut: cut !== undefined || (end === image.length && sectorOf(end) !== end),
     formats,
     sectorSize,
     alignment: alignmentAt(image, offsets[whole[0]!]!),
     redundancy: commonest(keys.map(({ current }) => current.copies.length))?.[0] ?? 1,
     entries,
     damaged,
-    unreadable: findUnreadable(erased, bounds, entries, sectorSize.value),
+    unreadable: findUnreadable(erased, bounds, entries, sectorSize.value).filter(
+      ({ offset }) => offset < (cut?.offset ?? end),
+    ),
     keys,
   };
 }
@@ -177,6 +211,11 @@ export function buildStores(inputs: StoreInputs, problems: string[]): KeyStore[]
     const end = next ? table.offsets[next[0]!]! : endOf(range);
     stores.push(buildStore(inputs, group, { offset, size: end - offset }));
   }
+  const last = stores.at(-1);
+  if (last?.isCut)
+    problems.push(
+      `The image ends within the store at ${hex(last.offset)}. If the dump was cut short, keys may be missing or show earlier values.`,
+    );
   return stores;
 }
 
