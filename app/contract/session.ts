@@ -23,6 +23,8 @@ export const SESSION_CHANNELS = {
   'session.chooseFiles': answers<string[]>().to({ multiple: z.boolean() }),
   /** The files named at launch, or opened through the system since. Each is given once. */
   'session.takeFiles': answers<string[]>().to({}),
+  /** Sends the latest of each event that carries a service's whole state, such as `devices.changed`, again. */
+  'session.announceStatus': answers().to({}),
   /** Fails the service's unanswered requests as CANCELLED. */
   'session.cancel': answers().to({ service: z.enum(CANCELLABLE_SERVICES) }),
   /** Gives the folder that was written. */
@@ -38,6 +40,8 @@ export interface SessionEvents {
   'session.filesWaiting': null;
   /** A menu asks for the command with this title. */
   'session.command': string;
+  /** A worker died. This tells the user what was lost. */
+  'session.laneStopped': string;
   /** All long work that is under way. */
   'jobs.changed': Job[];
   /** Work that nobody asked for has met a problem. */

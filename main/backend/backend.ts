@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { PLAIN_ERRORS } from '../../app/base/schema-errors.ts';
 import {
   CHANNELS,
   type ChannelName,
@@ -12,8 +13,8 @@ import {
 import type { Choice } from '../../app/contract/session.ts';
 import { version } from '../../package.json';
 import { guardStore } from '../files/guarded.ts';
-import { BORROWED_LANES, PROCESS_LANES, SERVICES } from '../services/index.ts';
-import { Lane } from './lane.ts';
+import { Lanes } from './lanes.ts';
+import { describeRefusal } from './refusal.ts';
 import { newUploadFolder, removeUploads } from './upload-folder.ts';
 
 export interface BackendOptions {
@@ -30,13 +31,13 @@ const refusal = (message: string): Reply => ({ failure: { status: 'INVALID_ARGUM
 
 /** What Electron and `serve` put behind their window: it validates requests and hands them to workers. */
 export class Backend {
-  private readonly lanes = new Map<string, Lane>();
+  private readonly lanes: Lanes;
   private readonly listeners = new Set<(message: EventMessage) => void>();
   private readonly uploadFolder: string;
   /** Lanes that are threads share this process's locks on the store. */
   private readonly endGuard: () => void;
   private readonly waitingFiles: string[] = [];
-  private revision = -1;
+
   private isClosed = false;
 
   private readonly session: Handlers<'session'> = {
@@ -44,12 +45,15 @@ export class Backend {
     choose: ({ what, suggestion }) => this.options.choose?.(what, suggestion) ?? null,
     chooseFiles: ({ multiple }) => this.options.chooseFiles?.(multiple) ?? [],
     takeFiles: () => this.waitingFiles.splice(0),
-    cancel: ({ service }) => this.lanes.get(SERVICES[service].lane)?.cancel(),
+    cancel: ({ service }) => this.lanes.cancel(service),
+    announceStatus: () => this.lanes.announceStatus(),
   };
 
   constructor(private readonly options: BackendOptions) {
     this.uploadFolder = newUploadFolder(options.home);
     this.endGuard = guardStore(options.home);
+    const settings = { home: options.home, uploadFolder: this.uploadFolder };
+    this.lanes = new Lanes(settings, options.nodePath, (message) => this.emit(message));
   }
 
   /** Both arguments come from the page, so neither is trusted. */
@@ -57,20 +61,15 @@ export class Backend {
     if (typeof channel !== 'string' || !Object.hasOwn(CHANNELS, channel))
       return refusal('There is no such channel.');
     const name = channel as ChannelName;
-    const parsed = CHANNELS[name].request.safeParse(request);
-    if (!parsed.success) {
-      const { path, message } = parsed.error.issues[0]!;
-      return refusal(
-        `The request to ${name} is malformed${path.length > 0 ? ` at ${path.join('.')}` : ''}: ${message}.`,
-      );
-    }
+    const parsed = CHANNELS[name].request.safeParse(request, PLAIN_ERRORS);
+    if (!parsed.success) return refusal(describeRefusal(name, parsed.error.issues[0]!));
     if (this.isClosed) return { failure: { status: 'UNAVAILABLE', message: 'Snout is closing.' } };
     const [service, verb] = name.split('.') as [ServiceName, string];
     if (service === 'session')
       return {
         result: await this.session[verb as keyof Handlers<'session'>](parsed.data as never),
       };
-    return this.lane(BORROWED_LANES[name] ?? SERVICES[service].lane).request(name, parsed.data);
+    return this.lanes.request(name, parsed.data);
   }
 
   /**
@@ -104,28 +103,12 @@ export class Backend {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
+    await this.lanes.close();
     removeUploads(this.uploadFolder);
     this.endGuard();
   }
 
   emit(message: EventMessage): void {
     for (const listener of this.listeners) listener(message);
-  }
-
-  private lane(name: string): Lane {
-    const { home, nodePath = PROCESS_LANES.includes(name) ? process.execPath : undefined } =
-      this.options;
-    const lane =
-      this.lanes.get(name) ??
-      new Lane({ home, uploadFolder: this.uploadFolder }, nodePath, (news) => {
-        if ('event' in news) return this.emit(news);
-        // Every lane notices the same change.
-        if (news.revision === this.revision) return;
-        this.revision = news.revision;
-        this.emit({ event: 'store.changed', data: null });
-      });
-    this.lanes.set(name, lane);
-    return lane;
   }
 }

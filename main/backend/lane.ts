@@ -27,7 +27,8 @@ function startRunner(nodePath: string | undefined): Runner {
   }
   // In the packaged app, this Node is Electron's own.
   const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
-  const child = fork(WORKER, { env, execPath: nodePath, execArgv: [], serialization: 'advanced' });
+  // The other choice is V8's own format, and Electron writes a newer version of it than Node reads.
+  const child = fork(WORKER, { env, execPath: nodePath, execArgv: [], serialization: 'json' });
   return {
     events: child,
     send: (message) => void child.send(message),
@@ -35,28 +36,36 @@ function startRunner(nodePath: string | undefined): Runner {
   };
 }
 
+export interface LaneListener {
+  onNews(message: Exclude<FromLane, { id: number }>): void;
+  /** It ended without being cancelled or closed. */
+  onDeath(cause: string): void;
+}
+
 /** One worker. If it dies, its requests fail, and the next one starts another. */
 export class Lane {
   private runner?: Runner;
   private lastId = 0;
+  private isClosing = false;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
 
   /** @param nodePath Runs the worker as a process of this Node, rather than as a thread. */
   constructor(
     private readonly settings: LaneSettings,
     private readonly nodePath: string | undefined,
-    private readonly onNews: (message: Exclude<FromLane, { id: number }>) => void,
+    private readonly listener: LaneListener,
   ) {}
 
-  get isRunning(): boolean {
-    return this.runner !== undefined;
+  start(): void {
+    this.runner ??= this.launch();
   }
 
   request(channel: ChannelName, request: unknown): Promise<Reply> {
     const id = ++this.lastId;
     return new Promise((resolve) => {
       this.waiting.set(id, resolve);
-      (this.runner ??= this.start()).send({ id, channel, request });
+      this.start();
+      this.runner!.send({ id, channel, request });
     });
   }
 
@@ -69,6 +78,7 @@ export class Lane {
 
   async close(): Promise<void> {
     const { runner } = this;
+    this.isClosing = true;
     if (!runner) return;
     const timer = setTimeout(() => runner.kill(), CLOSE_TIMEOUT_MS);
     runner.send({ close: true });
@@ -82,16 +92,23 @@ export class Lane {
     this.waiting.clear();
   }
 
-  private start(): Runner {
+  private launch(): Runner {
     const runner = startRunner(this.nodePath);
     const stopped = (cause: string): void => {
+      if (this.runner !== runner) return;
+      // A process that cannot be reached may still hold a port.
+      runner.kill();
       const message = `Snout's background work stopped: ${cause}. Try again.`;
-      if (this.runner === runner) this.fail({ status: 'INTERNAL', message });
+      this.fail({ status: 'INTERNAL', message });
+      if (!this.isClosing) this.listener.onDeath(cause);
     };
     runner.events.on('error', (error) => stopped(messageOf(error)));
-    runner.events.on('exit', (status) => stopped(`it ended with status ${String(status)}`));
+    runner.events.on('exit', (status: number | null, signal?: string | null) =>
+      stopped(signal ? `it was ended by ${signal}` : `it ended with status ${status}`),
+    );
     runner.events.on('message', (message: FromLane) => {
-      if (!('id' in message)) return this.onNews(message);
+      if (this.runner !== runner) return;
+      if (!('id' in message)) return this.listener.onNews(message);
       this.waiting.get(message.id)?.(message.reply);
       this.waiting.delete(message.id);
     });

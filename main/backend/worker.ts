@@ -76,7 +76,13 @@ const close = once(async (): Promise<void> => {
 async function receive(message: ToLane): Promise<void> {
   if ('start' in message) return start(message.start);
   if ('close' in message) return close();
-  send({ id: message.id, reply: await answer(message.channel, message.request) });
+  const reply = await answer(message.channel, message.request);
+  try {
+    send({ id: message.id, reply });
+  } catch (error) {
+    // An answer that is too long for JSON must not end the lane's other work.
+    send({ id: message.id, reply: { failure: toFailure(error) } });
+  }
   reportRevision();
 }
 

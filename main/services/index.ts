@@ -1,11 +1,73 @@
-import type { ChannelName, Handlers, ServiceName } from '../../app/contract/index.ts';
+import type { ChannelName, EventMessage, Handlers, ServiceName } from '../../app/contract/index.ts';
 import type { ServiceContext } from './context.ts';
 
 export type WorkerService = Exclude<ServiceName, 'session'>;
 
+export type LaneName =
+  | 'queries'
+  | 'tokens'
+  | 'logs'
+  | 'devices'
+  | 'maps'
+  | 'flash'
+  | 'sharing'
+  | 'inspect'
+  | 'project'
+  | 'outputs'
+  | 'jobs';
+
+interface LanePlan {
+  /** What it works on, for the notice of its death. */
+  work: string;
+  /** What the user loses when it dies. */
+  loss?: string;
+  /** The events that carry its whole state, as they are while it holds none. */
+  idle?: EventMessage[];
+  /** An empty request that starts its background work again. */
+  wake?: ChannelName;
+  /**
+   * It is a process rather than a thread. The serial addon works only on a main thread, and only a
+   * process can safely be ended in the middle of SQLite's work.
+   */
+  isProcess?: boolean;
+}
+
+export const LANES: Record<LaneName, LanePlan> = {
+  queries: { work: 'crashes', wake: 'preferences.all' },
+  tokens: { work: 'tokens' },
+  logs: {
+    work: 'logs',
+    loss: 'Open your logs again. Devices are still being recorded.',
+    idle: [{ event: 'logs.listed', data: [] }],
+  },
+  devices: {
+    work: 'devices',
+    loss: 'Every device and chip was disconnected, and recording ended. What was recorded is kept. Connect again.',
+    idle: [{ event: 'devices.changed', data: { devices: [], captureId: null, problem: null } }],
+    isProcess: true,
+  },
+  maps: { work: 'register maps' },
+  flash: { work: 'flash images', isProcess: true },
+  sharing: { work: 'sharing' },
+  inspect: { work: 'project data' },
+  project: {
+    work: 'the project',
+    loss: 'The output of its tasks is lost.',
+    idle: [{ event: 'project.ran', data: [] }],
+    wake: 'project.summary',
+  },
+  outputs: { work: 'sizes', isProcess: true },
+  jobs: {
+    work: 'imports',
+    loss: 'If an import or a backup was running, start it again.',
+    idle: [{ event: 'jobs.changed', data: [] }],
+    wake: 'jobs.reanalyse',
+  },
+};
+
 interface Service<Name extends ServiceName> {
   /** Services of one lane share a worker, so long work never holds up another lane's answers. */
-  lane: string;
+  lane: LaneName;
   load(): Promise<{ default: (context: ServiceContext) => Handlers<Name> }>;
 }
 
@@ -32,7 +94,7 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
 };
 
 /** These channels need none of their service's state, so another lane can answer them. */
-export const BORROWED_LANES: Partial<Record<ChannelName, string>> = {
+export const BORROWED_LANES: Partial<Record<ChannelName, LaneName>> = {
   // This spares the start of a lane.
   'project.recognise': 'jobs',
   // These can be long work, which must not hold up queries.
@@ -41,9 +103,3 @@ export const BORROWED_LANES: Partial<Record<ChannelName, string>> = {
   'triage.removeSamples': 'jobs',
   'triage.undo': 'jobs',
 };
-
-/**
- * These run as processes rather than threads: the serial addon works only on a main thread, and
- * only a process can safely be ended in the middle of SQLite's work.
- */
-export const PROCESS_LANES = ['devices', 'flash', 'outputs'];

@@ -9,6 +9,7 @@
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatSize, formatTime } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
+  import { Repeat } from '../../widgets/repeat.svelte.ts';
   import Sentence from '../../widgets/Sentence.svelte';
 
   const LIMITS = [16, 128, 1024, 8192, 65536];
@@ -23,6 +24,14 @@
       0,
     ) ?? 0,
   );
+
+  // A recorder that is killed cannot say so. Only its silence shows that it has ended.
+  new Repeat({
+    view: 'devices',
+    intervalMs: 1000,
+    isWanted: () => listed.value?.captures.some(({ isRecording }) => isRecording) ?? false,
+    work: () => Promise.resolve(listed.refresh()),
+  });
 
   const keep = (megabytes: number): unknown => attempt(() => call('captures.keep', { megabytes }));
 

@@ -28,7 +28,11 @@ class Killed extends Error {}
 
 /** Runs `work` on a lane in a process with these variables, and tells whether that was killed. */
 async function inLane(home, variables, work) {
-  const lane = new Lane({ home, uploadFolder: home }, process.execPath, () => {});
+  let isDead = false;
+  const lane = new Lane({ home, uploadFolder: home }, process.execPath, {
+    onNews() {},
+    onDeath: () => (isDead = true),
+  });
   // A recorder's heartbeat is a change too, so at its own pace a slow run would have more of them.
   const environment = { ...preloading('kill-shim'), ...SLOW_CLOCK, ...variables };
   const ask = async (channel, request = {}) => {
@@ -41,7 +45,7 @@ async function inLane(home, variables, work) {
     return result;
   };
   try {
-    await work(ask, () => !lane.isRunning);
+    await work(ask, () => isDead);
     return false;
   } catch (error) {
     if (error instanceof Killed) return true;
