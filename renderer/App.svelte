@@ -33,12 +33,15 @@
     const takeFiles = (): void =>
       void attempt(async () => openPaths(await call('session.takeFiles', {})));
     takeFiles();
+    // Devices, imports and tasks go on while a window reloads.
+    void attempt(() => call('session.announceStatus', {}));
     // A run that was cut short may have left crashes to regroup. The views report a broken store.
     setTimeout(() => void call('jobs.reanalyse', {}).catch(() => {}), FIRST_VIEW_MS);
     return on('session.filesWaiting', takeFiles);
   });
 
   $effect(() => on('session.command', runCommand));
+  $effect(() => on('session.laneStopped', (message) => notify('danger', message)));
 
   /** Tab goes on from the start of the view that is shown, unless the view has placed the focus itself. */
   function takeFocus(view: ViewId, start: HTMLElement): void {
@@ -60,7 +63,7 @@
     ...VIEWS.map(({ id, title }, index) => ({
       title: `Go to ${title}`,
       keys: keysOfView(index),
-      run: () => navigation.go(id),
+      run: () => navigation.choose(id),
     })),
     ...Object.entries(THEMES).map(([theme, title]) => ({
       title,

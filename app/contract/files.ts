@@ -4,6 +4,9 @@ import { answers, path } from './channel.ts';
 const MAX_IMPORTED_PATHS = 200_000;
 export const MAX_UPLOAD_CHUNK_BYTES = 4 << 20;
 
+/** Files that the store does not keep, but that a view opens. `layout` is a linker map or script. */
+export type ViewedKind = 'layout' | 'sensor' | 'flash';
+
 export interface SkippedFile {
   path: string;
   /** A sentence that begins with the file's name. */
@@ -11,6 +14,7 @@ export interface SkippedFile {
   /** `failed` if it was named or could not be read; `ignored` if it only lay in a folder. */
   outcome: 'failed' | 'ignored';
   isText: boolean;
+  opensAs: ViewedKind | null;
 }
 
 export interface ImportResult {
@@ -37,6 +41,8 @@ export interface ImportResult {
   lastCrash: { id: number; groupId: number } | null;
   lastCaptureId: number | null;
   lastMapId: number | null;
+  /** The last ELF that was named, new or not. */
+  lastFirmwareId: number | null;
   cancelled: boolean;
 }
 

@@ -11,12 +11,18 @@ const BLANK_BYTES = 16;
 /** Dumps come in whole sectors. */
 const SIZE_STEP = 256;
 
-/** Erased flash has no control characters, and so passes for text. */
-function isText(head: Uint8Array): boolean {
+export const isWholeSectors = (size: number): boolean => size % SIZE_STEP === 0;
+
+/** Whether the file's beginning has a run of this erased value. */
+export function hasErasedRun(head: Uint8Array, erased = 0xff): boolean {
   for (let at = 0; at + BLANK_BYTES <= Math.min(head.length, 4096); at += BLANK_BYTES)
-    if ([0xff, 0].some((erased) => isFilled(head, erased, at, at + BLANK_BYTES))) return false;
-  return looksLikeText(head);
+    if (isFilled(head, erased, at, at + BLANK_BYTES)) return true;
+  return false;
 }
+
+/** Erased flash has no control characters, and so passes for text. */
+const isText = (head: Uint8Array): boolean =>
+  !hasErasedRun(head) && !hasErasedRun(head, 0) && looksLikeText(head);
 
 /** Whether a large file is worth reading whole. */
 export const mayBeImage = (path: string, head: Uint8Array): boolean =>
@@ -26,12 +32,11 @@ export const mayBeImage = (path: string, head: Uint8Array): boolean =>
 export function scanIfImage(bytes: Uint8Array): FlashScan | undefined {
   if (isCapture(bytes)) return undefined;
   const scan = scanFlash(bytes);
-  const isWholeSectors = bytes.length % SIZE_STEP === 0;
+  const isWhole = isWholeSectors(bytes.length);
   // A recording of a device may carry a file that holds entries, but seldom in whole sectors.
   const isConvincing = ({ formats, offset }: KeyStore): boolean =>
-    isWholeSectors ||
-    (offset % SIZE_STEP === 0 && formats.some(({ checksum }) => isCrc(checksum.value)));
-  return scan.stores.some(isConvincing) || (isWholeSectors && scan.snapshots.length > 0)
+    isWhole || (offset % SIZE_STEP === 0 && formats.some(({ checksum }) => isCrc(checksum.value)));
+  return scan.stores.some(isConvincing) || (isWhole && scan.snapshots.length > 0)
     ? scan
     : undefined;
 }

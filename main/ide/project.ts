@@ -15,6 +15,7 @@ import type {
   TargetFiles,
   WatchList,
 } from '../../app/ide/types.ts';
+import { PIGWEED_JSON } from '../../app/ide/root-marks.ts';
 import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { isSameFile } from '../files/same-file.ts';
@@ -27,7 +28,6 @@ import { loadEnvironment } from './environment.ts';
 import { findDatabases, namedDatabases, searchFolders } from './find-databases.ts';
 import { contentWarnings, isUpToDate, processDatabases, removeStale, type Job } from './process.ts';
 import { readCompilationDatabase } from './read-database.ts';
-import { PIGWEED_JSON } from './root.ts';
 import { loadYaml, settingsFiles } from './settings-files.ts';
 import { builtPaths, classifyFiles } from './source-files.ts';
 import { WorkingDirectory, type TargetRecord } from './state.ts';

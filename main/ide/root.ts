@@ -4,15 +4,18 @@ import { join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
 import { isForeignFolder } from '../../app/ide/file-states.ts';
+import {
+  BAZEL_ROOTS,
+  CMAKE_LISTS,
+  OTHER_MARKS,
+  PIGWEED_JSON,
+  PROJECT_MARKS,
+} from '../../app/ide/root-marks.ts';
 import type { BuildSystem, ProjectRoot } from '../../app/ide/types.ts';
 import { foldersAbove } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
 import { isFile, isFolder, isLink, namesIn, realPath } from '../files/stat.ts';
 
-export const PIGWEED_JSON = 'pigweed.json';
-const BAZEL_ROOTS = ['MODULE.bazel', 'WORKSPACE', 'WORKSPACE.bazel'];
-const OTHER_MARKS = ['.pw_ide.yaml', ...BAZEL_ROOTS, '.gn'];
-const CMAKE_LISTS = 'CMakeLists.txt';
 const MAKEFILE = 'Makefile';
 const MAX_LEVELS_BELOW = 3;
 const MAX_FOLDERS_BELOW = 5000;
@@ -21,7 +24,7 @@ const has = (folder: string, name: string): boolean => isFile(join(folder, name)
 
 /** Whether it is the top of a checkout, rather than a folder of files to import. */
 export const isProjectFolder = (folder: string): boolean =>
-  [PIGWEED_JSON, ...OTHER_MARKS, CMAKE_LISTS].some((name) => has(folder, name));
+  PROJECT_MARKS.some((name) => has(folder, name));
 
 /** Takes a folder as the root, without looking around it. */
 export function describeRoot(folder: string, foundBy: string | null): ProjectRoot {

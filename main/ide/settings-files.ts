@@ -1,10 +1,10 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { SettingsFile } from '../../app/ide/settings.ts';
+import { PIGWEED_JSON } from '../../app/ide/root-marks.ts';
 import { readPlainFile } from '../files/limited.ts';
 import { MAX_SETTINGS_BYTES, readIfPresent } from './disk.ts';
 import { usualActionsFiles } from './environment.ts';
-import { PIGWEED_JSON } from './root.ts';
 
 function yamlFiles(root: string): string[] {
   return [

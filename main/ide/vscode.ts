@@ -17,13 +17,13 @@ import {
   type EditorFacts,
   type SettingsType,
 } from '../../app/ide/vscode-defaults.ts';
+import { PIGWEED_JSON } from '../../app/ide/root-marks.ts';
 import { makeFolder } from '../files/folders.ts';
 import { isFile } from '../files/stat.ts';
 import { replaceFileSync } from '../files/write.ts';
 import { backUp, readJsonIfPresent, refuseLinks } from './disk.ts';
 import { findOnPath } from './environment.ts';
 import type { IdeProject } from './project.ts';
-import { PIGWEED_JSON } from './root.ts';
 import { EDITOR_NOTES_FILE } from './state.ts';
 
 export interface VsCodeOptions {

@@ -1,8 +1,10 @@
 import { unlessDamaged } from '../../app/base/error.ts';
 import { decodeText } from '../../app/base/text-encoding.ts';
 import { isElf } from '../../app/elf/elf-file.ts';
+import { looksLikeLinkerMap } from '../../app/outputs/recognise.ts';
 import type { FoundKind } from '../../app/project/types.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/registers/recognise.ts';
+import { looksLikeSensor } from '../../app/sensors/recognise.ts';
 import { DATABASE_HEAD_BYTES, databaseKind } from '../../app/tokens/read-database.ts';
 import { readHeadSync, readRangeSync } from '../files/read.ts';
 
@@ -37,10 +39,7 @@ const headText = (path: string): string => decodeText(readHeadSync(path, MAP_HEA
 
 function yamlKind(path: string): FoundKind | null {
   const head = readHeadSync(path, MAP_HEAD_BYTES);
-  const text = decodeText(head);
-  // Devicetree bindings say `compatible` too, but with a string.
-  if (/^["']?compatible["']? *:\s*(?:#.*\s*)*\{?\s*["']?(?:org|part)["']? *:/m.test(text))
-    return 'sensor';
+  if (looksLikeSensor(decodeText(head))) return 'sensor';
   return guessMapFormat(head) ? 'register-map' : null;
 }
 
@@ -61,15 +60,7 @@ const RULES: [name: RegExp, Sniff][] = [
       guessMapFormat(readHeadSync(path, MAP_HEAD_BYTES)) === 'svd' ? 'register-map' : null,
   ],
   [/\.ya?ml$/i, yamlKind],
-  [
-    /\.map$/i,
-    (path) =>
-      /^(Archive member|Memory Configuration|Discarded input|Allocating common|Linker script and| +VMA +LMA)/m.test(
-        headText(path),
-      )
-        ? 'linker-map'
-        : null,
-  ],
+  [/\.map$/i, (path) => (looksLikeLinkerMap(headText(path)) ? 'linker-map' : null)],
   [/\.(lds?|x)$/i, (path) => (/^\s*MEMORY\s*\{/m.test(headText(path)) ? 'linker-map' : null)],
 ];
 

@@ -32,6 +32,7 @@ function addFirmware(
     );
   const isNew = library.addFirmware(firmware, source);
   result[isNew ? 'firmware' : 'duplicates']++;
+  if (isNamed) result.lastFirmwareId = library.idOf(firmware.elf.bytes) ?? null;
   result.warnings.push(...firmware.problems);
   if (isNew && firmware.elf.buildId() === null) {
     result.warnings.push(

@@ -66,6 +66,7 @@ export class Importer {
     lastCrash: null,
     lastCaptureId: null,
     lastMapId: null,
+    lastFirmwareId: null,
     cancelled: false,
   };
   /** They are read together, since one may import another. */
@@ -209,8 +210,9 @@ export class Importer {
   }
 
   /** The last thing that a file can be. */
-  private addCapture({ path, source }: Input, whyNoSnapshot?: string): void {
-    if (!holdsCapture(path)) throw unrecognised(source, whyNoSnapshot);
+  private addCapture(input: Recognised, whyNoSnapshot?: string): void {
+    const { path, source } = input;
+    if (!holdsCapture(path)) throw unrecognised(input, whyNoSnapshot);
     const { captures, store } = this.into;
     let imported = importCapture(captures, path, source);
     const isKnown = !imported.isNew;
@@ -287,10 +289,10 @@ export class Importer {
   }
 
   private skip(
-    { path, isNamed, isText = false }: Recognised,
+    { path, isNamed, isText = false, opensAs = null }: Recognised,
     { status, message }: SnoutError,
   ): void {
     const outcome = isNamed || status !== 'INVALID_ARGUMENT' ? 'failed' : 'ignored';
-    this.result.skipped.push({ path, message, outcome, isText });
+    this.result.skipped.push({ path, message, outcome, isText, opensAs });
   }
 }

@@ -15,7 +15,7 @@
       aria-current={navigation.current === view.id ? 'page' : undefined}
       aria-keyshortcuts={keysOfView(index)}
       title={showKeys(keysOfView(index))}
-      onclick={() => navigation.go(view.id)}
+      onclick={() => navigation.choose(view.id)}
     >
       <view.icon />{view.title}
     </button>

@@ -1,7 +1,7 @@
 // The connected devices, which the status bar and several views show.
 import type { Bench, Connection } from '../../app/contract/devices.ts';
 import { call, on } from './channels.svelte.ts';
-import { navigation } from './navigation.svelte.ts';
+import { isTextBox, navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
 
 class BenchState {
@@ -34,6 +34,12 @@ export function showCapture(captureId: number, row?: number): Promise<boolean> {
 on('devices.changed', (state) => (bench.state = state));
 on('devices.crashed', ({ device, crashId, groupId, isEarlier }) => {
   const what = isEarlier ? 'had crashed before it was connected' : 'crashed';
-  notify('success', `${device} ${what}. Its snapshot is stored, and is still on the device.`);
-  navigation.go('crashes', { groupId, crashId });
+  const text = `${device} ${what}. Its snapshot is stored, and is still on the device.`;
+  const show = (): void => navigation.go('crashes', { groupId, crashId });
+  // The next keys would otherwise be commands of the Crashes view.
+  const isBusy = isTextBox(document.activeElement) || document.querySelector('dialog[open]');
+  if (isBusy || navigation.current !== 'devices')
+    return notify('warning', text, [], { title: 'Show the crash', run: show });
+  notify('success', text);
+  show();
 });

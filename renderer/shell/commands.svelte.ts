@@ -1,6 +1,6 @@
 import { untrack } from 'svelte';
 import { attempt } from './notices.svelte.ts';
-import { navigation, type ViewId } from './navigation.svelte.ts';
+import { isTextBox, navigation, type ViewId } from './navigation.svelte.ts';
 
 export interface Command {
   title: string;
@@ -37,20 +37,25 @@ export function runCommand(title: string): void {
   if (!document.querySelector('dialog[open]')) void attempt(() => command?.run());
 }
 
+const isMac = navigator.userAgent.includes('Mac');
+
 export function showKeys(keys: string): string {
-  return navigator.userAgent.includes('Mac')
-    ? keys.replace('Ctrl+', '⌘').replace('Alt+', '⌥')
-    : keys;
+  return isMac ? keys.replace('Ctrl+', '⌘').replace('Alt+', '⌥') : keys;
+}
+
+/** On a Mac, Option with a digit types # | [ ] and more, and Control with a letter moves the cursor. */
+function editsText({ ctrlKey, metaKey, altKey, key, code }: KeyboardEvent): boolean {
+  if (metaKey) return false;
+  if (ctrlKey) return isMac;
+  return !altKey || isMac || (code.startsWith('Digit') && key !== code.slice(5));
 }
 
 export function runShortcut(event: KeyboardEvent): void {
   const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
-  const isTyping =
-    event.target instanceof Element &&
-    event.target.matches('input:not([type=checkbox]), textarea, select');
+
   if (
     event.defaultPrevented ||
-    (isTyping && !hasModifier) ||
+    (isTextBox(event.target) && editsText(event)) ||
     document.querySelector('dialog[open]')
   )
     return;

@@ -12,7 +12,14 @@ function load(): Record<string, unknown> {
 }
 
 const saved = load();
-const holders = new Map<string, Kept<unknown>>();
+const readers = new Map<string, () => unknown>();
+
+/** Gives what was kept under the key, and keeps what `read` gives from now on. */
+function keep<Value>(key: string, read: () => Value): Value | undefined {
+  const earlier = readers.has(key) ? $state.snapshot(readers.get(key)!()) : saved[key];
+  readers.set(key, read);
+  return earlier as Value | undefined;
+}
 
 /**
  * State that survives a reload of this window, and the component that holds it: a filter, a tab, a
@@ -22,13 +29,24 @@ export class Kept<Value> {
   value: Value;
 
   constructor(key: string, initial: Value) {
-    const earlier = holders.has(key) ? $state.snapshot(holders.get(key)!.value) : saved[key];
-    this.value = $state(earlier === undefined ? initial : (earlier as Value));
-    holders.set(key, this);
+    const earlier = keep(key, () => this.value);
+    this.value = $state(earlier === undefined ? initial : earlier);
   }
 }
 
+/** The same for fields of a class. Call it in the constructor. */
+export function keepFields<Owner extends object>(
+  key: string,
+  owner: Owner,
+  fields: (keyof Owner)[],
+): void {
+  Object.assign(
+    owner,
+    keep(key, () => Object.fromEntries(fields.map((field) => [field, owner[field]]))),
+  );
+}
+
 addEventListener('pagehide', () => {
-  for (const [key, { value }] of holders) saved[key] = value;
+  for (const [key, read] of readers) saved[key] = read();
   sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ [launch]: saved }));
 });

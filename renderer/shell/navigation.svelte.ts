@@ -1,4 +1,5 @@
 import { untrack, type Component } from 'svelte';
+import { Kept } from './kept.svelte.ts';
 
 /** Each view's id, and what another part of the window can ask it to show. */
 export interface Destinations {
@@ -11,7 +12,8 @@ export interface Destinations {
   logs: { logId: number; row?: number };
   flash: { path: string };
   project: { folder?: string; file?: string; line?: number };
-  outputs: { libraryId?: number; path?: string };
+  /** `layoutFiles` are linker maps and scripts for that firmware, or else for the one that is shown. */
+  outputs: { libraryId?: number; path?: string; layoutFiles?: string[] };
   library: { device: string };
 }
 
@@ -27,15 +29,48 @@ export interface View {
 /** The tenth view is on 0, as on the keyboard. */
 export const keysOfView = (index: number): string => `Alt+${(index + 1) % 10}`;
 
+/** Slow work that ends by showing its result. */
+export interface Wait {
+  /** The view in which the user began it. */
+  view: ViewId;
+  /** Whether the user has typed or chosen a view since. The result is then only offered. */
+  hasMovedOn(): boolean;
+}
+
+export const isTextBox = (target: unknown): boolean =>
+  target instanceof Element &&
+  target.matches('input:not([type=checkbox], [type=radio]), textarea, select');
+
 class Navigation {
-  current = $state<ViewId>('crashes');
-  visited = $state<ViewId[]>(['crashes']);
+  private readonly kept = new Kept<ViewId>('view', 'crashes');
+  visited = $state<ViewId[]>([this.current]);
   private requests = $state.raw<{ view: ViewId; what: unknown }[]>([]);
 
+  private moves = 0;
+
+  constructor() {
+    addEventListener('input', () => this.moves++);
+  }
+
+  get current(): ViewId {
+    return this.kept.value;
+  }
+
   go<Id extends ViewId>(view: Id, what?: Destinations[Id]): void {
-    this.current = view;
+    this.kept.value = view;
     if (!this.visited.includes(view)) this.visited.push(view);
     if (what !== undefined) this.requests = [...this.requests, { view, what }];
+  }
+
+  /** As `go`, when the user picks the view. */
+  choose(view: ViewId): void {
+    this.moves++;
+    this.go(view);
+  }
+
+  beginWait(): Wait {
+    const { moves, current } = this;
+    return { view: current, hasMovedOn: () => this.moves !== moves };
   }
 
   /** An attachment for the box that takes the keyboard whenever its view is shown. */

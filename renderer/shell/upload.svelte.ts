@@ -1,5 +1,6 @@
 // Gives paths to files that a browser has none for, by sending them to the host.
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
+import { PROJECT_MARKS } from '../../app/ide/root-marks.ts';
 import { call, pathOf } from './channels.svelte.ts';
 
 const UPLOAD_CHUNK_BYTES = 3 << 20;
@@ -12,20 +13,32 @@ export interface DroppedFolder {
   files: [path: string, file: File][];
 }
 
+async function childrenOf(folder: FileSystemEntry): Promise<FileSystemEntry[]> {
+  const reader = (folder as FileSystemDirectoryEntry).createReader();
+  const nextBatch = (): Promise<FileSystemEntry[]> =>
+    new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+  const children: FileSystemEntry[] = [];
+  for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch())
+    children.push(...batch);
+  return children;
+}
+
+/** Whether a dropped folder is the top of a checkout, which would be pointless to copy. */
+export async function isProjectEntry(folder: FileSystemEntry): Promise<boolean> {
+  return (await childrenOf(folder)).some(
+    ({ name, isFile }) => isFile && PROJECT_MARKS.includes(name),
+  );
+}
+
 export async function readEntry(entry: FileSystemEntry): Promise<File | DroppedFolder> {
   if (entry.isFile)
     return new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
-  const reader = (entry as FileSystemDirectoryEntry).createReader();
-  const nextBatch = (): Promise<FileSystemEntry[]> =>
-    new Promise((resolve, reject) => reader.readEntries(resolve, reject));
   const files: DroppedFolder['files'] = [];
-  for (let batch = await nextBatch(); batch.length > 0; batch = await nextBatch()) {
-    for (const child of batch) {
-      if (NEVER_SEARCHED.has(child.name)) continue;
-      const found = await readEntry(child);
-      if (found instanceof File) files.push([child.name, found]);
-      else for (const [path, file] of found.files) files.push([`${child.name}/${path}`, file]);
-    }
+  for (const child of await childrenOf(entry)) {
+    if (NEVER_SEARCHED.has(child.name)) continue;
+    const found = await readEntry(child);
+    if (found instanceof File) files.push([child.name, found]);
+    else for (const [path, file] of found.files) files.push([`${child.name}/${path}`, file]);
   }
   return { name: entry.name, files };
 }

@@ -35,6 +35,10 @@ export async function slowWorkbench(context, options = {}) {
 export const text = (locator) =>
   expect.poll(async () => (await locator.allInnerTexts()).join('\n'));
 
+/** Polls the name of the view that is shown. */
+export const shownView = (page) =>
+  expect.poll(() => page.getByRole('main').getAttribute('aria-label'));
+
 export const goTo = (page, view) =>
   page.getByRole('navigation').getByRole('button', { name: view }).click();
 export const press = (page, name) => page.getByRole('button', { name, exact: true }).click();

@@ -1,15 +1,14 @@
 <script lang="ts">
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import Tabs from '../../widgets/Tabs.svelte';
   import Decode from './Decode.svelte';
   import Encode from './Encode.svelte';
 
-  let mode = $state('decode');
-  let text = $state('');
-  let value = $state('');
+  const { value: typed } = new Kept('bytes', { mode: 'decode', text: '', value: '' });
 
   function inspect(bytes: string): void {
-    [mode, text] = ['decode', bytes];
+    [typed.mode, typed.text] = ['decode', bytes];
   }
 
   navigation.receive('bytes', (request) => inspect(request.text));
@@ -23,7 +22,10 @@
       { id: 'decode', title: 'Decode bytes' },
       { id: 'encode', title: 'Encode a value' },
     ]}
-    bind:selected={mode}
+    bind:selected={typed.mode}
   />
 </header>
-{#if mode === 'decode'}<Decode bind:text />{:else}<Encode bind:value onInspect={inspect} />{/if}
+{#if typed.mode === 'decode'}<Decode bind:text={typed.text} />{:else}<Encode
+    bind:value={typed.value}
+    onInspect={inspect}
+  />{/if}

@@ -25,18 +25,18 @@
   import Blobs from './Blobs.svelte';
   import ChipBar from './ChipBar.svelte';
   import DamageList from './DamageList.svelte';
-  import { CERTAINTY_TONES, type Focus, type ListTab } from './focus.ts';
+  import { CERTAINTY_TONES, type Focus } from './focus.ts';
   import ImageBytes from './ImageBytes.svelte';
   import Keys from './Keys.svelte';
   import LayoutDialog from './LayoutDialog.svelte';
+  import type { OpenImage } from './open-image.ts';
   import Sectors from './Sectors.svelte';
 
   const MAX_SNAPSHOT_BUTTONS = 3;
-  const { path, onOpen }: { path: string; onOpen: () => void } = $props();
-  let settings = $state.raw<TypedSettings>({});
+  const { opened = $bindable(), onOpen }: { opened: OpenImage; onOpen: () => void } = $props();
+  const { path, settings, store, tab } = $derived(opened);
   const image = $derived({ path, settings });
-  let store = $state(0);
-  let tab = $state<ListTab>('keys');
+
   let chosenKey = $state<{ name: string; offset?: number }>();
   let chosenBlob = $state(0);
   let focus = $state.raw<Focus>();
@@ -61,14 +61,14 @@
   /** Settings that the image refuses are not kept. */
   async function apply(next: TypedSettings): Promise<void> {
     const { stores } = await call('flash.overview', { image: { path, settings: next } });
-    if (store >= stores.length) store = 0;
-    settings = next;
+    if (store >= stores.length) opened.store = 0;
+    opened.settings = next;
   }
 
   function show({ kind, index, offset, size }: Region): void {
     const blob = overview.value!.blobs.findIndex((one) => one.offset?.value === offset);
-    if (kind === 'store') [store, tab] = [index, 'keys'];
-    else if (kind !== 'other' && blob >= 0) [chosenBlob, tab] = [blob, 'blobs'];
+    if (kind === 'store') [opened.store, opened.tab] = [index, 'keys'];
+    else if (kind !== 'other' && blob >= 0) [chosenBlob, opened.tab] = [blob, 'blobs'];
     else
       focus = {
         offset,
@@ -83,7 +83,7 @@
     ...(['keys', 'blobs', 'damage'] as const).map((id, index) => ({
       title: `Show the ${id}`,
       keys: String(index + 1),
-      run: () => (tab = id),
+      run: () => (opened.tab = id),
     })),
     ...(canSave ? [{ title: 'Save every blob', run: saveAll }] : []),
     ...snapshots.map(({ name }, index) => ({
@@ -99,7 +99,7 @@
     {@const { size, stores } = overview.value}
     <span class="muted nowrap">{formatSize(size)}</span>
     {#if stores.length > 1}
-      <select aria-label="Store" bind:value={store}>
+      <select aria-label="Store" bind:value={opened.store}>
         {#each stores as { offset }, index (index)}<option value={index}>
             Store at {hex(offset)}
           </option>{/each}
@@ -172,7 +172,7 @@
               { id: 'blobs', title: 'Blobs', count: blobs.length },
               { id: 'damage', title: 'Damage', count: damage.length },
             ]}
-            bind:selected={tab}
+            bind:selected={opened.tab}
           />
         </div>
         {#if tab === 'keys'}
@@ -215,7 +215,7 @@
                 {focus}
                 onPick={({ kind, key, offset, size }) => {
                   if (kind !== 'damaged' && key !== null)
-                    [tab, chosenKey] = ['keys', { name: key, offset }];
+                    [opened.tab, chosenKey] = ['keys', { name: key, offset }];
                   else focus = { offset, size, label: kind === 'damaged' ? 'Damaged' : 'Entries' };
                 }}
               />

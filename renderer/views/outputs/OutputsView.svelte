@@ -6,8 +6,10 @@
   import { untrack } from 'svelte';
   import { SvelteSet } from 'svelte/reactivity';
   import type { Output } from '../../../app/contract/outputs.ts';
+  import { baseName } from '../../../app/base/text.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
@@ -24,13 +26,16 @@
   const choices = new Choices();
   const { current, base } = $derived(choices);
   const currentKey = $derived(current?.key);
-  let tab = $state<'use' | 'info'>('use');
+  const tab = new Kept<'use' | 'info'>('sizes:tab', 'use');
   let asking = $state<'currentKey' | 'baseKey'>();
   let saving = $state<'image' | 'listing'>();
   /** The sections that the user has taken out of this build's image. */
   const leftOut = $derived.by(() => (void currentKey, new SvelteSet<string>()));
 
-  navigation.receive('outputs', (what) => choices.show(what));
+  navigation.receive('outputs', (what) => {
+    if (what.layoutFiles?.length) tab.value = 'use';
+    choices.show(what);
+  });
   // A file that was opened by its path may have been built again meanwhile.
   $effect(() => {
     if (navigation.current === 'outputs') untrack(() => choices.reload());
@@ -100,7 +105,7 @@
         { id: 'use', title: 'Use' },
         { id: 'info', title: 'Info' },
       ]}
-      bind:selected={tab}
+      bind:selected={tab.value}
     />
     <select
       aria-label="Firmware"
@@ -118,7 +123,7 @@
     <button class="button quiet" title="Read the files again" onclick={() => choices.reload()}>
       <RefreshCw />
     </button>
-    {#if tab === 'use'}
+    {#if tab.value === 'use'}
       <label class="row muted nowrap" for="outputs-base">Compare with</label>
       <select
         id="outputs-base"
@@ -146,7 +151,7 @@
     <button class="button" disabled={!!saving} onclick={saveImage}>Save .bin</button>
   </header>
   {#key `${currentKey}\n${base?.key}`}
-    {#if tab === 'use'}<UsePane {choices} {current} {base} />{:else}<InfoPane
+    {#if tab.value === 'use'}<UsePane {choices} {current} {base} />{:else}<InfoPane
         {choices}
         {current}
         {leftOut}
@@ -157,6 +162,9 @@
 {:else if choices.library.value}
   <Empty icon={ChartPie} title="Drop an ELF here">
     See what fills its flash and RAM by file and symbol, compare two builds, and save the raw image.
+    {#if choices.waitingFiles.length > 0}Snout will measure it with {choices.waitingFiles
+        .map(baseName)
+        .join(' and ')}.{/if}
     {#snippet actions()}
       <button class="button primary" onclick={trySamples}>Try the samples</button>
       <button class="button" onclick={chooseFiles}>Open files…</button>

@@ -1,3 +1,4 @@
+import { untrack } from 'svelte';
 import { baseName } from '../../../app/base/text.ts';
 import {
   MAX_LAYOUT_FILES,
@@ -5,6 +6,9 @@ import {
   type SubjectChoice,
 } from '../../../app/contract/outputs.ts';
 import type { Grouping } from '../../../app/outputs/size-tree.ts';
+import { host } from '../../shell/host.svelte.ts';
+import { keepFields } from '../../shell/kept.svelte.ts';
+import type { Destinations } from '../../shell/navigation.svelte.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
 import { formatTime } from '../../widgets/format.ts';
@@ -33,16 +37,43 @@ export class Choices {
   by = $state<Grouping>('file');
   search = $state('');
   path = $state.raw<string[]>([]);
-  private opened = $state.raw<string[]>([]);
+  opened = $state.raw<string[]>([]);
   private reloads = $state(0);
+  /** Dropped linker files, which wait until their firmware is listed. */
+  private dropped = $state.raw<{ key: string | undefined; paths: string[] }>();
   /** Uploads last only as long as the workbench runs, so they are not remembered. */
-  private uploaded = $state.raw<LayoutFile[]>([]);
+  uploaded = $state.raw<LayoutFile[]>([]);
 
   readonly all: Choice[] = $derived([...this.opened.map(openedChoice), ...this.libraryChoices()]);
   readonly current = $derived(this.all.find(({ key }) => key === this.currentKey) ?? this.all[0]);
   readonly base = $derived(
     this.all.find((one) => one.key === this.baseKey && one !== this.current),
   );
+
+  constructor() {
+    keepFields('sizes', this as Choices, [
+      'currentKey',
+      'baseKey',
+      'by',
+      'search',
+      'path',
+      'opened',
+      'uploaded',
+    ]);
+    $effect(() => {
+      const { dropped, current } = this;
+      if (!dropped || !current || current.key !== (dropped.key ?? current.key)) return;
+      this.dropped = undefined;
+      untrack(() =>
+        dropped.paths.forEach((path) => this.addLayoutFile(current, path, !host.hasDialogs)),
+      );
+    });
+  }
+
+  /** The linker files that have no firmware yet. */
+  get waitingFiles(): string[] {
+    return this.dropped?.paths ?? [];
+  }
 
   /** Gives its key. */
   open(path: string): string {
@@ -51,10 +82,13 @@ export class Choices {
     return openedChoice(path).key;
   }
 
-  show({ libraryId, path }: { libraryId?: number; path?: string }): void {
+  show({ libraryId, path, layoutFiles = [] }: Destinations['outputs']): void {
     if (libraryId !== undefined) this.currentKey = libraryKey(libraryId);
     else if (path !== undefined) this.currentKey = this.open(path);
     [this.baseKey, this.search, this.path] = ['', '', []];
+    const paths = [...this.waitingFiles, ...layoutFiles];
+    const key = (libraryId ?? path) === undefined ? undefined : this.currentKey;
+    if (paths.length > 0) this.dropped = { key, paths };
   }
 
   reload(): void {
@@ -77,6 +111,9 @@ export class Choices {
 
   addLayoutFile(choice: Choice, path: string, isUpload: boolean): void {
     if (path === '' || this.layoutFilesOf(choice).includes(path)) return;
+    // A browser gives each copy of a file a new path.
+    for (const other of isUpload ? this.layoutFilesOf(choice) : [])
+      if (baseName(other) === baseName(path)) this.removeLayoutFile(choice, other);
     const file = { source: choice.source, path };
     if (isUpload) this.uploaded = [...this.uploaded, file];
     else preferences.set(REMEMBERED_KEY, [...this.remembered, file].slice(-MAX_REMEMBERED));
