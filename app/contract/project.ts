@@ -5,6 +5,7 @@ import {
   type Output,
   type ProjectSummary,
   type Run,
+  type TargetBuilds,
   type TaskList,
   type TreeRow,
 } from '../project/types.ts';
@@ -72,7 +73,7 @@ export const PROJECT_CHANNELS = {
   'project.read': answers<SourceFile>().to({ path, line: line.optional() }),
   'project.edit': answers().to({ path, line: line.optional() }),
 
-  'project.tasks': answers<TaskList>().to({}),
+  'project.tasks': answers<TaskList & { targetBuilds: TargetBuilds }>().to({}),
   'project.run': answers<Run>().to({ task: path }),
   'project.runs': answers<Run[]>().to({}),
   /** The lines from index `from` on. `first` is later if those have been let go. */

@@ -1,9 +1,7 @@
-import { z } from 'zod';
-import { SnoutError } from '../base/error.ts';
 import { asArgument, tasksIn } from './task.ts';
 import type { Task } from './types.ts';
 
-const EXPORT_DATABASE = '-DCMAKE_EXPORT_COMPILE_COMMANDS=ON';
+export const EXPORT_DATABASE = '-DCMAKE_EXPORT_COMPILE_COMMANDS=ON';
 /** CMake adds these to every folder. Other tasks do their jobs, or they need a terminal. */
 const BUILT_IN = /^(edit_cache|rebuild_cache|test|RUN_TESTS|ALL_BUILD|ZERO_CHECK)$/;
 
@@ -55,47 +53,5 @@ export function cmakeTasks(
         commands: [[...build, '--target', target]],
       }),
     ),
-  );
-}
-
-const presets = z
-  .array(
-    z.object({
-      name: z.string().min(1),
-      displayName: z.string().default(''),
-      hidden: z.boolean().default(false),
-    }),
-  )
-  .default([]);
-const presetFile = z.object({
-  configurePresets: presets,
-  buildPresets: presets,
-  testPresets: presets,
-});
-
-/** The tasks of a `CMakePresets.json`, given as parsed. */
-export function presetTasks(json: unknown, file: string): Task[] {
-  const parsed = presetFile.safeParse(json);
-  if (!parsed.success) {
-    const { path, message } = parsed.error.issues[0]!;
-    throw new SnoutError('INVALID_ARGUMENT', `${file}: ${path.join('.') || 'Top'}: ${message}.`);
-  }
-  const { configurePresets, buildPresets, testPresets } = parsed.data;
-  const kinds = [
-    ['configure', configurePresets, ['cmake', EXPORT_DATABASE]],
-    ['build', buildPresets, ['cmake', '--build']],
-    ['test', testPresets, ['ctest']],
-  ] as const;
-  const task = tasksIn('cmake', 'presets');
-  return kinds.flatMap(([kind, list, command]) =>
-    list
-      .filter(({ hidden }) => !hidden)
-      .map(({ name, displayName }) =>
-        task(`${kind}:${name}`, {
-          kind,
-          description: displayName,
-          commands: [[...command, `--preset=${name}`]],
-        }),
-      ),
   );
 }

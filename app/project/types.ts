@@ -56,6 +56,8 @@ export interface Task {
   aliases: string[];
   /** A build folder from the root, or the tool where there is none. One task runs in it at a time. */
   place: string;
+  /** The folder that a CMake preset builds in, from the root, if that is known. */
+  buildFolder?: string;
   system: BuildSystem | 'make' | 'project';
   kind: TaskKind;
   description: string;
@@ -70,6 +72,9 @@ export interface TaskList {
   /** Build files that could not be read, or only in part. */
   problems: string[];
 }
+
+/** For each code intelligence target that a task builds, its name and that task's id. */
+export type TargetBuilds = [target: string, taskId: string][];
 
 export interface RunResult {
   outcome: 'succeeded' | 'failed' | 'cancelled';

@@ -34,7 +34,7 @@ export function fileTree(
   { root, inventory, intelligence: { files } }: Project,
   { open, search, only }: TreeQuery,
 ): { rows: TreeRow[]; omitted: number } {
-  const outputs = inventory.buildFolders().map((folder) => `${folder}/`);
+  const outputs = inventory.outputFolders();
   const isOwn = (name: string): boolean =>
     !isForeignFolder(name.split('/')[0]!) && !outputs.some((folder) => name.startsWith(folder));
   const stateOf = (name: string): FileState | null => {

@@ -4,6 +4,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { plural } from '../../app/base/text.ts';
 import { fileError } from '../files/read.ts';
 import { stampOf, statsOf } from '../files/stat.ts';
+import {
+  bazelOutputsAt,
+  hiddenBazelLinks,
+  linksOffProblem,
+  mayBeBazelLink,
+} from './bazel-links.ts';
 import { kindOf, mayMatter, type FileKind } from './recognise.ts';
 import { BUILD_SIGNS, isForeign, isSearched, mayLinkToOutputs } from './search-rules.ts';
 
@@ -29,6 +35,8 @@ interface Listing {
   /** Null if it is too fresh to go by. */
   stamp: string | null;
   folders: string[];
+  /** Links that may lead to Bazel's outputs, now or later. */
+  bazelLinks: string[];
   files: string[];
   candidates: string[];
   isBuildFolder: boolean;
@@ -46,6 +54,7 @@ export class Inventory {
   revision = 0;
   /** What the last search cost, pauses aside. */
   busyMs = 0;
+  private bazelOutputs: string[] = [];
   private listings = new Map<string, Listing>();
   private sniffed = new Map<string, Entry>();
 
@@ -67,10 +76,17 @@ export class Inventory {
     return outermost.map((name) => name.slice(0, -1) || '.');
   }
 
+  /** Every folder that a build writes, from the root and with a slash at the end. */
+  outputFolders(): string[] {
+    return [...this.bazelOutputs, ...this.buildFolders().map((folder) => `${folder}/`)];
+  }
+
   async search(signal?: AbortSignal): Promise<void> {
     const listings = new Map<string, Listing>();
     const sniffed = new Map<string, Entry>();
     const problems: string[] = [];
+    // By where they lead, since an earlier --symlink_prefix leaves its links behind.
+    const bazelOutputs = new Map<string, string>();
     let [busyMs, sliceStart] = [0, performance.now()];
     let hasChanged = false;
     // Names of folders end in a slash, but for the root's, which is empty.
@@ -84,7 +100,15 @@ export class Inventory {
       const listing = this.list(folder, before, problems);
       listings.set(folder, listing);
       hasChanged ||= listing !== before && namesIn(listing) !== (before && namesIn(before));
-      for (const name of listing.folders) queue.push(`${folder}${name}/`);
+      const isOfBazel = [...bazelOutputs.values()].some((link) => folder.startsWith(link));
+      for (const name of listing.folders)
+        if (!isOfBazel || name !== 'external') queue.push(`${folder}${name}/`);
+      for (const link of isOfBazel ? [] : listing.bazelLinks.map((name) => `${folder}${name}/`)) {
+        const real = bazelOutputsAt(join(this.root, link));
+        if (real === undefined || bazelOutputs.has(real)) continue;
+        bazelOutputs.set(real, link);
+        queue.push(link);
+      }
       for (const name of listing.candidates) {
         const entry = this.sniff(folder, name);
         if (entry) sniffed.set(entry.name, entry);
@@ -97,6 +121,9 @@ export class Inventory {
       sliceStart = performance.now();
     }
     this.busyMs = busyMs + performance.now() - sliceStart;
+    this.bazelOutputs = [...bazelOutputs.values()];
+    const linksOff = bazelOutputs.size === 0 && linksOffProblem(this.root);
+    if (linksOff) problems.push(linksOff);
     const entries = [...sniffed.values()].filter(({ kind }) => kind !== null);
     hasChanged ||=
       entries.length !== this.entries.length || problems.length !== this.problems.length;
@@ -141,6 +168,10 @@ export class Inventory {
     return {
       stamp: isLasting ? stampOf(stats) : null,
       folders: all.filter((one) => isSearched(this.root, folder, one)).map(({ name }) => name),
+      bazelLinks: [
+        ...all.filter(mayBeBazelLink).map(({ name }) => name),
+        ...(folder === '' ? hiddenBazelLinks(this.root, all) : []),
+      ],
       files,
       candidates: files.filter(mayMatter),
       isBuildFolder: BUILD_SIGNS.some((sign) => files.includes(sign)),

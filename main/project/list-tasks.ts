@@ -5,7 +5,8 @@ import { decodeText } from '../../app/base/text-encoding.ts';
 import { parseJson } from '../../app/ide/json.ts';
 import type { ProjectCommand, ProjectRoot } from '../../app/ide/types.ts';
 import { BAZEL_BASICS, bazelTasks } from '../../app/project/bazel-tasks.ts';
-import { cmakeTasks, presetTasks, readCmakeTargets } from '../../app/project/cmake-tasks.ts';
+import { presetTasks, readPresets, type Presets } from '../../app/project/cmake-presets.ts';
+import { cmakeTasks, readCmakeTargets } from '../../app/project/cmake-tasks.ts';
 import {
   gnTasks,
   pythonToolchainFiles,
@@ -20,6 +21,9 @@ import { isFile } from '../files/stat.ts';
 
 export const MAX_BUILD_FILE_BYTES = 256 << 20;
 export const MAX_HAND_WRITTEN_BYTES = 16 << 20;
+
+/** A configure that failed leaves a cache, but not this file. */
+const targetsFileOf = (folder: string): string => `${folder}/CMakeFiles/TargetDirectories.txt`;
 
 function settingsTasks({ isBootstrap }: ProjectRoot, commands: ProjectCommand[]): Task[] {
   const task = tasksIn('project', 'project');
@@ -61,13 +65,19 @@ export function listTasks(
     has(name) ? decodeText(bytesOf(name, MAX_BUILD_FILE_BYTES)) : '';
 
   /** A build file that cannot be read costs only its own tasks. */
-  function add(list: () => Task[]): void {
+  function orNote(read: () => unknown): void {
     try {
-      for (const task of list()) if (!tasks.has(task.id)) tasks.set(task.id, task);
+      read();
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;
       problems.push(error.message);
     }
+  }
+
+  function add(list: () => Task[]): void {
+    orNote(() => {
+      for (const task of list()) if (!tasks.has(task.id)) tasks.set(task.id, task);
+    });
   }
 
   function gnFolder(folder: string): Task[] {
@@ -77,9 +87,8 @@ export function listTasks(
   }
 
   function cmakeFolder(folder: string): Task[] {
-    const targets = `${folder}/CMakeFiles/TargetDirectories.txt`;
+    const targets = targetsFileOf(folder);
     const hasTests = has(`${folder}/CTestTestfile.cmake`);
-    // A configure that failed leaves a cache and nothing to build.
     return cmakeTasks(
       folder,
       has(targets) ? { targets: readCmakeTargets(generated(targets)), hasTests } : null,
@@ -102,8 +111,10 @@ export function listTasks(
   if (gn.length === 0 && buildSystems.includes('gn'))
     add(() => gnTasks(cmake.includes('out') ? 'out-gn' : 'out', null));
   for (const folder of cmake) add(() => cmakeFolder(folder));
-  const presets = ['CMakePresets.json', 'CMakeUserPresets.json'].filter(has);
-  for (const file of presets) add(() => presetTasks(parseJson(bytesOf(file), file), file));
+  const presets: Presets[] = [];
+  for (const file of ['CMakePresets.json', 'CMakeUserPresets.json'].filter(has))
+    orNote(() => presets.push(readPresets(parseJson(bytesOf(file), file), file)));
+  add(() => presetTasks(presets, (folder) => cmake.includes(folder) && has(targetsFileOf(folder))));
   // Pigweed projects keep sources in a folder called build.
   if (cmake.length === 0 && buildSystems.includes('cmake'))
     add(() => cmakeTasks(buildSystems.includes('gn') ? 'out-cmake' : 'build', null));

@@ -8,6 +8,7 @@ import { decodeText, looksLikeText } from '../../app/base/text-encoding.ts';
 import { shortened } from '../../app/base/text.ts';
 import type { SourceFile } from '../../app/contract/project.ts';
 import { pathParts, sharedLength } from '../../app/ide/paths.ts';
+import type { Variables } from '../../app/ide/types.ts';
 import { editorCommand } from '../../app/project/editor.ts';
 import { isInside } from '../files/places.ts';
 import { onFile, readBytesSync } from '../files/read.ts';
@@ -20,6 +21,7 @@ import {
   MAX_SOURCE_BYTES,
   sourceFolders,
 } from '../triage/source-files.ts';
+import { planLaunch } from './launch-plan.ts';
 import type { Project } from './project.ts';
 import { projectSettings } from './settings.ts';
 
@@ -115,11 +117,10 @@ export async function openInEditor(
       'FAILED_PRECONDITION',
       'No editor is set. Choose one in the project view, or with `snout project editor`.',
     );
-  const [program, ...args] = editorCommand(editor, confine(store, project, given), line);
-  // With this variable, an editor that is built on Electron would start as plain Node.
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined };
+  const command = editorCommand(editor, confine(store, project, given), line);
+  const { program, args, options } = planLaunch(command, store.home, process.env as Variables);
   try {
-    const child = spawn(program!, args, { cwd: store.home, env, stdio: 'ignore', detached: true });
+    const child = spawn(program, args, { ...options, stdio: 'ignore', detached: true });
     await once(child, 'spawn');
     child.unref();
   } catch (error) {
@@ -127,7 +128,7 @@ export async function openInEditor(
     const cause = code === 'ENOENT' ? 'it is not on the PATH' : `the system says ${code}`;
     throw new SnoutError(
       'FAILED_PRECONDITION',
-      `The editor ${program} could not be started: ${cause}.`,
+      `The editor ${editor[0]} could not be started: ${cause}.`,
     );
   }
 }

@@ -37,7 +37,8 @@ function groupsOf(leader: number): number[] {
 
 /** Ends a process that was spawned `detached`, and all that it started, at once. */
 export function killGroup(leader: number): void {
-  if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(leader), '/t', '/f']);
+  if (process.platform === 'win32')
+    spawnSync('taskkill', ['/pid', String(leader), '/t', '/f'], { windowsHide: true });
   else for (const group of groupsOf(leader)) send(group, 'SIGKILL');
 }
 

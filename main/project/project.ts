@@ -1,5 +1,7 @@
-import { SnoutError } from '../../app/base/error.ts';
+import { relative, sep } from 'node:path';
+import { SnoutError, unlessDamaged } from '../../app/base/error.ts';
 import type { ProjectRoot } from '../../app/ide/types.ts';
+import { buildOfTarget } from '../../app/project/target-builds.ts';
 import { findTask } from '../../app/project/task.ts';
 import {
   FOUND_KINDS,
@@ -7,11 +9,13 @@ import {
   type FoundKind,
   type ProjectSummary,
   type RunResult,
+  type TargetBuilds,
   type Task,
   type TaskList,
 } from '../../app/project/types.ts';
 import { isInside } from '../files/places.ts';
 import { landingPlace } from '../files/stat.ts';
+import { findOnPath } from '../ide/environment.ts';
 import type { IdeProject } from '../ide/project.ts';
 import { describeRoot, findRoot } from '../ide/root.ts';
 import { updateVsCode, vsCodeFolder, type VsCodeChange } from '../ide/vscode.ts';
@@ -136,6 +140,29 @@ export class Project {
     return findTask(this.tasks().tasks, name);
   }
 
+  targetBuilds(): TargetBuilds {
+    const { ide, targets } = this.intelligence;
+    const sources = Object.entries(
+      unlessDamaged(() => ide?.working.readState().compdb_targets) ?? {},
+    );
+    const { tasks } = this.tasks();
+    return targets.flatMap((target): TargetBuilds => {
+      const databases = sources
+        .filter(([, records]) => records.some(({ name }) => name === target.name))
+        .map(([path]) => relative(this.root, path).replaceAll(sep, '/'));
+      const task = buildOfTarget(tasks, target, databases);
+      return task ? [[target.name, task.id]] : [];
+    });
+  }
+
+  /** The task that builds the current target, or else the first that builds anything. */
+  defaultBuild(): Task {
+    const current = this.intelligence.targets.find(({ isCurrent }) => isCurrent);
+    const [, id] = this.targetBuilds().find(([name]) => name === current?.name) ?? [];
+    const first = this.tasks().tasks.find(({ kind }) => kind === 'build');
+    return this.task(id ?? first?.id ?? 'build');
+  }
+
   /** The tasks that write the compilation databases again. None of them makes a new build folder. */
   generators(): Task[] {
     const all = this.tasks().tasks.filter(({ kind }) => kind === 'configure');
@@ -157,7 +184,10 @@ export class Project {
     const env = this.intelligence.load().environment.variables;
     if (system === 'bazel' && kind === 'configure')
       chooseForFolder(this.triage.store, this.root, { generator: id });
-    return (options) => runCommands(commands, { ...options, cwd: this.root, env });
+    const hasOnlyBazel =
+      system === 'bazel' && !findOnPath('bazelisk', env) && findOnPath('bazel', env);
+    const usable = hasOnlyBazel ? commands.map(([, ...args]) => ['bazel', ...args]) : commands;
+    return (options) => runCommands(usable, { ...options, cwd: this.root, env });
   }
 
   requireTrust(why: string): void {

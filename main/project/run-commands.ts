@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
-import { messageOf } from '../../app/base/error.ts';
+import { messageOf, SnoutError } from '../../app/base/error.ts';
 import type { Variables } from '../../app/ide/types.ts';
 import { stripAnsi } from '../../app/logs/ansi.ts';
 import { showCommand } from '../../app/project/task.ts';
 import type { RunResult } from '../../app/project/types.ts';
+import { planLaunch } from './launch-plan.ts';
 import { endGroup, killGroup } from './process-group.ts';
 
 /** A longer line of output is broken. */
@@ -57,6 +58,7 @@ function readLines(stream: Readable, take: (lines: string[]) => void): () => voi
 }
 
 function whyNotStarted(program: string, error: unknown): string {
+  if (error instanceof SnoutError) return error.message;
   const { code } = error as NodeJS.ErrnoException;
   if (code === 'ENOENT')
     return `${program} was not found on the project's PATH. Install it, or bootstrap the project.`;
@@ -64,15 +66,16 @@ function whyNotStarted(program: string, error: unknown): string {
 }
 
 async function runOne(
-  [program = '', ...args]: string[],
+  command: string[],
   { cwd, env, signal, onLines }: Surroundings,
 ): Promise<RunResult> {
+  const [program = ''] = command;
   const detached = process.platform !== 'win32';
   let child;
   try {
-    child = spawn(program, args, {
-      cwd,
-      env,
+    const plan = planLaunch(command, cwd, env);
+    child = spawn(plan.program, plan.args, {
+      ...plan.options,
       detached,
       windowsHide: true,
       stdio: ['ignore', 'pipe', 'pipe'],
@@ -114,7 +117,7 @@ async function runOne(
     : failed(`${program} ended with status ${exitCode}.`, exitCode);
 }
 
-/** Runs programs in order until one fails. No shell sees their arguments. */
+/** Runs programs in order until one fails. No shell interprets their arguments. */
 export async function runCommands(commands: string[][], options: Surroundings): Promise<RunResult> {
   let result: RunResult = { outcome: 'succeeded', exitCode: 0, message: null };
   for (const command of commands) {

@@ -34,7 +34,6 @@ const isBuildFolder = (path: string): boolean =>
 function leadsToOutputs(root: string, name: string): boolean {
   const real = realPath(join(root, name));
   if (real === undefined || !isFolder(real) || real === root || isInside(real, root)) return false;
-  if (name === 'bazel-out/') return /[/\\]execroot[/\\][^/\\]+[/\\]bazel-out$/.test(real);
   // What the search reaches anyway would be listed twice.
   const parts = relative(root, real).split(sep);
   if (isInside(root, real) && parts.every(isSearchedName)) return false;
@@ -53,6 +52,5 @@ export function isSearched(root: string, folder: string, entry: Dirent): boolean
   const { name } = entry;
   if (entry.isSymbolicLink())
     return mayLinkToOutputs(folder) && leadsToOutputs(root, `${folder}${name}/`);
-  if (name === 'external' && folder.startsWith('bazel-out/')) return false;
   return entry.isDirectory() && isSearchedName(name);
 }

@@ -117,7 +117,7 @@ export class Watcher {
     this.nextSearchAt =
       performance.now() + Math.max(LEAST_SEARCH_PAUSE_MS, PAUSE_PER_COST * costMs);
     // A generator writes files of this kind too, and must not set itself off.
-    const outputs = ['bazel-out', ...inventory.buildFolders()].map((folder) => `${folder}/`);
+    const outputs = inventory.outputFolders();
     const stamp = inventory.entries
       .filter(
         ({ kind, name }) => kind === 'definition' && !outputs.some((one) => name.startsWith(one)),

@@ -117,7 +117,11 @@ export default function projectService(context: ServiceContext): Handlers<'proje
     read: ({ path, line }) => readWholeSource(store(), session?.project, path, line),
     edit: ({ path, line }) => openInEditor(store(), session?.project, path, line),
 
-    tasks: async () => (await projectIfAny())?.tasks() ?? { tasks: [], problems: [] },
+    tasks: async () => {
+      const project = await projectIfAny();
+      const list = project?.tasks() ?? { tasks: [], problems: [] };
+      return { ...list, targetBuilds: project?.targetBuilds() ?? [] };
+    },
     run: async ({ task }) => {
       const open = opened();
       await open.searched;

@@ -40,10 +40,10 @@ export const run = (names: string[], options: ProjectOptions): Promise<void> =>
     const onLines: RunOptions['onLines'] = (lines, stream) =>
       stream === 'stdout' && !options.json ? printLines(lines) : tell(lines.join('\n'));
     const runs: (RunResult & { task: string })[] = [];
-    for (const name of names) {
+    for (const name of names.length > 0 ? names : [undefined]) {
       // An earlier task may have generated this one.
       await project.search();
-      const task = project.task(name);
+      const task = name === undefined ? project.defaultBuild() : project.task(name);
       const result = await project.prepare(task)({ signal, onLines });
       runs.push({ task: task.id, ...result });
       if (result.outcome === 'succeeded') continue;

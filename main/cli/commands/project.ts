@@ -77,7 +77,10 @@ export function declareProject(program: Command): void {
     'build',
     'build@out //tools/py:tests',
   )
-    .argument('<tasks...>', 'a name, or NAME@PLACE where several build folders have it')
+    .argument(
+      '[tasks...]',
+      "a name, or NAME@PLACE where several build folders have it (default: the current target's build)",
+    )
     .option('--json', "print the results as JSON, and the tasks' output on stderr")
     .action(runTasks('run'));
   command('files', 'list its C and C++ files as active, inactive or orphaned', '--only orphaned')

@@ -15,20 +15,10 @@
   const SYSTEMS = { bazel: 'Bazel', gn: 'GN', cmake: 'CMake' };
   const { summary, children }: { summary: ProjectSummary; children: Snippet } = $props();
   const { refresh, targets } = $derived(summary);
-  const current = $derived(targets.find(({ isCurrent }) => isCurrent)?.name ?? '');
   const warnings = $derived([...summary.problems, ...refresh.warnings]);
   const isBusy = $derived(refresh.status === 'running' || refresh.status === 'pending');
   let showsWarnings = $state(false);
   const retry = (): unknown => attempt(() => call('project.refresh', {}));
-
-  async function choose({
-    currentTarget: select,
-  }: {
-    currentTarget: HTMLSelectElement;
-  }): Promise<void> {
-    if (!(await attempt(() => call('project.setTarget', { name: select.value }))))
-      select.value = current;
-  }
 </script>
 
 <header class="toolbar">
@@ -66,8 +56,13 @@
   >
     <RefreshCw />
   </button>
-  <select aria-label="Target" value={current} disabled={targets.length === 0} onchange={choose}>
-    {#if current === ''}<option value="">
+  <select
+    aria-label="Target"
+    value={view.target}
+    disabled={targets.length === 0}
+    onchange={({ currentTarget }) => view.pickTarget(currentTarget.value)}
+  >
+    {#if view.target === ''}<option value="">
         {targets.length > 0 ? 'Choose a target…' : 'No targets yet'}
       </option>{/if}
     {#each targets as { name, displayName, commandCount } (name)}

@@ -42,7 +42,7 @@
           { title: 'Refresh the project', run: () => call('project.refresh', {}) },
           ...summary.targets.map(({ name, displayName }) => ({
             title: `Use the target ${displayName}`,
-            run: () => call('project.setTarget', { name }),
+            run: () => view.pickTarget(name),
           })),
           ...TABS.map(({ id, title }) => ({
             title: `Show the project's ${title.toLowerCase()}`,

@@ -28,7 +28,6 @@
   const list = new Query('project.tasks', () => (void project.changes, {}));
   let search = $state('');
   let group = $state('');
-  let chosenId = $state<string>();
   const all = $derived(list.value?.tasks ?? []);
   const groups = $derived(
     Object.entries(GROUPS)
@@ -43,19 +42,23 @@
         words.every((word) => `${id} ${aliases}`.toLowerCase().includes(word)),
       ),
   );
+  const targetBuild = $derived(new Map(list.value?.targetBuilds).get(view.target));
   const chosen = $derived(
-    all.find(({ id }) => id === chosenId) ?? tasks.find(({ kind }) => kind === 'build') ?? tasks[0],
+    all.find(({ id }) => id === view.chosenTask) ??
+      tasks.find(({ id }) => id === targetBuild) ??
+      tasks.find(({ kind }) => kind === 'build') ??
+      tasks[0],
   );
   const lastRunOf = (task: Task): Run | undefined =>
     project.runs.find(({ taskId }) => taskId === task.id);
 
   $effect(() => {
     const wanted = project.runs.find(({ id }) => id === project.wantedRun);
-    if (wanted) untrack(() => ([chosenId, project.wantedRun] = [wanted.taskId, undefined]));
+    if (wanted) untrack(() => ([view.chosenTask, project.wantedRun] = [wanted.taskId, undefined]));
   });
 
   function run({ id: task }: Task): void {
-    [chosenId, view.tab] = [task, 'tasks'];
+    [view.chosenTask, view.tab] = [task, 'tasks'];
     const start = (): Promise<unknown> => call('project.run', { task });
     if (summary.isTrusted) void attempt(start);
     else view.afterTrust = start;
@@ -118,7 +121,7 @@
             items={tasks}
             rowHeight={25}
             selected={tasks.findIndex(({ id }) => id === chosen?.id)}
-            onSelect={(index) => (chosenId = tasks[index]!.id)}
+            onSelect={(index) => (view.chosenTask = tasks[index]!.id)}
           >
             {#snippet row(task: Task)}
               {@const last = lastRunOf(task)}

@@ -1,5 +1,8 @@
 import { untrack } from 'svelte';
+import type { ProjectSummary } from '../../../app/project/types.ts';
 import { call } from '../../shell/channels.svelte.ts';
+import { attempt } from '../../shell/notices.svelte.ts';
+import { project } from '../../shell/project.svelte.ts';
 
 export const TABS = [
   { id: 'files', title: 'Files' },
@@ -17,7 +20,26 @@ class View {
   shownName = $state<string | null>(null);
   /** Set while the user is asked for trust: what to do once it is given. */
   afterTrust = $state.raw<() => unknown>();
+  /** The task that the user chose or ran. Without one, the chosen task is the target's build. */
+  chosenTask = $state<string>();
+  /** The user's last pick. Once it is stored, it stands in until a newer summary than `stale` comes. */
+  private pick = $state.raw<{ name: string; stale?: ProjectSummary }>();
   private root: string | undefined;
+
+  /** The target that the picker shows and Ctrl+B builds. Empty if there is none. */
+  get target(): string {
+    const { pick } = this;
+    const { summary } = project;
+    if (pick && (pick.stale ?? summary) === summary) return pick.name;
+    return summary?.targets.find(({ isCurrent }) => isCurrent)?.name ?? '';
+  }
+
+  async pickTarget(name: string): Promise<void> {
+    const pick = { name };
+    [this.pick, this.chosenTask] = [pick, undefined];
+    const isStored = await attempt(() => call('project.setTarget', { name }));
+    if (this.pick === pick) this.pick = isStored ? { name, stale: project.summary } : undefined;
+  }
 
   showFile(path: string, line?: number): void {
     [this.tab, this.shown] = ['files', { paths: [path], line }];
@@ -30,8 +52,10 @@ class View {
   /** Forgets what belonged to another project. */
   enter(root: string | undefined): void {
     untrack(() => {
-      if (this.root !== undefined && this.root !== root)
-        [this.tab, this.shown, this.afterTrust] = ['files', undefined, undefined];
+      if (this.root !== undefined && this.root !== root) {
+        this.tab = 'files';
+        this.shown = this.afterTrust = this.chosenTask = this.pick = undefined;
+      }
       this.root = root;
     });
   }

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { SnoutError } from '../../../app/base/error.ts';
 import { bazelTasks } from '../../../app/project/bazel-tasks.ts';
 import { diagnosticIn, progressIn } from '../../../app/project/build-output.ts';
-import { cmakeTasks, presetTasks } from '../../../app/project/cmake-tasks.ts';
+import { presetTasks, readPresets } from '../../../app/project/cmake-presets.ts';
+import { cmakeTasks } from '../../../app/project/cmake-tasks.ts';
 import { checkEditor, editorCommand } from '../../../app/project/editor.ts';
 import { gnTasks, readLabels, readToolchainLabels } from '../../../app/project/gn-tasks.ts';
 import { makeTasks } from '../../../app/project/make-tasks.ts';
@@ -122,18 +123,39 @@ test('a name that two build folders have must say which', () => {
   expect(() => findTask(tasks, 'clea')).toThrow('These are close: clean@arm.');
 });
 
-test('presets and phony goals become tasks', () => {
-  const presets = {
-    configurePresets: [{ name: 'base', hidden: true }, { name: 'arm' }],
-    buildPresets: [{ name: 'arm' }],
+test('a preset configures first, unless its own folder is ready', () => {
+  const project = {
+    configurePresets: [
+      { name: 'base', hidden: true, inherits: 'base', binaryDir: '${sourceDir}/b/${presetName}/' },
+      { name: 'arm', inherits: ['missing', 'base'] },
+      { name: 'host', inherits: 'base' },
+      { name: 'one', binaryDir: 'shared' },
+      { name: 'two', binaryDir: 'shared' },
+      { name: 'far', binaryDir: '$env{OUT}' },
+    ],
+    buildPresets: [{ name: 'fast', configurePreset: 'arm' }],
+    testPresets: [{ name: 'unit', configurePreset: 'host' }],
   };
-  expect(presetTasks(presets, 'P.json').map(({ name }) => name)).toEqual([
-    'configure:arm',
-    'build:arm',
-  ]);
-  expect(() => presetTasks({ buildPresets: [{}] }, 'P.json')).toThrow(
+  const user = { buildPresets: [{ name: 'mine', inherits: 'fast' }] };
+  const files = [project, user].map((json) => readPresets(json, 'P.json'));
+  const tasks = presetTasks(files, (folder) => folder !== 'b/host');
+  const configure = (name) => `cmake|-DCMAKE_EXPORT_COMPILE_COMMANDS=ON|--preset=${name}`;
+  expect(commandsOf(tasks.filter(({ kind }) => kind !== 'configure'))).toEqual({
+    'build:fast': ['cmake|--build|--preset=fast'],
+    'build:mine': ['cmake|--build|--preset=mine'],
+    'build:host': [configure('host'), 'cmake|--build|b/host'],
+    'build:one': [configure('one'), 'cmake|--build|shared'],
+    'build:two': [configure('two'), 'cmake|--build|shared'],
+    'test:unit': [configure('host'), 'cmake|--build|b/host', 'ctest|--preset=unit'],
+  });
+  expect(commandsOf(tasks)['configure:far']).toEqual([configure('far')]);
+  expect(findTask(tasks, 'build:mine').buildFolder).toBe('b/arm');
+  expect(() => readPresets({ buildPresets: [{}] }, 'P.json')).toThrow(
     'P.json: buildPresets.0.name',
   );
+});
+
+test('phony goals become tasks', () => {
   const goals = makeTasks('.PHONY: run \\\n  clean $(filter a b) # flash\n');
   expect(goals.map(({ name }) => name)).toEqual(['build', 'clean', 'run']);
 });

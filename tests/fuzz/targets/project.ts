@@ -3,7 +3,8 @@ import { decodeText } from '../../../app/base/text-encoding.ts';
 import { parseJson } from '../../../app/ide/json.ts';
 import { bazelTasks } from '../../../app/project/bazel-tasks.ts';
 import { diagnosticIn, progressIn, severityIn } from '../../../app/project/build-output.ts';
-import { presetTasks, readCmakeTargets } from '../../../app/project/cmake-tasks.ts';
+import { presetTasks, readPresets } from '../../../app/project/cmake-presets.ts';
+import { readCmakeTargets } from '../../../app/project/cmake-tasks.ts';
 import { gnTasks, readLabels, readToolchainLabels } from '../../../app/project/gn-tasks.ts';
 import { makeTasks } from '../../../app/project/make-tasks.ts';
 import { parseSize } from '../../../app/project/size.ts';
@@ -59,7 +60,7 @@ export function cmakePresets(): Target {
   const seed = {
     version: 3,
     configurePresets: [
-      { name: 'base', hidden: true },
+      { name: 'base', hidden: true, binaryDir: '${sourceDir}/build/${presetName}' },
       { name: 'm4', inherits: ['base'], displayName: 'M4' },
     ],
     buildPresets: [{ name: 'm4', configurePreset: 'm4' }],
@@ -67,6 +68,10 @@ export function cmakePresets(): Target {
   };
   return {
     make: (random) => mutateJson(seed, random),
-    read: (input) => presetTasks(parseJson(input, 'CMakePresets.json'), 'CMakePresets.json'),
+    read: (input) =>
+      presetTasks(
+        [readPresets(parseJson(input, 'CMakePresets.json'), 'CMakePresets.json')],
+        () => false,
+      ),
   };
 }
