@@ -4,14 +4,19 @@ import { Transfer } from './transfer.ts';
 
 /** With its other fields, a chunk of this much data fits a stock device, whatever it announces. */
 export const MAX_DATA_BYTES = 450;
+/** Asynchronous pw_system announces as much, but drops a frame of over 256 bytes without a word. */
+const SMALL_DATA_BYTES = 200;
 
-/** The host as the sender. */
+/** The host as the sender. Once chunks go missing, it sends small ones. */
 export class Upload extends Transfer {
   protected isComplete = false;
   private offset = this.firstOffset;
   private lastOffset: number | null = null;
   private windowEnd = 0;
-  private chunkBytes = MAX_DATA_BYTES;
+  private announcedBytes = Infinity;
+  private ownLimit = MAX_DATA_BYTES;
+  /** Where the device last asked for data to start again. */
+  private rewoundTo: number | null = null;
   private delayMs = 0;
   private readonly pace = new Timer();
 
@@ -42,11 +47,13 @@ export class Upload extends Transfer {
     if (this.isLegacy && this.data.length === 0) {
       return this.abort('UNIMPLEMENTED', 'The legacy protocol cannot send an empty file.');
     }
-    if (maxChunkSizeBytes !== undefined)
-      this.chunkBytes = Math.min(maxChunkSizeBytes, MAX_DATA_BYTES);
+    if (maxChunkSizeBytes !== undefined) this.announcedBytes = maxChunkSizeBytes;
     if (minDelayMicroseconds !== undefined) this.delayMs = Math.ceil(minDelayMicroseconds / 1000);
     this.progress(offset, this.data.length);
     if (type === ChunkType.PARAMETERS_RETRANSMIT) {
+      // There is no silence if the short chunk that ends a window gets through, and only that.
+      if (offset === this.rewoundTo && offset < this.offset) this.ownLimit = SMALL_DATA_BYTES;
+      this.rewoundTo = offset;
       this.offset = offset;
       this.isComplete = false;
     } else if (windowEnd <= this.offset) return;
@@ -59,9 +66,15 @@ export class Upload extends Transfer {
 
   protected nudge(): boolean {
     if (this.lastOffset === null) return false;
-    this.offset = this.lastOffset;
+    this.ownLimit = SMALL_DATA_BYTES;
+    // The end of the last chunk is repeated. A device that lacks its start asks for that.
+    this.offset = Math.max(this.lastOffset, this.offset - this.chunkBytes);
     this.sendChunk();
     return true;
+  }
+
+  private get chunkBytes(): number {
+    return Math.min(this.announcedBytes, this.ownLimit);
   }
 
   private get left(): number {
