@@ -11,7 +11,9 @@ function respell(command: Command, args: string[]): string[] {
       ({ long, short }) => flag && (flag === long || flag === short),
     );
     const longer = command.options.filter(({ long }) => flag && long?.startsWith(flag));
-    const option = exact ?? (longer.length === 1 ? longer[0] : undefined);
+    // A hidden flag does not make the short form of a listed one ambiguous.
+    const candidates = longer.length > 1 ? longer.filter(({ hidden }) => !hidden) : longer;
+    const option = exact ?? (candidates.length === 1 ? candidates[0] : undefined);
     if (!option) respelled.push(arg);
     else if (value !== undefined) respelled.push(`${option.long}=${value}`);
     else respelled.push(option.long!, ...(option.required ? args.slice(i + 1, ++i + 1) : []));

@@ -5,6 +5,7 @@ import {
   withSerialOptions,
   type ConnectionOptions,
 } from '../connection-options.ts';
+import { withConsoleFlags } from '../console-flags.ts';
 import { examples, lazily, parsePositive, TOKEN_SOURCES_HELP } from '../options.ts';
 
 export interface LogsOptions extends ConnectionOptions {
@@ -22,6 +23,16 @@ export interface SerialDetokenizerOptions extends ConnectionOptions {
   show_errors?: boolean;
 }
 
+const WHAT_IS_SENT = `
+What it sends:
+  It asks a device for its logs with pw.log.Logs.Listen: a few dozen binary bytes on connecting,
+  and again while no logs come. A device that only prints text is asked up to 8 times. A text shell
+  takes these bytes for typed keys, Ctrl-C and Ctrl-D among them: give --no-rpc-logging, and
+  nothing is sent to it.
+
+The flags of pw-system-console are accepted, or say what to use instead. Its -f and
+--ticks_per_second are taken as --ticks-per-second.`;
+
 export function declareLogs(program: Command): void {
   const logs = argparseCommand(program, 'logs')
     .description('print the decoded logs of a device or a capture: plain text, Base64 or HDLC')
@@ -33,7 +44,7 @@ export function declareLogs(program: Command): void {
         'record',
       ]),
     );
-  withConnectionOptions(logs)
+  withConsoleFlags(withConnectionOptions(logs))
     .option(
       '--ticks-per-second <rate>',
       "show times as a clock's, rather than as ticks",
@@ -41,6 +52,7 @@ export function declareLogs(program: Command): void {
     )
     .option('--wait', 'wait for a device that is not there yet')
     .option('--no-reconnect', 'end when the device goes away')
+    .addHelpText('after', WHAT_IS_SENT)
     .addHelpText(
       'after',
       examples(
