@@ -4,6 +4,7 @@ import type { MetricReport } from '../crash/report.ts';
 import type { DeviceFile } from '../wire/device-client.ts';
 import type { MethodForm } from '../wire/forms.ts';
 import type { StackReport } from '../wire/reports.ts';
+import type { RestartSign } from '../wire/restart-signs.ts';
 import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 const MAX_REQUEST_CHARACTERS = 1 << 20;
@@ -20,8 +21,12 @@ const connection = z.strictObject({
   baudRate: z.int().min(1).max(100_000_000).optional(),
   signals: signals.optional(),
   channelId: z.int().min(1).max(0xffffffff).optional(),
-  /** `quiet` sends nothing until the device has sent a frame; `bare` is RPC without HDLC. */
-  protocol: z.enum(['auto', 'quiet', 'bare']).optional(),
+  /**
+   * `quiet` sends no frame until the device has sent one. `rpc` asks for logs at once, and `bare`
+   * does so without HDLC. `auto` connects as `rpc` does, but is remembered as `quiet`. Without any,
+   * only the calls that are asked for are sent before the device's first frame.
+   */
+  protocol: z.enum(['auto', 'quiet', 'rpc', 'bare']).optional(),
   ticksPerSecond: z.number().positive().optional(),
 });
 
@@ -49,6 +54,12 @@ export interface DeviceInfo {
   failure: Failure | null;
   /** Whether it has sent a valid frame, and so can be expected to answer calls. */
   isFramed: boolean;
+  /** Whether the window may make calls: the device has sent a frame, or the user chose RPC. */
+  speaksRpc: boolean;
+  /** What is wrong with the port, although it is open. */
+  warnings: string[];
+  /** Grows whenever the device may have become another: what it answered before is then out of date. */
+  epoch: number;
   heldCrashes: HeldCrash[];
   transfer: { path: string; done: number; total: number | null } | null;
 }
@@ -78,12 +89,25 @@ export const DEVICE_CHANNELS = {
     problem: string | null;
     recent: Connection[];
   }>().to({}),
+  /** A device that is connected already takes the new settings, and keeps its id. */
   'devices.connect': answers<number>().to({ connection }),
   'devices.disconnect': answers().to({ id }),
-  /** `release` frees the port for a flasher; `reset` goes by DTR and RTS, `reboot` and `crash` by RPC. */
+  /**
+   * `release` frees the port for a flasher; `reset` goes by DTR and RTS, `reboot` and `crash` by RPC.
+   * `use-rpc` chooses RPC and `listen-first` takes that back; both are remembered.
+   */
   'devices.act': answers().to({
     id,
-    action: z.enum(['release', 'resume', 'reset', 'reboot', 'crash', 'cancel-transfer']),
+    action: z.enum([
+      'release',
+      'resume',
+      'reset',
+      'reboot',
+      'crash',
+      'cancel-transfer',
+      'use-rpc',
+      'listen-first',
+    ]),
   }),
   'devices.setSignals': answers().to({ id, signals }),
   'devices.sendText': answers().to({ id, text: z.string().max(1 << 16) }),
@@ -98,8 +122,8 @@ export const DEVICE_CHANNELS = {
   'devices.fetchCrashes': answers().to({ id }),
   /** With `files`, those .proto files replace the remembered ones. */
   'devices.methods': answers<Methods>().to({ files: z.array(path).max(1000).optional() }),
-  /** Answers come as `devices.answered`. It ends when the call does. */
-  'devices.call': answers().to({
+  /** Answers come as `devices.answered`. It ends when the call does; a restart gives its sign. */
+  'devices.call': answers<RestartSign | undefined>().to({
     id,
     callId,
     method: shortText,

@@ -1,9 +1,11 @@
 import { encodeUtf8 } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
+import { Timer } from '../base/timer.ts';
 import { MAX_SEVEN_BIT_ADDRESS } from '../bus/i2c.ts';
 import type { Message, MessageSchema, Metric, Thread } from '../snapshot/schema.ts';
 import { decodeMessage, encodeMessage } from './messages.ts';
 import { METHODS, type Method, type TypedMethod } from './methods.ts';
+import type { RestartSign } from './restart-signs.ts';
 import { DeviceError, type RpcClient } from './rpc-client.ts';
 import { TransferClient } from './transfer/client.ts';
 import type { TransferOptions } from './transfer/transfer.ts';
@@ -12,8 +14,8 @@ export const DEFAULT_TIMEOUT_MS = 5000;
 /** Of one listing of threads, metrics or files. */
 export const MAX_LIST_MESSAGES = 100_000;
 const MAX_LIST_ATTEMPTS = 3;
-/** How long a device has to refuse a reboot. */
-const REFUSAL_MS = 500;
+/** By then a device that was asked to restart has usually done so. */
+const RESTART_MS = 500;
 
 export const isCrashPath = (path: string): boolean => path.startsWith('/snapshots/crash_');
 
@@ -75,6 +77,7 @@ function i2cFields({
 /** The services of a stock device. Any may be missing, which is a DeviceError with NOT_FOUND. */
 export class DeviceClient {
   readonly transfers: TransferClient;
+  private readonly restartWaiters = new Set<() => void>();
 
   constructor(
     readonly rpc: RpcClient,
@@ -180,22 +183,50 @@ export class DeviceClient {
     await this.ask(METHODS.i2cWrite, { ...i2cFields(target), value }, options);
   }
 
-  reboot(): Promise<void> {
-    return this.restartBy(METHODS.reboot);
+  reboot(options?: RequestOptions): Promise<RestartSign> {
+    return this.restartBy(METHODS.reboot, options);
   }
 
   /** Asks the device to crash on purpose, which leaves a snapshot. */
-  crash(): Promise<void> {
-    return this.restartBy(METHODS.crash);
+  crash(options?: RequestOptions): Promise<RestartSign> {
+    return this.restartBy(METHODS.crash, options);
   }
 
-  /** Silence and a lost link are what success looks like, so only a refusal fails. */
-  async restartBy(method: Method): Promise<void> {
-    const call = this.rpc.open(method, undefined, { timeoutMs: REFUSAL_MS, leaveOnTimeout: true });
-    await call.done.catch((error: DeviceError) => {
-      if (error.origin !== 'host') throw error;
-    });
-    this.onRestartAsked();
+  /**
+   * Silence may be success, so this waits for a refusal as for any answer, unless the device shows
+   * sooner that it restarts. Text shows nothing: a device that is about to refuse prints too.
+   */
+  async restartBy(
+    method: Method,
+    { timeoutMs = DEFAULT_TIMEOUT_MS, signal }: RequestOptions = {},
+  ): Promise<RestartSign> {
+    const call = this.rpc.open(method, undefined, { timeoutMs, signal, leaveOnTimeout: true });
+    let hasRestarted = false;
+    const onRestart = (): void => {
+      hasRestarted = true;
+      call.leave();
+    };
+    this.restartWaiters.add(onRestart);
+    const asked = new Timer();
+    asked.start(RESTART_MS, this.onRestartAsked);
+    try {
+      await call.done;
+      return 'answered';
+    } catch (error) {
+      if (!(error instanceof DeviceError) || error.origin !== 'host' || signal?.aborted)
+        throw error;
+      if (hasRestarted) return 'restarted';
+      return error.status === 'UNAVAILABLE' ? 'link-lost' : 'none';
+    } finally {
+      this.restartWaiters.delete(onRestart);
+      if (asked.isRunning) this.onRestartAsked();
+      asked.stop();
+    }
+  }
+
+  /** The device's logs have begun again. */
+  noteRestart(): void {
+    for (const waiter of this.restartWaiters) waiter();
   }
 
   private async ask<Q extends MessageSchema, A extends MessageSchema>(

@@ -64,6 +64,8 @@ function addTicks(a: number | bigint, b: number | bigint): number | bigint {
  * over RPC. The rows are the same however the bytes are cut, and stay valid for ever.
  */
 export class LogDecoder {
+  /** How many valid frames this decoder has read. */
+  frames = 0;
   private readonly splitter: Splitter;
   private readonly outer = new FieldReader();
   private readonly inner = new FieldReader();
@@ -126,6 +128,7 @@ export class LogDecoder {
   }
 
   private readFrame({ address, payload }: Frame): void {
+    this.frames++;
     if (address === LOG_ADDRESS) return this.readPlainLog(payload);
     if (address !== RPC_ADDRESS) return;
     const packet = decodePacket(payload);

@@ -1,4 +1,5 @@
 import { SnoutError, type Status } from '../base/error.ts';
+import { plural } from '../base/text.ts';
 import { Timer } from '../base/timer.ts';
 import { refuseHarm } from './guard.ts';
 import { deviceStreams, METHODS, sameMethod, type Method } from './methods.ts';
@@ -13,6 +14,8 @@ import {
 } from './packet.ts';
 
 const CALL_ID_LIMIT = 2 ** 21;
+/** Asynchronous pw_system drops a frame of over 256 bytes, which a request of this size can make. */
+const LONG_REQUEST_BYTES = 225;
 
 /** A request was fine as far as the host can tell, and failed on the link or on the device. */
 export class DeviceError extends SnoutError {
@@ -47,6 +50,8 @@ export interface Call {
   /** No more messages follow. */
   finish(): void;
   cancel(): void;
+  /** Cancels it, and tells the device nothing. */
+  leave(): void;
 }
 
 const REFUSALS: Partial<Record<Status, string>> = {
@@ -61,11 +66,13 @@ class OpenCall implements Call {
   private settle!: (outcome: Uint8Array | SnoutError) => void;
   private readonly deadline = new Timer();
   private readonly silence = new Timer();
+  private messages = 0;
 
   constructor(
     private readonly client: RpcClient,
     readonly method: Method,
     readonly id: number,
+    private readonly requestBytes: number,
     private readonly options: CallOptions,
     private readonly onClose: () => void,
   ) {
@@ -89,6 +96,10 @@ class OpenCall implements Call {
   }
 
   readonly cancel = (): void => this.abort(this.failure('CANCELLED', 'The call was cancelled.'));
+
+  leave(): void {
+    this.close(this.failure('CANCELLED', 'The call was cancelled.'));
+  }
 
   receive({ type, payload, status }: Packet): void {
     const isOldStream =
@@ -117,6 +128,7 @@ class OpenCall implements Call {
   }
 
   private deliver(payload: Uint8Array): void {
+    this.messages++;
     this.expireAfter(this.silence, this.options.silenceMs);
     try {
       this.options.onMessage?.(payload);
@@ -134,15 +146,25 @@ class OpenCall implements Call {
 
   private expireAfter(timer: Timer, milliseconds: number | undefined): void {
     if (milliseconds === undefined) return;
-    const advice = 'Check that it runs, and the baud rate, the channel id and the framing.';
     timer.start(milliseconds, () => {
-      const error = this.failure(
-        'DEADLINE_EXCEEDED',
-        `The device did not answer within ${milliseconds / 1000} s. ${advice}`,
-      );
+      const error = this.failure('DEADLINE_EXCEEDED', this.lateness(timer, milliseconds / 1000));
       if (this.options.leaveOnTimeout) this.close(error);
       else this.abort(error);
     });
+  }
+
+  private lateness(timer: Timer, seconds: number): string {
+    if (this.messages > 0) {
+      const answers = plural(this.messages, 'answer');
+      return timer === this.deadline
+        ? `The stream was still open after ${seconds} s and ${answers}, so it was cancelled.`
+        : `The device sent ${answers}, and then nothing for ${seconds} s.`;
+    }
+    const size =
+      this.requestBytes > LONG_REQUEST_BYTES
+        ? ' The request may also be too long: asynchronous pw_system drops frames of over 256 bytes.'
+        : '';
+    return `The device did not answer within ${seconds} s. Check that it runs, and the baud rate, the channel id and the framing.${size}`;
   }
 
   private failure(status: Status, sentence: string, origin?: DeviceError['origin']): DeviceError {
@@ -178,7 +200,9 @@ export class RpcClient {
       throw new DeviceError('CANCELLED', `${method.name}: The call was cancelled.`);
     const id = (this.lastCallId = (this.lastCallId + 1) % CALL_ID_LIMIT || 1);
     const packet = this.encode(method, id, PacketType.REQUEST, request, 'OK');
-    const call: OpenCall = new OpenCall(this, method, id, options, () => this.calls.delete(call));
+    const call: OpenCall = new OpenCall(this, method, id, request.length, options, () =>
+      this.calls.delete(call),
+    );
     this.calls.add(call);
     this.known.set(method.name, method);
     this.write(packet);

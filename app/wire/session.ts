@@ -13,11 +13,16 @@ const IDLE_MS = 200;
 /** The same when bytes keep coming and complete nothing, as text does after a cut frame. */
 const STALL_MS = 2000;
 
+const NO_FRAME_YET =
+  'The device has sent no HDLC frame, so Snout sends it none. If it speaks RPC, choose "Use RPC" under Devices.';
+
 export interface ProtocolOptions {
   /** 1 by default. */
   channelId?: number;
   /** Whether to call `Logs.Listen`; true by default. `once-framed` writes nothing to a device that has only printed text. */
   rpcLogging?: boolean | 'once-framed';
+  /** Makes every call fail until the device has sent a valid frame. False by default. */
+  listenFirst?: boolean;
   /** False for bare RPC packets, which are received as if they had frames. True by default. */
   hdlc?: boolean;
 }
@@ -39,11 +44,13 @@ export class Session {
   private readonly stall = new Timer();
   private packets: Packet[] = [];
   private isUp = false;
+  /** The frames that say nothing about the firmware that runs now. */
+  private forgottenFrames = 0;
 
   constructor(
     write: (bytes: Uint8Array) => void,
     private readonly onReceived: (received: Received) => void,
-    private readonly options: ProtocolOptions = {},
+    private options: ProtocolOptions = {},
   ) {
     const { channelId = DEFAULT_CHANNEL, hdlc = true } = options;
     this.rpc = new RpcClient(
@@ -52,7 +59,7 @@ export class Session {
     );
     this.rpc.suspend('The device is not connected.');
     this.decoder = new LogDecoder({ channelId, onPacket: (packet) => this.packets.push(packet) });
-    this.listener = new LogListener(this.rpc, () => this.decoder.isFramed);
+    this.listener = new LogListener(this.rpc, () => this.hasSentFrame);
     this.client = new DeviceClient(this.rpc, () => this.listener.askSoon());
     this.framer = hdlc ? undefined : new BarePacketFramer();
   }
@@ -61,10 +68,25 @@ export class Session {
     return this.decoder.isFramed;
   }
 
+  /** Whether it has sent a valid frame since `forgetFrames`. */
+  get hasSentFrame(): boolean {
+    return this.decoder.frames > this.forgottenFrames;
+  }
+
+  /** The firmware may be another one now, which has to show again that it speaks RPC. */
+  forgetFrames(): void {
+    this.forgottenFrames = this.decoder.frames;
+    this.applyOptions();
+  }
+
+  configure(options: Pick<ProtocolOptions, 'rpcLogging' | 'listenFirst'>): void {
+    this.options = { ...this.options, ...options };
+    this.applyOptions();
+  }
+
   linkUp(): void {
     this.isUp = true;
-    this.rpc.resume();
-    this.listenIfWanted();
+    this.applyOptions();
   }
 
   /** Open calls fail with `reason`. */
@@ -103,11 +125,15 @@ export class Session {
 
   private decode(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
-    this.deliver({ input: bytes, rows: this.decoder.write(bytes) });
+    const { hasSentFrame } = this;
+    const rows = this.decoder.write(bytes);
+    this.deliver({ input: bytes, rows });
     const { packets } = this;
     this.packets = [];
     for (const packet of packets) this.rpc.receive(packet);
-    this.listenIfWanted();
+    // After the packets, since a refusal among them came first.
+    if (rows.some(({ kind }) => kind === 'restart')) this.client.noteRestart();
+    if (hasSentFrame !== this.hasSentFrame) this.applyOptions();
   }
 
   private deliver(received: Received): void {
@@ -121,9 +147,15 @@ export class Session {
     this.onReceived(received);
   }
 
-  private listenIfWanted(): void {
-    const { rpcLogging = true } = this.options;
-    if (this.isUp && (rpcLogging === 'once-framed' ? this.isFramed : rpcLogging))
+  /** Decides what may be sent. */
+  private applyOptions(): void {
+    if (!this.isUp) return;
+    const { rpcLogging = true, listenFirst = false } = this.options;
+    const mayCall = !listenFirst || this.hasSentFrame;
+    if (mayCall) this.rpc.resume();
+    if (mayCall && (rpcLogging === 'once-framed' ? this.hasSentFrame : rpcLogging))
       this.listener.start();
+    else this.listener.stop();
+    if (!mayCall) this.rpc.suspend(NO_FRAME_YET);
   }
 }

@@ -14,6 +14,7 @@ export interface ConnectionOptions {
   dtr: boolean;
   rts: boolean;
   record?: string;
+  serialDebug?: boolean;
   json?: boolean;
 }
 
@@ -50,5 +51,6 @@ export function withConnectionOptions(command: Command): Command {
       '--record <file>',
       'also write the bytes from the device to a file, for `snout logs --file`',
     )
+    .option('--serial-debug', 'print every byte that is read or written, in hex on stderr')
     .option('--json', 'print JSON');
 }

@@ -1,5 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { isatty } from 'node:tty';
+import { spacedHex } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
 import { alignColumns } from '../../app/base/text.ts';
 import { simulatorTokens } from '../../app/simulator/thermostat.ts';
@@ -68,13 +69,21 @@ export async function deviceOf(
   options: ConnectionOptions,
   more: DeviceOptions,
 ): Promise<LiveDevice> {
-  const { channelId, hdlcEncoding: hdlc, dtr, rts, record } = options;
+  const { channelId, hdlcEncoding: hdlc, dtr, rts, record, serialDebug } = options;
   const device = new LiveDevice(await targetOf(options), {
     channelId,
     hdlc,
     signals: { dtr, rts },
     ...more,
   });
+  device.on('warning', (warning) => warning !== null && warn(warning));
+  if (serialDebug) {
+    device.on('sent', (bytes) => tell(`Wrote ${spacedHex(bytes)}`));
+    device.on(
+      'received',
+      ({ input }) => typeof input !== 'string' && tell(`Read ${spacedHex(input)}`),
+    );
+  }
   if (record === undefined) return device;
   // Not before there is a device, so that a mistyped port costs no earlier recording.
   let file: OutputFile | undefined;

@@ -1,13 +1,19 @@
-import { SnoutError } from '../../app/base/error.ts';
+import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { plural } from '../../app/base/text.ts';
 import type { Connection, DeviceInfo } from '../../app/contract/devices.ts';
+import { RESTART_SIGNS } from '../../app/wire/restart-signs.ts';
 import type { TransferOptions } from '../../app/wire/transfer/transfer.ts';
 import type { Track } from '../captures/timeline.ts';
 import type { AddedCrash } from '../triage/crashes.ts';
 import type { Triage } from '../triage/triage.ts';
 import { CrashWatch } from './crash-watch.ts';
 import { fetchCrashes } from './fetch-crashes.ts';
+import { BOTH_ON } from './link.ts';
 import type { DeviceState, LiveDevice } from './live-device.ts';
+import { DEFAULT_BAUD_RATE } from './serial-link.ts';
+
+/** Shared, so that a device which replaces another under the same id repeats none of its epochs. */
+let lastEpoch = 0;
 
 export interface BenchListener {
   changed(): void;
@@ -15,12 +21,16 @@ export interface BenchListener {
   crashed(crash: AddedCrash, row: number | null): void;
 }
 
+export const isRpcChosen = ({ kind, protocol = 'quiet' }: Connection): boolean =>
+  kind === 'simulator' || protocol !== 'quiet';
+
 /** A device in the window: it feeds the timeline, and has its crashes fetched. */
 export class BenchDevice {
   readonly crashes: CrashWatch;
   private transfer: (NonNullable<DeviceInfo['transfer']> & { controller: AbortController }) | null =
     null;
   private wasFramed = false;
+  private epoch = ++lastEpoch;
   /** What `rowBeforeRestart` was when every crash was last known to be stored; unset until then. */
   private checked?: { rowBeforeRestart: number | null };
 
@@ -52,11 +62,18 @@ export class BenchDevice {
     live.on('state', (state) => this.onState(state));
     live.on('received', ({ input, rows }) => {
       track.add(input);
-      if (!live.isFramed || typeof input === 'string') return;
+      if (!live.hasSentFrame || typeof input === 'string') return;
       this.crashes.notice(rows);
-      if (!this.wasFramed) listener.changed();
+      const hasRestarted = rows.some(({ kind }) => kind === 'restart');
+      if (hasRestarted) this.epoch = ++lastEpoch;
+      if (hasRestarted || !this.wasFramed) listener.changed();
       this.wasFramed = true;
     });
+    live.on('warning', (warning) => {
+      if (warning !== null) this.note(warning);
+      listener.changed();
+    });
+    this.lookIfChosen();
   }
 
   get info(): DeviceInfo {
@@ -73,7 +90,10 @@ export class BenchDevice {
       connection,
       status,
       failure,
-      isFramed: live.isFramed,
+      isFramed: live.hasSentFrame,
+      speaksRpc: live.hasSentFrame || isRpcChosen(connection),
+      warnings: live.warnings,
+      epoch: this.epoch,
       heldCrashes: this.crashes.held,
       transfer: progress,
     };
@@ -82,6 +102,43 @@ export class BenchDevice {
   /** Puts a line of Snout's own into the log. */
   note(note: string): void {
     this.track.add({ note });
+  }
+
+  /** Takes the settings that can change on an open link: the baud rate, the lines and the choice of RPC. */
+  async adjust(wanted: Connection): Promise<void> {
+    const { live, connection } = this;
+    const { baudRate = DEFAULT_BAUD_RATE, signals = BOTH_ON } = wanted;
+    if (baudRate !== (connection.baudRate ?? DEFAULT_BAUD_RATE)) {
+      await live.setBaudRate(baudRate);
+      this.note(`Changed to ${baudRate} baud`);
+    }
+    const { dtr, rts } = connection.signals ?? BOTH_ON;
+    if (signals.dtr !== dtr || signals.rts !== rts) await live.setSignals(signals);
+    this.connection = wanted;
+    const isChosen = isRpcChosen(wanted);
+    if (isChosen !== isRpcChosen(connection)) {
+      this.note(isChosen ? 'Using RPC' : 'Sending no frame until the device sends one');
+      live.setRpcChosen(isChosen);
+      this.wasFramed = false;
+      this.crashes.forgetAll();
+      this.lookIfChosen();
+    }
+    this.listener.changed();
+  }
+
+  /** Asks the firmware to reboot or to crash, and logs what came of it. */
+  async restart(how: 'reboot' | 'crash'): Promise<void> {
+    const { live, crashes } = this;
+    this.note(`Asking the device to ${how}`);
+    const sign = await live.client[how]().catch((error: unknown) => {
+      this.note(`The device did not ${how}. ${messageOf(error)}`);
+      throw error;
+    });
+    // The log shows the other two signs by itself, and they lead to a check for crashes.
+    if (sign !== 'answered' && sign !== 'none') return;
+    this.note(RESTART_SIGNS[sign]);
+    if (sign === 'answered') crashes.expectBoot();
+    else crashes.lookSoon();
   }
 
   /** Runs one transfer at a time, with progress, until `cancelTransfer`. */
@@ -122,12 +179,21 @@ export class BenchDevice {
     await this.track.close();
   }
 
+  /** A device that speaks only when it is asked would give no occasion to look for its crashes. */
+  private lookIfChosen(): void {
+    if (isRpcChosen(this.connection)) this.crashes.lookSoon();
+  }
+
   private onState({ status, name, gapMs }: DeviceState): void {
-    if (status !== 'connected') this.crashes.expectBoot();
-    else
+    this.epoch = ++lastEpoch;
+    this.wasFramed = false;
+    if (status !== 'connected') this.crashes.forgetAll();
+    else {
       this.note(
         `Connected to ${name}${gapMs === null ? '' : ` again, after ${plural(Math.round(gapMs / 100) / 10, 'second')}`}`,
       );
+      this.lookIfChosen();
+    }
     this.listener.changed();
   }
 }

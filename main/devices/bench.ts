@@ -1,5 +1,6 @@
 import { SnoutError } from '../../app/base/error.ts';
 import { memoize } from '../../app/base/memoize.ts';
+import { Turns } from '../../app/base/turns.ts';
 import type { Bench as BenchState, Connection } from '../../app/contract/devices.ts';
 import { simulatorTokens } from '../../app/simulator/thermostat.ts';
 import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
@@ -7,11 +8,12 @@ import { DEFAULT_CHANNEL } from '../../app/wire/packet.ts';
 import type { Captures } from '../captures/captures.ts';
 import { Timeline } from '../captures/timeline.ts';
 import type { ServiceContext } from '../services/context.ts';
-import { BenchDevice } from './bench-device.ts';
+import { BenchDevice, isRpcChosen } from './bench-device.ts';
 import { LiveDevice, type Target } from './live-device.ts';
+import { isSamePort } from './ports.ts';
 import { remember } from './remembered.ts';
 import { sampleBoard } from './simulator-link.ts';
-import { parseSocketAddress } from './socket-link.ts';
+import { parseSocketAddress, socketName } from './socket-link.ts';
 
 export const MAX_DEVICES = 16;
 const ANNOUNCE_MS = 50;
@@ -22,6 +24,20 @@ function targetOf({ kind, address, baudRate }: Connection): Target {
   return kind === 'serial' ? { kind, path: address, baudRate } : parseSocketAddress(address);
 }
 
+/** A board that came back under another path is found by that one. */
+function isAt({ live, connection }: BenchDevice, { kind, address }: Connection): boolean {
+  if (connection.kind !== kind) return false;
+  if (kind === 'serial') return isSamePort(live.state.name, address);
+  return kind === 'simulator' || live.state.name === socketName(parseSocketAddress(address));
+}
+
+/** The settings that a track of the timeline is decoded with, and that therefore cannot change in it. */
+const decodingOf = ({
+  protocol,
+  channelId = DEFAULT_CHANNEL,
+  ticksPerSecond,
+}: Connection): string => [protocol === 'bare', channelId, ticksPerSecond].join();
+
 /** The devices that the window has connected, and the one timeline that they share. */
 export class Bench {
   private readonly devices = new Map<number, BenchDevice>();
@@ -29,6 +45,8 @@ export class Bench {
   private timeline: Timeline | undefined;
   private problem: string | null = null;
   private lastId = 0;
+  /** Connections take turns, so that a double click opens a device once. */
+  private readonly turns = new Turns();
   private announcement: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: ServiceContext) {
@@ -49,37 +67,29 @@ export class Bench {
     return device;
   }
 
-  async connect(connection: Connection): Promise<number> {
-    const { kind, address, signals, channelId, protocol } = connection;
-    if (kind === 'simulator') await this.addSimulatorFiles();
-    const same = [...this.devices.values()].find(
-      (other) => other.connection.kind === kind && other.connection.address === address,
-    );
-    if (same) return same.id;
-    if (this.devices.size >= MAX_DEVICES)
-      throw new SnoutError(
-        'RESOURCE_EXHAUSTED',
-        `${MAX_DEVICES} devices are connected already. Disconnect one first.`,
-      );
-
-    const live = new LiveDevice(targetOf(connection), {
-      signals,
-      channelId,
-      hdlc: protocol !== 'bare',
-      rpcLogging: protocol === 'quiet' ? 'once-framed' : true,
-    });
-    // It delivers nothing until it has a track, and a device that is not there leaves no capture.
-    live.pause();
-    await live.open();
-    try {
-      const { id } = this.adopt(live, connection);
-      live.resume();
+  /** A device that is connected already takes the new settings, and keeps its id. */
+  connect(connection: Connection): Promise<number> {
+    return this.turns.take(async () => {
+      if (connection.kind === 'simulator') await this.addSimulatorFiles();
+      const same = [...this.devices.values()].find((device) => isAt(device, connection));
+      if (!same && this.devices.size >= MAX_DEVICES)
+        throw new SnoutError(
+          'RESOURCE_EXHAUSTED',
+          `${MAX_DEVICES} devices are connected already. Disconnect one first.`,
+        );
+      const { id } = await (same ? this.change(same, connection) : this.open(connection));
       await remember(this.context.store(), connection);
       return id;
-    } catch (error) {
-      await live.close();
-      throw error;
-    }
+    });
+  }
+
+  /** Chooses RPC for a device, or takes that back, and remembers it. */
+  async chooseRpc(device: BenchDevice, isChosen: boolean): Promise<void> {
+    if (isChosen === isRpcChosen(device.connection)) return;
+    if (device.connection.protocol === 'bare' || device.connection.kind === 'simulator')
+      throw new SnoutError('FAILED_PRECONDITION', 'This connection always uses RPC.');
+    await device.adjust({ ...device.connection, protocol: isChosen ? 'rpc' : 'quiet' });
+    await remember(this.context.store(), device.connection, device.live.state.name);
   }
 
   async disconnect(id: number): Promise<void> {
@@ -103,7 +113,48 @@ export class Bench {
     }, ANNOUNCE_MS);
   }
 
-  private adopt(live: LiveDevice, connection: Connection): BenchDevice {
+  /** With `replaced`, the new device takes that one's place. */
+  private async open(connection: Connection, replaced?: BenchDevice): Promise<BenchDevice> {
+    const { signals, channelId, protocol } = connection;
+    const live = new LiveDevice(targetOf(connection), {
+      signals,
+      channelId,
+      hdlc: protocol !== 'bare',
+      rpcLogging: isRpcChosen(connection) || 'once-framed',
+      listenFirst: protocol === 'quiet' && !isRpcChosen(connection),
+    });
+    // It delivers nothing until it has a track, and a device that is not there leaves no capture.
+    live.pause();
+    await live.open();
+    try {
+      // It may have been disconnected in the meantime.
+      if (replaced) this.device(replaced.id);
+      const device = this.adopt(replaced?.id ?? ++this.lastId, live, connection);
+      live.resume();
+      return device;
+    } catch (error) {
+      await live.close();
+      throw error;
+    }
+  }
+
+  private async change(device: BenchDevice, connection: Connection): Promise<BenchDevice> {
+    const { live } = device;
+    if (decodingOf(connection) === decodingOf(device.connection)) {
+      await device.adjust(connection);
+      await live.open({ wait: true });
+      return device;
+    }
+    await live.release();
+    const replacement = await this.open(connection, device).catch(async (error: unknown) => {
+      if (this.devices.has(device.id)) await live.open({ wait: true });
+      throw error;
+    });
+    await device.close();
+    return replacement;
+  }
+
+  private adopt(id: number, live: LiveDevice, connection: Connection): BenchDevice {
     const timeline = (this.timeline ??= new Timeline(this.captures, (problem) => {
       this.problem = problem;
       this.changed();
@@ -115,19 +166,19 @@ export class Bench {
       channelId: connection.channelId ?? DEFAULT_CHANNEL,
       ticksPerSecond,
     });
-    const device = new BenchDevice(++this.lastId, live, connection, track, this.context.triage(), {
+    const device = new BenchDevice(id, live, connection, track, this.context.triage(), {
       changed: () => this.changed(),
-      crashed: ({ id, groupId }, row) => {
-        if (row !== null) this.captures.linkCrash(id, timeline.captureId, row);
+      crashed: ({ id: crashId, groupId }, row) => {
+        if (row !== null) this.captures.linkCrash(crashId, timeline.captureId, row);
         this.context.emit('devices.crashed', {
           device: name,
-          crashId: id,
+          crashId,
           groupId,
           isEarlier: row === null,
         });
       },
     });
-    device.note(`Connected to ${name}`);
+    for (const note of [`Connected to ${name}`, ...live.warnings]) device.note(note);
     this.devices.set(device.id, device);
     this.changed();
     return device;

@@ -22,6 +22,7 @@ export class CrashWatch {
   /** When the timer fires. */
   private checkAt = Infinity;
   private lastCheck = 0;
+  private absences = 0;
   private readonly turns = new Turns();
 
   constructor(
@@ -48,11 +49,26 @@ export class CrashWatch {
     this.isDue = true;
   }
 
+  /** Looks soon, whether or not the device sends anything. */
+  lookSoon(): void {
+    this.schedule(SETTLE_MS, 0);
+  }
+
+  /** The device is out of reach, and a flasher or a power cut may erase its snapshots meanwhile. */
+  forgetAll(): void {
+    this.expectBoot();
+    this.absences++;
+    this.held = [];
+    this.lastCheck = 0;
+  }
+
   /** Checks take turns, so that two never read one file at once. */
   check(): Promise<FetchedCrash[]> {
     return this.turns.take(async () => {
       this.lastCheck = Date.now();
+      const { absences } = this;
       const fetched = await this.fetch();
+      if (absences !== this.absences) return fetched;
       this.held = fetched.map(({ path, stored, failure }) => ({
         path,
         crashId: stored?.id ?? null,

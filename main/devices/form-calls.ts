@@ -2,6 +2,7 @@ import { messageOf, SnoutError } from '../../app/base/error.ts';
 import type { Methods } from '../../app/contract/devices.ts';
 import type { RequestOf } from '../../app/contract/index.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
+import type { RestartSign } from '../../app/wire/restart-signs.ts';
 import type { ServiceContext } from '../services/context.ts';
 import { parseExactJson } from './json-method.ts';
 import { ProtoLibrary } from './proto-library.ts';
@@ -36,7 +37,7 @@ export class FormCalls {
   async call(
     client: DeviceClient,
     { callId, method, requests, timeoutMs }: RequestOf<'devices.call'>,
-  ): Promise<void> {
+  ): Promise<RestartSign | undefined> {
     if (this.running.has(callId))
       throw new SnoutError('ALREADY_EXISTS', 'A call with this id is under way.');
     if (!this.library) this.methods();
@@ -55,7 +56,7 @@ export class FormCalls {
     const timer = setInterval(send, BATCH_MS);
     this.running.set(callId, controller);
     try {
-      await found.call(client, requests.map(parseExactJson), take, {
+      return await found.call(client, requests.map(parseExactJson), take, {
         timeoutMs,
         signal: controller.signal,
       });

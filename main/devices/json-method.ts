@@ -2,6 +2,7 @@ import protobuf from 'protobufjs';
 import protojson from 'protobufjs/ext/protojson.js';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
+import type { RestartSign } from '../../app/wire/restart-signs.ts';
 import type { FormField, MethodForm } from '../../app/wire/forms.ts';
 import { refuseBlindChunk } from '../../app/wire/guard.ts';
 import { deviceStreams, endsDevice, hostStreams, type Method } from '../../app/wire/methods.ts';
@@ -114,16 +115,16 @@ export class JsonMethod {
     return [this.encode(requests[0] ?? {})];
   }
 
-  /** Makes the whole call, of any kind, and hands each answer to `onAnswer`. */
+  /** Makes the whole call, of any kind, and hands each answer to `onAnswer`. A restart gives its sign. */
   async call(
     client: DeviceClient,
     requests: unknown[],
     onAnswer: (json: unknown) => void,
     options: Pick<CallOptions, 'timeoutMs' | 'signal'> = {},
-  ): Promise<void> {
+  ): Promise<RestartSign | undefined> {
     const { method } = this;
     const payloads = this.encodeAll(requests);
-    if (endsDevice(method)) return client.restartBy(method);
+    if (endsDevice(method)) return client.restartBy(method, options);
     const onMessage = (payload: Uint8Array): void => onAnswer(this.decode(payload));
     const call = client.rpc.open(method, hostStreams(method) ? undefined : payloads[0], {
       ...options,
@@ -136,6 +137,7 @@ export class JsonMethod {
       }
       const last = await call.done;
       if (!deviceStreams(method)) onMessage(last);
+      return undefined;
     } finally {
       call.cancel();
     }

@@ -4,10 +4,15 @@ export interface Signals {
   rts: boolean;
 }
 
+/** As the system leaves them on opening. */
+export const BOTH_ON: Signals = { dtr: true, rts: true };
+
 export interface LinkEvents {
   data(bytes: Uint8Array): void;
   /** The other end went away. It is not called after `close`. */
   lost(): void;
+  /** Something is wrong although the link works. Null says that it is so no longer. */
+  warned(topic: 'signals' | 'closing' | 'sharing', warning: string | null): void;
 }
 
 /** An open byte link. It delivers nothing until the first `resume`. */
@@ -19,6 +24,7 @@ export interface Link {
   resume(): void;
   /** False where the link has no such lines. */
   setSignals?(signals: Signals): Promise<boolean>;
+  setBaudRate?(baudRate: number): Promise<void>;
   /** Resets the board by wire, and leaves the lines at `signals`. False where that cannot be done. */
   reset?(signals: Signals): Promise<boolean>;
   /** Sends what waits, within reason, and lets go. */

@@ -6,7 +6,8 @@ import { Turns } from '../../app/base/turns.ts';
 import type { SimulatedBoard } from '../../app/simulator/board.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
 import { Session, type ProtocolOptions, type Received } from '../../app/wire/session.ts';
-import type { Connector, Link, Signals } from './link.ts';
+import { whyNoLines } from './control-lines.ts';
+import { BOTH_ON, type Connector, type Link, type LinkEvents, type Signals } from './link.ts';
 import type { Port } from './ports.ts';
 import { serialConnector, type SerialTarget } from './serial-link.ts';
 import { openSimulator, SIMULATOR_NAME } from './simulator-link.ts';
@@ -44,6 +45,9 @@ export interface DeviceState {
 interface DeviceEvents {
   state: [DeviceState];
   received: [Received];
+  sent: [Uint8Array];
+  /** One was added to `warnings`, or with null, taken out. */
+  warning: [string | null];
 }
 
 /**
@@ -60,6 +64,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   private readonly retry = new Timer();
   private signals: Signals;
   private link: Link | undefined;
+  private readonly warningsByTopic = new Map<string, string>();
   private isPaused = false;
   private downSince: number | null = null;
   /** Grows whenever what was under way is no longer wanted. */
@@ -72,9 +77,9 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     private readonly options: DeviceOptions = {},
   ) {
     super();
-    this.signals = options.signals ?? { dtr: true, rts: true };
+    this.signals = options.signals ?? BOTH_ON;
     this.session = new Session(
-      (bytes) => options.readOnly || this.link?.write(bytes),
+      (bytes) => options.readOnly || this.write(bytes),
       (received) => this.emit('received', received),
       options,
     );
@@ -92,9 +97,26 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     this.state = { status: 'closed', name, failure: null, gapMs: null };
   }
 
-  /** Whether it has sent a valid frame, and so can be expected to answer calls. */
+  /** Whether its stream has held a valid frame. */
   get isFramed(): boolean {
     return this.session.isFramed;
+  }
+
+  /** Whether the firmware that runs now has sent one, and so can be expected to answer calls. */
+  get hasSentFrame(): boolean {
+    return this.session.hasSentFrame;
+  }
+
+  /** What is wrong with the link while it is open. */
+  get warnings(): string[] {
+    return this.link ? [...this.warningsByTopic.values()] : [];
+  }
+
+  /** With `isChosen`, logs are asked for at once. Without it, no frame is sent until the next one comes. */
+  setRpcChosen(isChosen: boolean): void {
+    this.session.configure({ rpcLogging: isChosen || 'once-framed', listenFirst: !isChosen });
+    // A shell that echoes has sent Snout's own frames back.
+    if (!isChosen) this.session.forgetFrames();
   }
 
   /** Fails if the device is not there now. With `wait`, it goes on trying in the background instead. */
@@ -114,7 +136,10 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
 
   /** Frees the port for a flasher. `open({ wait: true })` takes it again. */
   release(): Promise<void> {
-    return this.letGo('released', 'The port is released.', 'break');
+    const released = this.letGo('released', 'The port is released.', 'break');
+    // The firmware that gets flashed may have a text shell instead.
+    this.session.forgetFrames();
+    return released;
   }
 
   close(): Promise<void> {
@@ -142,7 +167,8 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     const bytes = encodeUtf8(text);
     if (bytes.length > MAX_TEXT_BYTES)
       throw new SnoutError('INVALID_ARGUMENT', 'The text is longer than the limit of 64 KiB.');
-    this.openLink().write(bytes);
+    this.openLink();
+    this.write(bytes);
   }
 
   /** Holds from now on, across reconnections. Gives whether the link has such lines. */
@@ -151,14 +177,37 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     return (await this.link?.setSignals?.(signals)) ?? false;
   }
 
+  /** Holds from now on. The port stays open, so the board is not reset. */
+  async setBaudRate(baudRate: number): Promise<void> {
+    const { target } = this;
+    if (target.kind !== 'serial') return;
+    await this.turns.take(async () => {
+      await this.link?.setBaudRate?.(baudRate);
+      target.baudRate = baudRate;
+    });
+  }
+
   /** Resets the board through DTR and RTS. */
   async reset(): Promise<void> {
     if (await this.openLink().reset?.(this.signals)) return;
     throw new SnoutError(
       'FAILED_PRECONDITION',
-      `${this.state.name}: It has no DTR and RTS lines to reset a board with. Ask the firmware to reboot instead.`,
+      `${this.state.name}: The board was not reset. ${whyNoLines()} Ask the firmware to reboot instead.`,
     );
   }
+
+  private write(bytes: Uint8Array): void {
+    if (!this.link) return;
+    this.link.write(bytes);
+    this.emit('sent', bytes);
+  }
+
+  private readonly warned: LinkEvents['warned'] = (topic, warning) => {
+    if (warning === (this.warningsByTopic.get(topic) ?? null)) return;
+    if (warning === null) this.warningsByTopic.delete(topic);
+    else this.warningsByTopic.set(topic, warning);
+    this.emit('warning', warning);
+  };
 
   private openLink(): Link {
     if (this.link) return this.link;
@@ -168,10 +217,12 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   private connect(epoch: number, reason: Parameters<Connector>[1]): Promise<void> {
     return this.turns.take(async () => {
       if (epoch !== this.epoch) return;
+      this.warningsByTopic.clear();
       const link = await this.connector(
         {
           data: (bytes) => epoch === this.epoch && this.session.receive(bytes),
           lost: () => epoch === this.epoch && this.lost(),
+          warned: (topic, warning) => epoch === this.epoch && this.warned(topic, warning),
         },
         reason,
       );

@@ -67,6 +67,20 @@ export async function listPorts(): Promise<Port[]> {
   );
 }
 
+/** macOS has two names for a port, /dev/tty.NAME and /dev/cu.NAME. This gives the other one. */
+export const macTwinOf = (path: string): string =>
+  path.replace(/^\/dev\/(tty|cu)\./, (_, kind) => (kind === 'cu' ? '/dev/tty.' : '/dev/cu.'));
+
+/** Whether two paths lead to one port, also through a link or its other name on macOS. */
+export function isSamePort(one: string, other: string): boolean {
+  const resolved = resolvedPath(one);
+  return [resolved, macTwinOf(resolved)].includes(resolvedPath(other));
+}
+
+/** Where to open a board that is now `listed`. Only /dev/tty.NAME is listed, but /dev/cu.NAME may be wanted. */
+export const pathLike = (wanted: string, listed: string): string =>
+  wanted.startsWith('/dev/cu.') && listed.startsWith('/dev/tty.') ? macTwinOf(listed) : listed;
+
 /** The ports that nothing but their place tells from this one. */
 function lookalikes(known: Port, ports: Port[]): Port[] {
   const keys = ['vendorId', 'productId', 'serialNumber', 'interface'] as const;

@@ -1,8 +1,7 @@
 import { toFailure } from '../../app/base/error.ts';
 import type { Connection, PortChoice } from '../../app/contract/devices.ts';
-import { resolvedPath } from '../files/stat.ts';
 import type { Store } from '../store/store.ts';
-import { listPorts, type Port } from './ports.ts';
+import { isSamePort, listPorts, type Port } from './ports.ts';
 
 const MAX_REMEMBERED = 50;
 
@@ -24,12 +23,26 @@ function keyOf({
   return identity === null ? path : [vendorId, productId, identity, part].join(':');
 }
 
-const all = (store: Store): Remembered[] => store.setting<Remembered[]>('connections') ?? [];
+/** `auto` was the dialog's default in the first release, so it is nobody's choice of RPC. */
+function all(store: Store): Remembered[] {
+  return (store.setting<Remembered[]>('connections') ?? []).map(({ key, connection }) => {
+    const { protocol = 'auto' } = connection;
+    return {
+      key,
+      connection: { ...connection, protocol: protocol === 'auto' ? 'quiet' : protocol },
+    };
+  });
+}
 
-export async function remember(store: Store, connection: Connection): Promise<void> {
+/** `pathNow` is where a serial board is now, if it has moved since it was connected. */
+export async function remember(
+  store: Store,
+  connection: Connection,
+  pathNow = connection.address,
+): Promise<void> {
   if (connection.kind === 'simulator') return;
   const ports = connection.kind === 'serial' ? await listPorts().catch(() => []) : [];
-  const port = ports.find(({ path }) => path === resolvedPath(connection.address));
+  const port = ports.find(({ path }) => isSamePort(path, pathNow));
   const key = port ? keyOf(port) : connection.address;
   store.write(() =>
     store.setSetting(

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readlinkSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { readFileSync } from '../files/guarded.ts';
-import { attempt, resolvedPath } from '../files/stat.ts';
+import { attempt } from '../files/stat.ts';
+import { holdersInProc, nameHolders } from './port-holders.ts';
 
 function groupOf(path: string): string | undefined {
   return attempt(() => {
@@ -11,21 +12,6 @@ function groupOf(path: string): string | undefined {
       .map((line) => line.split(':'));
     return groups.find((fields) => fields[2] === gid)?.[0];
   });
-}
-
-/** The programs of this user that have the port open, where the system shows it. */
-function holdersOf(path: string): string[] {
-  const target = resolvedPath(path);
-  const holds = (pid: string): boolean =>
-    readdirSync(`/proc/${pid}/fd`).some(
-      (fd) => attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`)) === target,
-    );
-  return (attempt(() => readdirSync('/proc')) ?? [])
-    .filter((pid) => /^\d+$/.test(pid) && attempt(() => holds(pid)))
-    .map(
-      (pid) =>
-        `${attempt(() => readFileSync(`/proc/${pid}/comm`, 'utf8').trim())} (process ${pid})`,
-    );
 }
 
 function permissionAdvice(path: string): string {
@@ -44,8 +30,8 @@ export function serialError(
 ): SnoutError {
   const words = messageOf(error).replaceAll(path, '');
   if (/cannot lock|busy|access denied/i.test(words)) {
-    const holders = lookForHolders ? holdersOf(path) : [];
-    const who = holders.length > 0 ? `It is open in ${holders.join(' and ')}. ` : '';
+    const holders = lookForHolders ? holdersInProc(path) : [];
+    const who = holders.length > 0 ? `It is open in ${nameHolders(holders)}. ` : '';
     return new SnoutError(
       'UNAVAILABLE',
       `${path}: The port is busy. ${who}Close the terminal, flasher or other Snout that has it, or wait for ModemManager to let go.`,

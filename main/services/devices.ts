@@ -2,8 +2,9 @@ import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers, RequestOf } from '../../app/contract/index.ts';
 import { isCrashPath } from '../../app/wire/device-client.ts';
 import { describeStacks, nameMetrics } from '../../app/wire/reports.ts';
-import { benchOf } from '../devices/bench.ts';
+import { benchOf, type Bench } from '../devices/bench.ts';
 import type { BenchDevice } from '../devices/bench-device.ts';
+import { whyNoLines } from '../devices/control-lines.ts';
 import { FormCalls } from '../devices/form-calls.ts';
 import { connectionChoices, remember } from '../devices/remembered.ts';
 import { readBytesSync } from '../files/read.ts';
@@ -11,27 +12,22 @@ import { newFilePath, typedPath } from '../files/typed-path.ts';
 import { replaceFileSync } from '../files/write.ts';
 import type { ServiceContext } from './context.ts';
 
-function restarting(
-  note: string,
-  restart: (device: BenchDevice) => Promise<void>,
-): (device: BenchDevice) => Promise<void> {
-  return async (device) => {
-    device.note(note);
-    await restart(device);
-    device.crashes.expectBoot();
-  };
-}
-
 const ACTIONS: Record<
   RequestOf<'devices.act'>['action'],
-  (device: BenchDevice) => void | Promise<void>
+  (device: BenchDevice, bench: Bench) => void | Promise<void>
 > = {
   release: ({ live }) => live.release(),
   resume: ({ live }) => live.open({ wait: true }),
-  reset: restarting('Resetting by DTR and RTS', ({ live }) => live.reset()),
-  reboot: restarting('Asking the device to reboot', ({ live }) => live.client.reboot()),
-  crash: restarting('Asking the device to crash', ({ live }) => live.client.crash()),
+  reset: async (device) => {
+    device.note('Resetting by DTR and RTS');
+    await device.live.reset();
+    device.crashes.expectBoot();
+  },
+  reboot: (device) => device.restart('reboot'),
+  crash: (device) => device.restart('crash'),
   'cancel-transfer': (device) => device.cancelTransfer(),
+  'use-rpc': (device, bench) => bench.chooseRpc(device, true),
+  'listen-first': (device, bench) => bench.chooseRpc(device, false),
 };
 
 /** A crash leaves the device only once the store has it: the one that is there now, not the one seen earlier. */
@@ -60,17 +56,17 @@ export default function devicesService(context: ServiceContext): Handlers<'devic
     choices: () => connectionChoices(store()),
     connect: ({ connection }) => bench.connect(connection),
     disconnect: ({ id }) => bench.disconnect(id),
-    act: ({ id, action }) => ACTIONS[action](bench.device(id)),
+    act: ({ id, action }) => ACTIONS[action](bench.device(id), bench),
     setSignals: async ({ id, signals }) => {
       const device = bench.device(id);
       const isSet = await device.live.setSignals(signals);
       device.connection = { ...device.connection, signals };
       bench.changed();
-      await remember(store(), device.connection);
+      await remember(store(), device.connection, device.live.state.name);
       if (isSet || device.live.state.status !== 'connected') return;
       throw new SnoutError(
         'FAILED_PRECONDITION',
-        `${device.live.state.name} has no DTR and RTS lines, so this changes nothing.`,
+        `${device.live.state.name}: Nothing has changed. ${whyNoLines()}`,
       );
     },
     sendText: ({ id, text }) => {

@@ -1,9 +1,11 @@
 import { alignColumns, toSafeJson } from '../../../app/base/text.ts';
 import { DEFAULT_TIMEOUT_MS } from '../../../app/wire/device-client.ts';
 import { deviceStreams } from '../../../app/wire/methods.ts';
+import { RESTART_SIGNS } from '../../../app/wire/restart-signs.ts';
+import { DeviceError } from '../../../app/wire/rpc-client.ts';
 import { parseExactJson } from '../../devices/json-method.ts';
 import { ProtoLibrary } from '../../devices/proto-library.ts';
-import { print, printJson, printLines, warn } from '../output.ts';
+import { print, printJson, printLines, tell, warn } from '../output.ts';
 import { withDevice } from '../with-device.ts';
 import type { DeviceCommandOptions } from './device.ts';
 
@@ -23,6 +25,9 @@ function listMethods({ methods }: ProtoLibrary, json: boolean | undefined): void
   printLines(alignColumns(rows));
 }
 
+const isTimeUp = (error: unknown): error is DeviceError =>
+  error instanceof DeviceError && error.origin === 'host' && error.status === 'DEADLINE_EXCEEDED';
+
 export async function call(
   name: string | undefined,
   texts: string[],
@@ -39,14 +44,18 @@ export async function call(
   await withDevice(
     options,
     async ({ client }, { signal, timeoutMs = isStream ? undefined : DEFAULT_TIMEOUT_MS }) => {
+      let hasAnswered = false;
+      const onAnswer = (answer: unknown): void => {
+        hasAnswered = true;
+        print(`${toSafeJson(answer)}\n`);
+      };
       try {
-        await method.call(client, requests, (answer) => print(`${toSafeJson(answer)}\n`), {
-          signal,
-          timeoutMs,
-        });
+        const sign = await method.call(client, requests, onAnswer, { signal, timeoutMs });
+        if (sign) tell(RESTART_SIGNS[sign]);
       } catch (error) {
-        // An interruption is how an endless stream ends.
-        if (!isStream || !signal?.aborted) throw error;
+        // An endless stream ends by an interruption, or when its time is up.
+        if (isStream && hasAnswered && isTimeUp(error)) tell(error.message);
+        else if (!isStream || !signal?.aborted) throw error;
       }
     },
   );

@@ -1,6 +1,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
 import { describeStacks, nameMetrics, type StackReport } from '../../../app/wire/reports.ts';
+import { RESTART_SIGNS } from '../../../app/wire/restart-signs.ts';
 import { listPorts } from '../../devices/ports.ts';
 import { describePorts, tokensOf } from '../connection.ts';
 import { printJson, printLines, tell } from '../output.ts';
@@ -87,12 +88,11 @@ export async function metrics(options: DeviceCommandOptions): Promise<void> {
 }
 
 export async function reboot(options: DeviceCommandOptions & { reset?: boolean }): Promise<void> {
-  await withDevice(options, (device) => (options.reset ? device.reset() : device.client.reboot()));
-  if (options.json) printJson({ requested: options.reset ? 'reset' : 'reboot' });
-  else
-    tell(
-      options.reset
-        ? 'The reset was sent.'
-        : 'The reboot was asked for. A device does not confirm it.',
-    );
+  if (options.reset) {
+    await withDevice(options, (device) => device.reset());
+    return options.json ? printJson({ requested: 'reset' }) : tell('The reset was sent.');
+  }
+  const sign = await withDevice(options, ({ client }, request) => client.reboot(request));
+  if (options.json) printJson({ requested: 'reboot', sign });
+  else tell(RESTART_SIGNS[sign]);
 }

@@ -28,7 +28,7 @@ export function declareDevice(program: Command): void {
     .description('make one request to a device')
     .option(
       '--timeout <seconds>',
-      'the wait for an answer (default: 5; none for a stream of `call`)',
+      'the wait for an answer (default: 5); for a stream of `call`, how long it runs (default: no limit)',
       parsePositive,
     )
     .addHelpText(

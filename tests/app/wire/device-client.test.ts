@@ -172,6 +172,36 @@ test('nothing that crashes a stock device is sent', async () => {
   expect(heard).toMatchObject([{ type: PacketType.REQUEST, methodId: METHODS.write.methodId }]);
 });
 
+describe('a request to restart', () => {
+  test.for(['reboot', 'crash'])(
+    'to %s fails on a slow refusal, whatever is printed',
+    async (how) => {
+      const { board, client } = bench();
+      board.server.serve(METHODS[how], {
+        open(_, call) {
+          board.print('Checking whether that is safe\r\n');
+          setTimeout(() => call.finish('PERMISSION_DENIED'), 4000);
+        },
+      });
+      await expect(settled(client[how]())).rejects.toMatchObject({ status: 'PERMISSION_DENIED' });
+    },
+  );
+
+  test('says what showed that it worked, and sends nothing more to a silent device', async () => {
+    const { board, session, client, heard } = bench();
+    await vi.advanceTimersByTimeAsync(1000);
+    const asked = Date.now();
+    expect(await settled(client.reboot())).toBe('restarted');
+    expect(Date.now() - asked).toBeLessThan(1000);
+    board.server.serve(METHODS.reboot, { open() {} });
+    expect(await settled(client.reboot())).toBe('none');
+    expect(heard.map(({ type }) => type)).toEqual([PacketType.REQUEST, PacketType.REQUEST]);
+    const reboot = client.reboot();
+    session.linkDown('Unplugged.', 'break');
+    expect(await reboot).toBe('link-lost');
+  });
+});
+
 describe('transfers', () => {
   test.for(['version 2', 'legacy', 'fallback'])(
     '%s survives lost and damaged chunks in both directions',
@@ -297,6 +327,19 @@ describe('transfers', () => {
       expect(
         Math.max(...heard.map(({ payload }) => decodeMessage(CHUNK, payload).data?.length ?? 0)),
       ).toBe(Math.min(announced, 450));
+    },
+  );
+
+  // In the second size, the short chunk at the end gets through, so the device is never silent.
+  test.for([450, 1024, 5000])(
+    '%d bytes reach a device that drops frames of over 256 bytes',
+    async (size) => {
+      const { board, client } = bench();
+      const FRAME_OVERHEAD = 6;
+      board.faults.losesIncoming = (packet) => encodePacket(packet).length + FRAME_OVERHEAD > 256;
+      await settled(client.transfers.write(2, pattern(size)));
+      expect(board.files[2].data).toEqual(pattern(size));
+      await expect(settled(client.echo('x'.repeat(300)))).rejects.toThrow(/may also be too long/);
     },
   );
 

@@ -10,7 +10,6 @@ import {
   startDemoBoard,
 } from '../../support/demo-board.ts';
 import { readBytes, root } from '../../support/paths.ts';
-import { SLOW_CLOCK } from '../../support/preload.ts';
 import { needPrograms, scratch, snout, startSnout } from '../../support/run.ts';
 import {
   jsonLines,
@@ -34,7 +33,6 @@ async function bench(options = {}) {
   return {
     board,
     home,
-    address,
     device: (...args) => startSnout(['device', ...args, '-s', address], { home, cwd: home }).ended,
   };
 }
@@ -109,7 +107,7 @@ describe('snout logs', () => {
 
 describe('snout device', () => {
   test('echo, threads, metrics and reboot', async () => {
-    const { board, address, device } = await bench();
+    const { board, device } = await bench();
     expect((await device('echo', 'héllo')).stdout).toBe('héllo\n');
     expect((await device('threads')).stdout).toMatch(
       /^Thread +Current +Peak +Limit +Suggested\nsensor +\d+ +\d+ +1024 +\d+ +\[#+=*\.+\] \d+%\n/,
@@ -118,12 +116,24 @@ describe('snout device', () => {
       { name: 'idle', limit: 256, stackEnd: '0x20003600' },
     ]);
     expect((await device('metrics', '--json')).json()).toHaveLength(5);
-    board.server.serve(METHODS.reboot, null);
-    // A refusal counts only if it comes within half a second.
-    const reboot = startSnout(['device', 'reboot', '-s', address], { env: SLOW_CLOCK });
-    expect(await reboot.ended).toMatchObject({
+    board.server.serve(METHODS.reboot, {
+      open: (_, call) => setTimeout(() => call.finish('PERMISSION_DENIED'), 700),
+    });
+    expect(await device('reboot', '--timeout', '60')).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('does not have this service'),
+      stderr: expect.stringContaining('answered PERMISSION_DENIED'),
+    });
+  });
+
+  test('a stream that has answered ends well when its time is up', async () => {
+    const { board, device } = await bench();
+    board.server.serve(METHODS.listen, {
+      open: (_, call) => call.stream({ firstEntrySequenceId: 7 }),
+    });
+    expect(await device('call', 'Logs.Listen', '--timeout', '2')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('firstEntrySequenceId'),
+      stderr: expect.stringMatching(/^pw.log.Logs.Listen: The stream was still open after 2 s/),
     });
   });
 
