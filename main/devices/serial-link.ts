@@ -54,6 +54,7 @@ async function openPort(
   // Its addon polls on the main thread's event loop, whichever thread asks, and ends the process.
   if (!isMainThread)
     throw new Error('serial ports need a process of their own, not a worker thread');
+  refuseStoreFile(path);
   const { SerialPort } = await import('serialport');
   const isSetLater = process.platform === 'darwin' && !MAC_TERMIOS_RATES.includes(baudRate);
   const port = new SerialPort({

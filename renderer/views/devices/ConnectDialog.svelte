@@ -1,8 +1,9 @@
 <script lang="ts">
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
-  import type { Connection } from '../../../app/contract/devices.ts';
-  import type { ResultOf } from '../../../app/contract/index.ts';
-  import { connect } from '../../shell/bench.svelte.ts';
+  import { untrack } from 'svelte';
+  import type { Connection, DeviceInfo } from '../../../app/contract/devices.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
+  import { bench, connect } from '../../shell/bench.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
@@ -16,20 +17,25 @@
     { id: 'socket', title: 'Socket' },
     { id: 'simulator', title: 'Simulated board' },
   ] as const;
-  const defaults = () => ({
+  const DEFAULTS = {
     baudRate: 115200,
-    signals: { dtr: true, rts: true },
+    dtr: true,
+    rts: true,
     channelId: 1,
-    protocol: 'auto' as Connection['protocol'],
+    protocol: 'quiet' as Connection['protocol'],
     ticksPerSecond: undefined as number | undefined,
-  });
+  };
+  type Settings = typeof DEFAULTS;
 
-  const { onClose }: { onClose: () => void } = $props();
-  let kind = $state<Connection['kind']>('serial');
-  let address = $derived(kind && '');
-  let settings = $state(defaults());
-  let choices = $state.raw<ResultOf<'devices.choices'>>();
-  const search = new Work();
+  /** `from` is a connected device whose settings are to be changed. */
+  const { from, onClose }: { from?: DeviceInfo; onClose: () => void } = $props();
+  let kind = $state(untrack(() => from?.connection.kind ?? 'serial'));
+  let address = $derived(kind === from?.connection.kind ? from.name : '');
+  const search = new Answer(
+    () => ({}),
+    (request) => call('devices.choices', request),
+  );
+  const choices = $derived(search.value);
   const connecting = new Work();
 
   const offered = $derived.by(() => {
@@ -43,32 +49,46 @@
     ];
   });
 
-  const refresh = (): unknown =>
-    search.run(async () => (choices = await call('devices.choices', {})));
-  refresh();
-
-  // A board gets the settings that it had, however its address came into the box. A list that
-  // comes late, or again, leaves alone what the user has set for it since.
-  const remembered = $derived(offered.find(({ path }) => path === address.trim())?.remembered);
-  let editedFor: string | undefined;
-  $effect(() => {
-    if (address.trim() !== editedFor) editedFor = undefined;
-    if (remembered && editedFor === undefined)
-      settings = { ...defaults(), ...structuredClone(remembered) };
+  const typed = $derived(address.trim());
+  const connected = $derived(
+    bench.state?.devices.find(({ name, connection }) => connection.kind === kind && name === typed),
+  );
+  // A board gets the settings that it had, also when it is named by a link or as /dev/cu.NAME.
+  const earlier = $derived(
+    connected?.connection ??
+      (
+        offered.find(({ path }) => path === typed) ??
+        offered.find(({ remembered }) => remembered?.address === typed)
+      )?.remembered,
+  );
+  /** What the user has set. It wins over what is remembered, however late that comes. */
+  let edits = $state<Partial<Settings>>({});
+  const settings: Settings = $derived({
+    ...DEFAULTS,
+    ...earlier,
+    ...earlier?.signals,
+    protocol: earlier?.protocol === 'auto' ? 'rpc' : (earlier?.protocol ?? DEFAULTS.protocol),
+    ...edits,
   });
+
+  function pick(path: string): void {
+    // A choice that was made for one board, RPC above all, is not carried to the next.
+    if (typed !== '' && path !== typed) edits = {};
+    address = path;
+  }
 
   function onsubmit(event: SubmitEvent): void {
     event.preventDefault();
-    const { baudRate, signals, channelId, protocol, ticksPerSecond } = settings;
+    const { baudRate, dtr, rts, channelId, protocol, ticksPerSecond } = settings;
     const common = {
       kind,
-      address: address.trim(),
+      address: typed,
       channelId,
       protocol,
       ticksPerSecond: ticksPerSecond ?? undefined,
     };
     const connection = {
-      serial: { ...common, baudRate, signals },
+      serial: { ...common, baudRate, signals: { dtr, rts } },
       socket: common,
       simulator: { kind, address: '' },
     }[kind];
@@ -94,7 +114,7 @@
             type="button"
             class="row"
             aria-pressed={address === path}
-            onclick={() => (address = path)}
+            onclick={() => pick(path)}
           >
             <code>{path}</code><span class="muted small clip">{description}</span>
           </button>
@@ -117,13 +137,13 @@
             class="button"
             aria-label="Look for ports again"
             title="Look for ports again"
-            onclick={refresh}
+            onclick={() => search.refresh()}
           >
             <RefreshCw />
           </button>
         {/if}
       </div>
-      <div class="fields" oninput={() => (editedFor = address.trim())}>
+      <div class="fields">
         {#if kind === 'serial'}
           <label for="baud">Baud rate</label>
           <span class="row">
@@ -133,37 +153,55 @@
               required
               min="1"
               list="baud-rates"
-              bind:value={settings.baudRate}
+              bind:value={() => settings.baudRate, (value) => (edits.baudRate = value)}
             />
             <datalist id="baud-rates">
               {#each BAUD_RATES as rate (rate)}<option value={rate}></option>{/each}
             </datalist>
             <label class="row">
-              <input type="checkbox" bind:checked={settings.signals.dtr} />DTR
+              <input
+                type="checkbox"
+                bind:checked={() => settings.dtr, (value) => (edits.dtr = value)}
+              />DTR
             </label>
             <label class="row">
-              <input type="checkbox" bind:checked={settings.signals.rts} />RTS
+              <input
+                type="checkbox"
+                bind:checked={() => settings.rts, (value) => (edits.rts = value)}
+              />RTS
             </label>
           </span>
         {/if}
         <label for="protocol">Protocol</label>
-        <select id="protocol" bind:value={settings.protocol}>
-          <option value="auto">Recognise it, and ask for RPC logs</option>
-          <option value="quiet">Recognise it, but send nothing before the first frame</option>
-          <option value="bare">RPC packets without HDLC</option>
+        <select
+          id="protocol"
+          bind:value={() => settings.protocol, (value) => (edits.protocol = value)}
+        >
+          <option value="quiet">Listen first: text, or RPC once a frame comes</option>
+          <option value="rpc">Pigweed RPC: send requests at once</option>
+          <option value="bare">Pigweed RPC without HDLC frames</option>
         </select>
         <label for="channel">RPC channel</label>
-        <input id="channel" type="number" required min="1" bind:value={settings.channelId} />
+        <input
+          id="channel"
+          type="number"
+          required
+          min="1"
+          bind:value={() => settings.channelId, (value) => (edits.channelId = value)}
+        />
         <label for="ticks">Ticks per second</label>
         <input
           id="ticks"
           type="number"
           min="1"
           placeholder="unknown"
-          bind:value={settings.ticksPerSecond}
+          bind:value={() => settings.ticksPerSecond, (value) => (edits.ticksPerSecond = value)}
         />
       </div>
     {/if}
+    {#if connected && !connecting.isBusy}<p class="muted small">
+        It is connected already, and takes these settings.
+      </p>{/if}
     <Alert message={connecting.error ?? search.error} />
     <DialogButtons action="Connect" isBusy={connecting.isBusy} {onClose} />
   </form>

@@ -1,9 +1,10 @@
 <script lang="ts">
   import Cable from '@lucide/svelte/icons/cable';
-  import Plus from '@lucide/svelte/icons/plus';
   import { toFailure } from '../../../app/base/error.ts';
+  import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import { bench, connectSimulator } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import DeviceStatus from '../../widgets/DeviceStatus.svelte';
   import Empty from '../../widgets/Empty.svelte';
@@ -14,17 +15,16 @@
   import ConnectDialog from './ConnectDialog.svelte';
   import DevicePane from './DevicePane.svelte';
 
-  let wantedId = $state(0);
-  let isConnecting = $state(false);
+  const wantedId = new Kept('devices.selected', 0);
+  /** While the dialog is open: the device whose settings it begins with, if any. */
+  let dialog = $state.raw<{ from?: DeviceInfo }>();
   let error = $state<string>();
   const devices = $derived(bench.state?.devices ?? []);
-  const device = $derived(devices.find(({ id }) => id === wantedId) ?? devices[0]);
+  const device = $derived(devices.find(({ id }) => id === wantedId.value) ?? devices[0]);
 
   bench.refresh().catch((cause: unknown) => (error = toFailure(cause).message));
-  navigation.receive('devices', ({ deviceId }) => (wantedId = deviceId));
-  offerCommands('devices', () => [
-    { title: 'Connect a device…', run: () => (isConnecting = true) },
-  ]);
+  navigation.receive('devices', ({ deviceId }) => (wantedId.value = deviceId));
+  offerCommands('devices', () => [{ title: 'Connect a device…', run: () => (dialog = {}) }]);
 </script>
 
 {#if error && !bench.state}
@@ -35,13 +35,13 @@
       <div class="side column grow">
         <div class="head row">
           <h2 class="grow">Devices</h2>
-          <button class="button" onclick={() => (isConnecting = true)}><Plus />Connect…</button>
+          <button class="button" onclick={() => (dialog = {})}>Connect…</button>
         </div>
         {#each devices as one (one.id)}
           <button
             class="device row"
             aria-current={one.id === device?.id}
-            onclick={() => (wantedId = one.id)}
+            onclick={() => (wantedId.value = one.id)}
           >
             <span class="grow clip" title={one.name}>{one.name}</span><DeviceStatus device={one} />
           </button>
@@ -53,13 +53,18 @@
     {/snippet}
     {#snippet second()}
       {#if device && bench.state?.captureId}
-        <DevicePane {device} captureId={bench.state.captureId} problem={bench.state.problem} />
+        <DevicePane
+          {device}
+          captureId={bench.state.captureId}
+          problem={bench.state.problem}
+          onSettings={() => (dialog = { from: device })}
+        />
       {:else}
         <Empty icon={Cable} title="Connect a board">
           See its logs, threads and stacks as it runs, over a serial port or a socket. If it
           crashes, Snout fetches the snapshot and shows the backtrace.
           {#snippet actions()}
-            <button class="button primary" onclick={() => (isConnecting = true)}>
+            <button class="button primary" onclick={() => (dialog = {})}>
               Connect a device…
             </button>
             <button class="button" onclick={connectSimulator}>Try the simulated board</button>
@@ -72,9 +77,18 @@
   <Loading title="Looking for devices…" />
 {/if}
 
-{#if isConnecting}<ConnectDialog onClose={() => (isConnecting = false)} />{/if}
+{#if dialog}<ConnectDialog from={dialog.from} onClose={() => (dialog = undefined)} />{/if}
 
 <style>
+  .head,
+  .device {
+    flex-wrap: wrap;
+    gap: 2px 4px;
+  }
+  .head .grow,
+  .device .grow {
+    flex-basis: auto;
+  }
   .head {
     flex: none;
     padding: 8px 10px 8px 16px;

@@ -1,31 +1,30 @@
 <script lang="ts">
-  import { untrack } from 'svelte';
   import { baseName } from '../../../app/base/text.ts';
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
-  import type { DeviceFile } from '../../../app/wire/device-client.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatSize } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
-  import { Work } from '../../widgets/work.svelte.ts';
+  import { absenceOf } from './absence.ts';
 
   const { device }: { device: DeviceInfo } = $props();
   const { id, transfer } = $derived(device);
   const isBusy = $derived(transfer !== null || device.status !== 'connected');
-  let files = $state.raw<DeviceFile[]>();
-  const listing = new Work();
-  let asking = $state<{ what: 'pull' | 'push' | 'delete'; remote: string }>();
-
-  const list = (): unknown =>
-    listing.run(async () => (files = await call('devices.files', { id })));
-
+  const absence = $derived(absenceOf(device));
+  // Derived on their own, so that the device is not asked again with each step of a transfer.
+  const epoch = $derived(device.epoch);
   const heldCount = $derived(device.heldCrashes.length);
-  $effect(() => {
-    void heldCount;
-    void untrack(list);
-  });
+  const listing = new Answer(
+    () => (absence ? null : { id, epoch, heldCount }),
+    ({ id }) => call('devices.files', { id }),
+    { keepAcross: ['heldCount'] },
+  );
+  const files = $derived(listing.value);
+  const list = (): void => listing.refresh();
+  let asking = $state<{ what: 'pull' | 'push' | 'delete'; remote: string }>();
 
   const pull = (remote: string, local: string): unknown =>
     attempt(async () =>
@@ -72,7 +71,7 @@
         <th class="fill">Path</th><th class="number">Size</th><th class="number">Id</th><td
           class="number"
         >
-          <button class="button" onclick={list}>Refresh</button>
+          <button class="button" disabled={absence !== undefined} onclick={list}>Refresh</button>
         </td>
       </tr>
     </thead>
@@ -111,7 +110,9 @@
   </table>
   {#if files?.length === 0}<p class="muted">
       The device lists no files.
-    </p>{:else if !files && listing.isBusy}<p class="muted">Asking the device…</p>{/if}
+    </p>{:else if !files && !listing.error}<p class="muted">
+      {absence ?? 'Asking the device…'}
+    </p>{/if}
 </div>
 
 {#if asking}

@@ -2,14 +2,19 @@
   import { untrack } from 'svelte';
   import type { DeviceInfo } from '../../../app/contract/devices.ts';
   import { call } from '../../shell/channels.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import { toggled } from '../../widgets/toggled.ts';
   import { historyOf, Poll } from './poll.svelte.ts';
   import Polled from './Polled.svelte';
 
   const { device }: { device: DeviceInfo } = $props();
-  const history = historyOf(untrack(() => `${device.id}/metrics`));
-  let plotted = $state(untrack(() => history.series.map(({ label }) => label)));
+  const history = untrack(() => historyOf(device, 'metrics'));
+  const ticked = new Kept<string[]>(
+    untrack(() => `devices.plotted:${device.id}`),
+    [],
+  );
+  const plotted = $derived(ticked.value);
   const poll = new Poll(
     () => device,
     async (id) => {
@@ -27,7 +32,7 @@
   );
 
   function toggle(name: string): void {
-    plotted = toggled(plotted, name);
+    ticked.value = toggled(plotted, name);
     history.series = history.series.filter(({ label }) => plotted.includes(label));
   }
 </script>

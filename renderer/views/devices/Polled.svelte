@@ -21,6 +21,9 @@
 
   const { poll, history, plotTitle, plotHint, nothing, children }: Props = $props();
   const { repeat } = $derived(poll);
+  const waiting = $derived(
+    repeat.isPaused ? 'Resume to ask the device again.' : 'Asking the device…',
+  );
   /** That of the table, so that the plot gets the rest. */
   let height = $state(0);
 </script>
@@ -29,10 +32,16 @@
   {#snippet first()}
     <div class="scroller grow">
       <div class="page" bind:offsetHeight={height}>
-        <Alert tone="warning" message={repeat.error} />
-        {#if poll.value?.length}{@render children()}{:else if !repeat.error}<p class="muted">
-            {poll.value ? nothing : 'Asking the device…'}
-          </p>{/if}
+        {#if poll.absence}
+          <p class="muted">{poll.absence}</p>
+        {:else}
+          <Alert tone="warning" message={repeat.error} />
+          {#if poll.value?.length}
+            <div class:late={repeat.error}>{@render children()}</div>
+          {:else if !repeat.error}
+            <p class="muted">{poll.value ? nothing : waiting}</p>
+          {/if}
+        {/if}
       </div>
     </div>
   {/snippet}
@@ -40,7 +49,11 @@
     <div class="head row">
       <h2 class="grow">{plotTitle}</h2>
       <span class="muted small">
-        {repeat.isPaused ? 'Paused' : 'Asked once a second while this is in view'}
+        {repeat.isPaused
+          ? 'Paused'
+          : poll.absence
+            ? ''
+            : 'Asked once a second while this is in view'}
       </span>
       <PauseButton {repeat} />
     </div>

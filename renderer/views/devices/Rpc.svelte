@@ -1,7 +1,10 @@
 <script lang="ts">
   import { toFailure } from '../../../app/base/error.ts';
-  import type { DeviceInfo, Methods } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import { RESTART_SIGNS } from '../../../app/wire/restart-signs.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
   import { call, on } from '../../shell/channels.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Failure from '../../widgets/Failure.svelte';
@@ -10,42 +13,55 @@
   import Prompt from '../../widgets/Prompt.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
   import Split from '../../widgets/Split.svelte';
-  import { Work } from '../../widgets/work.svelte.ts';
   import { toJson, type Values } from './form-values.ts';
   import MessageForm from './MessageForm.svelte';
 
   const MAX_ANSWERS = 500;
   const { device }: { device: DeviceInfo } = $props();
-  let known = $state.raw<Methods>();
-  let name = $state('pw.rpc.EchoService.Echo');
-  const method = $derived(known?.methods.find((one) => one.name === name) ?? known?.methods[0]);
+  const listing = new Answer(
+    () => ({}),
+    (request) => call('devices.methods', request),
+  );
+  const known = $derived(listing.value);
+  /** What was chosen and typed. Each method keeps its own requests. */
+  const { value: form } = new Kept('devices.rpc', {
+    name: 'pw.rpc.EchoService.Echo',
+    seconds: null as number | null,
+    requests: {} as Partial<Record<string, Values[]>>,
+  });
+  // The chosen method may have gone with its file.
+  const method = $derived(
+    known?.methods.find(({ name }) => name === form.name) ?? known?.methods[0],
+  );
   const takesSeveral = $derived(
     method?.kind === 'client-stream' || method?.kind === 'bidirectional',
   );
-  let requests = $state<Values[]>([{}]);
-  let seconds = $state<number | null>(null);
+  $effect.pre(() => {
+    if (!method) return;
+    form.requests[method.name] ??= [{}];
+    // An edited .proto file may have made a stream into a single request.
+    const typed = form.requests[method.name]!;
+    if (!takesSeveral && typed.length !== 1) form.requests[method.name] = [typed[0] ?? {}];
+  });
+  const requests = $derived(form.requests[method?.name ?? ''] ?? []);
   let isAskingFile = $state(false);
 
   let callId = $state<string>();
   let answers = $state.raw<string[]>([]);
   let count = $state(0);
-  let outcome = $state<{ isOk: boolean; text: string }>();
+  let outcome = $state<{ tone: 'success' | 'accent' | 'danger'; text: string }>();
 
-  async function load(files?: string[]): Promise<void> {
-    known = await call('devices.methods', { files });
-    // The chosen method may have gone with its file.
-    name = method?.name ?? name;
-    clear();
+  async function load(files: string[]): Promise<void> {
+    await call('devices.methods', { files });
+    listing.refresh();
   }
   const addFile = (path: string): unknown => load([...new Set([...known!.files, path])]);
-  function clear(): void {
-    requests = [{}];
-    if (!callId) [answers, count, outcome] = [[], 0, undefined];
+  function choose(name: string): void {
+    form.name = name;
+    [answers, count, outcome] = [[], 0, undefined];
   }
   const cancel = (): unknown =>
     callId && attempt(() => call('devices.cancelCall', { callId: callId! }));
-  const opening = new Work();
-  void opening.run(load);
   $effect(() => {
     const stop = on('devices.answered', (batch) => {
       if (batch.callId !== callId) return;
@@ -65,16 +81,21 @@
       const texts = requests.map((values) =>
         JSON.stringify(toJson(method.messages, method.requestType, values)),
       );
-      await call('devices.call', {
+      const sign = await call('devices.call', {
         id: device.id,
         callId,
         method: method.name,
         requests: texts,
-        timeoutMs: seconds ? Math.ceil(seconds * 1000) : undefined,
+        timeoutMs: form.seconds ? Math.ceil(form.seconds * 1000) : undefined,
       });
-      outcome = { isOk: true, text: `OK, after ${Math.round(performance.now() - started)} ms.` };
+      outcome = sign
+        ? { tone: 'accent', text: RESTART_SIGNS[sign] }
+        : { tone: 'success', text: `OK, after ${Math.round(performance.now() - started)} ms.` };
     } catch (error) {
-      outcome = { isOk: false, text: toFailure(error).message };
+      const { status, message } = toFailure(error);
+      // That is how an endless stream ends.
+      const isCut = count > 0 && (status === 'DEADLINE_EXCEEDED' || status === 'CANCELLED');
+      outcome = { tone: isCut ? 'accent' : 'danger', text: message };
     }
     callId = undefined;
   }
@@ -85,13 +106,12 @@
     {#snippet first()}
       <form class="page" {onsubmit}>
         <section>
-          <div class="row">
+          <div class="wrapping row">
             <select
               class="grow"
               aria-label="Method"
-              bind:value={name}
+              bind:value={() => method.name, choose}
               disabled={callId !== undefined}
-              onchange={clear}
             >
               {#each known!.methods as one (one.name)}<option>{one.name}</option>{/each}
             </select>
@@ -129,7 +149,7 @@
             />
           </section>
         {/each}
-        <div class="row">
+        <div class="wrapping row">
           {#if callId}
             <button type="button" class="button" onclick={cancel}>Cancel the call</button>
           {:else}
@@ -157,7 +177,7 @@
             step="any"
             aria-label="Deadline in seconds"
             placeholder="Deadline, s"
-            bind:value={seconds}
+            bind:value={form.seconds}
           />
         </div>
       </form>
@@ -171,7 +191,7 @@
               : ''}
           </h2>
           {#if outcome}
-            <Callout tone={outcome.isOk ? 'success' : 'danger'}>
+            <Callout tone={outcome.tone}>
               <span class="wrap"><Sentence text={outcome.text} /></span>
             </Callout>
           {:else if count === 0}
@@ -184,8 +204,8 @@
       </div>
     {/snippet}
   </Split>
-{:else if opening.error}
-  <Failure message={opening.error} onRetry={() => opening.run(load)} />
+{:else if listing.error}
+  <Failure message={listing.error} onRetry={() => listing.refresh()} />
 {:else}
   <Loading title="Reading the .proto files…" />
 {/if}
@@ -202,6 +222,12 @@
 {/if}
 
 <style>
+  .wrapping {
+    flex-wrap: wrap;
+  }
+  select {
+    flex-basis: 240px;
+  }
   .seconds {
     width: 110px;
   }

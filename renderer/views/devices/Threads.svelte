@@ -8,7 +8,7 @@
   import Polled from './Polled.svelte';
 
   const { device }: { device: DeviceInfo } = $props();
-  const history = historyOf(untrack(() => `${device.id}/threads`));
+  const history = untrack(() => historyOf(device, 'threads'));
   const poll = new Poll(
     () => device,
     async (id) => {
@@ -51,7 +51,7 @@
           {#each [current, peak, limit, suggestedSize] as bytes, column (column)}<td class="number">
               {bytes ?? '–'}
             </td>{/each}
-          <td class="warning">
+          <td class="warning nowrap">
             {#if warning === 'overflow'}<Badge tone="danger">
                 full or overflowed
               </Badge>{:else if warning}<Badge tone="warning">near the limit</Badge>{/if}
@@ -65,6 +65,7 @@
 <style>
   .bar {
     width: 45%;
+    min-width: 110px;
     vertical-align: middle;
   }
   .warning {

@@ -7,9 +7,11 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
+  import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
+  import UseRpc from '../../widgets/UseRpc.svelte';
   import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
 
@@ -70,6 +72,9 @@
   const choice = $derived(
     usable.find(({ key }) => key === wanted) ?? (isListed ? usable[0] : undefined),
   );
+  const silentDevice = $derived(
+    bench.state?.devices.find(({ id, speaksRpc }) => id === choice?.deviceId && !speaksRpc),
+  );
   let address = $state(addresses[0] ?? '');
   let index = $state(last?.bus.kind === 'device-i2c' ? last.bus.index : 0);
   let force = $state(false);
@@ -121,6 +126,13 @@
         </label>
       {/each}
     </div>
+    {#if silentDevice}
+      <Callout tone="warning">
+        Its bus is reached by Pigweed RPC, and it has sent no HDLC frame. A text shell would take
+        the requests for typed keys.
+        {#snippet actions()}<UseRpc deviceId={silentDevice.id} />{/snippet}
+      </Callout>
+    {/if}
     {#if choice?.kind === 'linux-spi'}
       <div class="row">
         <label class="row">
@@ -164,7 +176,12 @@
       {/each}
     </ul>
     <Alert message={connecting.error} />
-    <DialogButtons action="Connect" disabled={!choice} isBusy={connecting.isBusy} {onClose}>
+    <DialogButtons
+      action="Connect"
+      disabled={!choice || silentDevice !== undefined}
+      isBusy={connecting.isBusy}
+      {onClose}
+    >
       <span class="muted small">It starts read-only, and sends nothing until you ask.</span>
     </DialogButtons>
   </form>
