@@ -1,4 +1,5 @@
 import { toBits, type Bits, type Enumeration, type Field, type Register } from './model.ts';
+import { roundToStep } from './resolution.ts';
 import { fieldsOrWhole, maskOf, ones, reservedMask } from './rules.ts';
 
 /** Fewer than a double holds, so that 3 × 0.1 shows as 0.3. */
@@ -54,6 +55,11 @@ export function realValue(field: Field, raw: bigint): number {
   return Number((whole * (field.scale ?? 1) + (field.offset ?? 0)).toPrecision(REAL_DIGITS));
 }
 
+/** The real value with only the decimals that one step of the field supports. */
+export function roundedValue(field: Field, raw: bigint): number {
+  return roundToStep(realValue(field, raw), field.scale ?? 1, field.offset);
+}
+
 export function enumerationsFor(field: Field, usage: 'read' | 'write'): Enumeration[] {
   return (field.enumerations ?? []).filter((entry) => (entry.usage ?? usage) === usage);
 }
@@ -77,7 +83,7 @@ export function enumerationOf(
 }
 
 export function formatNumber(field: Field, raw: bigint): string {
-  if (isScaled(field)) return `${realValue(field, raw)} ${field.unit ?? ''}`.trimEnd();
+  if (isScaled(field)) return `${roundedValue(field, raw)} ${field.unit ?? ''}`.trimEnd();
   if (field.signed) return String(BigInt.asIntN(field.width, raw));
   return field.width > 8 ? formatBits(raw, field.width) : String(raw);
 }

@@ -1,7 +1,7 @@
 // Values as people type them.
 import { SnoutError } from '../base/error.ts';
 import { listSome, plural } from '../base/text.ts';
-import { enumerationOf, enumerationsFor, formatNumber, isScaled, realValue } from './decode.ts';
+import { enumerationOf, enumerationsFor, formatNumber, isScaled, roundedValue } from './decode.ts';
 import { toBits, type Field, type Register } from './model.ts';
 import { ones } from './rules.ts';
 
@@ -30,6 +30,18 @@ export function parseInteger(text: string): bigint | undefined {
   const [, sign, digits = ''] = /^([-+]?)(.*)$/.exec(tidy(text)) ?? [];
   if (!PATTERN.test(digits) && !/^\d+$/.test(digits)) return undefined;
   return sign === '-' ? -BigInt(digits) : BigInt(digits);
+}
+
+/** A decimal number, with or without its unit. Anything more is an error. */
+export function parseQuantity(text: string, unit: string): number {
+  const [, real, typedUnit = ''] = REAL.exec(tidy(text)) ?? [];
+  const isInUnit = typedUnit === '' || foldUnit(typedUnit) === foldUnit(unit);
+  if (isInUnit && Number.isFinite(Number(real))) return Number(real);
+  const wanted = `a number${unit && ` in ${unit}`}, such as 12.5`;
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    text.trim() ? `"${text.trim()}" is not ${wanted}.` : `Type ${wanted}.`,
+  );
 }
 
 function limitsOf({ signed, width }: Field): [least: bigint, most: bigint] {
@@ -103,7 +115,7 @@ export function parseFieldValue(field: Field, text: string): bigint {
   }
   if (typeof number === 'bigint') return number;
   const example = isScaled(field)
-    ? `a number such as ${realValue(field, 1n)} ${field.unit ?? ''}`.trimEnd()
+    ? `a number such as ${roundedValue(field, 1n)} ${field.unit ?? ''}`.trimEnd()
     : 'a whole number';
   const names = namesOf(field);
   throw (

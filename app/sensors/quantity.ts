@@ -3,6 +3,7 @@ import { SnoutError } from '../base/error.ts';
 import { rawOf } from '../registers/decode.ts';
 import type { Field } from '../registers/model.ts';
 import type { RegisterIndex } from '../registers/register-index.ts';
+import { roundToStep } from '../registers/resolution.ts';
 import { allowsRead, fieldsOrWhole, ones } from '../registers/rules.ts';
 import { realNumber, scaleNumber, toWhole, wholeKey } from '../registers/yaml/scalars.ts';
 import { SCALING } from '../registers/yaml/schema.ts';
@@ -11,6 +12,8 @@ import { conversion } from './units.ts';
 export const MAX_PARTS = 8;
 /** Hides the rounding of a conversion, and keeps every bit of a 32-bit reading. */
 const DIGITS = 12;
+/** A table's value has no step, and is shown with this many digits. */
+const TABLE_DIGITS = 6;
 /** How near a typed value must be to one of a table's, so that 39.2 selects 39.2266. */
 const CHOICE_TOLERANCE = 0.01;
 
@@ -119,6 +122,13 @@ export class Quantity {
     return Number.isFinite(value) ? this.convert(value) : null;
   }
 
+  /** `value` with only the decimals that one step supports, at the present scale. */
+  round(value: number, registers: Registers): number {
+    if (this.values) return Number(value.toPrecision(TABLE_DIGITS));
+    const step = this.scaleIn(registers) * this.toUnit.factor;
+    return roundToStep(value, step, this.convert(this.offset));
+  }
+
   /** The bits that stand for `value`, to the nearest step. `label` names it in errors. */
   bitsFor(value: number, registers: Registers, label: string): bigint {
     const outOfRange = (allowed: string): SnoutError =>
@@ -139,7 +149,9 @@ export class Quantity {
     const most = Number(ones(this.signed ? this.width - 1 : this.width));
     const least = this.signed ? -most - 1 : 0;
     if (steps >= least && steps <= most) return BigInt.asUintN(this.width, BigInt(steps));
-    const ends = [least, most].map((end) => this.convert(end * scale + this.offset));
+    const ends = [least, most].map((end) =>
+      this.round(this.convert(end * scale + this.offset), registers),
+    );
     throw outOfRange(ends.sort((a, b) => a - b).join(' to '));
   }
 

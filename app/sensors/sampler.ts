@@ -11,12 +11,16 @@ export interface Sample {
   time: number;
   /** One for each series, in its unit. Null where it is not known; a notice then says why. */
   values: (number | null)[];
+  /** The same for showing, with only the decimals that the resolution supports. */
+  rounded: (number | null)[];
   /** Why values are missing or may be wrong. */
   notices: string[];
 }
 
 export interface AttributeValue extends Series {
   value: number | null;
+  /** The same for showing. Absent where it is unknown, or one of `choices`. */
+  rounded?: number | undefined;
   /** Null where it takes any value in a range. */
   choices: number[] | null;
 }
@@ -61,16 +65,18 @@ export class SensorSampler {
           `${part.register}.${part.field.name} is ${raw}. The readings hold only while it is ${wanted.join(' or ')}.`,
         );
     }
-    return { time: Date.now(), values, notices };
+    const rounded = this.binding.channels.map((bound) => roundedIn(bound, registers));
+    return { time: Date.now(), values, rounded, notices };
   }
 
   async attributes(): Promise<AttributeValue[]> {
     const { attributes } = this.binding;
     const { registers } = await this.poll(registersOf(attributes));
-    return attributes.map(({ series, quantity }) => ({
-      ...series,
-      value: quantity.valueIn(registers),
-      choices: quantity.choices,
+    return attributes.map((bound) => ({
+      ...bound.series,
+      value: bound.quantity.valueIn(registers),
+      rounded: bound.quantity.choices ? undefined : (roundedIn(bound, registers) ?? undefined),
+      choices: bound.quantity.choices,
     }));
   }
 
@@ -114,6 +120,11 @@ export class SensorSampler {
       notices: omitted.map(({ register, reason }) => `${register} ${OMISSIONS[reason]}.`),
     };
   }
+}
+
+function roundedIn({ quantity }: Bound, registers: Registers): number | null {
+  const value = quantity.valueIn(registers);
+  return value === null ? null : quantity.round(value, registers);
 }
 
 function registersOf(bound: Bound[]): string[] {

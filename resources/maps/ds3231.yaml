@@ -47,7 +47,7 @@ registers:
       BSY: { bits: 2, access: ro }
       A2F: { bits: 1, onWrite: w0c, description: Alarm 2 went off }
       A1F: { bits: 0, onWrite: w0c, description: Alarm 1 went off }
-  AGING: { address: 0x10, description: Trims the oscillator }
+  AGING: { address: 0x10, signed: true, description: Trims the oscillator }
   TEMP:
     address: 0x11
     size: 16

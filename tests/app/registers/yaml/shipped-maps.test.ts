@@ -36,6 +36,8 @@ test.each([
   ['nrf24l01p', 'SETUP_RETR.ARD', 0xf3, '4000 µs'],
   ['nrf24l01p', 'RF_SETUP.RF_PWR', 0x0a, '-12 dBm'],
   ['ds3231', 'TEMP.T', 0x1940, '25.25 °C'],
+  ['ds3231', 'AGING.VALUE', 0xf6, '-10'],
+  ['mpu6050', 'TEMP_OUT.VALUE', 1, '36.533 °C'],
 ])('%s %s of %i is %s', async (name, target, value, text) => {
   const { session } = await simulatedSession(name);
   expect(decodeField(session.index.findTarget(target).field, BigInt(value)).text).toBe(text);
