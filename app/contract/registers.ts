@@ -15,10 +15,12 @@ import { answers, id, path, shortText } from './channel.ts';
 
 export const MAX_TREE_ROWS = 20_000;
 export const MAX_PINNED = 32;
+/** As many as any other plot shows. */
+export const PLOT_SAMPLES = 3600;
 export const HISTORY_PAGE = 200;
-const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
+export const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
 
-/** `source` is one of `maps.list`. `overrides` is a file. */
+/** `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the map. */
 const map = z.strictObject({ source: path, overrides: path.optional() });
 export type MapChoice = z.infer<typeof map>;
 
@@ -28,6 +30,12 @@ export interface ListedMap {
   isShipped: boolean;
 }
 
+export interface SavedOverrides {
+  file: string;
+  /** The map with the same name or file that they were chosen for. Null if it is this one. */
+  chosenFor: string | null;
+}
+
 export interface MapSummary {
   name: string;
   description: string | null;
@@ -35,6 +43,8 @@ export interface MapSummary {
   chip: ChipProtocol | null;
   registerCount: number;
   problems: Problem[];
+  /** Those of the problems that are overrides which could not be applied as written. */
+  overrideProblems: string[];
 }
 
 export type TreeRow =
@@ -49,6 +59,13 @@ export type TreeRow =
       /** The field that the search found. */
       field: string | null;
     };
+
+export interface Tree {
+  rows: TreeRow[];
+  omitted: number;
+  /** The path of a register that the search names in full. */
+  best: string | null;
+}
 
 export interface RegisterDetail {
   path: string;
@@ -81,6 +98,8 @@ export interface ChipConnection {
   target: ChipTarget;
   allowWrites: boolean;
   allowPageSelects: boolean;
+  /** Changes whenever another sensor is opened on it. */
+  sensorNumber: number;
 }
 
 export interface HistoryRow {
@@ -101,6 +120,11 @@ export interface SensorSummary {
   channels: Series[];
 }
 
+/** A sensor's samples, the oldest first. */
+export interface Recording extends SensorSummary {
+  samples: Omit<Sample, 'notices'>[];
+}
+
 const edit = z.union([
   z.strictObject({ value: shortText }),
   z.strictObject({
@@ -119,8 +143,11 @@ export const MAP_CHANNELS = {
   'maps.remove': answers().to({ source: path }),
   /** Reads the overrides afresh. */
   'maps.open': answers<MapSummary>().to({ map }),
+  'maps.overrides': answers<SavedOverrides | null>().to({ source: path }),
+  /** Saves them for the map and its later edits. A file that cannot be used changes nothing. */
+  'maps.setOverrides': answers().to({ source: path, file: path.nullable() }),
   /** The peripherals, and the registers of those that are open. A search opens all that it finds. */
-  'maps.tree': answers<{ rows: TreeRow[]; omitted: number }>().to({
+  'maps.tree': answers<Tree>().to({
     map,
     search: shortText,
     open: z.array(shortText).max(MAX_TREE_ROWS),
@@ -135,12 +162,23 @@ export const MAP_CHANNELS = {
   'maps.dumpSnapshot': answers<number>().to({ map, id }),
   'maps.scripts': answers<Saved[]>().to({ map: map.nullable() }),
   'maps.script': answers<string>().to({ id }),
-  'maps.saveScript': answers().to({ map: map.nullable(), name: shortText.min(1), script }),
-  /** A dump or a script. */
+  /** Replaces the script `id`, or else the map's newest of that name, if any. Gives its id. */
+  'maps.saveScript': answers<number>().to({
+    map: map.nullable(),
+    name: shortText.min(1),
+    script,
+    id: id.optional(),
+  }),
+  /** The samples of the map's sensors, which are saved whenever a sensor is closed. */
+  'maps.recordings': answers<Saved[]>().to({ map }),
+  /** With its newest samples, for a plot. */
+  'maps.recording': answers<Recording>().to({ id }),
+  /** A dump, a script or a recording. */
   'maps.removeSaved': answers().to({ id }),
   /** Never replaces a file. Gives the path that was written. */
   'maps.exportScript': answers<string>().to({ path, script }),
   'maps.exportDump': answers<string>().to({ path, id }),
+  'maps.exportRecording': answers<string>().to({ path, id }),
 };
 
 /** The one chip that is connected. Nothing is sent but in answer to one of these. */
@@ -150,10 +188,11 @@ export const REGISTER_CHANNELS = {
   /** Ends the connection before it. The new one is read-only. */
   'registers.connect': answers<ChipConnection>().to({ map: map.nullable(), target: chipTarget }),
   'registers.disconnect': answers().to({ id }),
+  /** What is left out stays as it is. */
   'registers.allow': answers<ChipConnection>().to({
     id,
-    writes: z.boolean(),
-    pageSelects: z.boolean(),
+    writes: z.boolean().optional(),
+    pageSelects: z.boolean().optional(),
   }),
   /** Leaves out what is not safe to read. */
   'registers.poll': answers<Poll>().to({ id, paths: z.array(shortText).min(1).max(MAX_PINNED) }),
@@ -179,6 +218,8 @@ export const REGISTER_CHANNELS = {
   'registers.historyScript': answers<string>().to({ id, from: id }),
   /** Without `file`, the sensor that comes with the map, if any. It sends nothing. */
   'registers.openSensor': answers<SensorSummary | null>().to({ id, file: path.optional() }),
+  /** The open sensor and its newest samples. If none is open, it opens the one of the map. */
+  'registers.recording': answers<Recording | null>().to({ id }),
   'registers.sample': answers<Sample>().to({ id }),
   'registers.attributes': answers<AttributeValue[]>().to({ id }),
   'registers.planAttribute': answers<WritePlan>().to({
@@ -191,4 +232,6 @@ export const REGISTER_CHANNELS = {
 
 export interface RegisterEvents {
   'registers.probed': ScanEntry;
+  /** The connection began, ended or changed, at the request of any window. */
+  'registers.changed': ChipConnection | null;
 }

@@ -3,20 +3,21 @@ import { isoTime, type Store } from '../store/store.ts';
 
 export interface SavedRecord {
   id: number;
-  kind: 'dump' | 'script';
+  kind: 'dump' | 'script' | 'samples';
   name: string;
   savedAt: string;
 }
 
-/** Saved dumps, as JSON, and bring-up scripts, as text. Each belongs to a map by its name. */
+/** Saved dumps and sensor samples, as JSON, and bring-up scripts, as text. Each belongs to a map by its name. */
 export class RegisterRecords {
   constructor(private readonly store: Store) {}
 
   /** The newest first. */
-  list(mapName: string): SavedRecord[] {
+  list(...mapNames: string[]): SavedRecord[] {
     const rows = this.store.all<Omit<SavedRecord, 'savedAt'> & { savedAt: number }>(
-      'SELECT id, kind, name, saved_at AS savedAt FROM register_records WHERE map_name = ? ORDER BY id DESC',
-      mapName,
+      `SELECT id, kind, name, saved_at AS savedAt FROM register_records
+       WHERE folded(map_name) IN (SELECT folded(value) FROM json_each(?)) ORDER BY id DESC`,
+      JSON.stringify(mapNames),
     );
     return rows.map((row) => ({ ...row, savedAt: isoTime(row.savedAt) }));
   }
@@ -33,10 +34,30 @@ export class RegisterRecords {
     );
   }
 
-  text(id: number): string {
-    const text = this.store.value<string>('SELECT text FROM register_records WHERE id = ?', id);
+  replace(id: number, mapName: string, name: string, text: string): void {
+    this.store.change(
+      'UPDATE register_records SET map_name = ?, name = ?, saved_at = ?, text = ? WHERE id = ?',
+      mapName,
+      name,
+      Date.now(),
+      text,
+      id,
+    );
+  }
+
+  text(id: number, kind?: SavedRecord['kind']): string {
+    const text = this.store.value<string>(
+      'SELECT text FROM register_records WHERE id = ? AND kind = coalesce(?, kind)',
+      id,
+      kind ?? null,
+    );
     if (text !== undefined) return text;
-    throw new SnoutError('NOT_FOUND', `There is no saved dump or script ${id}.`);
+    throw new SnoutError('NOT_FOUND', `There is no saved dump, script or recording ${id}.`);
+  }
+
+  /** Gives what is saved under the name `from` to the name `to`. */
+  rename(from: string, to: string): void {
+    this.store.change('UPDATE register_records SET map_name = ? WHERE map_name = ?', to, from);
   }
 
   remove(id: number): void {

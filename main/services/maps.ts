@@ -5,52 +5,67 @@ import { diffDumps, dumpResetValues, type Dump } from '../../app/registers/dump.
 import { NO_MAP } from '../../app/registers/protocol.ts';
 import { readDump } from '../../app/registers/read-dump.ts';
 import { RegisterIndex } from '../../app/registers/register-index.ts';
-import { newFilePath } from '../files/typed-path.ts';
-import { replaceFileSync } from '../files/write.ts';
-import { MapLibrary } from '../registers/map-library.ts';
+import { typedPath } from '../files/typed-path.ts';
+import { formerNames } from '../registers/map-identity.ts';
+import { OverrideChoices } from '../registers/override-choices.ts';
 import { RegisterRecords, type SavedRecord } from '../registers/records.ts';
-import { listMaps, loadChosen, storedId } from '../registers/window/chosen-map.ts';
+import {
+  identityOf,
+  listMaps,
+  loadChosen,
+  overridesOf,
+  overridesStamp,
+  removeMap,
+} from '../registers/window/chosen-map.ts';
+import { exportText } from '../registers/window/export-text.ts';
+import { csvOf, forPlot, readRecording } from '../registers/window/recordings.ts';
 import { dumpSnapshot, snapshotsWithRegisters } from '../registers/window/snapshot-dumps.ts';
 import { treeOf } from '../registers/window/tree.ts';
 import type { ServiceContext } from './context.ts';
 
-function exportText(typed: string, text: string): string {
-  const path = newFilePath(typed);
-  replaceFileSync(path, text);
-  return path;
-}
-
 export default function mapsService({ store }: ServiceContext): Handlers<'maps'> {
   const records = (): RegisterRecords => new RegisterRecords(store());
-  let last: { key: string; index: RegisterIndex } | undefined;
+  let last: { key: string; index: RegisterIndex; overrideProblems: string[] } | undefined;
 
-  async function indexOf(choice: MapChoice, afresh = false): Promise<RegisterIndex> {
-    const key = JSON.stringify([choice.source, choice.overrides]);
-    if (afresh || last?.key !== key)
-      last = { key, index: new RegisterIndex(await loadChosen(store(), choice)) };
-    return last.index;
+  /** The map is read again whenever its overrides have changed. */
+  async function opened(choice: MapChoice): Promise<NonNullable<typeof last>> {
+    const key = JSON.stringify([choice.source, overridesStamp(overridesOf(store(), choice))]);
+    if (last?.key === key) return last;
+    const { map, overrideProblems } = await loadChosen(store(), choice);
+    return (last = { key, index: new RegisterIndex(map), overrideProblems });
+  }
+  const indexOf = async (choice: MapChoice): Promise<RegisterIndex> => (await opened(choice)).index;
+
+  /** Its present name first. */
+  function namesOf(choice: MapChoice | null): [string, ...string[]] {
+    if (!choice) return [NO_MAP.name];
+    const map = identityOf(store(), choice.source);
+    return [map.name, ...formerNames(store(), map)];
   }
 
-  const nameOf = async (choice: MapChoice | null): Promise<string> =>
-    (choice ? (await indexOf(choice)).map : NO_MAP).name;
-
-  async function saved(choice: MapChoice | null, kind: SavedRecord['kind']): Promise<Saved[]> {
+  function saved(choice: MapChoice | null, kind: SavedRecord['kind']): Saved[] {
     return records()
-      .list(await nameOf(choice))
+      .list(...namesOf(choice))
       .filter((record) => record.kind === kind);
   }
 
   return {
     list: () => listMaps(store()),
-    remove: ({ source }) => new MapLibrary(store()).remove(storedId(source)),
+    remove: ({ source }) => removeMap(store(), source),
     open: async ({ map: choice }) => {
-      const { map, entries } = await indexOf(choice, true);
-      const { name, description = null, chip = null, problems } = map;
-      return { name, description, chip, problems, registerCount: entries.length };
+      const { index, overrideProblems } = await opened(choice);
+      const { name, description = null, chip = null, problems } = index.map;
+      const registerCount = index.entries.length;
+      return { name, description, chip, problems, overrideProblems, registerCount };
+    },
+    overrides: ({ source }) => new OverrideChoices(store()).of(identityOf(store(), source)),
+    setOverrides: async ({ source, file }) => {
+      if (file) await opened({ source, overrides: file });
+      new OverrideChoices(store()).set(identityOf(store(), source), file && typedPath(file));
     },
     tree: async ({ map, search, open }) => treeOf(await indexOf(map), search, open),
     register: async ({ map, path }) => {
-      const entry = (await indexOf(map)).find(path);
+      const entry = (await indexOf(map)).find(path, 'inside');
       return { path: entry.path, register: entry.register, hazard: entry.hazard };
     },
     dumps: ({ map }) => saved(map, 'dump'),
@@ -69,15 +84,26 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
     dumpSnapshot: async ({ map, id }) => {
       const dump = dumpSnapshot(store(), await indexOf(map), id);
       const text = toSafeJson(dump);
-      const same = (await saved(map, 'dump')).find((one) => records().text(one.id) === text);
+      const same = saved(map, 'dump').find((one) => records().text(one.id) === text);
       return same?.id ?? records().save('dump', dump.map, baseName(dump.source), text);
     },
     scripts: ({ map }) => saved(map, 'script'),
     script: ({ id }) => records().text(id),
-    saveScript: async ({ map, name, script }) =>
-      void records().save('script', await nameOf(map), name, script),
+    saveScript: ({ map, name, script, id }) =>
+      store().write(() => {
+        const [mapName] = namesOf(map);
+        const scripts = saved(map, 'script');
+        const old =
+          scripts.find((one) => one.id === id) ?? scripts.find((one) => one.name === name);
+        if (!old) return records().save('script', mapName, name, script);
+        records().replace(old.id, mapName, name, script);
+        return old.id;
+      }),
+    recordings: ({ map }) => saved(map, 'samples'),
+    recording: ({ id }) => forPlot(readRecording(records(), id)),
     removeSaved: ({ id }) => records().remove(id),
     exportScript: ({ path, script }) => exportText(path, script),
     exportDump: ({ path, id }) => exportText(path, records().text(id)),
+    exportRecording: ({ path, id }) => exportText(path, csvOf(readRecording(records(), id))),
   };
 }

@@ -1,4 +1,4 @@
-import { SnoutError } from '../../app/base/error.ts';
+import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { ChipConnection, MapChoice } from '../../app/contract/registers.ts';
@@ -6,9 +6,12 @@ import { parseScript } from '../../app/registers/script.ts';
 import type { ChipSession } from '../../app/registers/session.ts';
 import { listBuses } from '../bus/list.ts';
 import { RegisterRecords } from '../registers/records.ts';
+import { overridesOf, overridesStamp } from '../registers/window/chosen-map.ts';
+import { exportText } from '../registers/window/export-text.ts';
 import { historyPage } from '../registers/window/history-rows.ts';
 import type { LiveSensor } from '../registers/window/live-sensor.ts';
 import { openChip, type OpenChip } from '../registers/window/open-chip.ts';
+import { csvOf, forPlot } from '../registers/window/recordings.ts';
 import type { ServiceContext } from './context.ts';
 
 interface Connected extends OpenChip {
@@ -16,14 +19,17 @@ interface Connected extends OpenChip {
   map: MapChoice | null;
   /** Of the scans, scripts and readings that are under way. */
   work: AbortController;
+  /** Of the overrides whose rules the session keeps. */
+  stamp: string;
   sensor?: LiveSensor | undefined;
+  sensorNumber: number;
 }
 
-function describe({ id, kind, map, target, session }: Connected): ChipConnection {
+function describe({ id, kind, map, target, session, sensorNumber }: Connected): ChipConnection {
   const { allowWrites, allowPageSelects } = session;
   // With no map, it is connected to no one chip of the bus.
   const name = map ? session.name : session.name.replace(/^\S+ on /, '');
-  return { id, name, kind, map, target, allowWrites, allowPageSelects };
+  return { id, name, kind, map, target, allowWrites, allowPageSelects, sensorNumber };
 }
 
 export default function registersService(context: ServiceContext): Handlers<'registers'> {
@@ -34,7 +40,21 @@ export default function registersService(context: ServiceContext): Handlers<'reg
     if (current?.id === id) return current;
     throw new SnoutError('NOT_FOUND', 'This chip is no longer connected. Connect to it again.');
   }
-  const sessionOf = (id: number): ChipSession => connected(id).session;
+  const records = (): RegisterRecords => new RegisterRecords(context.store());
+  const announce = (): void =>
+    context.emit('registers.changed', current ? describe(current) : null);
+  const stampOf = (map: MapChoice | null): string =>
+    map ? overridesStamp(overridesOf(context.store(), map)) : '';
+
+  /** For whatever may use the bus. The window shows the newest overrides, so no older ones may rule. */
+  function sessionOf(id: number): ChipSession {
+    const { session, map, stamp } = connected(id);
+    if (stampOf(map) === stamp) return session;
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `The overrides of ${session.index.map.name} have changed since it was connected, so nothing was sent. Connect again to apply them.`,
+    );
+  }
 
   function sensorOf(id: number): LiveSensor {
     const { sensor } = connected(id);
@@ -42,27 +62,52 @@ export default function registersService(context: ServiceContext): Handlers<'reg
     throw new SnoutError('FAILED_PRECONDITION', 'No sensor is open on this chip.');
   }
 
+  function sensorOnBus(id: number): LiveSensor {
+    sessionOf(id);
+    return sensorOf(id);
+  }
+
   /** The next connection stands in its place at once, so that no two can stay open. */
   async function replace(next?: Connected): Promise<void> {
     const old = current;
     current = next;
     old?.work.abort();
-    await old?.session.close();
+    announce();
+    try {
+      await old?.session.close();
+    } finally {
+      if (old) keepSamples(old);
+    }
   }
   context.onClose(replace);
+
+  /** A store that cannot be written must not keep a chip connected. */
+  function keepSamples({ sensor, session }: Connected): void {
+    try {
+      sensor?.save(records, session.index.map.name);
+    } catch (error) {
+      context.emit('jobs.warning', `The sensor's samples could not be saved. ${messageOf(error)}`);
+    }
+  }
 
   return {
     buses: listBuses,
     connection: () => (current ? describe(current) : null),
     connect: async ({ map, target }) => {
+      // Taken first, so that an edit while the map is being read counts as a change.
+      const stamp = stampOf(map);
       const chip = await openChip(context, map, target);
-      const next = { ...chip, id: ++lastId, map, work: new AbortController() };
+      const work = new AbortController();
+      const next = { ...chip, id: ++lastId, map, work, stamp, sensorNumber: 0 };
       await replace(next);
       return describe(next);
     },
     disconnect: ({ id }) => (current?.id === id ? replace() : undefined),
     allow: ({ id, writes, pageSelects }) => {
-      Object.assign(sessionOf(id), { allowWrites: writes, allowPageSelects: pageSelects });
+      const { session } = connected(id);
+      session.allowWrites = writes ?? session.allowWrites;
+      session.allowPageSelects = pageSelects ?? session.allowPageSelects;
+      announce();
       return describe(connected(id));
     },
     poll: ({ id, paths }) => sessionOf(id).poll(paths),
@@ -79,7 +124,7 @@ export default function registersService(context: ServiceContext): Handlers<'reg
       sessionOf(id).dump(peripheral ? [peripheral] : [], connected(id).work.signal),
     saveDump: async ({ id, name }) => {
       const dump = await sessionOf(id).dump();
-      return new RegisterRecords(context.store()).save('dump', dump.map, name, toSafeJson(dump));
+      return records().save('dump', dump.map, name, toSafeJson(dump));
     },
     plan: ({ id, path, edit }) => sessionOf(id).planWrite(path, edit),
     commit: ({ id, planId }) => sessionOf(id).commit(planId),
@@ -95,23 +140,34 @@ export default function registersService(context: ServiceContext): Handlers<'reg
       connected(id).work.abort();
       connected(id).work = new AbortController();
     },
-    history: ({ id, offset }) => historyPage(sessionOf(id).history, offset),
+    history: ({ id, offset }) => historyPage(connected(id).session.history, offset),
     historyScript: ({ id, from }) => {
-      const { transactions, total } = sessionOf(id).history;
-      return sessionOf(id).script(
+      const { session } = connected(id);
+      const { transactions, total } = session.history;
+      return session.script(
         transactions.slice(Math.max(0, transactions.length - total + from - 1)),
       );
     },
     openSensor: async ({ id, file }) => {
       const { LiveSensor } = await import('../registers/window/live-sensor.ts');
       const chip = connected(id);
-      const sensor = (chip.sensor = LiveSensor.open(chip.session, chip.map, file));
+      const sensor = LiveSensor.open(chip.session, chip.map, file);
+      chip.sensor?.save(records, chip.session.index.map.name);
+      chip.sensor = sensor;
+      chip.sensorNumber++;
+      announce();
       return sensor ? { name: sensor.name, channels: sensor.sampler.series } : null;
     },
-    sample: ({ id }) => sensorOf(id).sample(),
-    attributes: ({ id }) => sensorOf(id).sampler.attributes(),
+    recording: async ({ id }) => {
+      const { LiveSensor } = await import('../registers/window/live-sensor.ts');
+      const chip = connected(id);
+      chip.sensor ??= LiveSensor.open(chip.session, chip.map);
+      return chip.sensor ? forPlot(chip.sensor.recording) : null;
+    },
+    sample: ({ id }) => sensorOnBus(id).sample(),
+    attributes: ({ id }) => sensorOnBus(id).sampler.attributes(),
     planAttribute: ({ id, attribute, value }) =>
-      sensorOf(id).sampler.planAttribute(attribute, value),
-    exportSamples: ({ id, path }) => sensorOf(id).exportCsv(path),
+      sensorOnBus(id).sampler.planAttribute(attribute, value),
+    exportSamples: ({ id, path }) => exportText(path, csvOf(sensorOf(id).recording)),
   };
 }

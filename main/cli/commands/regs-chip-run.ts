@@ -49,7 +49,7 @@ export async function read(
   const index = new RegisterIndex(map);
   const targets = names.flatMap((name) => {
     const group = index.inside(name).map((entry) => ({ entry, field: undefined, isNamed: false }));
-    return group.length > 0 ? group : [{ ...index.findTarget(name), isNamed: true }];
+    return group.length > 0 ? group : [{ ...index.findTarget(name, 'inside'), isNamed: true }];
   });
   const entries = [...new Set(targets.map(({ entry }) => entry))];
   const named = targets.flatMap(({ entry, isNamed }) => (isNamed ? entry : []));

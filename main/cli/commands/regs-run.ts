@@ -1,13 +1,15 @@
 // The verbs of `snout regs` that need no chip.
+import { resolve } from 'node:path';
 import { hex } from '../../../app/base/address.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
 import { dumped } from '../../../app/registers/dump.ts';
 import { parseRegisterValue } from '../../../app/registers/parse-value.ts';
 import { RegisterIndex } from '../../../app/registers/register-index.ts';
-import { loadMap, shippedMaps } from '../../registers/load-map.ts';
-import { printJson, printLines } from '../output.ts';
-import { dumpSnapshot, openMap, withMapLibrary } from './regs-input.ts';
+import { findHome } from '../../files/places.ts';
+import { loadMap, shippedMaps, withOverrides } from '../../registers/load-map.ts';
+import { printJson, printLines, tell, warn } from '../output.ts';
+import { dumpSnapshot, findMap, openMap, savedOverrides, withMapLibrary } from './regs-input.ts';
 import { mapLines, valueLines, withFields } from './regs-print.ts';
 import type { MapOptions } from './regs.ts';
 
@@ -27,6 +29,32 @@ export async function list(options: MapOptions): Promise<void> {
         ]),
       ),
     );
+}
+
+export async function overrides(
+  source: string,
+  file: string | undefined,
+  options: MapOptions & { clear?: boolean },
+): Promise<void> {
+  if (file !== undefined && options.clear)
+    throw new SnoutError('INVALID_ARGUMENT', 'Give either a file or --clear.');
+  const { map, identity } = await findMap(source, options);
+  if (file !== undefined || options.clear) {
+    const { problems } = await withOverrides(map, file === undefined ? [] : [file]);
+    for (const { message } of problems.slice(map.problems.length)) warn(message);
+    const { Store } = await import('../../store/store.ts');
+    const { OverrideChoices } = await import('../../registers/override-choices.ts');
+    const store = new Store(findHome(options.home));
+    try {
+      new OverrideChoices(store).set(identity, file === undefined ? null : resolve(file));
+    } finally {
+      store.close();
+    }
+  }
+  const saved = await savedOverrides(identity, options);
+  if (options.json) printJson({ map: map.name, overrides: saved ?? null });
+  else if (saved) printLines([saved]);
+  else tell(`No overrides are saved for ${map.name}.`);
 }
 
 export async function show(source: string, names: string[], options: MapOptions): Promise<void> {
@@ -67,7 +95,7 @@ export async function decode(
     const registers = dump.registers.map((register) => withFields(index, register));
     return json ? printJson({ ...dump, registers }) : printLines(registers.flatMap(valueLines));
   }
-  const entry = index.find(name!);
+  const entry = index.find(name!, 'inside');
   const shown = withFields(index, dumped(entry, parseRegisterValue(entry.register, value!)));
   if (json) printJson(shown);
   else printLines(valueLines(shown));

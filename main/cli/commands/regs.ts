@@ -7,6 +7,7 @@ import type * as Run from './regs-run.ts';
 export interface MapOptions {
   home?: string;
   overrides?: string[];
+  savedOverrides?: boolean;
   json?: boolean;
 }
 
@@ -32,6 +33,7 @@ const runOnChip = (name: keyof typeof Chip): (() => Promise<void>) =>
   );
 
 const BUS_FLAGS = ['D', 'device', 'socketAddr', 'simulator'];
+const MAP_HELP = 'an SVD or YAML file, or a name from `snout regs list`';
 const NAMES_HELP = 'registers, clusters or peripherals';
 
 export function withChipOptions(command: Command): Command {
@@ -66,6 +68,10 @@ export function withChipOptions(command: Command): Command {
     .option('--history <file>', 'save the transactions as a bring-up script');
 }
 
+export function noSavedOverrides(): Option {
+  return new Option('--no-saved-overrides', 'leave out the overrides that are saved for the map');
+}
+
 function snapshotOption(): Option {
   return new Option(
     '--snapshot <file>',
@@ -85,12 +91,13 @@ export function declareRegs(program: Command): void {
     regs
       .command(name)
       .description(description)
-      .argument('<map>', 'an SVD or YAML file, or a name from `snout regs list`')
+      .argument('<map>', MAP_HELP)
       .option(
         '--overrides <file>',
         'side effects and access that the map leaves out (repeatable)',
         collect,
       )
+      .addOption(noSavedOverrides())
       .addHelpText('after', examples(...uses.map((use) => `snout regs ${name} ${use}`)));
 
   regs
@@ -99,6 +106,18 @@ export function declareRegs(program: Command): void {
     .option('--json', 'print JSON')
     .addHelpText('after', examples('snout regs list'))
     .action(run('list'));
+  regs
+    .command('overrides')
+    .description('show or set the overrides that always apply to a map, here and in the window')
+    .argument('<map>', MAP_HELP)
+    .argument('[file]', 'save this file for the map')
+    .option('--clear', 'save none for it')
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      examples('snout regs overrides tmp105', 'snout regs overrides rp2040.svd side-effects.yaml'),
+    )
+    .action(run('overrides'));
   verb('show', "print a map's registers and fields", 'tmp105', 'nrf52840.svd UARTE0 --json')
     .argument('[name...]', `only these ${NAMES_HELP}`)
     .option('--json', 'print JSON')

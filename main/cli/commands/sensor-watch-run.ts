@@ -7,15 +7,13 @@ import { bindSensor, type Series } from '../../../app/sensors/binding.ts';
 import { csvHeader, csvLine } from '../../../app/sensors/csv.ts';
 import { SensorSampler, type Sample } from '../../../app/sensors/sampler.ts';
 import { OutputFile } from '../../files/write.ts';
-import { loadMap } from '../../registers/load-map.ts';
 import { loadSensor, mapSourceOf } from '../../sensors/files.ts';
 import { onInterrupt } from '../connection.ts';
 import { fileOf } from '../options.ts';
 import { print, tell, warn } from '../output.ts';
 import { withChip } from '../with-chip.ts';
+import { loadWithOverrides } from './regs-input.ts';
 import type { WatchOptions } from './sensor.ts';
-
-const SHOWN_DIGITS = 7;
 
 function parseSetting(text: string): [id: string, value: number] {
   const [, id, value] = /^([\w.]+)=(.*\S.*)$/.exec(text) ?? [];
@@ -51,8 +49,8 @@ function lineOf(sample: Sample, series: Series[], start: number, options: WatchO
   const time = new Date(sample.time).toISOString();
   const readings = series.map((one, i) => ({ ...one, value: sample.values[i] ?? null }));
   if (options.json) return `${toSafeJson({ time, readings })}\n`;
-  const cells = readings.map(({ name, value, unit }) =>
-    value === null ? `${name} unknown` : `${name} ${+value.toPrecision(SHOWN_DIGITS)} ${unit}`,
+  const cells = readings.map(({ name, value, unit }, i) =>
+    value === null ? `${name} unknown` : `${name} ${sample.rounded[i]} ${unit}`,
   );
   return `${neutralise([time, ...cells].join('  '))}\n`;
 }
@@ -93,7 +91,7 @@ export async function watch(source: string, options: WatchOptions): Promise<void
   const settings = (options.set ?? []).map(parseSetting);
   const sensor = loadSensor(source, options.includePath);
   const mapSource = options.map ?? mapSourceOf(sensor);
-  const map = await loadMap(mapSource, options.overrides);
+  const map = await loadWithOverrides(mapSource, options);
   describeProblems(map, mapSource).forEach(warn);
   // A faulty binding is reported before any bus is opened.
   bindSensor(sensor, map);

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { argparseCommand } from '../argparse.ts';
 import { collect, examples, lazily, parseCount, parsePositive } from '../options.ts';
-import { withChipOptions, type ChipOptions } from './regs.ts';
+import { noSavedOverrides, withChipOptions, type ChipOptions } from './regs.ts';
 import type * as Run from './sensor-run.ts';
 
 export interface SensorOptions {
@@ -68,6 +68,7 @@ export function declareSensor(program: Command): void {
     .argument('<sensor>', SENSOR_HELP)
     .option('--map <map>', 'the register map, in place of the one that the sensor names')
     .option('--overrides <file>', 'side effects that the map leaves out (repeatable)', collect)
+    .addOption(noSavedOverrides())
     .option('--set <attribute=value>', 'first write an attribute (repeatable)', collect)
     .option('-n, --count <samples>', 'stop after this many', parseCount)
     .option('--interval <seconds>', 'between samples', parsePositive, 1)

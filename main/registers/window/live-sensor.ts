@@ -1,17 +1,17 @@
-import type { MapChoice } from '../../../app/contract/registers.ts';
+import { plural } from '../../../app/base/text.ts';
+import type { MapChoice, Recording } from '../../../app/contract/registers.ts';
 import type { ChipSession } from '../../../app/registers/session.ts';
-import { csvHeader, csvLine } from '../../../app/sensors/csv.ts';
 import { SensorSampler, type Sample } from '../../../app/sensors/sampler.ts';
 import { foldersAbove } from '../../files/places.ts';
-import { newFilePath, typedPath } from '../../files/typed-path.ts';
-import { replaceFileSync } from '../../files/write.ts';
+import { typedPath } from '../../files/typed-path.ts';
 import { loadSensor, loadShippedSensor, shippedSensorNames } from '../../sensors/files.ts';
+import type { RegisterRecords } from '../records.ts';
 
 export const MAX_KEPT_SAMPLES = 200_000;
 
 /** A sensor on the connected chip, with the newest of its samples. */
 export class LiveSensor {
-  private readonly samples: Sample[] = [];
+  private readonly samples: Recording['samples'] = [];
 
   private constructor(
     readonly name: string,
@@ -31,15 +31,19 @@ export class LiveSensor {
 
   async sample(): Promise<Sample> {
     const sample = await this.sampler.sample();
-    if (this.samples.push(sample) > MAX_KEPT_SAMPLES) this.samples.shift();
+    const { time, values, rounded } = sample;
+    if (this.samples.push({ time, values, rounded }) > MAX_KEPT_SAMPLES) this.samples.shift();
     return sample;
   }
 
-  /** Gives the path that was written. */
-  exportCsv(typed: string): string {
-    const path = newFilePath(typed);
-    const lines = this.samples.map((sample) => csvLine(sample, this.samples[0]!.time));
-    replaceFileSync(path, csvHeader(this.sampler.series) + lines.join(''));
-    return path;
+  get recording(): Recording {
+    return { name: this.name, channels: this.sampler.series, samples: this.samples };
+  }
+
+  /** Keeps its samples, if it has any, for when it is closed. */
+  save(records: () => RegisterRecords, mapName: string): void {
+    if (this.samples.length === 0) return;
+    const name = `${this.name}, ${plural(this.samples.length, 'sample')}`;
+    records().save('samples', mapName, name, JSON.stringify(this.recording));
   }
 }

@@ -22,7 +22,7 @@ export async function openChip(
   choice: MapChoice | null,
   target: ChipTarget,
 ): Promise<OpenChip> {
-  const map = choice ? await loadChosen(context.store(), choice) : NO_MAP;
+  const map = choice ? (await loadChosen(context.store(), choice)).map : NO_MAP;
   if (target.bus.kind === 'simulated') {
     const { bus, chip, map: onBus } = simulate(map, { chip: target.chip, drift: slowWaves() });
     const session = await ChipSession.open(bus, onBus, { chip });

@@ -3,16 +3,16 @@
   import { decodeField } from '../../../app/registers/decode.ts';
   import type { Field } from '../../../app/registers/model.ts';
   import { fieldsOrWhole, maskOf } from '../../../app/registers/rules.ts';
-  import type { Draft } from './draft.svelte.ts';
+  import type { RegisterEdit } from './edit.svelte.ts';
 
   const BITS_IN_ROW = 16;
-  const { draft, changed }: { draft: Draft; changed: bigint } = $props();
-  const { value, known, marked } = $derived(draft);
+  const { edit, changed }: { edit: RegisterEdit; changed: bigint } = $props();
+  const { value, known, marked } = $derived(edit);
 
   /** Each row's runs of bits that have one field, or none. */
   const rows = $derived.by(() => {
-    const { size } = draft.register;
-    const fields = fieldsOrWhole(draft.register);
+    const { size } = edit.register;
+    const fields = fieldsOrWhole(edit.register);
     const all: { field: Field | undefined; bits: number[] }[][] = [];
     for (let bit = size - 1; bit >= 0; bit--) {
       if (bit === size - 1 || bit % BITS_IN_ROW === BITS_IN_ROW - 1) all.push([]);
@@ -23,7 +23,7 @@
     }
     return all;
   });
-  const columns = $derived(Math.min(BITS_IN_ROW, draft.register.size));
+  const columns = $derived(Math.min(BITS_IN_ROW, edit.register.size));
   const has = (bits: bigint, bit: number): boolean => ((bits >> BigInt(bit)) & 1n) === 1n;
 </script>
 
@@ -51,8 +51,8 @@
                   aria-label="Bit {bit}, {field?.name ?? 'reserved'}: {digit}"
                   aria-pressed={has(known, bit) ? has(value, bit) : 'mixed'}
                   title={has(marked, bit) ? 'Edited' : has(changed, bit) ? 'Changed' : undefined}
-                  disabled={!draft.canEdit(field)}
-                  onclick={() => draft.toggle(bit, field)}
+                  disabled={!edit.canEdit(field)}
+                  onclick={() => edit.toggle(bit, field)}
                 >
                   {digit}
                 </button>

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { SnoutError } from '../../../app/base/error.ts';
   import { formatChip, MAX_SEVEN_BIT_ADDRESS, MAX_TEN_BIT_ADDRESS } from '../../../app/bus/i2c.ts';
-  import type { SpiSettings } from '../../../app/bus/spi.ts';
+  import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/bus/spi.ts';
   import type { ChipTarget } from '../../../app/contract/registers.ts';
   import { bench } from '../../shell/bench.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
@@ -14,6 +14,8 @@
   import UseRpc from '../../widgets/UseRpc.svelte';
   import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
+  import OverrideProblems from './OverrideProblems.svelte';
+  import { typedInteger } from './typed.ts';
 
   interface Choice {
     key: string;
@@ -76,10 +78,10 @@
     bench.state?.devices.find(({ id, speaksRpc }) => id === choice?.deviceId && !speaksRpc),
   );
   let address = $state(addresses[0] ?? '');
-  let index = $state(last?.bus.kind === 'device-i2c' ? last.bus.index : 0);
+  let index = $state(String(last?.bus.kind === 'device-i2c' ? last.bus.index : 0));
   let force = $state(false);
   let mode = $state<SpiSettings['mode']>(protocol?.spi?.mode ?? 0);
-  let speedHz = $state(Math.min(1_000_000, protocol?.spi?.maxSpeedHz ?? Infinity));
+  let clock = $state(String(Math.min(1_000_000, protocol?.spi?.maxSpeedHz ?? Infinity)));
   const connecting = new Work();
 
   function typedChip(): Pick<ChipTarget, 'chip'> {
@@ -97,9 +99,14 @@
 
   function targetOf({ kind, path = '', deviceId }: Choice): ChipTarget {
     if (kind === 'simulated') return { bus: { kind } };
-    if (kind === 'linux-spi') return { bus: { kind, path, settings: { mode, speedHz } } };
+    if (kind === 'linux-spi') {
+      const speedHz = typedInteger(clock, 'The clock in Hz', 1, MAX_SPI_SPEED_HZ);
+      return { bus: { kind, path, settings: { mode, speedHz } } };
+    }
     if (kind === 'linux-i2c') return { bus: { kind, path, force }, ...typedChip() };
-    return { bus: { kind, index }, deviceId, ...typedChip() };
+    // The request to the device holds it in 32 bits.
+    const number = typedInteger(index, 'The bus number', 0, 2 ** 32 - 1);
+    return { bus: { kind, index: number }, deviceId, ...typedChip() };
   }
 
   async function onsubmit(event: SubmitEvent): Promise<void> {
@@ -142,14 +149,14 @@
           </select>
         </label>
         <label class="row">
-          Clock in Hz <input type="number" min="1" required bind:value={speedHz} />
+          Clock in Hz <input class="mono" inputmode="numeric" required bind:value={clock} />
         </label>
       </div>
     {:else if choice && choice.kind !== 'simulated'}
       <div class="row">
         {#if choice.kind === 'device-i2c'}
           <label class="row">
-            Bus number <input type="number" min="0" required bind:value={index} />
+            Bus number <input class="mono" inputmode="numeric" required bind:value={index} />
           </label>
         {/if}
         {#if chip.map}
@@ -175,6 +182,7 @@
         {#if note}<li><Sentence text={note} /></li>{/if}
       {/each}
     </ul>
+    <OverrideProblems />
     <Alert message={connecting.error} />
     <DialogButtons
       action="Connect"
@@ -193,7 +201,6 @@
     display: grid;
     gap: 8px;
   }
-  input[type='number'],
   input.mono {
     width: 110px;
   }

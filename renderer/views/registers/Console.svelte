@@ -8,6 +8,7 @@
   import { Recall } from '../../widgets/recall.ts';
   import { chip } from './chip.svelte.ts';
   import Reports from './Reports.svelte';
+  import { typedScript } from './typed.ts';
 
   const MAX_LINES = 500;
   const { id }: { id: number } = $props();
@@ -32,7 +33,7 @@
   async function send(line: string): Promise<Omit<LineReport, 'line'>> {
     try {
       parseAction(line);
-      return (await call('registers.run', { id, script: line }))[0]!;
+      return (await call('registers.run', { id, script: typedScript(line) }))[0]!;
     } catch (error) {
       const message = toFailure(error).message.replace(/^Line 1: /, '');
       return { text: line, outcome: 'failed', received: null, message };
@@ -42,6 +43,7 @@
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const line = text.trim();
+    if (!line) return;
     text = '';
     recall.reset();
     const report = await send(line);

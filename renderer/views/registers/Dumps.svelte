@@ -1,38 +1,45 @@
 <script lang="ts">
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { DumpChoice, MapChoice } from '../../../app/contract/registers.ts';
+  import type { DumpChoice, MapChoice, Saved } from '../../../app/contract/registers.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
-  import Confirm from '../../widgets/Confirm.svelte';
   import { formatTime } from '../../widgets/format.ts';
   import Prompt from '../../widgets/Prompt.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
   import Differences from './Differences.svelte';
   import ExportPrompt from './ExportPrompt.svelte';
+  import { place } from './place.svelte.ts';
+  import RemoveSaved from './RemoveSaved.svelte';
+  import { typedName } from './typed.ts';
 
   const { map, onRegister }: { map: MapChoice; onRegister: (path: string) => void } = $props();
   const dumps = new Query('maps.dumps', () => ({ map }));
   const snapshots = new Query('maps.snapshots', () => (chip.summary?.chip ? null : { map }));
   const list = $derived(dumps.value ?? []);
   // The two newest, until the user chooses.
-  let before = $derived<DumpChoice>(list[1]?.id ?? 'reset');
-  let after = $derived<DumpChoice>(list[0]?.id ?? 'reset');
-  let dialog = $state<{ kind: 'save' } | { kind: 'export' | 'remove'; id: number } | null>(null);
+  const before = $derived(ifListed(place.choices.dumps?.before) ?? list[1]?.id ?? 'reset');
+  const after = $derived(ifListed(place.choices.dumps?.after) ?? list[0]?.id ?? 'reset');
+  let dialog = $state.raw<{ kind: 'save' } | { kind: 'export' | 'remove'; saved: Saved } | null>(
+    null,
+  );
   const onClose = (): unknown => (dialog = null);
 
-  async function show(id: number, name: string): Promise<void> {
-    const dump = await call('maps.dump', { id });
-    await chip.showDump(dump, name);
-    const first = dump.registers.find(({ value }) => value !== null);
-    if (first) onRegister(first.name);
+  function ifListed(choice: DumpChoice | undefined): DumpChoice | undefined {
+    return choice === 'reset' || list.some(({ id }) => id === choice) ? choice : undefined;
   }
 
+  const show = (name: string, find: () => number | Promise<number>): Promise<boolean> =>
+    attempt(async () => {
+      const dump = await chip.browse(name, async () => call('maps.dump', { id: await find() }));
+      const first = dump?.registers.find(({ value }) => value !== null);
+      if (first) onRegister(first.name);
+    });
   const decode = (id: number, source: string): Promise<boolean> =>
-    attempt(async () => show(await call('maps.dumpSnapshot', { map, id }), baseName(source)));
+    show(baseName(source), () => call('maps.dumpSnapshot', { map, id }));
   const save = (name: string): Promise<unknown> =>
-    call('registers.saveDump', { id: chip.connection!.id, name });
+    call('registers.saveDump', { id: chip.connection!.id, name: typedName(name) });
 </script>
 
 <div class="page">
@@ -59,7 +66,7 @@
                   name="before"
                   aria-label="Before: {name}"
                   checked={before === id}
-                  onchange={() => (before = id)}
+                  onchange={() => place.set({ dumps: { before: id, after } })}
                 />
               </td>
               <td>
@@ -68,21 +75,27 @@
                   name="after"
                   aria-label="After: {name}"
                   checked={after === id}
-                  onchange={() => (after = id)}
+                  onchange={() => place.set({ dumps: { before, after: id } })}
                 />
               </td>
-              <td>{name}</td>
+              <td class="wrap">{name}</td>
               <td class="muted nowrap">{savedAt && formatTime(savedAt)}</td>
               <td>
                 {#if id !== 'reset'}
                   <div class="row nowrap">
-                    <button class="link" onclick={() => attempt(() => show(id, name))}>
+                    <button class="link" onclick={() => show(name, () => id)}>
                       {chip.connection ? 'Disconnect and browse' : 'Browse'}
                     </button>
-                    <button class="link" onclick={() => (dialog = { kind: 'export', id })}>
+                    <button
+                      class="link"
+                      onclick={() => (dialog = { kind: 'export', saved: { id, name, savedAt } })}
+                    >
                       Export…
                     </button>
-                    <button class="link" onclick={() => (dialog = { kind: 'remove', id })}>
+                    <button
+                      class="link"
+                      onclick={() => (dialog = { kind: 'remove', saved: { id, name, savedAt } })}
+                    >
                       Remove…
                     </button>
                   </div>
@@ -126,23 +139,16 @@
 </div>
 
 {#if dialog?.kind === 'save'}
-  <Prompt title="Save a dump" label="Name" action="Read and save" onSubmit={save} {onClose} />
-{:else if dialog}
-  {@const { id, kind } = dialog}
-  {#if kind === 'export'}
-    <ExportPrompt
-      title="Export the dump as JSON"
-      write={(path) => call('maps.exportDump', { path, id })}
-      {onClose}
-    />
-  {:else}
-    <Confirm
-      title="Remove this dump?"
-      action="Remove"
-      onConfirm={() => attempt(() => call('maps.removeSaved', { id }))}
-      {onClose}
-    >
-      This cannot be undone.
-    </Confirm>
+  {#if chip.connection}
+    <Prompt title="Save a dump" label="Name" action="Read and save" onSubmit={save} {onClose} />
   {/if}
+{:else if dialog?.kind === 'export'}
+  {@const { id } = dialog.saved}
+  <ExportPrompt
+    title="Export the dump as JSON"
+    write={(path) => call('maps.exportDump', { path, id })}
+    {onClose}
+  />
+{:else if dialog}
+  <RemoveSaved saved={dialog.saved} {onClose} />
 {/if}

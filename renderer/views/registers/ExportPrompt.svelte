@@ -1,6 +1,7 @@
 <script lang="ts">
   import { notify } from '../../shell/notices.svelte.ts';
   import Prompt from '../../widgets/Prompt.svelte';
+  import { typedPath } from './typed.ts';
 
   interface Props {
     title: string;
@@ -17,6 +18,6 @@
   browse="new-file"
   label="A new file on the machine that runs Snout"
   action="Export"
-  onSubmit={async (path) => notify('success', `Wrote ${await write(path)}.`)}
+  onSubmit={async (path) => notify('success', `Wrote ${await write(typedPath(path))}.`)}
   {onClose}
 />

@@ -9,7 +9,7 @@
   } from '../../../app/registers/decode.ts';
   import { maskOf, ones, writeActionOf } from '../../../app/registers/rules.ts';
   import Badge from '../../widgets/Badge.svelte';
-  import type { Draft } from './draft.svelte.ts';
+  import type { RegisterEdit } from './edit.svelte.ts';
 
   const READS = {
     clear: 'read clears',
@@ -17,8 +17,8 @@
     modify: 'read changes it',
     modifyExternal: 'read acts',
   };
-  const { draft, changed }: { draft: Draft; changed: bigint } = $props();
-  const { register, value, known } = $derived(draft);
+  const { edit, changed }: { edit: RegisterEdit; changed: bigint } = $props();
+  const { register, value, known } = $derived(edit);
   const fields = $derived(
     register.fields.filter(({ lsb }) => lsb < register.size).sort((a, b) => b.lsb - a.lsb),
   );
@@ -36,24 +36,24 @@
       {@const raw = rawOf(field, value)}
       {@const isKnown = (maskOf(field) & ~known) === 0n}
       {@const choices = enumerationsFor(field, 'write').filter((one) => one.value !== null)}
-      {@const trigger = draft.triggerOf(field)}
+      {@const trigger = edit.triggerOf(field)}
       {@const action = writeActionOf(register, field)}
       {@const text = isKnown ? formatNumber(field, raw) : ''}
       <tr>
         <td class="mono muted">{formatRange(field)}</td>
         <td class="nowrap">
           {field.name}
-          {#if draft.marked & maskOf(field)}<Badge tone="accent">edited</Badge>
+          {#if edit.marked & maskOf(field)}<Badge tone="accent">edited</Badge>
           {:else if changed & maskOf(field)}<Badge tone="warning">changed</Badge>{/if}
         </td>
         <td class="value">
-          {#if !draft.canEdit(field) || trigger}
+          {#if !edit.canEdit(field) || trigger}
             <span class="mono">{isKnown ? decodeField(field, value).text : '–'}</span>
-            {#if trigger && draft.canEdit(field)}
+            {#if trigger && edit.canEdit(field)}
               <button
                 class="link"
                 aria-label="{trigger.verb} {field.name}"
-                onclick={() => draft.set(field, trigger.bit * ones(field.width))}
+                onclick={() => edit.set(field, trigger.bit * ones(field.width))}
               >
                 {trigger.verb}
               </button>
@@ -62,7 +62,7 @@
             {@const current = isKnown ? choices.indexOf(enumerationOf(field, raw, 'write')!) : -1}
             <select
               aria-label={field.name}
-              bind:value={() => current, (at) => draft.set(field, BigInt(choices[at]!.value!))}
+              bind:value={() => current, (at) => edit.set(field, BigInt(choices[at]!.value!))}
             >
               {#if current < 0}
                 <option value={-1} disabled>
@@ -80,18 +80,20 @@
               class="mono"
               aria-label={field.name}
               placeholder="–"
-              value={typing?.index === index ? typing.text : text}
+              value={typing?.index === index ? typing.text : (edit.refusedText(field) ?? text)}
+              aria-invalid={edit.refusedText(field) !== undefined}
               oninput={({ currentTarget }) => (typing = { index, text: currentTarget.value })}
               onchange={({ currentTarget }) => {
-                draft.type(currentTarget.value, field);
-                if (!draft.error) typing = undefined;
+                edit.type(currentTarget.value, field);
+                typing = undefined;
               }}
               onblur={() => (typing = undefined)}
             />
           {/if}
         </td>
-        <td class="muted nowrap small">
-          {inWords(field.access)}{#if action !== 'modify'}, {inWords(action)}{/if}
+        <td class="muted small access">
+          <span class="nowrap">{inWords(field.access)}{action === 'modify' ? '' : ','}</span>
+          {#if action !== 'modify'}<span class="nowrap">{inWords(action)}</span>{/if}
           {#if field.readAction}<Badge tone="warning">{READS[field.readAction]}</Badge>{/if}
         </td>
         <td class="muted fill">{field.description}</td>
@@ -113,5 +115,13 @@
   input,
   select {
     width: 174px;
+  }
+  [aria-invalid='true'] {
+    border-color: var(--danger);
+  }
+  @media (width >= 1200px) {
+    .access {
+      white-space: nowrap;
+    }
   }
 </style>

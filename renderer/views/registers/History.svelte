@@ -1,8 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
   import { HISTORY_PAGE } from '../../../app/contract/registers.ts';
-  import { call } from '../../shell/channels.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
@@ -19,7 +17,7 @@
     fractionalSecondDigits: 3,
     hourCycle: 'h23',
   });
-  const { id, onScript }: { id: number; onScript: (script: string) => void } = $props();
+  const { id, onScript }: { id: number; onScript: (from: number) => unknown } = $props();
   let offset = $state(0);
 
   const history = new Query('registers.history', () => ({ id, offset }), {
@@ -31,8 +29,6 @@
     isWanted: () => offset === 0,
     work: () => Promise.resolve(history.refresh()),
   });
-  const scriptFrom = (from: number): Promise<boolean> =>
-    attempt(async () => onScript(await call('registers.historyScript', { id, from })));
 </script>
 
 {#if history.error}
@@ -48,7 +44,7 @@
       {plural(total, 'transaction')}{#if kept < total}, of which the newest {formatCount(kept)} are kept{/if}
     </span>
     <Pager {offset} size={HISTORY_PAGE} total={kept} onMove={(to) => (offset = to)} />
-    <button class="button" onclick={() => scriptFrom(1)}> Make a script of it </button>
+    <button class="button" onclick={() => onScript(1)}> Make a script of it </button>
   </div>
   <div class="page">
     <table aria-label="Transactions">
@@ -66,7 +62,7 @@
               <button
                 class="link"
                 title="Make a script from here on"
-                onclick={() => scriptFrom(number)}
+                onclick={() => onScript(number)}
               >
                 {number}
               </button>

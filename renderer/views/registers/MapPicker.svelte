@@ -11,15 +11,19 @@
   import ProjectFiles from '../../widgets/ProjectFiles.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import { chip } from './chip.svelte.ts';
+  import { typedPath } from './typed.ts';
 
   const maps = new Query('maps.list', () => ({}));
   let dialog = $state<'problems' | 'overrides' | 'remove' | null>(null);
   const onClose = (): unknown => (dialog = null);
-  const chosen = $derived(maps.value?.find(({ source }) => source === chip.map?.source));
+  const chosen = $derived(maps.value?.find(({ source }) => source === chip.source));
+  const saved = new Query('maps.overrides', () => chip.map && { source: chip.map.source });
+  const overrides = $derived(chip.map?.overrides ?? saved.value?.file);
+  /** As it was when the dialog opened, since an answer must not replace what is typed there. */
+  let initial = $state('');
   const problems = $derived(chip.summary?.problems ?? []);
 
   async function remove(source: string): Promise<void> {
-    await chip.setOverrides('');
     await chip.choose('');
     await call('maps.remove', { source });
   }
@@ -53,14 +57,22 @@
         </button>
       {/if}
       <span class="actions row">
-        <button class="link clip" title={chip.map.overrides} onclick={() => (dialog = 'overrides')}>
-          {chip.map.overrides ? `Overrides: ${baseName(chip.map.overrides)}` : 'Overrides…'}
+        <button
+          class="link clip"
+          title={overrides}
+          disabled={saved.isLate}
+          onclick={() => ([initial, dialog] = [overrides ?? '', 'overrides'])}
+        >
+          {overrides ? `Overrides: ${baseName(overrides)}` : 'Overrides…'}
         </button>
         {#if chosen && !chosen.isShipped}
           <button class="link" onclick={() => (dialog = 'remove')}>Remove…</button>
         {/if}
       </span>
     </div>
+    {#if saved.value?.chosenFor}
+      <p class="muted small wrap">The overrides were chosen for {saved.value.chosenFor}.</p>
+    {/if}
   {/if}
 </div>
 
@@ -87,8 +99,8 @@
     label="The path of a YAML file that adds side effects to this map. Leave it empty for none."
     action="Apply"
     browse="file"
-    initial={chip.map?.overrides ?? ''}
-    onSubmit={(file) => chip.setOverrides(file)}
+    {initial}
+    onSubmit={(file) => chip.setOverrides(file ? typedPath(file) : null)}
     {onClose}
   />
 {:else if dialog === 'remove' && chosen}
@@ -98,7 +110,8 @@
     onConfirm={() => attempt(() => remove(chosen.source))}
     {onClose}
   >
-    Snout's copy is removed. The file that it came from is left alone.
+    Snout's copy is removed. The file that it came from is left alone. Its overrides, scripts and
+    dumps are here again when you load it again.
   </Confirm>
 {/if}
 

@@ -15,21 +15,28 @@
   import { formatTime } from '../../widgets/format.ts';
   import BitDiagram from './BitDiagram.svelte';
   import { chip } from './chip.svelte.ts';
-  import { Draft } from './draft.svelte.ts';
+  import { RegisterEdit } from './edit.svelte.ts';
   import Fields from './Fields.svelte';
   import Hazard from './Hazard.svelte';
+  import { place } from './place.svelte.ts';
   import WriteDialog from './WriteDialog.svelte';
 
   const { detail, isShown }: { detail: RegisterDetail; isShown: boolean } = $props();
   const { path, register, hazard } = untrack(() => detail);
-  const draft = new Draft(path, register);
+  const edit = new RegisterEdit(path, register);
   const id = $derived(chip.connection?.id);
   const reading = $derived(chip.values.get(path));
   const changed = $derived(reading?.changed ?? 0n);
-  const canPin = $derived(!hazard && (chip.isPinned(path) || chip.pinned.length < MAX_PINNED));
-  const canWrite = $derived(draft.mask !== 0n && !draft.error);
+  const canPin = $derived(
+    place.isPinned(path) || (!hazard && place.choices.pins.length < MAX_PINNED),
+  );
+  const editKey = $derived(JSON.stringify(edit.request));
+  /** The edit that was last sent, until it is known to be written. */
+  let sent = $state.raw<{ key: string; hasFailed: boolean }>();
+  const isWriting = $derived(sent?.hasFailed === false);
+  const canWrite = $derived(edit.mask !== 0n && !edit.error && !isWriting);
   const hasValue = $derived(
-    draft.base.known !== 0n || draft.mask === (1n << BigInt(register.size)) - 1n,
+    edit.base.known !== 0n || edit.mask === (1n << BigInt(register.size)) - 1n,
   );
   let typed = $state<string>();
   let plan = $state.raw<WritePlan>();
@@ -42,7 +49,10 @@
   });
 
   const origin = $derived.by(() => {
-    if (draft.mask !== 0n) return id ? 'Edited, and not written' : 'As you set it';
+    if (isWriting) return 'Being written…';
+    if (edit.refusedText() !== undefined) return 'This is not a value, so it is not used';
+    if (sent?.key === editKey) return 'The write failed. Read it to see what it holds.';
+    if (edit.mask !== 0n) return id ? 'Edited, and not written' : 'As you set it';
     if (chip.dumpName) return reading ? `From ${chip.dumpName}` : `Not in ${chip.dumpName}`;
     if (!id)
       return hasValue
@@ -62,12 +72,22 @@
     });
   const read = (): unknown => (hazard ? (isConfirming = true) : readNow());
   const review = (): Promise<boolean> =>
-    attempt(async () => (plan = await call('registers.plan', { id: id!, path, edit: draft.edit })));
+    attempt(async () => {
+      const key = editKey;
+      const planned = await call('registers.plan', { id: id!, path, edit: edit.request });
+      if (key === editKey && canWrite) plan = planned;
+    });
+
+  /** What the user has edited since sending stays. */
+  function onSent(): void {
+    if (sent?.key === JSON.stringify(edit.request)) edit.clear();
+    sent = undefined;
+  }
 
   offerCommands('registers', () =>
     [
       hazard !== 'write-only' && { title: `Read ${path}`, keys: 'R', run: read },
-      canPin && { title: `Pin or unpin ${path}`, keys: 'P', run: () => chip.togglePin(detail) },
+      canPin && { title: `Pin or unpin ${path}`, keys: 'P', run: () => place.togglePin(path) },
       canWrite && { title: `Write ${path}…`, keys: 'W', run: review },
     ].flatMap((command) => (id && isShown && command) || []),
   );
@@ -93,18 +113,19 @@
       aria-label="Value"
       placeholder="–"
       style:width="{Math.max(14, register.size / 4 + 6)}ch"
-      value={typed ?? (hasValue ? formatBits(draft.value, register.size) : '')}
+      aria-invalid={edit.refusedText() !== undefined}
+      value={typed ?? edit.refusedText() ?? (hasValue ? formatBits(edit.value, register.size) : '')}
       readonly={!!id && !isWritable(register)}
       oninput={({ currentTarget: { value } }) => {
         typed = value;
-        if (/^(0[xbo]?)?$/i.test(value.trim()) && value.trim() !== '0') draft.clear();
-        else draft.type(value);
+        if (/^(0[xbo]?)?$/i.test(value.trim()) && value.trim() !== '0') edit.clear();
+        else edit.type(value);
       }}
       onblur={() => (typed = undefined)}
     />
     <span class="muted clip grow">{origin}</span>
-    {#if draft.mask !== 0n || draft.error}
-      <button class="button" onclick={() => draft.clear()}>Discard</button>
+    {#if edit.mask !== 0n || edit.error}
+      <button class="button" onclick={() => edit.clear()}>Discard</button>
     {/if}
     {#if id}
       {#if hazard !== 'write-only'}
@@ -115,9 +136,9 @@
         title={hazard
           ? 'It is not safe to poll'
           : `Poll and plot it, with up to ${MAX_PINNED - 1} others`}
-        aria-pressed={chip.isPinned(path)}
+        aria-pressed={place.isPinned(path)}
         disabled={!canPin}
-        onclick={() => chip.togglePin(detail)}
+        onclick={() => place.togglePin(path)}
       >
         <Pin />Pin
       </button>
@@ -126,13 +147,20 @@
       {/if}
     {/if}
   </div>
-  <BitDiagram {draft} {changed} />
-  <Alert message={draft.error} />
-  {#if register.fields.length > 0}<Fields {draft} {changed} />{/if}
+  <BitDiagram {edit} {changed} />
+  <Alert message={edit.error} />
+  {#if register.fields.length > 0}<Fields {edit} {changed} />{/if}
 </div>
 
-{#if plan}
-  <WriteDialog {plan} onSent={() => draft.clear()} onClose={() => (plan = undefined)} />
+{#if plan && id}
+  <WriteDialog
+    {id}
+    {plan}
+    onSending={() => (sent = { key: editKey, hasFailed: false })}
+    {onSent}
+    onFailed={() => (sent &&= { ...sent, hasFailed: true })}
+    onClose={() => (plan = undefined)}
+  />
 {:else if isConfirming}
   <Confirm
     title="Read {path} once?"
@@ -150,5 +178,8 @@
     padding-top: 12px;
     /* As wide as sixteen bits, so that the buttons stay above them. */
     padding-right: max(16px, 100% - 1360px);
+  }
+  [aria-invalid='true'] {
+    border-color: var(--danger);
   }
 </style>

@@ -2,72 +2,39 @@
   import ChevronDown from '@lucide/svelte/icons/chevron-down';
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import Pin from '@lucide/svelte/icons/pin';
-  import { untrack } from 'svelte';
   import { hex } from '../../../app/base/address.ts';
-  import type { MapChoice, TreeRow } from '../../../app/contract/registers.ts';
+  import { shortText } from '../../../app/contract/channel.ts';
   import { formatBits } from '../../../app/registers/decode.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
-  import { Query } from '../../shell/query.svelte.ts';
   import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';
   import Sentence from '../../widgets/Sentence.svelte';
   import { chip } from './chip.svelte.ts';
   import Hazard from './Hazard.svelte';
+  import { place } from './place.svelte.ts';
 
-  const { map, onPick }: { map: MapChoice; onPick: () => void } = $props();
-  let search = $state('');
-  let open = $state.raw<string[]>([]);
+  const { onPick }: { onPick: () => void } = $props();
   let input: HTMLInputElement;
-  const tree = new Query('maps.tree', () => ({ map, search, open }), {
-    keepAcross: ['search', 'open'],
-  });
-  const rows = $derived(tree.value?.rows ?? []);
+  const tree = $derived(place.tree!);
+  const { rows } = $derived(place);
   const selected = $derived(
-    rows.findIndex(({ kind, path }) => kind === chip.selected?.kind && path === chip.selected.path),
+    rows.findIndex(
+      ({ kind, path }) => kind === place.selected?.kind && path === place.selected.path,
+    ),
   );
-
-  $effect(() => {
-    const first = rows.find(({ kind }) => kind === 'register') ?? rows[0];
-    untrack(() => {
-      if (first && (!chip.selected || (search && rows[selected]?.kind !== 'register')))
-        select(first);
-    });
-  });
-
-  // A register that another part of the view chose may lie in a closed peripheral.
-  $effect(() => {
-    const { kind, path = '' } = chip.selected ?? {};
-    untrack(() => {
-      if (kind !== 'register' || selected >= 0) return;
-      search = '';
-      const parent = rows.find(
-        (row) => row.kind === 'peripheral' && path.startsWith(`${row.path}.`),
-      );
-      if (parent) setOpen(parent.path, true);
-    });
-  });
-
-  function select({ kind, path }: TreeRow): void {
-    chip.selected = { kind, path };
-  }
-
-  function setOpen(path: string, isOpen: boolean): void {
-    if (search) return;
-    open = [...open.filter((other) => other !== path), ...(isOpen ? [path] : [])];
-  }
 
   function onSelect(index: number, event: Event): void {
     const row = rows[index]!;
-    select(row);
+    place.pick(row);
     onPick();
-    if (row.kind === 'peripheral' && event.type === 'click') setOpen(row.path, !row.isOpen);
+    if (row.kind === 'peripheral' && event.type === 'click') place.setOpen(row.path, !row.isOpen);
   }
 
   function onkeydown({ key }: KeyboardEvent): void {
     const parent = rows.slice(0, selected + 1).findLast(({ kind }) => kind === 'peripheral');
     if (!parent || (key !== 'ArrowLeft' && key !== 'ArrowRight')) return;
-    if (key === 'ArrowLeft') select(parent);
-    setOpen(parent.path, key === 'ArrowRight');
+    if (key === 'ArrowLeft') place.pick(parent);
+    place.setOpen(parent.path, key === 'ArrowRight');
   }
 
   offerCommands('registers', () => [
@@ -80,9 +47,10 @@
   aria-label="Search the registers"
   placeholder="Register, field or address"
   bind:this={input}
-  bind:value={search}
+  maxlength={shortText.maxLength}
+  bind:value={() => place.choices.search, (text) => place.search(text)}
 />
-<div class="column grow" role="presentation" {onkeydown}>
+<div class="column grow" class:late={tree.isLate} role="presentation" {onkeydown}>
   <ListBox label="Registers" items={rows} rowHeight={26} {selected} {onSelect}>
     {#snippet row(item)}
       <div class="row" title="{item.path} at {hex(item.address, 2)}">
@@ -96,7 +64,7 @@
           <span class="grow clip" class:nested={item.path !== item.name}>
             {item.name}{#if item.field}<span class="muted">.{item.field}</span>{/if}
           </span>
-          {#if chip.isPinned(item.path)}<Pin aria-label="Pinned" />{/if}
+          {#if chip.connection && place.isPinned(item.path)}<Pin aria-label="Pinned" />{/if}
           <Hazard hazard={item.hazard} />
           {#if known}<span class="mono" class:changed={known.changed !== 0n}>
               {formatBits(known.value, item.size)}

@@ -1,6 +1,7 @@
 <script lang="ts">
   import Cpu from '@lucide/svelte/icons/cpu';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
@@ -12,24 +13,24 @@
   import { chip } from './chip.svelte.ts';
   import ChipPane from './ChipPane.svelte';
   import MapPicker from './MapPicker.svelte';
+  import { place } from './place.svelte.ts';
   import RegisterTree from './RegisterTree.svelte';
 
   let isConnecting = $state(false);
-  let isReady = $state(false);
-  let tab = $state('Register');
-  const restored = attempt(() => chip.restore()).then(() => (isReady = true));
+  const tab = new Kept('registers:tab', 'Register');
+  chip.start();
+  place.start();
   const onConnect = (): unknown => (isConnecting = true);
 
   const trySample = (): Promise<boolean> =>
     attempt(async () => {
-      tab = 'Register';
-      await chip.choose('tmp105');
-      await chip.connect({ bus: { kind: 'simulated' } });
+      tab.value = 'Register';
+      await Promise.all([chip.choose('tmp105'), chip.connect({ bus: { kind: 'simulated' } })]);
     });
 
   navigation.receive('registers', ({ source }) => {
-    tab = 'Register';
-    void restored.then(() => attempt(() => chip.choose(source)));
+    tab.value = 'Register';
+    void attempt(() => chip.choose(source));
   });
   offerCommands('registers', () => [
     { title: 'Connect to a chip…', run: onConnect },
@@ -37,21 +38,22 @@
   ]);
 </script>
 
-{#if isReady}
+<!-- The user may come back from editing the overrides. -->
+<svelte:window onfocus={() => chip.reread()} />
+
+{#if chip.isReady}
   <Split name="registers" initial={23}>
     {#snippet first()}
       <div class="side column grow">
         <MapPicker />
-        {#if chip.map && chip.summary}
-          {#key chip.map}<RegisterTree map={chip.map} onPick={() => (tab = 'Register')} />{/key}
-        {/if}
+        {#if chip.summary}<RegisterTree onPick={() => (tab.value = 'Register')} />{/if}
       </div>
     {/snippet}
     {#snippet second()}
-      {#if chip.error}
-        <Failure message={chip.error} />
-      {:else if chip.summary || chip.connection}
-        {#key chip.map}<ChipPane bind:tab {onConnect} />{/key}
+      {#if chip.error && !chip.connection}
+        <Failure message={chip.error} onRetry={() => chip.reread()} />
+      {:else if chip.map ? chip.summary || chip.error : chip.connection}
+        {#key chip.source}<ChipPane bind:tab={tab.value} {onConnect} />{/key}
       {:else if chip.map}
         <Loading title="Reading the map…" />
       {:else}

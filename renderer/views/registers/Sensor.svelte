@@ -1,48 +1,39 @@
+<!-- The connected chip's sensor, or the samples from before. -->
 <script lang="ts">
-  import Activity from '@lucide/svelte/icons/activity';
-  import { untrack } from 'svelte';
-  import type { SensorSummary } from '../../../app/contract/registers.ts';
-  import { call } from '../../shell/channels.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
-  import Empty from '../../widgets/Empty.svelte';
-  import Loading from '../../widgets/Loading.svelte';
-  import ProjectFiles from '../../widgets/ProjectFiles.svelte';
-  import Prompt from '../../widgets/Prompt.svelte';
-  import SensorPlots from './SensorPlots.svelte';
+  import type { Snippet } from 'svelte';
+  import { Query } from '../../shell/query.svelte.ts';
+  import { chip } from './chip.svelte.ts';
+  import LiveSensor from './LiveSensor.svelte';
+  import Recordings from './Recordings.svelte';
 
-  const { id, isShown }: { id: number; isShown: boolean } = $props();
-  let sensor = $state.raw<SensorSummary | null>();
-  let isChoosing = $state(false);
-  const onChoose = (): unknown => (isChoosing = true);
-  const open = async (file?: string): Promise<unknown> =>
-    (sensor = await call('registers.openSensor', { id, file }));
+  interface Props {
+    id: number | undefined;
+    isShown: boolean;
+    withoutBus: Snippet;
+  }
 
-  $effect(() => {
-    if (isShown && sensor === undefined)
-      untrack(() => void attempt(open).then(() => (sensor ??= null)));
-  });
+  const { id, isShown, withoutBus }: Props = $props();
+  const recordings = new Query('maps.recordings', () => chip.map && { map: chip.map }).orNotify();
+  const list = $derived(recordings.value ?? []);
+  let wantsEarlier = $state(false);
+  const showsEarlier = $derived(list.length > 0 && (wantsEarlier || !id));
 </script>
 
-{#if sensor}
-  {#key sensor}<SensorPlots {id} {sensor} {isShown} {onChoose} />{/key}
-{:else if sensor === null}
-  <Empty icon={Activity} title="No sensor comes with this map">
-    A pw_sensor file that binds its channels to this map's fields gives live plots in real units.
-    {#snippet actions()}<button class="button" onclick={onChoose}>
-        Open a sensor file…
-      </button><ProjectFiles kind="sensor" onPick={(file) => attempt(() => open(file))} />{/snippet}
-  </Empty>
-{:else}
-  <Loading title="Reading the sensor…" />
-{/if}
+{#snippet toggle()}
+  {#if id && list.length > 0}
+    <button class="button" onclick={() => (wantsEarlier = !wantsEarlier)}>
+      {wantsEarlier ? 'Live samples' : 'Earlier samples'}
+    </button>
+  {/if}
+{/snippet}
 
-{#if isChoosing}
-  <Prompt
-    title="Open a sensor"
-    label="A pw_sensor YAML file on the machine that runs Snout"
-    action="Open"
-    browse="file"
-    onSubmit={open}
-    onClose={() => (isChoosing = false)}
-  />
+{#if id}
+  <div class="column grow" hidden={showsEarlier}>
+    <LiveSensor {id} isShown={isShown && !showsEarlier} {toggle} />
+  </div>
+{/if}
+{#if isShown && showsEarlier}
+  <Recordings {list}>{@render toggle()}</Recordings>
+{:else if isShown && !id}
+  {@render withoutBus()}
 {/if}

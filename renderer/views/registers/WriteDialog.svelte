@@ -1,9 +1,10 @@
 <!-- The exact bytes of a write before they are sent, and then what came of them. -->
 <script lang="ts">
+  import { onDestroy, untrack } from 'svelte';
   import { formatBits } from '../../../app/registers/decode.ts';
   import type { Purpose, WritePlan, WriteResult } from '../../../app/registers/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
-  import { attempt } from '../../shell/notices.svelte.ts';
+  import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
@@ -16,23 +17,64 @@
     write: 'Write',
     'read-back': 'Read it back',
   };
-  const { plan, onSent, onClose }: { plan: WritePlan; onSent: () => void; onClose: () => void } =
-    $props();
+
+  interface Props {
+    id: number;
+    plan: WritePlan;
+    onSending?: () => void;
+    /** One of these two is called even if the dialog was closed before the reply. */
+    onSent: () => unknown;
+    onFailed?: () => void;
+    onClose: () => void;
+  }
+
+  const props: Props = $props();
+  // A write outlives its dialog, whose props are gone once it is closed.
+  const { id, plan, onSending, onSent, onFailed, onClose } = untrack(() => ({ ...props }));
+  let isOpen = true;
+  onDestroy(() => (isOpen = false));
   let result = $state.raw<WriteResult>();
   const sending = new Work();
   let isSent = $state(false);
-  const bytes = $derived((Math.max(plan.value.length, plan.before?.length ?? 0) - 1) >> 1);
+  const bytes = (Math.max(plan.value.length, plan.before?.length ?? 0) - 1) >> 1;
   const padded = (value: string): string => formatBits(value, 8 * bytes);
+
+  const isAsPlanned = ({ readBackError, mismatches }: WriteResult): boolean =>
+    !readBackError && mismatches.length === 0;
 
   async function send(): Promise<void> {
     isSent = true;
+    onSending?.();
+    let outcome: WriteResult | undefined;
+    await sending.run(
+      async () => (outcome = await call('registers.commit', { id, planId: plan.id })),
+    );
+    result = outcome;
+    if (chip.connection?.id === id) takeValue(outcome);
+    if (outcome) onSent();
+    else onFailed?.();
+    if (isOpen) return;
+    if (!outcome) notify('danger', `The write to ${plan.register} failed. ${sending.error}`);
+    else
+      notify(
+        isAsPlanned(outcome) ? 'success' : 'warning',
+        `Wrote ${padded(plan.value)} to ${plan.register}. ${afterwards(outcome)}`,
+      );
+  }
 
-    result = await call('registers.commit', { id: chip.connection!.id, planId: plan.id });
+  /** After a failure, nobody knows what the register holds. */
+  function takeValue(outcome: WriteResult | undefined): void {
     // The plan's own read is what the read-back is compared with.
     if (plan.before) chip.take({ register: plan.register, value: plan.before, time: null });
-    if (result.readBack) chip.take(result.readBack);
+    if (outcome?.readBack) chip.take(outcome.readBack);
     else chip.values.delete(plan.register);
-    onSent();
+  }
+
+  function afterwards({ readBack, readBackError, mismatches }: WriteResult): string {
+    if (readBackError) return `The read-back failed. ${readBackError}`;
+    if (!readBack) return 'It is not safe to read back.';
+    const lost = mismatches.length > 0 ? ` The chip did not keep ${mismatches.join(', ')}.` : '';
+    return `It reads back as ${padded(readBack.value)}.${lost}`;
   }
 </script>
 
@@ -60,24 +102,14 @@
   {#if sending.error}
     <Alert message={sending.error} />
   {:else if result}
-    {@const { readBack, readBackError, mismatches } = result}
-    <Callout tone={readBackError || mismatches.length > 0 ? 'warning' : 'success'}>
-      <span role="status">
-        Written.
-        {#if readBack}It reads back as <code>{padded(readBack.value)}</code>.
-        {:else if readBackError}The read-back failed. {readBackError}
-        {:else}It is not safe to read back.{/if}
-        {#if mismatches.length > 0}The chip did not keep {mismatches.join(', ')}.{/if}
-      </span>
+    <Callout tone={isAsPlanned(result) ? 'success' : 'warning'}>
+      <span role="status">Written. {afterwards(result)}</span>
     </Callout>
   {:else if !chip.connection?.allowWrites}
     <Callout tone="accent">
       This connection is read-only.
       {#snippet actions()}
-        <button
-          class="button"
-          onclick={() => attempt(() => chip.allow(true, chip.connection!.allowPageSelects))}
-        >
+        <button class="button" onclick={() => attempt(() => chip.allow({ writes: true }))}>
           Allow writes
         </button>
       {/snippet}
@@ -92,11 +124,7 @@
       <!-- A stray Enter must neither allow writes nor send one. -->
       <!-- svelte-ignore a11y_autofocus -->
       <button class="button" autofocus onclick={onClose}>Cancel</button>
-      <button
-        class="button primary"
-        disabled={!chip.connection?.allowWrites}
-        onclick={() => sending.run(send)}
-      >
+      <button class="button primary" disabled={!chip.connection?.allowWrites} onclick={send}>
         Send
       </button>
     {/if}

@@ -1,19 +1,20 @@
-// The map, the connection and the values that all parts of the view share.
+// The map, the connection and the values that all parts of the view share. The map is the user's
+// choice. The connection is what the service last said, so every window shows the same.
+import { untrack } from 'svelte';
 import { SvelteMap } from 'svelte/reactivity';
-import { toFailure } from '../../../app/base/error.ts';
 import type {
   ChipConnection,
   ChipTarget,
   MapChoice,
   MapSummary,
-  RegisterDetail,
 } from '../../../app/contract/registers.ts';
 import type { Reading } from '../../../app/registers/chip-link.ts';
 import type { Dump } from '../../../app/registers/dump.ts';
 import type { Bits } from '../../../app/registers/model.ts';
-import { call } from '../../shell/channels.svelte.ts';
+import { call, on } from '../../shell/channels.svelte.ts';
+import { Kept } from '../../shell/kept.svelte.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
-import { History } from '../../widgets/plot-history.svelte.ts';
+import { Query } from '../../shell/query.svelte.ts';
 
 export interface Known {
   value: Bits;
@@ -24,59 +25,98 @@ export interface Known {
 }
 
 class Chip {
-  map = $state.raw<MapChoice | null>(null);
-  summary = $state.raw<MapSummary | null>(null);
-  /** Why the chosen map cannot be shown. */
-  error = $state<string>();
-  connection = $state.raw<ChipConnection | null>(null);
   /** What the dialog offers again. */
   lastTarget = $state.raw<ChipTarget>();
   /** The dump whose values are shown, while no bus is. */
   dumpName = $state<string>();
-  /** A register's path, or a peripheral's name. */
-  selected = $state.raw<{ kind: 'register' | 'peripheral'; path: string }>();
-  pinned = $state.raw<RegisterDetail[]>([]);
-  plot = $state.raw(new History());
   readonly values = new SvelteMap<string, Known>();
 
-  /** A connection outlives a reload of the page. */
-  async restore(): Promise<void> {
-    const connection = await call('registers.connection', {});
-    if (this.map) return;
-    const source = preferences.get('registers:map', '');
-    await this.show(connection ? connection.map : source ? this.withOverrides(source) : null);
-    this.adopt(connection);
+  private readonly chosen = new Kept('registers:map', preferences.get('registers:map', ''));
+  /** Undefined until the service has said. */
+  private live = $state.raw<ChipConnection | null>();
+  private opened = $state.raw<Query<'maps.open'>>();
+  private rereads = $state(0);
+  /** This window's changes of the connection, which run in the order that they were asked for. */
+  private changes: Promise<unknown> = Promise.resolve();
+  private unfinished = 0;
+  private choices = 0;
+
+  /** Empty for no map. */
+  readonly source = $derived(this.chosen.value);
+  /** Null also while a connection with the map that was chosen before is being ended. */
+  readonly connection = $derived(
+    this.live && (this.live.map?.source ?? '') === this.source ? this.live : null,
+  );
+  private readonly overrides = $derived(this.connection?.map?.overrides);
+  /** A new object whenever the overrides may have been edited, so that its queries ask again. */
+  readonly map: MapChoice | null = $derived.by(() => {
+    void this.rereads;
+    return this.source ? { source: this.source, overrides: this.overrides } : null;
+  });
+
+  get isReady(): boolean {
+    return this.live !== undefined;
+  }
+
+  get summary(): MapSummary | undefined {
+    return this.opened?.value;
+  }
+
+  /** Why the chosen map cannot be shown. */
+  get error(): string | undefined {
+    return this.opened?.error;
+  }
+
+  /** Call it while the view starts. */
+  start(): void {
+    this.opened = new Query('maps.open', () => this.map && { map: this.map });
+    const asked = new Query('registers.connection', () => ({}));
+    $effect(() => {
+      const connection = asked.error ? null : asked.value;
+      if (connection !== undefined) untrack(() => this.adopt(connection));
+    });
+    $effect(() => on('registers.changed', (connection) => this.adopt(connection)));
+  }
+
+  reread(): void {
+    this.rereads++;
   }
 
   /** Ends the connection, since its safety rules were those of the other map. */
-  async choose(source: string): Promise<void> {
-    await this.disconnect();
+  choose(source: string): Promise<void> {
     preferences.set('registers:map', source);
-    await this.show(source ? this.withOverrides(source) : null);
+    if (source === this.source) return Promise.resolve(this.reread());
+    this.show(source);
+    return this.change(async () => {
+      const connection = await call('registers.connection', {});
+      if (connection) await call('registers.disconnect', { id: connection.id });
+    });
   }
 
-  async setOverrides(file: string): Promise<void> {
-    const { source } = this.map!;
-    // A file that cannot be used changes nothing.
-    if (file) await call('maps.open', { map: { source, overrides: file } });
-    preferences.set(overridesKey(source), file);
-    await this.choose(source);
-  }
-
-  async connect(target: ChipTarget): Promise<void> {
-    await this.disconnect();
-    this.adopt(await call('registers.connect', { map: this.map, target }));
-  }
-
-  async disconnect(): Promise<void> {
-    const { connection } = this;
-    this.adopt(null);
+  /** A file that cannot be used changes nothing. */
+  async setOverrides(file: string | null): Promise<void> {
+    const { source, connection } = this;
+    await call('maps.setOverrides', { source, file });
+    this.reread();
     if (connection) await call('registers.disconnect', { id: connection.id });
   }
 
-  async allow(writes: boolean, pageSelects: boolean): Promise<void> {
-    const { id } = this.connection!;
-    this.connection = await call('registers.allow', { id, writes, pageSelects });
+  connect(target: ChipTarget): Promise<void> {
+    const map = this.source ? { source: this.source } : null;
+    return this.change(async () => {
+      // Some buses can be open only once.
+      if (this.live) await call('registers.disconnect', { id: this.live.id });
+      await call('registers.connect', { map, target });
+    });
+  }
+
+  disconnect(): Promise<void> {
+    const { connection } = this;
+    return this.change(() => connection && call('registers.disconnect', { id: connection.id }));
+  }
+
+  async allow(what: { writes: boolean } | { pageSelects: boolean }): Promise<void> {
+    await call('registers.allow', { id: this.connection!.id, ...what });
   }
 
   take({ register, value, time }: Omit<Reading, 'time'> & Pick<Known, 'time'>): void {
@@ -90,44 +130,57 @@ class Chip {
       if (value !== null) this.take({ register: name, value, time });
   }
 
-  async showDump(dump: Dump, name: string): Promise<void> {
+  /** Shows a dump's values in place of a bus's. Undefined if the user chose something else meanwhile. */
+  async browse(name: string, load: () => Promise<Dump>): Promise<Dump | undefined> {
+    const choice = ++this.choices;
+    const dump = await load();
+    if (choice !== this.choices) return undefined;
     await this.disconnect();
+    if (choice + 1 !== this.choices) return undefined;
+    this.forgetValues();
     this.takeDump(dump);
     this.dumpName = name;
+    return dump;
   }
 
-  isPinned(path: string): boolean {
-    return this.pinned.some((one) => one.path === path);
-  }
-
-  togglePin(detail: RegisterDetail): void {
-    const others = this.pinned.filter(({ path }) => path !== detail.path);
-    this.pinned = this.isPinned(detail.path) ? others : [...others, detail];
-  }
-
-  private withOverrides(source: string): MapChoice {
-    const overrides = preferences.get(overridesKey(source), '');
-    return overrides ? { source, overrides } : { source };
-  }
-
-  private async show(map: MapChoice | null): Promise<void> {
-    [this.map, this.summary, this.selected, this.error] = [map, null, undefined, undefined];
+  private async change(work: () => unknown): Promise<void> {
+    this.choices++;
+    this.unfinished++;
+    const done = this.changes.then(work);
+    this.changes = done.catch(() => {});
     try {
-      const summary = map && (await call('maps.open', { map }));
-      if (this.map === map) this.summary = summary;
-    } catch (error) {
-      if (this.map === map) this.error = toFailure(error).message;
+      await done;
+    } finally {
+      this.unfinished--;
+      this.followConnection();
     }
   }
 
   private adopt(connection: ChipConnection | null): void {
-    this.connection = connection;
+    if (connection?.id !== this.live?.id) {
+      this.forgetValues();
+      if (connection) this.reread();
+    }
+    this.live = connection;
     this.lastTarget = connection?.target ?? this.lastTarget;
-    [this.pinned, this.plot, this.dumpName] = [[], new History(), undefined];
+    this.followConnection();
+  }
+
+  /** Another window may have connected, or this one before a reload. */
+  private followConnection(): void {
+    if (this.unfinished === 0 && this.live && !this.connection)
+      this.show(this.live.map?.source ?? '');
+  }
+
+  private show(source: string): void {
+    this.chosen.value = source;
+    this.forgetValues();
+  }
+
+  private forgetValues(): void {
+    this.dumpName = undefined;
     this.values.clear();
   }
 }
-
-const overridesKey = (source: string): string => `registers:overrides:${source}`.slice(0, 100);
 
 export const chip = new Chip();

@@ -13,11 +13,11 @@ import {
 import { chip } from './chip.svelte.ts';
 
 /** The value of a register as the user is changing it, over what is known of it. */
-export class Draft {
+export class RegisterEdit {
   /** The bits that are edited. */
   mask = $state(0n);
-  /** Why what was last typed was refused. */
-  error = $state<string>();
+  /** Text that is no value. It stays in its box, and nothing is written until it is dealt with. */
+  private refusals = $state.raw<{ field: Field | undefined; text: string; message: string }[]>([]);
   private bits = $state(0n);
   private isWhole = $state(false);
 
@@ -25,6 +25,15 @@ export class Draft {
     private readonly path: string,
     readonly register: Register,
   ) {}
+
+  get error(): string | undefined {
+    return this.refusals.at(-1)?.message;
+  }
+
+  /** Without a field, that of the whole register. */
+  refusedText(field?: Field): string | undefined {
+    return this.refusals.find((one) => one.field === field)?.text;
+  }
 
   /** With no bus and no dump, decoding begins from the reset value. */
   get base(): { value: bigint; known: bigint } {
@@ -50,7 +59,7 @@ export class Draft {
     return this.isWhole ? (this.value ^ this.base.value) & this.base.known : this.mask;
   }
 
-  get edit(): RequestOf<'registers.plan'>['edit'] {
+  get request(): RequestOf<'registers.plan'>['edit'] {
     const bits = toBits(this.bits & this.mask);
     return this.isWhole ? { value: bits } : { mask: toBits(this.mask), bits };
   }
@@ -69,7 +78,7 @@ export class Draft {
   toggle(bit: number, field: Field | undefined): void {
     const mask = 1n << BigInt(bit);
     const trigger = this.triggerOf(field);
-    if (this.isWhole) this.bits ^= mask;
+    if (this.isWhole) this.set({ lsb: bit, width: 1 }, this.bits & mask ? 0n : 1n);
     else if (this.mask & mask && (trigger || this.base.known & mask)) this.mask &= ~mask;
     else this.set({ lsb: bit, width: 1 }, trigger?.bit ?? (this.value & mask ? 0n : 1n));
   }
@@ -77,7 +86,7 @@ export class Draft {
   set(range: Pick<Field, 'lsb' | 'width'>, raw: bigint): void {
     this.bits = withField(this.bits, range as Field, raw);
     this.mask |= maskOf(range) & ones(this.register.size);
-    this.error = undefined;
+    this.refusals = this.refusals.filter(({ field }) => field && !(maskOf(field) & maskOf(range)));
   }
 
   /** Without a field, it is the whole register, which is then sent as typed. */
@@ -87,11 +96,14 @@ export class Draft {
       this.set({ lsb: 0, width: this.register.size }, parseRegisterValue(this.register, text));
       this.isWhole = true;
     } catch (error) {
-      this.error = toFailure(error).message;
+      // The whole value is read at each keystroke, and 0x12G must not leave 0x12 behind.
+      if (!field) this.clear();
+      const others = this.refusals.filter((one) => one.field !== field);
+      this.refusals = [...others, { field, text, message: toFailure(error).message }];
     }
   }
 
   clear(): void {
-    [this.mask, this.isWhole, this.error] = [0n, false, undefined];
+    [this.mask, this.isWhole, this.refusals] = [0n, false, []];
   }
 }
