@@ -114,7 +114,8 @@ export const LOG_CHANNELS = {
     view,
     shape: z.strictObject({ token: z.uint32().nullable(), text: z.string() }).nullable(),
   }),
-  'logs.bookmark': answers().to({ logId: id, row, isSet: z.boolean() }),
+  /** With the `epoch` in which the row was seen, it is refused if that has passed. */
+  'logs.bookmark': answers().to({ logId: id, row, isSet: z.boolean(), epoch: row.optional() }),
   /** Ends a viewer's work. */
   'logs.leave': answers().to({ logId: id, viewer: shortText }),
   /** A path without its extension. */

@@ -92,12 +92,12 @@ function split(units: Units): number {
 
 /**
  * How many lines, up to a block's limit, `bytes` begins with, and their size. The settled ones are
- * those that stay as they are whatever follows.
+ * those that stay as they are whatever follows, and the ended ones lack only an unfinished last line.
  */
 export function measureLines(
   bytes: Uint8Array,
   encoding: TextEncoding,
-): Record<'all' | 'settled', { count: number; size: number }> {
+): Record<'all' | 'settled' | 'ended', { count: number; size: number }> {
   const units = unitsOf(bytes, encoding);
   const count = split(units);
   let settled = count;
@@ -106,7 +106,14 @@ export function measureLines(
     count: lines,
     size: scratch[2 * lines]! * unitBytes(encoding),
   });
-  return { all: first(count), settled: first(settled) };
+  const isUnfinished = count > 0 && scratch[2 * count - 1] === units.length;
+  return { all: first(count), settled: first(settled), ended: first(count - Number(isUnfinished)) };
+}
+
+/** The offset in `bytes` at which each line starts, and then that at which the last one ends. */
+export function lineOffsets(bytes: Uint8Array, encoding: TextEncoding): number[] {
+  const count = split(unitsOf(bytes, encoding));
+  return Array.from({ length: count + 1 }, (_, i) => scratch[2 * i]! * unitBytes(encoding));
 }
 
 function utf8From(encoding: TextEncoding): (bytes: Uint8Array) => Uint8Array {

@@ -20,12 +20,12 @@ export interface LogSource {
   readonly name: string;
   /** Where it comes from, such as a path. */
   readonly origin: string;
-  /** Bookmarks are stored under this. */
-  readonly key: string;
-  /** In order and without holes. Blocks may be added or replaced at the end, or trimmed at the start. */
+  /** In order and without holes. Blocks may be replaced, added at the end, or trimmed at the start. */
   readonly blocks: readonly Block[];
   /** Changes when row numbers start again, and so mean other rows. */
   readonly epoch: number;
+  /** Changes when rows move to another file or are dropped, so that earlier blocks cannot be read. */
+  readonly moves: number;
   /** How much of what is there has been put in blocks, from 0 to 1. */
   readonly progress: number;
   /** A device is sending, so a viewer starts at the end. */

@@ -39,8 +39,8 @@ export function readCaptureBlock(
 /** A stored capture for the log viewer, followed while any process records it. */
 export class CaptureSource implements LogSource {
   readonly epoch = 0;
+  readonly moves = 0;
   readonly origin: string;
-  readonly key: string;
   blocks: CaptureBlock[] = [];
   progress = 0;
   isLive: boolean;
@@ -63,7 +63,7 @@ export class CaptureSource implements LogSource {
     readonly name: string,
     private readonly folder: string,
   ) {
-    this.origin = this.key = `Capture ${captureId}`;
+    this.origin = `Capture ${captureId}`;
     this.isLive = isRecording(folder);
   }
 

@@ -1,5 +1,6 @@
-import { closeSync, fstatSync, readSync, statSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
+import { Follower } from './follower.ts';
 import { createReadStream, openSync } from './guarded.ts';
 import { fileError, onFile, plainBytes } from './read.ts';
 
@@ -9,8 +10,8 @@ export const FOLLOW_POLL_MS = 25;
 export interface FollowOptions {
   /** Waits at the end for more, until the caller stops. */
   follow: boolean;
-  /** Called when the file was cut short or replaced, before it is read from its start again. */
-  onRestart: () => void;
+  /** Called when the next bytes do not continue the last ones, with a sentence that says why. */
+  onBreak: (cause: string) => void;
 }
 
 /**
@@ -19,42 +20,23 @@ export interface FollowOptions {
  */
 export async function* readChunks(
   file: string | number,
-  { follow, onRestart }: FollowOptions,
+  { follow, onBreak }: FollowOptions,
 ): AsyncGenerator<Uint8Array> {
-  const name = typeof file === 'string' ? file : 'The input';
-  const open = (): number =>
-    typeof file === 'string' ? onFile(name, () => openSync(file, 'r')) : file;
+  const path = typeof file === 'string' ? file : undefined;
+  const name = path ?? 'The input';
+  const descriptor = typeof file === 'string' ? onFile(name, () => openSync(file, 'r')) : file;
+  const follower = follow ? new Follower(descriptor, path, onBreak) : undefined;
   const buffer = new Uint8Array(CHUNK_BYTES);
-  let descriptor = open();
-  let position = 0;
-  // A descriptor is read from where it stands, until there is a reason to rewind it.
-  let hasRestarted = false;
   try {
     for (;;) {
-      // Asked before the read, so that the last bytes of a rotated file are not missed.
-      const named = follow && typeof file === 'string' && statSync(file, { throwIfNoEntry: false });
-      const size = onFile(name, () =>
-        readSync(descriptor, buffer, 0, buffer.length, hasRestarted ? position : null),
-      );
+      const size = onFile(name, () => follower?.read(buffer) ?? readSync(descriptor, buffer));
       if (size === 0 && !follow) return;
-      position += size;
       yield buffer.subarray(0, size);
       await (size > 0 ? setImmediate() : setTimeout(FOLLOW_POLL_MS));
-      if (!follow) continue;
-      const opened = fstatSync(descriptor);
-      const isReplaced = size === 0 && named && named.ino !== opened.ino && opened.size <= position;
-      if (!isReplaced && opened.size >= position) continue;
-      if (isReplaced) {
-        const old = descriptor;
-        descriptor = open();
-        closeSync(old);
-      }
-      position = 0;
-      hasRestarted = true;
-      onRestart();
     }
   } finally {
-    if (typeof file === 'string') closeSync(descriptor);
+    if (follower) follower.close();
+    else if (path !== undefined) closeSync(descriptor);
   }
 }
 

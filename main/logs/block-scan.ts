@@ -95,6 +95,7 @@ export class BlockScan<Type extends Task['type']> implements Customer {
 
   private jobFor(block: Block, revision: number): ScanJob {
     const { epoch, log, task } = this;
+    const { moves } = log.source;
     const index = this.cursor - 1;
     this.running.add(block.firstRow);
     return {
@@ -105,6 +106,8 @@ export class BlockScan<Type extends Task['type']> implements Customer {
         if (blocks[index] !== block || revision !== log.revision) this.cursor = 0;
         // A block that was trimmed meanwhile may well have been unreadable.
         if (epoch !== log.source.epoch || block.firstRow < (blocks[0]?.firstRow ?? 0)) return;
+        // Its file may have been closed meanwhile. The block in its place is scanned next.
+        if (moves !== log.source.moves) return void (this.cursor = 0);
         if ('failure' in reply) {
           this.failure = reply.failure;
           log.pool.remove(this);

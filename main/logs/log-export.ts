@@ -1,7 +1,7 @@
 import { SnoutError } from '../../app/base/error.ts';
 import { EXPORTERS } from '../../app/logs/export.ts';
 import type { Results, Task } from '../../app/logs/scans.ts';
-import type { Block } from '../../app/logs/source.ts';
+import type { Block, LogSource } from '../../app/logs/source.ts';
 import { OutputFile } from '../files/write.ts';
 import { PRIORITIES, type Scanned } from './block-scan.ts';
 import type { Customer, ScanJob, ScanReply } from './scan-pool.ts';
@@ -9,13 +9,15 @@ import type { Customer, ScanJob, ScanReply } from './scan-pool.ts';
 /** How many blocks may be made ahead of the one that is written next. */
 const MAX_BLOCKS_AHEAD = 12;
 
+const versionOf = ({ epoch, moves }: LogSource): number => epoch + moves;
+
 /** Writes the rows that a log has now to a file, which appears only once it is whole. */
 export class LogExport implements Customer {
   readonly priority = PRIORITIES.export;
   /** Gives how many rows were written. */
   readonly finished: Promise<number>;
   private readonly blocks: Block[];
-  private readonly epoch: number;
+  private readonly version: number;
   private readonly file: OutputFile;
   private readonly ready = new Map<number, Results['export']>();
   private started = 0;
@@ -30,7 +32,7 @@ export class LogExport implements Customer {
     path: string,
   ) {
     this.blocks = [...log.source.blocks];
-    this.epoch = log.source.epoch;
+    this.version = versionOf(log.source);
     this.file = new OutputFile(path, 'at-finish');
     this.file.write(EXPORTERS[task.format].header);
     this.finished = new Promise((resolve, reject) => {
@@ -58,7 +60,7 @@ export class LogExport implements Customer {
   }
 
   private receive(index: number, reply: ScanReply): void {
-    if (this.epoch !== this.log.source.epoch)
+    if (this.version !== versionOf(this.log.source))
       return this.fail(new SnoutError('ABORTED', 'The log was rewritten during the export.'));
     if ('failure' in reply)
       return this.fail(new SnoutError(reply.failure.status, reply.failure.message));

@@ -18,7 +18,7 @@ export interface TextBlock extends Block {
   end: number;
 }
 
-/** One row that is in no file. */
+/** Rows that are in no file, and all say the same. */
 export interface MarkerBlock extends Block {
   format: 'marker';
   message: string;
@@ -32,6 +32,6 @@ export function readTextBlock(block: TextBlock, decoder: LogDecoder, room?: Uint
   return new TextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
 }
 
-export function readMarkerBlock({ message }: MarkerBlock): Rows {
-  return { count: 1, row: () => blankRow('marker', message), payload: () => null };
+export function readMarkerBlock({ message, rowCount }: MarkerBlock): Rows {
+  return { count: rowCount, row: () => blankRow('marker', message), payload: () => null };
 }

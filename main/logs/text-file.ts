@@ -1,61 +1,38 @@
-import { closeSync, fstatSync, statSync } from 'node:fs';
+// A text log, followed as it grows, is rewritten or is rotated.
+//
+// A rotated log is several files. A program writes to the old one until it opens its log again, so
+// all of them are watched. Rows are only ever added at the end, in the order in which they are
+// found, and a marker stands wherever the next rows come from another file.
+import { closeSync, statSync, type Stats } from 'node:fs';
 import { basename } from 'node:path';
-import { SnoutError } from '../../app/base/error.ts';
-import {
-  detectEncoding,
-  ENCODING_HEAD_BYTES,
-  type TextEncoding,
-} from '../../app/base/text-encoding.ts';
+import { detectEncoding, ENCODING_HEAD_BYTES } from '../../app/base/text-encoding.ts';
 import { measureLines } from '../../app/logs/lines.ts';
 import { MAX_BLOCK_ROWS, type LogSource } from '../../app/logs/source.ts';
-import { openSync } from '../files/guarded.ts';
-import { fileError, onFile, readAt } from '../files/read.ts';
-import { sha256 } from '../store/store.ts';
+import { MAX_ROTATED_FILES } from '../files/read-part.ts';
+import { fileError, readAt } from '../files/read.ts';
+import { LogFile, openRegularFile } from './log-file.ts';
 import { BLOCK_BYTES, type MarkerBlock, type TextBlock } from './text-blocks.ts';
 
 const POLL_MS = 100;
 /** How long reading may go on before other requests get their turn. */
 const SLICE_MS = 8;
-/** The rows of this many rotated files stay in the log. */
-export const MAX_ROTATED_FILES = 8;
 
-/** Bytes of the file as they were, by which a rewrite is noticed. */
-interface Sample {
-  start: number;
-  bytes: Uint8Array;
-}
-
-const NO_SAMPLE: Sample = { start: 0, bytes: new Uint8Array() };
 const room = new Uint8Array(BLOCK_BYTES);
 
-function holds(descriptor: number, { start, bytes }: Sample): boolean {
-  return Buffer.compare(readAt(descriptor, start, bytes.length), bytes) === 0;
-}
-
-function openRegularFile(path: string): number {
-  return onFile(path, () => {
-    // Opening a pipe would wait, and opening a serial port can reset a board.
-    if (statSync(path).isFile()) return openSync(path, 'r');
-    throw new SnoutError('INVALID_ARGUMENT', `${path}: A log must be a regular file.`);
-  });
-}
-
-/** A text file, followed as it grows, is cut short or is rotated. */
 export class TextFileSource implements LogSource {
   readonly name: string;
   readonly isLive = false;
   readonly isShared = false;
+  /** What its bookmarks are stored under. */
+  readonly place: string;
+  /** The oldest first. */
+  files: LogFile[];
   blocks: (TextBlock | MarkerBlock)[] = [];
   epoch = 0;
+  moves = 0;
   progress = 0;
-  private descriptor: number;
-  private readonly rotated: number[] = [];
-  private encoding: TextEncoding = 'utf-8';
-  /** Where the lines begin that more bytes could still change, and how many blocks lie before. */
-  private settled = { offset: 0, blocks: 0 };
-  private readTo = 0;
-  private head = NO_SAMPLE;
-  private tail = NO_SAMPLE;
+  /** The file of the last rows, where its lines begin that more bytes could still change, and how many rows lie before. */
+  private settled: { file: LogFile; offset: number; row: number } | undefined;
   private restartNotice: string | null = null;
   private problem: string | null = null;
   private cancelTurn = (): void => {};
@@ -66,19 +43,12 @@ export class TextFileSource implements LogSource {
     private readonly isUpload = false,
   ) {
     this.name = basename(path);
-    this.descriptor = openRegularFile(path);
+    this.files = [new LogFile(openRegularFile(path))];
+    this.place = isUpload ? `${this.name}:${this.newest.part.stats.size}` : path;
   }
 
   get origin(): string {
     return this.isUpload ? `${this.name} (a copy, kept until Snout closes)` : this.path;
-  }
-
-  /** With the first line in it, so that another log at the same path starts without bookmarks. */
-  get key(): string {
-    const { bytes } = this.head;
-    const firstLine = bytes.subarray(0, bytes.indexOf(0x0a) + 1 || bytes.length);
-    const place = this.isUpload ? `${this.name}:${fstatSync(this.descriptor).size}` : this.path;
-    return `${place}:${sha256(firstLine).toString('hex', 0, 8)}`;
   }
 
   get notice(): string | null {
@@ -86,14 +56,20 @@ export class TextFileSource implements LogSource {
   }
 
   start(onChange: () => void): void {
-    const state = (): unknown[] => [this.blocks.at(-1), this.notice, this.progress, this.epoch];
+    const state = (): unknown[] => [
+      this.blocks.at(-1),
+      this.notice,
+      this.progress,
+      this.epoch,
+      this.moves,
+    ];
     const turn = (): void => {
       const before = state();
       let hasMore = false;
       try {
         hasMore = this.advance();
       } catch (error) {
-        this.problem = (error instanceof SnoutError ? error : fileError(this.path, error)).message;
+        this.problem = fileError(this.path, error).message;
         this.progress = 1;
       }
       if (hasMore) {
@@ -110,23 +86,11 @@ export class TextFileSource implements LogSource {
 
   close(): void {
     this.cancelTurn();
-    for (const descriptor of [...this.rotated, this.descriptor]) closeSync(descriptor);
+    for (const { descriptor } of this.files) closeSync(descriptor);
   }
 
-  /** Gives whether there is more to read at once. */
-  private advance(): boolean {
-    // Asked first, so that the last lines of a rotated file are not missed.
-    const named = statSync(this.path, { throwIfNoEntry: false });
-    const { size, ino } = fstatSync(this.descriptor);
-    this.problem = named ? null : `${this.name} was moved or deleted. Its lines are still shown.`;
-    if (!holds(this.descriptor, this.head) || !holds(this.descriptor, this.tail)) this.restart();
-    const deadline = performance.now() + SLICE_MS;
-    while (this.readTo < size && performance.now() < deadline && this.readBlock());
-    this.progress = this.readTo < size ? this.readTo / size : 1;
-    if (this.readTo < size) return true;
-    if (!named || named.ino === ino) return false;
-    this.rotate();
-    return true;
+  private get newest(): LogFile {
+    return this.files.at(-1)!;
   }
 
   private get endRow(): number {
@@ -134,71 +98,124 @@ export class TextFileSource implements LogSource {
     return last ? last.firstRow + last.rowCount : 0;
   }
 
-  private readBlock(): boolean {
-    const { descriptor, path } = this;
-    const start = this.settled.offset;
-    const bytes = readAt(descriptor, start, BLOCK_BYTES, room);
-    if (start + bytes.length <= this.readTo) return false;
-    if (start === 0) {
-      this.head = { start, bytes: bytes.slice(0, ENCODING_HEAD_BYTES) };
-      this.encoding = detectEncoding(this.head.bytes);
+  /** Gives whether there is more to read at once. */
+  private advance(): boolean {
+    const named = statSync(this.path, { throwIfNoEntry: false });
+    this.problem = named ? null : `${this.name} was moved or deleted. Its lines are still shown.`;
+    // The newest is measured first, so that its first lines never overtake the last of the one before.
+    if (this.newest.part.isGone()) this.restart();
+    for (const file of this.files.slice(0, -1)) if (file.part.isGone()) this.forget(file);
+    const deadline = performance.now() + SLICE_MS;
+    for (const file of this.files) {
+      while (file.hasMore && performance.now() < deadline && this.readBlock(file));
+      if (!file.hasMore) continue;
+      this.progress = file.readTo / file.part.stats.size;
+      return true;
     }
-    const { encoding } = this;
-    const { all, settled } = measureLines(bytes, encoding);
-    const isFull = bytes.length === BLOCK_BYTES || all.count === MAX_BLOCK_ROWS;
-    const { count: rowCount, size } = isFull ? settled : all;
-    const end = start + size;
-    this.blocks.length = this.settled.blocks;
-    const firstRow = this.endRow;
-    if (rowCount > 0)
-      this.blocks.push({
-        format: 'text',
-        firstRow,
-        rowCount,
-        path,
-        descriptor,
-        encoding,
-        start,
-        end,
-      });
-    if (isFull) this.settled = { offset: end, blocks: this.blocks.length };
-    this.readTo = isFull ? end : start + bytes.length;
-    const from = Math.max(0, size - ENCODING_HEAD_BYTES);
-    this.tail = { start: start + from, bytes: bytes.slice(from, size) };
+    this.progress = 1;
+    if (!named || named.ino === this.newest.inode) return false;
+    this.rotate(named);
     return true;
   }
 
-  private rewind(): void {
-    this.settled = { offset: 0, blocks: this.blocks.length };
-    this.readTo = 0;
-    this.head = this.tail = NO_SAMPLE;
+  private readBlock(file: LogFile): boolean {
+    const { descriptor } = file;
+    const isSameFile = this.settled?.file === file;
+    const start = isSameFile ? this.settled!.offset : file.resumeAt;
+    const bytes = readAt(descriptor, start, BLOCK_BYTES, room);
+    if (start + bytes.length <= file.readTo) return false;
+    if (start === 0) file.encoding = detectEncoding(bytes.subarray(0, ENCODING_HEAD_BYTES));
+    if (!isSameFile) this.beginRun(file);
+    const { encoding } = file;
+    const { all, settled, ended } = measureLines(bytes, encoding);
+    const isFull = bytes.length === BLOCK_BYTES || all.count === MAX_BLOCK_ROWS;
+    const { count: rowCount, size } = isFull ? settled : all;
+    const end = start + size;
+    const firstRow = this.settled!.row;
+    if (this.blocks.at(-1)?.firstRow === firstRow) this.blocks.pop();
+    if (rowCount > 0) {
+      const place = { path: this.path, descriptor, encoding, start, end };
+      this.blocks.push({ format: 'text', firstRow, rowCount, ...place });
+    }
+    if (isFull) this.settled = { file, offset: end, row: firstRow + rowCount };
+    file.resumeAt = isFull ? end : start + ended.size;
+    file.part.extend(isFull ? end : start + bytes.length);
+    return true;
   }
 
+  private beginRun(file: LogFile): void {
+    const message =
+      file.readTo === 0
+        ? `${this.name} was replaced by a new file, which follows`
+        : file === this.newest
+          ? `The new ${this.name} goes on`
+          : `These lines were added to the old ${this.name} after it was replaced`;
+    if (this.blocks.length > 0)
+      this.blocks.push({ format: 'marker', firstRow: this.endRow, rowCount: 1, message });
+    this.settled = { file, offset: file.resumeAt, row: this.endRow };
+  }
+
+  /** The newest file was cut short or rewritten. */
   private restart(): void {
-    for (const descriptor of this.rotated.splice(0)) closeSync(descriptor);
+    const { newest } = this;
+    const fresh = new LogFile(newest.descriptor);
+    const copy = newest.openCopy(this.path, this.files);
+    if (copy !== undefined) {
+      this.move(newest, copy);
+      return this.add(fresh);
+    }
+    for (const { descriptor } of this.files.slice(0, -1)) closeSync(descriptor);
+    this.files = [fresh];
     this.blocks = [];
+    this.settled = undefined;
     this.epoch++;
     this.restartNotice = `${this.name} was cut short or rewritten at ${new Date().toLocaleTimeString()}, so it is shown from its new start.`;
-    this.rewind();
   }
 
-  private rotate(): void {
+  /** Another file stands at the path. */
+  private rotate({ ino }: Stats): void {
+    const { files, newest } = this;
+    const known = files.findIndex(({ inode }) => inode === ino);
+    if (known >= 0) return void files.push(...files.splice(known, 1));
     const next = openRegularFile(this.path);
-    const old = this.descriptor;
-    this.descriptor = next;
+    if (newest.readTo === 0 || !newest.part.isIn(next)) return this.add(new LogFile(next));
     // rsync and editors put a longer copy in the old one's place, whose rows keep their numbers.
-    if (holds(next, this.head) && holds(next, this.tail)) {
-      closeSync(old);
-      this.blocks.length = this.blocks.findLastIndex(({ format }) => format === 'marker') + 1;
-      return this.rewind();
-    }
-    this.rotated.push(old);
-    if (this.rotated.length > MAX_ROTATED_FILES) {
-      closeSync(this.rotated.shift()!);
-      this.blocks.splice(0, this.blocks.findIndex(({ format }) => format === 'marker') + 1);
-    }
-    const message = `${this.name} was replaced by a new file, which follows`;
-    this.blocks.push({ format: 'marker', firstRow: this.endRow, rowCount: 1, message });
-    this.rewind();
+    const old = newest.descriptor;
+    this.move(newest, next);
+    closeSync(old);
+  }
+
+  private add(file: LogFile): void {
+    const earlier = [...this.files];
+    this.files.push(file);
+    if (earlier.length > MAX_ROTATED_FILES)
+      this.forget(earlier.find(({ readTo }) => readTo === 0) ?? earlier[0]!);
+  }
+
+  private move(file: LogFile, descriptor: number): void {
+    this.replaceBlocks(file, (block) => ({ ...block, descriptor }));
+    file.moveTo(descriptor);
+  }
+
+  /** Its rows that stand among those of other files become markers, so that no row changes its number. */
+  private forget(file: LogFile): void {
+    const message = `This line was in an old ${this.name} that is no longer kept`;
+    this.replaceBlocks(file, ({ firstRow, rowCount }) => ({
+      format: 'marker',
+      firstRow,
+      rowCount,
+      message,
+    }));
+    const firstKept = this.blocks.findIndex(({ format }) => format === 'text');
+    this.blocks = this.blocks.slice(firstKept);
+    this.files = this.files.filter((other) => other !== file);
+    closeSync(file.descriptor);
+  }
+
+  private replaceBlocks(file: LogFile, make: (block: TextBlock) => TextBlock | MarkerBlock): void {
+    this.blocks = this.blocks.map((block) =>
+      block.format === 'text' && block.descriptor === file.descriptor ? make(block) : block,
+    );
+    this.moves++;
   }
 }

@@ -12,7 +12,8 @@ import { isInside, SAMPLES } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
 import { isSameFile } from '../files/same-file.ts';
 import { typedPath } from '../files/typed-path.ts';
-import { readBookmarks, writeBookmarks } from '../logs/bookmarks.ts';
+import { MAX_BOOKMARKS, RowBookmarks, type Bookmarks } from '../logs/bookmarks.ts';
+import { FileBookmarks } from '../logs/file-bookmarks.ts';
 import { LogExport } from '../logs/log-export.ts';
 import { logsOf } from '../logs/logs.ts';
 import { TextFileSource } from '../logs/text-file.ts';
@@ -26,7 +27,7 @@ const pathOf = (source: LogSource): string | undefined =>
 export default function logsService(context: ServiceContext): Handlers<'logs'> {
   const { store, triage, uploadFolder } = context;
   const logs = logsOf(context);
-  const epochs = new WeakMap<LogSource, number>();
+  const bookmarks = new WeakMap<LogSource, Bookmarks>();
 
   const openAt = (path: string): number | undefined =>
     logs.find((source) => isSameFile(pathOf(source), path));
@@ -49,13 +50,16 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
     if (!overwrite) throw new SnoutError('ALREADY_EXISTS', `${path}: This file exists already.`);
   }
 
-  function bookmarksOf(logId: number): number[] {
-    const { source, firstRow } = logs.get(logId);
-    // They marked rows that are gone.
-    if ((epochs.get(source) ?? source.epoch) !== source.epoch)
-      writeBookmarks(store(), source.key, []);
-    epochs.set(source, source.epoch);
-    return readBookmarks(store(), source.key).filter((row) => row >= firstRow);
+  function bookmarksOf(logId: number): Bookmarks {
+    const { source } = logs.get(logId);
+    if (!bookmarks.has(source))
+      bookmarks.set(
+        source,
+        source instanceof TextFileSource
+          ? new FileBookmarks(store(), source)
+          : new RowBookmarks(store(), source),
+      );
+    return bookmarks.get(source)!;
   }
 
   return {
@@ -69,20 +73,32 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
     openLive: ({ captureId }) => logs.hold(captureLog(captureId)),
     close: ({ logId }) => logs.close(logId),
     leave: ({ logId, viewer }) => logs.leave(logId, viewer),
-    window: ({ view, anchor, count }) =>
-      logs.get(view.logId).viewer(view).window(anchor, count, bookmarksOf(view.logId)),
+    window: ({ view, anchor, count }) => {
+      const marks = bookmarksOf(view.logId);
+      const shown = logs.get(view.logId).viewer(view).window(anchor, count, marks.rows());
+      if (marks.notice) shown.notices.push(marks.notice);
+      return shown;
+    },
     seek: ({ view, among, row, step }) => {
       const viewer = logs.get(view.logId).viewer(view);
-      if (among === 'bookmarks') return viewer.seekBookmark(bookmarksOf(view.logId), row, step);
+      if (among === 'bookmarks')
+        return viewer.seekBookmark(bookmarksOf(view.logId).rows(), row, step);
       return among === 'passing' ? viewer.step(row, step) : viewer.seek(among, row, step);
     },
     histogram: ({ view, bins }) => logs.get(view.logId).viewer(view).histogram(bins),
     plot: ({ view, shape }) => logs.get(view.logId).viewer(view).plot(shape),
-    bookmark: ({ logId, row, isSet }) => {
+    bookmark: ({ logId, row, isSet, epoch }) => {
       const log = logs.get(logId);
+      const isGone = row < log.firstRow || (epoch ?? log.source.epoch) !== log.source.epoch;
+      if (isGone) throw new SnoutError('NOT_FOUND', `Row ${row + 1} is no longer in this log.`);
+      const marks = bookmarksOf(logId);
       store().write(() => {
-        const others = bookmarksOf(logId).filter((other) => other !== row);
-        writeBookmarks(store(), log.source.key, isSet ? [...others, row] : others);
+        const rows = marks.rows();
+        if (rows.includes(row) === isSet) return;
+        if (!isSet) return marks.remove(row);
+        if (rows.length < MAX_BOOKMARKS) return marks.add(row);
+        const message = `A log can have up to ${MAX_BOOKMARKS} bookmarks. Remove one first.`;
+        throw new SnoutError('RESOURCE_EXHAUSTED', message);
       });
       log.changed();
     },

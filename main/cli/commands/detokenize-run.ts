@@ -55,9 +55,9 @@ export async function detokenizeBase64(specs: string[], options: DetokenizeOptio
     stream.end();
     transcoder = new Utf8Transcoder();
   };
-  const onRestart = (): void => {
+  const onBreak = (cause: string): void => {
     flush();
-    warn(`${inputName}: It was cut short or replaced, and is read from its start.`);
+    warn(`${inputName}: ${cause}`);
   };
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.once(signal, () => {
@@ -70,7 +70,7 @@ export async function detokenizeBase64(specs: string[], options: DetokenizeOptio
   }
 
   const chunks = input.isFile()
-    ? readChunks(inputPath ?? STDIN, { follow, onRestart })
+    ? readChunks(inputPath ?? STDIN, { follow, onBreak })
     : readPipe(inputPath);
   try {
     for await (const chunk of chunks) {

@@ -4,6 +4,7 @@ import {
   readdirSync,
   readFileSync,
   renameSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -99,4 +100,28 @@ test('a followed file can grow, shrink and be rotated', async () => {
   await shows('first Boot complete\ncut\nrotated ');
   expect((await run.interrupt()).status).toBe(0);
   await shows('first Boot complete\ncut\nrotated sixteen bit token');
+});
+
+test('following misses no rewrite, and no line of a rotated file', async () => {
+  const log = join(scratch(), 'log.txt');
+  const filler = 'filler\n'.repeat(2000);
+  writeFileSync(log, 'aaa\n');
+  const { run, shows } = start(DB, '--follow', '-i', log);
+  let expected = '';
+  const adds = (text) => shows((expected += text));
+  await adds('aaa\n');
+  // Writing in place leaves no moment at which the file is shorter.
+  for (const text of ['bbb\n', `${filler}A\n${filler}`, `${filler}B\n${filler}`]) {
+    writeFileSync(log, text, { flag: 'r+' });
+    await adds(text);
+  }
+  utimesSync(log, 1, 1);
+  renameSync(log, `${log}.1`);
+  writeFileSync(log, 'new\n');
+  await adds('new\n');
+  appendFileSync(`${log}.1`, 'late $JlTKPQ==\n');
+  await adds('late Boot complete\n');
+  appendFileSync(log, 'newer\n');
+  await adds('newer\n');
+  expect((await run.interrupt()).stderr).toContain('Its rotated file has grown');
 });

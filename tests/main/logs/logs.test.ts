@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MAX_ROTATED_FILES } from '../../../main/logs/text-file.ts';
+import { MAX_ROTATED_FILES } from '../../../main/files/read-part.ts';
 import { databaseOf, tokenized } from '../../support/logs.ts';
 import { openLog } from '../../support/log-viewer.ts';
 import { cli } from '../../support/paths.ts';
