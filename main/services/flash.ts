@@ -25,6 +25,7 @@ import { parseSettings } from '../../app/flash/settings.ts';
 import { numbered, safeFileName } from '../../app/sharing/file-name.ts';
 import { isInside, SAMPLES } from '../files/places.ts';
 import { onFile } from '../files/read.ts';
+import { stampOf } from '../files/stat.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { storeSnapshots } from '../flash/found-crashes.ts';
 import { readImage, scanImage } from '../flash/image-file.ts';
@@ -53,8 +54,7 @@ export default function flashService({
 
   function scanOf({ path: typed, settings }: ImageChoice): FlashScan {
     const path = typedPath(typed);
-    const { mtimeMs, size } = onFile(path, () => statSync(path));
-    const stamp = JSON.stringify([path, mtimeMs, size, settings]);
+    const stamp = JSON.stringify([path, stampOf(onFile(path, () => statSync(path))), settings]);
     if (last?.stamp !== stamp) {
       onStep('Reading the file');
       const scan = scanImage(sourceOf(path), readImage(path), parseSettings(settings), onStep);

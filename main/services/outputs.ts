@@ -15,6 +15,7 @@ import { Image } from '../../app/outputs/image.ts';
 import { describeBuild } from '../../app/outputs/info.ts';
 import { search, sizeTree, viewOf, type SizeNode } from '../../app/outputs/size-tree.ts';
 import { onFile, plainBytes } from '../files/read.ts';
+import { stampOf } from '../files/stat.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { openBuild, writeFiles } from '../outputs/files.ts';
 import { mapsBeside } from '../outputs/layout.ts';
@@ -40,8 +41,7 @@ function recent<Value>(count: number): (key: unknown, make: () => Value) => Valu
 
 /** Changes when the file does, so that a rebuild is seen. */
 function stamp(path: string): string {
-  const { size, mtimeMs, ino } = onFile(path, () => statSync(path));
-  return `${path} ${size} ${mtimeMs} ${ino}`;
+  return `${path} ${stampOf(onFile(path, () => statSync(path)))}`;
 }
 
 export default function outputsService({
