@@ -45,9 +45,9 @@ export function plainFields(text: string): string {
 
 /** A format string as a table shows it. Fields without a column of their own follow the message. */
 export function tokenColumns(text: string): Omit<LogFields, 'others'> {
+  if (indexOfFields(text) !== 0) return { message: plainFields(text), module: '', file: '' };
   const { module, file } = splitFields(text);
-  const rest = indexOfFields(text) === 0 ? text.replace(PLACE_FIELDS, '') : text;
-  return { message: plainFields(rest), module, file };
+  return { message: plainFields(text.replace(PLACE_FIELDS, '')), module, file };
 }
 
 /** The domain in which a module token is looked up. */

@@ -21,6 +21,7 @@ export class Store {
   readonly path: string;
   private readonly database: Database.Database;
   private readonly endGuard: () => void;
+  private readonly functions = new Set<string>();
   private readonly statement = memoize((sql: string) => this.database.prepare(sql));
 
   constructor(readonly home: string) {
@@ -29,17 +30,20 @@ export class Store {
     this.database = this.explaining(() => new Database(this.path, { timeout: BUSY_TIMEOUT_MS }));
     this.endGuard = guardStore(home);
     // SQLite's own lower() knows only ASCII.
-    this.database.function(
-      'folded',
-      { deterministic: true },
-      (text: string | null) => text?.toLowerCase() ?? null,
-    );
+    this.defineFunction('folded', (text: string | null) => text?.toLowerCase() ?? null);
     try {
       this.explaining(() => this.migrate());
     } catch (error) {
       this.close();
       throw error;
     }
+  }
+
+  /** Lets SQL call a function whose result depends only on its arguments. */
+  defineFunction(name: string, body: (...values: never[]) => unknown): void {
+    if (this.functions.has(name)) return;
+    this.functions.add(name);
+    this.database.function(name, { deterministic: true }, body as () => unknown);
   }
 
   all<Row>(sql: string, ...values: unknown[]): Row[] {

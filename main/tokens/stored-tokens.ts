@@ -1,6 +1,8 @@
 import { hex } from '../../app/base/address.ts';
 import { SnoutError } from '../../app/base/error.ts';
+import { baseName } from '../../app/base/text.ts';
 import type { TokenPage, TokenQuery, TokenRow } from '../../app/contract/tokens.ts';
+import { tokenColumns } from '../../app/tokens/log-fields.ts';
 import { searchWords } from '../store/search-words.ts';
 import type { Store } from '../store/store.ts';
 
@@ -18,6 +20,15 @@ function tokensMeantBy(text: string): number[] {
   ];
 }
 
+/** Only what a table shows is searched. A word with a slash may also be a part of the file's path. */
+function hasWords(text: string, words: string): number {
+  const { message, module, file } = tokenColumns(text);
+  const shown = `${message} ${module} ${baseName(file)}`.toLowerCase();
+  const isIn = (word: string): boolean =>
+    shown.includes(word) || (/[/\\]/.test(word) && file.toLowerCase().includes(word));
+  return Number(words.split(' ').every(isIn));
+}
+
 /** The entries that pass, once each: an entry is removed only if every file says so. */
 function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
   sql: string;
@@ -28,7 +39,7 @@ function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
   const files = [fileId, baseId].filter((id) => id !== undefined);
   const inFiles = files.length === 0 ? '1' : `file_id IN (${files.join(', ')})`;
   const words = searchWords(search);
-  const byText = words.map(() => 'instr(folded(text), ?)').join(' AND ') || '1';
+  const byText = words.length > 0 ? 'has_words(text, ?)' : '1';
   const conditions = [inFiles, `(${byText} OR token IN (SELECT value FROM json_each(?)))`];
   if (domain !== undefined) conditions.push('domain = ?');
   if (only === 'collisions') {
@@ -50,7 +61,7 @@ function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
     sql: `SELECT token, domain, text, iif(count(removed) = count(*), max(removed), NULL) AS removed, ${change} AS change
           FROM tokens WHERE ${conditions.join(' AND ')} GROUP BY token, domain, text HAVING ${kept.filter(Boolean).join(' AND ') || '1'}`,
     values: [
-      ...words,
+      ...(words.length > 0 ? [words.join(' ')] : []),
       JSON.stringify(tokensMeantBy(search.trim())),
       ...(domain === undefined ? [] : [domain]),
     ],
@@ -59,6 +70,7 @@ function selection({ search = '', domain, only, fileId, baseId }: TokenQuery): {
 
 /** Searches the tokens of the library's files. A limit of -1 gives them all. */
 export function searchTokens(store: Store, query: TokenQuery, offset = 0, limit = -1): TokenPage {
+  store.defineFunction('has_words', hasWords);
   const { sql, values } = selection(query);
   // In a comparison, a reworded string then stands beside its old form.
   const order = query.baseId === undefined ? 'domain, token, text' : 'domain, text';

@@ -2,8 +2,8 @@
 <script lang="ts" module>
   export interface Series {
     label: string;
-    /** One for each of `x`. */
-    values: (number | null)[];
+    /** One for each of `x`. The line breaks at a null, and passes over an undefined. */
+    values: (number | null | undefined)[];
     /** Until the user shows it by its legend. */
     isHidden?: boolean;
   }
@@ -53,6 +53,10 @@
     typeof value !== 'number'
       ? '–'
       : String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
+
+  /** The value at the cursor or at the end, or else the last one before that. */
+  const valueOf = ({ values }: Series): string =>
+    formatY(values.findLast((value, at) => at <= (hovered ?? Infinity) && value !== undefined));
 
   function build(host: HTMLElement): uPlot {
     const resolved = (token: string) => (): string => resolveColour(host, token);
@@ -163,7 +167,7 @@
       >
         <span class="swatch" style:background={colourOf(index)}></span>
         {one.label}
-        <span class="mono muted">{formatY(one.values.at(hovered ?? -1))}</span>
+        <span class="mono muted">{valueOf(one)}</span>
       </button>
     {/each}
     <span class="grow"></span>
@@ -176,9 +180,7 @@
     aria-label="Point of the plot. Plus and minus zoom."
     aria-valuemax={x.length - 1}
     aria-valuenow={hovered ?? x.length - 1}
-    aria-valuetext={series
-      .map((one) => `${one.label} ${formatY(one.values.at(hovered ?? -1))}`)
-      .join(', ')}
+    aria-valuetext={series.map((one) => `${one.label} ${valueOf(one)}`).join(', ')}
     bind:clientWidth={width}
     bind:clientHeight={height}
     {onkeydown}

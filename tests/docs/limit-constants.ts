@@ -93,6 +93,8 @@ export const ROWS = {
   'Stacked filters, of 1,000 characters each; their terms':
     'MAX_FILTER_CHARACTERS, MAX_FILTERS, MAX_TERMS',
   'A regex on one block of 256 KiB': 'text-blocks:BLOCK_BYTES, MAX_BLOCK_MS',
+  'Bytes compared to notice a rewrite of equal size': 'MAX_HASHED_BYTES, read-part:END_BYTES',
+  'Bookmarks stored for all text logs': 'MAX_STORED_BOOKMARKS',
   'Bookmarks in a log': 'MAX_BOOKMARKS',
   'A plot': 'MAX_SERIES, MAX_PLOT_POINTS',
   'Exact times in histogram and plot': 'EXACT_ROWS, SPARSE_STRIDE',

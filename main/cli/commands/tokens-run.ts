@@ -1,5 +1,6 @@
 import { alignColumns } from '../../../app/base/text.ts';
 import type { TokenQuery } from '../../../app/contract/tokens.ts';
+import { plainFields } from '../../../app/tokens/log-fields.ts';
 import { searchTokens } from '../../tokens/stored-tokens.ts';
 import { printJson, printLines, tell } from '../output.ts';
 import { withTriage } from '../with-store.ts';
@@ -27,7 +28,7 @@ export async function tokens(words: string[], options: Options): Promise<void> {
         row.domain,
         row.removed && `removed ${row.removed}`,
         row.collides ? 'collides' : null,
-        row.text,
+        plainFields(row.text),
       ]),
     ),
   );

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { neutralise } from '../../../app/base/text.ts';
   import type { TokenRow } from '../../../app/contract/tokens.ts';
-  import { splitFields } from '../../../app/tokens/log-fields.ts';
+  import { plainFields, tokenColumns } from '../../../app/tokens/log-fields.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
 
@@ -20,11 +20,11 @@
     </thead>
     <tbody>
       {#each rows as row, index (index)}
-        {@const { message, module, file } = splitFields(row.text)}
+        {@const { message, module, file } = tokenColumns(row.text)}
         <tr>
           <td class="nowrap"><Copyable value={row.token} /></td>
           <td class="muted nowrap">{row.domain}</td>
-          <td class="mono wrap" title={row.text}>
+          <td class="mono wrap" title={plainFields(row.text)}>
             {#each neutralise(message).split(SPECIFIER) as part, at (at)}<span
                 class:specifier={at % 2 === 1}
               >

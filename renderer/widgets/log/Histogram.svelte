@@ -6,7 +6,6 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { moveInList } from '../list-keys.ts';
   import { formatPlace } from './axis.ts';
-
   import type { LogModel } from './log-model.svelte.ts';
 
   const BIN_PIXELS = 7;

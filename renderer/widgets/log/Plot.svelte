@@ -7,7 +7,6 @@
   import Failure from '../Failure.svelte';
   import TimeSeries from '../TimeSeries.svelte';
   import { formatPlace, isInSeconds } from './axis.ts';
-
   import type { LogModel, Plotted } from './log-model.svelte.ts';
 
   const REST_MS = 300;
@@ -23,12 +22,18 @@
   );
   const plot = $derived(feed.value);
   const title = $derived(parseLine(plotted.shape.text).message);
+  const devices = $derived(plot?.sources?.length ? [...new Set(plot.sources)] : [undefined]);
+  // Each device has lines of its own, which pass over the rows of the others.
   const series = $derived(
-    plotted.numbers.map(({ label }, index) => ({
-      label,
-      values: plot?.series[index] ?? plot?.rows.map(() => null) ?? [],
-      isHidden: plotted.only !== null && plotted.only !== index,
-    })),
+    plotted.numbers.flatMap(({ label }, index) =>
+      devices.map((device) => ({
+        label: device === undefined ? label : `${label} (${device})`,
+        values: (plot?.rows ?? []).map((_, at) =>
+          plot!.sources?.[at] === device ? (plot!.series[index]?.[at] ?? null) : undefined,
+        ),
+        isHidden: plotted.only !== null && plotted.only !== index,
+      })),
+    ),
   );
 
   $effect(() => () => {

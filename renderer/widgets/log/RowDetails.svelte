@@ -14,6 +14,7 @@
   import { visible } from './pieces.ts';
 
   const { model, row }: { model: LogModel; row: ShownRow } = $props();
+  const isShared = $derived((model.window?.widths.source ?? 0) > 0);
   const level = $derived(LEVEL_NAMES[row.level]?.toLowerCase() ?? '');
   const facts = $derived(
     [
@@ -47,7 +48,7 @@
     <button
       class="button quiet"
       title="Copy this row"
-      onclick={() => copy(EXPORTERS.text.line(row, row.number + 1).trimEnd(), 'the row')}
+      onclick={() => copy(EXPORTERS.text.line(row, row.number + 1, isShared).trimEnd(), 'the row')}
     >
       <Copy />
     </button>

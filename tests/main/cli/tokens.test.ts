@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { databaseOf } from '../../support/logs.ts';
 import { scratch, snout } from '../../support/run.ts';
 
 test('the store is searched by string and value, and two builds are compared', () => {
@@ -33,4 +34,20 @@ test('the store is searched by string and value, and two builds are compared', (
     status: 2,
     stderr: expect.stringContaining('no file 9'),
   });
+});
+
+test('field markup is neither searched nor listed', () => {
+  const home = scratch();
+  const link = '■msg♦Link up■module♦net■file♦src/radio/phy.cc■id♦7';
+  writeFileSync(join(home, 'db.csv'), databaseOf([link, 'Bad msg in module file']));
+  snout(['import', join(home, 'db.csv')], { home });
+  const search = (words) => snout(['tokens', '--json', words], { home }).json();
+  const texts = (words) => search(words).map(({ text }) => text);
+  for (const words of ['msg', 'module', 'file'])
+    expect(texts(words), words).toEqual(['Bad msg in module file']);
+  for (const words of ['♦', 'radio']) expect(texts(words), words).toEqual([]);
+  expect(texts('LINK net phy.cc radio/phy id=7')).toEqual([link]);
+  expect(snout(['tokens', 'link'], { home }).stdout).toMatch(
+    / Link up module=net file=src\/radio\/phy.cc id=7\n$/,
+  );
 });
