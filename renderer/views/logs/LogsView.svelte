@@ -3,8 +3,10 @@
   import ScrollText from '@lucide/svelte/icons/scroll-text';
   import X from '@lucide/svelte/icons/x';
   import type { LogSummary } from '../../../app/contract/logs.ts';
+  import { Answer } from '../../shell/answer.svelte.ts';
   import { call, on } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
@@ -14,33 +16,41 @@
   import LogViewer from '../../widgets/log/LogViewer.svelte';
   import Prompt from '../../widgets/Prompt.svelte';
   import Tabs from '../../widgets/Tabs.svelte';
-  import { Work } from '../../widgets/work.svelte.ts';
 
-  let logs = $state.raw<LogSummary[]>();
-  let wantedId = $state(0);
+  const listing = new Answer(
+    () => ({}),
+    (request) => call('logs.list', request),
+  );
+  let announced = $state.raw<LogSummary[]>();
+  const logs = $derived(announced ?? listing.value);
+  const wantedId = new Kept('logs.tab', 0);
   let wantedRow = $state<number>();
   let isAskingPath = $state(false);
   const viewers = $state<Record<number, LogViewer | null>>({});
-  const current = $derived(logs?.find(({ id }) => id === wantedId) ?? logs?.at(-1));
+  const current = $derived(logs?.find(({ id }) => id === wantedId.value) ?? logs?.at(-1));
 
   const open = async (opening: Promise<LogSummary>): Promise<unknown> =>
-    (wantedId = (await opening).id);
+    (wantedId.value = (await opening).id);
   const openSample = (): unknown => attempt(() => open(call('logs.openSample', {})));
   const close = (): unknown => attempt(() => current && call('logs.close', { logId: current.id }));
 
-  const listing = new Work();
-  void listing.run(async () => (logs = await call('logs.list', {})));
-  $effect(() => on('logs.listed', (listed) => (logs = listed)));
+  $effect(() => on('logs.listed', (listed) => (announced = listed)));
 
   navigation.receive('logs', ({ logId, row }) => {
-    wantedId = logId;
+    wantedId.value = logId;
     wantedRow = row;
   });
   $effect(() => {
-    if (wantedRow === undefined || !viewers[wantedId]) return;
-    viewers[wantedId]!.goTo(wantedRow);
+    const viewer = viewers[wantedId.value];
+    if (wantedRow === undefined || !viewer) return;
+    viewer.goTo(wantedRow);
     wantedRow = undefined;
   });
+
+  function revealTab(tabs: HTMLElement): void {
+    void [current, navigation.current];
+    tabs.querySelector('[aria-selected=true]')?.scrollIntoView({ block: 'nearest' });
+  }
 
   offerCommands('logs', () => [
     { title: 'Follow a log by its path…', run: () => (isAskingPath = true) },
@@ -51,17 +61,24 @@
 
 {#if logs && current}
   <header class="row">
-    <div class="tabs row">
+    <div class="tabs row" {@attach revealTab}>
       <Tabs
         label="Open logs"
         tabs={logs.map(({ id, name }) => ({ id, title: name }))}
-        bind:selected={() => current.id, (id) => (wantedId = id)}
+        bind:selected={() => current.id, (id) => (wantedId.value = id)}
       />
     </div>
     <button class="button quiet" title="Open another log" onclick={chooseFiles}><Plus /></button>
     <span class="grow"></span>
     <button class="button quiet" onclick={() => (isAskingPath = true)}>Follow a path…</button>
-    <button class="button quiet" title="Close {current.name}" onclick={close}><X /></button>
+    <!-- The second click of a double click would close the next log too. -->
+    <button
+      class="button quiet"
+      title="Close {current.name}"
+      onclick={({ detail }) => detail < 2 && close()}
+    >
+      <X />
+    </button>
   </header>
   {#each logs as log (log.id)}
     <div class="column grow" role="tabpanel" aria-label={log.name} hidden={log.id !== current.id}>

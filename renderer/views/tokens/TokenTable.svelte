@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { neutralise } from '../../../app/base/text.ts';
+  import { baseName, neutralise } from '../../../app/base/text.ts';
   import type { TokenRow } from '../../../app/contract/tokens.ts';
   import { plainFields, tokenColumns } from '../../../app/tokens/log-fields.ts';
   import Badge from '../../widgets/Badge.svelte';
@@ -23,7 +23,7 @@
         {@const { message, module, file } = tokenColumns(row.text)}
         <tr>
           <td class="nowrap"><Copyable value={row.token} /></td>
-          <td class="muted nowrap">{row.domain}</td>
+          <td class="muted"><div class="clip" title={row.domain}>{row.domain}</div></td>
           <td class="mono wrap" title={plainFields(row.text)}>
             {#each neutralise(message).split(SPECIFIER) as part, at (at)}<span
                 class:specifier={at % 2 === 1}
@@ -31,8 +31,10 @@
                 {part}
               </span>{/each}
           </td>
-          <td class="muted small nowrap">
-            {[module, file.split(/[/\\]/).at(-1)].filter(Boolean).join(' · ')}
+          <td class="muted small">
+            <div class="clip" title={[module, file].filter(Boolean).join('\n')}>
+              {[module, baseName(file)].filter(Boolean).join(' · ')}
+            </div>
           </td>
           <td class="nowrap">
             {#if row.change}<Badge tone={row.change === 'added' ? 'success' : 'danger'}>
@@ -47,8 +49,10 @@
                 <Badge tone="warning">collision</Badge>
               </button>{/if}
           </td>
-          <td class="muted small nowrap" title={row.files.join('\n')}>
-            {row.files[0]}{row.files.length > 1 ? ` +${row.files.length - 1}` : ''}
+          <td class="muted small" title={row.files.join('\n')}>
+            <div class="clip">
+              {row.files[0]}{row.files.length > 1 ? ` +${row.files.length - 1}` : ''}
+            </div>
           </td>
         </tr>
       {/each}
@@ -64,6 +68,10 @@
     position: sticky;
     top: 0;
     background: var(--surface);
+  }
+  /* The string keeps most of a narrow window. */
+  .clip {
+    max-width: max(120px, 30vw - 160px);
   }
   .specifier {
     color: var(--code-number);

@@ -100,18 +100,20 @@
       <option value="removed">Removed</option>
       <option value="collisions">Collisions</option>
     </select>
-    <select aria-label="File" bind:value={() => fileId, (id) => (chosen.value.fileId = id)}>
-      <option value={undefined}>Every file</option>{@render fileOptions()}
-    </select>
-    <select
-      aria-label="Compare with"
-      title="Choose a file first, then an earlier one here"
-      disabled={!fileId}
-      bind:value={() => baseId, (id) => (chosen.value.baseId = id)}
-    >
-      <option value={undefined}>Compare with…</option>
-      {@render fileOptions(fileId)}
-    </select>
+    <div class="row">
+      <select aria-label="File" bind:value={() => fileId, (id) => (chosen.value.fileId = id)}>
+        <option value={undefined}>Every file</option>{@render fileOptions()}
+      </select>
+      <select
+        aria-label="Compare with"
+        title="Choose a file first, then an earlier one here"
+        disabled={!fileId}
+        bind:value={() => baseId, (id) => (chosen.value.baseId = id)}
+      >
+        <option value={undefined}>Compare with…</option>
+        {@render fileOptions(fileId)}
+      </select>
+    </div>
   </header>
   <div class="count row muted">
     <span class="grow">
@@ -149,8 +151,17 @@
   h1 {
     margin-right: 8px;
   }
+  header {
+    flex-wrap: wrap;
+  }
+  input {
+    flex-basis: 300px;
+  }
   select {
     max-width: 200px;
+  }
+  .row > select {
+    max-width: 320px;
   }
   .count {
     flex: none;

@@ -26,7 +26,7 @@
 
   /** `view` is the one whose commands it adds to, while it is visible. */
   const { log, view }: { log: LogSummary; view: ViewId } = $props();
-  const model = new LogModel(untrack(() => log));
+  const model = untrack(() => new LogModel(log, view));
   let element: HTMLElement;
   let filterBox: TermsInput;
   let searchBox: TermsInput;
@@ -130,10 +130,11 @@
     </div>
     <button
       class="button"
-      title="E, or Shift+E for the previous one"
+      aria-label="Next error"
+      title="Next error (E), or the previous one (Shift+E)"
       onclick={({ shiftKey }) => seek('errors', shiftKey)}
     >
-      <CircleAlert />Next error
+      <CircleAlert /><span class="words">Next error</span>
     </button>
     <button
       class="button"
@@ -151,7 +152,14 @@
     >
       <ArrowDownToLine />Follow
     </button>
-    <button class="button" onclick={() => (dialog = 'export')}><Download />Export…</button>
+    <button
+      class="button"
+      aria-label="Export…"
+      title="Export these rows"
+      onclick={() => (dialog = 'export')}
+    >
+      <Download /><span class="words">Export…</span>
+    </button>
   </search>
   <FilterStack {model} />
   {#each notices as notice (notice)}
@@ -189,12 +197,18 @@
 <style>
   .toolbar {
     border-bottom: 0;
+    container-type: inline-size;
+  }
+  @container (width < 780px) {
+    .words {
+      display: none;
+    }
   }
   .filter {
     flex: 2;
   }
   .search {
-    flex: 1;
+    flex: 1 1 64px;
     gap: 2px;
   }
   .notice {

@@ -30,7 +30,7 @@
 <section class="column grow" aria-label="Selected row">
   <header class="row">
     <strong class="nowrap">Row {row.number + 1}</strong>
-    <span class="mono muted clip grow">{row.timeText}</span>
+    <span class="mono muted clip grow" title={row.timeText}>{row.timeText}</span>
     {#if row.file}<OpenSource file={row.file} line={row.line} label="Source" />{/if}
     {#if row.plottable}
       <button class="button quiet" title="Plot its numbers (P)" onclick={() => model.plot(row)}>

@@ -1,45 +1,36 @@
 <script lang="ts">
   import Bookmark from '@lucide/svelte/icons/bookmark';
-  import { baseName } from '../../../app/base/text.ts';
   import type { ShownRow } from '../../../app/logs/explain.ts';
   import { parseFilters } from '../../../app/logs/filter.ts';
-  import { ERROR, LEVEL_NAMES, placeOf, WARN } from '../../../app/logs/row.ts';
+  import { ERROR, WARN } from '../../../app/logs/row.ts';
   import Empty from '../Empty.svelte';
   import Loading from '../Loading.svelte';
+  import { cellText, COLUMN_GAP, fitColumns, type ColumnKey } from './columns.ts';
   import type { LogModel } from './log-model.svelte.ts';
   import Message from './Message.svelte';
   import Scrollbar from './Scrollbar.svelte';
 
   const ROW_PIXELS = 20;
-  /** Each with its least and greatest width, in characters. */
-  const COLUMNS = [
-    { key: 'time', title: 'Time', least: 4, most: 32 },
-    { key: 'level', title: 'Level', least: 8, most: 8 },
-    { key: 'source', title: 'Source', least: 7, most: 18 },
-    { key: 'module', title: 'Module', least: 7, most: 16 },
-    { key: 'thread', title: 'Thread', least: 7, most: 16 },
-    { key: 'place', title: 'File', least: 4, most: 26 },
-  ] as const;
-  type ColumnKey = (typeof COLUMNS)[number]['key'];
+  /** The scrollbar and the rows' padding. */
+  const EDGE_PIXELS = 20;
+  const RULER_CHARACTERS = 20;
 
   const { model }: { model: LogModel } = $props();
   const id = $props.id();
   let pixels = $state(0);
+  let gridPixels = $state(0);
+  let rulerPixels = $state(0);
   let wheelRest = 0;
   const shown = $derived(model.window);
   // The widths of the whole log come only as it is decoded, and until then the rows in sight give them.
   const widthOf = (key: ColumnKey): number =>
     (shown?.widths[key] ?? 0) ||
     Math.max(0, ...(shown?.rows ?? []).map((row) => cellText(row, key).length));
-  const columns = $derived(
-    COLUMNS.filter(({ key }) => widthOf(key) > 0).map(({ key, title, least, most }) => ({
-      key,
-      title,
-      width: Math.max(least, Math.min(widthOf(key), most)),
-    })),
-  );
+  const numberWidth = $derived(String(shown?.endRow ?? 0).length + 3);
+  const characters = $derived(((gridPixels - EDGE_PIXELS) * RULER_CHARACTERS) / rulerPixels);
+  const columns = $derived(fitColumns(widthOf, characters - numberWidth - COLUMN_GAP));
   const template = $derived(
-    [String(shown?.endRow ?? 0).length + 3, ...columns.map(({ width }) => width)]
+    [numberWidth, ...columns.map(({ width }) => width)]
       .map((width) => `${width + 0.2}ch`)
       .join(' '),
   );
@@ -55,12 +46,6 @@
   $effect(() => {
     model.height = Math.floor(pixels / ROW_PIXELS);
   });
-
-  function cellText(row: ShownRow, key: ColumnKey): string {
-    if (key === 'time') return row.timeText;
-    if (key === 'level') return LEVEL_NAMES[row.level] ?? '';
-    return key === 'place' ? baseName(placeOf(row)) : row[key];
-  }
 
   function onwheel({ deltaY, deltaMode, ctrlKey }: WheelEvent): void {
     if (ctrlKey) return;
@@ -103,8 +88,11 @@
   aria-busy={!shown || shown.work !== null}
   aria-activedescendant={model.selected === null ? undefined : `${id}-${model.selected}`}
   style:--columns="{template} minmax(0, 1fr)"
+  style:--gap="{COLUMN_GAP}ch"
+  bind:clientWidth={gridPixels}
   {onkeydown}
 >
+  <span class="ruler" style:width="{RULER_CHARACTERS}ch" bind:clientWidth={rulerPixels}></span>
   <div class="line head" role="row">
     <span class="number" role="columnheader"><span>Row</span></span>
     {#each columns as { key, title } (key)}<span role="columnheader">
@@ -142,8 +130,8 @@
             </button>
             {row.number + 1}
           </span>
-          {#each columns as { key } (key)}
-            <span class="clip {key}" role="gridcell">{cellText(row, key)}</span>
+          {#each columns as { key, width } (key)}
+            <span class="clip {key}" role="gridcell">{cellText(row, key, width)}</span>
           {/each}
           <span class="message row" role="gridcell"><Message {row} {words} /></span>
         </div>
@@ -184,6 +172,9 @@
     content: '';
     pointer-events: none;
   }
+  .ruler {
+    position: absolute;
+  }
   .body {
     display: flex;
   }
@@ -198,7 +189,7 @@
     display: grid;
     flex: none;
     grid-template-columns: var(--columns);
-    gap: 2ch;
+    gap: var(--gap);
     align-items: center;
     padding-left: 4px;
     border-left: 3px solid transparent;

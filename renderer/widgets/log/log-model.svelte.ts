@@ -1,9 +1,11 @@
+import type { RequestOf } from '../../../app/contract/index.ts';
 import { MAX_FILTERS, MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
 import type { Anchor, LogSummary, LogView, LogWindow } from '../../../app/contract/logs.ts';
 import type { ShownRow } from '../../../app/logs/explain.ts';
 import type { Plottable } from '../../../app/logs/numbers.ts';
 import { Answer } from '../../shell/answer.svelte.ts';
 import { call, on } from '../../shell/channels.svelte.ts';
+import { keepFields } from '../../shell/kept.svelte.ts';
 import { attempt, notify } from '../../shell/notices.svelte.ts';
 
 const END = { fraction: 1 };
@@ -14,6 +16,8 @@ const NOTHING_FOUND = {
   found: 'No row matches the search.',
   bookmarks: 'There is no bookmark among these rows. Press B to set one.',
 };
+
+type WindowRequest = RequestOf<'logs.window'>;
 
 export interface Plotted extends Plottable {
   /** The index of the number that was clicked, if one was. */
@@ -38,20 +42,34 @@ export class LogModel {
   /** A row rather than an index, so that it stays put while filters, tokens and the log change. */
   private anchor = $state.raw<Anchor>(TOP);
   private answered: Anchor | undefined;
-  private received: LogWindow | undefined;
+  /** The epoch of the rows that were last received, in this page or before its reload. */
+  private epoch: number | undefined;
   private moves: Promise<unknown> = Promise.resolve();
   private readonly viewer = crypto.randomUUID();
-  private readonly feed: Answer<{ view: LogView; anchor: Anchor; count: number }, LogWindow>;
+  private readonly feed: Answer<WindowRequest, LogWindow>;
 
-  constructor(readonly log: LogSummary) {
+  /** @param owner The view that shows it. Two views of one log each keep their own place. */
+  constructor(
+    readonly log: LogSummary,
+    owner: string,
+  ) {
     if (log.isLive) this.anchor = END;
+    keepFields<LogModel>(`${owner}.log ${log.id} ${log.origin}`, this, [
+      'filters',
+      'draft',
+      'search',
+      'selected',
+      'detail',
+      'plotted',
+      'place',
+    ]);
     this.feed = new Answer(
       () => {
         void this.changes;
         const count = Math.min(this.height, MAX_WINDOW_ROWS);
         return count > 0 ? { view: this.view, anchor: this.anchor, count } : null;
       },
-      async (request) => this.receive(request.anchor, await call('logs.window', request)),
+      async (request) => this.receive(request, await call('logs.window', request)),
       { keepAcross: ['view', 'anchor', 'count'] },
     );
     $effect(() => on('logs.changed', ({ logId }) => logId === log.id && this.changes++));
@@ -71,6 +89,16 @@ export class LogModel {
 
   get error(): string | undefined {
     return this.feed.error;
+  }
+
+  /** Where the viewer stands, as plain JSON. */
+  get place(): { anchor: Anchor | null; epoch?: number } {
+    return { anchor: this.isFollowing ? null : this.anchor, epoch: this.epoch };
+  }
+
+  set place({ anchor, epoch }) {
+    // A log that was never in sight has no place yet.
+    if (epoch !== undefined) [this.anchor, this.epoch] = [anchor ?? END, epoch];
   }
 
   get isFollowing(): boolean {
@@ -144,7 +172,7 @@ export class LogModel {
     return attempt(async () => {
       if (row === null) return;
       const isSet = !this.window?.bookmarks.includes(row);
-      await call('logs.bookmark', { logId: this.log.id, row, isSet });
+      await call('logs.bookmark', { logId: this.log.id, row, isSet, epoch: this.epoch });
       this.changes++;
     });
   }
@@ -194,17 +222,18 @@ export class LogModel {
     return (this.moves = this.moves.then(() => attempt(move)));
   }
 
-  private receive(anchor: Anchor, window: LogWindow): LogWindow {
-    const before = this.received;
-    [this.answered, this.received] = [anchor, window];
-    if (before && before.epoch !== window.epoch) {
+  private receive({ anchor, count }: WindowRequest, window: LogWindow): LogWindow {
+    const isFirst = this.epoch === undefined;
+    const hasRestarted = !isFirst && this.epoch !== window.epoch;
+    [this.answered, this.epoch] = [anchor, window.epoch];
+    if (hasRestarted) {
       this.selected = this.detail = null;
       if (!this.isFollowing) this.anchor = TOP;
     } else if (anchor === this.anchor && anchor !== END && 'fraction' in anchor) {
       this.anchor = this.answered = { row: window.rows[0]?.number ?? 0, shift: 0 };
     }
     // A file that fits the screen is seen to its end, and so is followed from there.
-    if (!before && this.anchor === TOP && window.endRow < this.height) this.anchor = END;
+    if (isFirst && this.anchor === TOP && window.endRow < count) this.anchor = END;
     this.detail = window.rows.find(({ number }) => number === this.selected) ?? this.detail;
     return window;
   }
