@@ -4,13 +4,13 @@
   import type { CaptureRow } from '../../../app/contract/captures.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
-  import { attempt, notify } from '../../shell/notices.svelte.ts';
+  import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Confirm from '../../widgets/Confirm.svelte';
   import { formatSize, formatTime } from '../../widgets/format.ts';
-  import Prompt from '../../widgets/Prompt.svelte';
   import { Repeat } from '../../widgets/repeat.svelte.ts';
   import Sentence from '../../widgets/Sentence.svelte';
+  import CaptureExport from './CaptureExport.svelte';
 
   const LIMITS = [16, 128, 1024, 8192, 65536];
   const listed = new Query('captures.list', () => ({}));
@@ -40,11 +40,6 @@
     if (megabytes * 2 ** 20 >= recordedBytes) return void keep(megabytes);
     select.value = String(kept);
     asking = { what: 'keep', megabytes };
-  }
-
-  async function exportTo(id: number, path: string): Promise<void> {
-    const raw = !path.endsWith('.snoutcap');
-    notify('success', `Wrote ${await call('captures.export', { id, path, raw })}.`);
   }
 </script>
 
@@ -98,16 +93,7 @@
 {/if}
 
 {#if asking?.what === 'export'}
-  {@const { id } = asking.capture}
-  <Prompt
-    title="Export the capture"
-    browse="new-file"
-    label="A new file on the machine that runs Snout. A .snoutcap holds all of it; any other name gets the bytes as the device sent them."
-    action="Export"
-    initial="~/capture-{id}.snoutcap"
-    onSubmit={(path) => exportTo(id, path)}
-    onClose={() => (asking = undefined)}
-  />
+  <CaptureExport id={asking.capture.id} onClose={() => (asking = undefined)} />
 {:else if asking?.what === 'remove'}
   {@const { id, name } = asking.capture}
   <Confirm
