@@ -40,5 +40,8 @@ test('Ctrl+B builds the picked target, or a task that was chosen since', async (
 
   await page.getByRole('option', { name: /^test:arm/ }).click();
   await expectBuild('test -- //a');
+  await page.getByLabel('Find a task').fill('test');
+  await page.reload();
+  await text(page.getByRole('listbox', { name: 'Tasks' })).toMatch(/^test[^]*test:arm/);
   expect(await picker.inputValue()).toBe('host');
 });

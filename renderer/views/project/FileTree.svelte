@@ -7,6 +7,7 @@
   import type { ProjectSummary, TreeRow } from '../../../app/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
@@ -22,8 +23,11 @@
   };
 
   const { summary }: { summary: ProjectSummary } = $props();
-  let search = $state('');
-  let only = $state<FileState>();
+  // svelte-ignore state_referenced_locally
+  const filter = new Kept<{ search: string; only?: FileState }>(`files of ${summary.root}`, {
+    search: '',
+  }).value;
+  const { search, only } = $derived(filter);
   let open = $state.raw<string[]>([]);
   let chosen = $state<string>();
   let input: HTMLInputElement;
@@ -92,10 +96,10 @@
       aria-label="Find a file"
       placeholder="Find a file"
       bind:this={input}
-      bind:value={search}
+      bind:value={filter.search}
       onkeydown={({ key }) => key === 'Enter' && isFlat && rows[0] && select(rows[0])}
     />
-    <select aria-label="File state" disabled={!hasTarget && !only} bind:value={only}>
+    <select aria-label="File state" disabled={!hasTarget && !only} bind:value={filter.only}>
       <option value={undefined}>All files</option>
       {#each Object.keys(STATES) as state (state)}<option value={state}>Only {state}</option>{/each}
     </select>

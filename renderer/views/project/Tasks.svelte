@@ -4,6 +4,7 @@
   import type { ProjectSummary, Run, Task } from '../../../app/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -26,8 +27,9 @@
 
   const { summary }: { summary: ProjectSummary } = $props();
   const list = new Query('project.tasks', () => (void project.changes, {}));
-  let search = $state('');
-  let group = $state('');
+  // svelte-ignore state_referenced_locally
+  const filter = new Kept(`tasks of ${summary.root}`, { search: '', group: '' }).value;
+  const { search, group } = $derived(filter);
   const all = $derived(list.value?.tasks ?? []);
   const groups = $derived(
     Object.entries(GROUPS)
@@ -106,9 +108,9 @@
             type="search"
             aria-label="Find a task"
             placeholder="Find a task"
-            bind:value={search}
+            bind:value={filter.search}
           />
-          <select aria-label="Kind of task" bind:value={group}>
+          <select aria-label="Kind of task" bind:value={filter.group}>
             <option value="">All tasks</option>
             {#each groups as { title } (title)}<option>{title}</option>{/each}
           </select>

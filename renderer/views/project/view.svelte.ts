@@ -1,6 +1,7 @@
 import { untrack } from 'svelte';
 import type { ProjectSummary } from '../../../app/project/types.ts';
 import { call } from '../../shell/channels.svelte.ts';
+import { keepFields } from '../../shell/kept.svelte.ts';
 import { attempt } from '../../shell/notices.svelte.ts';
 import { project } from '../../shell/project.svelte.ts';
 
@@ -25,6 +26,10 @@ class View {
   /** The user's last pick. Once it is stored, it stands in until a newer summary than `stale` comes. */
   private pick = $state.raw<{ name: string; stale?: ProjectSummary }>();
   private root: string | undefined;
+
+  constructor() {
+    keepFields<View>('project view', this, ['tab', 'chosenTask']);
+  }
 
   /** The target that the picker shows and Ctrl+B builds. Empty if there is none. */
   get target(): string {
