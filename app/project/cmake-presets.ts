@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SnoutError } from '../base/error.ts';
+import { firstProblem, PLAIN_ERRORS } from '../base/schema-errors.ts';
 import { EXPORT_DATABASE } from './cmake-tasks.ts';
 import { asArgument, tasksIn } from './task.ts';
 import type { Task } from './types.ts';
@@ -21,10 +22,9 @@ export type Presets = z.infer<typeof fileSchema>;
 
 /** Checks a `CMakePresets.json`, given as parsed. */
 export function readPresets(json: unknown, file: string): Presets {
-  const parsed = fileSchema.safeParse(json);
+  const parsed = fileSchema.safeParse(json, PLAIN_ERRORS);
   if (parsed.success) return parsed.data;
-  const { path, message } = parsed.error.issues[0]!;
-  throw new SnoutError('INVALID_ARGUMENT', `${file}: ${path.join('.') || 'Top'}: ${message}.`);
+  throw new SnoutError('INVALID_ARGUMENT', `${file}: ${firstProblem(parsed.error)}.`);
 }
 
 /** A preset's own value, or else that of the first parent which has one. */

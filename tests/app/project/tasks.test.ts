@@ -151,7 +151,7 @@ test('a preset configures first, unless its own folder is ready', () => {
   expect(commandsOf(tasks)['configure:far']).toEqual([configure('far')]);
   expect(findTask(tasks, 'build:mine').buildFolder).toBe('b/arm');
   expect(() => readPresets({ buildPresets: [{}] }, 'P.json')).toThrow(
-    'P.json: buildPresets.0.name',
+    'P.json: buildPresets.0.name is missing.',
   );
 });
 
