@@ -98,6 +98,8 @@ export const BORROWED_LANES: Partial<Record<ChannelName, LaneName>> = {
   // This spares the start of a lane.
   'project.recognise': 'jobs',
   // These can be long work, which must not hold up queries.
+  'captures.devices': 'sharing',
+  'captures.export': 'sharing',
   'triage.deleteGroups': 'jobs',
   'triage.deleteCrashes': 'jobs',
   'triage.removeSamples': 'jobs',

@@ -21,12 +21,15 @@ function tokensMeantBy(text: string): number[] {
 }
 
 /** Only what a table shows is searched. A word with a slash may also be a part of the file's path. */
-function hasWords(text: string, words: string): number {
+function hasWords(text: string, search: string): number {
+  const [whole, words] = [text.toLowerCase(), search.split(' ')];
+  // Most strings lack a word altogether, and need not be split. Only `key=value` is not in them as it is shown.
+  if (words.some((word) => !whole.includes(word) && !word.includes('='))) return 0;
   const { message, module, file } = tokenColumns(text);
   const shown = `${message} ${module} ${baseName(file)}`.toLowerCase();
   const isIn = (word: string): boolean =>
     shown.includes(word) || (/[/\\]/.test(word) && file.toLowerCase().includes(word));
-  return Number(words.split(' ').every(isIn));
+  return Number(words.every(isIn));
 }
 
 /** The entries that pass, once each: an entry is removed only if every file says so. */
