@@ -8,6 +8,8 @@ export interface LibraryFile {
   id: number;
   kind: 'firmware' | 'tokens';
   name: string;
+  /** The name, with what tells the file from others of that name. Every list and picker shows this. */
+  label: string;
   source: string;
   size: number;
   importedAt: string;
@@ -57,15 +59,19 @@ export interface LibraryContents {
   sourceFolders: SourceFolder[];
 }
 
+/** The place in a list whose order counts, from 0, which is also the default. Undo puts an entry back with it. */
+const position = z.int().nonnegative().optional();
+
 /** A change here leaves crashes to be analysed again, which `jobs.reanalyse` does. */
 export const LIBRARY_CHANNELS = {
   'library.contents': answers<LibraryContents>().to({}),
   'library.remove': answers().to({ id }),
   'library.setContextLayout': answers().to({ id, layout: shortText.nullable() }),
-  'library.setRule': answers().to({ pattern: shortText.min(1), firmwareId: id }),
+  'library.setRule': answers().to({ pattern: shortText.min(1), firmwareId: id, position }),
   'library.removeRule': answers().to({ pattern: shortText }),
-  'library.addSourceFolder': answers().to({ folder: path, prefix: pathOrEmpty }),
-  'library.removeSourceFolder': answers().to({ folder: path }),
+  'library.addSourceFolder': answers().to({ folder: path, prefix: pathOrEmpty, position }),
+  /** Without `prefix`, it removes the folder under every prefix that it has. */
+  'library.removeSourceFolder': answers().to({ folder: path, prefix: pathOrEmpty.optional() }),
   'library.projectSettings': answers<ProjectSettings>().to({}),
   'library.setEditor': answers().to({ command: z.array(shortText).max(100).nullable() }),
   /** Gives how many builds were pruned. */
@@ -74,5 +80,6 @@ export const LIBRARY_CHANNELS = {
   'library.keep': answers().to({ id }),
   'library.storeUsage': answers<StoreUsage>().to({}),
   'jobs.checkStore': answers<StoreHealth>().to({}),
-  'jobs.compact': answers<Compaction>().to({}),
+  /** Undo keeps its deleted crashes, unless the user has agreed to lose the changes up to `forgetThrough`. */
+  'jobs.compact': answers<Compaction>().to({ forgetThrough: id.optional() }),
 };

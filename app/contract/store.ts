@@ -16,14 +16,23 @@ export interface StoreHealth {
   damagedFiles: DamagedFile[];
 }
 
+/** What undo keeps in the store. */
+export interface HeldForUndo {
+  /** Deleted crashes that it can still bring back, and their size. */
+  crashes: number;
+  bytes: number;
+  /** How many changes can be undone, and the id of the last. */
+  changes: number;
+  lastChange: number;
+}
+
 export interface StoreUsage {
   home: string;
   /** The database and its log, without the captures. */
   bytes: number;
   /** About how much of that holds nothing. */
   unusedBytes: number;
-  /** Deleted crashes that undo can still bring back, and their size. */
-  deleted: { count: number; bytes: number };
+  heldForUndo: HeldForUndo | null;
   /** Why the store is not safe where it is. */
   warning: string | null;
 }
@@ -32,8 +41,8 @@ export interface Compaction {
   bytesBefore: number;
   bytesAfter: number;
   freedBytes: number;
-  /** Deleted crashes that undo can no longer bring back. */
-  purgedCrashes: number;
+  /** The changes that can no longer be undone, and the deleted crashes that went with them. */
+  forgotten: { changes: number; crashes: number };
   /** Another program was reading the store, so some of the space comes back only after it. */
   isDelayed: boolean;
 }

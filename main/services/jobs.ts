@@ -7,10 +7,11 @@ import type { Progress } from '../backend/progress.ts';
 import { isInside } from '../files/places.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { backUp } from '../store/backup.ts';
-import { compact } from '../store/compact.ts';
 import { verifyStore } from '../store/inspect.ts';
+import { networkWarning } from '../store/network-home.ts';
 import { removeAbandonedCopies } from '../store/partial-folders.ts';
 import { FollowedDatabases } from '../tokens/followed-databases.ts';
+import { compactStore } from '../triage/undo-space.ts';
 import type { ServiceContext } from './context.ts';
 
 const DATABASE_POLL_MS = 500;
@@ -62,6 +63,8 @@ export default function jobsService({
   }, DATABASE_POLL_MS);
   onClose(() => clearInterval(timer));
   removeAbandonedCopies(home);
+  const warning = networkWarning(home);
+  if (warning) emit('jobs.warning', warning);
 
   const sourceOf = (path: string): string =>
     isInside(uploadFolder, path)
@@ -74,7 +77,8 @@ export default function jobsService({
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
     backUp: ({ path }) => asJob((progress) => backUp(store().home, typedPath(path), progress)),
     checkStore: () => asJob((progress) => verifyStore(home, progress)),
-    compact: () => asJob((progress) => compact(store(), progress)),
+    compact: ({ forgetThrough }) =>
+      asJob((progress) => compactStore(store(), forgetThrough, progress)),
     cancel: ({ id }) => running.get(id)?.controller.abort(),
   };
 }

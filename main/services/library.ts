@@ -4,6 +4,7 @@ import { KeptBuilds } from '../project/kept-builds.ts';
 import { projectSettings, setEditor } from '../project/settings.ts';
 import { storeUsage } from '../store/compact.ts';
 import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
+import { heldForUndo } from '../triage/undo-space.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function libraryService({ triage }: ServiceContext): Handlers<'library'> {
@@ -12,15 +13,15 @@ export default function libraryService({ triage }: ServiceContext): Handlers<'li
     contents: () => library.contents(),
     remove: ({ id }) => library.remove(id),
     setContextLayout: ({ id, layout }) => library.setContextLayout(id, layout),
-    setRule: (rule) => library.setRule(rule),
+    setRule: ({ position, ...rule }) => library.setRule(rule, position),
     removeRule: ({ pattern }) => library.removeRule(pattern),
-    addSourceFolder: ({ folder, prefix }) =>
-      addSourceFolder(store, { folder: typedPath(folder), prefix }),
-    removeSourceFolder: ({ folder }) => removeSourceFolder(store, folder),
+    addSourceFolder: ({ folder, prefix, position }) =>
+      addSourceFolder(store, { folder: typedPath(folder), prefix }, position),
+    removeSourceFolder: ({ folder, prefix }) => void removeSourceFolder(store, folder, prefix),
     projectSettings: () => projectSettings(store),
     setEditor: ({ command }) => setEditor(store, command),
     setBuildLimit: ({ bytes }) => new KeptBuilds(triage()).setLimit(bytes),
-    storeUsage: () => storeUsage(store),
+    storeUsage: () => ({ ...storeUsage(store), heldForUndo: heldForUndo(store) }),
     keep: ({ id }) => library.keep(id),
   };
 }

@@ -30,13 +30,11 @@ const usedBytes = (store: Store): number =>
 const isDiskFull = (error: unknown): boolean =>
   error instanceof StoreError && error.status === 'RESOURCE_EXHAUSTED';
 
-export function storeUsage(store: Store): StoreUsage {
-  const bytes = bytesOnDisk(store);
+export function storeUsage(store: Store): Omit<StoreUsage, 'heldForUndo'> {
   return {
     home: store.home,
-    bytes,
-    unusedBytes: Math.max(0, bytes - usedBytes(store)),
-    deleted: { count: 0, bytes: 0 },
+    bytes: bytesOnDisk(store),
+    unusedBytes: count(store, 'freelist_count') * PAGE_BYTES,
     warning: networkWarning(store.home),
   };
 }
@@ -71,7 +69,12 @@ async function rewrite(store: Store, progress: Progress): Promise<void> {
   }
 }
 
-export async function compact(store: Store, progress: Progress = {}): Promise<Compaction> {
+/** @param discard Deletes what is to go first. It runs only if the store is sound. */
+export async function compact(
+  store: Store,
+  progress: Progress,
+  discard: () => void,
+): Promise<Omit<Compaction, 'forgotten'>> {
   const bytesBefore = bytesOnDisk(store);
   removeAbandonedCopies(store.home);
   await pause(progress, 'Checking the store', 0, 1);
@@ -83,6 +86,8 @@ export async function compact(store: Store, progress: Progress = {}): Promise<Co
     );
   store.emptyLog();
   try {
+    discard();
+    store.execute('PRAGMA wal_checkpoint(PASSIVE)');
     if (count(store, 'auto_vacuum') === INCREMENTAL) await shrink(store, progress);
     else if (count(store, 'freelist_count') > 0) await rewrite(store, progress);
   } catch (error) {
@@ -96,7 +101,6 @@ export async function compact(store: Store, progress: Progress = {}): Promise<Co
     bytesBefore,
     bytesAfter,
     freedBytes: Math.max(0, bytesBefore - bytesAfter),
-    purgedCrashes: 0,
     isDelayed,
   };
 }

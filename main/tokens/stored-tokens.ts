@@ -5,6 +5,7 @@ import type { TokenPage, TokenQuery, TokenRow } from '../../app/contract/tokens.
 import { tokenColumns } from '../../app/tokens/log-fields.ts';
 import { searchWords } from '../store/search-words.ts';
 import type { Store } from '../store/store.ts';
+import { Library } from '../triage/library.ts';
 
 type Row = Omit<TokenRow, 'token' | 'collides' | 'files'> & { token: number };
 
@@ -88,13 +89,14 @@ export function searchTokens(store: Store, query: TokenQuery, offset = 0, limit 
       `SELECT count(*) AS total, count(nullif(change, 'dropped')) AS added, count(nullif(change, 'added')) AS dropped FROM (${sql})`,
       ...values,
     )!;
-    return { ...counts, rows: rows.map((row) => withKin(store, row)) };
+    const labels = new Map(new Library(store).files().map(({ id, label }) => [id, label]));
+    return { ...counts, rows: rows.map((row) => withKin(store, row, labels)) };
   });
 }
 
-function withKin(store: Store, row: Row): TokenRow {
-  const kin = store.all<{ name: string; text: string }>(
-    'SELECT DISTINCT name, text FROM tokens JOIN library ON id = file_id WHERE token = ? AND domain = ? ORDER BY id DESC',
+function withKin(store: Store, row: Row, labels: Map<number, string>): TokenRow {
+  const kin = store.all<{ id: number; text: string }>(
+    'SELECT DISTINCT file_id AS id, text FROM tokens WHERE token = ? AND domain = ? ORDER BY file_id DESC',
     row.token,
     row.domain,
   );
@@ -102,7 +104,7 @@ function withKin(store: Store, row: Row): TokenRow {
     ...row,
     token: hex(row.token, 8),
     collides: kin.some(({ text }) => text !== row.text),
-    files: kin.filter(({ text }) => text === row.text).map(({ name }) => name),
+    files: kin.filter(({ text }) => text === row.text).map(({ id }) => labels.get(id)!),
   };
 }
 

@@ -10,6 +10,7 @@ import type {
 import { Knowledge } from '../../app/crash/core.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { isSameBuild, type Candidate } from '../../app/firmware/match.ts';
+import { labelled } from '../../app/firmware/namesakes.ts';
 import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
 import { TokenDatabase, type TokenEntry, type TokenSource } from '../../app/tokens/database.ts';
 import { familyOf } from '../../app/unwind/architecture.ts';
@@ -49,12 +50,12 @@ export class Library {
   }
 
   files(): LibraryFile[] {
-    const rows = this.store.all<Omit<LibraryFile, 'importedAt'> & { importedAt: number }>(
+    const rows = this.store.all<Omit<LibraryFile, 'importedAt' | 'label'> & { importedAt: number }>(
       `SELECT id, kind, name, source, size, imported_at AS importedAt, token_count AS tokenCount,
          build_id AS buildId, family, detail, context_layout AS contextLayout
        FROM library ORDER BY id DESC`,
     );
-    return rows.map((row) => ({ ...row, importedAt: isoTime(row.importedAt) }));
+    return labelled(rows.map((row) => ({ ...row, importedAt: isoTime(row.importedAt) })));
   }
 
   rules(): StoredRule[] {
@@ -151,10 +152,14 @@ export class Library {
     });
   }
 
-  setRule({ pattern, firmwareId }: StoredRule): void {
+  /** @param position How many of the other rules are tried before it. */
+  setRule(rule: StoredRule, position = 0): void {
     this.change(() => {
-      this.firmwareFile(firmwareId);
-      this.store.run('INSERT OR REPLACE INTO device_rules VALUES (?, ?)', pattern, firmwareId);
+      this.firmwareFile(rule.firmwareId);
+      const others = this.rules().filter(({ pattern }) => pattern !== rule.pattern);
+      // The row that was written last is tried first.
+      for (const { pattern, firmwareId } of [...others.slice(0, position), rule].reverse())
+        this.store.run('INSERT OR REPLACE INTO device_rules VALUES (?, ?)', pattern, firmwareId);
       this.markUnmatchedStale();
     });
   }
@@ -237,7 +242,7 @@ export class Library {
   private firmwareFile(id: number): LibraryFile {
     const file = this.file(id);
     if (file.kind !== 'firmware')
-      throw new SnoutError('INVALID_ARGUMENT', `${file.name} is a token database, not firmware.`);
+      throw new SnoutError('INVALID_ARGUMENT', `${file.label} is a token database, not firmware.`);
     return file;
   }
 

@@ -18,7 +18,11 @@ export function sourceFolders(store: Store): SourceFolder[] {
   return store.setting<SourceFolder[]>('sourceFolders') ?? [];
 }
 
-export function addSourceFolder(store: Store, { folder: given, prefix }: SourceFolder): void {
+export function addSourceFolder(
+  store: Store,
+  { folder: given, prefix }: SourceFolder,
+  position = 0,
+): void {
   const folder = resolve(given);
   if (!onFile(folder, () => statSync(folder)).isDirectory()) {
     throw new SnoutError(
@@ -30,19 +34,28 @@ export function addSourceFolder(store: Store, { folder: given, prefix }: SourceF
     const others = sourceFolders(store).filter(
       (one) => one.folder !== folder || one.prefix !== prefix,
     );
-    store.setSetting('sourceFolders', [{ folder, prefix }, ...others]);
+    store.setSetting('sourceFolders', others.toSpliced(position, 0, { folder, prefix }));
     store.touch();
   });
 }
 
-export function removeSourceFolder(store: Store, given: string): void {
-  store.write(() => {
+/** One folder may stand for several prefixes. Without `prefix` they all go. Gives those that went. */
+export function removeSourceFolder(store: Store, given: string, prefix?: string): SourceFolder[] {
+  const isMeant = (one: SourceFolder): boolean =>
+    one.folder === resolve(given) && one.prefix === (prefix ?? one.prefix);
+  return store.write(() => {
     const before = sourceFolders(store);
-    const after = before.filter(({ folder }) => folder !== resolve(given));
-    if (after.length === before.length)
-      throw new SnoutError('NOT_FOUND', `${given} is not among the source folders.`);
-    store.setSetting('sourceFolders', after);
+    if (!before.some(isMeant))
+      throw new SnoutError(
+        'NOT_FOUND',
+        `${given} is not among the source folders${prefix ? ` for ${prefix}` : ''}.`,
+      );
+    store.setSetting(
+      'sourceFolders',
+      before.filter((one) => !isMeant(one)),
+    );
     store.touch();
+    return before.filter(isMeant);
   });
 }
 

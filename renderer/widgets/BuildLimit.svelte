@@ -6,6 +6,7 @@
   import { attempt, notify } from '../shell/notices.svelte.ts';
   import { project } from '../shell/project.svelte.ts';
   import { Query } from '../shell/query.svelte.ts';
+  import Confirm from './Confirm.svelte';
   import { formatSize } from './format.ts';
 
   const library = new Query('library.contents', () => ({}));
@@ -13,13 +14,22 @@
   const used = $derived(kept.reduce((sum, { size }) => sum + size, 0));
   const limit = $derived(project.settings?.buildLimit ?? 0);
   let text = $derived(formatSize(limit));
+  /** A limit that would prune builds, while the user is asked about it. */
+  let asked = $state<number>();
+
+  const setLimit = (bytes: number): Promise<boolean> =>
+    attempt(async () => {
+      const pruned = await call('library.setBuildLimit', { bytes });
+      if (pruned > 0) notify('success', `Pruned ${plural(pruned, 'build')}.`);
+      await call('jobs.reanalyse', {});
+    });
 
   function onsubmit(event: SubmitEvent): void {
     event.preventDefault();
-    void attempt(async () => {
-      const pruned = await call('library.setBuildLimit', { bytes: parseSize(text) });
-      if (pruned > 0) notify('success', `Pruned ${plural(pruned, 'build')}.`);
-      await call('jobs.reanalyse', {});
+    void attempt(() => {
+      const bytes = parseSize(text);
+      if (bytes < used && kept.length > 1) asked = bytes;
+      else void setLimit(bytes);
     });
   }
 </script>
@@ -37,3 +47,15 @@
     <button class="button">Set the limit</button>
   </form>
 </section>
+
+{#if asked !== undefined}
+  <Confirm
+    title="Prune builds?"
+    action="Prune"
+    onConfirm={() => setLimit(asked!)}
+    onClose={() => (asked = undefined)}
+  >
+    The builds of projects take {formatSize(used)}. The oldest are deleted from the store until they
+    fit in {formatSize(asked)}.
+  </Confirm>
+{/if}

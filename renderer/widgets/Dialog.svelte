@@ -21,6 +21,11 @@
       if (opener instanceof HTMLElement) opener.focus();
     };
   }
+
+  /** A double click that opened the dialog ends on its backdrop. */
+  function closeFromBackdrop({ target, currentTarget, detail }: MouseEvent): void {
+    if (target === currentTarget && detail < 2) onClose();
+  }
 </script>
 
 <div hidden>
@@ -28,7 +33,7 @@
     class={size}
     aria-label={title}
     onclose={onClose}
-    onmousedown={(event) => event.target === event.currentTarget && onClose()}
+    onmousedown={closeFromBackdrop}
     {@attach open}
   >
     <div class="column">

@@ -18,7 +18,7 @@ export async function list(options: Options): Promise<void> {
   const { files, missingBuilds, rules, sourceFolders } = contents;
   const fileRows = files.map((file) => [
     file.id,
-    file.name,
+    file.label,
     file.kind,
     file.buildId,
     plural(file.tokenCount, 'token'),
@@ -36,7 +36,13 @@ export async function list(options: Options): Promise<void> {
     ...section('Builds that crashes need', alignColumns(missingRows)),
     ...section(
       'Device rules',
-      alignColumns(rules.map(({ pattern, firmwareId }) => [pattern, `file ${firmwareId}`])),
+      alignColumns(
+        rules.map(({ pattern, firmwareId }) => [
+          pattern,
+          `file ${firmwareId}`,
+          files.find(({ id }) => id === firmwareId)?.label ?? null,
+        ]),
+      ),
     ),
     ...section(
       'Source folders',
@@ -67,7 +73,13 @@ export const setLayout = (id: number, layout: string, options: Options): Promise
 export const addSource = (folder: string, options: Options): Promise<void> =>
   change(options, ({ store }) => addSourceFolder(store, { folder, prefix: options.prefix ?? '' }));
 export const removeSource = (folder: string, options: Options): Promise<void> =>
-  change(options, ({ store }) => removeSourceFolder(store, folder));
+  change(options, ({ store }) => {
+    const removed = removeSourceFolder(store, folder, options.prefix);
+    if (removed.length > 1)
+      tell(
+        `Removed it for ${removed.map(({ prefix }) => prefix || 'any path').join(' and ')}. --prefix removes just one.`,
+      );
+  });
 export const keep = (id: number, options: Options): Promise<void> =>
   change(options, ({ library }) => library.keep(id));
 

@@ -46,5 +46,6 @@ export function declareLibrary(program: Command): void {
     .action(run('addSource'));
   change('remove-source', 'stop reading source from a folder', '~/src/firmware')
     .argument('<folder>')
+    .option('--prefix <path>', 'only where it stands for this path; "" is any path (default: all)')
     .action(run('removeSource'));
 }

@@ -1,16 +1,20 @@
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { isatty } from 'node:tty';
 import { SnoutError } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
 import {
   describeCompaction,
   describeDamagedFile,
+  describeUndoLoss,
   firstDamage,
   remedyFor,
 } from '../../../app/contract/describe-store.ts';
 import { findHome } from '../../files/places.ts';
 import * as backups from '../../store/backup.ts';
-import { compact as compactStore } from '../../store/compact.ts';
 import { requireStore, verifyStore } from '../../store/inspect.ts';
 import { rescue as copyOut } from '../../store/rescue.ts';
+import { compactStore, heldForUndo } from '../../triage/undo-space.ts';
 import { printJson, printLines, tell, warn } from '../output.ts';
 import { warnOfNetworkHome, withProgress, withTriage } from '../with-store.ts';
 
@@ -18,6 +22,8 @@ interface Options {
   home?: string;
   json?: boolean;
   allowDamaged?: boolean;
+  keepUndo?: boolean;
+  yes?: boolean;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -76,9 +82,26 @@ export async function restore(folder: string, options: Options): Promise<void> {
   tell(`Restored ${folder}.${replaced ? ` The store that it replaced is in ${replaced}.` : ''}`);
 }
 
+async function userAgrees(): Promise<boolean> {
+  process.stderr.write('Go on? [y/N] ');
+  const input = createInterface({ input: process.stdin });
+  const [answer = ''] = (await Promise.race([
+    once(input, 'line'),
+    once(input, 'close'),
+  ])) as string[];
+  input.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
 export async function compact(options: Options): Promise<void> {
   requireStore(findHome(options.home));
-  const result = await withTriage(options, ({ store }, progress) => compactStore(store, progress));
+  const result = await withTriage(options, async ({ store }, progress) => {
+    const held = options.keepUndo ? null : heldForUndo(store);
+    if (held) tell(describeUndoLoss(held));
+    if (held && !options.yes && isatty(0) && isatty(2) && !(await userAgrees()))
+      throw new SnoutError('CANCELLED', 'Nothing was changed. --keep-undo compacts the rest.');
+    return compactStore(store, held?.lastChange, progress);
+  });
   if (options.json) printJson(result);
   else printLines([describeCompaction(result)]);
 }

@@ -38,8 +38,14 @@ export function declareStore(program: Command): void {
     .option(...ALLOW_DAMAGED);
   verb(
     'compact',
-    'give the space of what was deleted back to the disk, even while the store is in use',
-  ).option('--json', 'print JSON');
+    'give the space of what was deleted back to the disk, even while the store is in use; deleted crashes are then gone for good',
+  )
+    .option(
+      '--keep-undo',
+      'keep deleted crashes, so that `snout groups undo` can still bring them back',
+    )
+    .option('-y, --yes', 'do not ask on a terminal')
+    .option('--json', 'print JSON');
   verb(
     'rescue',
     'copy what a damaged store still holds to a new folder, as files',

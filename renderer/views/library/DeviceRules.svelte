@@ -3,6 +3,7 @@
   import { changeLibrary } from '../../shell/library.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import RemoveButton from './RemoveButton.svelte';
+  import { offerUndo } from './undoable.ts';
 
   const { rules, firmware }: { rules: StoredRule[]; firmware: LibraryFile[] } = $props();
   let pattern = $state('');
@@ -15,11 +16,27 @@
     input.focus();
   });
 
+  /** Gives what puts the rule back as it is now, in its place. */
+  function restorerOf(rule: StoredRule): () => Promise<boolean> {
+    const request = { ...rule, position: rules.indexOf(rule) };
+    return () => changeLibrary('library.setRule', request);
+  }
+
+  const remove = (rule: StoredRule): Promise<boolean> =>
+    offerUndo(
+      changeLibrary('library.removeRule', { pattern: rule.pattern }),
+      `Removed the rule for ${rule.pattern}.`,
+      restorerOf(rule),
+    );
+
   async function onsubmit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     const rule = { pattern: pattern.trim(), firmwareId: firmwareId! };
     pattern = '';
-    if (!(await changeLibrary('library.setRule', rule))) pattern ||= rule.pattern;
+    const old = rules.find((one) => one.pattern === rule.pattern);
+    const change = changeLibrary('library.setRule', rule);
+    if (old) void offerUndo(change, `Replaced the rule for ${old.pattern}.`, restorerOf(old));
+    if (!(await change)) pattern ||= rule.pattern;
   }
 </script>
 
@@ -34,11 +51,8 @@
         {#each rules as rule (rule.pattern)}
           <tr>
             <td class="mono">{rule.pattern}</td>
-            <td>{firmware.find(({ id }) => id === rule.firmwareId)?.name}</td>
-            <RemoveButton
-              what="the rule for {rule.pattern}"
-              onclick={() => changeLibrary('library.removeRule', { pattern: rule.pattern })}
-            />
+            <td>{firmware.find(({ id }) => id === rule.firmwareId)?.label}</td>
+            <RemoveButton what="the rule for {rule.pattern}" onclick={() => remove(rule)} />
           </tr>
         {/each}
       </tbody>
@@ -58,8 +72,8 @@
       aria-label="Firmware for the rule"
       bind:value={() => firmwareId, (id) => (chosenId = id)}
     >
-      {#each firmware as { id, name, buildId } (id)}<option value={id}>
-          {name}{buildId ? ` (${buildId.slice(0, 8)})` : ''}
+      {#each firmware as { id, label } (id)}<option value={id}>
+          {label}
         </option>{:else}<option value={undefined}>No firmware yet</option>{/each}
     </select>
     <button class="button" disabled={firmware.length === 0}>Add rule</button>

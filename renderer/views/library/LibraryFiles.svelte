@@ -10,10 +10,11 @@
   import RemoveButton from './RemoveButton.svelte';
 
   const PROCESSORS = { arm: 'Arm', riscv: 'RISC-V' };
-  const { files }: { files: LibraryContents['files'] } = $props();
+  const { files, rules }: Pick<LibraryContents, 'files' | 'rules'> = $props();
   const firmware = $derived(files.filter(({ kind }) => kind === 'firmware'));
   const databases = $derived(files.filter(({ kind }) => kind === 'tokens'));
   let doomed = $state<LibraryFile>();
+  const doomedRules = $derived(rules.filter(({ firmwareId }) => firmwareId === doomed?.id));
 </script>
 
 {#snippet ending(file: LibraryFile)}
@@ -22,7 +23,7 @@
   <td class="muted number nowrap" title={formatTime(file.importedAt)}>
     {formatDate(file.importedAt)}
   </td>
-  <RemoveButton what={file.name} onclick={() => (doomed = file)} />
+  <RemoveButton what={file.label} onclick={() => (doomed = file)} />
 {/snippet}
 
 {#snippet endingHeads()}
@@ -55,7 +56,7 @@
                 title="Show the sizes of {file.source}"
                 onclick={() => navigation.go('outputs', { libraryId: file.id })}
               >
-                {file.name}
+                {file.label}
               </button>
               {#if file.isWatched}
                 <Badge title="A project's watcher added it, so it can be pruned">
@@ -63,7 +64,7 @@
                 </Badge>
                 <button
                   class="link small"
-                  aria-label="Keep {file.name} for good"
+                  aria-label="Keep {file.label} for good"
                   onclick={() => changeLibrary('library.keep', { id: file.id })}
                 >
                   Keep
@@ -108,7 +109,7 @@
       <thead><tr><th>Name</th>{@render endingHeads()}</tr></thead>
       <tbody>
         {#each databases as file (file.id)}
-          <tr><td class="wrap" title={file.source}>{file.name}</td>{@render ending(file)}</tr>
+          <tr><td class="wrap" title={file.source}>{file.label}</td>{@render ending(file)}</tr>
         {/each}
       </tbody>
     </table>
@@ -117,13 +118,16 @@
 
 {#if doomed}
   <Confirm
-    title="Remove {doomed.name}?"
+    title="Remove {doomed.label}?"
     action="Remove"
     onConfirm={() => changeLibrary('library.remove', { id: doomed!.id })}
     onClose={() => (doomed = undefined)}
   >
     The store's copy is deleted. Crashes and notes stay, but lose the symbols and tokens that came
     from it.
+    {#if doomedRules.length > 0}Its device rules go too: {doomedRules
+        .map(({ pattern }) => pattern)
+        .join(', ')}.{/if}
   </Confirm>
 {/if}
 

@@ -13,6 +13,7 @@
   import DeviceRules from './DeviceRules.svelte';
   import LibraryFiles from './LibraryFiles.svelte';
   import SourceFolders from './SourceFolders.svelte';
+  import StoreBar from './StoreBar.svelte';
 
   const library = new Query('library.contents', () => ({}));
 </script>
@@ -57,7 +58,7 @@
           {/each}
         </Callout>
       {/if}
-      <LibraryFiles {files} />
+      <LibraryFiles {files} {rules} />
       {#if files.some(({ isWatched }) => isWatched)}<BuildLimit />{/if}
       <DeviceRules {rules} firmware={files.filter(({ kind }) => kind === 'firmware')} />
       <SourceFolders folders={sourceFolders} />
@@ -66,3 +67,5 @@
 {:else}
   <Loading title="Opening the library…" />
 {/if}
+<!-- It is needed most when the library is empty or cannot be read. -->
+<StoreBar />

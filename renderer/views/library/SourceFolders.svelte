@@ -3,8 +3,19 @@
   import { changeLibrary } from '../../shell/library.ts';
   import SourceFolderForm from '../../widgets/SourceFolderForm.svelte';
   import RemoveButton from './RemoveButton.svelte';
+  import { offerUndo } from './undoable.ts';
 
   const { folders }: { folders: SourceFolder[] } = $props();
+
+  const nameOf = ({ folder, prefix }: SourceFolder): string =>
+    prefix ? `${folder} for ${prefix}` : folder;
+
+  const remove = ({ folder, prefix }: SourceFolder, position: number): Promise<boolean> =>
+    offerUndo(
+      changeLibrary('library.removeSourceFolder', { folder, prefix }),
+      `Removed the source folder ${nameOf({ folder, prefix })}.`,
+      () => changeLibrary('library.addSourceFolder', { folder, prefix, position }),
+    );
 </script>
 
 <section>
@@ -16,16 +27,14 @@
   {#if folders.length > 0}
     <table>
       <tbody>
-        {#each folders as { folder, prefix }, index (index)}
+        {#each folders as one, index (`${one.folder}\n${one.prefix}`)}
+          {@const { folder, prefix } = one}
           <tr>
             <td class="mono wrap">{folder}</td>
             <td class="muted">
               {#if prefix}stands for <code>{prefix}</code>{:else}any path{/if}
             </td>
-            <RemoveButton
-              what={folder}
-              onclick={() => changeLibrary('library.removeSourceFolder', { folder })}
-            />
+            <RemoveButton what={nameOf(one)} onclick={() => remove(one, index)} />
           </tr>
         {/each}
       </tbody>

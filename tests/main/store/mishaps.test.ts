@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
@@ -7,7 +6,8 @@ import { backUp, restore } from '../../../main/store/backup.ts';
 import { rescue } from '../../../main/store/rescue.ts';
 import { sha256, Store, STORE_FILE } from '../../../main/store/store.ts';
 import { rowsOf } from '../../support/captures.ts';
-import { cli, fixture } from '../../support/paths.ts';
+import { onOwnDisk } from '../../support/own-disk.ts';
+import { fixture } from '../../support/paths.ts';
 import { scratch, snout } from '../../support/run.ts';
 import { corpusCase, corpusCases } from '../../support/snapshots.ts';
 import { openTriage } from '../../support/triage.ts';
@@ -26,21 +26,6 @@ const contents = async ({ groups, captures }) => ({
   groups: groups.list({}).map(({ id }) => groups.detail(id)),
   rows: await rowsOf(captures, 1),
 });
-
-/** Runs a script in which $DISK is a real file system of its own, seen by no other process. */
-function onOwnDisk(context, size, script) {
-  const env = { ...process.env, DISK: scratch(), NODE: process.execPath, CLI: cli };
-  const run = (lines) =>
-    spawnSync(
-      'unshare',
-      ['-rm', 'sh', '-c', `mount -t tmpfs -o size=${size} none "$DISK" || exit 1\n${lines}`],
-      { env, encoding: 'utf8' },
-    );
-  if (run('').status !== 0) context.skip('`unshare` cannot make a private file system here');
-  return run(
-    `snout() { "$NODE" "$CLI" "$@" --home "$DISK/store" 2>&1; echo "status $?"; }\n${script}`,
-  ).stdout;
-}
 
 test('a full disk is named, costs only what did not fit, and is forgotten once there is room', (context) => {
   const output = onOwnDisk(

@@ -1,0 +1,12 @@
+import { notify } from '../../shell/notices.svelte.ts';
+
+/** Says what was done, once it has worked, with a button that takes it back. */
+export async function offerUndo(
+  change: Promise<boolean>,
+  text: string,
+  undo: () => unknown,
+): Promise<boolean> {
+  const isDone = await change;
+  if (isDone) notify('success', text, [], { title: 'Undo', run: undo });
+  return isDone;
+}
