@@ -21,11 +21,6 @@
       if (opener instanceof HTMLElement) opener.focus();
     };
   }
-
-  /** A double click that opened the dialog ends on its backdrop. */
-  function closeFromBackdrop({ target, currentTarget, detail }: MouseEvent): void {
-    if (target === currentTarget && detail < 2) onClose();
-  }
 </script>
 
 <div hidden>
@@ -33,7 +28,7 @@
     class={size}
     aria-label={title}
     onclose={onClose}
-    onmousedown={closeFromBackdrop}
+    onmousedown={(event) => event.target === event.currentTarget && onClose()}
     {@attach open}
   >
     <div class="column">

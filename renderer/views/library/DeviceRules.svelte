@@ -3,7 +3,7 @@
   import { changeLibrary } from '../../shell/library.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import RemoveButton from './RemoveButton.svelte';
-  import { offerUndo } from './undoable.ts';
+  import { withUndo } from './undoable.ts';
 
   const { rules, firmware }: { rules: StoredRule[]; firmware: LibraryFile[] } = $props();
   let pattern = $state('');
@@ -23,7 +23,7 @@
   }
 
   const remove = (rule: StoredRule): Promise<boolean> =>
-    offerUndo(
+    withUndo(
       changeLibrary('library.removeRule', { pattern: rule.pattern }),
       `Removed the rule for ${rule.pattern}.`,
       restorerOf(rule),
@@ -35,7 +35,7 @@
     pattern = '';
     const old = rules.find((one) => one.pattern === rule.pattern);
     const change = changeLibrary('library.setRule', rule);
-    if (old) void offerUndo(change, `Replaced the rule for ${old.pattern}.`, restorerOf(old));
+    if (old) void withUndo(change, `Replaced the rule for ${old.pattern}.`, restorerOf(old));
     if (!(await change)) pattern ||= rule.pattern;
   }
 </script>

@@ -4,9 +4,9 @@
   const { what, onclick }: { what: string; onclick: () => unknown } = $props();
   let isBusy = false;
 
-  /** The second click of a double click lands on the row that has moved up. */
-  async function remove({ detail }: MouseEvent): Promise<void> {
-    if (detail > 1 || isBusy) return;
+  /** Its row stays until the answer comes. */
+  async function remove(): Promise<void> {
+    if (isBusy) return;
     isBusy = true;
     await onclick();
     isBusy = false;

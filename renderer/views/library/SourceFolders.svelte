@@ -3,7 +3,7 @@
   import { changeLibrary } from '../../shell/library.ts';
   import SourceFolderForm from '../../widgets/SourceFolderForm.svelte';
   import RemoveButton from './RemoveButton.svelte';
-  import { offerUndo } from './undoable.ts';
+  import { withUndo } from './undoable.ts';
 
   const { folders }: { folders: SourceFolder[] } = $props();
 
@@ -11,7 +11,7 @@
     prefix ? `${folder} for ${prefix}` : folder;
 
   const remove = ({ folder, prefix }: SourceFolder, position: number): Promise<boolean> =>
-    offerUndo(
+    withUndo(
       changeLibrary('library.removeSourceFolder', { folder, prefix }),
       `Removed the source folder ${nameOf({ folder, prefix })}.`,
       () => changeLibrary('library.addSourceFolder', { folder, prefix, position }),

@@ -1,7 +1,7 @@
 import { notify } from '../../shell/notices.svelte.ts';
 
 /** Says what was done, once it has worked, with a button that takes it back. */
-export async function offerUndo(
+export async function withUndo(
   change: Promise<boolean>,
   text: string,
   undo: () => unknown,

@@ -41,7 +41,7 @@
     view
       ? [
           ...view.summary.warnings,
-          ...(view.base?.warnings ?? []).map((text) => `${base?.name}: ${text}`),
+          ...(view.base?.warnings ?? []).map((text) => `${base?.label}: ${text}`),
         ]
       : [],
   );

@@ -11,7 +11,6 @@ import { keepFields } from '../../shell/kept.svelte.ts';
 import type { Destinations } from '../../shell/navigation.svelte.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
-import { formatTime } from '../../widgets/format.ts';
 
 const REMEMBERED_KEY = 'outputs:layoutFiles';
 const MAX_REMEMBERED = 100;
@@ -131,13 +130,13 @@ export class Choices {
 
   private libraryChoices(): Choice[] {
     const files = (this.library.value?.files ?? []).filter(({ kind }) => kind === 'firmware');
-    return files.map(({ id, name, source, buildId, importedAt }) => {
-      const isAmbiguous = files.some((other) => other.name === name && other.id !== id);
-      const label = isAmbiguous
-        ? `${name} · ${buildId?.slice(0, 8) ?? `#${id}`} · ${formatTime(importedAt)}`
-        : name;
-      return { key: libraryKey(id), name, label, source, firmware: { libraryId: id } };
-    });
+    return files.map(({ id, name, label, source }) => ({
+      key: libraryKey(id),
+      name,
+      label,
+      source,
+      firmware: { libraryId: id },
+    }));
   }
 }
 

@@ -49,8 +49,8 @@
 </script>
 
 {#snippet fileOptions(except?: number)}
-  {#each files!.filter(({ id }) => id !== except) as { id, name, buildId } (id)}
-    <option value={id}>{name}{buildId ? ` (${buildId.slice(0, 8)})` : ''}</option>
+  {#each files!.filter(({ id }) => id !== except) as { id, label } (id)}
+    <option value={id}>{label}</option>
   {/each}
 {/snippet}
 
