@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { FIFO_OVERRIDES, fifoMap } from '../support/register-services.ts';
 import { scratch } from '../support/run.ts';
 import { drop } from '../support/workbench.ts';
-import { answer, goTo, press, showTab, slowWorkbench, text } from './session.ts';
+import { answer, goTo, press, showTab, slowWorkbench, text, workbench } from './session.ts';
 
 const view = (page) => text(page.getByRole('main'));
 const dialog = (page) => text(page.getByRole('dialog'));
@@ -151,4 +151,29 @@ test('a write, a choice of dumps and samples are shown as they are, in every win
   await disconnect();
   await view(page).toMatch(/DS3231\s+no bus/);
   await view(second).toContain('no bus');
+});
+
+test('in a small window, a click on one safety switch never works the other', async (context) => {
+  const page = await workbench(context);
+  await goTo(page, 'Registers');
+  await box(page, 'Map').selectOption('bno055');
+  await simulate(page);
+  /** A label that is squeezed keeps its text, which then lies outside it. */
+  const textBox = (name) =>
+    page.getByText(name).evaluate((label) => {
+      const range = new Range();
+      range.selectNodeContents(label);
+      return range.getBoundingClientRect().toJSON();
+    });
+  for (const width of [1024, 960]) {
+    await page.setViewportSize({ width, height: 600 });
+    const [selects, writes] = await Promise.all(
+      ['Allow page selects', 'Allow writes'].map(textBox),
+    );
+    expect(selects.right).toBeLessThan(writes.left);
+  }
+  const before = await textBox('Allow writes');
+  await page.getByLabel('Allow writes').check();
+  await view(page).toContain('writable');
+  expect(await textBox('Allow writes')).toEqual(before);
 });

@@ -193,10 +193,11 @@
     row-gap: 4px;
   }
   .subject {
-    flex: 1 1 360px;
+    flex: 1 1 440px;
   }
-  .subject > .muted {
-    flex-shrink: 100;
+  h1 {
+    flex: none;
+    max-width: 45%;
   }
   .controls,
   label {

@@ -78,11 +78,11 @@
                   onchange={() => place.set({ dumps: { before, after: id } })}
                 />
               </td>
-              <td class="wrap">{name}</td>
+              <td class="wrap name">{name}</td>
               <td class="muted nowrap">{savedAt && formatTime(savedAt)}</td>
               <td>
                 {#if id !== 'reset'}
-                  <div class="row nowrap">
+                  <div class="row nowrap actions">
                     <button class="link" onclick={() => show(name, () => id)}>
                       {chip.connection ? 'Disconnect and browse' : 'Browse'}
                     </button>
@@ -152,3 +152,18 @@
 {:else if dialog}
   <RemoveSaved saved={dialog.saved} {onClose} />
 {/if}
+
+<style>
+  .name {
+    min-width: 140px;
+  }
+  @media (width < 1200px) {
+    .actions {
+      flex-wrap: wrap;
+      row-gap: 0;
+    }
+    .actions > :first-child {
+      flex: 1 0 100%;
+    }
+  }
+</style>

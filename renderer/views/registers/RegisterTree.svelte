@@ -45,7 +45,7 @@
 <input
   type="search"
   aria-label="Search the registers"
-  placeholder="Register, field or address"
+  placeholder="Name or address"
   bind:this={input}
   maxlength={shortText.maxLength}
   bind:value={() => place.choices.search, (text) => place.search(text)}

@@ -58,6 +58,8 @@ class Place {
       () => (chip.map && chip.summary ? { map: chip.map, search, open } : null),
       { keepAcross: ['search', 'open'] },
     );
+    // A service that was started again gives the same ids again.
+    $effect(() => void (chip.connection ?? (this.pinnedOn = undefined)));
   }
 
   set(changes: Partial<Choices>): void {
