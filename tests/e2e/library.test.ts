@@ -1,11 +1,17 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { createInterface } from 'node:readline';
+import { chromium } from 'playwright';
+import { expect, onTestFinished, test } from 'vitest';
+import { addSourceFolder, sourceFolders } from '../../main/triage/source-files.ts';
+import { asIfOnNfs } from '../support/own-disk.ts';
+import { readBytes } from '../support/paths.ts';
 import { scratch, snout } from '../support/run.ts';
 import { corpusCase } from '../support/snapshots.ts';
-import { readBytes } from '../support/paths.ts';
 import { openTriage } from '../support/triage.ts';
-import { addSourceFolder, sourceFolders } from '../../main/triage/source-files.ts';
+import { browserPath } from '../support/workbench.ts';
 import { goTo, press, text, workbench } from './session.ts';
 
 /** Two builds called fw.elf and two databases called tokens.csv, for the boards `left` and `right`. */
@@ -105,4 +111,18 @@ test('the window checks the store, and asks before compacting ends undo', async 
   store.run("UPDATE library_bytes SET bytes = x'00' WHERE id = 2");
   await press(page, 'Check');
   await page.getByText(/The store is damaged\. Import the original/).waitFor();
+});
+
+test('the window warns of a store on a network drive', async (context) => {
+  if (!browserPath) context.skip('Chromium is not installed');
+  const server = spawn('unshare', asIfOnNfs(context, scratch(), 'serve --port 0 --no-open'));
+  onTestFinished(async () => void (server.kill() && (await once(server, 'exit'))));
+  const [url] = await once(createInterface(server.stdout), 'line');
+  const browser = await chromium.launch({ executablePath: browserPath });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.goto(url);
+  await page.getByRole('status').getByText('is on a network drive (nfs)').waitFor();
+  await goTo(page, 'Library');
+  await text(page.getByRole('main', { name: 'Library' })).toContain('is on a network drive (nfs)');
 });

@@ -50,7 +50,7 @@
       <tbody>
         {#each firmware as file (file.id)}
           <tr>
-            <td title={file.source}>
+            <td class="name" title={file.source}>
               <button
                 class="link wrap"
                 title="Show the sizes of {file.source}"
@@ -77,7 +77,7 @@
             <td class="nowrap">
               {#if file.buildId}<Copyable
                   value={file.buildId}
-                  shown="{file.buildId.slice(0, 16)}…"
+                  shown="{file.buildId.slice(0, 8)}…"
                 />{:else}<Badge tone="warning">none</Badge>{/if}
             </td>
             <td>{file.family ? PROCESSORS[file.family] : 'other'}</td>
@@ -137,11 +137,27 @@
     width: 90px;
   }
 
+  .name {
+    min-width: 180px;
+  }
+
   .date {
     width: 130px;
   }
 
   .layout :global(select) {
     width: 190px;
+  }
+
+  /* A narrow window's room goes to the names. */
+  @media (width < 1200px) {
+    .figure,
+    .date {
+      width: 1px;
+    }
+
+    .layout :global(select) {
+      width: 140px;
+    }
   }
 </style>

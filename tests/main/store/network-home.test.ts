@@ -6,7 +6,7 @@ import {
   readLinuxMounts,
   readMacMounts,
 } from '../../../main/store/network-home.ts';
-import { cli } from '../../support/paths.ts';
+import { asIfOnNfs } from '../../support/own-disk.ts';
 import { scratch } from '../../support/run.ts';
 import { openTriage } from '../../support/triage.ts';
 
@@ -44,25 +44,11 @@ test('the mount that holds the store decides', () => {
 });
 
 test('a command warns of a store on a network drive, and does its work', (context) => {
-  // No network drive can be mounted here, so the command gets a table of mounts of its own.
   const home = scratch();
-  const run = (script) =>
-    spawnSync(
-      'unshare',
-      [
-        '-rm',
-        'sh',
-        '-c',
-        `mount -t tmpfs none /proc && mkdir /proc/self && echo "nas:/ $SNOUT_HOME nfs rw 0 0" > /proc/self/mounts && ${script}`,
-      ],
-      {
-        env: { ...process.env, SNOUT_HOME: home, NODE: process.execPath, CLI: cli },
-        encoding: 'utf8',
-      },
-    );
-  if (run('true').status !== 0) context.skip('`unshare` cannot make a private file system here');
   for (const command of ['library', 'store check']) {
-    expect(run(`"$NODE" "$CLI" ${command}`)).toMatchObject({
+    expect(
+      spawnSync('unshare', asIfOnNfs(context, home, command), { encoding: 'utf8' }),
+    ).toMatchObject({
       status: 0,
       stderr: expect.stringMatching(/is on a network drive \(nfs\).*SNOUT_HOME/),
     });
