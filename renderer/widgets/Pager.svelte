@@ -17,6 +17,7 @@
     <button
       class="button quiet"
       aria-label="Previous page"
+      data-repeats
       disabled={offset === 0}
       onclick={() => onMove(offset - size)}
     >
@@ -26,6 +27,7 @@
     <button
       class="button quiet"
       aria-label="Next page"
+      data-repeats
       disabled={offset + size >= total}
       onclick={() => onMove(offset + size)}
     >

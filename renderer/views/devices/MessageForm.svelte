@@ -96,6 +96,7 @@
               type="button"
               class="button"
               aria-label="Add to {field.name}"
+              data-repeats
               onclick={() => add(field)}
             >
               <Plus />{field.type}

@@ -156,7 +156,7 @@
             <button class="button primary" disabled={device.status !== 'connected'}>Call</button>
           {/if}
           {#if takesSeveral}
-            <button type="button" class="button" onclick={() => requests.push({})}>
+            <button type="button" class="button" data-repeats onclick={() => requests.push({})}>
               Add a request
             </button>
             <button

@@ -114,6 +114,7 @@
       <button
         class="button quiet"
         title="Previous match (Shift+N)"
+        data-repeats
         disabled={!model.search}
         onclick={() => seek('found', true)}
       >
@@ -122,6 +123,7 @@
       <button
         class="button quiet"
         title="Next match (N)"
+        data-repeats
         disabled={!model.search}
         onclick={() => seek('found')}
       >

@@ -115,6 +115,7 @@
   <button
     class="button quiet"
     aria-label="Zoom in"
+    data-repeats
     title="Zoom in (W)"
     disabled={isList}
     onclick={() => view.zoom(2)}
@@ -124,6 +125,7 @@
   <button
     class="button quiet"
     aria-label="Zoom out"
+    data-repeats
     title="Zoom out (S)"
     disabled={isList || view.isWhole}
     onclick={() => view.zoom(0.5)}
