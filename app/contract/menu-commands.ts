@@ -6,6 +6,9 @@ export const MENU_COMMANDS = {
   openProject: 'Open a project…',
   simulator: 'Connect the simulated board',
   samples: 'Add the sample crashes',
+  removeSamples: 'Remove the samples',
+  /** Not in the palette: the page chooses between a text box's undo and the store's. */
+  undo: 'Undo',
   backUp: 'Back up the store…',
   palette: 'Show all commands',
 } as const;

@@ -21,6 +21,8 @@ export interface GroupRow {
   firstSeen: string;
   lastSeen: string;
   noteCount: number;
+  /** The lowest id among its crashes, by which `triage.follow` finds the group again. */
+  firstCrashId: number;
   /** How many of its crashes wait for their ELF. */
   withoutFirmware: number;
 }
@@ -87,7 +89,8 @@ export interface Change {
 }
 
 export interface UndoneChange extends Change {
-  /** Where its crashes are now. */
+  /** One of the crashes that it concerned, and the group that this is in now. */
+  crashId: number | null;
   groupId: number | null;
   /** The text of the note that it had added. */
   noteText: string | null;
@@ -146,6 +149,10 @@ export const TRIAGE_CHANNELS = {
   'triage.place': answers<CrashPlace | null>().to({ groupId: id, filter, crashId: id.optional() }),
   /** The group that a crash is in now. */
   'triage.locate': answers<{ crashId: number; groupId: number }>().to({ crashId: id }),
+  /** For each group: itself while it exists, else the group that has this crash of it, else null. */
+  'triage.follow': answers<(number | null)[]>().to({
+    groups: z.array(z.strictObject({ id, crashId: id })).max(MAX_MERGED_GROUPS),
+  }),
   'triage.crash': answers<StoredCrash>().to({ id }),
   'triage.addNote': answers<Change>().to({
     groupId: id,

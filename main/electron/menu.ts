@@ -45,7 +45,22 @@ export function setMenus(recentFiles: string[], actions: MenuActions): void {
         { role: isMac ? 'close' : 'quit' },
       ],
     },
-    { role: 'editMenu' },
+    {
+      label: '&Edit',
+      submenu: [
+        // The role `undo` knows only text. Unlike other commands, this one never opens a window.
+        {
+          ...command(MENU_COMMANDS.undo, 'CmdOrCtrl+Z'),
+          click: (_, window) => window && actions.runCommand(MENU_COMMANDS.undo),
+        },
+        { role: 'redo' },
+        SEPARATOR,
+        { role: 'cut' },
+        { role: 'copy' },
+        { role: 'paste' },
+        { role: 'selectAll' },
+      ],
+    },
     {
       label: '&View',
       submenu: [
@@ -62,6 +77,7 @@ export function setMenus(recentFiles: string[], actions: MenuActions): void {
       role: 'help',
       submenu: [
         command(MENU_COMMANDS.samples),
+        command(MENU_COMMANDS.removeSamples),
         command(MENU_COMMANDS.simulator),
         { role: 'about' },
       ],

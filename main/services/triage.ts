@@ -12,6 +12,7 @@ export default function triageService({ triage }: ServiceContext): Handlers<'tri
     crashes: ({ groupId, filter, offset, limit }) => groups.crashes(groupId, filter, offset, limit),
     place: ({ groupId, filter, crashId }) => groups.place(groupId, filter, crashId),
     locate: ({ crashId }) => ({ crashId, groupId: crashes.groupOf(crashId) }),
+    follow: (request) => request.groups.map(({ id, crashId }) => groups.follow(id, crashId)),
     crash: ({ id }) => crashes.open(id),
     addNote: ({ groupId, text }) => changes.addNote(groupId, text),
     removeNote: ({ groupId, noteId }) => changes.removeNote(groupId, noteId),

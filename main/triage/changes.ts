@@ -1,7 +1,7 @@
 import { plural, shortened } from '../../app/base/text.ts';
 import type { Change, UndoneChange } from '../../app/contract/triage.ts';
 import type { Store } from '../store/store.ts';
-import { groupsHolding } from './crash-ids.ts';
+import { crashIdsIn, groupsHolding } from './crash-ids.ts';
 import type { Crashes } from './crashes.ts';
 import type { GroupQueries } from './group-queries.ts';
 import type { Grouping } from './grouping.ts';
@@ -12,7 +12,14 @@ import { DeletedCrashes } from './undo/deleted-crashes.ts';
 import { Journal } from './undo/journal.ts';
 import { MoveBack } from './undo/move-back.ts';
 import { revertGroups } from './undo/revert-groups.ts';
-import { changesNothing, movedFrom, placesIn, statesOf, type Step } from './undo/step.ts';
+import {
+  changesNothing,
+  movedFrom,
+  placesIn,
+  statesOf,
+  type Place,
+  type Step,
+} from './undo/step.ts';
 
 const QUOTED_CHARACTERS = 80;
 
@@ -20,6 +27,8 @@ const QUOTED_CHARACTERS = 80;
 interface Outcome extends Pick<Step, 'aspect' | 'samples'> {
   description: string;
   createdGroup?: number;
+  /** Where the crashes stood before. */
+  places?: Place[];
 }
 
 interface Parts {
@@ -84,12 +93,12 @@ export class Changes {
   }
 
   merge(into: number, others: number[]): Change {
-    return this.make([into, ...others], () => {
+    return this.move([into, ...others], () => {
       const name = this.nameOf(into);
       this.triage.grouping.merge(into, others);
       const absorbed = [...new Set(others)].filter((id) => id !== into);
       const what = absorbed.length > 1 ? plural(absorbed.length, 'group') : `group ${absorbed[0]}`;
-      return { aspect: 'crashes', description: `Merged ${what} into ${name}.` };
+      return { description: `Merged ${what} into ${name}.` };
     })!;
   }
 
@@ -97,26 +106,26 @@ export class Changes {
   split(groupId: number, crashes: number[] | string): Change & { groupId: number } {
     const { grouping, groups } = this.triage;
     let createdGroup = 0;
-    const change = this.make([groupId], () => {
+    const change = this.move([groupId], () => {
       const name = this.nameOf(groupId);
       createdGroup =
         typeof crashes === 'string'
           ? grouping.splitPath(groupId, crashes)
           : grouping.splitCrashes(groupId, crashes);
       const description = `Split ${countCrashes(groups.row(createdGroup).count)} off ${name}.`;
-      return { aspect: 'crashes', description, createdGroup };
+      return { description, createdGroup };
     });
     return { ...change!, groupId: createdGroup };
   }
 
   deleteGroups(ids: number[]): Change {
-    return this.make(ids, (stepId) => {
+    return this.move(ids, (stepId) => {
       const names = [...new Set(ids)].map((id) => this.nameOf(id));
-      const crashIds = statesOf(this.store, ids).flatMap((group) => group.crashIds);
+      const crashIds = [...new Set(ids)].flatMap((id) => crashIdsIn(this.store, id));
       this.delete(stepId, crashIds);
       const what = names.length > 1 ? plural(names.length, 'group') : names[0];
       const description = `Deleted ${what}, with ${countCrashes(crashIds.length)}.`;
-      return { aspect: 'crashes', description };
+      return { description };
     })!;
   }
 
@@ -125,12 +134,12 @@ export class Changes {
     const crashIds = [...new Set(ids)];
     return this.store.write(() => {
       const groupIds = [...new Set(crashIds.map((id) => this.triage.crashes.groupOf(id)))];
-      return this.make(groupIds, (stepId) => {
+      return this.move(groupIds, (stepId) => {
         const what = crashIds.length > 1 ? countCrashes(crashIds.length) : `crash ${crashIds[0]}`;
         const from =
           groupIds.length > 1 ? plural(groupIds.length, 'group') : this.nameOf(groupIds[0]!);
         this.delete(stepId, crashIds);
-        return { aspect: 'crashes', description: `Deleted ${what} from ${from}.` };
+        return { description: `Deleted ${what} from ${from}.` };
       })!;
     });
   }
@@ -139,11 +148,11 @@ export class Changes {
     const { store, library, crashes } = this.triage;
     const change = store.write(() => {
       const crashIds = sampleCrashIds(store);
-      return this.make(groupsHolding(store, crashIds), (stepId) => {
+      return this.move(groupsHolding(store, crashIds), (stepId) => {
         this.delete(stepId, crashIds);
         const samples = removeSampleFirmware(store, library);
-        const what = `${countCrashes(crashIds.length)} and ${plural(samples.firmwareNames.length, 'ELF')}`;
-        return { aspect: 'crashes', description: `Removed the samples: ${what}.`, samples };
+        const what = `${countCrashes(crashIds.length)} and ${plural(samples.firmware.length, 'ELF')}`;
+        return { description: `Removed the samples: ${what}.`, samples };
       });
     });
     await reanalyseAll(crashes);
@@ -177,6 +186,7 @@ export class Changes {
     const newNote = step.after[0]?.notes.find(({ id }) => step.aspect === `note ${id}`);
     return {
       ...change,
+      crashId: firstCrashes[0] ?? null,
       groupId: groupsHolding(store, firstCrashes.slice(0, 1))[0] ?? null,
       noteText: newNote?.text ?? null,
       remark:
@@ -191,14 +201,24 @@ export class Changes {
     return this.journal.clear();
   }
 
+  /** As `make`, for work that moves or deletes crashes. */
+  private move(
+    groupIds: number[],
+    work: (stepId: number) => Omit<Outcome, 'aspect'>,
+  ): Change | null {
+    return this.make(groupIds, (stepId) => {
+      const places = placesIn(this.store, groupIds);
+      return { ...work(stepId), aspect: 'crashes', places };
+    });
+  }
+
   /** Does `work`, which may change only these groups, and records how to take it back. */
   private make(groupIds: number[], work: (stepId: number) => Outcome): Change | null {
     const { store, journal } = this;
     return store.write(() => {
       const before = statesOf(store, groupIds);
-      const places = placesIn(store, groupIds);
       const stepId = journal.begin();
-      const { description, createdGroup, ...outcome } = work(stepId);
+      const { description, createdGroup, places = [], ...outcome } = work(stepId);
       const after = statesOf(store, createdGroup ? [...groupIds, createdGroup] : groupIds);
       const step = { ...outcome, before, after, moved: movedFrom(places, after) };
       if (changesNothing(step)) {

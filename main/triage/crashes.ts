@@ -183,6 +183,12 @@ export class Crashes {
     );
     if (!before) return;
     this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
+    // Another core may now be the one that failed, and its build is no return of a resolved bug.
+    this.store.run(
+      'INSERT OR IGNORE INTO resolved_builds SELECT group_id, ? FROM crashes JOIN resolved_builds USING (group_id, build) WHERE id = ?',
+      columnsOf(summary)['build'],
+      id,
+    );
     this.store.run(
       `UPDATE crashes SET stale = 0, seen = coalesce(@happenedAt, seen), version = @version, device = @device,
          build = @build, firmware = @firmware, unknown_tokens = @unknownTokens, uuid = @uuid WHERE id = @id`,

@@ -8,6 +8,8 @@ export interface StoredNote {
 
 /** A group has one title, so a second one is kept as this note, where a search still finds it. */
 export const noteForTitle = (title: string): string => `Also titled "${title}".`;
+export const titleInNote = (text: string): string | undefined =>
+  /^Also titled "(.+)"\.$/s.exec(text)?.[1];
 
 /** What users typed about groups: titles and notes. Two groups that were once one share their notes. */
 export class GroupLabels {

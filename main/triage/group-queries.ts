@@ -131,6 +131,15 @@ export class GroupQueries {
       : { id, groupId, index, newer: ids[index - 1] ?? null, older: ids[index + 1] ?? null };
   }
 
+  /** The group itself while it exists, else the one that has this crash of it. */
+  follow(id: number, crashId: number): number | null {
+    return this.store.value<number | null>(
+      'SELECT coalesce((SELECT id FROM groups WHERE id = ?), (SELECT group_id FROM crashes WHERE id = ?))',
+      id,
+      crashId,
+    )!;
+  }
+
   facets(): Facets {
     return this.store.read(() => ({
       listLimit: MAX_TALLIES,
@@ -173,11 +182,11 @@ export class GroupQueries {
     const rows = this.store.all<Timed<GroupRow, 'firstSeen' | 'lastSeen'>>(
       `SELECT groups.id, coalesce(groups.title, signatures.title) AS title, kind,
          CASE WHEN NOT resolved THEN 'open' WHEN EXISTS (SELECT 1 ${RETURNED_CRASHES}) THEN 'returned' ELSE 'resolved' END AS status,
-         count, versionCount, deviceCount, firstSeen, lastSeen, withoutFirmware,
+         count, versionCount, deviceCount, firstSeen, lastSeen, withoutFirmware, firstCrashId,
          (SELECT count(*) FROM group_notes WHERE group_notes.group_id = groups.id) AS noteCount
        FROM (SELECT group_id, count(*) AS count, count(DISTINCT version) AS versionCount,
                count(DISTINCT device) AS deviceCount, min(seen) AS firstSeen, max(seen) AS lastSeen,
-               sum(firmware = 'missing') AS withoutFirmware,
+               sum(firmware = 'missing') AS withoutFirmware, min(crashes.id) AS firstCrashId,
                coalesce(min(iif(firmware = 'missing', NULL, signature_id)), min(signature_id)) AS namesake
              FROM crashes WHERE ${sql} GROUP BY group_id) AS figures
        JOIN groups ON groups.id = figures.group_id JOIN signatures ON signatures.id = namesake`,

@@ -21,7 +21,7 @@ const IS_SIMULATED = "source GLOB 'Simulated board:*'";
 
 /** What was removed beside the crashes. */
 export interface RemovedSamples {
-  firmwareNames: string[];
+  firmware: { name: string; contextLayout: string | null }[];
   sourceFolders: SourceFolder[];
 }
 
@@ -68,7 +68,10 @@ export function removeSampleFirmware(store: Store, library: Library): RemovedSam
       'sourceFolders',
       folders.filter((one) => !isSpare(one)),
     );
-  return { firmwareNames: spare.map(({ name }) => name), sourceFolders: folders.filter(isSpare) };
+  return {
+    firmware: spare.map(({ name, contextLayout }) => ({ name, contextLayout })),
+    sourceFolders: folders.filter(isSpare),
+  };
 }
 
 export function restoreSampleFirmware(
@@ -78,8 +81,12 @@ export function restoreSampleFirmware(
 ): void {
   for (const path of sampleFiles('.elf')) {
     const name = baseName(path);
-    if (removed.firmwareNames.includes(name))
-      library.addFirmware(new Firmware(name, readBytesSync(path), tools), path);
+    const file = removed.firmware.find((one) => one.name === name);
+    if (!file) continue;
+    const bytes = readBytesSync(path);
+    const isNew = library.addFirmware(new Firmware(name, bytes, tools), path);
+    if (isNew && file.contextLayout)
+      library.setContextLayout(library.idOf(bytes)!, file.contextLayout);
   }
   const folders = sourceFolders(store);
   const missing = removed.sourceFolders.filter((one) =>

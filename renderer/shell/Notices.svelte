@@ -3,8 +3,11 @@
   import Callout from '../widgets/Callout.svelte';
   import Sentence from '../widgets/Sentence.svelte';
   import { attempt, dismiss, notices } from './notices.svelte.ts';
+  import { offerUndo } from './undo.svelte.ts';
 
   const MAX_DETAILS = 200;
+
+  offerUndo();
 </script>
 
 <div class="notices column" role="status">

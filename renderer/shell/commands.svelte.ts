@@ -6,6 +6,10 @@ export interface Command {
   title: string;
   /** Such as `Ctrl+O` or `/`. Ctrl is ⌘ on a Mac. A key alone does nothing while text is typed. */
   keys?: string;
+  /** Whether this press of its keys is meant for something else. */
+  leavesKeys?(event: KeyboardEvent): boolean;
+  /** It runs once, however long its keys are held. */
+  ignoresRepeat?: boolean;
   run(): unknown;
 }
 
@@ -68,7 +72,7 @@ export function runShortcut(event: KeyboardEvent): void {
     key.length === 1 ? key.toUpperCase() : key,
   ];
   const command = availableCommands().find((one) => one.keys === keys.filter(Boolean).join('+'));
-  if (!command) return;
+  if (!command || command.leavesKeys?.(event)) return;
   event.preventDefault();
-  void attempt(() => command.run());
+  if (!(event.repeat && command.ignoresRepeat)) void attempt(() => command.run());
 }

@@ -23,6 +23,13 @@ class Preferences {
     return (this.values[key] as Value | undefined) ?? fallback;
   }
 
+  /** Those that begin with the prefix and have a value. */
+  keys(prefix: string): string[] {
+    return Object.keys(this.values).filter(
+      (key) => key.startsWith(prefix) && this.values[key] !== null,
+    );
+  }
+
   /** Null removes the key. */
   set(key: string, value: Value): void {
     this.values[key] = value;

@@ -19,6 +19,7 @@ export const ROWS = {
   'Frames aligned in a comparison': 'MAX_ALIGNED',
   'Words of a search': 'MAX_SEARCH_WORDS',
   'Versions, devices, tags and call paths listed': 'group-queries:MAX_TALLIES',
+  'Changes to groups, notes and crashes that can be undone': 'MAX_UNDO_STEPS',
   'Damaged places reported of a snapshot; of a trace':
     'message-decoder:MAX_DAMAGE_REPORTS, read-trace:MAX_DAMAGE_REPORTS',
   '`.proto` files': 'MAX_PROTO_FILES, MAX_PROTO_BYTES, MAX_STORED_CHARACTERS',
@@ -202,7 +203,7 @@ export const ROWS = {
   'A path; a search, a title or another short text':
     'MAX_PATH_CHARACTERS, MAX_SHORT_TEXT_CHARACTERS',
   'A note': 'triage:MAX_NOTE_CHARACTERS',
-  'Paths imported, groups merged and crashes split at once':
+  'Paths imported, groups merged or deleted, and crashes split or deleted at once':
     'MAX_IMPORTED_PATHS, MAX_MERGED_GROUPS, MAX_SPLIT_CRASHES',
   'The wait for another program that writes to the store': 'BUSY_TIMEOUT_MS',
 };

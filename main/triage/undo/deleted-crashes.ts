@@ -1,4 +1,4 @@
-import { memoize } from '../../../app/base/memoize.ts';
+import { memoize, once } from '../../../app/base/memoize.ts';
 import type { Store } from '../../store/store.ts';
 
 type Row = Record<string, string | number | null>;
@@ -12,9 +12,9 @@ const DERIVED = [
   ['crash_logs', 'crash_id'],
 ] as const;
 
-type Derived = Record<(typeof DERIVED)[number][0], Row[]>;
+type Derived = Record<(typeof DERIVED)[number][0], Row[]> & { analysis: string };
 
-/** Takes crashes out of the store, and keeps them with the step that can undo it. */
+/** Takes crashes out of the store, and keeps them with the step that can undo it. Make one for each transaction. */
 export class DeletedCrashes {
   /** The names of the columns come from the table, never from the stored JSON. */
   private readonly insertInto = memoize((table: string) => {
@@ -22,11 +22,16 @@ export class DeletedCrashes {
     return `INSERT INTO ${table} VALUES (${this.store.value<string>(sql, table)})`;
   });
 
+  /** Differs whenever the same bytes could be analysed differently. */
+  private readonly analysis = once(() =>
+    ['libraryRevision', 'summaryVersion'].map((key) => this.store.setting<number>(key)).join(),
+  );
+
   constructor(private readonly store: Store) {}
 
   delete(stepId: number, crashId: number): void {
     const { store } = this;
-    const derived: Partial<Derived> = {};
+    const derived: Partial<Derived> = { analysis: this.analysis() };
     for (const [table, column] of DERIVED.toReversed())
       derived[table] = store.all(`DELETE FROM ${table} WHERE ${column} = ? RETURNING *`, crashId);
     store.run(
@@ -38,10 +43,7 @@ export class DeletedCrashes {
     store.run('DELETE FROM snapshots WHERE id = ?', crashId);
   }
 
-  /**
-   * Puts a crash that is not stored into a group. It is analysed again, since the library may have
-   * changed meanwhile.
-   */
+  /** Puts a crash that is not stored into a group. */
   restore(stepId: number, crashId: number, groupId: number): void {
     const { store } = this;
     const deleted = 'FROM deleted_crashes WHERE step_id = ? AND crash_id = ?';
@@ -53,7 +55,9 @@ export class DeletedCrashes {
       stepId,
       crashId,
     );
-    Object.assign(derived.crashes[0]!, { group_id: groupId, stale: 1 });
+    const crash = derived.crashes[0]!;
+    crash['group_id'] = groupId;
+    if (derived.analysis !== this.analysis()) crash['stale'] = 1;
     derived.crash_logs = derived.crash_logs.filter((log) =>
       store.get('SELECT 1 FROM captures WHERE id = ?', log['capture_id']),
     );

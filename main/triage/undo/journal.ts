@@ -3,7 +3,7 @@ import type { Change } from '../../../app/contract/triage.ts';
 import { isoTime, type Store } from '../../store/store.ts';
 import { buildsOn, type Step } from './step.ts';
 
-export const UNDO_STEPS = 100;
+export const MAX_UNDO_STEPS = 100;
 
 interface Entry {
   change: Change;
@@ -38,7 +38,7 @@ export class Journal {
       id,
     );
     store.run(
-      `DELETE FROM undo_steps WHERE id NOT IN (SELECT id FROM undo_steps ORDER BY id DESC LIMIT ${UNDO_STEPS})`,
+      `DELETE FROM undo_steps WHERE id NOT IN (SELECT id FROM undo_steps ORDER BY id DESC LIMIT ${MAX_UNDO_STEPS})`,
     );
     return this.list()[0]!;
   }
@@ -52,7 +52,7 @@ export class Journal {
         'FAILED_PRECONDITION',
         id === undefined
           ? 'There is nothing to undo.'
-          : `This change cannot be undone: it was undone already, it is not among the last ${UNDO_STEPS}, or the store has been compacted since.`,
+          : `This change cannot be undone: it was undone already, it is not among the last ${MAX_UNDO_STEPS}, or the store has been compacted since.`,
       );
     const step = this.stepOf(change.id);
     const later = all.find((one) => one.id > change.id && buildsOn(this.stepOf(one.id), step));

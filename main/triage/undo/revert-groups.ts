@@ -4,7 +4,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Store } from '../../store/store.ts';
 import { crashIdsIn, groupsHolding } from '../crash-ids.ts';
-import { GroupLabels } from '../group-labels.ts';
+import { GroupLabels, titleInNote } from '../group-labels.ts';
 import { MergedParts } from '../merged-parts.ts';
 import { Resolutions } from '../resolutions.ts';
 import type { GroupState, Step } from './step.ts';
@@ -69,6 +69,11 @@ function revert(store: Store, id: number, before: GroupState, after: GroupState)
     notes.some((note) => note.id === noteId);
   for (const note of after.notes) if (!has(before, note.id)) labels.removeNote(id, note.id);
   for (const note of before.notes) if (!has(after, note.id)) labels.attachNote(id, note);
+
+  // The title that was taken back may have pushed aside that of a group that joined since.
+  if (differs('title') && labels.title(id) === null)
+    for (const { text } of labels.notes(id).filter((note) => !has(before, note.id)))
+      labels.offerTitle(id, titleInNote(text) ?? null);
 
   if (differs('resolution')) {
     const resolutions = new Resolutions(store);

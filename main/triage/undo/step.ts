@@ -89,7 +89,7 @@ export function movedFrom(places: Place[], after: GroupState[]): Place[] {
 
 export const changesNothing = ({ before, after, samples }: Step): boolean =>
   isDeepStrictEqual(before, after) &&
-  (!samples || samples.firmwareNames.length + samples.sourceFolders.length === 0);
+  (!samples || samples.firmware.length + samples.sourceFolders.length === 0);
 
 /** Whether a later step builds on an earlier one, which then cannot be undone before it. */
 export function buildsOn(later: Step, earlier: Step): boolean {

@@ -7,6 +7,7 @@
   import { renderReport } from '../../../app/crash/render.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import { provideAddressLinks } from '../../widgets/address-links.ts';
@@ -44,7 +45,9 @@
   const place = $derived({ crashId: crash.request?.id ?? id, core: coreIndex });
 
   const placeKey = $derived(`${place.crashId}/${place.core}`);
-  const trail = new Trail('backtrace', () => placeKey);
+  const keptTab = new Kept('crashes.part', 'backtrace');
+  const trail = new Trail(keptTab.value, () => placeKey);
+  $effect(() => void (keptTab.value = trail.here.tab));
   const showStack = (thread: number | null, address?: number): void =>
     trail.follow({ tab: 'stack', focus: { thread, address } });
   provideAddressLinks({
@@ -143,10 +146,10 @@
         title="Copy as text"
         onclick={copyText}
       >
-        <Copy />Text
+        <Copy /><span class="roomy">Text</span>
       </button>
       <button
-        class="button quiet muted"
+        class="button quiet muted roomy"
         aria-label="Copy as Markdown"
         title="Copy as Markdown"
         onclick={copyMarkdown}
@@ -210,14 +213,23 @@
     padding: 0 12px 0 16px;
     border-bottom: 1px solid var(--border);
     container-type: inline-size;
-    gap: 2px;
-    overflow: auto hidden;
+    flex-wrap: wrap;
+    gap: 0 2px;
   }
   @container (width < 1000px) {
     .tabs :global([role='tablist']) {
       gap: 12px;
     }
     .tabs :global(.wordy) {
+      display: none;
+    }
+  }
+  @container (width < 840px) {
+    .tabs :global([role='tablist']) {
+      gap: 9px;
+    }
+    /* The palette has these too. */
+    .roomy {
       display: none;
     }
   }

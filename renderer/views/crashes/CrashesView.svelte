@@ -1,10 +1,14 @@
 <script lang="ts">
   import Bug from '@lucide/svelte/icons/bug';
+  import { untrack } from 'svelte';
+  import { plural } from '../../../app/base/text.ts';
   import type { CrashFilter } from '../../../app/contract/triage.ts';
   import { connectSimulator } from '../../shell/bench.svelte.ts';
+  import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { onUndone, removeSamples } from '../../shell/undo.svelte.ts';
   import Empty from '../../widgets/Empty.svelte';
   import Failure from '../../widgets/Failure.svelte';
   import Loading from '../../widgets/Loading.svelte';
@@ -12,31 +16,39 @@
   import GroupFilters from './GroupFilters.svelte';
   import GroupList from './GroupList.svelte';
   import GroupPane from './GroupPane.svelte';
+  import { addToNoteDraft, followNoteDrafts } from './note-drafts.svelte.ts';
+  import { Selection } from './selection.svelte.ts';
 
-  let filter = $state<CrashFilter>({});
-  let wanted = $state<{ groupId: number; crashId?: number }>();
+  const filter = new Kept<CrashFilter>('crashes.filter', {});
+  const tab = new Kept<'crash' | 'group'>('crashes.tab', 'crash');
   const facets = new Query('triage.facets', () => ({}));
-  const groups = new Query('triage.groups', () => ({ filter }), { keepAcross: ['filter'] });
-  const group = $derived(
-    groups.value?.find(({ id }) => id === wanted?.groupId) ?? groups.value?.[0],
-  );
-
-  // The list reorders as groups are resolved or grow, and the selection must not jump with it.
-  $effect(() => {
-    if (group) wanted ??= { groupId: group.id };
+  const groups = new Query('triage.groups', () => ({ filter: filter.value }), {
+    keepAcross: ['filter'],
   });
+  const selection = new Selection(
+    () => groups.value && { groups: groups.value, filter: groups.request!.filter },
+  );
+  const { group, crashId } = $derived(selection);
+  followNoteDrafts(() => group?.id);
 
   // An ELF that arrives can move the open crash to another group, and the view goes with it.
   const located = new Query('triage.locate', () =>
-    wanted?.crashId ? { crashId: wanted.crashId } : null,
+    crashId && tab.value === 'crash' ? { crashId } : null,
   );
   $effect(() => {
-    if (located.value) wanted!.groupId = located.value.groupId;
+    const place = located.value;
+    untrack(() => place && place.groupId !== group?.id && selection.choose(place));
   });
 
   navigation.receive('crashes', (crash) => {
-    filter = {};
-    wanted = crash;
+    filter.value = {};
+    selection.choose(crash);
+  });
+
+  onUndone(({ groupId, crashId, noteText }) => {
+    if (groupId === null || crashId === null) return;
+    if (groupId !== group?.id) selection.choose({ groupId });
+    if (noteText !== null) addToNoteDraft({ id: groupId, firstCrashId: crashId }, noteText);
   });
 </script>
 
@@ -56,28 +68,33 @@
   <Split name="groups" initial={27}>
     {#snippet first()}
       <div class="side column grow">
-        <GroupFilters facets={facets.value!} bind:filter />
+        <GroupFilters facets={facets.value!} bind:filter={filter.value} />
         <GroupList
           groups={groups.value!}
           selectedId={group?.id}
-          onSelect={(groupId) => (wanted = { groupId })}
+          onSelect={(groupId) => selection.choose({ groupId })}
         />
+        {#if facets.value!.sampleCount > 0}
+          <p class="samples row small">
+            <span class="grow clip muted">{plural(facets.value!.sampleCount, 'sample')}</span>
+            <button class="link nowrap" onclick={removeSamples}>Remove the samples</button>
+          </p>
+        {/if}
       </div>
     {/snippet}
     {#snippet second()}
       {#if group}
         <GroupPane
           {group}
-          {filter}
-          crashId={wanted?.groupId === group.id ? wanted.crashId : undefined}
-          onShow={(place) => (wanted = place)}
-          onPlaced={({ groupId, id }) => {
-            if (wanted?.groupId === groupId) wanted.crashId ??= id;
-          }}
+          filter={filter.value}
+          {crashId}
+          bind:tab={tab.value}
+          onShow={(place) => selection.choose(place)}
+          onPlaced={({ groupId, id }) => selection.pin({ groupId, crashId: id })}
         />
       {:else}
         <Empty title="No crash passes this filter">
-          {#snippet actions()}<button class="button" onclick={() => (filter = {})}>
+          {#snippet actions()}<button class="button" onclick={() => (filter.value = {})}>
               Clear the filter
             </button>{/snippet}
         </Empty>
@@ -87,3 +104,11 @@
 {:else}
   <Loading title="Opening the store…" />
 {/if}
+
+<style>
+  .samples {
+    flex: none;
+    padding: 6px 12px 6px 16px;
+    border-top: 1px solid var(--border);
+  }
+</style>

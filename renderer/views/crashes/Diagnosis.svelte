@@ -1,4 +1,5 @@
 <script lang="ts">
+  import { MediaQuery } from 'svelte/reactivity';
   import type { CrashReport } from '../../../app/crash/report.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
@@ -14,18 +15,38 @@
     report.architecture,
     report.activeThread && `active: ${report.activeThread}`,
   ]);
+  /** In a low window the tabs below need the room, so the evidence shows only on request. */
+  const isLow = new MediaQuery('(height < 680px)');
+  let wantsEvidence = $state(false);
 </script>
 
-<section aria-label="Diagnosis" class:calm={diagnosis.kind === 'no-fault'}>
+<section
+  aria-label="Diagnosis"
+  class:low={isLow.current}
+  class:calm={diagnosis.kind === 'no-fault'}
+>
   <p class="summary wrap"><LinkedText text={diagnosis.summary} /></p>
-  <ul class="muted small" class:long={diagnosis.evidence.length > 3}>
+  <ul
+    class="muted small"
+    hidden={isLow.current && !wantsEvidence}
+    class:long={diagnosis.evidence.length > 3}
+  >
     {#each diagnosis.evidence as line, index (index)}<li class="wrap">
         <LinkedText text={line} />
       </li>{/each}
   </ul>
   <p class="row small">
     <FirmwareBadge status={firmware.status} title={firmware.text} />
-    <span class="clip">{[firmware.name, ...facts].filter(Boolean).join('  ·  ')}</span>
+    <span class="grow clip">{[firmware.name, ...facts].filter(Boolean).join('  ·  ')}</span>
+    {#if isLow.current && diagnosis.evidence.length > 0}
+      <button
+        class="link nowrap"
+        aria-expanded={wantsEvidence}
+        onclick={() => (wantsEvidence = !wantsEvidence)}
+      >
+        {wantsEvidence ? 'Hide the evidence' : 'Evidence'}
+      </button>
+    {/if}
   </p>
 </section>
 
@@ -66,6 +87,13 @@
   .summary {
     font-size: var(--size-large);
     font-weight: 500;
+  }
+  .low {
+    padding-block: 6px;
+  }
+  .low .summary {
+    font-size: var(--size);
+    font-weight: 600;
   }
   ul {
     padding-left: 14px;

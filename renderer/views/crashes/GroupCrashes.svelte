@@ -4,6 +4,7 @@
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { undoable } from '../../shell/undo.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
   import Pager from '../../widgets/Pager.svelte';
   import { toggled } from '../../widgets/toggled.ts';
@@ -14,7 +15,8 @@
     filter: CrashFilter;
     count: number;
     onOpen: (crashId: number) => void;
-    onSplit: (groupId: number) => void;
+    /** Gives whether it worked. */
+    onSplit: (crashIds: number[]) => Promise<boolean>;
   }
 
   const PAGE = 50;
@@ -33,18 +35,29 @@
     { keepAcross: ['offset'] },
   ).orNotify();
 
-  const split = (): Promise<boolean> =>
-    attempt(async () => onSplit(await call('triage.splitCrashes', { groupId, crashIds: chosen })));
+  const ticked = $derived(
+    chosen.length > 0 ? plural(chosen.length, 'crash', 'crashes') : 'the ticked crashes',
+  );
+  const remove = (ids: number[]): Promise<boolean> =>
+    attempt(() => undoable(call('triage.deleteCrashes', { ids })));
+
+  /** The ticks go at once, so that a second press repeats nothing, and come back if it fails. */
+  async function withTicked(act: (ids: number[]) => Promise<boolean>): Promise<void> {
+    const ids = chosen;
+    chosen = [];
+    if (!(await act(ids)) && chosen.length === 0) chosen = ids;
+  }
 </script>
 
 <section>
-  <div class="row">
+  <div class="head row">
     <h2 class="grow">Crashes</h2>
     <Pager {offset} size={PAGE} total={count} onMove={(to) => (page = to / PAGE)} />
-    <button class="button" disabled={chosen.length === 0} onclick={split}>
-      Split off {chosen.length > 0
-        ? plural(chosen.length, 'crash', 'crashes')
-        : 'the ticked crashes'}
+    <button class="button" disabled={chosen.length === 0} onclick={() => withTicked(onSplit)}>
+      Split off {ticked}
+    </button>
+    <button class="button" disabled={chosen.length === 0} onclick={() => withTicked(remove)}>
+      Delete {chosen.length > 0 ? ticked : 'them'}
     </button>
   </div>
   <table>
@@ -68,7 +81,7 @@
           <td class="brief clip" title={crash.version}>{crash.version ?? '–'}</td>
           <td class="brief clip" title={crash.device}>{crash.device ?? '–'}</td>
           <td><FirmwareBadge status={crash.firmware} /></td>
-          <td class="muted wrap" title={crash.source}>
+          <td class="file muted clip" title={crash.source}>
             {crash.source.split(/[/\\]/).slice(-2).join('/')}
           </td>
         </tr>
@@ -78,8 +91,15 @@
 </section>
 
 <style>
+  /* It takes the width that the others leave, and never widens the table. */
+  .file {
+    width: 100%;
+    max-width: 0;
+  }
+  .head {
+    flex-wrap: wrap;
+  }
   .tick {
-    width: 26px;
-    padding-right: 0;
+    padding-right: 12px;
   }
 </style>

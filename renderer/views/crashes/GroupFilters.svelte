@@ -1,6 +1,7 @@
 <script lang="ts">
-  import type { CrashFilter, Facets, Tally } from '../../../app/contract/triage.ts';
+  import type { CrashFilter, Facet, Facets, Tally } from '../../../app/contract/triage.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
+  import FacetFilter from './FacetFilter.svelte';
 
   let { facets, filter = $bindable() }: { facets: Facets; filter: CrashFilter } = $props();
   let search: HTMLInputElement;
@@ -11,15 +12,13 @@
   ]);
 </script>
 
-{#snippet facet(key: 'version' | 'device' | 'tag', tallies: Tally[])}
-  <select
-    aria-label="Filter by {key}"
-    class:set={filter[key] !== undefined}
-    bind:value={filter[key]}
-  >
-    <option value={undefined}>Any {key}</option>
-    {#each tallies as { value, count } (value)}<option {value}>{value} ({count})</option>{/each}
-  </select>
+{#snippet facet(key: Facet, tallies: Tally[])}
+  <FacetFilter
+    facet={key}
+    {tallies}
+    isCut={tallies.length >= facets.listLimit}
+    bind:chosen={filter[key]}
+  />
 {/snippet}
 
 <search>
@@ -49,9 +48,9 @@
 <style>
   search {
     display: grid;
-    grid-template-columns: 1fr 1fr;
+    grid-template-columns: repeat(2, minmax(0, 1fr));
     gap: 6px;
-    padding: 10px 12px;
+    padding: 10px 8px;
     border-bottom: 1px solid var(--border);
   }
   input {
@@ -60,7 +59,7 @@
   select {
     width: 100%;
   }
-  .set {
+  search :global(.set) {
     border-color: var(--accent);
     font-weight: 600;
   }

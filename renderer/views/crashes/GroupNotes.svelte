@@ -1,31 +1,27 @@
-<script lang="ts" module>
-  /** Unsent text by group, which outlives a look at another group or tab. */
-  const drafts = $state<Partial<Record<number, string>>>({});
-</script>
-
 <script lang="ts">
   import Trash from '@lucide/svelte/icons/trash-2';
-  import type { Note } from '../../../app/contract/triage.ts';
+  import type { GroupRow, Note } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
+  import { undoable } from '../../shell/undo.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
+  import { noteDraft, setNoteDraft } from './note-drafts.svelte.ts';
 
-  const { groupId, notes }: { groupId: number; notes: Note[] } = $props();
+  const { group, notes }: { group: GroupRow; notes: Note[] } = $props();
+  const draft = $derived(noteDraft(group.id));
 
   async function add(event: Event): Promise<void> {
     event.preventDefault();
-    const note = { groupId, text: drafts[groupId] ?? '' };
+    const [owner, text] = [group, draft];
+    if (text.trim() === '') return;
     // At once, so that a second press adds no twin and the answer wipes no next note.
-    drafts[note.groupId] = '';
-    if (!(await attempt(() => call('triage.addNote', note))))
-      drafts[note.groupId] = note.text + (drafts[note.groupId] ?? '');
+    setNoteDraft(owner, '');
+    if (!(await attempt(() => undoable(call('triage.addNote', { groupId: owner.id, text })))))
+      setNoteDraft(owner, text + noteDraft(owner.id));
   }
 
-  /** The text goes back into the box, so a slip of the hand loses nothing. */
-  async function remove({ id, text }: Note): Promise<void> {
-    if (await attempt(() => call('triage.removeNote', { groupId, noteId: id })))
-      drafts[groupId] ||= text;
-  }
+  const remove = ({ id }: Note): Promise<boolean> =>
+    attempt(() => undoable(call('triage.removeNote', { groupId: group.id, noteId: id })));
 </script>
 
 <section>
@@ -49,10 +45,10 @@
       class="grow"
       aria-label="New note"
       placeholder="What you found out, or where it is fixed"
-      bind:value={drafts[groupId]}
+      bind:value={() => draft, (text) => setNoteDraft(group, text)}
       onkeydown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && add(event)}
     ></textarea>
-    <button class="button" disabled={!drafts[groupId]?.trim()}>Add note</button>
+    <button class="button" disabled={draft.trim() === ''}>Add note</button>
   </form>
 </section>
 

@@ -1,28 +1,33 @@
 <script lang="ts">
-  import type { CrashFilter, Tally } from '../../../app/contract/triage.ts';
+  import { plural } from '../../../app/base/text.ts';
+  import type { CrashFilter, GroupRow, Tally } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { undoable } from '../../shell/undo.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
-  import Failure from '../../widgets/Failure.svelte';
   import { formatCount } from '../../widgets/format.ts';
-  import Loading from '../../widgets/Loading.svelte';
   import GroupCrashes from './GroupCrashes.svelte';
   import GroupNotes from './GroupNotes.svelte';
 
   interface Props {
-    groupId: number;
+    group: GroupRow;
     filter: CrashFilter;
-    count: number;
     onOpen: (crashId: number) => void;
     onSplit: (groupId: number) => void;
   }
 
   const MAX_SHOWN = 8;
-  const { groupId, filter, count, onOpen, onSplit }: Props = $props();
-  const detail = new Query('triage.group', () => ({ id: groupId }));
-  const splitOff = (path: string): Promise<boolean> =>
-    attempt(async () => onSplit(await call('triage.splitPath', { groupId, path })));
+  const { group, filter, onOpen, onSplit }: Props = $props();
+  const groupId = $derived(group.id);
+  const answer = new Query('triage.group', () => ({ id: groupId, filter }), {
+    keepAcross: ['id', 'filter'],
+  });
+  const detail = $derived(answer.value);
+  const splitOff = (groupId: number, crashes: string | number[]): Promise<boolean> =>
+    attempt(async () =>
+      onSplit((await undoable(call('triage.split', { groupId, crashes }))).groupId),
+    );
 </script>
 
 {#snippet bars(title: string, tallies: Tally[], distinct: number, total: number)}
@@ -43,56 +48,71 @@
   </section>
 {/snippet}
 
-{#if detail.error}
-  <Failure message={detail.error} />
-{:else if detail.value}
-  {@const group = detail.value}
-  <div class="page">
-    {#if group.status === 'returned'}
+<!-- The note box stays whatever the answer is, so that it keeps the keyboard while groups change. -->
+<div class="page">
+  {#if answer.error}<Callout tone="danger">{answer.error}</Callout>{/if}
+  {#if detail}
+    {#if detail.status === 'returned'}
       <Callout tone="danger">
-        This group was resolved, and has come back in {group.returnedIn.join(', ')}.
+        This group was resolved, and has come back in {detail.returnedIn.join(', ')}.
       </Callout>
     {/if}
-    <div class="columns">
+    {#if detail.count < detail.totalCount}
+      <Callout tone="accent">
+        The filter leaves {formatCount(detail.count)} of this group's {plural(
+          detail.totalCount,
+          'crash',
+          'crashes',
+        )}. The figures count only those.
+      </Callout>
+    {/if}
+    <div class="columns" class:late={answer.isLate}>
       <section>
         <h2>Why these are one group</h2>
-        {#each group.why as reason (reason)}<p class="wrap">{reason}</p>{/each}
+        {#each detail.why as reason (reason)}<p class="wrap">{reason}</p>{/each}
       </section>
-      {@render bars('Versions', group.versions, group.versionCount, group.count)}
-      {@render bars('Devices', group.devices, group.deviceCount, group.count)}
+      {@render bars('Versions', detail.versions, detail.versionCount, detail.count)}
+      {@render bars('Devices', detail.devices, detail.deviceCount, detail.count)}
     </div>
-    <GroupNotes {groupId} notes={group.notes} />
-    {#if group.paths.length > 0}
-      <section>
-        <h2>Call paths</h2>
-        <table>
-          <tbody>
-            {#each group.paths as { value, count } (value)}
-              <tr>
-                <td class="count number">{formatCount(count)}</td>
-                <td class="mono wrap">{value}</td>
-                <td class="number">
-                  {#if count < group.count}
-                    <button
-                      class="button"
-                      title="These, and later crashes on this path, get a group of their own"
-                      onclick={() => splitOff(value)}
-                    >
-                      Split off
-                    </button>
-                  {/if}
-                </td>
-              </tr>
-            {/each}
-          </tbody>
-        </table>
-      </section>
-    {/if}
-    {#key groupId}<GroupCrashes {groupId} {filter} {count} {onOpen} {onSplit} />{/key}
-  </div>
-{:else}
-  <Loading title="Reading the group…" />
-{/if}
+  {/if}
+  <GroupNotes {group} notes={detail?.id === groupId ? detail.notes : []} />
+  {#if detail && detail.paths.length > 0}
+    <section class:late={answer.isLate}>
+      <h2>Call paths</h2>
+      <table>
+        <tbody>
+          {#each detail.paths as { value, count } (value)}
+            <tr>
+              <td class="count number">{formatCount(count)}</td>
+              <td class="mono wrap">{value}</td>
+              <td class="number">
+                {#if count < detail.count}
+                  <button
+                    class="button"
+                    title="All crashes on this path, and later ones, get a group of their own"
+                    onclick={() => splitOff(detail.id, value)}
+                  >
+                    Split off
+                  </button>
+                {/if}
+              </td>
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    </section>
+  {/if}
+  <!-- Ticks are for crashes that can be seen, so another filter clears them. -->
+  {#key JSON.stringify([groupId, filter])}
+    <GroupCrashes
+      {groupId}
+      {filter}
+      count={group.count}
+      {onOpen}
+      onSplit={(ids) => splitOff(groupId, ids)}
+    />
+  {/key}
+</div>
 
 <style>
   .columns {

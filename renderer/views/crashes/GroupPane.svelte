@@ -4,6 +4,7 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import Merge from '@lucide/svelte/icons/merge';
   import Pencil from '@lucide/svelte/icons/pencil';
+  import Trash from '@lucide/svelte/icons/trash-2';
   import { untrack } from 'svelte';
   import { plural } from '../../../app/base/text.ts';
   import type { CrashFilter, CrashPlace, GroupRow } from '../../../app/contract/triage.ts';
@@ -11,6 +12,7 @@
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { undoable } from '../../shell/undo.svelte.ts';
   import { formatCount, formatTime } from '../../widgets/format.ts';
   import Failure from '../../widgets/Failure.svelte';
   import Loading from '../../widgets/Loading.svelte';
@@ -21,6 +23,7 @@
   import GroupOverview from './GroupOverview.svelte';
   import GroupStatus from './GroupStatus.svelte';
   import MergeDialog from './MergeDialog.svelte';
+  import type { Place } from './selection.svelte.ts';
   import ShareMenu from './sharing/ShareMenu.svelte';
 
   interface Props {
@@ -28,15 +31,17 @@
     filter: CrashFilter;
     /** The newest if none is given. */
     crashId: number | undefined;
-    onShow: (place: { groupId: number; crashId?: number }) => void;
+    tab: 'crash' | 'group';
+    onShow: (place: Place) => void;
     /** Tells which crash is open, so that it can stay open as others arrive. */
     onPlaced: (place: CrashPlace) => void;
   }
 
-  const { group, filter, crashId, onShow, onPlaced }: Props = $props();
+  let { group, filter, crashId, tab = $bindable(), onShow, onPlaced }: Props = $props();
   const groupId = $derived(group.id);
-  let tab = $state<'crash' | 'group'>('crash');
-  let dialog = $state<'rename' | 'merge' | null>(null);
+  /** It keeps the group that it was opened for, though the view behind may move on. */
+  let dialog = $state.raw<{ kind: 'rename' | 'merge'; group: GroupRow } | null>(null);
+  const open = (kind: 'rename' | 'merge'): unknown => (dialog = { kind, group });
 
   const place = new Query('triage.place', () => ({ groupId, filter, crashId }), {
     keepAcross: ['groupId', 'filter', 'crashId'],
@@ -53,7 +58,17 @@
 
   const isResolved = $derived(group.status === 'resolved');
   const toggleResolved = (): Promise<boolean> =>
-    attempt(() => call('triage.setResolved', { id: groupId, resolved: !isResolved }));
+    attempt(() => undoable(call('triage.setResolved', { id: groupId, resolved: !isResolved })));
+  const deleteGroup = (): Promise<boolean> =>
+    attempt(() => undoable(call('triage.deleteGroups', { ids: [groupId] })));
+
+  async function deleteCrash(): Promise<void> {
+    if (!here || place.isLate) return;
+    const { id, groupId, older, newer } = here;
+    const isDone = await attempt(() => undoable(call('triage.deleteCrashes', { ids: [id] })));
+    const next = older ?? newer;
+    if (isDone && next && crashId === id) onShow({ groupId, crashId: next });
+  }
 
   function show(id: number | null | undefined): void {
     if (!id) return;
@@ -70,8 +85,10 @@
       run: () => (tab = tab === 'crash' ? 'group' : 'crash'),
     },
     { title: isResolved ? 'Reopen this group' : 'Resolve this group', run: toggleResolved },
-    { title: 'Rename this group…', run: () => (dialog = 'rename') },
-    { title: 'Merge other groups into this one…', run: () => (dialog = 'merge') },
+    { title: 'Rename this group…', run: () => open('rename') },
+    { title: 'Merge other groups into this one…', run: () => open('merge') },
+    { title: 'Delete this group', run: deleteGroup },
+    ...(tab === 'crash' ? [{ title: 'Delete this crash', run: deleteCrash }] : []),
   ]);
 </script>
 
@@ -83,14 +100,29 @@
       class="button quiet muted"
       aria-label="Rename"
       title="Rename"
-      onclick={() => (dialog = 'rename')}
+      onclick={() => open('rename')}
     >
       <Pencil />
+    </button>
+    <button
+      class="button quiet muted"
+      aria-label="Delete this group"
+      title="Delete this group, with all its crashes and notes"
+      onclick={deleteGroup}
+    >
+      <Trash />
     </button>
     <span class="grow"></span>
     {#if place.value}<CompareButton groupId={place.value.groupId} crashId={place.value.id} />{/if}
     <ShareMenu {groupId} crashId={tab === 'crash' ? here?.id : undefined} />
-    <button class="button" onclick={() => (dialog = 'merge')}><Merge />Merge…</button>
+    <button
+      class="button"
+      aria-label="Merge…"
+      title="Merge other groups into this one"
+      onclick={() => open('merge')}
+    >
+      <Merge /><span class="wordy">Merge…</span>
+    </button>
     <button class="button" onclick={toggleResolved}>
       <Check />{isResolved ? 'Reopen' : 'Resolve'}
     </button>
@@ -112,6 +144,7 @@
         <button
           class="button quiet"
           aria-label="Newer crash"
+          data-repeats
           disabled={!place.value.newer}
           onclick={() => show(here?.newer)}
         >
@@ -121,10 +154,19 @@
         <button
           class="button quiet"
           aria-label="Older crash"
+          data-repeats
           disabled={!place.value.older}
           onclick={() => show(here?.older)}
         >
           <ChevronRight />
+        </button>
+        <button
+          class="button quiet muted"
+          aria-label="Delete this crash"
+          title="Delete this crash"
+          onclick={deleteCrash}
+        >
+          <Trash />
         </button>
       </span>
     {/if}
@@ -132,13 +174,7 @@
 </header>
 
 {#if tab === 'group'}
-  <GroupOverview
-    {groupId}
-    {filter}
-    count={group.count}
-    onOpen={show}
-    onSplit={(id) => onShow({ groupId: id })}
-  />
+  <GroupOverview {group} {filter} onOpen={show} onSplit={(id) => onShow({ groupId: id })} />
 {:else if place.error}
   <Failure message={place.error} />
 {:else if place.value}
@@ -147,20 +183,30 @@
   <Loading title="Finding the crash…" />
 {/if}
 
-{#if dialog === 'rename'}
+{#if dialog?.kind === 'rename'}
+  {@const { id, title } = dialog.group}
   <Prompt
     title="Rename the group"
     label="Its title. Leave it empty to go back to Snout's."
     action="Rename"
-    initial={group.title}
-    onSubmit={(title) => call('triage.rename', { id: groupId, title })}
+    initial={title}
+    onSubmit={(typed) => typed === title || undoable(call('triage.rename', { id, title: typed }))}
     onClose={() => (dialog = null)}
   />
-{:else if dialog === 'merge'}
-  <MergeDialog into={group} onClose={() => (dialog = null)} />
+{:else if dialog}
+  <MergeDialog into={dialog.group} onClose={() => (dialog = null)} />
 {/if}
 
 <style>
+  header {
+    container-type: inline-size;
+  }
+  /* The title needs the room. */
+  @container (width < 760px) {
+    header :global(.wordy) {
+      display: none;
+    }
+  }
   .switch {
     gap: 20px;
   }

@@ -3,6 +3,7 @@
   import type { GroupRow } from '../../../app/contract/triage.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
+  import { undoable } from '../../shell/undo.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';
@@ -21,14 +22,15 @@
   const merging = new Work();
 
   async function merge(): Promise<void> {
-    if (await merging.run(() => call('triage.merge', { into: into.id, others: chosen }))) onClose();
+    const request = { into: into.id, others: chosen };
+    if (await merging.run(() => undoable(call('triage.merge', request)))) onClose();
   }
 </script>
 
 <Dialog title="Merge groups" {onClose}>
   <p class="muted">
-    Choose the groups that are the same bug as “<span class="wrap">{into.title}</span>”. Their notes
-    come along, and so do their later crashes.
+    Choose the groups that are the same bug as “<span class="wrap">{into.title}</span>”. Their
+    titles and notes come along, and so do their later crashes.
   </p>
   <input type="search" aria-label="Search groups" placeholder="Search" bind:value={search} />
   <div class="choices">

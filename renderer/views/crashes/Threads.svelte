@@ -82,7 +82,7 @@
     {/snippet}
     {#snippet second()}
       <div class="about row muted small">
-        <span class="grow clip">
+        <span class="facts clip">
           <strong>{thread.name ?? '(unnamed)'}</strong>
           {#if thread.stackEnd && thread.stackStart}· stack <Copyable value={thread.stackEnd} /> to
             <Copyable value={thread.stackStart} />{/if}
@@ -130,6 +130,16 @@
     padding: 4px 12px 4px 16px;
     border-bottom: 1px solid var(--border);
     background: var(--surface-side);
+  }
+  .about.row {
+    flex-wrap: wrap;
+    row-gap: 2px;
+  }
+  .facts {
+    flex: 1 1 260px;
+  }
+  .about :global(select) {
+    max-width: max(150px, 100vw - 810px);
   }
   pre {
     max-height: 120px;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SIMULATOR_NAME } from '../../../main/devices/simulator-link.ts';
 import { sampleFiles } from '../../../main/triage/samples.ts';
-import { UNDO_STEPS } from '../../../main/triage/undo/journal.ts';
+import { MAX_UNDO_STEPS } from '../../../main/triage/undo/journal.ts';
 import { scratch, snout } from '../../support/run.ts';
 import { corpusCase } from '../../support/snapshots.ts';
 import { crashLike, storeOf } from '../../support/triage-work.ts';
@@ -81,7 +81,24 @@ describe('a resolved group that an ELF joins to another', () => {
   });
 });
 
+test('a resolved group has not come back if a new analysis names another build', async () => {
+  const triage = await storeOf(['two-cores']);
+  triage.store.run("UPDATE crashes SET build = 'of the other core', stale = 1");
+  triage.changes.setResolved(1, true);
+  await triage.reanalyse();
+  expect(triage.view()).toMatchObject([{ status: 'resolved' }]);
+});
+
 describe('undo', () => {
+  test('of a title brings back the one that it pushed aside when an ELF joined two groups', async () => {
+    const { changes, view, add } = await storeOf(ONE_BUG);
+    changes.rename(2, 'B');
+    changes.rename(1, 'A');
+    await add(...elfsOf(...ONE_BUG));
+    await changes.undo();
+    expect(view()).toMatchObject([{ title: 'B', notes: [] }]);
+  });
+
   test('takes back an earlier change, unless a later one builds on it', async () => {
     const { changes, view } = await storeOf(['null-call', 'fpu-frame', 'assert-block']);
     const resolved = changes.setResolved(1, true);
@@ -108,13 +125,13 @@ describe('undo', () => {
     const deletion = changes.deleteGroups([2]);
     const kept = () => store.value('SELECT count(*) FROM deleted_crashes');
     store.write(() => {
-      for (let n = 1; n < UNDO_STEPS; n++) changes.rename(1, `title ${n}`);
+      for (let n = 1; n < MAX_UNDO_STEPS; n++) changes.rename(1, `title ${n}`);
     });
     expect([changes.list().at(-1), kept()]).toEqual([deletion, 1]);
     changes.rename(1, 'one more');
-    expect([changes.list().length, kept()]).toEqual([UNDO_STEPS, 0]);
+    expect([changes.list().length, kept()]).toEqual([MAX_UNDO_STEPS, 0]);
     changes.deleteCrashes([1]);
-    expect(changes.forgetAll()).toEqual({ changes: UNDO_STEPS, crashes: 1 });
+    expect(changes.forgetAll()).toEqual({ changes: MAX_UNDO_STEPS, crashes: 1 });
     await expect(changes.undo()).rejects.toThrow('nothing to undo');
   });
 });
@@ -144,9 +161,15 @@ test('removing the samples spares real crashes and their firmware, and can be un
   const simulated = join(scratch(), 'crash');
   writeFileSync(simulated, crashLike('assert-block', 2));
   await triage.import([simulated], { sourceOf: () => `${SIMULATOR_NAME}:/crash_0.snapshot` });
+  library.setContextLayout(library.files().find(({ name }) => name.includes('lto')).id, 'threadx');
+  await triage.reanalyse();
   const state = () => {
     const { files, sourceFolders } = library.contents();
-    return [groups.list({}), files.map(({ name }) => name).sort(), sourceFolders];
+    return [
+      groups.list({}),
+      files.map((file) => `${file.name} ${file.contextLayout}`).sort(),
+      sourceFolders,
+    ];
   };
   const before = state();
   const samples = sampleFiles('.snapshot').length + 1;

@@ -14,7 +14,7 @@ const TABLES = [
   'routes',
   'merged_parts',
 ].concat(['snapshots', 'crashes', 'crash_texts', 'crash_builds', 'crash_tags', 'deleted_crashes']);
-const RUNS = Number(process.env.SNOUT_TEST_RUNS ?? 12);
+const RUNS = 12;
 
 const pick = (list, index) => list[index % list.length];
 const crashIds = ({ store }) => store.all('SELECT id FROM crashes ORDER BY id').map(({ id }) => id);
@@ -26,7 +26,8 @@ const CHANGES = {
     const note = pick(groups.detail(group).notes, n);
     return note && changes.removeNote(group, note.id);
   },
-  rename: ({ changes }, { group }, n) => changes.rename(group, n % 5 === 0 ? '' : `title ${n}`),
+  rename: ({ changes }, { group, crash }, n) =>
+    changes.rename(group, n % 5 === 0 ? '' : `title ${crash}.${n}`),
   resolve: ({ changes }, { group }, n) => changes.setResolved(group, n % 3 > 0),
   merge: ({ changes }, { group, otherGroup }) =>
     group !== otherGroup && changes.merge(group, [otherGroup]),

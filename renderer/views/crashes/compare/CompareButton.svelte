@@ -14,7 +14,9 @@
   offerCommands('crashes', () => [{ title: 'Compare with another crash…', keys: 'C', run: begin }]);
 </script>
 
-<button class="button" onclick={begin}><Columns2 />Compare…</button>
+<button class="button" aria-label="Compare…" title="Compare with another crash (C)" onclick={begin}>
+  <Columns2 /><span class="wordy">Compare…</span>
+</button>
 
 {#if pair}
   {@const { left, right } = pair}

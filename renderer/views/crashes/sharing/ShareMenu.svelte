@@ -25,7 +25,13 @@
   ]);
 </script>
 
-<button class="button" aria-haspopup="dialog" onclick={() => (isOpen = true)}>
-  <Share2 />Share…
+<button
+  class="button"
+  aria-label="Share…"
+  title="Share (S)"
+  aria-haspopup="dialog"
+  onclick={() => (isOpen = true)}
+>
+  <Share2 /><span class="wordy">Share…</span>
 </button>
 {#if isOpen}<ShareDialog {groupId} {crashId} onClose={() => (isOpen = false)} />{/if}
