@@ -19,7 +19,7 @@ function start() {
 
 const lanePids = () => childrenOf(process.pid, 'worker.cjs');
 
-test("a lane understands a parent that writes V8's wire format 16, as Electron 43 does", () => {
+test("a lane understands a parent that writes V8's wire format 16, as Electron 43 does", (context) => {
   const listener = join(scratch(), 'listener.cjs');
   writeFileSync(listener, "process.on('message', () => process.exit(0));");
   const args = [
@@ -30,6 +30,8 @@ test("a lane understands a parent that writes V8's wire format 16, as Electron 4
     listener,
   ];
   const { controlStatus, reply } = JSON.parse(execFileSync(process.execPath, args).toString());
+  if (controlStatus === 0 && parseInt(process.versions.node) > 20)
+    context.skip('this Node writes its messages in C++, where a test cannot change their format');
   // The parent is as fatal as Electron to a child that takes V8's format.
   expect(controlStatus).toBe(1);
   expect(reply).toMatchObject({ result: { crashCount: 0 } });
