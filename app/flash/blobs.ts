@@ -76,6 +76,23 @@ function stateOf(
   return isAlgorithmKnown && !store.isCut ? 'checksum-mismatch' : 'unverified';
 }
 
+/**
+ * Whether the place that was guessed holds other data, and not a damaged copy of the blob.
+ * @param largestLost The size of the largest blob that has no place.
+ */
+function isMisplaced(
+  { blob, lacksShape = false }: Lead,
+  isAlgorithmKnown: boolean,
+  imageSize: number,
+  largestLost: number,
+): boolean {
+  const { offset, size, checksum } = blob;
+  if (!offset || offset.certainty === 'given' || isCrc(checksum ?? 'none')) return false;
+  // What ends with the image may be the start of a larger blob, which the dump cuts through.
+  if (offset.value + size === imageSize && largestLost > size) return true;
+  return lacksShape && isAlgorithmKnown && checksum === null;
+}
+
 /** Several blobs that all fail speak for another algorithm, rather than for damage. */
 function usesCrc32(store: KeyStore, leads: Lead[]): boolean {
   const own = leads.filter((lead) => lead.store === store && !lead.isDeleted);
@@ -163,13 +180,7 @@ export function findBlobs(
     const isKnown = blobChecksum
       ? isCrc(blobChecksum)
       : storedChecksum <= 0xffff || hasCrc32(store);
-    if (blob.offset && blob.offset.certainty !== 'given' && !isCrc(blob.checksum ?? 'none')) {
-      const mayBePartOfLarger =
-        blob.offset.value + blob.size === image.length && largestLost > blob.size;
-      // Data that has neither the blob's checksum nor its shape is other data, not a damaged blob.
-      if (mayBePartOfLarger || (lead.lacksShape && isKnown && blob.checksum === null))
-        blob.offset = null;
-    }
+    if (isMisplaced(lead, isKnown, image.length, largestLost)) blob.offset = null;
     blob.state = stateOf(lead, isKnown);
   }
   const blobs = leads.filter(isListed);

@@ -43,7 +43,7 @@ export class Store {
   defineFunction(name: string, body: (...values: never[]) => unknown): void {
     if (this.functions.has(name)) return;
     this.functions.add(name);
-    this.database.function(name, { deterministic: true }, body as () => unknown);
+    this.database.function(name, { deterministic: true }, body);
   }
 
   all<Row>(sql: string, ...values: unknown[]): Row[] {

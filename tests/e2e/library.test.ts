@@ -126,3 +126,16 @@ test('the window warns of a store on a network drive', async (context) => {
   await goTo(page, 'Library');
   await text(page.getByRole('main', { name: 'Library' })).toContain('is on a network drive (nfs)');
 });
+
+test('a limit that would prune builds asks first', async (context) => {
+  const { store, library } = await storeOfNamesakes();
+  store.run("INSERT INTO watched_files SELECT id, -id FROM library WHERE kind = 'firmware'");
+  const page = await workbench(context, { home: store.home });
+  await goTo(page, 'Library');
+  await page.getByRole('textbox', { name: 'Room for builds' }).fill('1 KiB');
+  await press(page, 'Set the limit');
+  await text(page.getByRole('dialog')).toContain('The oldest are deleted');
+  expect(library.files()).toHaveLength(4);
+  await press(page, 'Prune');
+  await page.getByText('Pruned 1 build.').waitFor();
+});
