@@ -139,6 +139,8 @@ const script = z.string().max(MAX_TYPED_SCRIPT_CHARACTERS);
 
 /** What needs no bus. It has a lane of its own, so that reading a large map stalls no device. */
 export const MAP_CHANNELS = {
+  /** The source of the map that a sensor file is bound to, or null if Snout does not have it. */
+  'maps.ofSensor': answers<string | null>().to({ file: path }),
   'maps.list': answers<ListedMap[]>().to({}),
   'maps.remove': answers().to({ source: path }),
   /** Reads the overrides afresh. */

@@ -3,9 +3,10 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { boundMap } from '../../app/sensors/binding.ts';
 import { readSensor, type Sensor } from '../../app/sensors/sensor.ts';
-import { SAMPLES } from '../files/places.ts';
+import { foldersAbove, SAMPLES } from '../files/places.ts';
 import { readBytesSync } from '../files/read.ts';
 import { isFile } from '../files/stat.ts';
+import { typedPath } from '../files/typed-path.ts';
 import { shippedMaps } from '../registers/load-map.ts';
 
 const SHIPPED = join(dirname(SAMPLES), 'sensors');
@@ -40,6 +41,12 @@ export function loadShippedSensor(name: string): Sensor {
 export function loadSensor(source: string, includes: string[] = []): Sensor {
   if (/^\w+$/.test(source) && !isFile(source)) return loadShippedSensor(source);
   return readWithDeps(source, (dep) => [dep, ...includes.map((folder) => join(folder, dep))]);
+}
+
+/** A file that was chosen in the window. Its `deps` may lie above it, or come with Snout. */
+export function loadChosenSensor(typed: string): Sensor {
+  const path = typedPath(typed);
+  return loadSensor(path, [...foldersAbove(path), SHIPPED]);
 }
 
 /** The names of the shipped sensors that are bound to the map of this name. */

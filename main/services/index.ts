@@ -43,7 +43,10 @@ export const LANES: Record<LaneName, LanePlan> = {
   devices: {
     work: 'devices',
     loss: 'Every device and chip was disconnected, and recording ended. What was recorded is kept. Connect again.',
-    idle: [{ event: 'devices.changed', data: { devices: [], captureId: null, problem: null } }],
+    idle: [
+      { event: 'devices.changed', data: { devices: [], captureId: null, problem: null } },
+      { event: 'registers.changed', data: null },
+    ],
     isProcess: true,
   },
   maps: { work: 'register maps' },

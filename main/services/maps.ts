@@ -51,6 +51,8 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
 
   return {
     list: () => listMaps(store()),
+    ofSensor: async ({ file }) =>
+      (await import('../registers/window/sensor-map.ts')).mapOfSensor(store(), file),
     remove: ({ source }) => removeMap(store(), source),
     open: async ({ map: choice }) => {
       const { index, overrideProblems } = await opened(choice);

@@ -5,7 +5,7 @@ import { Kept } from './kept.svelte.ts';
 export interface Destinations {
   crashes: { groupId: number; crashId: number };
   devices: { deviceId: number };
-  registers: { source: string };
+  registers: { source: string } | { sensor: string };
   tokens: { search: string };
   bytes: { text: string };
   /** `row` counts from 0. */

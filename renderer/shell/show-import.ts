@@ -14,7 +14,7 @@ const MAX_NAMES = 5;
 export async function showImport(result: ImportResult, paths: string[], wait: Wait): Promise<void> {
   const kindOf = (file: SkippedFile): ViewedKind | 'log' | null => {
     // A text file that only lay in a folder is more likely source code than a log.
-    if (file.outcome !== 'failed' || file.opensAs === 'sensor') return null;
+    if (file.outcome !== 'failed') return null;
     const isForFlash = wait.view === 'flash' && paths.length === 1;
     return file.opensAs ?? (file.isText ? 'log' : isForFlash ? 'flash' : null);
   };
@@ -22,7 +22,7 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
     result.skipped.filter((file) => kindOf(file) === kind).map(({ path }) => path);
   const skipped = result.skipped.filter((file) => kindOf(file) === null);
   const { lastCrash, lastCaptureId, lastMapId, lastFirmwareId } = result;
-  const layoutFiles = pathsOf('layout');
+  const [layoutFiles, sensor] = [pathsOf('layout'), pathsOf('sensor').at(-1)];
   const image = [...result.flashImages, ...pathsOf('flash')].at(-1);
   const logs = await openLogs(pathsOf('log'), !lastCrash && !wait.hasMovedOn());
 
@@ -35,6 +35,7 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
   if (lastMapId !== null)
     steps.push(() => navigation.go('registers', { source: String(lastMapId) }));
 
+  if (sensor !== undefined) steps.push(() => navigation.go('registers', { sensor }));
   if (lastCrash)
     steps.push(() =>
       navigation.go('crashes', { groupId: lastCrash.groupId, crashId: lastCrash.id }),

@@ -1,8 +1,9 @@
 // A dropped file opens in the view that it is for, and never takes the keyboard from the user.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { link } from '../support/outputs.ts';
+import { root } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { corpusCase, corpusElf } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
@@ -49,6 +50,23 @@ test('an ELF, a linker map, a linker script and a blank flash dump open in their
   await view.toMatch(/blank.bin[^]*No key-value store/);
   await drop(page, { name: 'zeros.bin', bytes: Buffer.alloc(1000) });
   await view.toContain('zeros.bin');
+});
+
+test('a sensor file chooses its map, and opens when the chip is connected', async (context) => {
+  const page = await workbench(context);
+  const view = text(page.getByRole('main'));
+  const shipped = readFileSync(join(root, 'resources/sensors/tmp105.yaml'), 'utf8');
+  const sensor = (title) => ({
+    name: 'oven.yaml',
+    bytes: shipped.replace('Temperature sensor', title),
+  });
+  await drop(page, sensor('Oven probe'));
+  await view.toMatch(/oven.yaml opens once you connect[^]*TMP105/);
+  await press(page, 'Simulate this chip');
+  await view.toContain('Oven probe');
+  await drop(page, sensor('Grill probe'));
+  await view.toContain('Grill probe');
+  await view.not.toContain('opens once');
 });
 
 test("a browser asks for a dropped project's path, and a slow import leaves the user where they went", async (context) => {

@@ -14,6 +14,10 @@ test('a board outlives a reload, and the death of its lane shows', async (contex
   await press(page, 'Try the simulated board');
   await captures.toContain('Recording');
 
+  await goTo(page, 'Registers');
+  await press(page, 'Try a simulated TMP105');
+  await text(page.getByRole('main')).toContain('read-only');
+
   await goTo(page, 'Bytes');
   await page.getByRole('textbox', { name: 'Bytes' }).fill('ac 02');
   await page.reload();
@@ -29,6 +33,8 @@ test('a board outlives a reload, and the death of its lane shows', async (contex
   await captures.not.toContain('Recording');
   await press(page, 'Try the simulated board');
   await text(page.getByRole('grid')).toMatch(/temperature=\d/);
+  await goTo(page, 'Registers');
+  await text(page.getByRole('main')).toContain('no bus');
 });
 
 test('neither a crash, nor Option with a digit, nor a late list of folders disturbs typing', async (context) => {

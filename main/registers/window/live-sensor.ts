@@ -2,9 +2,7 @@ import { plural } from '../../../app/base/text.ts';
 import type { MapChoice, Recording } from '../../../app/contract/registers.ts';
 import type { ChipSession } from '../../../app/registers/session.ts';
 import { SensorSampler, type Sample } from '../../../app/sensors/sampler.ts';
-import { foldersAbove } from '../../files/places.ts';
-import { typedPath } from '../../files/typed-path.ts';
-import { loadSensor, loadShippedSensor, shippedSensorNames } from '../../sensors/files.ts';
+import { loadChosenSensor, loadShippedSensor, shippedSensorNames } from '../../sensors/files.ts';
 import type { RegisterRecords } from '../records.ts';
 
 export const MAX_KEPT_SAMPLES = 200_000;
@@ -20,11 +18,8 @@ export class LiveSensor {
 
   /** Without `file`, the sensor that comes with a shipped map, if it has one. */
   static open(session: ChipSession, map: MapChoice | null, file?: string): LiveSensor | undefined {
-    const path = file && typedPath(file);
     const shipped = shippedSensorNames().find((name) => name === map?.source);
-    const sensor = path
-      ? loadSensor(path, foldersAbove(path))
-      : shipped && loadShippedSensor(shipped);
+    const sensor = file ? loadChosenSensor(file) : shipped && loadShippedSensor(shipped);
     if (!sensor) return undefined;
     return new LiveSensor(sensor.description || sensor.part, new SensorSampler(sensor, session));
   }

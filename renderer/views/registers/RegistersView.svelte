@@ -12,11 +12,13 @@
   import BusDialog from './BusDialog.svelte';
   import { chip } from './chip.svelte.ts';
   import ChipPane from './ChipPane.svelte';
+  import DroppedSensor from './DroppedSensor.svelte';
   import MapPicker from './MapPicker.svelte';
   import { place } from './place.svelte.ts';
   import RegisterTree from './RegisterTree.svelte';
 
   let isConnecting = $state(false);
+  let sensorFile = $state<string>();
   const tab = new Kept('registers:tab', 'Register');
   chip.start();
   place.start();
@@ -28,9 +30,10 @@
       await Promise.all([chip.choose('tmp105'), chip.connect({ bus: { kind: 'simulated' } })]);
     });
 
-  navigation.receive('registers', ({ source }) => {
-    tab.value = 'Register';
-    void attempt(() => chip.choose(source));
+  navigation.receive('registers', (what) => {
+    tab.value = 'sensor' in what ? 'Sensor' : 'Register';
+    if ('sensor' in what) sensorFile = what.sensor;
+    else void attempt(() => chip.choose(what.source));
   });
   offerCommands('registers', () => [
     { title: 'Connect to a chip…', run: onConnect },
@@ -50,6 +53,10 @@
       </div>
     {/snippet}
     {#snippet second()}
+      {#if sensorFile}<DroppedSensor
+          file={sensorFile}
+          onDone={() => (sensorFile = undefined)}
+        />{/if}
       {#if chip.error && !chip.connection}
         <Failure message={chip.error} onRetry={() => chip.reread()} />
       {:else if chip.map ? chip.summary || chip.error : chip.connection}
