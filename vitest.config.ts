@@ -10,12 +10,26 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 /** These leave no module or variable of their worker changed, so it need not load all anew for each file. */
 const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/cli}/**/*.test.ts'];
 
+/** In these the window's requests come late, as through an SSH tunnel. */
+const LAGGED = 'tests/e2e/{crashes,registers,memory,variables,tokens-and-bytes,drops}.test.ts';
 const RUNES = 'tests/**/*.svelte.test.ts';
 
 export default defineConfig({
   test: {
     projects: [
-      { extends: true, test: { name: 'shared', include: SHARING_MODULES, isolate: false } },
+      {
+        extends: true,
+        test: { name: 'shared', include: SHARING_MODULES, exclude: [LAGGED], isolate: false },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'lagged',
+          include: [LAGGED],
+          isolate: false,
+          env: { SNOUT_TEST_LAG: process.env.SNOUT_TEST_LAG ?? '120' },
+        },
+      },
       {
         extends: true,
         test: {
