@@ -82,7 +82,8 @@ export class Lane {
     if (!runner) return;
     const timer = setTimeout(() => runner.kill(), CLOSE_TIMEOUT_MS);
     runner.send({ close: true });
-    await new Promise((resolve) => runner.events.once('exit', resolve));
+    // A process that could not be started never exits.
+    await new Promise((resolve) => runner.events.once('exit', resolve).once('error', resolve));
     clearTimeout(timer);
   }
 

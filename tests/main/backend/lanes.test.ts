@@ -65,6 +65,12 @@ test('a killed lane says so, takes back its status, and starts again', async (co
   expect(dataOf('session.laneStopped')).toHaveLength(4);
 });
 
+test('a lane that cannot start fails its request, and does not keep Snout from closing', async () => {
+  const backend = new Backend({ home: scratch(), nodePath: join(scratch(), 'no-node') });
+  const [{ failure }] = await Promise.all([backend.request('triage.facets', {}), backend.close()]);
+  expect(failure.message).toMatch(/no-node ENOENT/);
+});
+
 test('a value that a user can type is refused in plain words', async () => {
   const { ask } = start();
   const refusal = async (...request) => (await ask(...request)).failure.message;
