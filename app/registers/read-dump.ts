@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf, SnoutError } from '../base/error.ts';
+import { firstProblem, PLAIN_ERRORS } from '../base/schema-errors.ts';
 import { DUMP_FORMAT, OMISSIONS, type Dump, type Omission } from './dump.ts';
 
 export const MAX_DUMP_CHARACTERS = 128 << 20;
@@ -15,7 +16,7 @@ const DUMP = z.object({
       address: z.string(),
       value: z
         .string()
-        .regex(/^0x[\da-f]{1,16}$/i, 'it must be hex such as "0x1f"')
+        .regex(/^0x[\da-f]{1,16}$/i, 'must be hex such as "0x1f"')
         .nullable(),
       omitted: z
         .enum(Object.keys(OMISSIONS) as Omission[])
@@ -39,8 +40,7 @@ export function readDump(text: string): Dump {
   } catch (error) {
     throw refuse(messageOf(error));
   }
-  const { data, error } = DUMP.safeParse(json);
+  const { data, error } = DUMP.safeParse(json, PLAIN_ERRORS);
   if (data) return data;
-  const { path, message } = error.issues[0]!;
-  throw refuse(`at ${path.join('.') || 'the top'}, ${message}`);
+  throw refuse(firstProblem(error));
 }

@@ -2,6 +2,7 @@
 // know, so the version rises only when an older Snout would misread a bundle.
 import { z } from 'zod';
 import { messageOf, SnoutError } from '../base/error.ts';
+import { firstProblem, PLAIN_ERRORS } from '../base/schema-errors.ts';
 import { decodeText } from '../base/text-encoding.ts';
 import { MANIFEST_NAME } from './recognise.ts';
 
@@ -20,7 +21,7 @@ function list<Item>(item: z.ZodType<Item>, max = Infinity): z.ZodType<Item[]> {
   const readItems = (values: unknown[], context: z.RefinementCtx): Item[] => {
     const items: Item[] = [];
     for (const value of values) {
-      const parsed = item.safeParse(value);
+      const parsed = item.safeParse(value, PLAIN_ERRORS);
       if (!parsed.success) {
         const { path, message } = parsed.error.issues[0]!;
         context.addIssue({ code: 'custom', path: [items.length, ...path], message });
@@ -140,8 +141,7 @@ export function readManifest(bytes: Uint8Array, packedSize: number): Manifest {
       'FAILED_PRECONDITION',
       `This bundle has format ${version}, from a newer Snout; this one knows up to ${BUNDLE_VERSION}. Update Snout.`,
     );
-  const parsed = manifest.safeParse(json);
+  const parsed = manifest.safeParse(json, PLAIN_ERRORS);
   if (parsed.success) return parsed.data;
-  const { path, message } = parsed.error.issues[0]!;
-  throw damaged(`at ${path.join('.') || 'the top'}, ${message}`);
+  throw damaged(firstProblem(parsed.error, 'it'));
 }

@@ -142,6 +142,6 @@ test('captured memory gives values, and what was not captured is never 0', () =>
     { name: 'B.R0', after: null },
   ]);
   expect(() => readDump(JSON.stringify(dump).replace('0x80000003', '80'))).toThrow(
-    /registers.0.value, it must be hex/,
+    /registers.0.value must be hex/,
   );
 });

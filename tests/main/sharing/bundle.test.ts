@@ -325,7 +325,7 @@ describe('a faulty bundle', () => {
       ],
       [
         repacked(path, (_, { groups }) => (groups[1].notes = [{ text: 5 }])),
-        'at groups.1.notes.0.text',
+        'groups.1.notes.0.text must be text',
       ],
       [whole.subarray(0, whole.length - 300), 'cut short'],
       [huge, 'limit of 2 GB unpacked'],
