@@ -70,9 +70,12 @@ test('a bin removes its own row, once, and what it removed comes back in its pla
     const button = page.getByRole('button', { name: bin });
     await button.click();
     await button.waitFor({ state: 'detached' });
+    // The second half of a slow double click finds the next row's bin under the pointer.
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
     await page.getByRole('button', { name: 'Undo' }).waitFor();
     expect(listed()).toEqual([all[0], all[2]]);
-    await press(page, 'Undo');
+    await page.keyboard.press('Control+z');
     await button.waitFor();
     expect(listed()).toEqual(all);
   }
@@ -82,7 +85,7 @@ test('a bin removes its own row, once, and what it removed comes back in its pla
   await press(page, 'Undo');
   await expect.poll(() => library.rules().at(-1)).toEqual({ pattern: 'c', firmwareId: 1 });
 
-  await page.getByRole('button', { name: /^Remove fw.elf \(left/ }).click();
+  await page.getByRole('button', { name: /^Remove fw.elf \(left/ }).dblclick();
   await text(page.getByRole('dialog')).toContain('Its device rules go too: a, b, c.');
   await press(page, 'Cancel');
 

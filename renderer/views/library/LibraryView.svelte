@@ -1,6 +1,7 @@
 <script lang="ts">
   import LibraryIcon from '@lucide/svelte/icons/library-big';
   import { plural } from '../../../app/base/text.ts';
+  import { offerCommands } from '../../shell/commands.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles, openSamples } from '../../shell/open-files.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -14,8 +15,10 @@
   import LibraryFiles from './LibraryFiles.svelte';
   import SourceFolders from './SourceFolders.svelte';
   import StoreBar from './StoreBar.svelte';
+  import { undoCommands } from './undoable.ts';
 
   const library = new Query('library.contents', () => ({}));
+  offerCommands('library', undoCommands);
 </script>
 
 <header class="toolbar">
