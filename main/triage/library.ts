@@ -24,8 +24,8 @@ import { sourceFolders } from './source-files.ts';
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
 const MAX_LOADED_BYTES = 256 << 20;
 
-/** A file is one value in SQLite, and better-sqlite3 takes none of 512 MiB. */
-export const MAX_LIBRARY_FILE_BYTES = 500 << 20;
+/** A file is one value in SQLite, and better-sqlite3 limits a row to 24 bytes less than 512 MiB. */
+export const MAX_LIBRARY_FILE_BYTES = 511 << 20;
 
 export function requireStorable(source: string, size: number): void {
   if (size <= MAX_LIBRARY_FILE_BYTES) return;

@@ -163,13 +163,17 @@ test('a file that is too large for the store is refused by name, and costs only 
   expect(await triage.import([large, crash.path])).toMatchObject({
     snapshots: 1,
     skipped: [
-      { outcome: 'failed', message: expect.stringMatching(/large.elf: .*limit of 500 MiB/) },
+      { outcome: 'failed', message: expect.stringMatching(/large.elf: .*limit of 511 MiB/) },
     ],
   });
   const bytes = new Uint8Array(512 << 20);
-  expect(() => triage.library.addTokens(bytes, 'a.csv', [])).toThrow('limit of 500 MiB');
+  expect(() => triage.library.addTokens(bytes, 'a.csv', [])).toThrow('limit of 511 MiB');
   expect(() => triage.store.value('SELECT length(?)', bytes)).toThrow('too large for the store');
   expect(triage.store.value('SELECT length(zeroblob(?))', MAX_LIBRARY_FILE_BYTES)).toBe(
     MAX_LIBRARY_FILE_BYTES,
   );
+  // The limit refuses no whole number of MiB that the store can hold.
+  expect(() =>
+    triage.store.value('SELECT length(zeroblob(?))', MAX_LIBRARY_FILE_BYTES + (1 << 20)),
+  ).toThrow('too large for the store');
 });
