@@ -13,6 +13,8 @@ export interface TokenRow {
   collides: boolean;
   /** The names of the files that hold it. */
   files: string[];
+  /** Each of those files by its label, which tells files of one name apart. */
+  fileLabels: string[];
   /** In a comparison: which of the two has it. */
   change: 'added' | 'dropped' | null;
 }

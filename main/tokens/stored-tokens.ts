@@ -1,13 +1,14 @@
 import { hex } from '../../app/base/address.ts';
 import { SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
+import type { LibraryFile } from '../../app/contract/library.ts';
 import type { TokenPage, TokenQuery, TokenRow } from '../../app/contract/tokens.ts';
 import { tokenColumns } from '../../app/tokens/log-fields.ts';
 import { searchWords } from '../store/search-words.ts';
 import type { Store } from '../store/store.ts';
 import { Library } from '../triage/library.ts';
 
-type Row = Omit<TokenRow, 'token' | 'collides' | 'files'> & { token: number };
+type Row = Omit<TokenRow, 'token' | 'collides' | 'files' | 'fileLabels'> & { token: number };
 
 /** Every token that the text could be, as people copy them from logs and databases. */
 function tokensMeantBy(text: string): number[] {
@@ -89,22 +90,24 @@ export function searchTokens(store: Store, query: TokenQuery, offset = 0, limit 
       `SELECT count(*) AS total, count(nullif(change, 'dropped')) AS added, count(nullif(change, 'added')) AS dropped FROM (${sql})`,
       ...values,
     )!;
-    const labels = new Map(new Library(store).files().map(({ id, label }) => [id, label]));
-    return { ...counts, rows: rows.map((row) => withKin(store, row, labels)) };
+    const files = new Map(new Library(store).files().map((file) => [file.id, file]));
+    return { ...counts, rows: rows.map((row) => withKin(store, row, files)) };
   });
 }
 
-function withKin(store: Store, row: Row, labels: Map<number, string>): TokenRow {
+function withKin(store: Store, row: Row, files: Map<number, LibraryFile>): TokenRow {
   const kin = store.all<{ id: number; text: string }>(
     'SELECT DISTINCT file_id AS id, text FROM tokens WHERE token = ? AND domain = ? ORDER BY file_id DESC',
     row.token,
     row.domain,
   );
+  const holders = kin.filter(({ text }) => text === row.text).map(({ id }) => files.get(id)!);
   return {
     ...row,
     token: hex(row.token, 8),
     collides: kin.some(({ text }) => text !== row.text),
-    files: kin.filter(({ text }) => text === row.text).map(({ id }) => labels.get(id)!),
+    files: [...new Set(holders.map(({ name }) => name))],
+    fileLabels: holders.map(({ label }) => label),
   };
 }
 

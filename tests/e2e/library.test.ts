@@ -34,8 +34,11 @@ const BUILDS = [/^\s*fw\.elf \(right, \w{8}\)/, /^\s*fw\.elf \(left, \w{8}\)/];
 test('files of one name are told apart wherever they are listed', async (context) => {
   const { home } = (await storeOfNamesakes()).store;
   expect(snout(['library'], { home }).stdout).toMatch(/tokens\.csv \(right\)[^]*fw\.elf \(left, /);
-  expect(snout(['tokens', 'in both', '--json'], { home }).stdout).toMatch(
-    /tokens\.csv \(right\)[^]*tokens\.csv \(left\)/,
+  expect(JSON.parse(snout(['tokens', 'in both', '--json'], { home }).stdout)).toContainEqual(
+    expect.objectContaining({
+      files: ['tokens.csv'],
+      fileLabels: ['tokens.csv (right)', 'tokens.csv (left)'],
+    }),
   );
 
   const page = await workbench(context, { home });

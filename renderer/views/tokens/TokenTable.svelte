@@ -49,9 +49,9 @@
                 <Badge tone="warning">collision</Badge>
               </button>{/if}
           </td>
-          <td class="muted small" title={row.files.join('\n')}>
+          <td class="muted small" title={row.fileLabels.join('\n')}>
             <div class="clip">
-              {row.files[0]}{row.files.length > 1 ? ` +${row.files.length - 1}` : ''}
+              {row.fileLabels[0]}{row.fileLabels.length > 1 ? ` +${row.fileLabels.length - 1}` : ''}
             </div>
           </td>
         </tr>
