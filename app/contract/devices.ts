@@ -22,11 +22,13 @@ const connection = z.strictObject({
   signals: signals.optional(),
   channelId: z.int().min(1).max(0xffffffff).optional(),
   /**
-   * `quiet` sends no frame until the device has sent one. `rpc` asks for logs at once, and `bare`
-   * does so without HDLC. `auto` connects as `rpc` does, but is remembered as `quiet`. Without any,
-   * only the calls that are asked for are sent before the device's first frame.
+   * `auto`, the default, asks for logs at once, and `bare` does so without HDLC. `rpc` is `auto` by
+   * the user's own choice, so the window offers it again. `quiet` sends only the calls that are
+   * asked for until the device has sent a frame.
    */
   protocol: z.enum(['auto', 'quiet', 'rpc', 'bare']).optional(),
+  /** With `quiet`, refuses those calls too. The window always sets it. */
+  listenFirst: z.boolean().optional(),
   ticksPerSecond: z.number().positive().optional(),
 });
 

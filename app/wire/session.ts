@@ -16,6 +16,8 @@ const STALL_MS = 2000;
 const NO_FRAME_YET =
   'The device has sent no HDLC frame, so Snout sends it none. If it speaks RPC, choose "Use RPC" under Devices.';
 
+export type RpcRules = Pick<ProtocolOptions, 'rpcLogging' | 'listenFirst'>;
+
 export interface ProtocolOptions {
   /** 1 by default. */
   channelId?: number;
@@ -79,7 +81,7 @@ export class Session {
     this.applyOptions();
   }
 
-  configure(options: Pick<ProtocolOptions, 'rpcLogging' | 'listenFirst'>): void {
+  configure(options: RpcRules): void {
     this.options = { ...this.options, ...options };
     this.applyOptions();
   }
@@ -97,6 +99,8 @@ export class Session {
     if (this.framer) this.decode(this.framer.end());
     this.listener.stop();
     this.rpc.suspend(reason);
+    // The firmware that is flashed meanwhile may have a text shell instead.
+    if (this.options.listenFirst) this.forgetFrames();
     this.onReceived({ input: mark, rows: this.decoder.mark(mark) });
   }
 

@@ -2,6 +2,7 @@ import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { plural } from '../../app/base/text.ts';
 import type { Connection, DeviceInfo } from '../../app/contract/devices.ts';
 import { RESTART_SIGNS } from '../../app/wire/restart-signs.ts';
+import type { RpcRules } from '../../app/wire/session.ts';
 import type { TransferOptions } from '../../app/wire/transfer/transfer.ts';
 import type { Track } from '../captures/timeline.ts';
 import type { AddedCrash } from '../triage/crashes.ts';
@@ -21,8 +22,14 @@ export interface BenchListener {
   crashed(crash: AddedCrash, row: number | null): void;
 }
 
-export const isRpcChosen = ({ kind, protocol = 'quiet' }: Connection): boolean =>
+export const isRpcChosen = ({ kind, protocol }: Connection): boolean =>
   kind === 'simulator' || protocol !== 'quiet';
+
+/** What may be sent before the device's first frame. */
+export const rpcRulesOf = (connection: Connection): RpcRules =>
+  isRpcChosen(connection)
+    ? { rpcLogging: true, listenFirst: false }
+    : { rpcLogging: 'once-framed', listenFirst: connection.listenFirst ?? false };
 
 /** A device in the window: it feeds the timeline, and has its crashes fetched. */
 export class BenchDevice {
@@ -115,10 +122,12 @@ export class BenchDevice {
     const { dtr, rts } = connection.signals ?? BOTH_ON;
     if (signals.dtr !== dtr || signals.rts !== rts) await live.setSignals(signals);
     this.connection = wanted;
+    live.setRpcRules(rpcRulesOf(wanted));
     const isChosen = isRpcChosen(wanted);
     if (isChosen !== isRpcChosen(connection)) {
       this.note(isChosen ? 'Using RPC' : 'Sending no frame until the device sends one');
-      live.setRpcChosen(isChosen);
+      // A shell that echoes has sent Snout's own frames back.
+      if (!isChosen) live.forgetFrames();
       this.wasFramed = false;
       this.crashes.forgetAll();
       this.lookIfChosen();

@@ -8,7 +8,7 @@ import { DEFAULT_CHANNEL } from '../../app/wire/packet.ts';
 import type { Captures } from '../captures/captures.ts';
 import { Timeline } from '../captures/timeline.ts';
 import type { ServiceContext } from '../services/context.ts';
-import { BenchDevice, isRpcChosen } from './bench-device.ts';
+import { BenchDevice, isRpcChosen, rpcRulesOf } from './bench-device.ts';
 import { LiveDevice, type Target } from './live-device.ts';
 import { isSamePort } from './ports.ts';
 import { remember } from './remembered.ts';
@@ -88,7 +88,8 @@ export class Bench {
     if (isChosen === isRpcChosen(device.connection)) return;
     if (device.connection.protocol === 'bare' || device.connection.kind === 'simulator')
       throw new SnoutError('FAILED_PRECONDITION', 'This connection always uses RPC.');
-    await device.adjust({ ...device.connection, protocol: isChosen ? 'rpc' : 'quiet' });
+    const protocol = isChosen ? 'rpc' : 'quiet';
+    await device.adjust({ ...device.connection, protocol, listenFirst: true });
     await remember(this.context.store(), device.connection, device.live.state.name);
   }
 
@@ -120,8 +121,7 @@ export class Bench {
       signals,
       channelId,
       hdlc: protocol !== 'bare',
-      rpcLogging: isRpcChosen(connection) || 'once-framed',
-      listenFirst: protocol === 'quiet' && !isRpcChosen(connection),
+      ...rpcRulesOf(connection),
     });
     // It delivers nothing until it has a track, and a device that is not there leaves no capture.
     live.pause();

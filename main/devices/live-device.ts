@@ -5,7 +5,12 @@ import { Timer } from '../../app/base/timer.ts';
 import { Turns } from '../../app/base/turns.ts';
 import type { SimulatedBoard } from '../../app/simulator/board.ts';
 import type { DeviceClient } from '../../app/wire/device-client.ts';
-import { Session, type ProtocolOptions, type Received } from '../../app/wire/session.ts';
+import {
+  Session,
+  type ProtocolOptions,
+  type Received,
+  type RpcRules,
+} from '../../app/wire/session.ts';
 import { whyNoLines } from './control-lines.ts';
 import { BOTH_ON, type Connector, type Link, type LinkEvents, type Signals } from './link.ts';
 import type { Port } from './ports.ts';
@@ -112,11 +117,13 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     return this.link ? [...this.warningsByTopic.values()] : [];
   }
 
-  /** With `isChosen`, logs are asked for at once. Without it, no frame is sent until the next one comes. */
-  setRpcChosen(isChosen: boolean): void {
-    this.session.configure({ rpcLogging: isChosen || 'once-framed', listenFirst: !isChosen });
-    // A shell that echoes has sent Snout's own frames back.
-    if (!isChosen) this.session.forgetFrames();
+  setRpcRules(rules: RpcRules): void {
+    this.session.configure(rules);
+  }
+
+  /** The device has to show again that it speaks RPC. */
+  forgetFrames(): void {
+    this.session.forgetFrames();
   }
 
   /** Fails if the device is not there now. With `wait`, it goes on trying in the background instead. */
@@ -136,10 +143,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
 
   /** Frees the port for a flasher. `open({ wait: true })` takes it again. */
   release(): Promise<void> {
-    const released = this.letGo('released', 'The port is released.', 'break');
-    // The firmware that gets flashed may have a text shell instead.
-    this.session.forgetFrames();
-    return released;
+    return this.letGo('released', 'The port is released.', 'break');
   }
 
   close(): Promise<void> {

@@ -23,16 +23,7 @@ function keyOf({
   return identity === null ? path : [vendorId, productId, identity, part].join(':');
 }
 
-/** `auto` was the dialog's default in the first release, so it is nobody's choice of RPC. */
-function all(store: Store): Remembered[] {
-  return (store.setting<Remembered[]>('connections') ?? []).map(({ key, connection }) => {
-    const { protocol = 'auto' } = connection;
-    return {
-      key,
-      connection: { ...connection, protocol: protocol === 'auto' ? 'quiet' : protocol },
-    };
-  });
-}
+const all = (store: Store): Remembered[] => store.setting<Remembered[]>('connections') ?? [];
 
 /** `pathNow` is where a serial board is now, if it has moved since it was connected. */
 export async function remember(

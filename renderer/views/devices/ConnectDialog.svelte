@@ -67,9 +67,15 @@
     ...DEFAULTS,
     ...earlier,
     ...earlier?.signals,
-    protocol: earlier?.protocol === 'auto' ? 'rpc' : (earlier?.protocol ?? DEFAULTS.protocol),
+    protocol: protocolOf(earlier),
     ...edits,
   });
+
+  /** `auto` was this dialog's default in the first release, so remembering it is no choice of RPC. */
+  function protocolOf({ protocol = 'auto' }: Partial<Connection> = {}): Settings['protocol'] {
+    if (protocol !== 'auto') return protocol;
+    return connected ? 'rpc' : DEFAULTS.protocol;
+  }
 
   function pick(path: string): void {
     // A choice that was made for one board, RPC above all, is not carried to the next.
@@ -85,6 +91,7 @@
       address: typed,
       channelId,
       protocol,
+      listenFirst: true,
       ticksPerSecond: ticksPerSecond ?? undefined,
     };
     const connection = {
