@@ -70,7 +70,6 @@ function undoFromMenu(): void {
   // A dialog of the system has the keyboard.
   if (!document.hasFocus()) return;
   // Nothing has replaced this way to a text box's own undo.
-  // eslint-disable-next-line @typescript-eslint/no-deprecated
   if (hasOwnUndo(document.activeElement)) document.execCommand('undo');
   else if (isInSight() && !document.querySelector('dialog[open]')) void undo();
 }

@@ -41,11 +41,12 @@
   const remove = (ids: number[]): Promise<boolean> =>
     attempt(() => undoable(call('triage.deleteCrashes', { ids })));
 
-  /** The ticks go at once, so that a second press repeats nothing, and come back if it fails. */
+  /** The ticks go at once, so that a second press repeats nothing, and those in sight come back if it fails. */
   async function withTicked(act: (ids: number[]) => Promise<boolean>): Promise<void> {
     const ids = chosen;
     chosen = [];
-    if (!(await act(ids)) && chosen.length === 0) chosen = ids;
+    if (!(await act(ids)) && chosen.length === 0)
+      chosen = ids.filter((id) => crashes.value?.some((crash) => crash.id === id));
   }
 </script>
 

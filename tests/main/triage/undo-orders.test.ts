@@ -90,18 +90,29 @@ test('each undo puts every row back as it was before its change', async () => {
 });
 
 test('changes that are undone after imports and regrouping leave what a store without them holds', async () => {
-  const steps = fc.array(fc.oneof(aChange, anArrival), { minLength: 4, maxLength: 12 });
+  const aStep = fc.oneof(
+    { arbitrary: aChange, weight: 3 },
+    { arbitrary: anArrival, weight: 2 },
+    stepOf(['undo']),
+  );
+  const steps = fc.array(aStep, { minLength: 5, maxLength: 14 });
   await fc.assert(
     fc.asyncProperty(fc.array(aChange, { maxLength: 3 }), steps, async (kept, steps) => {
       const [tried, plain] = [await storeOf(START), await storeOf(START)];
       for (const step of kept.filter(([kind]) => !kind.startsWith('delete')))
         for (const triage of [tried, plain]) change(triage, step);
-      let depth = 0;
+      tried.changes.forgetAll();
+      /** Any change, as from an older notice. It may only be refused for a later one. */
+      const undo = (index) =>
+        tried.changes
+          .undo(pick(tried.changes.list(), index)?.id)
+          .catch(({ message }) => expect(message).toMatch(/builds on it|nothing to undo/));
       for (const [serial, step] of steps.entries()) {
-        if (step[0] in CHANGES) depth += change(tried, step) ? 1 : 0;
+        if (step[0] === 'undo') await undo(step[1]);
+        else if (step[0] in CHANGES) change(tried, step);
         else for (const triage of [tried, plain]) await arrive(triage, step, serial);
       }
-      while (depth-- > 0) await tried.changes.undo();
+      for (let turn = 1; tried.changes.list().length > 0; turn++) await undo(turn % 3);
       expect(tried.view()).toEqual(plain.view());
 
       // Later crashes go to the same groups too.
