@@ -14,12 +14,14 @@ const DERIVED = [
 
 type Derived = Record<(typeof DERIVED)[number][0], Row[]> & { analysis: string };
 
+const ONE_DELETED = 'FROM deleted_crashes WHERE step_id = ? AND crash_id = ?';
+
 /** Takes crashes out of the store, and keeps them with the step that can undo it. Make one for each transaction. */
 export class DeletedCrashes {
   /** The names of the columns come from the table, never from the stored JSON. */
   private readonly insertInto = memoize((table: string) => {
     const sql = "SELECT group_concat('@' || name ORDER BY cid) FROM pragma_table_info(?)";
-    return `INSERT INTO ${table} VALUES (${this.store.value<string>(sql, table)})`;
+    return `INSERT OR REPLACE INTO ${table} VALUES (${this.store.value<string>(sql, table)})`;
   });
 
   /** Differs whenever the same bytes could be analysed differently. */
@@ -46,22 +48,43 @@ export class DeletedCrashes {
   /** Puts a crash that is not stored into a group. */
   restore(stepId: number, crashId: number, groupId: number): void {
     const { store } = this;
-    const deleted = 'FROM deleted_crashes WHERE step_id = ? AND crash_id = ?';
-    const derived = JSON.parse(
-      store.value<string>(`SELECT derived ${deleted}`, stepId, crashId)!,
-    ) as Derived;
+    const derived = this.derivedOf(stepId, crashId)!;
     store.run(
-      `INSERT INTO snapshots SELECT crash_id, sha256, source, imported_at, bytes ${deleted}`,
+      `INSERT INTO snapshots SELECT crash_id, sha256, source, imported_at, bytes ${ONE_DELETED}`,
       stepId,
       crashId,
     );
     const crash = derived.crashes[0]!;
     crash['group_id'] = groupId;
     if (derived.analysis !== this.analysis()) crash['stale'] = 1;
+    for (const [table] of DERIVED)
+      for (const row of derived[table]) store.run(this.insertInto(table), row);
+  }
+
+  /** If the step deleted a crash that has been imported again, it gets its first source, time and log back. */
+  restoreOrigin(stepId: number, crashId: number): void {
+    const { store } = this;
+    const derived = this.derivedOf(stepId, crashId);
+    if (!derived) return;
+    store.run(
+      `UPDATE snapshots SET (source, imported_at) = (SELECT source, imported_at ${ONE_DELETED}) WHERE id = ?`,
+      stepId,
+      crashId,
+      crashId,
+    );
+    store.run('UPDATE crashes SET seen = ? WHERE id = ?', derived.crashes[0]!['seen'], crashId);
+    for (const log of derived.crash_logs) store.run(this.insertInto('crash_logs'), log);
+  }
+
+  /** A link to a capture that has gone since is left out. */
+  private derivedOf(stepId: number, crashId: number): Derived | undefined {
+    const { store } = this;
+    const json = store.value<string>(`SELECT derived ${ONE_DELETED}`, stepId, crashId);
+    if (json === undefined) return undefined;
+    const derived = JSON.parse(json) as Derived;
     derived.crash_logs = derived.crash_logs.filter((log) =>
       store.get('SELECT 1 FROM captures WHERE id = ?', log['capture_id']),
     );
-    for (const [table] of DERIVED)
-      for (const row of derived[table]) store.run(this.insertInto(table), row);
+    return derived;
   }
 }

@@ -111,6 +111,7 @@ export class MoveBack {
           deleted.restore(this.stepId, id, home);
           continue;
         }
+        deleted.restoreOrigin(this.stepId, id);
         const hasChanged = now.signatureId !== signatureId || now.path !== path;
         this.store.run(
           'UPDATE crashes SET group_id = ?, pinned = ?, signature_id = ?, stale = stale OR ? WHERE id = ?',

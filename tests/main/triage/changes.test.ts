@@ -153,6 +153,16 @@ test('a deleted group leaves nothing behind, and its crash can be imported again
   expect([view(), groups.row(2).title]).toEqual([before, 'B']);
 });
 
+test('undo gives a crash that was imported again its first source and time back', async () => {
+  const { changes, add, groups, store } = await storeOf(['null-call']);
+  store.run('UPDATE crashes SET seen = 1000');
+  const before = [groups.crashes(1, {}), store.all('SELECT * FROM snapshots')];
+  changes.deleteGroups([1]);
+  await add(crashLike('null-call', 1));
+  await changes.undo();
+  expect([groups.crashes(1, {}), store.all('SELECT * FROM snapshots')]).toEqual(before);
+});
+
 test('removing the samples spares real crashes and their firmware, and can be undone', async () => {
   const triage = openTriage();
   const { changes, groups, library, crashes } = triage;
