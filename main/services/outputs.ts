@@ -14,7 +14,7 @@ import type { Build } from '../../app/outputs/build.ts';
 import { Image } from '../../app/outputs/image.ts';
 import { describeBuild } from '../../app/outputs/info.ts';
 import { search, sizeTree, viewOf, type SizeNode } from '../../app/outputs/size-tree.ts';
-import { onFile, plainBytes } from '../files/read.ts';
+import { onFile } from '../files/read.ts';
 import { stampOf } from '../files/stat.ts';
 import { typedPath } from '../files/typed-path.ts';
 import { openBuild, writeFiles } from '../outputs/files.ts';
@@ -64,10 +64,12 @@ export default function outputsService({
     const { library, store } = triage();
     return store.read(() => {
       const { id, name, source, importedAt } = library.file(firmware.libraryId);
-      const bytes = (): Uint8Array =>
-        plainBytes(store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id)!);
       const key = [id, importedAt];
-      return { key, elfPath: source, build: builds(key, () => openBuild(name, bytes())) };
+      return {
+        key,
+        elfPath: source,
+        build: builds(key, () => openBuild(name, library.wholeBytesOf(id))),
+      };
     });
   }
 

@@ -146,7 +146,7 @@ export async function exportBundle(
     for (const { id, source, seen } of rows.toReversed()) {
       if (done++ % CRASHES_PER_TURN === 0)
         await pause(progress, 'Reading crashes', done - 1, total);
-      const bytes = crashes.bytesOf(id);
+      const bytes = crashes.wholeBytesOf(id);
       needs.add(bytes);
       packed.push({
         ...packer.add('snapshots', source, () => crashes.bytesOf(id), bytes),

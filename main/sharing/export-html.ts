@@ -17,8 +17,8 @@ export function exportHtml(triage: Triage, selection: Selection): string {
   const { crashes, library } = triage;
   const projectData = new StoredProjectData(triage);
   const open = (id: number): SharedCrash => {
-    const opened = openSnapshot(crashes.bytesOf(id), library.knowledge().knowledge);
     const { report } = crashes.open(id);
+    const opened = openSnapshot(crashes.bytesOf(id), library.knowledge().knowledge);
     if (selection.withVariables) addVariablesTo(report, opened);
     const appendix = hasExtras(opened) ? projectData.appendix(id, report, 'text') : '';
     return { report, appendix, readSource: (file, line) => readSource(folders, file, line) };

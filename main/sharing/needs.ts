@@ -6,7 +6,6 @@ import { hasExtras } from '../../app/project-data/has-extras.ts';
 import { movedProtos, type BundleFile, type BundleProto } from '../../app/sharing/manifest.ts';
 import { writeCsvDatabase } from '../../app/tokens/csv-database.ts';
 import { TokenDatabase, type TokenEntry } from '../../app/tokens/database.ts';
-import { plainBytes } from '../files/read.ts';
 import { StoredProtos } from '../protos/stored-protos.ts';
 import type { Triage } from '../triage/triage.ts';
 
@@ -71,14 +70,12 @@ export class Needs {
     for (const { id } of rows) if (all.get(id)?.kind === 'tokens') ids.add(id);
     const files = [...ids].map((id): NeededFile => {
       const { name, kind, contextLayout } = all.get(id)!;
-      const read = (): Uint8Array =>
-        plainBytes(store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id)!);
       return {
         folder: kind,
         name,
         contextLayout,
         devices: [...(this.firmware.get(id) ?? [])],
-        read,
+        read: () => library.wholeBytesOf(id),
       };
     });
 

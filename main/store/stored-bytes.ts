@@ -3,6 +3,9 @@ import type { Store } from './store.ts';
 
 type BytesTable = 'snapshots' | 'library_bytes' | 'register_maps';
 
+export const describeDamage = (what: string, source: string): string =>
+  `The stored copy of ${what} is damaged. Import ${source} again to repair it.`;
+
 /** Changes when stored bytes are repaired, so that what was read from them is read again. */
 export const repairCount = (store: Store): number => store.setting<number>('repairs') ?? 0;
 

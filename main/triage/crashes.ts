@@ -7,7 +7,7 @@ import { summariseSnapshot, SUMMARY_VERSION, type CrashSummary } from '../../app
 import { allCores } from '../../app/snapshot/read-snapshot.ts';
 import { plainBytes } from '../files/read.ts';
 import { sha256, type Store } from '../store/store.ts';
-import { repairBytes, repairCount } from '../store/stored-bytes.ts';
+import { describeDamage, repairBytes, repairCount } from '../store/stored-bytes.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';
 import type { Library } from './library.ts';
 
@@ -52,29 +52,30 @@ export class Crashes {
   }
 
   open(id: number): StoredCrash {
-    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer; hash: Buffer }>(
-      'SELECT group_id AS groupId, source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
-      id,
-    );
-    if (!row) throw noSuchCrash(id);
+    const { groupId, source, bytes, damage } = this.checked(id);
     const analyse = (): StoredCrash['report'] =>
-      analyseSnapshot(plainBytes(row.bytes), this.library.knowledge().knowledge);
-    const isWhole = sha256(row.bytes).equals(row.hash);
-    const report = isWhole ? analyse() : unlessDamaged(analyse);
-    const damage = `The stored copy of crash ${id} is damaged. Import ${row.source} again to repair it.`;
-    if (!report) throw new SnoutError('DATA_LOSS', damage);
-    if (!isWhole) report.problems.unshift(damage);
+      analyseSnapshot(bytes, this.library.knowledge().knowledge);
+    const report = damage ? unlessDamaged(analyse) : analyse();
+    if (!report) throw new SnoutError('DATA_LOSS', damage!);
+    if (damage) report.problems.unshift(damage);
     const log = this.store.get<StoredCrash['log']>(
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
       id,
     );
-    return { id, groupId: row.groupId, source: row.source, log: log ?? null, report };
+    return { id, groupId, source, log: log ?? null, report };
   }
 
   /** The snapshot as it was received. */
   bytesOf(id: number): Uint8Array {
     const bytes = this.findBytes(id);
     if (!bytes) throw noSuchCrash(id);
+    return bytes;
+  }
+
+  /** For passing it on, since whoever gets a damaged copy could not tell. */
+  wholeBytesOf(id: number): Uint8Array {
+    const { bytes, damage } = this.checked(id);
+    if (damage) throw new SnoutError('DATA_LOSS', damage);
     return bytes;
   }
 
@@ -129,6 +130,22 @@ export class Crashes {
       store.touch();
     });
     return ids.length;
+  }
+
+  private checked(id: number): {
+    groupId: number;
+    source: string;
+    bytes: Uint8Array;
+    damage: string | null;
+  } {
+    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer; hash: Buffer }>(
+      'SELECT group_id AS groupId, source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+      id,
+    );
+    if (!row) throw noSuchCrash(id);
+    const { groupId, source, bytes, hash } = row;
+    const damage = sha256(bytes).equals(hash) ? null : describeDamage(`crash ${id}`, source);
+    return { groupId, source, bytes: plainBytes(bytes), damage };
   }
 
   private findBytes(id: number): Uint8Array | undefined {

@@ -18,7 +18,7 @@ import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
 import { plainBytes } from '../files/read.ts';
 import * as tools from '../firmware/tools.ts';
 import { isoTime, sha256, type Store } from '../store/store.ts';
-import { repairBytes, repairCount } from '../store/stored-bytes.ts';
+import { describeDamage, repairBytes, repairCount } from '../store/stored-bytes.ts';
 import { sourceFolders } from './source-files.ts';
 
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
@@ -139,6 +139,14 @@ export class Library {
 
   idOf(bytes: Uint8Array): number | undefined {
     return this.idByHash(sha256(bytes).toString('hex'));
+  }
+
+  /** For passing a file on, or making an image of it, where damage would go unnoticed. */
+  wholeBytesOf(id: number): Uint8Array {
+    const bytes = this.store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id);
+    if (bytes && this.idOf(bytes) === id) return plainBytes(bytes);
+    const { label, source } = this.file(id);
+    throw new SnoutError('DATA_LOSS', describeDamage(label, source));
   }
 
   /** Null leaves the layout to be recognised. */

@@ -8,8 +8,9 @@ import {
   truncateSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { exportBundle } from '../../../main/sharing/export-bundle.ts';
 import { backUp, restore } from '../../../main/store/backup.ts';
 import { verifyStore } from '../../../main/store/inspect.ts';
 import { MAX_LIBRARY_FILE_BYTES } from '../../../main/triage/library.ts';
@@ -153,6 +154,21 @@ test('a store with a changed file is backed up and restored only when that is as
   expect(readdirSync(other)).toEqual([]);
   expect(snout(['store', 'restore', backup, '--allow-damaged'], { home: other }).status).toBe(0);
   expect(openTriage(other).groups.list({})).toHaveLength(1);
+});
+
+test.each([
+  [crash.path, 100, 'crash 1'],
+  [elf, 4200, basename(elf)],
+])('a bundle does not pass a damaged copy off as whole (%#)', async (original, from, name) => {
+  const { store } = await filledStore();
+  store.close();
+  flipByte(store.path, original, from);
+  const bundle = join(scratch(), 'shared.zip');
+  const selection = { of: 'crashes', ids: [1], withFirmware: true };
+  await expect(exportBundle(openTriage(store.home), selection, bundle)).rejects.toThrow(
+    `The stored copy of ${name} is damaged. Import ${original} again`,
+  );
+  expect(existsSync(bundle)).toBe(false);
 });
 
 test('a file that is too large for the store is refused by name, and costs only itself', async () => {
