@@ -1,7 +1,8 @@
 import axe from 'axe-core';
 import { expect, test } from 'vitest';
 import { scratch } from '../support/run.ts';
-import { workbench } from './session.ts';
+import { findLayoutFaults } from './layout-faults.ts';
+import { shownView, workbench } from './session.ts';
 import { LEGS, VIEWS } from './tour.ts';
 
 /**
@@ -61,28 +62,29 @@ async function findViolations() {
   return found;
 }
 
-/** Runs in the page. A control may lie out of sight only above or below, in a pane that scrolls. */
-function findOverflow() {
-  const root = document.documentElement;
-  const scrolls = (element) =>
-    element !== null &&
-    (/auto|scroll/.test(getComputedStyle(element).overflowY) || scrolls(element.parentElement));
-  const found = [root, document.body]
-    .filter(({ scrollWidth }) => scrollWidth > innerWidth)
-    .map(({ tagName }) => `${tagName} is wider than the window`);
-  for (const control of document.querySelectorAll('button, input, select, textarea')) {
-    if (!control.checkVisibility()) continue;
-    const { left, right, top, bottom } = control.getBoundingClientRect();
-    const mustBeInSight = control.closest('nav') || !scrolls(control.parentElement);
-    const isBeside = left < 0 || right > innerWidth;
-    if (isBeside || (mustBeInSight && (top < 0 || bottom > innerHeight)))
-      found.push(`out of sight: ${control.outerHTML.slice(0, 200)}`);
+/** The smallest window, less its title and menu; a small laptop; and the size that the tour walks in. */
+const SIZES = [
+  { width: 960, height: 540 },
+  { width: 1024, height: 700 },
+  { width: 1280, height: 720 },
+];
+
+async function findFaultsAtEverySize(page) {
+  const found = [];
+  for (const size of SIZES) {
+    await page.setViewportSize(size);
+    // Panes that measure themselves need a frame to learn their size, and one to use it.
+    await page.evaluate(
+      () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
+    );
+    for (const fault of await page.evaluate(findLayoutFaults))
+      found.push(`${size.width} px: ${fault}`);
   }
   return found;
 }
 
 async function reachByKeyboard(page) {
-  const shown = () => expect.poll(() => page.getByRole('main').getAttribute('aria-label'));
+  const shown = () => shownView(page);
   const rail = page.getByRole('navigation', { name: 'Views' }).getByRole('button');
   const focus = () =>
     page.evaluate(() => ({
@@ -104,14 +106,14 @@ async function reachByKeyboard(page) {
   }
 }
 
-test('every view, tab and dialog is accessible in light and dark, fits 1280x720, and is reached by keyboard', async (context) => {
+test('every view, tab and dialog is accessible in light and dark, fits the smallest window, and is reached by keyboard', async (context) => {
   const page = await workbench(context);
   await page.evaluate(axe.source);
   const faults = [];
   for (const [leg, walk] of Object.entries(LEGS)) {
     const check = async (sight) => {
       const found = [
-        ...(await page.evaluate(findOverflow)),
+        ...(await findFaultsAtEverySize(page)),
         ...(await page.evaluate(findViolations)),
       ];
       faults.push(...found.map((fault) => `${leg}, ${sight}: ${fault}`));
@@ -120,8 +122,4 @@ test('every view, tab and dialog is accessible in light and dark, fits 1280x720,
   }
   expect(faults).toEqual([]);
   await reachByKeyboard(page);
-
-  // A browser on such a screen leaves the page less height, and the rail must still fit.
-  await page.setViewportSize({ width: 1280, height: 580 });
-  expect(await page.evaluate(findOverflow)).toEqual([]);
 }, 300_000);
