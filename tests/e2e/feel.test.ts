@@ -46,7 +46,7 @@ async function findViolations() {
   const texts = [...scope.querySelectorAll('*')].filter(isText);
   for (const theme of ['dark', 'light']) {
     document.documentElement.dataset.theme = theme;
-    const unmeasured = texts.filter(hasNewColours);
+    const unmeasured = texts.filter((text) => text.isConnected && hasNewColours(text));
     if (unmeasured.length > 0) await run(unmeasured, ['color-contrast']);
   }
   const isSerious = ({ id, impact, enabled, tags }) =>
@@ -112,6 +112,8 @@ test('every view, tab and dialog is accessible in light and dark, fits the small
   const faults = [];
   for (const [leg, walk] of Object.entries(LEGS)) {
     const check = async (sight) => {
+      // A pane that waits for its answer is faded on purpose.
+      await page.locator('.late:visible').first().waitFor({ state: 'detached' });
       const found = [
         ...(await findFaultsAtEverySize(page)),
         ...(await page.evaluate(findViolations)),
