@@ -1,4 +1,6 @@
+import { basename } from 'node:path';
 import type { SavedOverrides } from '../../app/contract/registers.ts';
+import { resolvedPath } from '../files/stat.ts';
 import type { Store } from '../store/store.ts';
 import { hasSameFile, hasSameName, knownMaps, type MapIdentity } from './map-identity.ts';
 
@@ -14,8 +16,15 @@ interface Choice extends MapIdentity {
 const isSameMap = (one: MapIdentity, other: MapIdentity): boolean =>
   one.file === other.file && hasSameName(one, other);
 
+/** A browser sends only a file's name, so that name stands for any path that ends in it. */
+function mayShareFile({ file: one }: MapIdentity, { file: other }: MapIdentity): boolean {
+  if (one === '' || other === '') return false;
+  if (one === basename(other) || other === basename(one)) return true;
+  return resolvedPath(one) === resolvedPath(other);
+}
+
 const areRelated = (one: MapIdentity, other: MapIdentity): boolean =>
-  hasSameName(one, other) || hasSameFile(one, other);
+  hasSameName(one, other) || mayShareFile(one, other);
 
 /** Which overrides file the user chose for each map. A choice outlives edits and removal of the map. */
 export class OverrideChoices {
@@ -34,6 +43,7 @@ export class OverrideChoices {
       own ??
       files.find((one) => hasSameName(one, map)) ??
       choices.find((one) => hasSameFile(one, map)) ??
+      files.find((one) => mayShareFile(one, map)) ??
       files.find((one) => relatives.some((relative) => areRelated(one, relative)));
     if (!choice?.overrides) return null;
     const origin = choice.file ? `${choice.name} (${choice.file})` : choice.name;

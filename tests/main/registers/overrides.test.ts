@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FIFO_OVERRIDES, fifoMap, registerServices } from '../../support/register-services.ts';
@@ -33,6 +33,16 @@ test('overrides follow a map that is edited, moved, uploaded, renamed, or remove
   maps.remove({ source: first });
   expect(await readAll(await load('/work/acme.yaml', fifoMap()))).toEqual(['CTRL']);
   expect(await readAll(await load('/work/b.yaml', fifoMap({ name: 'B' })))).toContain('FIFO');
+});
+
+test('overrides follow a map with a new name when a browser sends it, or a link leads to it', async () => {
+  const { maps, load, write, folder, file, readAll } = await guarded();
+  expect(await readAll(await load('acme.yaml', fifoMap({ name: 'Sent' })))).toEqual(['CTRL']);
+
+  const [real, link] = [write('real.yaml', ''), join(folder, 'link.yaml')];
+  symlinkSync(real, link);
+  await maps.setOverrides({ source: await load(real, fifoMap({ name: 'Real' })), file });
+  expect(await readAll(await load(link, fifoMap({ name: 'Linked' })))).toEqual(['CTRL']);
 });
 
 test('two maps whose long paths differ only at the end each have their own', async () => {
