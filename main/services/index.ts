@@ -42,7 +42,7 @@ export const LANES: Record<LaneName, LanePlan> = {
   },
   devices: {
     work: 'devices',
-    loss: 'Every device and chip was disconnected, and recording ended. What was recorded is kept. Connect again.',
+    loss: 'Every device and chip was disconnected, and recording ended. The capture is kept, but the samples of a sensor that was open are lost. Connect again.',
     idle: [
       { event: 'devices.changed', data: { devices: [], captureId: null, problem: null } },
       { event: 'registers.changed', data: null },
