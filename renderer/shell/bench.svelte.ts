@@ -15,10 +15,12 @@ class BenchState {
 
 export const bench = new BenchState();
 
-export async function connect(connection: Connection): Promise<void> {
-  const deviceId = await call('devices.connect', { connection });
-  await bench.refresh();
-  navigation.go('devices', { deviceId });
+export function connect(connection: Connection): Promise<void> {
+  const connecting = call('devices.connect', { connection }).then(async (deviceId) => {
+    await bench.refresh();
+    return { deviceId };
+  });
+  return navigation.goAfter('devices', connecting);
 }
 
 export function connectSimulator(): Promise<boolean> {
@@ -26,9 +28,8 @@ export function connectSimulator(): Promise<boolean> {
 }
 
 export function showCapture(captureId: number, row?: number): Promise<boolean> {
-  return attempt(async () =>
-    navigation.go('logs', { logId: (await call('logs.openCapture', { captureId })).id, row }),
-  );
+  const opening = call('logs.openCapture', { captureId }).then(({ id }) => ({ logId: id, row }));
+  return attempt(() => navigation.goAfter('logs', opening));
 }
 
 on('devices.changed', (state) => (bench.state = state));

@@ -73,6 +73,13 @@ class Navigation {
     return { view: current, hasMovedOn: () => this.moves !== moves };
   }
 
+  /** Shows what slow work gives, unless the user has typed or chosen a view by then. */
+  async goAfter<Id extends ViewId>(view: Id, work: Promise<Destinations[Id]>): Promise<void> {
+    const wait = this.beginWait();
+    const what = await work;
+    if (!wait.hasMovedOn()) this.go(view, what);
+  }
+
   /** An attachment for the box that takes the keyboard whenever its view is shown. */
   focusIn(view: ViewId): (element: HTMLElement) => void {
     return (element) => {

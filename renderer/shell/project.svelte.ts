@@ -59,10 +59,8 @@ class ProjectState {
 export const project = new ProjectState();
 
 export function openProject(folder: string): Promise<boolean> {
-  return attempt(async () => {
-    await call('project.open', { folder });
-    navigation.go('project');
-  });
+  const opening = call('project.open', { folder }).then(() => ({}));
+  return attempt(() => navigation.goAfter('project', opening));
 }
 
 on('project.changed', () => project.changes++);

@@ -27,8 +27,8 @@
 
   const open = (folder: string): Promise<boolean> =>
     opening.run(async () => {
-      await call('project.open', { folder: folder.trim() });
-      navigation.go('project');
+      const opened = call('project.open', { folder: folder.trim() }).then(() => ({}));
+      await navigation.goAfter('project', opened);
       onOpened?.();
     });
 

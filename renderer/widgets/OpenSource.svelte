@@ -12,11 +12,15 @@
   const suffix = $derived(line ? `:${line}` : '');
 
   async function open(isInEditor: boolean): Promise<void> {
-    const [path, ...others] = await call('project.locate', { file });
+    const locating = call('project.locate', { file });
     // The viewer asks which of several files is meant.
-    if (isInEditor && others.length === 0)
-      await call('project.edit', { path: path!, line: place.line });
-    else navigation.go('project', place);
+    const [path, ...others] = isInEditor ? await locating : [];
+    if (path && others.length === 0) await call('project.edit', { path, line: place.line });
+    else
+      await navigation.goAfter(
+        'project',
+        locating.then(() => place),
+      );
   }
 </script>
 

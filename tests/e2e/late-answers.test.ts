@@ -106,3 +106,38 @@ test("a device's lines and settings stay as they were entered, and no bus is cho
   await press(page, 'Read all');
   await text(page.getByRole('main')).toContain('4 transactions');
 });
+
+test('a view, an address and a file that were chosen since stay in front', async (context) => {
+  const [page, link] = await slowWorkbench(context);
+  const connect = link.hold('devices.connect');
+  await press(page, 'Try the simulated board');
+  await goTo(page, 'Project');
+  await connect();
+  await text(page.getByRole('contentinfo')).toContain('connected');
+  await press(page, 'Try the sample project');
+  await page.getByRole('listbox', { name: 'Files' }).waitFor();
+
+  await goTo(page, 'Crashes');
+  await press(page, 'Try the sample crashes');
+  await showTab(page, 'Memory');
+  const selected = text(page.getByRole('group', { name: 'Selected address' }));
+  const area = page.getByRole('listbox', { name: 'Areas of memory' }).getByRole('option').nth(1);
+  const [address] = /0x[\da-f]+/.exec(await area.innerText());
+  const find = link.hold('memory.find');
+  await page.getByLabel('Go to an address').fill('0x1234');
+  await page.keyboard.press('Enter');
+  await area.click();
+  await find();
+  await selected.toContain(address);
+
+  await showTab(page, 'Backtrace');
+  const locate = link.hold('project.locate');
+  await page.getByRole('main').getByRole('button', { name: 'Open', exact: true }).click();
+  // The link looks for the file first, and then the viewer does.
+  const looked = locate();
+  const locateAgain = link.hold('project.locate');
+  await looked;
+  await showTab(page, 'Settings');
+  await locateAgain();
+  await text(page.getByRole('main')).toMatch(/Code intelligence/i);
+});

@@ -8,7 +8,7 @@
   const { device }: { device: DeviceInfo } = $props();
   const isAway = $derived(device.status !== 'connected');
   const show = (crashId: number): unknown =>
-    attempt(async () => navigation.go('crashes', await call('triage.locate', { crashId })));
+    attempt(() => navigation.goAfter('crashes', call('triage.locate', { crashId })));
 </script>
 
 {#each device.heldCrashes as { path, crashId, problem } (path)}

@@ -56,7 +56,7 @@
   const saveAll = (): Promise<boolean> =>
     attempt(async () => saveDownload(await call('flash.saveAll', { image })));
   const triage = (snapshot: number): Promise<boolean> =>
-    attempt(async () => navigation.go('crashes', await call('flash.triage', { image, snapshot })));
+    attempt(() => navigation.goAfter('crashes', call('flash.triage', { image, snapshot })));
 
   /** Settings that the image refuses are not kept. */
   async function apply(next: TypedSettings): Promise<void> {

@@ -19,7 +19,12 @@
   import EditorForm from './EditorForm.svelte';
   import { view } from './view.svelte.ts';
 
-  const { paths = [], line } = $derived(view.shown ?? { paths: [], line: undefined });
+  const line = $derived(view.shown?.line);
+  const located = new Query('project.locate', () =>
+    view.shown?.file ? { file: view.shown.file } : null,
+  );
+  const paths = $derived(view.shown?.path ? [view.shown.path] : (located.value ?? []));
+  const error = $derived.by(() => located.error ?? source.error);
   const path = $derived(paths.length === 1 ? paths[0] : undefined);
 
   let dialog = $state<'editor' | 'line' | null>(null);
@@ -70,12 +75,12 @@
       {/each}
     </section>
   </div>
-{:else if !path}
+{:else if !view.shown}
   <Empty icon={FileCode} title="Choose a file">
     A crash's frames, log lines and a build's errors open here too.
   </Empty>
-{:else if source.error}
-  <Failure message={source.error} />
+{:else if error}
+  <Failure message={error} />
 {:else if file}
   {@const suffix = line ? `:${line}` : ''}
   <div class="path row">

@@ -27,7 +27,7 @@
 
   navigation.receive('project', ({ folder, file, line }) => {
     if (folder) void openProject(folder);
-    if (file) void attempt(() => view.showPlace(file, line));
+    if (file) view.showPlace(file, line);
   });
 
   $effect(() => {

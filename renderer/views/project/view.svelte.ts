@@ -15,8 +15,8 @@ export const TABS = [
 /** What the parts of the project view share. */
 class View {
   tab = $state<(typeof TABS)[number]['id']>('files');
-  /** With several paths, the user has yet to choose. */
-  shown = $state.raw<{ paths: string[]; line?: number }>();
+  /** A `path` is a file on disk. A `file` is what an ELF or a log calls one, and is looked for. */
+  shown = $state.raw<{ path?: string; file?: string; line?: number }>();
   /** The shown file's name from the root, once it is read. */
   shownName = $state<string | null>(null);
   /** Set while the user is asked for trust: what to do once it is given. */
@@ -47,11 +47,11 @@ class View {
   }
 
   showFile(path: string, line?: number): void {
-    [this.tab, this.shown] = ['files', { paths: [path], line }];
+    [this.tab, this.shown] = ['files', { path, line }];
   }
 
-  async showPlace(file: string, line?: number): Promise<void> {
-    [this.shown, this.tab] = [{ paths: await call('project.locate', { file }), line }, 'files'];
+  showPlace(file: string, line?: number): void {
+    [this.tab, this.shown] = ['files', { file, line }];
   }
 
   /** Forgets what belonged to another project. */

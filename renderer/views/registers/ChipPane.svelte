@@ -55,11 +55,12 @@
     tab = 'Register';
   }
 
-  const makeScript = (id: number, from: number): Promise<boolean> =>
-    attempt(async () => {
-      const isLoaded = await editor.load(null, () => call('registers.historyScript', { id, from }));
-      if (isLoaded && shown === 'History') tab = 'Scripts';
-    });
+  editor.start();
+
+  function makeScript(id: number, from: number): void {
+    editor.wanted = { id: null, history: { id, from } };
+    tab = 'Scripts';
+  }
 
   offerCommands('registers', () => [
     ...tabs.map((title, index) => ({

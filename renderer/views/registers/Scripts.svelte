@@ -38,9 +38,9 @@
   // A run stops at its first fault, so that is the part to see.
   const start = $derived(Math.max(0, done + 1 - MAX_SHOWN_LINES));
 
-  async function open(wanted: number): Promise<void> {
-    const isLoaded = await editor.load(wanted, () => call('maps.script', { id: wanted }));
-    if (isLoaded) [ran, running.error] = [undefined, undefined];
+  function open(id: number): void {
+    editor.wanted = { id };
+    [ran, running.error] = [undefined, undefined];
   }
 
   async function save(name: string, replaced?: Saved): Promise<void> {
@@ -69,10 +69,7 @@
 <div class="toolbar">
   <select
     aria-label="Saved scripts"
-    bind:value={
-      () => editor.wantedId ?? editor.offered?.id ?? opened?.id ?? 0,
-      (wanted) => attempt(() => open(wanted))
-    }
+    bind:value={() => editor.wanted?.id ?? editor.offered?.id ?? opened?.id ?? 0, open}
   >
     <option value={0} disabled>
       {saved.value?.length ? 'Open a saved script…' : 'None is saved'}

@@ -1,7 +1,11 @@
+import { untrack } from 'svelte';
+import type { RequestOf } from '../../../app/contract/index.ts';
 import type { MapChoice } from '../../../app/contract/registers.ts';
+import { Answer } from '../../shell/answer.svelte.ts';
 import { call } from '../../shell/channels.svelte.ts';
 import { Draft } from '../../shell/draft.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
+import { notify } from '../../shell/notices.svelte.ts';
 
 interface Content {
   text: string;
@@ -10,12 +14,20 @@ interface Content {
   isSaved: boolean;
 }
 
+/** A saved script, or one that is made of a connection's history. */
+type Origin = { id: number } | { id: null; history: RequestOf<'registers.historyScript'> };
+
+const fetchText = (origin: Origin): Promise<string> =>
+  origin.id === null
+    ? call('registers.historyScript', origin.history)
+    : call('maps.script', { id: origin.id });
+
 /** The script in the editor. It stays when the map changes, and nothing replaces it unsaved and unasked. */
 class Editor {
   /** What waits for the user's leave to replace an unsaved script. */
   offered = $state.raw<Content>();
-  /** The saved script that is being fetched. */
-  wantedId = $state<number | null>(null);
+  /** The script that the user has asked for, until it has come. */
+  wanted = $state.raw<Origin>();
 
   private readonly draft = new Draft(() => 'registers:script');
   /** Each window has its own. The draft is for the next launch. */
@@ -24,7 +36,6 @@ class Editor {
     id: null,
     isSaved: false,
   });
-  private turns = 0;
 
   get content(): Content {
     return this.kept.value;
@@ -36,24 +47,24 @@ class Editor {
 
   /** Typing wins over a script that is still being fetched. */
   type(text: string): void {
-    this.turns++;
-    this.wantedId = null;
+    this.wanted = undefined;
     this.put({ text, id: text ? this.content.id : null, isSaved: false });
   }
 
-  /** Gives false if the user has typed, or asked for another, meanwhile. */
-  async load(id: number | null, fetch: () => Promise<string>): Promise<boolean> {
-    const turn = ++this.turns;
-    this.wantedId = id;
-    try {
-      const next = { text: await fetch(), id, isSaved: id !== null };
-      if (turn !== this.turns) return false;
-      if (this.isUnsaved && next.text !== this.content.text) this.offered = next;
-      else this.put(next);
-      return true;
-    } finally {
-      if (turn === this.turns) this.wantedId = null;
-    }
+  /** Call it while the view starts. */
+  start(): void {
+    const fetched = new Answer(() => this.wanted ?? null, fetchText);
+    $effect(() => {
+      const { request, value: text, error } = fetched;
+      if (!request) return;
+      untrack(() => {
+        this.wanted = undefined;
+        if (text === undefined) return notify('danger', error!);
+        const next = { text, id: request.id, isSaved: request.id !== null };
+        if (this.isUnsaved && text !== this.content.text) this.offered = next;
+        else this.put(next);
+      });
+    });
   }
 
   /** @param replaced The saved script that it takes the place of. */

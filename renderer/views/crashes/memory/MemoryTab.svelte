@@ -3,7 +3,6 @@
   import { hex } from '../../../../app/base/address.ts';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
   import type { AreaReport } from '../../../../app/memory/model.ts';
-  import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import Badge from '../../../widgets/Badge.svelte';
@@ -16,7 +15,6 @@
   import Loading from '../../../widgets/Loading.svelte';
   import Sentence from '../../../widgets/Sentence.svelte';
   import Split from '../../../widgets/Split.svelte';
-  import { Work } from '../../../widgets/work.svelte.ts';
   import Listing from './Listing.svelte';
 
   interface Props {
@@ -63,11 +61,18 @@
 
   let input = $state<HTMLInputElement>();
   let text = $state('');
-  const finding = new Work();
+  /** What the user has asked to go to. Selecting another address takes that back. */
+  let sought = $derived<string | undefined>(void address);
+  const found = new Query('memory.find', () =>
+    sought === undefined ? null : { ...place, text: sought },
+  );
+  $effect(() => {
+    if (found.value !== undefined) [address, sought] = [found.value, undefined];
+  });
 
-  async function goTo(event: SubmitEvent): Promise<void> {
+  function goTo(event: SubmitEvent): void {
     event.preventDefault();
-    await finding.run(async () => (address = await call('memory.find', { ...place, text })));
+    sought = text;
   }
 
   offerCommands('crashes', () => [
@@ -89,16 +94,16 @@
         <input
           class="mono"
           aria-label="Go to an address, register or symbol"
-          aria-invalid={finding.error !== undefined}
+          aria-invalid={found.error !== undefined}
           placeholder="Address or symbol"
           maxlength="1000"
           spellcheck="false"
           bind:this={input}
           bind:value={text}
-          oninput={() => (finding.error = undefined)}
+          oninput={() => (sought = undefined)}
         />
-        {#if finding.error}<p class="error-text small wrap" role="alert">
-            <Sentence text={finding.error} />
+        {#if found.error}<p class="error-text small wrap" role="alert">
+            <Sentence text={found.error} />
           </p>{/if}
       </form>
       <ListBox
