@@ -69,9 +69,10 @@ export async function list(options: Options): Promise<void> {
 function describeGroup(group: GroupDetail): string[] {
   const tallies = (items: Tally[]): string[] =>
     items.slice(0, MAX_TALLIES_SHOWN).map(({ value, count }) => `${value} (${count})`);
+  const passing = group.count < group.totalCount ? `${group.count} of ` : '';
   return [
     `Group ${group.id}: ${group.title}`,
-    `${plural(group.count, 'crash', 'crashes')}, ${shortTime(group.firstSeen)} to ${shortTime(group.lastSeen)} UTC, ${group.status}${group.status === 'returned' ? ` in ${group.returnedIn.join(', ')}` : ''}`,
+    `${passing}${plural(group.totalCount, 'crash', 'crashes')}, ${shortTime(group.firstSeen)} to ${shortTime(group.lastSeen)} UTC, ${group.status}${group.status === 'returned' ? ` in ${group.returnedIn.join(', ')}` : ''}`,
     ...section('Why these are one group', group.why),
     ...section('Versions', tallies(group.versions)),
     ...section('Devices', tallies(group.devices)),

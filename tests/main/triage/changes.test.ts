@@ -218,7 +218,7 @@ test('each command is undone by a later process, which says what it took back', 
 });
 
 test("a group's figures count only the crashes that pass the filter", async () => {
-  const { groups } = await storeOf([...ONE_BUG, ONE_BUG[0]], ...elfsOf(...ONE_BUG));
+  const { groups, store } = await storeOf([...ONE_BUG, ONE_BUG[0]], ...elfsOf(...ONE_BUG));
   expect(groups.detail(1, { version: '1.4.0-clang' })).toMatchObject({
     count: 1,
     totalCount: 3,
@@ -228,4 +228,6 @@ test("a group's figures count only the crashes that pass the filter", async () =
     paths: [{ count: 1 }],
   });
   expect(groups.detail(1, { search: 'nowhere' })).toMatchObject({ count: 0, versions: [] });
+  const shown = snout(['groups', 'show', '1', '--device', 'none'], { home: store.home });
+  expect(shown.stdout).toContain('\n0 of 3 crashes, ');
 });
