@@ -127,5 +127,9 @@ export function preview(image: Uint8Array, value: Span | null): string {
   );
 }
 
-export const NOTHING_FOUND =
-  'No key-value store or snapshot was found. The image may be encrypted, big-endian or of another part of the chip; if you know the magic, set it.';
+export const describeNothingFound = (isErased: boolean): string =>
+  `No key-value store or snapshot was found. ${
+    isErased
+      ? 'Every byte is erased. Check the address that the dump was read from.'
+      : 'The image may be encrypted, big-endian or of another part of the chip; if you know the magic, set it.'
+  }`;

@@ -45,7 +45,7 @@ test('an ELF, a linker map, a linker script and a blank flash dump open in their
 
   await drop(page, { name: 'blank.bin', bytes: Buffer.alloc(8192, 0xff) });
   await shownView(page).toBe('Flash');
-  await view.toMatch(/blank.bin[^]*No key-value store/);
+  await view.toMatch(/blank.bin[^]*No key-value store[^]*Every byte is erased/);
   await page.reload();
   await view.toMatch(/blank.bin[^]*No key-value store/);
   await drop(page, { name: 'zeros.bin', bytes: Buffer.alloc(1000) });

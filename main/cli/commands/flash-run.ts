@@ -6,8 +6,8 @@ import { alignColumns, plural } from '../../../app/base/text.ts';
 import {
   BLOB_STATES,
   damageIn,
+  describeNothingFound,
   findingsOf,
-  NOTHING_FOUND,
   preview,
   summarise,
   warningOf,
@@ -15,6 +15,7 @@ import {
 import { jsonReport } from '../../../app/flash/json-report.ts';
 import { bytesOf, namedKeys, versionsOf } from '../../../app/flash/keys.ts';
 import type { FlashBlob, FlashScan, Key, KeyStore } from '../../../app/flash/model.ts';
+import { regionsOf } from '../../../app/flash/picture.ts';
 import { parseSettings } from '../../../app/flash/settings.ts';
 import { readFileSync } from '../../files/guarded.ts';
 import { onFile, plainBytes } from '../../files/read.ts';
@@ -151,6 +152,6 @@ export async function flash(file: string, options: FlashOptions): Promise<void> 
     printJson(jsonReport(scan, { older: options.older ?? OLDER_IN_JSON, sha256 }));
   else printLines(textLines(name, scan, options.older ?? OLDER_IN_TEXT));
   if (scan.stores.length + scan.snapshots.length > 0) return;
-  warn(`${name}: ${NOTHING_FOUND}`);
+  warn(`${name}: ${describeNothingFound(regionsOf(scan).length === 0)}`);
   process.exitCode = 1;
 }

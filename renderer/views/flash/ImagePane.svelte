@@ -4,7 +4,7 @@
   import SlidersHorizontal from '@lucide/svelte/icons/sliders-horizontal';
   import { hex } from '../../../app/base/address.ts';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import { NOTHING_FOUND } from '../../../app/flash/describe.ts';
+  import { describeNothingFound } from '../../../app/flash/describe.ts';
   import type { Region } from '../../../app/flash/picture.ts';
   import type { TypedSettings } from '../../../app/flash/settings.ts';
   import { call } from '../../shell/channels.svelte.ts';
@@ -192,7 +192,9 @@
         {/if}
       {:else if stores.length === 0}
         <Empty title="No key-value store">
-          {snapshots.length > 0 ? 'The snapshots lie in sectors of their own.' : NOTHING_FOUND}
+          {snapshots.length > 0
+            ? 'The snapshots lie in sectors of their own.'
+            : describeNothingFound(overview.value?.regions.length === 0)}
         </Empty>
       {/if}
     {/snippet}
