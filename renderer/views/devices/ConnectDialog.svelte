@@ -67,12 +67,12 @@
     ...DEFAULTS,
     ...earlier,
     ...earlier?.signals,
-    protocol: protocolOf(earlier),
+    protocol: protocolOf(earlier?.protocol),
     ...edits,
   });
 
   /** `auto` was this dialog's default in the first release, so remembering it is no choice of RPC. */
-  function protocolOf({ protocol = 'auto' }: Partial<Connection> = {}): Settings['protocol'] {
+  function protocolOf(protocol: Settings['protocol'] = 'auto'): Settings['protocol'] {
     if (protocol !== 'auto') return protocol;
     return connected ? 'rpc' : DEFAULTS.protocol;
   }
