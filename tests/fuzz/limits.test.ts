@@ -238,7 +238,7 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
 
   test.for([
     [2e6, /limit of 1000000 values/],
-    [4e5, /at groups\.0\.notes\.0\.text/],
+    [4e5, /groups\.0\.notes\.0\.text is missing/],
   ])('a manifest of %d empty notes', ([count, message]) => {
     const notes = `${'{},'.repeat(count)}{}`;
     expect(importBundle({ packed: deflatedZeros(0), size: 0, notes })).toMatch(message);
