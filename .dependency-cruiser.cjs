@@ -30,8 +30,8 @@ module.exports = {
     forbid(
       'electron-in-its-host',
       'The command line and serve run on plain Node, where importing Electron starts a download.',
-      { pathNot: '^(main/electron|preload)/' },
-      { path: `${electron}|^main/electron/` },
+      { pathNot: '^(main/hosts/electron|preload)/' },
+      { path: `${electron}|^main/hosts/electron/` },
     ),
     forbid(
       'main-knows-no-window',

@@ -14,12 +14,12 @@ const commonJs = {
 const loadedTogether = [
   {
     name: 'base',
-    test: /app[\\/]base[\\/]|main[\\/](files[\\/](read|walk|same-file|precious)|cli[\\/]output)\./,
+    test: /app[\\/]base[\\/](?!codecs|yaml|file-kinds|schema|mpsc)|main[\\/](base[\\/](read|walk|same-file|precious)|hosts[\\/]cli[\\/]output)\./,
   },
   { name: 'tokens', test: /tokens[\\/](database|detokenizer|log-fields|elf-entries)\./ },
   {
     name: 'analysis',
-    test: /app[\\/](crash|firmware|symbols)[\\/]|main[\\/]firmware[\\/]|[\\/](loose-files|print-report|has-extras)\./,
+    test: /app[\\/](crash[\\/]analysis[\\/]|firmware[\\/](symbols[\\/]|[\w-]+\.ts))|main[\\/]firmware[\\/]tools[\\/]|[\\/](loose-files|print-report|has-extras)\./,
   },
 ];
 
@@ -34,7 +34,7 @@ const withoutChildProcess = {
 const lateCreateRequire = {
   name: 'late-create-require',
   transform: (code: string, id: string) =>
-    id.includes('/main/firmware/')
+    id.includes('/main/firmware/tools/')
       ? code.replace(
           /import \{ createRequire \} from .node:module.;/,
           "const createRequire = (from) => require('node:module').createRequire(from);",
@@ -67,12 +67,12 @@ export default defineConfig({
       externalizeDeps: { exclude: ['commander', 'protobufjs', 'zod'] },
       rollupOptions: {
         input: {
-          cli: 'main/cli/index.ts',
-          program: 'main/cli/program.ts',
-          worker: 'main/backend/worker.ts',
-          'scan-worker': 'main/logs/scan-worker.ts',
-          'spi-responder': 'main/bus/responder-process.ts',
-          electron: 'main/electron/index.ts',
+          cli: 'main/hosts/cli/index.ts',
+          program: 'main/hosts/cli/program.ts',
+          worker: 'main/hosts/backend/worker.ts',
+          'scan-worker': 'main/bench/logs/scan-worker.ts',
+          'spi-responder': 'main/chips/bus/responder-process.ts',
+          electron: 'main/hosts/electron/index.ts',
         },
         output: { ...commonJs, codeSplitting: { groups: loadedTogether } },
       },

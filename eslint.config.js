@@ -36,11 +36,11 @@ export default defineConfig(
   {
     files: ['main/**/*.ts'],
     ignores: [
-      'main/files/guarded.ts',
+      'main/base/guarded.ts',
       // These open only Snout's own code, its samples, and /dev/i2c-N.
-      'main/cli/index.ts',
-      'main/project/sample.ts',
-      'main/bus/linux-i2c.ts',
+      'main/hosts/cli/index.ts',
+      'main/workspace/project/sample.ts',
+      'main/chips/bus/linux-i2c.ts',
     ],
     rules: {
       'no-restricted-imports': [
@@ -50,7 +50,7 @@ export default defineConfig(
             {
               regex: '^(node:)?(original-)?fs(/promises)?$',
               importNames: OPENERS,
-              message: "Import it from main/files/guarded.ts, which refuses the store's files.",
+              message: "Import it from main/base/guarded.ts, which refuses the store's files.",
             },
           ],
         },

@@ -8,7 +8,7 @@ const extraCertificates = process.env.NODE_EXTRA_CA_CERTS;
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 /** These leave no module or variable of their worker changed, so it need not load all anew for each file. */
-const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/cli}/**/*.test.ts'];
+const SHARING_MODULES = ['tests/{app,docs,e2e,firmware,native,main/hosts/cli}/**/*.test.ts'];
 
 /** In these the window's requests come late, as through an SSH tunnel. */
 const LAGGED = 'tests/e2e/{crashes,registers,memory,variables,tokens-and-bytes,drops}.test.ts';

@@ -51,10 +51,10 @@ export const VIEWS: View[] = [
     load: () => import('./views/project/ProjectView.svelte'),
   },
   {
-    id: 'outputs',
+    id: 'sizes',
     title: 'Sizes',
     icon: ChartPie,
-    load: () => import('./views/outputs/OutputsView.svelte'),
+    load: () => import('./views/sizes/SizesView.svelte'),
   },
   {
     id: 'tokens',

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Failure } from '../base/error.ts';
-import type { MetricReport } from '../crash/report.ts';
-import type { DeviceFile } from '../wire/device-client.ts';
-import type { MethodForm } from '../wire/forms.ts';
-import type { StackReport } from '../wire/reports.ts';
-import type { RestartSign } from '../wire/restart-signs.ts';
+import type { MetricReport } from '../crash/analysis/report.ts';
+import type { DeviceFile } from '../bench/wire/device-client.ts';
+import type { MethodForm } from '../bench/wire/forms.ts';
+import type { StackReport } from '../bench/wire/reports.ts';
+import type { RestartSign } from '../bench/wire/restart-signs.ts';
 import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 const MAX_REQUEST_CHARACTERS = 1 << 20;

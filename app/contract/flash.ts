@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Step } from '../base/steps.ts';
-import type { Damage, Finding } from '../flash/describe.ts';
-import type { FlashBlob, FoundSnapshot, Span } from '../flash/model.ts';
-import type { Region, Sector } from '../flash/picture.ts';
+import type { Damage, Finding } from '../crash/flash/describe.ts';
+import type { FlashBlob, FoundSnapshot, Span } from '../crash/flash/model.ts';
+import type { Region, Sector } from '../crash/flash/picture.ts';
 import { answers, path, shortText } from './channel.ts';
 import type { Download } from './sharing.ts';
 

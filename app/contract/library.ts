@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Detail } from '../firmware/firmware.ts';
-import type { CpuFamily } from '../snapshot/cpu-state.ts';
+import type { CpuFamily } from '../crash/snapshot/cpu-state.ts';
 import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
-import type { Compaction, StoreHealth, StoreUsage } from './store.ts';
+import type { Compaction, StoreHealth, StoreUsage } from '../store/health.ts';
 
 export interface LibraryFile {
   id: number;

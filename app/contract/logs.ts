@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { ShownRow } from '../logs/explain.ts';
-import { EXPORT_FORMATS } from '../logs/export.ts';
-import type { Widths } from '../logs/scans.ts';
-import type { AxisUnit } from '../logs/time-axis.ts';
+import type { ShownRow } from '../bench/logs/explain.ts';
+import { EXPORT_FORMATS } from '../bench/logs/export.ts';
+import type { Widths } from '../bench/logs/scans.ts';
+import type { AxisUnit } from '../bench/logs/time-axis.ts';
 import { answers, id, path, shortText } from './channel.ts';
 
 export const MAX_WINDOW_ROWS = 400;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Listing } from '../disassembly/line.ts';
+import type { Listing } from '../firmware/disassembly/line.ts';
 import type {
   AddressReport,
   AreaReport,
@@ -7,7 +7,7 @@ import type {
   StackReport,
   StackSummary,
   StackWord,
-} from '../memory/model.ts';
+} from '../crash/memory/model.ts';
 import { answers, corePlace, framePlace, shortText } from './channel.ts';
 import type { Download } from './sharing.ts';
 

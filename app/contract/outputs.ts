@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Step } from '../base/steps.ts';
-import type { RegionChange } from '../outputs/compare.ts';
-import type { ElfInfo } from '../outputs/info.ts';
-import type { TreeView } from '../outputs/size-tree.ts';
-import type { UsageSummary } from '../outputs/usage.ts';
+import type { RegionChange } from '../workspace/sizes/compare.ts';
+import type { ElfInfo } from '../workspace/sizes/info.ts';
+import type { TreeView } from '../workspace/sizes/size-tree.ts';
+import type { UsageSummary } from '../workspace/sizes/usage.ts';
 import { answers, id, path, shortText } from './channel.ts';
 import type { Download } from './sharing.ts';
 

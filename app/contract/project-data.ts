@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { ProjectData } from '../project-data/types.ts';
-import type { TraceEvent } from '../trace/events.ts';
+import type { ProjectData } from '../crash/project-data/types.ts';
+import type { TraceEvent } from '../crash/trace/events.ts';
 import { answers, corePlace, path, shortText } from './channel.ts';
 
 export interface StoredProto {

@@ -8,7 +8,7 @@ import {
   type TargetBuilds,
   type TaskList,
   type TreeRow,
-} from '../project/types.ts';
+} from '../workspace/project/types.ts';
 import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
 
 export interface SourceFile {

@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { busAddress, type BusList } from '../bus/address.ts';
-import { MAX_TEN_BIT_ADDRESS } from '../bus/i2c.ts';
-import type { ScanEntry } from '../bus/scan.ts';
-import type { Reading } from '../registers/chip-link.ts';
-import type { Poll } from '../registers/chip-reader.ts';
-import type { Difference, Dump } from '../registers/dump.ts';
-import type { ChipProtocol, Problem, Register } from '../registers/model.ts';
-import type { Hazard } from '../registers/register-index.ts';
-import type { LineReport } from '../registers/run-script.ts';
-import type { WritePlan, WriteResult } from '../registers/write-plan.ts';
-import type { Series } from '../sensors/binding.ts';
-import type { AttributeValue, Sample } from '../sensors/sampler.ts';
+import { busAddress, type BusList } from '../chips/bus/address.ts';
+import { MAX_TEN_BIT_ADDRESS } from '../chips/bus/i2c.ts';
+import type { ScanEntry } from '../chips/bus/scan.ts';
+import type { Reading } from '../chips/registers/chip-link.ts';
+import type { Poll } from '../chips/registers/chip-reader.ts';
+import type { Difference, Dump } from '../chips/registers/dump.ts';
+import type { ChipProtocol, Problem, Register } from '../chips/registers/model.ts';
+import type { Hazard } from '../chips/registers/register-index.ts';
+import type { LineReport } from '../chips/registers/run-script.ts';
+import type { WritePlan, WriteResult } from '../chips/registers/write-plan.ts';
+import type { Series } from '../chips/sensors/binding.ts';
+import type { AttributeValue, Sample } from '../chips/sensors/sampler.ts';
 import { answers, id, path, shortText } from './channel.ts';
 
 export const MAX_TREE_ROWS = 20_000;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Encoding, Inspection } from '../codecs/inspect.ts';
-import { BYTE_NOTATIONS } from '../codecs/notations.ts';
-import { MAX_WRITTEN_CHARACTERS, type ParsedBytes } from '../codecs/parse-bytes.ts';
+import type { Encoding, Inspection } from '../bench/bytes/inspect.ts';
+import { BYTE_NOTATIONS } from '../bench/bytes/notations.ts';
+import { MAX_WRITTEN_CHARACTERS, type ParsedBytes } from '../bench/bytes/parse-bytes.ts';
 import { answers, id, shortText } from './channel.ts';
 
 export interface TokenRow {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { CrashReport, DiagnosisKind, FirmwareReport } from '../crash/report.ts';
+import type { CrashReport, DiagnosisKind, FirmwareReport } from '../crash/analysis/report.ts';
 import { answers, id, path, shortText } from './channel.ts';
 
 const MAX_NOTE_CHARACTERS = 100_000;

@@ -5,7 +5,7 @@ import {
   type FrameVariables,
   type GlobalKind,
   type Variable,
-} from '../variables/variable.ts';
+} from '../crash/variables/variable.ts';
 import { answers, corePlace, framePlace, shortText } from './channel.ts';
 
 const index = z.int().nonnegative();

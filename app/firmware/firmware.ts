@@ -1,12 +1,12 @@
 import type { Address } from '../base/address.ts';
 import { SnoutError } from '../base/error.ts';
 import { memoize, once } from '../base/memoize.ts';
-import { ElfFile, type Decompress } from '../elf/elf-file.ts';
-import { Symbolizer, type Demangle, type SourceFrame } from '../symbols/symbolizer.ts';
-import { TokenDatabase } from '../tokens/database.ts';
-import { readElfTokens } from '../tokens/elf-entries.ts';
-import { ARCHITECTURES, familyOf } from '../unwind/architecture.ts';
-import { Program } from '../unwind/program.ts';
+import { ElfFile, type Decompress } from './elf/elf-file.ts';
+import { Symbolizer, type Demangle, type SourceFrame } from './symbols/symbolizer.ts';
+import { TokenDatabase } from './tokens/database.ts';
+import { readElfTokens } from './tokens/elf-entries.ts';
+import { ARCHITECTURES, familyOf } from './processors/architecture.ts';
+import { Program } from './call-frames/program.ts';
 
 /** What reading an ELF needs from its host. */
 export interface ElfTools {

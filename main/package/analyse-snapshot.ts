@@ -1,12 +1,12 @@
 import { naming } from '../../app/base/error.ts';
-import { analyseSnapshot as analyse } from '../../app/crash/analyse.ts';
-import { Knowledge } from '../../app/crash/core.ts';
-import type { CrashReport } from '../../app/crash/report.ts';
+import { analyseSnapshot as analyse } from '../../app/crash/analysis/analyse.ts';
+import { Knowledge } from '../../app/crash/analysis/core.ts';
+import type { CrashReport } from '../../app/crash/analysis/report.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { requireContextLayout } from '../../app/unwind/context-layouts.ts';
-import * as tools from '../firmware/tools.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { requireContextLayout } from '../../app/firmware/processors/context-layouts.ts';
+import * as tools from '../firmware/tools/tools.ts';
 import { demand, isBytes, isObject, requireBytes } from './arguments.ts';
 import { readInput, type TokenDatabaseInput } from './detokenizer.ts';
 

@@ -1,5 +1,5 @@
-import * as codecs from '../../app/codecs/integers.ts';
-import * as hash from '../../app/tokens/hash.ts';
+import * as codecs from '../../app/base/codecs/integers.ts';
+import * as hash from '../../app/firmware/tokens/hash.ts';
 import { demand, requireBytes } from './arguments.ts';
 
 function requireInteger(value: bigint | number, name: string): bigint | number {

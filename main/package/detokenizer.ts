@@ -1,7 +1,7 @@
 import { encodeUtf8 } from '../../app/base/bytes.ts';
-import { TokenDatabase, type TokenEntry } from '../../app/tokens/database.ts';
-import { Detokenizer as Decoder } from '../../app/tokens/detokenizer.ts';
-import { readDatabase } from '../../app/tokens/read-database.ts';
+import { TokenDatabase, type TokenEntry } from '../../app/firmware/tokens/database.ts';
+import { Detokenizer as Decoder } from '../../app/firmware/tokens/detokenizer.ts';
+import { readDatabase } from '../../app/firmware/tokens/read-database.ts';
 import { demand, isBytes, isObject, requireBytes } from './arguments.ts';
 
 /** CSV text; the bytes of a CSV or binary database, an ELF or an archive; or the entries themselves. */

@@ -1,7 +1,7 @@
-import { encodeValue, inspect } from '../../app/codecs/inspect.ts';
-import { parseBytes } from '../../app/codecs/parse-bytes.ts';
+import { encodeValue, inspect } from '../../app/bench/bytes/inspect.ts';
+import { parseBytes } from '../../app/bench/bytes/parse-bytes.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { Detokenizer } from '../../app/tokens/detokenizer.ts';
+import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function bytesService({ triage }: ServiceContext): Handlers<'bytes'> {

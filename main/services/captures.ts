@@ -1,5 +1,5 @@
 import type { Handlers } from '../../app/contract/index.ts';
-import { newFilePath } from '../files/typed-path.ts';
+import { newFilePath } from '../base/typed-path.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function capturesService({ triage }: ServiceContext): Handlers<'captures'> {

@@ -1,6 +1,6 @@
 import type { Events } from '../../app/contract/index.ts';
 import type { Store } from '../store/store.ts';
-import type { Triage } from '../triage/triage.ts';
+import type { Triage } from '../crash/triage/triage.ts';
 
 /** What the services of one lane share. The store opens on first use. */
 export interface ServiceContext {

@@ -1,15 +1,15 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers, RequestOf } from '../../app/contract/index.ts';
-import { isCrashPath } from '../../app/wire/device-client.ts';
-import { describeStacks, nameMetrics } from '../../app/wire/reports.ts';
-import { benchOf, type Bench } from '../devices/bench.ts';
-import type { BenchDevice } from '../devices/bench-device.ts';
-import { whyNoLines } from '../devices/control-lines.ts';
-import { FormCalls } from '../devices/form-calls.ts';
-import { connectionChoices, remember } from '../devices/remembered.ts';
-import { readBytesSync } from '../files/read.ts';
-import { newFilePath, typedPath } from '../files/typed-path.ts';
-import { replaceFileSync } from '../files/write.ts';
+import { isCrashPath } from '../../app/bench/wire/device-client.ts';
+import { describeStacks, nameMetrics } from '../../app/bench/wire/reports.ts';
+import { benchOf, type Bench } from '../bench/devices/bench.ts';
+import type { BenchDevice } from '../bench/devices/bench-device.ts';
+import { whyNoLines } from '../bench/devices/control-lines.ts';
+import { FormCalls } from '../bench/devices/form-calls.ts';
+import { connectionChoices, remember } from '../bench/devices/remembered.ts';
+import { readBytesSync } from '../base/read.ts';
+import { newFilePath, typedPath } from '../base/typed-path.ts';
+import { replaceFileSync } from '../base/write.ts';
 import type { ServiceContext } from './context.ts';
 
 const ACTIONS: Record<

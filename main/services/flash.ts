@@ -15,21 +15,21 @@ import {
   preview,
   summarise,
   warningOf,
-} from '../../app/flash/describe.ts';
-import { recoveredFiles } from '../../app/flash/files.ts';
-import { bytesOf, versionsOf } from '../../app/flash/keys.ts';
-import type { FlashScan, Span } from '../../app/flash/model.ts';
-import { regionsOf, sectorCount, sectorsOf } from '../../app/flash/picture.ts';
-import { SCAN_STEPS } from '../../app/flash/scan.ts';
-import { parseSettings } from '../../app/flash/settings.ts';
-import { numbered, safeFileName } from '../../app/sharing/file-name.ts';
-import { isInside, SAMPLES } from '../files/places.ts';
-import { onFile } from '../files/read.ts';
-import { stampOf } from '../files/stat.ts';
-import { typedPath } from '../files/typed-path.ts';
-import { storeSnapshots } from '../flash/found-crashes.ts';
-import { readImage, scanImage } from '../flash/image-file.ts';
-import { offerDownload } from '../sharing/downloads.ts';
+} from '../../app/crash/flash/describe.ts';
+import { recoveredFiles } from '../../app/crash/flash/files.ts';
+import { bytesOf, versionsOf } from '../../app/crash/flash/keys.ts';
+import type { FlashScan, Span } from '../../app/crash/flash/model.ts';
+import { regionsOf, sectorCount, sectorsOf } from '../../app/crash/flash/picture.ts';
+import { SCAN_STEPS } from '../../app/crash/flash/scan.ts';
+import { parseSettings } from '../../app/crash/flash/settings.ts';
+import { numbered, safeFileName } from '../../app/base/file-name.ts';
+import { isInside, SAMPLES } from '../base/places.ts';
+import { onFile } from '../base/read.ts';
+import { stampOf } from '../base/stat.ts';
+import { typedPath } from '../base/typed-path.ts';
+import { storeSnapshots } from '../crash/flash/found-crashes.ts';
+import { readImage, scanImage } from '../crash/flash/image-file.ts';
+import { offerDownload } from '../crash/sharing/downloads.ts';
 import type { ServiceContext } from './context.ts';
 
 const spanOf = ({ offset, size }: Span): Span => ({ offset, size });

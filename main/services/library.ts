@@ -1,10 +1,10 @@
 import type { Handlers } from '../../app/contract/index.ts';
-import { typedPath } from '../files/typed-path.ts';
-import { KeptBuilds } from '../project/kept-builds.ts';
-import { projectSettings, setEditor } from '../project/settings.ts';
-import { storeUsage } from '../store/compact.ts';
-import { addSourceFolder, removeSourceFolder } from '../triage/source-files.ts';
-import { heldForUndo } from '../triage/undo-space.ts';
+import { typedPath } from '../base/typed-path.ts';
+import { KeptBuilds } from '../workspace/project/kept-builds.ts';
+import { projectSettings, setEditor } from '../workspace/project/settings.ts';
+import { storeUsage } from '../maintenance/compact.ts';
+import { addSourceFolder, removeSourceFolder } from '../firmware/library/source-files.ts';
+import { heldForUndo } from '../maintenance/undo-space.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function libraryService({ triage }: ServiceContext): Handlers<'library'> {

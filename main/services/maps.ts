@@ -1,14 +1,14 @@
 import { baseName, toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { DumpChoice, MapChoice, Saved } from '../../app/contract/registers.ts';
-import { diffDumps, dumpResetValues, type Dump } from '../../app/registers/dump.ts';
-import { NO_MAP } from '../../app/registers/protocol.ts';
-import { readDump } from '../../app/registers/read-dump.ts';
-import { RegisterIndex } from '../../app/registers/register-index.ts';
-import { typedPath } from '../files/typed-path.ts';
-import { formerNames } from '../registers/map-identity.ts';
-import { OverrideChoices } from '../registers/override-choices.ts';
-import { RegisterRecords, type SavedRecord } from '../registers/records.ts';
+import { diffDumps, dumpResetValues, type Dump } from '../../app/chips/registers/dump.ts';
+import { NO_MAP } from '../../app/chips/registers/protocol.ts';
+import { readDump } from '../../app/chips/registers/read-dump.ts';
+import { RegisterIndex } from '../../app/chips/registers/register-index.ts';
+import { typedPath } from '../base/typed-path.ts';
+import { formerNames } from '../chips/registers/map-identity.ts';
+import { OverrideChoices } from '../chips/registers/override-choices.ts';
+import { RegisterRecords, type SavedRecord } from '../chips/registers/records.ts';
 import {
   identityOf,
   listMaps,
@@ -16,11 +16,11 @@ import {
   overridesOf,
   overridesStamp,
   removeMap,
-} from '../registers/window/chosen-map.ts';
-import { exportText } from '../registers/window/export-text.ts';
-import { csvOf, forPlot, readRecording } from '../registers/window/recordings.ts';
-import { dumpSnapshot, snapshotsWithRegisters } from '../registers/window/snapshot-dumps.ts';
-import { treeOf } from '../registers/window/tree.ts';
+} from '../chips/view/chosen-map.ts';
+import { exportText } from '../chips/view/export-text.ts';
+import { csvOf, forPlot, readRecording } from '../chips/view/recordings.ts';
+import { dumpSnapshot, snapshotsWithRegisters } from '../chips/view/snapshot-dumps.ts';
+import { treeOf } from '../chips/view/tree.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function mapsService({ store }: ServiceContext): Handlers<'maps'> {
@@ -52,7 +52,7 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
   return {
     list: () => listMaps(store()),
     ofSensor: async ({ file }) =>
-      (await import('../registers/window/sensor-map.ts')).mapOfSensor(store(), file),
+      (await import('../chips/view/sensor-map.ts')).mapOfSensor(store(), file),
     remove: ({ source }) => removeMap(store(), source),
     open: async ({ map: choice }) => {
       const { index, overrideProblems } = await opened(choice);

@@ -1,16 +1,16 @@
 import type { CorePlace } from '../../app/contract/channel.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { makeCoreFile } from '../../app/core-file/core-file.ts';
-import { chooseCore } from '../../app/crash/choose-core.ts';
-import type { Core } from '../../app/crash/core.ts';
-import { listAround, listFrame, type ListingTools } from '../../app/disassembly/listing.ts';
-import { findAddress } from '../../app/memory/find-address.ts';
-import { MemoryInspector } from '../../app/memory/inspector.ts';
-import { machineFrameAt } from '../../app/variables/frame-place.ts';
-import { loadDecoder } from '../firmware/capstone.ts';
-import { offerDownload } from '../sharing/downloads.ts';
-import { sourceFolders } from '../triage/source-files.ts';
-import { sourceLineReader } from '../triage/source-lines.ts';
+import { makeCoreFile } from '../../app/crash/core-file/core-file.ts';
+import { chooseCore } from '../../app/crash/analysis/choose-core.ts';
+import type { Core } from '../../app/crash/analysis/core.ts';
+import { listAround, listFrame, type ListingTools } from '../../app/crash/memory/listing.ts';
+import { findAddress } from '../../app/crash/memory/find-address.ts';
+import { MemoryInspector } from '../../app/crash/memory/inspector.ts';
+import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
+import { loadDecoder } from '../firmware/tools/capstone.ts';
+import { offerDownload } from '../crash/sharing/downloads.ts';
+import { sourceFolders } from '../firmware/library/source-files.ts';
+import { sourceLineReader } from '../firmware/library/source-lines.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function memoryService({

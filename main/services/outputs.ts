@@ -10,17 +10,22 @@ import {
   type Output,
   type SubjectChoice,
 } from '../../app/contract/outputs.ts';
-import type { Build } from '../../app/outputs/build.ts';
-import { Image } from '../../app/outputs/image.ts';
-import { describeBuild } from '../../app/outputs/info.ts';
-import { search, sizeTree, viewOf, type SizeNode } from '../../app/outputs/size-tree.ts';
-import { onFile } from '../files/read.ts';
-import { stampOf } from '../files/stat.ts';
-import { typedPath } from '../files/typed-path.ts';
-import { openBuild, writeFiles } from '../outputs/files.ts';
-import { mapsBeside } from '../outputs/layout.ts';
-import { reportSizes, SIZE_STEPS, type SizeReport, type Subject } from '../outputs/report.ts';
-import { prepareDownload } from '../sharing/downloads.ts';
+import type { Build } from '../../app/workspace/sizes/build.ts';
+import { Image } from '../../app/workspace/sizes/image.ts';
+import { describeBuild } from '../../app/workspace/sizes/info.ts';
+import { search, sizeTree, viewOf, type SizeNode } from '../../app/workspace/sizes/size-tree.ts';
+import { onFile } from '../base/read.ts';
+import { stampOf } from '../base/stat.ts';
+import { typedPath } from '../base/typed-path.ts';
+import { openBuild, writeFiles } from '../workspace/sizes/files.ts';
+import { mapsBeside } from '../workspace/sizes/layout.ts';
+import {
+  reportSizes,
+  SIZE_STEPS,
+  type SizeReport,
+  type Subject,
+} from '../workspace/sizes/report.ts';
+import { prepareDownload } from '../crash/sharing/downloads.ts';
 import type { ServiceContext } from './context.ts';
 
 /** A build and the one that it is compared with. */
@@ -123,7 +128,7 @@ export default function outputsService({
     async listing({ firmware }) {
       const { signal } = listings;
       const { build } = locate(firmware);
-      const { makeListing } = await import('../outputs/listing.ts');
+      const { makeListing } = await import('../workspace/sizes/listing.ts');
       const { parts, warnings } = await makeListing(build, {});
       const made: string[] = [];
       for (const part of parts) {

@@ -4,9 +4,9 @@ import {
   type SharedByEvents,
   type TracePage,
 } from '../../app/contract/project-data.ts';
-import type { Trace } from '../../app/trace/events.ts';
-import { parseTickRate } from '../../app/trace/time.ts';
-import { StoredProjectData } from '../protos/stored-project-data.ts';
+import type { Trace } from '../../app/crash/trace/events.ts';
+import { parseTickRate } from '../../app/crash/trace/time.ts';
+import { StoredProjectData } from '../crash/protos/stored-project-data.ts';
 import type { ServiceContext } from './context.ts';
 
 function pageOf({ events, problems }: Trace, first: number): TracePage {

@@ -1,15 +1,15 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { isInside } from '../files/places.ts';
-import { typedPath } from '../files/typed-path.ts';
-import { isProjectFolder } from '../ide/root.ts';
-import { completeFolder } from '../project/complete-folder.ts';
-import { fileTree } from '../project/file-tree.ts';
-import { locateSource, openInEditor, readWholeSource } from '../project/open-source.ts';
-import { Project } from '../project/project.ts';
-import { makeSampleProject } from '../project/sample.ts';
-import { ProjectSession } from '../project/session.ts';
-import { changeSettings, projectSettings } from '../project/settings.ts';
+import { isInside } from '../base/places.ts';
+import { typedPath } from '../base/typed-path.ts';
+import { isProjectFolder } from '../workspace/ide/root.ts';
+import { completeFolder } from '../workspace/project/complete-folder.ts';
+import { fileTree } from '../workspace/project/file-tree.ts';
+import { locateSource, openInEditor, readWholeSource } from '../workspace/project/open-source.ts';
+import { Project } from '../workspace/project/project.ts';
+import { makeSampleProject } from '../workspace/project/sample.ts';
+import { ProjectSession } from '../workspace/project/session.ts';
+import { changeSettings, projectSettings } from '../workspace/project/settings.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function projectService(context: ServiceContext): Handlers<'project'> {
@@ -90,7 +90,7 @@ export default function projectService(context: ServiceContext): Handlers<'proje
     found: async ({ kind }) => (await projectIfAny())?.found(kind) ?? [],
     useProto: async ({ path }) => {
       const options = { importFolders: [opened().project.root], onlyUseful: true };
-      const { StoredProtos } = await import('../protos/stored-protos.ts');
+      const { StoredProtos } = await import('../crash/protos/stored-protos.ts');
       const { failed, ignored, warnings } = new StoredProtos(store()).add([path], options);
       if (failed[0]) throw new SnoutError('INVALID_ARGUMENT', failed[0].message);
       if (ignored > 0)

@@ -2,16 +2,16 @@ import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { ChipConnection, MapChoice } from '../../app/contract/registers.ts';
-import { parseScript } from '../../app/registers/script.ts';
-import type { ChipSession } from '../../app/registers/session.ts';
-import { listBuses } from '../bus/list.ts';
-import { RegisterRecords } from '../registers/records.ts';
-import { overridesOf, overridesStamp } from '../registers/window/chosen-map.ts';
-import { exportText } from '../registers/window/export-text.ts';
-import { historyPage } from '../registers/window/history-rows.ts';
-import type { LiveSensor } from '../registers/window/live-sensor.ts';
-import { openChip, type OpenChip } from '../registers/window/open-chip.ts';
-import { csvOf, forPlot } from '../registers/window/recordings.ts';
+import { parseScript } from '../../app/chips/registers/script.ts';
+import type { ChipSession } from '../../app/chips/registers/session.ts';
+import { listBuses } from '../chips/bus/list.ts';
+import { RegisterRecords } from '../chips/registers/records.ts';
+import { overridesOf, overridesStamp } from '../chips/view/chosen-map.ts';
+import { exportText } from '../chips/view/export-text.ts';
+import { historyPage } from '../chips/view/history-rows.ts';
+import type { LiveSensor } from '../chips/view/live-sensor.ts';
+import { openChip, type OpenChip } from '../chips/view/open-chip.ts';
+import { csvOf, forPlot } from '../chips/view/recordings.ts';
 import type { ServiceContext } from './context.ts';
 
 interface Connected extends OpenChip {
@@ -149,7 +149,7 @@ export default function registersService(context: ServiceContext): Handlers<'reg
       );
     },
     openSensor: async ({ id, file }) => {
-      const { LiveSensor } = await import('../registers/window/live-sensor.ts');
+      const { LiveSensor } = await import('../chips/view/live-sensor.ts');
       const chip = connected(id);
       const sensor = LiveSensor.open(chip.session, chip.map, file);
       chip.sensor?.save(records, chip.session.index.map.name);
@@ -159,7 +159,7 @@ export default function registersService(context: ServiceContext): Handlers<'reg
       return sensor ? { name: sensor.name, channels: sensor.sampler.series } : null;
     },
     recording: async ({ id }) => {
-      const { LiveSensor } = await import('../registers/window/live-sensor.ts');
+      const { LiveSensor } = await import('../chips/view/live-sensor.ts');
       const chip = connected(id);
       chip.sensor ??= LiveSensor.open(chip.session, chip.map);
       return chip.sensor ? forPlot(chip.sensor.recording) : null;

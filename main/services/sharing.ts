@@ -1,9 +1,9 @@
 import type { Handlers, ResultOf } from '../../app/contract/index.ts';
 import type { BundleContents } from '../../app/contract/sharing.ts';
-import { offerDownload, prepareDownload, readDownload } from '../sharing/downloads.ts';
-import { exportBundle } from '../sharing/export-bundle.ts';
-import { exportHtml } from '../sharing/export-html.ts';
-import { nameFor } from '../sharing/selection.ts';
+import { offerDownload, prepareDownload, readDownload } from '../crash/sharing/downloads.ts';
+import { exportBundle } from '../crash/sharing/export-bundle.ts';
+import { exportHtml } from '../crash/sharing/export-html.ts';
+import { nameFor } from '../crash/sharing/selection.ts';
 import type { ServiceContext } from './context.ts';
 
 interface Running {

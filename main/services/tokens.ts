@@ -1,5 +1,5 @@
 import type { Handlers } from '../../app/contract/index.ts';
-import { searchTokens, storedDomains } from '../tokens/stored-tokens.ts';
+import { searchTokens, storedDomains } from '../firmware/library/stored-tokens.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function tokensService({ store }: ServiceContext): Handlers<'tokens'> {

@@ -1,5 +1,5 @@
 import type { Handlers } from '../../app/contract/index.ts';
-import { readSource, sourceFolders } from '../triage/source-files.ts';
+import { readSource, sourceFolders } from '../firmware/library/source-files.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function triageService({ triage }: ServiceContext): Handlers<'triage'> {

@@ -2,9 +2,9 @@ import { dirname, join } from 'node:path';
 import { SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { makeFolder } from '../files/folders.ts';
-import { appendFileSync } from '../files/guarded.ts';
-import { onFile } from '../files/read.ts';
+import { makeFolder } from '../base/folders.ts';
+import { appendFileSync } from '../base/guarded.ts';
+import { onFile } from '../base/read.ts';
 import type { ServiceContext } from './context.ts';
 
 const PRIVATE = 0o700;

@@ -1,17 +1,17 @@
 import { SnoutError } from '../../app/base/error.ts';
 import type { FramePlace } from '../../app/contract/channel.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import { machineFrameAt } from '../../app/variables/frame-place.ts';
-import { frameNodes, whyNoVariables } from '../../app/variables/frame-variables.ts';
+import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
+import { frameNodes, whyNoVariables } from '../../app/crash/variables/frame-variables.ts';
 import {
   globalNode,
   globalsOf,
   readGlobalsUntil,
   searchGlobals,
-} from '../../app/variables/globals.ts';
-import type { VariableNode } from '../../app/variables/node.ts';
-import { Target } from '../../app/variables/target.ts';
-import { VARIABLES_PER_PAGE, type Variable } from '../../app/variables/variable.ts';
+} from '../../app/crash/variables/globals.ts';
+import type { VariableNode } from '../../app/crash/variables/node.ts';
+import { Target } from '../../app/crash/variables/target.ts';
+import { VARIABLES_PER_PAGE, type Variable } from '../../app/crash/variables/variable.ts';
 import type { ServiceContext } from './context.ts';
 
 /** How long the lane reads globals before it lets other requests through. */

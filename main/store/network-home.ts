@@ -1,9 +1,9 @@
 // SQLite's write-ahead log needs memory that all users of a store share, which two computers do not
 // have, and locks that network file systems often get wrong: https://sqlite.org/wal.html
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from '../files/guarded.ts';
-import { isInside } from '../files/places.ts';
-import { attempt, landingPlace, statsOf } from '../files/stat.ts';
+import { readFileSync } from '../base/guarded.ts';
+import { isInside } from '../base/places.ts';
+import { attempt, landingPlace, statsOf } from '../base/stat.ts';
 
 /** As Linux and macOS name them. A virtual machine's shared folders have the same problems. */
 const NETWORK_TYPES =

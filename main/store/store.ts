@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { SnoutError } from '../../app/base/error.ts';
 import { memoize } from '../../app/base/memoize.ts';
-import { makeFolder } from '../files/folders.ts';
-import { guardStore, STORE_FILE } from '../files/guarded.ts';
+import { makeFolder } from '../base/folders.ts';
+import { guardStore, STORE_FILE } from '../base/guarded.ts';
 import { explaining, sqliteCode } from './errors.ts';
 import { MIGRATIONS } from './migrations/index.ts';
 

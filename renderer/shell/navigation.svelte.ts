@@ -13,7 +13,7 @@ export interface Destinations {
   flash: { path: string };
   project: { folder?: string; file?: string; line?: number };
   /** `layoutFiles` are linker maps and scripts for that firmware, or else for the one that is shown. */
-  outputs: { libraryId?: number; path?: string; layoutFiles?: string[] };
+  sizes: { libraryId?: number; path?: string; layoutFiles?: string[] };
   library: { device: string };
 }
 

@@ -1,7 +1,7 @@
 // Says what an import did, and shows each file in the view that it is for.
 import { toFailure } from '../../app/base/error.ts';
 import { baseName, listSome, plural } from '../../app/base/text.ts';
-import { describeImport } from '../../app/contract/describe-import.ts';
+import { describeImport } from '../../app/import/describe-import.ts';
 import type { ImportResult, SkippedFile, ViewedKind } from '../../app/contract/files.ts';
 import { showCapture } from './bench.svelte.ts';
 import { call } from './channels.svelte.ts';
@@ -28,9 +28,9 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
 
   // Every view learns of its file, and the last of them stays in front.
   const steps: (() => unknown)[] = [];
-  if (layoutFiles.length > 0 || (lastFirmwareId !== null && wait.view === 'outputs'))
+  if (layoutFiles.length > 0 || (lastFirmwareId !== null && wait.view === 'sizes'))
     steps.push(() =>
-      navigation.go('outputs', { libraryId: lastFirmwareId ?? undefined, layoutFiles }),
+      navigation.go('sizes', { libraryId: lastFirmwareId ?? undefined, layoutFiles }),
     );
   if (lastMapId !== null)
     steps.push(() => navigation.go('registers', { source: String(lastMapId) }));

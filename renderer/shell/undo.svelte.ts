@@ -1,5 +1,5 @@
 // The window's side of the undo that the store keeps for groups, notes and crashes.
-import { describeUndo } from '../../app/contract/describe-undo.ts';
+import { describeUndo } from '../../app/crash/groups/describe-undo.ts';
 import { MENU_COMMANDS } from '../../app/contract/menu-commands.ts';
 import type { Change, UndoneChange } from '../../app/contract/triage.ts';
 import { call, on } from './channels.svelte.ts';

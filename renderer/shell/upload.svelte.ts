@@ -1,6 +1,6 @@
 // Gives paths to files that a browser has none for, by sending them to the host.
 import { NEVER_SEARCHED } from '../../app/base/folders.ts';
-import { PROJECT_MARKS } from '../../app/ide/root-marks.ts';
+import { PROJECT_MARKS } from '../../app/workspace/ide/root-marks.ts';
 import { call, pathOf } from './channels.svelte.ts';
 
 const UPLOAD_CHUNK_BYTES = 3 << 20;

@@ -1,7 +1,7 @@
 <!-- How much of the library the builds of projects take, and may take. -->
 <script lang="ts">
   import { plural } from '../../app/base/text.ts';
-  import { parseSize } from '../../app/project/size.ts';
+  import { parseSize } from '../../app/workspace/project/size.ts';
   import { call } from '../shell/channels.svelte.ts';
   import { attempt, notify } from '../shell/notices.svelte.ts';
   import { project } from '../shell/project.svelte.ts';

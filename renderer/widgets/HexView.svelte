@@ -20,7 +20,12 @@
   import { hex } from '../../app/base/address.ts';
   import { SnoutError } from '../../app/base/error.ts';
   import { plural } from '../../app/base/text.ts';
-  import { byteCharacter, byteDigits, ROW_BYTES, rowStart } from '../../app/memory/hex-dump.ts';
+  import {
+    byteCharacter,
+    byteDigits,
+    ROW_BYTES,
+    rowStart,
+  } from '../../app/crash/memory/hex-dump.ts';
   import { attempt, copy } from '../shell/notices.svelte.ts';
   import { byteSelection } from './byte-selection.svelte.ts';
   import RowWindow from './RowWindow.svelte';

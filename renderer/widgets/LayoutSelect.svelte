@@ -1,7 +1,7 @@
 <!-- Chooses how a firmware's kernel saves the registers of a thread. -->
 <script lang="ts">
-  import type { CpuFamily } from '../../app/snapshot/cpu-state.ts';
-  import { CONTEXT_LAYOUTS } from '../../app/unwind/context-layouts.ts';
+  import type { CpuFamily } from '../../app/crash/snapshot/cpu-state.ts';
+  import { CONTEXT_LAYOUTS } from '../../app/firmware/processors/context-layouts.ts';
   import { changeLibrary } from '../shell/library.ts';
 
   interface Props {

@@ -1,6 +1,6 @@
 <!-- Offers the open project's files of one kind. It is absent where there are none. -->
 <script lang="ts">
-  import type { FoundKind } from '../../app/project/types.ts';
+  import type { FoundKind } from '../../app/workspace/project/types.ts';
   import { project } from '../shell/project.svelte.ts';
   import { Query } from '../shell/query.svelte.ts';
 

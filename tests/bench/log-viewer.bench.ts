@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { createReadStream, createWriteStream, existsSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { findElectron } from '../../main/files/electron-binary.ts';
+import { findElectron } from '../../main/base/electron-binary.ts';
 import { cli, temporaryFolder } from '../support/paths.ts';
 import { browserPath, openWorkbench } from '../support/workbench.ts';
 import { load } from './detokenize.bench.ts';

@@ -1,4 +1,4 @@
-import { MAX_TRACE_EVENTS } from '../../app/trace/read-trace.ts';
+import { MAX_TRACE_EVENTS } from '../../app/crash/trace/read-trace.ts';
 import { temporaryFolder } from '../support/paths.ts';
 import { thermostatTrace, writeThermostat } from '../support/project-data.ts';
 import { browserPath, openWorkbench } from '../support/workbench.ts';

@@ -1,5 +1,5 @@
-import { MAX_TRACE_EVENTS, readTrace } from '../../app/trace/read-trace.ts';
-import { layOut } from '../../app/trace/timeline.ts';
+import { MAX_TRACE_EVENTS, readTrace } from '../../app/crash/trace/read-trace.ts';
+import { layOut } from '../../app/crash/trace/timeline.ts';
 import { thermostatTrace } from '../support/project-data.ts';
 import { report } from './measure.ts';
 

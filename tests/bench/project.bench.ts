@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Project } from '../../main/project/project.ts';
-import { Watcher } from '../../main/project/watcher.ts';
+import { Project } from '../../main/workspace/project/project.ts';
+import { Watcher } from '../../main/workspace/project/watcher.ts';
 import { Store } from '../../main/store/store.ts';
-import { Triage } from '../../main/triage/triage.ts';
+import { Triage } from '../../main/crash/triage/triage.ts';
 import { cli, readBytes, temporaryFolder } from '../support/paths.ts';
 import { corpusElf } from '../support/snapshots.ts';
 import { report, timeOnce } from './measure.ts';

@@ -1,10 +1,10 @@
 // Measures one thing in a fresh process, and prints the figures as JSON.
 import { openSync } from 'node:fs';
-import { ChipSession } from '../../app/registers/session.ts';
-import { loadI2cAddon } from '../../main/bus/addons.ts';
-import { openLinuxI2c } from '../../main/bus/linux-i2c.ts';
-import { loadMap } from '../../main/registers/load-map.ts';
-import { MapLibrary } from '../../main/registers/map-library.ts';
+import { ChipSession } from '../../app/chips/registers/session.ts';
+import { loadI2cAddon } from '../../main/chips/bus/addons.ts';
+import { openLinuxI2c } from '../../main/chips/bus/linux-i2c.ts';
+import { loadMap } from '../../main/chips/registers/load-map.ts';
+import { MapLibrary } from '../../main/chips/registers/map-library.ts';
 import { Store } from '../../main/store/store.ts';
 import { SHIM_I2C } from '../support/bus-shim.ts';
 

@@ -1,6 +1,6 @@
-import { summariseSnapshot } from '../../app/crash/summary.ts';
+import { summariseSnapshot } from '../../app/crash/analysis/summary.ts';
 import { Store } from '../../main/store/store.ts';
-import { Triage } from '../../main/triage/triage.ts';
+import { Triage } from '../../main/crash/triage/triage.ts';
 import { fixture, temporaryFolder } from '../support/paths.ts';
 import { corpusCases } from '../support/snapshots.ts';
 import { report } from './measure.ts';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findElectron } from '../../main/files/electron-binary.ts';
+import { findElectron } from '../../main/base/electron-binary.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { LARGE_ELF_PROGRAMS, largeElf } from '../support/large-elf.ts';
 import { cli, findProgram, readBytes, temporaryFolder } from '../support/paths.ts';

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { defineMethod } from '../../app/wire/methods.ts';
+import { defineMethod } from '../../app/bench/wire/methods.ts';
 import { SHIM_I2C, SHIM_SPI, shimEnvironment } from '../support/bus-shim.ts';
 import { DEMO_PROGRAMS, startDemoBoard } from '../support/demo-board.ts';
 import { needPrograms } from '../support/run.ts';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
-import { COMMANDS } from '../../main/cli/commands/index.ts';
+import { COMMANDS } from '../../main/hosts/cli/commands/index.ts';
 import { root } from '../support/paths.ts';
 import { PAGES, readPage } from './pages.ts';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { chromium } from 'playwright';
 import { expect, onTestFinished, test } from 'vitest';
-import { addSourceFolder, sourceFolders } from '../../main/triage/source-files.ts';
+import { addSourceFolder, sourceFolders } from '../../main/firmware/library/source-files.ts';
 import { asIfOnNfs } from '../support/own-disk.ts';
 import { readBytes } from '../support/paths.ts';
 import { scratch, snout } from '../support/run.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { METHODS } from '../../app/wire/methods.ts';
+import { METHODS } from '../../app/bench/wire/methods.ts';
 import { Store } from '../../main/store/store.ts';
 import { lastingPty, lineShell } from '../support/pty.ts';
 import { needPrograms, scratch } from '../support/run.ts';

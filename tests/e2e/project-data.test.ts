@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { TRACE_PAGE_EVENTS } from '../../app/contract/project-data.ts';
-import { toChromeTrace } from '../../app/trace/chrome-trace.ts';
-import { readTrace } from '../../app/trace/read-trace.ts';
+import { toChromeTrace } from '../../app/crash/trace/chrome-trace.ts';
+import { readTrace } from '../../app/crash/trace/read-trace.ts';
 import {
   POWER_PROTO,
   THERMOSTAT_PROTO,

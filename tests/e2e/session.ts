@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
-import { findElectron } from '../../main/files/electron-binary.ts';
+import { findElectron } from '../../main/base/electron-binary.ts';
 import { scratch } from '../support/run.ts';
 import { SlowLink } from '../support/slow-link.ts';
 import { browserPath, openWorkbench } from '../support/workbench.ts';

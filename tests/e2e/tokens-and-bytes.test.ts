@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hashToken } from '../../app/tokens/hash.ts';
+import { hashToken } from '../../app/firmware/tokens/hash.ts';
 import { corpusCase, corpusElf } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
 import { goTo, press, text, workbench } from './session.ts';

@@ -1,11 +1,11 @@
 // Crashes real firmware in QEMU, and gives a snapshot of it with the frames that GDB saw.
 import { spawnSync } from 'node:child_process';
-import { analyseSnapshot } from '../../app/crash/analyse.ts';
-import { Knowledge } from '../../app/crash/core.ts';
+import { analyseSnapshot } from '../../app/crash/analysis/analyse.ts';
+import { Knowledge } from '../../app/crash/analysis/core.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { decompress, demangle } from '../../main/firmware/tools.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { decompress, demangle } from '../../main/firmware/tools/tools.ts';
 import { fixture, readBytes } from '../support/paths.ts';
 import { encodeMessage, encodeSnapshot } from '../support/snapshots.ts';
 import { parseBuild, qemuCommand } from './build.ts';

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { CallFrameTable } from '../../app/unwind/call-frame-table.ts';
+import { CallFrameTable } from '../../app/firmware/call-frames/call-frame-table.ts';
 import { readBytes } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { CPUS, libraryOf } from './build.ts';

@@ -2,8 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { hex } from '../../app/base/address.ts';
-import { Memory } from '../../app/unwind/memory.ts';
-import { unwind } from '../../app/unwind/unwinder.ts';
+import { Memory } from '../../app/crash/unwind/memory.ts';
+import { unwind } from '../../app/crash/unwind/unwinder.ts';
 import { readBytes } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { buildFirmware, parseBuild, programsFor, withoutSections } from './build.ts';

@@ -2,8 +2,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { machinePlacesOf } from '../../app/variables/frame-place.ts';
-import { frameNodes } from '../../app/variables/frame-variables.ts';
+import { machinePlacesOf } from '../../app/crash/variables/frame-place.ts';
+import { frameNodes } from '../../app/crash/variables/frame-variables.ts';
 import { fixture } from '../support/paths.ts';
 import { encodeMessage } from '../support/snapshots.ts';
 import { coresFor, globalsByName } from '../support/variables.ts';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { constants, deflateRawSync, deflateSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { ElfFile } from '../../app/elf/elf-file.ts';
+import { ElfFile } from '../../app/firmware/elf/elf-file.ts';
 import { cli, fixture, readBytes } from '../support/paths.ts';
 import { bytesOf, delimited, key, uint32, varint } from '../support/project-data.ts';
 import { scratch } from '../support/run.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { _electron } from 'playwright';
 import { expect, onTestFinished, test } from 'vitest';
 import { MENU_COMMANDS } from '../../app/contract/menu-commands.ts';
-import { findElectron } from '../../main/files/electron-binary.ts';
+import { findElectron } from '../../main/base/electron-binary.ts';
 import { text, workbench } from '../e2e/session.ts';
 import { root } from '../support/paths.ts';
 import { scratch } from '../support/run.ts';

@@ -4,11 +4,11 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { toHex } from '../../app/base/bytes.ts';
-import { registerAddress } from '../../app/bus/i2c-registers.ts';
+import { registerAddress } from '../../app/chips/bus/i2c-registers.ts';
 
-import { listBuses } from '../../main/bus/list.ts';
-import { openBus } from '../../main/bus/open.ts';
-import { openSpiResponder } from '../../main/bus/spi-responder.ts';
+import { listBuses } from '../../main/chips/bus/list.ts';
+import { openBus } from '../../main/chips/bus/open.ts';
+import { openSpiResponder } from '../../main/chips/bus/spi-responder.ts';
 import { bytes, fails, read, readRegister, write, writeRegister } from '../support/bus-suite.ts';
 import { I2C_SUITE, RESPONDER_SUITE, scan, SPI_SUITE } from '../support/bus-suite.ts';
 

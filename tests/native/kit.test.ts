@@ -2,8 +2,8 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
-import { readElfTokens } from '../../app/tokens/elf-entries.ts';
-import { hashToken } from '../../app/tokens/hash.ts';
+import { readElfTokens } from '../../app/firmware/tokens/elf-entries.ts';
+import { hashToken } from '../../app/firmware/tokens/hash.ts';
 import { compile, compileBare, CPUS, crashInQemu, link, run } from '../support/kit.ts';
 import { fixture, temporaryFolder } from '../support/paths.ts';
 import { needPrograms, scratch, snout } from '../support/run.ts';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ProtoLibrary } from '../../main/devices/proto-library.ts';
+import { ProtoLibrary } from '../../main/bench/devices/proto-library.ts';
 import { toJson } from '../../renderer/views/devices/form-values.ts';
 import { scratch } from '../support/run.ts';
 

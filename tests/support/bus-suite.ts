@@ -1,8 +1,8 @@
 // What every bus must do. It uses no test framework, because it also runs inside the kernel guest.
 import { deepEqual, equal, rejects } from 'node:assert/strict';
 import { concatBytes, toHex } from '../../app/base/bytes.ts';
-import { registerAddress } from '../../app/bus/i2c-registers.ts';
-import { scanI2c } from '../../app/bus/scan.ts';
+import { registerAddress } from '../../app/chips/bus/i2c-registers.ts';
+import { scanI2c } from '../../app/chips/bus/scan.ts';
 
 export const bytes = (hex) => new Uint8Array(Buffer.from(hex.replaceAll(' ', ''), 'hex'));
 export const write = (hex, noStart = false) => ({ kind: 'write', bytes: bytes(hex), noStart });

@@ -1,7 +1,7 @@
 import { memoize } from '../../app/base/memoize.ts';
-import { LogDecoder } from '../../app/logs/decoder.ts';
-import { CaptureSource, readCaptureBlock } from '../../main/captures/capture-source.ts';
-import { CaptureWriter } from '../../main/captures/capture-writer.ts';
+import { LogDecoder } from '../../app/bench/logs/decoder.ts';
+import { CaptureSource, readCaptureBlock } from '../../main/bench/captures/capture-source.ts';
+import { CaptureWriter } from '../../main/bench/captures/capture-writer.ts';
 import { onTestFinished } from 'vitest';
 import { until, wireTokens } from './wire.ts';
 

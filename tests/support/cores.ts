@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { openSnapshot } from '../../app/crash/analyse.ts';
-import { Knowledge } from '../../app/crash/core.ts';
+import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
+import { Knowledge } from '../../app/crash/analysis/core.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
-import { allCores } from '../../app/snapshot/read-snapshot.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
+import { allCores } from '../../app/crash/snapshot/read-snapshot.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { fixture, readBytes } from './paths.ts';
 import { corpusCase } from './snapshots.ts';

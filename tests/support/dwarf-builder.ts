@@ -1,6 +1,6 @@
 // Writes small 32-bit ELF files with DWARF 5 by hand, for what no compiler at hand produces.
-import { AT, FORM } from '../../app/dwarf/constants.ts';
-import { ElfFile, EM_RISCV } from '../../app/elf/elf-file.ts';
+import { AT, FORM } from '../../app/firmware/dwarf/constants.ts';
+import { ElfFile, EM_RISCV } from '../../app/firmware/elf/elf-file.ts';
 
 export const COMPILE_UNIT = 0x11;
 export const LEXICAL_BLOCK = 0x0b;

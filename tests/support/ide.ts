@@ -9,8 +9,8 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { IdeProject } from '../../main/ide/project.ts';
-import { describeRoot } from '../../main/ide/root.ts';
+import { IdeProject } from '../../main/workspace/ide/project.ts';
+import { describeRoot } from '../../main/workspace/ide/root.ts';
 import { scratch } from './run.ts';
 
 /** A project folder, with an empty home folder beside it. A file is text, bytes, or a value to be JSON. */

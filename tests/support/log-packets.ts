@@ -1,8 +1,8 @@
 import { encodeUtf8 } from '../../app/base/bytes.ts';
-import { encodeFrame, RPC_ADDRESS } from '../../app/wire/hdlc.ts';
-import { encodeMessage } from '../../app/wire/messages.ts';
-import { METHODS } from '../../app/wire/methods.ts';
-import { encodePacket, PacketType } from '../../app/wire/packet.ts';
+import { encodeFrame, RPC_ADDRESS } from '../../app/bench/wire/hdlc.ts';
+import { encodeMessage } from '../../app/bench/wire/messages.ts';
+import { METHODS } from '../../app/bench/wire/methods.ts';
+import { encodePacket, PacketType } from '../../app/bench/wire/packet.ts';
 
 /** A device's packet of log entries. A string stands for an entry with that message. */
 export function logPacket(firstEntrySequenceId, entries, more = {}) {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { Backend } from '../../main/backend/backend.ts';
+import { Backend } from '../../main/hosts/backend/backend.ts';
 import { scratch } from './run.ts';
 
 /** A real backend, and a way to call its log channels. */

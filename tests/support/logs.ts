@@ -1,9 +1,9 @@
-import { LogDecoder } from '../../app/logs/decoder.ts';
-import { readLines } from '../../app/logs/lines.ts';
-import { TextRows } from '../../app/logs/text-rows.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { hashToken } from '../../app/tokens/hash.ts';
-import { readDatabase } from '../../app/tokens/read-database.ts';
+import { LogDecoder } from '../../app/bench/logs/decoder.ts';
+import { readLines } from '../../app/bench/logs/lines.ts';
+import { TextRows } from '../../app/bench/logs/text-rows.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { hashToken } from '../../app/firmware/tokens/hash.ts';
+import { readDatabase } from '../../app/firmware/tokens/read-database.ts';
 
 /** An argument that goes on the wire as a float, even if it is whole. */
 export const float = (value) => ({ float: value });

@@ -1,6 +1,6 @@
 import { BaseSequencer } from 'vitest/node';
 
-const LONG = /tests\/(install|kernel|e2e|firmware|docs|app\/symbols)\/|kills\.test/;
+const LONG = /tests\/(install|kernel|e2e|firmware|docs|app\/firmware\/symbols)\/|kills\.test/;
 
 /** A long file that starts last would leave the other cores idle. */
 export class LongestFirst extends BaseSequencer {

@@ -1,6 +1,6 @@
 // Compares Snout's own decoding of loads and stores with what Capstone prints.
-import { ARCHITECTURES } from '../../app/unwind/architecture.ts';
-import { decodeMemoryOperand } from '../../app/unwind/memory-operand.ts';
+import { ARCHITECTURES } from '../../app/firmware/processors/architecture.ts';
+import { decodeMemoryOperand } from '../../app/firmware/processors/memory-operand.ts';
 
 const ARM_NAMES = [...ARCHITECTURES.arm.registerNames, 'pc'];
 const ARM_ALIASES = { sb: 9, sl: 10, fp: 11, ip: 12 };

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Image } from '../../app/outputs/image.ts';
+import { Image } from '../../app/workspace/sizes/image.ts';
 import { TOOLCHAINS } from './build-elf.ts';
 import { fixture } from './paths.ts';
 

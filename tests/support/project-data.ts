@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import protobuf from 'protobufjs';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { hashToken } from '../../app/tokens/hash.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { hashToken } from '../../app/firmware/tokens/hash.ts';
 import { fixture } from './paths.ts';
 import { corpusCase, decodeSnapshot, encodeMessage, encodeSnapshot } from './snapshots.ts';
 

@@ -1,6 +1,6 @@
 import { chmodSync } from 'node:fs';
-import { Project } from '../../main/project/project.ts';
-import { Watcher } from '../../main/project/watcher.ts';
+import { Project } from '../../main/workspace/project/project.ts';
+import { Watcher } from '../../main/workspace/project/watcher.ts';
 import { checkout } from './ide.ts';
 import { openTriage } from './triage.ts';
 

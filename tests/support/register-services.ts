@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { importMap } from '../../main/registers/import-map.ts';
+import { importMap } from '../../main/chips/registers/import-map.ts';
 import mapsService from '../../main/services/maps.ts';
 import registersService from '../../main/services/registers.ts';
 import { Store } from '../../main/store/store.ts';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { ACCESSES, READ_ACTIONS, toBits, WRITE_ACTIONS } from '../../app/registers/model.ts';
-import { ChipSession } from '../../app/registers/session.ts';
-import { simulate } from '../../app/registers/simulated-chip.ts';
+import { ACCESSES, READ_ACTIONS, toBits, WRITE_ACTIONS } from '../../app/chips/registers/model.ts';
+import { ChipSession } from '../../app/chips/registers/session.ts';
+import { simulate } from '../../app/chips/registers/simulated-chip.ts';
 
 export const field = (name, lsb, width, more = {}) => ({
   name,

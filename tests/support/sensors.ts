@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { encodeUtf8 } from '../../app/base/bytes.ts';
-import { ChipSession } from '../../app/registers/session.ts';
-import { simulate } from '../../app/registers/simulated-chip.ts';
-import { readYamlMap } from '../../app/registers/yaml/read-map.ts';
-import { readSensor } from '../../app/sensors/sensor.ts';
+import { ChipSession } from '../../app/chips/registers/session.ts';
+import { simulate } from '../../app/chips/registers/simulated-chip.ts';
+import { readYamlMap } from '../../app/chips/registers/yaml/read-map.ts';
+import { readSensor } from '../../app/chips/sensors/sensor.ts';
 import { readBytes, root } from './paths.ts';
 
 export const STANDARD_DEPS = `deps: [${['attributes', 'channels', 'triggers', 'units'].map((name) => `pw_sensor/${name}.yaml`)}]`;

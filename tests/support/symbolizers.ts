@@ -3,9 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hex } from '../../app/base/address.ts';
-import { ElfFile, isExecutable } from '../../app/elf/elf-file.ts';
-import { Symbolizer } from '../../app/symbols/symbolizer.ts';
-import { decompress, demangle } from '../../main/firmware/tools.ts';
+import { ElfFile, isExecutable } from '../../app/firmware/elf/elf-file.ts';
+import { Symbolizer } from '../../app/firmware/symbols/symbolizer.ts';
+import { decompress, demangle } from '../../main/firmware/tools/tools.ts';
 import { readBytes, temporaryFolder } from './paths.ts';
 
 const EM_X86_64 = 62;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { readDatabase } from '../../app/tokens/read-database.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { readDatabase } from '../../app/firmware/tokens/read-database.ts';
 import { fixture, readBytes } from './paths.ts';
 
 export const tokenFixture = (name) => fixture('tokens', name);

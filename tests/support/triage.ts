@@ -2,7 +2,7 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { Store } from '../../main/store/store.ts';
-import { Triage } from '../../main/triage/triage.ts';
+import { Triage } from '../../main/crash/triage/triage.ts';
 import { scratch } from './run.ts';
 
 /** Triage over a real store, with `add` to import paths and bytes. */

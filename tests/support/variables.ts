@@ -1,11 +1,11 @@
-import { openSnapshot } from '../../app/crash/analyse.ts';
-import { Knowledge } from '../../app/crash/core.ts';
+import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
+import { Knowledge } from '../../app/crash/analysis/core.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
-import { TokenDatabase } from '../../app/tokens/database.ts';
-import { machineFrameAt } from '../../app/variables/frame-place.ts';
-import { frameNodes } from '../../app/variables/frame-variables.ts';
-import { globalNode, globalsOf } from '../../app/variables/globals.ts';
-import { Target } from '../../app/variables/target.ts';
+import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
+import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
+import { frameNodes } from '../../app/crash/variables/frame-variables.ts';
+import { globalNode, globalsOf } from '../../app/crash/variables/globals.ts';
+import { Target } from '../../app/crash/variables/target.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { readBytes } from './paths.ts';
 import { altered, corpusCase, encodeSnapshot } from './snapshots.ts';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import { _electron, chromium } from 'playwright';
-import { findElectron } from '../../main/files/electron-binary.ts';
+import { findElectron } from '../../main/base/electron-binary.ts';
 import { cli, findProgram, root, WHOLE_BROWSERS } from './paths.ts';
 
 /** The headless shell starts in a quarter of the time, since it builds no toolbar. */

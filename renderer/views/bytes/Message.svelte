@@ -1,6 +1,6 @@
 <script lang="ts">
-  import type { MessageReading } from '../../../app/codecs/inspect.ts';
-  import { splitFields } from '../../../app/tokens/log-fields.ts';
+  import type { MessageReading } from '../../../app/bench/bytes/inspect.ts';
+  import { splitFields } from '../../../app/firmware/tokens/log-fields.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
 

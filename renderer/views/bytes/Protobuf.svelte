@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { RawField } from '../../../app/codecs/raw-protobuf.ts';
+  import type { RawField } from '../../../app/crash/project-data/raw-protobuf.ts';
   import Protobuf from './Protobuf.svelte';
 
   const STEP = 100;

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Reading } from '../../../app/codecs/inspect.ts';
+  import type { Reading } from '../../../app/bench/bytes/inspect.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import { shorten } from '../../widgets/format.ts';
 

@@ -1,4 +1,4 @@
-import type { CodecGroup } from '../../../app/codecs/value-codecs.ts';
+import type { CodecGroup } from '../../../app/base/codecs/value-codecs.ts';
 
 /** The headings of each column of codecs. */
 export const COLUMNS: [CodecGroup, string][][] = [

@@ -2,8 +2,8 @@
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
   import type { FramePlace } from '../../../app/contract/channel.ts';
-  import { FOUND_BY } from '../../../app/crash/render.ts';
-  import type { BacktraceEnd, Frame, ScanGuess } from '../../../app/crash/report.ts';
+  import { FOUND_BY } from '../../../app/crash/analysis/render.ts';
+  import type { BacktraceEnd, Frame, ScanGuess } from '../../../app/crash/analysis/report.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { preferences } from '../../shell/preferences.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';

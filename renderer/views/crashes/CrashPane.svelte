@@ -2,9 +2,9 @@
   import ArrowLeft from '@lucide/svelte/icons/arrow-left';
   import Copy from '@lucide/svelte/icons/copy';
   import ScrollText from '@lucide/svelte/icons/scroll-text';
-  import { chooseCore } from '../../../app/crash/choose-core.ts';
-  import { withRelated } from '../../../app/crash/related.ts';
-  import { renderReport } from '../../../app/crash/render.ts';
+  import { chooseCore } from '../../../app/crash/analysis/choose-core.ts';
+  import { withRelated } from '../../../app/crash/analysis/related.ts';
+  import { renderReport } from '../../../app/crash/analysis/render.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { CorePlace } from '../../../app/contract/channel.ts';
-  import { factsOf } from '../../../app/crash/render.ts';
-  import type { CrashReport } from '../../../app/crash/report.ts';
+  import { factsOf } from '../../../app/crash/analysis/render.ts';
+  import type { CrashReport } from '../../../app/crash/analysis/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import { formatSize, shorten } from '../../widgets/format.ts';
   import ProjectFields from './data/ProjectFields.svelte';

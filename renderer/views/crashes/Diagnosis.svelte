@@ -1,6 +1,6 @@
 <script lang="ts">
   import { MediaQuery } from 'svelte/reactivity';
-  import type { CrashReport } from '../../../app/crash/report.ts';
+  import type { CrashReport } from '../../../app/crash/analysis/report.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { FirmwareReport } from '../../../app/crash/report.ts';
+  import type { FirmwareReport } from '../../../app/crash/analysis/report.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const TONES = {

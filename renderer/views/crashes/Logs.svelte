@@ -1,6 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import type { LogReport } from '../../../app/crash/report.ts';
+  import type { LogReport } from '../../../app/crash/analysis/report.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import OpenSource from '../../widgets/OpenSource.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { CrashReport, RegisterReport } from '../../../app/crash/report.ts';
+  import type { CrashReport, RegisterReport } from '../../../app/crash/analysis/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';
 

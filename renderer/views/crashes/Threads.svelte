@@ -1,8 +1,8 @@
 <script lang="ts">
   import type { CorePlace } from '../../../app/contract/channel.ts';
-  import { describeStackUse } from '../../../app/crash/render.ts';
-  import type { CrashReport, ThreadReport } from '../../../app/crash/report.ts';
-  import { CONTEXT_LAYOUTS } from '../../../app/unwind/context-layouts.ts';
+  import { describeStackUse } from '../../../app/crash/analysis/render.ts';
+  import type { CrashReport, ThreadReport } from '../../../app/crash/analysis/report.ts';
+  import { CONTEXT_LAYOUTS } from '../../../app/firmware/processors/context-layouts.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import Plus from '@lucide/svelte/icons/plus';
   import X from '@lucide/svelte/icons/x';
-  import type { FormField, MethodForm } from '../../../app/wire/forms.ts';
+  import type { FormField, MethodForm } from '../../../app/bench/wire/forms.ts';
   import { blankEntry, entriesOf, type Values } from './form-values.ts';
   import MessageForm from './MessageForm.svelte';
 

@@ -1,8 +1,8 @@
 // A form holds every value as the text that was typed, and makes JSON of it only to send it.
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import { parseBytes } from '../../../app/codecs/parse-bytes.ts';
-import { toBase64 } from '../../../app/tokens/base64.ts';
-import type { FormField, MethodForm } from '../../../app/wire/forms.ts';
+import { parseBytes } from '../../../app/bench/bytes/parse-bytes.ts';
+import { toBase64 } from '../../../app/firmware/tokens/base64.ts';
+import type { FormField, MethodForm } from '../../../app/bench/wire/forms.ts';
 
 export interface Entry {
   /** In a map. */

@@ -1,10 +1,10 @@
 <script lang="ts">
   import Bug from '@lucide/svelte/icons/bug';
   import { hex } from '../../../app/base/address.ts';
-  import { BLOB_STATES } from '../../../app/flash/describe.ts';
-  import { blobFile } from '../../../app/flash/files.ts';
-  import type { BlobState, FlashBlob, FoundSnapshot } from '../../../app/flash/model.ts';
-  import type { TypedSettings } from '../../../app/flash/settings.ts';
+  import { BLOB_STATES } from '../../../app/crash/flash/describe.ts';
+  import { blobFile } from '../../../app/crash/flash/files.ts';
+  import type { BlobState, FlashBlob, FoundSnapshot } from '../../../app/crash/flash/model.ts';
+  import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
   import Badge, { type Tone } from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';
   import { formatSize } from '../../widgets/format.ts';

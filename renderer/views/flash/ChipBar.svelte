@@ -2,8 +2,8 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
   import type { FlashOverview } from '../../../app/contract/flash.ts';
-  import { endOf, type Span } from '../../../app/flash/model.ts';
-  import type { Region } from '../../../app/flash/picture.ts';
+  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
+  import type { Region } from '../../../app/crash/flash/picture.ts';
   import { formatSize } from '../../widgets/format.ts';
   import { placeIn, type Focus } from './focus.ts';
 

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
-  import type { Damage } from '../../../app/flash/describe.ts';
+  import type { Damage } from '../../../app/crash/flash/describe.ts';
   import Empty from '../../widgets/Empty.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import type { Focus } from './focus.ts';

@@ -2,9 +2,9 @@
   import Download from '@lucide/svelte/icons/download';
   import { hex } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
-  import { hexPairs } from '../../../app/codecs/hex-dump.ts';
+  import { hexPairs } from '../../../app/base/codecs/hex-dump.ts';
   import { MAX_FLASH_READ_BYTES, type ImageChoice } from '../../../app/contract/flash.ts';
-  import { endOf, type Span } from '../../../app/flash/model.ts';
+  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

@@ -4,9 +4,9 @@
   import SlidersHorizontal from '@lucide/svelte/icons/sliders-horizontal';
   import { hex } from '../../../app/base/address.ts';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import { describeNothingFound } from '../../../app/flash/describe.ts';
-  import type { Region } from '../../../app/flash/picture.ts';
-  import type { TypedSettings } from '../../../app/flash/settings.ts';
+  import { describeNothingFound } from '../../../app/crash/flash/describe.ts';
+  import type { Region } from '../../../app/crash/flash/picture.ts';
+  import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { longQuery } from '../../shell/long-query.svelte.ts';

@@ -2,7 +2,7 @@
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { plural } from '../../../app/base/text.ts';
   import type { ImageChoice, KeyRow } from '../../../app/contract/flash.ts';
-  import { safeFileName } from '../../../app/sharing/file-name.ts';
+  import { safeFileName } from '../../../app/base/file-name.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';

@@ -1,7 +1,7 @@
 <script lang="ts">
-  import type { Finding } from '../../../app/flash/describe.ts';
-  import { CHECKSUM_NAMES } from '../../../app/flash/model.ts';
-  import type { TypedSettings } from '../../../app/flash/settings.ts';
+  import type { Finding } from '../../../app/crash/flash/describe.ts';
+  import { CHECKSUM_NAMES } from '../../../app/crash/flash/model.ts';
+  import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';
   import DialogButtons from '../../widgets/DialogButtons.svelte';

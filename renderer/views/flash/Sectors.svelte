@@ -3,8 +3,8 @@
   import { hex } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
   import type { ImageChoice } from '../../../app/contract/flash.ts';
-  import { endOf, type Span } from '../../../app/flash/model.ts';
-  import type { Piece, Sector } from '../../../app/flash/picture.ts';
+  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
+  import type { Piece, Sector } from '../../../app/crash/flash/picture.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Pager from '../../widgets/Pager.svelte';
   import { placeIn, type Focus } from './focus.ts';

@@ -1,4 +1,4 @@
-import type { Span } from '../../../app/flash/model.ts';
+import type { Span } from '../../../app/crash/flash/model.ts';
 import type { Tone } from '../../widgets/Badge.svelte';
 
 /** The bytes that the pictures mark and the hex view shows. */

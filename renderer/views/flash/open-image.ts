@@ -1,4 +1,4 @@
-import type { TypedSettings } from '../../../app/flash/settings.ts';
+import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
 import type { ListTab } from './focus.ts';
 
 /** The image that is open, and what the user has chosen for it. */

@@ -54,7 +54,7 @@
               <button
                 class="link wrap"
                 title="Show the sizes of {file.source}"
-                onclick={() => navigation.go('outputs', { libraryId: file.id })}
+                onclick={() => navigation.go('sizes', { libraryId: file.id })}
               >
                 {file.label}
               </button>

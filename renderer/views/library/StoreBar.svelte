@@ -5,9 +5,9 @@
     describeDamagedFile,
     describeUndoLoss,
     remedyFor,
-  } from '../../../app/contract/describe-store.ts';
+  } from '../../../app/store/describe-store.ts';
   import { MENU_COMMANDS } from '../../../app/contract/menu-commands.ts';
-  import type { HeldForUndo } from '../../../app/contract/store.ts';
+  import type { HeldForUndo } from '../../../app/store/health.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands, runCommand } from '../../shell/commands.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';

@@ -1,6 +1,6 @@
 <script lang="ts">
-  import { quoteWord, splitWords } from '../../../app/ide/shell.ts';
-  import { EDITOR_PRESETS } from '../../../app/project/editor.ts';
+  import { quoteWord, splitWords } from '../../../app/workspace/ide/shell.ts';
+  import { EDITOR_PRESETS } from '../../../app/workspace/project/editor.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { notify } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';

@@ -3,8 +3,8 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { untrack } from 'svelte';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { FileState } from '../../../app/ide/types.ts';
-  import type { ProjectSummary, TreeRow } from '../../../app/project/types.ts';
+  import type { FileState } from '../../../app/workspace/ide/types.ts';
+  import type { ProjectSummary, TreeRow } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';

@@ -8,7 +8,7 @@
     type FoundFile,
     type Output,
     type ProjectSummary,
-  } from '../../../app/project/types.ts';
+  } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
@@ -59,7 +59,7 @@
   }
 
   const showSizes = ({ libraryId, path }: Output): void =>
-    navigation.go('outputs', libraryId === null ? { path } : { libraryId });
+    navigation.go('sizes', libraryId === null ? { path } : { libraryId });
 </script>
 
 {#snippet outputCells(file: Output)}

@@ -2,7 +2,7 @@
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import type { Snippet } from 'svelte';
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { ProjectSummary } from '../../../app/project/types.ts';
+  import type { ProjectSummary } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Run } from '../../../app/project/types.ts';
+  import type { Run } from '../../../app/workspace/project/types.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const TONES = {

@@ -2,8 +2,8 @@
 <script lang="ts">
   import { untrack } from 'svelte';
   import { plural } from '../../../app/base/text.ts';
-  import { diagnosticIn, severityIn } from '../../../app/project/build-output.ts';
-  import { MAX_KEPT_LINES, type Run } from '../../../app/project/types.ts';
+  import { diagnosticIn, severityIn } from '../../../app/workspace/project/build-output.ts';
+  import { MAX_KEPT_LINES, type Run } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, copy } from '../../shell/notices.svelte.ts';
   import OpenSource from '../../widgets/OpenSource.svelte';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
-  import { showCommand } from '../../../app/project/task.ts';
-  import type { ProjectSummary } from '../../../app/project/types.ts';
+  import { showCommand } from '../../../app/workspace/project/task.ts';
+  import type { ProjectSummary } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, copy, notify } from '../../shell/notices.svelte.ts';
   import { project } from '../../shell/project.svelte.ts';

@@ -1,8 +1,8 @@
 <script lang="ts">
   import Play from '@lucide/svelte/icons/play';
   import Square from '@lucide/svelte/icons/square';
-  import { showCommand } from '../../../app/project/task.ts';
-  import type { Run, Task } from '../../../app/project/types.ts';
+  import { showCommand } from '../../../app/workspace/project/task.ts';
+  import type { Run, Task } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import RunBadge from './RunBadge.svelte';

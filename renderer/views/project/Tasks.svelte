@@ -1,7 +1,7 @@
 <script lang="ts">
   import Hammer from '@lucide/svelte/icons/hammer';
   import { untrack } from 'svelte';
-  import type { ProjectSummary, Run, Task } from '../../../app/project/types.ts';
+  import type { ProjectSummary, Run, Task } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';

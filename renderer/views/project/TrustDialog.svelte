@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { ProjectSummary } from '../../../app/project/types.ts';
+  import type { ProjectSummary } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Confirm from '../../widgets/Confirm.svelte';

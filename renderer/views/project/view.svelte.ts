@@ -1,5 +1,5 @@
 import { untrack } from 'svelte';
-import type { ProjectSummary } from '../../../app/project/types.ts';
+import type { ProjectSummary } from '../../../app/workspace/project/types.ts';
 import { call } from '../../shell/channels.svelte.ts';
 import { keepFields } from '../../shell/kept.svelte.ts';
 import { attempt } from '../../shell/notices.svelte.ts';

@@ -1,7 +1,7 @@
 <script lang="ts">
-  import { parseQuantity } from '../../../app/registers/parse-value.ts';
-  import type { WritePlan } from '../../../app/registers/write-plan.ts';
-  import type { AttributeValue } from '../../../app/sensors/sampler.ts';
+  import { parseQuantity } from '../../../app/chips/registers/parse-value.ts';
+  import type { WritePlan } from '../../../app/chips/registers/write-plan.ts';
+  import type { AttributeValue } from '../../../app/chips/sensors/sampler.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';

@@ -1,8 +1,8 @@
 <!-- A register's bits, the most significant first, over the fields that they belong to. -->
 <script lang="ts">
-  import { decodeField } from '../../../app/registers/decode.ts';
-  import type { Field } from '../../../app/registers/model.ts';
-  import { fieldsOrWhole, maskOf } from '../../../app/registers/rules.ts';
+  import { decodeField } from '../../../app/chips/registers/decode.ts';
+  import type { Field } from '../../../app/chips/registers/model.ts';
+  import { fieldsOrWhole, maskOf } from '../../../app/chips/registers/rules.ts';
   import type { RegisterEdit } from './edit.svelte.ts';
 
   const BITS_IN_ROW = 16;

@@ -1,7 +1,11 @@
 <script lang="ts">
   import { SnoutError } from '../../../app/base/error.ts';
-  import { formatChip, MAX_SEVEN_BIT_ADDRESS, MAX_TEN_BIT_ADDRESS } from '../../../app/bus/i2c.ts';
-  import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/bus/spi.ts';
+  import {
+    formatChip,
+    MAX_SEVEN_BIT_ADDRESS,
+    MAX_TEN_BIT_ADDRESS,
+  } from '../../../app/chips/bus/i2c.ts';
+  import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/chips/bus/spi.ts';
   import type { ChipTarget } from '../../../app/contract/registers.ts';
   import { bench } from '../../shell/bench.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

@@ -1,9 +1,9 @@
 <script lang="ts">
   import { tick } from 'svelte';
   import { toFailure } from '../../../app/base/error.ts';
-  import { formatChip } from '../../../app/bus/i2c.ts';
-  import type { LineReport } from '../../../app/registers/run-script.ts';
-  import { parseAction } from '../../../app/registers/script.ts';
+  import { formatChip } from '../../../app/chips/bus/i2c.ts';
+  import type { LineReport } from '../../../app/chips/registers/run-script.ts';
+  import { parseAction } from '../../../app/chips/registers/script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Recall } from '../../widgets/recall.ts';
   import { chip } from './chip.svelte.ts';

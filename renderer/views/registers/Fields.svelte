@@ -6,8 +6,8 @@
     formatNumber,
     formatRange,
     rawOf,
-  } from '../../../app/registers/decode.ts';
-  import { maskOf, ones, writeActionOf } from '../../../app/registers/rules.ts';
+  } from '../../../app/chips/registers/decode.ts';
+  import { maskOf, ones, writeActionOf } from '../../../app/chips/registers/rules.ts';
   import Badge from '../../widgets/Badge.svelte';
   import type { RegisterEdit } from './edit.svelte.ts';
 

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Hazard } from '../../../app/registers/register-index.ts';
+  import type { Hazard } from '../../../app/chips/registers/register-index.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const { hazard }: { hazard: Hazard | null } = $props();

@@ -1,8 +1,8 @@
 <!-- The pinned registers, polled and plotted a field at a time. -->
 <script lang="ts">
-  import { rawOf, roundedValue } from '../../../app/registers/decode.ts';
-  import { OMISSIONS } from '../../../app/registers/dump.ts';
-  import { allowsRead, fieldsOrWhole } from '../../../app/registers/rules.ts';
+  import { rawOf, roundedValue } from '../../../app/chips/registers/decode.ts';
+  import { OMISSIONS } from '../../../app/chips/registers/dump.ts';
+  import { allowsRead, fieldsOrWhole } from '../../../app/chips/registers/rules.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { formatClock, History } from '../../widgets/plot-history.svelte.ts';

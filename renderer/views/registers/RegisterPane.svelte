@@ -3,9 +3,9 @@
   import { untrack } from 'svelte';
   import { hex } from '../../../app/base/address.ts';
   import { MAX_PINNED, type RegisterDetail } from '../../../app/contract/registers.ts';
-  import { formatBits } from '../../../app/registers/decode.ts';
-  import { isWritable } from '../../../app/registers/rules.ts';
-  import type { WritePlan } from '../../../app/registers/write-plan.ts';
+  import { formatBits } from '../../../app/chips/registers/decode.ts';
+  import { isWritable } from '../../../app/chips/registers/rules.ts';
+  import type { WritePlan } from '../../../app/chips/registers/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

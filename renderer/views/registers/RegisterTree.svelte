@@ -4,7 +4,7 @@
   import Pin from '@lucide/svelte/icons/pin';
   import { hex } from '../../../app/base/address.ts';
   import { shortText } from '../../../app/contract/channel.ts';
-  import { formatBits } from '../../../app/registers/decode.ts';
+  import { formatBits } from '../../../app/chips/registers/decode.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { formatCount } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';

@@ -2,7 +2,11 @@
   import { hex } from '../../../app/base/address.ts';
   import { SnoutError } from '../../../app/base/error.ts';
   import { plural } from '../../../app/base/text.ts';
-  import { FIRST_SCAN_ADDRESS, LAST_SCAN_ADDRESS, type ScanEntry } from '../../../app/bus/scan.ts';
+  import {
+    FIRST_SCAN_ADDRESS,
+    LAST_SCAN_ADDRESS,
+    type ScanEntry,
+  } from '../../../app/chips/bus/scan.ts';
   import { call, on } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { preferences } from '../../shell/preferences.svelte.ts';

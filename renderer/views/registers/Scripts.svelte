@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { Saved } from '../../../app/contract/registers.ts';
-  import type { LineReport } from '../../../app/registers/run-script.ts';
+  import type { LineReport } from '../../../app/chips/registers/run-script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

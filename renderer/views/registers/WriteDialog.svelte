@@ -1,8 +1,8 @@
 <!-- The exact bytes of a write before they are sent, and then what came of them. -->
 <script lang="ts">
   import { onDestroy, untrack } from 'svelte';
-  import { formatBits } from '../../../app/registers/decode.ts';
-  import type { Purpose, WritePlan, WriteResult } from '../../../app/registers/write-plan.ts';
+  import { formatBits } from '../../../app/chips/registers/decode.ts';
+  import type { Purpose, WritePlan, WriteResult } from '../../../app/chips/registers/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';

@@ -8,9 +8,9 @@ import type {
   MapChoice,
   MapSummary,
 } from '../../../app/contract/registers.ts';
-import type { Reading } from '../../../app/registers/chip-link.ts';
-import type { Dump } from '../../../app/registers/dump.ts';
-import type { Bits } from '../../../app/registers/model.ts';
+import type { Reading } from '../../../app/chips/registers/chip-link.ts';
+import type { Dump } from '../../../app/chips/registers/dump.ts';
+import type { Bits } from '../../../app/chips/registers/model.ts';
 import { call, on } from '../../shell/channels.svelte.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';

@@ -1,15 +1,15 @@
 import { toFailure } from '../../../app/base/error.ts';
 import type { RequestOf } from '../../../app/contract/index.ts';
-import { withField } from '../../../app/registers/decode.ts';
-import { toBits, type Field, type Register } from '../../../app/registers/model.ts';
-import { parseFieldValue, parseRegisterValue } from '../../../app/registers/parse-value.ts';
+import { withField } from '../../../app/chips/registers/decode.ts';
+import { toBits, type Field, type Register } from '../../../app/chips/registers/model.ts';
+import { parseFieldValue, parseRegisterValue } from '../../../app/chips/registers/parse-value.ts';
 import {
   allowsWrite,
   maskOf,
   ones,
   unreadableMask,
   writeActionOf,
-} from '../../../app/registers/rules.ts';
+} from '../../../app/chips/registers/rules.ts';
 import { chip } from './chip.svelte.ts';
 
 /** The value of a register as the user is changing it, over what is known of it. */

@@ -1,6 +1,6 @@
 import { toFailure } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
-import { OMISSIONS } from '../../../app/registers/dump.ts';
+import { OMISSIONS } from '../../../app/chips/registers/dump.ts';
 import { call } from '../../shell/channels.svelte.ts';
 import { attempt, notify } from '../../shell/notices.svelte.ts';
 import { chip } from './chip.svelte.ts';

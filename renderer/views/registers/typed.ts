@@ -2,7 +2,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { path, shortText } from '../../../app/contract/channel.ts';
 import { MAX_TYPED_SCRIPT_CHARACTERS } from '../../../app/contract/registers.ts';
-import { parseInteger } from '../../../app/registers/parse-value.ts';
+import { parseInteger } from '../../../app/chips/registers/parse-value.ts';
 import { formatCount } from '../../widgets/format.ts';
 
 function typedText(text: string, what: string, most: number): string {

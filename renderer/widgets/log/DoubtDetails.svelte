@@ -1,10 +1,10 @@
 <!-- What can be said of a token that was not decoded for certain. -->
 <script lang="ts">
-  import type { Doubt } from '../../../app/logs/explain.ts';
-  import { fromBase64 } from '../../../app/tokens/base64.ts';
-  import { tokenText } from '../../../app/tokens/database.ts';
-  import { guessArguments, type Guess } from '../../../app/tokens/guess.ts';
-  import { TOKEN_BYTES } from '../../../app/tokens/token-scanner.ts';
+  import type { Doubt } from '../../../app/bench/logs/explain.ts';
+  import { fromBase64 } from '../../../app/firmware/tokens/base64.ts';
+  import { tokenText } from '../../../app/firmware/tokens/database.ts';
+  import { guessArguments, type Guess } from '../../../app/firmware/tokens/guess.ts';
+  import { TOKEN_BYTES } from '../../../app/firmware/tokens/token-scanner.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
   import Badge from '../Badge.svelte';

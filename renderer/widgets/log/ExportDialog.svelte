@@ -2,7 +2,7 @@
   import { onMount } from 'svelte';
   import { toFailure } from '../../../app/base/error.ts';
   import { plural } from '../../../app/base/text.ts';
-  import { EXPORT_FORMATS, EXPORTERS, type ExportFormat } from '../../../app/logs/export.ts';
+  import { EXPORT_FORMATS, EXPORTERS, type ExportFormat } from '../../../app/bench/logs/export.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../Alert.svelte';

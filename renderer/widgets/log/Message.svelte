@@ -1,6 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import type { ShownRow } from '../../../app/logs/explain.ts';
+  import type { ShownRow } from '../../../app/bench/logs/explain.ts';
   import Badge from '../Badge.svelte';
   import { piecesOf, visible } from './pieces.ts';
 

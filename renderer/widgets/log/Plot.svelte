@@ -1,7 +1,7 @@
 <script lang="ts">
   import X from '@lucide/svelte/icons/x';
   import { plural } from '../../../app/base/text.ts';
-  import { parseLine } from '../../../app/logs/parse-line.ts';
+  import { parseLine } from '../../../app/bench/logs/parse-line.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Failure from '../Failure.svelte';

@@ -3,10 +3,10 @@
   import ChartLine from '@lucide/svelte/icons/chart-line';
   import Copy from '@lucide/svelte/icons/copy';
   import X from '@lucide/svelte/icons/x';
-  import type { ShownRow } from '../../../app/logs/explain.ts';
-  import { EXPORTERS } from '../../../app/logs/export.ts';
-  import { fieldTerm } from '../../../app/logs/filter.ts';
-  import { LEVEL_NAMES, placeOf } from '../../../app/logs/row.ts';
+  import type { ShownRow } from '../../../app/bench/logs/explain.ts';
+  import { EXPORTERS } from '../../../app/bench/logs/export.ts';
+  import { fieldTerm } from '../../../app/bench/logs/filter.ts';
+  import { LEVEL_NAMES, placeOf } from '../../../app/bench/logs/row.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import OpenSource from '../OpenSource.svelte';
   import DoubtDetails from './DoubtDetails.svelte';

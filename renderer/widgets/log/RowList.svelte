@@ -1,8 +1,8 @@
 <script lang="ts">
   import Bookmark from '@lucide/svelte/icons/bookmark';
-  import type { ShownRow } from '../../../app/logs/explain.ts';
-  import { parseFilters } from '../../../app/logs/filter.ts';
-  import { ERROR, WARN } from '../../../app/logs/row.ts';
+  import type { ShownRow } from '../../../app/bench/logs/explain.ts';
+  import { parseFilters } from '../../../app/bench/logs/filter.ts';
+  import { ERROR, WARN } from '../../../app/bench/logs/row.ts';
   import Empty from '../Empty.svelte';
   import Loading from '../Loading.svelte';
   import { cellText, COLUMN_GAP, fitColumns, type ColumnKey } from './columns.ts';

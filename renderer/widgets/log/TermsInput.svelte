@@ -1,7 +1,7 @@
 <!-- A box for the filter language. `value` follows what is typed, whenever that parses. -->
 <script lang="ts">
   import { messageOf } from '../../../app/base/error.ts';
-  import { parseFilters } from '../../../app/logs/filter.ts';
+  import { parseFilters } from '../../../app/bench/logs/filter.ts';
 
   interface Props {
     label: string;

@@ -1,4 +1,4 @@
-import type { AxisUnit } from '../../../app/logs/time-axis.ts';
+import type { AxisUnit } from '../../../app/bench/logs/time-axis.ts';
 import { formatCount } from '../format.ts';
 
 const DAY = 86_400;

@@ -1,7 +1,7 @@
 // Which columns a log shows, and how wide. All widths are in characters.
 import { baseName } from '../../../app/base/text.ts';
-import { LEVEL_NAMES, placeOf, type LogRow } from '../../../app/logs/row.ts';
-import type { Widths } from '../../../app/logs/scans.ts';
+import { LEVEL_NAMES, placeOf, type LogRow } from '../../../app/bench/logs/row.ts';
+import type { Widths } from '../../../app/bench/logs/scans.ts';
 
 export type ColumnKey = keyof Widths;
 export interface Column {

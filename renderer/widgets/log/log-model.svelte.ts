@@ -1,8 +1,8 @@
 import type { RequestOf } from '../../../app/contract/index.ts';
 import { MAX_FILTERS, MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
 import type { Anchor, LogSummary, LogView, LogWindow } from '../../../app/contract/logs.ts';
-import type { ShownRow } from '../../../app/logs/explain.ts';
-import type { Plottable } from '../../../app/logs/numbers.ts';
+import type { ShownRow } from '../../../app/bench/logs/explain.ts';
+import type { Plottable } from '../../../app/bench/logs/numbers.ts';
 import { Answer } from '../../shell/answer.svelte.ts';
 import { call, on } from '../../shell/channels.svelte.ts';
 import { keepFields } from '../../shell/kept.svelte.ts';

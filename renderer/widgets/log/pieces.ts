@@ -1,5 +1,5 @@
-import type { StyleRun } from '../../../app/logs/ansi.ts';
-import type { ShownRow } from '../../../app/logs/explain.ts';
+import type { StyleRun } from '../../../app/bench/logs/ansi.ts';
+import type { ShownRow } from '../../../app/bench/logs/explain.ts';
 
 /** A row shows no more than this, since the rest is beyond any screen's edge. */
 const MAX_ROW_CHARACTERS = 600;

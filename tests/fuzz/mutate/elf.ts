@@ -1,5 +1,5 @@
 import { concatBytes } from '../../../app/base/bytes.ts';
-import { ElfFile } from '../../../app/elf/elf-file.ts';
+import { ElfFile } from '../../../app/firmware/elf/elf-file.ts';
 import type { Random } from '../random.ts';
 import { awkwardNumber, littleEndian, mutateBytes, overwrite } from './bytes.ts';
 

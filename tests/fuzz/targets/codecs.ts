@@ -1,9 +1,9 @@
 import { decodeUtf8, spacedHex } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
-import { encodeValue, inspect } from '../../../app/codecs/inspect.ts';
-import { BYTE_NOTATIONS } from '../../../app/codecs/notations.ts';
-import { parseBytes } from '../../../app/codecs/parse-bytes.ts';
-import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
+import { encodeValue, inspect } from '../../../app/bench/bytes/inspect.ts';
+import { BYTE_NOTATIONS } from '../../../app/bench/bytes/notations.ts';
+import { parseBytes } from '../../../app/bench/bytes/parse-bytes.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { mutateProtobuf } from '../mutate/protobuf.ts';
 import { mutateText } from '../mutate/text.ts';
 import { choiceFor, type Target } from '../target.ts';

@@ -1,16 +1,21 @@
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
 import { decodeText } from '../../../app/base/text-encoding.ts';
-import { applyActions } from '../../../app/ide/actions.ts';
-import { parseClangdFile } from '../../../app/ide/clangd-config.ts';
-import { formatDatabase, readCommands } from '../../../app/ide/compile-commands.ts';
-import { checkDepth, keepEdits, overlay, rewrite } from '../../../app/ide/editor-merge.ts';
-import { mendGnEscapes } from '../../../app/ide/gn-escapes.ts';
-import { JsonDocument } from '../../../app/ide/json.ts';
-import { pigweedSections, setupPath } from '../../../app/ide/pigweed-json.ts';
-import { readSettings } from '../../../app/ide/settings.ts';
-import { mergeTargets, splitDatabase, targetFolders } from '../../../app/ide/split.ts';
-import { ideArguments, projectCommands } from '../../../app/ide/sync-steps.ts';
+import { applyActions } from '../../../app/workspace/ide/actions.ts';
+import { parseClangdFile } from '../../../app/workspace/ide/clangd-config.ts';
+import { formatDatabase, readCommands } from '../../../app/workspace/ide/compile-commands.ts';
+import {
+  checkDepth,
+  keepEdits,
+  overlay,
+  rewrite,
+} from '../../../app/workspace/ide/editor-merge.ts';
+import { mendGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
+import { JsonDocument } from '../../../app/workspace/ide/json.ts';
+import { pigweedSections, setupPath } from '../../../app/workspace/ide/pigweed-json.ts';
+import { readSettings } from '../../../app/workspace/ide/settings.ts';
+import { mergeTargets, splitDatabase, targetFolders } from '../../../app/workspace/ide/split.ts';
+import { ideArguments, projectCommands } from '../../../app/workspace/ide/sync-steps.ts';
 import { mutateJson } from '../mutate/text.ts';
 import { choiceFor, drain, type Target } from '../target.ts';
 import { yamlMutator } from './registers.ts';

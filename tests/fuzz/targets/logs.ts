@@ -1,11 +1,11 @@
 import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { detectEncoding } from '../../../app/base/text-encoding.ts';
-import { LogDecoder } from '../../../app/logs/decoder.ts';
-import { explainRow } from '../../../app/logs/explain.ts';
-import { EXPORT_FORMATS } from '../../../app/logs/export.ts';
-import { measureLines, readLines } from '../../../app/logs/lines.ts';
-import { prepare } from '../../../app/logs/scans.ts';
-import { TextRows } from '../../../app/logs/text-rows.ts';
+import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import { explainRow } from '../../../app/bench/logs/explain.ts';
+import { EXPORT_FORMATS } from '../../../app/bench/logs/export.ts';
+import { measureLines, readLines } from '../../../app/bench/logs/lines.ts';
+import { prepare } from '../../../app/bench/logs/scans.ts';
+import { TextRows } from '../../../app/bench/logs/text-rows.ts';
 import { mutateText } from '../mutate/text.ts';
 import { choiceFor, type Target } from '../target.ts';
 import { fileAt, linesOf, tokensAt } from './seeds.ts';

@@ -1,14 +1,22 @@
 import { unlessDamaged } from '../../../app/base/error.ts';
 import { decodeText } from '../../../app/base/text-encoding.ts';
-import { parseJson } from '../../../app/ide/json.ts';
-import { bazelTasks } from '../../../app/project/bazel-tasks.ts';
-import { diagnosticIn, progressIn, severityIn } from '../../../app/project/build-output.ts';
-import { presetTasks, readPresets } from '../../../app/project/cmake-presets.ts';
-import { readCmakeTargets } from '../../../app/project/cmake-tasks.ts';
-import { gnTasks, readLabels, readToolchainLabels } from '../../../app/project/gn-tasks.ts';
-import { makeTasks } from '../../../app/project/make-tasks.ts';
-import { parseSize } from '../../../app/project/size.ts';
-import { MAX_OUTPUT_LINE_LENGTH } from '../../../main/project/run-commands.ts';
+import { parseJson } from '../../../app/workspace/ide/json.ts';
+import { bazelTasks } from '../../../app/workspace/project/bazel-tasks.ts';
+import {
+  diagnosticIn,
+  progressIn,
+  severityIn,
+} from '../../../app/workspace/project/build-output.ts';
+import { presetTasks, readPresets } from '../../../app/workspace/project/cmake-presets.ts';
+import { readCmakeTargets } from '../../../app/workspace/project/cmake-tasks.ts';
+import {
+  gnTasks,
+  readLabels,
+  readToolchainLabels,
+} from '../../../app/workspace/project/gn-tasks.ts';
+import { makeTasks } from '../../../app/workspace/project/make-tasks.ts';
+import { parseSize } from '../../../app/workspace/project/size.ts';
+import { MAX_OUTPUT_LINE_LENGTH } from '../../../main/workspace/project/run-commands.ts';
 import { mutateJson, mutateText } from '../mutate/text.ts';
 import type { Target } from '../target.ts';
 

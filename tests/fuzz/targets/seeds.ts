@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { TokenDatabase } from '../../../app/tokens/database.ts';
-import { readDatabase } from '../../../app/tokens/read-database.ts';
+import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
+import { readDatabase } from '../../../app/firmware/tokens/read-database.ts';
 import { readBytes, root } from '../../support/paths.ts';
 
 /** The files of one of the project's folders whose names match, in a fixed order. */

@@ -1,18 +1,21 @@
 import { concatBytes, decodeUtf8, encodeUtf8 } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
-import { ElfFile } from '../../../app/elf/elf-file.ts';
-import { archiveMembers } from '../../../app/tokens/archive.ts';
-import { writeBinaryDatabase } from '../../../app/tokens/binary-database.ts';
-import { writeCsvDatabase } from '../../../app/tokens/csv-database.ts';
-import { TokenDatabase } from '../../../app/tokens/database.ts';
-import { Detokenizer } from '../../../app/tokens/detokenizer.ts';
-import { readElfTokens } from '../../../app/tokens/elf-entries.ts';
-import { guessArguments } from '../../../app/tokens/guess.ts';
-import { IndexedCsv } from '../../../app/tokens/indexed-csv.ts';
-import { splitFields } from '../../../app/tokens/log-fields.ts';
-import { compilePythonRegex, compilePythonReplacement } from '../../../app/tokens/python-regex.ts';
-import { readDatabase } from '../../../app/tokens/read-database.ts';
-import { DetokenizingStream } from '../../../app/tokens/stream.ts';
+import { ElfFile } from '../../../app/firmware/elf/elf-file.ts';
+import { archiveMembers } from '../../../app/firmware/tokens/archive.ts';
+import { writeBinaryDatabase } from '../../../app/firmware/tokens/binary-database.ts';
+import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
+import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
+import { readElfTokens } from '../../../app/firmware/tokens/elf-entries.ts';
+import { guessArguments } from '../../../app/firmware/tokens/guess.ts';
+import { IndexedCsv } from '../../../app/firmware/tokens/indexed-csv.ts';
+import { splitFields } from '../../../app/firmware/tokens/log-fields.ts';
+import {
+  compilePythonRegex,
+  compilePythonReplacement,
+} from '../../../app/firmware/tokens/python-regex.ts';
+import { readDatabase } from '../../../app/firmware/tokens/read-database.ts';
+import { DetokenizingStream } from '../../../app/firmware/tokens/stream.ts';
 import { entry, hexBytes, tokenBytes, tokenVectors } from '../../support/tokens.ts';
 import { mutateBytes } from '../mutate/bytes.ts';
 import { elfMutator } from '../mutate/elf.ts';

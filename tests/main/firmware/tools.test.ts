@@ -1,6 +1,6 @@
 import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { decompress, demangle } from '../../../main/firmware/tools.ts';
+import { decompress, demangle } from '../../../main/firmware/tools/tools.ts';
 
 const plain = new Uint8Array(5000).fill(7);
 /** A frame whose one block repeats a byte. */

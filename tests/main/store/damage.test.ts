@@ -10,10 +10,10 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { exportBundle } from '../../../main/sharing/export-bundle.ts';
-import { backUp, restore } from '../../../main/store/backup.ts';
-import { verifyStore } from '../../../main/store/inspect.ts';
-import { MAX_LIBRARY_FILE_BYTES } from '../../../main/triage/library.ts';
+import { exportBundle } from '../../../main/crash/sharing/export-bundle.ts';
+import { backUp, restore } from '../../../main/maintenance/backup.ts';
+import { verifyStore } from '../../../main/maintenance/inspect.ts';
+import { MAX_LIBRARY_FILE_BYTES } from '../../../main/firmware/library/library.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { root } from '../../support/paths.ts';
 import { scratch, snout } from '../../support/run.ts';

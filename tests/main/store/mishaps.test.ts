@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { backUp, restore } from '../../../main/store/backup.ts';
-import { rescue } from '../../../main/store/rescue.ts';
+import { backUp, restore } from '../../../main/maintenance/backup.ts';
+import { rescue } from '../../../main/maintenance/rescue.ts';
 import { sha256, Store, STORE_FILE } from '../../../main/store/store.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { onOwnDisk } from '../../support/own-disk.ts';

@@ -1,9 +1,9 @@
 // Stores as each release wrote them. A fixture never changes, and neither does what it must give.
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { StoredProtos } from '../../../main/protos/stored-protos.ts';
-import { MapLibrary } from '../../../main/registers/map-library.ts';
-import { RegisterRecords } from '../../../main/registers/records.ts';
+import { StoredProtos } from '../../../main/crash/protos/stored-protos.ts';
+import { MapLibrary } from '../../../main/chips/registers/map-library.ts';
+import { RegisterRecords } from '../../../main/chips/registers/records.ts';
 import { rowsOf } from '../../support/captures.ts';
 import { fixture } from '../../support/paths.ts';
 import { needPrograms, scratch } from '../../support/run.ts';

@@ -2,8 +2,8 @@
   import ChevronDown from '@lucide/svelte/icons/chevron-down';
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { plural } from '../../../../app/base/text.ts';
-  import { changedWords } from '../../../../app/compare/align.ts';
-  import type { Cell, Row, Section } from '../../../../app/compare/compare.ts';
+  import { changedWords } from '../../../../app/crash/compare/align.ts';
+  import type { Cell, Row, Section } from '../../../../app/crash/compare/compare.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import StackBar, { scaleOf } from '../../../widgets/StackBar.svelte';
 

@@ -2,10 +2,10 @@
   import ArrowLeftRight from '@lucide/svelte/icons/arrow-left-right';
   import Copy from '@lucide/svelte/icons/copy';
   import { baseName } from '../../../../app/base/text.ts';
-  import { comparisonLines } from '../../../../app/compare/compare-text.ts';
-  import { compareCrashes } from '../../../../app/compare/compare.ts';
-  import { chooseCore } from '../../../../app/crash/choose-core.ts';
-  import { withRelated } from '../../../../app/crash/related.ts';
+  import { comparisonLines } from '../../../../app/crash/compare/compare-text.ts';
+  import { compareCrashes } from '../../../../app/crash/compare/compare.ts';
+  import { chooseCore } from '../../../../app/crash/analysis/choose-core.ts';
+  import { withRelated } from '../../../../app/crash/analysis/related.ts';
   import { copy } from '../../../shell/notices.svelte.ts';
   import { preferences } from '../../../shell/preferences.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

@@ -1,8 +1,8 @@
 <script lang="ts">
   import ChevronDown from '@lucide/svelte/icons/chevron-down';
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
-  import { isInline, valueText } from '../../../../app/project-data/show-nodes.ts';
-  import type { DataNode } from '../../../../app/project-data/types.ts';
+  import { isInline, valueText } from '../../../../app/crash/project-data/show-nodes.ts';
+  import type { DataNode } from '../../../../app/crash/project-data/types.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import Copyable from '../../../widgets/Copyable.svelte';
   import { shorten } from '../../../widgets/format.ts';

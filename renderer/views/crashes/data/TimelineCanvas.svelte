@@ -2,8 +2,8 @@
 <script lang="ts">
   import { untrack } from 'svelte';
   import { memoize } from '../../../../app/base/memoize.ts';
-  import type { TraceEvent } from '../../../../app/trace/events.ts';
-  import type { Slice, Timeline } from '../../../../app/trace/timeline.ts';
+  import type { TraceEvent } from '../../../../app/crash/trace/events.ts';
+  import type { Slice, Timeline } from '../../../../app/crash/trace/timeline.ts';
   import { followTheme, resolveColour } from '../../../widgets/canvas-colours.svelte.ts';
   import { drawTimeline } from './draw-timeline.ts';
   import type { TimeWindow } from './time-window.svelte.ts';

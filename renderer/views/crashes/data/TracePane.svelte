@@ -6,11 +6,11 @@
   import ZoomOut from '@lucide/svelte/icons/zoom-out';
   import { untrack } from 'svelte';
   import { plural } from '../../../../app/base/text.ts';
-  import { toChromeTrace } from '../../../../app/trace/chrome-trace.ts';
-  import type { Trace, TraceEvent } from '../../../../app/trace/events.ts';
-  import { formatTicks } from '../../../../app/trace/time.ts';
-  import { layOut, stillOpen } from '../../../../app/trace/timeline.ts';
-  import { dataText, durationText } from '../../../../app/trace/trace-text.ts';
+  import { toChromeTrace } from '../../../../app/crash/trace/chrome-trace.ts';
+  import type { Trace, TraceEvent } from '../../../../app/crash/trace/events.ts';
+  import { formatTicks } from '../../../../app/crash/trace/time.ts';
+  import { layOut, stillOpen } from '../../../../app/crash/trace/timeline.ts';
+  import { dataText, durationText } from '../../../../app/crash/trace/trace-text.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { notify } from '../../../shell/notices.svelte.ts';
   import { saveFile } from '../../../shell/save-file.ts';

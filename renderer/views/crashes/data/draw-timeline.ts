@@ -1,8 +1,8 @@
-import { hashToken } from '../../../../app/tokens/hash.ts';
+import { hashToken } from '../../../../app/firmware/tokens/hash.ts';
 import { memoize } from '../../../../app/base/memoize.ts';
-import type { TraceEvent } from '../../../../app/trace/events.ts';
-import { formatTicks } from '../../../../app/trace/time.ts';
-import type { Slice, Timeline, Track } from '../../../../app/trace/timeline.ts';
+import type { TraceEvent } from '../../../../app/crash/trace/events.ts';
+import { formatTicks } from '../../../../app/crash/trace/time.ts';
+import type { Slice, Timeline, Track } from '../../../../app/crash/trace/timeline.ts';
 import {
   AXIS_HEIGHT,
   counterValue,

@@ -1,5 +1,5 @@
 import type { CorePlace } from '../../../../app/contract/channel.ts';
-import type { Trace, TraceEvent } from '../../../../app/trace/events.ts';
+import type { Trace, TraceEvent } from '../../../../app/crash/trace/events.ts';
 import { call } from '../../../shell/channels.svelte.ts';
 
 /** Fetches a trace page by page, so that the window goes on answering meanwhile. */

@@ -1,6 +1,6 @@
 // Where a timeline's tracks lie on the canvas, in CSS pixels.
-import type { TraceEvent } from '../../../../app/trace/events.ts';
-import type { Timeline, Track } from '../../../../app/trace/timeline.ts';
+import type { TraceEvent } from '../../../../app/crash/trace/events.ts';
+import type { Timeline, Track } from '../../../../app/crash/trace/timeline.ts';
 
 export const NAMES_WIDTH = 150;
 export const AXIS_HEIGHT = 22;

@@ -1,7 +1,11 @@
 <!-- Instructions under their source lines, with one of them marked. -->
 <script lang="ts">
   import { baseName } from '../../../../app/base/text.ts';
-  import { MARK_TEXTS, type ListedLine, type Listing } from '../../../../app/disassembly/line.ts';
+  import {
+    MARK_TEXTS,
+    type ListedLine,
+    type Listing,
+  } from '../../../../app/firmware/disassembly/line.ts';
   import { useAddressLinks } from '../../../widgets/address-links.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import Empty from '../../../widgets/Empty.svelte';

@@ -2,7 +2,7 @@
 <script lang="ts">
   import { hex } from '../../../../app/base/address.ts';
   import type { CorePlace } from '../../../../app/contract/channel.ts';
-  import type { AreaReport } from '../../../../app/memory/model.ts';
+  import type { AreaReport } from '../../../../app/crash/memory/model.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import Badge from '../../../widgets/Badge.svelte';

@@ -1,7 +1,7 @@
 <!-- A stack from its start on the left, with a block for each frame and a line at its limit. -->
 <script lang="ts">
   import { plural } from '../../../../app/base/text.ts';
-  import type { StackReport, StackShare } from '../../../../app/memory/model.ts';
+  import type { StackReport, StackShare } from '../../../../app/crash/memory/model.ts';
   import { formatCount } from '../../../widgets/format.ts';
   import { coloursOf } from './colours.ts';
 

@@ -1,8 +1,8 @@
 <!-- What one stack was spent on: as a picture, by function, and word by word. -->
 <script lang="ts">
   import type { CorePlace } from '../../../../app/contract/channel.ts';
-  import type { StackShare, StackUser } from '../../../../app/memory/model.ts';
-  import { doubtOf } from '../../../../app/memory/render.ts';
+  import type { StackShare, StackUser } from '../../../../app/crash/memory/model.ts';
+  import { doubtOf } from '../../../../app/crash/memory/render.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import Empty from '../../../widgets/Empty.svelte';

@@ -1,7 +1,7 @@
 <!-- The words of a stack from its pointer upwards, each with its frame and its meaning. -->
 <script lang="ts">
   import type { CorePlace } from '../../../../app/contract/channel.ts';
-  import type { StackReport, StackWord } from '../../../../app/memory/model.ts';
+  import type { StackReport, StackWord } from '../../../../app/crash/memory/model.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import { useAddressLinks } from '../../../widgets/address-links.ts';
   import Copyable from '../../../widgets/Copyable.svelte';

@@ -1,4 +1,4 @@
-import type { StackShare, StackUser } from '../../../../app/memory/model.ts';
+import type { StackShare, StackUser } from '../../../../app/crash/memory/model.ts';
 
 const FUNCTION_COLOURS = ['accent', 'code-number', 'success', 'code-keyword', 'warning'];
 

@@ -5,7 +5,7 @@
   import type { Component } from 'svelte';
   import type { ResultOf } from '../../../../app/contract/index.ts';
   import type { Download, Selection } from '../../../../app/contract/sharing.ts';
-  import { describeBundle } from '../../../../app/sharing/describe-bundle.ts';
+  import { describeBundle } from '../../../../app/crash/sharing/describe-bundle.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { notify } from '../../../shell/notices.svelte.ts';
   import { saveDownload } from '../../../shell/save-file.ts';

@@ -4,7 +4,7 @@
     GLOBAL_KINDS,
     VARIABLES_PER_PAGE,
     type GlobalKind,
-  } from '../../../../app/variables/variable.ts';
+  } from '../../../../app/crash/variables/variable.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

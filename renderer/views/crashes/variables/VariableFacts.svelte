@@ -1,6 +1,6 @@
 <!-- What a row has no room for: the type, where the value is, its bits, and any note. -->
 <script lang="ts">
-  import type { Variable } from '../../../../app/variables/variable.ts';
+  import type { Variable } from '../../../../app/crash/variables/variable.ts';
   import Copyable from '../../../widgets/Copyable.svelte';
 
   const { variable }: { variable: Variable } = $props();

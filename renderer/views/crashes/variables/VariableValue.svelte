@@ -1,6 +1,6 @@
 <script lang="ts">
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
-  import { STATE_WORDS, type Variable } from '../../../../app/variables/variable.ts';
+  import { STATE_WORDS, type Variable } from '../../../../app/crash/variables/variable.ts';
   import Copyable from '../../../widgets/Copyable.svelte';
 
   const { variable }: { variable: Variable } = $props();

@@ -1,6 +1,6 @@
 import { SvelteMap, SvelteSet } from 'svelte/reactivity';
 import { toFailure } from '../../../../app/base/error.ts';
-import { MAX_OPEN_DEPTH, type Variable } from '../../../../app/variables/variable.ts';
+import { MAX_OPEN_DEPTH, type Variable } from '../../../../app/crash/variables/variable.ts';
 import { formatCount } from '../../../widgets/format.ts';
 
 export interface Root {

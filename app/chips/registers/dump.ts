@@ -1,0 +1,138 @@
+import { hex } from '../../base/address.ts';
+import type { Segment } from '../../crash/unwind/memory.ts';
+import { changedFields, decodeField, formatBits, type DecodedField } from './decode.ts';
+import { toBits, type Bits } from './model.ts';
+import type { Entry, RegisterIndex } from './register-index.ts';
+import { byteCount, ones, valueFromBytes } from './rules.ts';
+
+export const DUMP_FORMAT = 'snout-register-dump';
+
+/** Why a register has no value, and the words for it. */
+export const OMISSIONS = {
+  'write-only': 'write-only',
+  'side-effect': 'not read: reading has a side effect',
+  'other-page': 'not read: selecting its page is a write',
+  'not-captured': 'not captured',
+  failed: 'the read failed',
+} as const;
+export type Omission = keyof typeof OMISSIONS;
+
+export interface DumpedRegister {
+  /** Its path in the map. */
+  name: string;
+  address: string;
+  value: Bits | null;
+  omitted: Omission | null;
+}
+
+/** Registers at one moment, as plain JSON. */
+export interface Dump {
+  format: typeof DUMP_FORMAT;
+  map: string;
+  /** The bus or the snapshot. */
+  source: string;
+  /** ISO 8601; null where it is unknown. */
+  time: string | null;
+  registers: DumpedRegister[];
+}
+
+export interface Difference {
+  name: string;
+  /** Null where that dump has no value for it. */
+  before: Bits | null;
+  after: Bits | null;
+  changedBits: Bits | null;
+  fields: { name: string; before: DecodedField; after: DecodedField }[];
+}
+
+export function dumped({ path, register }: Entry, outcome: bigint | Omission): DumpedRegister {
+  const isValue = typeof outcome === 'bigint';
+  return {
+    name: path,
+    address: hex(register.address, 2),
+    value: isValue ? formatBits(outcome, register.size) : null,
+    omitted: isValue ? null : outcome,
+  };
+}
+
+/** Undefined unless every byte was captured, in one segment or in several. */
+function capturedValue(
+  { register, byteOrder }: Entry,
+  segments: readonly Segment[],
+): bigint | undefined {
+  const bytes = new Uint8Array(byteCount(register));
+  for (let i = 0; i < bytes.length; i++) {
+    const at = register.address + i;
+    const segment = segments.find(
+      (one) => at >= one.address && at < one.address + one.bytes.length,
+    );
+    if (!segment) return undefined;
+    bytes[i] = segment.bytes[at - segment.address]!;
+  }
+  return valueFromBytes(bytes, 0, bytes.length, byteOrder) & ones(register.size);
+}
+
+/**
+ * Decodes peripheral memory that was captured, as in a snapshot's memory regions. Without `names`,
+ * it lists the peripherals of which anything was.
+ */
+export function dumpMemory(
+  index: RegisterIndex,
+  regions: readonly { address?: number; data?: Uint8Array }[],
+  source: string,
+  names: readonly string[] = [],
+): Dump {
+  const segments = regions.flatMap(({ address = 0, data }) =>
+    data ? [{ address, bytes: data }] : [],
+  );
+  const values = index
+    .select(names)
+    .map((entry) => ({ entry, value: capturedValue(entry, segments) }));
+  const captured = new Set(
+    values.flatMap(({ entry, value }) => (value === undefined ? [] : entry.peripheral)),
+  );
+  const registers = values
+    .filter(({ entry }) => names.length > 0 || captured.has(entry.peripheral))
+    .map(({ entry, value }) =>
+      dumped(entry, entry.hazard === 'write-only' ? entry.hazard : (value ?? 'not-captured')),
+    );
+  return { format: DUMP_FORMAT, map: index.map.name, source, time: null, registers };
+}
+
+/** What the map says that the registers hold after a reset. */
+export function dumpResetValues(index: RegisterIndex): Dump {
+  const registers = index.entries.map((entry) => {
+    const { resetValue } = entry.register;
+    return dumped(entry, resetValue === null ? 'not-captured' : BigInt(resetValue));
+  });
+  return {
+    format: DUMP_FORMAT,
+    map: index.map.name,
+    source: 'reset values',
+    time: null,
+    registers,
+  };
+}
+
+/** The registers whose values differ, or that have a value in only one of the two. */
+export function diffDumps(index: RegisterIndex, first: Dump, second: Dump): Difference[] {
+  const [old, now] = [first, second].map(
+    ({ registers }) => new Map(registers.map(({ name, value }) => [name, value])),
+  );
+  return [...new Set([...old!.keys(), ...now!.keys()])].flatMap((name): Difference[] => {
+    const [before, after] = [old!.get(name) ?? null, now!.get(name) ?? null];
+    if (before === null || after === null)
+      return before === after ? [] : [{ name, before, after, changedBits: null, fields: [] }];
+    const changed = BigInt(before) ^ BigInt(after);
+    if (changed === 0n) return [];
+    const register = index.get(name)?.register;
+    const fields = (register?.fields.length ? changedFields(register, before, after) : []).map(
+      (field) => ({
+        name: field.name,
+        before: decodeField(field, before),
+        after: decodeField(field, after),
+      }),
+    );
+    return [{ name, before, after, changedBits: toBits(changed), fields }];
+  });
+}

@@ -1,0 +1,146 @@
+import { memoize } from '../../../base/memoize.ts';
+import { quote, type Problems } from './problems.ts';
+import type { Element, Value } from './xml.ts';
+
+export const MAX_DERIVATION_DEPTH = 256;
+
+const WRAPPERS = new Set(['peripherals', 'registers', 'fields']);
+const MEMBERS = new Set(['peripheral', 'cluster', 'register', 'field', 'enumeratedValues']);
+
+const nameOf = (element: Element): string | undefined => element.values.get('name')?.text;
+
+/** `CH[%s]`, `CH%s` and `CH` are one name to `derivedFrom`. */
+const withoutPlaceholder = (name: string): string => name.replace(/\[%s\]|%s/, '');
+
+/** `register CTRL`, to begin a message. */
+export function label(element: Element): string {
+  const name = nameOf(element);
+  return name ? `The ${element.tag} ${quote(name)}` : `This ${element.tag}`;
+}
+
+export function ownMembers(element: Element): Element[] {
+  return element.children.flatMap((child) =>
+    WRAPPERS.has(child.tag) ? ownMembers(child) : MEMBERS.has(child.tag) ? child : [],
+  );
+}
+
+function scopeOf({ parent }: Element): Element | undefined {
+  return parent && WRAPPERS.has(parent.tag) ? scopeOf(parent) : parent;
+}
+
+function groupByName(elements: Iterable<Element>): Map<string, Element[]> {
+  const groups = new Map<string, Element[]>();
+  for (const element of elements) {
+    const name = nameOf(element) ?? '';
+    for (const key of new Set([name, withoutPlaceholder(name)])) {
+      if (!groups.get(key)?.push(element)) groups.set(key, [element]);
+    }
+  }
+  return groups;
+}
+
+function* descendants(element: Element): Generator<Element> {
+  for (const member of ownMembers(element)) {
+    yield member;
+    yield* descendants(member);
+  }
+}
+
+/** Resolves `derivedFrom`, whichever of the two elements comes first. */
+export class Derivation {
+  private readonly bases = new Map<Element, { base?: Element; depth: number }>();
+  private readonly resolving = new Set<Element>();
+  private readonly membersByName = memoize((scope: Element) => groupByName(ownMembers(scope)));
+  private readonly allByName = memoize((scope: Element) => groupByName(descendants(scope)));
+
+  constructor(private readonly problems: Problems) {}
+
+  baseOf(element: Element): Element | undefined {
+    if (element.derivedFrom === undefined || this.resolving.has(element)) return undefined;
+    let known = this.bases.get(element);
+    if (!known) {
+      this.resolving.add(element);
+      known = this.resolve(element, element.derivedFrom);
+      this.resolving.delete(element);
+      this.bases.set(element, known);
+    }
+    return known.base;
+  }
+
+  /** The element, its base, and so on. */
+  lineage(element: Element): Element[] {
+    const base = this.baseOf(element);
+    return base ? [element, ...this.lineage(base)] : [element];
+  }
+
+  /** Its own value, or else the one that it inherits. */
+  value(element: Element, tag: string): Value | undefined {
+    for (let from: Element | undefined = element; from; from = this.baseOf(from)) {
+      const value = from.values.get(tag);
+      if (value?.text) return value;
+    }
+    return undefined;
+  }
+
+  /** Its own child, or else the one that it inherits. */
+  child(element: Element, tag: string): Element | undefined {
+    const base = this.baseOf(element);
+    return element.children.find((child) => child.tag === tag) ?? (base && this.child(base, tag));
+  }
+
+  /** The inherited members, but for those that its own replace by name, and then its own. */
+  members(element: Element): Element[] {
+    const own = ownMembers(element);
+    const base = this.baseOf(element);
+    if (!base) return own;
+    const names = new Set(own.map(nameOf));
+    return [...this.members(base).filter((member) => !names.has(nameOf(member))), ...own];
+  }
+
+  private resolve(element: Element, path: string): { base?: Element; depth: number } {
+    const fail = (cause: string): { depth: number } => {
+      this.problems.add(element.at, `${label(element)} is derived from ${quote(path)}, ${cause}.`);
+      return { depth: 0 };
+    };
+    const tooDeep = `through more than ${MAX_DERIVATION_DEPTH} steps`;
+    if (this.resolving.size > MAX_DERIVATION_DEPTH) return fail(tooDeep);
+    const base = this.find(element, path.split('.'));
+    if (!base) return fail(`but there is no such ${element.tag}`);
+    if (this.resolving.has(base)) return fail('which is in turn derived from it');
+    for (let scope = element.parent; scope; scope = scope.parent)
+      if (scope === base) return fail('which contains it');
+    this.baseOf(base);
+    const depth = (this.bases.get(base)?.depth ?? 0) + 1;
+    return depth > MAX_DERIVATION_DEPTH ? fail(tooDeep) : { base, depth };
+  }
+
+  /** The path may begin in any scope around the element; failing that, anywhere near it. */
+  private find(element: Element, [first = '', ...rest]: string[]): Element | undefined {
+    if (rest.length > MAX_DERIVATION_DEPTH) return undefined;
+    const follow = (starts: Element[]): Element | undefined =>
+      rest
+        .reduce((scopes, name) => scopes.flatMap((scope) => this.named(scope, name)), starts)
+        .find((found) => found !== element && found.tag === element.tag);
+    const searches = [
+      (scope: Element): Element[] => this.named(scope, first),
+      (scope: Element): Element[] => this.allByName(scope).get(first) ?? [],
+    ];
+    for (const search of searches) {
+      for (let scope = scopeOf(element); scope?.tag; scope = scopeOf(scope)) {
+        const found = follow(search(scope));
+        if (found) return found;
+      }
+    }
+    return undefined;
+  }
+
+  private named(scope: Element, name: string): Element[] {
+    const members = this.membersByName(scope);
+    const base = this.baseOf(scope);
+    const found = members.get(name) ?? (base ? this.named(base, name) : []);
+    if (found.length > 0) return found;
+    // One element of an array stands for the array.
+    const arrays = members.get(name.replace(/\[\w+\]|\d+(?=\D*$)/, '')) ?? [];
+    return arrays.filter((array) => array.values.has('dim'));
+  }
+}

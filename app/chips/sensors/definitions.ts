@@ -1,0 +1,141 @@
+import { z } from 'zod';
+import { checkWhole } from '../../base/yaml/check.ts';
+import type { Path, YamlDocument } from '../../base/yaml/document.ts';
+
+export interface Definition {
+  name: string;
+  description: string;
+  /** Of a unit. */
+  symbol?: string;
+  /** A unit's id: of a channel, and in the earliest form of an attribute too. */
+  units?: string;
+  /** `file:line`, or null for a standard definition that Snout supplied. */
+  place: string | null;
+}
+
+export const KINDS = ['units', 'channels', 'attributes', 'triggers'] as const;
+export type Kind = (typeof KINDS)[number];
+export type Definitions = Record<Kind, Map<string, Definition>>;
+
+export interface Defined {
+  kind: Kind;
+  id: string;
+  definition: Definition;
+}
+
+export function noDefinitions(): Definitions {
+  return { units: new Map(), channels: new Map(), attributes: new Map(), triggers: new Map() };
+}
+
+const STANDARD: Record<Kind, Record<string, Pick<Definition, 'symbol' | 'units'>>> = {
+  units: {
+    acceleration: { symbol: 'm/s^2' },
+    rotational_velocity: { symbol: 'rad/s' },
+    magnetic_field: { symbol: 'Gs' },
+    temperature: { symbol: 'C' },
+    frequency: { symbol: 'Hz' },
+    time_cycles: { symbol: 'cycles' },
+  },
+  channels: {
+    acceleration: { units: 'acceleration' },
+    rotational_velocity: { units: 'rotational_velocity' },
+    magnetic_field: { units: 'magnetic_field' },
+    die_temperature: { units: 'temperature' },
+    ambient_temperature: { units: 'temperature' },
+  },
+  attributes: { sample_rate: {}, range: {}, batch_duration: {} },
+  triggers: { data_ready: {} },
+};
+
+/** Which of Pigweed's standard files a path names, wherever Pigweed is checked out. */
+export function standardKind(path: string): Kind | undefined {
+  const name = /(?:^|[/\\])pw_sensor[/\\](\w+)\.yaml$/.exec(path)?.[1];
+  return KINDS.find((kind) => kind === name);
+}
+
+export function standardDefinitions(kind: Kind): Defined[] {
+  return Object.entries(STANDARD[kind]).map(([id, rest]) => ({
+    kind,
+    id,
+    definition: { name: id.replaceAll('_', ' '), description: '', ...rest, place: null },
+  }));
+}
+
+export const identifier = z
+  .string()
+  .regex(/^[a-zA-Z_]\w*$/, 'must be letters, digits and underscores, with no digit first');
+
+export const TEXTS = { name: z.string().optional(), description: z.string().optional() };
+const texts = z.strictObject(TEXTS);
+const unit = z.strictObject({ ...TEXTS, symbol: z.string() });
+
+const definitionFile = z.strictObject({
+  units: z.record(identifier, unit).default({}),
+  channels: z
+    .record(
+      identifier,
+      z.strictObject({
+        ...TEXTS,
+        units: z.union([identifier, unit], 'must be the id of a unit'),
+        'sub-channels': z.record(identifier, texts.nullable()).optional(),
+      }),
+    )
+    .default({}),
+  attributes: z
+    .record(identifier, z.strictObject({ ...TEXTS, units: unit.optional() }))
+    .default({}),
+  triggers: z.record(identifier, texts).default({}),
+});
+
+type Texts = z.infer<typeof texts>;
+type Unit = z.infer<typeof unit>;
+
+export interface DefinitionFile {
+  defined: Defined[];
+  /** Units that the earliest form writes out wherever it uses them, so that they may repeat. */
+  inlineUnits: Defined[];
+}
+
+export function readDefinitions(document: YamlDocument): DefinitionFile {
+  const file = checkWhole(document, definitionFile);
+  const defined: Defined[] = [];
+  const inlineUnits: Defined[] = [];
+  const define = (kind: Kind, id: string, given: Texts & Partial<Unit>, at: Path): Defined => {
+    const { symbol, name = symbol ?? id, description = '' } = given;
+    const place = `${document.file}:${document.lineOf(at)}`;
+    const definition = { name, description, ...(symbol === undefined ? {} : { symbol }), place };
+    return { kind, id, definition };
+  };
+  const add = (kind: Kind, id: string, given: Texts, at: Path, units?: string | Unit): void => {
+    const one = define(kind, id, given, at);
+    defined.push(one);
+    if (typeof units === 'string') one.definition.units = units;
+    else if (units) {
+      const unitId = (units.name ?? units.symbol).replace(/\W+/g, '_').replace(/^\d/, '_$&');
+      one.definition.units = /[a-z]/i.test(unitId) ? unitId : String(at[1]);
+      inlineUnits.push(define('units', one.definition.units, units, at));
+    }
+  };
+
+  for (const kind of KINDS) {
+    for (const [id, given] of Object.entries<Texts & { units?: string | Unit }>(file[kind]))
+      add(kind, id, given, [kind, id], given.units);
+  }
+  for (const [parent, channel] of Object.entries(file.channels)) {
+    for (const [id, given] of Object.entries(channel['sub-channels'] ?? {})) {
+      const at = ['channels', parent, 'sub-channels', id];
+      add('channels', `${parent}_${id}`, given ?? {}, at, channel.units);
+    }
+  }
+  return { defined, inlineUnits };
+}
+
+/** Descriptions count only between two files, since the supplied definitions have none. */
+export function isSameDefinition(a: Definition, b: Definition): boolean {
+  const isDescribedAlike = a.description === b.description || !a.place || !b.place;
+  return a.name === b.name && a.symbol === b.symbol && a.units === b.units && isDescribedAlike;
+}
+
+export function placeOf(definition: Definition): string {
+  return definition.place ?? "Pigweed's standard definitions";
+}

@@ -1,5 +1,0 @@
-import type { UndoneChange } from './triage.ts';
-
-/** What an undo took back, for the terminal and the window. */
-export const describeUndo = ({ description, remark }: UndoneChange): string =>
-  [`Took back: ${description}`, remark].filter(Boolean).join(' ');

@@ -1,0 +1,175 @@
+// One core's snapshot with its firmware: what the diagnosis, the signature and the report draw on.
+import { decodeUtf8, toHex } from '../../base/bytes.ts';
+import type { Firmware } from '../../firmware/firmware.ts';
+import {
+  findBuild,
+  matchFirmware,
+  type Catalogue,
+  type FirmwareMatch,
+} from '../../firmware/match.ts';
+import {
+  apparentFamily,
+  declaredFamily,
+  readCpuState,
+  type CpuState,
+} from '../snapshot/cpu-state.ts';
+import type { Snapshot, Thread } from '../snapshot/schema.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import type { TokenSource } from '../../firmware/tokens/database.ts';
+import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { splitFields } from '../../firmware/tokens/log-fields.ts';
+import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { CONTEXT_LAYOUTS, type ContextLayout } from '../../firmware/processors/context-layouts.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import { findBacktraces, type Backtraces } from './backtraces.ts';
+import { readFault, type Fault } from './fault.ts';
+
+const NOWHERE: SourceFrame = {
+  function: null,
+  file: null,
+  line: null,
+  column: null,
+  inlined: false,
+  noReturn: false,
+  declLine: null,
+};
+
+/** Everything but the snapshot that an analysis may use. */
+export class Knowledge {
+  private readonly decoders = new WeakMap<
+    object,
+    { tokens: TokenSource; detokenizer: Detokenizer }
+  >();
+
+  /** @param contextLayout Overrides the layout of saved contexts for every build. */
+  constructor(
+    readonly catalogue: Catalogue,
+    private readonly tokens: TokenSource,
+    readonly contextLayout?: string,
+  ) {}
+
+  /** A build's own tokens come first: they cannot collide with another build's. */
+  decoderFor(firmware: Firmware | null): { tokens: TokenSource; detokenizer: Detokenizer } {
+    const known = this.decoders.get(firmware ?? this);
+    if (known) return known;
+    const tokens: TokenSource = {
+      lookup: (token) => {
+        const own = firmware?.tokens().lookup(token) ?? [];
+        return own.length > 0 ? own : this.tokens.lookup(token);
+      },
+    };
+    const decoder = { tokens, detokenizer: new Detokenizer(tokens) };
+    this.decoders.set(firmware ?? this, decoder);
+    return decoder;
+  }
+}
+
+export interface Reason {
+  message: string;
+  module: string | null;
+  file: string | null;
+  token: number | null;
+  /** The message before its arguments were filled in, if it was tokenized and is known. */
+  format: string | null;
+}
+
+/** Some devices record the id as hex text, or as zeros when the build has none. */
+export function buildIdOf({ metadata }: Snapshot): string | null {
+  const bytes = metadata?.softwareBuildUuid;
+  if (!bytes?.some((byte) => byte !== 0)) return null;
+  const text = decodeUtf8(bytes);
+  return /^[\da-f]{16,}$/i.test(text) ? text.toLowerCase() : toHex(bytes);
+}
+
+export class Core {
+  readonly buildId: string | null;
+  readonly device: string | null;
+  readonly match: FirmwareMatch;
+  readonly firmware: Firmware | null;
+  readonly program: Program | null;
+  readonly tokens: TokenSource;
+  readonly cpu: CpuState | null;
+  readonly fault: Fault | null;
+  readonly reason: Reason | null;
+  readonly forcedLayout: ContextLayout | undefined;
+  readonly backtraces: Backtraces;
+  /** The crash's backtrace, inlined frames included. */
+  readonly frames: SourceFrame[];
+  /** Whether any text read so far held a token that no database has. */
+  hasUnknownTokens = false;
+  private readonly detokenizer: Detokenizer;
+
+  constructor(
+    readonly snapshot: Snapshot,
+    knowledge: Knowledge,
+    otherCores: (string | null)[],
+  ) {
+    const { metadata } = snapshot;
+    this.buildId = buildIdOf(snapshot);
+    // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
+    this.detokenizer = knowledge.decoderFor(
+      findBuild(knowledge.catalogue, this.buildId)?.load() ?? null,
+    ).detokenizer;
+    const identity = {
+      buildId: this.buildId,
+      device: this.text(metadata?.deviceName),
+      family: declaredFamily(snapshot),
+    };
+    this.match = matchFirmware(knowledge.catalogue, identity, otherCores);
+    this.firmware = this.match.used ? this.match.candidate!.load() : null;
+    this.program = this.firmware?.program() ?? null;
+    ({ tokens: this.tokens, detokenizer: this.detokenizer } = knowledge.decoderFor(this.firmware));
+    this.device = this.text(metadata?.deviceName);
+    this.reason = this.readReason();
+
+    const family =
+      identity.family ??
+      (metadata?.cpuArch ? null : (this.program?.architecture.family ?? apparentFamily(snapshot)));
+    this.cpu = family && readCpuState(snapshot, family);
+    this.fault = this.cpu && readFault(this.cpu);
+    const layoutId = knowledge.contextLayout ?? this.match.candidate?.contextLayout;
+    this.forcedLayout = CONTEXT_LAYOUTS.find(
+      (layout) => layout.id === layoutId && layout.family === family,
+    );
+    this.backtraces = findBacktraces(snapshot, {
+      family,
+      cpu: this.cpu,
+      program: this.program,
+      wordSize: this.firmware?.elf.wordSize ?? 4,
+      littleEndian: this.firmware?.elf.littleEndian ?? true,
+      forcedLayout: this.forcedLayout,
+    });
+    this.frames = this.symbolize(this.backtraces.crash.frames);
+  }
+
+  /** An optionally tokenized field. */
+  text(bytes: Uint8Array | undefined): string | null {
+    if (!bytes?.length) return null;
+    const { text, unresolved } = this.detokenizer.field(bytes);
+    this.hasUnknownTokens ||= unresolved;
+    return text;
+  }
+
+  threadName(thread: Thread): string | null {
+    return this.text(thread.name);
+  }
+
+  symbolize(frames: Pick<MachineFrame, 'pc' | 'isCaller'>[]): SourceFrame[] {
+    return frames.flatMap((frame) => this.firmware?.framesAt(lookupAddress(frame)) ?? [NOWHERE]);
+  }
+
+  private readReason(): Reason | null {
+    const bytes = this.snapshot.metadata?.reason;
+    if (!bytes?.length) return null;
+    const { text, token, format, unresolved } = this.detokenizer.field(bytes);
+    this.hasUnknownTokens ||= unresolved;
+    const { message, module, file } = splitFields(text);
+    return {
+      message,
+      module: module || null,
+      file: file || null,
+      token,
+      format: format && splitFields(format).message,
+    };
+  }
+}

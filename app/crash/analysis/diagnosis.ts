@@ -1,0 +1,290 @@
+import { hex } from '../../base/address.ts';
+import { baseName, plural } from '../../base/text.ts';
+import type { Thread } from '../snapshot/schema.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import { isThumbState } from '../unwind/exception-frame.ts';
+import { faultingInstruction, findBlame } from './blame.ts';
+import type { Core } from './core.ts';
+import { findAssertHandler } from './culprit.ts';
+import type { Cause } from './fault.ts';
+import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
+import { describeAddress } from './registers.ts';
+import type { Diagnosis, DiagnosisKind } from './report.ts';
+import { bytesPastLimit, stackDepth } from './threads.ts';
+
+/** An access this near zero is a member or element of something at null. */
+const NULL_REACH_BYTES = 0x1000;
+const SOUNDS_LIKE_ASSERT = /assert|check failed|panic|abort/i;
+/** Pigweed's fault handler writes these as the reason, where other reasons come from the code. */
+const SOUNDS_LIKE_FAULT = /(usage|hard|bus|mem(ory)?( ?manage(ment)?)?) ?fault/i;
+
+export interface Finding extends Diagnosis {
+  /** The code to blame, which has no frame if it left by a tail call. */
+  site?: SourceFrame;
+  overflow?: Overflow;
+}
+
+type Verdict = [kind: DiagnosisKind, summary: string, ...evidence: string[]];
+
+export function diagnose(core: Core): Finding {
+  const overflow = findOverflow(core);
+  const isAssert = !overflow && isFailedAssert(core);
+  const { site, frame } = findBlame(core, isAssert);
+  const where = describePlace(core, site);
+  const [kind, summary, ...evidence] = overflow
+    ? overflowVerdict(core, overflow)
+    : isAssert
+      ? assertVerdict(core, where, site !== undefined && frame === null)
+      : faultVerdict(core, where);
+  const recursing = core.frames.findIndex((one) =>
+    overflow?.recursion.includes(one.function ?? ''),
+  );
+  return {
+    kind,
+    summary,
+    evidence: [...evidence, ...(core.fault?.evidence ?? []), ...otherStackTrouble(core, overflow)],
+    frame: recursing >= 0 ? recursing : frame,
+    site,
+    overflow,
+  };
+}
+
+function isFailedAssert(core: Core): boolean {
+  const cause = core.fault?.cause;
+  const message = core.reason?.message;
+  if (findAssertHandler(core.frames) >= 0) return true;
+  if (cause && !['instruction', 'breakpoint', 'unknown', 'interrupt'].includes(cause)) return false;
+  const instruction = faultingInstruction(core);
+  if (cause !== 'interrupt' && instruction?.deliberate) return true;
+  if (message === undefined) return false;
+  const isTrap = cause === 'instruction' || cause === 'breakpoint' || instruction?.flow === 'trap';
+  return SOUNDS_LIKE_ASSERT.test(message) || (isTrap && !SOUNDS_LIKE_FAULT.test(message));
+}
+
+/** ` in f (file.c:12)`, or the address, or nothing. */
+function describePlace({ backtraces }: Core, frame: SourceFrame | undefined): string {
+  if (frame)
+    return ` in ${frame.function}${frame.file ? ` (${baseName(frame.file)}${frame.line ? `:${frame.line}` : ''})` : ''}`;
+  const pc = backtraces.crash.frames[0]?.pc;
+  return pc === undefined ? '' : ` at ${hex(pc, 8)}`;
+}
+
+export function stackOwner(core: Core, thread: Thread | undefined): string {
+  const name = thread && core.threadName(thread);
+  if (!name) return thread ? 'an unnamed thread' : 'the running code';
+  return name.startsWith('Main Stack') ? 'the code on the main stack' : `thread "${name}"`;
+}
+
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+const asSentence = (text: string): string => (/[.!?]$/.test(text) ? text : `${text}.`);
+
+function overflowVerdict(
+  core: Core,
+  { thread, bytes, recursion, isRecursionSure }: Overflow,
+): Verdict {
+  const size = thread ? stackDepth(thread, thread.stackEndPointer) : null;
+  const stack = size === null ? 'stack' : `${size}-byte stack`;
+  const amount = bytes === null ? '' : ` by ${plural(bytes, 'byte')}`;
+  const cause =
+    recursion.length === 0
+      ? ''
+      : `, ${isRecursionSure ? '' : 'probably '}recursing in ${recursion.join(' and ')}`;
+  const verdict: Verdict = [
+    'stack-overflow',
+    `${capitalised(stackOwner(core, thread))} overflowed its ${stack}${amount}${cause}.`,
+  ];
+  const sp = thread === core.backtraces.faulting ? core.backtraces.faultSp : thread?.stackPointer;
+  if (sp !== undefined && thread?.stackEndPointer !== undefined) {
+    verdict.push(
+      `The stack pointer is ${hex(sp, 8)}, and the stack's limit is ${hex(thread.stackEndPointer, 8)}.`,
+    );
+  }
+  if (cause !== '' && !isRecursionSure)
+    verdict.push('The recursion is a guess, from the return addresses on the stack and the code.');
+  const address = core.fault?.address ?? null;
+  if (address !== null) verdict.push(`The access that failed was to ${hex(address, 8)}.`);
+  return verdict;
+}
+
+function assertVerdict(
+  { reason, fault, frames }: Core,
+  where: string,
+  isByToken: boolean,
+): Verdict {
+  const message = reason?.message.replace(/^(Check|Assert(ion)?) failed:?\s*/i, '').trim();
+  // Without symbols the address is the handler's, which says nothing of the assert.
+  const place = where.startsWith(' in') ? where : '';
+  const handler = frames[findAssertHandler(frames)]?.function;
+  const verdict: Verdict = [
+    'assert',
+    `An assert failed${place}${message ? `: ${asSentence(message)}` : '.'}`,
+  ];
+  if (handler) verdict.push(`The backtrace passes through the assert handler ${handler}.`);
+  if (isByToken)
+    verdict.push("The backtrace ends before the assert, which was found by its message's token.");
+  if (fault && fault.cause !== 'interrupt')
+    verdict.push('The firmware raised the fault on purpose, to stop.');
+  return verdict;
+}
+
+/** Armv6-M has no fault status, but the instruction at pc narrows the cause down. */
+function inferCause(core: Core): Cause {
+  const pc = core.backtraces.crash.frames[0]?.pc;
+  const psr = core.cpu?.registers['psr'];
+  if (psr !== undefined && !isThumbState(psr)) return 'fetch';
+  if (pc !== undefined && core.program && !core.program.isCode(pc)) return 'fetch';
+  const instruction = faultingInstruction(core);
+  return instruction?.flow === 'trap' ? 'instruction' : instruction?.access ? 'access' : 'unknown';
+}
+
+function faultVerdict(core: Core, where: string): Verdict {
+  const { fault, reason, snapshot, backtraces, program } = core;
+  const because = reason ? `: ${asSentence(reason.message)}` : '.';
+  if (!fault || fault.cause === 'interrupt') {
+    const by = fault?.exception ? `, from ${fault.exception}` : '';
+    if (snapshot.metadata?.fatal)
+      return ['no-fault', `The device stopped${where} with no fault${by}${because}`];
+    return [
+      'no-fault',
+      reason || by
+        ? `The device took this snapshot with no fault${by}${because}`
+        : 'The snapshot records no fault and no reason.',
+    ];
+  }
+  const pc = backtraces.crash.frames[0]?.pc;
+  const isInferred = fault.cause === 'unknown';
+  // Whatever bytes lie at a bad target, the jump there is the fault.
+  const isOutsideCode =
+    fault.cause === 'instruction' && pc !== undefined && program?.isCode(pc) === false;
+  const cause = isOutsideCode ? 'fetch' : isInferred ? inferCause(core) : fault.cause;
+  const inferred = isInferred
+    ? ['The core recorded no cause, so it is inferred from the instruction at pc.']
+    : [];
+  switch (cause) {
+    case 'fetch':
+      return [...fetchVerdict(core, where), ...inferred];
+    case 'access':
+      return [...accessVerdict(core, where), ...inferred];
+    case 'imprecise':
+      return [
+        'memory-access',
+        `A store to a bad address failed shortly before the code${where} ran.`,
+      ];
+    case 'unaligned':
+      return [
+        'unaligned-access',
+        `The code${where} made an unaligned access${fault.address === null ? '' : ` to ${hex(fault.address, 8)}`}.`,
+      ];
+    case 'divide':
+      return ['divide-by-zero', `The code${where} divided by zero.`];
+    case 'instruction':
+      return [
+        'undefined-instruction',
+        `The code${where} ran an undefined instruction.`,
+        ...inferred,
+      ];
+    case 'breakpoint':
+      return ['fault', `The code${where} reached a breakpoint.`];
+    case 'coprocessor':
+      return [
+        'fault',
+        `The code${where} used the FPU or another coprocessor that is switched off or absent.`,
+      ];
+    case 'stacking':
+      return [
+        'fault',
+        `The stack pointer of ${stackOwner(core, backtraces.faulting)} points at memory that cannot be written.`,
+      ];
+    case 'exception-return':
+      return [
+        'fault',
+        `A return from an exception failed${where}, which suggests a corrupt stack or saved context.`,
+      ];
+    default:
+      return [
+        'fault',
+        `The core took ${nameOf(fault.exception)}${where}, and recorded no cause${because}`,
+      ];
+  }
+}
+
+const nameOf = (exception: string | null): string =>
+  exception?.startsWith('exception') ? exception : `a ${exception ?? 'fault'}`;
+
+function fetchVerdict(core: Core, where: string): Verdict {
+  const { frames, end } = core.backtraces.crash;
+  const pc = frames[0]?.pc;
+  const lr = core.cpu?.registers['lr'] ?? core.cpu?.registers['ra'];
+  const lastCall =
+    lr === undefined
+      ? []
+      : [
+          `The link register is ${hex(lr, 8)}${describeAddress(core, lr, true)?.replace(/^/, ', in ') ?? ''}.`,
+        ];
+  const target = pc === undefined ? 'a bad address' : hex(pc, 8);
+  if (end.reason === 'bad-return' && frames.length === 1) {
+    return [
+      'bad-return',
+      `A function returned or jumped to ${target}, which suggests that its stack frame was overwritten.`,
+      ...lastCall,
+    ];
+  }
+  const caller = where.startsWith(' in') ? where : '';
+  const pointer = pc === 0 ? 'a null function pointer' : `a bad function pointer, ${target}`;
+  if (pc !== undefined && core.program?.isCode(pc) && frames[1]?.foundBy !== 'link-register') {
+    const trouble =
+      isThumbState(core.cpu?.registers['psr'] ?? ~0) && !core.fault?.flags.includes('INVSTATE')
+        ? `could not be fetched from ${target}`
+        : 'was called through a pointer that lacks the Thumb bit';
+    return ['bad-call', `The code${caller} ${trouble}.`, ...lastCall];
+  }
+  return ['bad-call', `The code${caller} called ${pointer}.`, ...lastCall];
+}
+
+function accessVerdict(core: Core, where: string): Verdict {
+  const { address, flags, exception, cause } = core.fault!;
+  const access = faultingInstruction(core)?.access ?? /load|store/.exec(exception ?? '')?.[0];
+  const verb = access === 'load' ? 'read' : access === 'store' ? 'wrote' : 'accessed memory';
+  if (address === null) {
+    return [
+      'memory-access',
+      `The code${where} ${verb} through a bad${cause === 'unknown' ? ' or unaligned' : ''} pointer, whose value was not recorded.`,
+    ];
+  }
+  if (address < NULL_REACH_BYTES) {
+    return [
+      'null-pointer',
+      `The code${where} ${verb} through a null pointer${address === 0 ? '' : `, at offset ${address}`}.`,
+    ];
+  }
+  const owner = describeAddress(core, address, false);
+  if (owner !== null)
+    return [
+      'memory-access',
+      `The code${where} was denied access to ${hex(address, 8)}, which is in ${owner}.`,
+    ];
+  const refusal = flags.includes('DACCVIOL')
+    ? 'The MPU forbids'
+    : 'No memory or enabled peripheral answered';
+  return [
+    'wild-pointer',
+    `The code${where} ${verb} through a wild pointer, ${hex(address, 8)}.`,
+    `${refusal} the access to ${hex(address, 8)}.`,
+  ];
+}
+
+/** Another thread's overflow is often the real cause of a strange fault. */
+function otherStackTrouble(core: Core, overflow: Overflow | undefined): string[] {
+  return [...core.backtraces.threads.keys()].flatMap((thread) => {
+    if (thread === overflow?.thread) return [];
+    const past = bytesPastLimit(thread, thread.stackPointer);
+    if (past === null && !hasTouchedLimit(thread)) return [];
+    const what =
+      past === null
+        ? 'has used all of its stack at some time'
+        : `is ${plural(past, 'byte')} past its stack's limit`;
+    return [
+      `${capitalised(stackOwner(core, thread))} ${what}, and may have overwritten other memory.`,
+    ];
+  });
+}

@@ -1,0 +1,253 @@
+// Follows a register back through the instructions before a fault, to the variable that it came from.
+import { hex, type Address } from '../../base/address.ts';
+import { memoize } from '../../base/memoize.ts';
+import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
+import { AddressSpace } from '../memory/address-space.ts';
+import { RISCV_GP } from '../../firmware/processors/architecture.ts';
+import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { Effect, Instruction } from '../../firmware/processors/instruction.ts';
+import { ARM_PC, type MemoryOperand } from '../../firmware/processors/memory-operand.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import { memberAt, placesOf, pointeeAt, type VariablePlace } from '../variables/places.ts';
+import type { Core } from './core.ts';
+
+const MAX_STEPS_BACK = 24;
+const RESULT_REGISTER = { arm: 0, riscv: 10 };
+
+export interface Origin {
+  /** Such as `is the variable p`. */
+  phrase: string;
+  /** C text for the value, or for what it was computed from. */
+  variable: string | null;
+  /** Set if the register is this pointer plus `offset`. */
+  pointer?: VariablePlace;
+  offset: number;
+}
+
+/** The instruction that last wrote a register. Without an effect, it is a call. */
+interface Definition {
+  /** Steps count backwards from the fault, which is 0, and stand for the moment before an instruction. */
+  step: number;
+  effect?: Effect;
+}
+
+const keyOf = (register: number, step: number): number => (step << 8) | register;
+
+const writtenBy = (effect: Effect): number | undefined =>
+  'to' in effect ? effect.to : effect.op === 'load' ? effect.register : undefined;
+
+export class RegisterHistory {
+  private readonly frame: MachineFrame;
+  private readonly steps: { pc: Address; instruction?: Instruction }[];
+
+  /** The first of `frames` is stopped at the instruction in question. */
+  constructor(
+    private readonly core: Core,
+    private readonly program: Program,
+    private readonly frames: MachineFrame[],
+  ) {
+    this.frame = frames[0]!;
+    this.steps = [{ pc: this.frame.pc }];
+    const { sp, family } = program.architecture;
+    for (const pc of program.pathTo(this.frame.pc, MAX_STEPS_BACK)) {
+      const instruction = program.instructionAt(pc)!;
+      const { effects, access, flow, size } = instruction;
+      // Moves from special and floating-point registers are not decoded.
+      const isOpaque = family === 'arm' && size === 4 && effects.length === 0 && !access && !flow;
+      if (isOpaque || effects.some((effect) => writtenBy(effect) === sp)) break;
+      this.steps.push({ pc, instruction });
+    }
+  }
+
+  valueOf(register: number, step = 0): number | undefined {
+    const { family, preserved, sp } = this.program.architecture;
+    if (family === 'riscv' && register === 0) return 0;
+    if (family === 'riscv' && register === RISCV_GP)
+      return new CodeMarks(this.core.firmware!.elf).globalPointer;
+    const isKept = this.steps
+      .slice(1, step + 1)
+      .every(({ instruction }) =>
+        instruction!.flow === 'call'
+          ? register === sp || preserved.includes(register)
+          : !instruction!.effects.some((effect) => writtenBy(effect) === register),
+      );
+    if (isKept) return this.frame.registers[register];
+    const { effect, step: at = 0 } = this.definitionOf(register, step) ?? {};
+    const value = effect && this.resultOf(effect, at);
+    return value === undefined || Number.isNaN(value) ? undefined : value >>> 0;
+  }
+
+  /** NaN if an operand is unknown. */
+  private resultOf(effect: Effect, step: number): number | undefined {
+    const operand = (register: number, shift = 0): number =>
+      (this.valueOnce(keyOf(register, step)) * 2 ** shift) % 2 ** 32;
+    if (effect.op === 'set' && effect.value !== undefined) return effect.value;
+    if (effect.op === 'set' && effect.upperHalf !== undefined)
+      return (operand(effect.to) % 0x10000) + effect.upperHalf * 0x10000;
+    if (effect.op === 'add') return operand(effect.from) + effect.amount;
+    if (effect.op === 'shift') return operand(effect.from, effect.amount);
+    if (effect.op === 'sum')
+      return operand(effect.from) + effect.sign * operand(effect.other, effect.shift);
+    const mayHaveChanged = this.steps
+      .slice(1, step)
+      .some(({ instruction }) => instruction!.access === 'store' || instruction!.flow === 'call');
+    const place = mayHaveChanged ? undefined : this.loadedFrom(step);
+    return place === undefined ? undefined : AddressSpace.of(this.core).word(place);
+  }
+
+  originOf(register: number): Origin | undefined {
+    return this.trace(register, 0) ?? this.byValue(register);
+  }
+
+  private trace(register: number, step: number): Origin | undefined {
+    const { family, sp } = this.program.architecture;
+    if (register === sp || (family === 'riscv' && register === 0)) return undefined;
+    const definition = this.definitionOf(register, step);
+    // A variable may be said to leave its register as soon as it is last used, and still be there.
+    for (let at = step; at < (definition?.step ?? this.steps.length); at++) {
+      const held = this.variableIn(register, at);
+      if (held) return held;
+    }
+    if (!definition) return undefined;
+    const { effect, step: at } = definition;
+    if (!effect) return register === RESULT_REGISTER[family] ? this.returnedBy(at) : undefined;
+    if (effect.op === 'add') {
+      const from = this.trace(effect.from, at);
+      if (!from || effect.amount === 0) return from;
+      return { ...computedFrom(from), pointer: from.pointer, offset: from.offset + effect.amount };
+    }
+    if (effect.op === 'sum' || effect.op === 'shift') {
+      const operands = effect.op === 'sum' ? [effect.from, effect.other] : [effect.from];
+      const origins = operands.flatMap((one) => this.traceOnce(keyOf(one, at)) ?? []);
+      const from = origins.find(({ pointer }) => pointer) ?? origins[0];
+      return from && computedFrom(from);
+    }
+    return this.loaded(at);
+  }
+
+  // Sums have two operands, so without these a chain of them takes exponential time.
+  private readonly traceOnce = memoize((key: number): Origin | undefined =>
+    this.trace(key & 0xff, key >> 8),
+  );
+  private readonly valueOnce = memoize(
+    (key: number): number => this.valueOf(key & 0xff, key >> 8) ?? NaN,
+  );
+
+  private definitionOf(register: number, after: number): Definition | undefined {
+    const { preserved } = this.program.architecture;
+    for (let step = after + 1; step < this.steps.length; step++) {
+      const { effects, flow } = this.steps[step]!.instruction!;
+      const effect = effects.findLast((one) => writtenBy(one) === register);
+      if (effect || (flow === 'call' && !preserved.includes(register))) return { step, effect };
+    }
+    return undefined;
+  }
+
+  private variableIn(register: number, step: number): Origin | undefined {
+    const holders = this.placesAt(step).flatMap((place) =>
+      place.homes.flatMap((home) =>
+        'register' in home && home.register === register ? [{ place, home }] : [],
+      ),
+    );
+    const found = holders.find(({ place }) => place.type.kind === 'pointer') ?? holders[0];
+    return found && asVariable(found.place, found.home.offset);
+  }
+
+  /** The address of the one word that the instruction of this step loads. */
+  private loadedFrom(step: number): Address | undefined {
+    const access = this.wordLoadAt(step);
+    const address = access
+      ? this.valueOnce(keyOf(access.base, step)) + this.reachOf(access, step)
+      : NaN;
+    return Number.isNaN(address) ? undefined : address >>> 0;
+  }
+
+  /** How far from its base an access is; NaN if its index is unknown. */
+  private reachOf({ index, shift = 0, offset }: MemoryOperand, step: number): number {
+    return index === undefined ? offset : this.valueOnce(keyOf(index, step)) * 2 ** shift;
+  }
+
+  private wordLoadAt(step: number): MemoryOperand | undefined {
+    const access = this.program.memoryOperandAt(this.steps[step]!.pc);
+    const isLiteral = this.program.architecture.family === 'arm' && access?.base === ARM_PC;
+    const isWord = access?.isLoad && access.size === AddressSpace.of(this.core).wordSize;
+    return isWord && !isLiteral ? access : undefined;
+  }
+
+  private loaded(step: number): Origin | undefined {
+    const access = this.wordLoadAt(step);
+    const address = this.loadedFrom(step);
+    for (const place of address === undefined ? [] : this.placesAt(step)) {
+      for (const home of place.homes) {
+        const within = 'address' in home ? address! - home.address : -1;
+        if (within >= 0 && within < home.size) return asVariable(place, home.offset + within);
+      }
+    }
+    const through = access && this.traceOnce(keyOf(access.base, step));
+    const reach = access ? this.reachOf(access, step) : NaN;
+    const member =
+      through?.pointer &&
+      !Number.isNaN(reach) &&
+      pointeeAt(through.pointer, through.offset + (reach | 0));
+    if (member) return { phrase: `was loaded from ${member}`, variable: member, offset: 0 };
+    const global = address === undefined ? undefined : this.globalAt(address);
+    if (global) return global;
+    const source = address === undefined ? '' : ` from ${hex(address, 8)}`;
+    const way = through?.variable ? ` through ${through.variable}` : '';
+    return source || way
+      ? { phrase: `was loaded${source}${way}`, variable: null, offset: 0 }
+      : undefined;
+  }
+
+  /** By its symbol alone: finding a global's type means reading all of the debug information. */
+  private globalAt(address: Address): Origin | undefined {
+    const symbolizer = this.core.firmware!.symbolizer();
+    const symbol = symbolizer.symbols.objectAt(address);
+    if (!symbol) return undefined;
+    const variable = symbolizer.displayName(symbol.name);
+    const isWhole = symbol.size <= AddressSpace.of(this.core).wordSize;
+    const part = isWhole ? '' : `offset ${address - symbol.address} of `;
+    return { phrase: `was loaded from ${part}${variable}`, variable, offset: 0 };
+  }
+
+  private returnedBy(step: number): Origin | undefined {
+    const { target } = this.steps[step]!.instruction!;
+    const name =
+      target === undefined
+        ? null
+        : this.core.symbolize([{ pc: target, isCaller: false }]).at(-1)!.function;
+    return name === null
+      ? undefined
+      : { phrase: `was returned by ${name}`, variable: null, offset: 0 };
+  }
+
+  /** The last resort: the one pointer in scope that has the same value. */
+  private byValue(register: number): Origin | undefined {
+    const value = this.frame.registers[register];
+    const [place, other] = this.placesAt(0).filter(({ pointsTo }) => pointsTo === value);
+    if (!place || other) return undefined;
+    return {
+      phrase: `equals the variable ${place.name}`,
+      variable: place.name,
+      pointer: place,
+      offset: 0,
+    };
+  }
+
+  /** For earlier steps only the homes and types hold, since the registers are those of the fault. */
+  private readonly placesAt = memoize((step: number): VariablePlace[] =>
+    placesOf(this.core, [{ ...this.frame, pc: this.steps[step]!.pc }, ...this.frames.slice(1)], 0),
+  );
+}
+
+function asVariable(place: VariablePlace, offset: number): Origin {
+  const variable = memberAt(place, offset);
+  const pointer = place.type.kind === 'pointer' ? place : undefined;
+  const noun = place.isArgument ? 'argument' : 'variable';
+  return { phrase: `is the ${noun} ${variable}`, variable, pointer, offset: 0 };
+}
+
+function computedFrom({ variable, phrase }: Origin): Origin {
+  const source = variable ?? `a value that ${phrase}`;
+  return { phrase: `was computed from ${source}`, variable, offset: 0 };
+}

@@ -1,0 +1,218 @@
+// A report as plain text or Markdown, for a terminal or a bug tracker.
+import { alignColumns, baseName, neutralise, plural } from '../../base/text.ts';
+import { variableLines } from '../variables/lines.ts';
+import type {
+  BacktraceEnd,
+  CrashReport,
+  FoundBy,
+  Frame,
+  ScanGuess,
+  ThreadReport,
+  TimestampReport,
+} from './report.ts';
+
+export type ReportFormat = 'text' | 'markdown';
+
+export const FOUND_BY: Record<FoundBy, string> = {
+  registers: 'registers at the fault',
+  'saved-context': "the thread's saved registers",
+  'exception-frame': 'an exception frame',
+  'debug-frame': '.debug_frame',
+  'eh-frame': '.eh_frame',
+  exidx: '.ARM.exidx',
+  'code-analysis': "the function's instructions",
+  'link-register': 'the link register',
+  device: "the device's own backtrace",
+};
+
+/** Lines that keep their layout, or a heading, or a sentence. */
+type Block = { heading: string; level: number } | { lines: string[] } | { sentence: string };
+
+export function renderReport(report: CrashReport, format: ReportFormat): string {
+  const render = format === 'text' ? asText : asMarkdown;
+  return `${neutralise(blocksOf(report, 1, 'Crash').map(render).join('\n').trim())}\n`;
+}
+
+/** One more section, to follow a rendered report. */
+export function renderSection(heading: string, lines: string[], format: ReportFormat): string {
+  const render = format === 'text' ? asText : asMarkdown;
+  const text = [{ heading, level: 2 }, { lines }].map(render).join('\n').trimEnd();
+  return neutralise(`${format === 'text' ? '' : '\n'}${text}\n`);
+}
+
+function asText(block: Block): string {
+  if ('heading' in block)
+    return block.level === 1
+      ? `\n${block.heading}\n${'='.repeat(block.heading.length)}`
+      : `\n${oneLine(block.heading)}`;
+  return ('lines' in block ? block.lines : [block.sentence])
+    .map((line) => `  ${oneLine(line)}`)
+    .join('\n');
+}
+
+function asMarkdown(block: Block): string {
+  const escape = (text: string): string => oneLine(text).replace(/[\\`*_<>[\]|#&!~]/g, '\\$&');
+  if ('heading' in block) return `${'#'.repeat(block.level + 1)} ${escape(block.heading)}\n`;
+  if ('sentence' in block) return `${escape(block.sentence)}\n`;
+  // No line of a device's text can close the fence, because each is indented by four spaces or has no backticks.
+  return [
+    '```',
+    ...block.lines.map((line) => oneLine(line).replace(/^\s*```/, '    $&')),
+    '```\n',
+  ].join('\n');
+}
+
+const oneLine = (text: string): string => text.replace(/\n+$/, '').replaceAll('\n', '\\n');
+
+const location = ({ file, line }: Frame | ScanGuess): string =>
+  file === null ? '' : `${file}:${line ?? '?'}`;
+
+function variablesOf({ variables = [], variablesNote }: Frame): string[] {
+  const indent = ' '.repeat(6);
+  const note = variablesNote ? [`${indent}// ${variablesNote}`] : [];
+  return [...note, ...variables.flatMap((variable) => variableLines(variable, indent))];
+}
+
+function backtrace(frames: Frame[], end: BacktraceEnd, guesses: ScanGuess[]): Block[] {
+  const rows = frames.map((frame, index) => [
+    `#${index}`,
+    frame.address,
+    `${frame.function ?? '??'}${frame.inlined ? ' (inlined)' : ''}`,
+    location(frame),
+    frame.inlined || ['debug-frame', 'eh-frame', 'exidx'].includes(frame.foundBy)
+      ? ''
+      : `[from ${FOUND_BY[frame.foundBy]}]`,
+  ]);
+  const lines = alignColumns(rows).flatMap((row, index) => [row, ...variablesOf(frames[index]!)]);
+  const blocks: Block[] = [{ lines: [...lines, end.text] }];
+  if (guesses.length > 0) {
+    const shown = guesses.slice(0, 16);
+    const more = guesses.length > shown.length ? [`and ${guesses.length - shown.length} more`] : [];
+    const listed = alignColumns(
+      shown.map((guess) => ['?', guess.address, guess.function ?? '??', location(guess)]),
+    );
+    blocks.push(
+      { sentence: 'Stack scan (a guess: these words may be left over from earlier calls):' },
+      { lines: [...listed, ...more] },
+    );
+  }
+  return blocks;
+}
+
+export function describeStackUse({
+  stackUsed,
+  stackPeak,
+  stackSize,
+  stackOverflow,
+}: ThreadReport): string {
+  if (stackUsed === null) return 'stack use not captured';
+  const share = stackSize
+    ? ` of ${plural(stackSize, 'byte')} (${Math.round((100 * stackUsed) / stackSize)}%)`
+    : ' bytes';
+  const peak = stackPeak === null ? '' : `, peak ${stackPeak}`;
+  return `stack ${stackUsed}${share}${peak}${stackOverflow === null ? '' : `, OVERFLOWED by ${stackOverflow}`}`;
+}
+
+function describeTime({ date, seconds, ticks, epoch }: TimestampReport): string {
+  if (seconds === null) return `${ticks} ticks of an unknown length`;
+  if (date !== null)
+    return epoch === 'UTC_WALL_CLOCK' ? date : `${date.slice(0, -1)} ${epoch.slice(0, 3)}`;
+  return `${seconds} s${epoch === 'TIME_SINCE_BOOT' ? ' since boot' : ''}`;
+}
+
+/** The facts of a report that fit a table of names and values. */
+export function factsOf(report: CrashReport): [name: string, value: string][] {
+  const facts: [string, string | null][] = [
+    ['Reason', report.reason],
+    ['Reason from', [report.reasonModule, report.reasonFile].filter(Boolean).join(', ') || null],
+    ['Reason token', report.reasonToken],
+    ['Fatal', report.fatal ? 'yes' : 'no'],
+    ['Project', report.project],
+    ['Version', report.version],
+    ['Device', report.device],
+    ['Architecture', report.architecture],
+    ['Build id', report.buildId],
+    ['Build origin', report.buildOrigin],
+    ['Snapshot id', report.uuid],
+    ...report.timestamps.map((time): [string, string] => [time.name ?? 'Time', describeTime(time)]),
+    ['Trace data', report.traceData && plural(report.traceData.size, 'byte')],
+  ];
+  return facts.filter((fact): fact is [string, string] => fact[1] !== null);
+}
+
+export function metricsOf({ metrics }: CrashReport): [name: string, value: string][] {
+  return metrics.map(({ path, value }) => [path.join('/'), String(value ?? 'not captured')]);
+}
+
+function threadBlocks(thread: ThreadReport, level: number): Block[] {
+  const facts = [
+    thread.state.toLowerCase().replace('_', ' '),
+    describeStackUse(thread),
+    thread.cpuPercent !== null && `CPU ${thread.cpuPercent}%`,
+    thread.contextLayout && `saved as by ${thread.contextLayout.title}`,
+  ];
+  return [
+    { heading: `Thread ${thread.name ?? '(unnamed)'}${thread.active ? ' (active)' : ''}`, level },
+    { sentence: facts.filter(Boolean).join('; ') },
+    ...backtrace(thread.frames, thread.end, thread.stackScan),
+    ...(thread.symbolizedBacktrace.length > 0
+      ? [{ sentence: 'As the device named them:' }, { lines: thread.symbolizedBacktrace }]
+      : []),
+  ];
+}
+
+function blocksOf(report: CrashReport, level: number, title: string): Block[] {
+  const section = (heading: string, lines: string[]): Block[] =>
+    lines.length > 0 ? [{ heading, level: level + 1 }, { lines }] : [];
+  const logs = report.logs.map((log) => [
+    log.ticks,
+    log.level,
+    log.module,
+    log.thread,
+    log.file && `${baseName(log.file)}${log.line ? `:${log.line}` : ''}`,
+    [log.dropped > 0 && `(${plural(log.dropped, 'entry', 'entries')} dropped)`, log.message]
+      .filter(Boolean)
+      .join(' '),
+  ]);
+  const evidence = report.diagnosis.evidence.map((line) => `- ${line}`);
+  return [
+    { heading: title, level },
+    { sentence: report.diagnosis.summary },
+    ...(evidence.length > 0 ? [{ lines: evidence }] : []),
+    { heading: `Firmware: ${report.firmware.status}`, level: level + 1 },
+    { sentence: report.firmware.text },
+    ...section('Problems', report.problems),
+    {
+      heading: `Backtrace${report.activeThread === null ? '' : ` of ${report.activeThread}`}`,
+      level: level + 1,
+    },
+    ...backtrace(report.crashFrames, report.crashEnd, report.crashStackScan),
+    ...section('Snapshot', alignColumns(factsOf(report))),
+    ...report.threads.flatMap((thread) => threadBlocks(thread, level + 1)),
+    ...section(
+      'Registers',
+      alignColumns(report.registers.map(({ name, value, meaning }) => [name, value, meaning])),
+    ),
+    ...section('Globals', report.globals?.flatMap((global) => variableLines(global)) ?? []),
+    ...section('Logs', alignColumns(logs)),
+    ...section('Tags', alignColumns(Object.entries(report.tags))),
+    ...section('Metrics', alignColumns(metricsOf(report))),
+    ...section(
+      'Memory regions',
+      alignColumns(
+        report.memoryRegions.map(({ name, address, size }) => [
+          name,
+          address,
+          plural(size, 'byte'),
+        ]),
+      ),
+    ),
+    ...report.related.flatMap((related) =>
+      blocksOf(
+        related,
+        level,
+        `Related snapshot${related.device === null ? '' : `: ${oneLine(related.device)}`}`,
+      ),
+    ),
+  ];
+}

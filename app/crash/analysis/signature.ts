@@ -1,0 +1,160 @@
+// A signature keeps what is true of a bug in every build. Addresses, line numbers and argument
+// values change between builds, and callers come and go with tail calls, so none is part of it.
+import { hex } from '../../base/address.ts';
+import { baseName } from '../../base/text.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import type { Core, Reason } from './core.ts';
+import { findOwnCode, withoutTemplateArguments } from './culprit.ts';
+import { stackOwner, type Finding } from './diagnosis.ts';
+import type { DiagnosisKind, Signature } from './report.ts';
+
+/** One bad pointer is null on one day and wild or unaligned on the next, so those share a class. */
+const CLASSES: Record<DiagnosisKind, string> = {
+  'stack-overflow': 'Stack overflow',
+  assert: 'Assert',
+  'null-pointer': 'Bad memory access',
+  'wild-pointer': 'Bad memory access',
+  'unaligned-access': 'Bad memory access',
+  'memory-access': 'Bad memory access',
+  'bad-call': 'Bad function pointer',
+  'bad-return': 'Corrupt return address',
+  'divide-by-zero': 'Division by zero',
+  'undefined-instruction': 'Undefined instruction',
+  fault: 'Fault',
+  'no-fault': 'No fault',
+};
+
+/** What a message holds that says only "an assert failed here". */
+const BOILERPLATE =
+  /%[\d.#l]*[a-z]|[\w-]+\.(c|cc|cpp|h|hpp|rs)\b|\b(PW_D?ASSERT|assert(ion)?|fail(ed|ure)|panic(ked)?|or|at|in|line|file|N)\b|\W/gi;
+
+/** The reason without what varies from one crash to the next. */
+function patternOf({ message, format, token }: Reason): string {
+  if (format !== null) return format;
+  if (token !== null && message.startsWith('$')) return `token ${hex(token, 8)}`;
+  return message
+    .slice(0, 200)
+    .replace(/\S*[/\\]/g, '')
+    .replace(/\b(0x[\da-f]+|\d+)\b/gi, 'N');
+}
+
+/** Whether a message tells one assert from its neighbours. */
+function isDistinctive(pattern: string): boolean {
+  return pattern.replace(BOILERPLATE, '') !== '';
+}
+
+/** Compilers number lambdas and spell template arguments in their own ways. */
+function stableName(name: string): string {
+  return withoutTemplateArguments(name).replace(
+    /\{(lambda|closure)[^}]*\}|\$_\d+|'lambda\d*'(\([^)]*\))?/g,
+    '{lambda}',
+  );
+}
+
+const placeOf = (frame: SourceFrame): string[] => [
+  stableName(frame.function ?? ''),
+  baseName(frame.file ?? '').toLowerCase(),
+];
+const keyOf = (...parts: (string | number | null | undefined)[]): string => JSON.stringify(parts);
+
+export function signatureOf(core: Core, finding: Finding): Signature {
+  const kind = CLASSES[finding.kind];
+  const pattern = core.reason && patternOf(core.reason);
+  const hasNames = core.firmware !== null && core.firmware.detail !== 'stripped';
+  if (finding.overflow) return overflowSignature(core, finding, hasNames);
+
+  if (finding.kind === 'no-fault') {
+    // A watchdog stops the code at any instruction, so only the thread says anything.
+    const { interrupted, faulting } = core.backtraces;
+    const thread = (interrupted ?? faulting) && core.threadName((interrupted ?? faulting)!);
+    return {
+      key: keyOf(kind, pattern, thread),
+      title: `${pattern ?? 'Snapshot with no fault'}${thread ? ` (${thread})` : ''}`,
+      why: 'Nothing faulted. These give the same reason, with the same thread running.',
+    };
+  }
+
+  const site = finding.kind === 'bad-return' ? lastCaller(core) : finding.site;
+  if (!site?.function) return addressSignature(core, finding, pattern, hasNames);
+  const title = `${kind} in ${site.function}`;
+  if (finding.kind !== 'assert') {
+    return {
+      key: keyOf(kind, ...placeOf(site)),
+      title,
+      why: `These are the same kind of fault, and the innermost frame outside library code is ${site.function}.`,
+    };
+  }
+  if (pattern !== null && isDistinctive(pattern)) {
+    return {
+      key: keyOf(kind, ...placeOf(site), pattern),
+      title: `${title}: ${pattern.replace(/^Check failed:\s*/, '')}`,
+      why: `These failed the assert with the same message in ${site.function}. The frames of the assert handler are set aside.`,
+    };
+  }
+  const linesIn = site.line !== null && site.declLine !== null ? site.line - site.declLine : null;
+  return {
+    key: keyOf(kind, ...placeOf(site), linesIn),
+    title,
+    why: `These failed an assert at the same line of ${site.function}, counted from its beginning. The frames of the assert handler are set aside.`,
+  };
+}
+
+function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean): Signature {
+  const { thread, recursion } = overflow!;
+  const owner = stackOwner(core, thread);
+  const kind = CLASSES['stack-overflow'];
+  if (recursion.length > 0) {
+    const names = recursion.join(' and ');
+    return {
+      key: keyOf(kind, 'recursion', ...recursion.map(stableName)),
+      title: `${kind} in ${names}`,
+      why: `These overflowed a stack by recursion in ${names}. Where the limit was noticed does not count.`,
+    };
+  }
+  return {
+    key: keyOf(kind, owner, hasNames ? null : core.buildId),
+    title: `${kind} of ${owner}`,
+    why: `These overflowed the stack of ${owner}, ${hasNames ? 'with no recursion to tell them apart' : 'in one build. They are grouped anew when its ELF arrives'}.`,
+  };
+}
+
+/** After a return into the void, the link register is the last trace of where the code was. */
+function lastCaller(core: Core): SourceFrame | undefined {
+  const lr = core.cpu?.registers['lr'] ?? core.cpu?.registers['ra'];
+  const frames = lr === undefined ? [] : core.symbolize([{ pc: lr - (lr & 1), isCaller: true }]);
+  return frames[findOwnCode(frames) ?? -1];
+}
+
+function addressSignature(
+  core: Core,
+  finding: Finding,
+  pattern: string | null,
+  hasNames: boolean,
+): Signature {
+  const kind = CLASSES[finding.kind];
+  const { pc, mepc, lr, ra } = core.cpu?.registers ?? {};
+  const later = hasNames ? '' : ' They are grouped anew when its ELF arrives.';
+  if (finding.kind === 'assert' && pattern !== null && hasNames && isDistinctive(pattern)) {
+    return {
+      key: keyOf(kind, baseName(core.reason?.file ?? ''), pattern),
+      title: `${kind}: ${pattern.replace(/^Check failed:\s*/, '')}`,
+      why: 'These failed an assert with the same message. Their backtraces end within the assert handler.',
+    };
+  }
+  if (finding.kind === 'assert' && pattern !== null) {
+    return {
+      key: keyOf(kind, core.buildId, pattern),
+      title: `${kind}: ${pattern.replace(/^Check failed:\s*/, '')}`,
+      why: `These failed an assert with the same message in one build.${later}`,
+    };
+  }
+  const byCaller = ['bad-call', 'bad-return'].includes(finding.kind);
+  const address = byCaller ? (lr ?? ra) : (pc ?? mepc);
+  // Every assert traps at one address, in the handler.
+  const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? (lr ?? ra) : null;
+  return {
+    key: keyOf(kind, core.buildId ?? core.snapshot.metadata?.softwareVersion, address, caller),
+    title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,
+    why: `These are the same kind of fault at the same address in one build.${later}`,
+  };
+}

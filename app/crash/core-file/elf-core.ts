@@ -1,0 +1,101 @@
+// The container: an ELF file of type ET_CORE, with one segment of notes and one for each run of memory.
+import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
+import { SnoutError } from '../../base/error.ts';
+import { ELF_MAGIC } from '../../firmware/elf/elf-file.ts';
+import { PF, PT_LOAD } from '../../firmware/elf/segments.ts';
+import type { Segment } from '../unwind/memory.ts';
+
+/** The header counts segments in 16 bits, of which the highest value is an escape. */
+export const MAX_SEGMENTS = 0xfffe;
+const ET_CORE = 4;
+const PT_NOTE = 4;
+
+export interface CoreFormat {
+  machine: number;
+  wordSize: 4 | 8;
+  littleEndian: boolean;
+}
+
+export interface Note {
+  owner: string;
+  type: number;
+  contents: Uint8Array;
+}
+
+type Field = [size: 2 | 4 | 8, value: number];
+
+export function packFields({ littleEndian }: CoreFormat, fields: Field[]): Uint8Array {
+  const view = new DataView(new ArrayBuffer(fields.reduce((sum, [size]) => sum + size, 0)));
+  let at = 0;
+  for (const [size, value] of fields) {
+    if (size === 2) view.setUint16(at, value, littleEndian);
+    else if (size === 4) view.setUint32(at, value, littleEndian);
+    else view.setBigInt64(at, BigInt(value), littleEndian);
+    at += size;
+  }
+  return new Uint8Array(view.buffer);
+}
+
+export const packWords = (format: CoreFormat, words: number[]): Uint8Array =>
+  packFields(
+    format,
+    words.map((word) => [format.wordSize, word]),
+  );
+
+const padded = (bytes: Uint8Array): Uint8Array[] => [bytes, new Uint8Array(-bytes.length & 3)];
+
+function packNote(format: CoreFormat, { owner, type, contents }: Note): Uint8Array[] {
+  const name = encodeUtf8(`${owner}\0`);
+  const header = packFields(format, [
+    [4, name.length],
+    [4, contents.length],
+    [4, type],
+  ]);
+  return [header, ...padded(name), ...padded(contents)];
+}
+
+export function packCore(format: CoreFormat, notes: Note[], memory: Segment[]): Uint8Array {
+  const { wordSize: word, littleEndian, machine } = format;
+  const noteBytes = concatBytes(notes.flatMap((note) => packNote(format, note)));
+  const segments = [{ address: 0, bytes: noteBytes }, ...memory];
+  if (segments.length > MAX_SEGMENTS) {
+    throw new SnoutError(
+      'RESOURCE_EXHAUSTED',
+      `The snapshot has ${memory.length} separate pieces of memory, and a core file holds fewer than ${MAX_SEGMENTS}.`,
+    );
+  }
+  const [headerSize, entrySize] = word === 4 ? [52, 32] : [64, 56];
+  const identity = new Uint8Array(16);
+  identity.set([...encodeUtf8(ELF_MAGIC), word / 4, littleEndian ? 1 : 2, 1]);
+  const [version, entry, flags, noSections] = [1, 0, 0, 0];
+  const header = packFields(format, [
+    [2, ET_CORE],
+    [2, machine],
+    [4, version],
+    [word, entry],
+    [word, headerSize],
+    [word, noSections],
+    [4, flags],
+    [2, headerSize],
+    [2, entrySize],
+    [2, segments.length],
+    [2, noSections],
+    [2, noSections],
+    [2, noSections],
+  ]);
+  let offset = headerSize + entrySize * segments.length;
+  const entries = segments.map(({ address, bytes: { length } }, index) => {
+    const isNotes = index === 0;
+    const extent = [offset, address, address, length, isNotes ? 0 : length];
+    const middle = extent.map((value): Field => [word, value]);
+    // The flags come second in a 64-bit file, and last but one in a 32-bit file.
+    middle.splice(word === 4 ? middle.length : 0, 0, [4, PF.read]);
+    offset += length;
+    return packFields(format, [
+      [4, isNotes ? PT_NOTE : PT_LOAD],
+      ...middle,
+      [word, isNotes ? 4 : 1],
+    ]);
+  });
+  return concatBytes([identity, header, ...entries, ...segments.map(({ bytes }) => bytes)]);
+}

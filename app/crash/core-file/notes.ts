@@ -1,0 +1,54 @@
+// The notes of a core file, laid out as Linux writes them. GDB reads bare-metal cores the same way.
+import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
+import { packFields, packWords, type CoreFormat, type Note } from './elf-core.ts';
+
+const NT_PRSTATUS = 1;
+const NT_FILE = 0x46494c45;
+const NT_GDB_TDESC = 0xff000000;
+const SIGNAL_AT = 12;
+/** GDB's own number for the status register, which follows registers that Cortex-M never had. */
+const XPSR_NUMBER = 25;
+
+export function threadNote(
+  format: CoreFormat,
+  id: number,
+  signal: number,
+  registers: number[],
+): Note {
+  const [idAt, registersAt] = format.wordSize === 4 ? [24, 72] : [32, 112];
+  const contents = new Uint8Array(registersAt + format.wordSize * (registers.length + 1));
+  contents.set(packFields(format, [[2, signal]]), SIGNAL_AT);
+  contents.set(packFields(format, [[4, id]]), idAt);
+  contents.set(packWords(format, registers), registersAt);
+  return { owner: 'CORE', type: NT_PRSTATUS, contents };
+}
+
+/**
+ * Unless a core lists its mapped files, GDB takes memory that the core lacks from the ELF, and shows
+ * a variable's initial value, or 0, as its current one. One empty mapping prevents that.
+ */
+export function mappingsNote(format: CoreFormat): Note {
+  const [count, pageSize, start, end, offset] = [1, 1, 0, 0, 0];
+  const table = packWords(format, [count, pageSize, start, end, offset]);
+  return {
+    owner: 'CORE',
+    type: NT_FILE,
+    contents: concatBytes([table, encodeUtf8('/dev/null\0')]),
+  };
+}
+
+/** Tells GDB that the processor is a Cortex-M, whose status register and exception returns differ. */
+export function cortexMNote(isBareMetal: boolean): Note {
+  const register = (name: string, more = ''): string => `<reg name="${name}" bitsize="32"${more}/>`;
+  const registers = [
+    ...Array.from({ length: 13 }, (_, r) => register(`r${r}`)),
+    register('sp', ' type="data_ptr"'),
+    register('lr'),
+    register('pc', ' type="code_ptr"'),
+    register('xpsr', ` regnum="${XPSR_NUMBER}"`),
+  ];
+  const feature = `<feature name="org.gnu.gdb.arm.m-profile">${registers.join('')}</feature>`;
+  const system = isBareMetal ? '<osabi>none</osabi>' : '';
+  const description = `<target><architecture>arm</architecture>${system}${feature}</target>\0`;
+  return { owner: 'GDB', type: NT_GDB_TDESC, contents: encodeUtf8(description) };
+}

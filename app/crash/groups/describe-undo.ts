@@ -1,0 +1,5 @@
+import type { UndoneChange } from '../../contract/triage.ts';
+
+/** What an undo took back, for the terminal and the window. */
+export const describeUndo = ({ description, remark }: UndoneChange): string =>
+  [`Took back: ${description}`, remark].filter(Boolean).join(' ');

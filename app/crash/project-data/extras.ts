@@ -1,0 +1,75 @@
+// Project fields and traces as additions to a crash's report, in JSON and as text.
+import { toHex } from '../../base/bytes.ts';
+import { type OpenedSnapshot } from '../analysis/analyse.ts';
+import { nameOfCore, withRelated } from '../analysis/related.ts';
+import { renderSection, type ReportFormat } from '../analysis/render.ts';
+import type { CrashReport } from '../analysis/report.ts';
+import { allCores } from '../snapshot/read-snapshot.ts';
+import type { Snapshot } from '../snapshot/schema.ts';
+import type { Trace } from '../trace/events.ts';
+import { readTrace } from '../trace/read-trace.ts';
+import { traceLines } from '../trace/trace-text.ts';
+import { describeProjectData, type Declarations } from './project-data.ts';
+import { nodeLines, plainValues } from './show-nodes.ts';
+import { findStrays } from './strays.ts';
+import type { ProjectData } from './types.ts';
+
+export interface CoreExtras {
+  projectData: ProjectData | null;
+  trace: (Trace & { ticksPerSecond: number | null }) | null;
+}
+
+/** By the bytes of its name, which stay the same when its tokens arrive. */
+export const projectKey = ({ metadata }: Snapshot): string =>
+  toHex(metadata?.projectName ?? new Uint8Array());
+
+/** For each core, in the order of `allCores`. */
+export function describeExtras(
+  bytes: Uint8Array,
+  opened: OpenedSnapshot,
+  settingsFor: (project: string) => { declarations: Declarations; ticksPerSecond: number | null },
+): CoreExtras[] {
+  const strays = findStrays(bytes);
+  return allCores(opened.snapshot).map((snapshot, index) => {
+    const own = strays[index] ?? [];
+    const { traceData } = snapshot;
+    if (own.length === 0 && !traceData) return { projectData: null, trace: null };
+    const core = opened.coreOf(snapshot);
+    const { declarations, ticksPerSecond } = settingsFor(projectKey(snapshot));
+    return {
+      projectData: own.length > 0 ? describeProjectData(own, core, declarations) : null,
+      trace: traceData ? { ...readTrace(traceData, core.tokens), ticksPerSecond } : null,
+    };
+  });
+}
+
+function projectLines({ sections, messages, problems }: ProjectData): string[] {
+  const lines = sections.flatMap(({ title, fields }) => [title, ...nodeLines(fields, '  ')]);
+  if (messages.length > 0) return [`Decoded as ${messages.join(', ')}.`, ...problems, ...lines];
+  return [...(problems.length > 0 ? problems : ['No .proto file declares these.']), ...lines];
+}
+
+/** Adds `projectData` and `trace` to the report of each core, and gives the same as text. */
+export function extendReport(
+  report: CrashReport,
+  extras: CoreExtras[],
+  format: ReportFormat,
+): string {
+  const cores = withRelated(report);
+  const texts = cores.map((coreReport, index) => {
+    const { projectData = null, trace = null } = extras[index] ?? {};
+    const sections = projectData?.sections.map((one) => ({
+      ...one,
+      values: plainValues(one.fields),
+    }));
+    Object.assign(coreReport, { projectData: projectData && { ...projectData, sections }, trace });
+    const whose = cores.length > 1 ? `${nameOfCore(cores, coreReport)}: ` : '';
+    const section = (heading: string, lines: string[]): string =>
+      renderSection(whose + heading, lines, format);
+    return (
+      (projectData ? section('Project fields', projectLines(projectData)) : '') +
+      (trace ? section('Trace', traceLines(trace, trace.ticksPerSecond)) : '')
+    );
+  });
+  return texts.join('');
+}

@@ -1,0 +1,22 @@
+import { plural } from '../../base/text.ts';
+import type { BundleContents } from '../../contract/sharing.ts';
+
+const MAX_NAMED_FILES = 4;
+
+/** What a bundle holds, and what its receiver will lack. */
+export function describeBundle({ crashes, notes, files, missingBuilds }: BundleContents): {
+  holds: string;
+  lacks: string[];
+} {
+  const parts = [
+    plural(crashes, 'crash', 'crashes'),
+    ...(notes > 0 ? [plural(notes, 'note')] : []),
+    ...(files.length > MAX_NAMED_FILES ? [plural(files.length, 'other file')] : files),
+  ];
+  return {
+    holds: parts.join(', '),
+    lacks: missingBuilds.map(
+      (id) => `The library has no ELF with build id ${id}, so the bundle lacks it too.`,
+    ),
+  };
+}

@@ -1,0 +1,89 @@
+import { startsWith } from '../../base/bytes.ts';
+import { SnoutError } from '../../base/error.ts';
+import { FieldReader } from '../../base/field-reader.ts';
+import { looksLikeText } from '../../base/text-encoding.ts';
+import { isElf } from '../../firmware/elf/elf-file.ts';
+import { MAX_FIELDS, MAX_MESSAGE_DEPTH, MessageDecoder, type Damage } from './message-decoder.ts';
+import { SNAPSHOT, type Snapshot } from './schema.ts';
+
+export const MAX_SNAPSHOT_BYTES = 256 << 20;
+
+export interface ReadSnapshot {
+  snapshot: Snapshot;
+  /** Where the bytes were unreadable, in sentences. */
+  problems: string[];
+}
+
+/** Reads all that is readable. Fails only if the bytes are no snapshot at all. */
+export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
+  if (bytes.length > MAX_SNAPSHOT_BYTES) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      'This is larger than the limit of 256 MiB for a snapshot.',
+    );
+  }
+  const decoder = new MessageDecoder(bytes);
+  const snapshot = decoder.decode(SNAPSHOT) as Snapshot;
+  if (isElf(bytes) || !isConvincing(snapshot, decoder)) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `This is not a snapshot: ${whatItIs(bytes, decoder.damage)}.`,
+    );
+  }
+  return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
+}
+
+/** A snapshot and its related ones, depth first. */
+export function allCores(snapshot: Snapshot): Snapshot[] {
+  return [snapshot, ...(snapshot.relatedSnapshots ?? []).flatMap(allCores)];
+}
+
+/** False only if no file that begins with these bytes is a snapshot. */
+export function mayBeginSnapshot(head: Uint8Array): boolean {
+  const reader = new FieldReader();
+  reader.open(head);
+  return !isElf(head) && (reader.next() || reader.fault === 'cut');
+}
+
+const isAtLimit = (damage: Damage | undefined): boolean =>
+  damage?.kind === 'limit' || damage?.kind === 'too-many';
+
+/** The format has no magic number, and almost any bytes begin like some protobuf message. */
+function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder): boolean {
+  const malformed = damage.filter(({ kind }) => kind === 'malformed').length;
+  // Their keys take two bytes, which text and most other messages never hold by chance.
+  const hasTellingField = Object.keys(snapshot).some(
+    (name) => !['logs', 'metrics', 'unknown'].includes(name),
+  );
+  if (hasTellingField) return valueCount > 2 * malformed || isAtLimit(damage[0]);
+  const records = [...(snapshot.logs ?? []), ...(snapshot.metrics ?? [])];
+  const hasStrayFields = snapshot.unknown !== undefined || records.some((record) => record.unknown);
+  return valueCount > damage.length && malformed === 0 && !hasStrayFields;
+}
+
+function whatItIs(bytes: Uint8Array, damage: Damage[]): string {
+  if (bytes.length === 0) return 'it is empty';
+  if (isElf(bytes)) return 'it is an ELF file';
+  if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, '\x1f\x8b')) {
+    return 'it is a compressed archive, so unpack it first';
+  }
+  if (looksLikeText(bytes)) return 'it is text, and a snapshot is binary';
+  if (damage[0]?.kind === 'cut' && damage[0].path !== '') {
+    return `it may begin like one, but is cut short after ${bytes.length} bytes, before its first value`;
+  }
+  return 'it does not hold a serialized pw.snapshot.Snapshot message';
+}
+
+function describe({ kind, offset, path }: Damage, size: number): string {
+  const place = path === '' ? '' : `, in ${path}`;
+  switch (kind) {
+    case 'cut':
+      return `The snapshot is truncated: it ends at byte ${size}${place}. What came before is shown.`;
+    case 'malformed':
+      return `The snapshot is damaged at byte ${offset}${place}. What could be read is shown.`;
+    case 'too-many':
+      return `The snapshot passes the limit for records of one kind at byte ${offset}${place}. Further ones are left out.`;
+    case 'limit':
+      return `The snapshot passes the limit of ${MAX_MESSAGE_DEPTH} nested messages or ${MAX_FIELDS} fields at byte ${offset}. What lies beyond the limit is left out.`;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Address } from '../../base/address.ts';
+import { codeAddress } from '../../firmware/processors/architecture.ts';
+import type { Memory } from './memory.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+
+export const MAX_GUESSES = 256;
+const MAX_SCANNED_WORDS = 1 << 16;
+
+/** A word that looks like a return address. It may be left over from a call that has ended. */
+export interface Guess {
+  pc: Address;
+  /** Where it is on the stack; undefined if the device listed it. */
+  slot?: Address;
+}
+
+function looksLikeReturnAddress(program: Program, word: number): boolean {
+  if (program.architecture.family === 'arm' && (word & 1) === 0) return false;
+  return program.callBefore(codeAddress(word)) !== undefined;
+}
+
+/** Searches upwards from `from`, as far as the stack was captured. */
+export function scanStack(program: Program, memory: Memory, from: Address, to = Infinity): Guess[] {
+  const guesses: Guess[] = [];
+  const end = Math.min(to, from + MAX_SCANNED_WORDS * memory.wordSize);
+  for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {
+    const word = memory.word(slot);
+    if (word === undefined) break;
+    if (looksLikeReturnAddress(program, word)) guesses.push({ pc: codeAddress(word), slot });
+  }
+  return guesses;
+}
+
+/** For the words that a device found by a scan of its own. */
+export function scanList(program: Program, words: number[]): Guess[] {
+  return words
+    .slice(0, MAX_SCANNED_WORDS)
+    .filter((word) => looksLikeReturnAddress(program, word))
+    .slice(0, MAX_GUESSES)
+    .map((word) => ({ pc: codeAddress(word) }));
+}

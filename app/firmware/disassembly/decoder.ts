@@ -1,0 +1,19 @@
+import type { Address } from '../../base/address.ts';
+
+export type InstructionSet = 'thumb' | 'a32' | 'rv32' | 'rv64';
+
+export interface DecodedInstruction {
+  size: number;
+  mnemonic: string;
+  operands: string;
+}
+
+/**
+ * Turns code into text, up to the first bytes that are no instruction. Each call begins outside any
+ * IT block. The host supplies it.
+ */
+export type DecodeCode = (
+  set: InstructionSet,
+  bytes: Uint8Array,
+  address: Address,
+) => DecodedInstruction[];

@@ -1,0 +1,59 @@
+import { SnoutError } from '../../base/error.ts';
+import { Reader } from '../../base/reader.ts';
+import type { ElfFile } from '../elf/elf-file.ts';
+
+export const MAX_PROBLEMS = 20;
+/** How often over a section may be parsed. Only records that overlap on purpose come near it. */
+export const MAX_SECTION_PASSES = 16;
+const FREE_BYTES = 1 << 20;
+
+/** The debug sections of a file, unpacked on first use, and what has been found wrong in them. */
+export class DebugSections {
+  /** Sentences for the user. */
+  readonly problems: string[] = [];
+  private readonly readers = new Map<string, Reader>();
+  private readonly parsedBytes = new Map<string, number>();
+
+  constructor(private readonly elf: ElfFile) {}
+
+  /** A new cursor. A section that is absent or cannot be unpacked is empty. */
+  at(name: string, offset = 0): Reader {
+    let reader = this.readers.get(name);
+    if (!reader) {
+      reader = this.attempt(() => this.elf.reader(name)) ?? new Reader(new Uint8Array(), name);
+      this.readers.set(name, reader);
+    }
+    return reader.at(offset);
+  }
+
+  /** Runs `work`. If its input is damaged, notes that and gives undefined. */
+  attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof SnoutError)) throw error;
+      this.report(error.message);
+      return undefined;
+    }
+  }
+
+  report(problem: string): void {
+    if (this.problems.length < MAX_PROBLEMS && !this.problems.includes(problem)) {
+      this.problems.push(problem);
+    }
+  }
+
+  /** Runs `parse`, unless so much of the section has been parsed that its records must overlap. */
+  metered<T>(reader: Reader, parse: () => T): T {
+    const { what, offset } = reader;
+    const parsed = this.parsedBytes.get(what) ?? 0;
+    if (parsed > reader.bytes.length * MAX_SECTION_PASSES + FREE_BYTES) {
+      throw reader.damage(`its records overlap more than ${MAX_SECTION_PASSES} times over`);
+    }
+    try {
+      return parse();
+    } finally {
+      this.parsedBytes.set(what, parsed + reader.offset - offset);
+    }
+  }
+}

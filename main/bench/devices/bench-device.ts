@@ -1,0 +1,208 @@
+import { messageOf, SnoutError } from '../../../app/base/error.ts';
+import { plural } from '../../../app/base/text.ts';
+import type { Connection, DeviceInfo } from '../../../app/contract/devices.ts';
+import { RESTART_SIGNS } from '../../../app/bench/wire/restart-signs.ts';
+import type { RpcRules } from '../../../app/bench/wire/session.ts';
+import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
+import type { Track } from '../captures/timeline.ts';
+import type { AddedCrash } from '../../crash/triage/crashes.ts';
+import type { Triage } from '../../crash/triage/triage.ts';
+import { CrashWatch } from './crash-watch.ts';
+import { fetchCrashes } from './fetch-crashes.ts';
+import { BOTH_ON } from './link.ts';
+import type { DeviceState, LiveDevice } from './live-device.ts';
+import { DEFAULT_BAUD_RATE } from './serial-link.ts';
+
+/** Shared, so that a device which replaces another under the same id repeats none of its epochs. */
+let lastEpoch = 0;
+
+export interface BenchListener {
+  changed(): void;
+  /** `row` is the timeline's last row from before the crash; null if it happened before connecting. */
+  crashed(crash: AddedCrash, row: number | null): void;
+}
+
+export const isRpcChosen = ({ kind, protocol }: Connection): boolean =>
+  kind === 'simulator' || protocol !== 'quiet';
+
+/** What may be sent before the device's first frame. */
+export const rpcRulesOf = (connection: Connection): RpcRules =>
+  isRpcChosen(connection)
+    ? { rpcLogging: true, listenFirst: false }
+    : { rpcLogging: 'once-framed', listenFirst: connection.listenFirst ?? false };
+
+/** A device in the window: it feeds the timeline, and has its crashes fetched. */
+export class BenchDevice {
+  readonly crashes: CrashWatch;
+  private transfer: (NonNullable<DeviceInfo['transfer']> & { controller: AbortController }) | null =
+    null;
+  private wasFramed = false;
+  private epoch = ++lastEpoch;
+  /** What `rowBeforeRestart` was when every crash was last known to be stored; unset until then. */
+  private checked?: { rowBeforeRestart: number | null };
+
+  constructor(
+    readonly id: number,
+    readonly live: LiveDevice,
+    public connection: Connection,
+    private readonly track: Track,
+    triage: Triage,
+    private readonly listener: BenchListener,
+  ) {
+    this.crashes = new CrashWatch(
+      async () => {
+        const fetched = await fetchCrashes(live.client, live.state.name, triage);
+        const { rowBeforeRestart, lastEntryRow, lastRow } = track.lastRows();
+        // A restart that was checked already is not this crash's, whose own may not show yet.
+        const hasRestarted = rowBeforeRestart !== (this.checked?.rowBeforeRestart ?? null);
+        const withoutRestart = this.checked ? (lastEntryRow ?? lastRow) : null;
+        if (fetched.every(({ stored }) => stored)) this.checked = { rowBeforeRestart };
+        for (const { stored, path } of fetched) {
+          if (!stored?.isNew) continue;
+          listener.crashed(stored, hasRestarted ? rowBeforeRestart : withoutRestart);
+          this.note(`Fetched and stored the crash ${path}`);
+        }
+        return fetched;
+      },
+      () => listener.changed(),
+    );
+    live.on('state', (state) => this.onState(state));
+    live.on('received', ({ input, rows }) => {
+      track.add(input);
+      if (!live.hasSentFrame || typeof input === 'string') return;
+      this.crashes.notice(rows);
+      const hasRestarted = rows.some(({ kind }) => kind === 'restart');
+      if (hasRestarted) this.epoch = ++lastEpoch;
+      if (hasRestarted || !this.wasFramed) listener.changed();
+      this.wasFramed = true;
+    });
+    live.on('warning', (warning) => {
+      if (warning !== null) this.note(warning);
+      listener.changed();
+    });
+    this.lookIfChosen();
+  }
+
+  get info(): DeviceInfo {
+    const { id, connection, live, transfer } = this;
+    const { name, status, failure } = live.state;
+    const progress = transfer && {
+      path: transfer.path,
+      done: transfer.done,
+      total: transfer.total,
+    };
+    return {
+      id,
+      name,
+      connection,
+      status,
+      failure,
+      isFramed: live.hasSentFrame,
+      speaksRpc: live.hasSentFrame || isRpcChosen(connection),
+      warnings: live.warnings,
+      epoch: this.epoch,
+      heldCrashes: this.crashes.held,
+      transfer: progress,
+    };
+  }
+
+  /** Puts a line of Snout's own into the log. */
+  note(note: string): void {
+    this.track.add({ note });
+  }
+
+  /** Takes the settings that can change on an open link: the baud rate, the lines and the choice of RPC. */
+  async adjust(wanted: Connection): Promise<void> {
+    const { live, connection } = this;
+    const { baudRate = DEFAULT_BAUD_RATE, signals = BOTH_ON } = wanted;
+    if (baudRate !== (connection.baudRate ?? DEFAULT_BAUD_RATE)) {
+      await live.setBaudRate(baudRate);
+      this.note(`Changed to ${baudRate} baud`);
+    }
+    const { dtr, rts } = connection.signals ?? BOTH_ON;
+    if (signals.dtr !== dtr || signals.rts !== rts) await live.setSignals(signals);
+    this.connection = wanted;
+    live.setRpcRules(rpcRulesOf(wanted));
+    const isChosen = isRpcChosen(wanted);
+    if (isChosen !== isRpcChosen(connection)) {
+      this.note(isChosen ? 'Using RPC' : 'Sending no frame until the device sends one');
+      // A shell that echoes has sent Snout's own frames back.
+      if (!isChosen) live.forgetFrames();
+      this.wasFramed = false;
+      this.crashes.forgetAll();
+      this.lookIfChosen();
+    }
+    this.listener.changed();
+  }
+
+  /** Asks the firmware to reboot or to crash, and logs what came of it. */
+  async restart(how: 'reboot' | 'crash'): Promise<void> {
+    const { live, crashes } = this;
+    this.note(`Asking the device to ${how}`);
+    const sign = await live.client[how]().catch((error: unknown) => {
+      this.note(`The device did not ${how}. ${messageOf(error)}`);
+      throw error;
+    });
+    // The log shows the other two signs by itself, and they lead to a check for crashes.
+    if (sign !== 'answered' && sign !== 'none') return;
+    this.note(RESTART_SIGNS[sign]);
+    if (sign === 'answered') crashes.expectBoot();
+    else crashes.lookSoon();
+  }
+
+  /** Runs one transfer at a time, with progress, until `cancelTransfer`. */
+  async transferring<T>(path: string, work: (options: TransferOptions) => Promise<T>): Promise<T> {
+    if (this.transfer)
+      throw new SnoutError(
+        'FAILED_PRECONDITION',
+        `${this.transfer.path} is being transferred. Wait for it, or cancel it.`,
+      );
+    const transfer = (this.transfer = {
+      path,
+      done: 0,
+      total: null as number | null,
+      controller: new AbortController(),
+    });
+    this.listener.changed();
+    try {
+      return await work({
+        signal: transfer.controller.signal,
+        onProgress: (done, total) => {
+          Object.assign(transfer, { done, total });
+          this.listener.changed();
+        },
+      });
+    } finally {
+      this.transfer = null;
+      this.listener.changed();
+    }
+  }
+
+  cancelTransfer(): void {
+    this.transfer?.controller.abort();
+  }
+
+  async close(): Promise<void> {
+    await this.live.close();
+    this.crashes.stop();
+    await this.track.close();
+  }
+
+  /** A device that speaks only when it is asked would give no occasion to look for its crashes. */
+  private lookIfChosen(): void {
+    if (isRpcChosen(this.connection)) this.crashes.lookSoon();
+  }
+
+  private onState({ status, name, gapMs }: DeviceState): void {
+    this.epoch = ++lastEpoch;
+    this.wasFramed = false;
+    if (status !== 'connected') this.crashes.forgetAll();
+    else {
+      this.note(
+        `Connected to ${name}${gapMs === null ? '' : ` again, after ${plural(Math.round(gapMs / 100) / 10, 'second')}`}`,
+      );
+      this.lookIfChosen();
+    }
+    this.listener.changed();
+  }
+}

@@ -1,0 +1,201 @@
+import { SnoutError } from '../../../app/base/error.ts';
+import { memoize } from '../../../app/base/memoize.ts';
+import { Turns } from '../../../app/base/turns.ts';
+import type { Bench as BenchState, Connection } from '../../../app/contract/devices.ts';
+import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
+import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
+import { DEFAULT_CHANNEL } from '../../../app/bench/wire/packet.ts';
+import type { Captures } from '../captures/captures.ts';
+import { Timeline } from '../captures/timeline.ts';
+import type { ServiceContext } from '../../services/context.ts';
+import { BenchDevice, isRpcChosen, rpcRulesOf } from './bench-device.ts';
+import { LiveDevice, type Target } from './live-device.ts';
+import { isSamePort } from './ports.ts';
+import { remember } from './remembered.ts';
+import { sampleBoard } from './simulator-link.ts';
+import { parseSocketAddress, socketName } from './socket-link.ts';
+
+export const MAX_DEVICES = 16;
+const ANNOUNCE_MS = 50;
+const SIMULATOR_TICKS_PER_SECOND = 1000;
+
+function targetOf({ kind, address, baudRate }: Connection): Target {
+  if (kind === 'simulator') return { kind, board: sampleBoard() };
+  return kind === 'serial' ? { kind, path: address, baudRate } : parseSocketAddress(address);
+}
+
+/** A board that came back under another path is found by that one. */
+function isAt({ live, connection }: BenchDevice, { kind, address }: Connection): boolean {
+  if (connection.kind !== kind) return false;
+  if (kind === 'serial') return isSamePort(live.state.name, address);
+  return kind === 'simulator' || live.state.name === socketName(parseSocketAddress(address));
+}
+
+/** The settings that a track of the timeline is decoded with, and that therefore cannot change in it. */
+const decodingOf = ({
+  protocol,
+  channelId = DEFAULT_CHANNEL,
+  ticksPerSecond,
+}: Connection): string => [protocol === 'bare', channelId, ticksPerSecond].join();
+
+/** The devices that the window has connected, and the one timeline that they share. */
+export class Bench {
+  private readonly devices = new Map<number, BenchDevice>();
+  private readonly captures: Captures;
+  private timeline: Timeline | undefined;
+  private problem: string | null = null;
+  private lastId = 0;
+  /** Connections take turns, so that a double click opens a device once. */
+  private readonly turns = new Turns();
+  private announcement: NodeJS.Timeout | undefined;
+
+  constructor(private readonly context: ServiceContext) {
+    this.captures = context.triage().captures;
+  }
+
+  get state(): BenchState {
+    return {
+      devices: [...this.devices.values()].map(({ info }) => info),
+      captureId: this.timeline?.captureId ?? null,
+      problem: this.problem,
+    };
+  }
+
+  device(id: number): BenchDevice {
+    const device = this.devices.get(id);
+    if (!device) throw new SnoutError('NOT_FOUND', 'This device is no longer connected.');
+    return device;
+  }
+
+  /** A device that is connected already takes the new settings, and keeps its id. */
+  connect(connection: Connection): Promise<number> {
+    return this.turns.take(async () => {
+      if (connection.kind === 'simulator') await this.addSimulatorFiles();
+      const same = [...this.devices.values()].find((device) => isAt(device, connection));
+      if (!same && this.devices.size >= MAX_DEVICES)
+        throw new SnoutError(
+          'RESOURCE_EXHAUSTED',
+          `${MAX_DEVICES} devices are connected already. Disconnect one first.`,
+        );
+      const { id } = await (same ? this.change(same, connection) : this.open(connection));
+      await remember(this.context.store(), connection);
+      return id;
+    });
+  }
+
+  /** Chooses RPC for a device, or takes that back, and remembers it. */
+  async chooseRpc(device: BenchDevice, isChosen: boolean): Promise<void> {
+    if (isChosen === isRpcChosen(device.connection)) return;
+    if (device.connection.protocol === 'bare' || device.connection.kind === 'simulator')
+      throw new SnoutError('FAILED_PRECONDITION', 'This connection always uses RPC.');
+    const protocol = isChosen ? 'rpc' : 'quiet';
+    await device.adjust({ ...device.connection, protocol, listenFirst: true });
+    await remember(this.context.store(), device.connection, device.live.state.name);
+  }
+
+  async disconnect(id: number): Promise<void> {
+    const device = this.device(id);
+    this.devices.delete(id);
+    const ending = this.devices.size === 0 ? this.timeline : undefined;
+    if (ending) [this.timeline, this.problem] = [undefined, null];
+    this.changed();
+    await device.close();
+    await ending?.close();
+  }
+
+  async close(): Promise<void> {
+    for (const id of [...this.devices.keys()]) await this.disconnect(id);
+  }
+
+  changed(): void {
+    this.announcement ??= setTimeout(() => {
+      this.announcement = undefined;
+      this.context.emit('devices.changed', this.state);
+    }, ANNOUNCE_MS);
+  }
+
+  /** With `replaced`, the new device takes that one's place. */
+  private async open(connection: Connection, replaced?: BenchDevice): Promise<BenchDevice> {
+    const { signals, channelId, protocol } = connection;
+    const live = new LiveDevice(targetOf(connection), {
+      signals,
+      channelId,
+      hdlc: protocol !== 'bare',
+      ...rpcRulesOf(connection),
+    });
+    // It delivers nothing until it has a track, and a device that is not there leaves no capture.
+    live.pause();
+    await live.open();
+    try {
+      // It may have been disconnected in the meantime.
+      if (replaced) this.device(replaced.id);
+      const device = this.adopt(replaced?.id ?? ++this.lastId, live, connection);
+      live.resume();
+      return device;
+    } catch (error) {
+      await live.close();
+      throw error;
+    }
+  }
+
+  private async change(device: BenchDevice, connection: Connection): Promise<BenchDevice> {
+    const { live } = device;
+    if (decodingOf(connection) === decodingOf(device.connection)) {
+      await device.adjust(connection);
+      await live.open({ wait: true });
+      return device;
+    }
+    await live.release();
+    const replacement = await this.open(connection, device).catch(async (error: unknown) => {
+      if (this.devices.has(device.id)) await live.open({ wait: true });
+      throw error;
+    });
+    await device.close();
+    return replacement;
+  }
+
+  private adopt(id: number, live: LiveDevice, connection: Connection): BenchDevice {
+    const timeline = (this.timeline ??= new Timeline(this.captures, (problem) => {
+      this.problem = problem;
+      this.changed();
+    }));
+    const { name } = live.state;
+    const ticksPerSecond =
+      connection.kind === 'simulator' ? SIMULATOR_TICKS_PER_SECOND : connection.ticksPerSecond;
+    const track = timeline.addTrack(name, live, {
+      channelId: connection.channelId ?? DEFAULT_CHANNEL,
+      ticksPerSecond,
+    });
+    const device = new BenchDevice(id, live, connection, track, this.context.triage(), {
+      changed: () => this.changed(),
+      crashed: ({ id: crashId, groupId }, row) => {
+        if (row !== null) this.captures.linkCrash(crashId, timeline.captureId, row);
+        this.context.emit('devices.crashed', {
+          device: name,
+          crashId,
+          groupId,
+          isEarlier: row === null,
+        });
+      },
+    });
+    for (const note of [`Connected to ${name}`, ...live.warnings]) device.note(note);
+    this.devices.set(device.id, device);
+    this.changed();
+    return device;
+  }
+
+  /** Its logs need its tokens, and its crashes are those of the sample firmware. */
+  private async addSimulatorFiles(): Promise<void> {
+    const triage = this.context.triage();
+    const tokens = simulatorTokens();
+    triage.library.addTokens(writeCsvDatabase(tokens), 'simulated-board.csv', tokens);
+    await triage.importSampleFirmware();
+  }
+}
+
+/** The one bench that the services of a lane share. */
+export const benchOf = memoize((context: ServiceContext) => {
+  const bench = new Bench(context);
+  context.onClose(() => bench.close());
+  return bench;
+});

@@ -1,0 +1,37 @@
+import type { TextEncoding } from '../../../app/base/text-encoding.ts';
+import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import { readLines } from '../../../app/bench/logs/lines.ts';
+import { blankRow } from '../../../app/bench/logs/row.ts';
+import type { Block, Rows } from '../../../app/bench/logs/source.ts';
+import { TextRows } from '../../../app/bench/logs/text-rows.ts';
+import { onFile, readAt } from '../../base/read.ts';
+
+export const BLOCK_BYTES = 256 << 10;
+
+export interface TextBlock extends Block {
+  format: 'text';
+  path: string;
+  /** Threads share descriptors, and one still reads a file that was renamed or deleted. */
+  descriptor: number;
+  encoding: TextEncoding;
+  start: number;
+  end: number;
+}
+
+/** Rows that are in no file, and all say the same. */
+export interface MarkerBlock extends Block {
+  format: 'marker';
+  message: string;
+}
+
+export function readTextBlock(block: TextBlock, decoder: LogDecoder, room?: Uint8Array): Rows {
+  const { path, descriptor, start, end, encoding, rowCount } = block;
+  const bytes = onFile(path, () => readAt(descriptor, start, end - start, room));
+  const lines = readLines(bytes, encoding);
+  // The file may have been rewritten since the block was measured.
+  return new TextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
+}
+
+export function readMarkerBlock({ message, rowCount }: MarkerBlock): Rows {
+  return { count: rowCount, row: () => blankRow('marker', message), payload: () => null };
+}

@@ -1,0 +1,208 @@
+import { isDeepStrictEqual } from 'node:util';
+import { SnoutError } from '../../../app/base/error.ts';
+import type { Anchor, Bin, LogHistogram, LogPlot, LogWindow } from '../../../app/contract/logs.ts';
+import { parseFilters } from '../../../app/bench/logs/filter.ts';
+import type { Shape } from '../../../app/bench/logs/numbers.ts';
+import { mergePoints } from '../../../app/bench/logs/points.ts';
+import { intersect, RowSet } from '../../../app/bench/logs/row-set.ts';
+import type { Task } from '../../../app/bench/logs/scans.ts';
+import type { Block } from '../../../app/bench/logs/source.ts';
+import { BlockScan } from './block-scan.ts';
+import type { OpenLog } from './open-log.ts';
+
+const NONE = new Uint16Array();
+
+/** One viewer's filters, search and plot over a log. */
+export class Viewer {
+  private filters: string[] = [];
+  private filter: BlockScan<'select'> | undefined;
+  private search: BlockScan<'select'> | undefined;
+  private points: BlockScan<'plot'> | undefined;
+  /** A block's errors or warnings that pass the filter, by the array of all of them. */
+  private readonly passingOf = new WeakMap<Uint16Array, { of: Uint16Array; are: Uint16Array }>();
+
+  constructor(private readonly log: OpenLog) {}
+
+  get scans(): BlockScan<'select' | 'plot'>[] {
+    return [this.filter, this.search, this.points].filter((scan) => scan !== undefined);
+  }
+
+  setFilters(filters: string[], search: string): void {
+    const select = (texts: string[], added: string[]): (Task & { type: 'select' }) | null =>
+      parseFilters(added).length > 0 ? { type: 'select', filters: texts } : null;
+    const tasks = [select(filters, filters), select([...filters, search], [search])] as const;
+    this.filters = filters;
+    this.filter = this.keep(this.filter, tasks[0]);
+    this.search = this.keep(this.search, tasks[1]);
+    if (this.points) this.setShape(this.points.task.shape);
+  }
+
+  window(anchor: Anchor, count: number, bookmarks: number[]): LogWindow {
+    const { log } = this;
+    const passing = this.passing();
+    const last = Math.max(0, passing.size - count);
+    const wanted =
+      'row' in anchor
+        ? passing.rank(anchor.row) + anchor.shift
+        : Math.round(anchor.fraction * last);
+    const firstIndex = Math.max(0, Math.min(wanted, last));
+    const numbers = Array.from({ length: Math.min(count, passing.size) }, (_, i) =>
+      passing.at(firstIndex + i)!,
+    );
+    const found = this.search && this.selected(this.search);
+    const { widths, notices } = log.describe();
+    const failures = this.scans.flatMap(({ failure }) => failure?.message ?? []);
+    return {
+      rows: numbers.flatMap((number) => log.row(number) ?? []),
+      firstIndex,
+      passing: passing.size,
+      firstRow: log.firstRow,
+      endRow: log.endRow,
+      epoch: log.source.epoch,
+      errors: this.flagged('errors').size,
+      found: found ? { count: found.size, rows: numbers.filter((row) => found.has(row)) } : null,
+      widths,
+      bookmarks,
+      work: this.work(),
+      notices: [...new Set([...failures, ...notices])],
+    };
+  }
+
+  /** Stops at the first and the last row. */
+  step(row: number, step: number): number | null {
+    const passing = this.passing();
+    const index = Math.max(0, Math.min(passing.indexFrom(row, step), passing.size - 1));
+    return passing.at(index) ?? null;
+  }
+
+  /** Wraps around. It waits for the scans only if an unscanned block could hold the answer. */
+  async seek(among: 'errors' | 'found', row: number, step: number): Promise<number | null> {
+    const scans = (among === 'found' ? [this.search] : [this.filter, this.log.survey]).filter(
+      (scan) => scan !== undefined,
+    );
+    const members = (): RowSet =>
+      among === 'errors' ? this.flagged('errors') : this.selected(this.search);
+    const known = members();
+    const near = known.at(known.indexFrom(row, step));
+    const isSettled = (block: Block): boolean =>
+      block.firstRow > Math.max(row, near!) ||
+      block.firstRow + block.rowCount <= Math.min(row, near!) ||
+      scans.every((scan) => scan.resultOf(block));
+    if (near !== undefined && this.log.source.blocks.every(isSettled)) return near;
+    for (const scan of scans) await scan.finished();
+    const all = members();
+    return all.at(((all.indexFrom(row, step) % all.size) + all.size) % all.size || 0) ?? null;
+  }
+
+  seekBookmark(bookmarks: number[], row: number, step: number): number | null {
+    const passing = this.passing();
+    const shown = bookmarks.filter((bookmark) => passing.has(bookmark));
+    if (step > 0) return shown.find((bookmark) => bookmark > row) ?? shown[0] ?? null;
+    return shown.findLast((bookmark) => bookmark < row) ?? shown.at(-1) ?? null;
+  }
+
+  histogram(most: number): LogHistogram {
+    const { firstRow, endRow } = this.log;
+    const axis = this.log.axis();
+    const [passing, errors] = [this.passing(), this.flagged('errors')];
+    const warnings = this.flagged('warnings');
+    const start = axis.at(firstRow);
+    const end = axis.at(axis.unit === 'row' ? endRow : endRow - 1);
+    // Bins of whole rows, or equal volumes would be drawn as a comb.
+    const width = axis.unit === 'row' ? Math.ceil((end - start) / most) : (end - start) / most;
+    const count = axis.unit === 'row' ? Math.ceil((end - start) / width) || 0 : most;
+    let from = firstRow;
+    const bins = Array.from({ length: count }, (_, i): Bin => {
+      const to = i === count - 1 ? endRow : axis.rowFrom(start + (i + 1) * width);
+      const within = (set: RowSet): number => set.rank(to) - set.rank(from);
+      const first = (set: RowSet): number | null => (within(set) ? set.at(set.rank(from))! : null);
+      const bin = {
+        start: start + i * width,
+        count: within(passing),
+        warnings: within(warnings),
+        errors: within(errors),
+        row: first(passing),
+        errorRow: first(errors),
+        endRow: to,
+      };
+      from = to;
+      return bin;
+    });
+    return { unit: axis.unit, bins, end: axis.unit === 'row' ? endRow : end };
+  }
+
+  plot(shape: Shape | null): LogPlot | null {
+    this.setShape(shape);
+    const { points, log } = this;
+    if (!points) return null;
+    if (points.failure) throw new SnoutError(points.failure.status, points.failure.message);
+    const axis = log.axis();
+    const parts = log.source.blocks.flatMap((block) => points.resultOf(block) ?? []);
+    const { total, rows, series, sources } = mergePoints(parts);
+    return {
+      unit: axis.unit,
+      total,
+      rows,
+      places: rows.map((row) => axis.at(row)),
+      series: series.map((values) => values.map((one) => (Number.isFinite(one) ? one : null))),
+      sources: log.source.isShared ? sources : null,
+      isComplete: points.progress === 1 && log.source.progress === 1,
+    };
+  }
+
+  private setShape(shape: Shape | null): void {
+    const { filters } = this;
+    const { isShared } = this.log.source;
+    this.points = this.keep(this.points, shape && { type: 'plot', filters, shape, isShared });
+  }
+
+  /** The scan of a task, which is `scan` itself if that is its task already. */
+  private keep<Type extends Task['type']>(
+    scan: BlockScan<Type> | undefined,
+    task: (Task & { type: Type }) | null,
+  ): BlockScan<Type> | undefined {
+    if (isDeepStrictEqual(scan?.task ?? null, task)) return scan;
+    scan?.stop();
+    return task ? new BlockScan<Type>(this.log, task) : undefined;
+  }
+
+  private work(): LogWindow['work'] {
+    const { source, survey, export: exporting } = this.log;
+    const whole = (scan?: { progress: number }): number =>
+      scan ? scan.progress * source.progress : 1;
+    const all: NonNullable<LogWindow['work']>[] = [
+      { type: 'export', progress: exporting?.progress ?? 1 },
+      { type: 'filter', progress: whole(this.filter) },
+      { type: 'search', progress: whole(this.search) },
+      { type: 'read', progress: source.progress },
+      { type: 'survey', progress: survey.progress },
+    ];
+    return all.find(({ progress }) => progress < 1) ?? null;
+  }
+
+  private rowSet(membersOf: (block: Block) => Uint16Array | number | undefined): RowSet {
+    const { blocks } = this.log.source;
+    return new RowSet(
+      blocks.map((block) => ({ firstRow: block.firstRow, members: membersOf(block) ?? NONE })),
+    );
+  }
+
+  private selected(scan: BlockScan<'select'> | undefined): RowSet {
+    return this.rowSet((block) => scan?.resultOf(block));
+  }
+
+  private passing(): RowSet {
+    return this.filter ? this.selected(this.filter) : this.rowSet(({ rowCount }) => rowCount);
+  }
+
+  private flagged(which: 'errors' | 'warnings'): RowSet {
+    return this.rowSet((block) => {
+      const all = this.log.survey.resultOf(block)?.[which];
+      if (!this.filter || !all?.length) return all;
+      const passing = this.filter.resultOf(block) ?? NONE;
+      if (this.passingOf.get(all)?.of !== passing)
+        this.passingOf.set(all, { of: passing, are: intersect(all, passing) });
+      return this.passingOf.get(all)!.are;
+    });
+  }
+}

@@ -1,0 +1,55 @@
+import { naming, SnoutError } from '../../../app/base/error.ts';
+import type { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
+import { bytesOf } from '../../../app/crash/flash/keys.ts';
+import type { FlashScan, FoundSnapshot } from '../../../app/crash/flash/model.ts';
+import type { AddedCrash, Crashes, NewCrash } from '../triage/crashes.ts';
+import type { Library } from '../../firmware/library/library.ts';
+import { scanIfImage } from './recognise.ts';
+
+/** The source of each is that of the image, with `#` and the name of its blob or key. */
+function crashesInImage(
+  scan: FlashScan,
+  snapshots: FoundSnapshot[],
+  imageSource: string,
+  knowledge: Knowledge,
+): NewCrash[] {
+  return snapshots.map((found) => {
+    const bytes = bytesOf(scan.image, found).slice();
+    const source = `${imageSource}#${found.name}`;
+    return { bytes, source, summary: naming(source, () => summariseSnapshot(bytes, knowledge)) };
+  });
+}
+
+/** The file itself if it is a snapshot, or those in it if it is a flash image; else why it is no snapshot. */
+export function crashesInFile(
+  bytes: Uint8Array,
+  source: string,
+  knowledge: Knowledge,
+): { crashes: NewCrash[]; isFlashImage: boolean } | string {
+  let whole: NewCrash | string;
+  try {
+    whole = { bytes, source, summary: summariseSnapshot(bytes, knowledge) };
+  } catch (error) {
+    if (!(error instanceof SnoutError) || error.status !== 'INVALID_ARGUMENT') throw error;
+    whole = error.message;
+  }
+  // An image may begin like a damaged snapshot, and a damaged snapshot may hold a piece of flash.
+  const crash = typeof whole === 'string' ? undefined : whole;
+  const scan = crash?.summary.problems.length === 0 ? undefined : scanIfImage(bytes);
+  if (!scan) return typeof whole === 'string' ? whole : { crashes: [whole], isFlashImage: false };
+  const found = crashesInImage(scan, scan.snapshots, source, knowledge);
+  const isSnapshotToo =
+    crash?.summary.buildId && !scan.snapshots.some(({ offset }) => offset === 0);
+  return { crashes: isSnapshotToo ? [crash, ...found] : found, isFlashImage: true };
+}
+
+export function storeSnapshots(
+  { library, crashes }: { library: Library; crashes: Crashes },
+  scan: FlashScan,
+  snapshots: FoundSnapshot[],
+  imageSource: string,
+): AddedCrash[] {
+  const { revision, knowledge } = library.knowledge();
+  return crashes.add(crashesInImage(scan, snapshots, imageSource, knowledge), revision);
+}

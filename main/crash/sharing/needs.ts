@@ -1,0 +1,96 @@
+import { baseName } from '../../../app/base/text.ts';
+import { openSnapshot, reportOn } from '../../../app/crash/analysis/analyse.ts';
+import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { withRelated } from '../../../app/crash/analysis/related.ts';
+import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
+import {
+  movedProtos,
+  type BundleFile,
+  type BundleProto,
+} from '../../../app/crash/sharing/manifest.ts';
+import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
+import { TokenDatabase, type TokenEntry } from '../../../app/firmware/tokens/database.ts';
+import { StoredProtos } from '../protos/stored-protos.ts';
+import type { Triage } from '../triage/triage.ts';
+
+export interface NeededFile extends Pick<BundleFile, 'name' | 'contextLayout' | 'devices'> {
+  folder: 'firmware' | 'tokens';
+  read: () => Uint8Array;
+}
+
+/** What of the library some crashes draw on, so that a bundle holds that and no more. */
+export class Needs {
+  readonly missingBuilds = new Set<string>();
+  /** By library id: the devices that a rule chose it for. */
+  private readonly firmware = new Map<number, Set<string>>();
+  /** Those that a crash's own firmware lacks. */
+  private readonly tokens = new Set<number>();
+  private readonly knowledge: Knowledge;
+  private hasTrace = false;
+  private hasExtras = false;
+
+  constructor(private readonly triage: Triage) {
+    const stored = triage.library.tokens();
+    this.knowledge = new Knowledge(triage.library.knowledge().knowledge.catalogue, {
+      lookup: (token) => {
+        this.tokens.add(token);
+        return stored.lookup(token);
+      },
+    });
+  }
+
+  add(snapshot: Uint8Array): void {
+    const opened = openSnapshot(snapshot, this.knowledge);
+    this.hasExtras ||= hasExtras(opened);
+    for (const core of withRelated(reportOn(opened))) {
+      const { libraryId, used, status } = core.firmware;
+      this.hasTrace ||= core.traceData !== null;
+      if (libraryId === null || !used) {
+        if (core.buildId !== null) this.missingBuilds.add(core.buildId);
+        continue;
+      }
+      const devices = this.firmware.get(libraryId) ?? new Set();
+      this.firmware.set(libraryId, devices);
+      if (status !== 'matched') devices.add(core.device ?? '');
+    }
+  }
+
+  /** Only if some crash has fields that they could decode. */
+  protos(): BundleProto[] {
+    const texts = this.hasExtras ? new StoredProtos(this.triage.store).texts() : [];
+    return movedProtos(texts, (path, index) => `${index + 1}/${baseName(path)}`);
+  }
+
+  files(withFirmware: boolean): NeededFile[] {
+    const { library, store } = this.triage;
+    const all = new Map(library.files().map((file) => [file.id, file]));
+    const ids = new Set(withFirmware ? this.firmware.keys() : []);
+    const rows = store.all<TokenEntry & { id: number }>(
+      `SELECT file_id AS id, token, domain, text, removed FROM tokens
+       WHERE token IN (SELECT value FROM json_each(?)) OR (? AND domain = 'trace')`,
+      JSON.stringify([...this.tokens]),
+      Number(this.hasTrace),
+    );
+    for (const { id } of rows) if (all.get(id)?.kind === 'tokens') ids.add(id);
+    const files = [...ids].map((id): NeededFile => {
+      const { name, kind, contextLayout } = all.get(id)!;
+      return {
+        folder: kind,
+        name,
+        contextLayout,
+        devices: [...(this.firmware.get(id) ?? [])],
+        read: () => library.wholeBytesOf(id),
+      };
+    });
+
+    // Another build is not sent for a few of its strings.
+    const covered = new Set(rows.flatMap(({ id, token }) => (ids.has(id) ? token : [])));
+    const borrowed = rows.filter(({ id, token }) => !covered.has(token) && !this.firmware.has(id));
+    if (borrowed.length === 0) return files;
+    const read = (): Uint8Array => writeCsvDatabase(new TokenDatabase(borrowed).entries());
+    return [
+      ...files,
+      { folder: 'tokens', name: 'other-builds.csv', contextLayout: null, devices: [], read },
+    ];
+  }
+}

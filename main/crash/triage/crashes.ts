@@ -1,0 +1,270 @@
+import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
+import type { CorePlace } from '../../../app/contract/channel.ts';
+import type { StoredCrash } from '../../../app/contract/triage.ts';
+import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import type { Core } from '../../../app/crash/analysis/core.ts';
+import {
+  summariseSnapshot,
+  SUMMARY_VERSION,
+  type CrashSummary,
+} from '../../../app/crash/analysis/summary.ts';
+import { allCores } from '../../../app/crash/snapshot/read-snapshot.ts';
+import { plainBytes } from '../../base/read.ts';
+import { sha256, type Store } from '../../store/store.ts';
+import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
+import { Grouping, type PlacedCrash } from './grouping.ts';
+import type { Library } from '../../firmware/library/library.ts';
+
+/** A clock that was never set counts from 1970, 1980 or 2000. */
+const EARLIEST_SET_CLOCK = Date.UTC(2001, 0, 1);
+/** Allows for a clock that keeps local time. */
+const MAX_CLOCK_LEAD_MS = 24 * 3600 * 1000;
+
+export interface NewCrash {
+  bytes: Uint8Array;
+  source: string;
+  summary: CrashSummary;
+}
+
+export interface AddedCrash {
+  id: number;
+  groupId: number;
+  isNew: boolean;
+}
+
+/** The store's snapshots, and what is derived from each. */
+export class Crashes {
+  private readonly grouping: Grouping;
+  private lastCore: { key: string; core: Core } | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly library: Library,
+  ) {
+    this.grouping = new Grouping(store);
+  }
+
+  /** `libraryRevision` is the one that the summaries were made with. */
+  add(batch: NewCrash[], libraryRevision: number): AddedCrash[] {
+    return this.store.write(() => {
+      this.adoptSummaryVersion();
+      const stale = this.library.revision !== libraryRevision;
+      const added = batch.map((crash) => this.addOne(crash, stale));
+      if (added.some(({ isNew }) => isNew)) this.store.touch();
+      return added;
+    });
+  }
+
+  open(id: number): StoredCrash {
+    const { groupId, source, bytes, damage } = this.checked(id);
+    const analyse = (): StoredCrash['report'] =>
+      analyseSnapshot(bytes, this.library.knowledge().knowledge);
+    const report = damage ? unlessDamaged(analyse) : analyse();
+    if (!report) throw new SnoutError('DATA_LOSS', damage!);
+    if (damage) report.problems.unshift(damage);
+    const log = this.store.get<StoredCrash['log']>(
+      'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
+      id,
+    );
+    return { id, groupId, source, log: log ?? null, report };
+  }
+
+  /** The snapshot as it was received. */
+  bytesOf(id: number): Uint8Array {
+    const bytes = this.findBytes(id);
+    if (!bytes) throw noSuchCrash(id);
+    return bytes;
+  }
+
+  /** For passing it on, since whoever gets a damaged copy could not tell. */
+  wholeBytesOf(id: number): Uint8Array {
+    const { bytes, damage } = this.checked(id);
+    if (damage) throw new SnoutError('DATA_LOSS', damage);
+    return bytes;
+  }
+
+  /** The last one is kept, since a user asks many questions of one core. */
+  coreAt({ crashId, core }: CorePlace): Core {
+    const { revision, knowledge } = this.library.knowledge();
+    const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
+    if (this.lastCore?.key === key) return this.lastCore.core;
+    const opened = openSnapshot(this.bytesOf(crashId), knowledge);
+    const snapshot = allCores(opened.snapshot)[core];
+    if (!snapshot) throw new SnoutError('NOT_FOUND', `Crash ${crashId} has no core ${core}.`);
+    this.lastCore = { key, core: opened.coreOf(snapshot) };
+    return this.lastCore.core;
+  }
+
+  groupOf(id: number): number {
+    const groupId = this.store.value<number>('SELECT group_id FROM crashes WHERE id = ?', id);
+    if (groupId === undefined) throw noSuchCrash(id);
+    return groupId;
+  }
+
+  /** How many crashes wait to be analysed again. */
+  countStale(): number {
+    if (this.store.setting('summaryVersion') !== SUMMARY_VERSION)
+      this.store.write(() => this.adoptSummaryVersion());
+    return this.store.value<number>('SELECT count(*) FROM crashes WHERE stale')!;
+  }
+
+  /** Analyses up to `limit` stale crashes again, and gives how many. */
+  reanalyse(limit: number): number {
+    const { store } = this;
+    const { revision, knowledge } = this.library.knowledge();
+    const ids = store.all<{ id: number }>(
+      'SELECT id FROM crashes WHERE stale ORDER BY id LIMIT ?',
+      limit,
+    );
+    // The analysis runs outside the transaction, so that other writers wait only for the updates.
+    const summaries = ids.flatMap(({ id }) => {
+      const bytes = this.findBytes(id);
+      // Another process may have deleted it.
+      if (!bytes) return [];
+      // A damaged copy keeps its group until an import repairs it, and holds up no other crash.
+      const isWhole = store.get('SELECT 1 FROM snapshots WHERE sha256 = ?', sha256(bytes));
+      return { id, summary: isWhole ? summariseSnapshot(bytes, knowledge) : undefined };
+    });
+    if (ids.length === 0) return 0;
+    store.write(() => {
+      if (this.library.revision !== revision) return;
+      for (const { id, summary } of summaries)
+        if (summary) this.update(id, summary);
+        else store.run('UPDATE crashes SET stale = 0 WHERE id = ?', id);
+      store.touch();
+    });
+    return ids.length;
+  }
+
+  private checked(id: number): {
+    groupId: number;
+    source: string;
+    bytes: Uint8Array;
+    damage: string | null;
+  } {
+    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer; hash: Buffer }>(
+      'SELECT group_id AS groupId, source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+      id,
+    );
+    if (!row) throw noSuchCrash(id);
+    const { groupId, source, bytes, hash } = row;
+    const damage = sha256(bytes).equals(hash) ? null : describeDamage(`crash ${id}`, source);
+    return { groupId, source, bytes: plainBytes(bytes), damage };
+  }
+
+  private findBytes(id: number): Uint8Array | undefined {
+    const bytes = this.store.value<Buffer>('SELECT bytes FROM snapshots WHERE id = ?', id);
+    return bytes && plainBytes(bytes);
+  }
+
+  private adoptSummaryVersion(): void {
+    if (this.store.setting('summaryVersion') === SUMMARY_VERSION) return;
+    this.store.run('UPDATE crashes SET stale = 1');
+    this.store.setSetting('summaryVersion', SUMMARY_VERSION);
+  }
+
+  private addOne({ bytes, source, summary }: NewCrash, stale: boolean): AddedCrash {
+    const { store } = this;
+    const hash = sha256(bytes);
+    const known = store.value<number>('SELECT id FROM snapshots WHERE sha256 = ?', hash);
+    if (known !== undefined) {
+      // What was derived from damaged bytes is derived again.
+      if (repairBytes(store, 'snapshots', known, bytes))
+        store.run('UPDATE crashes SET stale = 1 WHERE id = ?', known);
+      return { id: known, groupId: this.groupOf(known), isNew: false };
+    }
+
+    const now = Date.now();
+    // A deleted crash gets its id back, so that undoing the deletion later makes no twin.
+    const { id } = store.run(
+      `INSERT INTO snapshots (id, sha256, source, imported_at, bytes)
+       VALUES ((SELECT crash_id FROM deleted_crashes WHERE sha256 = @hash), @hash, @source, @now, @bytes)`,
+      { hash, source, now, bytes },
+    );
+    const signatureId = this.signatureId(summary);
+    const groupId = this.grouping.place({ signatureId, path: summary.path });
+    store.run(
+      `INSERT INTO crashes (id, group_id, stale, signature_id, seen, version, device, build, firmware, unknown_tokens, uuid)
+       VALUES (@id, @groupId, @stale, @signatureId, coalesce(@happenedAt, @now), @version, @device, @build, @firmware, @unknownTokens, @uuid)`,
+      { ...columnsOf(summary), id, groupId, signatureId, now, stale: Number(stale) },
+    );
+    this.writeTexts(id, summary);
+    for (const buildId of summary.buildIds)
+      store.run('INSERT INTO crash_builds VALUES (?, ?)', buildId, id);
+    for (const [key, value] of Object.entries(summary.tags))
+      store.run('INSERT INTO crash_tags VALUES (?, ?, ?)', key, value, id);
+    return { id, groupId, isNew: true };
+  }
+
+  private update(id: number, summary: CrashSummary): void {
+    const before = this.store.get<PlacedCrash>(
+      `SELECT id, group_id AS groupId, signature_id AS signatureId, path, pinned
+       FROM crashes JOIN crash_texts USING (id) WHERE id = ?`,
+      id,
+    );
+    if (!before) return;
+    this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
+    // Another core may now be the one that failed, and its build is no return of a resolved bug.
+    this.store.run(
+      'INSERT OR IGNORE INTO resolved_builds SELECT group_id, ? FROM crashes JOIN resolved_builds USING (group_id, build) WHERE id = ?',
+      columnsOf(summary)['build'],
+      id,
+    );
+    this.store.run(
+      `UPDATE crashes SET stale = 0, seen = coalesce(@happenedAt, seen), version = @version, device = @device,
+         build = @build, firmware = @firmware, unknown_tokens = @unknownTokens, uuid = @uuid WHERE id = @id`,
+      { ...columnsOf(summary), id },
+    );
+    this.writeTexts(id, summary);
+  }
+
+  private writeTexts(
+    id: number,
+    { path, diagnosis, words, uuid, version, device, buildId, tags }: CrashSummary,
+  ): void {
+    const searchable = [words, uuid, version, device, buildId, ...Object.values(tags)]
+      .join('\n')
+      .toLowerCase();
+    this.store.run(
+      'INSERT OR REPLACE INTO crash_texts VALUES (?, ?, ?, ?)',
+      id,
+      path,
+      diagnosis,
+      searchable,
+    );
+  }
+
+  private signatureId({ signature, kind }: CrashSummary): number {
+    const { key, title, why } = signature;
+    return (
+      this.store.value<number>('SELECT id FROM signatures WHERE key = ?', key) ??
+      this.store.run(
+        'INSERT INTO signatures (key, kind, title, why) VALUES (?, ?, ?, ?)',
+        key,
+        kind,
+        title,
+        why,
+      ).id
+    );
+  }
+}
+
+const noSuchCrash = (id: number): SnoutError =>
+  new SnoutError('NOT_FOUND', `There is no crash ${id}.`);
+
+function columnsOf(summary: CrashSummary): Record<string, string | number | null> {
+  const { happenedAt, version, device, buildId, uuid } = summary;
+  const isBelievable =
+    happenedAt !== null &&
+    happenedAt >= EARLIEST_SET_CLOCK &&
+    happenedAt <= Date.now() + MAX_CLOCK_LEAD_MS;
+  return {
+    happenedAt: isBelievable ? happenedAt : null,
+    version,
+    device,
+    uuid,
+    build: buildId ?? version ?? '',
+    firmware: summary.firmwareStatus,
+    unknownTokens: Number(summary.hasUnknownTokens),
+  };
+}

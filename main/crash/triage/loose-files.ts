@@ -1,0 +1,104 @@
+// Firmware and tokens named for one analysis, with no store.
+import { statSync } from 'node:fs';
+import { naming, SnoutError } from '../../../app/base/error.ts';
+import { once } from '../../../app/base/memoize.ts';
+import { baseName } from '../../../app/base/text.ts';
+import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { ELF_MAGIC, isElf } from '../../../app/firmware/elf/elf-file.ts';
+import { Firmware } from '../../../app/firmware/firmware.ts';
+import { candidateFor, type Candidate, type DeviceRule } from '../../../app/firmware/match.ts';
+import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
+import { requireContextLayout } from '../../../app/firmware/processors/context-layouts.ts';
+import { onFile, readBytesSync, readHeadSync } from '../../base/read.ts';
+import { isFile } from '../../base/stat.ts';
+import { walkSync } from '../../base/walk.ts';
+import * as tools from '../../firmware/tools/tools.ts';
+
+export interface LooseFiles {
+  elf?: string[];
+  tokenDb?: string[];
+  artifactsDir?: string[];
+  /** Each is `pattern=file`. */
+  deviceElf?: string[];
+  forceElf?: boolean;
+  contextLayout?: string;
+}
+
+type Warn = (message: string) => void;
+
+export async function knowledgeFromFiles(files: LooseFiles, warn: Warn): Promise<Knowledge> {
+  const { elf = [], tokenDb = [], artifactsDir = [], deviceElf = [], contextLayout } = files;
+  if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
+  const offered = [...new Set(elf)].map((path) => candidateFor(openFirmware(path)));
+  const rules = deviceElf.map(readRule);
+  const named = [...offered, ...rules.map(({ candidate }) => candidate)];
+
+  const sources: TokenSource[] = named.map((candidate) => ({
+    lookup: (token) => candidate.load().tokens().lookup(token),
+  }));
+  if (tokenDb.length > 0) {
+    const { loadTokenSources } = await import('../../firmware/tokens/sources.ts');
+    sources.push(loadTokenSources(tokenDb, warn));
+  }
+  // An ELF that was given for its tokens serves as firmware too, if it is the right build.
+  const tokenFiles = tokenDb.map((source) => source.replace(/#[^/\\]*$/, '')).filter(isFile);
+  const builds = findBuilds(
+    [...tokenFiles, ...artifactsDir.flatMap((folder) => filesIn(folder, warn))],
+    warn,
+  );
+  return new Knowledge(
+    { offered, rules, builds: [...named, ...builds], force: files.forceElf },
+    {
+      lookup: (token) =>
+        new TokenDatabase(sources.flatMap((source) => source.lookup(token))).lookup(token),
+    },
+    contextLayout,
+  );
+}
+
+function openFirmware(path: string): Firmware {
+  const bytes = readBytesSync(path);
+  return naming(path, () => new Firmware(baseName(path), bytes, tools));
+}
+
+function readRule(text: string): DeviceRule {
+  const split = text.indexOf('=');
+  if (split < 1) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `"${text}" is not a rule. Write it as PATTERN=FILE, such as "radio-*=radio.elf".`,
+    );
+  }
+  return {
+    pattern: text.slice(0, split),
+    candidate: candidateFor(openFirmware(text.slice(split + 1))),
+  };
+}
+
+function filesIn(folder: string, warn: Warn): string[] {
+  if (!onFile(folder, () => statSync(folder)).isDirectory()) {
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `${folder}: This is not a folder. Name a single ELF with --elf.`,
+    );
+  }
+  return [...walkSync(folder, (_, error) => warn(error.message))].filter(
+    (path) => !/\.(o|obj|dwo|d|c|cc|h|py)$/.test(path),
+  );
+}
+
+/** A folder may hold many builds, so none is kept in memory until a snapshot needs it. */
+function findBuilds(paths: string[], warn: Warn): Candidate[] {
+  return paths.flatMap((path) => {
+    try {
+      if (!isElf(readHeadSync(path, ELF_MAGIC.length))) return [];
+      const { name, buildId, family } = candidateFor(openFirmware(path));
+      const load = once(() => openFirmware(path));
+      return [{ name, buildId, family, load, detail: () => load().detail }];
+    } catch (error) {
+      if (!(error instanceof SnoutError)) throw error;
+      warn(error.message);
+      return [];
+    }
+  });
+}

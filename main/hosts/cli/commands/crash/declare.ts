@@ -1,0 +1,113 @@
+import { Option, type Command } from 'commander';
+import type { LooseFiles } from '../../../../crash/triage/loose-files.ts';
+import { collect, examples, wholeNumber } from '../../options.ts';
+
+export interface ReportOptions {
+  json?: boolean;
+  markdown?: boolean;
+  outFile?: string;
+}
+
+export type CrashOptions = ReportOptions &
+  LooseFiles & {
+    variables?: boolean;
+    core?: string;
+    coreIndex?: number;
+    stack?: boolean;
+    disassemble?: boolean;
+    memory?: string | true;
+    thread?: string;
+    frame?: number;
+    sourceDir?: string[];
+    proto?: string[];
+    protoPath?: string[];
+    protoMessage?: string[];
+    ticksPerSecond?: string;
+    traceJson?: string;
+    html?: string;
+  };
+
+export function withReportOptions(command: Command): Command {
+  return command
+    .option('-o, --out-file <file>', 'write the report here rather than to stdout')
+    .option('--json', 'print the report as JSON')
+    .addOption(new Option('--markdown', 'print the report as Markdown').conflicts('json'));
+}
+
+export function declareCrash(program: Command): void {
+  withReportOptions(program.command('crash'))
+    .description('report on one snapshot: diagnosis, backtraces, threads and logs; stores nothing')
+    .argument('<file>', 'the snapshot, or - for stdin')
+    .option(
+      '--elf <file>',
+      'the firmware, also read as a token database; once for each core',
+      collect,
+    )
+    .option('--token-db <source>', 'a token database of any kind (repeatable)', collect)
+    .option('--artifacts-dir <folder>', 'search this for ELFs with the right build id', collect)
+    .option(
+      '--device-elf <pattern=file>',
+      'the ELF for devices of this name, where no build id matches',
+      collect,
+    )
+    .option('--force-elf', 'use the --elf although its build id is another')
+    .option(
+      '--context-layout <id>',
+      "how the kernel saves a thread's registers (default: recognise it)",
+    )
+    .option('--variables', "add each frame's arguments and locals, and the captured globals")
+    .option('--stack', "add each frame's share of its stack, and every word with its meaning")
+    .option('--disassemble', 'add the instructions of the frame to blame')
+    .option(
+      '--memory [where]',
+      'add all captured bytes, or those at an address, register, symbol or region: WHERE[,LENGTH]',
+    )
+    .option('--thread <name>', 'with --stack or --disassemble: this thread, by name or index')
+    .addOption(
+      new Option('--frame <n>', 'disassemble this frame of the backtrace')
+        .argParser(wholeNumber(0))
+        .implies({ disassemble: true }),
+    )
+    .option(
+      '--source-dir <folder>',
+      'with --disassemble: take source lines from here (repeatable)',
+      collect,
+    )
+    .option(
+      '--proto <file>',
+      "a .proto that declares the project's own fields (repeatable)",
+      collect,
+    )
+    .option('--proto-path <folder>', 'look here for what a .proto imports (repeatable)', collect)
+    .option(
+      '--proto-message <name>',
+      "the message that declares the project's fields, if several could (repeatable)",
+      collect,
+    )
+    .option(
+      '--ticks-per-second <n>',
+      "the rate of the trace's clock, which a snapshot does not record",
+    )
+    .option('--trace-json <file>', 'also write the trace as Chrome trace JSON, for Perfetto')
+    .option('--core <file>', 'also write an ELF core file for GDB')
+    .option(
+      '--core-index <n>',
+      'with --core, --stack, --disassemble or --memory: which of several cores, from 0 (default: the one that failed)',
+      wholeNumber(0),
+    )
+    .option('--html <file>', 'also write the report as one HTML file')
+    .addHelpText(
+      'after',
+      examples(
+        'snout crash snapshot.bin --elf firmware.elf',
+        'snout crash snapshot.bin --artifacts-dir out --json',
+        'snout crash snapshot.bin --elf firmware.elf --stack --disassemble --core crash.core',
+      ),
+    )
+    .action(async (file: string, options: CrashOptions) => {
+      const { crash } = await import('./run.ts');
+      await crash(file, options);
+      // Freeing the heap takes milliseconds. Only a Windows console may have output waiting.
+      if (process.platform !== 'win32') process.exit();
+    });
+}

@@ -1,0 +1,140 @@
+import { baseName, neutralise } from '../../../app/base/text.ts';
+import { Timer } from '../../../app/base/timer.ts';
+import { ByteBuffer } from '../../../app/base/byte-buffer.ts';
+import type { TokenSource } from '../../../app/firmware/tokens/database.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
+import { plainFields } from '../../../app/firmware/tokens/log-fields.ts';
+import { describeEvent, LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
+import type { LogLine, LogRow, RawRow } from '../../../app/bench/wire/rows.ts';
+import { appendEntryLine, appendJsonLine } from './json-lines.ts';
+
+const LEVELS = ['', 'DBG', 'INF', 'WRN', 'ERR', 'CRT', 'L6 ', 'FTL'];
+const LEVEL_COLOURS = ['', '2', '', '33', '31', '1;31', '1;31', '1;31'];
+const EVENT_COLOUR = '36';
+/** Lines of text that a frame follows are one JSON row, up to this many lines and this long a wait. */
+const MAX_JOINED_LINES = 1000;
+const JOIN_MS = 100;
+
+// eslint-disable-next-line no-control-regex
+const COLOUR_CODES = /\x1b\[[\d;]*m/g;
+
+export interface PrintOptions {
+  json?: boolean;
+  colour?: boolean;
+  ticksPerSecond?: number;
+}
+
+function clockTime(seconds: number): string {
+  const milliseconds = Math.round(Math.abs(seconds) * 1000);
+  const part = (value: number, digits: number): string =>
+    String(Math.floor(value)).padStart(digits, '0');
+  const [hours, minutes] = [milliseconds / 3_600_000, (milliseconds / 60_000) % 60];
+  return `${seconds < 0 ? '-' : ''}${part(hours, 2)}:${part(minutes, 2)}:${part((milliseconds / 1000) % 60, 2)}.${part(milliseconds % 1000, 3)}`;
+}
+
+/** Prints rows as lines of text or of JSON. */
+export class LogPrinter {
+  private renderer: LogRenderer;
+  private entries = 0;
+  private lines: string[] = [];
+  private source: string | undefined;
+  private readonly out = new ByteBuffer();
+  private readonly timer = new Timer();
+
+  constructor(
+    tokens: TokenSource,
+    private readonly write: (bytes: Uint8Array) => void,
+    private readonly options: PrintOptions,
+  ) {
+    this.renderer = new LogRenderer(new Detokenizer(tokens));
+  }
+
+  useTokens(tokens: TokenSource): void {
+    this.renderer = new LogRenderer(new Detokenizer(tokens));
+  }
+
+  /** Says which of several devices the next rows are from. */
+  nameSource(source: string): void {
+    if (source !== this.source) this.addLines(false);
+    this.source = source;
+  }
+
+  /** @param isFramed Whether the stream has frames, between which a run of text is one event. */
+  print(rows: RawRow[], isFramed: boolean): void {
+    for (const raw of rows) {
+      const row = this.renderer.render(raw);
+      if (!this.options.json) this.out.appendUtf8(this.asText(row));
+      else if (row.kind !== 'text') {
+        this.addLines(isFramed);
+        this.addJson(row);
+      } else if (this.lines.push(row.text) === MAX_JOINED_LINES) this.addLines(false);
+    }
+    this.writeOut();
+    if (this.lines.length === 0) this.timer.stop();
+    else if (!this.timer.isRunning) this.timer.start(JOIN_MS, () => this.flush(isFramed));
+  }
+
+  flush(isFramed: boolean): void {
+    this.timer.stop();
+    this.addLines(isFramed);
+    this.writeOut();
+  }
+
+  private writeOut(): void {
+    if (this.out.length > 0) this.write(this.out.contents().slice());
+    this.out.length = 0;
+  }
+
+  private addLines(join: boolean): void {
+    const { lines } = this;
+    if (lines.length === 0) return;
+    this.lines = [];
+    for (const text of join ? [lines.join('')] : lines) this.addJson({ kind: 'text', text });
+  }
+
+  private addJson(row: LogRow): void {
+    const { out, source } = this;
+    if (row.kind !== 'log') return appendJsonLine(out, { before: this.entries, ...row, source });
+    this.entries++;
+    if (source === undefined) appendEntryLine(out, row);
+    else appendJsonLine(out, { ...row, source });
+  }
+
+  private asText(row: LogRow): string {
+    if (row.kind === 'log') return this.paint(this.entryText(row), LEVEL_COLOURS[row.level ?? 0]);
+    if (row.kind === 'text') return this.paint(row.text.replace(/\r*\n?$/, ''));
+    return this.paint(`--- ${describeEvent(row)} ---`, EVENT_COLOUR);
+  }
+
+  private entryText({
+    timestamp,
+    approximateTime,
+    level,
+    module,
+    thread,
+    message,
+    file,
+    line,
+  }: LogLine): string {
+    const { ticksPerSecond } = this.options;
+    let text = '';
+    if (timestamp !== null) {
+      const time = ticksPerSecond ? clockTime(Number(timestamp) / ticksPerSecond) : timestamp;
+      text += `${`${approximateTime ? '~' : ''}${time}`.padStart(9)}  `;
+    }
+    if (level) text += `${LEVELS[level]}  `;
+    if (module) text += `${module.padEnd(8)}  `;
+    const place = file && `${baseName(file)}${line ? `:${line}` : ''}`;
+    const origin = place && thread ? `${place}, ${thread}` : place || thread;
+    return `${text}${plainFields(message)}${origin && `  (${origin})`}`;
+  }
+
+  private paint(line: string, colour = ''): string {
+    const text = this.source === undefined ? line : `${this.source}  ${line}`;
+    // eslint-disable-next-line no-control-regex
+    const safe = /[\x00-\x1f\x7f-\x9f]/.test(text)
+      ? neutralise(text.replace(COLOUR_CODES, '')).replaceAll('\n', '\n    ')
+      : text;
+    return colour && this.options.colour ? `\x1b[${colour}m${safe}\x1b[0m\n` : `${safe}\n`;
+  }
+}

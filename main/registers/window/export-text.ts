@@ -1,9 +1,0 @@
-import { newFilePath } from '../../files/typed-path.ts';
-import { replaceFileSync } from '../../files/write.ts';
-
-/** Never replaces a file. Gives the path that was written. */
-export function exportText(typed: string, text: string): string {
-  const path = newFilePath(typed);
-  replaceFileSync(path, text);
-  return path;
-}
