@@ -1,20 +1,7 @@
 import { z } from 'zod';
-import { answers, id, path, shortText } from './channel.ts';
-
-export interface CaptureRow {
-  id: number;
-  /** Its devices, or the file that it was imported from. */
-  name: string;
-  startedAt: string;
-  size: number;
-  isRecording: boolean;
-  isImported: boolean;
-}
-
-export interface CaptureList {
-  captures: CaptureRow[];
-  keepMegabytes: number;
-}
+import { id, path, shortText } from '../base/schemas.ts';
+import type { CaptureList } from '../bench/captures/capture-list.ts';
+import { answers } from './channel.ts';
 
 export const CAPTURE_CHANNELS = {
   'captures.list': answers<CaptureList>().to({}),

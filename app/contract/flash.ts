@@ -1,71 +1,17 @@
 import { z } from 'zod';
-import type { Step } from '../base/steps.ts';
-import type { Damage, Finding } from '../crash/flash/describe.ts';
-import type { FlashBlob, FoundSnapshot, Span } from '../crash/flash/model.ts';
-import type { Region, Sector } from '../crash/flash/picture.ts';
-import { answers, path, shortText } from './channel.ts';
-import type { Download } from './sharing.ts';
-
-export interface FlashEvents {
-  'flash.step': Step;
-}
-
-export const MAX_FLASH_READ_BYTES = 1 << 16;
-
-export interface FlashOverview {
-  name: string;
-  size: number;
-  regions: Region[];
-  stores: Span[];
-  blobs: FlashBlob[];
-  snapshots: FoundSnapshot[];
-  problems: string[];
-}
-
-export interface KeyRow {
-  name: string;
-  preview: string;
-  /** Null if it is deleted. */
-  size: number | null;
-  versionCount: number;
-  warning: string | null;
-}
-
-export interface StoreDetail {
-  summary: string;
-  findings: Finding[];
-  sectorCount: number;
-  keys: KeyRow[];
-  damage: Damage[];
-}
-
-export interface VersionRow {
-  transactionId: number;
-  preview: string;
-  value: Span | null;
-  copies: Span[];
-}
+import { shortText } from '../base/schemas.ts';
+import {
+  image,
+  MAX_FLASH_READ_BYTES,
+  type FlashOverview,
+  type StoreDetail,
+  type VersionRow,
+} from '../crash/flash/overview.ts';
+import type { Sector } from '../crash/flash/picture.ts';
+import type { Download } from '../crash/sharing/selection.ts';
+import { answers } from './channel.ts';
 
 const count = z.int().nonnegative();
-const texts = z.array(shortText).max(1000).optional();
-const text = shortText.optional();
-
-/** Every request names the image and its settings. The last scan is kept. */
-const image = z.strictObject({
-  path,
-  settings: z.strictObject({
-    magic: texts,
-    checksum: text,
-    sectorSize: text,
-    offset: text,
-    size: text,
-    erased: text,
-    blob: texts,
-    blobChecksum: text,
-  }),
-});
-
-export type ImageChoice = z.infer<typeof image>;
 
 export const FLASH_CHANNELS = {
   /** Gives its path, and stores the firmware that its crash needs. */

@@ -1,90 +1,18 @@
 import { z } from 'zod';
-import type { ShownRow } from '../bench/logs/explain.ts';
+import { id, path, shortText } from '../base/schemas.ts';
 import { EXPORT_FORMATS } from '../bench/logs/export.ts';
-import type { Widths } from '../bench/logs/scans.ts';
-import type { AxisUnit } from '../bench/logs/time-axis.ts';
-import { answers, id, path, shortText } from './channel.ts';
-
-export const MAX_WINDOW_ROWS = 400;
-export const MAX_FILTERS = 32;
-export const MAX_BINS = 500;
-
-export interface LogSummary {
-  id: number;
-  name: string;
-  origin: string;
-  isLive: boolean;
-}
-
-export interface LogWindow {
-  rows: ShownRow[];
-  /** Where `rows` begins among those that pass the filters, and how many do so far. */
-  firstIndex: number;
-  passing: number;
-  /** Row numbers run from `firstRow` up to `endRow`. They mean other rows once `epoch` changes. */
-  firstRow: number;
-  endRow: number;
-  epoch: number;
-  /** Among the passing rows. */
-  errors: number;
-  /** Null without a search. `rows` are those of the window that match. */
-  found: { count: number; rows: number[] } | null;
-  /** 0 for a column that the log does not use. */
-  widths: Widths;
-  bookmarks: number[];
-  /** Work under way, the most urgent first, with its progress from 0 to 1. */
-  work: { type: 'export' | 'filter' | 'search' | 'read' | 'survey'; progress: number } | null;
-  notices: string[];
-}
-
-export interface Bin {
-  /** On the axis. */
-  start: number;
-  count: number;
-  warnings: number;
-  errors: number;
-  /** Its first passing row, and its first error. */
-  row: number | null;
-  errorRow: number | null;
-  endRow: number;
-}
-
-export interface LogHistogram {
-  unit: AxisUnit;
-  bins: Bin[];
-  end: number;
-}
-
-export interface LogPlot {
-  unit: AxisUnit;
-  /** How many messages there are, of which `rows` may be a selection. */
-  total: number;
-  rows: number[];
-  places: number[];
-  /** Null stands for a value that is not finite. */
-  series: (number | null)[][];
-  /** The device of each of `rows`. Null unless the log has several. */
-  sources: string[] | null;
-  isComplete: boolean;
-}
-
-const row = z.int().min(0);
-const view = z.strictObject({
-  logId: id,
-  /** Made up by each viewer. Its new filters end the work on its old ones. */
-  viewer: shortText,
-  filters: z.array(shortText).max(MAX_FILTERS + 1),
-  search: shortText,
-});
-const anchor = z.union([
-  /** The top is `shift` passing rows after this one. */
-  z.strictObject({ row, shift: z.int() }),
-  /** How far down, from 0 to 1. */
-  z.strictObject({ fraction: z.number().min(0).max(1) }),
-]);
-
-export type LogView = z.infer<typeof view>;
-export type Anchor = z.infer<typeof anchor>;
+import {
+  anchor,
+  MAX_BINS,
+  MAX_WINDOW_ROWS,
+  row,
+  view,
+  type LogHistogram,
+  type LogPlot,
+  type LogSummary,
+  type LogWindow,
+} from '../bench/logs/view.ts';
+import { answers } from './channel.ts';
 
 export const LOG_CHANNELS = {
   'logs.list': answers<LogSummary[]>().to({}),
@@ -129,9 +57,3 @@ export const LOG_CHANNELS = {
   }),
   'logs.cancelExport': answers().to({ logId: id }),
 };
-
-export interface LogEvents {
-  'logs.listed': LogSummary[];
-  /** Its rows, or what is known of them, changed. At most twenty a second. */
-  'logs.changed': { logId: number };
-}

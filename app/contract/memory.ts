@@ -8,8 +8,10 @@ import type {
   StackSummary,
   StackWord,
 } from '../crash/memory/model.ts';
-import { answers, corePlace, framePlace, shortText } from './channel.ts';
-import type { Download } from './sharing.ts';
+import { shortText } from '../base/schemas.ts';
+import { corePlace, framePlace } from '../crash/places.ts';
+import { answers } from './channel.ts';
+import type { Download } from '../crash/sharing/selection.ts';
 
 export const MAX_WINDOW_BYTES = 1 << 16;
 export const MAX_WINDOW_WORDS = 4096;

@@ -1,33 +1,17 @@
 import { z } from 'zod';
+import { id, path, pathOrEmpty, shortText } from '../base/schemas.ts';
 import {
   FOUND_KINDS,
   type FoundFile,
   type Output,
   type ProjectSummary,
   type Run,
+  type SourceFile,
   type TargetBuilds,
   type TaskList,
   type TreeRow,
 } from '../workspace/project/types.ts';
-import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
-
-export interface SourceFile {
-  path: string;
-  /** From the open project's root, if it lies there. */
-  name: string | null;
-  firstLine: number;
-  lineCount: number;
-  lines: string[];
-}
-
-export interface ProjectEvents {
-  /** The open project, or anything about it but its runs. */
-  'project.changed': null;
-  /** The newest first. */
-  'project.ran': Run[];
-  /** Outputs that have just entered the library, after the first search. */
-  'project.built': Output[];
-}
+import { answers } from './channel.ts';
 
 const line = z.int().positive();
 

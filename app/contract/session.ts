@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { answers, id, path, pathOrEmpty, shortText } from './channel.ts';
+import { id, path, pathOrEmpty, shortText } from '../base/schemas.ts';
+import { answers } from './channel.ts';
 
 export interface Job {
   id: number;

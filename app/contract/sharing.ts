@@ -1,36 +1,7 @@
 import { z } from 'zod';
 import type { Step } from '../base/steps.ts';
-import { answers, id } from './channel.ts';
-
-/** A file that a service has made, and that waits for the page to save it. */
-export interface Download {
-  id: string;
-  name: string;
-  size: number;
-}
-
-export interface BundleContents {
-  crashes: number;
-  notes: number;
-  /** The names of its firmware, token databases and .proto files. */
-  files: string[];
-  /** Builds that its crashes name, and that the library lacks. */
-  missingBuilds: string[];
-}
-
-const selection = z.strictObject({
-  of: z.enum(['crashes', 'groups']),
-  ids: z.array(id).min(1).max(100_000),
-  withNotes: z.boolean(),
-  /** In a page: the lines around the fault. */
-  withSource: z.boolean(),
-  /** In a page: the values of locals and globals. */
-  withVariables: z.boolean(),
-  /** In a bundle. */
-  withFirmware: z.boolean(),
-});
-
-export type Selection = z.infer<typeof selection>;
+import { selection, type BundleContents, type Download } from '../crash/sharing/selection.ts';
+import { answers } from './channel.ts';
 
 /** The page makes it up, to follow or cancel an export. */
 const ticket = z.uuid();

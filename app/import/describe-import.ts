@@ -1,5 +1,5 @@
 import { plural } from '../base/text.ts';
-import type { ImportResult } from '../contract/files.ts';
+import type { ImportResult } from './import-result.ts';
 
 /** One sentence on an import, for the terminal and the window. */
 export function describeImport(result: ImportResult): string {

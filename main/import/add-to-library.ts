@@ -1,6 +1,6 @@
 import { naming, SnoutError } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
-import type { ImportResult } from '../../app/contract/files.ts';
+import type { ImportResult } from '../../app/import/import-result.ts';
 import { ET_REL } from '../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { databaseKind, readDatabase } from '../../app/firmware/tokens/read-database.ts';

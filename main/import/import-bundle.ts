@@ -1,6 +1,6 @@
 import { naming, SnoutError, toFailure } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
-import type { ImportResult } from '../../app/contract/files.ts';
+import type { ImportResult } from '../../app/import/import-result.ts';
 import { summariseSnapshot } from '../../app/crash/analysis/summary.ts';
 import { matchesPattern } from '../../app/firmware/match.ts';
 import {

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SnoutError, toFailure } from '../../app/base/error.ts';
-import type { ImportResult } from '../../app/contract/files.ts';
+import type { ImportResult } from '../../app/import/import-result.ts';
 import type { Progress } from '../base/progress.ts';
 import type { Captures } from '../bench/captures/captures.ts';
 import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';

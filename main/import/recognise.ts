@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { SnoutError } from '../../app/base/error.ts';
 import { decodeText, looksLikeText } from '../../app/base/text-encoding.ts';
-import type { ViewedKind } from '../../app/contract/files.ts';
+import type { ViewedKind } from '../../app/import/import-result.ts';
 import { looksLikeLinkerMap, looksLikeLinkerScript } from '../../app/workspace/sizes/recognise.ts';
 import { looksLikeProto } from '../../app/crash/project-data/recognise.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/base/file-kinds/register-map.ts';

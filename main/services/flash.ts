@@ -5,7 +5,7 @@ import { toHex } from '../../app/base/bytes.ts';
 import { SnoutError } from '../../app/base/error.ts';
 import { stepsOf } from '../../app/base/steps.ts';
 import { baseName } from '../../app/base/text.ts';
-import type { ImageChoice } from '../../app/contract/flash.ts';
+import type { ImageChoice } from '../../app/crash/flash/overview.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import {
   damageIn,

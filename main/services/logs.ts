@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { SnoutError } from '../../app/base/error.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import type { LogSummary } from '../../app/contract/logs.ts';
+import type { LogSummary } from '../../app/bench/logs/view.ts';
 import { parseFilters } from '../../app/bench/logs/filter.ts';
 import type { LogSource } from '../../app/bench/logs/source.ts';
 import { CaptureSource } from '../bench/captures/capture-source.ts';

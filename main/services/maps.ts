@@ -1,6 +1,6 @@
 import { baseName, toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import type { DumpChoice, MapChoice, Saved } from '../../app/contract/registers.ts';
+import type { DumpChoice, MapChoice, Saved } from '../../app/chips/view/model.ts';
 import { diffDumps, dumpResetValues, type Dump } from '../../app/chips/registers/dump.ts';
 import { NO_MAP } from '../../app/chips/registers/protocol.ts';
 import { readDump } from '../../app/chips/registers/read-dump.ts';

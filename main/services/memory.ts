@@ -1,4 +1,4 @@
-import type { CorePlace } from '../../app/contract/channel.ts';
+import type { CorePlace } from '../../app/crash/places.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { makeCoreFile } from '../../app/crash/core-file/core-file.ts';
 import { chooseCore } from '../../app/crash/analysis/choose-core.ts';

@@ -9,7 +9,7 @@ import {
   type FirmwareChoice,
   type Output,
   type SubjectChoice,
-} from '../../app/contract/outputs.ts';
+} from '../../app/workspace/sizes/view.ts';
 import type { Build } from '../../app/workspace/sizes/build.ts';
 import { Image } from '../../app/workspace/sizes/image.ts';
 import { describeBuild } from '../../app/workspace/sizes/info.ts';

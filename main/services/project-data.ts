@@ -3,7 +3,7 @@ import {
   TRACE_PAGE_EVENTS,
   type SharedByEvents,
   type TracePage,
-} from '../../app/contract/project-data.ts';
+} from '../../app/crash/project-data/stored.ts';
 import type { Trace } from '../../app/crash/trace/events.ts';
 import { parseTickRate } from '../../app/crash/trace/time.ts';
 import { StoredProjectData } from '../crash/protos/stored-project-data.ts';

@@ -1,7 +1,7 @@
 import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import type { ChipConnection, MapChoice } from '../../app/contract/registers.ts';
+import type { ChipConnection, MapChoice } from '../../app/chips/view/model.ts';
 import { parseScript } from '../../app/chips/registers/script.ts';
 import type { ChipSession } from '../../app/chips/registers/session.ts';
 import { listBuses } from '../chips/bus/list.ts';

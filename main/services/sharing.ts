@@ -1,5 +1,5 @@
 import type { Handlers, ResultOf } from '../../app/contract/index.ts';
-import type { BundleContents } from '../../app/contract/sharing.ts';
+import type { BundleContents } from '../../app/crash/sharing/selection.ts';
 import { offerDownload, prepareDownload, readDownload } from '../crash/sharing/downloads.ts';
 import { exportBundle } from '../crash/sharing/export-bundle.ts';
 import { exportHtml } from '../crash/sharing/export-html.ts';

@@ -1,5 +1,5 @@
 import { SnoutError } from '../../app/base/error.ts';
-import type { FramePlace } from '../../app/contract/channel.ts';
+import type { FramePlace } from '../../app/crash/places.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
 import { frameNodes, whyNoVariables } from '../../app/crash/variables/frame-variables.ts';

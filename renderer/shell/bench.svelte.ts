@@ -1,5 +1,5 @@
 // The connected devices, which the status bar and several views show.
-import type { Bench, Connection } from '../../app/contract/devices.ts';
+import type { Bench, Connection } from '../../app/bench/devices/model.ts';
 import { call, on } from './channels.svelte.ts';
 import { isTextBox, navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';

@@ -1,7 +1,6 @@
 // The open project, which the status bar and several views show.
 import { plural } from '../../app/base/text.ts';
-import type { ProjectSettings } from '../../app/contract/library.ts';
-import type { ProjectSummary, Run } from '../../app/workspace/project/types.ts';
+import type { ProjectSettings, ProjectSummary, Run } from '../../app/workspace/project/types.ts';
 import { call, on } from './channels.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';

@@ -1,6 +1,6 @@
 // Files leave the window as downloads: a browser saves them on the user's own machine, even through
 // a tunnel, and Electron asks where to put them.
-import type { Download } from '../../app/contract/sharing.ts';
+import type { Download } from '../../app/crash/sharing/selection.ts';
 import { call } from './channels.svelte.ts';
 
 /** Long enough for the browser to have begun reading. */

@@ -2,7 +2,7 @@
 import { toFailure } from '../../app/base/error.ts';
 import { baseName, listSome, plural } from '../../app/base/text.ts';
 import { describeImport } from '../../app/import/describe-import.ts';
-import type { ImportResult, SkippedFile, ViewedKind } from '../../app/contract/files.ts';
+import type { ImportResult, SkippedFile, ViewedKind } from '../../app/import/import-result.ts';
 import { showCapture } from './bench.svelte.ts';
 import { call } from './channels.svelte.ts';
 import { navigation, type Wait } from './navigation.svelte.ts';

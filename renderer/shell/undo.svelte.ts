@@ -1,7 +1,7 @@
 // The window's side of the undo that the store keeps for groups, notes and crashes.
 import { describeUndo } from '../../app/crash/groups/describe-undo.ts';
 import { MENU_COMMANDS } from '../../app/contract/menu-commands.ts';
-import type { Change, UndoneChange } from '../../app/contract/triage.ts';
+import type { Change, UndoneChange } from '../../app/crash/groups/model.ts';
 import { call, on } from './channels.svelte.ts';
 import { offerCommands } from './commands.svelte.ts';
 import { navigation } from './navigation.svelte.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { DeviceInfo } from '../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../app/bench/devices/model.ts';
   import { link } from '../shell/channels.svelte.ts';
   import Badge from './Badge.svelte';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { TRACE_PAGE_EVENTS } from '../../app/contract/project-data.ts';
+import { TRACE_PAGE_EVENTS } from '../../app/crash/project-data/stored.ts';
 import { toChromeTrace } from '../../app/crash/trace/chrome-trace.ts';
 import { readTrace } from '../../app/crash/trace/read-trace.ts';
 import {

@@ -1,22 +1,22 @@
 import { spacedHex } from '../../base/bytes.ts';
-import { SnoutError, unlessDamaged } from '../../base/error.ts';
-import { toBase64 } from '../../firmware/tokens/base64.ts';
-import { tokenText } from '../../firmware/tokens/database.ts';
-import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
-import { guessArguments, type Guess } from '../../firmware/tokens/guess.ts';
-import { TOKEN_BYTES, tokenOf } from '../../firmware/tokens/token-scanner.ts';
-import { requireInspectable } from './parse-bytes.ts';
-import {
-  plainText,
-  readRawProtobuf,
-  type RawMessage,
-} from '../../crash/project-data/raw-protobuf.ts';
 import {
   VALUE_CODECS,
   valueCodec,
   type CodecGroup,
   type ValueCodec,
 } from '../../base/codecs/value-codecs.ts';
+import { SnoutError, unlessDamaged } from '../../base/error.ts';
+import {
+  plainText,
+  readRawProtobuf,
+  type RawMessage,
+} from '../../crash/project-data/raw-protobuf.ts';
+import { toBase64 } from '../../firmware/tokens/base64.ts';
+import { tokenText } from '../../firmware/tokens/database.ts';
+import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { guessArguments, type Guess } from '../../firmware/tokens/guess.ts';
+import { TOKEN_BYTES, tokenOf } from '../../firmware/tokens/token-scanner.ts';
+import { requireInspectable, type ParsedBytes } from './parse-bytes.ts';
 
 export const MAX_SEQUENCE_VALUES = 256;
 export const MAX_SHOWN_GUESSES = 5;
@@ -151,3 +151,5 @@ export function encodeValue(text: string, codecName?: string): Encoding[] {
     `"${text}" is not a value that ${codecName ?? 'any codec'} takes. Values look like 300, -1, 0x1f, 2.5, NOT_FOUND, OK:12 or [1, 2].`,
   );
 }
+
+export type InspectedText = Omit<ParsedBytes, 'bytes'> & Inspection;

@@ -1,6 +1,6 @@
 // Where a bus is, as plain JSON: what channels carry and the store remembers.
 import { z } from 'zod';
-import { path } from '../../contract/channel.ts';
+import { path } from '../../base/schemas.ts';
 import { MAX_SPI_SPEED_HZ, MAX_SPI_WORD_BITS } from './spi.ts';
 
 export const MAX_BUS_TIMEOUT_MS = 600_000;

@@ -1,4 +1,4 @@
-import type { UndoneChange } from '../../contract/triage.ts';
+import type { UndoneChange } from './model.ts';
 
 /** What an undo took back, for the terminal and the window. */
 export const describeUndo = ({ description, remark }: UndoneChange): string =>

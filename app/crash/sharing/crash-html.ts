@@ -1,5 +1,5 @@
 import { baseName, plural } from '../../base/text.ts';
-import type { SourceText } from '../../contract/triage.ts';
+import type { SourceText } from '../../firmware/library.ts';
 import { chooseCore } from '../analysis/choose-core.ts';
 import { hasFailed, withRelated } from '../analysis/related.ts';
 import { describeStackUse, factsOf, FOUND_BY, metricsOf } from '../analysis/render.ts';

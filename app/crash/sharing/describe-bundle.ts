@@ -1,5 +1,5 @@
 import { plural } from '../../base/text.ts';
-import type { BundleContents } from '../../contract/sharing.ts';
+import type { BundleContents } from './selection.ts';
 
 const MAX_NAMED_FILES = 4;
 

@@ -1,5 +1,5 @@
 import { baseName, plural, shortTime } from '../../base/text.ts';
-import type { CrashRow, GroupDetail, Tally } from '../../contract/triage.ts';
+import type { CrashRow, GroupDetail, Tally } from '../groups/model.ts';
 import { crashBody, type SharedCrash } from './crash-html.ts';
 import {
   badge,

@@ -1,5 +1,5 @@
 import { SnoutError } from '../../base/error.ts';
-import type { FramePlace } from '../../contract/channel.ts';
+import type { FramePlace } from '../places.ts';
 import type { Core } from '../analysis/core.ts';
 import type { MachineFrame } from '../unwind/backtrace.ts';
 

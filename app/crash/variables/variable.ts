@@ -49,3 +49,13 @@ export type GlobalKind = (typeof GLOBAL_KINDS)[number];
 export const VARIABLES_PER_PAGE = 100;
 /** How many members, elements and pointers deep a variable can be opened. */
 export const MAX_OPEN_DEPTH = 1000;
+
+export interface FoundGlobals {
+  globals: { id: number; variable: Variable }[];
+  /** How many of each kind match the search. */
+  counts: Record<GlobalKind, number>;
+  /** The share of the ELF that has been read. Below 1 there is no answer yet: ask again. */
+  progress: number;
+  /** Why there are none at all. */
+  note: string | null;
+}

@@ -131,3 +131,33 @@ export interface TreeRow {
   isOpen: boolean;
   state: FileState | null;
 }
+
+export interface SourceFile {
+  path: string;
+  /** From the open project's root, if it lies there. */
+  name: string | null;
+  firstLine: number;
+  lineCount: number;
+  lines: string[];
+}
+
+export interface ProjectEvents {
+  /** The open project, or anything about it but its runs. */
+  'project.changed': null;
+  /** The newest first. */
+  'project.ran': Run[];
+  /** Outputs that have just entered the library, after the first search. */
+  'project.built': Output[];
+}
+
+/** The user's own choices about projects. Nothing in a project's folder can change them. */
+export interface ProjectSettings {
+  /** It is opened again at the next start. */
+  lastProject: string | null;
+  /** The most recent first. */
+  recentProjects: string[];
+  /** A program and its arguments, with `{file}` and `{line}`. */
+  editor: string[] | null;
+  /** How many bytes the builds that the watcher keeps may take. */
+  buildLimit: number;
+}

@@ -8,7 +8,7 @@ import {
   readSourceState,
   type CaptureRecord,
 } from '../../../app/bench/captures/records.ts';
-import type { CaptureList, CaptureRow } from '../../../app/contract/captures.ts';
+import type { CaptureList, CaptureRow } from '../../../app/bench/captures/capture-list.ts';
 import { hasEnded } from '../../base/processes.ts';
 import { onFile } from '../../base/read.ts';
 import { OutputFile } from '../../base/write.ts';

@@ -1,6 +1,6 @@
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
-import type { Connection, DeviceInfo } from '../../../app/contract/devices.ts';
+import type { Connection, DeviceInfo } from '../../../app/bench/devices/model.ts';
 import { RESTART_SIGNS } from '../../../app/bench/wire/restart-signs.ts';
 import type { RpcRules } from '../../../app/bench/wire/session.ts';
 import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';

@@ -1,7 +1,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
 import { Turns } from '../../../app/base/turns.ts';
-import type { Bench as BenchState, Connection } from '../../../app/contract/devices.ts';
+import type { Bench as BenchState, Connection } from '../../../app/bench/devices/model.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
 import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import { DEFAULT_CHANNEL } from '../../../app/bench/wire/packet.ts';

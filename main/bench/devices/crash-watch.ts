@@ -1,7 +1,7 @@
 import { toFailure } from '../../../app/base/error.ts';
 import { Timer } from '../../../app/base/timer.ts';
 import { Turns } from '../../../app/base/turns.ts';
-import type { HeldCrash } from '../../../app/contract/devices.ts';
+import type { HeldCrash } from '../../../app/bench/devices/model.ts';
 import type { RawRow } from '../../../app/bench/wire/rows.ts';
 import type { FetchedCrash } from './fetch-crashes.ts';
 

@@ -1,5 +1,5 @@
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
-import type { Methods } from '../../../app/contract/devices.ts';
+import type { Methods } from '../../../app/bench/devices/model.ts';
 import type { RequestOf } from '../../../app/contract/index.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import type { RestartSign } from '../../../app/bench/wire/restart-signs.ts';

@@ -1,5 +1,5 @@
 import { toFailure } from '../../../app/base/error.ts';
-import type { Connection, PortChoice } from '../../../app/contract/devices.ts';
+import type { Connection, PortChoice } from '../../../app/bench/devices/model.ts';
 import type { Store } from '../../store/store.ts';
 import { isSamePort, listPorts, type Port } from './ports.ts';
 

@@ -1,6 +1,6 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
-import type { LogSummary } from '../../../app/contract/logs.ts';
+import type { LogSummary } from '../../../app/bench/logs/view.ts';
 import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
 import type { LogSource } from '../../../app/bench/logs/source.ts';
 import type { ServiceContext } from '../../services/context.ts';

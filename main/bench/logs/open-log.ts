@@ -1,5 +1,5 @@
 import { lastAtOrBefore } from '../../../app/base/search.ts';
-import type { LogView } from '../../../app/contract/logs.ts';
+import type { LogView } from '../../../app/bench/logs/view.ts';
 import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
 import { explainRow, type ShownRow } from '../../../app/bench/logs/explain.ts';
 import { noWidths, type Widths } from '../../../app/bench/logs/scans.ts';

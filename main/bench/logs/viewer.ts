@@ -1,6 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SnoutError } from '../../../app/base/error.ts';
-import type { Anchor, Bin, LogHistogram, LogPlot, LogWindow } from '../../../app/contract/logs.ts';
+import type {
+  Anchor,
+  Bin,
+  LogHistogram,
+  LogPlot,
+  LogWindow,
+} from '../../../app/bench/logs/view.ts';
 import { parseFilters } from '../../../app/bench/logs/filter.ts';
 import type { Shape } from '../../../app/bench/logs/numbers.ts';
 import { mergePoints } from '../../../app/bench/logs/points.ts';

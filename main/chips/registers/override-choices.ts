@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { SavedOverrides } from '../../../app/contract/registers.ts';
+import type { SavedOverrides } from '../../../app/chips/view/model.ts';
 import { resolvedPath } from '../../base/stat.ts';
 import type { Store } from '../../store/store.ts';
 import { hasSameFile, hasSameName, knownMaps, type MapIdentity } from './map-identity.ts';

@@ -1,5 +1,5 @@
 import { SnoutError, toFailure, unlessDamaged } from '../../../app/base/error.ts';
-import type { ListedMap, MapChoice } from '../../../app/contract/registers.ts';
+import type { ListedMap, MapChoice } from '../../../app/chips/view/model.ts';
 import type { RegisterMap } from '../../../app/chips/registers/model.ts';
 import { readBytesSync } from '../../base/read.ts';
 import { typedPath } from '../../base/typed-path.ts';

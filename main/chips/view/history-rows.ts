@@ -1,4 +1,4 @@
-import { HISTORY_PAGE, type HistoryRow } from '../../../app/contract/registers.ts';
+import { HISTORY_PAGE, type HistoryRow } from '../../../app/chips/view/model.ts';
 import { spacedHex } from '../../../app/base/bytes.ts';
 import type { TransactionHistory } from '../../../app/chips/bus/recording.ts';
 import { replayOf } from '../../../app/chips/registers/history-script.ts';

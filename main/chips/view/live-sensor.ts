@@ -1,5 +1,5 @@
 import { plural } from '../../../app/base/text.ts';
-import type { MapChoice, Recording } from '../../../app/contract/registers.ts';
+import type { MapChoice, Recording } from '../../../app/chips/view/model.ts';
 import type { ChipSession } from '../../../app/chips/registers/session.ts';
 import { SensorSampler, type Sample } from '../../../app/chips/sensors/sampler.ts';
 import { loadChosenSensor, loadShippedSensor, shippedSensorNames } from '../sensors/files.ts';

@@ -1,5 +1,5 @@
 import { SnoutError } from '../../../app/base/error.ts';
-import type { ChipTarget, MapChoice } from '../../../app/contract/registers.ts';
+import type { ChipTarget, MapChoice } from '../../../app/chips/view/model.ts';
 import { slowWaves } from '../../../app/chips/registers/drift.ts';
 import { NO_MAP } from '../../../app/chips/registers/protocol.ts';
 import { ChipSession } from '../../../app/chips/registers/session.ts';

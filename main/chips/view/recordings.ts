@@ -1,4 +1,4 @@
-import { PLOT_SAMPLES, type Recording } from '../../../app/contract/registers.ts';
+import { PLOT_SAMPLES, type Recording } from '../../../app/chips/view/model.ts';
 import { csvHeader, csvLine } from '../../../app/chips/sensors/csv.ts';
 import type { RegisterRecords } from '../registers/records.ts';
 

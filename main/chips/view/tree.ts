@@ -1,4 +1,4 @@
-import { MAX_TREE_ROWS, type Tree, type TreeRow } from '../../../app/contract/registers.ts';
+import { MAX_TREE_ROWS, type Tree, type TreeRow } from '../../../app/chips/view/model.ts';
 import type { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
 import { searchRegisters } from '../../../app/chips/registers/search.ts';
 

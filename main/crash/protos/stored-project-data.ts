@@ -1,6 +1,6 @@
 import { SnoutError } from '../../../app/base/error.ts';
-import type { CorePlace } from '../../../app/contract/channel.ts';
-import type { TraceState } from '../../../app/contract/project-data.ts';
+import type { CorePlace } from '../../../app/crash/places.ts';
+import type { TraceState } from '../../../app/crash/project-data/stored.ts';
 import { openSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import type { ReportFormat } from '../../../app/crash/analysis/render.ts';
 import type { CrashReport } from '../../../app/crash/analysis/report.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { baseName } from '../../../app/base/text.ts';
-import type { AddedProtos, StoredProto } from '../../../app/contract/project-data.ts';
+import type { AddedProtos, StoredProto } from '../../../app/crash/project-data/stored.ts';
 import { findOverlays } from '../../../app/crash/project-data/overlays.ts';
 import type { MessageType } from '../../../app/crash/project-data/types.ts';
 import type { Store } from '../../store/store.ts';

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Download } from '../../../app/contract/sharing.ts';
+import type { Download } from '../../../app/crash/sharing/selection.ts';
 import { makeFolder } from '../../base/folders.ts';
 import { writeFileSync } from '../../base/guarded.ts';
 import { onFile, readRangeSync } from '../../base/read.ts';

@@ -2,7 +2,7 @@ import { Zip, ZipDeflate } from 'fflate';
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { baseName, plural } from '../../../app/base/text.ts';
-import type { BundleContents, Selection } from '../../../app/contract/sharing.ts';
+import type { BundleContents, Selection } from '../../../app/crash/sharing/selection.ts';
 import { safeFileName } from '../../../app/base/file-name.ts';
 import {
   BUNDLE_VERSION,

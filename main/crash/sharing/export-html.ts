@@ -1,5 +1,5 @@
 import { plural } from '../../../app/base/text.ts';
-import type { Selection } from '../../../app/contract/sharing.ts';
+import type { Selection } from '../../../app/crash/sharing/selection.ts';
 import { openSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
 import type { SharedCrash } from '../../../app/crash/sharing/crash-html.ts';

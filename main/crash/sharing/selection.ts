@@ -1,5 +1,5 @@
-import type { Selection } from '../../../app/contract/sharing.ts';
-import type { CrashRow, GroupDetail } from '../../../app/contract/triage.ts';
+import type { Selection } from '../../../app/crash/sharing/selection.ts';
+import type { CrashRow, GroupDetail } from '../../../app/crash/groups/model.ts';
 import { safeFileName } from '../../../app/base/file-name.ts';
 import type { Triage } from '../triage/triage.ts';
 

@@ -1,5 +1,5 @@
 import { plural, shortened } from '../../../app/base/text.ts';
-import type { Change, UndoneChange } from '../../../app/contract/triage.ts';
+import type { Change, UndoneChange } from '../../../app/crash/groups/model.ts';
 import type { Store } from '../../store/store.ts';
 import { crashIdsIn, groupsHolding } from './crash-ids.ts';
 import type { Crashes } from './crashes.ts';

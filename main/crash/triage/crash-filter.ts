@@ -1,5 +1,5 @@
 // A filter of crashes, as SQL.
-import type { CrashFilter } from '../../../app/contract/triage.ts';
+import type { CrashFilter } from '../../../app/crash/groups/model.ts';
 import { searchWords } from '../../store/search-words.ts';
 import type { Store } from '../../store/store.ts';
 

@@ -1,6 +1,6 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import type { CorePlace } from '../../../app/contract/channel.ts';
-import type { StoredCrash } from '../../../app/contract/triage.ts';
+import type { CorePlace } from '../../../app/crash/places.ts';
+import type { StoredCrash } from '../../../app/crash/groups/model.ts';
 import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import type { Core } from '../../../app/crash/analysis/core.ts';
 import {

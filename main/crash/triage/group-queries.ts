@@ -8,7 +8,7 @@ import type {
   GroupRow,
   Note,
   Tally,
-} from '../../../app/contract/triage.ts';
+} from '../../../app/crash/groups/model.ts';
 import { isoTime, type Store } from '../../store/store.ts';
 import { conditionFor, type Condition } from './crash-filter.ts';
 import { IN_LIST } from './crash-ids.ts';

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
-import type { SourceFolder } from '../../../app/contract/library.ts';
+import type { SourceFolder } from '../../../app/firmware/library.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { SAMPLES } from '../../base/places.ts';
 import { readBytesSync } from '../../base/read.ts';

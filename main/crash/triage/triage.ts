@@ -1,4 +1,4 @@
-import type { ImportResult } from '../../../app/contract/files.ts';
+import type { ImportResult } from '../../../app/import/import-result.ts';
 import type { Progress } from '../../base/progress.ts';
 import { Captures } from '../../bench/captures/captures.ts';
 import type { Store } from '../../store/store.ts';

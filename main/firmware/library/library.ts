@@ -6,7 +6,7 @@ import type {
   LibraryContents,
   LibraryFile,
   StoredRule,
-} from '../../../app/contract/library.ts';
+} from '../../../app/firmware/library.ts';
 import { Knowledge } from '../../../app/crash/analysis/core.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { isSameBuild, type Candidate } from '../../../app/firmware/match.ts';

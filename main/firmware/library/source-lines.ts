@@ -1,6 +1,5 @@
 import { unlessDamaged } from '../../../app/base/error.ts';
-import type { SourceFolder } from '../../../app/contract/library.ts';
-import type { SourceText } from '../../../app/contract/triage.ts';
+import type { SourceFolder, SourceText } from '../../../app/firmware/library.ts';
 import { readSource } from './source-files.ts';
 
 /** Gives single lines of source for one listing, and reads a file again only for a distant line. */

@@ -1,8 +1,8 @@
 import { hex } from '../../../app/base/address.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { baseName } from '../../../app/base/text.ts';
-import type { LibraryFile } from '../../../app/contract/library.ts';
-import type { TokenPage, TokenQuery, TokenRow } from '../../../app/contract/tokens.ts';
+import type { LibraryFile } from '../../../app/firmware/library.ts';
+import type { TokenPage, TokenQuery, TokenRow } from '../../../app/firmware/tokens/search.ts';
 import { tokenColumns } from '../../../app/firmware/tokens/log-fields.ts';
 import { searchWords } from '../../store/search-words.ts';
 import type { Store } from '../../store/store.ts';

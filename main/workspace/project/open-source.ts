@@ -6,7 +6,7 @@ import { relative, sep } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { decodeText, looksLikeText } from '../../../app/base/text-encoding.ts';
 import { shortened } from '../../../app/base/text.ts';
-import type { SourceFile } from '../../../app/contract/project.ts';
+import type { SourceFile } from '../../../app/workspace/project/types.ts';
 import { pathParts, sharedLength } from '../../../app/base/paths.ts';
 import type { Variables } from '../../../app/workspace/ide/types.ts';
 import { editorCommand } from '../../../app/workspace/project/editor.ts';

@@ -1,5 +1,5 @@
 // These live in the store: a folder must not be able to trust itself, or to name a program to run.
-import type { ProjectSettings } from '../../../app/contract/library.ts';
+import type { ProjectSettings } from '../../../app/workspace/project/types.ts';
 import { checkEditor } from '../../../app/workspace/project/editor.ts';
 import type { Store } from '../../store/store.ts';
 

@@ -1,7 +1,7 @@
 <!-- Frames, why they end, any guesses beyond, and the code and variables of the selected frame. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
-  import type { FramePlace } from '../../../app/contract/channel.ts';
+  import type { FramePlace } from '../../../app/crash/places.ts';
   import { FOUND_BY } from '../../../app/crash/analysis/render.ts';
   import type { BacktraceEnd, Frame, ScanGuess } from '../../../app/crash/analysis/report.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';

@@ -2,7 +2,7 @@
   import Bug from '@lucide/svelte/icons/bug';
   import { untrack } from 'svelte';
   import { plural } from '../../../app/base/text.ts';
-  import type { CrashFilter } from '../../../app/contract/triage.ts';
+  import type { CrashFilter } from '../../../app/crash/groups/model.ts';
   import { connectSimulator } from '../../shell/bench.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';

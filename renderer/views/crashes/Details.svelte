@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { CorePlace } from '../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../app/crash/places.ts';
   import { factsOf } from '../../../app/crash/analysis/render.ts';
   import type { CrashReport } from '../../../app/crash/analysis/report.ts';
   import Copyable from '../../widgets/Copyable.svelte';

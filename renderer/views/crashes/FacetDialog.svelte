@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Facet } from '../../../app/contract/triage.ts';
+  import type { Facet } from '../../../app/crash/groups/model.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Dialog from '../../widgets/Dialog.svelte';

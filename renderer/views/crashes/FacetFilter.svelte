@@ -1,7 +1,7 @@
 <!-- Chooses a version, a device or a tag. Where there are too many to list, the rest can be searched for. -->
 <script lang="ts">
   import Search from '@lucide/svelte/icons/search';
-  import type { Facet, Tally } from '../../../app/contract/triage.ts';
+  import type { Facet, Tally } from '../../../app/crash/groups/model.ts';
   import FacetDialog from './FacetDialog.svelte';
 
   interface Props {

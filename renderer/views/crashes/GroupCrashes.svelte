@@ -1,6 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import type { CrashFilter } from '../../../app/contract/triage.ts';
+  import type { CrashFilter } from '../../../app/crash/groups/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

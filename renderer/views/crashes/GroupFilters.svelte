@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { CrashFilter, Facet, Facets, Tally } from '../../../app/contract/triage.ts';
+  import type { CrashFilter, Facet, Facets, Tally } from '../../../app/crash/groups/model.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import FacetFilter from './FacetFilter.svelte';
 

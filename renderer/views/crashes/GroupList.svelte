@@ -1,7 +1,7 @@
 <script lang="ts">
   import MessageSquare from '@lucide/svelte/icons/message-square-text';
   import { plural } from '../../../app/base/text.ts';
-  import type { GroupRow } from '../../../app/contract/triage.ts';
+  import type { GroupRow } from '../../../app/crash/groups/model.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { formatCount, formatDate } from '../../widgets/format.ts';
   import ListBox from '../../widgets/ListBox.svelte';

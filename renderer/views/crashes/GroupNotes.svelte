@@ -1,6 +1,6 @@
 <script lang="ts">
   import Trash from '@lucide/svelte/icons/trash-2';
-  import type { GroupRow, Note } from '../../../app/contract/triage.ts';
+  import type { GroupRow, Note } from '../../../app/crash/groups/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { undoable } from '../../shell/undo.svelte.ts';

@@ -7,7 +7,7 @@
   import Trash from '@lucide/svelte/icons/trash-2';
   import { untrack } from 'svelte';
   import { plural } from '../../../app/base/text.ts';
-  import type { CrashFilter, CrashPlace, GroupRow } from '../../../app/contract/triage.ts';
+  import type { CrashFilter, CrashPlace, GroupRow } from '../../../app/crash/groups/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

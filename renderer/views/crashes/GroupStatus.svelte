@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { GroupRow } from '../../../app/contract/triage.ts';
+  import type { GroupRow } from '../../../app/crash/groups/model.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const { group }: { group: GroupRow } = $props();

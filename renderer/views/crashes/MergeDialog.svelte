@@ -1,6 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import type { GroupRow } from '../../../app/contract/triage.ts';
+  import type { GroupRow } from '../../../app/crash/groups/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import { undoable } from '../../shell/undo.svelte.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { CorePlace } from '../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../app/crash/places.ts';
   import { describeStackUse } from '../../../app/crash/analysis/render.ts';
   import type { CrashReport, ThreadReport } from '../../../app/crash/analysis/report.ts';
   import { CONTEXT_LAYOUTS } from '../../../app/firmware/processors/context-layouts.ts';

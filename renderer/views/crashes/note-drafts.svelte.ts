@@ -1,7 +1,7 @@
 // An unsent note belongs to a group, and a group may be joined to another. So each draft also
 // remembers one of its group's crashes, and goes where that crash has gone.
 import { untrack } from 'svelte';
-import type { GroupRow } from '../../../app/contract/triage.ts';
+import type { GroupRow } from '../../../app/crash/groups/model.ts';
 import { Draft } from '../../shell/draft.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';

@@ -1,5 +1,5 @@
 import { untrack } from 'svelte';
-import type { CrashFilter, GroupRow } from '../../../app/contract/triage.ts';
+import type { CrashFilter, GroupRow } from '../../../app/crash/groups/model.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
 import { moveNoteDraft } from './note-drafts.svelte.ts';

@@ -1,6 +1,6 @@
 <!-- What acts on the board itself: its control lines, a reboot and a crash. -->
 <script lang="ts">
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

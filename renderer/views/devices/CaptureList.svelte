@@ -1,7 +1,7 @@
 <script lang="ts">
   import Download from '@lucide/svelte/icons/download';
   import Trash from '@lucide/svelte/icons/trash-2';
-  import type { CaptureRow } from '../../../app/contract/captures.ts';
+  import type { CaptureRow } from '../../../app/bench/captures/capture-list.ts';
   import { showCapture } from '../../shell/bench.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

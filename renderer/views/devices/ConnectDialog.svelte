@@ -1,7 +1,7 @@
 <script lang="ts">
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import { untrack } from 'svelte';
-  import type { Connection, DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { Connection, DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { bench, connect } from '../../shell/bench.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';

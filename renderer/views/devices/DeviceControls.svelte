@@ -1,6 +1,6 @@
 <!-- A device's name, and what acts on its connection. -->
 <script lang="ts">
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import type { RequestOf } from '../../../app/contract/index.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';

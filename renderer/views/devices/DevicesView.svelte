@@ -1,7 +1,7 @@
 <script lang="ts">
   import Cable from '@lucide/svelte/icons/cable';
   import { toFailure } from '../../../app/base/error.ts';
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { bench, connectSimulator } from '../../shell/bench.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';

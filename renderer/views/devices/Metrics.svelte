@@ -1,6 +1,6 @@
 <script lang="ts">
   import { untrack } from 'svelte';
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
   import Copyable from '../../widgets/Copyable.svelte';

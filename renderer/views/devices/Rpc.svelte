@@ -1,6 +1,6 @@
 <script lang="ts">
   import { toFailure } from '../../../app/base/error.ts';
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { RESTART_SIGNS } from '../../../app/bench/wire/restart-signs.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call, on } from '../../shell/channels.svelte.ts';

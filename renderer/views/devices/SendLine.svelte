@@ -1,6 +1,6 @@
 <!-- The box in which text is typed for a device. -->
 <script lang="ts">
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

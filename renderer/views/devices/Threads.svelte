@@ -1,6 +1,6 @@
 <script lang="ts">
   import { untrack } from 'svelte';
-  import type { DeviceInfo } from '../../../app/contract/devices.ts';
+  import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import StackBar, { scaleOf } from '../../widgets/StackBar.svelte';

@@ -1,4 +1,4 @@
-import type { DeviceInfo } from '../../../app/contract/devices.ts';
+import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
 
 /** Why a device cannot be asked now; undefined if it can. */
 export function absenceOf({ status }: DeviceInfo): string | undefined {

@@ -1,5 +1,5 @@
 import { untrack } from 'svelte';
-import type { DeviceInfo } from '../../../app/contract/devices.ts';
+import type { DeviceInfo } from '../../../app/bench/devices/model.ts';
 import { History } from '../../widgets/plot-history.svelte.ts';
 import { Repeat } from '../../widgets/repeat.svelte.ts';
 import { absenceOf } from './absence.ts';

@@ -1,7 +1,7 @@
 <!-- The whole image from left to right. -->
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
-  import type { FlashOverview } from '../../../app/contract/flash.ts';
+  import type { FlashOverview } from '../../../app/crash/flash/overview.ts';
   import { endOf, type Span } from '../../../app/crash/flash/model.ts';
   import type { Region } from '../../../app/crash/flash/picture.ts';
   import { formatSize } from '../../widgets/format.ts';

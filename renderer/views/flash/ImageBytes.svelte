@@ -3,7 +3,7 @@
   import { hex } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
   import { hexPairs } from '../../../app/base/codecs/hex-dump.ts';
-  import { MAX_FLASH_READ_BYTES, type ImageChoice } from '../../../app/contract/flash.ts';
+  import { MAX_FLASH_READ_BYTES, type ImageChoice } from '../../../app/crash/flash/overview.ts';
   import { endOf, type Span } from '../../../app/crash/flash/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';

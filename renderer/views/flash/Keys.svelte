@@ -1,7 +1,7 @@
 <script lang="ts">
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { plural } from '../../../app/base/text.ts';
-  import type { ImageChoice, KeyRow } from '../../../app/contract/flash.ts';
+  import type { ImageChoice, KeyRow } from '../../../app/crash/flash/overview.ts';
   import { safeFileName } from '../../../app/base/file-name.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

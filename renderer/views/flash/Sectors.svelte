@@ -2,7 +2,7 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
-  import type { ImageChoice } from '../../../app/contract/flash.ts';
+  import type { ImageChoice } from '../../../app/crash/flash/overview.ts';
   import { endOf, type Span } from '../../../app/crash/flash/model.ts';
   import type { Piece, Sector } from '../../../app/crash/flash/picture.ts';
   import { Query } from '../../shell/query.svelte.ts';

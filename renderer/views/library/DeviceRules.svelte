@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { LibraryFile, StoredRule } from '../../../app/contract/library.ts';
+  import type { LibraryFile, StoredRule } from '../../../app/firmware/library.ts';
   import { changeLibrary } from '../../shell/library.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import RemoveButton from './RemoveButton.svelte';

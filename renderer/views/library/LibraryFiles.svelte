@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { LibraryContents, LibraryFile } from '../../../app/contract/library.ts';
+  import type { LibraryContents, LibraryFile } from '../../../app/firmware/library.ts';
   import { changeLibrary } from '../../shell/library.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';

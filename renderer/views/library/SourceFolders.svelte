@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { SourceFolder } from '../../../app/contract/library.ts';
+  import type { SourceFolder } from '../../../app/firmware/library.ts';
   import { changeLibrary } from '../../shell/library.ts';
   import SourceFolderForm from '../../widgets/SourceFolderForm.svelte';
   import RemoveButton from './RemoveButton.svelte';

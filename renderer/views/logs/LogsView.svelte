@@ -2,7 +2,7 @@
   import Plus from '@lucide/svelte/icons/plus';
   import ScrollText from '@lucide/svelte/icons/scroll-text';
   import X from '@lucide/svelte/icons/x';
-  import type { LogSummary } from '../../../app/contract/logs.ts';
+  import type { LogSummary } from '../../../app/bench/logs/view.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call, on } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';

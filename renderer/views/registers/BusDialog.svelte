@@ -6,7 +6,7 @@
     MAX_TEN_BIT_ADDRESS,
   } from '../../../app/chips/bus/i2c.ts';
   import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/chips/bus/spi.ts';
-  import type { ChipTarget } from '../../../app/contract/registers.ts';
+  import type { ChipTarget } from '../../../app/chips/view/model.ts';
   import { bench } from '../../shell/bench.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { DumpChoice, MapChoice } from '../../../app/contract/registers.ts';
+  import type { DumpChoice, MapChoice } from '../../../app/chips/view/model.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Pager from '../../widgets/Pager.svelte';
   import Sentence from '../../widgets/Sentence.svelte';

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { DumpChoice, MapChoice, Saved } from '../../../app/contract/registers.ts';
+  import type { DumpChoice, MapChoice, Saved } from '../../../app/chips/view/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

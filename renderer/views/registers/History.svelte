@@ -1,6 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import { HISTORY_PAGE } from '../../../app/contract/registers.ts';
+  import { HISTORY_PAGE } from '../../../app/chips/view/model.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Empty from '../../widgets/Empty.svelte';

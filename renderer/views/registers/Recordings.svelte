@@ -1,7 +1,7 @@
 <!-- The samples that were saved when a sensor was closed. -->
 <script lang="ts">
   import type { Snippet } from 'svelte';
-  import type { Saved } from '../../../app/contract/registers.ts';
+  import type { Saved } from '../../../app/chips/view/model.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';

@@ -2,7 +2,7 @@
   import Pin from '@lucide/svelte/icons/pin';
   import { untrack } from 'svelte';
   import { hex } from '../../../app/base/address.ts';
-  import { MAX_PINNED, type RegisterDetail } from '../../../app/contract/registers.ts';
+  import { MAX_PINNED, type RegisterDetail } from '../../../app/chips/view/model.ts';
   import { formatBits } from '../../../app/chips/registers/decode.ts';
   import { isWritable } from '../../../app/chips/registers/rules.ts';
   import type { WritePlan } from '../../../app/chips/registers/write-plan.ts';

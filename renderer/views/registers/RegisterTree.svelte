@@ -3,7 +3,7 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import Pin from '@lucide/svelte/icons/pin';
   import { hex } from '../../../app/base/address.ts';
-  import { shortText } from '../../../app/contract/channel.ts';
+  import { shortText } from '../../../app/base/schemas.ts';
   import { formatBits } from '../../../app/chips/registers/decode.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { formatCount } from '../../widgets/format.ts';

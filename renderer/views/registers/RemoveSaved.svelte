@@ -1,6 +1,6 @@
 <!-- Asks before a dump or a recording is removed, and says which one. -->
 <script lang="ts">
-  import type { Saved } from '../../../app/contract/registers.ts';
+  import type { Saved } from '../../../app/chips/view/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import Confirm from '../../widgets/Confirm.svelte';

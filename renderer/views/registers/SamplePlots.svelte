@@ -1,6 +1,6 @@
 <!-- A plot for each unit that a sensor's channels have, under their latest values. -->
 <script lang="ts">
-  import type { Recording } from '../../../app/contract/registers.ts';
+  import type { Recording } from '../../../app/chips/view/model.ts';
   import { formatClock } from '../../widgets/plot-history.svelte.ts';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
 

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Saved } from '../../../app/contract/registers.ts';
+  import type { Saved } from '../../../app/chips/view/model.ts';
   import type { LineReport } from '../../../app/chips/registers/run-script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';

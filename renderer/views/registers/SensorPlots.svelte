@@ -2,7 +2,7 @@
 <script lang="ts">
   import Activity from '@lucide/svelte/icons/activity';
   import { untrack, type Snippet } from 'svelte';
-  import { PLOT_SAMPLES, type Recording } from '../../../app/contract/registers.ts';
+  import { PLOT_SAMPLES, type Recording } from '../../../app/chips/view/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';

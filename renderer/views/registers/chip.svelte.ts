@@ -7,7 +7,7 @@ import type {
   ChipTarget,
   MapChoice,
   MapSummary,
-} from '../../../app/contract/registers.ts';
+} from '../../../app/chips/view/model.ts';
 import type { Reading } from '../../../app/chips/registers/chip-link.ts';
 import type { Dump } from '../../../app/chips/registers/dump.ts';
 import type { Bits } from '../../../app/chips/registers/model.ts';

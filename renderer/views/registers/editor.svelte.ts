@@ -1,6 +1,6 @@
 import { untrack } from 'svelte';
 import type { RequestOf } from '../../../app/contract/index.ts';
-import type { MapChoice } from '../../../app/contract/registers.ts';
+import type { MapChoice } from '../../../app/chips/view/model.ts';
 import { Answer } from '../../shell/answer.svelte.ts';
 import { call } from '../../shell/channels.svelte.ts';
 import { Draft } from '../../shell/draft.ts';

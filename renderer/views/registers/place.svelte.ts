@@ -1,5 +1,5 @@
 // Where the user is in a map. It is kept by the map's name, so it survives a reload and an edit of the map.
-import type { DumpChoice, TreeRow } from '../../../app/contract/registers.ts';
+import type { DumpChoice, TreeRow } from '../../../app/chips/view/model.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
 import { chip } from './chip.svelte.ts';

@@ -1,7 +1,7 @@
 // What this view's forms check before they send. Each gives the value, or throws a sentence.
 import { SnoutError } from '../../../app/base/error.ts';
-import { path, shortText } from '../../../app/contract/channel.ts';
-import { MAX_TYPED_SCRIPT_CHARACTERS } from '../../../app/contract/registers.ts';
+import { path, shortText } from '../../../app/base/schemas.ts';
+import { MAX_TYPED_SCRIPT_CHARACTERS } from '../../../app/chips/view/model.ts';
 import { parseInteger } from '../../../app/chips/registers/parse-value.ts';
 import { formatCount } from '../../widgets/format.ts';
 

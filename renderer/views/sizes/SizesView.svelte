@@ -5,7 +5,7 @@
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import { untrack } from 'svelte';
   import { SvelteSet } from 'svelte/reactivity';
-  import type { Output } from '../../../app/contract/outputs.ts';
+  import type { Output } from '../../../app/workspace/sizes/view.ts';
   import { baseName } from '../../../app/base/text.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';

@@ -4,7 +4,7 @@ import {
   MAX_LAYOUT_FILES,
   type FirmwareChoice,
   type SubjectChoice,
-} from '../../../app/contract/outputs.ts';
+} from '../../../app/workspace/sizes/view.ts';
 import type { Grouping } from '../../../app/workspace/sizes/size-tree.ts';
 import { host } from '../../shell/host.svelte.ts';
 import { keepFields } from '../../shell/kept.svelte.ts';

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { baseName, neutralise } from '../../../app/base/text.ts';
-  import type { TokenRow } from '../../../app/contract/tokens.ts';
+  import type { TokenRow } from '../../../app/firmware/tokens/search.ts';
   import { plainFields, tokenColumns } from '../../../app/firmware/tokens/log-fields.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';

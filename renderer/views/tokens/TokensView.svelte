@@ -1,7 +1,7 @@
 <script lang="ts">
   import Hash from '@lucide/svelte/icons/hash';
   import { plural } from '../../../app/base/text.ts';
-  import type { TokenQuery } from '../../../app/contract/tokens.ts';
+  import type { TokenQuery } from '../../../app/firmware/tokens/search.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';

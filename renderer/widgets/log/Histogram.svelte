@@ -1,7 +1,7 @@
 <!-- Volume, warnings and errors along the log. A click goes there. -->
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import { MAX_BINS, type Bin } from '../../../app/contract/logs.ts';
+  import { MAX_BINS, type Bin } from '../../../app/bench/logs/view.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { moveInList } from '../list-keys.ts';

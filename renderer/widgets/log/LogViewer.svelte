@@ -8,7 +8,7 @@
   import Download from '@lucide/svelte/icons/download';
   import { untrack } from 'svelte';
   import { SnoutError } from '../../../app/base/error.ts';
-  import type { LogSummary } from '../../../app/contract/logs.ts';
+  import type { LogSummary } from '../../../app/bench/logs/view.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import type { ViewId } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

@@ -1,7 +1,7 @@
 <!-- How many rows there are, and the work that is under way on them. -->
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import type { LogWindow } from '../../../app/contract/logs.ts';
+  import type { LogWindow } from '../../../app/bench/logs/view.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { formatCount } from '../format.ts';

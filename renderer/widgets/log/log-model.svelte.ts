@@ -1,6 +1,12 @@
 import type { RequestOf } from '../../../app/contract/index.ts';
-import { MAX_FILTERS, MAX_WINDOW_ROWS } from '../../../app/contract/logs.ts';
-import type { Anchor, LogSummary, LogView, LogWindow } from '../../../app/contract/logs.ts';
+import {
+  MAX_FILTERS,
+  MAX_WINDOW_ROWS,
+  type Anchor,
+  type LogSummary,
+  type LogView,
+  type LogWindow,
+} from '../../../app/bench/logs/view.ts';
 import type { ShownRow } from '../../../app/bench/logs/explain.ts';
 import type { Plottable } from '../../../app/bench/logs/numbers.ts';
 import { Answer } from '../../shell/answer.svelte.ts';

@@ -1,5 +1,5 @@
 import { SnoutError } from '../../../../app/base/error.ts';
-import type { Change } from '../../../../app/contract/triage.ts';
+import type { Change } from '../../../../app/crash/groups/model.ts';
 import { isoTime, type Store } from '../../../store/store.ts';
 import { buildsOn, type Step } from './step.ts';
 

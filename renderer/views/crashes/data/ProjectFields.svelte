@@ -1,7 +1,7 @@
 <!-- What a snapshot holds beyond Pigweed's fields, decoded with the project's .proto files. -->
 <script lang="ts">
   import FileCode from '@lucide/svelte/icons/file-code';
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { attempt } from '../../../shell/notices.svelte.ts';

@@ -4,7 +4,7 @@
   import { messageOf } from '../../../../app/base/error.ts';
   import type { Step } from '../../../../app/base/steps.ts';
   import { plural } from '../../../../app/base/text.ts';
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { attempt } from '../../../shell/notices.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

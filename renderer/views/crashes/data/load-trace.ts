@@ -1,4 +1,4 @@
-import type { CorePlace } from '../../../../app/contract/channel.ts';
+import type { CorePlace } from '../../../../app/crash/places.ts';
 import type { Trace, TraceEvent } from '../../../../app/crash/trace/events.ts';
 import { call } from '../../../shell/channels.svelte.ts';
 

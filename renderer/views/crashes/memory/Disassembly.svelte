@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { FramePlace } from '../../../../app/contract/channel.ts';
+  import type { FramePlace } from '../../../../app/crash/places.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import Listing from './Listing.svelte';
 

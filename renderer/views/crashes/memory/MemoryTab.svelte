@@ -1,7 +1,7 @@
 <!-- All that is known of memory: its areas, their bytes, and what the selected one is. -->
 <script lang="ts">
   import { hex } from '../../../../app/base/address.ts';
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import type { AreaReport } from '../../../../app/crash/memory/model.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

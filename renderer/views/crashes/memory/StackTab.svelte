@@ -1,6 +1,6 @@
 <!-- What one stack was spent on: as a picture, by function, and word by word. -->
 <script lang="ts">
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import type { StackShare, StackUser } from '../../../../app/crash/memory/model.ts';
   import { doubtOf } from '../../../../app/crash/memory/render.ts';
   import { Query } from '../../../shell/query.svelte.ts';

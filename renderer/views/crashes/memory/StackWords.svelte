@@ -1,6 +1,6 @@
 <!-- The words of a stack from its pointer upwards, each with its frame and its meaning. -->
 <script lang="ts">
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import type { StackReport, StackWord } from '../../../../app/crash/memory/model.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import { useAddressLinks } from '../../../widgets/address-links.ts';

@@ -4,7 +4,7 @@
   import FileText from '@lucide/svelte/icons/file-text';
   import type { Component } from 'svelte';
   import type { ResultOf } from '../../../../app/contract/index.ts';
-  import type { Download, Selection } from '../../../../app/contract/sharing.ts';
+  import type { Download, Selection } from '../../../../app/crash/sharing/selection.ts';
   import { describeBundle } from '../../../../app/crash/sharing/describe-bundle.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { notify } from '../../../shell/notices.svelte.ts';

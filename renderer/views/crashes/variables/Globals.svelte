@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { CorePlace } from '../../../../app/contract/channel.ts';
+  import type { CorePlace } from '../../../../app/crash/places.ts';
   import {
     GLOBAL_KINDS,
     VARIABLES_PER_PAGE,

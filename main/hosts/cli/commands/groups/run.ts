@@ -5,7 +5,7 @@ import type {
   CrashFilter,
   GroupDetail,
   Tally,
-} from '../../../../../app/contract/triage.ts';
+} from '../../../../../app/crash/groups/model.ts';
 import { refusePrecious } from '../../../../base/precious.ts';
 import type { Changes } from '../../../../crash/triage/changes.ts';
 import type { Triage } from '../../../../crash/triage/triage.ts';

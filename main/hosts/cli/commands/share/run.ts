@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { SnoutError } from '../../../../../app/base/error.ts';
-import type { Selection } from '../../../../../app/contract/sharing.ts';
+import type { Selection } from '../../../../../app/crash/sharing/selection.ts';
 import { describeBundle } from '../../../../../app/crash/sharing/describe-bundle.ts';
 import { refusePrecious } from '../../../../base/precious.ts';
 import { replaceFileSync } from '../../../../base/write.ts';

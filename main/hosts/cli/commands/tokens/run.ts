@@ -1,5 +1,5 @@
 import { alignColumns } from '../../../../../app/base/text.ts';
-import type { TokenQuery } from '../../../../../app/contract/tokens.ts';
+import type { TokenQuery } from '../../../../../app/firmware/tokens/search.ts';
 import { plainFields } from '../../../../../app/firmware/tokens/log-fields.ts';
 import { searchTokens } from '../../../../firmware/library/stored-tokens.ts';
 import { printJson, printLines, tell } from '../../output.ts';

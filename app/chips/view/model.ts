@@ -1,0 +1,130 @@
+import { z } from 'zod';
+import { id, path } from '../../base/schemas.ts';
+import { busAddress } from '../bus/address.ts';
+import { MAX_TEN_BIT_ADDRESS } from '../bus/i2c.ts';
+import type { ScanEntry } from '../bus/scan.ts';
+import type { ChipProtocol, Problem, Register } from '../registers/model.ts';
+import type { Hazard } from '../registers/register-index.ts';
+import type { Series } from '../sensors/binding.ts';
+import type { Sample } from '../sensors/sampler.ts';
+
+export const MAX_TREE_ROWS = 20_000;
+export const MAX_PINNED = 32;
+/** As many as any other plot shows. */
+export const PLOT_SAMPLES = 3600;
+export const HISTORY_PAGE = 200;
+export const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
+
+/** `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the map. */
+export const map = z.strictObject({ source: path, overrides: path.optional() });
+export type MapChoice = z.infer<typeof map>;
+
+export interface ListedMap {
+  source: string;
+  name: string;
+  isShipped: boolean;
+}
+
+export interface SavedOverrides {
+  file: string;
+  /** The map with the same name or file that they were chosen for. Null if it is this one. */
+  chosenFor: string | null;
+}
+
+export interface MapSummary {
+  name: string;
+  description: string | null;
+  /** Null where the registers are in memory. */
+  chip: ChipProtocol | null;
+  registerCount: number;
+  problems: Problem[];
+  /** Those of the problems that are overrides which could not be applied as written. */
+  overrideProblems: string[];
+}
+
+export type TreeRow =
+  | { kind: 'peripheral'; path: string; address: number; count: number; isOpen: boolean }
+  | {
+      kind: 'register';
+      path: string;
+      name: string;
+      address: number;
+      size: number;
+      hazard: Hazard | null;
+      /** The field that the search found. */
+      field: string | null;
+    };
+
+export interface Tree {
+  rows: TreeRow[];
+  omitted: number;
+  /** The path of a register that the search names in full. */
+  best: string | null;
+}
+
+export interface RegisterDetail {
+  path: string;
+  register: Register;
+  hazard: Hazard | null;
+}
+
+export interface Saved {
+  id: number;
+  name: string;
+  savedAt: string;
+}
+
+export const chipTarget = z.strictObject({
+  bus: z.union([busAddress, z.strictObject({ kind: z.literal('simulated') })]),
+  /** Whose bus it is, for `device-i2c`. */
+  deviceId: id.optional(),
+  chip: z
+    .strictObject({ address: z.int().min(0).max(MAX_TEN_BIT_ADDRESS), tenBit: z.boolean() })
+    .optional(),
+});
+export type ChipTarget = z.infer<typeof chipTarget>;
+
+export interface ChipConnection {
+  /** Every request names it, so that none meant for one chip reaches the next. */
+  id: number;
+  name: string;
+  kind: 'i2c' | 'spi';
+  map: MapChoice | null;
+  target: ChipTarget;
+  allowWrites: boolean;
+  allowPageSelects: boolean;
+  /** Changes whenever another sensor is opened on it. */
+  sensorNumber: number;
+}
+
+export interface HistoryRow {
+  /** From 1, since connecting. */
+  number: number;
+  time: number;
+  durationMs: number;
+  /** As a line of a script. */
+  sent: string;
+  received: string;
+  isProbe: boolean;
+  /** Null if it went well. */
+  failure: string | null;
+}
+
+export interface SensorSummary {
+  name: string;
+  channels: Series[];
+}
+
+/** A sensor's samples, the oldest first. */
+export interface Recording extends SensorSummary {
+  samples: Omit<Sample, 'notices'>[];
+}
+/** A saved dump, or the map's reset values. */
+export const dumpChoice = z.union([id, z.literal('reset')]);
+export type DumpChoice = z.infer<typeof dumpChoice>;
+
+export interface RegisterEvents {
+  'registers.probed': ScanEntry;
+  /** The connection began, ended or changed, at the request of any window. */
+  'registers.changed': ChipConnection | null;
+}

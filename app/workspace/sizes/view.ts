@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { id, path } from '../../base/schemas.ts';
+import type { Step } from '../../base/steps.ts';
+import type { Download } from '../../crash/sharing/selection.ts';
+import type { RegionChange } from './compare.ts';
+import type { TreeView } from './size-tree.ts';
+import type { UsageSummary } from './usage.ts';
+
+export interface OutputEvents {
+  'outputs.step': Step;
+}
+
+export const MAX_LAYOUT_FILES = 16;
+/** The page holds a file whole while it saves it. */
+export const MAX_SAVED_IMAGE_BYTES = 256 << 20;
+
+export const firmware = z.union([z.strictObject({ libraryId: id }), z.strictObject({ path })]);
+/** Firmware with the linker map and scripts that the user chose for it. */
+export const subject = z.strictObject({
+  firmware,
+  layoutFiles: z.array(path).max(MAX_LAYOUT_FILES),
+});
+export type FirmwareChoice = z.infer<typeof firmware>;
+export type SubjectChoice = z.infer<typeof subject>;
+
+export interface SizeView extends TreeView {
+  summary: UsageSummary;
+  base: UsageSummary | null;
+  regions: RegionChange[];
+}
+
+export type Output = Download & { warnings: string[] };
