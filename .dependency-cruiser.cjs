@@ -1,6 +1,32 @@
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 const electron = 'node_modules/electron/';
 
+/** The rooms of app/ and main/, from the bottom. A room imports only from the rows below its own. */
+const ROOMS = [
+  ['base'],
+  ['store'],
+  ['firmware'],
+  ['crash'],
+  ['bench'],
+  ['chips', 'workspace'],
+  ['import', 'maintenance', 'package'],
+  ['contract'],
+  ['services'],
+  ['hosts'],
+];
+
+const roomRules = ROOMS.flatMap((row, index) =>
+  row.map((room) => {
+    const allowed = [...ROOMS.slice(0, index).flat(), room];
+    return forbid(
+      `room-${room}`,
+      `${room}/ may import only ${allowed.join(', ')}.`,
+      { path: `^(app|main)/${room}/` },
+      { path: '^(app|main)/', pathNot: `^(app|main)/(${allowed.join('|')})/` },
+    );
+  }),
+);
+
 module.exports = {
   forbidden: [
     forbid(
@@ -63,6 +89,22 @@ module.exports = {
       { path: '^(.+)$' },
       { circular: true, pathNot: '^$1$', viaOnly: { dependencyTypesNot: ['type-only'] } },
     ),
+    ...roomRules,
+    forbid(
+      'in-a-room',
+      'Every file of app/ and main/ is in one of the rooms.',
+      { path: '^(app|main)/', pathNot: `^(app|main)/(${ROOMS.flat().join('|')})/` },
+      {},
+    ),
+    {
+      ...forbid(
+        'no-folder-cycles',
+        'No two folders import each other, not even for a type.',
+        { path: ['^(app|main)/[^/]+$', '^(app|main)/[^/]+/[^/]+$'], pathNot: '^app/crash/' },
+        { circular: true },
+      ),
+      scope: 'folder',
+    },
     forbid('no-unresolved', 'The import names nothing.', {}, { couldNotResolve: true }),
   ],
   options: {

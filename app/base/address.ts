@@ -13,3 +13,5 @@ export function hex(value: Address, digits = 0): string {
   const unsigned = value < 0 ? BigInt.asUintN(64, BigInt(value)) : value;
   return `0x${unsigned.toString(16).padStart(digits, '0')}`;
 }
+
+export const MAX_SEVEN_BIT_ADDRESS = 0x7f;

@@ -24,6 +24,7 @@ import {
   type Saved,
   type SavedOverrides,
   type SensorSummary,
+  type SnapshotWithRegisters,
   type Tree,
 } from '../chips/view/model.ts';
 import { answers } from './channel.ts';
@@ -59,7 +60,7 @@ export const MAP_CHANNELS = {
   'maps.dump': answers<Dump>().to({ id }),
   'maps.compare': answers<Difference[]>().to({ map, before: dumpChoice, after: dumpChoice }),
   /** The newest stored snapshots that hold some of the map's registers. */
-  'maps.snapshots': answers<{ id: number; source: string; registers: number }[]>().to({ map }),
+  'maps.snapshots': answers<SnapshotWithRegisters[]>().to({ map }),
   /** Saves those registers as a dump, and gives its id. */
   'maps.dumpSnapshot': answers<number>().to({ map, id }),
   'maps.scripts': answers<Saved[]>().to({ map: map.nullable() }),

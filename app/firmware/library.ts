@@ -1,4 +1,4 @@
-import type { CpuFamily } from '../crash/snapshot/cpu-state.ts';
+import type { CpuFamily } from './processors/architecture.ts';
 import type { Detail } from './firmware.ts';
 
 export interface LibraryFile {

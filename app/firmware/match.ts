@@ -1,5 +1,4 @@
-import type { CpuFamily } from '../crash/snapshot/cpu-state.ts';
-import { familyOf } from './processors/architecture.ts';
+import { familyOf, type CpuFamily } from './processors/architecture.ts';
 import type { Detail, Firmware } from './firmware.ts';
 
 /** Devices may keep only the beginning of an id; fewer hex digits than this prove nothing. */

@@ -4,20 +4,21 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SnoutError, toFailure } from '../../app/base/error.ts';
 import type { ImportResult } from '../../app/import/import-result.ts';
 import type { Progress } from '../base/progress.ts';
-import type { Captures } from '../bench/captures/captures.ts';
-import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';
 import { onFile, readBytesSync } from '../base/read.ts';
 import { realPath } from '../base/stat.ts';
 import { walkSync } from '../base/walk.ts';
-import { crashesInFile } from '../crash/flash/found-crashes.ts';
-import type { BundleHost } from './import-bundle.ts';
 import { digestKey, digestOfCapture, isCaptureWhole } from '../bench/captures/capture-digest.ts';
+import type { Captures } from '../bench/captures/captures.ts';
+import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';
+import { crashesInFile } from '../crash/flash/found-crashes.ts';
+import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
+import { reanalyseAll } from '../crash/triage/reanalyse.ts';
+import { requireStorable, type Library } from '../firmware/library/library.ts';
 import { TOO_LARGE } from '../store/errors.ts';
 import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
 import { repairCount } from '../store/stored-bytes.ts';
 import { addToLibrary } from './add-to-library.ts';
-import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
-import { requireStorable, type Library } from '../firmware/library/library.ts';
+import type { BundleHost } from './import-bundle.ts';
 import { recognise, unrecognised, type Guess, type Input } from './recognise.ts';
 
 const BATCH_COUNT = 500;
@@ -31,21 +32,6 @@ export interface ImportOptions extends Progress {
 }
 
 type Recognised = Input & Partial<Guess>;
-
-/** Brings every stale crash up to date, and gives how many there were. */
-export async function reanalyseAll(
-  crashes: Crashes,
-  { signal, report }: Progress = {},
-): Promise<number> {
-  const total = crashes.countStale();
-  let done = 0;
-  for (let step = total; step > 0 && !signal?.aborted; done += step) {
-    report?.('Regrouping crashes', done, total);
-    step = crashes.reanalyse(BATCH_COUNT);
-    await nextTurn();
-  }
-  return Math.min(done, total);
-}
 
 /** One run of storing files, each as what it is. A bad file costs only itself. */
 export class Importer {

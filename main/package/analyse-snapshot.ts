@@ -1,6 +1,6 @@
 import { naming } from '../../app/base/error.ts';
 import { analyseSnapshot as analyse } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../app/firmware/knowledge.ts';
 import type { CrashReport } from '../../app/crash/analysis/report.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';

@@ -1,9 +1,10 @@
 import type { Handlers } from '../../app/contract/index.ts';
 import { newFilePath } from '../base/typed-path.ts';
+import { Captures } from '../bench/captures/captures.ts';
 import type { ServiceContext } from './context.ts';
 
-export default function capturesService({ triage }: ServiceContext): Handlers<'captures'> {
-  const { captures } = triage();
+export default function capturesService({ store }: ServiceContext): Handlers<'captures'> {
+  const captures = new Captures(store());
   return {
     list: () => captures.list(),
     keep: ({ megabytes }) => captures.keep(megabytes),

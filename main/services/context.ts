@@ -1,15 +1,13 @@
 import type { Events } from '../../app/contract/index.ts';
-import type { Store } from '../store/store.ts';
+import type { Host } from '../base/host.ts';
 import type { Triage } from '../crash/triage/triage.ts';
+import type { Store } from '../store/store.ts';
 
 /** What the services of one lane share. The store opens on first use. */
-export interface ServiceContext {
-  home: string;
+export interface ServiceContext extends Host<Events> {
   /** Holds uploaded files, and is emptied when the workbench closes. */
   uploadFolder: string;
   store: () => Store;
   triage: () => Triage;
-  emit: <Name extends keyof Events>(event: Name, data: Events[Name]) => void;
-  /** Runs when the workbench closes. */
-  onClose: (cleanUp: () => void | Promise<void>) => void;
+  importSampleFirmware: () => Promise<unknown>;
 }

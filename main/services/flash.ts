@@ -45,6 +45,7 @@ function pick<Item>(item: Item | undefined, what: string): Item {
 export default function flashService({
   triage,
   uploadFolder,
+  importSampleFirmware,
   emit,
 }: ServiceContext): Handlers<'flash'> {
   let last: { stamp: string; scan: FlashScan } | undefined;
@@ -65,7 +66,7 @@ export default function flashService({
 
   return {
     async sample() {
-      await triage().importSampleFirmware();
+      await importSampleFirmware();
       return join(SAMPLES, 'flash/thermostat-flash.bin');
     },
     overview({ image }) {

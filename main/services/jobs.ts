@@ -3,15 +3,16 @@ import { messageOf, unlessDamaged } from '../../app/base/error.ts';
 import { once } from '../../app/base/memoize.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import type { Job } from '../../app/contract/session.ts';
-import type { Progress } from '../base/progress.ts';
 import { isInside } from '../base/places.ts';
+import type { Progress } from '../base/progress.ts';
 import { typedPath } from '../base/typed-path.ts';
+import { FollowedDatabases } from '../firmware/library/followed-databases.ts';
+import { importFiles, importSamples } from '../import/import.ts';
 import { backUp } from '../maintenance/backup.ts';
 import { verifyStore } from '../maintenance/inspect.ts';
-import { networkWarning } from '../store/network-home.ts';
 import { removeAbandonedCopies } from '../maintenance/partial-folders.ts';
-import { FollowedDatabases } from '../firmware/library/followed-databases.ts';
 import { compactStore } from '../maintenance/undo-space.ts';
+import { networkWarning } from '../store/network-home.ts';
 import type { ServiceContext } from './context.ts';
 
 const DATABASE_POLL_MS = 500;
@@ -72,8 +73,8 @@ export default function jobsService({
       : path;
   return {
     import: ({ paths }) =>
-      asJob((progress) => triage().import(paths.map(typedPath), { ...progress, sourceOf })),
-    importSamples: () => asJob((progress) => triage().importSamples(progress)),
+      asJob((progress) => importFiles(triage(), paths.map(typedPath), { ...progress, sourceOf })),
+    importSamples: () => asJob((progress) => importSamples(triage(), progress)),
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
     backUp: ({ path }) => asJob((progress) => backUp(store().home, typedPath(path), progress)),
     checkStore: () => asJob((progress) => verifyStore(home, progress)),

@@ -3,15 +3,16 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { SnoutError } from '../../app/base/error.ts';
-import type { Handlers } from '../../app/contract/index.ts';
-import type { LogSummary } from '../../app/bench/logs/view.ts';
 import { parseFilters } from '../../app/bench/logs/filter.ts';
 import type { LogSource } from '../../app/bench/logs/source.ts';
-import { CaptureSource } from '../bench/captures/capture-source.ts';
+import type { LogSummary } from '../../app/bench/logs/view.ts';
+import type { Handlers } from '../../app/contract/index.ts';
 import { isInside, SAMPLES } from '../base/places.ts';
 import { onFile } from '../base/read.ts';
 import { isSameFile } from '../base/same-file.ts';
 import { typedPath } from '../base/typed-path.ts';
+import { CaptureSource } from '../bench/captures/capture-source.ts';
+import { Captures } from '../bench/captures/captures.ts';
 import { MAX_BOOKMARKS, RowBookmarks, type Bookmarks } from '../bench/logs/bookmarks.ts';
 import { FileBookmarks } from '../bench/logs/file-bookmarks.ts';
 import { LogExport } from '../bench/logs/log-export.ts';
@@ -35,7 +36,7 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
     logs.show(openAt(path) ?? logs.add(new TextFileSource(path, isInside(uploadFolder, path))));
 
   function captureLog(id: number): number {
-    const { captures } = triage();
+    const captures = new Captures(store());
     const name = `Capture ${id}: ${captures.get(id).name}`;
     const known = logs.find((source) => source instanceof CaptureSource && source.captureId === id);
     return known ?? logs.add(new CaptureSource(id, name, captures.folderOf(id)));
@@ -66,7 +67,8 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
     list: () => logs.list(),
     open: ({ path }) => open(typedPath(path)),
     openSample: async () => {
-      await triage().import([join(SAMPLES, 'logs/thermostat-tokens.csv')]);
+      const { importFiles } = await import('../import/import.ts');
+      await importFiles(triage(), [join(SAMPLES, 'logs/thermostat-tokens.csv')]);
       return open(join(SAMPLES, 'logs/thermostat.log'));
     },
     openCapture: ({ captureId }) => logs.show(captureLog(captureId)),

@@ -1,6 +1,6 @@
 <!-- Chooses how a firmware's kernel saves the registers of a thread. -->
 <script lang="ts">
-  import type { CpuFamily } from '../../app/crash/snapshot/cpu-state.ts';
+  import type { CpuFamily } from '../../app/firmware/processors/architecture.ts';
   import { CONTEXT_LAYOUTS } from '../../app/firmware/processors/context-layouts.ts';
   import { changeLibrary } from '../shell/library.ts';
 

@@ -1,16 +1,17 @@
+const [CRASHES, BUGS, DEVICES, VERSIONS] = [100_000, 400, 20_000, 30];
 import { summariseSnapshot } from '../../app/crash/analysis/summary.ts';
-import { Store } from '../../main/store/store.ts';
 import { Triage } from '../../main/crash/triage/triage.ts';
+import { importFiles } from '../../main/import/import.ts';
+import { Store } from '../../main/store/store.ts';
 import { fixture, temporaryFolder } from '../support/paths.ts';
 import { corpusCases } from '../support/snapshots.ts';
 import { report } from './measure.ts';
 
-const [CRASHES, BUGS, DEVICES, VERSIONS] = [100_000, 400, 20_000, 30];
 const BATCH = 5000;
 
 /** The corpus's crashes as a fleet would send them: a few bugs often, and many seldom. */
 async function fill(triage) {
-  await triage.import([fixture('crashes/elf')]);
+  await importFiles(triage, [fixture('crashes/elf')]);
   const { revision, knowledge } = triage.library.knowledge();
   const cases = corpusCases().map(({ bytes }) => ({
     bytes,

@@ -18,7 +18,7 @@ const RUN_ELSEWHERE = {
   'npm test': 'this is it',
   'npm run bench': 'it is timed',
   'npm run fuzz': 'tests/fuzz runs a short part of it',
-  'ssh ': 'tests/main/serve runs its remote half',
+  'ssh ': 'tests/main/hosts/serve runs its remote half',
   'snout spi respond': 'tests/kernel has the controller that it needs',
 };
 const RUNS_UNTIL_INTERRUPTED = /^snout (logs (?!.*--file)|sensor watch (?!.*--count)|serve)/;

@@ -1,7 +1,7 @@
 // Crashes real firmware in QEMU, and gives a snapshot of it with the frames that GDB saw.
 import { spawnSync } from 'node:child_process';
 import { analyseSnapshot } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../app/firmware/knowledge.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../app/firmware/knowledge.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { allCores } from '../../app/crash/snapshot/read-snapshot.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';

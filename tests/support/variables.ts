@@ -1,5 +1,5 @@
 import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../app/firmware/knowledge.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';

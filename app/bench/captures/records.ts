@@ -1,11 +1,11 @@
 // A capture is a header and a run of records, only ever appended to. docs/captures.md has the layout.
-import { decodeUtf8, encodeUtf8, startsWith } from '../../base/bytes.ts';
+import { decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
+import { isCapture, MAGIC } from '../../base/file-kinds/capture.ts';
 import { fromBase64 } from '../../firmware/tokens/base64.ts';
 import type { Checkpoint, Mark } from '../wire/log-decoder.ts';
 import { MAX_PIECE_BYTES } from '../wire/splitter.ts';
 
-const MAGIC = 'SNOUTCAP';
 const VERSION = 1;
 export const FILE_HEADER = Uint8Array.of(...encodeUtf8(MAGIC), VERSION, 0, 0, 0);
 export const RECORD_HEADER_BYTES = 20;
@@ -31,8 +31,6 @@ export interface SourceState {
   ticksPerSecond: number | null;
   checkpoint: Checkpoint;
 }
-
-export const isCapture = (head: Uint8Array): boolean => startsWith(head, MAGIC);
 
 export function requireKnownVersion(head: Uint8Array): void {
   if (FILE_HEADER.every((byte, index) => head[index] === byte)) return;

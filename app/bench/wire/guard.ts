@@ -1,7 +1,6 @@
 // What would crash a stock device. Every packet that the host sends passes through here.
-import { hex } from '../../base/address.ts';
+import { hex, MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
-import { MAX_SEVEN_BIT_ADDRESS } from '../../chips/bus/i2c.ts';
 import { decodeMessage } from './messages.ts';
 import { CHUNK, ChunkType, METHODS, sameMethod, type Method } from './methods.ts';
 

@@ -1,7 +1,7 @@
+import { MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
 import { checkRange, unsupported } from './errors.ts';
 
-export const MAX_SEVEN_BIT_ADDRESS = 0x7f;
 export const MAX_TEN_BIT_ADDRESS = 0x3ff;
 /** Linux's limits, which no other bus here exceeds. */
 export const MAX_I2C_MESSAGES = 42;

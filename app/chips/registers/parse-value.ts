@@ -1,21 +1,13 @@
 // Values as people type them.
 import { SnoutError } from '../../base/error.ts';
+import { MAX_VALUE_CHARACTERS, parseInteger, PATTERN, tidy } from '../../base/parse-integer.ts';
 import { listSome, plural } from '../../base/text.ts';
 import { enumerationOf, enumerationsFor, formatNumber, isScaled, roundedValue } from './decode.ts';
 import { toBits, type Field, type Register } from './model.ts';
 import { ones } from './rules.ts';
 
-export const MAX_VALUE_CHARACTERS = 300;
 const MAX_NAMES_SHOWN = 12;
-
-const PATTERN = /^(?:0x[\da-f]+|0b[01]+|0o[0-7]+)$/i;
 const REAL = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)\s*(.*)$/i;
-
-const tidy = (text: string): string =>
-  text
-    .trim()
-    .replace(/^[−–]/, '-')
-    .replace(/(?<=[\da-f])_(?=[\da-f])/gi, '');
 
 /** Lets `degC`, `C`, `uT` and `m/s2` stand for what is hard to type. */
 const foldUnit = (unit: string): string =>
@@ -23,14 +15,6 @@ const foldUnit = (unit: string): string =>
     .normalize('NFKC')
     .replace(/μ/g, 'u')
     .replace(/deg|[°^\s]/g, '');
-
-/** Decimal, `0x`, `0b` or `0o`, perhaps with a sign and `_` between digits. */
-export function parseInteger(text: string): bigint | undefined {
-  if (text.length > MAX_VALUE_CHARACTERS) return undefined;
-  const [, sign, digits = ''] = /^([-+]?)(.*)$/.exec(tidy(text)) ?? [];
-  if (!PATTERN.test(digits) && !/^\d+$/.test(digits)) return undefined;
-  return sign === '-' ? -BigInt(digits) : BigInt(digits);
-}
 
 /** A decimal number, with or without its unit. Anything more is an error. */
 export function parseQuantity(text: string, unit: string): number {

@@ -3,7 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import { once } from '../../base/memoize.ts';
 import { listSome } from '../../base/text.ts';
 import type { ByteOrder, Field, Peripheral, Register, RegisterMap } from './model.ts';
-import { parseInteger } from './parse-value.ts';
+import { parseInteger } from '../../base/parse-integer.ts';
 import { byteCount, hasReadAction, isReadable } from './rules.ts';
 import {
   foldName,

@@ -1,14 +1,15 @@
 // Bring-up scripts: one transaction or delay on each line.
 import { concatBytes, spacedHex } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
+import { MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
 import {
   formatChip,
   lengthOf,
   MAX_I2C_MESSAGE_BYTES,
-  MAX_SEVEN_BIT_ADDRESS,
   MAX_TEN_BIT_ADDRESS,
+  type I2cChip,
+  type I2cMessage,
 } from '../bus/i2c.ts';
-import type { I2cChip, I2cMessage } from '../bus/i2c.ts';
 import type { Problem } from './model.ts';
 import type { Request } from './protocol.ts';
 

@@ -128,3 +128,10 @@ export interface RegisterEvents {
   /** The connection began, ended or changed, at the request of any window. */
   'registers.changed': ChipConnection | null;
 }
+
+/** A stored snapshot that captured this many of a map's registers. */
+export interface SnapshotWithRegisters {
+  id: number;
+  source: string;
+  registers: number;
+}

@@ -6,7 +6,8 @@ import { allCores, readSnapshot } from '../snapshot/read-snapshot.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import type { Trace } from './backtraces.ts';
 import { findBadPointer } from './bad-pointer.ts';
-import { buildIdOf, Core, type Knowledge } from './core.ts';
+import type { Knowledge } from '../../firmware/knowledge.ts';
+import { buildIdOf, Core } from './core.ts';
 import { diagnose } from './diagnosis.ts';
 import {
   describeLogs,

@@ -1,8 +1,13 @@
 // Decides how each thread of one core is unwound, and joins the crash's own backtrace.
-import type { CpuFamily, CpuState } from '../snapshot/cpu-state.ts';
+import {
+  ARCHITECTURES,
+  codeAddress,
+  type CpuFamily,
+} from '../../firmware/processors/architecture.ts';
+import type { CpuState } from '../snapshot/cpu-state.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
-import { ARCHITECTURES, codeAddress } from '../../firmware/processors/architecture.ts';
-import { endsBecause, type Backtrace, type MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import { endsBecause, type Backtrace } from '../unwind/backtrace.ts';
 import {
   CONTEXT_LAYOUTS,
   CORE_FRAME_ONLY,

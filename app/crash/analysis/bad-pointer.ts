@@ -2,7 +2,7 @@
 import { hex } from '../../base/address.ts';
 import { plural } from '../../base/text.ts';
 import { codeAddress } from '../../firmware/processors/architecture.ts';
-import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { ARM_PC } from '../../firmware/processors/memory-operand.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { pointeeAt } from '../variables/places.ts';

@@ -3,7 +3,7 @@
 import { baseName } from '../../base/text.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import { codeAddress } from '../../firmware/processors/architecture.ts';
-import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { contains } from '../../firmware/call-frames/code-analysis.ts';
 import type { Instruction } from '../../firmware/processors/instruction.ts';
 import type { Core } from './core.ts';

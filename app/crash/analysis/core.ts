@@ -1,12 +1,15 @@
 // One core's snapshot with its firmware: what the diagnosis, the signature and the report draw on.
 import { decodeUtf8, toHex } from '../../base/bytes.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
-import {
-  findBuild,
-  matchFirmware,
-  type Catalogue,
-  type FirmwareMatch,
-} from '../../firmware/match.ts';
+import { Knowledge } from '../../firmware/knowledge.ts';
+import { findBuild, matchFirmware, type FirmwareMatch } from '../../firmware/match.ts';
+import { CONTEXT_LAYOUTS, type ContextLayout } from '../../firmware/processors/context-layouts.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import type { TokenSource } from '../../firmware/tokens/database.ts';
+import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { splitFields } from '../../firmware/tokens/log-fields.ts';
 import {
   apparentFamily,
   declaredFamily,
@@ -14,13 +17,6 @@ import {
   type CpuState,
 } from '../snapshot/cpu-state.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
-import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import type { TokenSource } from '../../firmware/tokens/database.ts';
-import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
-import { splitFields } from '../../firmware/tokens/log-fields.ts';
-import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
-import { CONTEXT_LAYOUTS, type ContextLayout } from '../../firmware/processors/context-layouts.ts';
-import type { Program } from '../../firmware/call-frames/program.ts';
 import { findBacktraces, type Backtraces } from './backtraces.ts';
 import { readFault, type Fault } from './fault.ts';
 
@@ -33,36 +29,6 @@ const NOWHERE: SourceFrame = {
   noReturn: false,
   declLine: null,
 };
-
-/** Everything but the snapshot that an analysis may use. */
-export class Knowledge {
-  private readonly decoders = new WeakMap<
-    object,
-    { tokens: TokenSource; detokenizer: Detokenizer }
-  >();
-
-  /** @param contextLayout Overrides the layout of saved contexts for every build. */
-  constructor(
-    readonly catalogue: Catalogue,
-    private readonly tokens: TokenSource,
-    readonly contextLayout?: string,
-  ) {}
-
-  /** A build's own tokens come first: they cannot collide with another build's. */
-  decoderFor(firmware: Firmware | null): { tokens: TokenSource; detokenizer: Detokenizer } {
-    const known = this.decoders.get(firmware ?? this);
-    if (known) return known;
-    const tokens: TokenSource = {
-      lookup: (token) => {
-        const own = firmware?.tokens().lookup(token) ?? [];
-        return own.length > 0 ? own : this.tokens.lookup(token);
-      },
-    };
-    const decoder = { tokens, detokenizer: new Detokenizer(tokens) };
-    this.decoders.set(firmware ?? this, decoder);
-    return decoder;
-  }
-}
 
 export interface Reason {
   message: string;

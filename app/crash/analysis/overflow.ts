@@ -1,5 +1,5 @@
 import type { Thread } from '../snapshot/schema.ts';
-import { lookupAddress } from '../unwind/backtrace.ts';
+import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { Trace } from './backtraces.ts';
 import type { Core } from './core.ts';
 import { findRecursion } from './culprit.ts';

@@ -4,7 +4,7 @@ import { memoize } from '../../base/memoize.ts';
 import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
 import { AddressSpace } from '../memory/address-space.ts';
 import { RISCV_GP } from '../../firmware/processors/architecture.ts';
-import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Effect, Instruction } from '../../firmware/processors/instruction.ts';
 import { ARM_PC, type MemoryOperand } from '../../firmware/processors/memory-operand.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';

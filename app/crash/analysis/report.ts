@@ -1,5 +1,6 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
-import type { BacktraceEnd, FoundBy } from '../unwind/backtrace.ts';
+import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
+import type { BacktraceEnd } from '../unwind/backtrace.ts';
 import type { Variable } from '../variables/variable.ts';
 
 export type { BacktraceEnd, FoundBy };

@@ -1,7 +1,8 @@
 import { baseName } from '../../base/text.ts';
 import { allCores } from '../snapshot/read-snapshot.ts';
 import { openSnapshot } from './analyse.ts';
-import { buildIdOf, type Knowledge } from './core.ts';
+import type { Knowledge } from '../../firmware/knowledge.ts';
+import { buildIdOf } from './core.ts';
 import { diagnose } from './diagnosis.ts';
 import { describeTags, describeTimestamps, describeUuid } from './records.ts';
 import type { DiagnosisKind, FirmwareReport, Signature } from './report.ts';

@@ -1,11 +1,14 @@
 // The registers with which GDB begins each thread's backtrace.
 import type { Address } from '../../base/address.ts';
 import type { Core } from '../analysis/core.ts';
-import type { CpuFamily } from '../snapshot/cpu-state.ts';
+import {
+  ARCHITECTURES,
+  type Architecture,
+  type CpuFamily,
+} from '../../firmware/processors/architecture.ts';
 import { AddressSpace } from '../memory/address-space.ts';
 import { contextWords, STATUS_WORD } from '../memory/context-words.ts';
 import { locateFrames, type LocatedFrame, type Stack } from '../memory/stack.ts';
-import { ARCHITECTURES, type Architecture } from '../../firmware/processors/architecture.ts';
 import type { Registers } from '../../firmware/call-frames/rules.ts';
 
 export interface ThreadState {

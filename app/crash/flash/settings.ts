@@ -1,6 +1,6 @@
 // Settings as they are typed, on the command line and in the window.
 import { SnoutError } from '../../base/error.ts';
-import { parseInteger } from '../../chips/registers/parse-value.ts';
+import { parseInteger } from '../../base/parse-integer.ts';
 import { CHECKSUM_NAMES, type ChecksumName, type FlashSettings } from './model.ts';
 
 const MIN_SECTOR_BYTES = 32;

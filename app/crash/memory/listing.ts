@@ -3,7 +3,7 @@ import { hex, type Address } from '../../base/address.ts';
 import type { Core } from '../analysis/core.ts';
 import { isExecutable } from '../../firmware/elf/elf-file.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
-import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { DecodeCode } from '../../firmware/disassembly/decoder.ts';
 import { Disassembler } from '../../firmware/disassembly/disassembler.ts';
 import type { Line, ListedLine, Listing, Mark } from '../../firmware/disassembly/line.ts';

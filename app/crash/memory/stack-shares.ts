@@ -4,7 +4,7 @@ import type { Core } from '../analysis/core.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
 import { ARCHITECTURES } from '../../firmware/processors/architecture.ts';
-import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { ContextLayout } from '../../firmware/processors/context-layouts.ts';
 import { Memory } from '../unwind/memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';

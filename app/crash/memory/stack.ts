@@ -4,7 +4,7 @@ import type { Trace } from '../analysis/backtraces.ts';
 import type { Core } from '../analysis/core.ts';
 import type { Thread } from '../snapshot/schema.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { Registers, UnwindRule } from '../../firmware/call-frames/rules.ts';

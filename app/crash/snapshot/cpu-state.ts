@@ -1,6 +1,5 @@
+import type { CpuFamily } from '../../firmware/processors/architecture.ts';
 import { CPU_ARCHITECTURES, type Snapshot } from './schema.ts';
-
-export type CpuFamily = 'arm' | 'riscv';
 
 const numbered = (
   prefix: string,

@@ -1,5 +1,5 @@
 import type { Address } from '../../base/address.ts';
-import { lookupAddress, type MachineFrame } from './backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { evaluate } from './expression.ts';
 import type { Memory } from './memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';

@@ -2,7 +2,8 @@
 // that points into code, so a list counts as frames only if it is a chain of calls.
 import type { Address } from '../../base/address.ts';
 import { codeAddress } from '../../firmware/processors/architecture.ts';
-import { endsBecause, lookupAddress, type Backtrace, type MachineFrame } from './backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import { endsBecause, type Backtrace } from './backtrace.ts';
 import { isExceptionReturn } from './exception-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { MAX_FRAMES } from './unwinder.ts';

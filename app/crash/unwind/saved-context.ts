@@ -1,7 +1,8 @@
 // No snapshot names its kernel, so each layout is tried against the stacks and the code.
 import type { Address } from '../../base/address.ts';
 import { ARCHITECTURES, codeAddress } from '../../firmware/processors/architecture.ts';
-import { endsBecause, type MachineFrame } from './backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import { endsBecause } from './backtrace.ts';
 import {
   CORE_FRAME_ONLY,
   type ContextLayout,

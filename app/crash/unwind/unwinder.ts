@@ -1,13 +1,8 @@
 import { hex, type Address } from '../../base/address.ts';
 import { applyRule, type Caller } from './apply-rule.ts';
 import { codeAddress } from '../../firmware/processors/architecture.ts';
-import {
-  endsBecause,
-  lookupAddress,
-  type Backtrace,
-  type BacktraceEnd,
-  type MachineFrame,
-} from './backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
 import {
   hasFloatingPointFrame,
   isExceptionReturn,

@@ -6,7 +6,7 @@ import { AT } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
 import { expressionAt } from '../../firmware/dwarf/location-lists.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
-import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { argumentAtEntry, callInto, removedArgument, type Call } from './call-sites.ts';
 import { FrameRegisters } from './frame-registers.ts';

@@ -1,7 +1,7 @@
 import { SnoutError } from '../../base/error.ts';
 import type { FramePlace } from '../places.ts';
 import type { Core } from '../analysis/core.ts';
-import type { MachineFrame } from '../unwind/backtrace.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 
 export interface MachinePlace {
   frames: MachineFrame[];

@@ -3,7 +3,7 @@ import type { Address } from '../../base/address.ts';
 import type { Core } from '../analysis/core.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
 import type { Architecture } from '../../firmware/processors/architecture.ts';
-import { lookupAddress, type MachineFrame } from '../unwind/backtrace.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { BASIC_FRAME_BYTES, hasFloatingPointFrame } from '../unwind/exception-frame.ts';
 import { Memory } from '../unwind/memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';

@@ -4,7 +4,7 @@ import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
 import { codeAddress, type Architecture } from '../processors/architecture.ts';
-import { lookupAddress, type MachineFrame } from '../../crash/unwind/backtrace.ts';
+import { lookupAddress, type MachineFrame } from './machine-frame.ts';
 import { CallFrameTable } from './call-frame-table.ts';
 import {
   analyseFromEntry,

@@ -1,6 +1,5 @@
 import type { Address } from '../../base/address.ts';
 import { EM_ARM, EM_RISCV, type ElfFile } from '../elf/elf-file.ts';
-import type { CpuFamily } from '../../crash/snapshot/cpu-state.ts';
 import type { Instruction, ReadHalfword } from './instruction.ts';
 import { decodeRiscv } from './riscv.ts';
 import { decodeThumb } from './thumb.ts';
@@ -48,3 +47,5 @@ export function familyOf(elf: ElfFile): CpuFamily | null {
 export function codeAddress(value: number): Address {
   return value - (value & 1);
 }
+
+export type CpuFamily = 'arm' | 'riscv';

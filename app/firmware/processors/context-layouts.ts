@@ -1,6 +1,6 @@
 // How kernels lay out the registers of a thread that is switched out, from low addresses to high.
 import { SnoutError } from '../../base/error.ts';
-import type { CpuFamily } from '../../crash/snapshot/cpu-state.ts';
+import type { CpuFamily } from './architecture.ts';
 
 export type Part =
   /** A word that unwinding has no use for. */

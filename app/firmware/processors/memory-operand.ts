@@ -1,7 +1,7 @@
 // Where a load or store points. The diagnosis needs no more than this of an instruction, and must
 // not wait for a whole disassembler.
 import type { Address } from '../../base/address.ts';
-import type { CpuFamily } from '../../crash/snapshot/cpu-state.ts';
+import type { CpuFamily } from './architecture.ts';
 import { bitsOf, type ReadHalfword } from './instruction.ts';
 import { scattered } from './riscv.ts';
 import { isWide } from './thumb.ts';

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { naming } from '../../../app/base/error.ts';
 import { baseName, plural } from '../../../app/base/text.ts';
-import { inputOf, isCapture, readSourceState } from '../../../app/bench/captures/records.ts';
+import { isCapture } from '../../../app/base/file-kinds/capture.ts';
+import { inputOf, readSourceState } from '../../../app/bench/captures/records.ts';
 import { unknownSource } from '../../../app/bench/captures/replay.ts';
 import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { LogDecoder } from '../../../app/bench/wire/log-decoder.ts';

@@ -3,12 +3,12 @@ import { memoize } from '../../../app/base/memoize.ts';
 import { Turns } from '../../../app/base/turns.ts';
 import type { Bench as BenchState, Connection } from '../../../app/bench/devices/model.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
-import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import { DEFAULT_CHANNEL } from '../../../app/bench/wire/packet.ts';
-import type { Captures } from '../captures/captures.ts';
+import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
+import { Captures } from '../captures/captures.ts';
 import { Timeline } from '../captures/timeline.ts';
-import type { ServiceContext } from '../../services/context.ts';
 import { BenchDevice, isRpcChosen, rpcRulesOf } from './bench-device.ts';
+import type { BenchHost } from './bench-host.ts';
 import { LiveDevice, type Target } from './live-device.ts';
 import { isSamePort } from './ports.ts';
 import { remember } from './remembered.ts';
@@ -49,8 +49,8 @@ export class Bench {
   private readonly turns = new Turns();
   private announcement: NodeJS.Timeout | undefined;
 
-  constructor(private readonly context: ServiceContext) {
-    this.captures = context.triage().captures;
+  constructor(private readonly context: BenchHost) {
+    this.captures = new Captures(context.store());
   }
 
   get state(): BenchState {
@@ -189,12 +189,12 @@ export class Bench {
     const triage = this.context.triage();
     const tokens = simulatorTokens();
     triage.library.addTokens(writeCsvDatabase(tokens), 'simulated-board.csv', tokens);
-    await triage.importSampleFirmware();
+    await this.context.importSampleFirmware();
   }
 }
 
 /** The one bench that the services of a lane share. */
-export const benchOf = memoize((context: ServiceContext) => {
+export const benchOf = memoize((context: BenchHost) => {
   const bench = new Bench(context);
   context.onClose(() => bench.close());
   return bench;

@@ -3,7 +3,7 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SerialPort } from 'serialport';
-import { loadSerialAddon } from '../../chips/bus/addons.ts';
+import { loadSerialAddon } from './serial-addon.ts';
 import type { Signals } from './link.ts';
 
 const RESET_PULSE_MS = 100;

@@ -1,11 +1,18 @@
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
 import type { Methods } from '../../../app/bench/devices/model.ts';
-import type { RequestOf } from '../../../app/contract/index.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import type { RestartSign } from '../../../app/bench/wire/restart-signs.ts';
-import type { ServiceContext } from '../../services/context.ts';
+import type { BenchHost } from './bench-host.ts';
 import { parseExactJson } from './json-method.ts';
 import { ProtoLibrary } from './proto-library.ts';
+
+interface FormCall {
+  callId: string;
+  method: string;
+  /** Each is JSON. */
+  requests: string[];
+  timeoutMs?: number | undefined;
+}
 
 const BATCH_MS = 100;
 const MAX_ANSWERS_PER_BATCH = 200;
@@ -15,7 +22,7 @@ export class FormCalls {
   private library: ProtoLibrary | undefined;
   private readonly running = new Map<string, AbortController>();
 
-  constructor(private readonly context: ServiceContext) {}
+  constructor(private readonly context: BenchHost) {}
 
   /** Files are read anew each time, so an edited one takes effect. New ones are kept only if they load. */
   methods(given?: string[]): Methods {
@@ -36,7 +43,7 @@ export class FormCalls {
 
   async call(
     client: DeviceClient,
-    { callId, method, requests, timeoutMs }: RequestOf<'devices.call'>,
+    { callId, method, requests, timeoutMs }: FormCall,
   ): Promise<RestartSign | undefined> {
     if (this.running.has(callId))
       throw new SnoutError('ALREADY_EXISTS', 'A call with this id is under way.');

@@ -1,11 +1,14 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
-import type { LogSummary } from '../../../app/bench/logs/view.ts';
 import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
 import type { LogSource } from '../../../app/bench/logs/source.ts';
-import type { ServiceContext } from '../../services/context.ts';
+import type { LogEvents, LogSummary } from '../../../app/bench/logs/view.ts';
+import type { Host } from '../../base/host.ts';
+import type { Triage } from '../../crash/triage/triage.ts';
 import { OpenLog, type Tokens } from './open-log.ts';
 import { ScanPool } from './scan-pool.ts';
+
+type LogsHost = Host<LogEvents> & { triage: () => Triage };
 
 export const MAX_OPEN_LOGS = 32;
 /** How soon tokens that any process stored are used. */
@@ -21,7 +24,7 @@ export class Logs {
   private tokens: Tokens | undefined;
   private lastId = 0;
 
-  constructor(private readonly context: ServiceContext) {
+  constructor(private readonly context: LogsHost) {
     this.pool = new ScanPool(context.home);
     const timer = setInterval(() => {
       if (this.open.size > 0) unlessDamaged(() => this.currentTokens());
@@ -120,4 +123,4 @@ export class Logs {
 }
 
 /** The one set of logs that the services of a lane share. */
-export const logsOf = memoize((context: ServiceContext) => new Logs(context));
+export const logsOf = memoize((context: LogsHost) => new Logs(context));

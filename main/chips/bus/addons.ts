@@ -1,11 +1,11 @@
 // The Linux addons, each loaded on first use. Those of others load in one thread per process only.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import type * as I2cBusPackage from 'i2c-bus';
 import type * as SpiDevicePackage from 'spi-device';
+import { join } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import type { I2cMessage } from '../../../app/chips/bus/i2c.ts';
-import { BUILT, PACKAGE_ROOT } from '../../base/places.ts';
+import { load } from '../../base/addons.ts';
+import { BUILT } from '../../base/places.ts';
 
 /** native/i2c. Its errors have `errno` and `syscall`, as those of i2c-bus do. */
 export interface I2cAddon {
@@ -21,26 +21,8 @@ export interface I2cAddon {
   ): Promise<Uint8Array>;
 }
 
-/** native/serial. */
-export interface SerialAddon {
-  /** False if the port has no such lines. */
-  setSignals(descriptor: number, dtr: boolean, rts: boolean): boolean;
-}
-
-/** Not `import`, which the bundler would follow, and so part an addon from its binary. */
-function load<T>(id: string): T | undefined {
-  if (process.platform !== 'linux') return undefined;
-  try {
-    return createRequire(join(PACKAGE_ROOT, 'package.json'))(id) as T;
-  } catch {
-    return undefined;
-  }
-}
-
 export const loadI2cAddon = (): I2cAddon | undefined =>
   load(join(BUILT, `native/i2c-${process.arch}.node`));
-export const loadSerialAddon = (): SerialAddon | undefined =>
-  load(join(BUILT, `native/serial-${process.arch}.node`));
 export const loadI2cBus = (): typeof I2cBusPackage | undefined => load('i2c-bus');
 export const loadSpiDevice = (): typeof SpiDevicePackage | undefined => load('spi-device');
 

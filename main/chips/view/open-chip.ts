@@ -1,12 +1,12 @@
 import { SnoutError } from '../../../app/base/error.ts';
-import type { ChipTarget, MapChoice } from '../../../app/chips/view/model.ts';
 import { slowWaves } from '../../../app/chips/registers/drift.ts';
 import { NO_MAP } from '../../../app/chips/registers/protocol.ts';
 import { ChipSession } from '../../../app/chips/registers/session.ts';
 import { simulate } from '../../../app/chips/registers/simulated-chip.ts';
-import { openBus } from '../bus/open.ts';
+import type { ChipTarget, MapChoice } from '../../../app/chips/view/model.ts';
+import type { BenchHost } from '../../bench/devices/bench-host.ts';
 import { benchOf } from '../../bench/devices/bench.ts';
-import type { ServiceContext } from '../../services/context.ts';
+import { openBus } from '../bus/open.ts';
 import { loadChosen } from './chosen-map.ts';
 
 export interface OpenChip {
@@ -18,7 +18,7 @@ export interface OpenChip {
 
 /** Sends nothing. */
 export async function openChip(
-  context: ServiceContext,
+  context: BenchHost,
   choice: MapChoice | null,
   target: ChipTarget,
 ): Promise<OpenChip> {

@@ -1,7 +1,7 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import type { ResultOf } from '../../../app/contract/index.ts';
 import { dumpMemory, type Dump } from '../../../app/chips/registers/dump.ts';
 import type { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
+import type { SnapshotWithRegisters } from '../../../app/chips/view/model.ts';
 import { allCores, readSnapshot } from '../../../app/crash/snapshot/read-snapshot.ts';
 import type { Store } from '../../store/store.ts';
 
@@ -30,7 +30,7 @@ export function dumpSnapshot(store: Store, index: RegisterIndex, id: number): Du
 export function snapshotsWithRegisters(
   store: Store,
   index: RegisterIndex,
-): ResultOf<'maps.snapshots'> {
+): SnapshotWithRegisters[] {
   return store
     .all<{ id: number }>(
       'SELECT id FROM snapshots ORDER BY id DESC LIMIT ?',

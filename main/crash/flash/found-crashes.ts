@@ -1,5 +1,5 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import type { Knowledge } from '../../../app/crash/analysis/core.ts';
+import type { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import { bytesOf } from '../../../app/crash/flash/keys.ts';
 import type { FlashScan, FoundSnapshot } from '../../../app/crash/flash/model.ts';

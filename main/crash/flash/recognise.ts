@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { looksLikeText } from '../../../app/base/text-encoding.ts';
-import { isCapture } from '../../../app/bench/captures/records.ts';
+import { isCapture } from '../../../app/base/file-kinds/capture.ts';
 import { isCrc } from '../../../app/crash/flash/checksums.ts';
 import { isFilled } from '../../../app/crash/flash/erased.ts';
 import type { FlashScan, KeyStore } from '../../../app/crash/flash/model.ts';

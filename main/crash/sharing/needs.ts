@@ -1,6 +1,6 @@
 import { baseName } from '../../../app/base/text.ts';
 import { openSnapshot, reportOn } from '../../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
 import {

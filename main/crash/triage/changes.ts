@@ -5,7 +5,7 @@ import { crashIdsIn, groupsHolding } from './crash-ids.ts';
 import type { Crashes } from './crashes.ts';
 import type { GroupQueries } from './group-queries.ts';
 import type { Grouping } from './grouping.ts';
-import { reanalyseAll } from '../../import/importer.ts';
+import { reanalyseAll } from './reanalyse.ts';
 import type { Library } from '../../firmware/library/library.ts';
 import { removeSampleFirmware, restoreSampleFirmware, sampleCrashIds } from './samples.ts';
 import { DeletedCrashes } from './undo/deleted-crashes.ts';

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
-import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { ELF_MAGIC, isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor, type Candidate, type DeviceRule } from '../../../app/firmware/match.ts';

@@ -7,7 +7,7 @@ import type {
   LibraryFile,
   StoredRule,
 } from '../../../app/firmware/library.ts';
-import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { isSameBuild, type Candidate } from '../../../app/firmware/match.ts';
 import { labelled } from '../../../app/firmware/namesakes.ts';

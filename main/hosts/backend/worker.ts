@@ -47,6 +47,8 @@ function start(settings: LaneSettings): void {
     ...settings,
     store,
     triage: once(() => new Triage(store())),
+    importSampleFirmware: async () =>
+      (await import('../../import/import.ts')).importSampleFirmware(context.triage()),
     emit: (event, data) => send({ event, data } as EventMessage),
     onClose: (cleanUp) => void cleanUps.push(cleanUp),
   };

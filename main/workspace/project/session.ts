@@ -1,7 +1,13 @@
 import { toFailure } from '../../../app/base/error.ts';
 import { Timer } from '../../../app/base/timer.ts';
-import type { ProjectSummary, Run, RunResult, Task } from '../../../app/workspace/project/types.ts';
-import type { ServiceContext } from '../../services/context.ts';
+import type {
+  ProjectEvents,
+  ProjectSummary,
+  Run,
+  RunResult,
+  Task,
+} from '../../../app/workspace/project/types.ts';
+import type { Host } from '../../base/host.ts';
 import type { Project } from './project.ts';
 import { Runs } from './runs.ts';
 import { Watcher } from './watcher.ts';
@@ -22,7 +28,7 @@ export class ProjectSession {
 
   constructor(
     readonly project: Project,
-    private readonly emit: ServiceContext['emit'],
+    private readonly emit: Host<ProjectEvents>['emit'],
   ) {
     this.runs = new Runs((runs) => emit('project.ran', runs));
     this.watcher = new Watcher(project, {

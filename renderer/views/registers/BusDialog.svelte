@@ -1,10 +1,7 @@
 <script lang="ts">
   import { SnoutError } from '../../../app/base/error.ts';
-  import {
-    formatChip,
-    MAX_SEVEN_BIT_ADDRESS,
-    MAX_TEN_BIT_ADDRESS,
-  } from '../../../app/chips/bus/i2c.ts';
+  import { MAX_SEVEN_BIT_ADDRESS } from '../../../app/base/address.ts';
+  import { formatChip, MAX_TEN_BIT_ADDRESS } from '../../../app/chips/bus/i2c.ts';
   import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/chips/bus/spi.ts';
   import type { ChipTarget } from '../../../app/chips/view/model.ts';
   import { bench } from '../../shell/bench.svelte.ts';

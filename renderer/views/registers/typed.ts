@@ -2,7 +2,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { path, shortText } from '../../../app/base/schemas.ts';
 import { MAX_TYPED_SCRIPT_CHARACTERS } from '../../../app/chips/view/model.ts';
-import { parseInteger } from '../../../app/chips/registers/parse-value.ts';
+import { parseInteger } from '../../../app/base/parse-integer.ts';
 import { formatCount } from '../../widgets/format.ts';
 
 function typedText(text: string, what: string, most: number): string {

@@ -1,7 +1,7 @@
 import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { makeCoreFile } from '../../../app/crash/core-file/core-file.ts';
 import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { renderReport } from '../../../app/crash/analysis/render.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import { isExecutable } from '../../../app/firmware/elf/elf-file.ts';

@@ -1,5 +1,5 @@
 import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { describeExtras, extendReport } from '../../../app/crash/project-data/extras.ts';
 import { toChromeTrace } from '../../../app/crash/trace/chrome-trace.ts';
 import { readTrace } from '../../../app/crash/trace/read-trace.ts';

@@ -125,7 +125,7 @@ test("the lint keeps main/ from opening a file with Node's own functions", async
   const overrideConfig = config.filter(({ rules }) => rules?.['no-restricted-imports']);
   const eslint = new ESLint({ cwd: root, overrideConfigFile: true, overrideConfig });
   const errorsIn = async (code) =>
-    (await eslint.lintText(code, { filePath: 'main/logs/new-reader.ts' }))[0].errorCount;
+    (await eslint.lintText(code, { filePath: 'main/bench/logs/new-reader.ts' }))[0].errorCount;
   for (const what of [
     "{ readFileSync } from 'node:fs'",
     "{ open } from 'fs/promises'",

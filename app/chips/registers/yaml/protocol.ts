@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { MAX_SEVEN_BIT_ADDRESS } from '../../bus/i2c.ts';
+import { MAX_SEVEN_BIT_ADDRESS } from '../../../base/address.ts';
 import type { ChipProtocol, Paging, Register, SpiProtocol } from '../model.ts';
 import type { Path } from '../../../base/yaml/document.ts';
 import { compact } from './entry.ts';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
 import { openSnapshot } from '../../../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../../../app/crash/analysis/core.ts';
+import { Knowledge } from '../../../../app/firmware/knowledge.ts';
 import { describeExtras } from '../../../../app/crash/project-data/extras.ts';
 import { hasExtras } from '../../../../app/crash/project-data/has-extras.ts';
 import { readSnapshot } from '../../../../app/crash/snapshot/read-snapshot.ts';

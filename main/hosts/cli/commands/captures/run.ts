@@ -1,6 +1,10 @@
 import { alignColumns, plural } from '../../../../../app/base/text.ts';
+import { Captures } from '../../../../bench/captures/captures.ts';
 import { printJson, printLines, tell, warn } from '../../output.ts';
 import { withTriage } from '../../with-store.ts';
+
+const withCaptures = <T>(options: { home?: string }, work: (captures: Captures) => T): Promise<T> =>
+  withTriage(options, ({ store }) => work(new Captures(store)));
 
 interface Options {
   home?: string;
@@ -10,7 +14,7 @@ interface Options {
 }
 
 export async function list(options: Options): Promise<void> {
-  const listed = await withTriage(options, ({ captures }) => captures.list());
+  const listed = await withCaptures(options, (captures) => captures.list());
   if (options.json) return printJson(listed);
   printLines(
     alignColumns(
@@ -29,18 +33,18 @@ export async function list(options: Options): Promise<void> {
 }
 
 export async function devices(id: number, options: Options): Promise<void> {
-  const names = await withTriage(options, ({ captures }) => captures.devices(id));
+  const names = await withCaptures(options, (captures) => captures.devices(id));
   if (options.json) printJson(names);
   else printLines(names);
 }
 
 export async function exportCapture(id: number, file: string, options: Options): Promise<void> {
-  await withTriage(options, ({ captures }) => captures.export(id, file, options));
+  await withCaptures(options, (captures) => captures.export(id, file, options));
   if (options.device !== undefined && !options.raw)
     warn(`${file} holds every device, because --device applies only with --raw.`);
 }
 
 export const remove = (id: number, options: Options): Promise<void> =>
-  withTriage(options, ({ captures }) => captures.remove(id));
+  withCaptures(options, (captures) => captures.remove(id));
 export const keep = (megabytes: number, options: Options): Promise<void> =>
-  withTriage(options, ({ captures }) => captures.keep(megabytes));
+  withCaptures(options, (captures) => captures.keep(megabytes));

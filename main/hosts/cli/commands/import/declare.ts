@@ -20,7 +20,7 @@ export function declareImport(program: Command): void {
     .action(async (paths: string[], options: ImportOptions, command: Command) => {
       if (paths.length === 0 && !options.samples)
         command.error('error: name a file or folder to import');
-      const { importFiles } = await import('./run.ts');
-      await importFiles(paths, command.optsWithGlobals());
+      const { runImport } = await import('./run.ts');
+      await runImport(paths, command.optsWithGlobals());
     });
 }

@@ -1,7 +1,8 @@
 import { isatty } from 'node:tty';
 import { isUtf8 } from '../../../../../app/base/bytes.ts';
 import { naming } from '../../../../../app/base/error.ts';
-import { devicesIn, FILE_HEADER, isCapture } from '../../../../../app/bench/captures/records.ts';
+import { isCapture } from '../../../../../app/base/file-kinds/capture.ts';
+import { devicesIn, FILE_HEADER } from '../../../../../app/bench/captures/records.ts';
 import { Replay } from '../../../../../app/bench/captures/replay.ts';
 import { Utf8Transcoder } from '../../../../../app/base/text-encoding.ts';
 import { DetokenizingStream } from '../../../../../app/firmware/tokens/stream.ts';

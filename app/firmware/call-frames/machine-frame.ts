@@ -1,0 +1,17 @@
+import type { Address } from '../../base/address.ts';
+import type { Registers, RuleSource } from './rules.ts';
+
+export type FoundBy = RuleSource | 'registers' | 'saved-context' | 'exception-frame' | 'device';
+
+/** One activation of a physical function. */
+export interface MachineFrame {
+  pc: Address;
+  /** Whether `pc` is a return address, rather than the instruction at which the code was stopped. */
+  isCaller: boolean;
+  foundBy: FoundBy;
+  registers: Registers;
+}
+
+/** The address that names a frame's function and line. */
+export const lookupAddress = ({ pc, isCaller }: Pick<MachineFrame, 'pc' | 'isCaller'>): Address =>
+  isCaller ? pc - 1 : pc;
