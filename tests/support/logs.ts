@@ -1,6 +1,6 @@
 import { LogDecoder } from '../../app/bench/logs/decoder.ts';
 import { readLines } from '../../app/bench/logs/lines.ts';
-import { TextRows } from '../../app/bench/logs/text-rows.ts';
+import { FastTextRows } from '../../app/bench/logs/fast/fast-text-rows.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { hashToken } from '../../app/firmware/tokens/hash.ts';
 import { readDatabase } from '../../app/firmware/tokens/read-database.ts';
@@ -38,6 +38,6 @@ export function databaseOf(formats) {
 export function rowsOf(text, formats = []) {
   const { entries } = readDatabase(Buffer.from(databaseOf(formats)), 'tokens.csv');
   const decoder = new LogDecoder(new TokenDatabase(entries));
-  const rows = new TextRows(readLines(new Uint8Array(Buffer.from(text)), 'utf-8'), decoder);
+  const rows = new FastTextRows(readLines(new Uint8Array(Buffer.from(text)), 'utf-8'), decoder);
   return { rows, decoder, indexes: [...Array(rows.count).keys()] };
 }

@@ -1,7 +1,6 @@
 // The filter language: words, "phrases", /regexes/ and field:values, each of which `-` negates.
 import { messageOf, SnoutError } from '../../base/error.ts';
 import { Needle } from './needle.ts';
-import { requiredTexts } from './required-text.ts';
 import { levelNamed, placeOf, ROW_KINDS, searchText, type RowFacts } from './row.ts';
 import type { Rows } from './source.ts';
 
@@ -77,22 +76,17 @@ function hasName(facts: RowFacts, field: NameField, names: string[]): boolean {
   );
 }
 
-/** Searching for more would take longer than decoding each row. */
-const MOST_NEEDLES = 8;
-
 type Test = (rows: Rows, index: number) => boolean;
 
+/** A regex with `^` or `$` is tried on the message as well as on the whole line. */
+export const isAnchored = ({ source }: RegExp): boolean => /[$^]/.test(source);
+
 function regexTest(pattern: RegExp): Test {
-  // An anchored one is also tried on the message. Its fields stand there as ` key=value`, which
-  // the search text lacks, but its first and last word are in both.
-  const isAnchored = /[$^]/.test(pattern.source);
-  const texts = requiredTexts(pattern, isAnchored);
-  const needles =
-    texts && texts.length <= MOST_NEEDLES ? texts.map((text) => new Needle(text)) : null;
+  const triesMessage = isAnchored(pattern);
   return (rows, i) => {
-    if (needles?.every((needle) => rows.includes?.(i, needle) === false)) return false;
+    if (rows.mayMatch?.(i, pattern) === false) return false;
     const row = rows.row(i);
-    return pattern.test(searchText(row)) || (isAnchored && pattern.test(row.message));
+    return pattern.test(searchText(row)) || (triesMessage && pattern.test(row.message));
   };
 }
 

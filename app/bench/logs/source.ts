@@ -49,12 +49,14 @@ export interface Payload {
 export interface Rows {
   readonly count: number;
   row(index: number): LogRow;
-  /** The message's token and arguments, if it has them. Good until the next call. */
+  /** The message's token and arguments, if it has them. They are valid until the next call. */
   payload(index: number): Payload | null;
   /** A short cut to what `row` would say. */
   facts?(index: number): RowFacts;
   /** A short cut to whether the row's `searchText` holds the needle. Undefined if it cannot tell. */
   includes?(index: number, needle: Needle): boolean | undefined;
+  /** A short cut for a filter's regex. False if the row cannot match it. */
+  mayMatch?(index: number, pattern: RegExp): boolean;
   /** The first row whose bytes are not text in the log's encoding, or -1. */
   firstMisencoded?(): number;
 }

@@ -3,7 +3,7 @@ import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
 import { readLines } from '../../../app/bench/logs/lines.ts';
 import { blankRow } from '../../../app/bench/logs/row.ts';
 import type { Block, Rows } from '../../../app/bench/logs/source.ts';
-import { TextRows } from '../../../app/bench/logs/text-rows.ts';
+import { FastTextRows } from '../../../app/bench/logs/fast/fast-text-rows.ts';
 import { onFile, readAt } from '../../base/read.ts';
 
 export const BLOCK_BYTES = 256 << 10;
@@ -29,7 +29,7 @@ export function readTextBlock(block: TextBlock, decoder: LogDecoder, room?: Uint
   const bytes = onFile(path, () => readAt(descriptor, start, end - start, room));
   const lines = readLines(bytes, encoding);
   // The file may have been rewritten since the block was measured.
-  return new TextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
+  return new FastTextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
 }
 
 export function readMarkerBlock({ message, rowCount }: MarkerBlock): Rows {

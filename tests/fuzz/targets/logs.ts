@@ -5,7 +5,7 @@ import { explainRow } from '../../../app/bench/logs/explain.ts';
 import { EXPORT_FORMATS } from '../../../app/bench/logs/export.ts';
 import { measureLines, readLines } from '../../../app/bench/logs/lines.ts';
 import { prepare } from '../../../app/bench/logs/scans.ts';
-import { TextRows } from '../../../app/bench/logs/text-rows.ts';
+import { FastTextRows } from '../../../app/bench/logs/fast/fast-text-rows.ts';
 import { mutateText } from '../mutate/text.ts';
 import { choiceFor, type Target } from '../target.ts';
 import { fileAt, linesOf, tokensAt } from './seeds.ts';
@@ -42,7 +42,7 @@ export function textLog(): Target {
     read(input) {
       const encoding = detectEncoding(input);
       measureLines(input, encoding);
-      const rows = new TextRows(readLines(input, encoding), decoder);
+      const rows = new FastTextRows(readLines(input, encoding), decoder);
       scanRows(rows, input);
       for (let at = 0; at < Math.min(rows.count, 3); at++) {
         const shape = explainRow(rows, at, at, decoder.detokenizer).plottable?.shape;
@@ -54,7 +54,7 @@ export function textLog(): Target {
 
 export function logFilter(): Target {
   const text = Buffer.from(sampleLines().slice(0, 8).join('\n'));
-  const rows = new TextRows(readLines(new Uint8Array(text), 'utf-8'), sampleDecoder());
+  const rows = new FastTextRows(readLines(new Uint8Array(text), 'utf-8'), sampleDecoder());
   const phrases = ['level:', 'thread:', '>=', '-', '"', '/', '/i', '(?<', '\\'];
   return {
     make: (random) => mutateText(random.pick(FILTERS), random, phrases),

@@ -1,15 +1,16 @@
-import { decodeUtf8 } from '../../base/bytes.ts';
-import { memoize } from '../../base/memoize.ts';
-import { ByteBuffer } from '../../base/byte-buffer.ts';
-import type { TokenSource } from '../../firmware/tokens/database.ts';
-import type { Format } from '../../firmware/tokens/format.ts';
-import { Printer, type PrintedArgument } from '../../firmware/tokens/printer.ts';
-import { TokenIndex } from '../../firmware/tokens/token-index.ts';
-import { stripAnsi } from './ansi.ts';
-import type { Needle } from './needle.ts';
+import { decodeUtf8 } from '../../../base/bytes.ts';
+import { memoize } from '../../../base/memoize.ts';
+import { ByteBuffer } from '../../../base/byte-buffer.ts';
+import type { TokenSource } from '../../../firmware/tokens/database.ts';
+import type { Format } from '../../../firmware/tokens/format.ts';
+import { Printer, type PrintedArgument } from '../../../firmware/tokens/printer.ts';
+import { TokenIndex } from '../../../firmware/tokens/token-index.ts';
+import { stripAnsi } from '../ansi.ts';
+import type { Needle } from '../needle.ts';
 import { NumberScreen } from './number-screen.ts';
 import { planSearch, signatureOf, standInFor, takesText, type Template } from './plans.ts';
-import { FIELD_KEYS } from './row.ts';
+import { PrefixCache } from './prefix-cache.ts';
+import { FIELD_KEYS } from '../row.ts';
 
 /** A table plans for this many tokens. Messages of further ones are decoded. */
 const MAX_PLANNED_TOKENS = 500_000;
@@ -17,15 +18,16 @@ const MAX_PLANNED_TOKENS = 500_000;
 const MAX_PLANNED_CHARACTERS = 1000;
 
 /**
- * Plans by token, as pairs of small integers. As objects, they spent most of a scan in cache
- * misses. `find` leaves a plan in the fields.
+ * Holds a plan for each token: an answer, and a format to read the arguments with. Plans are stored
+ * as pairs of small integers, because objects would spend most of a scan in cache misses. For the
+ * same reason, `find` copies the plan into the fields of the table instead of returning it.
  */
 export class PlanTable {
   readonly printer = new Printer(false);
-  /** What it means is the planner's affair. */
+  /** In a search table, a verdict from plans.ts. In the table of facts, the index of a stand-in text. */
   answer = 0;
   format: Format = 0;
-  /** An argument can be any text, such as another token. */
+  /** The format has `%s` or `%c`, so an argument can hold any text, even another token. */
   takesText = false;
   private readonly byToken = new TokenIndex();
   /** The first pair stands for no plan. */
@@ -72,7 +74,7 @@ export class PlanTable {
   }
 }
 
-/** For messages that are a whole line, and for those that end one. Each answer is a verdict. */
+/** The plans for one needle: `alone` for a message that is a whole line, `prefixed` for one after other text. */
 interface Searches {
   needle: Needle;
   alone: PlanTable;
@@ -80,10 +82,12 @@ interface Searches {
   numbers: NumberScreen;
 }
 
+/** Reads each token's format string once, and keeps the plans that are made from it. */
 export class Templates {
-  /** Each answer is an index of `standIns`. */
+  /** Gives each token a short stand-in for its messages, which parses into the same columns. */
   readonly facts: PlanTable;
-  readonly standIns: string[] = [];
+  private readonly standIns: string[] = [];
+  readonly prefixes = new PrefixCache(this.standIns);
   private readonly searches = new WeakMap<Needle, Searches>();
   private lastSearches: Searches | undefined;
   private readonly templateOf = memoize((token: number) => this.read(token));

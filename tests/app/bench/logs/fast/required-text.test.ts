@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Filter } from '../../../../app/bench/logs/filter.ts';
-import { requiredTexts } from '../../../../app/bench/logs/required-text.ts';
-import { searchText } from '../../../../app/bench/logs/row.ts';
-import { rowsOf, tokenized } from '../../../support/logs.ts';
+import { Filter } from '../../../../../app/bench/logs/filter.ts';
+import { requiredTexts } from '../../../../../app/bench/logs/fast/required-text.ts';
+import { searchText } from '../../../../../app/bench/logs/row.ts';
+import { rowsOf, tokenized } from '../../../../support/logs.ts';
 
 test.each([
   [/timed? out \d+/, [' out ']],

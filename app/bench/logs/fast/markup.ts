@@ -1,19 +1,13 @@
-// Tokens, ANSI escapes and `■key♦` in UTF-8, for scans that make no strings.
-import { BASE64_VALUES } from '../../firmware/tokens/base64.ts';
-import type { ByteBuffer } from '../../base/byte-buffer.ts';
+// Finds tokens, ANSI escapes and `■key♦` fields in UTF-8, so that a scan needs to make no strings.
+import { BASE64_VALUES } from '../../../firmware/tokens/base64.ts';
+import type { ByteBuffer } from '../../../base/byte-buffer.ts';
+import { DOLLAR } from '../text-rows.ts';
 
-export const DOLLAR = 0x24;
 const EQUALS = 0x3d;
 const ESCAPE = 0x1b;
 /** The first byte of `■` and `♦`. */
 const SYMBOL = 0xe2;
 const TOP_BITS = 0x80808080 | 0;
-
-export function indexOf(bytes: Uint8Array, byte: number, start: number, end: number): number {
-  let at = start;
-  while (at < end && bytes[at] !== byte) at++;
-  return at;
-}
 
 /** Sets the top bit of the first byte of `word` that is `byte`, and perhaps of later ones. */
 function marks(word: number, byte: number): number {
@@ -57,7 +51,7 @@ export function readBase64(words: DataView, start: number, end: number, out: Dat
     out.setInt32(length, group << 8);
     all |= group;
   }
-  // Padding becomes `A`, by arithmetic: a branch on it would be guessed wrong half the time.
+  // Arithmetic turns the padding into `A`, because a branch would be mispredicted half the time.
   const digits = words.getInt32(end - 4, true);
   const one = (((digits >>> 24) ^ EQUALS) - 1) >>> 31;
   const two = one & (((((digits >> 16) & 0xff) ^ EQUALS) - 1) >>> 31);

@@ -1,24 +1,26 @@
-// Lines differ mostly in the digits of their time, so each prefix is parsed once for all its times.
-import { decodeUtf8 } from '../../base/bytes.ts';
-import { stripAnsi } from './ansi.ts';
-import { parseLine } from './parse-line.ts';
-import type { RowFacts } from './row.ts';
+// The prefix of a line is the text before its token, such as `[12.345] INF `. Prefixes differ mostly
+// in the digits of their time, so each is parsed only once. To learn what a digit adds to the time (its
+// weight), the prefix is parsed with that digit changed. Later times are then sums of weighted digits.
+import { decodeUtf8 } from '../../../base/bytes.ts';
+import { stripAnsi } from '../ansi.ts';
+import { parseLine } from '../parse-line.ts';
+import type { RowFacts } from '../row.ts';
 
 const MAX_PREFIX_BYTES = 120;
-/** When it holds more parsed lines than this, it starts afresh. */
+/** The cache is emptied when it holds more parsed lines than this. */
 const MAX_PARSED = 50_000;
-/** Hours and dates do not add up digit by digit. */
+/** Digits of hours and dates get no weight, because they do not simply add up. */
 const MAX_WALL_WEIGHT = 600;
-/** Weighing takes two parses for each digit, which pays only for a layout that keeps coming. */
+/** Weighing takes two parses for each digit, so a layout is weighed only once it was seen this often. */
 const MIN_SIGHTINGS = 16;
 const ZERO = 0x30;
 
 interface Prefix {
   bytes: Uint8Array;
   weights: Float64Array;
-  /** It has no unfinished escape or field, which what follows could finish. */
+  /** The prefix does not end inside an ANSI escape or a field, which the message could continue. */
   isWhole: boolean;
-  /** By the index of the text that follows. `time` is what the line's would be if its weighted digits were 0. */
+  /** Parsed lines, by the index of their ending. `time` is the line's time with every weighted digit at 0. */
   lines: Map<number, { facts: RowFacts; time: number | null }>;
 }
 
@@ -48,8 +50,8 @@ export class PrefixCache {
   constructor(private readonly endings: readonly string[]) {}
 
   /**
-   * The columns of a line that is these bytes and then ending number `rest`, good until the next call. Its
-   * `timeText` is only as long as the line's. Null if the prefix is too long or odd.
+   * The columns of a line made of these bytes and `endings[rest]`. The result is valid until the next
+   * call, and only the length of its `timeText` is right. Null if the prefix is too long or unfinished.
    */
   factsOf(bytes: Uint8Array, start: number, end: number, rest: number): RowFacts | null {
     if (end - start > MAX_PREFIX_BYTES) return null;

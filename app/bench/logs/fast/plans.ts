@@ -1,27 +1,30 @@
-// What a token's format string says of all its messages, so that most need not be decoded.
-import type { PrintedArgument } from '../../firmware/tokens/printer.ts';
+// Works out from a token's format string what holds for all its messages, so that most need not be
+// decoded. For a search, the needle is matched against the format's literal text, and each specifier
+// stands for any character that it could print. The result is one of four verdicts.
+import type { PrintedArgument } from '../../../firmware/tokens/printer.ts';
 import { screenFor } from './number-screen.ts';
 
 /** A token's one format string. */
 export interface Template {
   /** Without ANSI escapes. */
   text: string;
-  /** What stands around the specifiers, as filters see it, in lower case. */
+  /** The text around the specifiers, in lower case and without field keys. */
   literals: string[];
   specifiers: Pick<PrintedArgument, 'specifier' | 'type'>[];
 }
 
-/** No match ends in the message. */
+/** No message of this token holds the needle, or the end of it. */
 export const NEVER = 0;
 /** A match can only lie within a string argument. */
 export const IN_STRINGS = 1;
-/** It depends on what the plan's format prints. */
+/** The arguments have to be printed, with the plan's format, to tell. */
 export const IF_PRINTED = 2;
+/** The format's literal text holds the needle. */
 export const ALWAYS = 3;
-/** In an answer, any screen of `IF_PRINTED` stands above these. */
+/** An answer has its verdict in these low bits. With `IF_PRINTED`, the higher bits hold a number screen. */
 export const VERDICT_BITS = 2;
 
-/** The first ordinary word. No column of a line's prefix is one, nor follows one. */
+/** Finds the first ordinary word. Columns such as the time and the level can only come before it. */
 const PROSE = /(?<=^|\s)(?:[a-z]+|[A-Z][a-z]{3,}|[A-Z][a-z]+(?= [a-z]))(?=[\s=]|$)/;
 const USUAL_SPECIFIER = /^%[-+ #0]*\d{0,3}(\.\d{0,3})?[hljztL]*[diuoxXfFeEgGs]$/;
 const PLAIN_SPECIFIERS = { integer: '%d', float: '%f', string: '%s', character: '', pointer: '' };

@@ -1,17 +1,17 @@
 // Nearly every message could print a number that is searched for. Most are ruled out by their
 // arguments' values, which costs far less than printing them.
-import { ArgumentReader, OK } from '../../firmware/tokens/argument-reader.ts';
-import type { Needle } from './needle.ts';
+import { ArgumentReader, OK } from '../../../firmware/tokens/argument-reader.ts';
+import type { Needle } from '../needle.ts';
 
 const SIGNED = 1;
 const UNSIGNED = 2;
 const HEX = 3;
 const STRING = 4;
 const KIND_BITS = 3;
-/** So that a plan with its screen is a small integer. */
+/** With more arguments, a plan and its screen would not fit a small integer. */
 const MOST_ARGUMENTS = 9;
 
-/** Without a leading zero, padding cannot be a part of a find. */
+/** A needle that does not start with 0 cannot match the zeros of padding. */
 const NUMBER = /^[1-9a-f][\da-f]{0,7}$/;
 const KINDS: [RegExp, number][] = [
   [/^%[-+ #0]*\d{0,3}(\.\d{0,3})?(l{0,2}|[jzt])[di]$/, SIGNED],
@@ -21,8 +21,8 @@ const KINDS: [RegExp, number][] = [
 ];
 
 /**
- * The kinds of a format's arguments, packed with the first lowest. 0 if they cannot be screened:
- * the needle is no number, a kind is another, or a find could cross the edge of an argument.
+ * The kinds of a format's arguments, packed with the first lowest. It is 0 if they cannot be screened:
+ * the needle is not a number, a specifier is not in `KINDS`, or a match could cross an argument's edge.
  */
 export function screenFor(needle: string, literals: string[], specifiers: string[]): number {
   if (!NUMBER.test(needle) || specifiers.length > MOST_ARGUMENTS) return 0;
