@@ -17,7 +17,7 @@ const copies = {
   'device.log': join(root, 'resources/samples/logs/thermostat.log'),
   'native/kit': join(root, 'native/kit'),
   'native/demo': join(root, 'native/demo'),
-  'tests/fixtures/project-data': fixture('project-data'),
+  protos: fixture('project-data'),
   definitions: join(root, 'resources/sensors/definitions'),
   'thermometer.yaml': join(root, 'resources/sensors/tmp105.yaml'),
 };

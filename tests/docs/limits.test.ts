@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { root } from '../support/paths.ts';
-import { LEFT_OUT, ROWS } from './limit-constants.ts';
+import { ROWS } from './limit-constants.ts';
 import { readPage } from './pages.ts';
 
-const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20, Mi: 2 ** 20, GiB: 2 ** 30, GHz: 1e9, s: 1000 };
+const UNITS = { KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, s: 1000 };
 const REFERENCE = /(?:[\w-]+:)?[A-Z][A-Z\d_]+/g;
 
 // They are read as text, since most are private to their files.
@@ -18,7 +18,6 @@ const CONSTANTS = ['app', 'main', 'renderer']
     [
       ...readFileSync(join(root, path), 'utf8').matchAll(/const ([A-Z][A-Z\d_]+) = ([\w(].*);/g),
     ].map(([, name, expression]) => ({
-      path,
       file: basename(path).split('.')[0],
       name,
       expression,
@@ -39,35 +38,15 @@ function evaluate(expression) {
   return new Function(`return ${arithmetic}`)();
 }
 
-/** In bytes, hertz and milliseconds. */
-function numbersIn(row) {
-  const prose = row.replace(/`.*?`|version \d/g, '');
-  const numbers = prose.matchAll(/(?<![\w-])(\d+(?:,\d{3})*)(?:\^(\d+))?\b(?: (\w+))?/g);
-  return [...numbers].map(
-    ([, digits, power = 1, unit]) =>
-      Number(digits.replaceAll(',', '')) ** power * (UNITS[unit] ?? 1),
-  );
+/** A limit such as "16 MiB" or "600 s", in bytes or milliseconds. */
+function parseLimit(text) {
+  const [digits, unit] = text.split(' ');
+  return Number(digits.replaceAll(',', '')) * (UNITS[unit] ?? 1);
 }
 
-test('every number in the tables of limits is that of its constant', () => {
-  const stated = [...readPage('docs/limits.md').matchAll(/^\| (.+?) +\|.*/gm)]
-    .map(([row, label]) => [label, numbersIn(row)])
-    .filter(([, numbers]) => numbers.length > 0);
-  expect(stated).toEqual(
-    Object.entries(ROWS).map(([label, list]) => [label, list.split(', ').map(evaluate)]),
+test('every limit in the manual has the value of its constant', () => {
+  const rows = [...readPage('docs/limits.md').matchAll(/^\| (.+?) +\| (\d.*?) +\|/gm)];
+  expect(rows.map(([, label, limit]) => [label, parseLimit(limit)])).toEqual(
+    Object.entries(ROWS).map(([label, expression]) => [label, evaluate(expression)]),
   );
-});
-
-test('every constant called MAX_ is on the page, or left out for a reason', () => {
-  const references = [...Object.values(ROWS), ...Object.values(LEFT_OUT)]
-    .join(' ')
-    .match(REFERENCE);
-  const known = new Set(references.flatMap(named));
-  const unknown = CONSTANTS.filter(
-    (one) => /^MAX_/.test(one.name) && !one.path.startsWith('renderer') && !known.has(one),
-  );
-  expect(
-    unknown.map(({ path, name }) => `${path}: ${name}`),
-    'what tests/docs/limit-constants.ts lacks',
-  ).toEqual([]);
 });

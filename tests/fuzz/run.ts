@@ -1,4 +1,4 @@
-// `npm run fuzz`. docs/limits.md says how to use it.
+// `npm run fuzz`. docs/testing.md says how to use it.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, relative } from 'node:path';
