@@ -84,6 +84,18 @@ module.exports = {
       { path: '^renderer/views/', pathNot: '^renderer/views/$1/' },
     ),
     forbid(
+      'widgets-know-no-view',
+      'The shell and the widgets serve every view, so they import none.',
+      { path: '^renderer/(shell|widgets)/' },
+      { path: '^renderer/views/' },
+    ),
+    forbid(
+      'scripts-run-first',
+      'scripts/ runs before anything is built, so it imports none of the product.',
+      { path: '^scripts/' },
+      { path: '^(app|main|preload|renderer|tests)/' },
+    ),
+    forbid(
       'no-cycles',
       'Modules that need each other at run time are one module. A component may hold itself.',
       { path: '^(.+)$' },

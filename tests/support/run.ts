@@ -53,6 +53,8 @@ export function startSnout(args, { home = scratch(), cwd = undefined, env = {} }
 
 /** Skips the test, saying why, unless all these programs are installed. */
 export function needPrograms(context, ...names) {
+  if (process.env.SNOUT_TEST_QUICK && names.some((name) => name.startsWith('qemu-')))
+    context.skip('the quick tests start no emulator');
   const missing = names.filter((name) => !findProgram(name));
   if (missing.length > 0) context.skip(`${missing.join(', ')} not installed`);
 }
