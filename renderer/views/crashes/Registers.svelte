@@ -56,12 +56,22 @@
 {/if}
 
 <style>
+  .page {
+    container-type: inline-size;
+  }
   .halves {
     display: grid;
     grid-auto-columns: minmax(0, 1fr);
     grid-auto-flow: column;
     gap: 28px;
     align-items: start;
+  }
+  /* Three tables side by side would leave their notes a few letters to a line. */
+  @container (width < 800px) {
+    .columns {
+      display: flex;
+      flex-direction: column;
+    }
   }
   th,
   .value {

@@ -29,8 +29,11 @@
   const viewers = $state<Record<number, LogViewer | null>>({});
   const current = $derived(logs?.find(({ id }) => id === wantedId.value) ?? logs?.at(-1));
 
-  const open = async (opening: Promise<LogSummary>): Promise<unknown> =>
-    (wantedId.value = (await opening).id);
+  const open = (opening: Promise<LogSummary>): Promise<void> =>
+    navigation.goAfter(
+      'logs',
+      opening.then(({ id }) => ({ logId: id })),
+    );
   const openSample = (): unknown => attempt(() => open(call('logs.openSample', {})));
   const close = (): unknown => attempt(() => current && call('logs.close', { logId: current.id }));
 
