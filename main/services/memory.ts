@@ -1,16 +1,9 @@
-import type { CorePlace } from '../../app/crash/places.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { makeCoreFile } from '../../app/crash/core-file/core-file.ts';
-import { chooseCore } from '../../app/crash/analysis/choose-core.ts';
-import type { Core } from '../../app/crash/analysis/core.ts';
-import { listAround, listFrame, type ListingTools } from '../../app/crash/memory/listing.ts';
-import { findAddress } from '../../app/crash/memory/find-address.ts';
-import { MemoryInspector } from '../../app/crash/memory/inspector.ts';
-import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
-import { loadDecoder } from '../firmware/tools/capstone.ts';
+import type { CorePlace } from '../../app/crash/places.ts';
+import { CoreInspector } from '../crash/inspect/core-inspector.ts';
 import { offerDownload } from '../crash/sharing/downloads.ts';
 import { sourceFolders } from '../firmware/library/source-files.ts';
-import { sourceLineReader } from '../firmware/library/source-lines.ts';
 import type { ServiceContext } from './context.ts';
 
 export default function memoryService({
@@ -18,43 +11,24 @@ export default function memoryService({
   uploadFolder,
 }: ServiceContext): Handlers<'memory'> {
   const { crashes, store } = triage();
-  const inspectors = new WeakMap<Core, MemoryInspector>();
-  const inspect = (place: CorePlace): MemoryInspector => {
-    const core = crashes.coreAt(place);
-    const inspector = inspectors.get(core) ?? new MemoryInspector(core);
-    inspectors.set(core, inspector);
-    return inspector;
-  };
-  const listingTools = async (): Promise<ListingTools> => ({
-    decode: await loadDecoder(),
-    sourceText: sourceLineReader(sourceFolders(store)),
-  });
+  const inspect = (place: CorePlace): CoreInspector => CoreInspector.of(crashes.coreAt(place));
   return {
-    areas: (place) => inspect(place).areas(),
-    window: ({ address, length, ...place }) => inspect(place).window(address, length),
-    describe: ({ address, ...place }) => inspect(place).describe(address),
-    find: ({ text, ...place }) => findAddress(crashes.coreAt(place), text).address,
-    stacks: (place) => inspect(place).stacks(),
-    stack: ({ thread, ...place }) => inspect(place).stack(thread),
+    areas: (place) => inspect(place).memory.areas(),
+    window: ({ address, length, ...place }) => inspect(place).memory.window(address, length),
+    describe: ({ address, ...place }) => inspect(place).memory.describe(address),
+    find: ({ text, ...place }) => inspect(place).find(text).address,
+    stacks: (place) => inspect(place).memory.stacks(),
+    stack: ({ thread, ...place }) => inspect(place).memory.stack(thread),
     words: ({ thread, first, count, ...place }) => ({
       first,
-      words: inspect(place).words(thread, first, count),
+      words: inspect(place).memory.words(thread, first, count),
     }),
-    frameCode: async (place) => {
-      const core = crashes.coreAt(place);
-      const { frames, index } = machineFrameAt(core, place);
-      return listFrame(core, frames[index]!, await listingTools());
-    },
-    codeAt: async ({ address, ...place }) =>
-      listAround(crashes.coreAt(place), address, 'here', await listingTools()),
+    frameCode: (place) => inspect(place).frameCode(place, sourceFolders(store)),
+    codeAt: ({ address, ...place }) => inspect(place).codeAt(address, sourceFolders(store)),
     coreFile: ({ crashId, core: asked }) => {
-      const core = chooseCore(crashes.open(crashId).report, asked);
-      const { bytes } = makeCoreFile(crashes.coreAt({ crashId, core }));
-      return offerDownload(
-        uploadFolder,
-        `crash-${crashId}${core > 0 ? `-${core}` : ''}.core`,
-        bytes,
-      );
+      const { index, core } = crashes.analyse(crashId).chooseCore(asked);
+      const name = `crash-${crashId}${index > 0 ? `-${index}` : ''}.core`;
+      return offerDownload(uploadFolder, name, makeCoreFile(core).bytes);
     },
   };
 }

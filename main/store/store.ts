@@ -24,15 +24,21 @@ export class Store {
   private readonly functions = new Set<string>();
   private readonly statement = memoize((sql: string) => this.database.prepare(sql));
 
-  constructor(readonly home: string) {
+  /** With `readOnly` the store must exist. It keeps its format, so newer tables may be missing. */
+  constructor(
+    readonly home: string,
+    { readOnly = false } = {},
+  ) {
     this.path = join(home, STORE_FILE);
-    makeFolder(home);
-    this.database = this.explaining(() => new Database(this.path, { timeout: BUSY_TIMEOUT_MS }));
+    if (!readOnly) makeFolder(home);
+    this.database = this.explaining(
+      () => new Database(this.path, { timeout: BUSY_TIMEOUT_MS, fileMustExist: readOnly }),
+    );
     this.endGuard = guardStore(home);
     // SQLite's own lower() knows only ASCII.
     this.defineFunction('folded', (text: string | null) => text?.toLowerCase() ?? null);
     try {
-      this.explaining(() => this.migrate());
+      this.explaining(() => (readOnly ? this.forbidWrites() : this.migrate()));
     } catch (error) {
       this.close();
       throw error;
@@ -120,6 +126,14 @@ export class Store {
   close(): void {
     this.database.close();
     this.endGuard();
+  }
+
+  /** A connection that is opened read-only would leave SQLite's log files behind. */
+  private forbidWrites(): void {
+    this.database.pragma('query_only = ON');
+    const version = this.database.pragma('user_version', { simple: true }) as number;
+    if (version === 0) throw new SnoutError('NOT_FOUND', `${this.path}: This store is empty.`);
+    requireKnownFormat(this.path, version);
   }
 
   private migrate(): void {

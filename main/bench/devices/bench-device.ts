@@ -1,19 +1,22 @@
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
 import type { Connection, DeviceInfo } from '../../../app/bench/devices/model.ts';
+import { isCrashPath } from '../../../app/bench/wire/device-client.ts';
 import { RESTART_SIGNS } from '../../../app/bench/wire/restart-signs.ts';
 import type { RpcRules } from '../../../app/bench/wire/session.ts';
 import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
+import { readBytesSync } from '../../base/read.ts';
+import { replaceFileSync } from '../../base/write.ts';
 import type { Track } from '../captures/timeline.ts';
 import type { AddedCrash } from '../../crash/triage/crashes.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
 import { CrashWatch } from './crash-watch.ts';
-import { fetchCrashes } from './fetch-crashes.ts';
+import { DeviceRequests } from './device-requests.ts';
 import { BOTH_ON } from './link.ts';
 import type { DeviceState, LiveDevice } from './live-device.ts';
 import { DEFAULT_BAUD_RATE } from './serial-link.ts';
 
-/** Shared, so that a device which replaces another under the same id repeats none of its epochs. */
+/** All devices count their epochs together, so a replacement with the same id never repeats one. */
 let lastEpoch = 0;
 
 export interface BenchListener {
@@ -31,8 +34,9 @@ export const rpcRulesOf = (connection: Connection): RpcRules =>
     ? { rpcLogging: true, listenFirst: false }
     : { rpcLogging: 'once-framed', listenFirst: connection.listenFirst ?? false };
 
-/** A device in the window: it feeds the timeline, and has its crashes fetched. */
+/** A device that stays connected. Its bytes are recorded in the timeline, and its crashes are fetched. */
 export class BenchDevice {
+  readonly requests: DeviceRequests;
   readonly crashes: CrashWatch;
   private transfer: (NonNullable<DeviceInfo['transfer']> & { controller: AbortController }) | null =
     null;
@@ -49,11 +53,12 @@ export class BenchDevice {
     triage: Triage,
     private readonly listener: BenchListener,
   ) {
+    this.requests = new DeviceRequests(live, () => triage.library.tokens());
     this.crashes = new CrashWatch(
       async () => {
-        const fetched = await fetchCrashes(live.client, live.state.name, triage);
+        const fetched = await this.requests.fetchCrashes(triage);
         const { rowBeforeRestart, lastEntryRow, lastRow } = track.lastRows();
-        // A restart that was checked already is not this crash's, whose own may not show yet.
+        // A restart from before the last check belongs to an earlier crash, so it does not count.
         const hasRestarted = rowBeforeRestart !== (this.checked?.rowBeforeRestart ?? null);
         const withoutRestart = this.checked ? (lastEntryRow ?? lastRow) : null;
         if (fetched.every(({ stored }) => stored)) this.checked = { rowBeforeRestart };
@@ -80,7 +85,7 @@ export class BenchDevice {
       if (warning !== null) this.note(warning);
       listener.changed();
     });
-    this.lookIfChosen();
+    this.checkIfRpcChosen();
   }
 
   get info(): DeviceInfo {
@@ -130,7 +135,7 @@ export class BenchDevice {
       if (!isChosen) live.forgetFrames();
       this.wasFramed = false;
       this.crashes.forgetAll();
-      this.lookIfChosen();
+      this.checkIfRpcChosen();
     }
     this.listener.changed();
   }
@@ -150,8 +155,47 @@ export class BenchDevice {
     else crashes.lookSoon();
   }
 
+  /** Resets the board through DTR and RTS. */
+  async reset(): Promise<void> {
+    this.note('Resetting by DTR and RTS');
+    await this.live.reset();
+    this.crashes.expectBoot();
+  }
+
+  sendText(text: string): void {
+    this.live.sendText(text);
+    this.note(`Sent ${JSON.stringify(text)}`);
+  }
+
+  async pull(remote: string, path: string): Promise<void> {
+    const bytes = await this.transferring(remote, (options) => this.requests.pull(remote, options));
+    replaceFileSync(path, bytes);
+  }
+
+  push(remote: string, path: string): Promise<void> {
+    const bytes = readBytesSync(path);
+    return this.transferring(remote, (options) => this.requests.push(remote, bytes, options));
+  }
+
+  /** A crash is fetched again before it is deleted, because the device may hold a newer one by now. */
+  async deleteFile(remote: string): Promise<void> {
+    const fetched = isCrashPath(remote) ? await this.crashes.check() : [];
+    const failure = fetched.find(({ path }) => path === remote)?.failure;
+    if (failure) {
+      throw new SnoutError(
+        failure.status,
+        `It is not deleted, because it could not be stored. ${failure.message}`,
+      );
+    }
+    await this.live.client.deleteFile(remote);
+    this.crashes.forget(remote);
+  }
+
   /** Runs one transfer at a time, with progress, until `cancelTransfer`. */
-  async transferring<T>(path: string, work: (options: TransferOptions) => Promise<T>): Promise<T> {
+  private async transferring<T>(
+    path: string,
+    work: (options: TransferOptions) => Promise<T>,
+  ): Promise<T> {
     if (this.transfer)
       throw new SnoutError(
         'FAILED_PRECONDITION',
@@ -188,8 +232,8 @@ export class BenchDevice {
     await this.track.close();
   }
 
-  /** A device that speaks only when it is asked would give no occasion to look for its crashes. */
-  private lookIfChosen(): void {
+  /** Checks for crashes without waiting for a frame, because some devices send nothing until asked. */
+  private checkIfRpcChosen(): void {
     if (isRpcChosen(this.connection)) this.crashes.lookSoon();
   }
 
@@ -201,7 +245,7 @@ export class BenchDevice {
       this.note(
         `Connected to ${name}${gapMs === null ? '' : ` again, after ${plural(Math.round(gapMs / 100) / 10, 'second')}`}`,
       );
-      this.lookIfChosen();
+      this.checkIfRpcChosen();
     }
     this.listener.changed();
   }

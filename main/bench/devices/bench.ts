@@ -9,6 +9,8 @@ import { Captures } from '../captures/captures.ts';
 import { Timeline } from '../captures/timeline.ts';
 import { BenchDevice, isRpcChosen, rpcRulesOf } from './bench-device.ts';
 import type { BenchHost } from './bench-host.ts';
+import { whyNoLines } from './control-lines.ts';
+import type { Signals } from './link.ts';
 import { LiveDevice, type Target } from './live-device.ts';
 import { isSamePort } from './ports.ts';
 import { remember } from './remembered.ts';
@@ -24,7 +26,7 @@ function targetOf({ kind, address, baudRate }: Connection): Target {
   return kind === 'serial' ? { kind, path: address, baudRate } : parseSocketAddress(address);
 }
 
-/** A board that came back under another path is found by that one. */
+/** Compares with the device's present path, since a board can come back under another. */
 function isAt({ live, connection }: BenchDevice, { kind, address }: Connection): boolean {
   if (connection.kind !== kind) return false;
   if (kind === 'serial') return isSamePort(live.state.name, address);
@@ -38,7 +40,7 @@ const decodingOf = ({
   ticksPerSecond,
 }: Connection): string => [protocol === 'bare', channelId, ticksPerSecond].join();
 
-/** The devices that the window has connected, and the one timeline that they share. */
+/** The devices that stay connected, and the one timeline that records them all. */
 export class Bench {
   private readonly devices = new Map<number, BenchDevice>();
   private readonly captures: Captures;
@@ -93,6 +95,20 @@ export class Bench {
     await remember(this.context.store(), device.connection, device.live.state.name);
   }
 
+  /** The choice is remembered even if the link has no such lines. */
+  async setSignals(device: BenchDevice, signals: Signals): Promise<void> {
+    const { live } = device;
+    const isSet = await live.setSignals(signals);
+    device.connection = { ...device.connection, signals };
+    this.changed();
+    await remember(this.context.store(), device.connection, live.state.name);
+    if (isSet || live.state.status !== 'connected') return;
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `${live.state.name}: Nothing has changed. ${whyNoLines()}`,
+    );
+  }
+
   async disconnect(id: number): Promise<void> {
     const device = this.device(id);
     this.devices.delete(id);
@@ -107,7 +123,7 @@ export class Bench {
     for (const id of [...this.devices.keys()]) await this.disconnect(id);
   }
 
-  changed(): void {
+  private changed(): void {
     this.announcement ??= setTimeout(() => {
       this.announcement = undefined;
       this.context.emit('devices.changed', this.state);

@@ -3,7 +3,7 @@ import { Timer } from '../../../app/base/timer.ts';
 import { Turns } from '../../../app/base/turns.ts';
 import type { HeldCrash } from '../../../app/bench/devices/model.ts';
 import type { RawRow } from '../../../app/bench/wire/rows.ts';
-import type { FetchedCrash } from './fetch-crashes.ts';
+import type { FetchedCrash } from './device-requests.ts';
 
 /** Lets a board finish booting, and gathers the several signs of one reboot. */
 const SETTLE_MS = 500;

@@ -1,14 +1,12 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import type { CorePlace } from '../../../app/crash/places.ts';
-import type { TraceState } from '../../../app/crash/project-data/stored.ts';
-import { openSnapshot } from '../../../app/crash/analysis/analyse.ts';
-import type { ReportFormat } from '../../../app/crash/analysis/render.ts';
-import type { CrashReport } from '../../../app/crash/analysis/report.ts';
 import {
-  describeExtras,
-  extendReport,
-  projectKey,
-} from '../../../app/crash/project-data/extras.ts';
+  TRACE_PAGE_EVENTS,
+  type SharedByEvents,
+  type TracePage,
+  type TraceState,
+} from '../../../app/crash/project-data/stored.ts';
+import { projectKey } from '../../../app/crash/project-data/extras.ts';
 import {
   describeProjectData,
   type Declarations,
@@ -21,14 +19,31 @@ import type { Triage } from '../triage/triage.ts';
 import { StoredProtos } from './stored-protos.ts';
 
 /** What the user said once for all crashes of a project. */
-interface Choices {
+interface ProjectChoices {
   messages: string[];
   ticksPerSecond: number | null;
+}
+
+function pageOf({ events, problems }: Trace, first: number): TracePage {
+  const shared: SharedByEvents[] = [];
+  const indices = new Map<string, number>();
+  const rows: TracePage['rows'] = [];
+  for (const event of events.slice(first, first + TRACE_PAGE_EVENTS)) {
+    const { offset, ticks, id, data, token, kind, module, group, label, flags, dataFormat } = event;
+    // An event's data can replace these parts of what its token gives.
+    const key = JSON.stringify([token, kind, group, label]);
+    if (!indices.has(key))
+      indices.set(key, shared.push({ token, kind, module, group, label, flags, dataFormat }) - 1);
+    rows.push([indices.get(key)!, offset, ticks, id, data]);
+  }
+  return { eventCount: events.length, problems, shared, rows };
 }
 
 /** The project's fields and the trace of stored crashes. */
 export class StoredProjectData {
   readonly protos: StoredProtos;
+  /** A trace is kept from its first page to its last. */
+  private reading: { key: string; trace: Trace } | undefined;
 
   constructor(private readonly triage: Triage) {
     this.protos = new StoredProtos(triage.store);
@@ -49,12 +64,19 @@ export class StoredProjectData {
     return readTrace(snapshot.traceData, tokens);
   }
 
+  tracePage(place: CorePlace, first: number): TracePage {
+    const key = `${place.crashId} ${place.core} ${this.triage.library.revision}`;
+    const trace = first > 0 && this.reading?.key === key ? this.reading.trace : this.trace(place);
+    this.reading = first + TRACE_PAGE_EVENTS < trace.events.length ? { key, trace } : undefined;
+    return pageOf(trace, first);
+  }
+
   traceState(place: CorePlace): TraceState {
     const { ticksPerSecond } = this.choices(this.projectAt(place));
     return { revision: this.triage.library.revision, ticksPerSecond };
   }
 
-  choose(place: CorePlace, change: Partial<Choices>): void {
+  choose(place: CorePlace, change: Partial<ProjectChoices>): void {
     const { store } = this.triage;
     const project = this.projectAt(place);
     store.write(() => {
@@ -63,24 +85,18 @@ export class StoredProjectData {
     });
   }
 
-  /** Adds the keys `projectData` and `trace` to a stored crash's report, and gives them as text. */
-  appendix(crashId: number, report: CrashReport, format: ReportFormat): string {
-    const { crashes, library } = this.triage;
-    const bytes = crashes.bytesOf(crashId);
-    const opened = openSnapshot(bytes, library.knowledge().knowledge);
-    const extras = describeExtras(bytes, opened, (project) => ({
-      declarations: this.declarations(project),
-      ticksPerSecond: this.choices(project).ticksPerSecond,
-    }));
-    return extendReport(report, extras, format);
+  /** How the fields and the trace of this project's crashes are read. */
+  settingsOf(project: string): { declarations: Declarations; ticksPerSecond: number | null } {
+    const { ticksPerSecond } = this.choices(project);
+    return { declarations: this.declarations(project), ticksPerSecond };
   }
 
   private projectAt(place: CorePlace): string {
     return projectKey(this.triage.crashes.coreAt(place).snapshot);
   }
 
-  private choices(project: string): Choices {
-    const stored = this.triage.store.setting<Choices>(`projectData:${project}`);
+  private choices(project: string): ProjectChoices {
+    const stored = this.triage.store.setting<ProjectChoices>(`projectData:${project}`);
     return stored ?? { messages: [], ticksPerSecond: null };
   }
 

@@ -1,7 +1,6 @@
 import { plural } from '../../../app/base/text.ts';
 import type { Selection } from '../../../app/crash/sharing/selection.ts';
-import { openSnapshot } from '../../../app/crash/analysis/analyse.ts';
-import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
+import { describeExtras, extendReport } from '../../../app/crash/project-data/extras.ts';
 import type { SharedCrash } from '../../../app/crash/sharing/crash-html.ts';
 import { groupBody, storedCrashBody } from '../../../app/crash/sharing/group-html.ts';
 import { page } from '../../../app/crash/sharing/page.ts';
@@ -14,13 +13,12 @@ import { select } from './selection.ts';
 
 export function exportHtml(triage: Triage, selection: Selection): string {
   const folders = selection.withSource ? sourceFolders(triage.store) : [];
-  const { crashes, library } = triage;
   const projectData = new StoredProjectData(triage);
   const open = (id: number): SharedCrash => {
-    const { report } = crashes.open(id);
-    const opened = openSnapshot(crashes.bytesOf(id), library.knowledge().knowledge);
+    const { bytes, opened, report } = triage.crashes.analyse(id);
     if (selection.withVariables) addVariablesTo(report, opened);
-    const appendix = hasExtras(opened) ? projectData.appendix(id, report, 'text') : '';
+    const extras = describeExtras(bytes, opened, (project) => projectData.settingsOf(project));
+    const appendix = extendReport(report, extras, 'text');
     return { report, appendix, readSource: (file, line) => readSource(folders, file, line) };
   };
   const selected = select(triage, selection);

@@ -1,19 +1,18 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import type { CorePlace } from '../../../app/crash/places.ts';
 import type { StoredCrash } from '../../../app/crash/groups/model.ts';
-import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import type { Core } from '../../../app/crash/analysis/core.ts';
 import {
   summariseSnapshot,
   SUMMARY_VERSION,
   type CrashSummary,
 } from '../../../app/crash/analysis/summary.ts';
-import { allCores } from '../../../app/crash/snapshot/read-snapshot.ts';
 import { plainBytes } from '../../base/read.ts';
 import { sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';
 import type { Library } from '../../firmware/library/library.ts';
+import { OpenedCrash } from './opened-crash.ts';
 
 /** A clock that was never set counts from 1970, 1980 or 2000. */
 const EARLIEST_SET_CLOCK = Date.UTC(2001, 0, 1);
@@ -55,18 +54,32 @@ export class Crashes {
     });
   }
 
+  /** The report of a copy that is damaged says so first. */
+  analyse(id: number): OpenedCrash {
+    const { bytes, damage } = this.checked(id);
+    const open = (): OpenedCrash =>
+      new OpenedCrash(`Crash ${id}`, bytes, this.library.knowledge().knowledge);
+    if (!damage) return open();
+    const crash = unlessDamaged(open);
+    const report = unlessDamaged(() => crash?.report);
+    if (!crash || !report) throw new SnoutError('DATA_LOSS', damage);
+    report.problems.unshift(damage);
+    return crash;
+  }
+
+  /** A crash's report, with where it is in the store and where it came from. */
   open(id: number): StoredCrash {
-    const { groupId, source, bytes, damage } = this.checked(id);
-    const analyse = (): StoredCrash['report'] =>
-      analyseSnapshot(bytes, this.library.knowledge().knowledge);
-    const report = damage ? unlessDamaged(analyse) : analyse();
-    if (!report) throw new SnoutError('DATA_LOSS', damage!);
-    if (damage) report.problems.unshift(damage);
+    const { report } = this.analyse(id);
+    const origin = this.store.get<Pick<StoredCrash, 'groupId' | 'source'>>(
+      'SELECT group_id AS groupId, source FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+      id,
+    );
+    if (!origin) throw noSuchCrash(id);
     const log = this.store.get<StoredCrash['log']>(
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
       id,
     );
-    return { id, groupId, source, log: log ?? null, report };
+    return { id, ...origin, log: log ?? null, report };
   }
 
   /** The snapshot as it was received. */
@@ -88,10 +101,8 @@ export class Crashes {
     const { revision, knowledge } = this.library.knowledge();
     const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
     if (this.lastCore?.key === key) return this.lastCore.core;
-    const opened = openSnapshot(this.bytesOf(crashId), knowledge);
-    const snapshot = allCores(opened.snapshot)[core];
-    if (!snapshot) throw new SnoutError('NOT_FOUND', `Crash ${crashId} has no core ${core}.`);
-    this.lastCore = { key, core: opened.coreOf(snapshot) };
+    const crash = new OpenedCrash(`Crash ${crashId}`, this.bytesOf(crashId), knowledge);
+    this.lastCore = { key, core: crash.core(core) };
     return this.lastCore.core;
   }
 
@@ -136,20 +147,15 @@ export class Crashes {
     return ids.length;
   }
 
-  private checked(id: number): {
-    groupId: number;
-    source: string;
-    bytes: Uint8Array;
-    damage: string | null;
-  } {
-    const row = this.store.get<{ groupId: number; source: string; bytes: Buffer; hash: Buffer }>(
-      'SELECT group_id AS groupId, source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
+  private checked(id: number): { bytes: Uint8Array; damage: string | null } {
+    const row = this.store.get<{ source: string; bytes: Buffer; hash: Buffer }>(
+      'SELECT source, bytes, sha256 AS hash FROM crashes JOIN snapshots USING (id) WHERE id = ?',
       id,
     );
     if (!row) throw noSuchCrash(id);
-    const { groupId, source, bytes, hash } = row;
+    const { source, bytes, hash } = row;
     const damage = sha256(bytes).equals(hash) ? null : describeDamage(`crash ${id}`, source);
-    return { groupId, source, bytes: plainBytes(bytes), damage };
+    return { bytes: plainBytes(bytes), damage };
   }
 
   private findBytes(id: number): Uint8Array | undefined {

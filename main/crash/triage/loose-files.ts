@@ -1,4 +1,4 @@
-// Firmware and tokens named for one analysis, with no store.
+// The firmware and token files that the user names for one analysis. None of them is stored.
 import { statSync } from 'node:fs';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { once } from '../../../app/base/memoize.ts';
@@ -26,7 +26,12 @@ export interface LooseFiles {
 
 type Warn = (message: string) => void;
 
-export async function knowledgeFromFiles(files: LooseFiles, warn: Warn): Promise<Knowledge> {
+/** What the files lack is taken from `library`, if it is given. */
+export async function knowledgeFromFiles(
+  files: LooseFiles,
+  warn: Warn,
+  library?: Knowledge,
+): Promise<Knowledge> {
   const { elf = [], tokenDb = [], artifactsDir = [], deviceElf = [], contextLayout } = files;
   if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
   const offered = [...new Set(elf)].map((path) => candidateFor(openFirmware(path)));
@@ -46,11 +51,19 @@ export async function knowledgeFromFiles(files: LooseFiles, warn: Warn): Promise
     [...tokenFiles, ...artifactsDir.flatMap((folder) => filesIn(folder, warn))],
     warn,
   );
+  if (library) builds.push(...library.catalogue.builds);
+  // A stored rule must not overrule an ELF that was named for this very crash.
+  if (library && offered.length === 0) rules.push(...library.catalogue.rules);
+  const stored = library?.decoderFor(null).tokens;
   return new Knowledge(
     { offered, rules, builds: [...named, ...builds], force: files.forceElf },
     {
-      lookup: (token) =>
-        new TokenDatabase(sources.flatMap((source) => source.lookup(token))).lookup(token),
+      lookup: (token) => {
+        const given = sources.flatMap((source) => source.lookup(token));
+        return stored && given.length === 0
+          ? stored.lookup(token)
+          : new TokenDatabase(given).lookup(token);
+      },
     },
     contextLayout,
   );

@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
+import type { LibraryOptions } from './library.ts';
 import { parseCount, TOKEN_SOURCES_HELP } from './options.ts';
 
-export interface ConnectionOptions {
+export interface ConnectionOptions extends LibraryOptions {
   device?: string;
   baudrate: number;
   socketAddr?: string;

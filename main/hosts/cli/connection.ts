@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline/promises';
 import { isatty } from 'node:tty';
 import { spacedHex } from '../../../app/base/bytes.ts';
-import { SnoutError } from '../../../app/base/error.ts';
+import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
 import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
@@ -10,8 +10,9 @@ import { listPorts, type Port } from '../../bench/devices/ports.ts';
 import { sampleBoard } from '../../bench/devices/simulator-link.ts';
 import { parseSocketAddress } from '../../bench/devices/socket-link.ts';
 import { OutputFile } from '../../base/write.ts';
-import { WatchedSources } from '../../firmware/tokens/watched-sources.ts';
+import { RELOAD_POLL_MS, WatchedSources } from '../../firmware/tokens/watched-sources.ts';
 import type { ConnectionOptions } from './connection-options.ts';
+import { openLibrary } from './library.ts';
 import { tell, warn } from './output.ts';
 
 export function describePorts(ports: Port[]): string[] {
@@ -53,15 +54,37 @@ async function targetOf({
   return { kind: 'serial', path: device ?? (await askForPort()), baudRate: baudrate };
 }
 
-/** The tokens that the flags name. `onReload` gets them again whenever their files change. */
-export function tokensOf(
-  { tokenDatabases = [], simulator }: ConnectionOptions,
+/** The tokens that the flags name. `onReload` gets them again when their files or the library change. */
+export async function tokensOf(
+  options: ConnectionOptions,
   onReload?: (tokens: TokenSource) => void,
-): TokenSource {
-  if (simulator && tokenDatabases.length === 0) return new TokenDatabase(simulatorTokens());
-  const sources = new WatchedSources(tokenDatabases, warn);
-  if (onReload) sources.start(onReload);
-  return sources.tokens();
+): Promise<TokenSource> {
+  const { tokenDatabases = [], simulator } = options;
+  const files = new WatchedSources(tokenDatabases, warn);
+  const library = options.library ? await openLibrary(options) : undefined;
+  const isSimulated = simulator && tokenDatabases.length === 0;
+  const current = (): TokenSource => {
+    const given = isSimulated ? new TokenDatabase(simulatorTokens()) : files.tokens();
+    const stored = library?.tokens();
+    if (!stored) return given;
+    return {
+      lookup: (token) => {
+        const entries = given.lookup(token);
+        return entries.length > 0 ? entries : stored.lookup(token);
+      },
+    };
+  };
+  if (onReload) files.start(() => onReload(current()));
+  if (onReload && library) {
+    let { revision } = library;
+    setInterval(() => {
+      const latest = unlessDamaged(() => library.revision) ?? revision;
+      if (latest === revision) return;
+      revision = latest;
+      onReload(current());
+    }, RELOAD_POLL_MS).unref();
+  }
+  return current();
 }
 
 /** The device that the flags name, not yet open. */

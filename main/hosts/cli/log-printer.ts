@@ -1,8 +1,10 @@
+import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { baseName, neutralise } from '../../../app/base/text.ts';
 import { Timer } from '../../../app/base/timer.ts';
 import { ByteBuffer } from '../../../app/base/byte-buffer.ts';
 import type { TokenSource } from '../../../app/firmware/tokens/database.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
+import { TOKEN_BYTES } from '../../../app/firmware/tokens/token-scanner.ts';
 import { plainFields } from '../../../app/firmware/tokens/log-fields.ts';
 import { describeEvent, LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
 import type { LogLine, LogRow, RawRow } from '../../../app/bench/wire/rows.ts';
@@ -22,6 +24,8 @@ export interface PrintOptions {
   json?: boolean;
   colour?: boolean;
   ticksPerSecond?: number;
+  /** Called once, for the first message that stays in Base64. */
+  onUnknownToken?: () => void;
 }
 
 function clockTime(seconds: number): string {
@@ -34,7 +38,9 @@ function clockTime(seconds: number): string {
 
 /** Prints rows as lines of text or of JSON. */
 export class LogPrinter {
-  private renderer: LogRenderer;
+  private detokenizer!: Detokenizer;
+  private renderer!: LogRenderer;
+  private hasMetUnknownToken = false;
   private entries = 0;
   private lines: string[] = [];
   private source: string | undefined;
@@ -46,11 +52,12 @@ export class LogPrinter {
     private readonly write: (bytes: Uint8Array) => void,
     private readonly options: PrintOptions,
   ) {
-    this.renderer = new LogRenderer(new Detokenizer(tokens));
+    this.useTokens(tokens);
   }
 
   useTokens(tokens: TokenSource): void {
-    this.renderer = new LogRenderer(new Detokenizer(tokens));
+    this.detokenizer = new Detokenizer(tokens);
+    this.renderer = new LogRenderer(this.detokenizer);
   }
 
   /** Says which of several devices the next rows are from. */
@@ -63,6 +70,8 @@ export class LogPrinter {
   print(rows: RawRow[], isFramed: boolean): void {
     for (const raw of rows) {
       const row = this.renderer.render(raw);
+      if (row.kind === 'log') this.noticeTokensIn(row.message);
+      else if (row.kind === 'text') this.noticeTokensIn(row.text);
       if (!this.options.json) this.out.appendUtf8(this.asText(row));
       else if (row.kind !== 'text') {
         this.addLines(isFramed);
@@ -78,6 +87,14 @@ export class LogPrinter {
     this.timer.stop();
     this.addLines(isFramed);
     this.writeOut();
+  }
+
+  private noticeTokensIn(decoded: string): void {
+    if (this.hasMetUnknownToken || !decoded.includes('$')) return;
+    const left = this.detokenizer.tokensIn(encodeUtf8(decoded));
+    // A shorter one, such as `$PATH`, cannot hold a token.
+    this.hasMetUnknownToken = left.some(({ message }) => (message?.length ?? 0) >= TOKEN_BYTES);
+    if (this.hasMetUnknownToken) this.options.onUnknownToken?.();
   }
 
   private writeOut(): void {

@@ -65,6 +65,8 @@ export function lazily<Module>(
 export const TOKEN_SOURCES_HELP =
   'a token database (CSV, binary, JSON or directory), an ELF file, an archive or a glob; PATH#REGEX picks domains';
 
+export const LIBRARY_TOKENS_HELP = "also use the tokens of the library's ELFs and databases";
+
 /** Undefined for `-`, which stands for stdin or stdout. */
 export const fileOf = (path: string | undefined): string | undefined =>
   path === '-' ? undefined : path;

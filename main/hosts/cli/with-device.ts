@@ -1,15 +1,12 @@
 import { isatty } from 'node:tty';
 import { SnoutError } from '../../../app/base/error.ts';
-import type { RequestOptions } from '../../../app/bench/wire/device-client.ts';
 import { DeviceError } from '../../../app/bench/wire/rpc-client.ts';
-import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
+import { DeviceRequests, type DeviceRequestOptions } from '../../bench/devices/device-requests.ts';
 import type { LiveDevice } from '../../bench/devices/live-device.ts';
 import type { DeviceCommandOptions } from './commands/device/declare.ts';
 import { deviceOf, onInterrupt, tokensOf } from './connection.ts';
 import { LogPrinter } from './log-printer.ts';
 import { CLEAR_LINE } from './output.ts';
-
-export type Request = RequestOptions & TransferOptions;
 
 function showProgress(bytes: number, total: number | null): void {
   process.stderr.write(`${CLEAR_LINE}${bytes}${total === null ? '' : ` of ${total}`} bytes`);
@@ -18,13 +15,13 @@ function showProgress(bytes: number, total: number | null): void {
 /** Connects, runs `work` and disconnects. An interruption cancels the request on the device too. */
 export async function withDevice<T>(
   options: DeviceCommandOptions,
-  work: (device: LiveDevice, request: Request) => Promise<T>,
+  work: (device: LiveDevice, request: DeviceRequestOptions) => Promise<T>,
 ): Promise<T> {
   const { rpcLogging = false, timeout } = options;
   const device = await deviceOf(options, { rpcLogging, reconnect: false });
   if (rpcLogging) {
     const printer = new LogPrinter(
-      tokensOf(options),
+      await tokensOf(options),
       (bytes) => void process.stderr.write(bytes),
       {},
     );
@@ -49,4 +46,15 @@ export async function withDevice<T>(
     if (onProgress) process.stderr.write(CLEAR_LINE);
     await device.close();
   }
+}
+
+/** As `withDevice`, for the requests that the window makes too. */
+export async function withRequests<T>(
+  options: DeviceCommandOptions,
+  work: (requests: DeviceRequests, request: DeviceRequestOptions) => Promise<T>,
+): Promise<T> {
+  const tokens = await tokensOf(options);
+  return withDevice(options, (device, request) =>
+    work(new DeviceRequests(device, () => tokens), request),
+  );
 }

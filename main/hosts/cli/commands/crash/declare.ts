@@ -1,60 +1,24 @@
 import { Option, type Command } from 'commander';
+import type { ReportRequest } from '../../../../crash/inspect/full-report.ts';
 import type { LooseFiles } from '../../../../crash/triage/loose-files.ts';
+import type { LibraryOptions } from '../../library.ts';
 import { collect, examples, wholeNumber } from '../../options.ts';
 
-export interface ReportOptions {
-  json?: boolean;
-  markdown?: boolean;
+export interface ReportOptions extends ReportRequest {
   outFile?: string;
+  core?: string;
+  traceJson?: string;
+  html?: string;
 }
 
-export type CrashOptions = ReportOptions &
-  LooseFiles & {
-    variables?: boolean;
-    core?: string;
-    coreIndex?: number;
-    stack?: boolean;
-    disassemble?: boolean;
-    memory?: string | true;
-    thread?: string;
-    frame?: number;
-    sourceDir?: string[];
-    proto?: string[];
-    protoPath?: string[];
-    protoMessage?: string[];
-    ticksPerSecond?: string;
-    traceJson?: string;
-    html?: string;
-  };
+export type CrashOptions = ReportOptions & LooseFiles & LibraryOptions;
 
+/** The flags that `snout crash` and `snout groups crash` share. */
 export function withReportOptions(command: Command): Command {
   return command
     .option('-o, --out-file <file>', 'write the report here rather than to stdout')
     .option('--json', 'print the report as JSON')
-    .addOption(new Option('--markdown', 'print the report as Markdown').conflicts('json'));
-}
-
-export function declareCrash(program: Command): void {
-  withReportOptions(program.command('crash'))
-    .description('report on one snapshot: diagnosis, backtraces, threads and logs; stores nothing')
-    .argument('<file>', 'the snapshot, or - for stdin')
-    .option(
-      '--elf <file>',
-      'the firmware, also read as a token database; once for each core',
-      collect,
-    )
-    .option('--token-db <source>', 'a token database of any kind (repeatable)', collect)
-    .option('--artifacts-dir <folder>', 'search this for ELFs with the right build id', collect)
-    .option(
-      '--device-elf <pattern=file>',
-      'the ELF for devices of this name, where no build id matches',
-      collect,
-    )
-    .option('--force-elf', 'use the --elf although its build id is another')
-    .option(
-      '--context-layout <id>',
-      "how the kernel saves a thread's registers (default: recognise it)",
-    )
+    .addOption(new Option('--markdown', 'print the report as Markdown').conflicts('json'))
     .option('--variables', "add each frame's arguments and locals, and the captured globals")
     .option('--stack', "add each frame's share of its stack, and every word with its meaning")
     .option('--disassemble', 'add the instructions of the frame to blame')
@@ -95,7 +59,33 @@ export function declareCrash(program: Command): void {
       'with --core, --stack, --disassemble or --memory: which of several cores, from 0 (default: the one that failed)',
       wholeNumber(0),
     )
-    .option('--html <file>', 'also write the report as one HTML file')
+    .option('--html <file>', 'also write the report as one HTML file');
+}
+
+export function declareCrash(program: Command): void {
+  const command = program
+    .command('crash')
+    .description('report on one snapshot: diagnosis, backtraces, threads and logs; stores nothing')
+    .argument('<file>', 'the snapshot, or - for stdin')
+    .option(
+      '--elf <file>',
+      'the firmware, also read as a token database; once for each core',
+      collect,
+    )
+    .option('--token-db <source>', 'a token database of any kind (repeatable)', collect)
+    .option('--artifacts-dir <folder>', 'search this for ELFs with the right build id', collect)
+    .option(
+      '--device-elf <pattern=file>',
+      'the ELF for devices of this name, where no build id matches',
+      collect,
+    )
+    .option('--library', "also use the library's ELFs, tokens and device rules")
+    .option('--force-elf', 'use the --elf although its build id is another')
+    .option(
+      '--context-layout <id>',
+      "how the kernel saves a thread's registers (default: recognise it)",
+    );
+  withReportOptions(command)
     .addHelpText(
       'after',
       examples(
@@ -104,9 +94,9 @@ export function declareCrash(program: Command): void {
         'snout crash snapshot.bin --elf firmware.elf --stack --disassemble --core crash.core',
       ),
     )
-    .action(async (file: string, options: CrashOptions) => {
+    .action(async (file: string) => {
       const { crash } = await import('./run.ts');
-      await crash(file, options);
+      await crash(file, command.optsWithGlobals<CrashOptions>());
       // Freeing the heap takes milliseconds. Only a Windows console may have output waiting.
       if (process.platform !== 'win32') process.exit();
     });

@@ -1,14 +1,13 @@
-// The flags of `snout crash` that would destroy a file, mix two outputs or have no effect.
+// Refuses the flags of a report that would destroy a file, mix two outputs or have no effect.
 import { resolve } from 'node:path';
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { refusePrecious } from '../../../../base/precious.ts';
 import { isSameFile } from '../../../../base/same-file.ts';
-import type { CrashOptions } from './declare.ts';
+import type { ReportOptions } from './declare.ts';
 
-function whyNotWritable(file: string, options: CrashOptions): string | undefined {
-  const { outFile, core, html, traceJson, elf = [], tokenDb = [], proto = [] } = options;
-  const databases = tokenDb.map((source) => source.replace(/#[^/\\]*$/, ''));
-  const inputs = [file, ...elf, ...tokenDb, ...databases, ...proto];
+function whyNotWritable(options: ReportOptions, files: string[]): string | undefined {
+  const { outFile, core, html, traceJson, proto = [] } = options;
+  const inputs = [...files, ...proto];
   const outputs = [outFile, core, html, traceJson].flatMap((path) =>
     path && path !== '-' ? path : [],
   );
@@ -21,7 +20,7 @@ function whyNotWritable(file: string, options: CrashOptions): string | undefined
   return undefined;
 }
 
-function whyUnusable(options: CrashOptions): string | undefined {
+function whyUnusable(options: ReportOptions): string | undefined {
   const { core, html, traceJson, stack, disassemble, outFile = '-' } = options;
   const isAboutOneCore = core ?? stack ?? disassemble ?? options.memory;
   if (core === '-' || core === '') return '--core needs the name of a file.';
@@ -38,8 +37,9 @@ function whyUnusable(options: CrashOptions): string | undefined {
   return undefined;
 }
 
-export function checkFlags(file: string, options: CrashOptions): void {
-  const why = whyUnusable(options) ?? whyNotWritable(file, options);
+/** `inputs` are the files that the command reads, besides its protos. */
+export function checkFlags(options: ReportOptions, inputs: string[] = []): void {
+  const why = whyUnusable(options) ?? whyNotWritable(options, inputs);
   if (why) throw new SnoutError('INVALID_ARGUMENT', why);
   refusePrecious(options.outFile, options.core, options.html, options.traceJson);
 }

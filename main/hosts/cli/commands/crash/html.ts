@@ -2,11 +2,11 @@ import { looseCrashBody, titleOf } from '../../../../../app/crash/sharing/crash-
 import { page } from '../../../../../app/crash/sharing/page.ts';
 import { version } from '../../../../../package.json';
 import { replaceFileSync } from '../../../../base/write.ts';
+import type { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import { print } from '../../output.ts';
-import type { AnalysedCrash } from './run.ts';
 
-export function writeHtml(crash: AnalysedCrash, path: string): void {
-  const text = page(titleOf(crash.report), looseCrashBody(crash.name, crash), version);
+export function writeHtml({ name, report }: OpenedCrash, appendix: string, path: string): void {
+  const text = page(titleOf(report), looseCrashBody(name, { report, appendix }), version);
   if (path === '-') print(text);
   else replaceFileSync(path, text);
 }

@@ -1,50 +1,16 @@
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { withRelated } from '../../../../../app/crash/analysis/related.ts';
-import {
-  describeExtras,
-  extendReport,
-  type CoreExtras,
-} from '../../../../../app/crash/project-data/extras.ts';
-import type { Declarations } from '../../../../../app/crash/project-data/project-data.ts';
-import type { MessageType } from '../../../../../app/crash/project-data/types.ts';
+import type { CoreExtras } from '../../../../../app/crash/project-data/extras.ts';
 import { toChromeTrace } from '../../../../../app/crash/trace/chrome-trace.ts';
-import { parseTickRate } from '../../../../../app/crash/trace/time.ts';
 import { replaceFileSync } from '../../../../base/write.ts';
+import type { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import { warn } from '../../output.ts';
-import type { AnalysedCrash } from './run.ts';
-import type { CrashOptions } from './declare.ts';
+import type { ReportOptions } from './declare.ts';
 
-/** By its full name, or by an ending that no other has. */
-function findMessage(messages: MessageType[], wanted: string): string {
-  const names = [...new Set(messages.map(({ name }) => name))];
-  const bare = wanted.replace(/^\./, '');
-  const found = names.includes(bare) ? [bare] : names.filter((name) => name.endsWith(`.${bare}`));
-  if (found.length === 1) return found[0]!;
-  const cause =
-    found.length > 0
-      ? `It could be ${found.join(' or ')}.`
-      : 'No file given with --proto declares this message.';
-  throw new SnoutError('INVALID_ARGUMENT', `${wanted}: ${cause}`);
-}
-
-async function readDeclarations({
-  proto = [],
-  protoPath,
-  protoMessage = [],
-}: CrashOptions): Promise<Declarations> {
-  let messages: MessageType[] = [];
-  if (proto.length > 0) {
-    const { readMessageTypes } = await import('../../../../crash/protos/message-types.ts');
-    messages = readMessageTypes(proto, protoPath, warn);
-  }
-  return { messages, chosen: protoMessage.map((name) => findMessage(messages, name)) };
-}
-
-function writeTrace(
-  { name, report }: AnalysedCrash,
+export function writeTrace(
+  { name, report }: OpenedCrash,
   extras: CoreExtras[],
   path: string,
-  ticksPerSecond: number | null,
 ): void {
   const cores = withRelated(report);
   const traces = extras.flatMap(({ trace }, index) =>
@@ -60,6 +26,7 @@ function writeTrace(
       'FAILED_PRECONDITION',
       `${name}: It holds no trace, so ${path} was not written.`,
     );
+  const ticksPerSecond = extras.find(({ trace }) => trace)!.trace!.ticksPerSecond;
   replaceFileSync(path, toChromeTrace(traces, ticksPerSecond));
   if (ticksPerSecond === null)
     warn(
@@ -67,19 +34,13 @@ function writeTrace(
     );
 }
 
-export async function addProjectData(crash: AnalysedCrash, options: CrashOptions): Promise<void> {
-  const { bytes, opened, report } = crash;
-  const ticksPerSecond =
-    options.ticksPerSecond === undefined ? null : parseTickRate(options.ticksPerSecond);
-  const declarations = await readDeclarations(options);
-  const extras = describeExtras(bytes, opened, () => ({
-    declarations,
-    ticksPerSecond,
-  }));
-  crash.appendix += extendReport(report, extras, options.markdown ? 'markdown' : 'text');
-
+export function warnOfProjectData(
+  name: string,
+  extras: CoreExtras[],
+  options: ReportOptions,
+): void {
   if (options.proto && extras.every(({ projectData }) => projectData === null))
-    warn(`${crash.name}: It holds no fields of a project.`);
+    warn(`${name}: It holds no fields of a project.`);
   // A report that is read on the screen shows these itself.
   if (options.json || (options.outFile ?? '-') !== '-')
     for (const { projectData, trace } of extras)
@@ -87,5 +48,4 @@ export async function addProjectData(crash: AnalysedCrash, options: CrashOptions
         warn(problem);
   const [rival] = extras.flatMap(({ projectData }) => projectData?.rivals ?? []);
   if (rival) warn(`Choose the project's message, for example with --proto-message ${rival}.`);
-  if (options.traceJson) writeTrace(crash, extras, options.traceJson, ticksPerSecond);
 }

@@ -1,13 +1,12 @@
-import { fetchCrashes } from '../../../../bench/devices/fetch-crashes.ts';
 import { printJson, printLines, tell, warn } from '../../output.ts';
-import { withDevice } from '../../with-device.ts';
+import { withRequests } from '../../with-device.ts';
 import { withTriage } from '../../with-store.ts';
 import type { DeviceCommandOptions } from './declare.ts';
 
 export async function crashes(options: DeviceCommandOptions & { delete?: boolean }): Promise<void> {
   const fetched = await withTriage(options, (triage) =>
-    withDevice(options, ({ client, state }, request) =>
-      fetchCrashes(client, state.name, triage, { ...request, remove: options.delete }),
+    withRequests(options, (device, request) =>
+      device.fetchCrashes(triage, { ...request, remove: options.delete }),
     ),
   );
   if (options.json) printJson(fetched);

@@ -1,11 +1,17 @@
 import type { Command } from 'commander';
 import { withConnectionOptions, type ConnectionOptions } from '../../connection-options.ts';
-import { collect, examples, lazily, parsePositive, verbsOf } from '../../options.ts';
+import {
+  collect,
+  examples,
+  lazily,
+  LIBRARY_TOKENS_HELP,
+  parsePositive,
+  verbsOf,
+} from '../../options.ts';
 import type * as Files from './files.ts';
 import type * as Run from './run.ts';
 
 export interface DeviceCommandOptions extends ConnectionOptions {
-  home?: string;
   timeout?: number;
 }
 
@@ -25,6 +31,7 @@ const REMOTE_HELP = "the file's path on the device, or a resource id";
 
 export function declareDevice(program: Command): void {
   const device = withConnectionOptions(program.command('device'))
+    .option('--library', LIBRARY_TOKENS_HELP)
     .description('make one request to a device')
     .option(
       '--timeout <seconds>',

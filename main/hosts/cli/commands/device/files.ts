@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { alignColumns, baseName, plural } from '../../../../../app/base/text.ts';
-import type { DeviceClient, DeviceFile } from '../../../../../app/bench/wire/device-client.ts';
 import { readBytesSync } from '../../../../base/read.ts';
 import { OutputFile } from '../../../../base/write.ts';
+import type { RemoteFile } from '../../../../bench/devices/device-requests.ts';
 import { print, printJson, printLines, tell } from '../../output.ts';
-import { withDevice, type Request } from '../../with-device.ts';
+import { withDevice, withRequests } from '../../with-device.ts';
 import type { DeviceCommandOptions } from './declare.ts';
 
 interface CopyOptions extends DeviceCommandOptions {
@@ -16,10 +16,7 @@ interface CopyOptions extends DeviceCommandOptions {
 const isResourceId = (remote: string): boolean =>
   /^(\d+|0x[\da-f]+)$/i.test(remote) && Number(remote) <= 0xffffffff;
 
-async function fileOf(client: DeviceClient, remote: string, request: Request): Promise<DeviceFile> {
-  if (!isResourceId(remote)) return client.findFile(remote, request);
-  return { path: remote, id: Number(remote), size: null, readable: null, writable: null };
-}
+const fileOf = (remote: string): RemoteFile => (isResourceId(remote) ? Number(remote) : remote);
 
 export async function files(options: DeviceCommandOptions): Promise<void> {
   const found = await withDevice(options, ({ client }, request) => client.files(request));
@@ -51,11 +48,8 @@ export async function pull(
   const path = local ?? options.output ?? defaultPath(remote);
   const output = path === '-' ? undefined : new OutputFile(path, 'at-finish');
   try {
-    const bytes = await withDevice(options, async ({ client }, request) =>
-      client.readFile(await fileOf(client, remote, request), {
-        ...request,
-        legacy: options.legacy,
-      }),
+    const bytes = await withRequests(options, (device, request) =>
+      device.pull(fileOf(remote), { ...request, legacy: options.legacy }),
     );
     if (!output) return print(bytes);
     output.write(bytes);
@@ -69,10 +63,9 @@ export async function pull(
 
 export async function push(local: string, remote: string, options: CopyOptions): Promise<void> {
   const bytes = readBytesSync(local);
-  await withDevice(options, async ({ client }, request) => {
-    const { id } = await fileOf(client, remote, request);
-    await client.transfers.write(id, bytes, { ...request, legacy: options.legacy });
-  });
+  await withRequests(options, (device, request) =>
+    device.push(fileOf(remote), bytes, { ...request, legacy: options.legacy }),
+  );
   if (options.json) printJson({ remote, local, size: bytes.length });
   else tell(`Sent ${plural(bytes.length, 'byte')}.`);
 }

@@ -1,15 +1,11 @@
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { alignColumns } from '../../../../../app/base/text.ts';
-import {
-  describeStacks,
-  nameMetrics,
-  type StackReport,
-} from '../../../../../app/bench/wire/reports.ts';
+import type { StackReport } from '../../../../../app/bench/wire/reports.ts';
 import { RESTART_SIGNS } from '../../../../../app/bench/wire/restart-signs.ts';
 import { listPorts } from '../../../../bench/devices/ports.ts';
-import { describePorts, tokensOf } from '../../connection.ts';
+import { describePorts } from '../../connection.ts';
 import { printJson, printLines, tell } from '../../output.ts';
-import { withDevice } from '../../with-device.ts';
+import { withDevice, withRequests } from '../../with-device.ts';
 import type { DeviceCommandOptions } from './declare.ts';
 
 const BAR_CELLS = 20;
@@ -59,12 +55,8 @@ export async function threads(
   name: string | undefined,
   options: DeviceCommandOptions,
 ): Promise<void> {
-  const tokens = tokensOf(options);
   // All are asked for, because the device may know a name only as a token.
-  const all = describeStacks(
-    await withDevice(options, ({ client }, request) => client.threads(undefined, request)),
-    tokens,
-  );
+  const all = await withRequests(options, (device, request) => device.threads(request));
   const stacks = all.filter((stack) => name === undefined || stack.name === name);
   if (stacks.length === 0 && name !== undefined)
     throw new SnoutError('ABORTED', `The device has no thread named ${name}.`);
@@ -78,11 +70,7 @@ export async function threads(
 }
 
 export async function metrics(options: DeviceCommandOptions): Promise<void> {
-  const tokens = tokensOf(options);
-  const found = nameMetrics(
-    await withDevice(options, ({ client }, request) => client.metrics(request)),
-    tokens,
-  );
+  const found = await withRequests(options, (device, request) => device.metrics(request));
   if (options.json) printJson(found);
   else if (found.length === 0) tell('The device has no metrics.');
   else

@@ -46,7 +46,10 @@ export function declareGroups(program: Command): void {
   withReportOptions(groups.command('crash'))
     .description('print the report of a stored crash')
     .argument('<crash>', "the crash's id, from `snout groups show`", parseId)
-    .addHelpText('after', examples('snout groups crash 41 --markdown'))
+    .addHelpText(
+      'after',
+      examples('snout groups crash 41 --markdown', 'snout groups crash 41 --variables --stack'),
+    )
     .action(run('crash'));
   onGroup('note', 'add a note', '3 "Fixed by the bounds check"')
     .argument('<text>')

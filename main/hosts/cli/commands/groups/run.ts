@@ -6,13 +6,13 @@ import type {
   GroupDetail,
   Tally,
 } from '../../../../../app/crash/groups/model.ts';
-import { refusePrecious } from '../../../../base/precious.ts';
 import type { Changes } from '../../../../crash/triage/changes.ts';
 import type { Triage } from '../../../../crash/triage/triage.ts';
 import { print, printJson, printLines, section, tell } from '../../output.ts';
-import { printReport } from '../../print-report.ts';
 import { withTriage } from '../../with-store.ts';
 import type { ReportOptions } from '../crash/declare.ts';
+import { checkFlags } from '../crash/flags.ts';
+import { printReport } from '../crash/print-report.ts';
 
 interface Options extends Omit<CrashFilter, 'version'>, ReportOptions {
   home?: string;
@@ -106,12 +106,9 @@ export async function show(id: number, options: Options): Promise<void> {
 }
 
 export async function crash(id: number, options: Options): Promise<void> {
-  const { StoredProjectData } = await import('../../../../crash/protos/stored-project-data.ts');
   await withTriage(options, (triage) => {
-    refusePrecious(options.outFile);
-    const { report } = triage.crashes.open(id);
-    const format = options.markdown ? 'markdown' : 'text';
-    printReport(report, options, new StoredProjectData(triage).appendix(id, report, format));
+    checkFlags(options);
+    return printReport(triage.crashes.analyse(id), options, triage);
   });
 }
 

@@ -6,7 +6,13 @@ import {
   type ConnectionOptions,
 } from '../../connection-options.ts';
 import { withConsoleFlags } from '../../console-flags.ts';
-import { examples, lazily, parsePositive, TOKEN_SOURCES_HELP } from '../../options.ts';
+import {
+  examples,
+  lazily,
+  LIBRARY_TOKENS_HELP,
+  parsePositive,
+  TOKEN_SOURCES_HELP,
+} from '../../options.ts';
 
 export interface LogsOptions extends ConnectionOptions {
   file?: string;
@@ -45,6 +51,7 @@ export function declareLogs(program: Command): void {
       ]),
     );
   withConsoleFlags(withConnectionOptions(logs))
+    .option('--library', LIBRARY_TOKENS_HELP)
     .option(
       '--ticks-per-second <rate>',
       "show times as a clock's, rather than as ticks",
@@ -61,9 +68,12 @@ export function declareLogs(program: Command): void {
         'snout logs --simulator',
       ),
     )
-    .action(async (options: LogsOptions) => {
+    .action(async () => {
       const { printLogs } = await import('./run.ts');
-      await printLogs({ ...options, hasChannel: logs.getOptionValueSource('channelId') === 'cli' });
+      await printLogs({
+        ...logs.optsWithGlobals<LogsOptions>(),
+        hasChannel: logs.getOptionValueSource('channelId') === 'cli',
+      });
     });
 }
 

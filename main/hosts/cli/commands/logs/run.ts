@@ -15,6 +15,7 @@ import { readPipe } from '../../../../base/follow.ts';
 import { isFile } from '../../../../base/stat.ts';
 import { OutputFile } from '../../../../base/write.ts';
 import { deviceOf, follow, tokensOf } from '../../connection.ts';
+import { suggestLibrary } from '../../library.ts';
 import { LogPrinter } from '../../log-printer.ts';
 import { print, warn } from '../../output.ts';
 import type { LogsOptions, SerialDetokenizerOptions } from './declare.ts';
@@ -59,11 +60,12 @@ function printRecording(path: string, printer: LogPrinter): void {
 
 export async function printLogs(options: LogsOptions): Promise<void> {
   const { file, json, ticksPerSecond, rpcLogging, reconnect } = options;
-  const tokens = tokensOf(options, (reloaded) => printer.useTokens(reloaded));
+  const tokens = await tokensOf(options, (reloaded) => printer.useTokens(reloaded));
   const printer = new LogPrinter(tokens, print, {
     json,
     ticksPerSecond,
     colour: isatty(1) && !process.env['NO_COLOR'],
+    onUnknownToken: () => suggestLibrary('tokens', options),
   });
   if (file !== undefined && isFile(file) && isCapture(readHeadSync(file, FILE_HEADER.length)))
     return printRecording(file, printer);
@@ -79,7 +81,7 @@ export async function detokenizeSerial(
   options: SerialDetokenizerOptions,
 ): Promise<void> {
   const { output: path = '-', prefix, show_errors: showErrors } = options;
-  const tokens = tokensOf({ ...options, tokenDatabases: specs }, (reloaded) =>
+  const tokens = await tokensOf({ ...options, tokenDatabases: specs }, (reloaded) =>
     stream.useSource(reloaded),
   );
   let output: OutputFile | undefined;

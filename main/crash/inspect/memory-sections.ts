@@ -1,53 +1,58 @@
-// `snout crash --stack`, `--disassemble` and `--memory`.
+// The sections of a report that show one core's code, stacks and memory.
 import { opendirSync } from 'node:fs';
-import { hex } from '../../../../../app/base/address.ts';
-import { toHex } from '../../../../../app/base/bytes.ts';
-import { naming, SnoutError } from '../../../../../app/base/error.ts';
-import { plural } from '../../../../../app/base/text.ts';
-import type { Core } from '../../../../../app/crash/analysis/core.ts';
-import { nameOfCore, withRelated } from '../../../../../app/crash/analysis/related.ts';
-import { renderSection } from '../../../../../app/crash/analysis/render.ts';
-import type { CrashReport } from '../../../../../app/crash/analysis/report.ts';
-import { listFrame } from '../../../../../app/crash/memory/listing.ts';
-import { AddressSpace, type Area } from '../../../../../app/crash/memory/address-space.ts';
-import { findAddress } from '../../../../../app/crash/memory/find-address.ts';
-import { hexDumpLines } from '../../../../../app/crash/memory/hex-dump.ts';
-import { MemoryInspector } from '../../../../../app/crash/memory/inspector.ts';
-import { describeUse, listingLines, stackLines } from '../../../../../app/crash/memory/render.ts';
-import { machinePlacesOf } from '../../../../../app/crash/variables/frame-place.ts';
-import { onFile } from '../../../../base/read.ts';
-import { loadDecoder } from '../../../../firmware/tools/capstone.ts';
-import { sourceLineReader } from '../../../../firmware/library/source-lines.ts';
-import { openChosenCore } from './core.ts';
-import type { AnalysedCrash } from './run.ts';
-import type { CrashOptions } from './declare.ts';
+import { hex } from '../../../app/base/address.ts';
+import { toHex } from '../../../app/base/bytes.ts';
+import { naming, SnoutError } from '../../../app/base/error.ts';
+import { plural } from '../../../app/base/text.ts';
+import { nameOfCore, withRelated } from '../../../app/crash/analysis/related.ts';
+import { renderSection } from '../../../app/crash/analysis/render.ts';
+import type { CrashReport } from '../../../app/crash/analysis/report.ts';
+import { AddressSpace, type Area } from '../../../app/crash/memory/address-space.ts';
+import { hexDumpLines } from '../../../app/crash/memory/hex-dump.ts';
+import { describeUse, listingLines, stackLines } from '../../../app/crash/memory/render.ts';
+import { machinePlacesOf } from '../../../app/crash/variables/frame-place.ts';
+import type { SourceFolder } from '../../../app/firmware/library.ts';
+import { onFile } from '../../base/read.ts';
+import { sourceFolders } from '../../firmware/library/source-files.ts';
+import type { OpenedCrash } from '../triage/opened-crash.ts';
+import { CoreInspector } from './core-inspector.ts';
+import type { ReportRequest, ReportSources } from './full-report.ts';
 
 const DEFAULT_DUMP_BYTES = 256;
 const MAX_DUMP_BYTES = 16 << 20;
 
-/** What a flag adds: keys for the JSON, and sections for the text. */
+/** What one part adds: keys for the JSON, and sections for the text. */
 interface Addition {
   json: object;
   sections(): { heading: string; lines: string[] }[];
 }
 
-export async function addMemory(crash: AnalysedCrash, options: CrashOptions): Promise<void> {
-  const { core, report } = openChosenCore(crash, options);
-  const thread = naming(crash.name, () => findThread(report, options.thread));
+/** Adds the parts to the report of the chosen core, and gives them as text unless JSON is wanted. */
+export async function addMemory(
+  crash: OpenedCrash,
+  request: ReportRequest,
+  { triage }: ReportSources,
+): Promise<string> {
+  const { core, report } = crash.chooseCore(request.coreIndex);
+  const inspector = CoreInspector.of(core);
+  const thread = naming(crash.name, () => findThread(report, request.thread));
   const additions: Addition[] = [];
-  if (options.disassemble) additions.push(await disassembly(core, report, thread, options));
-  if (options.stack) additions.push(stacks(core, thread));
-  if (options.memory !== undefined) additions.push(memory(core, options.memory));
+  if (request.disassemble) {
+    const stored = triage ? sourceFolders(triage.store) : [];
+    additions.push(await disassembly(inspector, report, thread, request, stored));
+  }
+  if (request.stack) additions.push(stacks(inspector, thread));
+  if (request.memory !== undefined) additions.push(memory(inspector, request.memory));
+  for (const { json } of additions) Object.assign(report, json);
+  if (request.json) return '';
   // These sections follow the last core's report, whichever core they are about.
   const cores = withRelated(crash.report);
   const whose = cores.length > 1 ? `${nameOfCore(cores, report)}: ` : '';
-  const format = options.markdown ? 'markdown' : 'text';
-  for (const addition of additions) {
-    Object.assign(report, addition.json);
-    if (options.json) continue;
-    for (const { heading, lines } of addition.sections())
-      crash.appendix += renderSection(whose + heading, lines, format);
-  }
+  const format = request.markdown ? 'markdown' : 'text';
+  return additions
+    .flatMap((addition) => addition.sections())
+    .map(({ heading, lines }) => renderSection(whose + heading, lines, format))
+    .join('');
 }
 
 function findThread({ threads }: CrashReport, name: string | undefined): number | undefined {
@@ -63,12 +68,13 @@ function findThread({ threads }: CrashReport, name: string | undefined): number 
 }
 
 async function disassembly(
-  core: Core,
+  inspector: CoreInspector,
   report: CrashReport,
   thread: number | undefined,
-  { frame: asked, sourceDir = [] }: CrashOptions,
+  { frame: asked, sourceDir = [] }: ReportRequest,
+  storedFolders: SourceFolder[],
 ): Promise<Addition> {
-  const places = machinePlacesOf(core, thread ?? null);
+  const places = machinePlacesOf(inspector.core, thread ?? null);
   if (asked !== undefined && asked >= places.length) {
     throw new SnoutError(
       'NOT_FOUND',
@@ -80,12 +86,9 @@ async function disassembly(
   const frame = asked ?? Math.min(blamed, places.length - 1);
   const place = places[frame];
   for (const folder of sourceDir) onFile(folder, () => opendirSync(folder).closeSync());
-  const folders = sourceDir.map((folder) => ({ folder, prefix: '' }));
+  const folders = [...sourceDir.map((folder) => ({ folder, prefix: '' })), ...storedFolders];
   const listing = place
-    ? listFrame(core, place.frames[place.index]!, {
-        decode: await loadDecoder(),
-        sourceText: sourceLineReader(folders),
-      })
+    ? await inspector.frameCode({ thread: thread ?? null, frame }, folders)
     : {
         function: null,
         lines: [],
@@ -100,8 +103,7 @@ async function disassembly(
   };
 }
 
-function stacks(core: Core, only: number | undefined): Addition {
-  const inspector = new MemoryInspector(core);
+function stacks({ memory: inspector }: CoreInspector, only: number | undefined): Addition {
   const all = inspector
     .stacks()
     .filter(({ thread }) => only === undefined || thread === only)
@@ -119,12 +121,12 @@ function stacks(core: Core, only: number | undefined): Addition {
   return { json: { stacks: all }, sections: () => (all.length > 0 ? sections() : none) };
 }
 
-function memory(core: Core, where: string | true): Addition {
-  const space = AddressSpace.of(core);
+function memory(inspector: CoreInspector, where: string | true): Addition {
+  const space = AddressSpace.of(inspector.core);
   const wanted =
     where === true
       ? space.areas.filter(({ kind }) => kind === 'stack' || kind === 'region')
-      : [findRange(core, where)];
+      : [findRange(inspector, where)];
   const pieces = wanted.flatMap(({ name, start, end }) => {
     const found: {
       name: string;
@@ -170,12 +172,12 @@ function memory(core: Core, where: string | true): Addition {
 }
 
 /** `WHERE` or `WHERE,LENGTH`. */
-function findRange(core: Core, text: string): Omit<Area, 'kind'> {
+function findRange(inspector: CoreInspector, text: string): Omit<Area, 'kind'> {
   const [, name = text, length] = /^(.*),\s*(0x[\da-f]+|\d+)$/is.exec(text) ?? [];
-  const area = AddressSpace.of(core).areas.find((one) => one.name === name);
+  const area = AddressSpace.of(inspector.core).areas.find((one) => one.name === name);
   const { address, size } = area
     ? { address: area.start, size: area.end - area.start }
-    : naming('--memory', () => findAddress(core, name));
+    : naming('--memory', () => inspector.find(name));
   const bytes = length === undefined ? (size ?? DEFAULT_DUMP_BYTES) : Number(length);
   if (bytes < 1 || bytes > MAX_DUMP_BYTES)
     throw new SnoutError(
