@@ -19,7 +19,7 @@ import { PROJECT_DATA_CHANNELS } from './project-data.ts';
 import type { ProjectEvents } from '../workspace/project/types.ts';
 import { PROJECT_CHANNELS } from './project.ts';
 import type { OutputEvents } from '../workspace/sizes/view.ts';
-import { OUTPUT_CHANNELS } from './outputs.ts';
+import { SIZE_CHANNELS } from './sizes.ts';
 import { SESSION_CHANNELS, type SessionEvents } from './session.ts';
 import { TOKEN_CHANNELS } from './tokens.ts';
 import { TRIAGE_CHANNELS } from './triage.ts';
@@ -41,7 +41,7 @@ export const CHANNELS = {
   ...SHARING_CHANNELS,
   ...PROJECT_DATA_CHANNELS,
   ...PROJECT_CHANNELS,
-  ...OUTPUT_CHANNELS,
+  ...SIZE_CHANNELS,
 };
 
 export type Events = SessionEvents &

@@ -13,7 +13,7 @@ export type LaneName =
   | 'sharing'
   | 'inspect'
   | 'project'
-  | 'outputs'
+  | 'sizes'
   | 'jobs';
 
 interface LanePlan {
@@ -59,7 +59,7 @@ export const LANES: Record<LaneName, LanePlan> = {
     idle: [{ event: 'project.ran', data: [] }],
     wake: 'project.summary',
   },
-  outputs: { work: 'sizes', isProcess: true },
+  sizes: { work: 'sizes', isProcess: true },
   jobs: {
     work: 'imports',
     loss: 'If an import or a backup was running, start it again.',
@@ -92,7 +92,8 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   sharing: { lane: 'sharing', load: () => import('./sharing.ts') },
   projectData: { lane: 'inspect', load: () => import('./project-data.ts') },
   project: { lane: 'project', load: () => import('./project.ts') },
-  outputs: { lane: 'outputs', load: () => import('./outputs.ts') },
+  // The channels of the Sizes view were released as `outputs.*`.
+  outputs: { lane: 'sizes', load: () => import('./sizes.ts') },
   jobs: { lane: 'jobs', load: () => import('./jobs.ts') },
 };
 

@@ -13,7 +13,7 @@ import { declareLibrary } from './library/declare.ts';
 import { declareLogs, declareSerialDetokenizer } from './logs/declare.ts';
 import { declareParseMessage } from './parse-message/declare.ts';
 import { declareFlash } from './flash/declare.ts';
-import { declareElf } from './elf/declare.ts';
+import { declareElf, declareSizes } from './elf/declare.ts';
 import { declareBlob } from './blob/declare.ts';
 import { declareIde } from './ide/declare.ts';
 import { declareProject } from './project/declare.ts';
@@ -47,6 +47,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   declareRegs,
   declareSensor,
   declareFlash,
+  declareSizes,
   declareElf,
   declareBlob,
   declareIde,

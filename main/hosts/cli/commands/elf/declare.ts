@@ -41,29 +41,14 @@ const decimalOrHex =
     throw new InvalidArgumentError(rule);
   };
 
-export function declareElf(program: Command): void {
-  const elf = program
-    .command('elf')
-    .description('describe firmware, measure it, and write its image or listing')
-    .addHelpText(
-      'after',
-      examples('snout elf size firmware.elf', 'snout elf bin firmware.elf firmware.bin'),
-    );
-  const verb = verbsOf(elf);
-  const load = (): Promise<typeof import('./run.ts')> => import('./run.ts');
+const SIZE_EXAMPLES = [
+  'firmware.elf --map firmware.map',
+  'firmware.elf -T stm32f4.ld --by symbol --top 30',
+  'firmware.elf --base release.elf',
+];
 
-  verb('info', 'print the processor, build id, sections and segments', 'firmware.elf --json')
-    .argument('<elf>', 'the firmware')
-    .option('--json', 'print JSON')
-    .action(lazily(load, (module) => module.info));
-
-  verb(
-    'size',
-    'print flash and RAM use by region, file and symbol, or what changed',
-    'firmware.elf --map firmware.map',
-    'firmware.elf -T stm32f4.ld --by symbol --top 30',
-    'firmware.elf --base release.elf',
-  )
+function withSizeOptions(command: Command): void {
+  command
     .argument('<elf...>', 'the firmware, or object files')
     .option('--map <file>', "the linker's map (default: the .map beside the ELF, if it matches)")
     .option('-T, --script <file>', 'a linker script with MEMORY regions (repeatable)', collect)
@@ -103,6 +88,34 @@ export function declareElf(program: Command): void {
         (module) => module.size,
       ),
     );
+}
+
+export function declareSizes(program: Command): void {
+  withSizeOptions(
+    program
+      .command('sizes')
+      .description('print flash and RAM use by region, file and symbol, or what changed')
+      .addHelpText('after', examples(...SIZE_EXAMPLES.map((use) => `snout sizes ${use}`))),
+  );
+}
+
+export function declareElf(program: Command): void {
+  const elf = program
+    .command('elf')
+    .description('describe firmware, measure it, and write its image or listing')
+    .addHelpText(
+      'after',
+      examples('snout elf info firmware.elf', 'snout elf bin firmware.elf firmware.bin'),
+    );
+  const verb = verbsOf(elf);
+  const load = (): Promise<typeof import('./run.ts')> => import('./run.ts');
+
+  verb('info', 'print the processor, build id, sections and segments', 'firmware.elf --json')
+    .argument('<elf>', 'the firmware')
+    .option('--json', 'print JSON')
+    .action(lazily(load, (module) => module.info));
+
+  withSizeOptions(verb('size', 'the same as `snout sizes`', ...SIZE_EXAMPLES));
 
   verb(
     'bin',

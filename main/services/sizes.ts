@@ -49,7 +49,7 @@ function stamp(path: string): string {
   return `${path} ${stampOf(onFile(path, () => statSync(path)))}`;
 }
 
-export default function outputsService({
+export default function sizesService({
   triage,
   uploadFolder,
   emit,

@@ -7,7 +7,7 @@ import { answers } from './channel.ts';
 /** The sections to leave out of the image. */
 const remove = z.array(shortText).max(10_000);
 
-export const OUTPUT_CHANNELS = {
+export const SIZE_CHANNELS = {
   'outputs.info': answers<ElfInfo>().to({ firmware, remove }),
   'outputs.sizes': answers<SizeView>().to({
     subject,
