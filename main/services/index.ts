@@ -17,7 +17,7 @@ export type LaneName =
   | 'jobs';
 
 interface LanePlan {
-  /** What it works on, for the notice of its death. */
+  /** What it works on. The notice that a lane has died names this. */
   work: string;
   /** What the user loses when it dies. */
   loss?: string;
@@ -99,7 +99,7 @@ export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
 
 /** These channels need none of their service's state, so another lane can answer them. */
 export const BORROWED_LANES: Partial<Record<ChannelName, LaneName>> = {
-  // This spares the start of a lane.
+  // This avoids starting the project's lane.
   'project.recognise': 'jobs',
   // These can be long work, which must not hold up queries.
   'captures.devices': 'sharing',

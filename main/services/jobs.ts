@@ -56,7 +56,7 @@ export default function jobsService({
     () => new FollowedDatabases(triage(), (message) => emit('jobs.warning', message)),
   );
   const timer = setInterval(() => {
-    // Whatever else uses a broken store reports it.
+    // A broken store is reported by the next request that uses it.
     if (running.size === 0 && unlessDamaged(() => databases().check()))
       asJob((progress) => triage().reanalyse(progress)).catch((error: unknown) =>
         emit('jobs.warning', messageOf(error)),

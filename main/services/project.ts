@@ -46,7 +46,7 @@ export default function projectService(context: ServiceContext): Handlers<'proje
   /** Source folders work without a project. */
   const projectIfAny = (): Promise<Project | undefined> => searched().catch(() => undefined);
 
-  /** Makes a change between two looks of the watcher. */
+  /** Makes a change while the watcher is not scanning the project. */
   async function change<T>(work: (project: Project) => T | Promise<T>): Promise<T> {
     const open = opened();
     try {

@@ -1,4 +1,5 @@
-// What would crash a stock device. Every packet that the host sends passes through here.
+// Refuses the packets that would crash a stock device. Every packet that the host sends passes
+// through here.
 import { hex, MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
 import { decodeMessage } from './messages.ts';
@@ -7,7 +8,7 @@ import { CHUNK, ChunkType, METHODS, sameMethod, type Method } from './methods.ts
 export const MAX_PACKET_BYTES = 512;
 export const MAX_CHUNK_BYTES = 480;
 
-/** Repeated and wide, so that no second or oversized value slips by. */
+/** The fields are read as repeated and wide, so that a second or oversized value is noticed. */
 const I2C_ADDRESSES = { 2: ['addresses', 'uint64', 'repeated'] } as const;
 
 function i2cHarm(payload: Uint8Array): string | null {
@@ -36,7 +37,10 @@ function chunkHarm(payload: Uint8Array): string | null {
 const isTransfer = (method: Method): boolean =>
   sameMethod(method, METHODS.read) || sameMethod(method, METHODS.write);
 
-/** Data is safe only within the size that the device announces, and a closing only in its turn. */
+/**
+ * Data must fit the size that the device announced, and a closing chunk must come at the right
+ * moment.
+ */
 export function refuseBlindChunk(method: Method, payload: Uint8Array): void {
   const chunk = isTransfer(method) ? decodeMessage(CHUNK, payload) : null;
   if (!chunk?.data?.length && chunk?.type !== ChunkType.COMPLETION_ACK) return;

@@ -45,7 +45,7 @@ export function encodeFrame(address: number, payload: Uint8Array): Uint8Array {
   return frame.subarray(0, size);
 }
 
-/** Judges what lies between two flags. Payloads share large buffers, but are never overwritten. */
+/** Checks the bytes between two flags. Payloads share large buffers, but are never overwritten. */
 export class FrameParser {
   private slab = new Uint8Array();
   private used = 0;

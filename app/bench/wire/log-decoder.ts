@@ -27,7 +27,7 @@ export interface Checkpoint {
 export interface LogDecoderOptions {
   /** Whose logs to take. By default, those of the first channel that has any. */
   channelId?: number;
-  /** Goes on where another decoder stood. */
+  /** Continues from the state that another decoder saved. */
   from?: Checkpoint;
   /** Gets every RPC packet, those of logs included. */
   onPacket?(packet: Packet): void;
@@ -151,7 +151,8 @@ export class LogDecoder {
 
   private readEntries(bytes: Uint8Array): void {
     const { outer, rows } = this;
-    // The sequence id comes last, and what it reveals belongs in front of the entries.
+    // The sequence id is the packet's last field, but the gap or restart that it shows goes before
+    // the entries.
     let firstId = 0;
     let firstDropped = -1;
     for (outer.open(bytes); outer.next();) {

@@ -3,9 +3,9 @@ import { METHODS } from './methods.ts';
 import { NO_BYTES, PacketType } from './packet.ts';
 import type { DeviceError, RpcClient } from './rpc-client.ts';
 
-/** From a sign of a restart, or the end of the stream, to asking again. */
+/** The wait before asking again, after a restart or after the stream has ended. */
 const AGAIN_MS = 500;
-/** A device can restart without a word, and then says nothing until it is asked. */
+/** A device can restart silently, and then sends no logs until it is asked again. */
 const SILENCE_MS = 5000;
 /** How often a device that prints text and has never sent a frame is asked, for each connection. */
 const MAX_BLIND_REQUESTS = 8;
@@ -40,7 +40,7 @@ export class LogListener {
     this.timer.stop();
   }
 
-  /** Text may be that of a boot, after which the device has forgotten the call. */
+  /** Plain text may mean a reboot, after which the device has forgotten the call. */
   noteText(): void {
     this.hasPrinted = true;
     this.askSoon();
@@ -54,7 +54,8 @@ export class LogListener {
     this.heardLogs = false;
     if (!this.isActive || this.isHurried) return;
     this.isHurried = true;
-    // The blind requests spread out, to outlast a talkative boot loader.
+    // Unanswered requests get further apart, so that the last ones come after a boot loader that
+    // prints a lot.
     const delay = this.isFramed()
       ? AGAIN_MS
       : Math.min(AGAIN_MS * 2 ** this.blindRequests, SILENCE_MS);

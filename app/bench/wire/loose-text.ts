@@ -1,4 +1,5 @@
-// Nothing marks text on a link that also carries frames, so these rules judge bytes by their looks.
+// A link can carry both frames and plain text, and nothing marks which is which. These heuristics
+// tell text from a damaged frame by how many of its bytes are printable, and by its line endings.
 import { isUtf8 } from '../../base/bytes.ts';
 import { BASE64_VALUES } from '../../firmware/tokens/base64.ts';
 
@@ -30,7 +31,10 @@ function tailStart(bytes: Uint8Array): number {
   return isUtf8(bytes.subarray(start)) ? start : bytes.findLastIndex((byte) => byte > 0x7f) + 1;
 }
 
-/** Where whole lines begin after damage, as when a reset cuts a frame; else the length. */
+/**
+ * Finds where whole lines of text begin after damage, such as a frame cut by a reset. Gives the
+ * length if there are none.
+ */
 export function textAfterDamage(bytes: Uint8Array): number {
   const start = tailStart(bytes);
   const tail = bytes.subarray(start);
@@ -40,7 +44,10 @@ export function textAfterDamage(bytes: Uint8Array): number {
   return hasLine && tail.length >= CONVINCING_BYTES ? start : bytes.length;
 }
 
-/** Stricter, for a frame that may only be slow: a name or a path, and then a tag, is no text. */
+/**
+ * A stricter test, for bytes that may be an unfinished frame. A name or a path followed by a
+ * protobuf tag must not pass for text.
+ */
 export function endsInProse(bytes: Uint8Array): boolean {
   const tail = bytes.subarray(textAfterDamage(bytes));
   // The first two bytes of a field are its tag and its length.

@@ -14,7 +14,10 @@ import {
 } from './packet.ts';
 
 const CALL_ID_LIMIT = 2 ** 21;
-/** Asynchronous pw_system drops a frame of over 256 bytes, which a request of this size can make. */
+/**
+ * Asynchronous pw_system drops frames of over 256 bytes. A request of this size can exceed that
+ * once framed.
+ */
 const LONG_REQUEST_BYTES = 225;
 
 /** A request was fine as far as the host can tell, and failed on the link or on the device. */
@@ -230,7 +233,7 @@ export class RpcClient {
       if (sameMethod(call.method, packet) && (call.id === callId || isWildcard(callId)))
         return call.receive(packet);
     }
-    // Refusing logs would close the stream that the device opened for whoever listens.
+    // An error in reply to logs would close the stream that the device opened for any listener.
     if (type === SERVER_ERROR || sameMethod(packet, METHODS.listen) || this.outage) return;
     const isKnown = [...this.known.values()].some((method) => sameMethod(method, packet));
     const status = statusCode(isKnown ? 'FAILED_PRECONDITION' : 'NOT_FOUND');

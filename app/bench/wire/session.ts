@@ -10,7 +10,10 @@ import { RpcClient } from './rpc-client.ts';
 
 /** After this long without a byte, unfinished text is shown. */
 const IDLE_MS = 200;
-/** The same when bytes keep coming and complete nothing, as text does after a cut frame. */
+/**
+ * Unfinished text is also shown after this long if bytes keep coming but complete no row, as after
+ * a cut frame.
+ */
 const STALL_MS = 2000;
 
 const NO_FRAME_YET =
@@ -29,7 +32,10 @@ export interface ProtocolOptions {
   hdlc?: boolean;
 }
 
-/** A step of the stream, and the rows that it completed. Store `input` to decode it again. */
+/**
+ * Bytes or a mark from the link, and the rows that they completed. Store `input` to decode it
+ * again.
+ */
 export interface Received {
   input: Uint8Array | Mark;
   rows: RawRow[];
@@ -46,7 +52,7 @@ export class Session {
   private readonly stall = new Timer();
   private packets: Packet[] = [];
   private isUp = false;
-  /** The frames that say nothing about the firmware that runs now. */
+  /** How many frames came from earlier firmware, and so do not show that this one speaks RPC. */
   private forgottenFrames = 0;
 
   constructor(

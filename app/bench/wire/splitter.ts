@@ -43,7 +43,10 @@ export class Splitter {
   /** A valid frame has been seen. */
   isFramed = false;
   private readonly parser = new FrameParser();
-  /** What is not yet judged. It includes flags, which may turn out to be the `~` of a text. */
+  /**
+   * The bytes that are not yet known to be a frame or text. A flag among them may turn out to be a
+   * `~` in text.
+   */
   private readonly held = new ByteBuffer();
   /** Where in `held` a frame could begin. */
   private pieceStart = NO_FLAG;
@@ -155,7 +158,10 @@ export class Splitter {
     this.shown = Math.max(this.shown, this.pieceStart);
   }
 
-  /** Noise is damage where frames are about. In a log of plain text it stays in its line. */
+  /**
+   * On a link with frames, noise counts as a damaged frame. In a log of plain text it stays in its
+   * line.
+   */
   private release(end: number, noiseIsDamage: boolean): void {
     if (end <= this.shown) return;
     const bytes = this.held.bytes.slice(this.shown, end);

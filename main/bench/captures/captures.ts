@@ -17,10 +17,10 @@ import { isRecording, listSegments, recordsIn } from './segments.ts';
 
 const DEFAULT_KEEP_MEGABYTES = 1024;
 const MAX_SEGMENT_BYTES = 16 << 20;
-/** So that deleting one segment loses a small share of what is kept. */
+/** Segments are small enough that deleting one loses only a small share of the recordings. */
 const MIN_SEGMENTS = 8;
 const EXPORT_BATCH_RECORDS = 256;
-/** Stands for the hash while a process imports a capture. */
+/** Is stored in place of the hash while a process is still importing the capture. */
 const UNFINISHED = /^unfinished (\d+)/;
 
 interface StoredCapture {
@@ -79,7 +79,10 @@ export class Captures {
     this.store.change('UPDATE captures SET name = ? WHERE id = ?', name, id);
   }
 
-  /** The capture is listed only once it is marked as imported. Those that were cut short go. */
+  /**
+   * The capture is listed only once it is marked as imported. Imports that were interrupted are
+   * deleted.
+   */
   beginImport(name: string): number {
     for (const { id, sha256 } of this.stored()) {
       const pid = UNFINISHED.exec(sha256 ?? '')?.[1];
@@ -120,7 +123,10 @@ export class Captures {
     this.trim();
   }
 
-  /** Deletes the oldest recorded bytes beyond the limit. Imported captures neither count nor go. */
+  /**
+   * Deletes the oldest recordings beyond the limit. Imported captures do not count towards the
+   * limit, and are never deleted automatically.
+   */
   trim(): void {
     const recorded = this.stored()
       .filter(({ sha256 }) => sha256 === null)

@@ -86,7 +86,10 @@ function copyRaw(path: string, name: string, writer: CaptureWriter): number {
   return 0;
 }
 
-/** The records are made anew, so that the store never relies on a file's own counts. Gives the bytes left over. */
+/**
+ * Decodes and records the bytes again, so that the store never trusts a file's own row counts.
+ * Gives the number of bytes left over.
+ */
 function copyRecords(path: string, name: string, writer: CaptureWriter): number {
   const sources = new Map<number, number>();
   const records = recordsIn(path);

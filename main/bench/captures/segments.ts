@@ -14,7 +14,7 @@ import {
 import { onFile, readRangeSync } from '../../base/read.ts';
 
 export const CAPTURE_EXTENSION = '.snoutcap';
-/** A recorder touches this file all the time, so one that was killed is soon seen to have ended. */
+/** A recorder keeps updating this file's time. An old time shows that the recorder was killed. */
 export const HEARTBEAT_FILE = 'recording';
 export const HEARTBEAT_MS = 2000;
 
@@ -54,7 +54,7 @@ export function readNextRecords(path: string, start: number, fileSize: number): 
   );
 }
 
-/** Every record of a capture file, and then how many bytes were left that are none. */
+/** Yields every record of a capture file, and returns the number of bytes after the last whole one. */
 export function* recordsIn(path: string): Generator<CaptureRecord, number> {
   const { size } = onFile(path, () => statSync(path));
   for (let offset = FILE_HEADER.length; ;) {

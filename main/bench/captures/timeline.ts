@@ -22,13 +22,13 @@ interface Arrival {
   time: number;
 }
 
-/** What is told to stop reading while the timeline cannot keep up. */
+/** A reader that is paused while the timeline cannot keep up. */
 export interface Throttle {
   pause(): void;
   resume(): void;
 }
 
-/** One device's way into the timeline. */
+/** Adds one device's bytes to the timeline. */
 export interface Track {
   add(input: CaptureInput): void;
   /** `lastRow` is that of the whole timeline. */

@@ -139,7 +139,8 @@ export class Bench {
       hdlc: protocol !== 'bare',
       ...rpcRulesOf(connection),
     });
-    // It delivers nothing until it has a track, and a device that is not there leaves no capture.
+    // It is paused until it has a track. The track is made only after it opens, so a failed
+    // connection leaves no capture.
     live.pause();
     await live.open();
     try {
@@ -200,7 +201,7 @@ export class Bench {
     return device;
   }
 
-  /** Its logs need its tokens, and its crashes are those of the sample firmware. */
+  /** Adds the simulated board's tokens, and the sample firmware that its crashes come from. */
   private async addSimulatorFiles(): Promise<void> {
     const triage = this.context.triage();
     const tokens = simulatorTokens();

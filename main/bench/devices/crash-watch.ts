@@ -7,7 +7,10 @@ import type { FetchedCrash } from './device-requests.ts';
 
 /** Lets a board finish booting, and gathers the several signs of one reboot. */
 const SETTLE_MS = 500;
-/** Text may be that of a boot, but some boards print all the time. */
+/**
+ * Plain text may mean a reboot, so Snout then checks for crashes. Some boards print all the time,
+ * hence this limit.
+ */
 const MIN_MS_BETWEEN_TEXT_CHECKS = 5000;
 /** A check reads every snapshot again, since a newer one can have the same name and size. */
 const MIN_MS_BETWEEN_TEXT_CHECKS_IF_HELD = 60_000;
@@ -42,7 +45,7 @@ export class CrashWatch {
     }
   }
 
-  /** The device is, or will be, starting afresh: look when it next sends something. */
+  /** The device is restarting. The next check comes when it next sends something. */
   expectBoot(): void {
     this.timer.stop();
     this.checkAt = Infinity;
@@ -98,7 +101,7 @@ export class CrashWatch {
       this.checkAt = Infinity;
       this.check().catch((error: unknown) => {
         const { status } = toFailure(error);
-        // A device without the file service is not asked again for its text alone.
+        // If the device has no file service, plain text no longer starts a check.
         if (status === 'NOT_FOUND') this.lastCheck = Infinity;
         else if (status === 'DEADLINE_EXCEEDED' && retries < MAX_RETRIES)
           this.schedule(RETRY_MS, retries + 1);

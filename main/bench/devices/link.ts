@@ -11,7 +11,7 @@ export interface LinkEvents {
   data(bytes: Uint8Array): void;
   /** The other end went away. It is not called after `close`. */
   lost(): void;
-  /** Something is wrong although the link works. Null says that it is so no longer. */
+  /** Reports a problem of a link that still works. Null clears the warning. */
   warned(topic: 'signals' | 'closing' | 'sharing', warning: string | null): void;
 }
 
@@ -27,7 +27,7 @@ export interface Link {
   setBaudRate?(baudRate: number): Promise<void>;
   /** Resets the board by wire, and leaves the lines at `signals`. False where that cannot be done. */
   reset?(signals: Signals): Promise<boolean>;
-  /** Sends what waits, within reason, and lets go. */
+  /** Sends the bytes that are waiting, up to a time limit, and closes the link. */
   close(): Promise<void>;
 }
 

@@ -21,7 +21,7 @@ import { openSocket, socketName, type SocketTarget } from './socket-link.ts';
 /** The first tries come quickly, to catch the boot text of a board that has reset. */
 const FIRST_RETRY_MS = 100;
 const MAX_RETRY_MS = 1000;
-/** Text that is sent at once. */
+/** The limit of one call of `sendText`. */
 export const MAX_TEXT_BYTES = 1 << 16;
 
 export type Target = SerialTarget | SocketTarget | { kind: 'simulator'; board: SimulatedBoard };
@@ -72,7 +72,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   private readonly warningsByTopic = new Map<string, string>();
   private isPaused = false;
   private downSince: number | null = null;
-  /** Grows whenever what was under way is no longer wanted. */
+  /** Is incremented to cancel the connection attempts and callbacks that are under way. */
   private epoch = 0;
   /** Openings and closings take turns, so that a released port is really free. */
   private readonly turns = new Turns();
@@ -107,7 +107,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     return this.session.isFramed;
   }
 
-  /** Whether the firmware that runs now has sent one, and so can be expected to answer calls. */
+  /** Whether the present firmware has sent a valid frame, and so can be expected to answer calls. */
   get hasSentFrame(): boolean {
     return this.session.hasSentFrame;
   }
@@ -175,13 +175,13 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     this.write(bytes);
   }
 
-  /** Holds from now on, across reconnections. Gives whether the link has such lines. */
+  /** The levels also apply after a reconnection. Gives whether the link has such lines. */
   async setSignals(signals: Signals): Promise<boolean> {
     this.signals = signals;
     return (await this.link?.setSignals?.(signals)) ?? false;
   }
 
-  /** Holds from now on. The port stays open, so the board is not reset. */
+  /** The rate also applies after a reconnection. The port stays open, so the board is not reset. */
   async setBaudRate(baudRate: number): Promise<void> {
     const { target } = this;
     if (target.kind !== 'serial') return;
@@ -275,7 +275,10 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
     await closed;
   }
 
-  /** Gives the new epoch, which a listener may already have ended. */
+  /**
+   * Gives the new epoch. A listener may have opened or closed the device meanwhile, so compare it
+   * again.
+   */
   private drop(reason: string, mark: 'break' | 'end'): number {
     const epoch = ++this.epoch;
     this.retry.stop();

@@ -81,7 +81,7 @@ export function isSamePort(one: string, other: string): boolean {
 export const pathLike = (wanted: string, listed: string): string =>
   wanted.startsWith('/dev/cu.') && listed.startsWith('/dev/tty.') ? macTwinOf(listed) : listed;
 
-/** The ports that nothing but their place tells from this one. */
+/** The ports that differ from this one only in where they are plugged in. */
 function lookalikes(known: Port, ports: Port[]): Port[] {
   const keys = ['vendorId', 'productId', 'serialNumber', 'interface'] as const;
   return ports.filter((port) => keys.every((key) => port[key] === known[key]));

@@ -122,7 +122,7 @@ async function openSerial(
     resume: () => void port.resume(),
     async setSignals(signals) {
       const isSet = await lines.set(signals);
-      // Opening turns both lines on, so only one that should be off is missed.
+      // Opening turns both lines on, so a failure to set them matters only if one should be off.
       const missed = (['dtr', 'rts'] as const).filter((line) => !isSet && !signals[line]);
       const names = missed.join(' and ').replace(/dtr|rts/g, (name) => name.toUpperCase());
       events.warned(
@@ -151,7 +151,7 @@ export function serialConnector(
     // A port can be opened where none can be listed.
     const ports = await list().catch(() => null);
     if (identity && ports) {
-      // Nobody moves a cable this fast, so a lookalike elsewhere is another board.
+      // The link was lost just now, so a similar board in another socket must be a different board.
       if (reason === 'just-lost') target.identity = identity = identify(identity, ports);
       path = pathLike(path, findAgain(identity, ports).path);
     }

@@ -7,9 +7,9 @@ import type { Customer, ScanJob, ScanPool } from './scan-pool.ts';
 export interface Scanned {
   readonly source: LogSource;
   readonly pool: ScanPool;
-  /** The library's. */
+  /** The library's revision. */
   readonly revision: number;
-  /** What is known of it changed. News that is not urgent is only progress. */
+  /** Called when a scan's results change. A call that is not urgent reports only progress. */
   changed(isUrgent: boolean): void;
 }
 

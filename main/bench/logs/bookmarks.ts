@@ -5,7 +5,7 @@ export const MAX_BOOKMARKS = 1000;
 
 /** The bookmarks of one open log. Change them within a write of the store. */
 export interface Bookmarks {
-  /** What the user should know of them, as `rows` last found. */
+  /** A message about the bookmarks for the user. `rows` updates it. */
   readonly notice: string | null;
   /** The bookmarked rows, in order. */
   rows(): number[];

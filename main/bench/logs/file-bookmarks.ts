@@ -47,7 +47,7 @@ export class FileBookmarks implements Bookmarks {
   private stored = { text: '[]', marks: [] as Mark[] };
   /** For each mark: its row, or null if the file does not have its line. */
   private readonly found = new WeakMap<LogFile, Map<string, number | null>>();
-  /** The marks that this log has shown, and so can miss. */
+  /** The bookmarks that this log has shown. Only these are reported when their lines disappear. */
   private readonly seen = new Set<string>();
   /** A marker is in no file, so its bookmark lasts only as long as the row. */
   private markers = { epoch: 0, rows: new Set<number>() };

@@ -38,7 +38,7 @@ export class LogFile {
     return this.readTo < this.part.stats.size;
   }
 
-  /** Goes on in a copy, and leaves the old descriptor to the caller. */
+  /** Continues reading from a copy of the file. The caller closes the old descriptor. */
   moveTo(descriptor: number): void {
     this.descriptor = descriptor;
     this.part.moveTo(descriptor);

@@ -16,7 +16,7 @@ const MAX_VIEWERS = 6;
 const EVENT_INTERVAL_MS = 50;
 /** A growing block is scanned again no more often than this. */
 const GROWTH_INTERVAL_MS = 25;
-/** Drawing the page takes a core from the scan whose progress it shows. */
+/** Progress is reported seldom, because drawing it takes processor time from the scan. */
 const PROGRESS_INTERVAL_MS = 500;
 
 export interface Tokens {

@@ -8,7 +8,7 @@ import { BUILT } from '../../base/places.ts';
 
 const WORKER = join(BUILT, 'main/scan-worker.cjs');
 const MAX_WORKERS = 4;
-/** So that a worker has its next block at hand. */
+/** Each worker has jobs queued, so that it never waits for its next block. */
 const JOBS_PER_WORKER = 3;
 /** A block takes milliseconds, so one that takes this long has met a regex that will not end. */
 export const MAX_BLOCK_MS = 15_000;
@@ -19,7 +19,7 @@ const WATCH_MS = 100;
 export interface ScanRequest {
   task: Task;
   block: Block;
-  /** The library's. */
+  /** The library's revision. */
   revision: number;
 }
 
@@ -67,7 +67,7 @@ export class ScanPool {
     this.customers.delete(customer);
   }
 
-  /** Call it when a customer has new jobs. */
+  /** Call it when a client has new jobs. */
   dispatch(): void {
     for (const customer of [...this.customers].sort((a, b) => a.priority - b.priority)) {
       while (this.hasRoom()) {

@@ -197,7 +197,10 @@ export class TextFileSource implements LogSource {
     file.moveTo(descriptor);
   }
 
-  /** Its rows that stand among those of other files become markers, so that no row changes its number. */
+  /**
+   * Where the file's rows lie between those of other files, they become markers, so that no row
+   * changes its number.
+   */
   private forget(file: LogFile): void {
     const message = `This line was in an old ${this.name} that is no longer kept`;
     this.replaceBlocks(file, ({ firstRow, rowCount }) => ({

@@ -114,7 +114,8 @@ export class Viewer {
     const warnings = this.flagged('warnings');
     const start = axis.at(firstRow);
     const end = axis.at(axis.unit === 'row' ? endRow : endRow - 1);
-    // Bins of whole rows, or equal volumes would be drawn as a comb.
+    // Each bin covers a whole number of rows. Otherwise a steady log would be drawn with uneven
+    // bars.
     const width = axis.unit === 'row' ? Math.ceil((end - start) / most) : (end - start) / most;
     const count = axis.unit === 'row' ? Math.ceil((end - start) / width) || 0 : most;
     let from = firstRow;
@@ -162,7 +163,7 @@ export class Viewer {
     this.points = this.keep(this.points, shape && { type: 'plot', filters, shape, isShared });
   }
 
-  /** The scan of a task, which is `scan` itself if that is its task already. */
+  /** Gives `scan` if it already runs this task, and otherwise starts a new scan. */
   private keep<Type extends Task['type']>(
     scan: BlockScan<Type> | undefined,
     task: (Task & { type: Type }) | null,

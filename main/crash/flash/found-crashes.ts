@@ -7,7 +7,7 @@ import type { AddedCrash, Crashes, NewCrash } from '../triage/crashes.ts';
 import type { Library } from '../../firmware/library/library.ts';
 import { scanIfImage } from './recognise.ts';
 
-/** The source of each is that of the image, with `#` and the name of its blob or key. */
+/** Each crash's source is the image's path, then `#` and the name of its blob or key. */
 function crashesInImage(
   scan: FlashScan,
   snapshots: FoundSnapshot[],
@@ -21,7 +21,10 @@ function crashesInImage(
   });
 }
 
-/** The file itself if it is a snapshot, or those in it if it is a flash image; else why it is no snapshot. */
+/**
+ * Gives the file itself if it is a snapshot, or the snapshots in it if it is a flash image. For any
+ * other file, it gives the reason as a string.
+ */
 export function crashesInFile(
   bytes: Uint8Array,
   source: string,

@@ -8,7 +8,7 @@ import { onFile, readBytesSync } from '../../base/read.ts';
 
 const HEAD_BYTES = 256;
 
-/** Programmers save dumps in these too, and no store would be found in them. */
+/** Flash programmers also save dumps as Intel HEX and the like, which must be converted first. */
 function whyNotRaw(image: Uint8Array): string | undefined {
   if (image.length === 0) return 'The file is empty.';
   const convert = (kind: string, target: string): string =>

@@ -28,7 +28,7 @@ const isText = (head: Uint8Array): boolean =>
 export const mayBeImage = (path: string, head: Uint8Array): boolean =>
   !isText(head) && !isCapture(head) && onFile(path, () => statSync(path)).size <= MAX_IMAGE_BYTES;
 
-/** Nobody has said that this is an image, so it takes more than a faint resemblance. */
+/** The user did not say that this file is a flash image, so it needs clear signs of being one. */
 export function scanIfImage(bytes: Uint8Array): FlashScan | undefined {
   if (isCapture(bytes)) return undefined;
   const scan = scanFlash(bytes);

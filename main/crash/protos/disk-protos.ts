@@ -35,7 +35,10 @@ export class DiskProtos implements ProtoSource {
     return decodeText(readBytesSync(path)).replace(/\r\n?/g, '\n');
   }
 
-  /** Pigweed's build gives a file an import path that is not its place, so its bare name counts too. */
+  /**
+   * In Pigweed's build, an import path need not match the file's folder, so the bare name is tried
+   * too.
+   */
   locate(name: string, importerPath: string): string[] {
     const { given, importFolders } = this;
     const importer = resolve(importerPath);

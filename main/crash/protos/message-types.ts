@@ -15,7 +15,7 @@ export function messageTypesOf({ root, leftOut }: ProtoFiles): MessageType[] {
 
   function typeOf({ type, resolvedType }: protobuf.Field): FieldType {
     if (resolvedType instanceof protobuf.Enum) {
-      // Of aliases, the first is the name.
+      // If several names share a number, the first one is shown.
       const values = Object.entries(resolvedType.values).reverse();
       const names = new Map(values.map(([name, number]) => [number, name]));
       return { kind: 'enum', name: nameOf(resolvedType), names };

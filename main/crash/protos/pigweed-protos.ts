@@ -30,7 +30,7 @@ const enumeration = (name: string, values: readonly string[]): string =>
 const wrappedEnum = (name: string, values: readonly string[]): string =>
   `message ${name} { ${enumeration('Enum', values)} }`;
 
-/** `types` names those of the fields that hold a message, an enum or a map. */
+/** `types` gives the type of each field that holds a message, an enum or a map. */
 function message(
   name: string,
   schema: tables.MessageSchema,

@@ -42,7 +42,7 @@ export function* everythingIn(
 export class ProtoFiles {
   readonly root = new protobuf.Root();
   readonly warnings: string[] = [];
-  /** Each before its imports. */
+  /** Each file comes before the files that it imports. */
   readonly texts: ProtoText[] = [];
   readonly leftOut: { parent: protobuf.Namespace; field: protobuf.Field }[] = [];
   private readonly seen = new Set<string>();

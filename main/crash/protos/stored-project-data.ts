@@ -18,7 +18,7 @@ import { readTrace } from '../../../app/crash/trace/read-trace.ts';
 import type { Triage } from '../triage/triage.ts';
 import { StoredProtos } from './stored-protos.ts';
 
-/** What the user said once for all crashes of a project. */
+/** The user's choices, which apply to all crashes of a project. */
 interface ProjectChoices {
   messages: string[];
   ticksPerSecond: number | null;

@@ -33,7 +33,10 @@ export interface AddOptions {
   onlyUseful?: boolean;
 }
 
-/** An import is the file that it was when its importer was added, or else a kept one of that name. */
+/**
+ * Resolves an import to the same file as when its importer was added, or else to a stored file of
+ * that name.
+ */
 function sourceOver(kept: KeptText[]): ProtoSource {
   const byPath = new Map(kept.map((file) => [file.path, file]));
   return {
@@ -58,13 +61,13 @@ function withoutUnusedImports(kept: KeptText[]): KeptText[] {
   return kept.filter((file) => used.has(file));
 }
 
-/** The text of the project's .proto files, which outlives the files. */
+/** Stores the text of the project's .proto files, so that they still work once the files are gone. */
 export class StoredProtos {
   private cache: { revision: number; compiled: Compiled } | undefined;
 
   constructor(private readonly store: Store) {}
 
-  /** A bad file costs only itself. One from the same place as an earlier one replaces it. */
+  /** A bad file does not stop the others. A file replaces an earlier one from the same path. */
   add(paths: string[], options: AddOptions = {}): AddedProtos {
     const { importFolders, sourceOf = (path) => path, onlyUseful } = options;
     const result: AddedProtos = { added: 0, duplicates: 0, ignored: 0, failed: [], warnings: [] };

@@ -1,4 +1,5 @@
-// What the sender of a bundle said about a group. The receiver's own work is never overwritten.
+// Takes over the titles, notes, merges, splits and resolutions that came in a bundle. The
+// receiver's own work is never overwritten.
 import type { BundleCrash, BundleGroup } from '../../../app/crash/sharing/manifest.ts';
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { sha256, type Store } from '../../store/store.ts';
@@ -86,7 +87,10 @@ export class ChoiceAdopter {
       this.warnings.push('Its sender merged crashes that you have split. They stay apart.');
   }
 
-  /** For a group that arrives before the one that it was split off, which must not land in it later. */
+  /**
+   * Handles a split-off group that is imported before its parent, so that the parent's crashes do
+   * not join it later.
+   */
   private setApart(groupId: number, arrivals: Arrival[]): void {
     const { store } = this;
     store.run('UPDATE groups SET split = 1 WHERE id = ?', groupId);
@@ -111,7 +115,10 @@ export class ChoiceAdopter {
       this.warnings.push(`Its sender calls group ${id} "${wanted}". Your title stays.`);
   }
 
-  /** With the sender's builds, so that a later crash from any other shows that the bug is back. */
+  /**
+   * Resolves it for the sender's builds, so that a later crash from another build counts as a
+   * return.
+   */
   private resolve({ id, crashIds }: Landing, builds: string[]): void {
     const resolutions = new Resolutions(this.store);
     const hasOtherBuilds = this.store.get(

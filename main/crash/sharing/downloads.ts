@@ -1,4 +1,4 @@
-// Files on their way to the page. They wait on disk, so that any lane can make one of any size.
+// Files that the page will download. They wait on disk, so any lane can make one, of any size.
 import { randomUUID } from 'node:crypto';
 import { rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';

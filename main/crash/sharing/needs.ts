@@ -18,12 +18,15 @@ export interface NeededFile extends Pick<BundleFile, 'name' | 'contextLayout' | 
   read: () => Uint8Array;
 }
 
-/** What of the library some crashes draw on, so that a bundle holds that and no more. */
+/**
+ * The ELFs, rules, tokens and protos that some crashes need, so that a bundle holds no more than
+ * that.
+ */
 export class Needs {
   readonly missingBuilds = new Set<string>();
   /** By library id: the devices that a rule chose it for. */
   private readonly firmware = new Map<number, Set<string>>();
-  /** Those that a crash's own firmware lacks. */
+  /** The tokens that a crash's own firmware does not have. */
   private readonly tokens = new Set<number>();
   private readonly knowledge: Knowledge;
   private hasTrace = false;

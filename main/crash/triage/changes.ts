@@ -23,7 +23,7 @@ import {
 
 const QUOTED_CHARACTERS = 80;
 
-/** What the work of a change tells the journal. */
+/** What a change reports to the journal, so that it can be undone. */
 interface Outcome extends Pick<Step, 'aspect' | 'samples'> {
   description: string;
   createdGroup?: number;
@@ -129,7 +129,7 @@ export class Changes {
     })!;
   }
 
-  /** A group goes with its last crash. */
+  /** A group is deleted with its last crash. */
   deleteCrashes(ids: number[]): Change {
     const crashIds = [...new Set(ids)];
     return this.store.write(() => {

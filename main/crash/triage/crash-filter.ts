@@ -3,7 +3,7 @@ import type { CrashFilter } from '../../../app/crash/groups/model.ts';
 import { searchWords } from '../../store/search-words.ts';
 import type { Store } from '../../store/store.ts';
 
-/** So many of the newest tell how much a search will find. */
+/** This many of the newest crashes are sampled, to estimate how many a search will match. */
 const SAMPLED_CRASHES = 200;
 
 export interface Condition {
@@ -23,7 +23,7 @@ const HAS_WORD = `(words GLOB ? OR (length(words) < octet_length(words) AND inst
 
 const holding = (word: string): string => `*${word.replace(/[*?[]/g, '[$&]')}*`;
 
-/** One pass over the texts serves all the words. It gathers whichever are fewer: those found or the rest. */
+/** Checks all the words in one pass. It lists the matches or the other crashes, whichever are fewer. */
 function searchFor(store: Store, words: string[]): Condition {
   const holds = words.map(() => HAS_WORD).join(' AND ');
   const values = words.flatMap((word) => [holding(word), word, word, word, word]);

@@ -89,14 +89,14 @@ export class Crashes {
     return bytes;
   }
 
-  /** For passing it on, since whoever gets a damaged copy could not tell. */
+  /** Refuses a damaged copy. Use it for exports, since the receiver could not detect the damage. */
   wholeBytesOf(id: number): Uint8Array {
     const { bytes, damage } = this.checked(id);
     if (damage) throw new SnoutError('DATA_LOSS', damage);
     return bytes;
   }
 
-  /** The last one is kept, since a user asks many questions of one core. */
+  /** The last core is cached, because the window sends many requests about the same one. */
   coreAt({ crashId, core }: CorePlace): Core {
     const { revision, knowledge } = this.library.knowledge();
     const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
@@ -181,7 +181,7 @@ export class Crashes {
     }
 
     const now = Date.now();
-    // A deleted crash gets its id back, so that undoing the deletion later makes no twin.
+    // A deleted crash gets its old id back, so that a later undo does not store it twice.
     const { id } = store.run(
       `INSERT INTO snapshots (id, sha256, source, imported_at, bytes)
        VALUES ((SELECT crash_id FROM deleted_crashes WHERE sha256 = @hash), @hash, @source, @now, @bytes)`,
@@ -210,7 +210,8 @@ export class Crashes {
     );
     if (!before) return;
     this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
-    // Another core may now be the one that failed, and its build is no return of a resolved bug.
+    // The new analysis may blame another core. That core's build must not count as a return of a
+    // resolved bug.
     this.store.run(
       'INSERT OR IGNORE INTO resolved_builds SELECT group_id, ? FROM crashes JOIN resolved_builds USING (group_id, build) WHERE id = ?',
       columnsOf(summary)['build'],

@@ -24,7 +24,7 @@ export class GroupLabels {
     this.store.run('UPDATE groups SET title = ? WHERE id = ?', title, groupId);
   }
 
-  /** It becomes the title of a group that has none, and otherwise a note. */
+  /** Sets the title if the group has none, and otherwise keeps the text as a note. */
   offerTitle(groupId: number, title: string | null): void {
     const own = this.title(groupId);
     if (title === null || title === own) return;

@@ -37,7 +37,7 @@ const RETURNED_CRASHES = `FROM crashes AS later WHERE later.group_id = groups.id
 export class GroupQueries {
   constructor(private readonly store: Store) {}
 
-  /** Those that came back first, then by count. */
+  /** Groups that have returned come first, and then the largest. */
   list(filter: CrashFilter): GroupRow[] {
     const { status } = filter;
     const wanted = (row: GroupRow): boolean =>
@@ -131,7 +131,10 @@ export class GroupQueries {
       : { id, groupId, index, newer: ids[index - 1] ?? null, older: ids[index + 1] ?? null };
   }
 
-  /** The group itself while it exists, else the one that has this crash of it. */
+  /**
+   * Gives the group's id while it exists, and otherwise the id of the group that now holds the
+   * crash.
+   */
   follow(id: number, crashId: number): number | null {
     return this.store.value<number | null>(
       'SELECT coalesce((SELECT id FROM groups WHERE id = ?), (SELECT group_id FROM crashes WHERE id = ?))',

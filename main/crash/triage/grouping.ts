@@ -1,5 +1,6 @@
-// Which group a crash belongs to. Signatures lead to groups through routes, which the user's merges
-// and splits change; a crash that the user moved is pinned.
+// Decides which group a crash belongs to. The table `routes` maps a signature, or one call path of a
+// signature, to a group, and a new crash follows its route. Merges and splits change the routes.
+// A crash that the user moved by itself is pinned: it stays in its group whatever the routes say.
 import { SnoutError } from '../../../app/base/error.ts';
 import type { Store } from '../../store/store.ts';
 import { crashIdsIn } from './crash-ids.ts';
@@ -43,7 +44,7 @@ export class Grouping {
     return this.routeFor(crash) ?? this.route(crash.signatureId, '', this.newGroup());
   }
 
-  /** Moves a crash whose analysis has changed, taking along what the user said about its group. */
+  /** Moves a crash whose analysis has changed. Its group's title, notes and resolution go with it. */
   regroup(before: PlacedCrash, now: Placement): void {
     const { store } = this;
     const from = before.groupId;
@@ -101,7 +102,8 @@ export class Grouping {
       }
       store.run('UPDATE groups SET split = 1 WHERE id = ?', created);
       this.parts.divide(groupId, created);
-      // Later crashes follow where a whole signature, or a whole call path of one, has left.
+      // If all crashes of a signature or of a call path have moved, later ones go to the new group
+      // too.
       const [staying, leaving] = [this.placementsIn(groupId), this.placementsIn(created)];
       for (const { signatureId, path } of leaving) {
         const kin = staying.filter((other) => other.signatureId === signatureId);
@@ -115,7 +117,7 @@ export class Grouping {
         else if (path !== '' && !kin.some((other) => other.path === path))
           this.route(signatureId, path, created);
       }
-      // A merge is undone only by taking out again what it brought in.
+      // A group stops counting as merged only when the split takes out what the merge brought in.
       if (countSignatures(staying) === 1 && countSignatures([...staying, ...leaving]) > 1)
         store.run('UPDATE groups SET merged = 0 WHERE id = ?', groupId);
       return created;
@@ -161,7 +163,10 @@ export class Grouping {
     });
   }
 
-  /** Gives `to` what the user said about `from`, whose crashes `movedIds` it has been given. */
+  /**
+   * Copies the title, notes and resolution of `from` to `to`, after the crashes `movedIds` moved
+   * there.
+   */
   inherit(from: number, to: number, movedIds: number[]): void {
     this.labels.inherit(from, to);
     this.resolutions.inherit(from, to, movedIds);
@@ -205,14 +210,14 @@ export class Grouping {
       return this.route(now.signatureId, '', merged || !isTaken ? from : this.newGroup());
     }
     if (!merged) return routed;
-    // The user called these one bug, so the group that one of them belongs to is that bug as well.
+    // The user merged these crashes as one bug, so the group of the new signature joins that merge.
     if (this.choicesFor(routed).split)
       this.store.run('UPDATE crashes SET pinned = 1 WHERE id = ?', before.id);
     else this.absorb(from, [routed]);
     return from;
   }
 
-  /** If later crashes were to follow a pinned one, they still do under its new signature. */
+  /** Moves the route of a pinned crash to its new signature, so that later crashes still join it. */
   private carryRoute(before: PlacedCrash, now: Placement, routed: number | undefined): void {
     const ownsSignature = this.routeFor({ ...before, path: '' }) === before.groupId;
     if (ownsSignature && routed === undefined) this.route(now.signatureId, '', before.groupId);

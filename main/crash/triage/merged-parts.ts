@@ -84,7 +84,10 @@ export class MergedParts {
     this.set(to, leaving.length > 1 ? leaving : []);
   }
 
-  /** A group's parts, and then the group itself, with what was said about none of them alone. */
+  /**
+   * The parts of a group, followed by the group itself with the title and notes that belong to no
+   * part.
+   */
   private withWhole(groupId: number): Part[] {
     const parts = this.of(groupId);
     const [titles, noteIds] = [titlesOf(parts), noteIdsOf(parts)];

@@ -32,7 +32,7 @@ export class Resolutions {
     };
   }
 
-  /** For the builds that the group has now. */
+  /** Resolves the group for the builds that its crashes have now. */
   resolve(groupId: number): void {
     this.reopen(groupId);
     this.extend(groupId, []);
@@ -88,7 +88,10 @@ export class Resolutions {
     );
   }
 
-  /** For crashes that have moved between groups. A bug that had returned in either stays so. */
+  /**
+   * Call it when crashes move between groups. A bug that had returned in either group still counts
+   * as returned.
+   */
   inherit(from: number, to: number, movedIds: number[]): void {
     const resolution = this.of(from);
     if (!resolution) return this.excuse(to, movedIds);

@@ -16,7 +16,10 @@ export const SAMPLE_CRASHES = join(SAMPLES, 'crashes');
 /** The prefix is the folder in which the sample firmware was built. */
 export const SAMPLE_SOURCE: SourceFolder = { folder: join(SAMPLES, 'source'), prefix: '/firmware' };
 
-/** The simulated board gives each of its samples a new uuid. An index has just this condition. */
+/**
+ * The simulated board's crashes get new uuids, so they are found by their source. An index has
+ * exactly this condition.
+ */
 const IS_SIMULATED = "source GLOB 'Simulated board:*'";
 
 /** What was removed beside the crashes. */

@@ -108,7 +108,8 @@ export async function deviceOf(
     );
   }
   if (record === undefined) return device;
-  // Not before there is a device, so that a mistyped port costs no earlier recording.
+  // The file is opened only after connecting, so that a mistyped port does not erase an earlier
+  // recording.
   let file: OutputFile | undefined;
   device.on('state', ({ status }) => {
     if (status === 'connected') file ??= new OutputFile(record, 'at-once');

@@ -79,7 +79,7 @@ export async function launchElectron(
 
   if (wasStopped) return undefined;
   if (report?.failure) return report.failure;
-  // A second launch ends well with no report, once it has handed its files to the first.
+  // A second launch hands its files to the first, and exits with success and no report.
   if (status === 0 || Date.now() - reportedAt > SETTLING_MS) return undefined;
   return remedy ?? `Electron did not start: it ended with ${signal ?? `status ${status}`}.`;
 }

@@ -13,7 +13,10 @@ import { appendEntryLine, appendJsonLine } from './json-lines.ts';
 const LEVELS = ['', 'DBG', 'INF', 'WRN', 'ERR', 'CRT', 'L6 ', 'FTL'];
 const LEVEL_COLOURS = ['', '2', '', '33', '31', '1;31', '1;31', '1;31'];
 const EVENT_COLOUR = '36';
-/** Lines of text that a frame follows are one JSON row, up to this many lines and this long a wait. */
+/**
+ * Between frames, consecutive lines of text become one JSON row. These limit its length and the
+ * wait.
+ */
 const MAX_JOINED_LINES = 1000;
 const JOIN_MS = 100;
 

@@ -7,7 +7,7 @@ import { DeviceError } from '../rpc-client.ts';
 export const MAX_TRANSFER_BYTES = 1 << 30;
 export const MAX_RETRIES_IN_A_ROW = 3;
 export const MAX_RETRIES = 1500;
-/** A device that sends this many chunks in a row without getting anywhere never will. */
+/** The transfer fails after this many chunks in a row that make no progress. */
 export const MAX_FRUITLESS_CHUNKS = 2000;
 const CHUNK_TIMEOUT_MS = 2000;
 
@@ -70,7 +70,7 @@ export abstract class Transfer {
   protected abstract move(type: number, chunk: Chunk): void;
   /** Prompts a silent device. False if nothing has been sent or received that could be repeated. */
   protected abstract nudge(): boolean;
-  /** Whether an OK from the device is believable now. */
+  /** Whether the transfer has come far enough for an OK from the device to be true. */
   protected abstract get isComplete(): boolean;
 
   get isOver(): boolean {

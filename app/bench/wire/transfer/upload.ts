@@ -43,7 +43,7 @@ export class Upload extends Transfer {
         `The device asked for offset ${offset}, which the data does not have.`,
       );
     }
-    // It would take the only chunk for the start of another transfer.
+    // A legacy device would take the only chunk for the start of another transfer.
     if (this.isLegacy && this.data.length === 0) {
       return this.abort('UNIMPLEMENTED', 'The legacy protocol cannot send an empty file.');
     }
@@ -51,7 +51,8 @@ export class Upload extends Transfer {
     if (minDelayMicroseconds !== undefined) this.delayMs = Math.ceil(minDelayMicroseconds / 1000);
     this.progress(offset, this.data.length);
     if (type === ChunkType.PARAMETERS_RETRANSMIT) {
-      // There is no silence if the short chunk that ends a window gets through, and only that.
+      // If only the short last chunk of each window arrives, no timeout occurs. The device asks for
+      // the same offset again, so send smaller chunks.
       if (offset === this.rewoundTo && offset < this.offset) this.ownLimit = SMALL_DATA_BYTES;
       this.rewoundTo = offset;
       this.offset = offset;

@@ -64,7 +64,7 @@ export class Journal {
     return { change, step };
   }
 
-  /** The crashes that it deleted go with it. */
+  /** The crashes that the step deleted are then gone for good. */
   remove(id: number): void {
     this.store.run('DELETE FROM undo_steps WHERE id = ?', id);
   }

@@ -20,9 +20,9 @@ export class MoveBack {
   private readonly labels: GroupLabels;
   /** The groups of the change, as they are now. */
   private readonly own: Set<number>;
-  /** Other groups, which have taken in crashes that would have gone to those. */
+  /** Other groups that have since received crashes which would have gone to the change's groups. */
   private readonly standIns = new Set<number>();
-  /** For each of those that held a deleted crash that was imported again: one such crash. */
+  /** Maps each group that held a deleted and reimported crash to one such crash. */
   private readonly takenFrom = new Map<number, number>();
 
   /** @param homes For each group before the change, the group that stands for it now. */
@@ -89,7 +89,7 @@ export class MoveBack {
     return this.step.moved.some((place) => place.signatureId === signatureId);
   }
 
-  /** A merge or a split that is no part of the change holds. */
+  /** Whether another merge or split has claimed this route. If so, the route is left alone. */
   private isTakenByChoice({ signatureId, path }: Route): boolean {
     const holder = this.store.value<number>(
       'SELECT id FROM routes JOIN groups ON id = group_id WHERE signature_id = ? AND path = ? AND (merged OR split)',

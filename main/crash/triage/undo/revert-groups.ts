@@ -70,7 +70,8 @@ function revert(store: Store, id: number, before: GroupState, after: GroupState)
   for (const note of after.notes) if (!has(before, note.id)) labels.removeNote(id, note.id);
   for (const note of before.notes) if (!has(after, note.id)) labels.attachNote(id, note);
 
-  // The title that was taken back may have pushed aside that of a group that joined since.
+  // A group that joined since may have had its title turned into a note by the one that is now
+  // undone.
   if (differs('title') && labels.title(id) === null)
     for (const { text } of labels.notes(id).filter((note) => !has(before, note.id)))
       labels.offerTitle(id, titleInNote(text) ?? null);

@@ -28,7 +28,7 @@ export interface GroupState {
 /** What a change is about. Changes to different aspects of a group can be undone in any order. */
 export type Aspect = 'title' | 'status' | `note ${number}` | 'crashes';
 
-/** Crashes that stood in one place. */
+/** Crashes that had the same group, signature and call path. */
 export interface Place extends Omit<PlacedCrash, 'id'> {
   crashIds: number[];
 }
@@ -37,7 +37,7 @@ export interface Step {
   aspect: Aspect;
   before: GroupState[];
   after: GroupState[];
-  /** Where the crashes stood that the change moved or deleted. */
+  /** Where the moved or deleted crashes were before the change. */
   moved: Place[];
   samples?: RemovedSamples;
 }
