@@ -1,14 +1,70 @@
-import { createRequire } from 'node:module';
-import type * as Tinyglobby from 'tinyglobby';
+// Globs as in Python: only `*`, `**`, `?` and `[…]` are special, and they skip names that begin with
+// a dot. This is not a library, because tinyglobby never lists a link to a folder, and a build folder
+// is often one.
+import { readdirSync } from 'node:fs';
+import { isAbsolute, join, parse, relative, resolve } from 'node:path';
+import { escapeRegExp } from '../../app/base/paths.ts';
+import { attempt, isFile, isFolder, namesIn, realPath, statsOf } from './stat.ts';
 
-/** The paths that match, sorted. As in Python, only `*`, `**`, `?` and `[…]` are special. */
+const WILDCARD = /[*?]|\[.+\]/;
+const SEPARATOR = /[\\/]/;
+
+/** Undefined for a range such as `[z-a]`, which matches nothing. */
+function partMatcher(part: string): RegExp | undefined {
+  const source = part.replace(/\*+|\?|\[!?[^\]]+\]|[^]/g, (piece) => {
+    if (piece[0] === '*') return '.*';
+    if (piece === '?') return '.';
+    return piece.length > 1 ? piece.replace(/^\[!/, '[^') : escapeRegExp(piece);
+  });
+  return attempt(() => new RegExp(`^${part[0] === '.' ? '' : '(?!\\.)'}${source}$`));
+}
+
+/** The folder and all below it. Links are followed, unless they lead back to a folder above. */
+function foldersFrom(folder: string, above: string[] = []): string[] {
+  const real = realPath(folder);
+  if (real === undefined || above.some((one) => join(one, '/').startsWith(join(real, '/'))))
+    return [];
+  const inner = (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [])
+    .filter((entry) => entry.name[0] !== '.' && !entry.isFile())
+    .map(({ name }) => join(folder, name))
+    .filter(isFolder);
+  return [folder, ...inner.flatMap((one) => foldersFrom(one, [...above, real]))];
+}
+
+/** A part that is the name of something that exists is taken literally. */
+function matchParts(start: string, parts: string[], isRecursive: boolean): string[] {
+  let paths = [start];
+  for (const part of parts) {
+    const matcher = WILDCARD.test(part) ? partMatcher(part) : undefined;
+    paths = paths.flatMap((path) => {
+      if (isRecursive && part === '**') return foldersFrom(path);
+      if (statsOf(join(path, part))) return join(path, part);
+      return matcher
+        ? namesIn(path).flatMap((name) => (matcher.test(name) ? join(path, name) : []))
+        : [];
+    });
+  }
+  return paths;
+}
+
+/** The files that a pattern on a command line matches, sorted. `**` is any number of folders. */
 export function expandGlob(pattern: string): string[] {
-  // Loaded here, because most commands are given plain paths.
-  const { globSync } = createRequire(import.meta.url)('tinyglobby') as typeof Tinyglobby;
-  const portable = process.platform === 'win32' ? pattern.replaceAll('\\', '/') : pattern;
-  const escaped = portable.replace(/(\[[^\]/]+\])|[(){}|!+@\\]/g, (text, set?: string) =>
-    set === undefined ? `\\${text}` : set.replace(/^\[!/, '[^'),
-  );
-  const absolute = /^([A-Za-z]:)?\//.test(portable);
-  return globSync(escaped, { absolute, expandDirectories: false }).sort();
+  const { root } = parse(pattern);
+  const parts = pattern.slice(root.length).split(process.platform === 'win32' ? SEPARATOR : '/');
+  if (parts.at(-1) === '**') parts.push('*');
+  const files = [...new Set(matchParts(resolve(root), parts, true))].filter(isFile);
+  return (isAbsolute(pattern) ? files : files.map((file) => relative('.', file))).sort();
+}
+
+/** The files and folders that a pattern in a project's settings matches. `**` is the same as `*`. */
+export function matchPaths(base: string, pattern: string): string[] {
+  const { root } = parse(pattern);
+  return matchParts(resolve(base, root), pattern.slice(root.length).split(SEPARATOR), false);
+}
+
+/** The folder that holds everything that a pattern can match. */
+export function fixedStart(base: string, pattern: string): string {
+  const parts = pattern.split(SEPARATOR);
+  const wild = parts.findIndex((part) => WILDCARD.test(part));
+  return resolve(base, wild < 0 ? pattern : parts.slice(0, wild).join('/'));
 }

@@ -1,8 +1,8 @@
 import { basename, isAbsolute, join, normalize, resolve } from 'node:path';
 import { isAbsolutePath } from '../../../app/base/paths.ts';
+import { matchPaths } from '../../base/glob.ts';
 import { isFile, stampOf, statsOf } from '../../base/stat.ts';
 import { findIn, findOnPath, packageFolders } from './environment.ts';
-import { matchPaths } from './path-patterns.ts';
 import type { IdeProject } from './project.ts';
 import { readCompilationDatabase } from './read-database.ts';
 

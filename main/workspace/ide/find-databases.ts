@@ -2,12 +2,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { DATABASE_NAME } from '../../../app/workspace/ide/compile-commands.ts';
 import type { IdeSettings, SearchPath } from '../../../app/workspace/ide/types.ts';
-import { expandGlob } from '../../base/glob.ts';
+import { expandGlob, fixedStart, matchPaths } from '../../base/glob.ts';
 import { isInside } from '../../base/places.ts';
 import { isFile, isFolder, isLink, landingPlace, realPath, statsOf } from '../../base/stat.ts';
 import { walkSync } from '../../base/walk.ts';
 import { GROUPS_FOLDER } from './bazel-groups.ts';
-import { fixedStart, matchPaths } from './path-patterns.ts';
 
 export const USUAL_FOLDERS = [
   'out',
