@@ -45,7 +45,7 @@ module.exports = {
       'no-node-packages-outside-main',
       'Packages that need Node belong to main/.',
       { path: '^(app|preload|renderer)/' },
-      { path: 'node_modules/(better-sqlite3|ws|commander|tinyglobby|serialport)/' },
+      { path: 'node_modules/(better-sqlite3|ws|commander|yauzl|serialport)/' },
     ),
     forbid(
       'no-dom-packages-outside-renderer',

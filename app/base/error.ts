@@ -48,14 +48,18 @@ export function toFailure(error: unknown): Failure {
   return { status: 'INTERNAL', message: `Snout failed unexpectedly: ${messageOf(error)}` };
 }
 
+/** Puts the name of a file in front of an expected failure. Any other error stays as it is. */
+export function withFileName(file: string, error: unknown): unknown {
+  if (!(error instanceof SnoutError)) return error;
+  return new SnoutError(error.status, `${file}: ${error.message}`);
+}
+
 /** Runs `work`, and puts the name of the file in front of any expected failure. */
 export function naming<T>(file: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof SnoutError)
-      throw new SnoutError(error.status, `${file}: ${error.message}`);
-    throw error;
+    throw withFileName(file, error);
   }
 }
 

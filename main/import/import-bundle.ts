@@ -1,4 +1,4 @@
-import { naming, SnoutError, toFailure } from '../../app/base/error.ts';
+import { naming, SnoutError, toFailure, withFileName } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { ImportResult } from '../../app/import/import-result.ts';
 import { summariseSnapshot } from '../../app/crash/analysis/summary.ts';
@@ -34,9 +34,10 @@ export interface BundleHost {
 }
 
 /** Null if it is some other zip file. */
-export function openBundle(path: string, source: string): BundleReader | null {
-  const zip = readBytesSync(path);
-  return naming(source, () => BundleReader.open(zip));
+export function openBundle(path: string, source: string): Promise<BundleReader | null> {
+  return BundleReader.open(readBytesSync(path)).catch((error: unknown) => {
+    throw withFileName(source, error);
+  });
 }
 
 function adoptSettings(
@@ -92,7 +93,7 @@ export async function importBundle(
   }
 
   let done = 0;
-  for (const batch of reader.readFiles()) {
+  for await (const batch of reader.readFiles()) {
     for (const file of batch) {
       if (!(await host.pause('Reading the bundle', done++, files.length))) return;
       attempt(file, (bytes) => {
@@ -112,7 +113,7 @@ export async function importBundle(
   const total = groups.reduce((sum, { crashes }) => sum + crashes.length, 0);
   const stored = new Map<string, AddedCrash>();
   done = 0;
-  for (const batch of reader.readCrashes()) {
+  for await (const batch of reader.readCrashes()) {
     if (!(await host.pause('Importing crashes', done, total))) return;
     done += batch.length;
     const { revision, knowledge } = host.library.knowledge();

@@ -186,7 +186,7 @@ export class Importer {
     };
     const { importBundle, openBundle } = await import('./import-bundle.ts');
     try {
-      const bundle = openBundle(input.path, input.source);
+      const bundle = await openBundle(input.path, input.source);
       if (bundle === null) return false;
       await importBundle(host, bundle, input.source);
     } catch (error) {

@@ -22,7 +22,7 @@ import { listZip, unpack, unpackInPieces, type ZipEntry } from './zip-file.ts';
 
 const BATCH_COUNT = 500;
 const BATCH_BYTES = 32 << 20;
-/** Memory that is mostly zeros packs as well as any bomb, so passing this alone refuses nothing. */
+/** An entry above this ratio is checked first, not refused: memory full of zeros packs as well as a zip bomb. */
 const MAX_TRUSTED_RATIO = 100;
 const ALWAYS_TRUSTED_BYTES = 4 << 20;
 const CUT_SHORT = 'The bundle is cut short or damaged. Copy or download it again.';
@@ -30,22 +30,22 @@ const DAMAGED = 'It is damaged. Ask for the bundle again.';
 
 type Contents = { bytes: Uint8Array } | { problem: string };
 /** Either its bytes, or why there are none. */
-export type Unpacked<Entry> = Entry & Contents;
+export type Unpacked<Listed> = Listed & Contents;
 
-/** What an entry is listed as. */
-interface Kind<Entry> {
+/** What the manifest says that an entry is. */
+interface EntryKind<Listed> {
   noun: string;
   maxBytes: number;
-  mayBegin(head: Uint8Array, entry: Entry): boolean;
+  mayBegin(head: Uint8Array, entry: Listed): boolean;
 }
 
-const SNAPSHOT: Kind<BundleEntry> = {
+const SNAPSHOT: EntryKind<BundleEntry> = {
   noun: 'a snapshot',
   maxBytes: MAX_SNAPSHOT_BYTES,
   mayBegin: mayBeginSnapshot,
 };
 
-const LIBRARY_FILE: Kind<BundleFile> = {
+const LIBRARY_FILE: EntryKind<BundleFile> = {
   noun: 'firmware or a token database',
   maxBytes: MAX_ENTRY_BYTES,
   mayBegin: (head, { name }) => databaseKind(head, name) !== null,
@@ -60,28 +60,22 @@ const overLimit = (limit: string): SnoutError =>
 const sum = (numbers: number[]): number => numbers.reduce((total, one) => total + one, 0);
 
 /** Null if the archive cannot be read. */
-function listEntries(zip: Uint8Array): ZipEntry[] | null {
-  const entries: ZipEntry[] = [];
-  try {
-    for (const entry of listZip(zip)) if (entries.push(entry) > MAX_BUNDLE_ENTRIES) break;
-  } catch (error) {
-    if (error instanceof SnoutError) return null;
-    throw error;
-  }
-  if (entries.length <= MAX_BUNDLE_ENTRIES) return entries;
+async function listEntries(zip: Uint8Array): Promise<ZipEntry[] | null> {
+  const entries = await listZip(zip, MAX_BUNDLE_ENTRIES + 1);
+  if (!entries || entries.length <= MAX_BUNDLE_ENTRIES) return entries;
   if (beginsAsBundle(zip)) throw overLimit(`${MAX_BUNDLE_ENTRIES} entries`);
   return null;
 }
 
-/** Tells, in little memory, why an entry is not worth unpacking whole. */
-function whyNotWhole<Entry extends BundleEntry>(
+/** Checks a suspiciously well packed entry piece by piece, and gives the reason if it is refused. */
+async function whyNotWhole<Listed extends BundleEntry>(
   zipped: ZipEntry,
-  entry: Entry,
-  kind: Kind<Entry>,
-): string | undefined {
+  entry: Listed,
+  kind: EntryKind<Listed>,
+): Promise<string | undefined> {
   const hash = createHash('sha256');
   let head: Uint8Array = new Uint8Array();
-  for (const piece of unpackInPieces(zipped)) {
+  for await (const piece of unpackInPieces(zipped)) {
     hash.update(piece);
     if (head.length >= DATABASE_HEAD_BYTES) continue;
     head = concatBytes([head, piece]).subarray(0, DATABASE_HEAD_BYTES);
@@ -96,8 +90,8 @@ export class BundleReader {
   private readonly entries: Map<string, ZipEntry>;
 
   /** Null if it is some other zip file. */
-  static open(zip: Uint8Array): BundleReader | null {
-    const entries = listEntries(zip);
+  static async open(zip: Uint8Array): Promise<BundleReader | null> {
+    const entries = await listEntries(zip);
     const manifest = entries?.find(({ name }) => baseName(name) === MANIFEST_NAME);
     if (!entries || !manifest) {
       if (beginsAsBundle(zip)) throw new SnoutError('DATA_LOSS', CUT_SHORT);
@@ -130,26 +124,26 @@ export class BundleReader {
       throw overLimit('2 GB unpacked');
   }
 
-  readFiles(): Generator<Unpacked<BundleFile>[]> {
+  readFiles(): AsyncGenerator<Unpacked<BundleFile>[]> {
     return this.read(this.manifest.files, LIBRARY_FILE);
   }
 
-  readCrashes(): Generator<Unpacked<BundleCrash>[]> {
+  readCrashes(): AsyncGenerator<Unpacked<BundleCrash>[]> {
     const crashes = this.manifest.groups.flatMap((group) => group.crashes);
     return this.read<BundleCrash>(crashes, SNAPSHOT);
   }
 
   /** In batches of a bounded size. A damaged entry costs only itself. */
-  private *read<Entry extends BundleEntry>(
-    entries: Entry[],
-    kind: Kind<Entry>,
-  ): Generator<Unpacked<Entry>[]> {
+  private async *read<Listed extends BundleEntry>(
+    entries: Listed[],
+    kind: EntryKind<Listed>,
+  ): AsyncGenerator<Unpacked<Listed>[]> {
     for (let next = 0; next < entries.length;) {
-      const batch: Unpacked<Entry>[] = [];
+      const batch: Unpacked<Listed>[] = [];
       let size = 0;
       while (next < entries.length && batch.length < BATCH_COUNT && size < BATCH_BYTES) {
         const entry = entries[next++]!;
-        batch.push({ ...entry, ...this.contentsOf(entry, kind) });
+        batch.push({ ...entry, ...(await this.contentsOf(entry, kind)) });
         size += this.sizeOf(entry);
       }
       yield batch;
@@ -161,14 +155,17 @@ export class BundleReader {
     return zipped ? Math.max(zipped.size, zipped.packed.length) : 0;
   }
 
-  private contentsOf<Entry extends BundleEntry>(entry: Entry, kind: Kind<Entry>): Contents {
+  private async contentsOf<Listed extends BundleEntry>(
+    entry: Listed,
+    kind: EntryKind<Listed>,
+  ): Promise<Contents> {
     const zipped = this.entries.get(entry.entry);
     if (!zipped) return { problem: 'The bundle lists it, but does not hold it.' };
     if (this.sizeOf(entry) > kind.maxBytes)
       return { problem: `It is larger than the limit of ${kind.maxBytes >> 20} MiB.` };
     const isTrusted =
       zipped.size <= ALWAYS_TRUSTED_BYTES + MAX_TRUSTED_RATIO * zipped.packed.length;
-    const problem = isTrusted ? undefined : whyNotWhole(zipped, entry, kind);
+    const problem = isTrusted ? undefined : await whyNotWhole(zipped, entry, kind);
     if (problem) return { problem };
     const bytes = unpack(zipped);
     return bytes && sha256(bytes).toString('hex') === entry.sha256

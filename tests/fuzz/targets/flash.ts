@@ -10,7 +10,7 @@ import { BundleReader } from '../../../main/crash/sharing/bundle-reader.ts';
 import { CHECKSUMS, FlashBuilder, word } from '../../support/flash.ts';
 import { mutateBytes, overwrite } from '../mutate/bytes.ts';
 import { mutateJson } from '../mutate/text.ts';
-import { drain, type Target } from '../target.ts';
+import { type Target } from '../target.ts';
 import { fileAt } from './seeds.ts';
 
 /** Values are changed before they are written, so that their checksums hold. */
@@ -91,11 +91,11 @@ export function bundle(): Target {
       random.pile(zip.subarray(-190), (directory) => overwrite(directory, random));
       return zip;
     },
-    read(input) {
-      const reader = BundleReader.open(input);
+    async read(input) {
+      const reader = await BundleReader.open(input);
       if (!reader) return;
-      drain(reader.readFiles());
-      drain(reader.readCrashes());
+      for (const batches of [reader.readFiles(), reader.readCrashes()])
+        while (!(await batches.next()).done);
     },
   };
 }
