@@ -23,21 +23,23 @@ export function timeInTurns(commands, rounds) {
   return commands.map((_, i) => times.map((row) => row[i]).sort((a, b) => a - b)[rounds >> 1]);
 }
 
-/** Runs a Node script once, and gives its wall time and its peak resident memory. */
+/** Runs a Node script once, and gives its wall time, its processor time and its peak resident memory. */
 export function measureNode(args) {
   const folder = temporaryFolder();
-  const [hook, peak] = ['hook.cjs', 'peak'].map((name) => join(folder.path, name));
+  const [hook, peak, cpu] = ['hook.cjs', 'peak', 'cpu'].map((name) => join(folder.path, name));
   // On Linux, maxRSS starts at what the parent held when it forked.
   writeFileSync(
     hook,
     `const fs = require('fs');
      const ownPeak = () => /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1];
+     process.on('exit', () => fs.writeFileSync(${JSON.stringify(cpu)}, String(process.cpuUsage().user + process.cpuUsage().system)));
      process.on('exit', () => fs.writeFileSync(${JSON.stringify(peak)}, process.platform === 'linux' ? ownPeak() : String(process.resourceUsage().maxRSS)));`,
   );
   const milliseconds = timeOnce([process.execPath, '-r', hook, ...args]);
   const megabytes = (Number(readFileSync(peak, 'utf8')) * 1024) / 1e6;
+  const cpuMilliseconds = Number(readFileSync(cpu, 'utf8')) / 1000;
   folder.remove();
-  return { milliseconds, megabytes };
+  return { milliseconds, cpuMilliseconds, megabytes };
 }
 
 /** Prints a figure beside its target, which is `atMost` or `atLeast`. */

@@ -32,7 +32,7 @@ export function entriesOf(log) {
     }));
 }
 
-function captureOf(all) {
+export function captureOf(all) {
   const frames = [];
   for (let first = 0; first < all.length; first += ENTRIES_PER_PACKET) {
     frames.push(logFrame(first, all.slice(first, first + ENTRIES_PER_PACKET)));
@@ -59,7 +59,7 @@ function timeDecoding(capture, tokens) {
   return rounds.sort((a, b) => a.milliseconds - b.milliseconds)[ROUNDS >> 1];
 }
 
-const tokensAt = (path) => new TokenDatabase(readDatabase(readBytes(path), path).entries);
+export const tokensAt = (path) => new TokenDatabase(readDatabase(readBytes(path), path).entries);
 
 export default function () {
   const folder = temporaryFolder();

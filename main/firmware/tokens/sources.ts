@@ -8,7 +8,7 @@ import {
   type TokenEntry,
   type TokenSource,
 } from '../../../app/firmware/tokens/database.ts';
-import { IndexedCsv } from '../../../app/firmware/tokens/indexed-csv.ts';
+import { IndexedCsv } from '../../../app/firmware/tokens/fast/indexed-csv.ts';
 import { compilePythonRegex } from '../../../app/firmware/tokens/python-regex.ts';
 import {
   databaseKind,

@@ -8,7 +8,7 @@ import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { readElfTokens } from '../../../app/firmware/tokens/elf-entries.ts';
 import { guessArguments } from '../../../app/firmware/tokens/guess.ts';
-import { IndexedCsv } from '../../../app/firmware/tokens/indexed-csv.ts';
+import { IndexedCsv } from '../../../app/firmware/tokens/fast/indexed-csv.ts';
 import { splitFields } from '../../../app/firmware/tokens/log-fields.ts';
 import {
   compilePythonRegex,

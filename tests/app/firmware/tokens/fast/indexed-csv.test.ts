@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decodeUtf8, isUtf8 } from '../../../../app/base/bytes.ts';
-import { readCsvDatabase } from '../../../../app/firmware/tokens/csv-database.ts';
-import { TokenDatabase } from '../../../../app/firmware/tokens/database.ts';
-import { Detokenizer } from '../../../../app/firmware/tokens/detokenizer.ts';
-import { IndexedCsv } from '../../../../app/firmware/tokens/indexed-csv.ts';
-import { tokenBytes } from '../../../support/tokens.ts';
+import { decodeUtf8, isUtf8 } from '../../../../../app/base/bytes.ts';
+import { readCsvDatabase } from '../../../../../app/firmware/tokens/csv-database.ts';
+import { TokenDatabase } from '../../../../../app/firmware/tokens/database.ts';
+import { Detokenizer } from '../../../../../app/firmware/tokens/detokenizer.ts';
+import { IndexedCsv } from '../../../../../app/firmware/tokens/fast/indexed-csv.ts';
+import { tokenBytes } from '../../../../support/tokens.ts';
 
 test('the sample log decodes from the index', () => {
   const detokenizer = new Detokenizer(IndexedCsv.open(tokenBytes('db.csv')));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decodeUtf8 } from '../../../../app/base/bytes.ts';
-import { ByteBuffer } from '../../../../app/base/byte-buffer.ts';
-import { appendEntryLine } from '../../../../main/hosts/cli/json-lines.ts';
+import { decodeUtf8 } from '../../../../../app/base/bytes.ts';
+import { ByteBuffer } from '../../../../../app/base/byte-buffer.ts';
+import { appendEntryLine } from '../../../../../main/hosts/cli/json-lines.ts';
 
 test('an entry is written as JSON.stringify writes it', () => {
   const text = fc.oneof(fc.string(), fc.string({ unit: 'binary' }));

@@ -1,8 +1,11 @@
-import { ByteBuffer } from '../../base/byte-buffer.ts';
-import { readCsvDatabase } from './csv-database.ts';
-import type { TokenEntry, TokenSource } from './database.ts';
-import { isoDate } from './dates.ts';
-import { TokenIndex } from './token-index.ts';
+// A short cut past `readCsvDatabase`, the plain reader, for a file that is exactly as Pigweed writes
+// it. One pass finds where each row starts, and a row is parsed only when its token is looked up.
+// tests/bench/short-cuts.bench.ts measures what this gains.
+import { ByteBuffer } from '../../../base/byte-buffer.ts';
+import { readCsvDatabase } from '../csv-database.ts';
+import type { TokenEntry, TokenSource } from '../database.ts';
+import { isoDate } from '../dates.ts';
+import { TokenIndex } from '../token-index.ts';
 
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -53,15 +56,11 @@ function skipRow(bytes: Uint8Array, start: number): number {
   if (!isDateAt(bytes, start + DATE_AT)) return -1;
   const comma = skipQuoted(bytes, start + DOMAIN_AT);
   const end = comma >= 0 && bytes[comma] === COMMA ? skipQuoted(bytes, comma + 1) : -1;
-  // `?msg?` is the trace of a legacy code page, which the full reader reports.
+  // A legacy code page turns `■msg♦` into `?msg?`. The plain reader reports that.
   const isSuspect = bytes[comma + 2] === 0x3f && bytes[comma + 3] === 0x6d;
   return end >= 0 && bytes[end] === LF && !isSuspect ? end + 1 : -1;
 }
 
-/**
- * A CSV database whose rows stay bytes until they are looked up. Making strings and objects of
- * them all takes as long as decoding several hundred thousand messages.
- */
 export class IndexedCsv implements TokenSource {
   /** The last row of each token. */
   private readonly lastRows = new TokenIndex();
