@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import {
-  connection,
-  signals,
-  type Bench,
+  connectionSchema,
+  signalsSchema,
+  type BenchState,
   type Connection,
-  type Methods,
+  type MethodList,
   type PortChoice,
 } from '../bench/devices/model.ts';
 import type { DeviceFile } from '../bench/wire/device-client.ts';
-import type { StackReport } from '../bench/wire/reports.ts';
+import type { StackUsage } from '../bench/wire/reports.ts';
 import type { RestartSign } from '../bench/wire/restart-signs.ts';
 import type { MetricReport } from '../crash/analysis/report.ts';
 import { answers } from './channel.ts';
@@ -23,14 +23,14 @@ const callId = z.string().max(64);
 const request = z.string().max(MAX_REQUEST_CHARACTERS);
 
 export const DEVICE_CHANNELS = {
-  'devices.bench': answers<Bench>().to({}),
+  'devices.bench': answers<BenchState>().to({}),
   'devices.choices': answers<{
     ports: PortChoice[];
     problem: string | null;
     recent: Connection[];
   }>().to({}),
   /** A device that is connected already takes the new settings, and keeps its id. */
-  'devices.connect': answers<number>().to({ connection }),
+  'devices.connect': answers<number>().to({ connection: connectionSchema }),
   'devices.disconnect': answers().to({ id }),
   /**
    * `release` frees the port for a flasher; `reset` goes by DTR and RTS, `reboot` and `crash` by RPC.
@@ -49,9 +49,9 @@ export const DEVICE_CHANNELS = {
       'listen-first',
     ]),
   }),
-  'devices.setSignals': answers().to({ id, signals }),
+  'devices.setSignals': answers().to({ id, signals: signalsSchema }),
   'devices.sendText': answers().to({ id, text: z.string().max(1 << 16) }),
-  'devices.threads': answers<StackReport[]>().to({ id }),
+  'devices.threads': answers<StackUsage[]>().to({ id }),
   'devices.metrics': answers<MetricReport[]>().to({ id }),
   'devices.files': answers<DeviceFile[]>().to({ id }),
   /** Never replaces a file. Gives the path that was written. */
@@ -61,7 +61,7 @@ export const DEVICE_CHANNELS = {
   /** Snout does this by itself whenever the device may have rebooted. */
   'devices.fetchCrashes': answers().to({ id }),
   /** With `files`, those .proto files replace the remembered ones. */
-  'devices.methods': answers<Methods>().to({ files: z.array(path).max(1000).optional() }),
+  'devices.methods': answers<MethodList>().to({ files: z.array(path).max(1000).optional() }),
   /** Answers come as `devices.answered`. It ends when the call does; a restart gives its sign. */
   'devices.call': answers<RestartSign | undefined>().to({
     id,

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import { EXPORT_FORMATS } from '../bench/logs/export.ts';
 import {
-  anchor,
+  scrollAnchorSchema,
   MAX_BINS,
   MAX_WINDOW_ROWS,
-  row,
-  view,
+  rowNumberSchema,
+  logViewSchema,
   type LogHistogram,
   type LogPlot,
   type LogSummary,
@@ -25,32 +25,40 @@ export const LOG_CHANNELS = {
   'logs.openLive': answers<LogSummary>().to({ captureId: id }),
   'logs.close': answers().to({ logId: id }),
   'logs.window': answers<LogWindow>().to({
-    view,
-    anchor,
+    view: logViewSchema,
+    anchor: scrollAnchorSchema,
     count: z.int().min(1).max(MAX_WINDOW_ROWS),
   }),
   /** The row that is `step` such rows after `row`. Errors and matches wrap around, once all are known. */
   'logs.seek': answers<number | null>().to({
-    view,
+    view: logViewSchema,
     among: z.enum(['passing', 'errors', 'found', 'bookmarks']),
     row: z.int().min(-1),
     step: z.int(),
   }),
-  'logs.histogram': answers<LogHistogram>().to({ view, bins: z.int().min(1).max(MAX_BINS) }),
+  'logs.histogram': answers<LogHistogram>().to({
+    view: logViewSchema,
+    bins: z.int().min(1).max(MAX_BINS),
+  }),
   /** A null shape ends the viewer's plot. */
   'logs.plot': answers<LogPlot | null>().to({
-    view,
+    view: logViewSchema,
     shape: z.strictObject({ token: z.uint32().nullable(), text: z.string() }).nullable(),
   }),
   /** With the `epoch` in which the row was seen, it is refused if that has passed. */
-  'logs.bookmark': answers().to({ logId: id, row, isSet: z.boolean(), epoch: row.optional() }),
+  'logs.bookmark': answers().to({
+    logId: id,
+    row: rowNumberSchema,
+    isSet: z.boolean(),
+    epoch: rowNumberSchema.optional(),
+  }),
   /** Ends a viewer's work. */
   'logs.leave': answers().to({ logId: id, viewer: shortText }),
   /** A path without its extension. */
   'logs.suggestExport': answers<string>().to({ logId: id }),
   /** Writes the passing rows to a file on the machine that runs Snout. */
   'logs.export': answers<{ path: string; rows: number }>().to({
-    view,
+    view: logViewSchema,
     format: z.enum(EXPORT_FORMATS),
     path,
     overwrite: z.boolean(),

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import {
-  facet,
-  filter,
-  type Change,
+  facetSchema,
+  crashFilterSchema,
+  type UndoableChange,
   type CrashPlace,
   type CrashRow,
   type Facets,
@@ -26,19 +26,23 @@ const callPath = z.string().max(100_000);
 
 /** A request that would leave everything as it is gives null in place of a change. */
 export const TRIAGE_CHANNELS = {
-  'triage.groups': answers<GroupRow[]>().to({ filter }),
+  'triage.groups': answers<GroupRow[]>().to({ filter: crashFilterSchema }),
   'triage.facets': answers<Facets>().to({}),
   /** The values that hold the text, in any case. */
-  'triage.facetValues': answers<Tally[]>().to({ facet, text: shortText }),
-  'triage.group': answers<GroupDetail>().to({ id, filter: filter.optional() }),
+  'triage.facetValues': answers<Tally[]>().to({ facet: facetSchema, text: shortText }),
+  'triage.group': answers<GroupDetail>().to({ id, filter: crashFilterSchema.optional() }),
   'triage.crashes': answers<CrashRow[]>().to({
     groupId: id,
-    filter,
+    filter: crashFilterSchema,
     offset: z.int().nonnegative(),
     limit: z.int().min(1).max(1000),
   }),
   /** Of the given crash if it is there, else of the newest. */
-  'triage.place': answers<CrashPlace | null>().to({ groupId: id, filter, crashId: id.optional() }),
+  'triage.place': answers<CrashPlace | null>().to({
+    groupId: id,
+    filter: crashFilterSchema,
+    crashId: id.optional(),
+  }),
   /** The group that a crash is in now. */
   'triage.locate': answers<{ crashId: number; groupId: number }>().to({ crashId: id }),
   /** For each group: itself while it exists, else the group that has this crash of it, else null. */
@@ -46,25 +50,25 @@ export const TRIAGE_CHANNELS = {
     groups: z.array(z.strictObject({ id, crashId: id })).max(MAX_MERGED_GROUPS),
   }),
   'triage.crash': answers<StoredCrash>().to({ id }),
-  'triage.addNote': answers<Change>().to({
+  'triage.addNote': answers<UndoableChange>().to({
     groupId: id,
     text: z.string().max(MAX_NOTE_CHARACTERS),
   }),
-  'triage.removeNote': answers<Change>().to({ groupId: id, noteId: id }),
-  'triage.rename': answers<Change | null>().to({ id, title: shortText }),
-  'triage.setResolved': answers<Change | null>().to({ id, resolved: z.boolean() }),
-  'triage.merge': answers<Change>().to({ into: id, others: groupIds }),
+  'triage.removeNote': answers<UndoableChange>().to({ groupId: id, noteId: id }),
+  'triage.rename': answers<UndoableChange | null>().to({ id, title: shortText }),
+  'triage.setResolved': answers<UndoableChange | null>().to({ id, resolved: z.boolean() }),
+  'triage.merge': answers<UndoableChange>().to({ into: id, others: groupIds }),
   /** Splits off the given crashes, or those of a call path. `groupId` in the result is the new group. */
-  'triage.split': answers<Change & { groupId: number }>().to({
+  'triage.split': answers<UndoableChange & { groupId: number }>().to({
     groupId: id,
     crashes: z.union([crashIds, callPath]),
   }),
   /** As `triage.split`, but both give only the new group's id. */
   'triage.splitCrashes': answers<number>().to({ groupId: id, crashIds }),
   'triage.splitPath': answers<number>().to({ groupId: id, path: callPath }),
-  'triage.deleteGroups': answers<Change>().to({ ids: groupIds }),
-  'triage.deleteCrashes': answers<Change>().to({ ids: crashIds }),
-  'triage.removeSamples': answers<Change | null>().to({}),
+  'triage.deleteGroups': answers<UndoableChange>().to({ ids: groupIds }),
+  'triage.deleteCrashes': answers<UndoableChange>().to({ ids: crashIds }),
+  'triage.removeSamples': answers<UndoableChange | null>().to({}),
   /** Takes back the given change, or else the last one. */
   'triage.undo': answers<UndoneChange>().to({ changeId: id.optional() }),
   'triage.source': answers<SourceText>().to({ file: path, line: id }),

@@ -1,19 +1,19 @@
 // The connected devices, which the status bar and several views show.
-import type { Bench, Connection } from '../../app/bench/devices/model.ts';
+import type { BenchState, Connection } from '../../app/bench/devices/model.ts';
 import { call, on } from './channels.svelte.ts';
 import { isTextBox, navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
 
-class BenchState {
+class WatchedBench {
   /** Undefined until it is asked for or changes, so that a window without devices starts no process for them. */
-  state = $state.raw<Bench>();
+  state = $state.raw<BenchState>();
 
   async refresh(): Promise<void> {
     this.state = await call('devices.bench', {});
   }
 }
 
-export const bench = new BenchState();
+export const bench = new WatchedBench();
 
 export function connect(connection: Connection): Promise<void> {
   const connecting = call('devices.connect', { connection }).then(async (deviceId) => {

@@ -1,7 +1,7 @@
 // The window's side of the undo that the store keeps for groups, notes and crashes.
 import { describeUndo } from '../../app/crash/groups/describe-undo.ts';
 import { MENU_COMMANDS } from '../../app/contract/menu-commands.ts';
-import type { Change, UndoneChange } from '../../app/crash/groups/model.ts';
+import type { UndoableChange, UndoneChange } from '../../app/crash/groups/model.ts';
 import { call, on } from './channels.svelte.ts';
 import { offerCommands } from './commands.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
@@ -20,7 +20,9 @@ function tell(...notice: Parameters<typeof notify>): void {
 }
 
 /** Awaits the answer to a request that changes something, and offers to undo it. */
-export function undoable<Result extends Change | null>(request: Promise<Result>): Promise<Result> {
+export function undoable<Result extends UndoableChange | null>(
+  request: Promise<Result>,
+): Promise<Result> {
   const told = request.then((change) => {
     if (change)
       tell('success', change.description, [], { title: 'Undo', run: () => undo(change.id) });

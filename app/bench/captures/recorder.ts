@@ -1,5 +1,5 @@
 import { encodeUtf8 } from '../../base/bytes.ts';
-import { LogDecoder, type Mark } from '../wire/log-decoder.ts';
+import { LogDecoder, type LinkMark } from '../wire/log-decoder.ts';
 import type { RawRow } from '../wire/rows.ts';
 import { sizeOf, type CaptureRecord, type RecordKind, type SourceState } from './records.ts';
 
@@ -10,7 +10,7 @@ const PIECE_BYTES = 16 << 10;
 const MAX_NOTE_CHARACTERS = 1000;
 
 /** Bytes from a device, what happened to its link, or a line of Snout's own. */
-export type CaptureInput = Uint8Array | Mark | { note: string };
+export type CaptureInput = Uint8Array | LinkMark | { note: string };
 
 export interface LastRows {
   lastEntryRow: number | null;

@@ -3,7 +3,7 @@ import { decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import { isCapture, MAGIC } from '../../base/file-kinds/capture.ts';
 import { fromBase64 } from '../../firmware/tokens/base64.ts';
-import type { Checkpoint, Mark } from '../wire/log-decoder.ts';
+import type { Checkpoint, LinkMark } from '../wire/log-decoder.ts';
 import { MAX_PIECE_BYTES } from '../wire/splitter.ts';
 
 const VERSION = 1;
@@ -80,7 +80,7 @@ export function readRecords(bytes: Uint8Array): CaptureRecord[] {
 export const sizeOf = ({ payload }: CaptureRecord): number => RECORD_HEADER_BYTES + payload.length;
 
 /** What the record gives a log decoder, if anything. */
-export function inputOf({ kind, payload }: CaptureRecord): Uint8Array | Mark | undefined {
+export function inputOf({ kind, payload }: CaptureRecord): Uint8Array | LinkMark | undefined {
   return kind === 'bytes'
     ? payload
     : kind === 'pause' || kind === 'break' || kind === 'end'

@@ -1,17 +1,18 @@
+// Connected devices and their settings, as the window shows them.
 import { z } from 'zod';
 import type { Failure } from '../../base/error.ts';
 import { pathOrEmpty } from '../../base/schemas.ts';
 import type { MethodForm } from '../wire/forms.ts';
 
-export const signals = z.strictObject({ dtr: z.boolean(), rts: z.boolean() });
+export const signalsSchema = z.strictObject({ dtr: z.boolean(), rts: z.boolean() });
 
-/** How to reach a device. It is remembered, as a serial board's is by its USB identity. */
-export const connection = z.strictObject({
+/** How to reach a device. It is remembered by its address, or by a serial board's USB identity. */
+export const connectionSchema = z.strictObject({
   kind: z.enum(['serial', 'socket', 'simulator']),
   /** A port's path, or a socket's address. */
   address: pathOrEmpty,
   baudRate: z.int().min(1).max(100_000_000).optional(),
-  signals: signals.optional(),
+  signals: signalsSchema.optional(),
   channelId: z.int().min(1).max(0xffffffff).optional(),
   /**
    * `auto`, the default, asks for logs at once, and `bare` does so without HDLC. `rpc` is `auto` by
@@ -24,7 +25,7 @@ export const connection = z.strictObject({
   ticksPerSecond: z.number().positive().optional(),
 });
 
-export type Connection = z.infer<typeof connection>;
+export type Connection = z.infer<typeof connectionSchema>;
 
 export interface PortChoice {
   path: string;
@@ -58,7 +59,7 @@ export interface DeviceInfo {
   transfer: { path: string; done: number; total: number | null } | null;
 }
 
-export interface Bench {
+export interface BenchState {
   devices: DeviceInfo[];
   /** The capture that they are all recorded into. */
   captureId: number | null;
@@ -66,14 +67,14 @@ export interface Bench {
   problem: string | null;
 }
 
-export interface Methods {
+export interface MethodList {
   files: string[];
   warnings: string[];
   methods: MethodForm[];
 }
 
 export interface DeviceEvents {
-  'devices.changed': Bench;
+  'devices.changed': BenchState;
   /** A crash that the store did not have was fetched. `isEarlier` if it was there on connecting. */
   'devices.crashed': { device: string; crashId: number; groupId: number; isEarlier: boolean };
   /** Each is JSON. A flood is thinned, and `skipped` counts what is left out. */

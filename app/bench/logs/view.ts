@@ -1,3 +1,4 @@
+// What a log viewer asks for, and what it is sent.
 import { z } from 'zod';
 import { id, shortText } from '../../base/schemas.ts';
 import type { ShownRow } from './explain.ts';
@@ -36,7 +37,7 @@ export interface LogWindow {
   notices: string[];
 }
 
-export interface Bin {
+export interface HistogramBin {
   /** On the axis. */
   start: number;
   count: number;
@@ -50,7 +51,7 @@ export interface Bin {
 
 export interface LogHistogram {
   unit: AxisUnit;
-  bins: Bin[];
+  bins: HistogramBin[];
   end: number;
 }
 
@@ -67,23 +68,23 @@ export interface LogPlot {
   isComplete: boolean;
 }
 
-export const row = z.int().min(0);
-export const view = z.strictObject({
+export const rowNumberSchema = z.int().min(0);
+export const logViewSchema = z.strictObject({
   logId: id,
   /** Made up by each viewer. Its new filters end the work on its old ones. */
   viewer: shortText,
   filters: z.array(shortText).max(MAX_FILTERS + 1),
   search: shortText,
 });
-export const anchor = z.union([
+export const scrollAnchorSchema = z.union([
   /** The top is `shift` passing rows after this one. */
-  z.strictObject({ row, shift: z.int() }),
+  z.strictObject({ row: rowNumberSchema, shift: z.int() }),
   /** How far down, from 0 to 1. */
   z.strictObject({ fraction: z.number().min(0).max(1) }),
 ]);
 
-export type LogView = z.infer<typeof view>;
-export type Anchor = z.infer<typeof anchor>;
+export type LogView = z.infer<typeof logViewSchema>;
+export type ScrollAnchor = z.infer<typeof scrollAnchorSchema>;
 
 export interface LogEvents {
   'logs.listed': LogSummary[];

@@ -34,7 +34,7 @@ export interface DeviceFile {
   writable: boolean | null;
 }
 
-export interface I2cTarget {
+export interface I2cRegisterAddress {
   bus: number;
   address: number;
   /** Up to 4 bytes, in bus order. */
@@ -58,7 +58,7 @@ function i2cFields({
   bus,
   address,
   register,
-}: I2cTarget): Message<typeof METHODS.i2cWrite.request> {
+}: I2cRegisterAddress): Message<typeof METHODS.i2cWrite.request> {
   if (!Number.isInteger(address) || address < 0) {
     throw new SnoutError(
       'INVALID_ARGUMENT',
@@ -170,7 +170,11 @@ export class DeviceClient {
     return (await this.files(options)).filter(({ path }) => isCrashPath(path));
   }
 
-  async i2cRead(target: I2cTarget, size: number, options?: RequestOptions): Promise<Uint8Array> {
+  async i2cRead(
+    target: I2cRegisterAddress,
+    size: number,
+    options?: RequestOptions,
+  ): Promise<Uint8Array> {
     const { value } = await this.ask(
       METHODS.i2cRead,
       { ...i2cFields(target), readSize: size },
@@ -179,7 +183,11 @@ export class DeviceClient {
     return value ?? new Uint8Array();
   }
 
-  async i2cWrite(target: I2cTarget, value: Uint8Array, options?: RequestOptions): Promise<void> {
+  async i2cWrite(
+    target: I2cRegisterAddress,
+    value: Uint8Array,
+    options?: RequestOptions,
+  ): Promise<void> {
     await this.ask(METHODS.i2cWrite, { ...i2cFields(target), value }, options);
   }
 

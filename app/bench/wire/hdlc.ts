@@ -12,7 +12,7 @@ const MIN_FRAME_BYTES = 6;
 const MAX_ADDRESS_BYTES = 10;
 const SLAB_BYTES = 1 << 16;
 
-export interface Frame {
+export interface HdlcFrame {
   /** Exact up to 2^53. */
   address: number;
   control: number;
@@ -50,7 +50,7 @@ export class FrameParser {
   private slab = new Uint8Array();
   private used = 0;
 
-  parse(bytes: Uint8Array, start: number, end: number): Frame | FrameError {
+  parse(bytes: Uint8Array, start: number, end: number): HdlcFrame | FrameError {
     if (this.used + end - start > this.slab.length) {
       this.slab = new Uint8Array(Math.max(SLAB_BYTES, end - start));
       this.used = 0;

@@ -1,5 +1,5 @@
 import { DELIMITED, FieldReader, VARINT } from '../../base/field-reader.ts';
-import { LOG_ADDRESS, RPC_ADDRESS, type Frame } from './hdlc.ts';
+import { LOG_ADDRESS, RPC_ADDRESS, type HdlcFrame } from './hdlc.ts';
 import { isText, splitLines } from './loose-text.ts';
 import { METHODS, sameMethod } from './methods.ts';
 import { decodePacket, PacketType, type Packet } from './packet.ts';
@@ -13,7 +13,7 @@ const SHORT_MESSAGE_BYTES = 6;
  * What happened on a link besides bytes: a `pause` brings out unfinished text, a `break` is a lost
  * link, and `end` ends the stream. Replay marks at their places to get the same rows again.
  */
-export type Mark = 'pause' | 'break' | 'end';
+export type LinkMark = 'pause' | 'break' | 'end';
 
 /** All that a decoder remembers, as plain JSON. */
 export interface Checkpoint {
@@ -102,7 +102,7 @@ export class LogDecoder {
     return this.takeRows();
   }
 
-  mark(mark: Mark): RawRow[] {
+  mark(mark: LinkMark): RawRow[] {
     if (mark === 'pause') this.splitter.pause();
     else this.splitter.end();
     if (mark === 'break') this.rows.push({ kind: 'link-gap' });
@@ -127,7 +127,7 @@ export class LogDecoder {
     return rows;
   }
 
-  private readFrame({ address, payload }: Frame): void {
+  private readFrame({ address, payload }: HdlcFrame): void {
     this.frames++;
     if (address === LOG_ADDRESS) return this.readPlainLog(payload);
     if (address !== RPC_ADDRESS) return;

@@ -15,7 +15,7 @@ const MIN_HEADROOM_BYTES = 128;
 const SIZE_STEP_BYTES = 64;
 
 /** Sizes are in bytes, and null where the device did not say. */
-export interface StackReport {
+export interface StackUsage {
   name: string | null;
   state: string | null;
   stackStart: string | null;
@@ -33,7 +33,7 @@ function textReader(tokens: TokenSource): (bytes: Uint8Array | undefined) => str
   return (bytes) => (bytes?.length ? detokenizer.field(bytes).text : null);
 }
 
-export function describeStacks(threads: Thread[], tokens: TokenSource): StackReport[] {
+export function describeStacks(threads: Thread[], tokens: TokenSource): StackUsage[] {
   const text = textReader(tokens);
   return threads.map((thread) => {
     const { stackStartPointer: start, stackEndPointer: end } = thread;

@@ -44,7 +44,7 @@ export interface CallOptions {
   onMessage?(payload: Uint8Array): void;
 }
 
-export interface Call {
+export interface RpcCall {
   /** The response's payload, which a stream leaves empty. Any status but OK is a DeviceError. */
   readonly done: Promise<Uint8Array>;
   readonly isOpen: boolean;
@@ -63,7 +63,7 @@ const REFUSALS: Partial<Record<Status, string>> = {
   FAILED_PRECONDITION: 'The device no longer knows this call; it may have restarted',
 };
 
-class OpenCall implements Call {
+class OpenCall implements RpcCall {
   readonly done: Promise<Uint8Array>;
   isOpen = true;
   private settle!: (outcome: Uint8Array | SnoutError) => void;
@@ -197,7 +197,7 @@ export class RpcClient {
     method: Method,
     request = NO_BYTES,
     options: CallOptions = {},
-  ): Call & { readonly id: number } {
+  ): RpcCall & { readonly id: number } {
     if (this.outage) throw this.outage;
     if (options.signal?.aborted)
       throw new DeviceError('CANCELLED', `${method.name}: The call was cancelled.`);

@@ -2,7 +2,7 @@ import { Timer } from '../../base/timer.ts';
 import { BarePacketFramer } from './bare-packets.ts';
 import { DeviceClient } from './device-client.ts';
 import { encodeFrame, RPC_ADDRESS } from './hdlc.ts';
-import { LogDecoder, type Mark } from './log-decoder.ts';
+import { LogDecoder, type LinkMark } from './log-decoder.ts';
 import { LogListener } from './log-listener.ts';
 import { DEFAULT_CHANNEL, type Packet } from './packet.ts';
 import type { RawRow } from './rows.ts';
@@ -36,13 +36,13 @@ export interface ProtocolOptions {
  * Bytes or a mark from the link, and the rows that they completed. Store `input` to decode it
  * again.
  */
-export interface Received {
-  input: Uint8Array | Mark;
+export interface ReceivedInput {
+  input: Uint8Array | LinkMark;
   rows: RawRow[];
 }
 
 /** The whole protocol over a byte link that may come and go. */
-export class Session {
+export class DeviceSession {
   readonly client: DeviceClient;
   private readonly rpc: RpcClient;
   private readonly decoder: LogDecoder;
@@ -57,7 +57,7 @@ export class Session {
 
   constructor(
     write: (bytes: Uint8Array) => void,
-    private readonly onReceived: (received: Received) => void,
+    private readonly onReceived: (received: ReceivedInput) => void,
     private options: ProtocolOptions = {},
   ) {
     const { channelId = DEFAULT_CHANNEL, hdlc = true } = options;
@@ -146,7 +146,7 @@ export class Session {
     if (hasSentFrame !== this.hasSentFrame) this.applyOptions();
   }
 
-  private deliver(received: Received): void {
+  private deliver(received: ReceivedInput): void {
     if (received.rows.length > 0 || this.packets.length > 0) this.stall.stop();
     for (const row of received.rows) {
       // Entries on address 1 have no level or time, and say nothing about the call.

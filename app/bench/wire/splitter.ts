@@ -1,6 +1,6 @@
 import { fromBase64, toBase64 } from '../../firmware/tokens/base64.ts';
 import { ByteBuffer } from '../../base/byte-buffer.ts';
-import { CONTROL, FLAG, FrameParser, type Frame } from './hdlc.ts';
+import { CONTROL, FLAG, FrameParser, type HdlcFrame } from './hdlc.ts';
 import {
   endsInLine,
   endsInProse,
@@ -20,7 +20,7 @@ const HEAD_BYTES = 11;
 const NO_FLAG = -1;
 
 export interface SplitterSink {
-  frame(frame: Frame): void;
+  frame(frame: HdlcFrame): void;
   /** One line with its ending, or a part of one. */
   text(bytes: Uint8Array): void;
   damage(bytes: Uint8Array): void;

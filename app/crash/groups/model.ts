@@ -1,3 +1,4 @@
+// Stored crashes and their groups, as the window and the command line list them.
 import { z } from 'zod';
 import { shortText } from '../../base/schemas.ts';
 import type { CrashReport, DiagnosisKind, FirmwareReport } from '../analysis/report.ts';
@@ -28,7 +29,7 @@ export interface Tally {
   count: number;
 }
 
-export interface Note {
+export interface GroupNote {
   id: number;
   text: string;
   writtenAt: string;
@@ -44,7 +45,7 @@ export interface GroupDetail extends GroupRow {
   paths: Tally[];
   /** The versions, or build ids, in which a resolved group came back. */
   returnedIn: string[];
-  notes: Note[];
+  notes: GroupNote[];
 }
 
 export interface CrashRow {
@@ -77,14 +78,14 @@ export interface StoredCrash {
 }
 
 /** A change to groups, notes or crashes, which `triage.undo` can take back. */
-export interface Change {
+export interface UndoableChange {
   id: number;
   /** A sentence, such as `Resolved group 3, "Stale route".` */
   description: string;
   madeAt: string;
 }
 
-export interface UndoneChange extends Change {
+export interface UndoneChange extends UndoableChange {
   /** One of the crashes that it concerned, and the group that this is in now. */
   crashId: number | null;
   groupId: number | null;
@@ -106,7 +107,7 @@ export interface Facets {
   tags: Tally[];
 }
 
-export const filter = z.strictObject({
+export const crashFilterSchema = z.strictObject({
   search: shortText.optional(),
   version: shortText.optional(),
   device: shortText.optional(),
@@ -115,7 +116,7 @@ export const filter = z.strictObject({
   status: z.enum(['open', 'resolved', 'returned', 'unresolved']).optional(),
 });
 
-export type CrashFilter = z.infer<typeof filter>;
+export type CrashFilter = z.infer<typeof crashFilterSchema>;
 
-export const facet = z.enum(['version', 'device', 'tag']);
-export type Facet = z.infer<typeof facet>;
+export const facetSchema = z.enum(['version', 'device', 'tag']);
+export type Facet = z.infer<typeof facetSchema>;

@@ -16,7 +16,7 @@ import {
   type Rows,
 } from '../../../app/bench/logs/source.ts';
 import { readRangeSync } from '../../base/read.ts';
-import { isRecording, listSegments, readNextRecords, type Segment } from './segments.ts';
+import { isRecording, listSegments, readNextRecords, type CaptureSegment } from './segments.ts';
 
 const LIVE_POLL_MS = 40;
 const IDLE_POLL_MS = 1000;
@@ -120,7 +120,7 @@ export class CaptureSource implements LogSource {
   }
 
   /** Gives whether there was more. */
-  private readMore({ path, firstRow, size }: Segment): boolean {
+  private readMore({ path, firstRow, size }: CaptureSegment): boolean {
     const start = FILE_HEADER.length;
     if (path !== this.reading.path)
       this.reading = { format: 'capture', path, start, end: start, firstRow, rowCount: 0 };

@@ -7,7 +7,7 @@ import { openSync, writeFileSync } from '../../base/guarded.ts';
 import { onFile } from '../../base/read.ts';
 import { segmentPath } from './segments.ts';
 
-export interface WriterOptions {
+export interface CaptureWriterOptions {
   /** A segment ends at the first block after this size. */
   segmentBytes: () => number;
   onSegment?: () => void;
@@ -31,7 +31,7 @@ export class CaptureWriter {
 
   constructor(
     readonly folder: string,
-    private readonly options: WriterOptions,
+    private readonly options: CaptureWriterOptions,
   ) {}
 
   /** Runs `record`, and hands its records to the system, where a kill cannot lose them. */

@@ -18,7 +18,7 @@ export const CAPTURE_EXTENSION = '.snoutcap';
 export const HEARTBEAT_FILE = 'recording';
 export const HEARTBEAT_MS = 2000;
 
-export interface Segment {
+export interface CaptureSegment {
   path: string;
   firstRow: number;
   size: number;
@@ -30,7 +30,7 @@ export function segmentPath(folder: string, serial: number, firstRow: number): s
 }
 
 /** The oldest first. */
-export function listSegments(folder: string): Segment[] {
+export function listSegments(folder: string): CaptureSegment[] {
   const names = existsSync(folder) ? onFile(folder, () => readdirSync(folder)) : [];
   return names.sort().flatMap((name) => {
     const firstRow = name.endsWith(CAPTURE_EXTENSION) ? /^\d+-(\d+)\./.exec(name)?.[1] : undefined;

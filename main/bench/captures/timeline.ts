@@ -29,7 +29,7 @@ export interface Throttle {
 }
 
 /** Adds one device's bytes to the timeline. */
-export interface Track {
+export interface DeviceTrack {
   add(input: CaptureInput): void;
   /** `lastRow` is that of the whole timeline. */
   lastRows(): LastRows & { lastRow: number };
@@ -38,7 +38,7 @@ export interface Track {
 }
 
 /** Merges what the connected devices send into one capture, giving each its turn. */
-export class Timeline {
+export class CaptureTimeline {
   readonly captureId: number;
   private readonly stream = new MpscStream<Arrival>(BUFFERED_READS);
   /** Keeps the stream open while devices come and go. */
@@ -74,7 +74,7 @@ export class Timeline {
     name: string,
     throttle: Throttle,
     options: { channelId?: number; ticksPerSecond?: number | null } = {},
-  ): Track {
+  ): DeviceTrack {
     const { recorder } = this.writer;
     this.captures.rename(this.captureId, [...this.names.add(name)].join(', '));
     const source = recorder.addSource(name, options);

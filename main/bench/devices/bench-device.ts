@@ -7,7 +7,7 @@ import type { RpcRules } from '../../../app/bench/wire/session.ts';
 import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
 import { readBytesSync } from '../../base/read.ts';
 import { replaceFileSync } from '../../base/write.ts';
-import type { Track } from '../captures/timeline.ts';
+import type { DeviceTrack } from '../captures/timeline.ts';
 import type { AddedCrash } from '../../crash/triage/crashes.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
 import { CrashWatch } from './crash-watch.ts';
@@ -49,7 +49,7 @@ export class BenchDevice {
     readonly id: number,
     readonly live: LiveDevice,
     public connection: Connection,
-    private readonly track: Track,
+    private readonly track: DeviceTrack,
     triage: Triage,
     private readonly listener: BenchListener,
   ) {

@@ -1,17 +1,17 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
 import { Turns } from '../../../app/base/turns.ts';
-import type { Bench as BenchState, Connection } from '../../../app/bench/devices/model.ts';
+import type { BenchState, Connection } from '../../../app/bench/devices/model.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
 import { DEFAULT_CHANNEL } from '../../../app/bench/wire/packet.ts';
 import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import { Captures } from '../captures/captures.ts';
-import { Timeline } from '../captures/timeline.ts';
+import { CaptureTimeline } from '../captures/timeline.ts';
 import { BenchDevice, isRpcChosen, rpcRulesOf } from './bench-device.ts';
 import type { BenchHost } from './bench-host.ts';
 import { whyNoLines } from './control-lines.ts';
 import type { Signals } from './link.ts';
-import { LiveDevice, type Target } from './live-device.ts';
+import { LiveDevice, type LinkTarget } from './live-device.ts';
 import { isSamePort } from './ports.ts';
 import { remember } from './remembered.ts';
 import { sampleBoard } from './simulator-link.ts';
@@ -21,7 +21,7 @@ export const MAX_DEVICES = 16;
 const ANNOUNCE_MS = 50;
 const SIMULATOR_TICKS_PER_SECOND = 1000;
 
-function targetOf({ kind, address, baudRate }: Connection): Target {
+function targetOf({ kind, address, baudRate }: Connection): LinkTarget {
   if (kind === 'simulator') return { kind, board: sampleBoard() };
   return kind === 'serial' ? { kind, path: address, baudRate } : parseSocketAddress(address);
 }
@@ -44,7 +44,7 @@ const decodingOf = ({
 export class Bench {
   private readonly devices = new Map<number, BenchDevice>();
   private readonly captures: Captures;
-  private timeline: Timeline | undefined;
+  private timeline: CaptureTimeline | undefined;
   private problem: string | null = null;
   private lastId = 0;
   /** Connections take turns, so that a double click opens a device once. */
@@ -172,7 +172,7 @@ export class Bench {
   }
 
   private adopt(id: number, live: LiveDevice, connection: Connection): BenchDevice {
-    const timeline = (this.timeline ??= new Timeline(this.captures, (problem) => {
+    const timeline = (this.timeline ??= new CaptureTimeline(this.captures, (problem) => {
       this.problem = problem;
       this.changed();
     }));

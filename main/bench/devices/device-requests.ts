@@ -1,6 +1,6 @@
 import { SnoutError, toFailure, type Failure } from '../../../app/base/error.ts';
 import type { DeviceFile, RequestOptions } from '../../../app/bench/wire/device-client.ts';
-import { describeStacks, nameMetrics, type StackReport } from '../../../app/bench/wire/reports.ts';
+import { describeStacks, nameMetrics, type StackUsage } from '../../../app/bench/wire/reports.ts';
 import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
 import type { MetricReport } from '../../../app/crash/analysis/report.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
@@ -35,7 +35,7 @@ export class DeviceRequests {
     private readonly tokens: () => TokenSource,
   ) {}
 
-  async threads(options?: RequestOptions): Promise<StackReport[]> {
+  async threads(options?: RequestOptions): Promise<StackUsage[]> {
     return describeStacks(await this.live.client.threads(undefined, options), this.tokens());
   }
 

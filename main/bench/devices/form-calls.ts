@@ -1,5 +1,5 @@
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
-import type { Methods } from '../../../app/bench/devices/model.ts';
+import type { MethodList } from '../../../app/bench/devices/model.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import type { RestartSign } from '../../../app/bench/wire/restart-signs.ts';
 import type { BenchHost } from './bench-host.ts';
@@ -25,7 +25,7 @@ export class FormCalls {
   constructor(private readonly context: BenchHost) {}
 
   /** Files are read anew each time, so an edited one takes effect. New ones are kept only if they load. */
-  methods(given?: string[]): Methods {
+  methods(given?: string[]): MethodList {
     const store = this.context.store();
     const files = given ?? store.setting<string[]>('protoFiles') ?? [];
     let warnings: string[];

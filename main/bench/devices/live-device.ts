@@ -6,9 +6,9 @@ import { Turns } from '../../../app/base/turns.ts';
 import type { SimulatedBoard } from '../../../app/bench/simulator/board.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import {
-  Session,
+  DeviceSession,
   type ProtocolOptions,
-  type Received,
+  type ReceivedInput,
   type RpcRules,
 } from '../../../app/bench/wire/session.ts';
 import { whyNoLines } from './control-lines.ts';
@@ -24,7 +24,7 @@ const MAX_RETRY_MS = 1000;
 /** The limit of one call of `sendText`. */
 export const MAX_TEXT_BYTES = 1 << 16;
 
-export type Target = SerialTarget | SocketTarget | { kind: 'simulator'; board: SimulatedBoard };
+export type LinkTarget = SerialTarget | SocketTarget | { kind: 'simulator'; board: SimulatedBoard };
 
 export interface DeviceOptions extends ProtocolOptions {
   /** Both on by default, as the system leaves them on opening. */
@@ -49,7 +49,7 @@ export interface DeviceState {
 
 interface DeviceEvents {
   state: [DeviceState];
-  received: [Received];
+  received: [ReceivedInput];
   sent: [Uint8Array];
   /** One was added to `warnings`, or with null, taken out. */
   warning: [string | null];
@@ -64,7 +64,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   state: DeviceState;
   /** Echo, threads, metrics, files, transfers, crashes, I2C, reboot, and `rpc` for any other call. */
   readonly client: DeviceClient;
-  private readonly session: Session;
+  private readonly session: DeviceSession;
   private readonly connector: Connector;
   private readonly retry = new Timer();
   private signals: Signals;
@@ -78,12 +78,12 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   private readonly turns = new Turns();
 
   constructor(
-    readonly target: Target,
+    readonly target: LinkTarget,
     private readonly options: DeviceOptions = {},
   ) {
     super();
     this.signals = options.signals ?? BOTH_ON;
-    this.session = new Session(
+    this.session = new DeviceSession(
       (bytes) => options.readOnly || this.write(bytes),
       (received) => this.emit('received', received),
       options,

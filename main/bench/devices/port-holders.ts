@@ -9,7 +9,7 @@ import { macTwinOf } from './ports.ts';
 const LSOF_MS = 3000;
 const RECHECK_MS = 1000;
 
-export interface Holder {
+export interface PortHolder {
   pid: number;
   name: string;
 }
@@ -31,7 +31,7 @@ function holdsOnLinux(pid: number, path: string): boolean {
 }
 
 /** On Linux. `among` limits the search to these processes. */
-export function holdersInProc(path: string, among?: number[]): Holder[] {
+export function holdersInProc(path: string, among?: number[]): PortHolder[] {
   const target = resolvedPath(path);
   return (among ?? namesIn('/proc').map(Number).filter(Number.isInteger))
     .filter((pid) => holdsOnLinux(pid, target))
@@ -39,14 +39,14 @@ export function holdersInProc(path: string, among?: number[]): Holder[] {
 }
 
 /** Reads the output of `lsof -F pc`. */
-export function parseLsof(output: string): Holder[] {
+export function parseLsof(output: string): PortHolder[] {
   return [...output.matchAll(/^p(\d+)\nc(.*)$/gm)].map(([, pid, name]) => ({
     pid: Number(pid),
     name: name!,
   }));
 }
 
-function holdersByLsof(path: string, among?: number[]): Promise<Holder[]> {
+function holdersByLsof(path: string, among?: number[]): Promise<PortHolder[]> {
   const only = among ? ['-a', '-p', among.join()] : [];
   const args = ['-w', '-F', 'pc', ...only, '--', ...new Set([path, macTwinOf(path)])];
   // It also exits with 1 when one of the two names is not open.
@@ -57,13 +57,13 @@ function holdersByLsof(path: string, among?: number[]): Promise<Holder[]> {
   );
 }
 
-async function othersHolding(path: string, among?: number[]): Promise<Holder[]> {
+async function othersHolding(path: string, among?: number[]): Promise<PortHolder[]> {
   const holders =
     process.platform === 'darwin' ? await holdersByLsof(path, among) : holdersInProc(path, among);
   return holders.filter(({ pid }) => pid !== process.pid);
 }
 
-export const nameHolders = (holders: Holder[]): string =>
+export const nameHolders = (holders: PortHolder[]): string =>
   holders.map(({ name, pid }) => `${name} (process ${pid})`).join(' and ');
 
 /**

@@ -1,10 +1,10 @@
 import type { Failure } from '../../../app/base/error.ts';
 import type { Results, Task } from '../../../app/bench/logs/scans.ts';
 import type { Block, LogSource } from '../../../app/bench/logs/source.ts';
-import type { Customer, ScanJob, ScanPool } from './scan-pool.ts';
+import type { ScanClient, ScanJob, ScanPool } from './scan-pool.ts';
 
 /** The log that a scan runs over. */
-export interface Scanned {
+export interface ScannedLog {
   readonly source: LogSource;
   readonly pool: ScanPool;
   /** The library's revision. */
@@ -19,7 +19,7 @@ export const PRIORITIES = { select: 0, plot: 1, export: 2, survey: 3 };
  * Keeps a task's result for every block, as the log grows and its tokens change. An outdated
  * result stays until its successor comes, so that nothing on screen jumps.
  */
-export class BlockScan<Type extends Task['type']> implements Customer {
+export class BlockScan<Type extends Task['type']> implements ScanClient {
   readonly priority: number;
   failure: Failure | undefined;
   /** All by the block's first row. */
@@ -34,7 +34,7 @@ export class BlockScan<Type extends Task['type']> implements Customer {
   private caughtUp: number | undefined;
 
   constructor(
-    private readonly log: Scanned,
+    private readonly log: ScannedLog,
     readonly task: Task & { type: Type },
   ) {
     this.priority = PRIORITIES[task.type];

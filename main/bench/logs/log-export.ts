@@ -3,8 +3,8 @@ import { EXPORTERS } from '../../../app/bench/logs/export.ts';
 import type { Results, Task } from '../../../app/bench/logs/scans.ts';
 import type { Block, LogSource } from '../../../app/bench/logs/source.ts';
 import { OutputFile } from '../../base/write.ts';
-import { PRIORITIES, type Scanned } from './block-scan.ts';
-import type { Customer, ScanJob, ScanReply } from './scan-pool.ts';
+import { PRIORITIES, type ScannedLog } from './block-scan.ts';
+import type { ScanClient, ScanJob, ScanReply } from './scan-pool.ts';
 
 /** How many blocks may be made ahead of the one that is written next. */
 const MAX_BLOCKS_AHEAD = 12;
@@ -12,7 +12,7 @@ const MAX_BLOCKS_AHEAD = 12;
 const versionOf = ({ epoch, moves }: LogSource): number => epoch + moves;
 
 /** Writes the rows that a log has now to a file, which appears only once it is whole. */
-export class LogExport implements Customer {
+export class LogExport implements ScanClient {
   readonly priority = PRIORITIES.export;
   /** Gives how many rows were written. */
   readonly finished: Promise<number>;
@@ -27,7 +27,7 @@ export class LogExport implements Customer {
   private reject!: (error: unknown) => void;
 
   constructor(
-    private readonly log: Scanned,
+    private readonly log: ScannedLog,
     private readonly task: Task & { type: 'export' },
     path: string,
   ) {

@@ -5,7 +5,7 @@ import type { LogSource } from '../../../app/bench/logs/source.ts';
 import type { LogEvents, LogSummary } from '../../../app/bench/logs/view.ts';
 import type { Host } from '../../base/host.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
-import { OpenLog, type Tokens } from './open-log.ts';
+import { OpenLog, type LibraryTokens } from './open-log.ts';
 import { ScanPool } from './scan-pool.ts';
 
 type LogsHost = Host<LogEvents> & { triage: () => Triage };
@@ -21,7 +21,7 @@ export class Logs {
   /** These stay open without a tab. */
   private readonly held = new Set<number>();
   private readonly pool: ScanPool;
-  private tokens: Tokens | undefined;
+  private tokens: LibraryTokens | undefined;
   private lastId = 0;
 
   constructor(private readonly context: LogsHost) {
@@ -111,7 +111,7 @@ export class Logs {
     return { id, name, origin, isLive };
   }
 
-  private currentTokens(): Tokens {
+  private currentTokens(): LibraryTokens {
     const { library } = this.context.triage();
     const { revision } = library;
     if (this.tokens?.revision !== revision) {

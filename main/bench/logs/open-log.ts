@@ -5,7 +5,7 @@ import { explainRow, type ShownRow } from '../../../app/bench/logs/explain.ts';
 import { noWidths, type Widths } from '../../../app/bench/logs/scans.ts';
 import type { Block, LogSource, Rows } from '../../../app/bench/logs/source.ts';
 import { TimeAxis } from '../../../app/bench/logs/time-axis.ts';
-import { BlockScan, type Scanned } from './block-scan.ts';
+import { BlockScan, type ScannedLog } from './block-scan.ts';
 import type { LogExport } from './log-export.ts';
 import { readBlock } from './readers.ts';
 import type { ScanPool } from './scan-pool.ts';
@@ -19,13 +19,13 @@ const GROWTH_INTERVAL_MS = 25;
 /** Progress is reported seldom, because drawing it takes processor time from the scan. */
 const PROGRESS_INTERVAL_MS = 500;
 
-export interface Tokens {
+export interface LibraryTokens {
   revision: number;
   decoder: LogDecoder;
 }
 
 /** A log, what is known of all its rows, and those who are viewing it. */
-export class OpenLog implements Scanned {
+export class OpenLog implements ScannedLog {
   readonly survey: BlockScan<'survey'>;
   export: LogExport | undefined;
   private readonly viewers = new Map<string, Viewer>();
@@ -38,7 +38,7 @@ export class OpenLog implements Scanned {
   constructor(
     readonly source: LogSource,
     readonly pool: ScanPool,
-    private tokens: Tokens,
+    private tokens: LibraryTokens,
     private readonly onChange: () => void,
   ) {
     this.survey = new BlockScan(this, { type: 'survey' });
@@ -71,7 +71,7 @@ export class OpenLog implements Scanned {
     }, wait);
   }
 
-  decodeWith(tokens: Tokens): void {
+  decodeWith(tokens: LibraryTokens): void {
     this.tokens = tokens;
     this.lastRead = undefined;
     this.refresh();

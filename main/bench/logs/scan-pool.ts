@@ -31,7 +31,7 @@ export interface ScanJob {
 }
 
 /** Something that has blocks to be scanned. */
-export interface Customer {
+export interface ScanClient {
   /** The lowest is served first. */
   readonly priority: number;
   nextJob(): ScanJob | undefined;
@@ -40,7 +40,7 @@ export interface Customer {
 interface Slot {
   worker: Worker;
   /** The first is running, and has been since `since`. */
-  jobs: { customer: Customer; job: ScanJob }[];
+  jobs: { client: ScanClient; job: ScanJob }[];
   since: number;
 }
 
@@ -51,29 +51,29 @@ const TOO_SLOW: Failure = {
 
 /** Runs scans on every core, in threads that can be ended. */
 export class ScanPool {
-  private readonly customers = new Set<Customer>();
+  private readonly clients = new Set<ScanClient>();
   private readonly slots = new Set<Slot>();
   private readonly size = Math.max(2, Math.min(availableParallelism(), MAX_WORKERS));
   private readonly watchdog = setInterval(() => this.watch(), WATCH_MS).unref();
 
   constructor(private readonly home: string) {}
 
-  add(customer: Customer): void {
-    this.customers.add(customer);
+  add(client: ScanClient): void {
+    this.clients.add(client);
     this.dispatch();
   }
 
-  remove(customer: Customer): void {
-    this.customers.delete(customer);
+  remove(client: ScanClient): void {
+    this.clients.delete(client);
   }
 
   /** Call it when a client has new jobs. */
   dispatch(): void {
-    for (const customer of [...this.customers].sort((a, b) => a.priority - b.priority)) {
+    for (const client of [...this.clients].sort((a, b) => a.priority - b.priority)) {
       while (this.hasRoom()) {
-        const job = customer.nextJob();
+        const job = client.nextJob();
         if (!job) break;
-        this.send(customer, job);
+        this.send(client, job);
       }
     }
   }
@@ -85,7 +85,7 @@ export class ScanPool {
 
   close(): Promise<void> {
     clearInterval(this.watchdog);
-    this.customers.clear();
+    this.clients.clear();
     return this.rest();
   }
 
@@ -94,10 +94,10 @@ export class ScanPool {
     return slots.size < this.size || [...slots].some(({ jobs }) => jobs.length < JOBS_PER_WORKER);
   }
 
-  private send(customer: Customer, job: ScanJob): void {
+  private send(client: ScanClient, job: ScanJob): void {
     let [slot] = [...this.slots].sort((a, b) => a.jobs.length - b.jobs.length);
     if (!slot || (slot.jobs.length > 0 && this.slots.size < this.size)) slot = this.startWorker();
-    if (slot.jobs.push({ customer, job }) === 1) slot.since = performance.now();
+    if (slot.jobs.push({ client, job }) === 1) slot.since = performance.now();
     slot.worker.postMessage(job.request);
   }
 
@@ -106,9 +106,9 @@ export class ScanPool {
     const slot: Slot = { worker, jobs: [], since: 0 };
     worker.on('message', (reply: ScanReply) => {
       if (!this.slots.has(slot)) return;
-      const { customer, job } = slot.jobs.shift()!;
+      const { client, job } = slot.jobs.shift()!;
       slot.since = performance.now();
-      if (this.customers.has(customer)) job.finish(reply);
+      if (this.clients.has(client)) job.finish(reply);
       this.dispatch();
     });
     worker.on('error', (error) => this.replace(slot, toFailure(error)));
@@ -122,7 +122,7 @@ export class ScanPool {
       // Only a regex can run for ever, and anything else is quicker left to finish.
       const task = running?.job.request.task;
       if (!running || !task || !('filters' in task) || !task.filters.join().includes('/')) continue;
-      const limit = this.customers.has(running.customer) ? MAX_BLOCK_MS : ABANDONED_MS;
+      const limit = this.clients.has(running.client) ? MAX_BLOCK_MS : ABANDONED_MS;
       if (performance.now() - slot.since > limit) this.replace(slot, TOO_SLOW);
     }
   }
@@ -131,10 +131,10 @@ export class ScanPool {
   private replace(slot: Slot, failure: Failure): void {
     if (!this.slots.has(slot)) return;
     void this.retire(slot);
-    for (const [index, { customer, job }] of slot.jobs.entries()) {
-      if (!this.customers.has(customer)) continue;
+    for (const [index, { client, job }] of slot.jobs.entries()) {
+      if (!this.clients.has(client)) continue;
       if (index === 0) job.finish({ failure });
-      else this.send(customer, job);
+      else this.send(client, job);
     }
     this.dispatch();
   }

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SnoutError } from '../../../app/base/error.ts';
 import type {
-  Anchor,
-  Bin,
+  ScrollAnchor,
+  HistogramBin,
   LogHistogram,
   LogPlot,
   LogWindow,
@@ -43,7 +43,7 @@ export class Viewer {
     if (this.points) this.setShape(this.points.task.shape);
   }
 
-  window(anchor: Anchor, count: number, bookmarks: number[]): LogWindow {
+  window(anchor: ScrollAnchor, count: number, bookmarks: number[]): LogWindow {
     const { log } = this;
     const passing = this.passing();
     const last = Math.max(0, passing.size - count);
@@ -119,7 +119,7 @@ export class Viewer {
     const width = axis.unit === 'row' ? Math.ceil((end - start) / most) : (end - start) / most;
     const count = axis.unit === 'row' ? Math.ceil((end - start) / width) || 0 : most;
     let from = firstRow;
-    const bins = Array.from({ length: count }, (_, i): Bin => {
+    const bins = Array.from({ length: count }, (_, i): HistogramBin => {
       const to = i === count - 1 ? endRow : axis.rowFrom(start + (i + 1) * width);
       const within = (set: RowSet): number => set.rank(to) - set.rank(from);
       const first = (set: RowSet): number | null => (within(set) ? set.at(set.rank(from))! : null);

@@ -4,7 +4,7 @@ import type { BundleCrash, BundleGroup } from '../../../app/crash/sharing/manife
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { sha256, type Store } from '../../store/store.ts';
 import { IN_LIST } from '../triage/crash-ids.ts';
-import { Grouping, type Placement } from '../triage/grouping.ts';
+import { Grouping, type RouteKey } from '../triage/grouping.ts';
 import { Resolutions } from '../triage/resolutions.ts';
 
 /** A crash of the bundle, as it is stored here. */
@@ -97,7 +97,7 @@ export class ChoiceAdopter {
     store.run('UPDATE crashes SET pinned = 1 WHERE group_id = ?', groupId);
     store.run('DELETE FROM routes WHERE group_id = ?', groupId);
     for (const { id, followedBy } of arrivals) {
-      const crash = store.get<Placement>(
+      const crash = store.get<RouteKey>(
         'SELECT signature_id AS signatureId, path FROM crashes JOIN crash_texts USING (id) WHERE id = ? AND group_id = ?',
         id,
         groupId,

@@ -21,7 +21,7 @@ import { pause, type Progress } from '../../base/progress.ts';
 import { OutputFile } from '../../base/write.ts';
 import { sha256, type Store } from '../../store/store.ts';
 import type { Triage } from '../triage/triage.ts';
-import { Needs } from './needs.ts';
+import { BundleDependencies } from './needs.ts';
 import { select, type SelectedGroup } from './selection.ts';
 
 const CHUNK_BYTES = 1 << 20;
@@ -138,7 +138,7 @@ export async function exportBundle(
   if (total > MAX_BUNDLE_CRASHES) throw tooLarge(plural(MAX_BUNDLE_CRASHES, 'crash', 'crashes'));
 
   const packer = new Packer();
-  const needs = new Needs(triage);
+  const needs = new BundleDependencies(triage);
   const groups: BundleGroup[] = [];
   let done = 0;
   for (const { rows, choices, followers } of selected) {

@@ -22,7 +22,7 @@ export interface NeededFile extends Pick<BundleFile, 'name' | 'contextLayout' | 
  * The ELFs, rules, tokens and protos that some crashes need, so that a bundle holds no more than
  * that.
  */
-export class Needs {
+export class BundleDependencies {
   readonly missingBuilds = new Set<string>();
   /** By library id: the devices that a rule chose it for. */
   private readonly firmware = new Map<number, Set<string>>();

@@ -1,5 +1,5 @@
 import { plural, shortened } from '../../../app/base/text.ts';
-import type { Change, UndoneChange } from '../../../app/crash/groups/model.ts';
+import type { UndoableChange, UndoneChange } from '../../../app/crash/groups/model.ts';
 import type { Store } from '../../store/store.ts';
 import { crashIdsIn, groupsHolding } from './crash-ids.ts';
 import type { Crashes } from './crashes.ts';
@@ -17,18 +17,18 @@ import {
   movedFrom,
   placesIn,
   statesOf,
-  type Place,
-  type Step,
+  type MovedCrashes,
+  type UndoStep,
 } from './undo/step.ts';
 
 const QUOTED_CHARACTERS = 80;
 
 /** What a change reports to the journal, so that it can be undone. */
-interface Outcome extends Pick<Step, 'aspect' | 'samples'> {
+interface Outcome extends Pick<UndoStep, 'aspect' | 'samples'> {
   description: string;
   createdGroup?: number;
   /** Where the crashes stood before. */
-  places?: Place[];
+  places?: MovedCrashes[];
 }
 
 interface Parts {
@@ -56,14 +56,14 @@ export class Changes {
     this.journal = new Journal(triage.store);
   }
 
-  addNote(groupId: number, text: string): Change {
+  addNote(groupId: number, text: string): UndoableChange {
     return this.make([groupId], () => ({
       aspect: `note ${this.triage.grouping.addNote(groupId, text)}`,
       description: `Added the note ${quoted(text)} to group ${groupId}.`,
     }))!;
   }
 
-  removeNote(groupId: number, noteId: number): Change {
+  removeNote(groupId: number, noteId: number): UndoableChange {
     return this.make([groupId], () => {
       const text = this.store.value<string>('SELECT text FROM notes WHERE id = ?', noteId);
       this.triage.grouping.removeNote(groupId, noteId);
@@ -74,7 +74,7 @@ export class Changes {
     })!;
   }
 
-  rename(id: number, title: string): Change | null {
+  rename(id: number, title: string): UndoableChange | null {
     return this.make([id], () => {
       const name = this.nameOf(id);
       this.triage.grouping.rename(id, title);
@@ -83,7 +83,7 @@ export class Changes {
     });
   }
 
-  setResolved(id: number, resolved: boolean): Change | null {
+  setResolved(id: number, resolved: boolean): UndoableChange | null {
     return this.make([id], () => {
       if (this.triage.groups.row(id).status !== (resolved ? 'resolved' : 'open'))
         this.triage.grouping.setResolved(id, resolved);
@@ -92,7 +92,7 @@ export class Changes {
     });
   }
 
-  merge(into: number, others: number[]): Change {
+  merge(into: number, others: number[]): UndoableChange {
     return this.move([into, ...others], () => {
       const name = this.nameOf(into);
       this.triage.grouping.merge(into, others);
@@ -103,7 +103,7 @@ export class Changes {
   }
 
   /** Takes the ids of crashes, or a call path. `groupId` in the result is the new group. */
-  split(groupId: number, crashes: number[] | string): Change & { groupId: number } {
+  split(groupId: number, crashes: number[] | string): UndoableChange & { groupId: number } {
     const { grouping, groups } = this.triage;
     let createdGroup = 0;
     const change = this.move([groupId], () => {
@@ -118,7 +118,7 @@ export class Changes {
     return { ...change!, groupId: createdGroup };
   }
 
-  deleteGroups(ids: number[]): Change {
+  deleteGroups(ids: number[]): UndoableChange {
     return this.move(ids, (stepId) => {
       const names = [...new Set(ids)].map((id) => this.nameOf(id));
       const crashIds = [...new Set(ids)].flatMap((id) => crashIdsIn(this.store, id));
@@ -130,7 +130,7 @@ export class Changes {
   }
 
   /** A group is deleted with its last crash. */
-  deleteCrashes(ids: number[]): Change {
+  deleteCrashes(ids: number[]): UndoableChange {
     const crashIds = [...new Set(ids)];
     return this.store.write(() => {
       const groupIds = [...new Set(crashIds.map((id) => this.triage.crashes.groupOf(id)))];
@@ -144,7 +144,7 @@ export class Changes {
     });
   }
 
-  async removeSamples(): Promise<Change | null> {
+  async removeSamples(): Promise<UndoableChange | null> {
     const { store, library, crashes } = this.triage;
     const change = store.write(() => {
       const crashIds = sampleCrashIds(store);
@@ -160,7 +160,7 @@ export class Changes {
   }
 
   /** What can be undone, the newest first. */
-  list(): Change[] {
+  list(): UndoableChange[] {
     return this.journal.list();
   }
 
@@ -205,7 +205,7 @@ export class Changes {
   private move(
     groupIds: number[],
     work: (stepId: number) => Omit<Outcome, 'aspect'>,
-  ): Change | null {
+  ): UndoableChange | null {
     return this.make(groupIds, (stepId) => {
       const places = placesIn(this.store, groupIds);
       return { ...work(stepId), aspect: 'crashes', places };
@@ -213,7 +213,7 @@ export class Changes {
   }
 
   /** Does `work`, which may change only these groups, and records how to take it back. */
-  private make(groupIds: number[], work: (stepId: number) => Outcome): Change | null {
+  private make(groupIds: number[], work: (stepId: number) => Outcome): UndoableChange | null {
     const { store, journal } = this;
     return store.write(() => {
       const before = statesOf(store, groupIds);

@@ -6,7 +6,7 @@ import type { Store } from '../../store/store.ts';
 /** This many of the newest crashes are sampled, to estimate how many a search will match. */
 const SAMPLED_CRASHES = 200;
 
-export interface Condition {
+export interface SqlCondition {
   sql: string;
   values: unknown[];
 }
@@ -24,7 +24,7 @@ const HAS_WORD = `(words GLOB ? OR (length(words) < octet_length(words) AND inst
 const holding = (word: string): string => `*${word.replace(/[*?[]/g, '[$&]')}*`;
 
 /** Checks all the words in one pass. It lists the matches or the other crashes, whichever are fewer. */
-function searchFor(store: Store, words: string[]): Condition {
+function searchFor(store: Store, words: string[]): SqlCondition {
   const holds = words.map(() => HAS_WORD).join(' AND ');
   const values = words.flatMap((word) => [holding(word), word, word, word, word]);
   const share = store.value<number | null>(
@@ -42,8 +42,8 @@ function searchFor(store: Store, words: string[]): Condition {
 export function conditionFor(
   store: Store,
   { search = '', version, device, tag }: CrashFilter,
-): Condition {
-  const parts: Condition[] = [];
+): SqlCondition {
+  const parts: SqlCondition[] = [];
   if (version !== undefined) parts.push({ sql: 'version = ?', values: [version] });
   if (device !== undefined) parts.push({ sql: 'device = ?', values: [device] });
   if (tag !== undefined) {

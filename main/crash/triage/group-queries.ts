@@ -6,11 +6,11 @@ import type {
   Facets,
   GroupDetail,
   GroupRow,
-  Note,
+  GroupNote,
   Tally,
 } from '../../../app/crash/groups/model.ts';
 import { isoTime, type Store } from '../../store/store.ts';
-import { conditionFor, type Condition } from './crash-filter.ts';
+import { conditionFor, type SqlCondition } from './crash-filter.ts';
 import { IN_LIST } from './crash-ids.ts';
 import { noSuchGroup } from './grouping.ts';
 import { sampleCrashIds } from './samples.ts';
@@ -26,7 +26,7 @@ const FACETS: Record<Facet, [expression: string, table: string]> = {
 
 const NO_CRASHES = { count: 0, versionCount: 0, deviceCount: 0, withoutFirmware: 0 };
 
-const inGroup = (id: number): Condition => ({ sql: 'group_id = ?', values: [id] });
+const inGroup = (id: number): SqlCondition => ({ sql: 'group_id = ?', values: [id] });
 
 type Timed<Row, Keys extends keyof Row> = Omit<Row, Keys> & Record<Keys, number>;
 
@@ -70,7 +70,7 @@ export class GroupQueries {
         'SELECT DISTINCT why FROM signatures WHERE id IN (SELECT signature_id FROM crashes WHERE group_id = ?)',
         id,
       );
-      const notes = store.all<Timed<Note, 'writtenAt'>>(
+      const notes = store.all<Timed<GroupNote, 'writtenAt'>>(
         'SELECT id, text, written_at AS writtenAt FROM notes JOIN group_notes ON note_id = id WHERE group_id = ? ORDER BY id',
         id,
       );
@@ -162,7 +162,7 @@ export class GroupQueries {
   }
 
   /** The crashes of a group that pass, as a list, so that a search runs only once. Null with no filter. */
-  private passing(groupId: number, filter: CrashFilter): Condition | null {
+  private passing(groupId: number, filter: CrashFilter): SqlCondition | null {
     const { sql, values } = conditionFor(this.store, filter);
     if (values.length === 0) return null;
     const ids = this.store.value(
@@ -181,7 +181,7 @@ export class GroupQueries {
     );
   }
 
-  private rows({ sql, values }: Condition): GroupRow[] {
+  private rows({ sql, values }: SqlCondition): GroupRow[] {
     const rows = this.store.all<Timed<GroupRow, 'firstSeen' | 'lastSeen'>>(
       `SELECT groups.id, coalesce(groups.title, signatures.title) AS title, kind,
          CASE WHEN NOT resolved THEN 'open' WHEN EXISTS (SELECT 1 ${RETURNED_CRASHES}) THEN 'returned' ELSE 'resolved' END AS status,

@@ -1,6 +1,6 @@
 // Decides which group a crash belongs to. The table `routes` maps a signature, or one call path of a
 // signature, to a group, and a new crash follows its route. Merges and splits change the routes.
-// A crash that the user moved by itself is pinned: it stays in its group whatever the routes say.
+// A crash that the user has moved is pinned: it stays in its group, whatever the routes say.
 import { SnoutError } from '../../../app/base/error.ts';
 import type { Store } from '../../store/store.ts';
 import { crashIdsIn } from './crash-ids.ts';
@@ -8,23 +8,23 @@ import { GroupLabels } from './group-labels.ts';
 import { MergedParts } from './merged-parts.ts';
 import { Resolutions } from './resolutions.ts';
 
-export interface Placement {
+export interface RouteKey {
   signatureId: number;
   path: string;
 }
 
-export interface PlacedCrash extends Placement {
+export interface PlacedCrash extends RouteKey {
   id: number;
   groupId: number;
   pinned: number;
 }
 
-interface Choices {
+interface ManualGrouping {
   merged: number;
   split: number;
 }
 
-const countSignatures = (crashes: Placement[]): number =>
+const countSignatures = (crashes: RouteKey[]): number =>
   new Set(crashes.map(({ signatureId }) => signatureId)).size;
 
 /** Nothing here can be undone. A user's changes go through `Changes`, which records them. */
@@ -40,12 +40,12 @@ export class Grouping {
   }
 
   /** The group for a new crash. */
-  place(crash: Placement): number {
+  place(crash: RouteKey): number {
     return this.routeFor(crash) ?? this.route(crash.signatureId, '', this.newGroup());
   }
 
   /** Moves a crash whose analysis has changed. Its group's title, notes and resolution go with it. */
-  regroup(before: PlacedCrash, now: Placement): void {
+  regroup(before: PlacedCrash, now: RouteKey): void {
     const { store } = this;
     const from = before.groupId;
     const to =
@@ -178,7 +178,7 @@ export class Grouping {
     this.store.run('DELETE FROM groups WHERE id = ?', id);
   }
 
-  routeFor({ signatureId, path }: Placement): number | undefined {
+  routeFor({ signatureId, path }: RouteKey): number | undefined {
     return this.store.value(
       "SELECT group_id FROM routes WHERE signature_id = ? AND path IN (?, '') ORDER BY path DESC",
       signatureId,
@@ -191,7 +191,7 @@ export class Grouping {
     return groupId;
   }
 
-  private successor(before: PlacedCrash, now: Placement): number {
+  private successor(before: PlacedCrash, now: RouteKey): number {
     const from = before.groupId;
     const routed = this.routeFor(now);
     if (before.pinned) {
@@ -218,7 +218,7 @@ export class Grouping {
   }
 
   /** Moves the route of a pinned crash to its new signature, so that later crashes still join it. */
-  private carryRoute(before: PlacedCrash, now: Placement, routed: number | undefined): void {
+  private carryRoute(before: PlacedCrash, now: RouteKey, routed: number | undefined): void {
     const ownsSignature = this.routeFor({ ...before, path: '' }) === before.groupId;
     if (ownsSignature && routed === undefined) this.route(now.signatureId, '', before.groupId);
     else if (!ownsSignature && this.routeFor(before) === before.groupId && now.path !== '')
@@ -238,7 +238,7 @@ export class Grouping {
     store.run('UPDATE groups SET merged = 1 WHERE id = ?', into);
   }
 
-  private placementsIn(groupId: number): Placement[] {
+  private placementsIn(groupId: number): RouteKey[] {
     return this.store.all(
       'SELECT DISTINCT signature_id AS signatureId, path FROM crashes JOIN crash_texts USING (id) WHERE group_id = ?',
       groupId,
@@ -249,8 +249,11 @@ export class Grouping {
     return this.store.run('INSERT INTO groups DEFAULT VALUES').id;
   }
 
-  private choicesFor(id: number): Choices {
-    const choices = this.store.get<Choices>('SELECT merged, split FROM groups WHERE id = ?', id);
+  private choicesFor(id: number): ManualGrouping {
+    const choices = this.store.get<ManualGrouping>(
+      'SELECT merged, split FROM groups WHERE id = ?',
+      id,
+    );
     if (!choices) throw noSuchGroup(id);
     return choices;
   }

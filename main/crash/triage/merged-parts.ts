@@ -4,15 +4,17 @@ import type { Store } from '../../store/store.ts';
 import { crashIdsIn } from './crash-ids.ts';
 import { GroupLabels, noteForTitle } from './group-labels.ts';
 
-export interface Part {
+export interface MergedPart {
   title: string | null;
   noteIds: number[];
   crashIds: number[];
 }
 
 /** The newest first, since a title that was given to a merged group covers its parts. */
-const titlesOf = (parts: Part[]): string[] => parts.flatMap(({ title }) => title ?? []).reverse();
-const noteIdsOf = (parts: Part[]): Set<number> => new Set(parts.flatMap(({ noteIds }) => noteIds));
+const titlesOf = (parts: MergedPart[]): string[] =>
+  parts.flatMap(({ title }) => title ?? []).reverse();
+const noteIdsOf = (parts: MergedPart[]): Set<number> =>
+  new Set(parts.flatMap(({ noteIds }) => noteIds));
 
 export class MergedParts {
   private readonly labels: GroupLabels;
@@ -22,7 +24,7 @@ export class MergedParts {
   }
 
   /** The oldest first. */
-  of(groupId: number): Part[] {
+  of(groupId: number): MergedPart[] {
     const rows = this.store.all<{ title: string | null; notes: string; crashes: string }>(
       'SELECT title, note_ids AS notes, crash_ids AS crashes FROM merged_parts WHERE group_id = ? ORDER BY rowid',
       groupId,
@@ -34,7 +36,7 @@ export class MergedParts {
     }));
   }
 
-  set(groupId: number, parts: Part[]): void {
+  set(groupId: number, parts: MergedPart[]): void {
     this.store.run('DELETE FROM merged_parts WHERE group_id = ?', groupId);
     for (const { title, noteIds, crashIds } of parts)
       this.store.run(
@@ -59,7 +61,7 @@ export class MergedParts {
     const { labels, store } = this;
     const parts = this.of(from);
     if (parts.length === 0) return;
-    const partsIn = (groupId: number): Part[] => {
+    const partsIn = (groupId: number): MergedPart[] => {
       const ids = new Set(crashIdsIn(store, groupId));
       return parts.filter(({ crashIds }) => crashIds.some((id) => ids.has(id)));
     };
@@ -88,7 +90,7 @@ export class MergedParts {
    * The parts of a group, followed by the group itself with the title and notes that belong to no
    * part.
    */
-  private withWhole(groupId: number): Part[] {
+  private withWhole(groupId: number): MergedPart[] {
     const parts = this.of(groupId);
     const [titles, noteIds] = [titlesOf(parts), noteIdsOf(parts)];
     const titleNotes = titles.map(noteForTitle);

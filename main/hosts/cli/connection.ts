@@ -5,7 +5,11 @@ import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
 import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
-import { LiveDevice, type DeviceOptions, type Target } from '../../bench/devices/live-device.ts';
+import {
+  LiveDevice,
+  type DeviceOptions,
+  type LinkTarget,
+} from '../../bench/devices/live-device.ts';
 import { listPorts, type Port } from '../../bench/devices/ports.ts';
 import { sampleBoard } from '../../bench/devices/simulator-link.ts';
 import { parseSocketAddress } from '../../bench/devices/socket-link.ts';
@@ -48,7 +52,7 @@ async function targetOf({
   baudrate,
   socketAddr,
   simulator,
-}: ConnectionOptions): Promise<Target> {
+}: ConnectionOptions): Promise<LinkTarget> {
   if (simulator) return { kind: 'simulator', board: sampleBoard() };
   if (socketAddr !== undefined) return parseSocketAddress(socketAddr);
   return { kind: 'serial', path: device ?? (await askForPort()), baudRate: baudrate };

@@ -1,13 +1,13 @@
 <script lang="ts">
   import Trash from '@lucide/svelte/icons/trash-2';
-  import type { GroupRow, Note } from '../../../app/crash/groups/model.ts';
+  import type { GroupRow, GroupNote } from '../../../app/crash/groups/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { undoable } from '../../shell/undo.svelte.ts';
   import { formatTime } from '../../widgets/format.ts';
   import { noteDraft, setNoteDraft } from './note-drafts.svelte.ts';
 
-  const { group, notes }: { group: GroupRow; notes: Note[] } = $props();
+  const { group, notes }: { group: GroupRow; notes: GroupNote[] } = $props();
   const draft = $derived(noteDraft(group.id));
 
   async function add(event: Event): Promise<void> {
@@ -20,7 +20,7 @@
       setNoteDraft(owner, text + noteDraft(owner.id));
   }
 
-  const remove = ({ id }: Note): Promise<boolean> =>
+  const remove = ({ id }: GroupNote): Promise<boolean> =>
     attempt(() => undoable(call('triage.removeNote', { groupId: group.id, noteId: id })));
 </script>
 

@@ -1,7 +1,7 @@
 <!-- Volume, warnings and errors along the log. A click goes there. -->
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
-  import { MAX_BINS, type Bin } from '../../../app/bench/logs/view.ts';
+  import { MAX_BINS, type HistogramBin } from '../../../app/bench/logs/view.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { moveInList } from '../list-keys.ts';
@@ -34,10 +34,10 @@
 
   const pixelsOf = (count: number): number =>
     count && Math.max(LEAST_PIXELS, (HEIGHT * count) / tallest);
-  const errorPixels = (bin: Bin): number => pixelsOf(bin.errors);
-  const warningPixels = (bin: Bin): number => errorPixels(bin) + pixelsOf(bin.warnings);
-  const volumePixels = (bin: Bin): number => pixelsOf(bin.count);
-  const bars = (height: (bin: Bin) => number): string =>
+  const errorPixels = (bin: HistogramBin): number => pixelsOf(bin.errors);
+  const warningPixels = (bin: HistogramBin): number => errorPixels(bin) + pixelsOf(bin.warnings);
+  const volumePixels = (bin: HistogramBin): number => pixelsOf(bin.count);
+  const bars = (height: (bin: HistogramBin) => number): string =>
     bins.map((bin, i) => `M${i + 0.08} ${HEIGHT}v${-height(bin)}h0.84V${HEIGHT}z`).join('');
 
   function label(place: number): string {
@@ -45,7 +45,7 @@
     return formatPlace(unit, place, (end - bins[0]!.start) / bins.length);
   }
 
-  function describe({ start, count, warnings, errors }: Bin): string {
+  function describe({ start, count, warnings, errors }: HistogramBin): string {
     const counts = [plural(count, 'row'), plural(warnings, 'warning'), plural(errors, 'error')];
     return `${label(start)}: ${counts.join(', ')}`;
   }

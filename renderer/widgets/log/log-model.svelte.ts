@@ -2,7 +2,7 @@ import type { RequestOf } from '../../../app/contract/index.ts';
 import {
   MAX_FILTERS,
   MAX_WINDOW_ROWS,
-  type Anchor,
+  type ScrollAnchor,
   type LogSummary,
   type LogView,
   type LogWindow,
@@ -46,8 +46,8 @@ export class LogModel {
   changes = $state(0);
 
   /** A row rather than an index, so that it stays put while filters, tokens and the log change. */
-  private anchor = $state.raw<Anchor>(TOP);
-  private answered: Anchor | undefined;
+  private anchor = $state.raw<ScrollAnchor>(TOP);
+  private answered: ScrollAnchor | undefined;
   /** The epoch of the rows that were last received, in this page or before its reload. */
   private epoch: number | undefined;
   private moves: Promise<unknown> = Promise.resolve();
@@ -98,7 +98,7 @@ export class LogModel {
   }
 
   /** Where the viewer stands, as plain JSON. */
-  get place(): { anchor: Anchor | null; epoch?: number } {
+  get place(): { anchor: ScrollAnchor | null; epoch?: number } {
     return { anchor: this.isFollowing ? null : this.anchor, epoch: this.epoch };
   }
 

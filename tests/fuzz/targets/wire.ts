@@ -11,7 +11,7 @@ import { LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
 import { METHODS } from '../../../app/bench/wire/methods.ts';
 import { decodePacket, encodePacket } from '../../../app/bench/wire/packet.ts';
 import { describeStacks, nameMetrics } from '../../../app/bench/wire/reports.ts';
-import { Session } from '../../../app/bench/wire/session.ts';
+import { DeviceSession } from '../../../app/bench/wire/session.ts';
 import { mutateBytes } from '../mutate/bytes.ts';
 import { mutateProtobuf } from '../mutate/protobuf.ts';
 import { mutateJson } from '../mutate/text.ts';
@@ -100,7 +100,7 @@ export function rpc(): Target {
         const { methodId, callId } = decodePacket(framesIn(frame)[0].payload);
         callIds.set(methodId, callId);
       };
-      const session = new Session(noteCall, () => {}, { rpcLogging: false });
+      const session = new DeviceSession(noteCall, () => {}, { rpcLogging: false });
       session.linkUp();
       const packets = framesIn(input).flatMap(({ payload }) => decodePacket(payload) ?? []);
       const requests = packets[0]?.methodId === METHODS.write.methodId ? write : ask;

@@ -2,14 +2,14 @@ import { SnoutError } from '../../../base/error.ts';
 import { Turns } from '../../../base/turns.ts';
 import { decodeMessage, encodeMessage } from '../messages.ts';
 import { CHUNK, METHODS, type Chunk, type Method } from '../methods.ts';
-import { DeviceError, type Call, type RpcClient } from '../rpc-client.ts';
-import { Download } from './download.ts';
+import { DeviceError, type RpcCall, type RpcClient } from '../rpc-client.ts';
+import { ReadTransfer } from './download.ts';
 import { MAX_TRANSFER_BYTES, type Transfer, type TransferOptions } from './transfer.ts';
-import { Upload } from './upload.ts';
+import { WriteTransfer } from './upload.ts';
 
 /** One direction's call, which stays open, and whose transfers take turns. */
 class Lane {
-  private call: Call | undefined;
+  private call: RpcCall | undefined;
   private current: Transfer | undefined;
   private readonly turns = new Turns();
 
@@ -37,7 +37,7 @@ class Lane {
     }
   };
 
-  private open(): Call {
+  private open(): RpcCall {
     const call = this.rpc.open(this.method, undefined, {
       onMessage: (payload) => {
         const chunk = decodeMessage(CHUNK, payload);
@@ -64,7 +64,7 @@ export class TransferClient {
   }
 
   async read(resourceId: number, options: TransferOptions = {}): Promise<Uint8Array> {
-    const download = new Download(resourceId, ++this.lastSessionId, this.reads.send, options);
+    const download = new ReadTransfer(resourceId, ++this.lastSessionId, this.reads.send, options);
     await this.reads.run(download, options.signal);
     return download.received.contents().slice();
   }
@@ -73,7 +73,13 @@ export class TransferClient {
     if (data.length > MAX_TRANSFER_BYTES) {
       throw new SnoutError('INVALID_ARGUMENT', 'The data is larger than the limit of 1 GiB.');
     }
-    const upload = new Upload(data, resourceId, ++this.lastSessionId, this.writes.send, options);
+    const upload = new WriteTransfer(
+      data,
+      resourceId,
+      ++this.lastSessionId,
+      this.writes.send,
+      options,
+    );
     await this.writes.run(upload, options.signal);
     options.onProgress?.(data.length, data.length);
   }

@@ -7,7 +7,7 @@ const CHUNK_BYTES = 1024;
 const MAX_WINDOW_BYTES = 32 * CHUNK_BYTES;
 
 /** The host as the receiver. Its window doubles until the first loss, and then grows slowly. */
-export class Download extends Transfer {
+export class ReadTransfer extends Transfer {
   readonly received = new ByteBuffer();
   protected readonly isComplete = false;
   private window = CHUNK_BYTES;

@@ -8,7 +8,7 @@ export const MAX_DATA_BYTES = 450;
 const SMALL_DATA_BYTES = 200;
 
 /** The host as the sender. Once chunks go missing, it sends small ones. */
-export class Upload extends Transfer {
+export class WriteTransfer extends Transfer {
   protected isComplete = false;
   private offset = this.firstOffset;
   private lastOffset: number | null = null;

@@ -1,13 +1,13 @@
 import { SnoutError } from '../../../../app/base/error.ts';
-import type { Change } from '../../../../app/crash/groups/model.ts';
+import type { UndoableChange } from '../../../../app/crash/groups/model.ts';
 import { isoTime, type Store } from '../../../store/store.ts';
-import { buildsOn, type Step } from './step.ts';
+import { buildsOn, type UndoStep } from './step.ts';
 
 export const MAX_UNDO_STEPS = 100;
 
 interface Entry {
-  change: Change;
-  step: Step;
+  change: UndoableChange;
+  step: UndoStep;
 }
 
 /** The changes that can be undone. It is in the store, so all windows and commands share it. */
@@ -15,9 +15,9 @@ export class Journal {
   constructor(private readonly store: Store) {}
 
   /** The newest first. */
-  list(): Change[] {
+  list(): UndoableChange[] {
     return this.store
-      .all<Omit<Change, 'madeAt'> & { madeAt: number }>(
+      .all<Omit<UndoableChange, 'madeAt'> & { madeAt: number }>(
         'SELECT id, description, made_at AS madeAt FROM undo_steps ORDER BY id DESC',
       )
       .map((row) => ({ ...row, madeAt: isoTime(row.madeAt) }));
@@ -29,7 +29,7 @@ export class Journal {
     return this.store.run(sql, Date.now()).id;
   }
 
-  end(id: number, description: string, step: Step): Change {
+  end(id: number, description: string, step: UndoStep): UndoableChange {
     const { store } = this;
     store.run(
       'UPDATE undo_steps SET description = ?, record = ? WHERE id = ?',
@@ -80,9 +80,9 @@ export class Journal {
     });
   }
 
-  private stepOf(id: number): Step {
+  private stepOf(id: number): UndoStep {
     return JSON.parse(
       this.store.value<string>('SELECT record FROM undo_steps WHERE id = ?', id)!,
-    ) as Step;
+    ) as UndoStep;
   }
 }

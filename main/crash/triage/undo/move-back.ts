@@ -9,7 +9,7 @@ import { GroupLabels } from '../group-labels.ts';
 import { Grouping, type PlacedCrash } from '../grouping.ts';
 import { Resolutions } from '../resolutions.ts';
 import { DeletedCrashes } from './deleted-crashes.ts';
-import { placesIn, type Route, type Step } from './step.ts';
+import { placesIn, type SignatureRoute, type UndoStep } from './step.ts';
 
 interface StoredCrash extends PlacedCrash {
   stale: number;
@@ -29,7 +29,7 @@ export class MoveBack {
   constructor(
     private readonly store: Store,
     private readonly stepId: number,
-    private readonly step: Step,
+    private readonly step: UndoStep,
     private readonly homes: Map<number, number>,
   ) {
     this.grouping = new Grouping(store);
@@ -85,12 +85,12 @@ export class MoveBack {
     }
   }
 
-  private movedHad({ signatureId }: Route): boolean {
+  private movedHad({ signatureId }: SignatureRoute): boolean {
     return this.step.moved.some((place) => place.signatureId === signatureId);
   }
 
   /** Whether another merge or split has claimed this route. If so, the route is left alone. */
-  private isTakenByChoice({ signatureId, path }: Route): boolean {
+  private isTakenByChoice({ signatureId, path }: SignatureRoute): boolean {
     const holder = this.store.value<number>(
       'SELECT id FROM routes JOIN groups ON id = group_id WHERE signature_id = ? AND path = ? AND (merged OR split)',
       signatureId,

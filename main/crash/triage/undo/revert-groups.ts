@@ -7,7 +7,7 @@ import { crashIdsIn, groupsHolding } from '../crash-ids.ts';
 import { GroupLabels, titleInNote } from '../group-labels.ts';
 import { MergedParts } from '../merged-parts.ts';
 import { Resolutions } from '../resolutions.ts';
-import type { GroupState, Step } from './step.ts';
+import type { GroupState, UndoStep } from './step.ts';
 
 const blank = (id: number): GroupState => ({
   id,
@@ -22,7 +22,7 @@ const blank = (id: number): GroupState => ({
 });
 
 /** Gives, for each group that there was before the change, the group that stands for it now. */
-export function revertGroups(store: Store, step: Step): Map<number, number> {
+export function revertGroups(store: Store, step: UndoStep): Map<number, number> {
   const exists = (id: number): boolean => !!store.get('SELECT 1 FROM groups WHERE id = ?', id);
   const afters = new Map(step.after.map((state) => [state.id, state]));
   const homes = new Map<number, number>();
@@ -70,8 +70,7 @@ function revert(store: Store, id: number, before: GroupState, after: GroupState)
   for (const note of after.notes) if (!has(before, note.id)) labels.removeNote(id, note.id);
   for (const note of before.notes) if (!has(after, note.id)) labels.attachNote(id, note);
 
-  // A group that joined since may have had its title turned into a note by the one that is now
-  // undone.
+  // If another group has joined since, its title was kept as a note. That becomes the title now.
   if (differs('title') && labels.title(id) === null)
     for (const { text } of labels.notes(id).filter((note) => !has(before, note.id)))
       labels.offerTitle(id, titleInNote(text) ?? null);

@@ -4,12 +4,12 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Store } from '../../../store/store.ts';
 import { crashIdsIn, IN_LIST } from '../crash-ids.ts';
 import { GroupLabels, type StoredNote } from '../group-labels.ts';
-import type { PlacedCrash, Placement } from '../grouping.ts';
-import { MergedParts, type Part } from '../merged-parts.ts';
+import type { PlacedCrash, RouteKey } from '../grouping.ts';
+import { MergedParts, type MergedPart } from '../merged-parts.ts';
 import { Resolutions, type Resolution } from '../resolutions.ts';
 import type { RemovedSamples } from '../samples.ts';
 
-export interface Route extends Placement {
+export interface SignatureRoute extends RouteKey {
   groupId: number;
 }
 
@@ -20,25 +20,25 @@ export interface GroupState {
   resolution: Resolution | null;
   merged: number;
   split: number;
-  parts: Part[];
-  routes: Route[];
+  parts: MergedPart[];
+  routes: SignatureRoute[];
   crashIds: number[];
 }
 
 /** What a change is about. Changes to different aspects of a group can be undone in any order. */
-export type Aspect = 'title' | 'status' | `note ${number}` | 'crashes';
+export type ChangeAspect = 'title' | 'status' | `note ${number}` | 'crashes';
 
 /** Crashes that had the same group, signature and call path. */
-export interface Place extends Omit<PlacedCrash, 'id'> {
+export interface MovedCrashes extends Omit<PlacedCrash, 'id'> {
   crashIds: number[];
 }
 
-export interface Step {
-  aspect: Aspect;
+export interface UndoStep {
+  aspect: ChangeAspect;
   before: GroupState[];
   after: GroupState[];
   /** Where the moved or deleted crashes were before the change. */
-  moved: Place[];
+  moved: MovedCrashes[];
   samples?: RemovedSamples;
 }
 
@@ -58,7 +58,7 @@ export function statesOf(store: Store, groupIds: number[]): GroupState[] {
       notes: labels.notes(id),
       resolution: resolutions.of(id),
       parts: parts.of(id),
-      routes: store.all<Route>(
+      routes: store.all<SignatureRoute>(
         'SELECT signature_id AS signatureId, path, group_id AS groupId FROM routes WHERE group_id = ? ORDER BY 1, 2',
         id,
       ),
@@ -67,8 +67,8 @@ export function statesOf(store: Store, groupIds: number[]): GroupState[] {
   });
 }
 
-export function placesIn(store: Store, groupIds: number[]): Place[] {
-  const rows = store.all<Omit<Place, 'crashIds'> & { ids: string }>(
+export function placesIn(store: Store, groupIds: number[]): MovedCrashes[] {
+  const rows = store.all<Omit<MovedCrashes, 'crashIds'> & { ids: string }>(
     `SELECT group_id AS groupId, pinned, signature_id AS signatureId, path, json_group_array(id ORDER BY id) AS ids
      FROM crashes JOIN crash_texts USING (id) WHERE group_id ${IN_LIST} GROUP BY 1, 2, 3, 4 ORDER BY min(id)`,
     JSON.stringify(groupIds),
@@ -77,7 +77,7 @@ export function placesIn(store: Store, groupIds: number[]): Place[] {
 }
 
 /** Those of the crashes that are no longer in the same group. */
-export function movedFrom(places: Place[], after: GroupState[]): Place[] {
+export function movedFrom(places: MovedCrashes[], after: GroupState[]): MovedCrashes[] {
   const members = new Map(after.map(({ id, crashIds }) => [id, new Set(crashIds)]));
   return places
     .map((place) => ({
@@ -87,12 +87,12 @@ export function movedFrom(places: Place[], after: GroupState[]): Place[] {
     .filter(({ crashIds }) => crashIds.length > 0);
 }
 
-export const changesNothing = ({ before, after, samples }: Step): boolean =>
+export const changesNothing = ({ before, after, samples }: UndoStep): boolean =>
   isDeepStrictEqual(before, after) &&
   (!samples || samples.firmware.length + samples.sourceFolders.length === 0);
 
 /** Whether a later step builds on an earlier one, which then cannot be undone before it. */
-export function buildsOn(later: Step, earlier: Step): boolean {
+export function buildsOn(later: UndoStep, earlier: UndoStep): boolean {
   const movesCrashes = [later, earlier].some(({ aspect }) => aspect === 'crashes');
   if (!movesCrashes && later.aspect !== earlier.aspect) return false;
   const share = (idsOf: (state: GroupState) => number[]): boolean => {

@@ -14,7 +14,7 @@ import {
 } from '../../../../app/bench/wire/methods.ts';
 import { encodePacket, PacketType } from '../../../../app/bench/wire/packet.ts';
 import { describeStacks, nameMetrics } from '../../../../app/bench/wire/reports.ts';
-import { Session } from '../../../../app/bench/wire/session.ts';
+import { DeviceSession } from '../../../../app/bench/wire/session.ts';
 import { readBytes, root } from '../../../support/paths.ts';
 import { decodeSnapshot } from '../../../support/snapshots.ts';
 import { hexBytes } from '../../../support/tokens.ts';
@@ -30,7 +30,7 @@ function bench({ rpcLogging = false, ...boardOptions } = {}) {
   const board = new SimulatedBoard(boardOptions);
   const rows = [];
   const heard = [];
-  const session = new Session(
+  const session = new DeviceSession(
     (bytes) => setTimeout(() => board.receive(bytes), 1),
     (received) => rows.push(...received.rows),
     { rpcLogging },
@@ -425,7 +425,7 @@ test('stacks that are full, grow upwards or say little', () => {
 describe('a device that prints text', () => {
   function printing() {
     const [rows, written] = [[], []];
-    const session = new Session(
+    const session = new DeviceSession(
       (bytes) => written.push([Date.now(), bytes]),
       (received) => rows.push(...received.rows),
     );

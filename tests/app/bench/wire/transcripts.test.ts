@@ -6,7 +6,7 @@ import { decodeMessage } from '../../../../app/bench/wire/messages.ts';
 import { CHUNK, defineMethod } from '../../../../app/bench/wire/methods.ts';
 import { decodePacket, encodePacket } from '../../../../app/bench/wire/packet.ts';
 import { describeStacks, nameMetrics } from '../../../../app/bench/wire/reports.ts';
-import { Session } from '../../../../app/bench/wire/session.ts';
+import { DeviceSession } from '../../../../app/bench/wire/session.ts';
 import { hexBytes } from '../../../support/tokens.ts';
 import { pattern, wireLines, wireTokens } from '../../../support/wire.ts';
 
@@ -27,7 +27,7 @@ function meaning({ callId, payload, ...packet }, method) {
 /** `script` must make the host send exactly the recorded packets, but for their call ids. */
 async function replay(name, script, edit = (lines) => lines) {
   const sent = [];
-  const session = new Session(
+  const session = new DeviceSession(
     (frame) => sent.push(packetIn(frame)),
     () => {},
     { rpcLogging: false },

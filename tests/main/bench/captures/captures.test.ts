@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { listSegments } from '../../../../main/bench/captures/segments.ts';
-import { Timeline } from '../../../../main/bench/captures/timeline.ts';
+import { CaptureTimeline } from '../../../../main/bench/captures/timeline.ts';
 import { rowsOf } from '../../../support/captures.ts';
 import { scratch, snout } from '../../../support/run.ts';
 import { openTriage } from '../../../support/triage.ts';
@@ -12,7 +12,7 @@ const freeRunning = { pause() {}, resume() {} };
 const line = (text) => Buffer.from(`${text}\n`);
 
 async function record(captures, inputs) {
-  const timeline = new Timeline(captures, () => {});
+  const timeline = new CaptureTimeline(captures, () => {});
   const track = timeline.addTrack('board', freeRunning);
   for (const input of inputs) track.add(input);
   await track.close();
@@ -22,7 +22,7 @@ async function record(captures, inputs) {
 
 test('a flooding device is held back, loses nothing, and cannot starve another', async () => {
   const { captures } = openTriage();
-  const timeline = new Timeline(captures, () => {});
+  const timeline = new CaptureTimeline(captures, () => {});
   const throttle = { pause: vi.fn(), resume: vi.fn() };
   const [flood, quiet] = [
     timeline.addTrack('flood', throttle),
@@ -83,7 +83,7 @@ test('making room for a recording takes nothing from a capture that is being imp
 test('a raw export of an imported capture of two devices names them', async () => {
   const triage = openTriage();
   const { captures } = triage;
-  const timeline = new Timeline(captures, () => {});
+  const timeline = new CaptureTimeline(captures, () => {});
   for (const name of ['radio', 'motor']) {
     const track = timeline.addTrack(name, freeRunning);
     track.add(line(name));
@@ -114,7 +114,7 @@ test('a capture that a kill cut in a record opens and exports up to there', asyn
 test('when storing fails it says so, and goes on once it can', async () => {
   const { captures } = openTriage();
   const problems = [];
-  const timeline = new Timeline(captures, (problem) => problems.push(problem));
+  const timeline = new CaptureTimeline(captures, (problem) => problems.push(problem));
   const track = timeline.addTrack('board', freeRunning);
   const folder = captures.folderOf(timeline.captureId);
   expect(() => captures.remove(timeline.captureId)).toThrow('is being recorded');

@@ -1,6 +1,6 @@
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { alignColumns } from '../../../../../app/base/text.ts';
-import type { StackReport } from '../../../../../app/bench/wire/reports.ts';
+import type { StackUsage } from '../../../../../app/bench/wire/reports.ts';
 import { RESTART_SIGNS } from '../../../../../app/bench/wire/restart-signs.ts';
 import { listPorts } from '../../../../bench/devices/ports.ts';
 import { describePorts } from '../../connection.ts';
@@ -33,7 +33,7 @@ function stackRow({
   limit,
   suggestedSize,
   warning,
-}: StackReport): (string | number)[] {
+}: StackUsage): (string | number)[] {
   const cells = (bytes: number | null): number =>
     Math.min(BAR_CELLS, Math.round(((bytes ?? 0) / limit!) * BAR_CELLS));
   const bar = limit

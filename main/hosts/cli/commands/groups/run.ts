@@ -1,7 +1,7 @@
 import { alignColumns, plural, shortTime } from '../../../../../app/base/text.ts';
 import { describeUndo } from '../../../../../app/crash/groups/describe-undo.ts';
 import type {
-  Change,
+  UndoableChange,
   CrashFilter,
   GroupDetail,
   Tally,
@@ -133,7 +133,7 @@ export async function split(id: number, crashIds: number[], options: Options): P
   print(`${await upToDate(options, ({ changes }) => changes.split(id, crashIds).groupId)}\n`);
 }
 
-function printDeletion(deletion: Change | null, options: Options): void {
+function printDeletion(deletion: UndoableChange | null, options: Options): void {
   if (options.json) return printJson(deletion);
   if (!deletion) return tell('The store has no samples that can be removed.');
   printLines([deletion.description]);

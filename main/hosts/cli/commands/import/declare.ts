@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { examples } from '../../options.ts';
 
-export interface ImportOptions {
+export interface ImportCommandOptions {
   home?: string;
   json?: boolean;
   samples?: boolean;
@@ -17,7 +17,7 @@ export function declareImport(program: Command): void {
     .option('--samples', 'store the sample crashes')
     .option('--json', 'print what was stored and skipped as JSON')
     .addHelpText('after', examples('snout import field-crashes/ out/firmware.elf'))
-    .action(async (paths: string[], options: ImportOptions, command: Command) => {
+    .action(async (paths: string[], options: ImportCommandOptions, command: Command) => {
       if (paths.length === 0 && !options.samples)
         command.error('error: name a file or folder to import');
       const { runImport } = await import('./run.ts');

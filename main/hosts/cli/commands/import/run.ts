@@ -2,11 +2,11 @@ import { describeImport } from '../../../../../app/import/describe-import.ts';
 import { importFiles, importSamples } from '../../../../import/import.ts';
 import { print, printJson, warn } from '../../output.ts';
 import { withTriage } from '../../with-store.ts';
-import type { ImportOptions } from './declare.ts';
+import type { ImportCommandOptions } from './declare.ts';
 
 const MAX_IGNORED_SHOWN = 10;
 
-export async function runImport(paths: string[], options: ImportOptions): Promise<void> {
+export async function runImport(paths: string[], options: ImportCommandOptions): Promise<void> {
   const result = await withTriage(options, (triage, progress) =>
     options.samples ? importSamples(triage, progress, paths) : importFiles(triage, paths, progress),
   );
