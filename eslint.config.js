@@ -11,6 +11,8 @@ const OPENERS = ['open', 'readFile', 'writeFile', 'appendFile', 'copyFile', 'cp'
   .flatMap((name) => [name, `${name}Sync`])
   .concat('createReadStream', 'createWriteStream', 'openAsBlob', 'promises', 'default');
 
+const FAMILIES = '/^(arm|riscv|xtensa)$/';
+
 export default defineConfig(
   { ignores: ['out', 'dist', '.cache', 'tests/fixtures'] },
   js.configs.recommended,
@@ -53,6 +55,24 @@ export default defineConfig(
               message: "Import it from main/base/guarded.ts, which refuses the store's files.",
             },
           ],
+        },
+      ],
+    },
+  },
+  {
+    files: source.map((folder) => `${folder}/**/*.{ts,svelte}`),
+    ignores: ['app/firmware/processors/*/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: [
+            `:matches(BinaryExpression, SwitchCase) > Literal[value=${FAMILIES}]`,
+            `MemberExpression[object.name="PROCESSORS"][property.name=${FAMILIES}]`,
+            'SwitchStatement:matches([discriminant.name="family"], [discriminant.property.name="family"])',
+          ].join(),
+          message:
+            'Do not ask which processor this is. Add what differs to the Processor interface.',
         },
       ],
     },

@@ -1,12 +1,12 @@
 import type { Address } from '../base/address.ts';
 import { SnoutError } from '../base/error.ts';
 import { memoize, once } from '../base/memoize.ts';
+import { Program } from './call-frames/program.ts';
 import { ElfFile, type Decompress } from './elf/elf-file.ts';
+import { processorFor } from './processors/list.ts';
 import { Symbolizer, type Demangle, type SourceFrame } from './symbols/symbolizer.ts';
 import { TokenDatabase } from './tokens/database.ts';
 import { readElfTokens } from './tokens/elf-entries.ts';
-import { ARCHITECTURES, familyOf } from './processors/architecture.ts';
-import { Program } from './call-frames/program.ts';
 
 /** What reading an ELF needs from its host. */
 export interface ElfTools {
@@ -34,8 +34,8 @@ export class Firmware {
 
   /** Null for a processor that cannot be unwound. */
   readonly program = once((): Program | null => {
-    const family = familyOf(this.elf);
-    return family && new Program(this.elf, ARCHITECTURES[family], this.symbolizer());
+    const processor = processorFor(this.elf);
+    return processor ? new Program(this.elf, processor, this.symbolizer()) : null;
   });
 
   readonly tokens = once((): TokenDatabase => {

@@ -1,4 +1,4 @@
-import type { CpuFamily } from './processors/architecture.ts';
+import type { CpuFamily } from './processors/processor.ts';
 import type { Detail } from './firmware.ts';
 
 export interface LibraryFile {

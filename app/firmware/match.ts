@@ -1,5 +1,6 @@
-import { familyOf, type CpuFamily } from './processors/architecture.ts';
 import type { Detail, Firmware } from './firmware.ts';
+import { familyOf } from './processors/list.ts';
+import type { CpuFamily } from './processors/processor.ts';
 
 /** Devices may keep only the beginning of an id; fewer hex digits than this prove nothing. */
 const MIN_SHARED_DIGITS = 16;

@@ -4,9 +4,9 @@ import type { ImportResult } from '../../app/import/import-result.ts';
 import { ET_REL } from '../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { databaseKind, readDatabase } from '../../app/firmware/tokens/read-database.ts';
-import { familyOf } from '../../app/firmware/processors/architecture.ts';
-import * as tools from '../firmware/tools/tools.ts';
+import { familyOf } from '../../app/firmware/processors/list.ts';
 import type { Library } from '../firmware/library/library.ts';
+import * as tools from '../firmware/tools/tools.ts';
 
 interface LibraryInput {
   source: string;

@@ -5,10 +5,10 @@ import type { CrashReport } from '../../app/crash/analysis/report.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
-import { requireContextLayout } from '../../app/firmware/processors/context-layouts.ts';
-import * as tools from '../firmware/tools/tools.ts';
+import { requireContextLayout } from '../../app/firmware/processors/list.ts';
 import { demand, isBytes, isObject, requireBytes } from './arguments.ts';
 import { readInput, type TokenDatabaseInput } from './detokenizer.ts';
+import * as tools from '../firmware/tools/tools.ts';
 
 export interface AnalysisOptions {
   /** The firmware of each core, matched by build id. Each is also a token database. */

@@ -1,7 +1,7 @@
 <!-- Chooses how a firmware's kernel saves the registers of a thread. -->
 <script lang="ts">
-  import type { CpuFamily } from '../../app/firmware/processors/architecture.ts';
-  import { CONTEXT_LAYOUTS } from '../../app/firmware/processors/context-layouts.ts';
+  import type { CpuFamily } from '../../app/firmware/processors/processor.ts';
+  import { contextLayoutsOf } from '../../app/firmware/processors/list.ts';
   import { changeLibrary } from '../shell/library.ts';
 
   interface Props {
@@ -25,7 +25,7 @@
     })}
 >
   <option value="">{recognised ? `Recognised: ${recognised}` : 'Recognise them'}</option>
-  {#each CONTEXT_LAYOUTS.filter((layout) => layout.family === (family ?? layout.family)) as { id, title } (id)}
+  {#each contextLayoutsOf(family) as { id, title } (id)}
     <option value={id}>{title}</option>
   {/each}
 </select>

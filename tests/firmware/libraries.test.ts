@@ -80,7 +80,7 @@ test.for(['m0', 'm4f', 'rv32'])('%s', (name, context) => {
   const calls = listing.filter(
     ({ address }) =>
       program.instructionAt(address).flow === 'call' &&
-      table.ruleAt(address)?.cfa.register === program.architecture.sp &&
+      table.ruleAt(address)?.cfa.register === program.processor.sp &&
       firmware.framesAt(address).at(-1).file?.endsWith('.c'),
   );
   expect(calls.length).toBeGreaterThan(100);

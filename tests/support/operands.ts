@@ -1,8 +1,7 @@
 // Compares Snout's own decoding of loads and stores with what Capstone prints.
-import { ARCHITECTURES } from '../../app/firmware/processors/architecture.ts';
-import { decodeMemoryOperand } from '../../app/firmware/processors/memory-operand.ts';
+import { PROCESSORS } from '../../app/firmware/processors/list.ts';
 
-const ARM_NAMES = [...ARCHITECTURES.arm.registerNames, 'pc'];
+const ARM_NAMES = [...PROCESSORS.arm.registerNames, 'pc'];
 const ARM_ALIASES = { sb: 9, sl: 10, fp: 11, ip: 12 };
 const armRegister = (name) => ARM_ALIASES[name] ?? ARM_NAMES.indexOf(name);
 const numberOf = (text = '0') => (text.startsWith('-') ? 0 - Number(text.slice(1)) : Number(text));
@@ -34,7 +33,7 @@ function readRiscv(mnemonic, operands) {
   const [, offset, base] = /(-?\w+)?\((\w+)\)$/.exec(operands);
   return {
     isLoad: kind.startsWith('l'),
-    base: ARCHITECTURES.riscv.registerNames.indexOf(base === 's0' ? 'fp' : base),
+    base: PROCESSORS.riscv.registerNames.indexOf(base === 's0' ? 'fp' : base),
     offset: numberOf(offset),
     size: { b: 1, h: 2, w: 4, d: 8 }[width],
   };
@@ -44,7 +43,11 @@ function readRiscv(mnemonic, operands) {
 export function readingsOf(set, halfwords, { mnemonic, operands }) {
   const family = set === 'thumb' ? 'arm' : 'riscv';
   return {
-    ours: decodeMemoryOperand(family, (at) => halfwords[at / 2], 0, set === 'rv64' ? 8 : 4),
+    ours: PROCESSORS[family].code.memoryOperand(
+      (at) => halfwords[at / 2],
+      0,
+      set === 'rv64' ? 8 : 4,
+    ),
     theirs: (family === 'arm' ? readThumb : readRiscv)(mnemonic, operands),
   };
 }

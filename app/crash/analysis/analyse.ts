@@ -1,12 +1,13 @@
 import { hex, type Address } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
 import { memoize } from '../../base/memoize.ts';
+import type { Knowledge } from '../../firmware/knowledge.ts';
+import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
 import { architectureName } from '../snapshot/cpu-state.ts';
 import { allCores, readSnapshot } from '../snapshot/read-snapshot.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import type { Trace } from './backtraces.ts';
 import { findBadPointer } from './bad-pointer.ts';
-import type { Knowledge } from '../../firmware/knowledge.ts';
 import { buildIdOf, Core } from './core.ts';
 import { diagnose } from './diagnosis.ts';
 import {
@@ -131,7 +132,7 @@ function pointToFault(related: CrashReport[]): string[] {
 }
 
 function describeFrames(core: Core, { frames }: Trace): Frame[] {
-  const sp = core.program?.architecture.sp ?? -1;
+  const sp = core.program?.processor.sp ?? -1;
   return frames.flatMap((frame) =>
     core.symbolize([frame]).map(({ function: name, file, line, inlined }) => ({
       function: name,
@@ -186,7 +187,7 @@ function problemsOf({ firmware, snapshot, cpu, hasUnknownTokens }: Core): string
     problems.push(`${firmware.name} ${DETAIL_PROBLEMS[firmware.detail]}`);
   if (!cpu && Object.keys(snapshot.cpuState ?? {}).length > 0) {
     problems.push(
-      'The snapshot holds registers, but its cpu_arch names neither Cortex-M nor RISC-V, so they cannot be read.',
+      `The snapshot holds registers, but its cpu_arch names neither ${PROCESSOR_NAMES.join(' nor ')}, so they cannot be read.`,
     );
   }
   if (hasUnknownTokens)

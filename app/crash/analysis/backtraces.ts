@@ -1,25 +1,16 @@
 // Decides how each thread of one core is unwound, and joins the crash's own backtrace.
-import {
-  ARCHITECTURES,
-  codeAddress,
-  type CpuFamily,
-} from '../../firmware/processors/architecture.ts';
-import type { CpuState } from '../snapshot/cpu-state.ts';
-import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
+import type { ContextLayout, CpuState, Processor } from '../../firmware/processors/processor.ts';
+import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import { endsBecause, type Backtrace } from '../unwind/backtrace.ts';
-import {
-  CONTEXT_LAYOUTS,
-  CORE_FRAME_ONLY,
-  type ContextLayout,
-} from '../../firmware/processors/context-layouts.ts';
 import { withDeviceList } from '../unwind/device-backtrace.ts';
 import { Memory, type Segment } from '../unwind/memory.ts';
-import type { Program } from '../../firmware/call-frames/program.ts';
 import { unwindSwitchedOut } from '../unwind/saved-context.ts';
 import { scanList, scanStack, type Guess } from '../unwind/stack-scan.ts';
 import { unwind, type Unwound } from '../unwind/unwinder.ts';
-import { findScene, isInThreadMode, type Scene } from './scene.ts';
+import { findScene, type Scene } from './scene.ts';
 import { isHandler } from './threads.ts';
 
 /** Beyond this many, threads are listed without backtraces, and memory regions are not searched. */
@@ -33,7 +24,7 @@ const NO_CRASH = endsBecause(
 );
 const NO_PROCESSOR = endsBecause(
   'no-context',
-  'Only Cortex-M and RISC-V stacks can be unwound, and the snapshot names neither.',
+  `Only ${PROCESSOR_NAMES.join(' and ')} stacks can be unwound, and the snapshot names neither.`,
 );
 const TOO_MANY = endsBecause('limit', `Only the first ${MAX_THREADS} threads are unwound.`);
 const INTO_THREAD = endsBecause(
@@ -53,7 +44,7 @@ export interface Backtraces extends Scene {
 }
 
 export interface Target {
-  family: CpuFamily | null;
+  processor: Processor | null;
   cpu: CpuState | null;
   program: Program | null;
   wordSize: number;
@@ -71,7 +62,7 @@ type Walk = Omit<Trace, 'guesses'>;
 export function findBacktraces(snapshot: Snapshot, target: Target): Backtraces {
   const all = snapshot.threads ?? [];
   const threads = all.slice(0, MAX_THREADS);
-  const scene = findScene(threads, target.cpu);
+  const scene = findScene(threads, target.processor, target.cpu);
   const { faulting, interrupted } = scene;
   const memory = new Memory(segmentsOf(threads, snapshot), target.wordSize, target.littleEndian);
   const evidence = { ...target, ...scene, memory };
@@ -132,19 +123,22 @@ function segmentsOf(threads: Thread[], { memoryRegions = [] }: Snapshot): Segmen
 
 function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
   const { program, memory, faulting, faultSp, interrupted } = evidence;
-  const { pc = cpu.registers['mepc'], psp = interrupted?.stackPointer } = cpu.registers;
+  const { pc, threadSp = interrupted?.stackPointer } = cpu;
   if (pc === undefined) return { frames: [], end: NO_PC };
-  const { registerNames, sp } = ARCHITECTURES[cpu.family];
+  const processor = evidence.processor!;
+  const { registerNames, sp } = processor;
   const registers = registerNames.map((name, r) => (r === sp ? faultSp : cpu.registers[name]));
   return unwind(
     program,
     memory,
-    { pc: codeAddress(pc), isCaller: false, foundBy: 'registers', registers },
+    { pc: processor.codeAddress(pc), isCaller: false, foundBy: 'registers', registers },
     {
       start: faulting?.stackStartPointer,
-      isThread: isInThreadMode(cpu),
+      isThread: cpu.mode === 'thread',
       interrupted:
-        psp === undefined ? undefined : { sp: psp, start: interrupted?.stackStartPointer },
+        threadSp === undefined
+          ? undefined
+          : { sp: threadSp, start: interrupted?.stackStartPointer },
     },
   );
 }
@@ -159,32 +153,24 @@ function splitAtThread({ frames, end, threadIndex }: Unwound): Walk[] {
 
 /** Unwinds threads from the registers that are saved on their stacks. */
 function unwindWaiting(evidence: Evidence, threads: Thread[]): Map<Thread, Walk> {
-  const { family, program, memory, forcedLayout, cpu, interrupted } = evidence;
+  const { processor, program, memory, forcedLayout, cpu, interrupted } = evidence;
   const walks = new Map<Thread, Walk>();
   const switchedOut = new Map<Thread, { sp: number; stackStart?: number }>();
   for (const thread of threads) {
-    // A Cortex-M thread under a handler has only the core's own frame on its stack.
-    const isUnderHandler = thread === interrupted && cpu?.family === 'arm';
-    const sp = (isUnderHandler ? cpu.registers['psp'] : undefined) ?? thread.stackPointer;
+    // A thread under a handler has only the processor's own frame on its stack.
+    const frameLayout = cpu && thread === interrupted && processor?.exceptions?.frameLayout;
+    const sp = (frameLayout ? cpu.threadSp : undefined) ?? thread.stackPointer;
     const stackStart = thread.stackStartPointer;
     if (sp === undefined || memory.word(sp) === undefined) {
       walks.set(thread, { frames: [], end: NO_STACK });
-    } else if (family === null) {
+    } else if (!processor) {
       walks.set(thread, { frames: [], end: NO_PROCESSOR });
-    } else if (isUnderHandler) {
-      const [walk] = unwindSwitchedOut(
-        program,
-        memory,
-        [{ sp, stackStart }],
-        [CORE_FRAME_ONLY],
-        false,
-      );
+    } else if (frameLayout) {
+      const [walk] = unwindSwitchedOut(program, memory, [{ sp, stackStart }], [frameLayout], false);
       walks.set(thread, { ...walk!, layout: null });
     } else switchedOut.set(thread, { sp, stackStart });
   }
-  const layouts = forcedLayout
-    ? [forcedLayout]
-    : CONTEXT_LAYOUTS.filter((one) => one.family === family);
+  const layouts = forcedLayout ? [forcedLayout] : (processor?.contextLayouts ?? []);
   const found = unwindSwitchedOut(
     program,
     memory,
@@ -212,7 +198,7 @@ function complete(
   );
   if (listed || !program) return { ...walk, ...listed, guesses: [] };
 
-  const last = walk.frames.at(-1)?.registers[program.architecture.sp];
+  const last = walk.frames.at(-1)?.registers[program.processor.sp];
   // A stale stack pointer leaves the bytes nearest to the fault uncaptured.
   const from = [last, thread ? thread.stackPointer : faultSp].find(
     (address) =>

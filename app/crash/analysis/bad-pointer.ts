@@ -1,9 +1,7 @@
 // Which register held the address that a crash is about, and which variable that was.
 import { hex } from '../../base/address.ts';
 import { plural } from '../../base/text.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import { ARM_PC } from '../../firmware/processors/memory-operand.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { pointeeAt } from '../variables/places.ts';
 import type { Core } from './core.ts';
@@ -48,8 +46,8 @@ function explainAccess(
 ): BadPointer | undefined {
   const { pc, registers } = frames[0]!;
   const access = program.isCode(pc) ? program.memoryOperandAt(pc) : undefined;
-  const { family, registerNames } = program.architecture;
-  if (!access || (family === 'arm' && access.base === ARM_PC)) return undefined;
+  const { registerNames } = program.processor;
+  if (!access || access.base === program.processor.pc) return undefined;
   const { base, index, shift = 0, offset, size } = access;
   const history = new RegisterHistory(core, program, frames);
   const name = registerNames[base]!;
@@ -101,18 +99,18 @@ function explainCall(
     : [{ at: caller!.pc - call.size, instruction: call }];
   const [way, other] = ways.filter(({ instruction: { via = -1 } }) => {
     const held = target!.registers[via];
-    return held !== undefined && codeAddress(held) === target!.pc;
+    return held !== undefined && program.processor.codeAddress(held) === target!.pc;
   });
   if (!way || other) return undefined;
   const via = way.instruction.via!;
-  const registers = target!.registers.with(program.architecture.link, undefined);
+  const registers = target!.registers.with(program.processor.link, undefined);
   const frames = [
     { ...target!, pc: way.at, registers },
     ...(isTailCall ? [caller!] : []),
     ...others,
   ];
   const origin = new RegisterHistory(core, program, frames).originOf(via);
-  const [register, value] = [program.architecture.registerNames[via]!, target!.registers[via]];
+  const [register, value] = [program.processor.registerNames[via]!, target!.registers[via]];
   return {
     pointer: { register, value: valueText(value), variable: origin?.variable ?? null },
     evidence: [

@@ -1,11 +1,10 @@
 // Which code a crash is about. A function that left by a tail call has no frame, but is still to
 // blame in an optimised build if it is in an unoptimised one.
 import { baseName } from '../../base/text.ts';
-import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
-import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { contains } from '../../firmware/call-frames/code-analysis.ts';
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Instruction } from '../../firmware/processors/instruction.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Core } from './core.ts';
 import { findAssertSite, findOwnCode } from './culprit.ts';
 
@@ -79,7 +78,7 @@ function findTailCaller(core: Core, callee: MachineFrame, caller: MachineFrame):
   const jump = program.exitsAround(range.start)?.tailCalls.find(({ instruction }) => {
     if (instruction.target !== undefined) return program.canLeadTo(instruction, address);
     const pointer = callee.isCaller ? undefined : callee.registers[instruction.via ?? -1];
-    return pointer !== undefined && codeAddress(pointer) === callee.pc;
+    return pointer !== undefined && program.processor.codeAddress(pointer) === callee.pc;
   });
   // A linker's veneer has no source.
   const frames = jump ? core.symbolize([{ pc: jump.at, isCaller: false }]) : [];

@@ -5,20 +5,20 @@ import type { Program } from '../../firmware/call-frames/program.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 import { Knowledge } from '../../firmware/knowledge.ts';
 import { findBuild, matchFirmware, type FirmwareMatch } from '../../firmware/match.ts';
-import { CONTEXT_LAYOUTS, type ContextLayout } from '../../firmware/processors/context-layouts.ts';
+import { PROCESSORS } from '../../firmware/processors/list.ts';
+import type {
+  ContextLayout,
+  CpuState,
+  Processor,
+  ProcessorFault,
+} from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { TokenSource } from '../../firmware/tokens/database.ts';
 import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields } from '../../firmware/tokens/log-fields.ts';
-import {
-  apparentFamily,
-  declaredFamily,
-  readCpuState,
-  type CpuState,
-} from '../snapshot/cpu-state.ts';
+import { apparentFamily, declaredFamily, readRegisters } from '../snapshot/cpu-state.ts';
 import type { Snapshot, Thread } from '../snapshot/schema.ts';
 import { findBacktraces, type Backtraces } from './backtraces.ts';
-import { readFault, type Fault } from './fault.ts';
 
 const NOWHERE: SourceFrame = {
   function: null,
@@ -54,8 +54,9 @@ export class Core {
   readonly firmware: Firmware | null;
   readonly program: Program | null;
   readonly tokens: TokenSource;
+  readonly processor: Processor | null;
   readonly cpu: CpuState | null;
-  readonly fault: Fault | null;
+  readonly fault: ProcessorFault | null;
   readonly reason: Reason | null;
   readonly forcedLayout: ContextLayout | undefined;
   readonly backtraces: Backtraces;
@@ -90,15 +91,15 @@ export class Core {
 
     const family =
       identity.family ??
-      (metadata?.cpuArch ? null : (this.program?.architecture.family ?? apparentFamily(snapshot)));
-    this.cpu = family && readCpuState(snapshot, family);
-    this.fault = this.cpu && readFault(this.cpu);
+      (metadata?.cpuArch ? null : (this.program?.processor.family ?? apparentFamily(snapshot)));
+    this.processor = family && PROCESSORS[family];
+    const registers = family && readRegisters(snapshot, family);
+    this.cpu = registers && this.processor!.faults.readState(registers);
+    this.fault = this.cpu && this.cpu.fault;
     const layoutId = knowledge.contextLayout ?? this.match.candidate?.contextLayout;
-    this.forcedLayout = CONTEXT_LAYOUTS.find(
-      (layout) => layout.id === layoutId && layout.family === family,
-    );
+    this.forcedLayout = this.processor?.contextLayouts.find(({ id }) => id === layoutId);
     this.backtraces = findBacktraces(snapshot, {
-      family,
+      processor: this.processor,
       cpu: this.cpu,
       program: this.program,
       wordSize: this.firmware?.elf.wordSize ?? 4,

@@ -1,12 +1,11 @@
 import { hex } from '../../base/address.ts';
 import { baseName, plural } from '../../base/text.ts';
-import type { Thread } from '../snapshot/schema.ts';
+import type { FaultCause } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import { isThumbState } from '../unwind/exception-frame.ts';
+import type { Thread } from '../snapshot/schema.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
 import type { Core } from './core.ts';
 import { findAssertHandler } from './culprit.ts';
-import type { Cause } from './fault.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
 import { describeAddress } from './registers.ts';
 import type { Diagnosis, DiagnosisKind } from './report.ts';
@@ -128,10 +127,9 @@ function assertVerdict(
 }
 
 /** Armv6-M has no fault status, but the instruction at pc narrows the cause down. */
-function inferCause(core: Core): Cause {
+function inferCause(core: Core): FaultCause {
   const pc = core.backtraces.crash.frames[0]?.pc;
-  const psr = core.cpu?.registers['psr'];
-  if (psr !== undefined && !isThumbState(psr)) return 'fetch';
+  if (core.fault?.pointerDefect) return 'fetch';
   if (pc !== undefined && core.program && !core.program.isCode(pc)) return 'fetch';
   const instruction = faultingInstruction(core);
   return instruction?.flow === 'trap' ? 'instruction' : instruction?.access ? 'access' : 'unknown';
@@ -214,7 +212,7 @@ const nameOf = (exception: string | null): string =>
 function fetchVerdict(core: Core, where: string): Verdict {
   const { frames, end } = core.backtraces.crash;
   const pc = frames[0]?.pc;
-  const lr = core.cpu?.registers['lr'] ?? core.cpu?.registers['ra'];
+  const lr = core.cpu?.link;
   const lastCall =
     lr === undefined
       ? []
@@ -232,18 +230,18 @@ function fetchVerdict(core: Core, where: string): Verdict {
   const caller = where.startsWith(' in') ? where : '';
   const pointer = pc === 0 ? 'a null function pointer' : `a bad function pointer, ${target}`;
   if (pc !== undefined && core.program?.isCode(pc) && frames[1]?.foundBy !== 'link-register') {
-    const trouble =
-      isThumbState(core.cpu?.registers['psr'] ?? ~0) && !core.fault?.flags.includes('INVSTATE')
-        ? `could not be fetched from ${target}`
-        : 'was called through a pointer that lacks the Thumb bit';
+    const defect = core.fault?.pointerDefect;
+    const trouble = defect
+      ? `was called through a pointer that ${defect}`
+      : `could not be fetched from ${target}`;
     return ['bad-call', `The code${caller} ${trouble}.`, ...lastCall];
   }
   return ['bad-call', `The code${caller} called ${pointer}.`, ...lastCall];
 }
 
 function accessVerdict(core: Core, where: string): Verdict {
-  const { address, flags, exception, cause } = core.fault!;
-  const access = faultingInstruction(core)?.access ?? /load|store/.exec(exception ?? '')?.[0];
+  const { address, isDenied, cause } = core.fault!;
+  const access = faultingInstruction(core)?.access ?? core.fault!.access;
   const verb = access === 'load' ? 'read' : access === 'store' ? 'wrote' : 'accessed memory';
   if (address === null) {
     return [
@@ -263,9 +261,7 @@ function accessVerdict(core: Core, where: string): Verdict {
       'memory-access',
       `The code${where} was denied access to ${hex(address, 8)}, which is in ${owner}.`,
     ];
-  const refusal = flags.includes('DACCVIOL')
-    ? 'The MPU forbids'
-    : 'No memory or enabled peripheral answered';
+  const refusal = isDenied ? 'The MPU forbids' : 'No memory or enabled peripheral answered';
   return [
     'wild-pointer',
     `The code${where} ${verb} through a wild pointer, ${hex(address, 8)}.`,

@@ -40,7 +40,7 @@ export function findOverflow(core: Core): Overflow | undefined {
   const hitGuard =
     fault?.cause === 'access' && isNearLimit && belowSp > 0 && belowSp <= PUSH_REACH_BYTES;
   const failedAtLimit =
-    fault?.failedStacking && (isNearLimit || room === undefined || fault.flags.includes('STKOF'));
+    fault?.failedStacking && (isNearLimit || room === undefined || fault.passedStackLimit);
   if (hitGuard || failedAtLimit)
     return describe(faulting, faulting ? bytesPastLimit(faulting, address) : null);
 

@@ -1,18 +1,15 @@
 // Follows a register back through the instructions before a fault, to the variable that it came from.
 import { hex, type Address } from '../../base/address.ts';
 import { memoize } from '../../base/memoize.ts';
-import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
-import { AddressSpace } from '../memory/address-space.ts';
-import { RISCV_GP } from '../../firmware/processors/architecture.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import type { Effect, Instruction } from '../../firmware/processors/instruction.ts';
-import { ARM_PC, type MemoryOperand } from '../../firmware/processors/memory-operand.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
+import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
+import type { Effect, Instruction, MemoryOperand } from '../../firmware/processors/instruction.ts';
+import { AddressSpace } from '../memory/address-space.ts';
 import { memberAt, placesOf, pointeeAt, type VariablePlace } from '../variables/places.ts';
 import type { Core } from './core.ts';
 
 const MAX_STEPS_BACK = 24;
-const RESULT_REGISTER = { arm: 0, riscv: 10 };
 
 export interface Origin {
   /** Such as `is the variable p`. */
@@ -48,22 +45,22 @@ export class RegisterHistory {
   ) {
     this.frame = frames[0]!;
     this.steps = [{ pc: this.frame.pc }];
-    const { sp, family } = program.architecture;
+    const { sp, code } = program.processor;
     for (const pc of program.pathTo(this.frame.pc, MAX_STEPS_BACK)) {
       const instruction = program.instructionAt(pc)!;
-      const { effects, access, flow, size } = instruction;
-      // Moves from special and floating-point registers are not decoded.
-      const isOpaque = family === 'arm' && size === 4 && effects.length === 0 && !access && !flow;
-      if (isOpaque || effects.some((effect) => writtenBy(effect) === sp)) break;
+      if (
+        code.hasUnknownEffects(instruction) ||
+        instruction.effects.some((effect) => writtenBy(effect) === sp)
+      )
+        break;
       this.steps.push({ pc, instruction });
     }
   }
 
   valueOf(register: number, step = 0): number | undefined {
-    const { family, preserved, sp } = this.program.architecture;
-    if (family === 'riscv' && register === 0) return 0;
-    if (family === 'riscv' && register === RISCV_GP)
-      return new CodeMarks(this.core.firmware!.elf).globalPointer;
+    const { zero, globalPointer, preserved, sp } = this.program.processor;
+    if (register === zero) return 0;
+    if (register === globalPointer) return new CodeMarks(this.core.firmware!.elf).globalPointer;
     const isKept = this.steps
       .slice(1, step + 1)
       .every(({ instruction }) =>
@@ -100,8 +97,8 @@ export class RegisterHistory {
   }
 
   private trace(register: number, step: number): Origin | undefined {
-    const { family, sp } = this.program.architecture;
-    if (register === sp || (family === 'riscv' && register === 0)) return undefined;
+    const { zero, result, sp } = this.program.processor;
+    if (register === sp || register === zero) return undefined;
     const definition = this.definitionOf(register, step);
     // A variable may be said to leave its register as soon as it is last used, and still be there.
     for (let at = step; at < (definition?.step ?? this.steps.length); at++) {
@@ -110,7 +107,7 @@ export class RegisterHistory {
     }
     if (!definition) return undefined;
     const { effect, step: at } = definition;
-    if (!effect) return register === RESULT_REGISTER[family] ? this.returnedBy(at) : undefined;
+    if (!effect) return register === result ? this.returnedBy(at) : undefined;
     if (effect.op === 'add') {
       const from = this.trace(effect.from, at);
       if (!from || effect.amount === 0) return from;
@@ -134,7 +131,7 @@ export class RegisterHistory {
   );
 
   private definitionOf(register: number, after: number): Definition | undefined {
-    const { preserved } = this.program.architecture;
+    const { preserved } = this.program.processor;
     for (let step = after + 1; step < this.steps.length; step++) {
       const { effects, flow } = this.steps[step]!.instruction!;
       const effect = effects.findLast((one) => writtenBy(one) === register);
@@ -169,7 +166,7 @@ export class RegisterHistory {
 
   private wordLoadAt(step: number): MemoryOperand | undefined {
     const access = this.program.memoryOperandAt(this.steps[step]!.pc);
-    const isLiteral = this.program.architecture.family === 'arm' && access?.base === ARM_PC;
+    const isLiteral = access?.base === this.program.processor.pc;
     const isWord = access?.isLoad && access.size === AddressSpace.of(this.core).wordSize;
     return isWord && !isLiteral ? access : undefined;
   }

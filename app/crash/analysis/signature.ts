@@ -120,8 +120,11 @@ function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean)
 
 /** After a return into the void, the link register is the last trace of where the code was. */
 function lastCaller(core: Core): SourceFrame | undefined {
-  const lr = core.cpu?.registers['lr'] ?? core.cpu?.registers['ra'];
-  const frames = lr === undefined ? [] : core.symbolize([{ pc: lr - (lr & 1), isCaller: true }]);
+  const lr = core.cpu?.link;
+  const frames =
+    lr === undefined
+      ? []
+      : core.symbolize([{ pc: core.processor!.codeAddress(lr), isCaller: true }]);
   return frames[findOwnCode(frames) ?? -1];
 }
 
@@ -132,7 +135,7 @@ function addressSignature(
   hasNames: boolean,
 ): Signature {
   const kind = CLASSES[finding.kind];
-  const { pc, mepc, lr, ra } = core.cpu?.registers ?? {};
+  const { pc, link } = core.cpu ?? {};
   const later = hasNames ? '' : ' They are grouped anew when its ELF arrives.';
   if (finding.kind === 'assert' && pattern !== null && hasNames && isDistinctive(pattern)) {
     return {
@@ -149,9 +152,9 @@ function addressSignature(
     };
   }
   const byCaller = ['bad-call', 'bad-return'].includes(finding.kind);
-  const address = byCaller ? (lr ?? ra) : (pc ?? mepc);
+  const address = byCaller ? link : pc;
   // Every assert traps at one address, in the handler.
-  const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? (lr ?? ra) : null;
+  const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? link : null;
   return {
     key: keyOf(kind, core.buildId ?? core.snapshot.metadata?.softwareVersion, address, caller),
     title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,

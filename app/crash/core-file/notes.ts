@@ -6,8 +6,6 @@ const NT_PRSTATUS = 1;
 const NT_FILE = 0x46494c45;
 const NT_GDB_TDESC = 0xff000000;
 const SIGNAL_AT = 12;
-/** GDB's own number for the status register, which follows registers that Cortex-M never had. */
-const XPSR_NUMBER = 25;
 
 export function threadNote(
   format: CoreFormat,
@@ -37,18 +35,8 @@ export function mappingsNote(format: CoreFormat): Note {
   };
 }
 
-/** Tells GDB that the processor is a Cortex-M, whose status register and exception returns differ. */
-export function cortexMNote(isBareMetal: boolean): Note {
-  const register = (name: string, more = ''): string => `<reg name="${name}" bitsize="32"${more}/>`;
-  const registers = [
-    ...Array.from({ length: 13 }, (_, r) => register(`r${r}`)),
-    register('sp', ' type="data_ptr"'),
-    register('lr'),
-    register('pc', ' type="code_ptr"'),
-    register('xpsr', ` regnum="${XPSR_NUMBER}"`),
-  ];
-  const feature = `<feature name="org.gnu.gdb.arm.m-profile">${registers.join('')}</feature>`;
-  const system = isBareMetal ? '<osabi>none</osabi>' : '';
-  const description = `<target><architecture>arm</architecture>${system}${feature}</target>\0`;
-  return { owner: 'GDB', type: NT_GDB_TDESC, contents: encodeUtf8(description) };
-}
+export const targetDescriptionNote = (xml: string): Note => ({
+  owner: 'GDB',
+  type: NT_GDB_TDESC,
+  contents: encodeUtf8(`${xml}\0`),
+});

@@ -1,12 +1,13 @@
 // The instructions around one address of a crash, with their source lines.
 import { hex, type Address } from '../../base/address.ts';
-import type { Core } from '../analysis/core.ts';
-import { isExecutable } from '../../firmware/elf/elf-file.ts';
-import type { Firmware } from '../../firmware/firmware.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { DecodeCode } from '../../firmware/disassembly/decoder.ts';
 import { Disassembler } from '../../firmware/disassembly/disassembler.ts';
 import type { Line, ListedLine, Listing, Mark } from '../../firmware/disassembly/line.ts';
+import { isExecutable } from '../../firmware/elf/elf-file.ts';
+import type { Firmware } from '../../firmware/firmware.ts';
+import { ARCHITECTURE_NAMES } from '../../firmware/processors/list.ts';
+import type { Core } from '../analysis/core.ts';
 
 /** How much of a long function is listed on each side of the address. */
 export const MAX_LINES_AROUND = 400;
@@ -37,7 +38,7 @@ export function listAround(core: Core, address: Address, mark: Mark, tools: List
   const { firmware, program } = core;
   const none = (problem: string): Listing => ({ function: null, lines: [], problem });
   if (!firmware) return none("Instructions come from the firmware's ELF, and none is matched.");
-  if (!program) return none('Only Arm and RISC-V code can be disassembled.');
+  if (!program) return none(`Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled.`);
   const section = firmware.elf.loadedSectionAt(address);
   const range = program.functionAt(address);
   if (!section && range)

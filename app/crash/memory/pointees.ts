@@ -1,9 +1,8 @@
 import type { Address } from '../../base/address.ts';
 import { decodeUtf8 } from '../../base/bytes.ts';
+import { ASSUMED_PROCESSOR } from '../../firmware/processors/list.ts';
 import type { Core } from '../analysis/core.ts';
 import { describeAddress, SMALLEST_POINTER } from '../analysis/registers.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
-import { isExceptionReturn } from '../unwind/exception-frame.ts';
 import { AddressSpace } from './address-space.ts';
 
 const [SHORTEST_STRING, MAX_STRING_BYTES] = [3, 48];
@@ -11,10 +10,9 @@ const [SHORTEST_STRING, MAX_STRING_BYTES] = [3, 48];
 /** What a word of unknown meaning points at, if it looks like a pointer at all. */
 export function describePointee(core: Core, value: number): string | null {
   const { program } = core;
-  const isArm = program?.architecture.family === 'arm';
-  const code = codeAddress(value);
+  const code = program?.processor.codeAddress(value) ?? value;
   // Where flash begins at 0, a small number is taken for code only if it fits a call exactly.
-  if (program && (code !== value) === isArm && value > 1) {
+  if (program?.processor.codePointer(code) === value && value > 1) {
     if (program.callBefore(code)) return describeReturnAddress(core, value);
     if (program.functionAt(code)?.start === code) return describeAddress(core, code, false);
   }
@@ -23,9 +21,13 @@ export function describePointee(core: Core, value: number): string | null {
 }
 
 export function describeReturnAddress(core: Core, value: number): string | null {
-  if (core.cpu?.family !== 'riscv' && isExceptionReturn(value))
-    return 'a return from the exception';
-  return describeAddress(core, value, core.program?.callBefore(codeAddress(value)) !== undefined);
+  const processor = core.processor ?? ASSUMED_PROCESSOR;
+  if (processor.exceptions?.isReturn(value)) return 'a return from the exception';
+  return describeAddress(
+    core,
+    value,
+    core.program?.callBefore(processor.codeAddress(value)) !== undefined,
+  );
 }
 
 function stringAt(core: Core, address: Address): string | null {

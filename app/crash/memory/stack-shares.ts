@@ -1,21 +1,20 @@
 // Divides a stack among the frames on it.
 import { hex, type Address } from '../../base/address.ts';
-import type { Core } from '../analysis/core.ts';
-import type { AddressRange } from '../../firmware/elf/range-index.ts';
-import { applyRule } from '../unwind/apply-rule.ts';
-import { ARCHITECTURES } from '../../firmware/processors/architecture.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import type { ContextLayout } from '../../firmware/processors/context-layouts.ts';
-import { Memory } from '../unwind/memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
-import type { Registers } from '../../firmware/call-frames/rules.ts';
+import type { AddressRange } from '../../firmware/elf/range-index.ts';
+import { ASSUMED_PROCESSOR } from '../../firmware/processors/list.ts';
+import type { ContextLayout, Registers } from '../../firmware/processors/processor.ts';
+import type { Core } from '../analysis/core.ts';
+import { applyRule } from '../unwind/apply-rule.ts';
+import { Memory } from '../unwind/memory.ts';
 import { scanStack, type Guess } from '../unwind/stack-scan.ts';
 import { MAX_FRAMES } from '../unwind/unwinder.ts';
 import { AddressSpace } from './address-space.ts';
 import type { StackShare } from './model.ts';
 import { locateFrames, MAX_STACK_BYTES, type LocatedFrame, type Stack } from './stack.ts';
 
-/** The longest of Cortex-M's exception frames. A wider gap between frames is another stack. */
+/** The longest exception frame of any processor. A wider gap between frames is another stack. */
 const MAX_EXCEPTION_BYTES = 148;
 
 export interface Share extends AddressRange, Pick<StackShare, 'kind' | 'title' | 'frame'> {
@@ -45,7 +44,7 @@ export function sharesOf(core: Core, stack: Stack): Share[] {
     add(end, { kind: 'unknown', title, frame: null });
 
   let number = -1;
-  const sp = core.program?.architecture.sp ?? ARCHITECTURES[stack.trace.layout?.family ?? 'arm'].sp;
+  const { sp } = core.program?.processor ?? core.processor ?? ASSUMED_PROCESSOR;
   for (const [index, frame] of stack.frames.entries()) {
     const start = located[index]?.start ?? frame.registers[sp];
     if (start === undefined || start < reached) break;
@@ -104,7 +103,7 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
     const start = slot === undefined ? -Infinity : slot + space.wordSize;
     if (!rule || start < (guessed.at(-1)?.end ?? from)) continue;
     const registers: Registers = [];
-    registers[program.architecture.sp] = start;
+    registers[program.processor.sp] = start;
     const frame: MachineFrame = { pc, isCaller: true, foundBy: 'code-analysis', registers };
     const end = applyRule(program, nothing, rule, frame)?.sp;
     // A stale word names a function whose frame does not end at another return address.

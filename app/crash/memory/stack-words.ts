@@ -2,25 +2,23 @@
 import { hex, type Address } from '../../base/address.ts';
 import { memoize } from '../../base/memoize.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
+import type { ContextWord } from '../../firmware/processors/processor.ts';
 import type { Core } from '../analysis/core.ts';
 import { describeAddress } from '../analysis/registers.ts';
 import { registerName } from '../variables/frame-registers.ts';
 import { memberAt, placesOf, type VariablePlace } from '../variables/places.ts';
 import { AddressSpace } from './address-space.ts';
-import { contextWords, STATUS_WORD } from './context-words.ts';
 import type { StackWord } from './model.ts';
 import { describePointee, describeReturnAddress } from './pointees.ts';
 import { sharesOf, type Share } from './stack-shares.ts';
-import type { Stack } from './stack.ts';
+import { contextWords, type Stack } from './stack.ts';
 
 /** How many callers are searched for the variable that a saved register holds. */
 const MAX_OWNER_DEPTH = 8;
-const FIRST_DOUBLE_REGISTER = 256;
-const NOT_POINTERS = [STATUS_WORD, 'FPSCR', 'mstatus'];
 
 interface Meaning extends Pick<StackWord, 'role' | 'label'> {
   /** What its value is known to be. */
-  holds?: 'link' | 'pc' | 'bits';
+  holds?: NonNullable<ContextWord>['holds'];
 }
 
 /** One stack, word by word. Only the frames that are asked about have their variables read. */
@@ -73,7 +71,7 @@ export class StackWords {
   }
 
   private pointee(value: number, holds: Meaning['holds']): string | null {
-    if (holds === 'bits') return null;
+    if (holds === 'bits' || holds === 'status') return null;
     if (holds === 'pc') return describeAddress(this.core, value, false);
     if (holds === 'link') return describeReturnAddress(this.core, value);
     const share = this.shares[this.shareIndexAt(value)];
@@ -97,33 +95,31 @@ export class StackWords {
   }
 
   private contextMeaning(share: Share, address: Address): Meaning {
-    const name = this.contextNames(share)[(address - share.start) / this.space.wordSize];
-    if (!name) return { role: null, label: name === null ? 'padding' : null };
+    const word = this.contextNames(share)[(address - share.start) / this.space.wordSize];
+    if (!word) return { role: null, label: word === null ? 'padding' : null };
+    const { name, holds } = word;
     const label = `saved ${name}`;
-    if (name === 'pc') return { role: 'return-address', label, holds: 'pc' };
-    if (['lr', 'ra', 'EXC_RETURN'].includes(name))
-      return { role: 'register', label, holds: 'link' };
-    if (NOT_POINTERS.includes(name)) return { role: 'register', label, holds: 'bits' };
-    const register = this.core.program?.architecture.registerNames.indexOf(name) ?? -1;
+    if (holds) return { role: holds === 'pc' ? 'return-address' : 'register', label, holds };
+    const register = this.core.program?.processor.registerNames.indexOf(name) ?? -1;
     return { role: 'register', label: label + this.ownerOf(register, share.index) };
   }
 
   private savedRegister({ located, index }: Share, address: Address): Meaning | undefined {
-    const architecture = this.core.program?.architecture;
-    if (!architecture || !located?.rule) return undefined;
+    const processor = this.core.program?.processor;
+    if (!processor || !located?.rule) return undefined;
     for (const [register, how] of located.rule.registers) {
       const slot = how.kind === 'saved' ? located.end + how.cfaOffset : Infinity;
-      const size = register >= FIRST_DOUBLE_REGISTER ? 8 : this.space.wordSize;
+      const size = processor.floatRegister(register)?.size ?? this.space.wordSize;
       if (address < slot || address >= slot + size) continue;
       if (register === located.rule.returnRegister)
         return { role: 'return-address', label: 'return address', holds: 'link' };
       // Arm code pushes registers that need no saving to make room, and may keep locals there.
       const isScratch =
-        register < architecture.registerNames.length && !architecture.preserved.includes(register);
+        register < processor.registerNames.length && !processor.preserved.includes(register);
       if (isScratch && index !== undefined && this.variablesIn(index, address, size).length > 0)
         return undefined;
       const owner = isScratch || index === undefined ? '' : this.ownerOf(register, index + 1);
-      return { role: 'register', label: `saved ${registerName(architecture, register)}${owner}` };
+      return { role: 'register', label: `saved ${registerName(processor, register)}${owner}` };
     }
     return undefined;
   }

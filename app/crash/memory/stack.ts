@@ -1,13 +1,14 @@
 // A core's stacks, and where each frame lies on its own.
 import type { Address } from '../../base/address.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
+import type { AddressRange } from '../../firmware/elf/range-index.ts';
+import type { ContextLayout, ContextWord, Registers } from '../../firmware/processors/processor.ts';
 import type { Trace } from '../analysis/backtraces.ts';
 import type { Core } from '../analysis/core.ts';
 import type { Thread } from '../snapshot/schema.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-
-import type { Program } from '../../firmware/call-frames/program.ts';
-import type { Registers, UnwindRule } from '../../firmware/call-frames/rules.ts';
 import { AddressSpace } from './address-space.ts';
 
 /** A pointer further than this from the start of its stack is not on it. */
@@ -43,11 +44,7 @@ export function stacksOf(core: Core): Stack[] {
   const { crash, threads, faulting, faultSp, interrupted } = core.backtraces;
   const pointerOf = (thread: Thread): Address | undefined => {
     const live =
-      thread === faulting
-        ? faultSp
-        : thread === interrupted
-          ? core.cpu?.registers['psp']
-          : undefined;
+      thread === faulting ? faultSp : thread === interrupted ? core.cpu?.threadSp : undefined;
     return live ?? thread.stackPointer;
   };
   const stacks = [...threads].map(([thread, trace], index): Stack => ({
@@ -81,7 +78,7 @@ export function stacksOf(core: Core): Stack[] {
 export function locateFrames(core: Core, stack: Stack): LocatedFrame[] {
   const { program } = core;
   if (!program) return [];
-  const known = stack.frames[0]?.registers[program.architecture.sp];
+  const known = stack.frames[0]?.registers[program.processor.sp];
   if (known !== undefined) return locateFrom(core, program, stack, known);
   // A device's own list has no stack pointer, but its frames end at the start of the stack.
   const floating = locateFrom(core, program, stack, 0);
@@ -96,7 +93,7 @@ function locateFrom(
   { frames }: Stack,
   lowest: Address,
 ): LocatedFrame[] {
-  const { sp } = program.architecture;
+  const { sp } = program.processor;
   const memory = AddressSpace.of(core).wordsFrom(lowest);
   const located: LocatedFrame[] = [];
   for (const [index, frame] of frames.entries()) {
@@ -121,8 +118,16 @@ function locateFrom(
 }
 
 function rulesFor(program: Program, frame: MachineFrame): UnwindRule[] {
-  const best = frame.isCaller
-    ? program.ruleAtCall(frame.pc)
-    : (program.ruleInSharedPrologue(frame) ?? program.ruleAtStop(frame.pc));
+  const best = program.bestRule(frame);
   return [...(best ? [best] : []), ...program.otherRules(frame)];
+}
+
+/** What each word of a saved context holds. Without a layout, it is an exception frame alone. */
+export function contextWords(
+  core: Core,
+  range: AddressRange,
+  layout?: ContextLayout | null,
+): ContextWord[] {
+  const found = layout ?? core.processor?.exceptions?.frameLayout;
+  return found?.words(AddressSpace.of(core), range) ?? [];
 }

@@ -1,4 +1,4 @@
-import type { CpuFamily } from '../../firmware/processors/architecture.ts';
+import type { CpuFamily, NamedRegisters } from '../../firmware/processors/processor.ts';
 import { CPU_ARCHITECTURES, type Snapshot } from './schema.ts';
 
 const numbered = (
@@ -36,12 +36,6 @@ const FIELDS: Record<CpuFamily, [name: string, field: number][]> = {
   ],
 };
 
-export interface CpuState {
-  family: CpuFamily;
-  /** Only those that were captured. */
-  registers: Partial<Record<string, number>>;
-}
-
 export function architectureName(snapshot: Snapshot): string | null {
   const number = snapshot.metadata?.cpuArch;
   return number ? (CPU_ARCHITECTURES[number] ?? String(number)) : null;
@@ -58,11 +52,11 @@ export function apparentFamily(snapshot: Snapshot): CpuFamily | null {
   return (snapshot.cpuState?.[6] ?? 0) >= 0xffffff00 ? 'arm' : null;
 }
 
-export function readCpuState(snapshot: Snapshot, family: CpuFamily): CpuState | null {
-  const registers: CpuState['registers'] = {};
+export function readRegisters(snapshot: Snapshot, family: CpuFamily): NamedRegisters | null {
+  const registers: NamedRegisters = {};
   for (const [name, field] of FIELDS[family]) {
     const value = snapshot.cpuState?.[field];
     if (value !== undefined) registers[name] = value;
   }
-  return Object.keys(registers).length > 0 ? { family, registers } : null;
+  return Object.keys(registers).length > 0 ? registers : null;
 }

@@ -1,9 +1,10 @@
 import type { Address } from '../../base/address.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
+import type { Registers } from '../../firmware/processors/processor.ts';
 import { evaluate } from './expression.ts';
 import type { Memory } from './memory.ts';
-import type { Program } from '../../firmware/call-frames/program.ts';
-import type { Registers, UnwindRule } from '../../firmware/call-frames/rules.ts';
 
 /** What a rule makes of a frame, before anything is checked. */
 export interface Caller {
@@ -20,7 +21,7 @@ export function applyRule(
   rule: UnwindRule,
   frame: MachineFrame,
 ): Caller | undefined {
-  const { sp, link, preserved, family } = program.architecture;
+  const { sp, link, preserved, code } = program.processor;
   const cfa = cfaOf(program, memory, rule, frame);
   if (cfa === undefined) return undefined;
 
@@ -53,7 +54,7 @@ export function applyRule(
   for (const register of preserved) registers[register] = recover(register);
   registers[sp] = cfa;
   // A shared prologue returns through another register, and leaves the link register alone.
-  if (family === 'riscv' && rule.returnRegister !== link && !frame.isCaller)
+  if (code.sharedPrologueLink !== undefined && rule.returnRegister !== link && !frame.isCaller)
     registers[link] = frame.registers[link];
   return { sp: cfa, registers, returnAddress: recover(rule.returnRegister) };
 }
@@ -69,6 +70,6 @@ function cfaOf(
   if (base !== undefined) return base + cfa.offset;
   // Zephyr keeps the frame pointer off the stack, but the code says where it points.
   const offset = program.fromEntry(lookupAddress(frame))?.rule?.spOffsets?.get(cfa.register);
-  const sp = frame.registers[program.architecture.sp]!;
+  const sp = frame.registers[program.processor.sp]!;
   return offset === undefined ? undefined : sp + offset + cfa.offset;
 }

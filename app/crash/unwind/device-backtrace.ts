@@ -1,11 +1,10 @@
 // A thread's `raw_backtrace`. Most devices walk the stack for it, but some list every stack word
 // that points into code, so a list counts as frames only if it is a chain of calls.
 import type { Address } from '../../base/address.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import { endsBecause, type Backtrace } from './backtrace.ts';
-import { isExceptionReturn } from './exception-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
+import { ASSUMED_PROCESSOR } from '../../firmware/processors/list.ts';
+import { endsBecause, type Backtrace } from './backtrace.ts';
 import { MAX_FRAMES } from './unwinder.ts';
 
 const DEVICE_END = endsBecause('device', "The device's own list of addresses ends here.");
@@ -23,7 +22,10 @@ export function withDeviceList(
   if (walked.end.reason === 'bad-return') return undefined;
   // A device that walks from within its fault handler lists the handler's frames first.
   const first = walked.frames[0];
-  const start = first ? addresses.findIndex((value) => codeAddress(value) === first.pc) : 0;
+  const processor = program?.processor ?? ASSUMED_PROCESSOR;
+  const start = first
+    ? addresses.findIndex((value) => processor.codeAddress(value) === first.pc)
+    : 0;
   if (start < 0 || (start > 0 && first?.foundBy !== 'registers')) return undefined;
   const listed = readChain(program, addresses.slice(start, start + MAX_FRAMES), isHandler);
   if (!listed?.length || walked.frames.some(({ pc }, i) => pc !== listed[i]?.pc)) return undefined;
@@ -38,17 +40,22 @@ function readChain(
   // A fixed array is often filled up with zeros, and the outermost link register may be blank.
   const count = values.findLastIndex((value) => value !== 0 && value !== 0xffffffff) + 1;
   const listed = values.slice(0, count);
-  const isArm = program?.architecture.family !== 'riscv';
-  const hasThumbBits = listed.some((value, i) => i > 0 && value & 1 && !isExceptionReturn(value));
+  const processor = program?.processor ?? ASSUMED_PROCESSOR;
+  const isExceptionReturn = (value: number): boolean =>
+    processor.exceptions?.isReturn(value) ?? false;
+  // Where a list keeps the Thumb bit of return addresses, a value without it is an interrupted pc.
+  const hasThumbBits = listed.some(
+    (value, i) => i > 0 && processor.codeAddress(value) !== value && !isExceptionReturn(value),
+  );
 
   const frames: MachineFrame[] = [];
   let wasInterrupted = true;
   for (const [index, value] of listed.entries()) {
-    if (isArm && isExceptionReturn(value)) {
+    if (isExceptionReturn(value)) {
       wasInterrupted = true;
       continue;
     }
-    const pc = codeAddress(value);
+    const pc = processor.codeAddress(value);
     const mayBeCaller = !wasInterrupted && (pc !== value || !hasThumbBits);
     const isCaller = mayBeCaller && (!program || calls(program, pc, frames.at(-1)!));
     if (!isCaller && !wasInterrupted) {

@@ -3,8 +3,8 @@ import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import { Reader } from '../../base/reader.ts';
 import { runExpression, type Machine } from '../../firmware/dwarf/expression.ts';
 import { decodeExpression } from '../../firmware/dwarf/operations.ts';
+import type { Registers } from '../../firmware/processors/processor.ts';
 import type { Memory } from './memory.ts';
-import type { Registers } from '../../firmware/call-frames/rules.ts';
 
 function captured(value: number | undefined): bigint {
   if (value === undefined) throw new SnoutError('NOT_FOUND', 'A value was not captured.');

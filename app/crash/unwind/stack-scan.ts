@@ -1,7 +1,6 @@
 import type { Address } from '../../base/address.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
-import type { Memory } from './memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
+import type { Memory } from './memory.ts';
 
 export const MAX_GUESSES = 256;
 const MAX_SCANNED_WORDS = 1 << 16;
@@ -14,8 +13,11 @@ export interface Guess {
 }
 
 function looksLikeReturnAddress(program: Program, word: number): boolean {
-  if (program.architecture.family === 'arm' && (word & 1) === 0) return false;
-  return program.callBefore(codeAddress(word)) !== undefined;
+  const { processor } = program;
+  return (
+    processor.canBeReturnAddress(word) &&
+    program.callBefore(processor.codeAddress(word)) !== undefined
+  );
 }
 
 /** Searches upwards from `from`, as far as the stack was captured. */
@@ -25,7 +27,8 @@ export function scanStack(program: Program, memory: Memory, from: Address, to = 
   for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {
     const word = memory.word(slot);
     if (word === undefined) break;
-    if (looksLikeReturnAddress(program, word)) guesses.push({ pc: codeAddress(word), slot });
+    if (looksLikeReturnAddress(program, word))
+      guesses.push({ pc: program.processor.codeAddress(word), slot });
   }
   return guesses;
 }
@@ -36,5 +39,5 @@ export function scanList(program: Program, words: number[]): Guess[] {
     .slice(0, MAX_SCANNED_WORDS)
     .filter((word) => looksLikeReturnAddress(program, word))
     .slice(0, MAX_GUESSES)
-    .map((word) => ({ pc: codeAddress(word) }));
+    .map((word) => ({ pc: program.processor.codeAddress(word) }));
 }

@@ -1,20 +1,20 @@
+// Walks a stack from a frame to its callers.
+//
+// Each step applies the best rule that the ELF offers for the pc: an unwind table, or else an
+// analysis of the function's instructions. A crashed stack cannot be trusted, so the result is then
+// checked against the code. A return address must follow a call, and that call must be able to reach
+// the current function. A step that fails a check is "doubtful", and the other rules are tried.
+//
+// Few entry functions are marked as such, so the end of a stack is recognised by its "slack": the
+// bytes that are left between a frame and the start of the stack. With little or no slack, a bad
+// return address means that the backtrace is complete. With more, it means that the stack is corrupt.
 import { hex, type Address } from '../../base/address.ts';
-import { applyRule, type Caller } from './apply-rule.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
-import {
-  hasFloatingPointFrame,
-  isExceptionReturn,
-  PSR_EXCEPTION,
-  readExceptionFrame,
-  returnsToProcessStack,
-  returnsToThreadMode,
-  secureStateBytes,
-} from './exception-frame.ts';
-import type { Memory } from './memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
+import { applyRule, type Caller } from './apply-rule.ts';
+import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
+import type { Memory } from './memory.ts';
 
 export const MAX_FRAMES = 4096;
 /** Kernels align a new stack and may keep a few words above the entry function's frame. */
@@ -50,7 +50,7 @@ const LOST = endsBecause(
   'This function did not keep its return address, so its caller is unknown.',
 );
 
-export interface Stack {
+export interface StackBounds {
   /** Where the stack began, at its high end. */
   start?: Address;
   /** For a main stack whose handlers interrupted a thread. */
@@ -71,7 +71,7 @@ interface Step {
   next: MachineFrame | BacktraceEnd;
   slack?: number;
   /** Set where an exception returns to thread mode. */
-  stack?: Stack;
+  stack?: StackBounds;
   changesStack?: boolean;
   /** Whether another rule might do better. */
   isDoubtful?: boolean;
@@ -82,7 +82,7 @@ export function unwind(
   program: Program | null,
   memory: Memory,
   first: MachineFrame,
-  stack: Stack,
+  stack: StackBounds,
 ): Unwound {
   if (!program) return { frames: [first], end: NO_FIRMWARE };
   const frames = [first];
@@ -103,20 +103,19 @@ class Unwinder {
   constructor(
     private readonly program: Program,
     private readonly memory: Memory,
-    private readonly stack: Stack,
+    private readonly stack: StackBounds,
   ) {}
 
   stepFrom(frame: MachineFrame): Step {
     const { program } = this;
-    const sp = frame.registers[program.architecture.sp];
+    const sp = frame.registers[program.processor.sp];
     if (sp === undefined) return { next: NO_SP };
     if (!frame.isCaller && this.isStray(frame)) return this.stepFromStray(frame);
 
-    const rule = frame.isCaller
-      ? program.ruleAtCall(frame.pc)
-      : (program.ruleInSharedPrologue(frame) ?? program.ruleAtStop(frame.pc));
+    const rule = program.bestRule(frame);
     const step = rule && this.stepBy(rule, frame);
     if (step && !step.isDoubtful) return step;
+    // Tables can be wrong, as for hand-written assembly. Another rule wins only with a sure caller.
     const better = program
       .otherRules(frame)
       .map((other) => this.stepBy(other, frame))
@@ -124,18 +123,20 @@ class Unwinder {
     const found = better ?? step;
     if (found) return found;
     const slack = this.slackAbove(sp);
+    // Start-up code often has no rule, but nothing can lie above the start of the stack.
     if (slack === 0 && frame.isCaller) return { next: ENTRY, slack };
     const text = `The ELF has no unwind information for ${hex(frame.pc, 8)}.`;
     return { next: endsBecause('no-unwind-info', text) };
   }
 
+  /** The bytes between `sp` and the start of the stack; negative if `sp` is beyond it. */
   private slackAbove(sp: Address): number | undefined {
     return this.stack.start === undefined ? undefined : this.stack.start - sp;
   }
 
   private isExceptionReturn(value: number | undefined): boolean {
-    const isPossible = this.program.architecture.family === 'arm' && !this.stack.isThread;
-    return isPossible && value !== undefined && isExceptionReturn(value);
+    if (this.stack.isThread || value === undefined) return false;
+    return this.program.processor.exceptions?.isReturn(value) ?? false;
   }
 
   /** Whether the code has just jumped to an address where no function begins or runs. */
@@ -148,17 +149,17 @@ class Unwinder {
   /** Whether the last call was through a register that holds the pc. */
   private hasJustCalled({ pc, registers }: MachineFrame): boolean {
     const { program } = this;
-    const link = registers[program.architecture.link];
+    const link = registers[program.processor.link];
     // A return through a register leaves the pc in it too.
     if (link === undefined || program.callBefore(pc)) return false;
-    const via = program.callBefore(codeAddress(link))?.via;
+    const via = program.callBefore(program.processor.codeAddress(link))?.via;
     const target = via === undefined ? undefined : registers[via];
-    return target !== undefined && codeAddress(target) === pc;
+    return target !== undefined && program.processor.codeAddress(target) === pc;
   }
 
   /** Nothing has run at the target of a call through a bad pointer, so the frame is empty. */
   private stepFromStray(frame: MachineFrame): Step {
-    const { sp, link } = this.program.architecture;
+    const { sp, link } = this.program.processor;
     const cfa = { register: sp, offset: 0 };
     const step = this.stepBy(
       { source: 'link-register', cfa, registers: new Map(), returnRegister: link },
@@ -172,9 +173,10 @@ class Unwinder {
     return { next: endsBecause('bad-return', text) };
   }
 
+  /** Applies a rule, and checks the result: the stack must grow, and the caller must have made a call. */
   private stepBy(rule: UnwindRule, frame: MachineFrame): Step {
     const { program } = this;
-    const { sp, link } = program.architecture;
+    const { sp, link } = program.processor;
     const caller = applyRule(program, this.memory, rule, frame);
     if (!caller) return { next: NO_FRAME_POINTER, isDoubtful: true };
     const { returnAddress, registers } = caller;
@@ -191,19 +193,22 @@ class Unwinder {
     if (returnAddress === undefined) return ending(this.withoutReturnAddress(frame, rule, caller));
     if (this.isExceptionReturn(returnAddress)) return this.stepOverException(returnAddress, caller);
     const end = this.rejectReturnAddress(frame, returnAddress, slack);
-    const pc = codeAddress(returnAddress);
+    const pc = program.processor.codeAddress(returnAddress);
     // A switch helper that has chosen its case returns there, and not to its call.
     if (end && !frame.isCaller && program.isSwitchHelper(frame.pc) && program.isCode(pc))
       return { next: { pc, isCaller: false, foundBy: rule.source, registers } };
     if (end) return ending(end);
+    // Only the innermost function can have an empty frame, since a call must save the link register.
     if (caller.sp === frame.registers[sp] && frame.registers[link] === undefined && frame.isCaller)
       return ending(STUCK);
     return {
       next: { pc, isCaller: true, foundBy: rule.source, registers },
+      // A stale return address also follows a call, but one that leads to another function.
       isDoubtful: !program.canLeadTo(program.callBefore(pc)!, lookupAddress(frame)),
     };
   }
 
+  /** Tells the natural end of a stack from a return address that is lost or was not captured. */
   private withoutReturnAddress(
     frame: MachineFrame,
     rule: UnwindRule,
@@ -232,9 +237,8 @@ class Unwinder {
     slack: number | undefined,
   ): BacktraceEnd | undefined {
     const { program } = this;
-    const pc = codeAddress(value);
-    const lacksThumbBit = program.architecture.family === 'arm' && pc === value;
-    const call = lacksThumbBit ? undefined : program.callBefore(pc);
+    const pc = program.processor.codeAddress(value);
+    const call = program.processor.canBeReturnAddress(value) ? program.callBefore(pc) : undefined;
     const mayBeAtStart = slack === undefined || Math.abs(slack) <= ENTRY_SLACK_BYTES;
     if (mayBeAtStart && program.functionAt(pc)?.start === pc) {
       // The exit stub that a kernel gives a new thread, unless a call that never returns ends here.
@@ -245,6 +249,7 @@ class Unwinder {
       return isCaller ? undefined : ENTRY;
     }
     if (call && (slack === undefined || slack >= 0)) return undefined;
+    // Reset and kernels give an entry function 0, all ones, or whatever the link register held.
     const isBlank = value === 0 || value >= 0xffffff80;
     const isEndless = slack !== undefined && program.neverReturns(lookupAddress(frame));
     if (((isBlank || isEndless) && mayBeAtStart) || this.looksOutermost(frame, slack)) return ENTRY;
@@ -263,24 +268,19 @@ class Unwinder {
     return slack !== undefined && slack >= -ENTRY_SLACK_BYTES && slack < SMALLEST_FRAME_BYTES;
   }
 
-  private stepOverException(excReturn: number, caller: Caller): Step {
+  private stepOverException(returnValue: number, caller: Caller): Step {
     const { interrupted, start } = this.stack;
-    const changesStack = returnsToProcessStack(excReturn);
-    const bottom = changesStack ? interrupted?.sp : caller.sp;
-    if (bottom === undefined) return { next: NO_THREAD_SP };
-    const address = bottom + secureStateBytes(excReturn);
-    const isLong = hasFloatingPointFrame(excReturn);
-    const frame = readExceptionFrame(this.memory, address, isLong, caller.registers);
-    if (!frame) {
-      const text = `The snapshot does not hold the exception frame at ${hex(address, 8)}.`;
-      return { next: endsBecause('not-captured', text) };
-    }
-    const isThread = returnsToThreadMode(excReturn);
-    if (isThread !== ((frame.psr & PSR_EXCEPTION) === 0)) {
-      const text = `The exception frame at ${hex(address, 8)} is not of the mode that its handler returns to: the stack is corrupt.`;
+    const exceptions = this.program.processor.exceptions!;
+    const step = exceptions.stepOver(returnValue, this.memory, caller.registers, interrupted?.sp);
+    if (step.kind === 'no-thread-sp') return { next: NO_THREAD_SP };
+    if (step.kind !== 'frame') {
+      const place = `exception frame at ${hex(step.address, 8)}`;
+      if (step.kind === 'not-captured')
+        return { next: endsBecause('not-captured', `The snapshot does not hold the ${place}.`) };
+      const text = `The ${place} is not of the mode that its handler returns to: the stack is corrupt.`;
       return { next: endsBecause('corrupt', text), isDoubtful: true };
     }
-    const { pc, registers } = frame;
+    const { pc, registers, isThread, changesStack } = step;
     return {
       next: { pc, isCaller: false, foundBy: 'exception-frame', registers },
       stack: isThread ? { start: changesStack ? interrupted?.start : start, isThread } : undefined,

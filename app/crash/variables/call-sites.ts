@@ -7,7 +7,6 @@ import { numberTypeOf } from '../../firmware/dwarf/expression.ts';
 import { decodeIn } from '../../firmware/dwarf/operations.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { linkageNameOf, plainNameOf } from '../../firmware/symbols/names.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
 import type { Activation } from './activation.ts';
 import { Context } from './locate.ts';
 import { OPTIMISED_OUT } from './missing.ts';
@@ -73,7 +72,9 @@ export function callInto(entry: Address, caller: Activation): Call {
     if (stated !== undefined) return stated;
     const computed = site.block(AT.callTarget) ?? site.block(AT.gnuCallSiteTarget);
     if (!computed) throw OPTIMISED_OUT;
-    return codeAddress(addressFromBigInt(context.evaluate(computed, site.unit).bits));
+    return context.target.firmware
+      .program()!
+      .processor.codeAddress(addressFromBigInt(context.evaluate(computed, site.unit).bits));
   };
 
   const ways: Call[] = [];

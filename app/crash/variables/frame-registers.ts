@@ -1,37 +1,23 @@
 // What a frame's registers held, and why one is unknown.
 import type { Address } from '../../base/address.ts';
-import type { Core } from '../analysis/core.ts';
-import { applyRule } from '../unwind/apply-rule.ts';
-import type { Architecture } from '../../firmware/processors/architecture.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
-import { BASIC_FRAME_BYTES, hasFloatingPointFrame } from '../unwind/exception-frame.ts';
-import { Memory } from '../unwind/memory.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
+import type { FloatPart, FloatRegister, Processor } from '../../firmware/processors/processor.ts';
+import type { Core } from '../analysis/core.ts';
+import { applyRule } from '../unwind/apply-rule.ts';
+import { Memory } from '../unwind/memory.ts';
 import { Missing } from './missing.ts';
 import type { Target } from './target.ts';
 
-/** DWARF's numbers: Arm's s0-s31 and d0-d31, and RISC-V's f0-f31. */
-const [S0, D0, F0] = [64, 256, 32];
-const FIRST_PRESERVED_SINGLE = 16;
-const RISCV_PRESERVED_FLOATS = [8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27];
-const PART_BYTES: Partial<Record<string, number>> = {
-  'r4-r11': 32,
-  'unless-secure': 0,
-  's16-s31': 64,
-};
-
-export function registerName({ family, registerNames }: Architecture, register: number): string {
-  const within = (first: number): boolean => register >= first && register < first + 32;
-  if (family === 'arm' && within(S0)) return `s${register - S0}`;
-  if (family === 'arm' && within(D0)) return `d${register - D0}`;
-  if (family === 'riscv' && within(F0)) return `f${register - F0}`;
-  return registerNames[register] ?? `register ${register}`;
-}
+export const registerName = (processor: Processor, register: number): string =>
+  processor.floatRegister(register)?.name ??
+  processor.registerNames[register] ??
+  `register ${register}`;
 
 /** The registers of each frame of one backtrace. */
 export class FrameRegisters {
-  private readonly architecture: Architecture;
+  private readonly processor: Processor;
 
   constructor(
     private readonly core: Core,
@@ -39,23 +25,21 @@ export class FrameRegisters {
     private readonly program: Program,
     private readonly frames: MachineFrame[],
   ) {
-    this.architecture = program.architecture;
+    this.processor = program.processor;
   }
 
   sizeOf(register: number): number {
-    return this.architecture.family === 'arm' && register >= D0 ? 8 : this.target.elf.wordSize;
+    return this.processor.floatRegister(register)?.size ?? this.target.elf.wordSize;
   }
 
   read(index: number, register: number): bigint {
-    const { family, sp, preserved } = this.architecture;
+    const { zero, sp, preserved } = this.processor;
     const frame = this.frames[index]!;
-    if (family === 'riscv' && register === 0) return 0n;
-    if (family === 'arm' && register >= S0) return this.readFloat(index, register);
-    const isPreserved =
-      register === sp ||
-      preserved.includes(register) ||
-      (family === 'riscv' && RISCV_PRESERVED_FLOATS.includes(register - F0));
+    if (register === zero) return 0n;
+    const float = this.processor.floatRegister(register);
+    const isPreserved = float?.isPreserved ?? (register === sp || preserved.includes(register));
     if (frame.isCaller && !isPreserved) throw this.overwritten(register);
+    if (float?.parts.length) return this.readFloat(index, register, float);
     const value = frame.registers[register];
     if (value === undefined) throw this.notCaptured(register);
     if (preserved.includes(register) && this.wasLostBelow(index, register))
@@ -65,7 +49,7 @@ export class FrameRegisters {
 
   /** The stack pointer of the frame's caller. */
   cfa(index: number): Address {
-    const { sp } = this.architecture;
+    const { sp } = this.processor;
     const [frame, caller] = [this.frames[index]!, this.frames[index + 1]];
     const known = caller?.isCaller ? caller.registers[sp] : undefined;
     if (known !== undefined) return known;
@@ -98,66 +82,51 @@ export class FrameRegisters {
     return false;
   }
 
-  private readFloat(index: number, register: number): bigint {
-    const read = (single: number): bigint => {
-      if (this.frames[index]!.isCaller && single < FIRST_PRESERVED_SINGLE)
-        throw this.overwritten(register);
-      const slot = single < 32 ? this.slotOfSingle(index, single) : undefined;
+  private readFloat(index: number, register: number, float: FloatRegister): bigint {
+    return float.parts.reduce((value, part, i) => {
+      const slot = this.slotOfFloat(index, part, float.isPreserved);
       if (slot === undefined) throw this.notCaptured(register);
-      return this.target.storageAt(slot).bits(32);
-    };
-    if (register < D0) return read(register - S0);
-    return read(2 * (register - D0)) | (read(2 * (register - D0) + 1) << 32n);
+      return value | (this.target.storageAt(slot).bits(32) << BigInt(32 * i));
+    }, 0n);
   }
 
   /** A snapshot has no floating-point registers, but a callee or a kernel may have stacked them. */
-  private slotOfSingle(index: number, single: number): Address | undefined {
+  private slotOfFloat(index: number, part: FloatPart, isPreserved: boolean): Address | undefined {
     for (let i = index; ; i--) {
-      if (this.frames[i]!.foundBy === 'saved-context') return this.slotInContext(i, single);
+      if (this.frames[i]!.foundBy === 'saved-context') return this.slotInContext(i, part);
       const callee = this.frames[i - 1];
       // Lazy stacking leaves room for s0-s15 in an exception frame, but may never fill it.
-      if (!callee || single < FIRST_PRESERVED_SINGLE) return undefined;
+      if (!callee || !isPreserved) return undefined;
       const rule = this.ruleOf(callee);
       if (rule?.source !== 'debug-frame' && rule?.source !== 'eh-frame') return undefined;
-      const asSingle = rule.registers.get(S0 + single);
-      const how = asSingle ?? rule.registers.get(D0 + (single >> 1));
+      const [saved = -1, offset = 0] = part.savedAs.find(([one]) => rule.registers.has(one)) ?? [];
+      const how = rule.registers.get(saved);
       if (!how && this.program.neverReturns(lookupAddress(callee))) return undefined;
       if (!how) continue;
       if (how.kind !== 'saved') return undefined;
-      const slot = this.cfa(i - 1) + how.cfaOffset + (asSingle ? 0 : 4 * (single & 1));
+      const slot = this.cfa(i - 1) + how.cfaOffset + offset;
       // A slot below the stack pointer has been popped, so the register has its value again.
-      if (slot >= callee.registers[this.architecture.sp]!) return slot;
+      if (slot >= callee.registers[this.processor.sp]!) return slot;
     }
   }
 
-  /** A kernel that saves s16-s31 thereby makes the core fill in s0-s15. */
-  private slotInContext(index: number, single: number): Address | undefined {
+  private slotInContext(index: number, part: FloatPart): Address | undefined {
     const [thread, trace] =
       [...this.core.backtraces.threads].find(([, one]) => one.frames[0] === this.frames[index]) ??
       [];
-    const parts = trace?.layout?.parts ?? [];
-    const start = thread?.stackPointer;
-    if (start === undefined || !parts.includes('s16-s31')) return undefined;
-    const addressOf = (end: number): Address =>
-      parts.slice(0, end).reduce((address, part) => address + (PART_BYTES[part] ?? 4), start);
-    if (!hasFloatingPointFrame(this.wordAt(addressOf(parts.indexOf('exc-return')))))
-      return undefined;
-    return single < FIRST_PRESERVED_SINGLE
-      ? addressOf(parts.length) + BASIC_FRAME_BYTES + 4 * single
-      : addressOf(parts.indexOf('s16-s31')) + 4 * (single - FIRST_PRESERVED_SINGLE);
-  }
-
-  private wordAt(address: Address): number {
-    return Number(this.target.storageAt(address).bits(8 * this.target.elf.wordSize));
+    const sp = thread?.stackPointer;
+    const wordAt = (address: Address): number =>
+      Number(this.target.storageAt(address).bits(8 * this.target.elf.wordSize));
+    return sp === undefined ? undefined : trace?.layout?.floatSlot(wordAt, sp, part);
   }
 
   private overwritten(register: number): Missing {
-    const name = registerName(this.architecture, register);
+    const name = registerName(this.processor, register);
     return new Missing('optimised-out', `It depends on ${name}, which the call did not preserve.`);
   }
 
   private notCaptured(register: number): Missing {
-    const name = registerName(this.architecture, register);
+    const name = registerName(this.processor, register);
     return new Missing('not-captured', `The snapshot does not hold ${name} for this frame.`);
   }
 }

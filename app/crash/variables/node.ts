@@ -71,11 +71,11 @@ function placeOf({
   bitSize,
 }: Value): Pick<Variable, 'address' | 'registers' | 'fromElf'> {
   const { memory, firmware } = context.target;
-  const architecture = firmware.program()?.architecture;
+  const processor = firmware.program()?.processor;
   const { address, registers } = storage.slice(0, bitSize || 8);
   return {
     address: address === undefined ? null : hex(address, 8),
-    registers: architecture ? registers.map((one) => registerName(architecture, one)) : [],
+    registers: processor ? registers.map((one) => registerName(processor, one)) : [],
     fromElf: address !== undefined && memory.run(address, 1)?.isCaptured === false,
   };
 }

@@ -1,7 +1,7 @@
 // How a value of each kind of type is presented.
 import { addressFromBigInt, hex, type Address } from '../../base/address.ts';
 import { EM_AARCH64, EM_ARM } from '../../firmware/elf/elf-file.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
+import { ASSUMED_PROCESSOR, processorFor } from '../../firmware/processors/list.ts';
 import { viewContainer } from './containers.ts';
 import type { Member } from './members.ts';
 import { Missing, unlessMissing } from './missing.ts';
@@ -105,11 +105,12 @@ function viewMethodPointer(value: Value): View {
   return { shape: 'scalar', text: method + adjustment };
 }
 
-function symbolAt({ symbolizer }: Target, address: Address): string | undefined {
+function symbolAt({ symbolizer, elf }: Target, address: Address): string | undefined {
+  const code = (processorFor(elf) ?? ASSUMED_PROCESSOR).codeAddress(address);
   const object = symbolizer.symbols.objectAt(address);
-  const symbol = object ?? symbolizer.symbols.functionAt(codeAddress(address));
+  const symbol = object ?? symbolizer.symbols.functionAt(code);
   if (!symbol) return undefined;
-  const offset = (object ? address : codeAddress(address)) - symbol.address;
+  const offset = (object ? address : code) - symbol.address;
   return `<${symbolizer.displayName(symbol.name)}${offset ? `+${offset}` : ''}>`;
 }
 

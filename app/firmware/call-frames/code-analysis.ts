@@ -1,10 +1,9 @@
 // Works out a function's frame from its instructions, for where tables are missing or inexact.
 import type { Address } from '../../base/address.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import type { Architecture } from '../processors/architecture.ts';
-import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
 import type { Instruction } from '../processors/instruction.ts';
-import { ARM_PC } from '../processors/memory-operand.ts';
+import type { Processor } from '../processors/processor.ts';
+import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
 import type { RegisterRule, UnwindRule } from './rules.ts';
 
 const MAX_INSTRUCTIONS = 20_000;
@@ -13,7 +12,7 @@ const MAX_SHARED_PROLOGUE_INSTRUCTIONS = 32;
 const ANYWHERE: AddressRange = { start: 0, end: Infinity };
 
 export interface CodeView {
-  architecture: Architecture;
+  processor: Processor;
   instructionAt(address: Address): Instruction | undefined;
 }
 
@@ -42,21 +41,21 @@ export function analyseFromEntry(
   range: AddressRange,
   address: Address,
 ): EntryAnalysis {
-  const { architecture } = code;
+  const { processor } = code;
   const depth = ({ values }: State): number =>
-    offsetFrom(architecture.sp, values[architecture.sp]) ?? -Infinity;
+    offsetFrom(processor.sp, values[processor.sp]) ?? -Infinity;
   let atSwitch: State | undefined;
   for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
     if (address >= at && address < at + instruction.size) {
       return {
-        rule: ruleSinceEntry(architecture, state),
+        rule: ruleSinceEntry(processor, state),
         place: state.isLeaving ? 'epilogue' : 'body',
       };
     }
     if (isIndirectJump(instruction) && (!atSwitch || depth(state) < depth(atSwitch)))
       atSwitch = state;
   }
-  return { rule: atSwitch && ruleSinceEntry(architecture, atSwitch), place: 'case' };
+  return { rule: atSwitch && ruleSinceEntry(processor, atSwitch), place: 'case' };
 }
 
 export interface ExitAnalysis {
@@ -67,18 +66,17 @@ export interface ExitAnalysis {
 
 /** The frame just before the instruction at `address`, by what the code undoes until it returns. */
 export function analyseToExit(code: CodeView, address: Address): ExitAnalysis | undefined {
-  const { architecture } = code;
+  const { processor } = code;
   let byJump: ExitAnalysis | undefined;
   for (const { instruction, state } of walk(code, address, ANYWHERE, MAX_INSTRUCTIONS_TO_EXIT)) {
     const { flow, via } = instruction;
     if (state.hasCalled && byJump) break;
     if (flow !== 'return' && !(isIndirectJump(instruction) && via !== undefined)) continue;
-    const after = execute(architecture, state, instruction);
-    // Armv6-M pops its return address into a low register when more of the frame lies above it.
+    const after = execute(processor, state, instruction);
     const isPopped =
-      via !== undefined && architecture.family === 'arm' && isTopOfFrame(architecture, after, via);
-    const holder = flow === 'return' || isPopped ? (via ?? ARM_PC) : architecture.link;
-    const rule = ruleUntilExit(architecture, after, holder);
+      via !== undefined && processor.code.popsReturnAddress && isTopOfFrame(processor, after, via);
+    const holder = flow === 'return' || isPopped ? (via ?? processor.pc!) : processor.link;
+    const rule = ruleUntilExit(processor, after, holder);
     if (!rule) continue;
     if (state.hasCalled) return { rule, way: 'past-call' };
     if (flow === 'return') return { rule, way: 'return' };
@@ -88,7 +86,7 @@ export function analyseToExit(code: CodeView, address: Address): ExitAnalysis | 
 }
 
 /** Whether `register` came from the stack, and the link register did not. */
-function isTopOfFrame({ sp, link }: Architecture, { values }: State, register: number): boolean {
+function isTopOfFrame({ sp, link }: Processor, { values }: State, register: number): boolean {
   const { isLoaded, origin } = values[register] ?? {};
   return isLoaded === true && origin === values[sp]?.origin && !values[link]?.isLoaded;
 }
@@ -110,8 +108,8 @@ export function findExits(code: CodeView, range: AddressRange): Exits {
     } else if (flow === 'return') {
       exits.returns = true;
       // A linker's veneer for Armv6-M jumps by popping its target.
-      const { values } = execute(code.architecture, state, instruction);
-      if (originalOf(values[via ?? ARM_PC]) !== code.architecture.link)
+      const { values } = execute(code.processor, state, instruction);
+      if (originalOf(values[via ?? code.processor.pc!]) !== code.processor.link)
         exits.tailCalls.push({ at, instruction });
     } else if (isIndirectJump(instruction) || !contains(range, target ?? at)) {
       // The cases of a switch are out of sight, and any of them may leave by a jump.
@@ -155,7 +153,7 @@ function* walk(
   range: AddressRange,
   limit: number,
 ): Generator<Step> {
-  const ready: [Address, State][] = [[start, initialState(code.architecture)]];
+  const ready: [Address, State][] = [[start, initialState(code.processor)]];
   // What follows a call comes last: the call may never return, and another path tells the truth.
   const afterCalls: [Address, State][] = [];
   const seen = new Set<Address>();
@@ -175,7 +173,7 @@ function* walk(
       if (after) ready.push([at + size, after]);
       continue;
     }
-    const after = execute(code.architecture, state, instruction);
+    const after = execute(code.processor, state, instruction);
     // Armv6-M reaches far labels of a long function with `bl`.
     const isFarJump =
       flow === 'call' && range !== ANYWHERE && target !== start && contains(range, target ?? -1);
@@ -191,9 +189,9 @@ export function analyseSharedPrologue(
   call: Instruction,
   address: Address,
 ): UnwindRule | undefined {
-  const steps = runSharedPrologue(code, call, initialState(code.architecture));
+  const steps = runSharedPrologue(code, call, initialState(code.processor));
   const step = steps.find(({ at }) => at === address);
-  const rule = step && ruleSinceEntry(code.architecture, step.state);
+  const rule = step && ruleSinceEntry(code.processor, step.state);
   return rule && { ...rule, returnRegister: call.link! };
 }
 
@@ -209,14 +207,14 @@ function runSharedPrologue(code: CodeView, call: Instruction, before: State): St
     if (!instruction) break;
     steps.push({ at, instruction, state });
     if (instruction.via === call.link) return steps;
-    state = execute(code.architecture, state, instruction);
+    state = execute(code.processor, state, instruction);
     at = instruction.flow === 'jump' ? instruction.target : at + instruction.size;
   }
   return [];
 }
 
 function ruleSinceEntry(
-  { sp, link, preserved }: Architecture,
+  { sp, link, preserved }: Processor,
   { values, slots }: State,
 ): UnwindRule | undefined {
   const inFrame = (register: number): boolean => offsetFrom(sp, values[register]) !== undefined;
@@ -246,7 +244,7 @@ function ruleSinceEntry(
 
 /** `holder` has the return address when the function leaves. */
 function ruleUntilExit(
-  { sp, link, preserved }: Architecture,
+  { sp, link, preserved }: Processor,
   { values }: State,
   holder: number,
 ): UnwindRule | undefined {

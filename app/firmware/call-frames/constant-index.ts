@@ -28,8 +28,7 @@ export class ConstantIndex {
 
   /** The instructions that load a 32-bit `value`, or its first part as `movw` and `lui` do. */
   placesOf(value: number): Address[] {
-    const isArm = this.code.architecture.family === 'arm';
-    const part = isArm ? value & 0xffff : ((value + 0x800) & ~0xfff) >>> 0;
+    const part = this.code.processor.code.firstPartOf(value);
     return [value, part].flatMap((key) => this.places.get(key) ?? []);
   }
 }

@@ -10,7 +10,7 @@ const SP = 13;
 const LR = 14;
 const PC = 15;
 
-interface Entry {
+interface IndexEntry {
   start: Address;
   word: number;
   wordAddress: Address;
@@ -20,7 +20,7 @@ const relative31 = (word: number, place: Address): Address => (place + ((word <<
 
 /** Arm's `.ARM.exidx`. Its rules hold in a function's body, not in its prologue or epilogue. */
 export class ExceptionIndex {
-  private readonly entries: Entry[] = [];
+  private readonly entries: IndexEntry[] = [];
 
   constructor(private readonly elf: ElfFile) {
     for (const section of elf.sections) {
@@ -45,7 +45,7 @@ export class ExceptionIndex {
     return opcodes && toRule(opcodes);
   }
 
-  private opcodesOf({ word, wordAddress }: Entry): number[] | undefined {
+  private opcodesOf({ word, wordAddress }: IndexEntry): number[] | undefined {
     if (word >>> 31) return bytesOf(word).slice(1);
     const address = relative31(word, wordAddress);
     const section = this.elf.loadedSectionAt(address);

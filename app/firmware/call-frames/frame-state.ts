@@ -1,5 +1,5 @@
 // Runs instructions on symbolic values, to follow the stack pointer and the saved registers.
-import type { Architecture } from '../processors/architecture.ts';
+import type { Processor } from '../processors/processor.ts';
 import type { Effect, Instruction } from '../processors/instruction.ts';
 
 const CONSTANT = -1;
@@ -20,7 +20,7 @@ export interface State {
   hasCalled: boolean;
 }
 
-export function initialState({ registerNames }: Architecture): State {
+export function initialState({ registerNames }: Processor): State {
   const values = registerNames.map((_, origin) => ({ origin, offset: 0 }));
   return { values, slots: new Map(), isLeaving: false, hasCalled: false };
 }
@@ -35,20 +35,16 @@ export function offsetFrom(register: number, value: Value | undefined): number |
   return value?.origin === register && !value.isLoaded ? value.offset : undefined;
 }
 
-export function execute(
-  architecture: Architecture,
-  before: State,
-  instruction: Instruction,
-): State {
-  const { sp, preserved } = architecture;
+export function execute(processor: Processor, before: State, instruction: Instruction): State {
+  const { sp, preserved } = processor;
   if (instruction.effects.length === 0 && instruction.flow !== 'call') return before;
   const state: State = { ...before, values: [...before.values] };
   for (const effect of instruction.effects) {
     // Operands are read from `before`, because an instruction may overwrite its own base.
-    if (effect.op === 'store') store(architecture, effect, before, state);
+    if (effect.op === 'store') store(processor, effect, before, state);
     else if (!('to' in effect)) state.values[effect.register] = resultOf(sp, effect, before);
     // A comparison is encoded as an operation whose result goes to the pc.
-    else if (effect.to < architecture.registerNames.length)
+    else if (effect.to < processor.registerNames.length)
       state.values[effect.to] = resultOf(sp, effect, before);
   }
   if (instruction.flow === 'call') {
@@ -99,7 +95,7 @@ function resultOf(sp: number, effect: Effect, { values, slots }: State): Value |
 }
 
 function store(
-  { sp, link, preserved }: Architecture,
+  { sp, link, preserved }: Processor,
   { register, base, offset }: { register: number; base: number; offset: number },
   before: State,
   state: State,

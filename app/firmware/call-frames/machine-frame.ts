@@ -1,5 +1,6 @@
 import type { Address } from '../../base/address.ts';
-import type { Registers, RuleSource } from './rules.ts';
+import type { Registers } from '../processors/processor.ts';
+import type { RuleSource } from './rules.ts';
 
 export type FoundBy = RuleSource | 'registers' | 'saved-context' | 'exception-frame' | 'device';
 

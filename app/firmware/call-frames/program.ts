@@ -2,9 +2,9 @@ import type { Address } from '../../base/address.ts';
 import { memoize, once } from '../../base/memoize.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
+import type { Instruction, MemoryOperand } from '../processors/instruction.ts';
+import type { Processor } from '../processors/processor.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { codeAddress, type Architecture } from '../processors/architecture.ts';
-import { lookupAddress, type MachineFrame } from './machine-frame.ts';
 import { CallFrameTable } from './call-frame-table.ts';
 import {
   analyseFromEntry,
@@ -18,15 +18,11 @@ import {
 } from './code-analysis.ts';
 import { ConstantIndex } from './constant-index.ts';
 import { ExceptionIndex } from './exception-index.ts';
-import type { Instruction } from '../processors/instruction.ts';
-import { decodeMemoryOperand, type MemoryOperand } from '../processors/memory-operand.ts';
+import { lookupAddress, type MachineFrame } from './machine-frame.ts';
 import type { UnwindRule } from './rules.ts';
 
-const RISCV_T0 = 5;
 const MAX_TAIL_CALLS = 32;
 const MAX_STRAIGHT_BYTES = 256;
-/** These read a table that follows their call, and return to the case that it names. */
-const SWITCH_HELPER = /^__(gnu_thumb1_case_|ARM_common_switch)/;
 
 /** A firmware's code, as unwinding asks about it. Answers are kept, for the next crash. */
 export class Program {
@@ -36,7 +32,7 @@ export class Program {
 
   constructor(
     private readonly elf: ElfFile,
-    readonly architecture: Architecture,
+    readonly processor: Processor,
     private readonly symbolizer: Symbolizer,
   ) {}
 
@@ -44,7 +40,7 @@ export class Program {
   readonly constants = once(() => new ConstantIndex(this, this.codeRanges()));
 
   get entry(): Address {
-    return codeAddress(this.elf.entry);
+    return this.processor.codeAddress(this.elf.entry);
   }
 
   readonly functionAt = memoize(
@@ -62,12 +58,11 @@ export class Program {
   }
 
   instructionAt(address: Address): Instruction | undefined {
-    return this.architecture.decode(this.readHalfword, address, this.elf.wordSize);
+    return this.processor.code.instruction(this.readHalfword, address, this.elf.wordSize);
   }
 
   memoryOperandAt(address: Address): MemoryOperand | undefined {
-    const { family } = this.architecture;
-    return decodeMemoryOperand(family, this.readHalfword, address, this.elf.wordSize);
+    return this.processor.code.memoryOperand(this.readHalfword, address, this.elf.wordSize);
   }
 
   /** The instructions that surely ran just before the one at `address`, the latest first. */
@@ -83,7 +78,7 @@ export class Program {
   readonly callBefore = memoize((address: Address): Instruction | undefined => {
     if (!this.isCode(address - 1)) return undefined;
     if (this.readHalfword(address - 2) === undefined) return { size: 2, effects: [], flow: 'call' };
-    for (const size of [4, 2]) {
+    for (const size of this.processor.code.callSizes) {
       const instruction = this.instructionAt(address - size);
       if (instruction?.flow === 'call' && instruction.size === size) return instruction;
     }
@@ -124,6 +119,12 @@ export class Program {
     return this.debugFrame().ruleAt(address) ?? this.ehFrame().ruleAt(address);
   }
 
+  /** The rule to try first for a frame. */
+  bestRule(frame: MachineFrame): UnwindRule | undefined {
+    if (frame.isCaller) return this.ruleAtCall(frame.pc);
+    return this.ruleInSharedPrologue(frame) ?? this.ruleAtStop(frame.pc);
+  }
+
   /** The best rule for a frame that waits in the call that returns to `address`. */
   readonly ruleAtCall = memoize((address: Address): UnwindRule | undefined => {
     const inCall = address - 1;
@@ -143,19 +144,21 @@ export class Program {
     if (entered && place === 'epilogue') return surely(entered);
     if (!table) return entered ?? exit?.rule ?? this.indexRule(address);
     // A function that never returns may overwrite its link register without the table saying so.
-    const { link } = this.architecture;
+    const { link } = this.processor;
     const isLost = entered?.registers.get(link)?.kind === 'lost' && !table.registers.has(link);
     return isLost && place === 'body' ? entered : table;
   });
 
-  ruleInSharedPrologue({ pc, registers }: MachineFrame): UnwindRule | undefined {
-    const link = this.architecture.family === 'riscv' ? registers[RISCV_T0] : undefined;
+  private ruleInSharedPrologue({ pc, registers }: MachineFrame): UnwindRule | undefined {
+    const register = this.processor.code.sharedPrologueLink;
+    const link = register === undefined ? undefined : registers[register];
     const call = link === undefined ? undefined : this.callBefore(link);
-    return call?.link === RISCV_T0 ? analyseSharedPrologue(this, call, pc) : undefined;
+    return call && call.link === register ? analyseSharedPrologue(this, call, pc) : undefined;
   }
 
   isSwitchHelper(address: Address): boolean {
-    return SWITCH_HELPER.test(this.symbolizer.symbols.functionAt(address)?.name ?? '');
+    const name = this.symbolizer.symbols.functionAt(address)?.name ?? '';
+    return this.processor.code.switchHelpers?.test(name) ?? false;
   }
 
   /** What the instructions alone say of a frame, to try where the best rule leads nowhere. */
@@ -180,7 +183,7 @@ export class Program {
         ? { ...instruction, flow: 'jump', target: undefined }
         : instruction;
     };
-    return { architecture: this.architecture, instructionAt };
+    return { processor: this.processor, instructionAt };
   }
 
   /** Undefined where the ELF has no function or no code. */
@@ -209,7 +212,7 @@ export class Program {
     if (!('register' in cfa && 'register' in sure.cfa)) return false;
     if (cfa.register === sure.cfa.register) return cfa.offset !== sure.cfa.offset;
     // The frame pointer counts until it has its caller's value again.
-    return cfa.register === this.architecture.sp || !sure.registers.has(cfa.register);
+    return cfa.register === this.processor.sp || !sure.registers.has(cfa.register);
   }
 
   private readonly readHalfword = (address: Address): number | undefined => {
@@ -221,7 +224,7 @@ export class Program {
   };
 
   private indexRule(address: Address): UnwindRule | undefined {
-    const applies = this.architecture.family === 'arm' && this.isCode(address);
+    const applies = this.processor.code.hasExceptionIndex && this.isCode(address);
     return applies ? this.exceptionIndex().ruleAt(address) : undefined;
   }
 

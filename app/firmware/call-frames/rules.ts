@@ -1,6 +1,3 @@
-/** Values by DWARF register number; undefined where unknown. */
-export type Registers = (number | undefined)[];
-
 /** Where the caller's value of a register is. The CFA is the caller's stack pointer. */
 export type RegisterRule =
   | { kind: 'lost' }

@@ -6,16 +6,16 @@ import { SHT_SYMTAB, type ElfFile, type Section } from '../elf/elf-file.ts';
 const DOLLAR = 0x24;
 const UNDERSCORE = 0x5f;
 const CONTENTS: Partial<Record<string, Mark['holds']>> = {
-  a: 'a32',
+  a: 'alternate',
   d: 'data',
   t: 'code',
   x: 'code',
 };
 
-/** A mapping symbol: what lies from here to the next one. `code` is Thumb or RISC-V. */
+/** A mapping symbol: what lies from here to the next one. `alternate` is Arm's A32 among Thumb. */
 export interface Mark {
   address: Address;
-  holds: 'code' | 'a32' | 'data';
+  holds: 'code' | 'alternate' | 'data';
 }
 
 export class CodeMarks {

@@ -1,6 +1,5 @@
 import type { Address } from '../../base/address.ts';
-
-export type InstructionSet = 'thumb' | 'a32' | 'rv32' | 'rv64';
+import type { InstructionSet } from '../processors/processor.ts';
 
 export interface DecodedInstruction {
   size: number;

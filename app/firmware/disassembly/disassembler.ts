@@ -4,40 +4,38 @@ import { Reader } from '../../base/reader.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { ElfFile, Section } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { familyOf } from '../processors/architecture.ts';
 import type { ReadHalfword } from '../processors/instruction.ts';
-import { ARM_PC, decodeMemoryOperand, literalAddress } from '../processors/memory-operand.ts';
-import { isWide } from '../processors/thumb.ts';
+import { ARCHITECTURE_NAMES, processorFor } from '../processors/list.ts';
+import type { DisassemblyRules, InstructionSet, Processor } from '../processors/processor.ts';
+import type { Symbolizer } from '../symbols/symbolizer.ts';
 import { CodeMarks, type Mark } from './code-marks.ts';
-import type { DecodeCode, DecodedInstruction, InstructionSet } from './decoder.ts';
+import type { DecodeCode, DecodedInstruction } from './decoder.ts';
 import type { Line } from './line.ts';
 import { TargetFinder } from './targets.ts';
 
 /** How much is decoded at once. What follows data that no symbol marks is decoded again. */
 const BATCH_BYTES = 256;
-/** An IT instruction and the four that it can govern. */
-const IT_BLOCK_BYTES = 18;
+
 const DATA_NAMES: Record<number, string> = { 1: '.byte', 2: '.short', 4: '.word' };
 
-/** Lists the code of an Arm or RISC-V ELF. */
+/** Lists the code of an ELF. */
 export class Disassembler {
   private readonly marks: CodeMarks;
-  private readonly set: InstructionSet;
+  private readonly processor: Processor;
 
   constructor(
     private readonly elf: ElfFile,
     private readonly symbolizer: Symbolizer,
     private readonly decode: DecodeCode,
   ) {
-    const family = familyOf(elf);
-    if (family === null) {
+    const processor = processorFor(elf);
+    if (!processor) {
       throw new SnoutError(
         'UNIMPLEMENTED',
-        `Only Arm and RISC-V code can be disassembled, and this is for machine ${elf.machine}.`,
+        `Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled, and this is for machine ${elf.machine}.`,
       );
     }
-    this.set = family === 'arm' ? 'thumb' : elf.wordSize === 4 ? 'rv32' : 'rv64';
+    this.processor = processor;
     this.marks = new CodeMarks(elf);
   }
 
@@ -47,11 +45,11 @@ export class Disassembler {
    */
   *lines(range: AddressRange, section = this.elf.loadedSectionAt(range.start)): Generator<Line> {
     if (!section) return;
-    const code = new SectionCode(this.elf, section, this.symbolizer, this.marks);
+    const code = new SectionCode(this.elf, this.processor, section, this.symbolizer, this.marks);
     const end = Math.min(range.end, code.end);
     for (let at = Math.max(range.start, section.address); at < end;) {
       const { holds, until } = code.runAt(at);
-      const set = holds === 'a32' ? holds : this.set;
+      const set = this.processor.disassembly.setOf(this.elf.wordSize, holds === 'alternate');
       const lines =
         holds === 'data' ? [code.data(at, until)] : code.instructions(this.decode, set, at, until);
       for (const line of lines) {
@@ -69,11 +67,13 @@ class SectionCode {
   private readonly bytes: Uint8Array;
   private readonly marks: Mark[];
   private readonly targets: TargetFinder;
+  private readonly rules: DisassemblyRules;
   /** Without mapping symbols: the constants and jump tables that the code so far reads. */
   private found: AddressRange[] = [];
 
   constructor(
     private readonly elf: ElfFile,
+    processor: Processor,
     private readonly section: Section,
     private readonly symbolizer: Symbolizer,
     marks: CodeMarks,
@@ -81,7 +81,8 @@ class SectionCode {
     this.bytes = elf.data(section);
     this.end = section.address + this.bytes.length;
     this.marks = marks.of(section);
-    this.targets = new TargetFinder(elf, symbolizer, this.read, marks.globalPointer);
+    this.rules = processor.disassembly;
+    this.targets = new TargetFinder(elf, processor, symbolizer, this.read, marks.globalPointer);
   }
 
   /** What is at `address`, and how far that goes on. */
@@ -109,7 +110,7 @@ class SectionCode {
 
   /** At least one line. */
   instructions(decode: DecodeCode, set: InstructionSet, start: Address, until: Address): Line[] {
-    const size = this.sizeAt(set, start);
+    const size = this.rules.sizeOf(set, this.read(start) ?? 0);
     if (start % 2 !== 0 || start + size > until) return [this.data(start, until)];
     const batchEnd = Math.min(until, start + BATCH_BYTES);
     const decoded = decode(set, this.slice(start, batchEnd), start);
@@ -123,14 +124,14 @@ class SectionCode {
     for (const one of decoded) {
       const line = this.lineOf(at, one, this.encodingOf(set, at, one.size));
       // The next batch begins with this block, so that its instructions get their conditions.
-      const isCutBlock =
-        /^it[te]*$/.test(one.mnemonic) && batchEnd < until && at + IT_BLOCK_BYTES > batchEnd;
+      const isCutBlock = batchEnd < until && at + this.rules.blockBytes(one.mnemonic) > batchEnd;
       if (at > start && (isCutBlock || this.dataEndAt(at) !== undefined)) break;
       // Padding can look like the first half of an instruction.
       if (one.size > 2 && this.beginsAnew(at + 2))
         return at > start ? lines : [this.data(at, at + 2)];
       this.targets.visit(set, line);
-      if (set === 'thumb' && this.marks.length === 0) this.noteData(at);
+      const data = this.marks.length === 0 && this.rules.dataReadBy(set, this.read, at, this.end);
+      if (data) this.found.push(data);
       lines.push(line);
       at += one.size;
     }
@@ -148,16 +149,11 @@ class SectionCode {
     return this.bytes.subarray(start - this.section.address, end - this.section.address);
   }
 
-  private sizeAt(set: InstructionSet, address: Address): number {
-    const first = this.read(address) ?? 0;
-    return set === 'a32' || (set === 'thumb' ? isWide(first) : (first & 3) === 3) ? 4 : 2;
-  }
-
   private encodingOf(set: InstructionSet, address: Address, size: number): string {
     const halves = Array.from({ length: size / 2 }, (_, i) =>
       hex(this.read(address + 2 * i) ?? 0, 4).slice(2),
     );
-    return set === 'thumb' ? halves.join(' ') : halves.reverse().join('');
+    return this.rules.encodingOf(set, halves);
   }
 
   private lineOf(address: Address, text: DecodedInstruction, encoding: string): Line {
@@ -181,23 +177,5 @@ class SectionCode {
     const { symbols } = this.symbolizer;
     const object = symbols.functionAt(address) ? undefined : symbols.objectAt(address);
     return object && object.address + object.size;
-  }
-
-  private noteData(address: Address): void {
-    const access = decodeMemoryOperand('arm', this.read, address, 4);
-    if (access?.base !== ARM_PC) return;
-    const literal = literalAddress(access, address);
-    if (literal !== undefined) {
-      this.found.push({ start: literal, end: literal + access.size });
-      return;
-    }
-    // A table of branch offsets ends where its nearest case begins.
-    const start = address + 4;
-    let end = this.end;
-    for (let at = start; at < end; at += access.size) {
-      const entry = (this.read(at) ?? 0) & (access.size === 1 ? 0xff : 0xffff);
-      if (start + 2 * entry > at) end = Math.min(end, start + 2 * entry);
-    }
-    this.found.push({ start, end });
   }
 }

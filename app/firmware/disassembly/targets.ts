@@ -2,18 +2,14 @@
 import { hex, type Address } from '../../base/address.ts';
 import { unlessDamaged } from '../../base/error.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
-import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { codeAddress, RISCV_GP } from '../processors/architecture.ts';
 import type { ReadHalfword } from '../processors/instruction.ts';
-import { decodeMemoryOperand, literalAddress } from '../processors/memory-operand.ts';
-import { decodeRiscv } from '../processors/riscv.ts';
-import type { InstructionSet } from './decoder.ts';
+import type { InstructionSet, ListedCode, Processor } from '../processors/processor.ts';
+import type { Symbolizer } from '../symbols/symbolizer.ts';
 import type { Line } from './line.ts';
 
 /** Where flash begins at 0, small integers would all pass for pointers into it. */
 const SMALLEST_POINTER = 0x100;
 
-const ARM_BRANCH = /^(b|bl|blx|cbn?z)(eq|ne|hs|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?(\.w)?$/;
 const LAST_NUMBER = /#?-?(0x)?[\da-f]+$/;
 
 /** `name` or `name+0x1c`, for an address in a function or an object. */
@@ -26,61 +22,42 @@ function nameAddress(symbolizer: Symbolizer, address: Address): string | null {
 
 /** Fills in the targets of one run of lines, in order: an address may take two instructions to build. */
 export class TargetFinder {
-  /** The upper parts of addresses, by register. */
-  private readonly uppers = new Map<number | string, number>();
+  private readonly code: ListedCode;
 
   constructor(
     private readonly elf: ElfFile,
+    private readonly processor: Processor,
     private readonly symbolizer: Symbolizer,
-    private readonly read: ReadHalfword,
-    private readonly globalPointer: Address | undefined,
-  ) {}
+    read: ReadHalfword,
+    globalPointer: Address | undefined,
+  ) {
+    this.code = { read, wordSize: elf.wordSize, globalPointer, firstParts: new Map() };
+  }
 
   visit(set: InstructionSet, line: Line): void {
-    if (line.label !== null) this.uppers.clear();
-    if (set === 'thumb' || set === 'a32') this.visitArm(set, line);
-    else this.visitRiscv(line);
+    if (line.label !== null) this.code.firstParts.clear();
+    const reference = this.processor.disassembly.referenceOf(set, line, this.code);
+    if (!reference) return;
+    const { kind, value } = reference;
+    if (kind === 'branch') line.operands = line.operands.replace(LAST_NUMBER, hex(value));
+    if (kind === 'constant') this.loads(line, value);
+    else if (kind === 'sum') this.suggest(line, value);
+    else if (kind === 'literal') {
+      const loaded = reference.size === 4 ? this.wordAt(value) : undefined;
+      if (loaded !== undefined) this.loads(line, loaded);
+      line.target ??= value;
+    } else [line.target, line.note] = [value, nameAddress(this.symbolizer, value)];
+    // These two show their address as an operand already.
+    if (kind !== 'branch' && kind !== 'address') line.note ??= hex(value);
   }
 
   /** For a word that may be an address, or just a number. */
   suggest(line: Line, value: number): void {
-    const isFunction =
-      this.symbolizer.symbols.functionAt(codeAddress(value))?.address === value - 1;
-    const address = isFunction ? value - 1 : value;
+    const code = this.processor.codeAddress(value);
+    const address = this.symbolizer.symbols.functionAt(code)?.address === code ? code : value;
     const name = value < SMALLEST_POINTER ? null : nameAddress(this.symbolizer, address);
     const isInside = name?.includes('+0x') && this.symbolizer.symbols.functionAt(address);
     if (name !== null && !isInside) [line.target, line.note] = [address, name];
-  }
-
-  private pointAt(line: Line, target: Address): void {
-    [line.target, line.note] = [target, nameAddress(this.symbolizer, target)];
-  }
-
-  private branchTo(line: Line, target: Address): void {
-    line.operands = line.operands.replace(LAST_NUMBER, hex(target));
-    this.pointAt(line, target);
-  }
-
-  private visitArm(set: InstructionSet, line: Line): void {
-    const { address, mnemonic, operands } = line;
-    const [, register = '', sign, digits] = /^(?:(\w+), )?#(-?)(\w+)$/.exec(operands) ?? [];
-    const immediate = digits === undefined ? undefined : Number(digits) * (sign ? -1 : 1);
-    if (immediate !== undefined) {
-      if (ARM_BRANCH.test(mnemonic)) return this.branchTo(line, immediate >>> 0);
-      if (mnemonic.startsWith('adr'))
-        return this.pointAt(line, address + 4 - (address % 4) + immediate);
-      if (mnemonic.startsWith('movw')) this.uppers.set(register, immediate);
-      const low = mnemonic.startsWith('movt') ? this.uppers.get(register) : undefined;
-      if (low !== undefined) this.loads(line, immediate * 0x10000 + low);
-      return;
-    }
-    const access = set === 'thumb' ? decodeMemoryOperand('arm', this.read, address, 4) : undefined;
-    const place = access && literalAddress(access, address);
-    if (place === undefined) return;
-    const value = access!.size === 4 ? this.wordAt(place) : undefined;
-    if (value !== undefined) this.loads(line, value);
-    line.target ??= place;
-    line.note ??= hex(place);
   }
 
   private loads(line: Line, value: number): void {
@@ -99,36 +76,5 @@ export class TargetFinder {
           .u32(),
       )
     );
-  }
-
-  private visitRiscv(line: Line): void {
-    const { address, mnemonic } = line;
-    const { wordSize } = this.elf;
-    const wrap = (value: number): number => (wordSize === 4 ? value >>> 0 : value);
-    const instruction = decodeRiscv(this.read, address, wordSize);
-    if (!instruction) return;
-    const { target, effects, flow } = instruction;
-    if (target !== undefined) {
-      if (mnemonic === 'jalr' || mnemonic === 'jr') this.pointAt(line, wrap(target));
-      else this.branchTo(line, wrap(target));
-    }
-    const [effect] = effects;
-    const sum = effect?.op === 'add' && !mnemonic.endsWith('mv') ? effect : undefined;
-    const access = decodeMemoryOperand('riscv', this.read, address, wordSize);
-    const base = access?.base ?? sum?.from ?? -1;
-    const upper = base === RISCV_GP ? this.globalPointer : this.uppers.get(base);
-    if (upper !== undefined) {
-      const built = wrap(upper + (access?.offset ?? sum!.amount));
-      if (access) this.pointAt(line, built);
-      else this.suggest(line, built);
-      line.note ??= hex(built);
-    }
-
-    if (flow !== undefined && flow !== 'branch') this.uppers.clear();
-    if (!effect || effect.op === 'store') return;
-    const written = 'to' in effect ? effect.to : effect.register;
-    this.uppers.delete(written);
-    if (/(lui|auipc)$/.test(mnemonic) && effect.op === 'set')
-      this.uppers.set(written, effect.value!);
   }
 }

@@ -56,3 +56,29 @@ export const signExtend = (value: number, bits: number): number =>
 /** Bits `high` down to `low`. */
 export const bitsOf = (value: number, high: number, low = high): number =>
   (value >>> low) & ((2 << (high - low)) - 1);
+
+/** The access begins at `base + (index << shift) + offset`. Registers go by their DWARF numbers. */
+export interface MemoryOperand {
+  isLoad: boolean;
+  base: number;
+  offset: number;
+  /** All the bytes that the instruction moves. */
+  size: number;
+  index?: number;
+  shift?: number;
+}
+
+export const operand = (
+  isLoad: boolean,
+  base: number,
+  offset: number,
+  size: number,
+): MemoryOperand => ({
+  isLoad,
+  base,
+  offset,
+  size,
+});
+
+/** No Thumb or RISC-V instruction is at an odd address. */
+export const withoutLowBit = (value: number): Address => value - (value & 1);

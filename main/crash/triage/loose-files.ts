@@ -8,7 +8,7 @@ import { ELF_MAGIC, isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor, type Candidate, type DeviceRule } from '../../../app/firmware/match.ts';
 import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
-import { requireContextLayout } from '../../../app/firmware/processors/context-layouts.ts';
+import { requireContextLayout } from '../../../app/firmware/processors/list.ts';
 import { onFile, readBytesSync, readHeadSync } from '../../base/read.ts';
 import { isFile } from '../../base/stat.ts';
 import { walkSync } from '../../base/walk.ts';

@@ -17,13 +17,12 @@ import {
   type TokenEntry,
   type TokenSource,
 } from '../../../app/firmware/tokens/database.ts';
-import { familyOf } from '../../../app/firmware/processors/architecture.ts';
-import { requireContextLayout } from '../../../app/firmware/processors/context-layouts.ts';
+import { familyOf, requireContextLayout } from '../../../app/firmware/processors/list.ts';
 import { plainBytes } from '../../base/read.ts';
-import * as tools from '../tools/tools.ts';
 import { isoTime, sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
 import { sourceFolders } from './source-files.ts';
+import * as tools from '../tools/tools.ts';
 
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
 const MAX_LOADED_BYTES = 256 << 20;

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { once } from '../../../app/base/memoize.ts';
-import type { DecodeCode, InstructionSet } from '../../../app/firmware/disassembly/decoder.ts';
+import type { DecodeCode } from '../../../app/firmware/disassembly/decoder.ts';
+import type { InstructionSet } from '../../../app/firmware/processors/processor.ts';
 
 interface Engine {
   disasm(bytes: Uint8Array, address: number): { size: number; mnemonic: string; op_str: string }[];

@@ -2,7 +2,7 @@
   import type { CorePlace } from '../../../app/crash/places.ts';
   import { describeStackUse } from '../../../app/crash/analysis/render.ts';
   import type { CrashReport, ThreadReport } from '../../../app/crash/analysis/report.ts';
-  import { CONTEXT_LAYOUTS } from '../../../app/firmware/processors/context-layouts.ts';
+  import { CONTEXT_LAYOUTS } from '../../../app/firmware/processors/list.ts';
   import Badge from '../../widgets/Badge.svelte';
   import Copyable from '../../widgets/Copyable.svelte';
   import Empty from '../../widgets/Empty.svelte';

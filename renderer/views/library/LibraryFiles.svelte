@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { LibraryContents, LibraryFile } from '../../../app/firmware/library.ts';
+  import { PROCESSORS } from '../../../app/firmware/processors/list.ts';
   import { changeLibrary } from '../../shell/library.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import Badge from '../../widgets/Badge.svelte';
@@ -9,7 +10,6 @@
   import LayoutSelect from '../../widgets/LayoutSelect.svelte';
   import RemoveButton from './RemoveButton.svelte';
 
-  const PROCESSORS = { arm: 'Arm', riscv: 'RISC-V' };
   const { files, rules }: Pick<LibraryContents, 'files' | 'rules'> = $props();
   const firmware = $derived(files.filter(({ kind }) => kind === 'firmware'));
   const databases = $derived(files.filter(({ kind }) => kind === 'tokens'));
@@ -80,7 +80,7 @@
                   shown="{file.buildId.slice(0, 8)}…"
                 />{:else}<Badge tone="warning">none</Badge>{/if}
             </td>
-            <td>{file.family ? PROCESSORS[file.family] : 'other'}</td>
+            <td>{file.family ? PROCESSORS[file.family].architectureName : 'other'}</td>
             <td class="layout">
               {#if file.family}<LayoutSelect
                   firmwareId={file.id}

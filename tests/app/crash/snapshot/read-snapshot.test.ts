@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { encodeUtf8 } from '../../../../app/base/bytes.ts';
 import { SnoutError } from '../../../../app/base/error.ts';
-import { readCpuState } from '../../../../app/crash/snapshot/cpu-state.ts';
 import { readSnapshot } from '../../../../app/crash/snapshot/read-snapshot.ts';
 import { fixture, readBytes } from '../../../support/paths.ts';
 import { bytesOf } from '../../../support/project-data.ts';
@@ -13,6 +12,7 @@ import {
   encodeMessage,
   encodeSnapshot,
 } from '../../../support/snapshots.ts';
+import { readRegisters } from '../../../../app/crash/snapshot/cpu-state.ts';
 
 test("reads back what protobufjs's encoder wrote", () => {
   const bytes = fc.uint8Array({ minLength: 1, maxLength: 20 });
@@ -77,7 +77,7 @@ test.for([
   ['RiscvState', 'riscv', { mepc: 1, a6: 2, a7: 3, s2: 4, s10: 5, s11: 6, t3: 7, t6: 0 }],
 ])('names the registers of %s, and tells 0 from absent', ([type, family, registers]) => {
   const { snapshot } = readSnapshot(encodeSnapshot({ cpuState: encodeMessage(type, registers) }));
-  expect(readCpuState(snapshot, family).registers).toEqual(registers);
+  expect(readRegisters(snapshot, family)).toEqual(registers);
 });
 
 test.for([0x00, 0xff])('ignores the rest of a buffer filled with %i', (fill) => {

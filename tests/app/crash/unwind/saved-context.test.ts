@@ -1,6 +1,6 @@
 // Real switched-out threads, with their saved registers laid out again as each kernel would.
 import { describe, expect, test } from 'vitest';
-import { CONTEXT_LAYOUTS } from '../../../../app/firmware/processors/context-layouts.ts';
+import { CONTEXT_LAYOUTS } from '../../../../app/firmware/processors/list.ts';
 import { analyserFor, backtracesOf } from '../../../firmware/capture.ts';
 import { bytesOf, openCase, threadIn, wordsOf } from '../analysis/cases.ts';
 

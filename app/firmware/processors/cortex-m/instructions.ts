@@ -1,5 +1,5 @@
 // Thumb instructions, by the encodings of the Armv7-M Architecture Reference Manual, chapter A5.
-import type { Address } from '../../base/address.ts';
+import type { Address } from '../../../base/address.ts';
 import {
   add,
   bitsOf,
@@ -9,11 +9,11 @@ import {
   type Effect,
   type Instruction,
   type ReadHalfword,
-} from './instruction.ts';
+} from '../instruction.ts';
 
-const SP = 13;
-const LR = 14;
-const PC = 15;
+export const SP = 13;
+export const LR = 14;
+export const PC = 15;
 /** `udf #254` is Clang's and Rust's trap, and `udf #255` GCC's. */
 const FIRST_COMPILER_TRAP = 0xdefe;
 

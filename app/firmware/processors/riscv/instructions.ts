@@ -1,5 +1,5 @@
 // RISC-V instructions: the base integer set and the compressed extension.
-import type { Address } from '../../base/address.ts';
+import type { Address } from '../../../base/address.ts';
 import {
   add,
   bitsOf,
@@ -8,10 +8,11 @@ import {
   transfer,
   type Instruction,
   type ReadHalfword,
-} from './instruction.ts';
+} from '../instruction.ts';
 
-const RA = 1;
-const SP = 2;
+export const RA = 1;
+export const SP = 2;
+export const GP = 3;
 const AUIPC = 0x17;
 const EBREAK = 0x00100073;
 const UNIMP = 0xc0001073;

@@ -1,8 +1,8 @@
 // The frame that a Cortex-M core pushes when it takes an exception.
-import type { Address } from '../../base/address.ts';
-import { codeAddress } from '../../firmware/processors/architecture.ts';
-import type { Memory } from './memory.ts';
-import type { Registers } from '../../firmware/call-frames/rules.ts';
+import type { Address } from '../../../base/address.ts';
+import { withoutLowBit } from '../instruction.ts';
+import type { ExceptionModel, Registers, WordMemory } from '../processor.ts';
+import { SP } from './instructions.ts';
 
 export const BASIC_FRAME_BYTES = 32;
 const FLOATING_POINT_FRAME_BYTES = 104;
@@ -20,7 +20,7 @@ export const hasFloatingPointFrame = (excReturn: number): boolean => (excReturn 
 export const usesSecureStack = (excReturn: number): boolean => (excReturn & 0x40) !== 0;
 
 /** Armv8-M puts r4-r11 below the frame when it leaves secure code for a non-secure handler. */
-export function secureStateBytes(excReturn: number): number {
+function secureStateBytes(excReturn: number): number {
   const skipsCalleeStacking = (excReturn & 0x20) === 0;
   const toNonSecure = (excReturn & 1) === 0;
   return usesSecureStack(excReturn) && (skipsCalleeStacking || toNonSecure)
@@ -28,7 +28,7 @@ export function secureStateBytes(excReturn: number): number {
     : 0;
 }
 
-export interface ExceptionFrame {
+interface ExceptionFrame {
   pc: Address;
   psr: number;
   /** As the interrupted code had them, the stack pointer too. */
@@ -39,7 +39,7 @@ export const isThumbState = (psr: number): boolean => (psr & PSR_THUMB) !== 0;
 
 /** `others` supplies r4-r11. Undefined if the frame was not captured. */
 export function readExceptionFrame(
-  memory: Memory,
+  memory: WordMemory,
   address: Address,
   floatingPoint: boolean,
   others: Registers,
@@ -51,9 +51,26 @@ export function readExceptionFrame(
   [0, 1, 2, 3, 12, 14].forEach(
     (register, i) => (registers[register] = memory.word(address + 4 * i)),
   );
-  registers[13] =
+  registers[SP] =
     address +
     (floatingPoint ? FLOATING_POINT_FRAME_BYTES : BASIC_FRAME_BYTES) +
     (psr & PSR_PADDED ? 4 : 0);
-  return { pc: codeAddress(pc), psr, registers };
+  return { pc: withoutLowBit(pc), psr, registers };
 }
+
+export const stepOverException: ExceptionModel['stepOver'] = (
+  excReturn,
+  memory,
+  handler,
+  threadSp,
+) => {
+  const changesStack = returnsToProcessStack(excReturn);
+  const bottom = changesStack ? threadSp : handler[SP];
+  if (bottom === undefined) return { kind: 'no-thread-sp' };
+  const address = bottom + secureStateBytes(excReturn);
+  const frame = readExceptionFrame(memory, address, hasFloatingPointFrame(excReturn), handler);
+  if (!frame) return { kind: 'not-captured', address };
+  const isThread = returnsToThreadMode(excReturn);
+  if (isThread !== ((frame.psr & PSR_EXCEPTION) === 0)) return { kind: 'wrong-mode', address };
+  return { kind: 'frame', pc: frame.pc, registers: frame.registers, isThread, changesStack };
+};
