@@ -2,16 +2,16 @@ import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import type { BusList } from '../chips/bus/address.ts';
 import type { ScanEntry } from '../chips/bus/scan.ts';
-import type { Reading } from '../chips/registers/chip-link.ts';
-import type { Poll } from '../chips/registers/chip-reader.ts';
-import type { Difference, Dump } from '../chips/registers/dump.ts';
+import type { RegisterReading } from '../chips/registers/chip-link.ts';
+import type { PollResult } from '../chips/registers/chip-reader.ts';
+import type { RegisterDifference, RegisterDump } from '../chips/registers/dump.ts';
 import type { LineReport } from '../chips/registers/run-script.ts';
 import type { WritePlan, WriteResult } from '../chips/registers/write-plan.ts';
 import type { AttributeValue, Sample } from '../chips/sensors/sampler.ts';
 import {
   chipTarget,
   dumpChoice,
-  map,
+  mapChoice,
   MAX_PINNED,
   MAX_TREE_ROWS,
   MAX_TYPED_SCRIPT_CHARACTERS,
@@ -19,13 +19,13 @@ import {
   type HistoryRow,
   type ListedMap,
   type MapSummary,
-  type Recording,
+  type SensorRecording,
   type RegisterDetail,
-  type Saved,
+  type SavedItem,
   type SavedOverrides,
   type SensorSummary,
   type SnapshotWithRegisters,
-  type Tree,
+  type RegisterListing,
 } from '../chips/view/model.ts';
 import { answers } from './channel.ts';
 
@@ -45,37 +45,41 @@ export const MAP_CHANNELS = {
   'maps.list': answers<ListedMap[]>().to({}),
   'maps.remove': answers().to({ source: path }),
   /** Reads the overrides afresh. */
-  'maps.open': answers<MapSummary>().to({ map }),
+  'maps.open': answers<MapSummary>().to({ map: mapChoice }),
   'maps.overrides': answers<SavedOverrides | null>().to({ source: path }),
   /** Saves them for the map and its later edits. A file that cannot be used changes nothing. */
   'maps.setOverrides': answers().to({ source: path, file: path.nullable() }),
   /** The peripherals, and the registers of those that are open. A search opens all that it finds. */
-  'maps.tree': answers<Tree>().to({
-    map,
+  'maps.tree': answers<RegisterListing>().to({
+    map: mapChoice,
     search: shortText,
     open: z.array(shortText).max(MAX_TREE_ROWS),
   }),
-  'maps.register': answers<RegisterDetail>().to({ map, path: shortText }),
-  'maps.dumps': answers<Saved[]>().to({ map }),
-  'maps.dump': answers<Dump>().to({ id }),
-  'maps.compare': answers<Difference[]>().to({ map, before: dumpChoice, after: dumpChoice }),
+  'maps.register': answers<RegisterDetail>().to({ map: mapChoice, path: shortText }),
+  'maps.dumps': answers<SavedItem[]>().to({ map: mapChoice }),
+  'maps.dump': answers<RegisterDump>().to({ id }),
+  'maps.compare': answers<RegisterDifference[]>().to({
+    map: mapChoice,
+    before: dumpChoice,
+    after: dumpChoice,
+  }),
   /** The newest stored snapshots that hold some of the map's registers. */
-  'maps.snapshots': answers<SnapshotWithRegisters[]>().to({ map }),
+  'maps.snapshots': answers<SnapshotWithRegisters[]>().to({ map: mapChoice }),
   /** Saves those registers as a dump, and gives its id. */
-  'maps.dumpSnapshot': answers<number>().to({ map, id }),
-  'maps.scripts': answers<Saved[]>().to({ map: map.nullable() }),
+  'maps.dumpSnapshot': answers<number>().to({ map: mapChoice, id }),
+  'maps.scripts': answers<SavedItem[]>().to({ map: mapChoice.nullable() }),
   'maps.script': answers<string>().to({ id }),
   /** Replaces the script `id`, or else the map's newest of that name, if any. Gives its id. */
   'maps.saveScript': answers<number>().to({
-    map: map.nullable(),
+    map: mapChoice.nullable(),
     name: shortText.min(1),
     script,
     id: id.optional(),
   }),
   /** The samples of the map's sensors, which are saved whenever a sensor is closed. */
-  'maps.recordings': answers<Saved[]>().to({ map }),
+  'maps.recordings': answers<SavedItem[]>().to({ map: mapChoice }),
   /** With its newest samples, for a plot. */
-  'maps.recording': answers<Recording>().to({ id }),
+  'maps.recording': answers<SensorRecording>().to({ id }),
   /** A dump, a script or a recording. */
   'maps.removeSaved': answers().to({ id }),
   /** Never replaces a file. Gives the path that was written. */
@@ -89,7 +93,10 @@ export const REGISTER_CHANNELS = {
   'registers.buses': answers<BusList>().to({}),
   'registers.connection': answers<ChipConnection | null>().to({}),
   /** Ends the connection before it. The new one is read-only. */
-  'registers.connect': answers<ChipConnection>().to({ map: map.nullable(), target: chipTarget }),
+  'registers.connect': answers<ChipConnection>().to({
+    map: mapChoice.nullable(),
+    target: chipTarget,
+  }),
   'registers.disconnect': answers().to({ id }),
   /** What is left out stays as it is. */
   'registers.allow': answers<ChipConnection>().to({
@@ -98,11 +105,14 @@ export const REGISTER_CHANNELS = {
     pageSelects: z.boolean().optional(),
   }),
   /** Leaves out what is not safe to read. */
-  'registers.poll': answers<Poll>().to({ id, paths: z.array(shortText).min(1).max(MAX_PINNED) }),
+  'registers.poll': answers<PollResult>().to({
+    id,
+    paths: z.array(shortText).min(1).max(MAX_PINNED),
+  }),
   /** A register with a side effect is read only `onPurpose`. */
-  'registers.read': answers<Reading>().to({ id, path: shortText, onPurpose: z.boolean() }),
+  'registers.read': answers<RegisterReading>().to({ id, path: shortText, onPurpose: z.boolean() }),
   /** Of a peripheral, or of the whole chip. */
-  'registers.readAll': answers<Dump>().to({ id, peripheral: shortText.optional() }),
+  'registers.readAll': answers<RegisterDump>().to({ id, peripheral: shortText.optional() }),
   /** Reads the whole chip, and gives the id of the dump. */
   'registers.saveDump': answers<number>().to({ id, name: shortText.min(1) }),
   'registers.plan': answers<WritePlan>().to({ id, path: shortText, edit }),
@@ -122,7 +132,7 @@ export const REGISTER_CHANNELS = {
   /** Without `file`, the sensor that comes with the map, if any. It sends nothing. */
   'registers.openSensor': answers<SensorSummary | null>().to({ id, file: path.optional() }),
   /** The open sensor and its newest samples. If none is open, it opens the one of the map. */
-  'registers.recording': answers<Recording | null>().to({ id }),
+  'registers.recording': answers<SensorRecording | null>().to({ id }),
   'registers.sample': answers<Sample>().to({ id }),
   'registers.attributes': answers<AttributeValue[]>().to({ id }),
   'registers.planAttribute': answers<WritePlan>().to({

@@ -1,7 +1,7 @@
 import { baseName, toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import type { DumpChoice, MapChoice, Saved } from '../../app/chips/view/model.ts';
-import { diffDumps, dumpResetValues, type Dump } from '../../app/chips/registers/dump.ts';
+import type { DumpChoice, MapChoice, SavedItem } from '../../app/chips/view/model.ts';
+import { diffDumps, dumpResetValues, type RegisterDump } from '../../app/chips/registers/dump.ts';
 import { NO_MAP } from '../../app/chips/registers/protocol.ts';
 import { readDump } from '../../app/chips/registers/read-dump.ts';
 import { RegisterIndex } from '../../app/chips/registers/register-index.ts';
@@ -43,7 +43,7 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
     return [map.name, ...formerNames(store(), map)];
   }
 
-  function saved(choice: MapChoice | null, kind: SavedRecord['kind']): Saved[] {
+  function saved(choice: MapChoice | null, kind: SavedRecord['kind']): SavedItem[] {
     return records()
       .list(...namesOf(choice))
       .filter((record) => record.kind === kind);
@@ -74,7 +74,7 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
     dump: ({ id }) => readDump(records().text(id)),
     compare: async ({ map, before, after }) => {
       const index = await indexOf(map);
-      const load = (choice: DumpChoice): Dump =>
+      const load = (choice: DumpChoice): RegisterDump =>
         choice === 'reset' ? dumpResetValues(index) : readDump(records().text(choice));
       const differences = diffDumps(index, load(before), load(after));
       // A snapshot holds few of a map's registers, and the rest would bury what did change.

@@ -1,17 +1,17 @@
-import type { Protocol } from './protocol.ts';
-import type { Entry } from './register-index.ts';
+import type { BusProtocol } from './protocol.ts';
+import type { RegisterEntry } from './register-index.ts';
 import { byteCount } from './rules.ts';
 
 /** Keeps one read short enough not to hold up others on a shared bus. */
 export const MAX_BLOCK_BYTES = 256;
 
 /** One read, and where each register lies in what it gives. */
-export interface Block {
+export interface ReadBlock {
   page: number | undefined;
   address: number;
   span: number;
   length: number;
-  parts: { entry: Entry; offset: number }[];
+  parts: { entry: RegisterEntry; offset: number }[];
 }
 
 /**
@@ -19,15 +19,15 @@ export interface Block {
  * hole, and nothing with a side effect. Those that are on every page come first.
  */
 export function planBlocks(
-  entries: readonly Entry[],
-  protocol: Protocol,
+  entries: readonly RegisterEntry[],
+  protocol: BusProtocol,
   maxBytes: number,
-): Block[] {
+): ReadBlock[] {
   const { unitBytes, increment } = protocol;
   const sorted = entries.toSorted(
     ({ register: a }, { register: b }) => (a.page ?? -1) - (b.page ?? -1) || a.address - b.address,
   );
-  const blocks: Block[] = [];
+  const blocks: ReadBlock[] = [];
   for (const entry of sorted) {
     const { page, address } = entry.register;
     const bytes = byteCount(entry.register);

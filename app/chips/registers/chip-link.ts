@@ -2,13 +2,13 @@ import { concatBytes } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import type { I2cBus, I2cChip } from '../bus/i2c.ts';
 import type { SpiBus } from '../bus/spi.ts';
-import { planBlocks, type Block } from './blocks.ts';
+import { planBlocks, type ReadBlock } from './blocks.ts';
 import { composeWrite, keptMask, parseEdit } from './compose-write.ts';
 import { rawOf } from './decode.ts';
-import { toBits, type Bits, type Field, type RegisterMap } from './model.ts';
-import { Protocol, type Request } from './protocol.ts';
+import { toBits, type Bits, type BitField, type RegisterMap } from './model.ts';
+import { BusProtocol, type PortRequest } from './protocol.ts';
 import type { Target } from './raw-access.ts';
-import { findField, RegisterIndex, type Entry } from './register-index.ts';
+import { findField, RegisterIndex, type RegisterEntry } from './register-index.ts';
 import {
   afterRead,
   byteCount,
@@ -18,7 +18,7 @@ import {
   valueToBytes,
 } from './rules.ts';
 
-export interface Reading {
+export interface RegisterReading {
   /** Its path in the map. */
   register: string;
   value: Bits;
@@ -26,8 +26,8 @@ export interface Reading {
   time: number;
 }
 
-export interface PreparedRead extends Block {
-  request: Request;
+export interface PreparedRead extends ReadBlock {
+  request: PortRequest;
 }
 
 /** The page that one operation has found or selected. No page is trusted beyond an operation. */
@@ -40,17 +40,17 @@ export interface PageState {
 /** Moves register values over a bus. `ChipSession` decides what may be moved, and when. */
 export class ChipLink implements Target {
   readonly index: RegisterIndex;
-  readonly protocol: Protocol;
+  readonly protocol: BusProtocol;
   /** The best knowledge of bits that cannot be read at will. */
-  readonly remembered = new Map<Entry, bigint>();
-  readonly selector: { entry: Entry; field: Field | undefined } | undefined;
+  readonly remembered = new Map<RegisterEntry, bigint>();
+  readonly selector: { entry: RegisterEntry; field: BitField | undefined } | undefined;
 
   constructor(
     readonly bus: I2cBus | SpiBus,
     map: RegisterMap,
     readonly chip: I2cChip,
   ) {
-    this.protocol = new Protocol(map, bus.kind);
+    this.protocol = new BusProtocol(map, bus.kind);
     this.index = new RegisterIndex(map, bus.kind);
     const { paging } = this.protocol.chip;
     if (!paging) return;
@@ -62,7 +62,7 @@ export class ChipLink implements Target {
   }
 
   /** Gives all that was received. */
-  send(request: Request): Promise<Uint8Array> {
+  send(request: PortRequest): Promise<Uint8Array> {
     const { bus } = this;
     if (request.kind === 'i2c' && bus.kind === 'i2c')
       return bus.transfer(request.chip, request.messages);
@@ -73,14 +73,14 @@ export class ChipLink implements Target {
     return Promise.reject(this.wrongBus(request));
   }
 
-  wrongBus({ kind }: Request): SnoutError {
+  wrongBus({ kind }: PortRequest): SnoutError {
     return new SnoutError(
       'INVALID_ARGUMENT',
       `This is a transaction for ${kind.toUpperCase()}, which ${this.bus.name} is not.`,
     );
   }
 
-  prepare(entries: readonly Entry[]): PreparedRead[] {
+  prepare(entries: readonly RegisterEntry[]): PreparedRead[] {
     const { bus, protocol, chip } = this;
     const most =
       bus.kind === 'i2c'
@@ -93,7 +93,7 @@ export class ChipLink implements Target {
   }
 
   /** Takes the registers out of what a read received. */
-  absorb({ parts }: Block, received: Uint8Array): Reading[] {
+  absorb({ parts }: ReadBlock, received: Uint8Array): RegisterReading[] {
     const time = Date.now();
     return parts.map(({ entry, offset }) => {
       const { path, register, byteOrder, hazard } = entry;
@@ -110,12 +110,12 @@ export class ChipLink implements Target {
   }
 
   /** On the page that the chip is on. */
-  async read(entry: Entry): Promise<Reading> {
+  async read(entry: RegisterEntry): Promise<RegisterReading> {
     const [block] = this.prepare([entry]);
     return this.absorb(block!, await this.send(block!.request))[0]!;
   }
 
-  writeRequest({ register, span, byteOrder }: Entry, value: bigint): Request {
+  writeRequest({ register, span, byteOrder }: RegisterEntry, value: bigint): PortRequest {
     return this.protocol.write(
       this.chip,
       register.address,
@@ -125,7 +125,7 @@ export class ChipLink implements Target {
   }
 
   /** On the page that the chip is on. */
-  async write(entry: Entry, value: bigint): Promise<void> {
+  async write(entry: RegisterEntry, value: bigint): Promise<void> {
     // After a failure, nobody knows whether the chip took the value.
     this.remembered.delete(entry);
     await this.send(this.writeRequest(entry, value));
@@ -168,7 +168,7 @@ export class ChipLink implements Target {
     );
   }
 
-  private remember(entry: Entry, value: bigint, how: 'read' | 'written'): void {
+  private remember(entry: RegisterEntry, value: bigint, how: 'read' | 'written'): void {
     const blind = how === 'read' ? unreadableMask(entry.register) : 0n;
     const before = this.remembered.get(entry) ?? BigInt(entry.register.resetValue ?? 0);
     this.remembered.set(entry, (value & ~blind) | (before & blind));

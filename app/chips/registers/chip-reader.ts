@@ -1,10 +1,10 @@
 import { SnoutError } from '../../base/error.ts';
-import type { ChipLink, PageState, PreparedRead, Reading } from './chip-link.ts';
-import { dumped, DUMP_FORMAT, type Dump, type Omission } from './dump.ts';
-import type { Entry } from './register-index.ts';
+import type { ChipLink, PageState, PreparedRead, RegisterReading } from './chip-link.ts';
+import { dumped, DUMP_FORMAT, type RegisterDump, type Omission } from './dump.ts';
+import type { RegisterEntry } from './register-index.ts';
 
-export interface Poll {
-  readings: Reading[];
+export interface PollResult {
+  readings: RegisterReading[];
   omitted: { register: string; reason: Omission }[];
 }
 
@@ -12,7 +12,7 @@ export interface Poll {
 interface Selection {
   names: readonly string[];
   blocks: PreparedRead[];
-  omitted: Poll['omitted'];
+  omitted: PollResult['omitted'];
 }
 
 /** Reads a chip's registers, each on its page. `ChipSession` keeps calls from overlapping. */
@@ -24,9 +24,9 @@ export class ChipReader {
     private readonly maySelectPages: () => boolean,
   ) {}
 
-  async poll(names: readonly string[]): Promise<Poll> {
+  async poll(names: readonly string[]): Promise<PollResult> {
     const { blocks, omitted } = this.select(names);
-    const poll: Poll = { readings: [], omitted: [...omitted] };
+    const poll: PollResult = { readings: [], omitted: [...omitted] };
     const pages: PageState = {};
     for (const block of blocks) {
       if (block.page === undefined || (await this.reachPage(block.page, pages)))
@@ -38,7 +38,11 @@ export class ChipReader {
     return poll;
   }
 
-  async dump(names: readonly string[], source: string, signal?: AbortSignal): Promise<Dump> {
+  async dump(
+    names: readonly string[],
+    source: string,
+    signal?: AbortSignal,
+  ): Promise<RegisterDump> {
     const { link } = this;
     const time = new Date().toISOString();
     const entries = link.index.select(names);
@@ -73,7 +77,7 @@ export class ChipReader {
   }
 
   /** Whatever its side effect. */
-  async read(entry: Entry, pages: PageState): Promise<Reading> {
+  async read(entry: RegisterEntry, pages: PageState): Promise<RegisterReading> {
     const { page } = entry.register;
     if (page === undefined || (await this.reachPage(page, pages))) return this.link.read(entry);
     throw new SnoutError(

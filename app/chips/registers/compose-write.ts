@@ -1,7 +1,7 @@
 // The value that changes some bits of a register and disturbs no others.
 import { SnoutError } from '../../base/error.ts';
 import { formatRange, withField } from './decode.ts';
-import type { Bits, Field, Register, WriteAction } from './model.ts';
+import type { Bits, BitField, Register, WriteAction } from './model.ts';
 import { checkConstraint, parseFieldValue, parseRegisterValue } from './parse-value.ts';
 import { findField } from './register-index.ts';
 import {
@@ -18,27 +18,27 @@ import {
 } from './rules.ts';
 
 /** Values are as typed: see `parseFieldValue`. */
-export type Edit =
+export type TypedEdit =
   /** The whole register, sent as it is. */
   | { value: string }
   | { fields: Record<string, string> }
   /** The bits of `mask` take those of `bits`. */
   | { mask: Bits; bits: Bits };
 
-export interface Change {
+export interface BitChange {
   mask: bigint;
   bits: bigint;
 }
 
 /** What is known of the register before the write. */
-export interface Knowledge {
+export interface KnownValues {
   /** Read just now. */
   read?: bigint | undefined;
   /** Last written, or read on purpose. */
   remembered?: bigint | undefined;
 }
 
-export interface Composed {
+export interface ComposedWrite {
   value: bigint;
   /** The bits that were given the value that does nothing. */
   neutral: bigint;
@@ -47,9 +47,9 @@ export interface Composed {
   warnings: string[];
 }
 
-const namesOf = (fields: Field[]): string => fields.map(({ name }) => name).join(', ');
+const namesOf = (fields: BitField[]): string => fields.map(({ name }) => name).join(', ');
 
-export function parseEdit(register: Register, edit: Edit): Change {
+export function parseEdit(register: Register, edit: TypedEdit): BitChange {
   const refuse = (name: string): never => {
     throw new SnoutError('FAILED_PRECONDITION', `${name} is read-only, so nothing was written.`);
   };
@@ -96,7 +96,7 @@ function neutralBits(register: Register): { zeros: bigint; ones: bigint } {
 }
 
 /** The bits that must be written as they are now. With none, there is no need to read first. */
-export function keptMask(register: Register, { mask }: Change): bigint {
+export function keptMask(register: Register, { mask }: BitChange): bigint {
   const neutral = neutralBits(register);
   const writable = unionOf(fieldsOrWhole(register).filter(({ access }) => allowsWrite(access)));
   return (
@@ -108,12 +108,12 @@ export function keptMask(register: Register, { mask }: Change): bigint {
 
 export function composeWrite(
   register: Register,
-  change: Change,
-  { read, remembered }: Knowledge,
-): Composed {
+  change: BitChange,
+  { read, remembered }: KnownValues,
+): ComposedWrite {
   const { name, size, resetValue, resetMask } = register;
   const fields = fieldsOrWhole(register);
-  const within = (mask: bigint): Field[] => fields.filter((field) => maskOf(field) & mask);
+  const within = (mask: bigint): BitField[] => fields.filter((field) => maskOf(field) & mask);
   const kept = keptMask(register, change);
   const reset = BigInt(resetValue ?? 0);
   const warnings: string[] = [];

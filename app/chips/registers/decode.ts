@@ -1,11 +1,11 @@
-import { toBits, type Bits, type Enumeration, type Field, type Register } from './model.ts';
+import { toBits, type Bits, type Enumeration, type BitField, type Register } from './model.ts';
 import { roundToStep } from './resolution.ts';
 import { fieldsOrWhole, maskOf, ones, reservedMask } from './rules.ts';
 
 /** Fewer than a double holds, so that 3 × 0.1 shows as 0.3. */
 const REAL_DIGITS = 14;
 
-export interface DecodedField {
+export interface DecodedBitField {
   name: string;
   lsb: number;
   width: number;
@@ -23,7 +23,7 @@ export interface DecodedRegister {
   /** With all the register's digits. */
   value: string;
   /** The most significant first. */
-  fields: DecodedField[];
+  fields: DecodedBitField[];
   /** The bits that are set and belong to no field. */
   reserved: Bits;
 }
@@ -36,37 +36,37 @@ export function formatBits(value: bigint | Bits, size: number): string {
 }
 
 /** `7:4` or `3`. */
-export function formatRange({ lsb, width }: Pick<Field, 'lsb' | 'width'>): string {
+export function formatRange({ lsb, width }: Pick<BitField, 'lsb' | 'width'>): string {
   return width === 1 ? String(lsb) : `${lsb + width - 1}:${lsb}`;
 }
 
 /** Whether the field is a quantity, rather than a count or a code. */
-export function isScaled({ scale, offset, unit }: Field): boolean {
+export function isScaled({ scale, offset, unit }: BitField): boolean {
   return scale !== undefined || offset !== undefined || unit !== undefined;
 }
 
-export function rawOf(field: Field, registerValue: bigint): bigint {
+export function rawOf(field: BitField, registerValue: bigint): bigint {
   return (registerValue >> BigInt(field.lsb)) & ones(field.width);
 }
 
-export function realValue(field: Field, raw: bigint): number {
+export function realValue(field: BitField, raw: bigint): number {
   const whole = Number(field.signed ? BigInt.asIntN(field.width, raw) : raw);
   if (field.scale === undefined && field.offset === undefined) return whole;
   return Number((whole * (field.scale ?? 1) + (field.offset ?? 0)).toPrecision(REAL_DIGITS));
 }
 
 /** The real value with only the decimals that one step of the field supports. */
-export function roundedValue(field: Field, raw: bigint): number {
+export function roundedValue(field: BitField, raw: bigint): number {
   return roundToStep(realValue(field, raw), field.scale ?? 1, field.offset);
 }
 
-export function enumerationsFor(field: Field, usage: 'read' | 'write'): Enumeration[] {
+export function enumerationsFor(field: BitField, usage: 'read' | 'write'): Enumeration[] {
   return (field.enumerations ?? []).filter((entry) => (entry.usage ?? usage) === usage);
 }
 
 /** An exact value wins over one with don't-care bits, and that over the default. */
 export function enumerationOf(
-  field: Field,
+  field: BitField,
   raw: bigint,
   usage: 'read' | 'write' = 'read',
 ): Enumeration | undefined {
@@ -82,17 +82,17 @@ export function enumerationOf(
   );
 }
 
-export function formatNumber(field: Field, raw: bigint): string {
+export function formatNumber(field: BitField, raw: bigint): string {
   if (isScaled(field)) return `${roundedValue(field, raw)} ${field.unit ?? ''}`.trimEnd();
   if (field.signed) return String(BigInt.asIntN(field.width, raw));
   return field.width > 8 ? formatBits(raw, field.width) : String(raw);
 }
 
 export function decodeField(
-  field: Field,
+  field: BitField,
   registerValue: bigint | Bits,
   usage: 'read' | 'write' = 'read',
-): DecodedField {
+): DecodedBitField {
   const raw = rawOf(field, BigInt(registerValue));
   const enumeration = enumerationOf(field, raw, usage)?.name ?? null;
   return {
@@ -128,12 +128,12 @@ export function changedFields(
   register: Register,
   before: bigint | Bits,
   after: bigint | Bits,
-): Field[] {
+): BitField[] {
   const changed = BigInt(before) ^ BigInt(after);
   return fieldsOrWhole(register).filter((field) => changed & maskOf(field));
 }
 
 /** The register's value with one field replaced. It is no plan for a write: see `composeWrite`. */
-export function withField(registerValue: bigint, field: Field, raw: bigint): bigint {
+export function withField(registerValue: bigint, field: BitField, raw: bigint): bigint {
   return (registerValue & ~maskOf(field)) | ((raw << BigInt(field.lsb)) & maskOf(field));
 }

@@ -1,25 +1,25 @@
 import { isScaled, withField } from './decode.ts';
-import type { Field } from './model.ts';
-import type { Drift } from './simulated-chip.ts';
+import type { BitField } from './model.ts';
+import type { MeasurementDrift } from './simulated-chip.ts';
 
 const ROOM_CELSIUS = 24;
 const SWING_CELSIUS = 2;
 /** A narrower field with no unit is more likely a state than a measurement. */
 const MIN_MEASUREMENT_BITS = 12;
 
-function isMeasurement(field: Field): boolean {
+function isMeasurement(field: BitField): boolean {
   const isNumber = isScaled(field) || field.signed || field.width >= MIN_MEASUREMENT_BITS;
   return field.access === 'read-only' && !field.enumerations && isNumber;
 }
 
 /** The raw value about which it moves, and how far. */
-function swingOf({ unit, scale = 1, offset = 0, signed, width }: Field): [number, number] {
+function swingOf({ unit, scale = 1, offset = 0, signed, width }: BitField): [number, number] {
   if (unit === '°C') return [(ROOM_CELSIUS - offset) / scale, SWING_CELSIUS / scale];
   return [signed ? 0 : 2 ** (width - 2), Math.max(1, 2 ** (width - 6))];
 }
 
 /** Moves each read-only measurement along a slow wave of its own, so that plots show something. */
-export function slowWaves(now: () => number = Date.now): Drift {
+export function slowWaves(now: () => number = Date.now): MeasurementDrift {
   return ({ address, fields }, value) =>
     fields.filter(isMeasurement).reduce((drifted, field) => {
       const [centre, swing] = swingOf(field);

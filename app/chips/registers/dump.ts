@@ -1,8 +1,8 @@
 import { hex } from '../../base/address.ts';
 import type { Segment } from '../../crash/unwind/memory.ts';
-import { changedFields, decodeField, formatBits, type DecodedField } from './decode.ts';
+import { changedFields, decodeField, formatBits, type DecodedBitField } from './decode.ts';
 import { toBits, type Bits } from './model.ts';
-import type { Entry, RegisterIndex } from './register-index.ts';
+import type { RegisterEntry, RegisterIndex } from './register-index.ts';
 import { byteCount, ones, valueFromBytes } from './rules.ts';
 
 export const DUMP_FORMAT = 'snout-register-dump';
@@ -26,7 +26,7 @@ export interface DumpedRegister {
 }
 
 /** Registers at one moment, as plain JSON. */
-export interface Dump {
+export interface RegisterDump {
   format: typeof DUMP_FORMAT;
   map: string;
   /** The bus or the snapshot. */
@@ -36,16 +36,19 @@ export interface Dump {
   registers: DumpedRegister[];
 }
 
-export interface Difference {
+export interface RegisterDifference {
   name: string;
   /** Null where that dump has no value for it. */
   before: Bits | null;
   after: Bits | null;
   changedBits: Bits | null;
-  fields: { name: string; before: DecodedField; after: DecodedField }[];
+  fields: { name: string; before: DecodedBitField; after: DecodedBitField }[];
 }
 
-export function dumped({ path, register }: Entry, outcome: bigint | Omission): DumpedRegister {
+export function dumped(
+  { path, register }: RegisterEntry,
+  outcome: bigint | Omission,
+): DumpedRegister {
   const isValue = typeof outcome === 'bigint';
   return {
     name: path,
@@ -57,7 +60,7 @@ export function dumped({ path, register }: Entry, outcome: bigint | Omission): D
 
 /** Undefined unless every byte was captured, in one segment or in several. */
 function capturedValue(
-  { register, byteOrder }: Entry,
+  { register, byteOrder }: RegisterEntry,
   segments: readonly Segment[],
 ): bigint | undefined {
   const bytes = new Uint8Array(byteCount(register));
@@ -81,7 +84,7 @@ export function dumpMemory(
   regions: readonly { address?: number; data?: Uint8Array }[],
   source: string,
   names: readonly string[] = [],
-): Dump {
+): RegisterDump {
   const segments = regions.flatMap(({ address = 0, data }) =>
     data ? [{ address, bytes: data }] : [],
   );
@@ -100,7 +103,7 @@ export function dumpMemory(
 }
 
 /** What the map says that the registers hold after a reset. */
-export function dumpResetValues(index: RegisterIndex): Dump {
+export function dumpResetValues(index: RegisterIndex): RegisterDump {
   const registers = index.entries.map((entry) => {
     const { resetValue } = entry.register;
     return dumped(entry, resetValue === null ? 'not-captured' : BigInt(resetValue));
@@ -115,11 +118,15 @@ export function dumpResetValues(index: RegisterIndex): Dump {
 }
 
 /** The registers whose values differ, or that have a value in only one of the two. */
-export function diffDumps(index: RegisterIndex, first: Dump, second: Dump): Difference[] {
+export function diffDumps(
+  index: RegisterIndex,
+  first: RegisterDump,
+  second: RegisterDump,
+): RegisterDifference[] {
   const [old, now] = [first, second].map(
     ({ registers }) => new Map(registers.map(({ name, value }) => [name, value])),
   );
-  return [...new Set([...old!.keys(), ...now!.keys()])].flatMap((name): Difference[] => {
+  return [...new Set([...old!.keys(), ...now!.keys()])].flatMap((name): RegisterDifference[] => {
     const [before, after] = [old!.get(name) ?? null, now!.get(name) ?? null];
     if (before === null || after === null)
       return before === after ? [] : [{ name, before, after, changedBits: null, fields: [] }];

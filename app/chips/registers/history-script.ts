@@ -3,9 +3,9 @@ import { listSome } from '../../base/text.ts';
 import type { Transaction } from '../bus/recording.ts';
 import { hexPairs } from '../../base/codecs/hex-dump.ts';
 import { rawOf } from './decode.ts';
-import type { Request } from './protocol.ts';
+import type { PortRequest } from './protocol.ts';
 import { interpret, touchedBy, type RawAccess, type Target } from './raw-access.ts';
-import { findField, type Entry } from './register-index.ts';
+import { findField, type RegisterEntry } from './register-index.ts';
 import {
   byteCount,
   isReadable,
@@ -28,7 +28,7 @@ function fromHex(text: string | null): Uint8Array {
   return Uint8Array.from(hexPairs(text ?? ''));
 }
 
-export function replayOf(transaction: Transaction): { request: Request; received: Uint8Array } {
+export function replayOf(transaction: Transaction): { request: PortRequest; received: Uint8Array } {
   if (transaction.kind === 'spi') {
     const { segments, holdSelect } = transaction;
     return {
@@ -53,7 +53,7 @@ export function replayOf(transaction: Transaction): { request: Request; received
 
 /** Follows a history through a map, to name its registers and tell which reads will repeat. */
 class Annotator {
-  private readonly written = new Map<Entry, bigint>();
+  private readonly written = new Map<RegisterEntry, bigint>();
   private page: number | undefined;
 
   constructor(private readonly target: Target) {}
@@ -86,7 +86,7 @@ class Annotator {
   }
 
   /** What the script itself wrote, and identity registers. Measurements and flags will differ. */
-  private steadyBits(entry: Entry, value: bigint): bigint {
+  private steadyBits(entry: RegisterEntry, value: bigint): bigint {
     const { register } = entry;
     const written = this.written.get(entry);
     this.written.delete(entry);

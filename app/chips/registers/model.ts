@@ -45,7 +45,7 @@ export interface Enumeration {
   usage?: 'read' | 'write';
 }
 
-export interface Field {
+export interface BitField {
   name: string;
   description?: string;
   lsb: number;
@@ -91,7 +91,7 @@ export interface Register {
   /** The register or group that describes the same address in another way. */
   alternate?: string;
   /** May be empty. */
-  fields: Field[];
+  fields: BitField[];
 }
 
 export interface Peripheral {
@@ -107,20 +107,20 @@ export interface Peripheral {
 
 export type ByteOrder = 'big' | 'little';
 
-export interface Increment {
+export interface AddressIncrement {
   /** Whether a longer transfer goes on to the next register. */
   autoIncrement: boolean;
   /** Set in the address of a transfer that is to go on, where the chip needs that; else 0. */
   incrementFlag: number;
 }
 
-export interface I2cProtocol extends Increment {
+export interface I2cProtocol extends AddressIncrement {
   /** Those that the chip can have. The first is the default. */
   addresses: number[];
   tenBit?: boolean;
 }
 
-export interface SpiProtocol extends Increment {
+export interface SpiProtocol extends AddressIncrement {
   mode: 0 | 1 | 2 | 3;
   maxSpeedHz?: number;
   lsbFirst?: boolean;
@@ -159,7 +159,7 @@ export interface ChipProtocol {
 }
 
 /** A fault in a map's file. The rest of the map is still loaded. */
-export interface Problem {
+export interface MapProblem {
   /** From 1. */
   line: number | null;
   message: string;
@@ -176,7 +176,7 @@ export interface RegisterMap {
   byteOrder?: ByteOrder;
   /** A chip on a bus has one, named as the map is. */
   peripherals: Peripheral[];
-  problems: Problem[];
+  problems: MapProblem[];
 }
 
 export function toBits(value: bigint | number): Bits {

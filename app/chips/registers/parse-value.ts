@@ -3,7 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import { MAX_VALUE_CHARACTERS, parseInteger, PATTERN, tidy } from '../../base/parse-integer.ts';
 import { listSome, plural } from '../../base/text.ts';
 import { enumerationOf, enumerationsFor, formatNumber, isScaled, roundedValue } from './decode.ts';
-import { toBits, type Field, type Register } from './model.ts';
+import { toBits, type BitField, type Register } from './model.ts';
 import { ones } from './rules.ts';
 
 const MAX_NAMES_SHOWN = 12;
@@ -28,11 +28,11 @@ export function parseQuantity(text: string, unit: string): number {
   );
 }
 
-function limitsOf({ signed, width }: Field): [least: bigint, most: bigint] {
+function limitsOf({ signed, width }: BitField): [least: bigint, most: bigint] {
   return signed ? [-ones(width - 1) - 1n, ones(width - 1)] : [0n, ones(width)];
 }
 
-function tooWide(field: Field, text: string, isPattern: boolean): SnoutError {
+function tooWide(field: BitField, text: string, isPattern: boolean): SnoutError {
   const ends = isPattern
     ? ['0x0', toBits(ones(field.width))]
     : limitsOf(field).map((end) => (isScaled(field) ? formatNumber(field, end) : String(end)));
@@ -44,7 +44,7 @@ function tooWide(field: Field, text: string, isPattern: boolean): SnoutError {
 }
 
 /** Undefined if it is no number; an error if it is one that does not fit. */
-function readNumber(field: Field, typed: string): bigint | SnoutError | undefined {
+function readNumber(field: BitField, typed: string): bigint | SnoutError | undefined {
   const text = tidy(typed);
   let whole = parseInteger(text);
   if (whole !== undefined && PATTERN.test(text))
@@ -61,7 +61,7 @@ function readNumber(field: Field, typed: string): bigint | SnoutError | undefine
   return whole < least || whole > most ? tooWide(field, typed, false) : whole & ones(field.width);
 }
 
-function readName(field: Field, text: string): bigint | undefined {
+function readName(field: BitField, text: string): bigint | undefined {
   const entries = [...enumerationsFor(field, 'write'), ...enumerationsFor(field, 'read')];
   const value = (
     entries.find(({ name }) => name === text) ??
@@ -72,7 +72,7 @@ function readName(field: Field, text: string): bigint | undefined {
   return /^(?:true|on)$/i.test(text) ? 1n : /^(?:false|off)$/i.test(text) ? 0n : undefined;
 }
 
-function namesOf(field: Field): string {
+function namesOf(field: BitField): string {
   const names = enumerationsFor(field, 'write').flatMap(({ name, value }) => (value ? name : []));
   return listSome(names, MAX_NAMES_SHOWN);
 }
@@ -81,7 +81,7 @@ function namesOf(field: Field): string {
  * Gives the field's raw bits. `0x`, `0b` and `0o` are always raw. A decimal number is in the
  * field's unit where it has a scale, and is rounded to the nearest step.
  */
-export function parseFieldValue(field: Field, text: string): bigint {
+export function parseFieldValue(field: BitField, text: string): bigint {
   if (text.length > MAX_VALUE_CHARACTERS)
     throw new SnoutError(
       'INVALID_ARGUMENT',
@@ -117,7 +117,7 @@ export function parseRegisterValue({ name, size, access }: Register, text: strin
 }
 
 /** Throws if the map forbids writing this value. */
-export function checkConstraint(field: Field, raw: bigint): void {
+export function checkConstraint(field: BitField, raw: bigint): void {
   const { writeRange: range, writeEnumerated, enumerations } = field;
   const refuse = (allowed: string): never => {
     throw new SnoutError(

@@ -3,18 +3,18 @@ import { concatBytes } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { registerAddress } from '../bus/i2c-registers.ts';
 import type { I2cChip, I2cMessage } from '../bus/i2c.ts';
-import type { ChipProtocol, Increment, RegisterMap } from './model.ts';
+import type { ChipProtocol, AddressIncrement, RegisterMap } from './model.ts';
 import { valueFromBytes } from './rules.ts';
 
 export type BusKind = 'i2c' | 'spi';
 
 /** One transaction that is yet to be sent. */
-export type Request =
+export type PortRequest =
   | { kind: 'i2c'; chip: I2cChip; messages: I2cMessage[] }
   | { kind: 'spi'; segments: Uint8Array[]; holdSelect?: boolean };
 
 /** What the first bytes of a transaction ask for. */
-export interface Header {
+export interface AddressHeader {
   address: number;
   /** Whether it goes on to the following addresses. */
   increments: boolean;
@@ -55,9 +55,9 @@ export function behindI2c(
   return { ...map, chip: { addressBits, dataBits: 8, byteOrder: map.byteOrder ?? 'little', i2c } };
 }
 
-export class Protocol {
+export class BusProtocol {
   readonly chip: ChipProtocol;
-  readonly increment: Increment;
+  readonly increment: AddressIncrement;
   readonly addressBytes: number;
   /** What one address holds. */
   readonly unitBytes: number;
@@ -84,7 +84,7 @@ export class Protocol {
   }
 
   /** `span` is the number of addresses that it covers. */
-  read(chip: I2cChip, address: number, span: number, length: number): Request {
+  read(chip: I2cChip, address: number, span: number, length: number): PortRequest {
     const header = this.header(address, span, 'readFlag');
     if (this.kind === 'i2c')
       return {
@@ -100,7 +100,7 @@ export class Protocol {
     return { kind: 'spi', segments: [bytes] };
   }
 
-  write(chip: I2cChip, address: number, span: number, data: Uint8Array): Request {
+  write(chip: I2cChip, address: number, span: number, data: Uint8Array): PortRequest {
     const bytes = concatBytes([this.header(address, span, 'writeFlag'), data]);
     return this.kind === 'i2c'
       ? { kind: 'i2c', chip, messages: [{ kind: 'write', bytes }] }
@@ -108,7 +108,7 @@ export class Protocol {
   }
 
   /** `bytes` has at least `addressBytes`. */
-  parseHeader(bytes: Uint8Array): Header {
+  parseHeader(bytes: Uint8Array): AddressHeader {
     const { autoIncrement, incrementFlag } = this.increment;
     const {
       readFlag = 0,

@@ -2,13 +2,13 @@
 import { concatBytes } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { formatChip, type I2cChip } from '../bus/i2c.ts';
-import type { Protocol, Request } from './protocol.ts';
-import type { Entry, RegisterIndex } from './register-index.ts';
+import type { BusProtocol, PortRequest } from './protocol.ts';
+import type { RegisterEntry, RegisterIndex } from './register-index.ts';
 
 /** A chip, and how to talk to it. */
 export interface Target {
   index: RegisterIndex;
-  protocol: Protocol;
+  protocol: BusProtocol;
   /** On I2C. */
   chip: I2cChip;
 }
@@ -23,7 +23,7 @@ export interface RawAccess {
 }
 
 /** Undefined unless it is a plain register read or write of this chip. */
-export function interpret(request: Request, { protocol, chip }: Target): RawAccess | undefined {
+export function interpret(request: PortRequest, { protocol, chip }: Target): RawAccess | undefined {
   const { addressBytes, leadBytes, unitBytes } = protocol;
   let sent: Uint8Array;
   let readLength: number | undefined;
@@ -54,12 +54,12 @@ export function touchedBy(
   { address, span }: RawAccess,
   index: RegisterIndex,
   page?: number,
-): Entry[] {
+): RegisterEntry[] {
   return [...new Set(Array.from({ length: span }, (_, i) => index.at(address + i, page)).flat())];
 }
 
 /** Whether it surely stores nothing. */
-export function onlyReads(request: Request, target: Target): boolean {
+export function onlyReads(request: PortRequest, target: Target): boolean {
   const access = interpret(request, target);
   if (request.kind === 'spi') {
     // Where no flag marks a read, an unknown first byte may be a command.
@@ -87,7 +87,7 @@ export function readOnlyError(what: string): SnoutError {
 }
 
 /** Throws unless a read-only connection may send it. */
-export function checkHarmless(request: Request, target: Target): void {
+export function checkHarmless(request: PortRequest, target: Target): void {
   if (!onlyReads(request, target)) throw readOnlyError('a transaction that may write');
   const access = interpret(request, target);
   if (!access) return;

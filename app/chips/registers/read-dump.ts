@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { messageOf, SnoutError } from '../../base/error.ts';
 import { firstProblem, PLAIN_ERRORS } from '../../base/schema-errors.ts';
-import { DUMP_FORMAT, OMISSIONS, type Dump, type Omission } from './dump.ts';
+import { DUMP_FORMAT, OMISSIONS, type RegisterDump, type Omission } from './dump.ts';
 
 export const MAX_DUMP_CHARACTERS = 128 << 20;
 
@@ -26,7 +26,7 @@ const DUMP = z.object({
   ),
 });
 
-export function readDump(text: string): Dump {
+export function readDump(text: string): RegisterDump {
   const refuse = (cause: string): SnoutError =>
     new SnoutError(
       'INVALID_ARGUMENT',

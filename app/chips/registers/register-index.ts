@@ -2,7 +2,7 @@ import { hex } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
 import { once } from '../../base/memoize.ts';
 import { listSome } from '../../base/text.ts';
-import type { ByteOrder, Field, Peripheral, Register, RegisterMap } from './model.ts';
+import type { ByteOrder, BitField, Peripheral, Register, RegisterMap } from './model.ts';
 import { parseInteger } from '../../base/parse-integer.ts';
 import { byteCount, hasReadAction, isReadable } from './rules.ts';
 import {
@@ -19,7 +19,7 @@ const MAX_NAMES_SHOWN = 8;
 /** Why a register must not be polled, dumped or crossed. */
 export type Hazard = 'write-only' | 'side-effect';
 
-export interface Entry {
+export interface RegisterEntry {
   /** Unique in the map: `CONFIG` for a chip on a bus, `UART0.CTRL` in an SVD. */
   path: string;
   peripheral: Peripheral;
@@ -31,13 +31,13 @@ export interface Entry {
   hazard: Hazard | null;
 }
 
-export interface Named {
-  entry: Entry;
-  field: Field | undefined;
+export interface NamedRegister {
+  entry: RegisterEntry;
+  field: BitField | undefined;
 }
 
 /** Which addresses name a register. Whatever sends a value takes only the one where it starts. */
-export type Reach = 'start' | 'inside';
+export type AddressMatch = 'start' | 'inside';
 
 export function pathOf(map: RegisterMap, peripheral: Peripheral, register: Register): string {
   const isAlone = map.format === 'yaml' && map.peripherals.length === 1;
@@ -50,14 +50,14 @@ export function sharePage({ page: one }: Register, { page: other }: Register): b
 
 const listNames = (names: string[]): string => listSome(names, MAX_NAMES_SHOWN);
 
-function fieldNamed({ fields }: Register, name: string): Field | undefined {
+function fieldNamed({ fields }: Register, name: string): BitField | undefined {
   return (
     fields.find((field) => field.name === name) ??
     fields.find((field) => field.name.toLowerCase() === name.toLowerCase())
   );
 }
 
-export function findField(register: Register, name: string): Field {
+export function findField(register: Register, name: string): BitField {
   const field = fieldNamed(register, name);
   if (field) return field;
   const names = register.fields.map((one) => one.name);
@@ -65,7 +65,7 @@ export function findField(register: Register, name: string): Field {
   throw new SnoutError('NOT_FOUND', `${register.name} has no field ${name}. ${known}`);
 }
 
-function onlyOne(name: string, found: Named[]): Named {
+function onlyOne(name: string, found: NamedRegister[]): NamedRegister {
   if (found.length === 1) return found[0]!;
   const paths = found.map(({ entry, field }) => entry.path + (field ? `.${field.name}` : ''));
   throw new SnoutError(
@@ -87,14 +87,14 @@ function addressesOf(name: string): number[] {
 /** A map's registers by name and by address. */
 export class RegisterIndex {
   /** In the map's order. */
-  readonly entries: Entry[];
-  private readonly byPath = new Map<string, Entry>();
-  private readonly byAddress = new Map<number, Entry[]>();
+  readonly entries: RegisterEntry[];
+  private readonly byPath = new Map<string, RegisterEntry>();
+  private readonly byAddress = new Map<number, RegisterEntry[]>();
   /** By folded name. An earlier table wins over a later one. */
   private readonly bySpelling = once(() =>
     [ownSpellings, groupSpellings, (_: Peripheral, { name }: Register) => [foldName(name)]].map(
       (spell) => {
-        const table = new Map<string, Entry[]>();
+        const table = new Map<string, RegisterEntry[]>();
         for (const entry of this.entries)
           for (const name of spell(entry.peripheral, entry.register))
             if (!table.get(name)?.push(entry)) table.set(name, [entry]);
@@ -141,12 +141,12 @@ export class RegisterIndex {
   }
 
   /** By its exact path. */
-  get(path: string): Entry | undefined {
+  get(path: string): RegisterEntry | undefined {
     return this.byPath.get(path);
   }
 
   /** Those that take up this address, on `page` or, without one, on any. */
-  at(address: number, page?: number): Entry[] {
+  at(address: number, page?: number): RegisterEntry[] {
     const sharers = this.byAddress.get(address) ?? [];
     return page === undefined
       ? sharers
@@ -154,14 +154,14 @@ export class RegisterIndex {
   }
 
   /** By its path, an ending of it that no other has, its name in C, or its address; in any case. */
-  find(name: string, reach: Reach = 'start'): Entry {
+  find(name: string, reach: AddressMatch = 'start'): RegisterEntry {
     const found = this.matching(name, reach).map((entry) => ({ entry, field: undefined }));
     if (found.length === 0) throw this.notFound(name);
     return onlyOne(name, found).entry;
   }
 
   /** `REGISTER` or `REGISTER.FIELD`, in any spelling that `find` takes. */
-  findTarget(name: string, reach: Reach = 'start'): Named {
+  findTarget(name: string, reach: AddressMatch = 'start'): NamedRegister {
     const dot = name.lastIndexOf('.');
     // After a register's own name, a dot means a field: CONFIG.X is never the register CONFIG_X.
     const isLiteral =
@@ -174,7 +174,7 @@ export class RegisterIndex {
   }
 
   /** Every register that has this whole name, or else every field. */
-  named(name: string, reach: Reach): Named[] {
+  named(name: string, reach: AddressMatch): NamedRegister[] {
     const registers = this.matching(name, reach);
     if (registers.length > 0) return registers.map((entry) => ({ entry, field: undefined }));
     for (const folded of meaningsOf(name)) {
@@ -191,7 +191,7 @@ export class RegisterIndex {
   }
 
   /** Each name is a register, a field of one, a cluster or a peripheral. No names select everything. */
-  select(names: readonly string[]): Entry[] {
+  select(names: readonly string[]): RegisterEntry[] {
     if (names.length === 0) return this.entries;
     const selected = names.flatMap((name) => {
       const inside = this.inside(name);
@@ -201,7 +201,7 @@ export class RegisterIndex {
   }
 
   /** The registers of a peripheral or a cluster; none if the name is neither. */
-  inside(name: string): Entry[] {
+  inside(name: string): RegisterEntry[] {
     if (this.byPath.has(name)) return [];
     const start = `${name.toLowerCase()}.`;
     return this.entries.filter(({ peripheral, register }) =>
@@ -209,7 +209,7 @@ export class RegisterIndex {
     );
   }
 
-  private matching(name: string, reach: Reach): Entry[] {
+  private matching(name: string, reach: AddressMatch): RegisterEntry[] {
     const endings = this.byEnding(name);
     if (endings.length > 0) return endings;
     const addresses = addressesOf(name);
@@ -224,18 +224,18 @@ export class RegisterIndex {
     return others.find((found) => found.length > 0) ?? [];
   }
 
-  private byEnding(name: string): Entry[] {
+  private byEnding(name: string): RegisterEntry[] {
     const exact = this.byPath.get(name);
     if (exact) return [exact];
     const wanted = `.${name.toLowerCase()}`;
-    const fullName = ({ peripheral, register }: Entry): string =>
+    const fullName = ({ peripheral, register }: RegisterEntry): string =>
       `.${peripheral.name}.${register.name}`.toLowerCase();
     const endings = this.entries.filter((entry) => fullName(entry).endsWith(wanted));
     const whole = endings.filter((entry) => fullName(entry) === wanted);
     return whole.length > 0 ? whole : endings;
   }
 
-  private spelled(folded: string): Entry[] {
+  private spelled(folded: string): RegisterEntry[] {
     return (
       this.bySpelling()
         .find((table) => table.has(folded))

@@ -1,14 +1,14 @@
 // What a map allows to be done to one register.
-import type { Access, ByteOrder, Field, Register, WriteAction } from './model.ts';
+import type { Access, ByteOrder, BitField, Register, WriteAction } from './model.ts';
 
 export const ones = (count: number): bigint => (1n << BigInt(count)) - 1n;
 
-export function maskOf({ lsb, width }: Pick<Field, 'lsb' | 'width'>): bigint {
+export function maskOf({ lsb, width }: Pick<BitField, 'lsb' | 'width'>): bigint {
   return ones(width) << BigInt(lsb);
 }
 
 /** The bits of all these fields. */
-export function unionOf(fields: Field[]): bigint {
+export function unionOf(fields: BitField[]): bigint {
   return fields.reduce((mask, field) => mask | maskOf(field), 0n);
 }
 
@@ -35,7 +35,7 @@ export function hasReadAction({ readAction, fields }: Register): boolean {
 }
 
 /** A register that declares no fields is one field. */
-export function fieldsOrWhole({ name, size, access, fields }: Register): Field[] {
+export function fieldsOrWhole({ name, size, access, fields }: Register): BitField[] {
   return fields.length > 0 ? fields : [{ name, lsb: 0, width: size, access }];
 }
 
@@ -49,12 +49,12 @@ export function unreadableMask({ fields }: Register): bigint {
   return unionOf(fields) & ~unionOf(fields.filter(({ access }) => allowsRead(access)));
 }
 
-export function writeActionOf(register: Register, field?: Field): WriteAction {
+export function writeActionOf(register: Register, field?: BitField): WriteAction {
   return field?.modifiedWriteValues ?? register.modifiedWriteValues ?? 'modify';
 }
 
 /** The fields that give back what was written to them. */
-export function storageFields(register: Register): Field[] {
+export function storageFields(register: Register): BitField[] {
   return fieldsOrWhole(register).filter(
     (field) =>
       allowsRead(field.access) &&

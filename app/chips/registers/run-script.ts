@@ -1,7 +1,7 @@
 import { spacedHex, toHex } from '../../base/bytes.ts';
 import { toFailure } from '../../base/error.ts';
 import { Timer } from '../../base/timer.ts';
-import type { Request } from './protocol.ts';
+import type { PortRequest } from './protocol.ts';
 import { formatExpectation, meets, type ScriptStep } from './script.ts';
 
 export interface LineReport {
@@ -14,7 +14,7 @@ export interface LineReport {
   message: string | null;
 }
 
-export interface RunOptions {
+export interface ScriptOptions {
   /** Carries on after a line that went wrong. */
   keepGoing?: boolean | undefined;
   signal?: AbortSignal | undefined;
@@ -37,8 +37,8 @@ function sleep(milliseconds: number, signal: AbortSignal | undefined): Promise<v
 
 export async function runSteps(
   steps: readonly ScriptStep[],
-  send: (request: Request) => Promise<Uint8Array>,
-  { keepGoing, signal, onLine }: RunOptions,
+  send: (request: PortRequest) => Promise<Uint8Array>,
+  { keepGoing, signal, onLine }: ScriptOptions,
 ): Promise<LineReport[]> {
   const reports: LineReport[] = [];
   let isStopped = false;

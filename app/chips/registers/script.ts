@@ -10,8 +10,8 @@ import {
   type I2cChip,
   type I2cMessage,
 } from '../bus/i2c.ts';
-import type { Problem } from './model.ts';
-import type { Request } from './protocol.ts';
+import type { MapProblem } from './model.ts';
+import type { PortRequest } from './protocol.ts';
 
 export const MAX_SCRIPT_CHARACTERS = 16 << 20;
 export const MAX_DELAY_MS = 600_000;
@@ -25,11 +25,11 @@ export interface Expectation {
   mask: Uint8Array;
 }
 
-export type Action =
+export type ScriptAction =
   | { kind: 'delay'; milliseconds: number }
-  | { kind: 'transfer'; request: Request; expect?: Expectation };
+  | { kind: 'transfer'; request: PortRequest; expect?: Expectation };
 
-export type ScriptStep = Action & {
+export type ScriptStep = ScriptAction & {
   line: number;
   /** As written, without its comment. */
   text: string;
@@ -40,7 +40,7 @@ function fault(message: string): SnoutError {
 }
 
 /** `i2c 0x48 write 01 read 2`, or `spi 80 00`. */
-export function formatRequest(request: Request): string {
+export function formatRequest(request: PortRequest): string {
   if (request.kind === 'spi')
     return `spi ${request.segments.map(spacedHex).join(' | ')}${request.holdSelect ? ' hold' : ''}`;
   const messages = request.messages.map((message) => {
@@ -110,7 +110,7 @@ function parseChip(word = ''): I2cChip {
   throw fault(`"${word}" is not an I2C address such as 0x48, or 0x148 for 10 bits.`);
 }
 
-function parseI2c(words: Words): Request {
+function parseI2c(words: Words): PortRequest {
   const chip = parseChip(words.next());
   const messages: I2cMessage[] = [];
   for (;;) {
@@ -126,14 +126,14 @@ function parseI2c(words: Words): Request {
   }
 }
 
-function parseSpi(words: Words): Request {
+function parseSpi(words: Words): PortRequest {
   const segments: Uint8Array[] = [];
   do segments.push(words.bytes().bytes);
   while (words.take('|'));
   return { kind: 'spi', segments, holdSelect: words.take('hold') };
 }
 
-function parseExpectation(words: Words, request: Request): Expectation {
+function parseExpectation(words: Words, request: PortRequest): Expectation {
   const length =
     request.kind === 'spi'
       ? concatBytes(request.segments).length
@@ -146,7 +146,7 @@ function parseExpectation(words: Words, request: Request): Expectation {
 }
 
 /** One line with no comment, as in a script or typed into a console. */
-export function parseAction(text: string): Action {
+export function parseAction(text: string): ScriptAction {
   const words = new Words(text);
   const verb = words.next();
   if (verb === 'delay') {
@@ -172,7 +172,7 @@ export function parseScript(script: string, file: string): ScriptStep[] {
       `${file}: This is larger than the limit of ${MAX_SCRIPT_CHARACTERS >> 20} MiB for a script.`,
     );
   const steps: ScriptStep[] = [];
-  const problems: Problem[] = [];
+  const problems: MapProblem[] = [];
   for (const [index, written] of script.split(/\r\n?|\n/).entries()) {
     // eslint-disable-next-line no-control-regex
     const text = written.replace(/#[^]*|\x1a$/, '').trim();

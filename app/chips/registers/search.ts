@@ -1,5 +1,5 @@
 // Finds registers by parts of their names, as they are typed.
-import type { Entry, Named, RegisterIndex } from './register-index.ts';
+import type { RegisterEntry, NamedRegister, RegisterIndex } from './register-index.ts';
 import { foldName, hexDigitsOf, ownSpellings, splitsOf } from './spelling.ts';
 
 /** Fewer digits than this begin too many addresses to be of use. */
@@ -8,7 +8,7 @@ const ADDRESS_START_DIGITS = 5;
 interface Word {
   folded: string;
   splits: [register: string, field: string][];
-  isAddressOf: (entry: Entry) => boolean;
+  isAddressOf: (entry: RegisterEntry) => boolean;
 }
 
 const spellings = new WeakMap<RegisterIndex, string[][]>();
@@ -28,7 +28,12 @@ function wordOf(text: string): Word {
 }
 
 /** Undefined unless each word is in its name, in `about` or in one field's name, or is its address. */
-function match(entry: Entry, names: string[], words: Word[], about: string): Named | undefined {
+function match(
+  entry: RegisterEntry,
+  names: string[],
+  words: Word[],
+  about: string,
+): NamedRegister | undefined {
   const rest = words.filter(
     ({ folded, isAddressOf }) =>
       !names.some((name) => name.includes(folded)) &&
@@ -51,7 +56,7 @@ function match(entry: Entry, names: string[], words: Word[], about: string): Nam
 export function searchRegisters(
   index: RegisterIndex,
   text: string,
-): { found: Named[]; best: Entry | undefined } {
+): { found: NamedRegister[]; best: RegisterEntry | undefined } {
   const { entries } = index;
   const typed = text.trim().replace(/\s*->\s*/g, '->');
   if (!typed)
@@ -66,7 +71,7 @@ export function searchRegisters(
   // A search shows addresses in hex, so 10 must not find the register at 0x0a.
   const whole = /^\d+$/.test(typed) ? `0x${typed}` : typed;
   const exact = new Map(index.named(whole, 'inside').map((one) => [one.entry, one]));
-  const filter = (aboutOf: (entry: Entry) => string): Named[] =>
+  const filter = (aboutOf: (entry: RegisterEntry) => string): NamedRegister[] =>
     entries.flatMap((entry, at) => {
       // A chip on a bus is its one peripheral, whose name would match every register.
       const names = entry.path === entry.register.name ? [foldName(entry.path)] : all[at]!;

@@ -4,16 +4,16 @@ import { checkI2cTransfer, formatChip, type I2cBus, type I2cChip } from '../bus/
 import { recordI2c, recordSpi, TransactionHistory } from '../bus/recording.ts';
 import { scanI2c, type ScanEntry, type ScanOptions } from '../bus/scan.ts';
 import { checkSpiTransfer, type SpiBus, type SpiSettings } from '../bus/spi.ts';
-import { ChipLink, type PageState, type Reading } from './chip-link.ts';
-import { ChipReader, type Poll } from './chip-reader.ts';
-import { composeWrite, keptMask, parseEdit, type Edit } from './compose-write.ts';
-import type { Dump } from './dump.ts';
+import { ChipLink, type PageState, type RegisterReading } from './chip-link.ts';
+import { ChipReader, type PollResult } from './chip-reader.ts';
+import { composeWrite, keptMask, parseEdit, type TypedEdit } from './compose-write.ts';
+import type { RegisterDump } from './dump.ts';
 import { scriptFromHistory } from './history-script.ts';
 import type { RegisterMap } from './model.ts';
-import type { Request } from './protocol.ts';
+import type { PortRequest } from './protocol.ts';
 import { checkHarmless, onlyReads, readOnlyError } from './raw-access.ts';
 import type { RegisterIndex } from './register-index.ts';
-import { runSteps, type LineReport, type RunOptions } from './run-script.ts';
+import { runSteps, type LineReport, type ScriptOptions } from './run-script.ts';
 import type { ScriptStep } from './script.ts';
 import { pendingWrite, type PendingWrite, type WritePlan, type WriteResult } from './write-plan.ts';
 
@@ -99,12 +99,12 @@ export class ChipSession {
   }
 
   /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
-  poll(names: readonly string[]): Promise<Poll> {
+  poll(names: readonly string[]): Promise<PollResult> {
     return this.queue.run(() => this.reader.poll(names));
   }
 
   /** Reads one register on purpose, whatever its side effect. */
-  readOnce(name: string): Promise<Reading> {
+  readOnce(name: string): Promise<RegisterReading> {
     return this.queue.run(() => {
       const entry = this.index.find(name);
       if (entry.hazard === 'write-only')
@@ -117,12 +117,12 @@ export class ChipSession {
   }
 
   /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
-  dump(names: readonly string[] = [], signal?: AbortSignal): Promise<Dump> {
+  dump(names: readonly string[] = [], signal?: AbortSignal): Promise<RegisterDump> {
     return this.queue.run(() => this.reader.dump(names, this.name, signal));
   }
 
   /** Works out the exact bytes of a write, reading the register if that is needed and safe. */
-  planWrite(name: string, edit: Edit, options: WriteOptions = {}): Promise<WritePlan> {
+  planWrite(name: string, edit: TypedEdit, options: WriteOptions = {}): Promise<WritePlan> {
     return this.queue.run(async () => {
       const write = await this.draft(name, edit, options, true);
       this.pending.set(write.plan.id, write).delete(write.plan.id - MAX_PENDING_WRITES);
@@ -131,7 +131,7 @@ export class ChipSession {
   }
 
   /** What `write` would send. It cannot be committed. */
-  previewWrite(name: string, edit: Edit, options: WriteOptions = {}): Promise<WritePlan> {
+  previewWrite(name: string, edit: TypedEdit, options: WriteOptions = {}): Promise<WritePlan> {
     return this.queue.run(async () => (await this.draft(name, edit, options, false)).plan);
   }
 
@@ -153,7 +153,7 @@ export class ChipSession {
   /** Plans and commits in one turn. `show` gets the plan before it is sent. */
   write(
     name: string,
-    edit: Edit,
+    edit: TypedEdit,
     options: WriteOptions & { show?: (plan: WritePlan) => void } = {},
   ): Promise<WriteResult> {
     return this.queue.run(async () => {
@@ -165,12 +165,12 @@ export class ChipSession {
   }
 
   /** A raw transaction. While read-only, it must surely be a read, and cross no side effect. */
-  transfer(request: Request): Promise<Uint8Array> {
+  transfer(request: PortRequest): Promise<Uint8Array> {
     return this.queue.run(() => this.sendRaw(request));
   }
 
   /** Sends nothing unless every line is allowed and fits the bus. */
-  run(steps: readonly ScriptStep[], options: RunOptions = {}): Promise<LineReport[]> {
+  run(steps: readonly ScriptStep[], options: ScriptOptions = {}): Promise<LineReport[]> {
     return this.queue.run(() => {
       for (const step of steps)
         if (step.kind === 'transfer')
@@ -199,7 +199,7 @@ export class ChipSession {
 
   private async draft(
     name: string,
-    edit: Edit,
+    edit: TypedEdit,
     { readBack = true }: WriteOptions,
     isDeferred: boolean,
   ): Promise<PendingWrite> {
@@ -217,7 +217,7 @@ export class ChipSession {
     return pendingWrite(this.link, this.nextPlanId++, draft, pages);
   }
 
-  private checkRaw(request: Request): void {
+  private checkRaw(request: PortRequest): void {
     const { link } = this;
     const { bus } = link;
     if (request.kind === 'i2c' && bus.kind === 'i2c')
@@ -231,7 +231,7 @@ export class ChipSession {
     if (!this.allowWrites) checkHarmless(request, link);
   }
 
-  private sendRaw(request: Request): Promise<Uint8Array> {
+  private sendRaw(request: PortRequest): Promise<Uint8Array> {
     this.checkRaw(request);
     if (!onlyReads(request, this.link)) this.link.remembered.clear();
     return this.link.send(request);

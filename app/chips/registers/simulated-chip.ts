@@ -4,8 +4,8 @@ import { SimulatedSpiBus, type SpiTarget } from '../bus/simulated-spi.ts';
 import type { SpiBus } from '../bus/spi.ts';
 import { rawOf } from './decode.ts';
 import { MAX_REGISTER_BITS, type Register, type RegisterMap, type WriteAction } from './model.ts';
-import { behindI2c, Protocol, type BusKind, type Header } from './protocol.ts';
-import { findField, RegisterIndex, type Entry } from './register-index.ts';
+import { behindI2c, BusProtocol, type BusKind, type AddressHeader } from './protocol.ts';
+import { findField, RegisterIndex, type RegisterEntry } from './register-index.ts';
 import {
   afterRead,
   allowsWrite,
@@ -27,13 +27,13 @@ const DEFAULT_ADDRESS = 0x48;
 const NOTHING = 0xff;
 
 /** Gives what a register holds now, just before it is read. */
-export type Drift = (register: Register, value: bigint) => bigint;
+export type MeasurementDrift = (register: Register, value: bigint) => bigint;
 
 export interface SimulationOptions {
   /** The default is I2C where the map has it. */
   bus?: BusKind | undefined;
   chip?: I2cChip | undefined;
-  drift?: Drift | undefined;
+  drift?: MeasurementDrift | undefined;
 }
 
 const WRITES: Record<WriteAction, (old: bigint, written: bigint) => bigint> = {
@@ -51,22 +51,22 @@ const WRITES: Record<WriteAction, (old: bigint, written: bigint) => bigint> = {
 /** A chip that does what its map says, and nothing more. */
 export class SimulatedChip implements I2cTarget, SpiTarget {
   private readonly index: RegisterIndex;
-  private readonly protocol: Protocol;
+  private readonly protocol: BusProtocol;
   /** Bytes by their place, so that registers at one address are views of the same bits. */
   private readonly cells = new Map<string, number>();
   /** The write-once bits that have had their write. */
-  private readonly spent = new Map<Entry, bigint>();
+  private readonly spent = new Map<RegisterEntry, bigint>();
   private readonly byWireAddress = new Map<number, number>();
-  private header: Header = { address: 0, increments: false, isRead: false, isWrite: false };
+  private header: AddressHeader = { address: 0, increments: false, isRead: false, isWrite: false };
   /** Of the present transaction on SPI. */
   private received: number[] = [];
 
   constructor(
     map: RegisterMap,
     kind: BusKind,
-    private readonly drift?: Drift,
+    private readonly drift?: MeasurementDrift,
   ) {
-    this.protocol = new Protocol(map, kind);
+    this.protocol = new BusProtocol(map, kind);
     this.index = new RegisterIndex(map, kind);
     for (const { register, span } of kind === 'spi' ? this.index.entries : [])
       for (let i = 0; i < span; i++)
@@ -138,7 +138,7 @@ export class SimulatedChip implements I2cTarget, SpiTarget {
   }
 
   /** The registers that the byte at `position` of a transfer belongs to, and which of their bytes it is. */
-  private locate(position: number): { entry: Entry; byte: number }[] {
+  private locate(position: number): { entry: RegisterEntry; byte: number }[] {
     const { unitBytes, increment } = this.protocol;
     const address =
       this.header.address + (this.header.increments ? Math.floor(position / unitBytes) : 0);
@@ -186,7 +186,7 @@ export class SimulatedChip implements I2cTarget, SpiTarget {
     this.store(entry, value);
   }
 
-  private cellsOf({ register }: Entry): string[] {
+  private cellsOf({ register }: RegisterEntry): string[] {
     const { increment, unitBytes } = this.protocol;
     const first = register.address * (increment.autoIncrement ? unitBytes : MAX_REGISTER_BITS / 8);
     // A write-only register often shares its address with an unrelated one that is read.
@@ -194,19 +194,19 @@ export class SimulatedChip implements I2cTarget, SpiTarget {
     return Array.from({ length: byteCount(register) }, (_, i) => `${bank} ${first + i}`);
   }
 
-  private load(entry: Entry): bigint {
+  private load(entry: RegisterEntry): bigint {
     const bytes = Uint8Array.from(this.cellsOf(entry), (cell) => this.cells.get(cell)!);
     return valueFromBytes(bytes, 0, bytes.length, entry.byteOrder);
   }
 
-  private store(entry: Entry, value: bigint): void {
+  private store(entry: RegisterEntry, value: bigint): void {
     const { register, byteOrder } = entry;
     const bytes = valueToBytes(value & ones(register.size), byteCount(register), byteOrder);
     this.cellsOf(entry).forEach((cell, i) => this.cells.set(cell, bytes[i]!));
   }
 }
 
-function shiftOf({ register, byteOrder }: Entry, byte: number): bigint {
+function shiftOf({ register, byteOrder }: RegisterEntry, byte: number): bigint {
   return BigInt(8 * (byteOrder === 'big' ? byteCount(register) - 1 - byte : byte));
 }
 

@@ -1,15 +1,15 @@
 import { SnoutError, toFailure } from '../../base/error.ts';
-import type { ChipLink, PageState, Reading } from './chip-link.ts';
-import { keptMask, type Change, type Composed } from './compose-write.ts';
+import type { ChipLink, PageState, RegisterReading } from './chip-link.ts';
+import { keptMask, type BitChange, type ComposedWrite } from './compose-write.ts';
 import { formatBits } from './decode.ts';
 import { toBits, type Bits } from './model.ts';
-import type { Request } from './protocol.ts';
-import type { Entry } from './register-index.ts';
+import type { PortRequest } from './protocol.ts';
+import type { RegisterEntry } from './register-index.ts';
 import { maskOf, storageFields, unreadableMask } from './rules.ts';
 import { formatRequest } from './script.ts';
 
 /** `check` reads the register again, and stops the write if the bits that it keeps have changed. */
-export type Purpose = 'select-page' | 'check' | 'write' | 'read-back';
+export type StepPurpose = 'select-page' | 'check' | 'write' | 'read-back';
 
 /** Every transaction that a write will make, as plain JSON. */
 export interface WritePlan {
@@ -23,26 +23,26 @@ export interface WritePlan {
   edited: Bits;
   /** The bits that were given the value that does nothing. */
   neutral: Bits;
-  basis: Composed['basis'];
+  basis: ComposedWrite['basis'];
   warnings: string[];
   /** `text` is the exact bytes, as a line of a script: `i2c 0x48 write 01 60`. */
-  steps: { purpose: Purpose; text: string }[];
+  steps: { purpose: StepPurpose; text: string }[];
 }
 
 export interface WriteResult {
   plan: WritePlan;
   /** Null where reading is not safe, or failed. */
-  readBack: Reading | null;
+  readBack: RegisterReading | null;
   /** The edited fields that should hold what was written, but do not. */
   mismatches: string[];
   /** Why the read-back failed, as it may after a write that resets the chip. */
   readBackError: string | null;
 }
 
-export interface Draft {
-  entry: Entry;
-  change: Change;
-  composed: Composed;
+export interface WriteDraft {
+  entry: RegisterEntry;
+  change: BitChange;
+  composed: ComposedWrite;
   before: bigint | undefined;
   /** Whether time passes before it is sent. */
   isDeferred: boolean;
@@ -57,7 +57,7 @@ export interface PendingWrite {
 export async function pendingWrite(
   link: ChipLink,
   id: number,
-  draft: Draft,
+  draft: WriteDraft,
   pages: PageState,
 ): Promise<PendingWrite> {
   const { entry, change, composed, before } = draft;
@@ -69,7 +69,7 @@ export async function pendingWrite(
   const checks = draft.isDeferred && before !== undefined;
   const readsBack = draft.readBack && !entry.hazard;
   const read = link.prepare([entry])[0]!.request;
-  const steps: [Purpose, Request | false][] = [
+  const steps: [StepPurpose, PortRequest | false][] = [
     ['select-page', select !== undefined && link.writeRequest(link.selector!.entry, select)],
     ['check', checks && read],
     ['write', link.writeRequest(entry, value)],

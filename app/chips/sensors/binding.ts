@@ -5,7 +5,13 @@ import { RegisterIndex } from '../registers/register-index.ts';
 import { checkWhole } from '../../base/yaml/check.ts';
 import type { Path } from '../../base/yaml/document.ts';
 import { wholeNumber } from '../../base/yaml/scalars.ts';
-import { findPart, Quantity, sourceSchema, type Part, type Source } from './quantity.ts';
+import {
+  findPart,
+  Quantity,
+  sourceSchema,
+  type QuantityPart,
+  type QuantitySource,
+} from './quantity.ts';
 import type { Sensor, SensorAttribute } from './sensor.ts';
 
 /** Pigweed leaves `extras` free, so a bound file stays valid for its tools. */
@@ -27,16 +33,16 @@ export interface Series {
   unit: string;
 }
 
-export interface Bound {
+export interface BoundQuantity {
   series: Series;
   quantity: Quantity;
 }
 
-export interface Binding {
-  channels: Bound[];
-  attributes: Bound[];
+export interface SensorBinding {
+  channels: BoundQuantity[];
+  attributes: BoundQuantity[];
   /** Fields whose raw value must be one of these, for the readings to be right. */
-  expected: { part: Part; values: bigint[] }[];
+  expected: { part: QuantityPart; values: bigint[] }[];
 }
 
 export function isBound(sensor: Sensor): boolean {
@@ -65,7 +71,7 @@ function refuse(message: string): never {
 }
 
 /** Resolves a sensor's binding against a map. Throws one error with every fault. */
-export function bindSensor(sensor: Sensor, map: RegisterMap): Binding {
+export function bindSensor(sensor: Sensor, map: RegisterMap): SensorBinding {
   const { document, definitions } = sensor;
   const given = readBinding(sensor);
   const index = new RegisterIndex(map);
@@ -79,7 +85,7 @@ export function bindSensor(sensor: Sensor, map: RegisterMap): Binding {
       return [];
     }
   };
-  const bind = (id: string, name: string, units: string, source: Source): Bound => {
+  const bind = (id: string, name: string, units: string, source: QuantitySource): BoundQuantity => {
     const symbol = definitions.units.get(units)?.symbol ?? '';
     const unit = units === 'temperature' && symbol === 'C' ? '°C' : symbol;
     return { series: { id, name, unit }, quantity: new Quantity(index, source, symbol) };

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checkWhole } from '../../base/yaml/check.ts';
 import type { Path, YamlDocument } from '../../base/yaml/document.ts';
 
-export interface Definition {
+export interface SensorDefinition {
   name: string;
   description: string;
   /** Of a unit. */
@@ -14,20 +14,23 @@ export interface Definition {
 }
 
 export const KINDS = ['units', 'channels', 'attributes', 'triggers'] as const;
-export type Kind = (typeof KINDS)[number];
-export type Definitions = Record<Kind, Map<string, Definition>>;
+export type DefinitionKind = (typeof KINDS)[number];
+export type SensorDefinitions = Record<DefinitionKind, Map<string, SensorDefinition>>;
 
 export interface Defined {
-  kind: Kind;
+  kind: DefinitionKind;
   id: string;
-  definition: Definition;
+  definition: SensorDefinition;
 }
 
-export function noDefinitions(): Definitions {
+export function noDefinitions(): SensorDefinitions {
   return { units: new Map(), channels: new Map(), attributes: new Map(), triggers: new Map() };
 }
 
-const STANDARD: Record<Kind, Record<string, Pick<Definition, 'symbol' | 'units'>>> = {
+const STANDARD: Record<
+  DefinitionKind,
+  Record<string, Pick<SensorDefinition, 'symbol' | 'units'>>
+> = {
   units: {
     acceleration: { symbol: 'm/s^2' },
     rotational_velocity: { symbol: 'rad/s' },
@@ -48,12 +51,12 @@ const STANDARD: Record<Kind, Record<string, Pick<Definition, 'symbol' | 'units'>
 };
 
 /** Which of Pigweed's standard files a path names, wherever Pigweed is checked out. */
-export function standardKind(path: string): Kind | undefined {
+export function standardKind(path: string): DefinitionKind | undefined {
   const name = /(?:^|[/\\])pw_sensor[/\\](\w+)\.yaml$/.exec(path)?.[1];
   return KINDS.find((kind) => kind === name);
 }
 
-export function standardDefinitions(kind: Kind): Defined[] {
+export function standardDefinitions(kind: DefinitionKind): Defined[] {
   return Object.entries(STANDARD[kind]).map(([id, rest]) => ({
     kind,
     id,
@@ -100,13 +103,24 @@ export function readDefinitions(document: YamlDocument): DefinitionFile {
   const file = checkWhole(document, definitionFile);
   const defined: Defined[] = [];
   const inlineUnits: Defined[] = [];
-  const define = (kind: Kind, id: string, given: Texts & Partial<Unit>, at: Path): Defined => {
+  const define = (
+    kind: DefinitionKind,
+    id: string,
+    given: Texts & Partial<Unit>,
+    at: Path,
+  ): Defined => {
     const { symbol, name = symbol ?? id, description = '' } = given;
     const place = `${document.file}:${document.lineOf(at)}`;
     const definition = { name, description, ...(symbol === undefined ? {} : { symbol }), place };
     return { kind, id, definition };
   };
-  const add = (kind: Kind, id: string, given: Texts, at: Path, units?: string | Unit): void => {
+  const add = (
+    kind: DefinitionKind,
+    id: string,
+    given: Texts,
+    at: Path,
+    units?: string | Unit,
+  ): void => {
     const one = define(kind, id, given, at);
     defined.push(one);
     if (typeof units === 'string') one.definition.units = units;
@@ -131,11 +145,11 @@ export function readDefinitions(document: YamlDocument): DefinitionFile {
 }
 
 /** Descriptions count only between two files, since the supplied definitions have none. */
-export function isSameDefinition(a: Definition, b: Definition): boolean {
+export function isSameDefinition(a: SensorDefinition, b: SensorDefinition): boolean {
   const isDescribedAlike = a.description === b.description || !a.place || !b.place;
   return a.name === b.name && a.symbol === b.symbol && a.units === b.units && isDescribedAlike;
 }
 
-export function placeOf(definition: Definition): string {
+export function placeOf(definition: SensorDefinition): string {
   return definition.place ?? "Pigweed's standard definitions";
 }

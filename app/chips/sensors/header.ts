@@ -1,7 +1,13 @@
 import { encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { hashToken } from '../../firmware/tokens/hash.ts';
-import { KINDS, placeOf, type Definition, type Definitions, type Kind } from './definitions.ts';
+import {
+  KINDS,
+  placeOf,
+  type SensorDefinition,
+  type SensorDefinitions,
+  type DefinitionKind,
+} from './definitions.ts';
 
 /** A struct in two spellings: as the arguments of Pigweed's macro, and as plain constants. */
 interface Struct {
@@ -27,11 +33,16 @@ function literal(text: string): string {
   return `"${characters.join('')}"`;
 }
 
-function unitType({ name, symbol = '' }: Definition): bigint {
+function unitType({ name, symbol = '' }: SensorDefinition): bigint {
   return (BigInt(hashToken(name) & 0xffff) << 16n) | BigInt(hashToken(symbol) & 0xffff);
 }
 
-function structOf(kind: Kind, definition: Definition, all: Definitions, space: string): Struct {
+function structOf(
+  kind: DefinitionKind,
+  definition: SensorDefinition,
+  all: SensorDefinitions,
+  space: string,
+): Struct {
   const name = literal(definition.name);
   const token = BigInt(hashToken(definition.name));
   if (kind === 'units') {
@@ -67,8 +78,11 @@ function structOf(kind: Kind, definition: Definition, all: Definitions, space: s
   return { macro, domain: macro, rest: [name], constants: [[32, constant, token]] };
 }
 
-function byStructName(kind: Kind, definitions: Map<string, Definition>): Map<string, Definition> {
-  const named = new Map<string, Definition>();
+function byStructName(
+  kind: DefinitionKind,
+  definitions: Map<string, SensorDefinition>,
+): Map<string, SensorDefinition> {
+  const named = new Map<string, SensorDefinition>();
   for (const id of [...definitions.keys()].sort()) {
     const [name, definition] = [structName(id), definitions.get(id)!];
     const other = named.get(name);
@@ -100,7 +114,7 @@ function asConstants(name: string, { constants }: Struct): string[] {
  *
  * @param packageName The namespace, with dots or `::` between its parts.
  */
-export function sensorHeader(definitions: Definitions, packageName = 'pw.sensor'): string {
+export function sensorHeader(definitions: SensorDefinitions, packageName = 'pw.sensor'): string {
   const parts = packageName.split(/\.|::/);
   if (!parts.every((part) => /^[a-zA-Z_]\w*$/.test(part)))
     throw new SnoutError(

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { SnoutError } from '../../base/error.ts';
 import { rawOf } from '../registers/decode.ts';
-import type { Field } from '../registers/model.ts';
+import type { BitField } from '../registers/model.ts';
 import type { RegisterIndex } from '../registers/register-index.ts';
 import { roundToStep } from '../registers/resolution.ts';
 import { allowsRead, fieldsOrWhole, ones } from '../registers/rules.ts';
@@ -32,19 +32,19 @@ const fullSource = z.strictObject({
 });
 
 export const sourceSchema = z.union([z.string(), fullSource], 'must name a field');
-export type Source = z.infer<typeof sourceSchema>;
+export type QuantitySource = z.infer<typeof sourceSchema>;
 
-export interface Part {
+export interface QuantityPart {
   /** Its register's path in the map. */
   register: string;
-  field: Field;
+  field: BitField;
 }
 
 /** Values of registers, by path. */
-export type Registers = ReadonlyMap<string, bigint>;
+export type RegisterValues = ReadonlyMap<string, bigint>;
 
 /** A field, or a register: its only field if it has one, else all its bits. */
-export function findPart(index: RegisterIndex, name: string): Part {
+export function findPart(index: RegisterIndex, name: string): QuantityPart {
   const { entry, field } = index.findTarget(name);
   const { fields } = entry.register;
   const [whole] = fieldsOrWhole({ ...entry.register, fields: fields.length === 1 ? fields : [] });
@@ -52,7 +52,10 @@ export function findPart(index: RegisterIndex, name: string): Part {
 }
 
 /** Undefined if it was not read, or cannot be. */
-export function rawIn({ register, field }: Part, registers: Registers): bigint | undefined {
+export function rawIn(
+  { register, field }: QuantityPart,
+  registers: RegisterValues,
+): bigint | undefined {
   const value = registers.get(register);
   return value === undefined || !allowsRead(field.access) ? undefined : rawOf(field, value);
 }
@@ -60,9 +63,9 @@ export function rawIn({ register, field }: Part, registers: Registers): bigint |
 /** A number in a sensor's unit, made from one or more fields. */
 export class Quantity {
   /** The most significant first. */
-  readonly parts: Part[];
+  readonly parts: QuantityPart[];
   /** The field that selects the scale, as a range setting does. */
-  readonly selector: Part | undefined;
+  readonly selector: QuantityPart | undefined;
   private readonly width: number;
   private readonly signed: boolean;
   private readonly scale: number | Map<bigint, number>;
@@ -70,12 +73,12 @@ export class Quantity {
   private readonly values: Map<bigint, number> | undefined;
   private readonly toUnit: { factor: number; offset: number };
 
-  constructor(index: RegisterIndex, source: Source, unit: string) {
+  constructor(index: RegisterIndex, source: QuantitySource, unit: string) {
     const given = typeof source === 'string' ? { field: source } : source;
     this.parts = [given.field].flat().map((name) => findPart(index, name));
     const first = this.parts[0]!.field;
     // The scale of one part says nothing about the whole.
-    const own: Partial<Field> = this.parts.length === 1 && !given.values ? first : {};
+    const own: Partial<BitField> = this.parts.length === 1 && !given.values ? first : {};
     const scale = given.scale ?? own.scale ?? 1;
     this.width = this.parts.reduce((sum, { field }) => sum + field.width, 0);
     this.signed = given.signed ?? first.signed ?? false;
@@ -108,7 +111,7 @@ export class Quantity {
   }
 
   /** Null if a register is missing, or a table lacks the value that it holds. */
-  valueIn(registers: Registers): number | null {
+  valueIn(registers: RegisterValues): number | null {
     let raw = 0n;
     for (const part of this.parts) {
       const bits = rawIn(part, registers);
@@ -123,14 +126,14 @@ export class Quantity {
   }
 
   /** `value` with only the decimals that one step supports, at the present scale. */
-  round(value: number, registers: Registers): number {
+  round(value: number, registers: RegisterValues): number {
     if (this.values) return Number(value.toPrecision(TABLE_DIGITS));
     const step = this.scaleIn(registers) * this.toUnit.factor;
     return roundToStep(value, step, this.convert(this.offset));
   }
 
   /** The bits that stand for `value`, to the nearest step. `label` names it in errors. */
-  bitsFor(value: number, registers: Registers, label: string): bigint {
+  bitsFor(value: number, registers: RegisterValues, label: string): bigint {
     const outOfRange = (allowed: string): SnoutError =>
       new SnoutError('OUT_OF_RANGE', `${label} can be ${allowed}, not ${value}.`);
     if (this.values) {
@@ -155,7 +158,7 @@ export class Quantity {
     throw outOfRange(ends.sort((a, b) => a - b).join(' to '));
   }
 
-  private scaleIn(registers: Registers): number {
+  private scaleIn(registers: RegisterValues): number {
     if (typeof this.scale === 'number') return this.scale;
     const selected = rawIn(this.selector!, registers);
     return selected === undefined ? NaN : (this.scale.get(selected) ?? NaN);

@@ -2,8 +2,8 @@ import { SnoutError } from '../../base/error.ts';
 import { toBits } from '../registers/model.ts';
 import type { ChipSession } from '../registers/session.ts';
 import type { WritePlan } from '../registers/write-plan.ts';
-import { bindSensor, type Binding, type Bound, type Series } from './binding.ts';
-import { rawIn, type Registers } from './quantity.ts';
+import { bindSensor, type SensorBinding, type BoundQuantity, type Series } from './binding.ts';
+import { rawIn, type RegisterValues } from './quantity.ts';
 import type { Sensor } from './sensor.ts';
 
 export interface Sample {
@@ -35,7 +35,7 @@ const OMISSIONS: Record<string, string> = {
 export class SensorSampler {
   /** What `sample` gives values of. */
   readonly series: Series[];
-  private readonly binding: Binding;
+  private readonly binding: SensorBinding;
   private readonly sampled: string[];
 
   /** Sends nothing. Throws if the sensor's binding does not fit the session's map. */
@@ -102,7 +102,7 @@ export class SensorSampler {
     return this.session.planWrite(register, { fields });
   }
 
-  private findAttribute(id: string): Bound {
+  private findAttribute(id: string): BoundQuantity {
     const { attributes } = this.binding;
     const exact = attributes.filter(({ series }) => series.id === id);
     const found = exact[0]
@@ -113,7 +113,7 @@ export class SensorSampler {
     throw new SnoutError('NOT_FOUND', `"${id}" is not one of the bound attributes: ${ids}.`);
   }
 
-  private async poll(paths: string[]): Promise<{ registers: Registers; notices: string[] }> {
+  private async poll(paths: string[]): Promise<{ registers: RegisterValues; notices: string[] }> {
     const { readings, omitted } = await this.session.poll(paths);
     return {
       registers: new Map(readings.map(({ register, value }) => [register, BigInt(value)])),
@@ -122,11 +122,11 @@ export class SensorSampler {
   }
 }
 
-function roundedIn({ quantity }: Bound, registers: Registers): number | null {
+function roundedIn({ quantity }: BoundQuantity, registers: RegisterValues): number | null {
   const value = quantity.valueIn(registers);
   return value === null ? null : quantity.round(value, registers);
 }
 
-function registersOf(bound: Bound[]): string[] {
+function registersOf(bound: BoundQuantity[]): string[] {
   return bound.flatMap(({ quantity }) => quantity.registers);
 }

@@ -14,9 +14,9 @@ import {
   standardKind,
   TEXTS,
   type Defined,
-  type Definition,
-  type Definitions,
-  type Kind,
+  type SensorDefinition,
+  type SensorDefinitions,
+  type DefinitionKind,
 } from './definitions.ts';
 
 export const MAX_DEPS = 256;
@@ -48,7 +48,7 @@ export interface Sensor {
   attributes: SensorAttribute[];
   triggers: string[];
   extras: Record<string, unknown>;
-  definitions: Definitions;
+  definitions: SensorDefinitions;
   document: YamlDocument;
 }
 
@@ -190,7 +190,7 @@ class SensorReader {
     });
   }
 
-  lookUp(kind: Kind, id: string, at: Path): Definition | undefined {
+  lookUp(kind: DefinitionKind, id: string, at: Path): SensorDefinition | undefined {
     const definition = this.definitions[kind].get(id);
     if (!definition) this.fault(at, `No file in "deps" defines the ${kind.slice(0, -1)} "${id}".`);
     return definition;
@@ -250,7 +250,7 @@ export function readSensor(bytes: Uint8Array, file: string, find: FindDep): Sens
 }
 
 /** The definitions of several sensors together. Their ids must differ, and shared ones agree. */
-export function combineSensors(sensors: Sensor[]): Definitions {
+export function combineSensors(sensors: Sensor[]): SensorDefinitions {
   const all = noDefinitions();
   const files = new Map<string, string>();
   for (const { id, document, definitions } of sensors) {

@@ -1,9 +1,10 @@
+// What the Registers view and its two services exchange, as plain JSON.
 import { z } from 'zod';
 import { id, path } from '../../base/schemas.ts';
 import { busAddress } from '../bus/address.ts';
 import { MAX_TEN_BIT_ADDRESS } from '../bus/i2c.ts';
 import type { ScanEntry } from '../bus/scan.ts';
-import type { ChipProtocol, Problem, Register } from '../registers/model.ts';
+import type { ChipProtocol, MapProblem, Register } from '../registers/model.ts';
 import type { Hazard } from '../registers/register-index.ts';
 import type { Series } from '../sensors/binding.ts';
 import type { Sample } from '../sensors/sampler.ts';
@@ -16,8 +17,8 @@ export const HISTORY_PAGE = 200;
 export const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
 
 /** `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the map. */
-export const map = z.strictObject({ source: path, overrides: path.optional() });
-export type MapChoice = z.infer<typeof map>;
+export const mapChoice = z.strictObject({ source: path, overrides: path.optional() });
+export type MapChoice = z.infer<typeof mapChoice>;
 
 export interface ListedMap {
   source: string;
@@ -37,12 +38,12 @@ export interface MapSummary {
   /** Null where the registers are in memory. */
   chip: ChipProtocol | null;
   registerCount: number;
-  problems: Problem[];
+  problems: MapProblem[];
   /** Those of the problems that are overrides which could not be applied as written. */
   overrideProblems: string[];
 }
 
-export type TreeRow =
+export type RegisterTreeRow =
   | { kind: 'peripheral'; path: string; address: number; count: number; isOpen: boolean }
   | {
       kind: 'register';
@@ -55,8 +56,8 @@ export type TreeRow =
       field: string | null;
     };
 
-export interface Tree {
-  rows: TreeRow[];
+export interface RegisterListing {
+  rows: RegisterTreeRow[];
   omitted: number;
   /** The path of a register that the search names in full. */
   best: string | null;
@@ -68,7 +69,7 @@ export interface RegisterDetail {
   hazard: Hazard | null;
 }
 
-export interface Saved {
+export interface SavedItem {
   id: number;
   name: string;
   savedAt: string;
@@ -116,9 +117,10 @@ export interface SensorSummary {
 }
 
 /** A sensor's samples, the oldest first. */
-export interface Recording extends SensorSummary {
+export interface SensorRecording extends SensorSummary {
   samples: Omit<Sample, 'notices'>[];
 }
+
 /** A saved dump, or the map's reset values. */
 export const dumpChoice = z.union([id, z.literal('reset')]);
 export type DumpChoice = z.infer<typeof dumpChoice>;

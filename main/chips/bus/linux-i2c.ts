@@ -26,7 +26,7 @@ import type {
 } from '../../../app/chips/bus/i2c.ts';
 import { loadI2cAddon } from './addons.ts';
 import { busNumbers, ERRNO, errnoOf, openFailure } from './device-files.ts';
-import { openSmbus, type Adapter } from './smbus.ts';
+import { openSmbus, type I2cAdapter } from './smbus.ts';
 
 export const DEFAULT_ARBITRATION_MS = 500;
 const RETRY_PAUSE_MS = 1;
@@ -39,7 +39,7 @@ export interface LinuxI2cOptions {
 }
 
 /** Undefined if the adapter knows only SMBus, or our addon is absent. */
-async function openFullAdapter(path: string, force: boolean): Promise<Adapter | undefined> {
+async function openFullAdapter(path: string, force: boolean): Promise<I2cAdapter | undefined> {
   const addon = loadI2cAddon();
   if (!addon) return undefined;
   const descriptor = await promisify(open)(path, 'r+');
@@ -84,7 +84,7 @@ class LinuxI2cBus implements I2cBus {
 
   constructor(
     readonly name: string,
-    private readonly adapter: Adapter,
+    private readonly adapter: I2cAdapter,
     private readonly timeoutMs: number,
   ) {
     this.capabilities = adapter.capabilities;

@@ -12,7 +12,7 @@ const MAX_BLOCK_BYTES = 32;
 const OWNER_CHECK_MS = 1000;
 
 /** One way to an i2c-dev adapter. It fails with the system's errors. */
-export interface Adapter {
+export interface I2cAdapter {
   capabilities: I2cCapabilities;
   send(chip: I2cChip, messages: readonly I2cMessage[]): Promise<Uint8Array>;
   close(): Promise<void>;
@@ -101,7 +101,7 @@ function capabilitiesOf(can: I2CFuncs): I2cCapabilities {
   };
 }
 
-export async function openSmbus(name: string, number: number, force: boolean): Promise<Adapter> {
+export async function openSmbus(name: string, number: number, force: boolean): Promise<I2cAdapter> {
   const i2c = loadI2cBus();
   if (!i2c) throw absentAddon('i2c-bus');
   // To ask what the adapter can do, i2c-bus selects address 0, but sends nothing.

@@ -8,7 +8,7 @@ const SETTING = 'registerOverrides';
 /** Snout 0.1.0 kept them among the window's preferences, by the map's id. */
 const OLD_PREFERENCE = 'registers:overrides:';
 
-interface Choice extends MapIdentity {
+interface OverrideChoice extends MapIdentity {
   /** Null where the user chose to have none. */
   overrides: string | null;
 }
@@ -69,12 +69,12 @@ export class OverrideChoices {
   }
 
   /** The newest first. */
-  private stored(): Choice[] {
-    return this.store.setting<Choice[]>(SETTING) ?? [];
+  private stored(): OverrideChoice[] {
+    return this.store.setting<OverrideChoice[]>(SETTING) ?? [];
   }
 
   /** That of `map` itself comes first. */
-  private old(map: MapIdentity, known: MapIdentity[]): Choice[] {
+  private old(map: MapIdentity, known: MapIdentity[]): OverrideChoice[] {
     const preferences = this.store.setting<Record<string, unknown>>('preferences') ?? {};
     const isOwn = ({ source }: MapIdentity): number => Number(source === map.source);
     return known

@@ -1,5 +1,5 @@
 import { plural } from '../../../app/base/text.ts';
-import type { MapChoice, Recording } from '../../../app/chips/view/model.ts';
+import type { MapChoice, SensorRecording } from '../../../app/chips/view/model.ts';
 import type { ChipSession } from '../../../app/chips/registers/session.ts';
 import { SensorSampler, type Sample } from '../../../app/chips/sensors/sampler.ts';
 import { loadChosenSensor, loadShippedSensor, shippedSensorNames } from '../sensors/files.ts';
@@ -9,7 +9,7 @@ export const MAX_KEPT_SAMPLES = 200_000;
 
 /** A sensor on the connected chip, with the newest of its samples. */
 export class LiveSensor {
-  private readonly samples: Recording['samples'] = [];
+  private readonly samples: SensorRecording['samples'] = [];
 
   private constructor(
     readonly name: string,
@@ -31,7 +31,7 @@ export class LiveSensor {
     return sample;
   }
 
-  get recording(): Recording {
+  get recording(): SensorRecording {
     return { name: this.name, channels: this.sampler.series, samples: this.samples };
   }
 

@@ -1,5 +1,5 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import { dumpMemory, type Dump } from '../../../app/chips/registers/dump.ts';
+import { dumpMemory, type RegisterDump } from '../../../app/chips/registers/dump.ts';
 import type { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
 import type { SnapshotWithRegisters } from '../../../app/chips/view/model.ts';
 import { allCores, readSnapshot } from '../../../app/crash/snapshot/read-snapshot.ts';
@@ -8,7 +8,7 @@ import type { Store } from '../../store/store.ts';
 export const MAX_SEARCHED_SNAPSHOTS = 2000;
 
 /** The map's registers in a stored snapshot, whichever of its cores captured them. */
-export function dumpSnapshot(store: Store, index: RegisterIndex, id: number): Dump {
+export function dumpSnapshot(store: Store, index: RegisterIndex, id: number): RegisterDump {
   const row = store.get<{ source: string; bytes: Uint8Array }>(
     'SELECT source, bytes FROM snapshots WHERE id = ?',
     id,

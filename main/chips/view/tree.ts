@@ -1,13 +1,17 @@
-import { MAX_TREE_ROWS, type Tree, type TreeRow } from '../../../app/chips/view/model.ts';
+import {
+  MAX_TREE_ROWS,
+  type RegisterListing,
+  type RegisterTreeRow,
+} from '../../../app/chips/view/model.ts';
 import type { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
 import { searchRegisters } from '../../../app/chips/registers/search.ts';
 
 /** A chip on a bus has no row for its one peripheral. */
-export function treeOf(index: RegisterIndex, search: string, open: string[]): Tree {
+export function treeOf(index: RegisterIndex, search: string, open: string[]): RegisterListing {
   const opened = new Set(open);
   const { found, best } = searchRegisters(index, search);
-  const rows: TreeRow[] = [];
-  let parent: Extract<TreeRow, { kind: 'peripheral' }> | undefined;
+  const rows: RegisterTreeRow[] = [];
+  let parent: Extract<RegisterTreeRow, { kind: 'peripheral' }> | undefined;
   for (const { entry, field } of found) {
     const { path, peripheral, hazard } = entry;
     const { name, address, size } = entry.register;

@@ -1,7 +1,7 @@
 <!-- A register's bits, the most significant first, over the fields that they belong to. -->
 <script lang="ts">
   import { decodeField } from '../../../app/chips/registers/decode.ts';
-  import type { Field } from '../../../app/chips/registers/model.ts';
+  import type { BitField } from '../../../app/chips/registers/model.ts';
   import { fieldsOrWhole, maskOf } from '../../../app/chips/registers/rules.ts';
   import type { RegisterEdit } from './edit.svelte.ts';
 
@@ -13,7 +13,7 @@
   const rows = $derived.by(() => {
     const { size } = edit.register;
     const fields = fieldsOrWhole(edit.register);
-    const all: { field: Field | undefined; bits: number[] }[][] = [];
+    const all: { field: BitField | undefined; bits: number[] }[][] = [];
     for (let bit = size - 1; bit >= 0; bit--) {
       if (bit === size - 1 || bit % BITS_IN_ROW === BITS_IN_ROW - 1) all.push([]);
       const field = fields.find(({ lsb, width }) => bit >= lsb && bit < lsb + width);

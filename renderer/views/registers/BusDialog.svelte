@@ -18,7 +18,7 @@
   import OverrideProblems from './OverrideProblems.svelte';
   import { typedInteger } from './typed.ts';
 
-  interface Choice {
+  interface BusChoice {
     key: string;
     title: string;
     kind: ChipTarget['bus']['kind'];
@@ -44,7 +44,7 @@
     return protocol ? `This chip has no ${kind.toUpperCase()}.` : 'These registers are in memory.';
   }
 
-  const choices = $derived<Choice[]>([
+  const choices = $derived<BusChoice[]>([
     ...(bench.state?.devices ?? []).map(({ id, name, connection }) => ({
       key: String(id),
       title: `I2C of ${name}`,
@@ -98,7 +98,7 @@
     );
   }
 
-  function targetOf({ kind, path = '', deviceId }: Choice): ChipTarget {
+  function targetOf({ kind, path = '', deviceId }: BusChoice): ChipTarget {
     if (kind === 'simulated') return { bus: { kind } };
     if (kind === 'linux-spi') {
       const speedHz = typedInteger(clock, 'The clock in Hz', 1, MAX_SPI_SPEED_HZ);

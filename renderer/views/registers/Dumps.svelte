@@ -1,6 +1,6 @@
 <script lang="ts">
   import { baseName, plural } from '../../../app/base/text.ts';
-  import type { DumpChoice, MapChoice, Saved } from '../../../app/chips/view/model.ts';
+  import type { DumpChoice, MapChoice, SavedItem } from '../../../app/chips/view/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -21,9 +21,9 @@
   // The two newest, until the user chooses.
   const before = $derived(ifListed(place.choices.dumps?.before) ?? list[1]?.id ?? 'reset');
   const after = $derived(ifListed(place.choices.dumps?.after) ?? list[0]?.id ?? 'reset');
-  let dialog = $state.raw<{ kind: 'save' } | { kind: 'export' | 'remove'; saved: Saved } | null>(
-    null,
-  );
+  let dialog = $state.raw<
+    { kind: 'save' } | { kind: 'export' | 'remove'; saved: SavedItem } | null
+  >(null);
   const onClose = (): unknown => (dialog = null);
 
   function ifListed(choice: DumpChoice | undefined): DumpChoice | undefined {

@@ -1,7 +1,7 @@
 <!-- The samples that were saved when a sensor was closed. -->
 <script lang="ts">
   import type { Snippet } from 'svelte';
-  import type { Saved } from '../../../app/chips/view/model.ts';
+  import type { SavedItem } from '../../../app/chips/view/model.ts';
   import { Answer } from '../../shell/answer.svelte.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
@@ -10,7 +10,7 @@
   import RemoveSaved from './RemoveSaved.svelte';
   import SamplePlots from './SamplePlots.svelte';
 
-  const { list, children }: { list: Saved[]; children?: Snippet } = $props();
+  const { list, children }: { list: SavedItem[]; children?: Snippet } = $props();
   let chosen = $state<number>();
   const shown = $derived(list.find(({ id }) => id === chosen) ?? list[0]!);
   const id = $derived(shown.id);
@@ -19,7 +19,7 @@
     () => ({ id }),
     (request) => call('maps.recording', request),
   );
-  let dialog = $state.raw<{ kind: 'export' | 'remove'; saved: Saved } | null>(null);
+  let dialog = $state.raw<{ kind: 'export' | 'remove'; saved: SavedItem } | null>(null);
   const onClose = (): unknown => (dialog = null);
 </script>
 

@@ -1,10 +1,10 @@
 <!-- A plot for each unit that a sensor's channels have, under their latest values. -->
 <script lang="ts">
-  import type { Recording } from '../../../app/chips/view/model.ts';
+  import type { SensorRecording } from '../../../app/chips/view/model.ts';
   import { formatClock } from '../../widgets/plot-history.svelte.ts';
   import TimeSeries from '../../widgets/TimeSeries.svelte';
 
-  const { channels, samples }: Pick<Recording, 'channels' | 'samples'> = $props();
+  const { channels, samples }: Pick<SensorRecording, 'channels' | 'samples'> = $props();
   const latest = $derived(samples.at(-1));
   const times = $derived(samples.map(({ time }) => time / 1000));
   const numbered = $derived(channels.map((channel, index) => ({ ...channel, index })));

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Saved } from '../../../app/chips/view/model.ts';
+  import type { SavedItem } from '../../../app/chips/view/model.ts';
   import type { LineReport } from '../../../app/chips/registers/run-script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
@@ -29,10 +29,13 @@
   const reports = $derived(ran?.reports ?? []);
   const running = new Work();
   let dialog = $state.raw<
-    { kind: 'save'; name: string } | { kind: 'export' } | { kind: 'remove'; saved: Saved } | null
+    | { kind: 'save'; name: string }
+    | { kind: 'export' }
+    | { kind: 'remove'; saved: SavedItem }
+    | null
   >(null);
   /** Another saved script, whose name the user has given to this one. */
-  let namesake = $state.raw<Saved>();
+  let namesake = $state.raw<SavedItem>();
   const onClose = (): unknown => (dialog = null);
   const done = $derived(reports.filter(({ outcome }) => outcome === 'ok').length);
   // A run stops at its first fault, so that is the part to see.
@@ -43,7 +46,7 @@
     [ran, running.error] = [undefined, undefined];
   }
 
-  async function save(name: string, replaced?: Saved): Promise<void> {
+  async function save(name: string, replaced?: SavedItem): Promise<void> {
     await editor.save(chip.map, name, replaced?.id);
     notify('success', `Saved ${name}.`);
   }

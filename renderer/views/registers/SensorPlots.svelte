@@ -2,7 +2,7 @@
 <script lang="ts">
   import Activity from '@lucide/svelte/icons/activity';
   import { untrack, type Snippet } from 'svelte';
-  import { PLOT_SAMPLES, type Recording } from '../../../app/chips/view/model.ts';
+  import { PLOT_SAMPLES, type SensorRecording } from '../../../app/chips/view/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
   import Callout from '../../widgets/Callout.svelte';
@@ -15,7 +15,7 @@
 
   interface Props {
     id: number;
-    sensor: Recording;
+    sensor: SensorRecording;
     isShown: boolean;
     onChoose: () => void;
     toggle: Snippet;

@@ -2,7 +2,11 @@
 <script lang="ts">
   import { onDestroy, untrack } from 'svelte';
   import { formatBits } from '../../../app/chips/registers/decode.ts';
-  import type { Purpose, WritePlan, WriteResult } from '../../../app/chips/registers/write-plan.ts';
+  import type {
+    StepPurpose,
+    WritePlan,
+    WriteResult,
+  } from '../../../app/chips/registers/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';
@@ -11,7 +15,7 @@
   import { Work } from '../../widgets/work.svelte.ts';
   import { chip } from './chip.svelte.ts';
 
-  const PURPOSES: Record<Purpose, string> = {
+  const PURPOSES: Record<StepPurpose, string> = {
     'select-page': 'Select the page',
     check: 'Check that it is unchanged',
     write: 'Write',

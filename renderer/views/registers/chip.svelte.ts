@@ -8,15 +8,15 @@ import type {
   MapChoice,
   MapSummary,
 } from '../../../app/chips/view/model.ts';
-import type { Reading } from '../../../app/chips/registers/chip-link.ts';
-import type { Dump } from '../../../app/chips/registers/dump.ts';
+import type { RegisterReading } from '../../../app/chips/registers/chip-link.ts';
+import type { RegisterDump } from '../../../app/chips/registers/dump.ts';
 import type { Bits } from '../../../app/chips/registers/model.ts';
 import { call, on } from '../../shell/channels.svelte.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
 import { preferences } from '../../shell/preferences.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
 
-export interface Known {
+export interface KnownValue {
   value: Bits;
   /** The bits that differ from the value before it. */
   changed: bigint;
@@ -29,7 +29,7 @@ class Chip {
   lastTarget = $state.raw<ChipTarget>();
   /** The dump whose values are shown, while no bus is. */
   dumpName = $state<string>();
-  readonly values = new SvelteMap<string, Known>();
+  readonly values = new SvelteMap<string, KnownValue>();
 
   private readonly chosen = new Kept('registers:map', preferences.get('registers:map', ''));
   /** Undefined until the service has said. */
@@ -119,19 +119,19 @@ class Chip {
     await call('registers.allow', { id: this.connection!.id, ...what });
   }
 
-  take({ register, value, time }: Omit<Reading, 'time'> & Pick<Known, 'time'>): void {
+  take({ register, value, time }: Omit<RegisterReading, 'time'> & Pick<KnownValue, 'time'>): void {
     const changed = BigInt(value) ^ BigInt(this.values.get(register)?.value ?? value);
     this.values.set(register, { value, changed, time });
   }
 
-  takeDump({ registers, time: iso }: Dump): void {
+  takeDump({ registers, time: iso }: RegisterDump): void {
     const time = iso === null ? null : Date.parse(iso);
     for (const { name, value } of registers)
       if (value !== null) this.take({ register: name, value, time });
   }
 
   /** Shows a dump's values in place of a bus's. Undefined if the user chose something else meanwhile. */
-  async browse(name: string, load: () => Promise<Dump>): Promise<Dump | undefined> {
+  async browse(name: string, load: () => Promise<RegisterDump>): Promise<RegisterDump | undefined> {
     const choice = ++this.choices;
     const dump = await load();
     if (choice !== this.choices) return undefined;

@@ -1,7 +1,7 @@
 import { toFailure } from '../../../app/base/error.ts';
 import type { RequestOf } from '../../../app/contract/index.ts';
 import { withField } from '../../../app/chips/registers/decode.ts';
-import { toBits, type Field, type Register } from '../../../app/chips/registers/model.ts';
+import { toBits, type BitField, type Register } from '../../../app/chips/registers/model.ts';
 import { parseFieldValue, parseRegisterValue } from '../../../app/chips/registers/parse-value.ts';
 import {
   allowsWrite,
@@ -17,7 +17,9 @@ export class RegisterEdit {
   /** The bits that are edited. */
   mask = $state(0n);
   /** Text that is no value. It stays in its box, and nothing is written until it is dealt with. */
-  private refusals = $state.raw<{ field: Field | undefined; text: string; message: string }[]>([]);
+  private refusals = $state.raw<{ field: BitField | undefined; text: string; message: string }[]>(
+    [],
+  );
   private bits = $state(0n);
   private isWhole = $state(false);
 
@@ -31,7 +33,7 @@ export class RegisterEdit {
   }
 
   /** Without a field, that of the whole register. */
-  refusedText(field?: Field): string | undefined {
+  refusedText(field?: BitField): string | undefined {
     return this.refusals.find((one) => one.field === field)?.text;
   }
 
@@ -65,17 +67,17 @@ export class RegisterEdit {
   }
 
   /** With no bus, any bit can be tried. */
-  canEdit(field: Field | undefined): boolean {
+  canEdit(field: BitField | undefined): boolean {
     return !chip.connection || (field !== undefined && allowsWrite(field.access));
   }
 
   /** What makes a flag act, where writing it does something other than store. */
-  triggerOf(field: Field | undefined): { verb: string; bit: bigint } | undefined {
+  triggerOf(field: BitField | undefined): { verb: string; bit: bigint } | undefined {
     const [, bit, verb] = /^(one|zero)To(\w+)$/.exec(writeActionOf(this.register, field)) ?? [];
     return verb && chip.connection ? { verb, bit: bit === 'one' ? 1n : 0n } : undefined;
   }
 
-  toggle(bit: number, field: Field | undefined): void {
+  toggle(bit: number, field: BitField | undefined): void {
     const mask = 1n << BigInt(bit);
     const trigger = this.triggerOf(field);
     if (this.isWhole) this.set({ lsb: bit, width: 1 }, this.bits & mask ? 0n : 1n);
@@ -83,14 +85,14 @@ export class RegisterEdit {
     else this.set({ lsb: bit, width: 1 }, trigger?.bit ?? (this.value & mask ? 0n : 1n));
   }
 
-  set(range: Pick<Field, 'lsb' | 'width'>, raw: bigint): void {
-    this.bits = withField(this.bits, range as Field, raw);
+  set(range: Pick<BitField, 'lsb' | 'width'>, raw: bigint): void {
+    this.bits = withField(this.bits, range as BitField, raw);
     this.mask |= maskOf(range) & ones(this.register.size);
     this.refusals = this.refusals.filter(({ field }) => field && !(maskOf(field) & maskOf(range)));
   }
 
   /** Without a field, it is the whole register, which is then sent as typed. */
-  type(text: string, field?: Field): void {
+  type(text: string, field?: BitField): void {
     try {
       if (field) return this.set(field, parseFieldValue(field, text));
       this.set({ lsb: 0, width: this.register.size }, parseRegisterValue(this.register, text));

@@ -1,10 +1,10 @@
 // Where the user is in a map. It is kept by the map's name, so it survives a reload and an edit of the map.
-import type { DumpChoice, TreeRow } from '../../../app/chips/view/model.ts';
+import type { DumpChoice, RegisterTreeRow } from '../../../app/chips/view/model.ts';
 import { Kept } from '../../shell/kept.svelte.ts';
 import { Query } from '../../shell/query.svelte.ts';
 import { chip } from './chip.svelte.ts';
 
-type Row = Pick<TreeRow, 'kind' | 'path'>;
+type Row = Pick<RegisterTreeRow, 'kind' | 'path'>;
 
 interface Choices {
   search: string;

@@ -1,35 +1,35 @@
 import { memoize } from '../../../base/memoize.ts';
-import { quote, type Problems } from './problems.ts';
-import type { Element, Value } from './xml.ts';
+import { quote, type SvdProblems } from './problems.ts';
+import type { XmlElement, XmlValue } from './xml.ts';
 
 export const MAX_DERIVATION_DEPTH = 256;
 
 const WRAPPERS = new Set(['peripherals', 'registers', 'fields']);
 const MEMBERS = new Set(['peripheral', 'cluster', 'register', 'field', 'enumeratedValues']);
 
-const nameOf = (element: Element): string | undefined => element.values.get('name')?.text;
+const nameOf = (element: XmlElement): string | undefined => element.values.get('name')?.text;
 
 /** `CH[%s]`, `CH%s` and `CH` are one name to `derivedFrom`. */
 const withoutPlaceholder = (name: string): string => name.replace(/\[%s\]|%s/, '');
 
 /** `register CTRL`, to begin a message. */
-export function label(element: Element): string {
+export function label(element: XmlElement): string {
   const name = nameOf(element);
   return name ? `The ${element.tag} ${quote(name)}` : `This ${element.tag}`;
 }
 
-export function ownMembers(element: Element): Element[] {
+export function ownMembers(element: XmlElement): XmlElement[] {
   return element.children.flatMap((child) =>
     WRAPPERS.has(child.tag) ? ownMembers(child) : MEMBERS.has(child.tag) ? child : [],
   );
 }
 
-function scopeOf({ parent }: Element): Element | undefined {
+function scopeOf({ parent }: XmlElement): XmlElement | undefined {
   return parent && WRAPPERS.has(parent.tag) ? scopeOf(parent) : parent;
 }
 
-function groupByName(elements: Iterable<Element>): Map<string, Element[]> {
-  const groups = new Map<string, Element[]>();
+function groupByName(elements: Iterable<XmlElement>): Map<string, XmlElement[]> {
+  const groups = new Map<string, XmlElement[]>();
   for (const element of elements) {
     const name = nameOf(element) ?? '';
     for (const key of new Set([name, withoutPlaceholder(name)])) {
@@ -39,7 +39,7 @@ function groupByName(elements: Iterable<Element>): Map<string, Element[]> {
   return groups;
 }
 
-function* descendants(element: Element): Generator<Element> {
+function* descendants(element: XmlElement): Generator<XmlElement> {
   for (const member of ownMembers(element)) {
     yield member;
     yield* descendants(member);
@@ -48,14 +48,14 @@ function* descendants(element: Element): Generator<Element> {
 
 /** Resolves `derivedFrom`, whichever of the two elements comes first. */
 export class Derivation {
-  private readonly bases = new Map<Element, { base?: Element; depth: number }>();
-  private readonly resolving = new Set<Element>();
-  private readonly membersByName = memoize((scope: Element) => groupByName(ownMembers(scope)));
-  private readonly allByName = memoize((scope: Element) => groupByName(descendants(scope)));
+  private readonly bases = new Map<XmlElement, { base?: XmlElement; depth: number }>();
+  private readonly resolving = new Set<XmlElement>();
+  private readonly membersByName = memoize((scope: XmlElement) => groupByName(ownMembers(scope)));
+  private readonly allByName = memoize((scope: XmlElement) => groupByName(descendants(scope)));
 
-  constructor(private readonly problems: Problems) {}
+  constructor(private readonly problems: SvdProblems) {}
 
-  baseOf(element: Element): Element | undefined {
+  baseOf(element: XmlElement): XmlElement | undefined {
     if (element.derivedFrom === undefined || this.resolving.has(element)) return undefined;
     let known = this.bases.get(element);
     if (!known) {
@@ -68,14 +68,14 @@ export class Derivation {
   }
 
   /** The element, its base, and so on. */
-  lineage(element: Element): Element[] {
+  lineage(element: XmlElement): XmlElement[] {
     const base = this.baseOf(element);
     return base ? [element, ...this.lineage(base)] : [element];
   }
 
   /** Its own value, or else the one that it inherits. */
-  value(element: Element, tag: string): Value | undefined {
-    for (let from: Element | undefined = element; from; from = this.baseOf(from)) {
+  value(element: XmlElement, tag: string): XmlValue | undefined {
+    for (let from: XmlElement | undefined = element; from; from = this.baseOf(from)) {
       const value = from.values.get(tag);
       if (value?.text) return value;
     }
@@ -83,13 +83,13 @@ export class Derivation {
   }
 
   /** Its own child, or else the one that it inherits. */
-  child(element: Element, tag: string): Element | undefined {
+  child(element: XmlElement, tag: string): XmlElement | undefined {
     const base = this.baseOf(element);
     return element.children.find((child) => child.tag === tag) ?? (base && this.child(base, tag));
   }
 
   /** The inherited members, but for those that its own replace by name, and then its own. */
-  members(element: Element): Element[] {
+  members(element: XmlElement): XmlElement[] {
     const own = ownMembers(element);
     const base = this.baseOf(element);
     if (!base) return own;
@@ -97,7 +97,7 @@ export class Derivation {
     return [...this.members(base).filter((member) => !names.has(nameOf(member))), ...own];
   }
 
-  private resolve(element: Element, path: string): { base?: Element; depth: number } {
+  private resolve(element: XmlElement, path: string): { base?: XmlElement; depth: number } {
     const fail = (cause: string): { depth: number } => {
       this.problems.add(element.at, `${label(element)} is derived from ${quote(path)}, ${cause}.`);
       return { depth: 0 };
@@ -115,15 +115,15 @@ export class Derivation {
   }
 
   /** The path may begin in any scope around the element; failing that, anywhere near it. */
-  private find(element: Element, [first = '', ...rest]: string[]): Element | undefined {
+  private find(element: XmlElement, [first = '', ...rest]: string[]): XmlElement | undefined {
     if (rest.length > MAX_DERIVATION_DEPTH) return undefined;
-    const follow = (starts: Element[]): Element | undefined =>
+    const follow = (starts: XmlElement[]): XmlElement | undefined =>
       rest
         .reduce((scopes, name) => scopes.flatMap((scope) => this.named(scope, name)), starts)
         .find((found) => found !== element && found.tag === element.tag);
     const searches = [
-      (scope: Element): Element[] => this.named(scope, first),
-      (scope: Element): Element[] => this.allByName(scope).get(first) ?? [],
+      (scope: XmlElement): XmlElement[] => this.named(scope, first),
+      (scope: XmlElement): XmlElement[] => this.allByName(scope).get(first) ?? [],
     ];
     for (const search of searches) {
       for (let scope = scopeOf(element); scope?.tag; scope = scopeOf(scope)) {
@@ -134,7 +134,7 @@ export class Derivation {
     return undefined;
   }
 
-  private named(scope: Element, name: string): Element[] {
+  private named(scope: XmlElement, name: string): XmlElement[] {
     const members = this.membersByName(scope);
     const base = this.baseOf(scope);
     const found = members.get(name) ?? (base ? this.named(base, name) : []);

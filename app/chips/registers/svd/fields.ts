@@ -1,30 +1,36 @@
 import { memoize } from '../../../base/memoize.ts';
-import { MAX_REGISTER_BITS, toBits, type Access, type Enumeration, type Field } from '../model.ts';
+import {
+  MAX_REGISTER_BITS,
+  toBits,
+  type Access,
+  type Enumeration,
+  type BitField,
+} from '../model.ts';
 import { label, ownMembers } from './derivation.ts';
 import { quote } from './problems.ts';
-import { describeInstance, parseSvdNumber, type Values } from './values.ts';
-import type { Element } from './xml.ts';
+import { describeInstance, parseSvdNumber, type SvdValueReader } from './values.ts';
+import type { XmlElement } from './xml.ts';
 
 export const MAX_FIELDS_IN_REGISTER = 1024;
 
-type Range = Pick<Field, 'lsb' | 'width'>;
+type Range = Pick<BitField, 'lsb' | 'width'>;
 
 const BIT_RANGE = /^\[?\s*(\d{1,9})\s*(?::\s*(\d{1,9})\s*)?\]?$/;
 const WITH_DONT_CARE = /^\+?(?:#|0b)([01x]{1,64})$/i;
 
 const overlap = (a: Range, b: Range): boolean => a.lsb < b.lsb + b.width && b.lsb < a.lsb + a.width;
 
-export class FieldReader {
-  private readonly enumerationsIn = memoize((list: Element) => this.readEnumerations(list));
+export class SvdFieldReader {
+  private readonly enumerationsIn = memoize((list: XmlElement) => this.readEnumerations(list));
 
-  constructor(private readonly values: Values) {}
+  constructor(private readonly values: SvdValueReader) {}
 
   /** `register` gives what its fields inherit. */
-  fieldsOf(element: Element, register: { size: number; access: Access }): Field[] {
+  fieldsOf(element: XmlElement, register: { size: number; access: Access }): BitField[] {
     const { values } = this;
     const own = new Set(ownMembers(element));
     const constraint = values.derivation.child(element, 'writeConstraint');
-    const [inherited, declared]: [Field[], Field[]] = [[], []];
+    const [inherited, declared]: [BitField[], BitField[]] = [[], []];
     for (const member of values.derivation.members(element)) {
       if (member.tag !== 'field') continue;
       if (inherited.length + declared.length >= MAX_FIELDS_IN_REGISTER) {
@@ -40,10 +46,10 @@ export class FieldReader {
   }
 
   private read(
-    element: Element,
+    element: XmlElement,
     register: { size: number; access: Access },
-    constraint: Element | undefined,
-  ): Field[] {
+    constraint: XmlElement | undefined,
+  ): BitField[] {
     const { values } = this;
     const range = this.rangeOf(element);
     if (!range) return values.leaveOut(element, 'has no valid bit range') ?? [];
@@ -62,7 +68,7 @@ export class FieldReader {
     const enumerations = this.enumerationsOf(element);
     const limits = this.limitsOf(values.derivation.child(element, 'writeConstraint') ?? constraint);
     return instances.map((instance) => {
-      const field: Field = {
+      const field: BitField = {
         name: instance.name,
         lsb: range.lsb + instance.distance,
         width: range.width,
@@ -77,7 +83,7 @@ export class FieldReader {
   }
 
   /** A derived field may give its range in another form than its base, or give half of it. */
-  private rangeOf(element: Element): Range | undefined {
+  private rangeOf(element: XmlElement): Range | undefined {
     const { values } = this;
     const between = (one: number, other: number): Range => {
       if (one > other)
@@ -103,7 +109,7 @@ export class FieldReader {
     return width ? { lsb, width } : undefined;
   }
 
-  private limitsOf(constraint: Element | undefined): Partial<Field> | undefined {
+  private limitsOf(constraint: XmlElement | undefined): Partial<BitField> | undefined {
     if (!constraint) return undefined;
     if (this.values.flag(constraint, 'useEnumeratedValues')) return { writeEnumerated: true };
     const [range] = constraint.children;
@@ -114,7 +120,7 @@ export class FieldReader {
     return { writeRange: { minimum: toBits(minimum), maximum: toBits(maximum) } };
   }
 
-  private enumerationsOf(field: Element): Enumeration[] {
+  private enumerationsOf(field: XmlElement): Enumeration[] {
     // There is at most one list for reads and one for writes.
     const lists = field.children.filter(({ tag }) => tag === 'enumeratedValues').slice(0, 2);
     if (lists.length === 1) return this.enumerationsIn(lists[0]!);
@@ -123,7 +129,7 @@ export class FieldReader {
     return base ? this.enumerationsOf(base) : [];
   }
 
-  private readEnumerations(list: Element): Enumeration[] {
+  private readEnumerations(list: XmlElement): Enumeration[] {
     const { values } = this;
     const base = list.children.length === 0 ? values.derivation.baseOf(list) : undefined;
     if (base && !list.values.has('usage')) return this.enumerationsIn(base);
@@ -141,7 +147,7 @@ export class FieldReader {
     });
   }
 
-  private matchOf(entry: Element): Pick<Enumeration, 'value' | 'dontCare'> | undefined {
+  private matchOf(entry: XmlElement): Pick<Enumeration, 'value' | 'dontCare'> | undefined {
     const text = this.values.text(entry, 'value');
     if (text === undefined)
       return this.values.flag(entry, 'isDefault')

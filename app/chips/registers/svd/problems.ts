@@ -1,6 +1,6 @@
 import { lineFinder } from '../../../base/line-finder.ts';
 import { shortened } from '../../../base/text.ts';
-import type { Problem } from '../model.ts';
+import type { MapProblem } from '../model.ts';
 
 export const MAX_PROBLEMS = 1000;
 const MAX_QUOTED_CHARACTERS = 60;
@@ -10,7 +10,7 @@ export function quote(text: string): string {
 }
 
 /** The faults of one text. A part that is inherited many times is reported once. */
-export class Problems {
+export class SvdProblems {
   private readonly found = new Map<string, { at: number; message: string }>();
   private readonly lineAt: (offset: number) => number;
 
@@ -23,9 +23,9 @@ export class Problems {
     if (this.found.size <= MAX_PROBLEMS) this.found.set(`${at} ${message}`, { at, message });
   }
 
-  list(): Problem[] {
+  list(): MapProblem[] {
     const found = [...this.found.values()];
-    const problems: Problem[] = found
+    const problems: MapProblem[] = found
       .slice(0, MAX_PROBLEMS)
       .sort((a, b) => a.at - b.at)
       .map(({ at, message }) => ({ line: this.lineAt(at), message }));

@@ -2,13 +2,13 @@ import { SnoutError } from '../../../base/error.ts';
 import { memoize } from '../../../base/memoize.ts';
 import { decodeText, isLegacyText } from '../../../base/text-encoding.ts';
 import { MAX_REGISTER_BITS, toBits } from '../model.ts';
-import type { Access, Field, Peripheral, Register, RegisterMap } from '../model.ts';
+import type { Access, BitField, Peripheral, Register, RegisterMap } from '../model.ts';
 import { hasReadAction, ones } from '../rules.ts';
 import { label, ownMembers } from './derivation.ts';
-import { FieldReader } from './fields.ts';
-import { Problems } from './problems.ts';
-import { describeInstance, Values, type Instance } from './values.ts';
-import { readXml, type Element } from './xml.ts';
+import { SvdFieldReader } from './fields.ts';
+import { SvdProblems } from './problems.ts';
+import { describeInstance, SvdValueReader, type DimInstance } from './values.ts';
+import { readXml, type XmlElement } from './xml.ts';
 
 export const MAX_SVD_BYTES = 128 << 20;
 export const MAX_CLUSTER_DEPTH = 16;
@@ -61,19 +61,19 @@ function defined<T extends object>(parts: T): { [Key in keyof T]?: NonNullable<T
 }
 
 class DeviceReader {
-  private readonly fields: FieldReader;
-  private readonly weighList = memoize((list: Field['enumerations']) =>
+  private readonly fields: SvdFieldReader;
+  private readonly weighList = memoize((list: BitField['enumerations']) =>
     (list ?? []).reduce((sum, entry) => sum + weightOf(entry), 0),
   );
-  private readonly fieldLists = memoize<Element, Map<string, Field[]>>(() => new Map());
-  private readonly blocks = memoize<Element, Map<string, Block>>(() => new Map());
+  private readonly fieldLists = memoize<XmlElement, Map<string, BitField[]>>(() => new Map());
+  private readonly blocks = memoize<XmlElement, Map<string, Block>>(() => new Map());
   private steps = 0;
 
-  constructor(private readonly values: Values) {
-    this.fields = new FieldReader(values);
+  constructor(private readonly values: SvdValueReader) {
+    this.fields = new SvdFieldReader(values);
   }
 
-  peripheralsOf(device: Element): Peripheral[] {
+  peripheralsOf(device: XmlElement): Peripheral[] {
     const { values } = this;
     const defaults = this.propertiesOf(device, { size: 32, access: 'read-write' });
     const peripherals: Peripheral[] = [];
@@ -104,7 +104,7 @@ class DeviceReader {
     return peripherals;
   }
 
-  private propertiesOf(element: Element, outer: Properties): Properties {
+  private propertiesOf(element: XmlElement, outer: Properties): Properties {
     const { values } = this;
     const size = values.number(element, 'size');
     if (size === 0 || (size ?? 0) > MAX_REGISTER_BITS) {
@@ -122,7 +122,7 @@ class DeviceReader {
   }
 
   /** None if so many copies of `weight` would not fit. */
-  private instancesWithin(element: Element, weight: number, room: number): Instance[] {
+  private instancesWithin(element: XmlElement, weight: number, room: number): DimInstance[] {
     const isSpent =
       this.steps > MAX_EXPANSION_STEPS && this.values.text(element, 'dim') !== undefined;
     const instances = isSpent ? undefined : this.values.instances(element);
@@ -131,7 +131,7 @@ class DeviceReader {
     return this.values.leaveOut(element, 'would expand the map beyond its limit') ?? [];
   }
 
-  private blockIn(scope: Element, outer: Properties, room: number, depth: number): Block {
+  private blockIn(scope: XmlElement, outer: Properties, room: number, depth: number): Block {
     const { values } = this;
     const key = `${depth} ${outer.size} ${outer.access} ${outer.resetValue} ${outer.resetMask}`;
     const known = this.blocks(scope).get(key);
@@ -173,7 +173,7 @@ class DeviceReader {
     return block;
   }
 
-  private registerIn(element: Element, properties: Properties): Block {
+  private registerIn(element: XmlElement, properties: Properties): Block {
     const { values } = this;
     const { size, access, resetValue, resetMask } = properties;
     // Derived peripherals share their fields, which keeps the map and its stored form small.
@@ -216,10 +216,10 @@ class DeviceReader {
 class Names {
   private readonly uses = new Map<string, number>();
 
-  constructor(private readonly values: Values) {}
+  constructor(private readonly values: SvdValueReader) {}
 
   /** A name that is taken gets its alternate group after it, or else a number. */
-  unique(name: string, element: Element): string {
+  unique(name: string, element: XmlElement): string {
     const uses = this.uses.get(name) ?? 0;
     this.uses.set(name, uses + 1);
     if (uses === 0) return name;
@@ -246,11 +246,11 @@ export function readSvd(bytes: Uint8Array): RegisterMap {
       `This is larger than the limit of ${MAX_SVD_BYTES >> 20} MiB for an SVD.`,
     );
   const text = decodeXml(bytes);
-  const problems = new Problems(text);
+  const problems = new SvdProblems(text);
   const device = readXml(text, problems).children.find(({ tag }) => tag === 'device');
   if (!device)
     throw new SnoutError('INVALID_ARGUMENT', 'This is not an SVD: it has no <device> element.');
-  const values = new Values(problems);
+  const values = new SvdValueReader(problems);
   const peripherals = new DeviceReader(values).peripheralsOf(device);
   if (peripherals.length === 0) problems.add(device.at, 'The device has no peripherals.');
   const cpu = values.derivation.child(device, 'cpu');

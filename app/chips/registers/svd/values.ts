@@ -1,8 +1,8 @@
 import { ACCESSES, READ_ACTIONS, WRITE_ACTIONS } from '../model.ts';
 import type { Access, ReadAction, WriteAction } from '../model.ts';
 import { Derivation, label } from './derivation.ts';
-import { quote, type Problems } from './problems.ts';
-import type { Element } from './xml.ts';
+import { quote, type SvdProblems } from './problems.ts';
+import type { XmlElement } from './xml.ts';
 
 export const MAX_DIM = 65_536;
 export const MAX_NAME_CHARACTERS = 256;
@@ -42,7 +42,7 @@ const WRITE_WORDS = spellings(WRITE_ACTIONS);
 const USAGE_WORDS = spellings(['read', 'write', 'read-write']);
 
 /** One element of an array, or the only one of something that is not an array. */
-export interface Instance {
+export interface DimInstance {
   name: string;
   /** What `%s` stands for. */
   index?: string;
@@ -50,7 +50,7 @@ export interface Instance {
   distance: number;
 }
 
-export function describeInstance(description: string, { index }: Instance): string {
+export function describeInstance(description: string, { index }: DimInstance): string {
   return index === undefined ? description : description.replace(/\[%s\]|%s/g, () => index);
 }
 
@@ -70,25 +70,25 @@ function listIndices(text: string, count: number): string[] {
 }
 
 /** Reads the values of elements, inherited ones included. A bad one is reported, and undefined. */
-export class Values {
+export class SvdValueReader {
   readonly derivation: Derivation;
 
-  constructor(readonly problems: Problems) {
+  constructor(readonly problems: SvdProblems) {
     this.derivation = new Derivation(problems);
   }
 
-  text(element: Element, tag: string): string | undefined {
+  text(element: XmlElement, tag: string): string | undefined {
     return this.derivation.value(element, tag)?.text;
   }
 
   /** On one line, since files wrap and indent their descriptions as they like. */
-  description(element: Element): string | undefined {
+  description(element: XmlElement): string | undefined {
     return this.text(element, 'description')
       ?.replace(/(?:\s|\\n){2,}|[\t\r\n]|\\n/g, ' ')
       .trim();
   }
 
-  bits(element: Element, tag: string): bigint | undefined {
+  bits(element: XmlElement, tag: string): bigint | undefined {
     const value = this.derivation.value(element, tag);
     if (!value) return undefined;
     const message = `<${tag}> must be a number such as 12, 0xC or #1100`;
@@ -98,7 +98,7 @@ export class Values {
     );
   }
 
-  number(element: Element, tag: string): number | undefined {
+  number(element: XmlElement, tag: string): number | undefined {
     const bits = this.bits(element, tag);
     if (bits === undefined) return undefined;
     if (bits <= Number.MAX_SAFE_INTEGER) return Number(bits);
@@ -106,37 +106,37 @@ export class Values {
   }
 
   /** As `number`, but its absence is a fault too. */
-  required(element: Element, tag: string): number | undefined {
+  required(element: XmlElement, tag: string): number | undefined {
     return this.derivation.value(element, tag)
       ? this.number(element, tag)
       : this.leaveOut(element, `has no <${tag}>`);
   }
 
-  flag(element: Element, tag: string): boolean {
+  flag(element: XmlElement, tag: string): boolean {
     return /^(?:true|1)$/i.test(this.text(element, tag) ?? '');
   }
 
-  access(element: Element): Access | undefined {
+  access(element: XmlElement): Access | undefined {
     return this.word(element, 'access', ACCESS_WORDS);
   }
 
   /** A misspelt side effect is still one. */
-  readAction(element: Element): ReadAction | undefined {
+  readAction(element: XmlElement): ReadAction | undefined {
     return this.text(element, 'readAction')
       ? (this.word(element, 'readAction', READ_WORDS) ?? 'modify')
       : undefined;
   }
 
-  writeAction(element: Element): WriteAction | undefined {
+  writeAction(element: XmlElement): WriteAction | undefined {
     return this.word(element, 'modifiedWriteValues', WRITE_WORDS);
   }
 
-  usage(element: Element): string | undefined {
+  usage(element: XmlElement): string | undefined {
     return this.word(element, 'usage', USAGE_WORDS);
   }
 
   /** None if the element is at fault. */
-  instances(element: Element): Instance[] {
+  instances(element: XmlElement): DimInstance[] {
     const name = this.text(element, 'name');
     if (!name) return this.leaveOut(element, 'has no <name>') ?? [];
     if (name.length > MAX_NAME_CHARACTERS)
@@ -161,11 +161,11 @@ export class Values {
     }));
   }
 
-  leaveOut(element: Element, fault: string): undefined {
+  leaveOut(element: XmlElement, fault: string): undefined {
     return this.problems.add(element.at, `${label(element)} ${fault}, and is left out.`);
   }
 
-  private indices(element: Element, count: number): string[] {
+  private indices(element: XmlElement, count: number): string[] {
     const value = this.derivation.value(element, 'dimIndex');
     const listed = value && listIndices(value.text, count);
     if (listed?.length === count) return listed;
@@ -176,7 +176,7 @@ export class Values {
     return Array.from({ length: count }, (_, i) => String(i));
   }
 
-  private word<T>(element: Element, tag: string, words: Map<string, T>): T | undefined {
+  private word<T>(element: XmlElement, tag: string, words: Map<string, T>): T | undefined {
     const value = this.derivation.value(element, tag);
     if (!value) return undefined;
     const word = words.get(value.text) ?? words.get(fold(value.text));

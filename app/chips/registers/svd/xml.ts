@@ -1,26 +1,26 @@
 // As much of XML as SVD uses. Unlike a general parser, it carries on after a fault.
 import { SnoutError } from '../../../base/error.ts';
-import type { Problems } from './problems.ts';
+import type { SvdProblems } from './problems.ts';
 
 export const MAX_XML_DEPTH = 64;
 const MAX_TAG_CHARACTERS = 256;
 /** Each costs a search through the rest of the file. */
 export const MAX_UNCLOSED_VALUES = 200;
 
-export interface Value {
+export interface XmlValue {
   text: string;
   at: number;
 }
 
-export interface Element {
+export interface XmlElement {
   tag: string;
   /** Its index in the text. */
   at: number;
-  parent: Element | undefined;
+  parent: XmlElement | undefined;
   derivedFrom: string | undefined;
   /** The children that hold only text, by their tags. */
-  values: Map<string, Value>;
-  children: Element[];
+  values: Map<string, XmlValue>;
+  children: XmlElement[];
   /** Of a register: also in a part that is left out. */
   mentionsReadAction: boolean;
 }
@@ -72,7 +72,12 @@ function flatten(content: string): string {
   );
 }
 
-function newElement(tag: string, at: number, parent?: Element, derivedFrom?: string): Element {
+function newElement(
+  tag: string,
+  at: number,
+  parent?: XmlElement,
+  derivedFrom?: string,
+): XmlElement {
   return {
     tag,
     at,
@@ -92,10 +97,10 @@ class XmlReader {
 
   constructor(
     private readonly text: string,
-    private readonly problems: Problems,
+    private readonly problems: SvdProblems,
   ) {}
 
-  read(): Element {
+  read(): XmlElement {
     const { text } = this;
     for (let at = text.indexOf('<'); at >= 0; at = text.indexOf('<', at)) {
       TAG.lastIndex = at;
@@ -169,13 +174,13 @@ class XmlReader {
     this.leave();
   }
 
-  private innermost(tag: string): Element | undefined {
-    let element: Element | undefined = this.open;
+  private innermost(tag: string): XmlElement | undefined {
+    let element: XmlElement | undefined = this.open;
     while (element && element.tag !== tag) element = element.parent;
     return element;
   }
 
-  private abandonUpTo(element: Element): void {
+  private abandonUpTo(element: XmlElement): void {
     for (; this.open !== element; this.leave())
       this.problems.add(this.open.at, `<${this.open.tag}> is never closed.`);
   }
@@ -223,6 +228,6 @@ class XmlReader {
 }
 
 /** Gives an element with no tag, around those of the file. */
-export function readXml(text: string, problems: Problems): Element {
+export function readXml(text: string, problems: SvdProblems): XmlElement {
   return new XmlReader(text, problems).read();
 }

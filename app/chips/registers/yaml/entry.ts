@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import type { Problem } from '../model.ts';
+import type { MapProblem } from '../model.ts';
 import { check } from '../../../base/yaml/check.ts';
 import { isMapping, type Path, type YamlDocument } from '../../../base/yaml/document.ts';
 
-export interface Entry<T> {
+export interface CheckedEntry<T> {
   /** Without the faulty keys. Undefined if it cannot do without them. */
   data: T | undefined;
   /** Known keys whose values are faulty. */
@@ -14,7 +14,7 @@ export interface Entry<T> {
 
 /** Reads what is sound in a document, and gathers the rest as problems. */
 export class EntryReader {
-  readonly problems: Problem[];
+  readonly problems: MapProblem[];
 
   constructor(readonly document: YamlDocument) {
     this.problems = [...document.faults];
@@ -25,7 +25,12 @@ export class EntryReader {
   }
 
   /** @param label Names the entry in its problems. */
-  read<T>(schema: z.ZodObject & z.ZodType<T>, value: unknown, at: Path, label: string): Entry<T> {
+  read<T>(
+    schema: z.ZodObject & z.ZodType<T>,
+    value: unknown,
+    at: Path,
+    label: string,
+  ): CheckedEntry<T> {
     const { data, faults } = check<T>(this.document, schema, value, at);
     for (const { line, message } of faults)
       this.problems.push({ line, message: `${label}: ${message}` });

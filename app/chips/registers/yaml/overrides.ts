@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { decodeText } from '../../../base/text-encoding.ts';
-import type { Field, Peripheral, Problem, Register, RegisterMap } from '../model.ts';
+import type { BitField, Peripheral, MapProblem, Register, RegisterMap } from '../model.ts';
 import { isMapping, YamlDocument } from '../../../base/yaml/document.ts';
 import { compact, EntryReader } from './entry.ts';
 import { distrust } from './register.ts';
@@ -38,7 +38,7 @@ function startsWith(patterns: string[], names: string[]): boolean {
   return names.every((name, i) => i < patterns.length && matches(patterns[i]!, name));
 }
 
-function withRules<T extends Register | Field>(part: T, rules: Rules): T {
+function withRules<T extends Register | BitField>(part: T, rules: Rules): T {
   const { access, description, onRead: readAction, onWrite: modifiedWriteValues } = rules;
   return { ...part, ...compact({ access, description, readAction, modifiedWriteValues }) };
 }
@@ -53,7 +53,7 @@ function overrideWhole(register: Register, rules: Rules): Register {
   return withRules({ ...register, fields }, rules);
 }
 
-function overrideFields(register: Register, chosen: Field[], rules: Rules): Register {
+function overrideFields(register: Register, chosen: BitField[], rules: Rules): Register {
   const fields = register.fields.map((one) => (chosen.includes(one) ? withRules(one, rules) : one));
   const isOpened =
     rules.access && rules.access !== register.access && register.access.endsWith('-only');
@@ -116,7 +116,7 @@ export function applyOverrides(map: RegisterMap, bytes: Uint8Array, file: string
     else if (!rules)
       reader.report([key], `${key}: Until that is corrected, it is not written, polled or dumped.`);
   }
-  const problems = reader.problems.map(({ line, message }): Problem => ({
+  const problems = reader.problems.map(({ line, message }): MapProblem => ({
     line: null,
     message: `${file}:${line}: ${message}`,
   }));

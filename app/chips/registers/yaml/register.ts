@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { toBits, type Access, type Enumeration, type Field, type Register } from '../model.ts';
+import { toBits, type Access, type Enumeration, type BitField, type Register } from '../model.ts';
 import { isMapping, type Path } from '../../../base/yaml/document.ts';
-import { compact, type Entry, type EntryReader } from './entry.ts';
+import { compact, type CheckedEntry, type EntryReader } from './entry.ts';
 import { toWhole } from '../../../base/yaml/scalars.ts';
 import { fieldSchema, NAME, registerSchema, RULES, SCALING } from './schema.ts';
 
@@ -11,13 +11,13 @@ const MEANING = [...Object.keys(SCALING), 'values'];
 
 type Meaning = Pick<z.infer<typeof fieldSchema>, keyof typeof SCALING | 'values'>;
 
-function hidesRules({ faulty, hasUnknownKey }: Entry<unknown>): boolean {
+function hidesRules({ faulty, hasUnknownKey }: CheckedEntry<unknown>): boolean {
   return hasUnknownKey || [...Object.keys(RULES), 'fields'].some((key) => faulty.has(key));
 }
 
 /** For a register whose rules are in doubt: it is never written, and read only on purpose. */
 export function distrust(register: Register): Register {
-  const fields = register.fields.map((field): Field => ({ ...field, access: 'read-only' }));
+  const fields = register.fields.map((field): BitField => ({ ...field, access: 'read-only' }));
   return { ...register, access: 'read-only', readAction: 'modify', fields };
 }
 
@@ -29,7 +29,7 @@ class RegisterReader {
     private readonly name: string,
   ) {}
 
-  field(name: string, value: unknown, at: Path, size: number, access: Access): Field[] {
+  field(name: string, value: unknown, at: Path, size: number, access: Access): BitField[] {
     const label = `${this.name}.${name}`;
     const given = isMapping(value) ? value : { bits: value };
     const entry = this.reader.read(fieldSchema, given, at, label);
@@ -41,7 +41,7 @@ class RegisterReader {
     if (fault) this.reader.report(at, `${label}: ${fault}`);
     if (fault || !data || hidesRules(entry)) this.isDoubtful = true;
     if (fault || !data) return [];
-    const field: Field = {
+    const field: BitField = {
       name,
       description: data.description,
       ...data.bits,
@@ -53,7 +53,7 @@ class RegisterReader {
     return [compact(field)];
   }
 
-  meaning(entry: Entry<Meaning>, width: number, at: Path, label: string): Partial<Field> {
+  meaning(entry: CheckedEntry<Meaning>, width: number, at: Path, label: string): Partial<BitField> {
     const { signed, scale, offset, unit, values = {} } = entry.data!;
     const enumerations: Enumeration[] = [];
     const seen = new Set<bigint>();
@@ -78,8 +78,8 @@ class RegisterReader {
   }
 
   /** Of two fields that share a bit, one has the wrong bits, and so its rules are misplaced. */
-  checkOverlaps(fields: Field[], at: Path): void {
-    const owners = new Map<string, Field>();
+  checkOverlaps(fields: BitField[], at: Path): void {
+    const owners = new Map<string, BitField>();
     for (const field of fields) {
       const ways = ['read-only', 'write-only'].filter((opposite) => opposite !== field.access);
       const uses = ways.flatMap((way) =>

@@ -9,8 +9,11 @@ import {
   dumpResetValues,
   OMISSIONS,
 } from '../../../../../app/chips/registers/dump.ts';
-import type { Dump, DumpedRegister } from '../../../../../app/chips/registers/dump.ts';
-import { RegisterIndex, type Entry } from '../../../../../app/chips/registers/register-index.ts';
+import type { RegisterDump, DumpedRegister } from '../../../../../app/chips/registers/dump.ts';
+import {
+  RegisterIndex,
+  type RegisterEntry,
+} from '../../../../../app/chips/registers/register-index.ts';
 import type { LineReport } from '../../../../../app/chips/registers/run-script.ts';
 import { parseScript } from '../../../../../app/chips/registers/script.ts';
 import type { ChipSession } from '../../../../../app/chips/registers/session.ts';
@@ -34,8 +37,8 @@ const REMEDIES: Partial<Record<keyof typeof OMISSIONS, string>> = {
 /** `named` are read even if they have a side effect. */
 async function readFromChip(
   session: ChipSession,
-  entries: Entry[],
-  named: Entry[],
+  entries: RegisterEntry[],
+  named: RegisterEntry[],
 ): Promise<DumpedRegister[]> {
   const { readings, omitted } = await session.poll(entries.map(({ path }) => path));
   for (const { path, hazard } of new Set(named))
@@ -167,7 +170,7 @@ export async function dump(
     );
 }
 
-async function loadDump(index: RegisterIndex, file: string): Promise<Dump> {
+async function loadDump(index: RegisterIndex, file: string): Promise<RegisterDump> {
   const bytes = readBytesSync(file);
   if (!looksLikeText(bytes) && !index.map.chip) return dumpSnapshot(index, file, []);
   const { readDump } = await import('../../../../../app/chips/registers/read-dump.ts');
@@ -191,7 +194,7 @@ export async function diff(
   const map = await openMap(source, options);
   const index = new RegisterIndex(map);
   const isReset = (name?: string): boolean => name === 'reset' && !existsSync(name);
-  const load = async (name: string): Promise<Dump> =>
+  const load = async (name: string): Promise<RegisterDump> =>
     isReset(name) ? dumpResetValues(index) : loadDump(index, name);
   const first = await load(before);
   const second = await (after === undefined

@@ -1,10 +1,13 @@
 import { SnoutError } from '../../../../../app/base/error.ts';
-import { parseEdit, type Edit } from '../../../../../app/chips/registers/compose-write.ts';
-import type { Entry, RegisterIndex } from '../../../../../app/chips/registers/register-index.ts';
+import { parseEdit, type TypedEdit } from '../../../../../app/chips/registers/compose-write.ts';
+import type {
+  RegisterEntry,
+  RegisterIndex,
+} from '../../../../../app/chips/registers/register-index.ts';
 
 export interface NamedEdit {
-  entry: Entry;
-  edit: Edit;
+  entry: RegisterEntry;
+  edit: TypedEdit;
 }
 
 const FORMS = 'Write REGISTER VALUE, REGISTER FIELD=VALUE… or REGISTER.FIELD=VALUE…';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { messageOf, naming, SnoutError } from '../../../../../app/base/error.ts';
-import { dumpMemory, type Dump } from '../../../../../app/chips/registers/dump.ts';
+import { dumpMemory, type RegisterDump } from '../../../../../app/chips/registers/dump.ts';
 import type { RegisterMap } from '../../../../../app/chips/registers/model.ts';
 import { countRegisters, describeProblems } from '../../../../../app/chips/registers/read-map.ts';
 import type { RegisterIndex } from '../../../../../app/chips/registers/register-index.ts';
@@ -118,7 +118,7 @@ export async function dumpSnapshot(
   index: RegisterIndex,
   file: string,
   names: string[],
-): Promise<Dump> {
+): Promise<RegisterDump> {
   const { allCores, readSnapshot } =
     await import('../../../../../app/crash/snapshot/read-snapshot.ts');
   if (index.map.chip)

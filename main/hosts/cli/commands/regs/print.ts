@@ -4,26 +4,29 @@ import {
   decodeRegister,
   formatBits,
   formatRange,
-  type DecodedField,
+  type DecodedBitField,
 } from '../../../../../app/chips/registers/decode.ts';
 import {
   OMISSIONS,
-  type Difference,
+  type RegisterDifference,
   type DumpedRegister,
 } from '../../../../../app/chips/registers/dump.ts';
-import type { Field, Register } from '../../../../../app/chips/registers/model.ts';
-import type { Entry, RegisterIndex } from '../../../../../app/chips/registers/register-index.ts';
+import type { BitField, Register } from '../../../../../app/chips/registers/model.ts';
+import type {
+  RegisterEntry,
+  RegisterIndex,
+} from '../../../../../app/chips/registers/register-index.ts';
 import type { WritePlan } from '../../../../../app/chips/registers/write-plan.ts';
 
-export interface Shown extends DumpedRegister {
-  fields: DecodedField[];
+export interface ShownRegister extends DumpedRegister {
+  fields: DecodedBitField[];
   /** The bits that are set and belong to no field. */
   reserved: string | null;
 }
 
 const indent = (lines: string[], by = '  '): string[] => lines.map((line) => by + line);
 
-export function withFields(index: RegisterIndex, register: DumpedRegister): Shown {
+export function withFields(index: RegisterIndex, register: DumpedRegister): ShownRegister {
   const decoded =
     register.value === null
       ? undefined
@@ -31,7 +34,7 @@ export function withFields(index: RegisterIndex, register: DumpedRegister): Show
   return { ...register, fields: decoded?.fields ?? [], reserved: decoded?.reserved ?? null };
 }
 
-export function valueLines({ name, value, omitted, fields, reserved }: Shown): string[] {
+export function valueLines({ name, value, omitted, fields, reserved }: ShownRegister): string[] {
   const rows = fields.map((field) => {
     const isPlain = field.enumeration === null && Number(field.text) === Number(field.raw);
     return [`[${formatRange(field)}]`, field.name, field.text, isPlain ? '' : `(${field.raw})`];
@@ -43,7 +46,7 @@ export function valueLines({ name, value, omitted, fields, reserved }: Shown): s
   ];
 }
 
-function rulesOf({ access, readAction, modifiedWriteValues }: Register | Field): string {
+function rulesOf({ access, readAction, modifiedWriteValues }: Register | BitField): string {
   return [
     access,
     readAction && `on read: ${readAction}`,
@@ -53,14 +56,14 @@ function rulesOf({ access, readAction, modifiedWriteValues }: Register | Field):
     .join(', ');
 }
 
-function meaningOf({ signed, scale, offset, unit, description }: Field): string {
+function meaningOf({ signed, scale, offset, unit, description }: BitField): string {
   const quantity = [signed && 'signed', scale && `× ${scale}`, offset && `+ ${offset}`, unit]
     .filter(Boolean)
     .join(' ');
   return [quantity, description].filter(Boolean).join('; ');
 }
 
-export function mapLines({ path, register }: Entry): string[] {
+export function mapLines({ path, register }: RegisterEntry): string[] {
   const { address, page, size, resetValue, description } = register;
   const facts = [
     `${path} at ${hex(address, 2)}${page === undefined ? '' : ` on page ${page}`}`,
@@ -95,7 +98,7 @@ export function planLines({ register, before, value, steps }: WritePlan, size: n
   ];
 }
 
-export function differenceLines({ name, before, after, fields }: Difference): string[] {
+export function differenceLines({ name, before, after, fields }: RegisterDifference): string[] {
   return [
     `${name}: ${before ?? 'no value'} -> ${after ?? 'no value'}`,
     ...indent(

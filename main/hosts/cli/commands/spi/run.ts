@@ -13,7 +13,7 @@ import { onInterrupt } from '../../connection.ts';
 import { tell } from '../../output.ts';
 import type { SpiOptions } from './declare.ts';
 
-interface Request {
+interface SpiExchange {
   path: string;
   settings: SpiSettings;
   sent: Uint8Array;
@@ -23,7 +23,7 @@ interface Request {
 /** `work` gives the bytes that it received. */
 async function exchange(
   options: SpiOptions,
-  work: (request: Request) => Promise<Uint8Array>,
+  work: (request: SpiExchange) => Promise<Uint8Array>,
 ): Promise<void> {
   const { device: path, mode, freq, bits, lsb = false } = options;
   if (path === undefined) {
