@@ -132,6 +132,7 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
       `a: ${'['.repeat(200_000)}`,
       /limit of 32 levels/,
     ],
+    ['YAML of escapes alone', 'regs show a.yaml', `a: "${'\\q'.repeat(2e6)}"`, /500000 escape/],
     ['YAML of commas alone', 'regs show a.yaml', `a: [${','.repeat(4e6)}]`, /limit of 500000/],
     ['JSON nested without end', 'database report a.json', '['.repeat(200_000), /a\.json/],
     [

@@ -4,6 +4,8 @@ import { SnoutError } from '../error.ts';
 /** Counted with every alias expanded. */
 export const MAX_YAML_VALUES = 500_000;
 export const MAX_YAML_DEPTH = 32;
+/** In all quoted strings together. The library keeps an `Error` for each one that is not valid. */
+const MAX_YAML_ESCAPES = 500_000;
 const MAX_STRAY_TOKENS = 100;
 
 export interface Fault {
@@ -11,16 +13,24 @@ export interface Fault {
   message: string;
 }
 
-type Place = number | number[] | { offset: number };
-
-function offsetOf(place: Place): number {
-  if (typeof place === 'number') return place;
-  return Array.isArray(place) ? place[0]! : place.offset;
+/**
+ * The library makes an `Error` for each mistake in a file, and recording its stack costs ten times
+ * as much as parsing does. V8 records none while `Error.stackTraceLimit` is 0.
+ */
+function withoutStackTraces<T>(work: () => T): T {
+  const errors = Error as { stackTraceLimit?: number };
+  const limit = errors.stackTraceLimit;
+  errors.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    errors.stackTraceLimit = limit;
+  }
 }
 
 /** The `yaml` library's parser, with the limits that it lacks. */
 export class YamlParser {
-  /** In the documents read so far. A line has only its first. */
+  /** Those of the documents that have been read so far, with at most one for each line. */
   readonly faults: Fault[] = [];
   private readonly counter = new LineCounter();
 
@@ -29,22 +39,21 @@ export class YamlParser {
     private readonly file: string,
   ) {}
 
-  /** There is at least one. */
+  /** Yields at least one document, even for an empty file. */
   *documents(schema: 'failsafe' | 'core'): Generator<Document.Parsed> {
     // The library's own check of keys takes quadratic time.
     const composer = new Composer({ schema, uniqueKeys: false });
-    // Its own handler makes an `Error` with a stack trace, which costs ten times what parsing does.
-    composer['onError'] = (place: Place, _: string, message: string, isWarning = false): void => {
-      if (!isWarning) this.note(offsetOf(place), message);
-    };
-    for (const document of composer.compose(this.tokens(), true, this.source.length)) {
-      for (const { pos, message } of document.errors) this.note(pos[0], message);
-      if (document.errors.length > 0) this.faults.sort((a, b) => a.line - b.line);
-      yield document;
+    const documents = composer.compose(this.tokens(), true, this.source.length);
+    for (let next; !(next = withoutStackTraces(() => documents.next())).done;) {
+      const errors = next.value.errors.toSorted(
+        (a, b) => this.lineAt(a.pos[0]) - this.lineAt(b.pos[0]),
+      );
+      for (const { pos, message } of errors) this.note(pos[0], message);
+      yield next.value;
     }
   }
 
-  /** It reads no further than it must. */
+  /** Stops at the first document that has one. */
   firstFault(): Fault | undefined {
     const documents = this.documents('core');
     for (let isDone = false; !isDone && this.faults.length === 0;) isDone = documents.next().done!;
@@ -61,22 +70,25 @@ export class YamlParser {
       this.faults.push({ line, message: `This is not valid YAML: ${cause}.` });
   }
 
-  /** The library spends a kilobyte on each bracket and each item before it gives a document. */
+  /** The limits are checked here, because the library uses a kilobyte for each bracket and item. */
   private *tokens(): Generator<CST.Token> {
     const parser = new Parser(this.counter.addNewLine);
     const refusal = (cause: string): SnoutError =>
       new SnoutError('INVALID_ARGUMENT', `${this.file}:${this.lineAt(parser.offset)}: ${cause}`);
     this.counter.addNewLine(0);
-    let strays = 0;
+    let errorTokens = 0;
     let items = 0;
+    let escapes = 0;
     for (const lexeme of new Lexer().lex(this.source)) {
       for (const token of parser.next(lexeme))
-        if (token.type !== 'error' || ++strays <= MAX_STRAY_TOKENS) yield token;
-      // Besides the levels, it holds the document and a scalar.
+        if (token.type !== 'error' || ++errorTokens <= MAX_STRAY_TOKENS) yield token;
+      // The stack also holds the document and one scalar.
       if (parser.stack.length > MAX_YAML_DEPTH + 2)
         throw refusal(`The file is nested beyond the limit of ${MAX_YAML_DEPTH} levels.`);
       if ((lexeme === ',' || lexeme === '-') && ++items > MAX_YAML_VALUES)
         throw refusal(`The file exceeds the limit of ${MAX_YAML_VALUES} values.`);
+      if (lexeme[0] === '"' && (escapes += lexeme.match(/\\./g)?.length ?? 0) > MAX_YAML_ESCAPES)
+        throw refusal(`The file exceeds the limit of ${MAX_YAML_ESCAPES} escape sequences.`);
     }
     yield* parser.end();
   }
