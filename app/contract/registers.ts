@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import type { BusList } from '../chips/bus/address.ts';
 import type { ScanEntry } from '../chips/bus/scan.ts';
-import type { RegisterReading } from '../chips/registers/chip-link.ts';
-import type { PollResult } from '../chips/registers/chip-reader.ts';
+import type { RegisterReading } from '../chips/session/chip-link.ts';
+import type { PollResult } from '../chips/session/chip-reader.ts';
 import type { RegisterDifference, RegisterDump } from '../chips/registers/dump.ts';
-import type { LineReport } from '../chips/registers/run-script.ts';
-import type { WritePlan, WriteResult } from '../chips/registers/write-plan.ts';
+import type { LineReport } from '../chips/session/run-script.ts';
+import type { WritePlan, WriteResult } from '../chips/session/write-plan.ts';
 import type { AttributeValue, Sample } from '../chips/sensors/sampler.ts';
 import {
   chipTarget,

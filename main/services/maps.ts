@@ -1,22 +1,14 @@
 import { baseName, toSafeJson } from '../../app/base/text.ts';
-import type { Handlers } from '../../app/contract/index.ts';
-import type { DumpChoice, MapChoice, SavedItem } from '../../app/chips/view/model.ts';
-import { diffDumps, dumpResetValues, type RegisterDump } from '../../app/chips/registers/dump.ts';
-import { NO_MAP } from '../../app/chips/registers/protocol.ts';
+import { NO_MAP } from '../../app/chips/ports/bus-protocol.ts';
 import { readDump } from '../../app/chips/registers/read-dump.ts';
-import { RegisterIndex } from '../../app/chips/registers/register-index.ts';
+import type { DumpChoice, MapChoice, SavedItem } from '../../app/chips/view/model.ts';
+import type { Handlers } from '../../app/contract/index.ts';
 import { typedPath } from '../base/typed-path.ts';
-import { formerNames } from '../chips/registers/map-identity.ts';
+import type { ComparedValues, MappedChip } from '../chips/mapped-chip.ts';
+import { formerNames, identityOf } from '../chips/registers/map-identity.ts';
 import { OverrideChoices } from '../chips/registers/override-choices.ts';
 import { RegisterRecords, type SavedRecord } from '../chips/registers/records.ts';
-import {
-  identityOf,
-  listMaps,
-  loadChosen,
-  overridesOf,
-  overridesStamp,
-  removeMap,
-} from '../chips/view/chosen-map.ts';
+import { listMaps, openChosen, overridesStamp, removeMap } from '../chips/view/chosen-map.ts';
 import { exportText } from '../chips/view/export-text.ts';
 import { csvOf, forPlot, readRecording } from '../chips/view/recordings.ts';
 import { dumpSnapshot, snapshotsWithRegisters } from '../chips/view/snapshot-dumps.ts';
@@ -25,18 +17,21 @@ import type { ServiceContext } from './context.ts';
 
 export default function mapsService({ store }: ServiceContext): Handlers<'maps'> {
   const records = (): RegisterRecords => new RegisterRecords(store());
-  let last: { key: string; index: RegisterIndex; overrideProblems: string[] } | undefined;
+  let last: { key: string; chip: MappedChip } | undefined;
 
   /** The map is read again whenever its overrides have changed. */
-  async function opened(choice: MapChoice): Promise<NonNullable<typeof last>> {
-    const key = JSON.stringify([choice.source, overridesStamp(overridesOf(store(), choice))]);
-    if (last?.key === key) return last;
-    const { map, overrideProblems } = await loadChosen(store(), choice);
-    return (last = { key, index: new RegisterIndex(map), overrideProblems });
+  async function opened(choice: MapChoice): Promise<MappedChip> {
+    const key = JSON.stringify([choice.source, overridesStamp(store(), choice)]);
+    if (last?.key === key) return last.chip;
+    const chip = await openChosen(store, choice);
+    last = { key, chip };
+    return chip;
   }
-  const indexOf = async (choice: MapChoice): Promise<RegisterIndex> => (await opened(choice)).index;
 
-  /** Its present name first. */
+  const valuesOf = (choice: DumpChoice): ComparedValues =>
+    choice === 'reset' ? choice : readDump(records().text(choice));
+
+  /** The names that the map has had, the present one first. */
   function namesOf(choice: MapChoice | null): [string, ...string[]] {
     if (!choice) return [NO_MAP.name];
     const map = identityOf(store(), choice.source);
@@ -56,35 +51,27 @@ export default function mapsService({ store }: ServiceContext): Handlers<'maps'>
     remove: ({ source }) => removeMap(store(), source),
     open: async ({ map: choice }) => {
       const { index, overrideProblems } = await opened(choice);
-      const { name, description = null, chip = null, problems } = index.map;
+      const { name, description = null, format, chip = null, problems } = index.map;
       const registerCount = index.entries.length;
-      return { name, description, chip, problems, overrideProblems, registerCount };
+      return { name, description, format, chip, problems, overrideProblems, registerCount };
     },
     overrides: ({ source }) => new OverrideChoices(store()).of(identityOf(store(), source)),
     setOverrides: async ({ source, file }) => {
       if (file) await opened({ source, overrides: file });
       new OverrideChoices(store()).set(identityOf(store(), source), file && typedPath(file));
     },
-    tree: async ({ map, search, open }) => treeOf(await indexOf(map), search, open),
+    tree: async ({ map, search, open }) => treeOf((await opened(map)).index, search, open),
     register: async ({ map, path }) => {
-      const entry = (await indexOf(map)).find(path, 'inside');
+      const entry = (await opened(map)).index.find(path, 'inside');
       return { path: entry.path, register: entry.register, hazard: entry.hazard };
     },
     dumps: ({ map }) => saved(map, 'dump'),
     dump: ({ id }) => readDump(records().text(id)),
-    compare: async ({ map, before, after }) => {
-      const index = await indexOf(map);
-      const load = (choice: DumpChoice): RegisterDump =>
-        choice === 'reset' ? dumpResetValues(index) : readDump(records().text(choice));
-      const differences = diffDumps(index, load(before), load(after));
-      // A snapshot holds few of a map's registers, and the rest would bury what did change.
-      return before === 'reset' || after === 'reset'
-        ? differences.filter(({ changedBits }) => changedBits !== null)
-        : differences;
-    },
-    snapshots: async ({ map }) => snapshotsWithRegisters(store(), await indexOf(map)),
+    compare: async ({ map, before, after }) =>
+      (await opened(map)).compare(valuesOf(before), valuesOf(after)),
+    snapshots: async ({ map }) => snapshotsWithRegisters(store(), await opened(map)),
     dumpSnapshot: async ({ map, id }) => {
-      const dump = dumpSnapshot(store(), await indexOf(map), id);
+      const dump = await dumpSnapshot(store(), await opened(map), id);
       const text = toSafeJson(dump);
       const same = saved(map, 'dump').find((one) => records().text(one.id) === text);
       return same?.id ?? records().save('dump', dump.map, baseName(dump.source), text);

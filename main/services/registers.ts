@@ -1,34 +1,37 @@
 import { messageOf, SnoutError } from '../../app/base/error.ts';
 import { toSafeJson } from '../../app/base/text.ts';
 import type { Handlers } from '../../app/contract/index.ts';
-import type { ChipConnection, MapChoice } from '../../app/chips/view/model.ts';
-import { parseScript } from '../../app/chips/registers/script.ts';
-import type { ChipSession } from '../../app/chips/registers/session.ts';
+import { simulatedAddress } from '../../app/chips/ports/simulator.ts';
+import type { ChipConnection, ChipTarget, MapChoice } from '../../app/chips/view/model.ts';
+import { parseScript } from '../../app/chips/session/script.ts';
+import type { ChipSession } from '../../app/chips/session/session.ts';
+import { benchOf } from '../bench/devices/bench.ts';
 import { listBuses } from '../chips/bus/list.ts';
 import { RegisterRecords } from '../chips/registers/records.ts';
-import { overridesOf, overridesStamp } from '../chips/view/chosen-map.ts';
+import { openChosen, overridesStamp } from '../chips/view/chosen-map.ts';
 import { exportText } from '../chips/view/export-text.ts';
 import { historyPage } from '../chips/view/history-rows.ts';
 import type { LiveSensor } from '../chips/view/live-sensor.ts';
-import { openChip, type OpenChip } from '../chips/view/open-chip.ts';
 import { csvOf, forPlot } from '../chips/view/recordings.ts';
 import type { ServiceContext } from './context.ts';
 
-interface Connected extends OpenChip {
+interface Connected {
   id: number;
   map: MapChoice | null;
-  /** Of the scans, scripts and readings that are under way. */
+  target: ChipTarget;
+  session: ChipSession;
+  /** Cancels the scans, scripts and readings that are under way. */
   work: AbortController;
-  /** Of the overrides whose rules the session keeps. */
+  /** The `overridesStamp` at the time of connecting. */
   stamp: string;
   sensor?: LiveSensor | undefined;
   sensorNumber: number;
 }
 
-function describe({ id, kind, map, target, session, sensorNumber }: Connected): ChipConnection {
-  const { allowWrites, allowPageSelects } = session;
-  // With no map, it is connected to no one chip of the bus.
-  const name = map ? session.name : session.name.replace(/^\S+ on /, '');
+function describe({ id, map, target, session, sensorNumber }: Connected): ChipConnection {
+  const { kind, allowWrites, allowPageSelects } = session;
+  // With no map, the connection is to the bus and not to one chip on it.
+  const name = map ? session.name : session.busName;
   return { id, name, kind, map, target, allowWrites, allowPageSelects, sensorNumber };
 }
 
@@ -44,9 +47,9 @@ export default function registersService(context: ServiceContext): Handlers<'reg
   const announce = (): void =>
     context.emit('registers.changed', current ? describe(current) : null);
   const stampOf = (map: MapChoice | null): string =>
-    map ? overridesStamp(overridesOf(context.store(), map)) : '';
+    map ? overridesStamp(context.store(), map) : '';
 
-  /** For whatever may use the bus. The window shows the newest overrides, so no older ones may rule. */
+  /** Call this before using the bus. It refuses if the window shows newer overrides than the session has. */
   function sessionOf(id: number): ChipSession {
     const { session, map, stamp } = connected(id);
     if (stampOf(map) === stamp) return session;
@@ -67,7 +70,7 @@ export default function registersService(context: ServiceContext): Handlers<'reg
     return sensorOf(id);
   }
 
-  /** The next connection stands in its place at once, so that no two can stay open. */
+  /** The next connection becomes current before the old one is closed, so that none is left open. */
   async function replace(next?: Connected): Promise<void> {
     const old = current;
     current = next;
@@ -93,12 +96,22 @@ export default function registersService(context: ServiceContext): Handlers<'reg
   return {
     buses: listBuses,
     connection: () => (current ? describe(current) : null),
-    connect: async ({ map, target }) => {
+    connect: async ({ map, target: asked }) => {
       // Taken first, so that an edit while the map is being read counts as a change.
       const stamp = stampOf(map);
-      const chip = await openChip(context, map, target);
+      const chip = await openChosen(context.store, map);
+      const { deviceId, bus } = asked;
+      const isSimulated = bus.kind === 'simulated';
+      const client =
+        deviceId && !isSimulated ? benchOf(context).device(deviceId).live.client : undefined;
+      const session = await chip.connect(asked, { client });
+      // The window shows the address at which a simulated chip answers.
+      const target =
+        isSimulated && session.kind !== 'memory'
+          ? { ...asked, chip: asked.chip ?? simulatedAddress(chip.map) }
+          : asked;
       const work = new AbortController();
-      const next = { ...chip, id: ++lastId, map, work, stamp, sensorNumber: 0 };
+      const next = { id: ++lastId, map, target, session, work, stamp, sensorNumber: 0 };
       await replace(next);
       return describe(next);
     },
@@ -111,15 +124,8 @@ export default function registersService(context: ServiceContext): Handlers<'reg
       return describe(connected(id));
     },
     poll: ({ id, paths }) => sessionOf(id).poll(paths),
-    read: ({ id, path, onPurpose }) => {
-      const session = sessionOf(id);
-      if (onPurpose || session.index.find(path).hazard !== 'side-effect')
-        return session.readOnce(path);
-      throw new SnoutError(
-        'FAILED_PRECONDITION',
-        `Reading ${path} has a side effect, so it was not read.`,
-      );
-    },
+    read: ({ id, path, onPurpose }) =>
+      onPurpose ? sessionOf(id).readOnce(path) : sessionOf(id).read(path),
     readAll: ({ id, peripheral }) =>
       sessionOf(id).dump(peripheral ? [peripheral] : [], connected(id).work.signal),
     saveDump: async ({ id, name }) => {

@@ -1,6 +1,7 @@
 // Measures one thing in a fresh process, and prints the figures as JSON.
 import { openSync } from 'node:fs';
-import { ChipSession } from '../../app/chips/registers/session.ts';
+import { RegisterIndex } from '../../app/chips/registers/register-index.ts';
+import { ChipSession } from '../../app/chips/session/session.ts';
 import { loadI2cAddon } from '../../main/chips/bus/addons.ts';
 import { openLinuxI2c } from '../../main/chips/bus/linux-i2c.ts';
 import { loadMap } from '../../main/chips/registers/load-map.ts';
@@ -33,10 +34,10 @@ async function poll() {
     { kind: 'write', bytes: Uint8Array.of(0) },
     { kind: 'read', length: 2 },
   ];
-  const session = await ChipSession.open(
-    await openLinuxI2c(SHIM_I2C.path),
-    await loadMap('tmp105'),
-  );
+  const session = await ChipSession.open(new RegisterIndex(await loadMap('tmp105')), {
+    kind: 'i2c',
+    bus: await openLinuxI2c(SHIM_I2C.path),
+  });
   const ways = [
     () => addon.transfer(descriptor, SHIM_I2C.address, false, false, messages),
     () => session.poll(['TEMP']),

@@ -174,4 +174,13 @@ test('a dropped SVD decodes a typed value and a snapshot, and guards a side effe
   await press(page, 'Read once');
   await view(page).toMatch(/Read \d s ago/);
   expect(await transactionCount(page)).toBe(2);
+  await view(page).toContain('mem 0x40000004 read 4');
+
+  await press(page, 'Disconnect');
+  await press(page, 'Connect…');
+  await page.getByLabel('Register addresses').selectOption('32 bits, over I2C');
+  await press(page, 'Connect');
+  await view(page).toContain('0x48 on the simulated I2C bus');
+  await press(page, 'Read all');
+  await view(page).toContain('i2c 0x48 write 40 00 00 00 read 4');
 });

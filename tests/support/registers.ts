@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { ACCESSES, READ_ACTIONS, toBits, WRITE_ACTIONS } from '../../app/chips/registers/model.ts';
-import { ChipSession } from '../../app/chips/registers/session.ts';
-import { simulate } from '../../app/chips/registers/simulated-chip.ts';
+import { simulate } from '../../app/chips/ports/simulator.ts';
+import { RegisterIndex } from '../../app/chips/registers/register-index.ts';
+import { ChipSession } from '../../app/chips/session/session.ts';
 
 export const field = (name, lsb, width, more = {}) => ({
   name,
@@ -41,10 +42,12 @@ export const chipMap = (registers, chip = {}) => ({
 
 const spaced = (hex) => hex.replace(/..(?=.)/g, '$& ');
 
+export const openSession = (map, route) => ChipSession.open(new RegisterIndex(map), route);
+
 /** A session with a simulated chip. `sent()` gives the transactions since it was last called. */
 export async function connect(map, options = {}) {
   const made = simulate(map, options);
-  const session = await ChipSession.open(made.bus, made.map);
+  const session = await openSession(map, made.route);
   let seen = 0;
   const taken = () => session.history.transactions.slice(seen, (seen = session.history.total));
   const sent = () =>
@@ -57,7 +60,7 @@ export async function connect(map, options = {}) {
             )
             .join(' '),
     );
-  return { session, chip: made.simulated, bus: made.bus, sent, taken };
+  return { session, chip: made.registers, bus: made.route.bus, sent, taken };
 }
 
 const rarely = (arbitrary, freq = 3) =>

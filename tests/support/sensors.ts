@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { encodeUtf8 } from '../../app/base/bytes.ts';
-import { ChipSession } from '../../app/chips/registers/session.ts';
-import { simulate } from '../../app/chips/registers/simulated-chip.ts';
 import { readYamlMap } from '../../app/chips/registers/yaml/read-map.ts';
 import { readSensor } from '../../app/chips/sensors/sensor.ts';
 import { readBytes, root } from './paths.ts';
+import { connect } from './registers.ts';
 
 export const STANDARD_DEPS = `deps: [${['attributes', 'channels', 'triggers', 'units'].map((name) => `pw_sensor/${name}.yaml`)}]`;
 
@@ -21,6 +20,6 @@ export function shippedMap(name) {
 
 /** A session with a simulated chip, of a map or of a shipped map's name. */
 export async function simulatedSession(map, bus = undefined) {
-  const made = simulate(typeof map === 'string' ? shippedMap(map) : map, { bus });
-  return { session: await ChipSession.open(made.bus, made.map), simulated: made.simulated };
+  const { session, chip } = await connect(typeof map === 'string' ? shippedMap(map) : map, { bus });
+  return { session, simulated: chip };
 }

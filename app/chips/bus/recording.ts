@@ -36,8 +36,17 @@ export interface SpiTransaction extends Outcome {
   segments: { sent: string; received: string | null }[];
 }
 
-/** One use of a bus, as plain JSON. */
-export type Transaction = I2cTransaction | SpiTransaction;
+export interface MemoryTransaction extends Outcome {
+  kind: 'memory';
+  address: number;
+  isWrite: boolean;
+  length: number;
+  /** In hex. It is null for a read that failed. */
+  bytes: string | null;
+}
+
+/** One use of a bus or of memory, as plain JSON. */
+export type Transaction = I2cTransaction | SpiTransaction | MemoryTransaction;
 
 /** The newest transactions, oldest first. */
 export class TransactionHistory {
@@ -58,8 +67,8 @@ export class TransactionHistory {
 }
 
 /**
- * Records a transaction that has begun, however it ends. It is described while the bus is busy,
- * which costs a poll no time; only `complete` is left for afterwards.
+ * Records a transaction that has begun, whether it succeeds or fails. The record is built while the
+ * bus is busy, so that it adds no time to a poll. `complete` adds the result afterwards.
  */
 function observe<Kind extends Transaction, Result>(
   underWay: Promise<Result>,
@@ -83,6 +92,8 @@ function observe<Kind extends Transaction, Result>(
   );
 }
 
+const begun = (): Outcome => ({ time: Date.now(), durationMs: 0, status: 'OK', error: null });
+
 function i2cTransaction(
   { address, tenBit = false }: I2cChip,
   sent: readonly I2cMessage[],
@@ -94,18 +105,7 @@ function i2cTransaction(
     bytes: message.kind === 'write' ? toHex(message.bytes) : null,
     noStart: message.noStart ?? false,
   }));
-  const time = Date.now();
-  return {
-    kind: 'i2c',
-    time,
-    durationMs: 0,
-    status: 'OK',
-    error: null,
-    address,
-    tenBit,
-    isProbe,
-    messages,
-  };
+  return { kind: 'i2c', ...begun(), address, tenBit, isProbe, messages };
 }
 
 function addBytesRead({ messages }: I2cTransaction, read: Uint8Array): void {
@@ -147,8 +147,7 @@ export function recordI2c(bus: I2cBus, record: (transaction: I2cTransaction) => 
 
 function spiTransaction(sent: readonly Uint8Array[], holdSelect: boolean): SpiTransaction {
   const segments = sent.map((bytes) => ({ sent: toHex(bytes), received: null }));
-  const time = Date.now();
-  return { kind: 'spi', time, durationMs: 0, status: 'OK', error: null, holdSelect, segments };
+  return { kind: 'spi', ...begun(), holdSelect, segments };
 }
 
 function addBytesReceived({ segments }: SpiTransaction, received: Uint8Array[]): void {
@@ -174,4 +173,22 @@ export function recordSpi(bus: SpiBus, record: (transaction: SpiTransaction) => 
       ),
     close: () => bus.close(),
   };
+}
+
+/** Tells `record` of a memory access when it ends. */
+export function recordMemoryAccess(
+  underWay: Promise<Uint8Array>,
+  access: { address: number } & ({ length: number } | { bytes: Uint8Array }),
+  record: (transaction: MemoryTransaction) => void,
+): Promise<Uint8Array> {
+  const details =
+    'bytes' in access
+      ? { isWrite: true, length: access.bytes.length, bytes: toHex(access.bytes) }
+      : { isWrite: false, length: access.length, bytes: null };
+  return observe<MemoryTransaction, Uint8Array>(
+    underWay,
+    { kind: 'memory', ...begun(), address: access.address, ...details },
+    (transaction, read) => (transaction.bytes ??= toHex(read)),
+    record,
+  );
 }

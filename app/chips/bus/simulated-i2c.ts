@@ -11,7 +11,7 @@ import type {
 } from './i2c.ts';
 
 /** A chip as the bus sees it. Each call follows a start or a repeated start. */
-export interface I2cTarget {
+export interface SimulatedI2cTarget {
   /** Empty for a probe. Giving `false` withholds the acknowledge. */
   write(bytes: Uint8Array): boolean | void;
   /** Gives `length` bytes. */
@@ -22,7 +22,7 @@ export interface I2cTarget {
 
 export class SimulatedI2cBus implements I2cBus {
   readonly kind = 'i2c';
-  private readonly targets = new Map<string, I2cTarget>();
+  private readonly targets = new Map<string, SimulatedI2cTarget>();
   private isClosed = false;
 
   constructor(
@@ -30,7 +30,7 @@ export class SimulatedI2cBus implements I2cBus {
     readonly capabilities: I2cCapabilities = FULL_I2C,
   ) {}
 
-  attach(chip: I2cChip, target: I2cTarget): this {
+  attach(chip: I2cChip, target: SimulatedI2cTarget): this {
     this.targets.set(formatChip(chip), target);
     return this;
   }

@@ -4,35 +4,26 @@ import {
   checkSpiTransfer,
   DEFAULT_SPI_SETTINGS,
   DEFAULT_SPI_TRANSFER_BYTES,
-  responderBusy,
 } from './spi.ts';
-import type {
-  SpiBus,
-  SpiCompletion,
-  SpiResponder,
-  SpiSettings,
-  SpiTransferOptions,
-} from './spi.ts';
+import type { SpiBus, SpiSettings, SpiTransferOptions } from './spi.ts';
 
 /** A chip as the bus sees it. */
-export interface SpiTarget {
+export interface SimulatedSpiTarget {
   select(settings: SpiSettings): void;
   /** Gives the byte that goes out while `byte` comes in. */
   exchange(byte: number): number;
   deselect(): void;
 }
 
-const CAPABILITIES = { maxTransferBytes: DEFAULT_SPI_TRANSFER_BYTES };
-
 export class SimulatedSpiBus implements SpiBus {
   readonly kind = 'spi';
-  readonly capabilities = CAPABILITIES;
+  readonly capabilities = { maxTransferBytes: DEFAULT_SPI_TRANSFER_BYTES };
   settings = DEFAULT_SPI_SETTINGS;
   private isSelected = false;
   private isClosed = false;
 
   constructor(
-    private readonly target: SpiTarget,
+    private readonly target: SimulatedSpiTarget,
     readonly name = 'the simulated SPI bus',
   ) {}
 
@@ -70,65 +61,5 @@ export class SimulatedSpiBus implements SpiBus {
   private whileOpen<T>(work: () => T): Promise<T> {
     if (this.isClosed) return Promise.reject(closedBus(this.name));
     return new Promise((resolve) => resolve(work()));
-  }
-}
-
-interface Request {
-  reply: Uint8Array;
-  receiveLength: number;
-  received: number[];
-  sent: number;
-  complete(completion: SpiCompletion): void;
-}
-
-/** A responder to put on a `SimulatedSpiBus`, which then plays the initiator. */
-export class SimulatedSpiResponder implements SpiResponder, SpiTarget {
-  private waiting: Request | undefined;
-  /** A request that is queued in the middle of a transaction waits for the next. */
-  private active: Request | undefined;
-  private isClosed = false;
-
-  constructor(readonly name = 'the simulated SPI responder') {}
-
-  respond(reply: Uint8Array, receiveLength: number): Promise<SpiCompletion> {
-    return new Promise((complete) => {
-      if (this.isClosed) throw closedBus(this.name);
-      if (this.waiting) throw responderBusy(this.name);
-      const bus = { name: this.name, settings: DEFAULT_SPI_SETTINGS, capabilities: CAPABILITIES };
-      checkSpiTransfer(bus, [reply.length]);
-      checkSpiTransfer(bus, [receiveLength]);
-      this.waiting = { reply, receiveLength, received: [], sent: 0, complete };
-    });
-  }
-
-  cancel(): void {
-    this.finish('CANCELLED');
-  }
-
-  close(): Promise<void> {
-    this.cancel();
-    this.isClosed = true;
-    return Promise.resolve();
-  }
-
-  select(): void {
-    this.active = this.waiting;
-  }
-
-  exchange(byte: number): number {
-    const request = this.active;
-    if (!request) return 0;
-    if (request.received.length < request.receiveLength) request.received.push(byte);
-    return request.reply[request.sent++] ?? 0;
-  }
-
-  deselect(): void {
-    if (this.active) this.finish('OK');
-  }
-
-  private finish(status: SpiCompletion['status']): void {
-    const request = this.waiting;
-    this.waiting = this.active = undefined;
-    request?.complete({ status, received: Uint8Array.from(request.received) });
   }
 }

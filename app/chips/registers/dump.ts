@@ -1,9 +1,8 @@
 import { hex } from '../../base/address.ts';
-import type { Segment } from '../../crash/unwind/memory.ts';
+
 import { changedFields, decodeField, formatBits, type DecodedBitField } from './decode.ts';
 import { toBits, type Bits } from './model.ts';
 import type { RegisterEntry, RegisterIndex } from './register-index.ts';
-import { byteCount, ones, valueFromBytes } from './rules.ts';
 
 export const DUMP_FORMAT = 'snout-register-dump';
 
@@ -56,50 +55,6 @@ export function dumped(
     value: isValue ? formatBits(outcome, register.size) : null,
     omitted: isValue ? null : outcome,
   };
-}
-
-/** Undefined unless every byte was captured, in one segment or in several. */
-function capturedValue(
-  { register, byteOrder }: RegisterEntry,
-  segments: readonly Segment[],
-): bigint | undefined {
-  const bytes = new Uint8Array(byteCount(register));
-  for (let i = 0; i < bytes.length; i++) {
-    const at = register.address + i;
-    const segment = segments.find(
-      (one) => at >= one.address && at < one.address + one.bytes.length,
-    );
-    if (!segment) return undefined;
-    bytes[i] = segment.bytes[at - segment.address]!;
-  }
-  return valueFromBytes(bytes, 0, bytes.length, byteOrder) & ones(register.size);
-}
-
-/**
- * Decodes peripheral memory that was captured, as in a snapshot's memory regions. Without `names`,
- * it lists the peripherals of which anything was.
- */
-export function dumpMemory(
-  index: RegisterIndex,
-  regions: readonly { address?: number; data?: Uint8Array }[],
-  source: string,
-  names: readonly string[] = [],
-): RegisterDump {
-  const segments = regions.flatMap(({ address = 0, data }) =>
-    data ? [{ address, bytes: data }] : [],
-  );
-  const values = index
-    .select(names)
-    .map((entry) => ({ entry, value: capturedValue(entry, segments) }));
-  const captured = new Set(
-    values.flatMap(({ entry, value }) => (value === undefined ? [] : entry.peripheral)),
-  );
-  const registers = values
-    .filter(({ entry }) => names.length > 0 || captured.has(entry.peripheral))
-    .map(({ entry, value }) =>
-      dumped(entry, entry.hazard === 'write-only' ? entry.hazard : (value ?? 'not-captured')),
-    );
-  return { format: DUMP_FORMAT, map: index.map.name, source, time: null, registers };
 }
 
 /** What the map says that the registers hold after a reset. */

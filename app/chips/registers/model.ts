@@ -182,3 +182,7 @@ export interface RegisterMap {
 export function toBits(value: bigint | number): Bits {
   return `0x${value.toString(16)}`;
 }
+
+export function countRegisters({ peripherals }: RegisterMap): number {
+  return peripherals.reduce((count, { registers }) => count + registers.length, 0);
+}

@@ -1,6 +1,6 @@
 import { naming, SnoutError } from '../../base/error.ts';
-import type { RegisterMap } from './model.ts';
 import { looksLikeXml } from '../../base/file-kinds/register-map.ts';
+import type { RegisterMap } from './model.ts';
 import { readSvd } from './svd/read-svd.ts';
 
 /** Reads an SVD or a YAML map, whichever the content is. Fails only if it is neither. */
@@ -9,10 +9,6 @@ export async function readMap(bytes: Uint8Array, file: string): Promise<Register
   if (looksLikeXml(bytes)) return naming(file, () => readSvd(bytes));
   const { readYamlMap } = await import('./yaml/read-map.ts');
   return readYamlMap(bytes, file);
-}
-
-export function countRegisters({ peripherals }: RegisterMap): number {
-  return peripherals.reduce((count, { registers }) => count + registers.length, 0);
 }
 
 /** A sentence for each fault, beginning with its file and line. */

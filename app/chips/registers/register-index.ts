@@ -88,6 +88,10 @@ function addressesOf(name: string): number[] {
 export class RegisterIndex {
   /** In the map's order. */
   readonly entries: RegisterEntry[];
+  /** The number of bytes that one address holds. */
+  readonly unitBytes: number;
+  /** Whether every register takes one address, whatever its size. */
+  readonly isOneAddressEach: boolean;
   private readonly byPath = new Map<string, RegisterEntry>();
   private readonly byAddress = new Map<number, RegisterEntry[]>();
   /** By folded name. An earlier table wins over a later one. */
@@ -109,13 +113,16 @@ export class RegisterIndex {
     bus: 'i2c' | 'spi' = map.chip?.i2c ? 'i2c' : 'spi',
   ) {
     const { chip } = map;
-    const isOneAddressEach = chip !== undefined && !chip[bus]?.autoIncrement;
+    this.unitBytes = Math.ceil((chip?.dataBits ?? 8) / 8);
+    this.isOneAddressEach = chip !== undefined && !chip[bus]?.autoIncrement;
     this.entries = map.peripherals.flatMap((peripheral) =>
       peripheral.registers.map((register) => ({
         path: pathOf(map, peripheral, register),
         peripheral,
         register,
-        span: isOneAddressEach ? 1 : Math.ceil((8 * byteCount(register)) / (chip?.dataBits ?? 8)),
+        span: this.isOneAddressEach
+          ? 1
+          : Math.ceil((8 * byteCount(register)) / (chip?.dataBits ?? 8)),
         byteOrder: register.byteOrder ?? chip?.byteOrder ?? map.byteOrder ?? 'little',
         hazard: isReadable(register) ? null : 'write-only',
       })),
@@ -151,6 +158,13 @@ export class RegisterIndex {
     return page === undefined
       ? sharers
       : sharers.filter(({ register }) => (register.page ?? page) === page);
+  }
+
+  /** Whether a memory-mapped register lies in these bytes, wholly or in part. */
+  overlaps(start: number, length: number): boolean {
+    return this.entries.some(
+      ({ register: { address }, span }) => address < start + length && address + span > start,
+    );
   }
 
   /** By its path, an ending of it that no other has, its name in C, or its address; in any case. */

@@ -1,7 +1,7 @@
 import { SnoutError } from '../../base/error.ts';
 import { toBits } from '../registers/model.ts';
-import type { ChipSession } from '../registers/session.ts';
-import type { WritePlan } from '../registers/write-plan.ts';
+import type { ChipSession } from '../session/session.ts';
+import type { WritePlan } from '../session/write-plan.ts';
 import { bindSensor, type SensorBinding, type BoundQuantity, type Series } from './binding.ts';
 import { rawIn, type RegisterValues } from './quantity.ts';
 import type { Sensor } from './sensor.ts';

@@ -4,7 +4,8 @@ import { id, path } from '../../base/schemas.ts';
 import { busAddress } from '../bus/address.ts';
 import { MAX_TEN_BIT_ADDRESS } from '../bus/i2c.ts';
 import type { ScanEntry } from '../bus/scan.ts';
-import type { ChipProtocol, MapProblem, Register } from '../registers/model.ts';
+import type { PortKind } from '../ports/port.ts';
+import type { ChipProtocol, MapProblem, Register, RegisterMap } from '../registers/model.ts';
 import type { Hazard } from '../registers/register-index.ts';
 import type { Series } from '../sensors/binding.ts';
 import type { Sample } from '../sensors/sampler.ts';
@@ -14,6 +15,8 @@ export const MAX_PINNED = 32;
 /** As many as any other plot shows. */
 export const PLOT_SAMPLES = 3600;
 export const HISTORY_PAGE = 200;
+/** In bits. */
+export const ADDRESS_WIDTHS = [8, 16, 24, 32] as const;
 export const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
 
 /** `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the map. */
@@ -35,6 +38,7 @@ export interface SavedOverrides {
 export interface MapSummary {
   name: string;
   description: string | null;
+  format: RegisterMap['format'];
   /** Null where the registers are in memory. */
   chip: ChipProtocol | null;
   registerCount: number;
@@ -82,6 +86,8 @@ export const chipTarget = z.strictObject({
   chip: z
     .strictObject({ address: z.int().min(0).max(MAX_TEN_BIT_ADDRESS), tenBit: z.boolean() })
     .optional(),
+  /** The width of a register's address, where an SVD describes an I2C chip. */
+  addressBits: z.literal(ADDRESS_WIDTHS).optional(),
 });
 export type ChipTarget = z.infer<typeof chipTarget>;
 
@@ -89,7 +95,7 @@ export interface ChipConnection {
   /** Every request names it, so that none meant for one chip reaches the next. */
   id: number;
   name: string;
-  kind: 'i2c' | 'spi';
+  kind: PortKind;
   map: MapChoice | null;
   target: ChipTarget;
   allowWrites: boolean;

@@ -1,10 +1,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { plural } from '../../../app/base/text.ts';
-import {
-  countRegisters,
-  describeProblems,
-  readMap,
-} from '../../../app/chips/registers/read-map.ts';
+import { countRegisters } from '../../../app/chips/registers/model.ts';
+import { describeProblems, readMap } from '../../../app/chips/registers/read-map.ts';
 import { readBytesSync } from '../../base/read.ts';
 import type { Store } from '../../store/store.ts';
 import { MapLibrary } from './map-library.ts';

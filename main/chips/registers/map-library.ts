@@ -1,7 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
 import { SnoutError } from '../../../app/base/error.ts';
-import type { RegisterMap } from '../../../app/chips/registers/model.ts';
-import { countRegisters, readMap } from '../../../app/chips/registers/read-map.ts';
+import { countRegisters, type RegisterMap } from '../../../app/chips/registers/model.ts';
+import { readMap } from '../../../app/chips/registers/read-map.ts';
 import { version } from '../../../package.json';
 import { isoTime, sha256, type Store } from '../../store/store.ts';
 import { repairBytes } from '../../store/stored-bytes.ts';

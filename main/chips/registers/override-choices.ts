@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { SavedOverrides } from '../../../app/chips/view/model.ts';
 import { resolvedPath } from '../../base/stat.ts';
+import { typedPath } from '../../base/typed-path.ts';
 import type { Store } from '../../store/store.ts';
 import { hasSameFile, hasSameName, knownMaps, type MapIdentity } from './map-identity.ts';
 
@@ -50,6 +51,12 @@ export class OverrideChoices {
     return { file: choice.overrides, chosenFor: own ? null : origin };
   }
 
+  /** The full path of the file that `of` names. */
+  fileOf(map: MapIdentity): string | undefined {
+    const saved = this.of(map);
+    return saved ? typedPath(saved.file) : undefined;
+  }
+
   set({ name, file }: MapIdentity, overrides: string | null): void {
     const choice = { name, file, overrides };
     this.store.write(() => {
@@ -59,7 +66,7 @@ export class OverrideChoices {
     });
   }
 
-  /** Runs `remove`, and keeps a choice that hung on the id of the map that it removes. */
+  /** Runs `remove`. A choice that was keyed by the removed map's id is saved again under its name. */
   keepThrough(map: MapIdentity, remove: () => void): void {
     this.store.write(() => {
       const before = this.of(map);
@@ -73,7 +80,7 @@ export class OverrideChoices {
     return this.store.setting<OverrideChoice[]>(SETTING) ?? [];
   }
 
-  /** That of `map` itself comes first. */
+  /** The choices that Snout 0.1.0 saved. That of `map` itself comes first. */
   private old(map: MapIdentity, known: MapIdentity[]): OverrideChoice[] {
     const preferences = this.store.setting<Record<string, unknown>>('preferences') ?? {};
     const isOwn = ({ source }: MapIdentity): number => Number(source === map.source);

@@ -1,15 +1,17 @@
-import { SnoutError, toFailure, unlessDamaged } from '../../../app/base/error.ts';
+// The maps as the window names them: by the `source` that `listMaps` gives.
+import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import type { ListedMap, MapChoice } from '../../../app/chips/view/model.ts';
-import type { RegisterMap } from '../../../app/chips/registers/model.ts';
 import { readBytesSync } from '../../base/read.ts';
 import { typedPath } from '../../base/typed-path.ts';
 import { sha256, type Store } from '../../store/store.ts';
-import { loadMap, noSuchMap, shippedMaps, withOverrides } from '../registers/load-map.ts';
+import { MappedChip, type ChipHost } from '../mapped-chip.ts';
+import { shippedMaps } from '../registers/load-map.ts';
 import {
   hasSameFile,
   hasSameName,
+  identityOf,
   knownMaps,
-  type MapIdentity,
+  storedId,
 } from '../registers/map-identity.ts';
 import { MapLibrary } from '../registers/map-library.ts';
 import { OverrideChoices } from '../registers/override-choices.ts';
@@ -34,18 +36,7 @@ export function listMaps(store: Store): ListedMap[] {
   ];
 }
 
-export function storedId(source: string): number {
-  if (/^\d+$/.test(source)) return Number(source);
-  throw noSuchMap(source);
-}
-
-export function identityOf(store: Store, source: string): MapIdentity {
-  const found = knownMaps(store).find((map) => map.source === source);
-  if (found) return found;
-  throw new SnoutError('NOT_FOUND', `There is no register map ${storedId(source)} in the store.`);
-}
-
-/** Its overrides are kept for its next import. What is saved under its name stays with its file. */
+/** The choice of overrides is kept. Saved work moves to another map from the same file, if any. */
 export function removeMap(store: Store, source: string): void {
   const id = storedId(source);
   const map = knownMaps(store).find((one) => one.source === source);
@@ -59,39 +50,44 @@ export function removeMap(store: Store, source: string): void {
   });
 }
 
-/** The overrides that apply to a map now: the file that is named, or else the saved one. */
-export function overridesOf(store: Store, { source, overrides }: MapChoice): string | undefined {
-  const file = overrides ?? new OverrideChoices(store).of(identityOf(store, source))?.file;
-  return file && typedPath(file);
-}
-
-/** Changes whenever the rules that the overrides give may have. */
-export function overridesStamp(file: string | undefined): string {
+/** Changes whenever another overrides file applies to the map, or that file is edited. */
+export function overridesStamp(store: Store, { source, overrides }: MapChoice): string {
+  const file = overrides
+    ? typedPath(overrides)
+    : new OverrideChoices(store).fileOf(identityOf(store, source));
   if (file === undefined) return '';
   const bytes = unlessDamaged(() => readBytesSync(file));
   return `${file} ${bytes && sha256(bytes).toString('hex')}`;
 }
 
-/** Fails if its overrides cannot be read, since it is not safe to use without them. */
-export async function loadChosen(
-  store: Store,
-  choice: MapChoice,
-): Promise<{ map: RegisterMap; overrideProblems: string[] }> {
-  const shipped = shippedMaps().get(choice.source);
-  const bare = await (shipped
-    ? loadMap(shipped)
-    : new MapLibrary(store).open(storedId(choice.source)));
-  const file = overridesOf(store, choice);
-  try {
-    const map = await withOverrides(bare, file ? [file] : []);
-    const added = map.problems.slice(bare.problems.length);
-    return { map, overrideProblems: added.map(({ message }) => message) };
-  } catch (error) {
-    if (choice.overrides) throw error;
-    const { status, message } = toFailure(error);
-    throw new SnoutError(
-      status,
-      `${bare.name} is not opened, because its overrides cannot be applied. ${message} Fix that file, or choose another under Overrides.`,
-    );
-  }
+/** An overrides file that the choice names takes the place of the saved one. */
+export async function openChosen(
+  store: () => Store,
+  choice: MapChoice | null,
+): Promise<MappedChip> {
+  const host: ChipHost = {
+    withStore: async (work) => work(store()),
+    savedOverridesError: (name, { status, message }) =>
+      new SnoutError(
+        status,
+        `${name} is not opened, because its overrides cannot be applied. ${message} Fix that file, or choose another under Overrides.`,
+      ),
+    inMemoryError: (name) =>
+      new SnoutError(
+        'FAILED_PRECONDITION',
+        `The registers of ${name} are in memory, not on a bus. Simulate them, or decode a snapshot. If it is an I2C chip, choose the width of its register addresses.`,
+      ),
+    addressBitsError: (name) =>
+      new SnoutError(
+        'INVALID_ARGUMENT',
+        `The width of register addresses is chosen only for an SVD. The map of ${name} gives its own.`,
+      ),
+  };
+  if (!choice) return MappedChip.withoutMap(host);
+  const { source, overrides } = choice;
+  return MappedChip.open(
+    host,
+    { source },
+    overrides ? { overrides: [typedPath(overrides)], savedOverrides: false } : {},
+  );
 }

@@ -1,8 +1,8 @@
 import { HISTORY_PAGE, type HistoryRow } from '../../../app/chips/view/model.ts';
 import { spacedHex } from '../../../app/base/bytes.ts';
 import type { TransactionHistory } from '../../../app/chips/bus/recording.ts';
-import { replayOf } from '../../../app/chips/registers/history-script.ts';
-import { formatRequest } from '../../../app/chips/registers/script.ts';
+import { replayOf } from '../../../app/chips/session/history-script.ts';
+import { formatRequest } from '../../../app/chips/ports/port.ts';
 
 /** A page of the history, the newest first. */
 export function historyPage(

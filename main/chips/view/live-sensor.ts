@@ -1,6 +1,6 @@
 import { plural } from '../../../app/base/text.ts';
 import type { MapChoice, SensorRecording } from '../../../app/chips/view/model.ts';
-import type { ChipSession } from '../../../app/chips/registers/session.ts';
+import type { ChipSession } from '../../../app/chips/session/session.ts';
 import { SensorSampler, type Sample } from '../../../app/chips/sensors/sampler.ts';
 import { loadChosenSensor, loadShippedSensor, shippedSensorNames } from '../sensors/files.ts';
 import type { RegisterRecords } from '../registers/records.ts';

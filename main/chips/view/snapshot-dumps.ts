@@ -1,44 +1,40 @@
-import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import { dumpMemory, type RegisterDump } from '../../../app/chips/registers/dump.ts';
-import type { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
+import { SnoutError } from '../../../app/base/error.ts';
+import type { RegisterDump } from '../../../app/chips/registers/dump.ts';
 import type { SnapshotWithRegisters } from '../../../app/chips/view/model.ts';
-import { allCores, readSnapshot } from '../../../app/crash/snapshot/read-snapshot.ts';
 import type { Store } from '../../store/store.ts';
+import type { MappedChip } from '../mapped-chip.ts';
 
 export const MAX_SEARCHED_SNAPSHOTS = 2000;
 
-/** The map's registers in a stored snapshot, whichever of its cores captured them. */
-export function dumpSnapshot(store: Store, index: RegisterIndex, id: number): RegisterDump {
+/** The chip's registers in a stored snapshot. */
+export async function dumpSnapshot(
+  store: Store,
+  chip: MappedChip,
+  id: number,
+): Promise<RegisterDump> {
   const row = store.get<{ source: string; bytes: Uint8Array }>(
     'SELECT source, bytes FROM snapshots WHERE id = ?',
     id,
   );
   if (!row) throw new SnoutError('NOT_FOUND', `There is no snapshot ${id} in the store.`);
-  const { snapshot } = readSnapshot(row.bytes);
-  const regions = allCores(snapshot)
-    .flatMap(({ memoryRegions = [] }) => memoryRegions)
-    // Most regions are RAM, and would each cost a walk over a large map.
-    .filter(({ address = 0, data }) =>
-      index.entries.some(
-        ({ register }) =>
-          register.address < address + (data?.length ?? 0) && register.address + 8 > address,
-      ),
-    );
-  return dumpMemory(index, regions, row.source);
+  return (await chip.dumpCrash(row.bytes, row.source)).dump;
 }
 
-export function snapshotsWithRegisters(
+/** Searches the newest snapshots, and skips damaged ones. */
+export async function snapshotsWithRegisters(
   store: Store,
-  index: RegisterIndex,
-): SnapshotWithRegisters[] {
-  return store
-    .all<{ id: number }>(
-      'SELECT id FROM snapshots ORDER BY id DESC LIMIT ?',
-      MAX_SEARCHED_SNAPSHOTS,
-    )
-    .flatMap(({ id }) => {
-      const dump = unlessDamaged(() => dumpSnapshot(store, index, id));
-      const registers = dump?.registers.filter(({ value }) => value !== null).length;
-      return registers ? { id, source: dump.source, registers } : [];
-    });
+  chip: MappedChip,
+): Promise<SnapshotWithRegisters[]> {
+  const found: SnapshotWithRegisters[] = [];
+  const newest = 'SELECT id FROM snapshots ORDER BY id DESC LIMIT ?';
+  for (const { id } of store.all<{ id: number }>(newest, MAX_SEARCHED_SNAPSHOTS)) {
+    try {
+      const dump = await dumpSnapshot(store, chip, id);
+      const registers = dump.registers.filter(({ value }) => value !== null).length;
+      if (registers > 0) found.push({ id, source: dump.source, registers });
+    } catch (error) {
+      if (!(error instanceof SnoutError)) throw error;
+    }
+  }
+  return found;
 }

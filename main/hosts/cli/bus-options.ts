@@ -35,7 +35,7 @@ export function numberIn(least: number, most: number): (text: string) => number 
 
 export const parseUint32 = numberIn(0, 0xffffffff);
 
-/** A bus of this machine, or of a connected device. `withBus` opens it. */
+/** A bus of this machine, or of a connected device. `busAddressOf` reads these. */
 export function withBusOptions(command: Command): Command {
   command
     .addOption(

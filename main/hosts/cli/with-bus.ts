@@ -1,7 +1,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import type { BusAddress } from '../../../app/chips/bus/address.ts';
 import type { I2cBus } from '../../../app/chips/bus/i2c.ts';
-import type { SpiBus, SpiSettings } from '../../../app/chips/bus/spi.ts';
+import type { SpiSettings } from '../../../app/chips/bus/spi.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import { busKindOf } from '../../chips/bus/device-files.ts';
 import { openBus } from '../../chips/bus/open.ts';
@@ -25,36 +25,37 @@ export function busAddressOf(
   return { kind: 'device-i2c', index: options.bus ?? 0, timeoutMs };
 }
 
-/** Opens the bus that the flags name, runs `work` and closes it. `settings` apply if it is SPI. */
-export async function withBus<T>(
+/** Runs `work`. If the bus is a device's own, it connects to that device first. */
+export async function withClientOf<T>(
+  bus: { kind: string },
   options: BusOptions,
-  work: (bus: I2cBus | SpiBus) => Promise<T>,
-  settings?: Partial<SpiSettings>,
+  work: (client?: DeviceClient) => Promise<T>,
 ): Promise<T> {
-  const address = busAddressOf(options, settings);
+  if (bus.kind !== 'device-i2c') return work();
+  const { withDevice } = await import('./with-device.ts');
+  return withDevice(options, ({ client }) => work(client));
+}
+
+/** Opens the I2C bus that the flags name, runs `work` and closes it. */
+export async function withI2c<T>(
+  options: BusOptions,
+  work: (bus: I2cBus) => Promise<T>,
+): Promise<T> {
+  const address = busAddressOf(options);
   if (!address) {
     throw new SnoutError(
       'INVALID_ARGUMENT',
       'Name a bus with -D, such as -D /dev/i2c-1, or a device with -d PORT or -s ADDRESS.',
     );
   }
-  const use = async (client?: DeviceClient): Promise<T> => {
+  if (address.kind === 'linux-spi')
+    throw new SnoutError('INVALID_ARGUMENT', `${address.path} is an SPI bus: use \`snout spi\`.`);
+  return withClientOf(address, options, async (client) => {
     const bus = await openBus(address, client);
     try {
-      return await work(bus);
+      return await work(bus as I2cBus);
     } finally {
       await bus.close();
     }
-  };
-  if (address.kind !== 'device-i2c') return use();
-  const { withDevice } = await import('./with-device.ts');
-  return withDevice(options, ({ client }) => use(client));
-}
-
-export function withI2c<T>(options: BusOptions, work: (bus: I2cBus) => Promise<T>): Promise<T> {
-  const path = options.D ?? options.device;
-  if (path !== undefined && busKindOf(path) === 'spi') {
-    throw new SnoutError('INVALID_ARGUMENT', `${path} is an SPI bus: use \`snout spi\`.`);
-  }
-  return withBus(options, (bus) => work(bus as I2cBus));
+  });
 }

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { parseQuantity } from '../../../app/chips/registers/parse-value.ts';
-  import type { WritePlan } from '../../../app/chips/registers/write-plan.ts';
+  import type { WritePlan } from '../../../app/chips/session/write-plan.ts';
   import type { AttributeValue } from '../../../app/chips/sensors/sampler.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

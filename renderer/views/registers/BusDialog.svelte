@@ -3,7 +3,7 @@
   import { MAX_SEVEN_BIT_ADDRESS } from '../../../app/base/address.ts';
   import { formatChip, MAX_TEN_BIT_ADDRESS } from '../../../app/chips/bus/i2c.ts';
   import { MAX_SPI_SPEED_HZ, type SpiSettings } from '../../../app/chips/bus/spi.ts';
-  import type { ChipTarget } from '../../../app/chips/view/model.ts';
+  import { ADDRESS_WIDTHS, type ChipTarget } from '../../../app/chips/view/model.ts';
   import { bench } from '../../shell/bench.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';
@@ -30,6 +30,7 @@
 
   const { onClose }: { onClose: () => void } = $props();
   const protocol = chip.summary?.chip;
+  const isSvd = chip.summary?.format === 'svd';
   const last = chip.lastTarget;
   const addresses = (protocol?.i2c?.addresses ?? []).map((one) =>
     formatChip({ address: one, tenBit: protocol?.i2c?.tenBit ?? false }),
@@ -38,9 +39,9 @@
   let areDevicesListed = $state(false);
   void attempt(() => bench.refresh()).then(() => (areDevicesListed = true));
 
-  /** A map of memory says nothing of how a real bus would reach it. */
+  /** Says why the map cannot be used on a bus. An SVD may describe an I2C chip, but not an SPI one. */
   function mismatch(kind: 'i2c' | 'spi'): string | null {
-    if (!chip.map || protocol?.[kind]) return null;
+    if (!chip.map || protocol?.[kind] || (isSvd && kind === 'i2c')) return null;
     return protocol ? `This chip has no ${kind.toUpperCase()}.` : 'These registers are in memory.';
   }
 
@@ -70,16 +71,20 @@
   ]);
   let wanted = $state(last && 'path' in last.bus ? last.bus.path : String(last?.deviceId));
   const usable = $derived(choices.filter(({ problem }) => !problem));
-  // Before the lists are whole, the simulated chip would be chosen, and a real bus take its place.
+  // Nothing is chosen until both lists have come. Otherwise the choice would jump to a real bus.
   const isListed = $derived(areDevicesListed && Boolean(buses.value ?? buses.error));
+  // Most SVDs describe memory, so a real bus is never the default for one.
+  const fallback = $derived(isSvd ? usable.at(-1) : usable[0]);
   const choice = $derived(
-    usable.find(({ key }) => key === wanted) ?? (isListed ? usable[0] : undefined),
+    usable.find(({ key }) => key === wanted) ?? (isListed ? fallback : undefined),
   );
   const silentDevice = $derived(
     bench.state?.devices.find(({ id, speaksRpc }) => id === choice?.deviceId && !speaksRpc),
   );
   let address = $state(addresses[0] ?? '');
   let index = $state(String(last?.bus.kind === 'device-i2c' ? last.bus.index : 0));
+  /** Undefined leaves an SVD's registers in memory. */
+  let addressBits = $state<ChipTarget['addressBits']>();
   let force = $state(false);
   let mode = $state<SpiSettings['mode']>(protocol?.spi?.mode ?? 0);
   let clock = $state(String(Math.min(1_000_000, protocol?.spi?.maxSpeedHz ?? Infinity)));
@@ -99,15 +104,15 @@
   }
 
   function targetOf({ kind, path = '', deviceId }: BusChoice): ChipTarget {
-    if (kind === 'simulated') return { bus: { kind } };
+    if (kind === 'simulated') return { bus: { kind }, addressBits };
     if (kind === 'linux-spi') {
       const speedHz = typedInteger(clock, 'The clock in Hz', 1, MAX_SPI_SPEED_HZ);
       return { bus: { kind, path, settings: { mode, speedHz } } };
     }
-    if (kind === 'linux-i2c') return { bus: { kind, path, force }, ...typedChip() };
+    if (kind === 'linux-i2c') return { bus: { kind, path, force }, addressBits, ...typedChip() };
     // The request to the device holds it in 32 bits.
     const number = typedInteger(index, 'The bus number', 0, 2 ** 32 - 1);
-    return { bus: { kind, index: number }, deviceId, ...typedChip() };
+    return { bus: { kind, index: number }, deviceId, addressBits, ...typedChip() };
   }
 
   async function onsubmit(event: SubmitEvent): Promise<void> {
@@ -174,6 +179,17 @@
           <input type="checkbox" bind:checked={force} />Reach it even if a kernel driver owns it
         </label>
       {/if}
+    {/if}
+    {#if isSvd && choice}
+      <label class="row">
+        Register addresses
+        <select bind:value={addressBits}>
+          <option value={undefined}>In memory</option>
+          {#each ADDRESS_WIDTHS as bits (bits)}<option value={bits}>
+              {bits} bits, over I2C
+            </option>{/each}
+        </select>
+      </label>
     {/if}
     <ul class="muted small">
       {#if !bench.state?.devices.length}

@@ -31,7 +31,7 @@
   const id = $derived(connection?.id);
   const tabs = $derived([
     ...(map ? ['Register', 'Sensor', 'Dumps'] : []),
-    ...(connection?.kind === 'spi' ? [] : ['Scan']),
+    ...(connection && connection.kind !== 'i2c' ? [] : ['Scan']),
     ...['Console', 'History', 'Scripts'],
   ]);
   const shown = $derived(tabs.includes(tab) ? tab : tabs[0]!);

@@ -2,8 +2,8 @@
   import { tick } from 'svelte';
   import { toFailure } from '../../../app/base/error.ts';
   import { formatChip } from '../../../app/chips/bus/i2c.ts';
-  import type { LineReport } from '../../../app/chips/registers/run-script.ts';
-  import { parseAction } from '../../../app/chips/registers/script.ts';
+  import type { LineReport } from '../../../app/chips/session/run-script.ts';
+  import { parseAction } from '../../../app/chips/session/script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { Recall } from '../../widgets/recall.ts';
   import { chip } from './chip.svelte.ts';
@@ -14,16 +14,21 @@
   const { id }: { id: number } = $props();
   const address = $derived(formatChip(chip.connection?.target.chip ?? { address: 0x48 }));
   const examples = $derived(
-    chip.connection?.kind === 'spi'
-      ? [
-          ['spi 80 00', 'Send two bytes, and see the two that come back'],
-          ['spi 9f | 00 00 00', 'Two segments under one chip select'],
-        ]
-      : [
-          [`i2c ${address} write 00 read 2`, 'Read two bytes of register 0, with a repeated start'],
-          [`i2c ${address} read 1`, 'Read a byte from wherever the chip points'],
-          [`i2c ${address} write 01 60`, 'Write a byte to register 1'],
-        ],
+    {
+      i2c: [
+        [`i2c ${address} write 00 read 2`, 'Read two bytes of register 0, with a repeated start'],
+        [`i2c ${address} read 1`, 'Read a byte from wherever the chip points'],
+        [`i2c ${address} write 01 60`, 'Write a byte to register 1'],
+      ],
+      spi: [
+        ['spi 80 00', 'Send two bytes, and see the two that come back'],
+        ['spi 9f | 00 00 00', 'Two segments under one chip select'],
+      ],
+      memory: [
+        ['mem 0x40000000 read 4', 'Read four bytes in one access'],
+        ['mem 0x40000000 write 01 00 00 00', 'Write four bytes, the lowest address first'],
+      ],
+    }[chip.connection?.kind ?? 'i2c'],
   );
   let text = $state('');
   let reports = $state.raw<LineReport[]>([]);

@@ -5,7 +5,7 @@
   import { MAX_PINNED, type RegisterDetail } from '../../../app/chips/view/model.ts';
   import { formatBits } from '../../../app/chips/registers/decode.ts';
   import { isWritable } from '../../../app/chips/registers/rules.ts';
-  import type { WritePlan } from '../../../app/chips/registers/write-plan.ts';
+  import type { WritePlan } from '../../../app/chips/session/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';

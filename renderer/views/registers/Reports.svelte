@@ -1,6 +1,6 @@
 <!-- Lines of a script, and what came of each. -->
 <script lang="ts">
-  import type { LineReport } from '../../../app/chips/registers/run-script.ts';
+  import type { LineReport } from '../../../app/chips/session/run-script.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const TONES = {

@@ -60,11 +60,12 @@
   }
 
   function use(address: number): Promise<boolean> {
-    const { bus, deviceId } = chip.connection!.target;
+    const { target } = chip.connection!;
+    const { bus } = target;
     // Overriding a kernel driver was allowed for one chip only.
     const unforced = bus.kind === 'linux-i2c' ? { ...bus, force: false } : bus;
     return attempt(() =>
-      chip.connect({ bus: unforced, deviceId, chip: { address, tenBit: false } }),
+      chip.connect({ ...target, bus: unforced, chip: { address, tenBit: false } }),
     );
   }
 </script>

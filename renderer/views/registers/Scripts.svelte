@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { SavedItem } from '../../../app/chips/view/model.ts';
-  import type { LineReport } from '../../../app/chips/registers/run-script.ts';
+  import type { LineReport } from '../../../app/chips/session/run-script.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import { Query } from '../../shell/query.svelte.ts';

@@ -6,7 +6,7 @@
     StepPurpose,
     WritePlan,
     WriteResult,
-  } from '../../../app/chips/registers/write-plan.ts';
+  } from '../../../app/chips/session/write-plan.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, notify } from '../../shell/notices.svelte.ts';
   import Alert from '../../widgets/Alert.svelte';

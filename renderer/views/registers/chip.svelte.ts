@@ -8,7 +8,7 @@ import type {
   MapChoice,
   MapSummary,
 } from '../../../app/chips/view/model.ts';
-import type { RegisterReading } from '../../../app/chips/registers/chip-link.ts';
+import type { RegisterReading } from '../../../app/chips/session/chip-link.ts';
 import type { RegisterDump } from '../../../app/chips/registers/dump.ts';
 import type { Bits } from '../../../app/chips/registers/model.ts';
 import { call, on } from '../../shell/channels.svelte.ts';

@@ -7,8 +7,8 @@ import { diffDumps, dumpResetValues } from '../../../app/chips/registers/dump.ts
 import { parseFieldValue, parseRegisterValue } from '../../../app/chips/registers/parse-value.ts';
 import { readDump } from '../../../app/chips/registers/read-dump.ts';
 import { RegisterIndex } from '../../../app/chips/registers/register-index.ts';
-import { parseScript } from '../../../app/chips/registers/script.ts';
-import { simulate } from '../../../app/chips/registers/simulated-chip.ts';
+import { parseScript } from '../../../app/chips/session/script.ts';
+import { simulate } from '../../../app/chips/ports/simulator.ts';
 import { readSvd } from '../../../app/chips/registers/svd/read-svd.ts';
 import { readYamlMap } from '../../../app/chips/registers/yaml/read-map.ts';
 import { bindSensor, isBound } from '../../../app/chips/sensors/binding.ts';

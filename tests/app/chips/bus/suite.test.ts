@@ -1,11 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { toHex } from '../../../../app/base/bytes.ts';
 import { recordI2c, recordSpi } from '../../../../app/chips/bus/recording.ts';
-import { ScriptedI2cBus, ScriptedSpiBus } from '../../../../app/chips/bus/scripted.ts';
 import { SimulatedI2cBus } from '../../../../app/chips/bus/simulated-i2c.ts';
-import { SimulatedSpiBus, SimulatedSpiResponder } from '../../../../app/chips/bus/simulated-spi.ts';
+import { SimulatedSpiBus } from '../../../../app/chips/bus/simulated-spi.ts';
 import { bytes, read, TEN_BIT_MEMORY, write } from '../../../support/bus-suite.ts';
 import { I2C_SUITE, RESPONDER_SUITE, SPI_SUITE } from '../../../support/bus-suite.ts';
+import { ScriptedI2cBus, ScriptedSpiBus } from '../../../support/scripted-bus.ts';
+import { SimulatedSpiResponder } from '../../../support/simulated-responder.ts';
 
 function memory(addressBytes) {
   const cells = new Uint8Array(4096);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeField, decodeRegister } from '../../../../app/chips/registers/decode.ts';
-import { diffDumps, dumpMemory, dumpResetValues } from '../../../../app/chips/registers/dump.ts';
+import { diffDumps, dumpResetValues } from '../../../../app/chips/registers/dump.ts';
 import {
   checkConstraint,
   parseFieldValue,
@@ -9,6 +9,7 @@ import {
 } from '../../../../app/chips/registers/parse-value.ts';
 import { readDump } from '../../../../app/chips/registers/read-dump.ts';
 import { RegisterIndex } from '../../../../app/chips/registers/register-index.ts';
+import { ChipSession } from '../../../../app/chips/session/session.ts';
 import { field, register } from '../../../support/registers.ts';
 
 const celsius = field('T', 4, 12, { signed: true, scale: 0.0625, unit: '°C' });
@@ -120,12 +121,13 @@ test('names may be short, in any case, or addresses, but never ambiguous', () =>
   expect(() => inMemory.findTarget('R1.NO')).toThrow(/no field NO. It has DIV/);
 });
 
-test('captured memory gives values, and what was not captured is never 0', () => {
+test('captured memory gives values, and what was not captured is never 0', async () => {
   const regions = [
-    { address: 0x100, data: Uint8Array.of(3, 0) },
-    { address: 0x102, data: Uint8Array.of(0, 0x80, 0, 0, 0, 0, 7) },
+    { address: 0x100, bytes: Uint8Array.of(3, 0) },
+    { address: 0x102, bytes: Uint8Array.of(0, 0x80, 0, 0, 0, 0, 7) },
   ];
-  const dump = dumpMemory(inMemory, regions, 'crash');
+  const crash = await ChipSession.open(inMemory, { kind: 'crash', name: 'crash', regions });
+  const dump = await crash.dump();
   expect(dump.registers.map(({ value, omitted }) => value ?? omitted)).toEqual([
     '0x80000003',
     '0x00000000',

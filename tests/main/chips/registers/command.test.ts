@@ -2,8 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { RegisterIndex } from '../../../../app/chips/registers/register-index.ts';
-import { loadMap } from '../../../../main/chips/registers/load-map.ts';
+import { openChosen } from '../../../../main/chips/view/chosen-map.ts';
 import { dumpSnapshot } from '../../../../main/chips/view/snapshot-dumps.ts';
 import { SHIM_I2C, shimEnvironment } from '../../../support/bus-shim.ts';
 import { cli } from '../../../support/paths.ts';
@@ -76,8 +75,8 @@ test('registers are found in whichever core captured them, by the command and by
 
   const triage = openTriage();
   await triage.add(crash);
-  const index = new RegisterIndex(await loadMap('cortex-m-scb'));
-  expect(dumpSnapshot(triage.store, index, 1).registers).toEqual(cfsr);
+  const chip = await openChosen(() => triage.store, { source: 'cortex-m-scb' });
+  expect((await dumpSnapshot(triage.store, chip, 1)).registers).toEqual(cfsr);
 });
 
 test('write shows its bytes, and its history replays', () => {

@@ -3,23 +3,14 @@ import { existsSync } from 'node:fs';
 import { naming, SnoutError } from '../../../../../app/base/error.ts';
 import { plural } from '../../../../../app/base/text.ts';
 import { decodeText, looksLikeText } from '../../../../../app/base/text-encoding.ts';
-import {
-  diffDumps,
-  dumped,
-  dumpResetValues,
-  OMISSIONS,
-} from '../../../../../app/chips/registers/dump.ts';
-import type { RegisterDump, DumpedRegister } from '../../../../../app/chips/registers/dump.ts';
-import {
-  RegisterIndex,
-  type RegisterEntry,
-} from '../../../../../app/chips/registers/register-index.ts';
-import type { LineReport } from '../../../../../app/chips/registers/run-script.ts';
-import { parseScript } from '../../../../../app/chips/registers/script.ts';
-import type { ChipSession } from '../../../../../app/chips/registers/session.ts';
-import type { WritePlan, WriteResult } from '../../../../../app/chips/registers/write-plan.ts';
+import { dumped, OMISSIONS } from '../../../../../app/chips/registers/dump.ts';
+import type { LineReport } from '../../../../../app/chips/session/run-script.ts';
+import { parseScript } from '../../../../../app/chips/session/script.ts';
+import type { ChipSession } from '../../../../../app/chips/session/session.ts';
+import type { WritePlan, WriteResult } from '../../../../../app/chips/session/write-plan.ts';
 import { readBytesSync } from '../../../../base/read.ts';
 import { replaceFileSync } from '../../../../base/write.ts';
+import type { ComparedValues, MappedChip } from '../../../../chips/mapped-chip.ts';
 import { printJson, printLines, tell, warn } from '../../output.ts';
 import { namesChip, withChip } from '../../with-chip.ts';
 import { parseEdits } from './edits.ts';
@@ -34,45 +25,25 @@ const REMEDIES: Partial<Record<keyof typeof OMISSIONS, string>> = {
   'other-page': ' Add --select-pages to allow that.',
 };
 
-/** `named` are read even if they have a side effect. */
-async function readFromChip(
-  session: ChipSession,
-  entries: RegisterEntry[],
-  named: RegisterEntry[],
-): Promise<DumpedRegister[]> {
-  const { readings, omitted } = await session.poll(entries.map(({ path }) => path));
-  for (const { path, hazard } of new Set(named))
-    if (hazard === 'side-effect') readings.push(await session.readOnce(path));
-  const values = new Map(readings.map(({ register, value }) => [register, BigInt(value)]));
-  const reasons = new Map(omitted.map(({ register, reason }) => [register, reason]));
-  return entries.map((entry) => dumped(entry, values.get(entry.path) ?? reasons.get(entry.path)!));
-}
-
 export async function read(
   source: string,
   names: string[],
   options: SourceOptions & { once?: boolean },
 ): Promise<void> {
-  const map = await openMap(source, options);
-  const index = new RegisterIndex(map);
+  const chip = await openMap(source, options);
+  const { index } = chip;
   const targets = names.flatMap((name) => {
     const group = index.inside(name).map((entry) => ({ entry, field: undefined, isNamed: false }));
     return group.length > 0 ? group : [{ ...index.findTarget(name, 'inside'), isNamed: true }];
   });
-  const entries = [...new Set(targets.map(({ entry }) => entry))];
-  const named = targets.flatMap(({ entry, isNamed }) => (isNamed ? entry : []));
+  const paths = [...new Set(targets.map(({ entry }) => entry.path))];
+  const named = targets.flatMap(({ entry, isNamed }) => (isNamed ? entry.path : []));
   const registers =
     options.snapshot === undefined
-      ? await withChip(map, options, (session) =>
-          readFromChip(session, entries, options.once ? named : []),
+      ? await withChip(chip, options, (session) =>
+          session.readMany(paths, options.once ? named : []),
         )
-      : (
-          await dumpSnapshot(
-            index,
-            options.snapshot,
-            entries.map(({ path }) => path),
-          )
-        ).registers;
+      : (await dumpSnapshot(chip, options.snapshot, paths)).registers;
   const byPath = new Map(registers.map((register) => [register.name, register]));
   const shown = targets.map(({ entry, field }) => {
     const whole = withFields(index, byPath.get(entry.path)!);
@@ -82,7 +53,7 @@ export async function read(
   });
   if (options.json) printJson(shown);
   else printLines(shown.flatMap(valueLines));
-  for (const { path } of named) {
+  for (const path of named) {
     const { omitted } = byPath.get(path)!;
     if (!omitted) continue;
     warn(`${path} has no value (${OMISSIONS[omitted]}).${REMEDIES[omitted] ?? ''}`);
@@ -96,13 +67,13 @@ export async function write(
   options: ChipOptions & { dryRun?: boolean; readBack: boolean },
 ): Promise<void> {
   const { dryRun, readBack, json } = options;
-  const map = await openMap(source, options);
-  const edits = parseEdits(new RegisterIndex(map), words);
+  const chip = await openMap(source, options);
+  const edits = parseEdits(chip.index, words);
   const isOffline = dryRun && !namesChip(options);
   if (isOffline) tell('With no bus named, the plan is for a chip that has just been reset.');
   const results: (WriteResult & { sent: boolean })[] = [];
   await withChip(
-    map,
+    chip,
     isOffline ? { ...options, simulate: true, selectPages: true } : options,
     async (session) => {
       session.allowWrites = !dryRun;
@@ -143,12 +114,12 @@ export async function dump(
   names: string[],
   options: SourceOptions & { output?: string },
 ): Promise<void> {
-  const map = await openMap(source, options);
-  const index = new RegisterIndex(map);
+  const chip = await openMap(source, options);
+  const { index } = chip;
   const taken =
     options.snapshot === undefined
-      ? await withChip(map, options, (session) => session.dump(names))
-      : await dumpSnapshot(index, options.snapshot, names);
+      ? await withChip(chip, options, (session) => session.dump(names))
+      : await dumpSnapshot(chip, options.snapshot, names);
   const registers = taken.registers.map((register) => withFields(index, register));
   if (options.output === '-') printJson(taken);
   else if (options.output !== undefined) {
@@ -170,17 +141,20 @@ export async function dump(
     );
 }
 
-async function loadDump(index: RegisterIndex, file: string): Promise<RegisterDump> {
+/** `file` is a saved dump, a snapshot or the word `reset`. */
+async function loadValues(chip: MappedChip, file: string): Promise<ComparedValues> {
+  if (file === 'reset' && !existsSync(file)) return file;
+  const { index } = chip;
   const bytes = readBytesSync(file);
-  if (!looksLikeText(bytes) && !index.map.chip) return dumpSnapshot(index, file, []);
+  if (!looksLikeText(bytes) && !index.map.chip) return dumpSnapshot(chip, file, []);
   const { readDump } = await import('../../../../../app/chips/registers/read-dump.ts');
   const loaded = naming(file, () => readDump(decodeText(bytes)));
   if (loaded.map !== index.map.name)
     warn(`${file}: This is a dump of ${loaded.map}, not of ${index.map.name}.`);
-  const [stranger, ...more] = loaded.registers.filter(({ name }) => !index.get(name));
-  if (stranger) {
+  const [missing, ...more] = loaded.registers.filter(({ name }) => !index.get(name));
+  if (missing) {
     const others = more.length > 0 ? `, nor ${plural(more.length, 'other')} of this dump` : '';
-    warn(`${file}: ${index.map.name} has no register "${stranger.name}"${others}.`);
+    warn(`${file}: ${index.map.name} has no register "${missing.name}"${others}.`);
   }
   return loaded;
 }
@@ -191,22 +165,12 @@ export async function diff(
   after: string | undefined,
   options: ChipOptions,
 ): Promise<void> {
-  const map = await openMap(source, options);
-  const index = new RegisterIndex(map);
-  const isReset = (name?: string): boolean => name === 'reset' && !existsSync(name);
-  const load = async (name: string): Promise<RegisterDump> =>
-    isReset(name) ? dumpResetValues(index) : loadDump(index, name);
-  const first = await load(before);
-  const second = await (after === undefined
-    ? withChip(map, options, (session) => session.dump())
-    : load(after));
-  // Reset values and a live chip are not a choice of registers, so what only they have is no news.
-  const isChoice = [!isReset(before), after !== undefined && !isReset(after)];
-  const differences = diffDumps(index, first, second).filter(
-    (one) =>
-      one.changedBits !== null ||
-      (isChoice[0] && (one.after === null ? !isReset(after) : isChoice[1])),
-  );
+  const chip = await openMap(source, options);
+  const first = await loadValues(chip, before);
+  const differences =
+    after === undefined
+      ? await withChip(chip, options, (session) => chip.compareWithChip(first, session))
+      : chip.compare(first, await loadValues(chip, after));
   if (options.json) printJson(differences);
   else if (differences.length > 0) printLines(differences.flatMap(differenceLines));
   else tell('No differences.');
@@ -217,7 +181,7 @@ export async function run(
   file: string,
   options: ChipOptions & { dryRun?: boolean; keepGoing?: boolean },
 ): Promise<void> {
-  const map = await openMap(source, options);
+  const chip = await openMap(source, options);
   const steps = parseScript(decodeText(readBytesSync(file)), file);
   if (steps.length === 0)
     throw new SnoutError('INVALID_ARGUMENT', `${file}: This script has no steps.`);
@@ -238,12 +202,15 @@ export async function run(
     }));
     reports.forEach(onLine);
   } else {
-    const busKind = steps.find((step) => step.kind === 'transfer')?.request.kind;
+    const kind = steps.find((step) => step.kind === 'transfer')?.request.kind;
     const replay = (session: ChipSession): Promise<LineReport[]> => {
       session.allowWrites = true;
       return session.run(steps, { keepGoing: options.keepGoing, onLine });
     };
-    reports = await withChip(map, options, replay, busKind);
+    // Snout 0.1.0 saved the history of a simulated SVD as I2C with addresses of 32 bits.
+    const isOldHistory = options.simulate && !chip.map.chip && kind === 'i2c';
+    const flags = isOldHistory ? { addressBits: '32', ...options } : options;
+    reports = await withChip(chip, flags, replay, kind === 'memory' ? undefined : kind);
   }
   if (options.json) printJson(reports);
   if (reports.some(({ message }) => message !== null)) process.exitCode = 1;

@@ -16,7 +16,7 @@ import type {
   RegisterEntry,
   RegisterIndex,
 } from '../../../../../app/chips/registers/register-index.ts';
-import type { WritePlan } from '../../../../../app/chips/registers/write-plan.ts';
+import type { WritePlan } from '../../../../../app/chips/session/write-plan.ts';
 
 export interface ShownRegister extends DumpedRegister {
   fields: DecodedBitField[];

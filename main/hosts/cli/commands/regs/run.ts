@@ -5,11 +5,11 @@ import { SnoutError } from '../../../../../app/base/error.ts';
 import { alignColumns } from '../../../../../app/base/text.ts';
 import { dumped } from '../../../../../app/chips/registers/dump.ts';
 import { parseRegisterValue } from '../../../../../app/chips/registers/parse-value.ts';
-import { RegisterIndex } from '../../../../../app/chips/registers/register-index.ts';
 import { findHome } from '../../../../base/places.ts';
+import { findMap, savedOverrides } from '../../../../chips/registers/find-map.ts';
 import { loadMap, shippedMaps, withOverrides } from '../../../../chips/registers/load-map.ts';
 import { printJson, printLines, tell, warn } from '../../output.ts';
-import { dumpSnapshot, findMap, openMap, savedOverrides, withMapLibrary } from './input.ts';
+import { commandHost, dumpSnapshot, openMap } from './input.ts';
 import { mapLines, valueLines, withFields } from './print.ts';
 import type { MapOptions } from './declare.ts';
 
@@ -17,8 +17,9 @@ export async function list(options: MapOptions): Promise<void> {
   const maps: { name: string; source: string | null; description: string | null }[] = [];
   for (const [name, file] of shippedMaps())
     maps.push({ name, source: null, description: (await loadMap(file)).description ?? null });
-  for (const { name, source } of (await withMapLibrary(options, (library) => library.list())) ?? [])
-    maps.push({ name, source, description: null });
+  const { MapLibrary } = await import('../../../../chips/registers/map-library.ts');
+  const imported = await commandHost(options).withStore((store) => new MapLibrary(store).list());
+  for (const { name, source } of imported ?? []) maps.push({ name, source, description: null });
   if (options.json) printJson(maps);
   else
     printLines(
@@ -38,7 +39,8 @@ export async function overrides(
 ): Promise<void> {
   if (file !== undefined && options.clear)
     throw new SnoutError('INVALID_ARGUMENT', 'Give either a file or --clear.');
-  const { map, identity } = await findMap(source, options);
+  const { withStore } = commandHost(options);
+  const { map, identity } = await findMap({ name: source }, withStore);
   if (file !== undefined || options.clear) {
     const { problems } = await withOverrides(map, file === undefined ? [] : [file]);
     for (const { message } of problems.slice(map.problems.length)) warn(message);
@@ -51,15 +53,15 @@ export async function overrides(
       store.close();
     }
   }
-  const saved = await savedOverrides(identity, options);
+  const saved = await savedOverrides(identity, withStore);
   if (options.json) printJson({ map: map.name, overrides: saved ?? null });
   else if (saved) printLines([saved]);
   else tell(`No overrides are saved for ${map.name}.`);
 }
 
 export async function show(source: string, names: string[], options: MapOptions): Promise<void> {
-  const map = await openMap(source, options, Infinity);
-  const entries = new RegisterIndex(map).select(names);
+  const { map, index } = await openMap(source, options, Infinity);
+  const entries = index.select(names);
   if (!options.json) {
     const title = [map.name, map.description].filter(Boolean).join(': ');
     return printLines([title, ...entries.flatMap((entry) => ['', ...mapLines(entry)])]);
@@ -89,9 +91,10 @@ export async function decode(
       'INVALID_ARGUMENT',
       'Give either a register and its value, or --snapshot.',
     );
-  const index = new RegisterIndex(await openMap(source, options));
+  const chip = await openMap(source, options);
+  const { index } = chip;
   if (snapshot !== undefined) {
-    const dump = await dumpSnapshot(index, snapshot, name === undefined ? [] : [name]);
+    const dump = await dumpSnapshot(chip, snapshot, name === undefined ? [] : [name]);
     const registers = dump.registers.map((register) => withFields(index, register));
     return json ? printJson({ ...dump, registers }) : printLines(registers.flatMap(valueLines));
   }

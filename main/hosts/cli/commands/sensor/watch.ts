@@ -2,7 +2,7 @@ import { SnoutError } from '../../../../../app/base/error.ts';
 import { neutralise, toSafeJson } from '../../../../../app/base/text.ts';
 import { Timer } from '../../../../../app/base/timer.ts';
 import { describeProblems } from '../../../../../app/chips/registers/read-map.ts';
-import type { ChipSession } from '../../../../../app/chips/registers/session.ts';
+import type { ChipSession } from '../../../../../app/chips/session/session.ts';
 import { bindSensor, type Series } from '../../../../../app/chips/sensors/binding.ts';
 import { csvHeader, csvLine } from '../../../../../app/chips/sensors/csv.ts';
 import { SensorSampler, type Sample } from '../../../../../app/chips/sensors/sampler.ts';
@@ -12,7 +12,7 @@ import { onInterrupt } from '../../connection.ts';
 import { fileOf } from '../../options.ts';
 import { print, tell, warn } from '../../output.ts';
 import { withChip } from '../../with-chip.ts';
-import { loadWithOverrides } from '../regs/input.ts';
+import { openChip } from '../regs/input.ts';
 import type { WatchOptions } from './declare.ts';
 
 function parseSetting(text: string): [id: string, value: number] {
@@ -29,7 +29,8 @@ async function applySettings(
   sampler: SensorSampler,
   session: ChipSession,
 ): Promise<void> {
-  // Planned twice: a faulty setting stops all of them, and two may share a register.
+  // All are planned first, so that a bad one stops them all.
+  // Each is planned again, since two may share a register.
   for (const [id, value] of settings) await sampler.planAttribute(id, value);
   for (const [id, value] of settings) {
     const plan = await sampler.planAttribute(id, value);
@@ -91,17 +92,17 @@ export async function watch(source: string, options: WatchOptions): Promise<void
   const settings = (options.set ?? []).map(parseSetting);
   const sensor = loadSensor(source, options.includePath);
   const mapSource = options.map ?? mapSourceOf(sensor);
-  const map = await loadWithOverrides(mapSource, options);
-  describeProblems(map, mapSource).forEach(warn);
-  // A faulty binding is reported before any bus is opened.
-  bindSensor(sensor, map);
-  await withChip(map, options, async (session) => {
+  const chip = await openChip(mapSource, options);
+  describeProblems(chip.map, mapSource).forEach(warn);
+  // An error in the binding is reported before any bus is opened.
+  bindSensor(sensor, chip.map);
+  await withChip(chip, options, async (session) => {
     const sampler = new SensorSampler(sensor, session);
     await applySettings(settings, sampler, session);
     const output = fileOf(options.output);
     let file: OutputFile | undefined;
     try {
-      // Opened at the first sample, so that a chip that is not there costs no earlier recording.
+      // Opened at the first sample, so that an absent chip does not wipe an earlier recording.
       await printSamples(sampler, options, (text) =>
         output === undefined
           ? print(text)

@@ -1,18 +1,30 @@
 // Buses that expect a list of transactions, such as a recorded history, and fail on any other.
-import { concatBytes, toHex } from '../../base/bytes.ts';
-import { SnoutError, type Status } from '../../base/error.ts';
-import { plural } from '../../base/text.ts';
-import { parseBytes } from '../../bench/bytes/parse-bytes.ts';
-import { CallQueue } from './call-queue.ts';
-import { checkI2cTransfer, formatChip, FULL_I2C, lengthOf, probeByTransfer } from './i2c.ts';
-import type { I2cBus, I2cChip, I2cMessage, ProbeMethod, ProbeResult } from './i2c.ts';
+import { concatBytes, toHex } from '../../app/base/bytes.ts';
+import { SnoutError, type Status } from '../../app/base/error.ts';
+import { plural } from '../../app/base/text.ts';
+import { parseBytes } from '../../app/bench/bytes/parse-bytes.ts';
+import { CallQueue } from '../../app/chips/bus/call-queue.ts';
+import {
+  checkI2cTransfer,
+  formatChip,
+  FULL_I2C,
+  lengthOf,
+  probeByTransfer,
+} from '../../app/chips/bus/i2c.ts';
+import type {
+  I2cBus,
+  I2cChip,
+  I2cMessage,
+  ProbeMethod,
+  ProbeResult,
+} from '../../app/chips/bus/i2c.ts';
 import {
   changeSpiSettings,
   checkSpiTransfer,
   DEFAULT_SPI_SETTINGS,
   DEFAULT_SPI_TRANSFER_BYTES,
-} from './spi.ts';
-import type { SpiBus, SpiSettings, SpiTransferOptions } from './spi.ts';
+} from '../../app/chips/bus/spi.ts';
+import type { SpiBus, SpiSettings, SpiTransferOptions } from '../../app/chips/bus/spi.ts';
 
 interface Outcome {
   /** OK unless given. */

@@ -1,9 +1,16 @@
 import { describe, expect, test, vi } from 'vitest';
-import { slowWaves } from '../../../../app/chips/registers/drift.ts';
-import { NO_MAP } from '../../../../app/chips/registers/protocol.ts';
-import { parseAction } from '../../../../app/chips/registers/script.ts';
-import { ChipSession } from '../../../../app/chips/registers/session.ts';
-import { chipMap, connect, field, I2C, register, SPI } from '../../../support/registers.ts';
+import { slowWaves } from '../../../../app/chips/ports/drift.ts';
+import { NO_MAP } from '../../../../app/chips/ports/bus-protocol.ts';
+import { parseAction } from '../../../../app/chips/session/script.ts';
+import {
+  chipMap,
+  connect,
+  field,
+  I2C,
+  openSession,
+  register,
+  SPI,
+} from '../../../support/registers.ts';
 
 const REGISTERS = [
   register('A', 0, { resetValue: '0x11' }),
@@ -115,7 +122,7 @@ describe('reading', () => {
 
   test('an absent chip is an error, and the session outlives it', async () => {
     const { bus } = await connect(MAP);
-    const session = await ChipSession.open(bus, MAP, { chip: { address: 0x49 } });
+    const session = await openSession(MAP, { kind: 'i2c', bus, chip: { address: 0x49 } });
     await expect(session.dump()).rejects.toThrow(/No acknowledge from 0x49/);
     expect(await session.transfer(raw('i2c 0x48 write 08 read 1'))).toEqual(Uint8Array.of(0x5a));
   });
@@ -175,9 +182,9 @@ describe('a connection starts read-only', () => {
     const { session } = await connect(MAP);
     expect(await session.transfer(raw('i2c 0x48 write 03 read 1'))).toEqual(Uint8Array.of(0x81));
     const { bus } = await connect(chipMap(REGISTERS, { spi: SPI }), { bus: 'spi' });
-    await expect((await ChipSession.open(bus, NO_MAP)).transfer(raw('spi 80 00'))).rejects.toThrow(
-      /read-only/,
-    );
+    await expect(
+      (await openSession(NO_MAP, { kind: 'spi', bus })).transfer(raw('spi 80 00')),
+    ).rejects.toThrow(/read-only/);
   });
 
   test('a cancelled dump stops reading', async () => {

@@ -1,24 +1,17 @@
-// The bytes by which a chip's registers are read and written.
-import { concatBytes } from '../../base/bytes.ts';
+// What I2C and SPI chips have in common: a transaction begins with a register's address, which
+// may hold flags for reading, writing and auto-increment.
 import { SnoutError } from '../../base/error.ts';
 import { registerAddress } from '../bus/i2c-registers.ts';
-import type { I2cChip, I2cMessage } from '../bus/i2c.ts';
-import type { ChipProtocol, AddressIncrement, RegisterMap } from './model.ts';
-import { valueFromBytes } from './rules.ts';
-
-export type BusKind = 'i2c' | 'spi';
-
-/** One transaction that is yet to be sent. */
-export type PortRequest =
-  | { kind: 'i2c'; chip: I2cChip; messages: I2cMessage[] }
-  | { kind: 'spi'; segments: Uint8Array[]; holdSelect?: boolean };
+import type { AddressIncrement, ChipProtocol, RegisterMap } from '../registers/model.ts';
+import { valueFromBytes } from '../registers/rules.ts';
+import type { RawAccess, RegisterRange } from './port.ts';
 
 /** What the first bytes of a transaction ask for. */
 export interface AddressHeader {
   address: number;
   /** Whether it goes on to the following addresses. */
   increments: boolean;
-  /** On I2C the header does not tell. */
+  /** These two have a meaning only on SPI. */
   isRead: boolean;
   isWrite: boolean;
 }
@@ -45,28 +38,24 @@ export const NO_MAP: RegisterMap = {
   problems: [],
 };
 
-/** Registers in memory, as an I2C chip with a byte at each address would have them. */
-export function behindI2c(
-  map: RegisterMap,
-  addressBits: number,
-  addresses: number[] = [],
-): RegisterMap {
-  const i2c = { addresses, autoIncrement: true, incrementFlag: 0 };
+/** An SVD can describe an I2C chip, but cannot say how wide its addresses are. This adds that. */
+export function asI2cChip(map: RegisterMap, addressBits: number): RegisterMap {
+  const i2c = { addresses: [], autoIncrement: true, incrementFlag: 0 };
   return { ...map, chip: { addressBits, dataBits: 8, byteOrder: map.byteOrder ?? 'little', i2c } };
 }
 
 export class BusProtocol {
-  readonly chip: ChipProtocol;
+  private readonly chip: ChipProtocol;
   readonly increment: AddressIncrement;
   readonly addressBytes: number;
-  /** What one address holds. */
+  /** The number of bytes that one address holds. */
   readonly unitBytes: number;
-  /** Of what a read receives, the bytes before the data. */
+  /** The number of bytes that a read receives before the data. */
   readonly leadBytes: number;
 
   constructor(
     map: RegisterMap,
-    readonly kind: BusKind,
+    readonly kind: 'i2c' | 'spi',
   ) {
     const increment = map.chip?.[kind];
     if (!map.chip || !increment) {
@@ -83,31 +72,17 @@ export class BusProtocol {
     this.leadBytes = kind === 'spi' ? this.addressBytes + map.chip.spi!.dummyBytes : 0;
   }
 
-  /** `span` is the number of addresses that it covers. */
-  read(chip: I2cChip, address: number, span: number, length: number): PortRequest {
-    const header = this.header(address, span, 'readFlag');
-    if (this.kind === 'i2c')
-      return {
-        kind: 'i2c',
-        chip,
-        messages: [
-          { kind: 'write', bytes: header },
-          { kind: 'read', length },
-        ],
-      };
-    const bytes = new Uint8Array(this.leadBytes + length);
-    bytes.set(header);
-    return { kind: 'spi', segments: [bytes] };
+  /** Describes a transaction that sends these bytes. It is a read if it has a `readLength`. */
+  accessOf(sent: Uint8Array, readLength?: number): RawAccess | undefined {
+    const { addressBytes, leadBytes, unitBytes } = this;
+    if (sent.length < addressBytes) return undefined;
+    const { address, increments } = this.parseHeader(sent);
+    const data = sent.subarray(readLength === undefined ? addressBytes : sent.length);
+    const span = increments ? Math.max(1, Math.ceil((readLength ?? data.length) / unitBytes)) : 1;
+    return { kind: readLength === undefined ? 'write' : 'read', address, span, data, leadBytes };
   }
 
-  write(chip: I2cChip, address: number, span: number, data: Uint8Array): PortRequest {
-    const bytes = concatBytes([this.header(address, span, 'writeFlag'), data]);
-    return this.kind === 'i2c'
-      ? { kind: 'i2c', chip, messages: [{ kind: 'write', bytes }] }
-      : { kind: 'spi', segments: [bytes] };
-  }
-
-  /** `bytes` has at least `addressBytes`. */
+  /** `bytes` must hold at least a whole address. */
   parseHeader(bytes: Uint8Array): AddressHeader {
     const { autoIncrement, incrementFlag } = this.increment;
     const {
@@ -127,12 +102,16 @@ export class BusProtocol {
     };
   }
 
-  /** Where addresses on the wire lose bits to the flags, the address that a header gives back. */
+  /** The address as the chip sees it, without any bits that the flags replace. */
   wireAddress(address: number): number {
-    return this.parseHeader(this.header(address, 1, 'readFlag')).address;
+    return this.parseHeader(this.header({ address, span: 1 }, 'readFlag')).address;
   }
 
-  private header(address: number, span: number, flag: 'readFlag' | 'writeFlag'): Uint8Array {
+  /** The bytes that begin a read or a write of this range. */
+  header(
+    { address, span }: Omit<RegisterRange, 'length'>,
+    flag: 'readFlag' | 'writeFlag',
+  ): Uint8Array {
     const { addressByteOrder, spi } = this.chip;
     const { incrementFlag } = this.increment;
     // Refuses an address that is too wide, before the operators below would cut it short.

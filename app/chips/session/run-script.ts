@@ -1,7 +1,7 @@
 import { spacedHex, toHex } from '../../base/bytes.ts';
 import { toFailure } from '../../base/error.ts';
 import { Timer } from '../../base/timer.ts';
-import type { PortRequest } from './protocol.ts';
+import type { PortRequest } from '../ports/port.ts';
 import { formatExpectation, meets, type ScriptStep } from './script.ts';
 
 export interface LineReport {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { formatRequest, parseAction, parseScript } from '../../../../app/chips/registers/script.ts';
+import { formatRequest } from '../../../../app/chips/ports/port.ts';
+import { parseAction, parseScript } from '../../../../app/chips/session/script.ts';
 import { chipMap, connect, field, register } from '../../../support/registers.ts';
 
 const MAP = chipMap([

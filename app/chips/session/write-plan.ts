@@ -1,12 +1,11 @@
 import { SnoutError, toFailure } from '../../base/error.ts';
 import type { ChipLink, PageState, RegisterReading } from './chip-link.ts';
-import { keptMask, type BitChange, type ComposedWrite } from './compose-write.ts';
-import { formatBits } from './decode.ts';
-import { toBits, type Bits } from './model.ts';
-import type { PortRequest } from './protocol.ts';
-import type { RegisterEntry } from './register-index.ts';
-import { maskOf, storageFields, unreadableMask } from './rules.ts';
-import { formatRequest } from './script.ts';
+import { keptMask, type BitChange, type ComposedWrite } from '../registers/compose-write.ts';
+import { formatBits } from '../registers/decode.ts';
+import { toBits, type Bits } from '../registers/model.ts';
+import { formatRequest, type PortRequest } from '../ports/port.ts';
+import type { RegisterEntry } from '../registers/register-index.ts';
+import { maskOf, storageFields, unreadableMask } from '../registers/rules.ts';
 
 /** `check` reads the register again, and stops the write if the bits that it keeps have changed. */
 export type StepPurpose = 'select-page' | 'check' | 'write' | 'read-back';
@@ -44,7 +43,7 @@ export interface WriteDraft {
   change: BitChange;
   composed: ComposedWrite;
   before: bigint | undefined;
-  /** Whether time passes before it is sent. */
+  /** Whether the user confirms it later, so that the register may change before it is sent. */
   isDeferred: boolean;
   readBack: boolean;
 }
@@ -63,16 +62,19 @@ export async function pendingWrite(
   const { entry, change, composed, before } = draft;
   const { register, path } = entry;
   const { value } = composed;
-  // Always, since the chip may be on another page by the time that this is sent.
+  // The page is always selected, since it may change before the write is sent.
   const select =
     register.page === undefined ? undefined : await link.selectValue(register.page, pages);
   const checks = draft.isDeferred && before !== undefined;
   const readsBack = draft.readBack && !entry.hazard;
   const read = link.prepare([entry])[0]!.request;
   const steps: [StepPurpose, PortRequest | false][] = [
-    ['select-page', select !== undefined && link.writeRequest(link.selector!.entry, select)],
+    [
+      'select-page',
+      select !== undefined && link.prepareWrite(link.selector!.entry, select).request,
+    ],
     ['check', checks && read],
-    ['write', link.writeRequest(entry, value)],
+    ['write', link.prepareWrite(entry, value).request],
     ['read-back', readsBack && read],
   ];
   const plan: WritePlan = {

@@ -1,6 +1,6 @@
-import { isScaled, withField } from './decode.ts';
-import type { BitField } from './model.ts';
-import type { MeasurementDrift } from './simulated-chip.ts';
+import { isScaled, withField } from '../registers/decode.ts';
+import type { BitField } from '../registers/model.ts';
+import type { MeasurementDrift } from './simulated-registers.ts';
 
 const ROOM_CELSIUS = 24;
 const SWING_CELSIUS = 2;

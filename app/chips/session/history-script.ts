@@ -2,10 +2,11 @@ import { concatBytes, spacedHex } from '../../base/bytes.ts';
 import { listSome } from '../../base/text.ts';
 import type { Transaction } from '../bus/recording.ts';
 import { hexPairs } from '../../base/codecs/hex-dump.ts';
-import { rawOf } from './decode.ts';
-import type { PortRequest } from './protocol.ts';
-import { interpret, touchedBy, type RawAccess, type Target } from './raw-access.ts';
-import { findField, type RegisterEntry } from './register-index.ts';
+import { rawOf } from '../registers/decode.ts';
+import { formatRequest, type PortRequest, type RawAccess } from '../ports/port.ts';
+import type { ChipLink } from './chip-link.ts';
+import { touchedBy } from './raw-access.ts';
+import { findField, type RegisterEntry, type RegisterIndex } from '../registers/register-index.ts';
 import {
   byteCount,
   isReadable,
@@ -15,10 +16,10 @@ import {
   unionOf,
   valueFromBytes,
   valueToBytes,
-} from './rules.ts';
-import { formatExpectation, formatRequest } from './script.ts';
+} from '../registers/rules.ts';
+import { formatExpectation } from './script.ts';
 
-/** A shorter pause is the bus's own, and a longer one is the user's. */
+/** A shorter pause comes from the bus, and is dropped. A longer one is the user thinking, and is cut. */
 export const MIN_KEPT_DELAY_MS = 5;
 export const MAX_KEPT_DELAY_MS = 1000;
 const COMMENT_COLUMN = 44;
@@ -29,6 +30,12 @@ function fromHex(text: string | null): Uint8Array {
 }
 
 export function replayOf(transaction: Transaction): { request: PortRequest; received: Uint8Array } {
+  if (transaction.kind === 'memory') {
+    const { kind, address, isWrite, length, bytes } = transaction;
+    return isWrite
+      ? { request: { kind, address, bytes: fromHex(bytes) }, received: new Uint8Array() }
+      : { request: { kind, address, length }, received: fromHex(bytes) };
+  }
   if (transaction.kind === 'spi') {
     const { segments, holdSelect } = transaction;
     return {
@@ -56,20 +63,20 @@ class Annotator {
   private readonly written = new Map<RegisterEntry, bigint>();
   private page: number | undefined;
 
-  constructor(private readonly target: Target) {}
+  constructor(private readonly index: RegisterIndex) {}
 
   /** Sets in `mask` the bits of `received` that a replay should give again. */
   follow(access: RawAccess, received: Uint8Array, mask: Uint8Array): string[] {
-    const { index, protocol } = this.target;
+    const { index } = this;
     const isRead = access.kind === 'read';
-    const [bytes, lead] = isRead ? [received, protocol.leadBytes] : [access.data, 0];
+    const [bytes, lead] = isRead ? [received, access.leadBytes] : [access.data, 0];
     const entries = touchedBy(access, index, this.page).filter(({ register }) =>
       (isRead ? isReadable : isWritable)(register),
     );
     for (const entry of entries) {
       const { register, byteOrder } = entry;
       const [offset, count] = [
-        (register.address - access.address) * protocol.unitBytes,
+        (register.address - access.address) * index.unitBytes,
         byteCount(register),
       ];
       const isPageKnown = register.page === undefined || this.page !== undefined;
@@ -78,14 +85,14 @@ class Annotator {
       if (isRead)
         mask.set(valueToBytes(this.steadyBits(entry, value), count, byteOrder), lead + offset);
       else this.written.set(entry, value);
-      const { paging } = protocol.chip;
+      const paging = index.map.chip?.paging;
       if (register.name === paging?.register)
         this.page = Number(paging.field ? rawOf(findField(register, paging.field), value) : value);
     }
     return entries.map(({ path }) => path);
   }
 
-  /** What the script itself wrote, and identity registers. Measurements and flags will differ. */
+  /** The bits that a replay can expect: what the script wrote, and identity registers. */
   private steadyBits(entry: RegisterEntry, value: bigint): bigint {
     const { register } = entry;
     const written = this.written.get(entry);
@@ -101,8 +108,8 @@ class Annotator {
 }
 
 /** Scans are left out, and what failed is kept as a comment. */
-export function scriptFromHistory(history: readonly Transaction[], target?: Target): string {
-  const annotator = target && new Annotator(target);
+export function scriptFromHistory(history: readonly Transaction[], link: ChipLink): string {
+  const annotator = new Annotator(link.index);
   const lines = ['# A bring-up script. Replay it with `snout regs run`.'];
   let lastWriteEnd = Infinity;
   for (const transaction of history) {
@@ -115,9 +122,9 @@ export function scriptFromHistory(history: readonly Transaction[], target?: Targ
     }
     const pause = Math.round(transaction.time - lastWriteEnd);
     if (pause >= MIN_KEPT_DELAY_MS) lines.push(`delay ${Math.min(pause, MAX_KEPT_DELAY_MS)} ms`);
-    const access = target && interpret(request, target);
+    const access = link.port.interpret(request);
     const mask = new Uint8Array(received.length);
-    const names = access ? annotator!.follow(access, received, mask) : [];
+    const names = access ? annotator.follow(access, received, mask) : [];
     const notes = [listSome(names, MAX_NAMES_IN_COMMENT)];
     if (mask.some(Boolean)) line += ` expect ${formatExpectation({ bytes: received, mask })}`;
     else if (received.length > 0 && access?.kind !== 'write')

@@ -1,7 +1,7 @@
 // Each rule is judged from the recorded bytes and the map alone, on random chips.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseScript } from '../../../../app/chips/registers/script.ts';
+import { parseScript } from '../../../../app/chips/session/script.ts';
 import { anyChipMap, connect } from '../../../support/registers.ts';
 
 const RUNS = { numRuns: 300 };

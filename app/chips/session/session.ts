@@ -1,32 +1,26 @@
+// Every safety rule for registers is in this folder, above the port, so it holds for every kind of
+// port. A session starts read-only. It reads a register with a side effect only when asked for that
+// register. It plans each write as a list of transactions, and then sends exactly that list.
 import { naming, SnoutError } from '../../base/error.ts';
 import { CallQueue } from '../bus/call-queue.ts';
-import { checkI2cTransfer, formatChip, type I2cBus, type I2cChip } from '../bus/i2c.ts';
-import { recordI2c, recordSpi, TransactionHistory } from '../bus/recording.ts';
-import { scanI2c, type ScanEntry, type ScanOptions } from '../bus/scan.ts';
-import { checkSpiTransfer, type SpiBus, type SpiSettings } from '../bus/spi.ts';
+import type { TransactionHistory } from '../bus/recording.ts';
+import type { ScanEntry, ScanOptions } from '../bus/scan.ts';
+import { openPort, type PortRoute } from '../ports/kinds.ts';
+import type { PortKind, PortRequest, RegisterPort } from '../ports/port.ts';
+import { composeWrite, keptMask, parseEdit, type TypedEdit } from '../registers/compose-write.ts';
+import { dumped, type DumpedRegister, type RegisterDump } from '../registers/dump.ts';
+import { RegisterIndex } from '../registers/register-index.ts';
 import { ChipLink, type PageState, type RegisterReading } from './chip-link.ts';
 import { ChipReader, type PollResult } from './chip-reader.ts';
-import { composeWrite, keptMask, parseEdit, type TypedEdit } from './compose-write.ts';
-import type { RegisterDump } from './dump.ts';
 import { scriptFromHistory } from './history-script.ts';
-import type { RegisterMap } from './model.ts';
-import type { PortRequest } from './protocol.ts';
 import { checkHarmless, onlyReads, readOnlyError } from './raw-access.ts';
-import type { RegisterIndex } from './register-index.ts';
 import { runSteps, type LineReport, type ScriptOptions } from './run-script.ts';
 import type { ScriptStep } from './script.ts';
 import { pendingWrite, type PendingWrite, type WritePlan, type WriteResult } from './write-plan.ts';
 
 const MAX_PENDING_WRITES = 64;
 
-export interface SessionOptions {
-  /** On I2C; the default is the map's first address. */
-  chip?: I2cChip | undefined;
-  /** On SPI, what is to differ from the map's settings. */
-  spi?: Partial<SpiSettings> | undefined;
-  /** Where its transactions are recorded; the default is a new one. */
-  history?: TransactionHistory | undefined;
-}
+const KIND_NAMES: Record<PortKind, string> = { i2c: 'I2C', spi: 'SPI', memory: 'memory' };
 
 export interface WriteOptions {
   /** The default is to read back wherever that is safe. */
@@ -34,7 +28,7 @@ export interface WriteOptions {
 }
 
 /**
- * A chip on a bus, and the only way to its registers. Calls run one at a time, in order, so that
+ * A connection to one chip, and the only way to its registers. Calls run one at a time, in order, so that
  * nothing comes between a page select and its access, or inside a read-modify-write.
  */
 export class ChipSession {
@@ -42,60 +36,38 @@ export class ChipSession {
   allowWrites = false;
   /** Lets a read-only connection write the page select register, and nothing else. */
   allowPageSelects = false;
-  readonly index: RegisterIndex;
+  readonly kind: PortKind;
+  /** `0x48 on /dev/i2c-1`. */
+  readonly name: string;
+  readonly busName: string;
+  readonly history: TransactionHistory;
+  private readonly link: ChipLink;
   private readonly pending = new Map<number, PendingWrite>();
   private nextPlanId = 1;
   private readonly queue: CallQueue;
   private readonly reader: ChipReader;
 
   private constructor(
-    private readonly link: ChipLink,
-    readonly history: TransactionHistory,
+    private readonly port: RegisterPort,
+    readonly index: RegisterIndex,
   ) {
-    this.index = link.index;
-    this.queue = new CallQueue(link.bus.name);
-    this.reader = new ChipReader(link, () => this.allowWrites || this.allowPageSelects);
+    this.kind = port.kind;
+    this.name = port.name;
+    this.busName = port.busName;
+    this.history = port.history;
+    this.link = new ChipLink(port, index);
+    this.queue = new CallQueue(port.busName);
+    this.reader = new ChipReader(this.link, () => this.allowWrites || this.allowPageSelects);
   }
 
-  /** Sends nothing. For a chip with no map, give `NO_MAP`. */
-  static async open(
-    bus: I2cBus | SpiBus,
-    map: RegisterMap,
-    options: SessionOptions = {},
-  ): Promise<ChipSession> {
-    const { history = new TransactionHistory() } = options;
-    const { i2c, spi } = map.chip ?? {};
-    const address = i2c?.addresses[0];
-    const chip = options.chip ?? { address: address ?? 0, tenBit: i2c?.tenBit ?? false };
-    const recorded = bus.kind === 'i2c' ? recordI2c(bus, history.add) : recordSpi(bus, history.add);
-    const link = new ChipLink(recorded, map, chip);
-    if (
-      bus.kind === 'i2c' &&
-      !options.chip &&
-      address === undefined &&
-      link.index.entries.length > 0
-    )
-      throw new SnoutError(
-        'INVALID_ARGUMENT',
-        `The map of ${map.name} has no I2C address. Give one.`,
-      );
-    if (bus.kind === 'spi' && spi) {
-      const speedHz = Math.min(bus.settings.speedHz, spi.maxSpeedHz ?? Infinity);
-      const fromMap = link.index.entries.length > 0 && {
-        mode: spi.mode,
-        lsbFirst: spi.lsbFirst ?? false,
-        bitsPerWord: 8,
-        speedHz,
-      };
-      await bus.configure({ ...fromMap, ...options.spi });
-    }
-    return new ChipSession(link, history);
-  }
-
-  /** `0x48 on /dev/i2c-1`. */
-  get name(): string {
-    const { bus, chip } = this.link;
-    return bus.kind === 'i2c' ? `${formatChip(chip)} on ${bus.name}` : bus.name;
+  /** Sends nothing. For a chip with no map, give an index of `NO_MAP`. */
+  static async open(index: RegisterIndex, route: PortRoute): Promise<ChipSession> {
+    const port = await openPort(index.map, route);
+    // A chip may number its registers differently on each of its buses.
+    return new ChipSession(
+      port,
+      port.kind === 'memory' ? index : new RegisterIndex(index.map, port.kind),
+    );
   }
 
   /** Reads those of the registers that are safe to read, in as few transactions as is safe. */
@@ -103,7 +75,31 @@ export class ChipSession {
     return this.queue.run(() => this.reader.poll(names));
   }
 
-  /** Reads one register on purpose, whatever its side effect. */
+  /** Reads one register. Throws at once if reading it has a side effect. */
+  read(name: string): Promise<RegisterReading> {
+    if (this.index.find(name).hazard !== 'side-effect') return this.readOnce(name);
+    throw new SnoutError(
+      'FAILED_PRECONDITION',
+      `Reading ${name} has a side effect, so it was not read.`,
+    );
+  }
+
+  /** Polls the registers at `paths`, and reads those in `onPurpose` even if they have a side effect. */
+  async readMany(
+    paths: readonly string[],
+    onPurpose: readonly string[],
+  ): Promise<DumpedRegister[]> {
+    const { readings, omitted } = await this.poll(paths);
+    for (const path of new Set(onPurpose))
+      if (this.index.find(path).hazard === 'side-effect') readings.push(await this.readOnce(path));
+    const values = new Map(readings.map(({ register, value }) => [register, BigInt(value)]));
+    const reasons = new Map(omitted.map(({ register, reason }) => [register, reason]));
+    return paths.map((path) =>
+      dumped(this.index.find(path), values.get(path) ?? reasons.get(path)!),
+    );
+  }
+
+  /** Reads one register on purpose, even if that has a side effect. */
   readOnce(name: string): Promise<RegisterReading> {
     return this.queue.run(() => {
       const entry = this.index.find(name);
@@ -116,9 +112,12 @@ export class ChipSession {
     });
   }
 
-  /** All that is safe to read of these registers or peripherals, or of the whole chip. It ends on the page that it found. */
+  /**
+   * Reads what is safe to read of these registers or peripherals, or else of the whole chip.
+   * Afterwards the chip is on the page that it was on before.
+   */
   dump(names: readonly string[] = [], signal?: AbortSignal): Promise<RegisterDump> {
-    return this.queue.run(() => this.reader.dump(names, this.name, signal));
+    return this.queue.run(() => this.reader.dump(names, signal));
   }
 
   /** Works out the exact bytes of a write, reading the register if that is needed and safe. */
@@ -130,7 +129,7 @@ export class ChipSession {
     });
   }
 
-  /** What `write` would send. It cannot be committed. */
+  /** Shows what `write` would send. This plan cannot be committed. */
   previewWrite(name: string, edit: TypedEdit, options: WriteOptions = {}): Promise<WritePlan> {
     return this.queue.run(async () => (await this.draft(name, edit, options, false)).plan);
   }
@@ -164,7 +163,7 @@ export class ChipSession {
     });
   }
 
-  /** A raw transaction. While read-only, it must surely be a read, and cross no side effect. */
+  /** Sends a raw transaction. A read-only session sends only reads that cross no side effect. */
   transfer(request: PortRequest): Promise<Uint8Array> {
     return this.queue.run(() => this.sendRaw(request));
   }
@@ -180,11 +179,7 @@ export class ChipSession {
   }
 
   scan(options?: ScanOptions): Promise<ScanEntry[]> {
-    return this.queue.run(() => {
-      const { bus } = this.link;
-      if (bus.kind === 'i2c') return scanI2c(bus, options);
-      throw new SnoutError('INVALID_ARGUMENT', 'An SPI bus has no addresses to scan.');
-    });
+    return this.queue.run(() => this.port.scan(options));
   }
 
   /** The history, or a part of it, as a bring-up script. */
@@ -192,9 +187,9 @@ export class ChipSession {
     return scriptFromHistory(transactions, this.link);
   }
 
-  /** Closes the bus, once the calls before it have ended. */
+  /** Closes the port, once the calls before it have ended. */
   close(): Promise<void> {
-    return this.queue.close(() => this.link.bus.close());
+    return this.queue.close(() => this.port.close());
   }
 
   private async draft(
@@ -218,22 +213,18 @@ export class ChipSession {
   }
 
   private checkRaw(request: PortRequest): void {
-    const { link } = this;
-    const { bus } = link;
-    if (request.kind === 'i2c' && bus.kind === 'i2c')
-      checkI2cTransfer(bus, request.chip, request.messages);
-    else if (request.kind === 'spi' && bus.kind === 'spi')
-      checkSpiTransfer(
-        bus,
-        request.segments.map(({ length }) => length),
+    if (request.kind !== this.kind)
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        `This is a transaction for ${KIND_NAMES[request.kind]}, which ${this.busName} is not.`,
       );
-    else throw link.wrongBus(request);
-    if (!this.allowWrites) checkHarmless(request, link);
+    this.port.check(request);
+    if (!this.allowWrites) checkHarmless(request, this.link);
   }
 
   private sendRaw(request: PortRequest): Promise<Uint8Array> {
     this.checkRaw(request);
     if (!onlyReads(request, this.link)) this.link.remembered.clear();
-    return this.link.send(request);
+    return this.port.send(request);
   }
 }

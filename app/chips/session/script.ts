@@ -3,15 +3,13 @@ import { concatBytes, spacedHex } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
 import {
-  formatChip,
-  lengthOf,
   MAX_I2C_MESSAGE_BYTES,
   MAX_TEN_BIT_ADDRESS,
   type I2cChip,
   type I2cMessage,
 } from '../bus/i2c.ts';
-import type { MapProblem } from './model.ts';
-import type { PortRequest } from './protocol.ts';
+import type { MapProblem } from '../registers/model.ts';
+import type { PortRequest } from '../ports/port.ts';
 
 export const MAX_SCRIPT_CHARACTERS = 16 << 20;
 export const MAX_DELAY_MS = 600_000;
@@ -35,20 +33,8 @@ export type ScriptStep = ScriptAction & {
   text: string;
 };
 
-function fault(message: string): SnoutError {
+function syntaxError(message: string): SnoutError {
   return new SnoutError('INVALID_ARGUMENT', message);
-}
-
-/** `i2c 0x48 write 01 read 2`, or `spi 80 00`. */
-export function formatRequest(request: PortRequest): string {
-  if (request.kind === 'spi')
-    return `spi ${request.segments.map(spacedHex).join(' | ')}${request.holdSelect ? ' hold' : ''}`;
-  const messages = request.messages.map((message) => {
-    const text =
-      message.kind === 'read' ? `read ${message.length}` : `write ${spacedHex(message.bytes)}`;
-    return `${message.noStart ? 'nostart ' : ''}${text.trimEnd()}`;
-  });
-  return `i2c ${formatChip(request.chip)} ${messages.join(' ')}`;
 }
 
 export function formatExpectation({ bytes, mask }: Expectation): string {
@@ -88,7 +74,9 @@ class Words {
     const pairs: string[] = [];
     for (let digits; (digits = shape.exec(this.words[this.at] ?? '')?.[1]); this.at++) {
       if (digits.length > 1 && digits.length % 2 === 1)
-        throw fault(`"${this.words[this.at]}" is not whole bytes. Each takes two hex digits.`);
+        throw syntaxError(
+          `"${this.words[this.at]}" is not whole bytes. Each takes two hex digits.`,
+        );
       for (const pair of digits.padStart(2, '0').match(/../g)!) pairs.push(pair);
     }
     return {
@@ -107,7 +95,13 @@ function parseChip(word = ''): I2cChip {
   const tenBit = word.length === 5;
   if (address <= (tenBit ? MAX_TEN_BIT_ADDRESS : MAX_SEVEN_BIT_ADDRESS))
     return tenBit ? { address, tenBit } : { address };
-  throw fault(`"${word}" is not an I2C address such as 0x48, or 0x148 for 10 bits.`);
+  throw syntaxError(`"${word}" is not an I2C address such as 0x48, or 0x148 for 10 bits.`);
+}
+
+function parseLength(words: Words): number {
+  const length = Number(/^(?:\d+|0x[\da-f]+)$/.exec(words.next() ?? '')?.[0]);
+  if (length <= MAX_I2C_MESSAGE_BYTES) return length;
+  throw syntaxError(`"read" needs a number of bytes, up to ${MAX_I2C_MESSAGE_BYTES}.`);
 }
 
 function parseI2c(words: Words): PortRequest {
@@ -116,12 +110,9 @@ function parseI2c(words: Words): PortRequest {
   for (;;) {
     const start = words.take('nostart') ? { noStart: true } : undefined;
     if (words.take('write')) messages.push({ kind: 'write', bytes: words.bytes().bytes, ...start });
-    else if (words.take('read')) {
-      const length = Number(/^(?:\d+|0x[\da-f]+)$/.exec(words.next() ?? '')?.[0]);
-      if (!(length <= MAX_I2C_MESSAGE_BYTES))
-        throw fault(`"read" needs a number of bytes, up to ${MAX_I2C_MESSAGE_BYTES}.`);
-      messages.push({ kind: 'read', length, ...start });
-    } else if (start || messages.length === 0) throw fault('"write" or "read" is missing.');
+    else if (words.take('read'))
+      messages.push({ kind: 'read', length: parseLength(words), ...start });
+    else if (start || messages.length === 0) throw syntaxError('"write" or "read" is missing.');
     else return { kind: 'i2c', chip, messages };
   }
 }
@@ -133,15 +124,40 @@ function parseSpi(words: Words): PortRequest {
   return { kind: 'spi', segments, holdSelect: words.take('hold') };
 }
 
+function parseMemory(words: Words): PortRequest {
+  const word = words.next() ?? '';
+  const address = /^0x[\da-f]+$/.test(word) ? Number(word) : NaN;
+  if (!Number.isSafeInteger(address))
+    throw syntaxError(`"${word.slice(0, 40)}" is not a memory address such as 0x40000000.`);
+  if (words.take('read')) return { kind: 'memory', address, length: parseLength(words) };
+  if (words.take('write')) return { kind: 'memory', address, bytes: words.bytes().bytes };
+  throw syntaxError('"write" or "read" is missing.');
+}
+
+/** By the first word of a line. */
+const REQUEST_PARSERS = new Map([
+  ['i2c', parseI2c],
+  ['spi', parseSpi],
+  ['mem', parseMemory],
+]);
+
+function receivedLength(request: PortRequest): number {
+  switch (request.kind) {
+    case 'i2c':
+      return request.messages.reduce((sum, one) => sum + (one.kind === 'read' ? one.length : 0), 0);
+    case 'spi':
+      return concatBytes(request.segments).length;
+    case 'memory':
+      return 'bytes' in request ? 0 : request.length;
+  }
+}
+
 function parseExpectation(words: Words, request: PortRequest): Expectation {
-  const length =
-    request.kind === 'spi'
-      ? concatBytes(request.segments).length
-      : request.messages.reduce((sum, one) => sum + (one.kind === 'read' ? lengthOf(one) : 0), 0);
+  const length = receivedLength(request);
   const { bytes, mask } = words.bytes(true);
   const limit = words.take('mask') ? words.bytes().bytes : mask;
   if (bytes.length !== length || limit.length !== length)
-    throw fault(`"expect" and "mask" need as many bytes as are read, which is ${length}.`);
+    throw syntaxError(`"expect" and "mask" need as many bytes as are read, which is ${length}.`);
   return { bytes, mask: mask.map((bits, i) => bits & limit[i]!) };
 }
 
@@ -154,21 +170,23 @@ export function parseAction(text: string): ScriptAction {
       /^delay\s+(\d+(?:\.\d+)?)\s*(us|µs|ms|s)$/.exec(text.trim().toLowerCase()) ?? [];
     const milliseconds = Number(number) * (MILLISECONDS[unit] ?? NaN);
     if (milliseconds <= MAX_DELAY_MS) return { kind: 'delay', milliseconds };
-    throw fault(`"delay" needs a time such as 10 ms, up to ${MAX_DELAY_MS / 1000} s.`);
+    throw syntaxError(`"delay" needs a time such as 10 ms, up to ${MAX_DELAY_MS / 1000} s.`);
   }
-  if (verb !== 'i2c' && verb !== 'spi') throw fault('A line begins with i2c, spi or delay.');
-  const request = verb === 'i2c' ? parseI2c(words) : parseSpi(words);
+  const request = REQUEST_PARSERS.get(verb ?? '')?.(words);
+  if (!request) throw syntaxError('A line begins with i2c, spi, mem or delay.');
   const expect = words.take('expect') ? { expect: parseExpectation(words, request) } : undefined;
   const extra = words.next();
   if (extra !== undefined)
-    throw fault(`"${extra.slice(0, 40)}" is neither a byte in hex nor a word that can stand here.`);
+    throw syntaxError(
+      `"${extra.slice(0, 40)}" is neither a byte in hex nor a word that can stand here.`,
+    );
   return { kind: 'transfer', request, ...expect };
 }
 
-/** Half a bring-up can harm a chip, so any fault refuses the whole script. */
+/** Running half of a bring-up can harm a chip, so an error in any line refuses the whole script. */
 export function parseScript(script: string, file: string): ScriptStep[] {
   if (script.length > MAX_SCRIPT_CHARACTERS)
-    throw fault(
+    throw syntaxError(
       `${file}: This is larger than the limit of ${MAX_SCRIPT_CHARACTERS >> 20} MiB for a script.`,
     );
   const steps: ScriptStep[] = [];
@@ -184,6 +202,8 @@ export function parseScript(script: string, file: string): ScriptStep[] {
     }
   }
   if (problems.length > 0)
-    throw fault(problems.map(({ line, message }) => `${file}:${line}: ${message}`).join('\n'));
+    throw syntaxError(
+      problems.map(({ line, message }) => `${file}:${line}: ${message}`).join('\n'),
+    );
   return steps;
 }

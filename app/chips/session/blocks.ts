@@ -1,29 +1,25 @@
-import type { BusProtocol } from './protocol.ts';
-import type { RegisterEntry } from './register-index.ts';
-import { byteCount } from './rules.ts';
+import type { RegisterRange } from '../ports/port.ts';
+import type { RegisterEntry } from '../registers/register-index.ts';
+import { byteCount } from '../registers/rules.ts';
 
 /** Keeps one read short enough not to hold up others on a shared bus. */
 export const MAX_BLOCK_BYTES = 256;
 
-/** One read, and where each register lies in what it gives. */
-export interface ReadBlock {
+/** One read, and the offset of each register in the bytes that it returns. */
+export interface ReadBlock extends RegisterRange {
   page: number | undefined;
-  address: number;
-  span: number;
-  length: number;
   parts: { entry: RegisterEntry; offset: number }[];
 }
 
 /**
- * Joins only registers that touch, so that a read covers no address that was not asked for: no
- * hole, and nothing with a side effect. Those that are on every page come first.
+ * Groups registers into reads. It joins only direct neighbours, so that a read never covers a hole
+ * or a register that was not asked for. Registers that are on every page come first.
  */
 export function planBlocks(
   entries: readonly RegisterEntry[],
-  protocol: BusProtocol,
+  unitBytes: number,
   maxBytes: number,
 ): ReadBlock[] {
-  const { unitBytes, increment } = protocol;
   const sorted = entries.toSorted(
     ({ register: a }, { register: b }) => (a.page ?? -1) - (b.page ?? -1) || a.address - b.address,
   );
@@ -34,7 +30,6 @@ export function planBlocks(
     const last = blocks.at(-1);
     const offset = last ? (address - last.address) * unitBytes : 0;
     if (
-      increment.autoIncrement &&
       last &&
       last.page === page &&
       offset <= last.length &&
