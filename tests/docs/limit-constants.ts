@@ -48,6 +48,7 @@ export const ROWS = {
   // Registers
   'An SVD file': 'MAX_SVD_BYTES',
   'A YAML file': 'MAX_YAML_BYTES',
+  'Escape sequences in a YAML file': 'MAX_YAML_ESCAPES',
   'Bits in a register': 'MAX_REGISTER_BITS',
   'Messages in an I2C transfer': 'MAX_I2C_MESSAGES',
   'A delay in a script': 'script:MAX_DELAY_MS',
