@@ -2,14 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ByteBuffer } from '../../app/base/byte-buffer.ts';
-import { LogDecoder } from '../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import { FastTextRows } from '../../app/bench/logs/fast/fast-text-rows.ts';
 import { NumberScreen } from '../../app/bench/logs/fast/number-screen.ts';
 import { readLines } from '../../app/bench/logs/lines.ts';
 import { prepare } from '../../app/bench/logs/scans.ts';
-import { LogDecoder as WireDecoder } from '../../app/bench/wire/log-decoder.ts';
+import { LogDecoder } from '../../app/bench/wire/log-decoder.ts';
 import { LogRenderer } from '../../app/bench/wire/log-renderer.ts';
-import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
+import { rowJson } from '../../app/bench/wire/row-json.ts';
 import { appendEntryLine, appendJsonLine } from '../../main/hosts/cli/json-lines.ts';
 import { load } from './detokenize.bench.ts';
 import { captureOf, entriesOf, tokensAt } from './wire.bench.ts';
@@ -33,7 +33,7 @@ function scanning(task, switchOff) {
     const blocks = Array.from({ length: lines.length / BLOCK_LINES }, (_, i) =>
       new TextEncoder().encode(lines.slice(i * BLOCK_LINES, (i + 1) * BLOCK_LINES).join('\n')),
     );
-    const [decoder, scan] = [new LogDecoder(tokensOf(log)), prepare(task)];
+    const [decoder, scan] = [new Detokenizer(tokensOf(log)), prepare(task)];
     return () =>
       blocks.reduce((count, bytes) => {
         const rows = new FastTextRows(readLines(bytes, 'utf-8'), decoder);
@@ -49,12 +49,12 @@ function printingJson(isOn) {
   const renderer = new LogRenderer(new Detokenizer(tokensOf(log)));
   const [append, out] = [isOn ? appendEntryLine : appendJsonLine, new ByteBuffer()];
   return () => {
-    const decoder = new WireDecoder();
+    const decoder = new LogDecoder();
     let size = 0;
     for (let at = 0; at < capture.length; at += READ_BYTES) {
       out.length = 0;
       for (const raw of decoder.write(capture.subarray(at, at + READ_BYTES)))
-        append(out, renderer.render(raw));
+        append(out, rowJson(renderer.render(raw)));
       size += out.length;
     }
     return size;

@@ -1,5 +1,5 @@
 import { memoize } from '../../app/base/memoize.ts';
-import { LogDecoder } from '../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import { CaptureSource, readCaptureBlock } from '../../main/bench/captures/capture-source.ts';
 import { CaptureWriter } from '../../main/bench/captures/capture-writer.ts';
 import { onTestFinished } from 'vitest';
@@ -11,7 +11,7 @@ export async function rowsOf(captures, id) {
   onTestFinished(() => source.close());
   source.start(() => {});
   await until(() => source.progress === 1);
-  const decoder = new LogDecoder(wireTokens());
+  const decoder = new Detokenizer(wireTokens());
   return source.blocks.flatMap((block) => {
     const rows = readCaptureBlock(block, decoder);
     return Array.from({ length: rows.count }, (_, index) => ({

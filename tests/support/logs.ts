@@ -1,4 +1,4 @@
-import { LogDecoder } from '../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import { readLines } from '../../app/bench/logs/lines.ts';
 import { FastTextRows } from '../../app/bench/logs/fast/fast-text-rows.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
@@ -37,7 +37,7 @@ export function databaseOf(formats) {
 /** The rows of a text, decoded with these format strings. */
 export function rowsOf(text, formats = []) {
   const { entries } = readDatabase(Buffer.from(databaseOf(formats)), 'tokens.csv');
-  const decoder = new LogDecoder(new TokenDatabase(entries));
+  const decoder = new Detokenizer(new TokenDatabase(entries));
   const rows = new FastTextRows(readLines(new Uint8Array(Buffer.from(text)), 'utf-8'), decoder);
   return { rows, decoder, indexes: [...Array(rows.count).keys()] };
 }

@@ -9,6 +9,7 @@ import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import { readDatabase } from '../../app/firmware/tokens/read-database.ts';
 import { LogRenderer } from '../../app/bench/wire/log-renderer.ts';
+import { rowJson } from '../../app/bench/wire/row-json.ts';
 import { LiveDevice } from '../../main/bench/devices/live-device.ts';
 import { Random } from '../fuzz/random.ts';
 import { fixture, readBytes } from './paths.ts';
@@ -28,7 +29,7 @@ export const wireTokens = (name = 'logs.tokens.csv') =>
 
 export function render(rows, tokens = wireTokens()) {
   const renderer = new LogRenderer(new Detokenizer(tokens));
-  return rows.map((row) => renderer.render(row));
+  return rows.map((row) => rowJson(renderer.render(row)));
 }
 
 /** The content of every resource in the recorded transfers. */

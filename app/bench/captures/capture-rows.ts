@@ -1,22 +1,13 @@
 import { memoize } from '../../base/memoize.ts';
 import { readAnsi } from '../logs/ansi.ts';
 import { parseLine } from '../logs/parse-line.ts';
-import { blankRow, type LogRow, type RowKind } from '../logs/row.ts';
+import { blankRow, type LogRow } from '../logs/row.ts';
 import type { Payload, Rows } from '../logs/source.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { plainFields } from '../../firmware/tokens/log-fields.ts';
-import { describeEvent, LogRenderer } from '../wire/log-renderer.ts';
-import type { LogLine } from '../wire/rows.ts';
+import { LogRenderer } from '../wire/log-renderer.ts';
 import type { CaptureRecord } from './records.ts';
 import { Replay, type ReplayedRow } from './replay.ts';
-
-const EVENT_KINDS = {
-  'device-drop': 'drop',
-  'sequence-gap': 'gap',
-  'link-gap': 'gap',
-  'corrupt-frame': 'corrupt',
-  restart: 'marker',
-} satisfies Record<string, RowKind>;
 
 const renderers = new WeakMap<Detokenizer, LogRenderer>();
 
@@ -65,11 +56,7 @@ export class CaptureRows implements Rows {
         ...parseLine(this.detokenizer.text(raw.bytes).replace(/[\r\n]+$/, '')),
         kind: 'text',
       };
-    const row = this.renderer.render(raw);
-    if (row.kind === 'log') return fromEntry(row, source.ticksPerSecond);
-    return row.kind === 'text'
-      ? blankRow('text', row.text)
-      : blankRow(EVENT_KINDS[row.kind], describeEvent(row));
+    return forViewer(this.renderer.render(raw), source.ticksPerSecond);
   }
 }
 
@@ -77,29 +64,24 @@ const decimalsFor = memoize((ticksPerSecond: number) =>
   Math.max(0, Math.min(9, Math.ceil(Math.log10(ticksPerSecond)))),
 );
 
-function fromEntry(entry: LogLine, ticksPerSecond: number | null): LogRow {
-  const { level, timestamp, fields = {} } = entry;
-  const text =
-    entry.message +
-    Object.entries(fields)
-      .map(([key, value]) => ` ${key}=${value}`)
-      .join('');
+/** Folds a device's row into the viewer's columns: fields join the message, and ticks become a time. */
+function forViewer(row: LogRow, ticksPerSecond: number | null): LogRow {
+  const { wire, time: ticks } = row;
+  if (wire) delete row.wire;
+  if (row.kind !== 'log') return row;
+  let text = row.message;
+  for (const [key, value] of Object.entries(wire?.fields ?? {})) text += ` ${key}=${value}`;
   // An entry of address 1 has no fields of its own, but its text may begin with them.
-  const isBare = level === null && timestamp === null && entry.module === '' && entry.file === '';
+  const isBare = row.level === 0 && ticks === null && row.module === '' && row.file === '';
   if (isBare) return parseLine(text);
-  const { plain, styles } = readAnsi(plainFields(text));
-  const row = blankRow('log', plain);
-  row.styles = styles;
-  row.level = level ?? 0;
-  row.module = entry.module;
-  row.thread = entry.thread;
-  row.file = entry.file;
-  row.line = entry.line;
-  if (timestamp === null) return row;
-  row.time = Number(timestamp) / (ticksPerSecond ?? 1);
+  ({ plain: row.message, styles: row.styles } = readAnsi(plainFields(text)));
+  if (ticks === null) return row;
+  row.time = ticks / (ticksPerSecond ?? 1);
   row.clock = ticksPerSecond === null ? 'ticks' : 'uptime';
   row.timeText =
-    (entry.approximateTime ? '~' : '') +
-    (ticksPerSecond === null ? String(timestamp) : row.time.toFixed(decimalsFor(ticksPerSecond)));
+    (wire?.approximateTime ? '~' : '') +
+    (ticksPerSecond === null
+      ? (wire?.exactTicks ?? String(ticks))
+      : row.time.toFixed(decimalsFor(ticksPerSecond)));
   return row;
 }

@@ -1,3 +1,5 @@
+// The one model of a log's rows. `parseLine` makes a row from a line of text, and `LogRenderer` from
+// what a device sent. The viewer, the exports and `snout logs` all start from it.
 import type { StyleRun } from './ansi.ts';
 
 /** `log` and `text` are what a device said. The others stand where something happened to the log. */
@@ -45,13 +47,40 @@ export interface RowFacts {
   source: string;
 }
 
+/** What happened to a device's stream between two entries. */
+export type StreamEvent =
+  /** Entries that the device sent and that never came, or that it logged before anyone listened. */
+  | { kind: 'sequence-gap'; count: number; beforeConnecting?: true }
+  | { kind: 'device-drop'; count: number; reason: string }
+  | { kind: 'corrupt-frame' }
+  | { kind: 'restart' }
+  /** The link was lost or released here. */
+  | { kind: 'link-gap' };
+
+/** What a device's row holds beyond the columns. Most rows have none of this. */
+export interface WireDetails {
+  /** What a row that is neither `log` nor `text` stands for. */
+  event?: StreamEvent;
+  /** The message's other `■key♦value` pairs. */
+  fields?: Record<string, string>;
+  flags?: number;
+  /** The time in decimal digits, if it is beyond 2^53. */
+  exactTicks?: string;
+  /** The time was summed from steps, of which some were lost. */
+  approximateTime?: true;
+}
+
 export interface LogRow extends RowFacts {
-  /** Decoded, and without ANSI escapes. */
+  /** Decoded. In the viewer, its ANSI escapes have been turned into `styles`. */
   message: string;
-  styles: StyleRun[];
+  styles: readonly StyleRun[];
   /** The whole decoded line, if the columns were read from one. */
   text: string | null;
+  /** The viewer folds these into the columns, so the window never gets them. */
+  wire?: WireDetails;
 }
+
+const NO_STYLES: readonly StyleRun[] = [];
 
 export function blankRow(kind: RowKind, message: string): LogRow {
   return {
@@ -66,7 +95,7 @@ export function blankRow(kind: RowKind, message: string): LogRow {
     line: 0,
     source: '',
     message,
-    styles: [],
+    styles: NO_STYLES,
     text: null,
   };
 }

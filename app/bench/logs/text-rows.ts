@@ -1,10 +1,12 @@
 import { isUtf8 } from '../../base/bytes.ts';
-import { MESSAGE } from '../../firmware/tokens/token-scanner.ts';
-import type { LogDecoder } from './decoder.ts';
+import { MESSAGE, TokenScanner } from '../../firmware/tokens/token-scanner.ts';
+import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import type { Lines } from './lines.ts';
 import { parseLine } from './parse-line.ts';
 import type { LogRow } from './row.ts';
 import type { Payload, Rows } from './source.ts';
+
+const scanner = new TokenScanner('$');
 
 export const DOLLAR = 0x24;
 
@@ -24,7 +26,7 @@ export class TextRows implements Rows {
 
   constructor(
     lines: Lines,
-    protected readonly decoder: LogDecoder,
+    protected readonly detokenizer: Detokenizer,
   ) {
     this.count = lines.count;
     this.bytes = lines.bytes;
@@ -33,13 +35,12 @@ export class TextRows implements Rows {
 
   row(index: number): LogRow {
     if (this.parsed?.index !== index)
-      this.parsed = { index, row: parseLine(this.decoder.detokenizer.text(this.line(index))) };
+      this.parsed = { index, row: parseLine(this.detokenizer.text(this.line(index))) };
     return this.parsed.row;
   }
 
   payload(index: number): Payload | null {
     const { bytes, bounds } = this;
-    const { scanner } = this.decoder;
     const end = bounds[2 * index + 1]!;
     for (let at = bounds[2 * index]!; (at = indexOf(bytes, DOLLAR, at, end)) < end; at++) {
       if (scanner.scan(bytes, at, true) !== MESSAGE || scanner.end > end) continue;

@@ -2,14 +2,26 @@ import { decodeUtf8, startsWith } from '../../base/bytes.ts';
 import { plural } from '../../base/text.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { MODULE_DOMAIN } from '../../firmware/tokens/log-fields.ts';
+import { blankRow, type LogRow, type RowKind, type StreamEvent } from '../logs/row.ts';
 import { BytesCache } from './bytes-cache.ts';
 import { lineOf, MessageReader } from './message-reader.ts';
-import type { LogLine, LogRow, RawEntry, RawRow } from './rows.ts';
+import type { RawEntry, RawRow } from './rows.ts';
 
 const FIRST_KEY = /■[A-Za-z]\w*♦/;
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
-/** Gives raw rows their text, one for one. Make a new one when the tokens change. */
+const EVENT_KINDS: Record<StreamEvent['kind'], RowKind> = {
+  'device-drop': 'drop',
+  'sequence-gap': 'gap',
+  'link-gap': 'gap',
+  'corrupt-frame': 'corrupt',
+  restart: 'marker',
+};
+
+/**
+ * Detokenizes raw rows, one for one. Times stay in ticks, and a line of text keeps its ending. A line
+ * with a known token in it becomes a `log`. Make a new renderer when the tokens change.
+ */
 export class LogRenderer {
   private readonly messages: MessageReader;
   private readonly names: BytesCache<string>;
@@ -31,25 +43,26 @@ export class LogRenderer {
       case 'text':
         return this.renderText(row.bytes);
       case 'device-drop':
-        return { ...row, reason: this.names.get(row.reason, 0, row.reason.length) };
+        return eventRow({ ...row, reason: this.names.get(row.reason, 0, row.reason.length) });
       default:
-        return row;
+        return eventRow(row);
     }
   }
 
-  private renderEntry(entry: RawEntry): LogLine {
+  private renderEntry(entry: RawEntry): LogRow {
     const { bytes, timestamp } = entry;
     const line = this.messages.read(bytes, entry.messageStart, entry.messageEnd);
-    line.level = entry.level || null;
+    line.level = entry.level;
     if (entry.moduleEnd > entry.moduleStart)
       line.module = this.modules.get(bytes, entry.moduleStart, entry.moduleEnd);
     if (entry.fileEnd > entry.fileStart)
       line.file = this.names.get(bytes, entry.fileStart, entry.fileEnd);
     line.line = entry.line;
     line.thread = this.names.get(bytes, entry.threadStart, entry.threadEnd);
-    line.timestamp = typeof timestamp === 'bigint' ? String(timestamp) : timestamp;
-    if (entry.approximateTime) line.approximateTime = true;
-    if (entry.flags !== 0) line.flags = entry.flags;
+    if (timestamp !== null) line.time = Number(timestamp);
+    if (typeof timestamp === 'bigint') (line.wire ??= {}).exactTicks = String(timestamp);
+    if (entry.approximateTime) (line.wire ??= {}).approximateTime = true;
+    if (entry.flags !== 0) (line.wire ??= {}).flags = entry.flags;
     return line;
   }
 
@@ -57,7 +70,7 @@ export class LogRenderer {
     const bytes = startsWith(raw, BYTE_ORDER_MARK) ? raw.subarray(BYTE_ORDER_MARK.length) : raw;
     const text = this.detokenizer.text(bytes);
     const keyAt = text.search(FIRST_KEY);
-    if (keyAt < 0) return text === decodeUtf8(bytes) ? { kind: 'text', text } : lineOf(text);
+    if (keyAt < 0) return text === decodeUtf8(bytes) ? blankRow('text', text) : lineOf(text);
     // What stands before the message, such as a terminal program's time, stays there.
     const line = lineOf(text.slice(keyAt));
     line.message = text.slice(0, keyAt) + line.message;
@@ -65,8 +78,13 @@ export class LogRenderer {
   }
 }
 
-/** A sentence for a row that is neither an entry nor text. */
-export function describeEvent(row: Exclude<LogRow, { kind: 'log' | 'text' }>): string {
+function eventRow(event: StreamEvent): LogRow {
+  const row = blankRow(EVENT_KINDS[event.kind], describeEvent(event));
+  row.wire = { event };
+  return row;
+}
+
+function describeEvent(row: StreamEvent): string {
   const entries = (count: number): string => plural(count, 'entry', 'entries');
   switch (row.kind) {
     case 'device-drop':

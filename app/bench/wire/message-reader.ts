@@ -2,8 +2,8 @@ import { decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { ByteBuffer } from '../../base/byte-buffer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields, type LogFields } from '../../firmware/tokens/log-fields.ts';
+import { blankRow, type LogRow } from '../logs/row.ts';
 import { BytesCache } from './bytes-cache.ts';
-import type { LogLine } from './rows.ts';
 
 const MESSAGE_KEY = encodeUtf8('■msg♦');
 /** Up to this length, making a string from its codes beats the call of a decoder. */
@@ -15,14 +15,17 @@ function withoutLineEnd(text: string): string {
   return text.slice(0, end);
 }
 
-function newLine(message: string, module: string, file: string): LogLine {
-  return { kind: 'log', level: null, message, module, file, line: 0, thread: '', timestamp: null };
+function newLine(message: string, module: string, file: string): LogRow {
+  const row = blankRow('log', message);
+  row.module = module;
+  row.file = file;
+  return row;
 }
 
-export function lineOf(text: string): LogLine {
+export function lineOf(text: string): LogRow {
   const { message, module, file, others } = splitFields(withoutLineEnd(text));
   const line = newLine(message, module, file);
-  if (Object.keys(others).length > 0) line.fields = others;
+  if (Object.keys(others).length > 0) line.wire = { fields: others };
   return line;
 }
 
@@ -41,14 +44,14 @@ export class MessageReader {
 
   constructor(private readonly detokenizer: Detokenizer) {}
 
-  read(bytes: Uint8Array, start: number, end: number): LogLine {
+  read(bytes: Uint8Array, start: number, end: number): LogRow {
     const { printed, detokenizer } = this;
     printed.length = 0;
     const line = detokenizer.printSimpleField(bytes, start, end, printed) && this.readPrinted();
     return line || lineOf(detokenizer.field(bytes.subarray(start, end)).text);
   }
 
-  private readPrinted(): LogLine | null {
+  private readPrinted(): LogRow | null {
     const { bytes, length } = this.printed;
     let start = 0;
     while (start < MESSAGE_KEY.length && start < length && bytes[start] === MESSAGE_KEY[start])

@@ -1,11 +1,5 @@
-/** What stands in a log besides entries and text, and needs no tokens to be read. */
-export type LogEvent =
-  /** Entries that the device sent and that never came, or that it logged before anyone listened. */
-  | { kind: 'sequence-gap'; count: number; beforeConnecting?: true }
-  | { kind: 'corrupt-frame' }
-  | { kind: 'restart' }
-  /** The link was lost or released here. */
-  | { kind: 'link-gap' };
+// Rows as `LogDecoder` finds them in a stream. `LogRenderer` then turns each into a `LogRow`.
+import type { StreamEvent } from '../logs/row.ts';
 
 /** A log entry as it came. Its four texts are ranges of `bytes`, each plain or tokenized. */
 export interface RawEntry {
@@ -34,29 +28,4 @@ export type RawRow =
   | RawEntry
   | { kind: 'text'; bytes: Uint8Array }
   | { kind: 'device-drop'; count: number; reason: Uint8Array }
-  | LogEvent;
-
-export interface LogLine {
-  kind: 'log';
-  /** 1 debug, 2 info, 3 warn, 4 error, 5 critical, 7 fatal. */
-  level: number | null;
-  message: string;
-  module: string;
-  file: string;
-  /** 0 if unknown. */
-  line: number;
-  thread: string;
-  /** In the device's ticks; decimal digits beyond 2^53. */
-  timestamp: number | string | null;
-  approximateTime?: true;
-  flags?: number;
-  /** The message's other `■key♦value` pairs. */
-  fields?: Record<string, string>;
-}
-
-/** A row for people, as plain JSON. A line of text with a known token in it becomes a `log`. */
-export type LogRow =
-  | LogLine
-  | { kind: 'text'; text: string }
-  | { kind: 'device-drop'; count: number; reason: string }
-  | LogEvent;
+  | Exclude<StreamEvent, { kind: 'device-drop' }>;

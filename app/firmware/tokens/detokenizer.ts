@@ -92,7 +92,7 @@ export class Detokenizer {
   private readonly passOutputs = [new ByteBuffer(), new ByteBuffer()];
 
   constructor(
-    source: TokenSource,
+    readonly source: TokenSource,
     private readonly options: DetokenizerOptions = {},
   ) {
     this.replacer = new TokenReplacer(source, options);

@@ -8,7 +8,7 @@ import {
   sizeOf,
   type CaptureRecord,
 } from '../../../app/bench/captures/records.ts';
-import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import {
   MAX_BLOCK_ROWS,
   type Block,
@@ -32,7 +32,7 @@ export interface CaptureBlock extends Block {
 
 export function readCaptureBlock(
   { path, start, end, rowCount }: CaptureBlock,
-  { detokenizer }: LogDecoder,
+  detokenizer: Detokenizer,
 ): Rows {
   return new CaptureRows(
     readRecords(readRangeSync(path, start, end - start)),

@@ -1,6 +1,6 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
-import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import type { LogSource } from '../../../app/bench/logs/source.ts';
 import type { LogEvents, LogSummary } from '../../../app/bench/logs/view.ts';
 import type { Host } from '../../base/host.ts';
@@ -115,7 +115,7 @@ export class Logs {
     const { library } = this.context.triage();
     const { revision } = library;
     if (this.tokens?.revision !== revision) {
-      this.tokens = { revision, decoder: new LogDecoder(library.tokens()) };
+      this.tokens = { revision, detokenizer: new Detokenizer(library.tokens()) };
       for (const log of this.open.values()) log.decodeWith(this.tokens);
     }
     return this.tokens;

@@ -1,6 +1,6 @@
 import { lastAtOrBefore } from '../../../app/base/search.ts';
 import type { LogView } from '../../../app/bench/logs/view.ts';
-import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { explainRow, type ShownRow } from '../../../app/bench/logs/explain.ts';
 import { noWidths, type Widths } from '../../../app/bench/logs/scans.ts';
 import type { Block, LogSource, Rows } from '../../../app/bench/logs/source.ts';
@@ -21,7 +21,7 @@ const PROGRESS_INTERVAL_MS = 500;
 
 export interface LibraryTokens {
   revision: number;
-  decoder: LogDecoder;
+  detokenizer: Detokenizer;
 }
 
 /** A log, what is known of all its rows, and those who are viewing it. */
@@ -94,13 +94,14 @@ export class OpenLog implements ScannedLog {
   /** Undefined if the source no longer has it. */
   row(number: number): ShownRow | undefined {
     const { blocks } = this.source;
-    const { decoder } = this.tokens;
+    const { detokenizer } = this.tokens;
     const block = blocks[lastAtOrBefore(blocks, number, ({ firstRow }) => firstRow)];
     if (!block) return undefined;
-    if (this.lastRead?.block !== block) this.lastRead = { block, rows: readBlock(block, decoder) };
+    if (this.lastRead?.block !== block)
+      this.lastRead = { block, rows: readBlock(block, detokenizer) };
     const { rows } = this.lastRead;
     const index = number - block.firstRow;
-    return index < rows.count ? explainRow(rows, index, number, decoder.detokenizer) : undefined;
+    return index < rows.count ? explainRow(rows, index, number, detokenizer) : undefined;
   }
 
   axis(): TimeAxis {

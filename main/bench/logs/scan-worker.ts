@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { toFailure } from '../../../app/base/error.ts';
 import { once } from '../../../app/base/memoize.ts';
-import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { prepare } from '../../../app/bench/logs/scans.ts';
 import { guardStore } from '../../base/guarded.ts';
 import { Store } from '../../store/store.ts';
@@ -18,17 +18,17 @@ guardStore(workerData as string);
 const library = once(() => new Library(new Store(workerData as string)));
 const prepared = new Map<string, ReturnType<typeof prepare>>();
 const room = new Uint8Array(BLOCK_BYTES);
-let current: { revision: number; decoder: LogDecoder } | undefined;
+let current: { revision: number; detokenizer: Detokenizer } | undefined;
 
 function scan({ task, block, revision }: ScanRequest): unknown {
   if (current?.revision !== revision)
-    current = { revision, decoder: new LogDecoder(library().tokens()) };
+    current = { revision, detokenizer: new Detokenizer(library().tokens()) };
   const key = JSON.stringify(task);
   if (!prepared.has(key)) {
     if (prepared.size >= MAX_PREPARED_TASKS) prepared.clear();
     prepared.set(key, prepare(task));
   }
-  return prepared.get(key)!(readBlock(block, current.decoder, room), block);
+  return prepared.get(key)!(readBlock(block, current.detokenizer, room), block);
 }
 
 parentPort!.on('message', (request: ScanRequest) => {

@@ -1,5 +1,5 @@
 import type { TextEncoding } from '../../../app/base/text-encoding.ts';
-import type { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { readLines } from '../../../app/bench/logs/lines.ts';
 import { blankRow } from '../../../app/bench/logs/row.ts';
 import type { Block, Rows } from '../../../app/bench/logs/source.ts';
@@ -24,12 +24,12 @@ export interface MarkerBlock extends Block {
   message: string;
 }
 
-export function readTextBlock(block: TextBlock, decoder: LogDecoder, room?: Uint8Array): Rows {
+export function readTextBlock(block: TextBlock, detokenizer: Detokenizer, room?: Uint8Array): Rows {
   const { path, descriptor, start, end, encoding, rowCount } = block;
   const bytes = onFile(path, () => readAt(descriptor, start, end - start, room));
   const lines = readLines(bytes, encoding);
   // The file may have been rewritten since the block was measured.
-  return new FastTextRows({ ...lines, count: Math.min(lines.count, rowCount) }, decoder);
+  return new FastTextRows({ ...lines, count: Math.min(lines.count, rowCount) }, detokenizer);
 }
 
 export function readMarkerBlock({ message, rowCount }: MarkerBlock): Rows {

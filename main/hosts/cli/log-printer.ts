@@ -6,8 +6,10 @@ import type { TokenSource } from '../../../app/firmware/tokens/database.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { TOKEN_BYTES } from '../../../app/firmware/tokens/token-scanner.ts';
 import { plainFields } from '../../../app/firmware/tokens/log-fields.ts';
-import { describeEvent, LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
-import type { LogLine, LogRow, RawRow } from '../../../app/bench/wire/rows.ts';
+import type { LogRow } from '../../../app/bench/logs/row.ts';
+import { LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
+import { rowJson } from '../../../app/bench/wire/row-json.ts';
+import type { RawRow } from '../../../app/bench/wire/rows.ts';
 import { appendEntryLine, appendJsonLine } from './json-lines.ts';
 
 const LEVELS = ['', 'DBG', 'INF', 'WRN', 'ERR', 'CRT', 'L6 ', 'FTL'];
@@ -73,13 +75,12 @@ export class LogPrinter {
   print(rows: RawRow[], isFramed: boolean): void {
     for (const raw of rows) {
       const row = this.renderer.render(raw);
-      if (row.kind === 'log') this.noticeTokensIn(row.message);
-      else if (row.kind === 'text') this.noticeTokensIn(row.text);
+      this.noticeTokensIn(row.message);
       if (!this.options.json) this.out.appendUtf8(this.asText(row));
       else if (row.kind !== 'text') {
         this.addLines(isFramed);
-        this.addJson(row);
-      } else if (this.lines.push(row.text) === MAX_JOINED_LINES) this.addLines(false);
+        this.addJson(rowJson(row));
+      } else if (this.lines.push(row.message) === MAX_JOINED_LINES) this.addLines(false);
     }
     this.writeOut();
     if (this.lines.length === 0) this.timer.stop();
@@ -112,7 +113,7 @@ export class LogPrinter {
     for (const text of join ? [lines.join('')] : lines) this.addJson({ kind: 'text', text });
   }
 
-  private addJson(row: LogRow): void {
+  private addJson(row: ReturnType<typeof rowJson>): void {
     const { out, source } = this;
     if (row.kind !== 'log') return appendJsonLine(out, { before: this.entries, ...row, source });
     this.entries++;
@@ -121,26 +122,26 @@ export class LogPrinter {
   }
 
   private asText(row: LogRow): string {
-    if (row.kind === 'log') return this.paint(this.entryText(row), LEVEL_COLOURS[row.level ?? 0]);
-    if (row.kind === 'text') return this.paint(row.text.replace(/\r*\n?$/, ''));
-    return this.paint(`--- ${describeEvent(row)} ---`, EVENT_COLOUR);
+    if (row.kind === 'log') return this.paint(this.entryText(row), LEVEL_COLOURS[row.level]);
+    if (row.kind === 'text') return this.paint(row.message.replace(/\r*\n?$/, ''));
+    return this.paint(`--- ${row.message} ---`, EVENT_COLOUR);
   }
 
   private entryText({
-    timestamp,
-    approximateTime,
+    time: ticks,
     level,
     module,
     thread,
     message,
     file,
     line,
-  }: LogLine): string {
+    wire,
+  }: LogRow): string {
     const { ticksPerSecond } = this.options;
     let text = '';
-    if (timestamp !== null) {
-      const time = ticksPerSecond ? clockTime(Number(timestamp) / ticksPerSecond) : timestamp;
-      text += `${`${approximateTime ? '~' : ''}${time}`.padStart(9)}  `;
+    if (ticks !== null) {
+      const time = ticksPerSecond ? clockTime(ticks / ticksPerSecond) : (wire?.exactTicks ?? ticks);
+      text += `${`${wire?.approximateTime ? '~' : ''}${time}`.padStart(9)}  `;
     }
     if (level) text += `${LEVELS[level]}  `;
     if (module) text += `${module.padEnd(8)}  `;

@@ -1,6 +1,6 @@
 import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { detectEncoding } from '../../../app/base/text-encoding.ts';
-import { LogDecoder } from '../../../app/bench/logs/decoder.ts';
+import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { explainRow } from '../../../app/bench/logs/explain.ts';
 import { EXPORT_FORMATS } from '../../../app/bench/logs/export.ts';
 import { measureLines, readLines } from '../../../app/bench/logs/lines.ts';
@@ -19,7 +19,7 @@ const OTHER_LINES = [
 const PHRASES = ['\x1b[', '\x1b[38;5;', '\x1b]8;;', '■', '♦', '$', '${', '12:00:', '1e', ' INF '];
 
 const sampleDecoder = () =>
-  new LogDecoder(tokensAt('resources/samples/logs/thermostat-tokens.csv'));
+  new Detokenizer(tokensAt('resources/samples/logs/thermostat-tokens.csv'));
 const sampleLines = () => linesOf(fileAt('resources/samples/logs/thermostat.log'));
 const blockOf = ({ count }) => ({ format: 'text', firstRow: 0, rowCount: count });
 
@@ -45,7 +45,7 @@ export function textLog(): Target {
       const rows = new FastTextRows(readLines(input, encoding), decoder);
       scanRows(rows, input);
       for (let at = 0; at < Math.min(rows.count, 3); at++) {
-        const shape = explainRow(rows, at, at, decoder.detokenizer).plottable?.shape;
+        const shape = explainRow(rows, at, at, decoder).plottable?.shape;
         if (shape) prepare({ type: 'plot', filters: [], shape })(rows, blockOf(rows));
       }
     },

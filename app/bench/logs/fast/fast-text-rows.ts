@@ -11,7 +11,7 @@
 // tests/bench/short-cuts.bench.ts measures what each one gains.
 import { ByteBuffer } from '../../../base/byte-buffer.ts';
 import { TOKEN_BYTES } from '../../../firmware/tokens/token-scanner.ts';
-import type { LogDecoder } from '../decoder.ts';
+import type { Detokenizer } from '../../../firmware/tokens/detokenizer.ts';
 import { MAX_LINE_UNITS, type Lines } from '../lines.ts';
 import type { Needle } from '../needle.ts';
 import type { RowFacts } from '../row.ts';
@@ -21,7 +21,7 @@ import { ALWAYS, IN_STRINGS, NEVER, VERDICT_BITS } from './plans.ts';
 import { requiredNeedles } from './required-text.ts';
 import { Templates, type PlanTable } from './templates.ts';
 
-const templatesByDecoder = new WeakMap<LogDecoder, Templates>();
+const templatesByDetokenizer = new WeakMap<Detokenizer, Templates>();
 const searched = new ByteBuffer();
 const message = new Uint8Array(3 * MAX_LINE_UNITS);
 const messageWords = new DataView(message.buffer);
@@ -44,11 +44,11 @@ export class FastTextRows extends TextRows {
   /** The length of the message that `plan` read last. */
   private messageLength = 0;
 
-  constructor(lines: Lines, decoder: LogDecoder) {
-    super(lines, decoder);
+  constructor(lines: Lines, detokenizer: Detokenizer) {
+    super(lines, detokenizer);
     this.words = new DataView(lines.bytes.buffer, lines.bytes.byteOffset, lines.bytes.length);
-    this.templates = templatesByDecoder.get(decoder) ?? new Templates(decoder.tokens);
-    templatesByDecoder.set(decoder, this.templates);
+    this.templates = templatesByDetokenizer.get(detokenizer) ?? new Templates(detokenizer.source);
+    templatesByDetokenizer.set(detokenizer, this.templates);
   }
 
   facts(index: number): RowFacts {
@@ -106,7 +106,7 @@ export class FastTextRows extends TextRows {
       const isFound = this.searchByPlan(index, tokenStart, needle, isPlain);
       if (isFound !== undefined) return isFound;
     }
-    const decoded = this.decoder.detokenizer.bytes(this.line(index));
+    const decoded = this.detokenizer.bytes(this.line(index));
     return searchWithoutMarkup(decoded, 0, decoded.length, needle);
   }
 

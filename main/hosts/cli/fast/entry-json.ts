@@ -2,7 +2,7 @@
 // tests/bench/short-cuts.bench.ts measures what this gains.
 import { toSafeJson } from '../../../../app/base/text.ts';
 import type { ByteBuffer } from '../../../../app/base/byte-buffer.ts';
-import type { LogLine } from '../../../../app/bench/wire/rows.ts';
+import type { EntryJson } from '../../../../app/bench/wire/row-json.ts';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -23,7 +23,7 @@ function appendString(out: ByteBuffer, text: string): void {
 }
 
 /** Writes the same bytes as `appendJsonLine`. For an unusual entry it writes nothing, and gives false. */
-export function tryAppendEntry(out: ByteBuffer, entry: LogLine): boolean {
+export function tryAppendEntry(out: ByteBuffer, entry: EntryJson): boolean {
   const { level, timestamp } = entry;
   if (entry.fields || entry.flags || entry.approximateTime || typeof timestamp === 'string')
     return false;

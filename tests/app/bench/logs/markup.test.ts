@@ -34,7 +34,7 @@ test('no export holds field markup, and text loses no field', () => {
 });
 
 test('fields fill their columns after any text, and without a message', () => {
-  const { message, plottable } = explainRow(rows, 1, 1, decoder.detokenizer);
+  const { message, plottable } = explainRow(rows, 1, 1, decoder);
   const [{ start, end }] = plottable.numbers;
   expect([message, message.slice(start, end)]).toEqual(['uart:~> Link at -71 dBm', '-71']);
   expect(rows.row(2)).toMatchObject({ module: 'net', message: ' id=7' });

@@ -5,7 +5,7 @@ import { float, rowsOf, tokenized } from '../../../support/logs.ts';
 
 function explain(text, formats) {
   const { rows, decoder, indexes } = rowsOf(text, formats);
-  return indexes.map((i) => explainRow(rows, i, i, decoder.detokenizer));
+  return indexes.map((i) => explainRow(rows, i, i, decoder));
 }
 
 test('a token that is not certain stays in the line, with its cause', () => {
