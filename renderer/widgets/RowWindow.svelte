@@ -1,89 +1,150 @@
-<!-- Scrolls through any number of rows, of which its parent fetches and draws those in sight. -->
+<!--
+  Scrolls through any number of rows, of which its parent fetches and draws those in sight. It draws
+  its own scrollbar: the browser's needs an element as tall as all the rows, and none can be that tall.
+-->
 <script lang="ts">
   import { untrack, type Snippet } from 'svelte';
+
+  interface Scroller {
+    scrollBy(rows: number): void;
+    /** From 0 at the top to 1 at the end. */
+    scrollTo(fraction: number): void;
+  }
 
   interface Props {
     count: number;
     rowHeight: number;
-    /** The first row in sight, and how many are. */
+    /** The first row in sight. */
     first: number;
-    shown: number;
+    /** How many rows are in sight, wholly or partly. */
+    shown?: number;
+    /** How many whole rows there is room for. */
+    fitting?: number;
     /** Scrolled into sight when it changes. */
     current?: number;
+    /** For a parent that keeps the position itself. It gets the user's scrolling, and sets `first`. */
+    scroller?: Scroller;
     children: Snippet;
   }
 
-  /** Browsers limit an element's height, so beyond this a pixel stands for more. */
-  const MAX_HEIGHT = 4_000_000;
+  const MIN_THUMB_PIXELS = 28;
   let {
     count,
     rowHeight,
     first = $bindable(),
     shown = $bindable(),
+    fitting = $bindable(),
     current = -1,
+    scroller,
     children,
   }: Props = $props();
-  let viewport: HTMLElement;
   let height = $state(0);
+  /** Where on the thumb it is held. */
+  let grip = $state<number | null>(null);
+  let wheelRest = 0;
   const whole = $derived(Math.floor(height / rowHeight));
   const last = $derived(Math.max(0, count - whole));
-  const pixelsPerRow = $derived(Math.min(rowHeight, MAX_HEIGHT / (last || 1)));
-  let ownScrollTop = 0;
+  const thumb = $derived(Math.max(MIN_THUMB_PIXELS, (height * whole) / count));
+  const thumbTop = $derived(Math.min(1, first / last) * (height - thumb));
 
   function show(row: number): void {
     first = Math.max(0, Math.min(last, row));
     shown = Math.min(whole + 1, count - first);
   }
 
-  function scrollTo(row: number): void {
-    show(row);
-    viewport.scrollTop = first * pixelsPerRow;
-    ownScrollTop = viewport.scrollTop;
-  }
+  const mover: Scroller = $derived(
+    scroller ?? {
+      scrollBy: (rows) => show(first + rows),
+      scrollTo: (fraction) => show(Math.round(fraction * last)),
+    },
+  );
 
   $effect(() => {
+    fitting = whole;
+  });
+
+  $effect(() => {
+    if (scroller || whole === 0) return;
     const [row, rows] = [current, whole];
     void count;
-    if (rows === 0) return;
     untrack(() => {
-      if (row < 0 || (row >= first && row < first + rows)) scrollTo(first);
-      else if (row === first - 1) scrollTo(row);
-      else scrollTo(row === first + rows ? first + 1 : row - Math.floor(rows / 3));
+      if (row < 0 || (row >= first && row < first + rows)) show(first);
+      else if (row === first - 1) show(row);
+      else show(row === first + rows ? first + 1 : row - Math.floor(rows / 3));
     });
   });
 
-  function onscroll(): void {
-    if (viewport.scrollTop === ownScrollTop) return;
-    ownScrollTop = -1;
-    show(Math.round(viewport.scrollTop / pixelsPerRow));
+  function onwheel(event: WheelEvent): void {
+    const { deltaX, deltaY, deltaMode, ctrlKey, shiftKey } = event;
+    if (ctrlKey || shiftKey) return;
+    if (last > 0 && Math.abs(deltaY) > Math.abs(deltaX)) event.preventDefault();
+    wheelRest += deltaY * [1 / rowHeight, 1, whole][deltaMode]!;
+    const rows = Math.trunc(wheelRest);
+    wheelRest -= rows;
+    mover.scrollBy(rows);
   }
 
-  function onwheel(event: WheelEvent): void {
-    if (pixelsPerRow === rowHeight || event.deltaY === 0) return;
-    event.preventDefault();
-    scrollTo(first + Math.sign(event.deltaY) * Math.ceil(Math.abs(event.deltaY) / rowHeight));
+  type Pointer = PointerEvent & { currentTarget: HTMLElement };
+  const yOf = (event: Pointer): number =>
+    event.clientY - event.currentTarget.getBoundingClientRect().top;
+
+  function onpointerdown(event: Pointer): void {
+    const within = yOf(event) - thumbTop;
+    const isOnThumb = within >= 0 && within <= thumb;
+    grip = isOnThumb ? within : thumb / 2;
+    event.currentTarget.setPointerCapture(event.pointerId);
+    if (!isOnThumb) onpointermove(event);
+  }
+
+  function onpointermove(event: Pointer): void {
+    if (grip !== null && last > 0) mover.scrollTo((yOf(event) - grip) / (height - thumb));
   }
 </script>
 
-<div class="viewport grow" bind:this={viewport} bind:clientHeight={height} {onscroll} {onwheel}>
-  <div class="track" style:height="calc(100% + {last * pixelsPerRow}px)">
-    <div class="rows" style:height="{height}px">{@render children()}</div>
+<div class="window grow" {onwheel}>
+  <div class="viewport grow" bind:clientHeight={height}>
+    <div class="rows">{@render children()}</div>
+  </div>
+  <!-- It is for the pointer alone: the parent takes the keys. -->
+  <div
+    class="scrollbar"
+    aria-hidden="true"
+    {onpointerdown}
+    {onpointermove}
+    onlostpointercapture={() => (grip = null)}
+  >
+    {#if last > 0}
+      <span class:held={grip !== null} style:top="{thumbTop}px" style:height="{thumb}px"></span>
+    {/if}
   </div>
 </div>
 
 <style>
-  .viewport {
-    position: relative;
-    overflow: auto;
-    overflow-anchor: none;
+  .window {
+    display: flex;
   }
-  .track {
-    position: absolute;
-    inset: 0 0 auto;
+  .viewport {
+    overflow: auto hidden;
+    contain: strict;
   }
   .rows {
-    position: sticky;
-    top: 0;
+    height: 100%;
     overflow-y: clip;
+  }
+  .scrollbar {
+    position: relative;
+    flex: 0 0 13px;
+    touch-action: none;
+    user-select: none;
+  }
+  span {
+    position: absolute;
+    inset-inline: 3px;
+    border-radius: 4px;
+    background: var(--border-strong);
+  }
+  .scrollbar:hover span,
+  .held {
+    background: var(--text-muted);
   }
 </style>

@@ -50,6 +50,13 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   // The region has more rows than a browser can lay out one by one.
   await page.getByRole('option', { name: markup }).click();
   const grid = page.getByRole('grid', { name: 'Bytes' });
+  const topRow = text(grid.getByRole('rowheader').first());
+  await topRow.toBe('0x60000000');
+  await grid.getByRole('rowheader').first().hover();
+  await page.mouse.wheel(0, 100);
+  await topRow.toMatch(/^0x600000[1-9]0$/);
+  await page.locator('.scrollbar:visible').click();
+  await topRow.toMatch(/^0x60(2f|30)/);
   await grid.press('End');
   await selectedByte.toBe('5a');
   await grid.press('Shift+ArrowLeft');

@@ -5,10 +5,10 @@
   import { ERROR, WARN } from '../../../app/bench/logs/row.ts';
   import Empty from '../Empty.svelte';
   import Loading from '../Loading.svelte';
+  import RowWindow from '../RowWindow.svelte';
   import { cellText, COLUMN_GAP, fitColumns, type ColumnKey } from './columns.ts';
   import type { LogModel } from './log-model.svelte.ts';
   import Message from './Message.svelte';
-  import Scrollbar from './Scrollbar.svelte';
 
   const ROW_PIXELS = 20;
   /** The scrollbar and the rows' padding. */
@@ -17,10 +17,8 @@
 
   const { model }: { model: LogModel } = $props();
   const id = $props.id();
-  let pixels = $state(0);
   let gridPixels = $state(0);
   let rulerPixels = $state(0);
-  let wheelRest = 0;
   const shown = $derived(model.window);
   // The widths of the whole log come only as it is decoded, and until then the rows in sight give them.
   const widthOf = (key: ColumnKey): number =>
@@ -42,18 +40,6 @@
       .map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
     return texts.length > 0 ? new RegExp(texts.join('|'), 'gi') : null;
   });
-
-  $effect(() => {
-    model.height = Math.floor(pixels / ROW_PIXELS);
-  });
-
-  function onwheel({ deltaY, deltaMode, ctrlKey }: WheelEvent): void {
-    if (ctrlKey) return;
-    wheelRest += deltaY * [1 / ROW_PIXELS, 1, model.height][deltaMode]!;
-    const rows = Math.trunc(wheelRest);
-    wheelRest -= rows;
-    model.scrollBy(rows);
-  }
 
   function onkeydown(event: KeyboardEvent): void {
     const actions: Partial<Record<string, () => unknown>> = {
@@ -100,8 +86,14 @@
       </span>{/each}
     <span role="columnheader"><span>Message</span></span>
   </div>
-  <div class="body grow" {onwheel}>
-    <div class="rows column grow" role="rowgroup" bind:clientHeight={pixels}>
+  <RowWindow
+    count={shown?.passing ?? 0}
+    rowHeight={ROW_PIXELS}
+    first={shown?.firstIndex ?? 0}
+    scroller={model}
+    bind:fitting={model.height}
+  >
+    <div class="rows column" role="rowgroup">
       {#each shown?.rows ?? [] as row (row.number)}
         {@const isBookmarked = shown!.bookmarks.includes(row.number)}
         <!-- The grid takes the keys for its rows. -->
@@ -155,8 +147,7 @@
         </div>
       {/each}
     </div>
-    <Scrollbar {model} />
-  </div>
+  </RowWindow>
 </div>
 
 <style>
@@ -175,10 +166,8 @@
   .ruler {
     position: absolute;
   }
-  .body {
-    display: flex;
-  }
   .rows {
+    height: 100%;
     overflow: hidden;
     contain: strict;
   }
