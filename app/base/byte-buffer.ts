@@ -68,13 +68,13 @@ export class ByteBuffer {
     this.length += count;
   }
 
-  /** Not a copy: it is good until the next write. */
+  /** This is not a copy, so it is valid only until the next write. */
   contents(): Uint8Array {
     return this.bytes.subarray(0, this.length);
   }
 
   private grow(count: number): void {
-    // Pages cost nothing until they are written, and each copy writes new ones.
+    // Growing in large steps is cheap, because memory pages cost nothing until they are written.
     const larger = new Uint8Array(
       Math.max(this.bytes.length * (this.length < 1 << 22 ? 8 : 2), this.length + count + SLACK),
     );

@@ -8,12 +8,12 @@ export interface CsvRow {
   line: number;
   cells: string[];
   /** Why its cells could not be told apart. */
-  fault: string | null;
+  problem: string | null;
   endsInCrLf: boolean;
   endsInQuote: boolean;
 }
 
-/** RFC 4180 with any line ending. A row with a stray quote costs its first line only. */
+/** Reads RFC 4180 with any line ending. If a row has a stray quote, only its first line is lost. */
 export class CsvRows {
   private at = 0;
   private line = 1;
@@ -36,17 +36,17 @@ export class CsvRows {
   private readRow(): CsvRow {
     const { text, at: start, line } = this;
     const cells: string[] = [];
-    let fault: string | null;
-    do fault = this.readCell(cells);
-    while (fault === null && text.charCodeAt(this.at++) === this.delimiter);
-    if (fault !== null) {
+    let problem: string | null;
+    do problem = this.readCell(cells);
+    while (problem === null && text.charCodeAt(this.at++) === this.delimiter);
+    if (problem !== null) {
       this.at = this.findEnd(start, LF) + 1;
       this.line = line;
     }
     const endsInCrLf = text.charCodeAt(this.at - 1) === CR && text.charCodeAt(this.at) === LF;
     if (endsInCrLf) this.at++;
     this.line++;
-    return { line, cells, fault, endsInCrLf, endsInQuote: this.wasQuoted };
+    return { line, cells, problem, endsInCrLf, endsInQuote: this.wasQuoted };
   }
 
   /** The next `stop`, or else the end of the line. */

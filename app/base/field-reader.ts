@@ -6,8 +6,8 @@ export const FIXED32 = 5;
 export const FIXED64 = 1;
 
 /**
- * Steps through protobuf fields without allocating. Profiles named protobufjs's reader twice: for
- * its speed on logs, and for its load time in a short command.
+ * Steps through protobuf fields without allocating. protobufjs's reader is too slow for logs, and
+ * takes too long to load for a short command.
  */
 export class FieldReader {
   /** The field's number times 8, plus its wire type. */

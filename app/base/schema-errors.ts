@@ -57,7 +57,10 @@ export function firstProblem({ issues }: z.ZodError, whole = 'the file'): string
   return `${path.join('.') || whole} ${message}`;
 }
 
-/** Whether the value has the right place and a wrong size or form, as typed input may. */
+/**
+ * Whether the problem is the size or form of a value, as in typed input, and not the request's
+ * structure.
+ */
 export const isAboutValue = (issue: z.core.$ZodIssue): boolean =>
   ['too_small', 'too_big', 'invalid_format'].includes(issue.code) ||
   (issue.code === 'invalid_type' && ['int', 'number'].includes(issue.expected));

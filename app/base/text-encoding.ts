@@ -20,7 +20,7 @@ function hasMark(head: Uint8Array, encoding: TextEncoding, mark: string): Verdic
   if (!startsWith(head, mark.slice(0, head.length))) return false;
   if (head.length < mark.length) return undefined;
   if (mark.length === 4) return true;
-  // Noise on a serial line can look like a mark, but real text soon has an ASCII character.
+  // Noise on a serial line can look like a byte-order mark, but real text soon has an ASCII character.
   const end = Math.min(head.length, ENCODING_HEAD_BYTES);
   for (let at = encoding === 'utf-16le' ? 3 : 2; at < end; at += 2) if (head[at] === 0) return true;
   return end === ENCODING_HEAD_BYTES ? false : undefined;

@@ -7,10 +7,10 @@ const RESTARTED = 'It was cut short or replaced, and is read from its start.';
 const LATE = 'Its rotated file has grown, and those lines follow.';
 const RESUMED = 'The lines of the new file go on.';
 
-/** One of the files that have stood at a followed path. */
+/** One of the files that the followed path has named: the current one, or a rotated one. */
 class FollowedFile {
   part: ReadPart;
-  /** A descriptor is read from where it stands, until there is a reason to rewind it. */
+  /** A descriptor is read from its current position, until its file is rewritten. */
   private isRewound = false;
 
   constructor(readonly descriptor: number) {

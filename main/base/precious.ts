@@ -1,4 +1,4 @@
-// Files that no report may replace, however a command came to be given their name.
+// Keeps a command's output from overwriting a firmware file or a store.
 import { SnoutError } from '../../app/base/error.ts';
 import { startsWith } from '../../app/base/bytes.ts';
 import { refuseStoreFile } from './guarded.ts';

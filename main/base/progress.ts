@@ -11,13 +11,13 @@ function stopIfCancelled({ signal }: Progress): void {
   if (signal?.aborted) throw new SnoutError('CANCELLED', 'The work was cancelled.');
 }
 
-/** For work that waits by itself. Throws if it was cancelled. */
+/** Reports progress without a pause, for work that is already asynchronous. Throws if it was cancelled. */
 export function step(progress: Progress, title: string, done: number, total: number): void {
   stopIfCancelled(progress);
   progress.report?.(title, done, total);
 }
 
-/** Lets other work run, the request to cancel among it. Throws if that came. */
+/** Lets other work run, such as a request to cancel. Throws if the work was cancelled. */
 export async function pause(
   progress: Progress,
   title: string,

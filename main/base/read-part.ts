@@ -24,7 +24,7 @@ function* piecesOf(descriptor: number, start: number, end: number): Generator<Ui
 /** The start of a followed file, as far as it has been read. */
 export class ReadPart {
   size = 0;
-  /** Of the file, at the last look that found this part unchanged. */
+  /** The file's stats at the last check that found this part unchanged. */
   stats: Stats;
   private head: Uint8Array = new Uint8Array();
   private tail: Uint8Array = new Uint8Array();

@@ -1,4 +1,4 @@
-/** Tells when something has changed and then stood still from one look to the next. */
+/** Reports a change once the value has stayed the same for two checks in a row. */
 export class Settling {
   private seen: string | undefined;
 

@@ -1,4 +1,4 @@
-// Questions about a path. What is gone or out of reach is an answer here, and no failure.
+// Questions about a path. None of them throws if the path is missing or cannot be read.
 import { lstatSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
@@ -26,7 +26,7 @@ export const resolvedPath = (path: string): string => attempt(() => realpathSync
 export const namesIn = (folder: string): string[] =>
   attempt(() => readdirSync(folder).sort()) ?? [];
 
-/** Where a path leads, even if its last parts do not exist yet. */
+/** Resolves the links in a path, even if its last parts do not exist yet. */
 export function landingPlace(path: string): string {
   const parent = dirname(path);
   return realPath(path) ?? (parent === path ? path : join(landingPlace(parent), basename(path)));

@@ -31,7 +31,7 @@ export class OutputFile {
   private readonly descriptor: number;
   private readonly move: { from: string; to: string } | undefined;
   private isOpen = true;
-  /** Where the next write goes, once a hole has put the end of the file past the descriptor's place. */
+  /** Where the next write goes, once `skip` has left a hole after the descriptor's position. */
   private end: number | undefined;
 
   /**

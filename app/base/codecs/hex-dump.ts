@@ -14,7 +14,7 @@ interface DumpLine {
   number: number;
   address: string;
   groups: string[];
-  /** The orders in which its bytes give its text column. */
+  /** The byte orders in which the line's bytes agree with its text column. */
   fitting: Order[];
   /** It has a colon or a text column, which a plain list of hex lacks. */
   isMarked: boolean;

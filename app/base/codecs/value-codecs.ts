@@ -1,4 +1,4 @@
-// Every codec behind one face, with values as text: exact, and safe in JSON.
+// One interface for every codec. Values are text, which is exact and safe in JSON.
 import { SnoutError, STATUS_NAMES, type Status } from '../error.ts';
 import { shortestFloat } from '../text.ts';
 import {

@@ -21,7 +21,7 @@ const ALL_LEVELS = [1, 2, 3, 4, 5, 6, 7];
 
 const invalid = (message: string): SnoutError => new SnoutError('INVALID_ARGUMENT', message);
 
-/** One level takes in the worse ones, unless it is negated or follows `=`. */
+/** A single level includes all more severe levels, unless it is negated or follows `=`. */
 function parseLevels(value: string, isNegated: boolean): number[] {
   const words = value.replace(/^>?=|\+$/g, '').split(',');
   const levels = words.map((word) => {

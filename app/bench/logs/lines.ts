@@ -91,8 +91,8 @@ function split(units: Units): number {
 }
 
 /**
- * How many lines, up to a block's limit, `bytes` begins with, and their size. The settled ones are
- * those that stay as they are whatever follows, and the ended ones lack only an unfinished last line.
+ * Counts and measures the lines at the start of `bytes`, up to a block's limit. `settled` counts
+ * the lines that no later bytes can change. `ended` counts all but an unfinished last line.
  */
 export function measureLines(
   bytes: Uint8Array,

@@ -9,7 +9,7 @@ export class Needle {
   readonly text: string;
   /** In bytes. */
   readonly size: number;
-  /** False if it has letters beyond ASCII: a find in bytes must then be confirmed in the string. */
+  /** False if it has letters beyond ASCII. A match in bytes must then be confirmed in the string. */
   readonly isExactInBytes: boolean;
   /** It holds U+FFFD, which stands for bytes that no search of bytes would find. */
   readonly isLossy: boolean;
@@ -41,8 +41,9 @@ export class Needle {
   }
 
   /**
-   * Where the first find starts, or -1. It samples pairs of bytes so closely that a find must hold
-   * one. Unlike in Horspool's search, no step waits for the one before.
+   * Where the first match starts, or -1. It samples pairs of bytes so closely that every match
+   * contains a sampled pair. This beats Horspool's search, because no step depends on the one
+   * before.
    */
   indexInBytes(haystack: Uint8Array, start: number, end: number): number {
     const { fold, pairs } = this;

@@ -1,6 +1,9 @@
 import { lastAtOrBefore } from '../../base/search.ts';
 
-/** Some rows of one block: their places in it, in order, or a count that stands for its first rows. */
+/**
+ * Some rows of one block: either their indexes in order, or a count, which means that many rows
+ * from the start.
+ */
 export interface RowSetPart {
   firstRow: number;
   members: Uint16Array | number;

@@ -2,7 +2,7 @@
 import type { Needle } from './needle.ts';
 import type { LogRow, RowFacts } from './row.ts';
 
-/** So that a row's place in its block fits 16 bits. */
+/** With this limit, a row's index in its block fits 16 bits. */
 export const MAX_BLOCK_ROWS = 65_535;
 
 /**

@@ -7,7 +7,7 @@ import type { Block } from './source.ts';
 const EXACT_ROWS = 500_000;
 const SPARSE_STRIDE = 32;
 const WALL_JITTER_SECONDS = 60;
-/** Times that restart more often than once in this many rows are not one clock's. */
+/** If the time jumps back more often than once in this many rows, it does not come from one clock. */
 const MIN_ROWS_PER_RESTART = 10;
 
 /** `elapsed` axes leave out the jumps back. */

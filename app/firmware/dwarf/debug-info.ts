@@ -98,7 +98,10 @@ export class DebugInfo {
     return units;
   }
 
-  /** Tells a length that overshoots the next unit from a wrong offset in .debug_aranges. */
+  /**
+   * Whether a unit header is here. This tells a damaged unit length from a wrong offset in
+   * .debug_aranges.
+   */
   private startsUnit(offset: number, { body, encoding }: Unit): boolean {
     const header = this.sections.at(body.what, offset);
     const version = unlessDamaged(() => cutRecord(header).body.u16());

@@ -24,7 +24,7 @@ export class DieTree {
   /** Twice the tag, plus one if the entry has code. */
   private readonly kinds: Int32Array;
   private readonly parents: Int32Array;
-  /** The number of the first entry that is not below each one. */
+  /** For each entry, the number of the first entry after all its descendants. */
   private readonly ends: Int32Array;
 
   constructor(private readonly unit: Unit) {

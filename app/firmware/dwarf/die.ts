@@ -16,7 +16,7 @@ import {
 import { addRange, readRangeList } from './ranges.ts';
 import type { Unit } from './unit.ts';
 
-/** How many declarations may stand behind an entry. Compilers use up to three. */
+/** How many specification or abstract origin links are followed from an entry. Compilers use up to three. */
 export const MAX_DECLARATION_LINKS = 16;
 
 const FIXED_CONSTANTS: number[] = [FORM.data1, FORM.data2, FORM.data4, FORM.data8, FORM.data16];
@@ -130,7 +130,7 @@ export class Die {
     return this.unit.tree.descendantsOf(this, search);
   }
 
-  /** Entries are made anew for each question, so `===` does not tell. */
+  /** Whether both are the same entry. `===` cannot tell, because each lookup makes a new object. */
   is(other: Die | undefined): boolean {
     return other?.unit === this.unit && other.offset === this.offset;
   }

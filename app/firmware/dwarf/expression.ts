@@ -42,7 +42,7 @@ function need<T>(value: T | undefined, cause: string): T {
 const inContext = <T>(value: T | undefined): T => need(value, 'an operation is out of place');
 const defined = <T>(value: T | undefined): T => need(value, 'its result is undefined');
 
-/** Runs operations among which there is no piece. */
+/** Runs the operations of one piece of a location, which must not include `DW_OP_piece`. */
 export function runExpression(
   operations: Operation[],
   machine: Machine,

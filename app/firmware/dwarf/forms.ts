@@ -105,7 +105,7 @@ export function formSize(form: number, encoding: Encoding): number {
   }
 }
 
-/** Reads one value. The constant of `DW_FORM_implicit_const` is the abbreviation's to give. */
+/** Reads one value. For `DW_FORM_implicit_const`, the caller must take it from the abbreviation. */
 export function readValue(reader: Reader, declaredForm: number, encoding: Encoding): RawValue {
   const form = declaredForm === FORM.indirect ? reader.uleb() : declaredForm;
   const size = formSize(form, encoding);

@@ -3,13 +3,16 @@ import { Reader } from '../../base/reader.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 
 export const MAX_PROBLEMS = 20;
-/** How often over a section may be parsed. Only records that overlap on purpose come near it. */
+/**
+ * Limits the bytes parsed to this many times a section's size. Only records made to overlap come
+ * near it.
+ */
 export const MAX_SECTION_PASSES = 16;
 const FREE_BYTES = 1 << 20;
 
 /** The debug sections of a file, unpacked on first use, and what has been found wrong in them. */
 export class DebugSections {
-  /** Sentences for the user. */
+  /** Warnings for the user about damaged debug information. */
   readonly problems: string[] = [];
   private readonly readers = new Map<string, Reader>();
   private readonly parsedBytes = new Map<string, number>();

@@ -6,7 +6,7 @@ import type { AddressRange } from './range-index.ts';
 
 export const ELF_MAGIC = '\x7fELF';
 export const MAX_SECTION_BYTES = 1 << 30;
-/** All sections together, against the file. Debug information packs to a quarter or a tenth. */
+/** Limits the unpacked size of all sections, as a multiple of the file's size. Real ratios are 4 to 10. */
 export const MAX_UNPACKING_RATIO = 100;
 const ALWAYS_UNPACKED_BYTES = 4 << 20;
 
@@ -203,7 +203,7 @@ export class ElfFile {
     return sections;
   }
 
-  /** A failed attempt is returned, to be remembered: it may have been costly. */
+  /** An error is returned instead of thrown, so that it is cached and the costly attempt is not repeated. */
   private unpack(section: Section, stored: Uint8Array): Uint8Array | SnoutError {
     const isStandard = (section.flags & SHF_COMPRESSED) !== 0;
     // The older form is "ZLIB" and a big-endian size.
@@ -233,7 +233,7 @@ export class ElfFile {
       throw new SnoutError('UNIMPLEMENTED', `Section ${section.name} is compressed.`);
     }
     try {
-      // A failed attempt counts too, so that many sections cannot each have a try.
+      // A failed attempt counts towards the limit too, or a file could repeat it for many sections.
       this.unpackedBytes += size;
       const kind = isStandard && type === 2 ? 'zstd' : 'zlib';
       return this.decompress(kind, header.take(header.remaining), size);

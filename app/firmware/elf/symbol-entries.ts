@@ -13,8 +13,8 @@ const STT_GNU_IFUNC = 10;
 const [DOLLAR, DOT, LOWER_D] = [0x24, 0x2e, 0x64];
 
 /**
- * A label is a name in a code section that does not say what it names. Of the symbols at one
- * address, the one of the highest kind says what is there.
+ * A label is a symbol without a type in a code section. If several symbols share an address, the
+ * highest kind decides what is there.
  */
 export const KIND = { dataLabel: 0, codeLabel: 1, object: 2, function: 3 } as const;
 

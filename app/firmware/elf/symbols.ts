@@ -67,13 +67,13 @@ export class SymbolTable {
   }
 }
 
-/** A weak name is usually a stand-in, such as one of the many for a default interrupt handler. */
+/** A weak symbol is usually a default, such as one of the many aliases of a default interrupt handler. */
 function merit({ kind, binding, start, end }: Entry): number {
   const strength = binding === STB_WEAK ? 0 : binding === STB_LOCAL ? 1 : 2;
   return (kind === KIND.function ? 8 : 0) + (end > start ? 4 : 0) + strength;
 }
 
-/** Decides what each address with symbols begins, and how far that reaches. */
+/** Groups the symbols by address, and decides the kind and the end of each group. */
 function layOut(entries: Entry[]): { functions: Aliases[]; objects: Aliases[] } {
   const functions: Aliases[] = [];
   const objects: Aliases[] = [];

@@ -11,7 +11,7 @@ import type { CodeRange } from './unit-code.ts';
 /** The most padding that is expected between a function and the end of its rows. */
 const MAX_PADDING = 16;
 
-/** How well the symbols bear out a function's record. */
+/** How well the symbol table confirms a function's DWARF entry. */
 export const FIT = { none: 0, possible: 1, sameStart: 2, exact: 3 } as const;
 
 /** Where linkers move the records of discarded code: to 0, or to 1 where 0 would end a list. */
@@ -20,9 +20,10 @@ export function startsAtZero({ start }: AddressRange): boolean {
 }
 
 /**
- * Tells the records of code that is in the image from those of code that the linker discarded.
- * The latter are left at or near address 0, where a microcontroller has real code; but they have no
- * symbols, so the symbol table is the judge.
+ * Tells the debug information of code in the image from that of code that the linker discarded. The
+ * linker leaves the latter at or near address 0, where a microcontroller also has real code.
+ * Discarded code has no symbols, so each function and line sequence is checked against the symbol
+ * table.
  */
 export class Liveness {
   private readonly codeSections: RangeIndex<AddressRange>;
@@ -69,7 +70,7 @@ export class Liveness {
     return this.symbols.functionAt(0) ? this.slackOf(sequence) < MAX_PADDING : this.mayBeginAtZero;
   }
 
-  /** By how much a sequence stops short of the end of the function where it ends. */
+  /** How many bytes lie between the end of a sequence and the end of the function that it ends in. */
   slackOf({ end }: LineSequence): number {
     const last = this.symbols.functionAt(end - 1);
     return last ? last.address + last.size - end : MAX_PADDING - 1;

@@ -6,7 +6,7 @@ import { FIT, sequenceOf, startsAtZero, type Liveness } from './liveness.ts';
 import { UnitCode, type CodeRange } from './unit-code.ts';
 import { UnitFinder } from './unit-finder.ts';
 
-/** The live records for an address. */
+/** The unit, function and line rows that describe an address, without those of discarded code. */
 export interface Place {
   unit: Unit;
   code: UnitCode;
@@ -38,7 +38,10 @@ export class Locator {
     );
   }
 
-  /** Every discarded function claims it, so mere rows count only when all units have been heard. */
+  /**
+   * Every discarded function claims address 0. So line rows alone count only if no unit has a
+   * function there.
+   */
   private placeOfZero(): Place | undefined {
     const claimants = new Set<Unit>();
     const described = this.units.search(0, (units) => {

@@ -44,7 +44,7 @@ export function plainNameOf(chain: Die[]): string | undefined {
   return inherited(chain, (die) => die.string(AT.name))?.slice(0, MAX_NAME_LENGTH);
 }
 
-/** Names functions as GDB does, and alike from a symbol, a linkage name or the nesting of entries. */
+/** Names functions as GDB does. A symbol, a linkage name and nested DWARF entries all give the same name. */
 export class Namer {
   private readonly bySymbol = new Map<string, string | undefined>();
 

@@ -1,3 +1,7 @@
+// A lookup first finds the units that claim the address (unit-finder.ts). Among their functions and
+// line rows, it drops those of code that the linker discarded (liveness.ts, locator.ts). Then it
+// makes one frame for each inlined call. Where the debug information says nothing, the symbol table
+// gives the name.
 import type { Address } from '../../base/address.ts';
 import { AT } from '../dwarf/constants.ts';
 import { DebugInfo } from '../dwarf/debug-info.ts';
@@ -41,7 +45,7 @@ const UNKNOWN: FunctionFacts = { function: null, noReturn: false, declLine: null
 export class Symbolizer {
   readonly symbols: SymbolTable;
   readonly hasDebugInfo: boolean;
-  /** Sentences about the damaged or missing parts met so far. No lookup fails because of them. */
+  /** Warnings about the damaged or missing parts met so far. No lookup fails because of them. */
   readonly problems: string[];
   readonly debugInfo: DebugInfo;
   private readonly namer: Namer;

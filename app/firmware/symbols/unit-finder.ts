@@ -29,7 +29,7 @@ export class UnitFinder {
     ];
   }
 
-  /** Gives groups of units, the likeliest first, to `choose` until it makes something of one. */
+  /** Calls `choose` with groups of units, the likeliest first, until it gives a result. */
   search<T>(address: Address, choose: (units: Unit[]) => T | undefined): T | undefined {
     for (let i = 0; i < this.sources.length; i++) {
       for (const index of (this.indexes[i] ??= this.index(this.sources[i]!))) {

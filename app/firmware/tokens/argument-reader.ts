@@ -1,6 +1,6 @@
 export const OK = 0;
 export const MISSING = 1;
-/** Greater than `MISSING`, which it beats within one specifier. */
+/** It is greater than `MISSING`, because a specifier with both problems is reported as an error. */
 export const ERROR = 2;
 export const SKIPPED = 3;
 

@@ -33,7 +33,7 @@ function quote(cell: string): string {
   return JSON.stringify(shortened(cell.trim(), MAX_QUOTED_CHARACTERS));
 }
 
-/** A match proves what a string was. A mismatch proves nothing: a token need not be a hash. */
+/** A matching hash confirms a string. A mismatch proves nothing, because a token need not be a hash. */
 function isHashOf(text: string, token: number): boolean {
   return hashToken(text) === token || hashToken(text, C_HASH_BYTES) === token;
 }
@@ -44,8 +44,8 @@ function isDecoration({ cells }: CsvRow): boolean {
   return /^[\s\x1a]*$/.test(cells.join('')) || /^\s*(tokens?\s*$|sep=.?$)/i.test(cells[0]!);
 }
 
-function tokenOfRow({ cells, fault }: CsvRow): number | undefined {
-  const digits = fault === null ? TOKEN.exec(cells[0]!)?.[1] : undefined;
+function tokenOfRow({ cells, problem }: CsvRow): number | undefined {
+  const digits = problem === null ? TOKEN.exec(cells[0]!)?.[1] : undefined;
   return digits === undefined ? undefined : parseInt(digits, 16);
 }
 
@@ -98,7 +98,7 @@ function readRow(row: CsvRow, isLossy: boolean): TokenEntry | string {
   if (!row.endsInQuote && ERROR_CELL.test(text) && !isHashOf(text, token)) {
     return `a spreadsheet has turned its string into the error ${quote(text)}; import that column as text`;
   }
-  // What gave the rows CRLF has often changed the line ends inside strings too.
+  // A tool that changed the line ends of rows to CRLF has often changed those inside strings too.
   if (endsInCrLf && text.includes('\r\n') && !isHashOf(text, token)) {
     const original = text.replaceAll('\r\n', '\n');
     if (isHashOf(original, token)) text = original;
@@ -108,10 +108,10 @@ function readRow(row: CsvRow, isLossy: boolean): TokenEntry | string {
 
 interface ResolvedDate {
   date: string | null;
-  fault?: string;
+  problem?: string;
 }
 
-/** Settles dates such as 03/04/2021 by the rest of the file, as 31/12/2019 does. */
+/** Decides whether 03/04/2021 has the day or the month first, from other dates such as 31/12/2019. */
 function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
   const readings = [...written].map((text): [string, DateReadings] => [text, readDate(text)]);
   const isDayFirst = readings.some(([, { dayFirst, monthFirst }]) => dayFirst && !monthFirst);
@@ -125,7 +125,7 @@ function resolveDates(written: Set<string>): Map<string, ResolvedDate> {
       const cause = date ? `could be ${dayFirst} or ${monthFirst}` : 'is not a day';
       return [
         text,
-        { date: null, fault: `its date ${quote(text)} ${cause}; write it as YYYY-MM-DD` },
+        { date: null, problem: `its date ${quote(text)} ${cause}; write it as YYYY-MM-DD` },
       ];
     }),
   );
@@ -141,14 +141,14 @@ export function readCsvDatabase(bytes: Uint8Array): DatabaseContents {
   const entries: TokenEntry[] = [];
   const problems: string[] = [];
   for (const row of rows) {
-    const entry = row.fault ?? readRow(row, isLossy);
+    const entry = row.problem ?? readRow(row, isLossy);
     const resolved = dates.get(writtenDate(row))!;
-    if (typeof entry !== 'string' && resolved.fault === undefined) {
+    if (typeof entry !== 'string' && resolved.problem === undefined) {
       entry.removed = resolved.date;
       entries.push(entry);
-    } else if (row.fault !== null || !isDecoration(row)) {
+    } else if (row.problem !== null || !isDecoration(row)) {
       problems.push(
-        `Line ${row.line} is skipped: ${typeof entry === 'string' ? entry : resolved.fault}.`,
+        `Line ${row.line} is skipped: ${typeof entry === 'string' ? entry : resolved.problem}.`,
       );
     }
   }

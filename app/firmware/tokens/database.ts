@@ -37,7 +37,7 @@ export function compareText(a: string, b: string): number {
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
-/** Negative if `a` is the later date. Not being removed is latest of all. */
+/** Negative if `a` is the later date. Null, for an entry that was not removed, is later than any date. */
 export function compareRemoval(a: string | null, b: string | null): number {
   if (a === b) return 0;
   return a === null || (b !== null && a > b) ? -1 : 1;
@@ -97,7 +97,10 @@ export class TokenDatabase implements TokenSource {
     }
   }
 
-  /** Dates the entries that are not live in `current`, unless removed earlier. Gives their count. */
+  /**
+   * Sets the removal date of entries that `current` lacks, unless they were removed earlier. Gives
+   * their count.
+   */
   markRemoved(current: TokenDatabase, date: string): number {
     let marked = 0;
     for (const siblings of this.byToken.values()) {

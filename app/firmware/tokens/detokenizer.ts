@@ -1,3 +1,7 @@
+// A tokenized message is a 32-bit token followed by encoded printf arguments. The token is looked
+// up, and each format string that has it is tried on the arguments. The one that fits best is
+// printed. Printed text can hold further tokens, so it is searched again, for a limited number of
+// passes.
 import { decodeUtf8, encodeUtf8, isUtf8, uint32At } from '../../base/bytes.ts';
 import { toBase64 } from './base64.ts';
 import { ByteBuffer } from '../../base/byte-buffer.ts';
@@ -16,7 +20,7 @@ export type { DetokenizerOptions };
 
 /** Once a text has grown by this much, the rest of its tokens stay as they are. */
 export const MAX_GROWTH_BYTES = 1 << 26;
-/** To find an argument's place, the text is decoded again. This much is spent on one message. */
+/** Finding an argument's position decodes the text again. This limits that work for one message. */
 const MAX_LOCATING_BYTES = 1 << 20;
 
 export interface DecodedArgument extends Omit<PrintedArgument, 'start' | 'end'> {
@@ -46,7 +50,7 @@ export interface DecodedMessage {
 
 export interface DecodedField {
   text: string;
-  /** When the bytes were, or look like, a binary message. */
+  /** The token, if the bytes are a binary message or look like one. */
   token: number | null;
   /** The string of the best entry. */
   format: string | null;
@@ -128,7 +132,7 @@ export class Detokenizer {
   /** Decodes a binary message, looking in every domain unless one is given. */
   message(bytes: Uint8Array, domain?: string): DecodedMessage {
     const { ranked, certain } = this.rank(bytes, domain);
-    // All are printed first, because a nested token takes over the printer.
+    // All candidates are printed first, because decoding a nested token reuses the printer.
     const candidates = ranked
       .map(({ format, entry }) => {
         const trace: PrintedArgument[] = [];
@@ -169,9 +173,9 @@ export class Detokenizer {
   }
 
   /**
-   * A short cut to the bytes of `field`'s text, for a caller that checks itself that they are
-   * printable. False unless they are no known token's, or suit its one entry in the default
-   * domain, and hold no further token.
+   * A short cut to the bytes of `field`'s text. The caller must check that they are printable. It
+   * handles plain text, and a message that fits its token's only entry in the default domain. For
+   * anything else, such as a nested token, it gives false.
    */
   printSimpleField(bytes: Uint8Array, start: number, end: number, out: ByteBuffer): boolean {
     if (end - start < TOKEN_BYTES) return false;

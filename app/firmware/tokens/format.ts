@@ -122,8 +122,8 @@ class SpecifierParser {
 }
 
 /**
- * Compiled format strings, each in one stretch of bytes. As objects, they spent most of a long
- * log's time in cache misses.
+ * Compiled format strings, each in one stretch of bytes. As objects, they would spend most of a
+ * long log's time in cache misses.
  */
 export class FormatTable {
   readonly records = new ByteBuffer();

@@ -103,7 +103,7 @@ export function compilePythonRegex(pattern: string, use: 'whole' | 'search' | 'a
       source,
       `u${flags.includes('i') ? 'i' : ''}${use === 'all' ? 'g' : ''}`,
     );
-    // Some faults show only when it is first used.
+    // Some errors show only when the regex is first used.
     regex.test('');
     const placed = use === 'whole' ? `^(?:${source})$` : `${BETWEEN_CHARACTERS}(?:${source})`;
     return new RegExp(placed, regex.flags);

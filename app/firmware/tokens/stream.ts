@@ -5,7 +5,10 @@ import { MAX_PASSES, TokenReplacer, type DetokenizerOptions } from './token-repl
 
 /** A pass hands its output on when it has this much, however far its input expands. */
 const BATCH_BYTES = 1 << 16;
-/** Tokens that hold many tokens multiply with each pass. The widest field stays below this ratio. */
+/**
+ * Limits output as a multiple of input, because nested tokens can multiply with each pass. The
+ * widest printf field stays below it.
+ */
 export const MAX_EXPANSION = 10_000;
 const FREE_EXPANSION_BYTES = 1 << 26;
 

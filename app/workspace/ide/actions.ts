@@ -15,7 +15,7 @@ export function applyActions(
 ): Variables {
   const variables = new Map(Object.entries(before));
   const separator = isWindows ? ';' : ':';
-  // Windows has one variable where others have both `Path` and `PATH`.
+  // On Windows, `Path` and `PATH` are the same variable.
   const spelling = (name: string): string =>
     (isWindows && [...variables.keys()].find((one) => one.toUpperCase() === name.toUpperCase())) ||
     name;
@@ -29,7 +29,7 @@ export function applyActions(
     const [prepend, append, remove] = ['prepend', 'append', 'remove'].map((verb) =>
       textsAt(actions, ['modify', name, verb]),
     ) as [string[], string[], string[]];
-    // Leaving out what is added again keeps an activated shell's variables as they are.
+    // Entries that are about to be added are removed first, so an activated shell gets no duplicates.
     const gone = new Set(['', ...remove, ...prepend, ...append]);
     const kept = (variables.get(spelling(name)) ?? '')
       .split(separator)

@@ -43,7 +43,7 @@ export function parseClangdFile(text: string, file: string): ClangdFile {
   };
 }
 
-/** The document that takes the diagnostics from every file but these. */
+/** The YAML document that turns diagnostics off for every file except these. */
 export function silencingDocument(paths: Iterable<string>, sparesHeaders: boolean): string {
   const patterns = [
     ...(sparesHeaders ? [HEADER_PATTERN] : []),
@@ -56,7 +56,7 @@ export function silencingDocument(paths: Iterable<string>, sparesHeaders: boolea
 const contentLines = (text: string): string[] =>
   text.split(/\r?\n/).filter((line) => !/^\s*(#|$)/.test(line));
 
-/** The whole file. It is `own` itself where there is nothing to add. */
+/** The text of the whole file. With nothing to add, that is the user's own text. */
 export function formatClangdFile(own: string, shared: string, silencing: string): string {
   let body = '\n';
   for (const document of [own.includes(shared.trim()) ? '' : shared, silencing]) {

@@ -10,10 +10,10 @@ export const DATABASE_NAME = 'compile_commands.json';
 const WRAPPER = /^(s?ccache|distcc|icecc|buildcache|gomacc|rewrapper|env)(\.exe)?$/i;
 const NOT_A_COMPILER = /python|_pw_invalid/;
 const COMPILED_FILE = /\.(c|cc|cpp|cxx|c\+\+|mm?|s|h|hh|hpp|hxx)$/i;
-/** A wrapper and a compiler. */
+/** A command usually starts with at most a wrapper, such as ccache, and the compiler. */
 const USUAL_HEAD_WORDS = 2;
 
-/** An entry as it is written again, its keys in this order. */
+/** One entry of a compilation database. Its keys are written in this order. */
 export interface Entry {
   arguments?: string[];
   command?: string;
@@ -24,7 +24,7 @@ export interface Entry {
 
 export interface Commands {
   entries: Entry[];
-  /** For each entry, its compiler: a bare name, or a path that starts at the top. */
+  /** The compiler of each entry: a bare name or an absolute path. */
   compilers: string[];
   dropped: DroppedCommands[];
   /** Whether the entries say exactly what the file does, so that clangd can read the file itself. */
@@ -53,7 +53,7 @@ function compilerIndex(words: string[]): number {
     if (isWrapper(word)) isWrapped = true;
     else if (!/^\w+=/.test(word) && !(isWrapped && /^--?([\w-]+=|$)/.test(word))) break;
   }
-  // Given compiler flags at once, distcc and icecc stand for the compiler themselves.
+  // When flags follow distcc or icecc directly, the wrapper itself is the compiler.
   return at > 0 && words[at]?.startsWith('-') ? 0 : at;
 }
 
@@ -116,12 +116,12 @@ function readEntry(raw: unknown, { folder, locate }: ReadOptions): Reading | str
   return { entry, compiler: located ?? compiler, isRewritten: !!located || directory !== given };
 }
 
-/** @param items Those of the database's list. */
+/** @param items The items of the database's JSON list. */
 export function readCommands(items: Iterable<unknown>, options: ReadOptions): Commands {
   const { keep } = options;
   const readings = Array.from(items, (raw) => readEntry(raw, options));
-  // Among commands that name their output, one that does not is a stamp or a copy. A database in
-  // which none does was written by hand, or recorded from a plain `cc -c`.
+  // If other commands name an output, one without is a stamp or a copy step. If none does, the
+  // database was written by hand or recorded from a plain `cc -c`.
   const needsOutput =
     keep === 'compiling' && readings.some((one) => typeof one !== 'string' && one.entry.output);
 
@@ -144,10 +144,10 @@ export function readCommands(items: Iterable<unknown>, options: ReadOptions): Co
   return commands;
 }
 
-/** Few enough for a piece to be a small object, whose memory the engine uses again at once. */
+/** Small pieces of text stay in V8's young heap, whose memory is reused at once. */
 const ENTRIES_PER_CHUNK = 50;
 
-/** The text of a database, in pieces: a cascaded one can be longer than a string. */
+/** The text of a database, in pieces, because a cascaded one can be too long for one string. */
 export function* formatDatabase(entries: Entry[]): Generator<string> {
   yield '[';
   for (let at = 0; at < entries.length; at += ENTRIES_PER_CHUNK) {

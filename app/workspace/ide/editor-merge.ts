@@ -1,3 +1,7 @@
+// Merges Snout's settings into an editor's JSON file without losing the user's edits. The default,
+// project and user levels are laid over each other first. The result is then merged three ways,
+// with the result of the last merge as the base, and written as edits that keep the file's
+// comments.
 import { applyEdits, modify, parse, type ParseError } from 'jsonc-parser';
 import { isObject, type JsonDocument, type JsonObject, type JsonPath } from './json.ts';
 
@@ -18,7 +22,7 @@ const own = (object: unknown, key: string): unknown =>
   isObject(object) && Object.hasOwn(object, key) ? object[key] : undefined;
 const keysOf = (...objects: JsonObject[]): string[] => [...new Set(objects.flatMap(Object.keys))];
 
-/** What makes two items of a list the same one: a task's label, a flag's name, or else all of it. */
+/** The key by which list items are matched: a task's label, a flag's name, or else the whole item. */
 function identity(item: unknown, path: JsonPath): string {
   const list = path.length === 1 ? String(path[0]) : '';
   if (list === 'clangd.arguments' && typeof item === 'string') return item.split('=')[0]!;
@@ -47,8 +51,8 @@ const globsIn = (flag: unknown): string[] =>
 const driverFlag = (globs: string[]): string => `${QUERY_DRIVER}=${[...new Set(globs)].join(',')}`;
 
 /**
- * What Snout found, as it goes over a file that it has never merged: the user's query drivers stay
- * beside its own, and so does a program that the user chose.
+ * Adjusts Snout's settings for the first merge into a file. The user's query drivers are kept
+ * beside Snout's, and a program that the user chose is not replaced.
  */
 export function yieldToOwn(
   found: JsonObject,
@@ -111,8 +115,8 @@ export function overlay(
 }
 
 /**
- * Carries the edits that turned `before` into `edited` over to `fresh`. Where both changed a value,
- * the fresh one counts. Undefined stands for a value that is not there.
+ * A three-way merge: applies the user's edits, from `before` to `edited`, to `fresh`. If both
+ * changed a value, `fresh` wins. Undefined stands for a missing value.
  */
 export function keepEdits(
   before: unknown,
@@ -161,7 +165,7 @@ export function rewrite(text: string, before: JsonObject, after: JsonObject): st
     } else result = applyEdits(result, modify(result, path, is, { formattingOptions }));
   };
   if (text.trim() !== '') change(before, after, []);
-  // A key that is given twice, for one, defeats an edit in place.
+  // An edit in place can go wrong, for example when a key appears twice, so the result is checked.
   const errors: ParseError[] = [];
   const isRight = isEqual(parse(result, errors, { allowTrailingComma: true }), after);
   return isRight && errors.length === 0 ? result : `${JSON.stringify(after, null, indent)}\n`;

@@ -1,6 +1,6 @@
 import type { FileState, TargetFiles } from './types.ts';
 
-/** What is included, and so has no command of its own. */
+/** Matches headers, which have no compile command of their own. */
 export const HEADER_PATTERN = '.*\\.(h|hh|hpp|hxx|inc|inl|ipp|tpp|tcc)';
 const HEADER = /\.(h|hh|hpp|hxx)$/;
 const SOURCE = /\.(c|cc|cpp|cxx)$/;

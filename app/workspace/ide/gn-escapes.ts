@@ -16,11 +16,11 @@ const forShell = (text: string): string =>
     return character < '\x80' ? `\\\\${character}` : character;
   });
 
-export function mendGnEscapes(text: string): string {
+export function fixGnEscapes(text: string): string {
   return text.replace(ENTRY, (_, head: string, file: string, middle: string, command: string) => {
     const source = unescaped(file);
-    // The source alone stands in the command with no escapes at all.
-    const mended = forShell(command).replaceAll(` ${source}`, () => ` ${forShell(file)}`);
-    return `${head}${source}${middle}${mended}"`;
+    // GN writes the source's path into the command without any escapes.
+    const fixed = forShell(command).replaceAll(` ${source}`, () => ` ${forShell(file)}`);
+    return `${head}${source}${middle}${fixed}"`;
   });
 }

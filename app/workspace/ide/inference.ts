@@ -21,7 +21,7 @@ export interface DatabasePlace {
 }
 
 /** What is wrong with a pattern such as `?/?`, if anything. */
-export function inferenceFault(pattern: string): string | undefined {
+export function inferenceError(pattern: string): string | undefined {
   const parts = pathParts(pattern);
   const literal = parts.find((part) => part !== '*' && part !== '?');
   if (literal !== undefined)
@@ -49,7 +49,7 @@ export function toolchainsOf(compilers: Iterable<string>): string[] {
 /** CMake and Meson keep a program's objects in a folder of this form. */
 const OBJECT_FOLDER = /(^|[\\/])(CMakeFiles|[^\\/]+\.p)[\\/]/;
 
-/** As with Make, which puts the object of `lib/a.c` beside it, or at `lib/a.o` in the build folder. */
+/** Whether an object's path mirrors its source's, as when Make compiles `lib/a.c` to `lib/a.o`. */
 function followsSource({ file, directory }: Entry, folders: string[]): boolean {
   if (folders.length === 0) return true;
   const source = pathParts(file, pathParts(directory)).slice(0, -1);
@@ -81,7 +81,7 @@ export function inferTargets(commands: Commands, place: DatabasePlace): Inferenc
     if (shared === realSearch.length) return path.slice(shared);
     if (sharedLength(root, path) === root.length && shared >= root.length)
       return path.slice(shared);
-    // It was built in a container or on another machine: look for the search path's twin there.
+    // The build ran in a container or on another machine, so the search path has another prefix there.
     const twin = path.lastIndexOf(search.at(-1)!, directory.length);
     if (twin >= 0) return path.slice(twin + 1);
     return [...below, ...path.slice(sharedLength(top, path))];
@@ -100,7 +100,7 @@ export function inferTargets(commands: Commands, place: DatabasePlace): Inferenc
   const foldersOf = ({ output, directory }: Entry): string[] =>
     output ? foldersTo(output, realParts(directory)) : [];
 
-  /** A tree of one toolchain, whose folders follow the sources and so name no targets. */
+  /** Whether the build is one target: it has one toolchain, and its folders only mirror the sources. */
   const isOneTree = ({ entries, compilers }: Commands): boolean =>
     (entries.every((entry) => followsSource(entry, foldersOf(entry))) ||
       (entries.every(({ output = '' }) => OBJECT_FOLDER.test(output)) &&

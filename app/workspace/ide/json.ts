@@ -44,7 +44,7 @@ function isBlank(text: string): boolean {
   return true;
 }
 
-function throwFirstFault(text: string, file: string, isLenient: boolean): void {
+function throwFirstError(text: string, file: string, isLenient: boolean): void {
   const onError = (code: number, offset: number): never => {
     const name = printParseErrorCode(code);
     const line = lineFinder(text)(Math.min(offset, text.trimEnd().length));
@@ -67,7 +67,7 @@ function throwFirstFault(text: string, file: string, isLenient: boolean): void {
 export class JsonDocument {
   readonly text: string;
   readonly value: unknown;
-  // A file can give a warning for each of its values, and each names its line.
+  // The tree is parsed only once, because every value may need its line for a warning.
   private readonly tree = once(() => parseTree(this.text, [], { allowTrailingComma: true }));
   private readonly lineAt: (offset: number) => number;
 
@@ -116,7 +116,7 @@ export class JsonDocument {
       return JSON.parse(this.text);
     } catch (error) {
       // The engine's message gives no line, and its wording changes between versions.
-      throwFirstFault(this.text, this.file, false);
+      throwFirstError(this.text, this.file, false);
       throw lineError(this.file, 1, `This is not valid JSON: ${messageOf(error)}.`);
     }
   }
@@ -125,7 +125,7 @@ export class JsonDocument {
   private parseLenient(dialect: JsonDialect): unknown {
     if (isBlank(this.text)) return undefined;
     if (dialect === 'jsonc') {
-      throwFirstFault(this.text, this.file, true);
+      throwFirstError(this.text, this.file, true);
       return parse(this.text, [], { allowTrailingComma: true });
     }
     try {

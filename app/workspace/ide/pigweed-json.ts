@@ -24,7 +24,7 @@ function expandedAt(
       );
     }
     if (typeof value !== 'string' || isItem) return value;
-    // An unclosed one is matched too, or the search would start again inside it, time after time.
+    // An unclosed `$pw_env{` is matched too. Otherwise the search would take quadratic time.
     return value.replace(/\$pw_env\{([^}]*)(\})?/g, (all, name: string, closing?: string) => {
       if (!closing) return all;
       if (Object.hasOwn(variables, name)) return variables[name]!;

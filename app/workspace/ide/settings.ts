@@ -1,7 +1,7 @@
 import { encodeUtf8 } from '../../base/bytes.ts';
 import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
 import { isMapping, YamlDocument, type Path } from '../../base/yaml/document.ts';
-import { DEFAULT_INFERENCE, inferenceFault } from './inference.ts';
+import { DEFAULT_INFERENCE, inferenceError } from './inference.ts';
 import { lineError } from './json.ts';
 import type { IdeSettings, Variables } from './types.ts';
 
@@ -13,7 +13,7 @@ export interface SettingsFile {
   bytes: Uint8Array;
 }
 
-/** A value of a settings file, which knows where it stands. */
+/** A value in a settings file, with its file and line for error messages. */
 class Setting {
   constructor(
     private readonly document: YamlDocument,
@@ -61,8 +61,8 @@ class Setting {
   }
 
   pattern(): string {
-    const fault = inferenceFault(this.text());
-    return fault ? this.fail(fault) : this.text();
+    const problem = inferenceError(this.text());
+    return problem ? this.fail(problem) : this.text();
   }
 }
 

@@ -1,6 +1,6 @@
 import { toSafeJson } from '../../base/text.ts';
 
-/** On Windows a backslash belongs to a path, and a single quote is a letter. */
+/** On Windows, backslashes and single quotes are ordinary characters. */
 export type Quoting = 'posix' | 'windows';
 
 export type System = 'sh' | 'cmd' | 'powershell' | 'windows' | 'json';

@@ -12,13 +12,13 @@ const MAX_FOLDER_BYTES = 120;
 
 export interface SplitTarget {
   name: string;
-  /** For one that is named after its folder: the whole path to that, which no other has. */
+  /** For a target named after its build folder: the folder's whole path, which is unique. */
   longName?: string;
   entries: Entry[];
   compilers: Set<string>;
   /** The databases that it came from. */
   sources: string[];
-  /** Its one source holds exactly these commands, so clangd can read that. */
+  /** It comes from one database that holds exactly these commands, so clangd can read that database. */
   isWhole: boolean;
 }
 
@@ -93,8 +93,8 @@ export function cascade(target: SplitTarget, all: SplitTarget[]): Entry[] {
 }
 
 /**
- * A folder for each name: one path part that is valid on every system, and distinct even where case
- * is ignored. It is the name itself wherever that will do.
+ * Gives each target a folder name that is valid on every system, and unique even if case is
+ * ignored. Where possible, it is the target's own name.
  */
 export function targetFolders(names: string[], reserved: string[]): Map<string, string> {
   const taken = new Set(reserved);

@@ -3,7 +3,7 @@ export type BuildSystem = 'bazel' | 'gn' | 'cmake';
 export interface ProjectRoot {
   /** Absolute, with links resolved. */
   root: string;
-  /** The file or variable that marks the root. Null if the folder was taken for want of one. */
+  /** The file or variable that marks the root. Null if there is none, and the given folder is used. */
   foundBy: string | null;
   /** It has a `bootstrap.sh`, so its tools come from an environment folder. */
   isBootstrap: boolean;
@@ -34,7 +34,7 @@ export interface IdeSettings {
   workingDir: string;
   workspaceRoot: string;
   compdbGenCmd: string | null;
-  /** Null where no file sets them: `out` is searched then, and else CMake's usual folders. */
+  /** Null if no file sets them. Snout then searches `out` and CMake's usual folders. */
   compdbSearchPaths: SearchPath[] | null;
   targetInference: string;
   targetsInclude: string[];
@@ -62,7 +62,7 @@ export interface Target {
 export interface DroppedCommands {
   reason: string;
   count: number;
-  /** The position of the first in its database, from 1. */
+  /** The position of the first dropped command in its database, counted from 1. */
   firstEntry: number;
 }
 
@@ -82,7 +82,7 @@ export interface ProcessResult {
   warnings: string[];
 }
 
-/** Built by the current target, only by others, or by none. */
+/** Whether a file is built by the current target, only by other targets, or by none. */
 export type FileState = 'active' | 'inactive' | 'orphaned';
 
 /** Paths start at the root, and have forward slashes. */
@@ -101,9 +101,12 @@ export interface ProjectCommand {
 }
 
 export interface WatchList {
-  /** Settings, the environment and the state; some may not exist yet. Open the project again. */
+  /**
+   * The files of settings, environment and state, which may not exist yet. After a change, reopen
+   * the project.
+   */
   settings: string[];
-  /** The databases known now. Process again. */
+  /** The known databases. After a change, process them again. */
   databases: string[];
   /** Where a `compile_commands.json` may appear, at any depth; some may not exist yet. */
   folders: string[];

@@ -15,9 +15,9 @@ export interface EditorFacts {
 }
 
 export interface Defaults {
-  /** These give way to what the editor's file holds already. */
+  /** Settings that apply only where the editor's file has no value yet. */
   suggested: JsonObject;
-  /** These were found on this machine, and replace older findings. */
+  /** Settings such as paths that were found on this machine. They replace the ones found earlier. */
   found: JsonObject;
 }
 

@@ -87,7 +87,8 @@ export function bazelTasks(text: string, file: string): TaskList {
     }
     list.tasks.push(
       task(`//:${name}`, {
-        // One that another merges would replace that one's databases with its own.
+        // A generator that another one merges should not run alone: it would overwrite the merged
+        // databases.
         kind: merged.includes(`:${name}`) || merged.includes(`//:${name}`) ? 'target' : 'configure',
         description: 'Write the compilation databases',
         commands: [['bazelisk', 'run', `//:${name}`]],

@@ -2,7 +2,7 @@
 import { SnoutError } from '../../base/error.ts';
 
 export const MAX_NESTING = 100;
-/** Of a string or list that `+` makes, since each line can double one. */
+/** Limits a string or list that `+` makes, because each line could double its length. */
 export const MAX_JOINED_LENGTH = 1_000_000;
 
 /** Stands for what was not plain data, such as a comprehension or a loaded name. */
@@ -25,7 +25,7 @@ const TOKEN = /\s+|#.*|\\\r?\n|([rb]{0,2})("""|'''|"|')|(\w+)|([=!<>+]=|[^])/y;
 const CLOSERS: Partial<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 const ESCAPES: Partial<Record<string, string>> = { n: '\n', t: '\t', r: '\r', '\n': '' };
 
-const fault = (file: string, line: number, cause: string): SnoutError =>
+const syntaxError = (file: string, line: number, cause: string): SnoutError =>
   new SnoutError('INVALID_ARGUMENT', `${file}:${line}: ${cause}`);
 
 /** Where the closing quote is, or -1. */
@@ -45,7 +45,7 @@ function tokenise(text: string, file: string): Token[] {
     let next = TOKEN.lastIndex;
     if (quote) {
       const end = endOfString(text, next, quote);
-      if (end < 0) throw fault(file, line, 'This string has no closing quote.');
+      if (end < 0) throw syntaxError(file, line, 'This string has no closing quote.');
       const raw = text.slice(next, end);
       const plain = raw.replace(/\\([^])/g, (_, letter: string) => ESCAPES[letter] ?? letter);
       tokens.push({ kind: 'string', text: prefix?.includes('r') ? raw : plain, line });
@@ -73,15 +73,17 @@ function nest(tokens: Token[], file: string): Node[] {
       const inner = { kind: 'group' as const, text, line, items: [[]] };
       group.items.at(-1)!.push(inner);
       if (open.push(inner) > MAX_NESTING)
-        throw fault(file, line, `Brackets are nested more than ${MAX_NESTING} deep.`);
+        throw syntaxError(file, line, `Brackets are nested more than ${MAX_NESTING} deep.`);
     } else if (kind === 'mark' && ')]}'.includes(text)) {
-      if (CLOSERS[group.text] !== text) throw fault(file, line, `This ${text} closes nothing.`);
+      if (CLOSERS[group.text] !== text)
+        throw syntaxError(file, line, `This ${text} closes nothing.`);
       open.pop();
     } else if (isMark(token, ',') && group !== top) group.items.push([]);
     else group.items.at(-1)!.push(token);
   }
   const unclosed = open.at(-1)!;
-  if (unclosed !== top) throw fault(file, unclosed.line, `This ${unclosed.text} is never closed.`);
+  if (unclosed !== top)
+    throw syntaxError(file, unclosed.line, `This ${unclosed.text} is never closed.`);
   return top.items[0]!;
 }
 

@@ -36,7 +36,7 @@ export const OUTPUT_STATES = {
   dropped: 'no longer in the library',
 };
 
-/** An ELF or a token database, and what the library has of it. */
+/** An ELF or token database that a build made, and its state in the library. */
 export interface Output extends FoundFile {
   state: keyof typeof OUTPUT_STATES;
   libraryId: number | null;
@@ -54,7 +54,10 @@ export interface Task {
   name: string;
   /** Other names that it answers to. */
   aliases: string[];
-  /** A build folder from the root, or the tool where there is none. One task runs in it at a time. */
+  /**
+   * The build folder, relative to the root, or else the tool's name. Only one task runs in a place
+   * at a time.
+   */
   place: string;
   /** The folder that a CMake preset builds in, from the root, if that is known. */
   buildFolder?: string;
@@ -83,7 +86,7 @@ export interface RunResult {
   message: string | null;
 }
 
-/** The window keeps the last so many lines of a run. */
+/** The window keeps this many of a run's last lines. */
 export const MAX_KEPT_LINES = 20_000;
 
 export interface Run {
@@ -142,7 +145,7 @@ export interface SourceFile {
 }
 
 export interface ProjectEvents {
-  /** The open project, or anything about it but its runs. */
+  /** Another project was opened, or something other than its runs changed. */
   'project.changed': null;
   /** The newest first. */
   'project.ran': Run[];

@@ -13,7 +13,7 @@ function whyUnfinished(elf: ElfFile): string | undefined {
     ({ type, offset, size }) => type !== SHT_NOBITS && size > 0 && offset + size > elf.bytes.length,
   );
   if (cut) return `it ends before its section ${cut.name} does`;
-  // The id is a hash of all the rest, so a linker writes it last.
+  // The build id is a hash of the rest of the file, so the linker writes it last.
   const id = elf.buildId();
   const hasBlankNote = sections.some(
     (one) => one.type === SHT_NOTE && one.size > 0 && elf.data(one).every((byte) => byte === 0),

@@ -4,15 +4,16 @@ import type { Build, BuildSection } from './build.ts';
 import type { Piece } from './pieces.ts';
 import { SourceIndex, tidyPath } from './source-index.ts';
 
-/** Link-time optimisation names its temporary objects so, and they say nothing of the source. */
+/** Matches the temporary objects of link-time optimisation, whose names do not tell the source. */
 const TEMPORARY_OBJECT = /\.ltrans\d*\.|^lto\.tmp$|^ld-temp\.o$|^<artificial>$/;
 
 /** The linker makes these, and lists them after whichever file came last. */
 const LINKER_STUB = /^__.*(_veneer$|Thunk_|_from_(arm|thumb)$)/;
 
 /**
- * The file of each piece that has one: the source that the debug information names, else the source
- * of the rest of its object in the map, else that object, else the file symbol of a local.
+ * Finds the file that each piece came from. The first of these that is known counts: the source in
+ * the debug information, the source of other pieces of the same object in the linker map, that
+ * object, or the file symbol of a local symbol.
  */
 export function attribute(
   build: Build,

@@ -47,7 +47,7 @@ export interface BlobLibrary {
 const isName = (word: string): boolean => IDENTIFIER.test(word) && !KEYWORDS.has(word);
 
 /** Why `blob` would not compile beside the symbols that are `taken`, if it would not. */
-export function blobFault(
+export function blobError(
   { symbol, section, alignas }: BlobEntry,
   taken: Set<string>,
 ): string | undefined {
@@ -65,7 +65,7 @@ export function blobFault(
   return undefined;
 }
 
-export function libraryFault({
+export function blobLibraryError({
   include,
   namespace,
 }: Omit<BlobLibrary, 'blobs'>): string | undefined {

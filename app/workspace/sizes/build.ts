@@ -51,7 +51,7 @@ export class Build {
   readonly segments: Segment[];
   /** Those that binutils lists: all but the tables of symbols, names and relocations. */
   readonly sections: BuildSection[];
-  /** Sentences about damage that was passed over. */
+  /** Warnings about damaged parts that were skipped. */
   readonly problems: string[] = [];
   private readonly namer: Namer;
 

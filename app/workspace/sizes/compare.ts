@@ -2,14 +2,14 @@ import { baseName } from '../../base/text.ts';
 import { withoutCloneSuffix } from '../../firmware/symbols/names.ts';
 import type { Item, RegionUse, UsageSummary } from './usage.ts';
 
-/** An item of a build, or of the one that it is compared with: then its bytes count as `before`. */
+/** An item of either build in a comparison. The bytes of the older build's items count as `before`. */
 export interface Entry extends Item {
   before: number;
 }
 
 export const entriesOf = (items: Item[]): Entry[] => items.map((item) => ({ ...item, before: 0 }));
 
-/** The items of both builds, named so that those of one thing fall together. */
+/** The items of both builds, renamed so that the same file or symbol has the same name in both. */
 export function compare(items: Item[], baseItems: Item[]): Entry[] {
   // The numbers in `count.3` and `send.part.0` change with every edit.
   const steady = (item: Item): Entry => ({

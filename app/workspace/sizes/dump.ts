@@ -118,7 +118,10 @@ export function* symbolLines(build: Build, options: DumpOptions): Generator<stri
     yield `${digitsOf(build, value)} ${flags} ${section}\t${digitsOf(build, size)} ${visibility}${name}`;
 }
 
-/** The code of every executable section, or of the chosen functions. It fails at once, or not at all. */
+/**
+ * The code of every executable section, or of the chosen functions. Any error is thrown before the
+ * first line.
+ */
 export function codeLines(
   build: Build,
   disassembler: Disassembler,
@@ -136,7 +139,7 @@ export function codeLines(
   const parts = build.sections
     .filter(({ content, size }) => content === 'code' && size > 0)
     .map((section) => {
-      // The disassembler would meet a section that is cut short only after the headers are out.
+      // Reading the section now reports one that is cut short before any output is printed.
       build.elf.data(section);
       const startOf = (symbol: ListedSymbol): number => section.address + offsetOf(symbol);
       const symbols = bySection

@@ -42,7 +42,7 @@ export class Image {
     this.inspect();
   }
 
-  /** The bytes, a part at a time. All that can fail does so before the first. */
+  /** The bytes, a part at a time. Any error is thrown before the first part. */
   chunks(): Iterable<Uint8Array> {
     if (this.size > MAX_IMAGE_BYTES) {
       const message = 'The image would be larger than the limit of 4 GiB.';
@@ -51,7 +51,8 @@ export class Image {
     const parts = this.sections.map((section) => ({
       start: section.loadAddress,
       end: endOf(section),
-      // objcopy writes in the order of the section table, so the later of two shows.
+      // objcopy writes in the order of the section table, so where two sections overlap, the later
+      // one wins.
       rank: section.index,
       bytes: this.build.elf.data(section),
     }));

@@ -25,7 +25,7 @@ export interface LinkerMap {
 }
 
 const NUMBER = '0x([0-9a-f]{1,16})';
-/** It may hold spaces. That it cannot end in one keeps a long run of them from taking quadratic time. */
+/** A name may contain spaces. It must not end in one, or a long run of spaces would take quadratic time. */
 const NAME = '(\\S(?:.*?\\S)??)';
 const GNU_REGION = new RegExp(`^\\s*${NAME}\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(\\S+))?$`, 'i');
 const GNU_ROW = new RegExp(`^( ?)${NAME}??\\s+${NUMBER}\\s+${NUMBER}(?:\\s+(.*))?$`, 'i');

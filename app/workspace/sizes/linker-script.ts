@@ -28,7 +28,7 @@ export interface ScriptHost {
   symbol(name: string): bigint | undefined;
 }
 
-/** Something that has a value, and how many definitions came before it. */
+/** A definition in the script, with its position among all definitions. */
 interface Definition {
   order: number;
   expression: Expression;

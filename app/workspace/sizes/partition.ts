@@ -15,7 +15,10 @@ export function partition<Claim extends AddressRange>(
   order: (a: Claim, b: Claim) => number,
 ): Run<Claim>[] {
   const waiting = claims.toSorted((a, b) => b.start - a.start);
-  /** The claims that have begun, with the strongest last. Those that have ended leave from there. */
+  /**
+   * The claims that have started, with the strongest last. Those that have ended are popped from
+   * the end.
+   */
   const begun: Claim[] = [];
   const runs: Run<Claim>[] = [];
   for (let at = start; at < end;) {

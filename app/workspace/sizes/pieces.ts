@@ -50,7 +50,7 @@ export function symbolsBySection(build: Build): Map<number, ListedSymbol[]> {
   return bySection;
 }
 
-/** A weak name is usually a stand-in, and one with more underscores an internal one. */
+/** A weak symbol is usually a default, and one with more underscores is usually internal. */
 export function bestNameFirst(a: ListedSymbol, b: ListedSymbol): number {
   const doubt = ({ binding, type, name }: ListedSymbol): number =>
     (type === STT.none ? 64 : 0) +

@@ -3,6 +3,6 @@ const MAP_HEADING =
   /^(Archive member included|Memory Configuration\s+Name +Origin|Discarded input sections|Allocating common symbols|Linker script and memory map|\*default\* +0x| *(VMA +LMA|Address) +Size +Align +Out)/m;
 const SCRIPT_COMMAND = /^\s*(MEMORY|SECTIONS)\s*\{/m;
 
-/** These take the beginning of a file. */
+/** These checks need only the beginning of a file. */
 export const looksLikeLinkerMap = (head: string): boolean => MAP_HEADING.test(head);
 export const looksLikeLinkerScript = (head: string): boolean => SCRIPT_COMMAND.test(head);

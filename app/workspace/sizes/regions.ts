@@ -4,9 +4,9 @@ import { SHF_TLS, SHF_WRITE } from '../../firmware/elf/elf-file.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 import type { Build, BuildSection } from './build.ts';
 
-/** Sections further apart than this are judged apart. */
+/** Sections that are further apart than this are classed as flash or RAM separately. */
 const NEAR_BYTES = 64 << 10;
-/** Flash and flash, or RAM and RAM, are one memory if they are closer than this. */
+/** Two areas of the same kind, flash or RAM, count as one memory if they are closer than this. */
 const SAME_MEMORY_BYTES = 16 << 20;
 const FLASH_NAME = /flash|(?<!f)rom|nvm|xip/i;
 const RAM_NAME = /(?<!prog|pa)ram|tcm|ccm|ddr/i;
@@ -21,7 +21,10 @@ export interface DeclaredRegion {
   attributes: string;
 }
 
-/** Room that a section takes. One that start-up code copies has two: where it is stored, and used. */
+/**
+ * An address range that a section takes. A section that start-up code copies has two, in flash and
+ * in RAM.
+ */
 export interface Placement extends AddressRange {
   section: BuildSection;
   isLoadCopy: boolean;
@@ -62,7 +65,7 @@ export function placeSections(build: Build, declared: DeclaredRegion[]): Region[
     const around = smallestFirst.filter(
       ({ origin, length }) => start >= origin && start - origin < length,
     );
-    // What overflows a region still belongs to it.
+    // A section that overflows a region still belongs to it.
     const spills = last && start - last.end < Math.max(section.alignment, 16);
     const region: DeclaredRegion | undefined =
       around.find(({ origin, length }) => end - origin <= length) ??

@@ -21,7 +21,7 @@ export class ScriptScanner {
     this.take();
   }
 
-  /** Gives a function that makes a failure about the place of the next word. */
+  /** Gives a function that makes an error with the file and line of the next word. */
   here(): (cause: string) => SnoutError {
     const { start } = this;
     return (cause) => {

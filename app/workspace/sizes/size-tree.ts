@@ -13,7 +13,7 @@ const NO_FILE = '[no file]';
 export const MAX_CHILDREN = 500;
 /** Folders deeper than this are joined into one name. */
 export const MAX_FOLDER_DEPTH = 32;
-/** Below the children of the node that is shown, smaller shares than this could not be seen. */
+/** Deeper nodes with a smaller share than this are left out, because they would be too small to see. */
 const LEAST_SHARE = 1 / 2500;
 const SHOWN_DEPTH = 8;
 
@@ -159,7 +159,7 @@ function commonest(entries: Entry[]): Item['content'] {
 const total = (nodes: SizeNode[], key: 'size' | 'before' | 'weight'): number =>
   nodes.reduce((sum, node) => sum + node[key], 0);
 
-/** One node for several. */
+/** Combines several nodes into one. */
 function gather(kind: 'more' | 'rest', parent: SizeRow, nodes: SizeNode[]): SizeNode {
   const childCount = nodes.reduce(
     (sum, node) => sum + (node.kind === 'more' ? node.childCount : 1),
@@ -221,7 +221,7 @@ function toPathed([path, entries]: [string, Entry[]]): Pathed {
   return { parts, entries };
 }
 
-/** A folder with one thing in it is joined to that thing. The one that holds every file is left out. */
+/** A folder with one child is joined to that child. A top folder that holds every file is left out. */
 function folders(files: Pathed[], depth: number, isTop = false): SizeNode[] {
   const inFolders = files.filter(({ parts }) => parts.length > depth + 1);
   const here = files

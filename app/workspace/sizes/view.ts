@@ -11,7 +11,7 @@ export interface OutputEvents {
 }
 
 export const MAX_LAYOUT_FILES = 16;
-/** The page holds a file whole while it saves it. */
+/** The page holds the whole file in memory while it saves it. */
 export const MAX_SAVED_IMAGE_BYTES = 256 << 20;
 
 export const firmware = z.union([z.strictObject({ libraryId: id }), z.strictObject({ path })]);

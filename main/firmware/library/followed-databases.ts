@@ -12,7 +12,7 @@ import { whyHalfWritten } from '../tokens/watched-sources.ts';
 const CLOCK_SLACK_MS = 60_000;
 
 /** The token database that inherits what followed ones drop. */
-const HEIR_NAME = 'dropped-strings.csv';
+const PRUNED_TOKENS_NAME = 'dropped-strings.csv';
 
 interface Followed {
   id: number;
@@ -75,7 +75,7 @@ export class FollowedDatabases {
       // As removed ones, they still decode old logs, and give way to a new string of their token.
       const today = isoTime(Date.now()).slice(0, 10);
       library.bequeath(
-        HEIR_NAME,
+        PRUNED_TOKENS_NAME,
         dropped.map((entry) => ({ ...entry, removed: entry.removed ?? today })),
       );
     });

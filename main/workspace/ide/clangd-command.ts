@@ -28,7 +28,7 @@ export function projectCompilers(project: IdeProject): Map<string, string> {
   return byName;
 }
 
-/** Those of every target, so that the command stays the same when the target changes. */
+/** The compilers of all targets, so that clangd's command stays the same when the target changes. */
 function databaseDrivers(project: IdeProject): string[] {
   const noted = project.working.readNotes().compilers;
   const compilers = project.targets().flatMap(({ database }) => {

@@ -54,7 +54,7 @@ function findPython(root: string, folder: string | null, variables: Variables): 
   return paths.find(isFile) ?? null;
 }
 
-/** Without what the activation of another project left in the shell. */
+/** The inherited variables, without those that another project's activation left in the shell. */
 function inheritedBy(root: string, outer: NodeJS.ProcessEnv): Variables {
   const activated = outer['PW_PROJECT_ROOT'];
   const isOther = activated !== undefined && realPath(activated) !== root;

@@ -47,7 +47,7 @@ export function findDatabases(
   settings: IdeSettings,
   warn: (message: string) => void,
 ): FoundDatabase[] {
-  // What is in these was split already.
+  // The databases in these folders are already split by target.
   const passedOver = [settings.workingDir, join(root, GROUPS_FOLDER)].map(landingPlace);
   const isSource = ({ path }: FoundDatabase): boolean =>
     !passedOver.some((folder) => isInside(folder, landingPlace(path)));

@@ -58,7 +58,7 @@ interface Planned {
   commandCount: number;
   compilers: Set<string>;
   sources: string[];
-  /** What to write, unless the database is used where it lies. */
+  /** The commands to write. Undefined if clangd reads the build's own database. */
   entries?: () => Entry[];
 }
 
@@ -82,7 +82,7 @@ const sourcesOf = ({ found, groups }: Job): string[] => [
 ];
 
 export function isUpToDate(job: Job, state: State, notes: Notes): boolean {
-  // Only if the cheap part matches are the databases read.
+  // The databases are read only if the cheap part of the fingerprint matches.
   return (
     notes.fingerprint === fingerprintOf(job, state) &&
     sourcesOf(job).every((path) => state.compdb_hashes[path] === hashDatabase(path))
@@ -213,7 +213,7 @@ export async function processDatabases(job: Job): Promise<Outcome> {
   };
 }
 
-/** What was processed without a fault, and yet will not serve clangd well. */
+/** Warns of databases that are valid, but that clangd cannot use well. */
 export function contentWarnings({ groups }: Job, outcome: Outcome): string[] {
   const empty = outcome.databases
     .filter(({ commandCount }) => commandCount === 0)

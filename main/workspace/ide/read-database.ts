@@ -9,7 +9,7 @@ import {
   type Commands,
   type ReadOptions,
 } from '../../../app/workspace/ide/compile-commands.ts';
-import { mendGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
+import { fixGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
 import { JsonDocument } from '../../../app/workspace/ide/json.ts';
 import { openSync } from '../../base/guarded.ts';
 import { requireAtMost, requirePlainFile } from '../../base/limited.ts';
@@ -18,7 +18,7 @@ import { isFile } from '../../base/stat.ts';
 
 /** A longer text is more than the engine can hold in a string. */
 export const MAX_DATABASE_BYTES = 500 << 20;
-/** Small enough for a piece's text to be a small object, whose memory is used again at once. */
+/** Small pieces of text stay in V8's young heap, whose memory is reused at once. */
 export const PIECE_BYTES = 96 << 10;
 const MAX_PIECE_BYTES = 16 * PIECE_BYTES;
 
@@ -71,24 +71,24 @@ function* entriesInPieces(path: string, hash: Hash): Generator<unknown> {
   yield* parsePiece(opening, rest, '');
 }
 
-/** Null unless GN wrote the file, and wrote it wrongly. */
-function withGnEscapesMended(path: string, bytes: Uint8Array): Uint8Array | null {
+/** Fixes the invalid escapes that some releases of GN write. Null if the file has none. */
+function withGnEscapesFixed(path: string, bytes: Uint8Array): Uint8Array | null {
   if (!isFile(join(dirname(path), 'toolchain.ninja'))) return null;
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
-  const mended = mendGnEscapes(text);
-  return mended === text ? null : Buffer.from(mended, 'latin1');
+  const fixed = fixGnEscapes(text);
+  return fixed === text ? null : Buffer.from(fixed, 'latin1');
 }
 
-/** Slower, but it takes any encoding and layout, and names the line of a fault. */
+/** Slower than reading in pieces, but it takes any encoding and layout, and names the line of an error. */
 function readWhole(path: string, options: ReadOptions): Database {
   const bytes = readBytesSync(path);
-  const mended = withGnEscapesMended(path, bytes);
-  const document = new JsonDocument(mended ?? bytes, path);
+  const fixed = withGnEscapesFixed(path, bytes);
+  const document = new JsonDocument(fixed ?? bytes, path);
   if (!Array.isArray(document.value))
     throw document.errorAt([], 'A compilation database must be a list of commands: [ … ].');
   const commands = readCommands(document.value, options);
   // clangd reads plain UTF-8 only, with no byte-order mark.
-  commands.isUntouched &&= !mended && detectEncoding(bytes) === 'utf-8' && bytes[0] !== 0xef;
+  commands.isUntouched &&= !fixed && detectEncoding(bytes) === 'utf-8' && bytes[0] !== 0xef;
   return { ...commands, sha1: createHash('sha1').update(bytes).digest('hex') };
 }
 

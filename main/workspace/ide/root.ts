@@ -77,7 +77,7 @@ export function findRoot(folder: string): ProjectRoot {
   const pigweed = ancestors.find(isPigweedRoot);
   if (pigweed) return describeRoot(pigweed, PIGWEED_JSON);
 
-  // Weaker marks count within the repository only, and the home folder's settings mark nothing.
+  // Weaker signs of a root count only inside the repository. Settings in the home folder are not a sign.
   const repository = ancestors.findIndex((one) => existsSync(join(one, '.git')));
   const home = realPath(homedir());
   const near = ancestors

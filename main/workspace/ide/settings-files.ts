@@ -14,7 +14,7 @@ function yamlFiles(root: string): string[] {
   ];
 }
 
-/** The files whose faults can keep a project from opening. */
+/** The files in which an error can keep a project from opening. */
 export function settingsFiles(root: string): string[] {
   return [join(root, PIGWEED_JSON), ...yamlFiles(root), ...usualActionsFiles(root)];
 }

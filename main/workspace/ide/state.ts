@@ -9,7 +9,7 @@ import { replaceFileSync } from '../../base/write.ts';
 import { readJsonIfPresent, refuseLinks } from './disk.ts';
 
 export const STATE_FILE = 'pw_ide_state.json';
-/** What only Snout needs lies apart, since `pw ide` drops or rejects keys that it does not know. */
+/** Snout's own state has a separate file, because `pw ide` drops or rejects keys that it does not know. */
 export const NOTES_FILE = 'snout_notes.json';
 export const EDITOR_NOTES_FILE = 'snout_vscode.json';
 const STABLE_LINK = '.stable';
@@ -33,7 +33,7 @@ const stateSchema = z.object({
 });
 
 const notesSchema = z.object({
-  /** Of the databases, the settings and the result of the last processing. */
+  /** A hash of the databases, the settings and the result of the last processing. */
   fingerprint: z.string().default(''),
   databases: z
     .array(
@@ -47,11 +47,14 @@ const notesSchema = z.object({
       }),
     )
     .default([]),
-  /** By the path of a target's database. They hold while the file's stamp does. */
+  /**
+   * The compilers in each target's database, by its path. They are valid while the file's stamp is
+   * unchanged.
+   */
   compilers: z
     .record(z.string(), z.object({ stamp: z.string(), paths: z.array(z.string()) }))
     .default({}),
-  /** A chosen target that vanished, as in a clean build, and the one that stands in for it. */
+  /** A chosen target that disappeared, as in a clean build, and the target that is used until it is back. */
   displaced: z.object({ name: z.string(), by: z.string().nullable() }).nullable().default(null),
 });
 
@@ -121,7 +124,7 @@ export class WorkingDirectory {
     });
   }
 
-  /** All of it can be made again, so a damaged file counts as empty. */
+  /** The state can be made again, so a damaged file counts as empty. */
   private read<T>(path: string, schema: z.ZodType<T>): T {
     try {
       const document = readJsonIfPresent(path);

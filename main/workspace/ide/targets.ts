@@ -13,7 +13,7 @@ export function isEnabled({ targetsInclude, targetsExclude }: IdeSettings, name:
   );
 }
 
-/** Those that were processed, and Bazel's that were not. */
+/** The targets that Snout split off, and Bazel's groups, which need no splitting. */
 export function listTargets(
   root: string,
   settings: IdeSettings,

@@ -76,7 +76,7 @@ function generate({ suggested, found }: Defaults, levels: JsonDocument[]): unkno
   );
 }
 
-/** A path left by another machine does not. One with VS Code's variables cannot be checked. */
+/** Whether a setting names a program that exists here. A path with VS Code's variables cannot be checked. */
 function namesProgram({ settings, environment }: IdeProject, path: string): boolean {
   return (
     /^~|\$\{/.test(path) ||
@@ -113,7 +113,7 @@ export function updateVsCode(
       'VS Code is switched off under "editors" in .pw_ide.yaml or .pw_ide.user.yaml.',
     );
   const facts = factsOf(project, project.clangdCommand());
-  // What the levels gave last time. Whatever differs from it in an active file is the user's edit.
+  // The result of the last merge. Anything in the editor's file that differs from it is the user's edit.
   const notesFile = join(project.working.path, EDITOR_NOTES_FILE);
   const noted = unlessDamaged(() => readLevel(notesFile, 'json')?.objectAt([])) ?? {};
   const generated = { ...noted };

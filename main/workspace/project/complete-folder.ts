@@ -5,7 +5,7 @@ import { typedPath } from '../../base/typed-path.ts';
 
 export const MAX_COMPLETIONS = 50;
 
-/** The folders that `text` can go on to, spelled as it is. Hidden ones need their dot typed. */
+/** The folders that complete `text`, in its own spelling. Hidden ones are listed only after a typed dot. */
 export function completeFolder(text: string): string[] {
   const typed = text === '' || text === '~' ? `~${sep}` : text;
   const cut = Math.max(typed.lastIndexOf('/'), typed.lastIndexOf(sep)) + 1;
@@ -23,7 +23,7 @@ export function completeFolder(text: string): string[] {
       .sort()
       .slice(0, MAX_COMPLETIONS);
   } catch {
-    // Half-typed paths lead nowhere all the time.
+    // A half-typed path often does not exist, which is not an error.
     return [];
   }
 }

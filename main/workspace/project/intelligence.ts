@@ -36,7 +36,7 @@ export class Intelligence {
     return unlessDamaged(() => this.ide?.isSilencingInactive()) ?? false;
   }
 
-  /** Differs once a refresh could come out differently. `databases` may hold new ones. */
+  /** A stamp that changes whenever a refresh could give another result. `databases` may include new ones. */
   stamp(databases: string[]): string {
     const paths = [...new Set([...this.watched, ...databases])].sort();
     return paths.map((path) => `${path},${stampOf(statsOf(path))}`).join('\n');

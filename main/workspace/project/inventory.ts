@@ -16,7 +16,7 @@ import { BUILD_SIGNS, isForeign, isSearched, mayLinkToOutputs } from './search-r
 export const MAX_FOLDERS = 200_000;
 const MAX_PROBLEMS = 20;
 const SLICE_MS = 20;
-/** Some file systems keep times in steps of this, so a folder that young may change unseen. */
+/** Some file systems round times to this step, so a newer folder can change without a new time. */
 const TIME_STEP_MS = 2000;
 
 const OBJECT = /\.(o|obj|d|a|rsp|stamp|pyc|su|gcno|dwo)$/;
@@ -32,7 +32,7 @@ export interface Entry {
 }
 
 interface Listing {
-  /** Null if it is too fresh to go by. */
+  /** Null if the folder changed too recently for its time to be trusted. */
   stamp: string | null;
   folders: string[];
   /** Links that may lead to Bazel's outputs, now or later. */
@@ -47,12 +47,12 @@ interface Listing {
  * needs no handle per folder; only what has changed is read again.
  */
 export class Inventory {
-  /** The files that are of some kind. */
+  /** The files that Snout recognises, such as ELFs, databases and build files. */
   entries: Entry[] = [];
   problems: string[] = [];
   /** Goes up whenever a search finds a difference. */
   revision = 0;
-  /** What the last search cost, pauses aside. */
+  /** How long the last search took, without its pauses. */
   busyMs = 0;
   private bazelOutputs: string[] = [];
   private listings = new Map<string, Listing>();
@@ -85,7 +85,7 @@ export class Inventory {
     const listings = new Map<string, Listing>();
     const sniffed = new Map<string, Entry>();
     const problems: string[] = [];
-    // By where they lead, since an earlier --symlink_prefix leaves its links behind.
+    // Keyed by each link's target, because links from an earlier --symlink_prefix stay behind.
     const bazelOutputs = new Map<string, string>();
     let [busyMs, sliceStart] = [0, performance.now()];
     let hasChanged = false;

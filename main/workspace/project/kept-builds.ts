@@ -3,8 +3,8 @@ import type { Store } from '../../store/store.ts';
 import type { Library } from '../../firmware/library/library.ts';
 import { changeSettings, projectSettings } from './settings.ts';
 
-/** The token database that inherits from pruned builds. */
-export const HEIR_NAME = 'pruned-builds.csv';
+/** The token database that keeps the tokens of pruned builds. */
+export const PRUNED_TOKENS_NAME = 'pruned-builds.csv';
 
 export interface Origin {
   root: string;
@@ -20,7 +20,7 @@ export interface Recorded {
   tokenCount: number | null;
 }
 
-/** The part of the library that projects' watchers fill, and its bound. */
+/** The builds that project watchers added to the library, and the limit on their size. */
 export class KeptBuilds {
   private readonly store: Store;
   private readonly library: Library;
@@ -53,7 +53,10 @@ export class KeptBuilds {
     return new Map(rows.map((row) => [row.path, row]));
   }
 
-  /** Has `add` put these bytes in the library, unless they are there. Gives whether they were new. */
+  /**
+   * Calls `add` to put these bytes in the library, unless they are there already. Gives whether
+   * they were new.
+   */
   record({ root, path, stamp, builtAt }: Origin, bytes: Uint8Array, add: () => unknown): boolean {
     const { store, library } = this;
     return store.write(() => {
@@ -78,8 +81,8 @@ export class KeptBuilds {
   }
 
   /**
-   * Removes the oldest until the rest fit, and gives how many went. What `root` holds on disk now
-   * goes last, and the newest build never does.
+   * Removes the oldest builds until the rest fit, and gives how many it removed. Builds that `root`
+   * still has on disk are removed last, and the newest build is never removed.
    */
   prune(root: string): number {
     const { store, library, limit } = this;
@@ -108,12 +111,12 @@ export class KeptBuilds {
         library.removeUnused(id);
         used -= size;
       }
-      library.bequeath(HEIR_NAME, orphans.flat());
+      library.bequeath(PRUNED_TOKENS_NAME, orphans.flat());
       return orphans.length;
     });
   }
 
-  /** A token database mostly grows, and then its earlier version says nothing more. */
+  /** Removes the earlier version of a token database if the new one has all its entries. */
   private dropIfOutgrown(id: number): void {
     const isSpare = this.store.get(
       `SELECT 1 FROM watched_files JOIN library USING (id) WHERE id = ? AND kind = 'tokens'

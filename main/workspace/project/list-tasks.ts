@@ -68,7 +68,7 @@ export function listTasks(
   const generated = (name: string): string =>
     has(name) ? decodeText(bytesOf(name, MAX_BUILD_FILE_BYTES)) : '';
 
-  /** A build file that cannot be read costs only its own tasks. */
+  /** If a build file cannot be read, only its own tasks are missing. */
   function orNote(read: () => unknown): void {
     try {
       read();

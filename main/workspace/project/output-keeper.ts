@@ -13,7 +13,7 @@ import type { Triage } from '../../crash/triage/triage.ts';
 import type { Entry } from './inventory.ts';
 import { KeptBuilds } from './kept-builds.ts';
 
-/** A file is read once it has stood still for this long. */
+/** A file is read once it has not changed for this long. */
 export const SETTLE_MS = 250;
 /** A linker that writes through a mapping can finish with no change of the file's times. */
 const RETRY_DELAYS_MS = [1000, 2000, 4000, 8000, 16_000, 32_000];
@@ -103,7 +103,7 @@ export class OutputKeeper {
     return added;
   }
 
-  /** Takes an output in whatever the limit says, as the user's own. */
+  /** Adds an output to the library as the user's own file, whatever the size limit is. */
   async keep(path: string): Promise<void> {
     const file = this.tracked.get(path);
     if (!file) throw new SnoutError('NOT_FOUND', `${path} is not among the project's outputs.`);
@@ -128,7 +128,10 @@ export class OutputKeeper {
       .sort((a, b) => b.modifiedAt - a.modifiedAt);
   }
 
-  /** A build of hundreds of tests would only push its own files out again. The newest ELF always fits. */
+  /**
+   * The newest outputs that fit the limit, and always the newest ELF. Adding more would only prune
+   * them again.
+   */
   private withinLimit(): Set<Tracked> {
     const files = this.newestFirst();
     const newest = files.find(({ kind, problem }) => kind === 'firmware' && !problem);

@@ -66,7 +66,7 @@ export class Project {
     chooseForFolder(this.triage.store, this.root, { isTrusted });
   }
 
-  /** Only Bazel locks its outputs, so only there is it safe by default beside a build in a terminal. */
+  /** On by default only for Bazel, which locks its outputs and so is safe beside a build in a terminal. */
   get regenerates(): boolean {
     const { regenerates } = folderChoices(this.triage.store, this.root);
     return regenerates ?? this.place.buildSystems.join() === 'bazel';

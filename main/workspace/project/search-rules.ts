@@ -34,7 +34,7 @@ const isBuildFolder = (path: string): boolean =>
 function leadsToOutputs(root: string, name: string): boolean {
   const real = realPath(join(root, name));
   if (real === undefined || !isFolder(real) || real === root || isInside(real, root)) return false;
-  // What the search reaches anyway would be listed twice.
+  // A link to a folder that is searched anyway would list its files twice.
   const parts = relative(root, real).split(sep);
   if (isInside(root, real) && parts.every(isSearchedName)) return false;
   return (

@@ -22,7 +22,7 @@ export class ProjectSession {
   readonly searched: Promise<unknown>;
   private readonly announcement = new Timer();
   private watchFailure: string | null = null;
-  /** How the generators fare, which stands in front of the refresh that follows them. */
+  /** The status of the generators. It is shown in place of the status of the refresh that follows them. */
   private generating: { status: 'running' | 'failed'; message: string } | null = null;
   private isClosed = false;
 

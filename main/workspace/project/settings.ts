@@ -50,7 +50,7 @@ export function setEditor(store: Store, editor: string[] | null): void {
   changeSettings(store, { editor });
 }
 
-/** They hold for that very root, and not for projects above or below it. */
+/** The choices apply to exactly this root, and not to projects above or below it. */
 export function folderChoices(store: Store, root: string): FolderChoices {
   return store.setting(`project:${root}`) ?? {};
 }

@@ -13,14 +13,14 @@ export const LEAST_SEARCH_PAUSE_MS = 900;
 const PAUSE_PER_COST = 40;
 
 export interface WatchListener {
-  /** Something that `Project` tells has changed. */
+  /** Some state of the `Project` has changed. */
   changed?(): void;
   /** These have entered the library. `isFirst` if they were there when watching began. */
   built?(outputs: Output[], isFirst: boolean): void;
   refreshed?(): void;
   /** A file that defines the build was edited. Gives false to be told again later. */
   definitionsChanged?(): boolean;
-  /** Such as a full disk. Watching goes on. */
+  /** An error such as a full disk. Watching goes on. */
   failed?(message: string | null): void;
 }
 
@@ -42,7 +42,7 @@ export class Watcher {
     private readonly listener: WatchListener = {},
   ) {}
 
-  /** Does once what watching does: two looks, since a file must be seen to stand still. */
+  /** Updates everything once. It checks twice, because a file is read only when it has stopped changing. */
   async catchUp(): Promise<void> {
     await this.look();
     await sleep(TICK_MS);
@@ -74,7 +74,7 @@ export class Watcher {
     await this.inTurn(() => this.refresh());
   }
 
-  /** Runs `work` between two looks. */
+  /** Runs `work` between two checks, and never during one. */
   inTurn<T>(work: () => T | Promise<T>): Promise<T> {
     return this.turns.take(work);
   }
@@ -116,7 +116,7 @@ export class Watcher {
     this.lastCostMs = inventory.busyMs;
     this.nextSearchAt =
       performance.now() + Math.max(LEAST_SEARCH_PAUSE_MS, PAUSE_PER_COST * costMs);
-    // A generator writes files of this kind too, and must not set itself off.
+    // A generator also writes build files, and those must not start it again.
     const outputs = inventory.outputFolders();
     const stamp = inventory.entries
       .filter(

@@ -10,7 +10,7 @@ import {
   overlay,
   rewrite,
 } from '../../../app/workspace/ide/editor-merge.ts';
-import { mendGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
+import { fixGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
 import { JsonDocument } from '../../../app/workspace/ide/json.ts';
 import { pigweedSections, setupPath } from '../../../app/workspace/ide/pigweed-json.ts';
 import { readSettings } from '../../../app/workspace/ide/settings.ts';
@@ -41,7 +41,7 @@ export function compileCommands(): Target {
   return {
     make: (random) => mutateJson(seed, random, ['../', '\\"', ' -o ', 'env ', '.o', '\\\\']),
     read(input) {
-      const mended = encodeUtf8(mendGnEscapes(decodeText(input)));
+      const mended = encodeUtf8(fixGnEscapes(decodeText(input)));
       const { value } = new JsonDocument(mended, 'db.json');
       const commands = readCommands(Array.isArray(value) ? value : [value], {
         keep: 'compiling',

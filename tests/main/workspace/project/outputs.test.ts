@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ElfFile } from '../../../../app/firmware/elf/elf-file.ts';
 import { requireWhole } from '../../../../app/workspace/project/whole-elf.ts';
-import { HEIR_NAME, KeptBuilds } from '../../../../main/workspace/project/kept-builds.ts';
+import { PRUNED_TOKENS_NAME, KeptBuilds } from '../../../../main/workspace/project/kept-builds.ts';
 import { fixture, readBytes, root as repository } from '../../../support/paths.ts';
 import { openCheckout } from '../../../support/project.ts';
 import { corpusCase, corpusElf } from '../../../support/snapshots.ts';
@@ -139,7 +139,7 @@ test("pruning takes the watcher's oldest builds, and spares what is needed and e
     triage.store.all(
       "SELECT name FROM tokens JOIN library ON id = file_id WHERE text LIKE '%odd♦%'",
     ),
-  ).toEqual([{ name: HEIR_NAME }]);
+  ).toEqual([{ name: PRUNED_TOKENS_NAME }]);
 
   write({ 'app.elf': rebuilt(7) });
   await catchUp();

@@ -4,10 +4,10 @@ import { crc32 } from '../../../../../app/base/crc32.ts';
 import { SnoutError } from '../../../../../app/base/error.ts';
 import { isObject, JsonDocument } from '../../../../../app/workspace/ide/json.ts';
 import {
-  blobFault,
+  blobError,
   blobHeader,
   blobSource,
-  libraryFault,
+  blobLibraryError,
   MAX_BLOB_BYTES,
   type BlobEntry,
   type BlobLibrary,
@@ -39,7 +39,7 @@ export function blob(words: string[], options: BlobOptions): void {
     hasChecksums: Boolean(options.checksum),
     isStandalone: options.standalone,
   };
-  const fault = libraryFault(settings);
+  const fault = blobLibraryError(settings);
   if (fault) throw misuse(fault);
 
   const requests = [
@@ -50,7 +50,7 @@ export function blob(words: string[], options: BlobOptions): void {
     settings.hasChecksums ? requests.map(({ symbol }) => `${symbol}_crc32`) : [],
   );
   const blobs = requests.map((request) => {
-    const fault = blobFault(request, taken);
+    const fault = blobError(request, taken);
     if (fault) throw request.fail(fault);
     taken.add(request.symbol);
     return { ...request, bytes: readAtMost(request.path, MAX_BLOB_BYTES) };
