@@ -1,7 +1,7 @@
 import { SnoutError } from './error.ts';
 import { Timer } from './timer.ts';
 
-export interface WriterOptions {
+export interface MpscWriterOptions {
   /** How many items it may write in all, after which it closes. Unlimited by default. */
   limit?: number;
   /** How long one write may wait. For ever by default. */
@@ -35,7 +35,7 @@ class Writer<T> implements MpscWriter<T> {
   private readonly timer = new Timer();
 
   constructor(
-    { limit = Infinity, timeoutMs }: WriterOptions,
+    { limit = Infinity, timeoutMs }: MpscWriterOptions,
     private readonly waiting: Set<Writer<T>>,
     private readonly onChange: () => void,
   ) {
@@ -116,7 +116,7 @@ export class MpscStream<T> {
   }
 
   /** To keep the stream from ending while sources come and go, hold one writer open. */
-  writer(options: WriterOptions = {}): MpscWriter<T> {
+  writer(options: MpscWriterOptions = {}): MpscWriter<T> {
     const writer = new Writer<T>(options, this.waiting, () => this.flow());
     this.writers.add(writer);
     if (this.isClosed || writer.limit <= 0) writer.close();

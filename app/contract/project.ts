@@ -3,13 +3,13 @@ import { id, path, pathOrEmpty, shortText } from '../base/schemas.ts';
 import {
   FOUND_KINDS,
   type FoundFile,
-  type Output,
+  type BuildArtifact,
   type ProjectSummary,
-  type Run,
+  type TaskRun,
   type SourceFile,
   type TargetBuilds,
   type TaskList,
-  type TreeRow,
+  type FileTreeRow,
 } from '../workspace/project/types.ts';
 import { answers } from './channel.ts';
 
@@ -30,7 +30,7 @@ export const PROJECT_CHANNELS = {
   'project.setTrust': answers().to({ root: path, isTrusted: z.boolean() }),
   'project.setRegenerates': answers().to({ regenerates: z.boolean() }),
 
-  'project.outputs': answers<Output[]>().to({}),
+  'project.outputs': answers<BuildArtifact[]>().to({}),
   /** Takes an output into the library for good, whatever the limit. */
   'project.keep': answers().to({ path }),
   /** Empty while no project is open. */
@@ -46,7 +46,7 @@ export const PROJECT_CHANNELS = {
     {},
   ),
   /** With `search` or `only`, a flat list of the files that fit. */
-  'project.tree': answers<{ rows: TreeRow[]; omitted: number }>().to({
+  'project.tree': answers<{ rows: FileTreeRow[]; omitted: number }>().to({
     open: z.array(path).max(10_000),
     search: shortText,
     only: z.enum(['active', 'inactive', 'orphaned']).optional(),
@@ -58,8 +58,8 @@ export const PROJECT_CHANNELS = {
   'project.edit': answers().to({ path, line: line.optional() }),
 
   'project.tasks': answers<TaskList & { targetBuilds: TargetBuilds }>().to({}),
-  'project.run': answers<Run>().to({ task: path }),
-  'project.runs': answers<Run[]>().to({}),
+  'project.run': answers<TaskRun>().to({ task: path }),
+  'project.runs': answers<TaskRun[]>().to({}),
   /** The lines from index `from` on. `first` is later if those have been let go. */
   'project.output': answers<{ first: number; lines: string[] }>().to({
     id,

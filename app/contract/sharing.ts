@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Step } from '../base/steps.ts';
+import type { ProgressStep } from '../base/steps.ts';
 import { selection, type BundleContents, type Download } from '../crash/sharing/selection.ts';
 import { answers } from './channel.ts';
 
@@ -12,7 +12,7 @@ export const SHARING_CHANNELS = {
     selection,
     ticket,
   }),
-  'sharing.progress': answers<Step | null>().to({
+  'sharing.progress': answers<ProgressStep | null>().to({
     ticket,
   }),
   'sharing.cancel': answers().to({ ticket }),

@@ -2,12 +2,12 @@ import { z } from 'zod';
 import type { Encoding, InspectedText } from '../bench/bytes/inspect.ts';
 import { BYTE_NOTATIONS } from '../bench/bytes/notations.ts';
 import { MAX_WRITTEN_CHARACTERS } from '../bench/bytes/parse-bytes.ts';
-import { query, type TokenPage } from '../firmware/tokens/search.ts';
+import { tokenQuerySchema, type TokenPage } from '../firmware/tokens/search.ts';
 import { answers } from './channel.ts';
 
 export const TOKEN_CHANNELS = {
   'tokens.search': answers<TokenPage>().to({
-    query,
+    query: tokenQuerySchema,
     offset: z.int().nonnegative(),
     limit: z.int().min(1).max(1000),
   }),

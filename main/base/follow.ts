@@ -1,6 +1,6 @@
 import { closeSync, readSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { Follower } from './follower.ts';
+import { FileFollower } from './follower.ts';
 import { createReadStream, openSync } from './guarded.ts';
 import { fileError, onFile, plainBytes } from './read.ts';
 
@@ -25,7 +25,7 @@ export async function* readChunks(
   const path = typeof file === 'string' ? file : undefined;
   const name = path ?? 'The input';
   const descriptor = typeof file === 'string' ? onFile(name, () => openSync(file, 'r')) : file;
-  const follower = follow ? new Follower(descriptor, path, onBreak) : undefined;
+  const follower = follow ? new FileFollower(descriptor, path, onBreak) : undefined;
   const buffer = new Uint8Array(CHUNK_BYTES);
   try {
     for (;;) {

@@ -34,7 +34,7 @@ class FollowedFile {
  * Reads a file as it grows, is rewritten and is rotated. A program writes to a rotated file until it
  * opens its log again, so the earlier files are still read.
  */
-export class Follower {
+export class FileFollower {
   /** The oldest first. */
   private readonly files: FollowedFile[];
   private last: FollowedFile;

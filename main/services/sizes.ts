@@ -7,8 +7,8 @@ import type { Handlers } from '../../app/contract/index.ts';
 import {
   MAX_SAVED_IMAGE_BYTES,
   type FirmwareChoice,
-  type Output,
-  type SubjectChoice,
+  type GeneratedFile,
+  type SizeInputs,
 } from '../../app/workspace/sizes/view.ts';
 import type { Build } from '../../app/workspace/sizes/build.ts';
 import { Image } from '../../app/workspace/sizes/image.ts';
@@ -23,7 +23,7 @@ import {
   reportSizes,
   SIZE_STEPS,
   type SizeReport,
-  type Subject,
+  type MeasuredBuild,
 } from '../workspace/sizes/report.ts';
 import { prepareDownload } from '../crash/sharing/downloads.ts';
 import type { ServiceContext } from './context.ts';
@@ -78,7 +78,7 @@ export default function sizesService({
     });
   }
 
-  function subjectOf({ firmware, layoutFiles }: SubjectChoice): Subject & { key: unknown } {
+  function subjectOf({ firmware, layoutFiles }: SizeInputs): MeasuredBuild & { key: unknown } {
     const { key, elfPath, build } = locate(firmware);
     const files = layoutFiles.map(typedPath);
     return { build, elfPath, files, key: [key, files.map(stamp), mapsBeside(elfPath).map(stamp)] };
@@ -89,7 +89,7 @@ export default function sizesService({
     extension: string,
     parts: Iterable<Uint8Array | string>,
     warnings: string[],
-  ): Promise<Output> {
+  ): Promise<GeneratedFile> {
     const name = parse(build.name).name + extension;
     return {
       ...(await prepareDownload(uploadFolder, name, (path) => writeFiles([path, parts]))),

@@ -1,4 +1,4 @@
-import type { Step } from '../../app/base/steps.ts';
+import type { ProgressStep } from '../../app/base/steps.ts';
 import type { ChannelName, RequestOf } from '../../app/contract/index.ts';
 import type { CancellableService } from '../../app/contract/session.ts';
 import type { AnswerOptions } from './answer.svelte.ts';
@@ -8,7 +8,7 @@ import { Query } from './query.svelte.ts';
 
 /** Work that can take seconds, as `LongWork` shows it. */
 export interface Cancellable {
-  readonly step: Step | undefined;
+  readonly step: ProgressStep | undefined;
   readonly isCancelled: boolean;
   cancel(): void;
   resume(): void;
@@ -21,7 +21,7 @@ export function longQuery<Name extends ChannelName & `${CancellableService}.${st
   options?: AnswerOptions<RequestOf<Name>>,
 ): Query<Name> & { work: Cancellable } {
   const service = channel.split('.')[0] as CancellableService;
-  let step = $state<Step>();
+  let step = $state<ProgressStep>();
   let cancelled = $state<string>();
   const isCancelled = $derived(cancelled === JSON.stringify(request()));
   $effect(() => on(`${service}.step`, (next) => (step = next)));

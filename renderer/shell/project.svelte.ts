@@ -1,6 +1,10 @@
 // The open project, which the status bar and several views show.
 import { plural } from '../../app/base/text.ts';
-import type { ProjectSettings, ProjectSummary, Run } from '../../app/workspace/project/types.ts';
+import type {
+  ProjectSettings,
+  ProjectSummary,
+  TaskRun,
+} from '../../app/workspace/project/types.ts';
 import { call, on } from './channels.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
@@ -10,7 +14,7 @@ class ProjectState {
   /** Read it in a query's request to have the query asked again whenever the project changes. */
   changes = $state(0);
   /** The newest first. */
-  runs = $state.raw<Run[]>([]);
+  runs = $state.raw<TaskRun[]>([]);
   isChoosing = $state(false);
   /** The run whose output the project view is asked to show. */
   wantedRun = $state<number>();

@@ -1,11 +1,12 @@
 <!-- Fills a pane while its content is on the way. -->
 <script lang="ts">
   import type { Snippet } from 'svelte';
-  import type { Step } from '../../app/base/steps.ts';
+  import type { ProgressStep } from '../../app/base/steps.ts';
   import Empty from './Empty.svelte';
 
   /** Without a step, the bar only shows that work goes on. */
-  const { title, step, actions }: { title: string; step?: Step; actions?: Snippet } = $props();
+  const { title, step, actions }: { title: string; step?: ProgressStep; actions?: Snippet } =
+    $props();
 </script>
 
 <div class="loading column grow" role="status">

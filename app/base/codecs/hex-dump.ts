@@ -22,7 +22,7 @@ interface DumpLine {
   repeats: boolean;
 }
 
-export interface Dump {
+export interface HexDump {
   bytes: Uint8Array;
   /** False if it could as well be plain hex. */
   isSure: boolean;
@@ -128,7 +128,7 @@ export function looksLikeDump(text: string): boolean {
 }
 
 /** The output of `xxd`, `hexdump`, `od`, Wireshark or GDB. A string is the cause of a failure. */
-export function readHexDump(text: string, order: Order = 'written'): Dump | string {
+export function readHexDump(text: string, order: Order = 'written'): HexDump | string {
   const lines = readLines(text);
   if (typeof lines === 'string') return lines;
   // `od` counts in octal, and has seven digits as `hexdump` does, which shows words.

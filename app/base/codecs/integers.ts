@@ -2,7 +2,7 @@ import { concatBytes } from '../bytes.ts';
 import { SnoutError } from '../error.ts';
 import { plural } from '../text.ts';
 
-export interface Decoded<T> {
+export interface DecodedInteger<T> {
   value: T;
   /** How many bytes were read. */
   length: number;
@@ -13,7 +13,7 @@ interface Codec {
   max: bigint;
   encode(value: bigint): number[];
   /** A string is the cause of a failure. */
-  decode(bytes: Uint8Array): Decoded<bigint> | string;
+  decode(bytes: Uint8Array): DecodedInteger<bigint> | string;
 }
 
 const UNENDED = 'the bytes end before it does';
@@ -197,7 +197,7 @@ export function encodeInteger(codec: IntegerCodec, value: bigint | number): Uint
 }
 
 /** Reads the integer at the start of `bytes`. */
-export function decodeInteger(codec: IntegerCodec, bytes: Uint8Array): Decoded<bigint> {
+export function decodeInteger(codec: IntegerCodec, bytes: Uint8Array): DecodedInteger<bigint> {
   const read = codecNamed(codec).decode(bytes);
   if (typeof read !== 'string') return read;
   throw new SnoutError('DATA_LOSS', `This is no ${codec}: ${read}.`);
@@ -209,7 +209,7 @@ export function encodeVByteArray(codec: VByteCodec, values: (bigint | number)[])
   return concatBytes([encodeInteger('vbyte64', values.length), ...items]);
 }
 
-export function decodeVByteArray(codec: VByteCodec, bytes: Uint8Array): Decoded<bigint[]> {
+export function decodeVByteArray(codec: VByteCodec, bytes: Uint8Array): DecodedInteger<bigint[]> {
   const count = decodeInteger('vbyte64', bytes);
   let { length } = count;
   if (count.value > bytes.length - length) {

@@ -8,7 +8,7 @@ import {
   encodeVByteArray,
   FIXED_CODEC_NAMES,
   VARIABLE_CODEC_NAMES,
-  type Decoded,
+  type DecodedInteger,
   type IntegerCodec,
   type VByteCodec,
 } from './integers.ts';
@@ -18,7 +18,7 @@ export type CodecGroup = 'integer' | 'float' | 'varint' | 'array' | 'status';
 export interface ValueCodec {
   name: string;
   group: CodecGroup;
-  decode(bytes: Uint8Array): Decoded<string>;
+  decode(bytes: Uint8Array): DecodedInteger<string>;
   /** Null if the text is not this codec's kind of value. One out of range is a failure. */
   encode(text: string): Uint8Array | null;
 }

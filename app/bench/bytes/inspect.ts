@@ -14,7 +14,7 @@ import {
 import { toBase64 } from '../../firmware/tokens/base64.ts';
 import { tokenText } from '../../firmware/tokens/database.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
-import { guessArguments, type Guess } from '../../firmware/tokens/guess.ts';
+import { guessArguments, type FormatGuess } from '../../firmware/tokens/guess.ts';
 import { TOKEN_BYTES, tokenOf } from '../../firmware/tokens/token-scanner.ts';
 import { requireInspectable, type ParsedBytes } from './parse-bytes.ts';
 
@@ -47,7 +47,7 @@ export interface MessageReading {
     ok: boolean;
   }[];
   /** At the arguments of an unknown token, the best first. */
-  guesses: Guess[];
+  guesses: FormatGuess[];
 }
 
 export interface Inspection {

@@ -8,7 +8,7 @@ import {
   looksLikeDump,
   MAX_INSPECTED_BYTES,
   readHexDump,
-  type Dump,
+  type HexDump,
 } from '../../base/codecs/hex-dump.ts';
 import { encodeInteger } from '../../base/codecs/integers.ts';
 import type { ByteNotation } from './notations.ts';
@@ -96,7 +96,7 @@ const parseToken: Parser = (text) => {
   return encodeInteger('u32le', scanner.value);
 };
 
-const bytesOf = (dump: Dump | string): Uint8Array | string =>
+const bytesOf = (dump: HexDump | string): Uint8Array | string =>
   typeof dump === 'string' ? dump : dump.bytes;
 
 const parseBase64: Parser = (text) => {

@@ -15,7 +15,7 @@ const MAX_DOUBTS = 8;
 const MAX_CANDIDATES = 16;
 
 /** A token that could not be decoded for certain. */
-export interface Doubt {
+export interface UncertainToken {
   /** `damaged` if it has one string, which its arguments do not fit. */
   cause: 'unknown' | 'collision' | 'damaged';
   token: number;
@@ -28,14 +28,17 @@ export interface Doubt {
 export interface ShownRow extends LogRow {
   /** In the whole log, from 0. */
   number: number;
-  doubts: Doubt[];
+  doubts: UncertainToken[];
   plottable: Plottable | null;
 }
 
 const cut = (text: string): string =>
   text.length > MAX_SHOWN_CHARACTERS ? `${text.slice(0, MAX_SHOWN_CHARACTERS)}…` : text;
 
-function doubtAbout({ token, candidates }: DecodedMessage, bytes: Uint8Array | null): Doubt {
+function doubtAbout(
+  { token, candidates }: DecodedMessage,
+  bytes: Uint8Array | null,
+): UncertainToken {
   return {
     cause: candidates.length === 0 ? 'unknown' : candidates.length > 1 ? 'collision' : 'damaged',
     token: token ?? 0,
@@ -50,7 +53,7 @@ function doubtAbout({ token, candidates }: DecodedMessage, bytes: Uint8Array | n
 }
 
 /** The tokens that decoding left in a text. */
-function doubtsIn(text: string, detokenizer: Detokenizer): Doubt[] {
+function doubtsIn(text: string, detokenizer: Detokenizer): UncertainToken[] {
   if (!text.includes('$')) return [];
   const bytes = encodeUtf8(text);
   return detokenizer

@@ -1,6 +1,6 @@
 // The numbers in a message, and in the other messages of its kind.
 import { ByteBuffer } from '../../base/byte-buffer.ts';
-import type { Candidate } from '../../firmware/tokens/detokenizer.ts';
+import type { MessageCandidate } from '../../firmware/tokens/detokenizer.ts';
 import { Printer, type PrintedArgument } from '../../firmware/tokens/printer.ts';
 import { TOKEN_BYTES, tokenOf } from '../../firmware/tokens/token-scanner.ts';
 import { stripAnsi } from './ansi.ts';
@@ -42,7 +42,7 @@ function labelled(message: string, spans: { start: number; end: number }[]): Plo
   });
 }
 
-export function plottableMessage(message: string, best: Candidate): Plottable | null {
+export function plottableMessage(message: string, best: MessageCandidate): Plottable | null {
   const { text, entry } = best;
   const plain = stripAnsi(text);
   // The message is the token's text within a line, or one field of that text.

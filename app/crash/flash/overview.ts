@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { path, shortText } from '../../base/schemas.ts';
-import type { Step } from '../../base/steps.ts';
+import type { ProgressStep } from '../../base/steps.ts';
 import type { Damage, Finding } from './describe.ts';
 import type { FlashBlob, FoundSnapshot, Span } from './model.ts';
 import type { Region } from './picture.ts';
 
 export interface FlashEvents {
-  'flash.step': Step;
+  'flash.step': ProgressStep;
 }
 
 export const MAX_FLASH_READ_BYTES = 1 << 16;

@@ -1,6 +1,6 @@
 import type { Reader } from '../../base/reader.ts';
 import { AT, FORM } from './constants.ts';
-import { formSize, quickUleb, VARIABLE_SIZE, type Encoding } from './forms.ts';
+import { formSize, quickUleb, VARIABLE_SIZE, type UnitEncoding } from './forms.ts';
 import type { DebugSections } from './sections.ts';
 
 export const MAX_ATTRIBUTES = 256;
@@ -32,7 +32,7 @@ export class AbbreviationTable {
   constructor(
     private readonly sections: DebugSections,
     offset: number,
-    private readonly encoding: Encoding,
+    private readonly encoding: UnitEncoding,
   ) {
     this.rest = sections.at('.debug_abbrev', offset);
   }
@@ -58,7 +58,7 @@ export class AbbreviationTable {
   }
 }
 
-function readAbbreviation(reader: Reader, encoding: Encoding): Abbreviation {
+function readAbbreviation(reader: Reader, encoding: UnitEncoding): Abbreviation {
   const tag = quickUleb(reader);
   const hasChildren = quickUleb(reader) !== 0;
   const attributes: AttributeSpec[] = [];

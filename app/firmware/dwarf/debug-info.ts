@@ -6,7 +6,7 @@ import { AbbreviationTable } from './abbrev.ts';
 import { readAranges } from './aranges.ts';
 import { AT } from './constants.ts';
 import type { Die } from './die.ts';
-import { cutRecord, type Encoding } from './forms.ts';
+import { cutRecord, type UnitEncoding } from './forms.ts';
 import { LineTable } from './line-table.ts';
 import { DebugSections } from './sections.ts';
 import { Unit } from './unit.ts';
@@ -54,7 +54,7 @@ export class DebugInfo {
     return unit?.dieAt(unit.type!.offset);
   }
 
-  abbreviationsAt(offset: number, encoding: Encoding): AbbreviationTable {
+  abbreviationsAt(offset: number, encoding: UnitEncoding): AbbreviationTable {
     const key = `${offset} ${encoding.version} ${encoding.addressSize} ${encoding.offsetSize}`;
     const table =
       this.abbreviations.get(key) ?? new AbbreviationTable(this.sections, offset, encoding);

@@ -7,7 +7,7 @@ import type { Unit } from './unit.ts';
 export const MAX_UNIT_ENTRIES = 16_000_000;
 const NONE = -1;
 
-export interface Search {
+export interface DieQuery {
   tag: number;
   /** Only the entries that state addresses. */
   withCode?: boolean;
@@ -85,7 +85,7 @@ export class DieTree {
     return children;
   }
 
-  descendantsOf(die: Die, { tag, withCode = false, outside }: Search): Die[] {
+  descendantsOf(die: Die, { tag, withCode = false, outside }: DieQuery): Die[] {
     const { kinds, ends } = this;
     const found: Die[] = [];
     const top = this.numberOf(die);

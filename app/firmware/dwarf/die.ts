@@ -4,7 +4,7 @@ import type { Reader } from '../../base/reader.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Abbreviation } from './abbrev.ts';
 import { AT, FORM } from './constants.ts';
-import type { Search } from './die-tree.ts';
+import type { DieQuery } from './die-tree.ts';
 import {
   readBigLeb,
   readBlock,
@@ -126,7 +126,7 @@ export class Die {
   }
 
   /** The matching entries at any depth below, in order. */
-  descendants(search: Search): Die[] {
+  descendants(search: DieQuery): Die[] {
     return this.unit.tree.descendantsOf(this, search);
   }
 

@@ -2,7 +2,7 @@ import type { Reader } from '../../base/reader.ts';
 import { FORM } from './constants.ts';
 
 /** What the sizes of a unit's values depend on. */
-export interface Encoding {
+export interface UnitEncoding {
   version: number;
   addressSize: number;
   /** 4 in the 32-bit format, 8 in the 64-bit one. */
@@ -57,7 +57,7 @@ export function unsignedOf(bytes: Uint8Array, littleEndian: boolean): bigint {
 }
 
 /** The bytes that every value of this form takes, or `VARIABLE_SIZE`. */
-export function formSize(form: number, encoding: Encoding): number {
+export function formSize(form: number, encoding: UnitEncoding): number {
   switch (form) {
     case FORM.data1:
     case FORM.flag:
@@ -106,7 +106,7 @@ export function formSize(form: number, encoding: Encoding): number {
 }
 
 /** Reads one value. For `DW_FORM_implicit_const`, the caller must take it from the abbreviation. */
-export function readValue(reader: Reader, declaredForm: number, encoding: Encoding): RawValue {
+export function readValue(reader: Reader, declaredForm: number, encoding: UnitEncoding): RawValue {
   const form = declaredForm === FORM.indirect ? reader.uleb() : declaredForm;
   const size = formSize(form, encoding);
   if (size === VARIABLE_SIZE) return { form, value: readVariable(reader, form) };

@@ -1,6 +1,6 @@
 import type { Reader } from '../../base/reader.ts';
 import { AT, FORM } from './constants.ts';
-import { readValue, type Encoding, type RawValue } from './forms.ts';
+import { readValue, type UnitEncoding, type RawValue } from './forms.ts';
 import { joinSourcePath } from './source-path.ts';
 import type { Unit } from './unit.ts';
 
@@ -87,7 +87,7 @@ export class LineHeader {
   }
 }
 
-function readDescribedEntries(header: Reader, encoding: Encoding): PathEntry[] {
+function readDescribedEntries(header: Reader, encoding: UnitEncoding): PathEntry[] {
   const fields = Array.from({ length: header.u8() }, () => ({
     content: header.uleb(),
     form: header.uleb(),

@@ -1,7 +1,7 @@
 // Decodes a DWARF expression. GNU's forerunners of DWARF 5 operations become the standard ones.
 import { hex } from '../../base/address.ts';
 import { Reader } from '../../base/reader.ts';
-import { readBigLeb, readUnsigned, type Encoding } from './forms.ts';
+import { readBigLeb, readUnsigned, type UnitEncoding } from './forms.ts';
 import type { Unit } from './unit.ts';
 
 /**
@@ -109,7 +109,7 @@ export function decodeIn({ body, encoding }: Unit, expression: Uint8Array): Oper
   );
 }
 
-export function decodeExpression(reader: Reader, encoding: Encoding): Operation[] {
+export function decodeExpression(reader: Reader, encoding: UnitEncoding): Operation[] {
   const operations: Operation[] = [];
   while (reader.remaining > 0) {
     const start = reader.offset;
@@ -135,7 +135,7 @@ function formatOf(code: number, reader: Reader): readonly [OperationName, string
   throw reader.damage(`operation ${hex(code)} is unknown`, reader.offset - 1);
 }
 
-function readOperand(reader: Reader, kind: string, encoding: Encoding): bigint {
+function readOperand(reader: Reader, kind: string, encoding: UnitEncoding): bigint {
   const { version, addressSize, offsetSize } = encoding;
   if (kind === 'u' || kind === 's') return readBigLeb(reader, kind === 's');
   if (kind === 'a') return readUnsigned(reader, addressSize);

@@ -6,7 +6,7 @@ import { AT, FORM } from './constants.ts';
 import type { DebugInfo } from './debug-info.ts';
 import { DieTree } from './die-tree.ts';
 import { Die } from './die.ts';
-import type { Encoding, RawValue } from './forms.ts';
+import type { UnitEncoding, RawValue } from './forms.ts';
 import type { DebugSections } from './sections.ts';
 
 const UT_TYPE = 2;
@@ -17,7 +17,7 @@ const UT_SPLIT_TYPE = 6;
 /** A unit of .debug_info or .debug_types. Only its header is read until more is asked for. */
 export class Unit {
   readonly sections: DebugSections;
-  readonly encoding: Encoding;
+  readonly encoding: UnitEncoding;
   /** For a type unit: its signature in hex, and the offset of the type's entry. */
   readonly type: { signature: string; offset: number } | undefined;
   private readonly abbreviationsOffset: number;

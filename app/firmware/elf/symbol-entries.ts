@@ -18,7 +18,7 @@ const [DOLLAR, DOT, LOWER_D] = [0x24, 0x2e, 0x64];
  */
 export const KIND = { dataLabel: 0, codeLabel: 1, object: 2, function: 3 } as const;
 
-export interface Entry extends AddressRange {
+export interface SymbolEntry extends AddressRange {
   kind: number;
   binding: number;
   nameOffset: number;
@@ -26,7 +26,7 @@ export interface Entry extends AddressRange {
 }
 
 /** The symbols that name something in the target's memory, in order of address. */
-export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array): Entry[] {
+export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array): SymbolEntry[] {
   // Every command that looks up an address waits for this loop, so it reads the fields directly.
   const view = new DataView(table.buffer, table.byteOffset, table.length);
   const wide = new Reader(table, 'The symbol table', elf.littleEndian);
@@ -35,7 +35,7 @@ export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array):
   const [entrySize, infoAt] = is64 ? [24, 4] : [16, 12];
   const hasThumbBit = elf.machine === EM_ARM;
   const holdsCode = sections.map(isExecutable);
-  const entries: Entry[] = [];
+  const entries: SymbolEntry[] = [];
   /** Mapping symbols: twice the address, plus one where data begins. */
   const marks: number[] = [];
   for (let at = 0; at + entrySize <= table.length; at += entrySize) {
@@ -72,7 +72,7 @@ export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array):
   return entries.sort((a, b) => a.start - b.start);
 }
 
-function markDataLabels(labels: Entry[], unsortedMarks: number[]): void {
+function markDataLabels(labels: SymbolEntry[], unsortedMarks: number[]): void {
   if (labels.length === 0) return;
   const marks = Float64Array.from(unsortedMarks).sort();
   for (const label of labels) {

@@ -3,7 +3,7 @@ import { unlessDamaged } from '../../base/error.ts';
 import type { Reader } from '../../base/reader.ts';
 import type { ElfFile } from './elf-file.ts';
 import { RangeIndex, type AddressRange } from './range-index.ts';
-import { KIND, readEntries, STB_LOCAL, STB_WEAK, type Entry } from './symbol-entries.ts';
+import { KIND, readEntries, STB_LOCAL, STB_WEAK, type SymbolEntry } from './symbol-entries.ts';
 
 export interface ElfSymbol {
   /** As in the file, so perhaps mangled. */
@@ -16,7 +16,7 @@ export interface ElfSymbol {
 
 /** The symbols that begin at one address. */
 interface Aliases extends AddressRange {
-  entries: Entry[];
+  entries: SymbolEntry[];
   best?: ElfSymbol;
 }
 
@@ -62,19 +62,19 @@ export class SymbolTable {
     return (aliases.best = { name: this.nameOf(best), address: start, size: end - start });
   }
 
-  private nameOf(entry: Entry): string {
+  private nameOf(entry: SymbolEntry): string {
     return unlessDamaged(() => this.names?.at(entry.nameOffset).string()) ?? '';
   }
 }
 
 /** A weak symbol is usually a default, such as one of the many aliases of a default interrupt handler. */
-function merit({ kind, binding, start, end }: Entry): number {
+function merit({ kind, binding, start, end }: SymbolEntry): number {
   const strength = binding === STB_WEAK ? 0 : binding === STB_LOCAL ? 1 : 2;
   return (kind === KIND.function ? 8 : 0) + (end > start ? 4 : 0) + strength;
 }
 
 /** Groups the symbols by address, and decides the kind and the end of each group. */
-function layOut(entries: Entry[]): { functions: Aliases[]; objects: Aliases[] } {
+function layOut(entries: SymbolEntry[]): { functions: Aliases[]; objects: Aliases[] } {
   const functions: Aliases[] = [];
   const objects: Aliases[] = [];
   let sizedUntil = -Infinity;
@@ -107,10 +107,10 @@ function layOut(entries: Entry[]): { functions: Aliases[]; objects: Aliases[] } 
   return { functions, objects };
 }
 
-function aliasesOf(leader: Entry, entries: Entry[]): Entry[] {
+function aliasesOf(leader: SymbolEntry, entries: SymbolEntry[]): SymbolEntry[] {
   return entries.filter(({ kind }) => (kind === KIND.object) === (leader.kind === KIND.object));
 }
 
-function isLocalLabel({ kind, binding }: Entry): boolean {
+function isLocalLabel({ kind, binding }: SymbolEntry): boolean {
   return kind <= KIND.codeLabel && binding === STB_LOCAL;
 }

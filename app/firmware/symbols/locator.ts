@@ -7,7 +7,7 @@ import { UnitCode, type CodeRange } from './unit-code.ts';
 import { UnitFinder } from './unit-finder.ts';
 
 /** The unit, function and line rows that describe an address, without those of discarded code. */
-export interface Place {
+export interface AddressRecords {
   unit: Unit;
   code: UnitCode;
   /** Undefined in assembly, and between functions. */
@@ -20,7 +20,7 @@ export class Locator {
   private readonly units: UnitFinder;
   /** Undefined for a damaged unit. */
   private readonly codeByUnit = new Map<Unit, UnitCode | undefined>();
-  private atZero?: Pick<Place, 'sequence'>;
+  private atZero?: Pick<AddressRecords, 'sequence'>;
 
   constructor(
     private readonly debugInfo: DebugInfo,
@@ -29,7 +29,7 @@ export class Locator {
     this.units = new UnitFinder(debugInfo, liveness.inCodeSection(0));
   }
 
-  placeOf(address: Address): Place | undefined {
+  placeOf(address: Address): AddressRecords | undefined {
     if (!this.liveness.isCode(address)) return undefined;
     if (address === 0) return this.placeOfZero();
     return this.units.search(
@@ -42,7 +42,7 @@ export class Locator {
    * Every discarded function claims address 0. So line rows alone count only if no unit has a
    * function there.
    */
-  private placeOfZero(): Place | undefined {
+  private placeOfZero(): AddressRecords | undefined {
     const claimants = new Set<Unit>();
     const described = this.units.search(0, (units) => {
       for (const unit of units) claimants.add(unit);
@@ -53,7 +53,7 @@ export class Locator {
     return this.outsideFunctions(undescribed, 0);
   }
 
-  private inFunction(units: Unit[], address: Address): Place | undefined {
+  private inFunction(units: Unit[], address: Address): AddressRecords | undefined {
     let best: { unit: Unit; code: UnitCode; subprogram: CodeRange } | undefined;
     let bestFit: number = FIT.none;
     for (const unit of units) {
@@ -71,8 +71,8 @@ export class Locator {
     return { ...best, sequence: sequenceOf(best.subprogram, sequences) };
   }
 
-  private outsideFunctions(units: Unit[], address: Address): Place | undefined {
-    let best: Place | undefined;
+  private outsideFunctions(units: Unit[], address: Address): AddressRecords | undefined {
+    let best: AddressRecords | undefined;
     let leastSlack = Infinity;
     for (const unit of units) {
       const code = this.codeOf(unit);

@@ -45,7 +45,7 @@ export function plainNameOf(chain: Die[]): string | undefined {
 }
 
 /** Names functions as GDB does. A symbol, a linkage name and nested DWARF entries all give the same name. */
-export class Namer {
+export class FunctionNamer {
   private readonly bySymbol = new Map<string, string | undefined>();
 
   constructor(private readonly demangle: Demangle) {}

@@ -12,8 +12,8 @@ import type { AddressRange } from '../elf/range-index.ts';
 import { SymbolTable } from '../elf/symbols.ts';
 import { debuggerRowAt } from './debugger-rows.ts';
 import { Liveness } from './liveness.ts';
-import { Locator, type Place } from './locator.ts';
-import { Namer, type Demangle } from './names.ts';
+import { Locator, type AddressRecords } from './locator.ts';
+import { FunctionNamer, type Demangle } from './names.ts';
 
 export type { Demangle };
 
@@ -48,7 +48,7 @@ export class Symbolizer {
   /** Warnings about the damaged or missing parts met so far. No lookup fails because of them. */
   readonly problems: string[];
   readonly debugInfo: DebugInfo;
-  private readonly namer: Namer;
+  private readonly namer: FunctionNamer;
   private locator?: Locator;
   /** By the offset of an entry in .debug_info. */
   private readonly facts = new Map<number, FunctionFacts>();
@@ -61,7 +61,7 @@ export class Symbolizer {
     this.hasDebugInfo = (elf.section('.debug_info')?.size ?? 0) > 0;
     this.debugInfo = new DebugInfo(elf);
     this.problems = this.debugInfo.sections.problems;
-    this.namer = new Namer(demangle);
+    this.namer = new FunctionNamer(demangle);
     if (elf.section('.gnu_debugaltlink') ?? elf.section('.debug_sup')) {
       this.problems.push(
         'Part of the debug information was moved to a shared file, which Snout does not read, so some names may be missing. Use the ELF from before dwz ran.',
@@ -116,7 +116,7 @@ export class Symbolizer {
     return this.namer.ofSymbol(symbolName);
   }
 
-  private placeOf(address: Address): Place | undefined {
+  private placeOf(address: Address): AddressRecords | undefined {
     if (!this.hasDebugInfo) return undefined;
     return this.debugInfo.sections.attempt(() => {
       this.locator ??= new Locator(this.debugInfo, new Liveness(this.elf, this.symbols));
@@ -124,7 +124,7 @@ export class Symbolizer {
     });
   }
 
-  private framesIn(place: Place, address: Address, asDebugger: boolean): SourceFrame[] {
+  private framesIn(place: AddressRecords, address: Address, asDebugger: boolean): SourceFrame[] {
     let position = this.positionIn(place, address, asDebugger);
     if (!place.subprogram) return [toFrame(UNKNOWN, position, false)];
     const calls = place.code.callsAt(place.subprogram.die, address);
@@ -136,7 +136,11 @@ export class Symbolizer {
     });
   }
 
-  private positionIn({ unit, sequence }: Place, address: Address, asDebugger: boolean): Position {
+  private positionIn(
+    { unit, sequence }: AddressRecords,
+    address: Address,
+    asDebugger: boolean,
+  ): Position {
     if (!sequence) return NOWHERE;
     const { header } = this.debugInfo.linesOf(unit)!;
     const row = asDebugger

@@ -28,7 +28,7 @@ export interface DecodedArgument extends Omit<PrintedArgument, 'start' | 'end'> 
   span: { start: number; end: number } | null;
 }
 
-export interface Candidate {
+export interface MessageCandidate {
   entry: TokenEntry;
   /** With its nested tokens replaced. */
   text: string;
@@ -45,10 +45,10 @@ export interface DecodedMessage {
   /** The best candidate is ok, and strictly ahead of the second. */
   certain: boolean;
   /** One for each entry of the token, the best first. */
-  candidates: Candidate[];
+  candidates: MessageCandidate[];
 }
 
-export interface DecodedField {
+export interface DetokenizedField {
   text: string;
   /** The token, if the bytes are a binary message or look like one. */
   token: number | null;
@@ -150,7 +150,7 @@ export class Detokenizer {
   }
 
   /** Decodes an optionally tokenized field: a binary message, text with tokens, or plain text. */
-  field(bytes: Uint8Array, domain?: string): DecodedField {
+  field(bytes: Uint8Array, domain?: string): DetokenizedField {
     const best = this.rank(bytes, domain).ranked[0];
     const format = best?.entry.text ?? null;
     let data = bytes;
@@ -221,7 +221,7 @@ export class Detokenizer {
   private locate(
     printed: Uint8Array,
     trace: PrintedArgument[],
-  ): Pick<Candidate, 'text' | 'arguments'> {
+  ): Pick<MessageCandidate, 'text' | 'arguments'> {
     const text = this.text(printed);
     const affordable = MAX_LOCATING_BYTES / Math.max(printed.length, text.length);
     const located = trace.map(({ start, end, ...argument }, index) => {

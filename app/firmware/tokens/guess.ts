@@ -18,16 +18,16 @@ export interface GuessOptions {
   showFailures?: boolean;
 }
 
-export interface Guess {
+export interface FormatGuess {
   /** The specifiers, with a space between each two. */
   format: string;
   text: string;
   ok: boolean;
 }
 
-export interface Guesses {
+export interface FormatGuesses {
   /** The best first. */
-  guesses: Guess[];
+  guesses: FormatGuess[];
   /** False if the search met its limit, so that longer sequences were not tried. */
   complete: boolean;
 }
@@ -55,7 +55,7 @@ function search(
 }
 
 /** What the bytes after a message's token could be, when no database knows the token. */
-export function guessArguments(bytes: Uint8Array, options: GuessOptions = {}): Guesses {
+export function guessArguments(bytes: Uint8Array, options: GuessOptions = {}): FormatGuesses {
   const { specs = DEFAULT_SPECS, maxArguments = DEFAULT_MAX_ARGUMENTS } = options;
   const printer = new Printer(true);
   for (const spec of specs) {

@@ -24,7 +24,7 @@ export interface TokenPage {
   dropped: number;
 }
 
-export const query = z.strictObject({
+export const tokenQuerySchema = z.strictObject({
   /** Words of the string, or a token in hex, decimal or Base64. */
   search: shortText.optional(),
   domain: shortText.optional(),
@@ -34,4 +34,4 @@ export const query = z.strictObject({
   baseId: id.optional(),
 });
 
-export type TokenQuery = z.infer<typeof query>;
+export type TokenQuery = z.infer<typeof tokenQuerySchema>;

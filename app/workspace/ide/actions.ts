@@ -1,5 +1,5 @@
 import type { JsonDocument, JsonPath } from './json.ts';
-import type { Variables } from './types.ts';
+import type { EnvironmentVariables } from './types.ts';
 
 function textsAt(actions: JsonDocument, path: JsonPath): string[] {
   const list = actions.objectAt(path.slice(0, -1))[path.at(-1)!] ?? [];
@@ -10,9 +10,9 @@ function textsAt(actions: JsonDocument, path: JsonPath): string[] {
 /** The environment after the changes that bootstrapping recorded in `actions.json`. */
 export function applyActions(
   actions: JsonDocument,
-  before: Variables,
+  before: EnvironmentVariables,
   isWindows: boolean,
-): Variables {
+): EnvironmentVariables {
   const variables = new Map(Object.entries(before));
   const separator = isWindows ? ';' : ':';
   // On Windows, `Path` and `PATH` are the same variable.

@@ -14,7 +14,7 @@ const COMPILED_FILE = /\.(c|cc|cpp|cxx|c\+\+|mm?|s|h|hh|hpp|hxx)$/i;
 const USUAL_HEAD_WORDS = 2;
 
 /** One entry of a compilation database. Its keys are written in this order. */
-export interface Entry {
+export interface CompileCommand {
   arguments?: string[];
   command?: string;
   directory: string;
@@ -22,8 +22,8 @@ export interface Entry {
   output?: string;
 }
 
-export interface Commands {
-  entries: Entry[];
+export interface CompileCommands {
+  entries: CompileCommand[];
   /** The compiler of each entry: a bare name or an absolute path. */
   compilers: string[];
   dropped: DroppedCommands[];
@@ -67,7 +67,12 @@ function outputOf(words: string[], declared: unknown): string | undefined {
   return isText(declared) && (words.includes('-c') || words.includes('/c')) ? declared : undefined;
 }
 
-function withCompiler(entry: Entry, index: number, compiler: string, quoting: Quoting): Entry {
+function withCompiler(
+  entry: CompileCommand,
+  index: number,
+  compiler: string,
+  quoting: Quoting,
+): CompileCommand {
   if (entry.arguments) return { ...entry, arguments: entry.arguments.with(index, compiler) };
   const spans: number[] = [];
   const text = entry.command!;
@@ -77,7 +82,7 @@ function withCompiler(entry: Entry, index: number, compiler: string, quoting: Qu
 }
 
 interface Reading {
-  entry: Entry;
+  entry: CompileCommand;
   compiler: string;
   isRewritten: boolean;
 }
@@ -106,7 +111,7 @@ function readEntry(raw: unknown, { folder, locate }: ReadOptions): Reading | str
   const output =
     (!hasList && wordAfter(command as string, '-o', quoting)) ||
     outputOf(firstWords(Infinity), raw['output']);
-  let entry: Entry = hasList
+  let entry: CompileCommand = hasList
     ? { arguments: list, directory, file, output }
     : { command: command as string, directory, file, output };
   const isBare = !/[\\/]/.test(written);
@@ -117,7 +122,7 @@ function readEntry(raw: unknown, { folder, locate }: ReadOptions): Reading | str
 }
 
 /** @param items The items of the database's JSON list. */
-export function readCommands(items: Iterable<unknown>, options: ReadOptions): Commands {
+export function readCommands(items: Iterable<unknown>, options: ReadOptions): CompileCommands {
   const { keep } = options;
   const readings = Array.from(items, (raw) => readEntry(raw, options));
   // If other commands name an output, one without is a stamp or a copy step. If none does, the
@@ -125,7 +130,7 @@ export function readCommands(items: Iterable<unknown>, options: ReadOptions): Co
   const needsOutput =
     keep === 'compiling' && readings.some((one) => typeof one !== 'string' && one.entry.output);
 
-  const commands: Commands = { entries: [], compilers: [], dropped: [], isUntouched: true };
+  const commands: CompileCommands = { entries: [], compilers: [], dropped: [], isUntouched: true };
   const drop = (reason: string, index: number): void => {
     const known = commands.dropped.find((one) => one.reason === reason);
     if (known) known.count++;
@@ -148,7 +153,7 @@ export function readCommands(items: Iterable<unknown>, options: ReadOptions): Co
 const ENTRIES_PER_CHUNK = 50;
 
 /** The text of a database, in pieces, because a cascaded one can be too long for one string. */
-export function* formatDatabase(entries: Entry[]): Generator<string> {
+export function* formatDatabase(entries: CompileCommand[]): Generator<string> {
   yield '[';
   for (let at = 0; at < entries.length; at += ENTRIES_PER_CHUNK) {
     if (at > 0) yield ',';

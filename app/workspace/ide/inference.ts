@@ -1,6 +1,6 @@
 import { memoize } from '../../base/memoize.ts';
 import { baseName } from '../../base/text.ts';
-import type { Commands, Entry } from './compile-commands.ts';
+import type { CompileCommands, CompileCommand } from './compile-commands.ts';
 import { pathParts, sharedLength } from '../../base/paths.ts';
 
 export const DEFAULT_INFERENCE = '?';
@@ -50,20 +50,20 @@ export function toolchainsOf(compilers: Iterable<string>): string[] {
 const OBJECT_FOLDER = /(^|[\\/])(CMakeFiles|[^\\/]+\.p)[\\/]/;
 
 /** Whether an object's path mirrors its source's, as when Make compiles `lib/a.c` to `lib/a.o`. */
-function followsSource({ file, directory }: Entry, folders: string[]): boolean {
+function followsSource({ file, directory }: CompileCommand, folders: string[]): boolean {
   if (folders.length === 0) return true;
   const source = pathParts(file, pathParts(directory)).slice(0, -1);
   return sharedLength(source.slice(-folders.length), folders) === folders.length;
 }
 
-export interface Inference {
+export interface InferredTargets {
   /** For each entry, the name of its target. */
   names: string[];
   /** What the database is called if it is used whole. */
   wholeName: string;
 }
 
-export function inferTargets(commands: Commands, place: DatabasePlace): Inference {
+export function inferTargets(commands: CompileCommands, place: DatabasePlace): InferredTargets {
   const realParts = memoize((path: string) => pathParts(place.realFolder(path)));
   const root = realParts(place.projectRoot);
   const [search, realSearch] = [pathParts(place.searchPath), realParts(place.searchPath)];
@@ -97,11 +97,11 @@ export function inferTargets(commands: Commands, place: DatabasePlace): Inferenc
     );
   };
 
-  const foldersOf = ({ output, directory }: Entry): string[] =>
+  const foldersOf = ({ output, directory }: CompileCommand): string[] =>
     output ? foldersTo(output, realParts(directory)) : [];
 
   /** Whether the build is one target: it has one toolchain, and its folders only mirror the sources. */
-  const isOneTree = ({ entries, compilers }: Commands): boolean =>
+  const isOneTree = ({ entries, compilers }: CompileCommands): boolean =>
     (entries.every((entry) => followsSource(entry, foldersOf(entry))) ||
       (entries.every(({ output = '' }) => OBJECT_FOLDER.test(output)) &&
         directories.some((directory) => directory.length === top.length))) &&

@@ -1,5 +1,5 @@
 import { isObject, type JsonDocument, type JsonObject, type JsonPath } from './json.ts';
-import type { Variables } from './types.ts';
+import type { EnvironmentVariables } from './types.ts';
 
 const MAX_DEPTH = 64;
 
@@ -11,7 +11,7 @@ const MAX_DEPTH = 64;
 function expandedAt(
   document: JsonDocument,
   path: JsonPath,
-  variables: Variables,
+  variables: EnvironmentVariables,
   warn?: (message: string) => void,
 ): unknown {
   const expand = (value: unknown, at: JsonPath, isItem: boolean): unknown => {
@@ -41,7 +41,7 @@ function expandedAt(
 export function setupPath(
   document: JsonDocument | null,
   key: 'json_file' | 'relative_pigweed_root' | 'root_variable',
-  variables: Variables,
+  variables: EnvironmentVariables,
 ): string | undefined {
   const path = ['pw', 'pw_env_setup', key];
   const value = (document && expandedAt(document, path, variables)) ?? undefined;
@@ -52,7 +52,7 @@ export function setupPath(
 /** The `pw` object. A variable that only another tool's section needs is no reason to stop. */
 export function pigweedSections(
   document: JsonDocument,
-  variables: Variables,
+  variables: EnvironmentVariables,
   warn: (message: string) => void,
 ): JsonObject {
   document.objectAt(['pw']);

@@ -3,7 +3,7 @@ import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
 import { isMapping, YamlDocument, type Path } from '../../base/yaml/document.ts';
 import { DEFAULT_INFERENCE, inferenceError } from './inference.ts';
 import { lineError } from './json.ts';
-import type { IdeSettings, Variables } from './types.ts';
+import type { IdeSettings, EnvironmentVariables } from './types.ts';
 
 const SECTION = 'pw_ide';
 const MAX_DOCUMENTS = 100;
@@ -108,7 +108,7 @@ function gatherKeys(files: SettingsFile[]): Map<string, Setting> {
 }
 
 export interface SettingsContext {
-  variables: Variables;
+  variables: EnvironmentVariables;
   home: string;
   /** Makes a path absolute, from the project's root. */
   resolve: (path: string) => string;

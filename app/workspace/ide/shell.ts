@@ -3,7 +3,7 @@ import { toSafeJson } from '../../base/text.ts';
 /** On Windows, backslashes and single quotes are ordinary characters. */
 export type Quoting = 'posix' | 'windows';
 
-export type System = 'sh' | 'cmd' | 'powershell' | 'windows' | 'json';
+export type ShellKind = 'sh' | 'cmd' | 'powershell' | 'windows' | 'json';
 
 const SPACE = 0x20;
 const DOUBLE_QUOTE = 0x22;
@@ -89,7 +89,7 @@ export function quoteWord(word: string, quoting: Quoting): string {
 }
 
 /** A command as it is typed into that system's shell, an argument to a line. */
-export function formatCommand(words: string[], system: System): string {
+export function formatCommand(words: string[], system: ShellKind): string {
   const lines = (quote: (word: string) => string, continuation: string): string =>
     words.map(quote).join(` ${continuation}\n  `);
   switch (system) {

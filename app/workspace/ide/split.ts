@@ -3,7 +3,7 @@ import { crc32 } from '../../base/crc32.ts';
 import { SnoutError } from '../../base/error.ts';
 import { groupBy } from '../../base/group.ts';
 import { plural } from '../../base/text.ts';
-import type { Commands, Entry } from './compile-commands.ts';
+import type { CompileCommands, CompileCommand } from './compile-commands.ts';
 import { GENERIC_NAME, inferTargets, type DatabasePlace } from './inference.ts';
 import { pathParts, sharedLength } from '../../base/paths.ts';
 
@@ -14,7 +14,7 @@ export interface SplitTarget {
   name: string;
   /** For a target named after its build folder: the folder's whole path, which is unique. */
   longName?: string;
-  entries: Entry[];
+  entries: CompileCommand[];
   compilers: Set<string>;
   /** The databases that it came from. */
   sources: string[];
@@ -25,7 +25,7 @@ export interface SplitTarget {
 /** The targets of one database, in the order in which they first appear. */
 export function splitDatabase(
   path: string,
-  commands: Commands,
+  commands: CompileCommands,
   place: DatabasePlace,
 ): SplitTarget[] {
   if (commands.entries.length === 0) return [];
@@ -69,7 +69,7 @@ export function mergeTargets(targets: SplitTarget[]): SplitTarget[] {
   );
   return [...groupBy(apart, ({ name }) => name)].map(([name, parts]) => {
     if (parts.length === 1) return parts[0]!;
-    const byFile = new Map<string, Entry>();
+    const byFile = new Map<string, CompileCommand>();
     for (const entry of parts.flatMap((part) => part.entries)) {
       const key = pathParts(entry.file, pathParts(entry.directory)).join('/');
       if (!byFile.has(key)) byFile.set(key, entry);
@@ -85,7 +85,7 @@ export function mergeTargets(targets: SplitTarget[]): SplitTarget[] {
 }
 
 /** A target's own commands, then those of the others, largest first. */
-export function cascade(target: SplitTarget, all: SplitTarget[]): Entry[] {
+export function cascade(target: SplitTarget, all: SplitTarget[]): CompileCommand[] {
   const others = all
     .filter((one) => one !== target)
     .sort((a, b) => b.entries.length - a.entries.length);

@@ -11,14 +11,14 @@ export interface ProjectRoot {
   buildSystems: BuildSystem[];
 }
 
-export type Variables = Record<string, string>;
+export type EnvironmentVariables = Record<string, string>;
 
 export interface ProjectEnvironment {
   /** Null until the project has been bootstrapped. */
   folder: string | null;
   actionsFile: string | null;
   /** The whole environment of a program that runs in this project. */
-  variables: Variables;
+  variables: EnvironmentVariables;
   /** The interpreter of the project's virtual environment. */
   python: string | null;
 }
@@ -47,7 +47,7 @@ export interface IdeSettings {
   editors: Record<string, boolean>;
 }
 
-export interface Target {
+export interface IdeTarget {
   name: string;
   /** The name, unless Bazel gave a better one. */
   displayName: string;
@@ -77,7 +77,7 @@ export interface ProcessResult {
   /** False if the databases and the settings were as at the last run. */
   changed: boolean;
   databases: DatabaseSummary[];
-  targets: Target[];
+  targets: IdeTarget[];
   currentTarget: string | null;
   warnings: string[];
 }

@@ -14,14 +14,14 @@ export interface EditorFacts {
   targets: string[];
 }
 
-export interface Defaults {
+export interface EditorDefaults {
   /** Settings that apply only where the editor's file has no value yet. */
   suggested: JsonObject;
   /** Settings such as paths that were found on this machine. They replace the ones found earlier. */
   found: JsonObject;
 }
 
-function settings({ isPigweed, clangdCommand, python }: EditorFacts): Defaults {
+function settings({ isPigweed, clangdCommand, python }: EditorFacts): EditorDefaults {
   const hidden = [
     '.pw_ide',
     '.cache',
@@ -52,7 +52,7 @@ function settings({ isPigweed, clangdCommand, python }: EditorFacts): Defaults {
   };
 }
 
-function tasks({ targets }: EditorFacts): Defaults {
+function tasks({ targets }: EditorFacts): EditorDefaults {
   const ide = (label: string, ...args: string[]): JsonObject => ({
     label: `Snout: ${label}`,
     type: 'process',
@@ -101,7 +101,7 @@ function tasks({ targets }: EditorFacts): Defaults {
   };
 }
 
-export function defaultsFor(type: SettingsType, facts: EditorFacts): Defaults {
+export function defaultsFor(type: SettingsType, facts: EditorFacts): EditorDefaults {
   switch (type) {
     case 'settings':
       return settings(facts);

@@ -1,7 +1,7 @@
 import { splitWords } from '../ide/shell.ts';
-import { readCalls, type Call, type Value } from './starlark.ts';
+import { readCalls, type StarlarkCall, type StarlarkValue } from './starlark.ts';
 import { tasksIn } from './task.ts';
-import type { Task, TaskList } from './types.ts';
+import type { ProjectTask, TaskList } from './types.ts';
 
 const GENERATORS = ['refresh_compile_commands', 'pw_compile_commands_generator'];
 const task = tasksIn('bazel', 'bazel');
@@ -11,11 +11,11 @@ interface Member {
   flags: string[];
 }
 
-const isStrings = (value: Value | undefined): value is string[] =>
+const isStrings = (value: StarlarkValue | undefined): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === 'string');
 
 /** A group is a target, or a list of targets, each perhaps with its flags. */
-function readMembers(group: Value): Member[] | undefined {
+function readMembers(group: StarlarkValue): Member[] | undefined {
   const members: Member[] = [];
   for (const item of Array.isArray(group) ? group : [group]) {
     const words = typeof item === 'string' ? [item] : item;
@@ -29,7 +29,7 @@ function readMembers(group: Value): Member[] | undefined {
 }
 
 /** A group that is computed has no members. */
-function groupsOf(name: string, { attributes }: Call): [string, Member[] | undefined][] {
+function groupsOf(name: string, { attributes }: StarlarkCall): [string, Member[] | undefined][] {
   const groups = attributes.get('target_groups');
   if (groups instanceof Map) return [...groups].map(([key, value]) => [key, readMembers(value)]);
   if (groups !== undefined) return [[name, undefined]];
@@ -53,7 +53,7 @@ function commandsFor(verb: string, members: Member[]): string[][] {
   return [...commands.values()];
 }
 
-function groupTasks(group: string, members: Member[]): Task[] {
+function groupTasks(group: string, members: Member[]): ProjectTask[] {
   const description = members.map(({ pattern }) => pattern).join(' ');
   return (['build', 'test'] as const).map((kind) =>
     task(`${kind}:${group}`, {
@@ -66,7 +66,7 @@ function groupTasks(group: string, members: Member[]): Task[] {
 }
 
 /** What any Bazel project can do. */
-export const BAZEL_BASICS: Task[] = (['build', 'test'] as const).map((kind) =>
+export const BAZEL_BASICS: ProjectTask[] = (['build', 'test'] as const).map((kind) =>
   task(kind, { kind, description: 'Every target', commands: [['bazelisk', kind, '--', '//...']] }),
 );
 

@@ -3,7 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import { firstProblem, PLAIN_ERRORS } from '../../base/schema-errors.ts';
 import { EXPORT_DATABASE } from './cmake-tasks.ts';
 import { asArgument, tasksIn } from './task.ts';
-import type { Task } from './types.ts';
+import type { ProjectTask } from './types.ts';
 
 const presetSchema = z.object({
   name: z.string().min(1),
@@ -18,10 +18,10 @@ const fileSchema = z.object({ configurePresets: list, buildPresets: list, testPr
 
 type Preset = z.infer<typeof presetSchema>;
 type ByName = Map<string, Preset>;
-export type Presets = z.infer<typeof fileSchema>;
+export type CmakePresets = z.infer<typeof fileSchema>;
 
 /** Checks a `CMakePresets.json`, given as parsed. */
-export function readPresets(json: unknown, file: string): Presets {
+export function readPresets(json: unknown, file: string): CmakePresets {
   const parsed = fileSchema.safeParse(json, PLAIN_ERRORS);
   if (parsed.success) return parsed.data;
   throw new SnoutError('INVALID_ARGUMENT', `${file}: ${firstProblem(parsed.error)}.`);
@@ -58,8 +58,11 @@ function buildFolderOf(configurePresets: ByName, name: string): string | undefin
  * unless its folder is known to be ready.
  * @param files A user's presets may refer to the project's.
  */
-export function presetTasks(files: Presets[], isConfigured: (folder: string) => boolean): Task[] {
-  const gather = (key: keyof Presets): ByName =>
+export function presetTasks(
+  files: CmakePresets[],
+  isConfigured: (folder: string) => boolean,
+): ProjectTask[] {
+  const gather = (key: keyof CmakePresets): ByName =>
     new Map(files.flatMap((file) => file[key].map((preset) => [preset.name, preset])));
   const configures = gather('configurePresets');
   const builds = gather('buildPresets');
@@ -93,11 +96,11 @@ export function presetTasks(files: Presets[], isConfigured: (folder: string) => 
   }
 
   const task = (
-    kind: Task['kind'],
+    kind: ProjectTask['kind'],
     { name, displayName }: Preset,
     base: string | undefined,
     commands: string[][],
-  ): Task => ({
+  ): ProjectTask => ({
     ...tasksIn('cmake', 'presets')(`${kind}:${name}`, { kind, description: displayName, commands }),
     buildFolder: base === undefined ? undefined : folders.get(base),
   });

@@ -1,5 +1,5 @@
 import { asArgument, tasksIn } from './task.ts';
-import type { Task } from './types.ts';
+import type { ProjectTask } from './types.ts';
 
 export const EXPORT_DATABASE = '-DCMAKE_EXPORT_COMPILE_COMMANDS=ON';
 /** CMake adds these to every folder. Other tasks do their jobs, or they need a terminal. */
@@ -17,7 +17,7 @@ export function readCmakeTargets(text: string): string[] {
 export function cmakeTasks(
   folder: string,
   built: { targets: string[]; hasTests: boolean } | null,
-): Task[] {
+): ProjectTask[] {
   const task = tasksIn('cmake', folder);
   const out = asArgument(folder);
   // A configured folder knows its own source.

@@ -1,9 +1,9 @@
 // GN's targets are read from the Ninja files that it wrote: `gn ls` would run the project's scripts.
 import { asArgument, tasksIn } from './task.ts';
-import type { Task } from './types.ts';
+import type { ProjectTask } from './types.ts';
 
 /** A label such as `//tools/py:py.tests`, and what Ninja calls it. */
-export type Labels = Map<string, string>;
+export type GnLabels = Map<string, string>;
 
 const MAX_NAME_LENGTH = 4096;
 
@@ -36,7 +36,7 @@ function* outputsOf(ninja: string, rules: string): Generator<string> {
 }
 
 /** The targets of the default toolchain, from `build.ninja`. */
-export function readLabels(ninja: string): Labels {
+export function readLabels(ninja: string): GnLabels {
   const names = [...outputsOf(ninja, 'phony')].filter((name) => name.includes(':'));
   return new Map(names.map((name) => [`//${name}`, name]));
 }
@@ -49,8 +49,8 @@ export function pythonToolchainFiles(ninja: string): string[] {
 }
 
 /** The targets of another toolchain: stamp files, or in newer GN phony paths. */
-export function readToolchainLabels(ninja: string): Labels {
-  const labels: Labels = new Map();
+export function readToolchainLabels(ninja: string): GnLabels {
+  const labels: GnLabels = new Map();
   for (const output of outputsOf(ninja, '\\w*stamp|phony')) {
     const path = /^[^/]+\/(?:obj\/(.+)\.stamp|phony\/(.+))$/.exec(output);
     const label = (path?.[1] ?? path?.[2])?.replace(/\/?([^/]+)$/, ':$1');
@@ -67,7 +67,7 @@ function shortForm(label: string): string | undefined {
   return folder.endsWith(`/${name}`) ? folder : undefined;
 }
 
-function describeDistributables(labels: Labels): Map<string, string> {
+function describeDistributables(labels: GnLabels): Map<string, string> {
   const found = new Map<string, string>();
   for (const label of labels.keys()) {
     const [sign, description] = DISTRIBUTABLES.find(([one]) => one.test(label)) ?? [];
@@ -93,9 +93,9 @@ function subtargetOf(label: string, packages: Set<string>): [string, string] | u
  */
 export function gnTasks(
   folder: string,
-  labels: Labels | null,
-  pythonLabels: Labels = new Map(),
-): Task[] {
+  labels: GnLabels | null,
+  pythonLabels: GnLabels = new Map(),
+): ProjectTask[] {
   const task = tasksIn('gn', folder);
   const out = asArgument(folder);
   const generate = ['gn', 'gen', out, '--export-compile-commands'];
@@ -126,12 +126,12 @@ export function gnTasks(
   ];
 }
 
-type Described = Pick<Task, 'kind' | 'description' | 'aliases' | 'pythonPackage'> & {
+type Described = Pick<ProjectTask, 'kind' | 'description' | 'aliases' | 'pythonPackage'> & {
   label: string;
   target: string;
 };
 
-function describeLabels(labels: Labels, pythonLabels: Labels): Described[] {
+function describeLabels(labels: GnLabels, pythonLabels: GnLabels): Described[] {
   const all = new Map([...pythonLabels, ...labels]);
   const distributables = describeDistributables(all);
   const packages = new Set(

@@ -1,8 +1,8 @@
 import { tasksIn } from './task.ts';
-import type { Task } from './types.ts';
+import type { ProjectTask } from './types.ts';
 
 /** The default goal, and those that `.PHONY` names outright: `make -p` would run the file's commands. */
-export function makeTasks(makefile: string): Task[] {
+export function makeTasks(makefile: string): ProjectTask[] {
   const task = tasksIn('make', 'make');
   const lines = makefile.replace(/\\\r?\n/g, ' ').matchAll(/^\.PHONY[ \t]*:([^#\r\n]*)/gm);
   const words = [...lines].flatMap((match) =>

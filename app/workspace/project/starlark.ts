@@ -7,12 +7,12 @@ export const MAX_JOINED_LENGTH = 1_000_000;
 
 /** Stands for what was not plain data, such as a comprehension or a loaded name. */
 const COMPUTED = { isComputed: true } as const;
-export type Value = string | Value[] | Map<string, Value> | typeof COMPUTED;
+export type StarlarkValue = string | StarlarkValue[] | Map<string, StarlarkValue> | typeof COMPUTED;
 
-export interface Call {
+export interface StarlarkCall {
   rule: string;
   line: number;
-  attributes: Map<string, Value>;
+  attributes: Map<string, StarlarkValue>;
 }
 
 interface Token {
@@ -87,14 +87,14 @@ function nest(tokens: Token[], file: string): Node[] {
   return top.items[0]!;
 }
 
-function add(left: Value, right: Value): Value {
+function add(left: StarlarkValue, right: StarlarkValue): StarlarkValue {
   if (typeof left === 'string' && typeof right === 'string')
     return left.length + right.length > MAX_JOINED_LENGTH ? COMPUTED : left + right;
   if (!Array.isArray(left) || !Array.isArray(right)) return COMPUTED;
   return left.length + right.length > MAX_JOINED_LENGTH ? COMPUTED : left.concat(right);
 }
 
-function evaluate(nodes: Node[], names: Map<string, Value>): Value {
+function evaluate(nodes: Node[], names: Map<string, StarlarkValue>): StarlarkValue {
   const isSum =
     nodes.length % 2 === 1 && nodes.every((node, i) => i % 2 === 0 || isMark(node, '+'));
   if (!isSum) return COMPUTED;
@@ -104,13 +104,13 @@ function evaluate(nodes: Node[], names: Map<string, Value>): Value {
     .reduce(add);
 }
 
-function evaluateOne(node: Node, names: Map<string, Value>): Value {
+function evaluateOne(node: Node, names: Map<string, StarlarkValue>): StarlarkValue {
   if (node.kind === 'string') return node.text;
   if (node.kind !== 'group') return names.get(node.text) ?? COMPUTED;
   const items = node.items.filter((item) => item.length > 0);
   if (node.text === '(' && node.items.length === 1 && items[0]) return evaluate(items[0], names);
   if (node.text !== '{') return items.map((item) => evaluate(item, names));
-  const entries = new Map<string, Value>();
+  const entries = new Map<string, StarlarkValue>();
   for (const item of items) {
     const colon = item.findIndex((one) => isMark(one, ':'));
     const key = colon < 0 ? COMPUTED : evaluate(item.slice(0, colon), names);
@@ -133,9 +133,9 @@ function statementsOf(nodes: Node[]): Node[][] {
 }
 
 /** The calls at the top level, with their named arguments. */
-export function readCalls(text: string, file: string): Call[] {
-  const names = new Map<string, Value>();
-  const calls: Call[] = [];
+export function readCalls(text: string, file: string): StarlarkCall[] {
+  const names = new Map<string, StarlarkValue>();
+  const calls: StarlarkCall[] = [];
   for (const [first, second, ...rest] of statementsOf(nest(tokenise(text, file), file))) {
     if (first?.kind !== 'name') continue;
     if (isMark(second, '=')) names.set(first.text, evaluate(rest, names));

@@ -1,16 +1,16 @@
-import type { Target } from '../ide/types.ts';
-import type { Task } from './types.ts';
+import type { IdeTarget } from '../ide/types.ts';
+import type { ProjectTask } from './types.ts';
 
 /**
  * The task that builds a code intelligence target.
  * @param databases The build's own databases that hold the target's commands, from the root.
  */
 export function buildOfTarget(
-  tasks: Task[],
-  { name, origin }: Target,
+  tasks: ProjectTask[],
+  { name, origin }: IdeTarget,
   databases: string[],
-): Task | undefined {
-  const named = (some: Task[], wanted: string): Task | undefined =>
+): ProjectTask | undefined {
+  const named = (some: ProjectTask[], wanted: string): ProjectTask | undefined =>
     some.find((task) => task.name === wanted);
   if (origin === 'bazel') {
     const bazel = tasks.filter(({ system }) => system === 'bazel');

@@ -1,15 +1,15 @@
 import { SnoutError } from '../../base/error.ts';
 import { quoteWord } from '../ide/shell.ts';
-import type { Task } from './types.ts';
+import type { ProjectTask } from './types.ts';
 
 const MAX_SUGGESTIONS = 8;
 
-type Details = Pick<Task, 'kind' | 'description' | 'commands'> &
-  Partial<Pick<Task, 'aliases' | 'pythonPackage'>>;
+type Details = Pick<ProjectTask, 'kind' | 'description' | 'commands'> &
+  Partial<Pick<ProjectTask, 'aliases' | 'pythonPackage'>>;
 
-export type MakeTask = (name: string, details: Details) => Task;
+export type MakeTask = (name: string, details: Details) => ProjectTask;
 
-export function tasksIn(system: Task['system'], place: string): MakeTask {
+export function tasksIn(system: ProjectTask['system'], place: string): MakeTask {
   return (name, details) => ({
     id: `${name}@${place}`,
     name,
@@ -29,15 +29,15 @@ export const showCommand = (words: string[]): string =>
   words.map((word) => quoteWord(word, 'posix')).join(' ');
 
 /** The one task that an id, a name or an alias stands for. A GN label may lack its `//`. */
-export function findTask(tasks: Task[], wanted: string): Task {
-  const named = (text: string): Task[] =>
+export function findTask(tasks: ProjectTask[], wanted: string): ProjectTask {
+  const named = (text: string): ProjectTask[] =>
     tasks.filter(({ name, aliases, place }) =>
       [name, ...aliases].some((one) => text === one || text === `${one}@${place}`),
     );
   const exact = named(wanted);
   const matches = exact.length > 0 ? exact : [...named(`//${wanted}`), ...named(`//:${wanted}`)];
   if (matches.length === 1) return matches[0]!;
-  const list = (some: Task[]): string =>
+  const list = (some: ProjectTask[]): string =>
     some
       .slice(0, MAX_SUGGESTIONS)
       .map(({ id }) => id)

@@ -1,4 +1,4 @@
-import type { BuildSystem, FileState, Target } from '../ide/types.ts';
+import type { BuildSystem, FileState, IdeTarget } from '../ide/types.ts';
 
 export const FOUND_KINDS = [
   'firmware',
@@ -37,7 +37,7 @@ export const OUTPUT_STATES = {
 };
 
 /** An ELF or token database that a build made, and its state in the library. */
-export interface Output extends FoundFile {
+export interface BuildArtifact extends FoundFile {
   state: keyof typeof OUTPUT_STATES;
   libraryId: number | null;
   buildId: string | null;
@@ -48,7 +48,7 @@ export interface Output extends FoundFile {
 export type TaskKind =
   'setup' | 'configure' | 'build' | 'test' | 'clean' | 'target' | 'python' | 'distributable';
 
-export interface Task {
+export interface ProjectTask {
   /** `name@place`, which no other task has. */
   id: string;
   name: string;
@@ -71,7 +71,7 @@ export interface Task {
 }
 
 export interface TaskList {
-  tasks: Task[];
+  tasks: ProjectTask[];
   /** Build files that could not be read, or only in part. */
   problems: string[];
 }
@@ -89,7 +89,7 @@ export interface RunResult {
 /** The window keeps this many of a run's last lines. */
 export const MAX_KEPT_LINES = 20_000;
 
-export interface Run {
+export interface TaskRun {
   id: number;
   taskId: string;
   startedAt: string;
@@ -100,7 +100,7 @@ export interface Run {
   lineCount: number;
 }
 
-export interface Refresh {
+export interface RefreshStatus {
   status: 'pending' | 'running' | 'done' | 'failed';
   /** What it is doing, or why it failed. */
   message: string | null;
@@ -121,12 +121,12 @@ export interface ProjectSummary {
   isSearching: boolean;
   /** Folders that could not be searched, and limits that were reached. */
   problems: string[];
-  targets: Target[];
+  targets: IdeTarget[];
   silencesInactive: boolean;
-  refresh: Refresh;
+  refresh: RefreshStatus;
 }
 
-export interface TreeRow {
+export interface FileTreeRow {
   /** From the root, with forward slashes. */
   name: string;
   depth: number;
@@ -148,9 +148,9 @@ export interface ProjectEvents {
   /** Another project was opened, or something other than its runs changed. */
   'project.changed': null;
   /** The newest first. */
-  'project.ran': Run[];
+  'project.ran': TaskRun[];
   /** Outputs that have just entered the library, after the first search. */
-  'project.built': Output[];
+  'project.built': BuildArtifact[];
 }
 
 /** The user's own choices about projects. Nothing in a project's folder can change them. */

@@ -1,7 +1,7 @@
 import { baseName } from '../../base/text.ts';
 import { STT } from '../../firmware/elf/symbol-list.ts';
 import type { Build, BuildSection } from './build.ts';
-import type { Piece } from './pieces.ts';
+import type { SectionPiece } from './pieces.ts';
 import { SourceIndex, tidyPath } from './source-index.ts';
 
 /** Matches the temporary objects of link-time optimisation, whose names do not tell the source. */
@@ -17,9 +17,9 @@ const LINKER_STUB = /^__.*(_veneer$|Thunk_|_from_(arm|thumb)$)/;
  */
 export function attribute(
   build: Build,
-  piecesBySection: Map<BuildSection, Piece[]>,
-): { files: Map<Piece, string>; problems: string[] } {
-  const files = new Map<Piece, string>();
+  piecesBySection: Map<BuildSection, SectionPiece[]>,
+): { files: Map<SectionPiece, string>; problems: string[] } {
+  const files = new Map<SectionPiece, string>();
   const all = [...piecesBySection.values()].flat().filter(({ isPadding }) => !isPadding);
   if (build.isObject) {
     const [source, another] = build.symbols().filter(({ type }) => type === STT.file);

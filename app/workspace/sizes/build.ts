@@ -22,17 +22,21 @@ import {
 } from '../../firmware/elf/segments.ts';
 import { listSymbols, type ListedSymbol } from '../../firmware/elf/symbol-list.ts';
 import type { ElfTools } from '../../firmware/firmware.ts';
-import { MAX_NAME_LENGTH, Namer, withoutCloneSuffix } from '../../firmware/symbols/names.ts';
+import {
+  MAX_NAME_LENGTH,
+  FunctionNamer,
+  withoutCloneSuffix,
+} from '../../firmware/symbols/names.ts';
 
 const SHT = { null: 0, progbits: 1, strtab: 3, rela: 4, rel: 9, wideIndexes: 18 };
 
 /** What a section holds. `zeroed` takes no room in the file: variables, stacks and heaps. */
-export type Content = 'code' | 'constants' | 'data' | 'zeroed';
+export type SectionContent = 'code' | 'constants' | 'data' | 'zeroed';
 
 export interface BuildSection extends Section {
   loadAddress: Address;
   /** Null if it is not on the target at all. */
-  content: Content | null;
+  content: SectionContent | null;
   /** Whether it has bytes that go into the image. */
   isStored: boolean;
 }
@@ -53,7 +57,7 @@ export class Build {
   readonly sections: BuildSection[];
   /** Warnings about damaged parts that were skipped. */
   readonly problems: string[] = [];
-  private readonly namer: Namer;
+  private readonly namer: FunctionNamer;
 
   constructor(
     readonly name: string,
@@ -63,7 +67,7 @@ export class Build {
     const elf = (this.elf = new ElfFile(bytes, tools.decompress));
     this.isObject = elf.type === ET_REL;
     this.segments = readSegments(elf);
-    this.namer = new Namer(tools.demangle);
+    this.namer = new FunctionNamer(tools.demangle);
     const loadAddressOf = loadAddresses(elf, this.segments);
     const listed = elf.sections.length > 0 ? elf.sections.filter(isListed) : this.standIns();
     this.sections = listed.map((section) => {
@@ -150,7 +154,7 @@ function isListed(section: Section): boolean {
   return ![SHT_SYMTAB, SHT.rel, SHT.rela, SHT.wideIndexes].includes(section.type);
 }
 
-function contentOf(section: Section): Content | null {
+function contentOf(section: Section): SectionContent | null {
   if (!isLoaded(section)) return null;
   if (section.type === SHT_NOBITS) return 'zeroed';
   return isExecutable(section) ? 'code' : section.flags & SHF_WRITE ? 'data' : 'constants';

@@ -1,25 +1,26 @@
 import { baseName } from '../../base/text.ts';
 import { withoutCloneSuffix } from '../../firmware/symbols/names.ts';
-import type { Item, RegionUse, UsageSummary } from './usage.ts';
+import type { SizeItem, RegionUse, UsageSummary } from './usage.ts';
 
 /** An item of either build in a comparison. The bytes of the older build's items count as `before`. */
-export interface Entry extends Item {
+export interface ComparedItem extends SizeItem {
   before: number;
 }
 
-export const entriesOf = (items: Item[]): Entry[] => items.map((item) => ({ ...item, before: 0 }));
+export const entriesOf = (items: SizeItem[]): ComparedItem[] =>
+  items.map((item) => ({ ...item, before: 0 }));
 
 /** The items of both builds, renamed so that the same file or symbol has the same name in both. */
-export function compare(items: Item[], baseItems: Item[]): Entry[] {
+export function compare(items: SizeItem[], baseItems: SizeItem[]): ComparedItem[] {
   // The numbers in `count.3` and `send.part.0` change with every edit.
-  const steady = (item: Item): Entry => ({
+  const steady = (item: SizeItem): ComparedItem => ({
     ...item,
     name: withoutCloneSuffix(item.name),
     before: 0,
   });
   const now = items.map(steady);
   const renamed = matchFiles(filesOf(baseItems), filesOf(items));
-  const before = baseItems.map((item): Entry => {
+  const before = baseItems.map((item): ComparedItem => {
     const file = item.file === null ? null : (renamed.get(item.file) ?? item.file);
     return { ...steady(item), file, address: null, size: 0, before: item.size };
   });
@@ -46,7 +47,8 @@ export function pairRegions(
   ];
 }
 
-const filesOf = (items: Item[]): Set<string> => new Set(items.flatMap(({ file }) => file ?? []));
+const filesOf = (items: SizeItem[]): Set<string> =>
+  new Set(items.flatMap(({ file }) => file ?? []));
 
 /** Two builds are often made in different folders, so files are paired by how their paths end. */
 function matchFiles(before: Set<string>, now: Set<string>): Map<string, string> {
@@ -85,8 +87,8 @@ function sharedEnd(a: string, b: string): number {
  * A symbol that each build has in one file is the same symbol, though the files differ: the linker
  * may keep another copy of an inline function, or one build may lack debug information.
  */
-function followSymbols(before: Entry[], now: Entry[]): void {
-  const filesByName = (entries: Entry[]): Map<string, Set<string | null>> => {
+function followSymbols(before: ComparedItem[], now: ComparedItem[]): void {
+  const filesByName = (entries: ComparedItem[]): Map<string, Set<string | null>> => {
     const files = new Map<string, Set<string | null>>();
     for (const { name, file } of entries)
       if (!name.startsWith('[')) files.set(name, (files.get(name) ?? new Set()).add(file));

@@ -7,7 +7,7 @@ import { SymbolTable } from '../../firmware/elf/symbols.ts';
 import type { Detail } from '../../firmware/firmware.ts';
 import { readElfTokens } from '../../firmware/tokens/elf-entries.ts';
 import { plural } from '../../base/text.ts';
-import type { Build, Content, Totals } from './build.ts';
+import type { Build, SectionContent, Totals } from './build.ts';
 import { Image, type ImageOptions } from './image.ts';
 
 const MAX_COMPILERS = 20;
@@ -50,7 +50,7 @@ export interface ElfInfo extends Processor, Totals {
   image: { start: string | null; size: number; warnings: string[] };
   sections: {
     name: string;
-    content: Content | null;
+    content: SectionContent | null;
     /** Null if it is not on the target. */
     address: string | null;
     /** Null if it is not in the image. */

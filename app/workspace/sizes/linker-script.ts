@@ -6,8 +6,8 @@ import {
   combine,
   readExpression,
   type Expression,
-  type Fail,
-  type Scope,
+  type MakeScriptError,
+  type ScriptScope,
 } from './script-expression.ts';
 import { ScriptScanner } from './script-scanner.ts';
 
@@ -109,7 +109,7 @@ class Script {
     }
   }
 
-  valueOf(definition: Definition, fail?: Fail): bigint {
+  valueOf(definition: Definition, fail?: MakeScriptError): bigint {
     if (definition.value !== undefined) return definition.value;
     if (fail && this.underWay.has(definition)) throw fail('This is defined by itself.');
     if (fail && this.underWay.size > MAX_DEFINITION_DEPTH)
@@ -122,7 +122,7 @@ class Script {
     }
   }
 
-  private scopeOf(user: Definition): Scope {
+  private scopeOf(user: Definition): ScriptScope {
     const all = (name: string): Definition[] => this.symbols.get(name) ?? [];
     const earlier = (name: string): Definition | undefined =>
       all(name).findLast(({ order }) => order < user.order);

@@ -1,6 +1,6 @@
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 
-export interface Run<Claim> extends AddressRange {
+export interface OwnedRange<Claim> extends AddressRange {
   owner: Claim | undefined;
 }
 
@@ -13,14 +13,14 @@ export function partition<Claim extends AddressRange>(
   end: number,
   claims: Claim[],
   order: (a: Claim, b: Claim) => number,
-): Run<Claim>[] {
+): OwnedRange<Claim>[] {
   const waiting = claims.toSorted((a, b) => b.start - a.start);
   /**
    * The claims that have started, with the strongest last. Those that have ended are popped from
    * the end.
    */
   const begun: Claim[] = [];
-  const runs: Run<Claim>[] = [];
+  const runs: OwnedRange<Claim>[] = [];
   for (let at = start; at < end;) {
     while (waiting.length > 0 && waiting.at(-1)!.start <= at) {
       const claim = waiting.pop()!;

@@ -17,7 +17,7 @@ const FILLER =
   /^(00|ff|d4|cc|90|00bf|c046|aff30080|0100|13000000|1f2003d5|00f020e3|(66|2e)*0f1f(40|44|80|84)?|6690)*$/;
 
 /** Offsets count from the start of the section. */
-export interface Piece extends AddressRange {
+export interface SectionPiece extends AddressRange {
   /** Its names, the best first. None if it has no symbol. */
   symbols: ListedSymbol[];
   /** Where the symbol begins, which is before `start` if another lies within it. */
@@ -66,7 +66,7 @@ export function cutSection(
   symbols: ListedSymbol[],
   offsetOf: (symbol: ListedSymbol) => number,
   inputs: InputSection[] | undefined,
-): Piece[] {
+): SectionPiece[] {
   const bytes = unlessDamaged(() => build.elf.data(section));
   const shifted = (inputs ?? []).map((input) => ({
     start: input.start - section.address,
@@ -90,7 +90,7 @@ export function cutSection(
     return isBetweenInputs || FILLER.test(toHex(bytes?.subarray(start, end) ?? new Uint8Array()));
   };
 
-  const pieces: Piece[] = [];
+  const pieces: SectionPiece[] = [];
   for (const { start, end, owner } of partition(0, section.size, claims, innermostFirst)) {
     let i = inputIndexAt(start);
     if (owner) {

@@ -25,19 +25,19 @@ export interface DeclaredRegion {
  * An address range that a section takes. A section that start-up code copies has two, in flash and
  * in RAM.
  */
-export interface Placement extends AddressRange {
+export interface SectionPlacement extends AddressRange {
   section: BuildSection;
   isLoadCopy: boolean;
 }
 
-export interface Region {
+export interface LinkerRegion {
   name: string;
   kind: MemoryKind;
   origin: Address;
   /** Null if the region is inferred. */
   length: number | null;
   /** In order of address. */
-  placements: Placement[];
+  placements: SectionPlacement[];
 }
 
 /** `.tbss` describes each thread's block, and takes no room where it seems to be. */
@@ -45,7 +45,7 @@ export const isThreadTemplate = (section: BuildSection): boolean =>
   section.content === 'zeroed' && (section.flags & SHF_TLS) !== 0;
 
 /** The declared regions in their order, then inferred ones for the sections that are in none. */
-export function placeSections(build: Build, declared: DeclaredRegion[]): Region[] {
+export function placeSections(build: Build, declared: DeclaredRegion[]): LinkerRegion[] {
   const sections = build.sections.filter(
     (section) => section.content !== null && section.size > 0 && !isThreadTemplate(section),
   );
@@ -56,9 +56,9 @@ export function placeSections(build: Build, declared: DeclaredRegion[]): Region[
       ...(isCopied(section) ? [place(section, section.loadAddress, true)] : []),
     ])
     .sort((a, b) => a.start - b.start || b.end - a.end);
-  const held = new Map(declared.map((region) => [region, [] as Placement[]]));
+  const held = new Map(declared.map((region) => [region, [] as SectionPlacement[]]));
   const smallestFirst = declared.toSorted((a, b) => a.length - b.length);
-  const outside: Placement[] = [];
+  const outside: SectionPlacement[] = [];
   let last: { end: Address; region: DeclaredRegion | undefined } | undefined;
   for (const placement of placements) {
     const { start, end, section } = placement;
@@ -74,7 +74,7 @@ export function placeSections(build: Build, declared: DeclaredRegion[]): Region[
     (region ? held.get(region)! : outside).push(placement);
     last = { end, region };
   }
-  const regions: Region[] = [...held].map(([region, placements]) => {
+  const regions: LinkerRegion[] = [...held].map(([region, placements]) => {
     const { name, origin, length } = region;
     return { name, kind: kindOf(region, placements), origin, length, placements };
   });
@@ -97,7 +97,7 @@ export function regionsInSymbols(build: Build): DeclaredRegion[] {
     .sort((a, b) => a.origin - b.origin);
 }
 
-const place = (section: BuildSection, start: Address, isLoadCopy: boolean): Placement => ({
+const place = (section: BuildSection, start: Address, isLoadCopy: boolean): SectionPlacement => ({
   start,
   end: start + section.size,
   section,
@@ -105,21 +105,21 @@ const place = (section: BuildSection, start: Address, isLoadCopy: boolean): Plac
 });
 const isCopied = (section: BuildSection): boolean =>
   section.isStored && section.loadAddress !== section.address;
-const isWritable = ({ section }: Placement): boolean => (section.flags & SHF_WRITE) !== 0;
+const isWritable = ({ section }: SectionPlacement): boolean => (section.flags & SHF_WRITE) !== 0;
 /** Being writable is not enough: `.init_array` is marked so, and lies in flash. */
-const needsRam = (placement: Placement): boolean =>
+const needsRam = (placement: SectionPlacement): boolean =>
   !placement.isLoadCopy &&
   (isCopied(placement.section) || (!placement.section.isStored && isWritable(placement)));
 
-function kindOf({ name, attributes }: DeclaredRegion, placements: Placement[]): MemoryKind {
+function kindOf({ name, attributes }: DeclaredRegion, placements: SectionPlacement[]): MemoryKind {
   if (FLASH_NAME.test(name)) return 'flash';
   if (RAM_NAME.test(name)) return 'ram';
   if (placements.some(({ isLoadCopy }) => isLoadCopy)) return 'flash';
   return placements.some(needsRam) || /^[^!]*w/.test(attributes) ? 'ram' : 'flash';
 }
 
-function infer(placements: Placement[], areStrays: boolean): Region[] {
-  const regions: Region[] = [];
+function infer(placements: SectionPlacement[], areStrays: boolean): LinkerRegion[] {
+  const regions: LinkerRegion[] = [];
   for (const cluster of clusters(placements)) {
     const holdsCopies = cluster.some(({ isLoadCopy }) => isLoadCopy);
     const isAllRam = !holdsCopies && (cluster.some(needsRam) || cluster.every(isWritable));
@@ -142,8 +142,8 @@ function infer(placements: Placement[], areStrays: boolean): Region[] {
 
 const NAMES = { flash: 'Flash', ram: 'RAM' };
 
-function clusters(placements: Placement[]): Placement[][] {
-  const found: Placement[][] = [];
+function clusters(placements: SectionPlacement[]): SectionPlacement[][] {
+  const found: SectionPlacement[][] = [];
   let reach = -Infinity;
   for (const placement of placements) {
     if (placement.start - reach >= NEAR_BYTES) found.push([]);
@@ -154,7 +154,7 @@ function clusters(placements: Placement[]): Placement[][] {
 }
 
 /** An object file has no addresses, so its sections are laid end to end where they would go. */
-function placeUnlinked(sections: BuildSection[]): Region[] {
+function placeUnlinked(sections: BuildSection[]): LinkerRegion[] {
   return (['flash', 'ram'] as const).map((kind) => {
     let end = 0;
     const placements = sections
@@ -170,7 +170,7 @@ function placeUnlinked(sections: BuildSection[]): Region[] {
   });
 }
 
-function withUniqueNames(regions: Region[]): Region[] {
+function withUniqueNames(regions: LinkerRegion[]): LinkerRegion[] {
   const counts = new Map<string, number>();
   return regions.map((region) => {
     const count = (counts.get(region.name) ?? 0) + 1;

@@ -3,17 +3,17 @@ import type { ScriptScanner } from './script-scanner.ts';
 
 export const MAX_EXPRESSION_TERMS = 200;
 
-export type Fail = (cause: string) => SnoutError;
+export type MakeScriptError = (cause: string) => SnoutError;
 
 /** What the names in an expression stand for. */
-export interface Scope {
-  symbol(name: string, fail: Fail): bigint;
+export interface ScriptScope {
+  symbol(name: string, fail: MakeScriptError): bigint;
   isDefined(name: string): boolean;
-  region(name: string, part: 'origin' | 'length', fail: Fail): bigint;
+  region(name: string, part: 'origin' | 'length', fail: MakeScriptError): bigint;
 }
 
 /** It is worked out only when needed, since most of a script's symbols depend on the link. */
-export type Expression = (scope: Scope) => bigint;
+export type Expression = (scope: ScriptScope) => bigint;
 
 type Operator = (a: bigint, b: bigint) => bigint | boolean;
 
@@ -75,7 +75,12 @@ export function scriptNumber(word: string): bigint | undefined {
   return undefined;
 }
 
-export function combine(word: string, left: Expression, right: Expression, fail: Fail): Expression {
+export function combine(
+  word: string,
+  left: Expression,
+  right: Expression,
+  fail: MakeScriptError,
+): Expression {
   return (scope) => {
     const [a, b] = [left(scope), right(scope)];
     if (b === 0n && (word === '/' || word === '%')) throw fail('This divides by zero.');
@@ -131,7 +136,7 @@ export function readExpression(scanner: ScriptScanner): Expression {
     return expression;
   }
 
-  function call(name: string, fail: Fail): Expression {
+  function call(name: string, fail: MakeScriptError): Expression {
     if (name === 'DEFINED') {
       const symbol = scanner.name();
       return (scope) => wrap(scope.isDefined(symbol));

@@ -3,7 +3,7 @@ import { hex } from '../../base/address.ts';
 import { plural } from '../../base/text.ts';
 import type { Build } from './build.ts';
 import type { RegionChange } from './compare.ts';
-import type { Grouping, SizeRow } from './size-tree.ts';
+import type { SizeGrouping, SizeRow } from './size-tree.ts';
 import { regionNote, type UsageSummary } from './usage.ts';
 
 const BAR_WIDTH = 20;
@@ -89,7 +89,7 @@ export function regionChangeLines(
 export function rowLines(
   rows: SizeRow[],
   regions: string[],
-  by: Grouping,
+  by: SizeGrouping,
   limit: number,
   isComparison: boolean,
 ): string[] {

@@ -2,11 +2,11 @@
 import { hex } from '../../base/address.ts';
 import { groupBy } from '../../base/group.ts';
 import { plural } from '../../base/text.ts';
-import type { Entry } from './compare.ts';
-import { PADDING, type Item } from './usage.ts';
+import type { ComparedItem } from './compare.ts';
+import { PADDING, type SizeItem } from './usage.ts';
 
 export const GROUPINGS = ['file', 'section', 'symbol'] as const;
-export type Grouping = (typeof GROUPINGS)[number];
+export type SizeGrouping = (typeof GROUPINGS)[number];
 
 const NO_FILE = '[no file]';
 /** The rest of a node's children are gathered in one more, which can be opened in turn. */
@@ -28,7 +28,7 @@ export interface SizeRow {
   section: string | null;
   file: string | null;
   address: string | null;
-  content: Item['content'] | null;
+  content: SizeItem['content'] | null;
   aliases: string[];
 }
 
@@ -36,9 +36,9 @@ export interface SizeNode extends SizeRow {
   /** Unique among its siblings. */
   id: string;
   /** `more` holds the children past the limit; `rest` stands for those too small to be sent. */
-  kind: 'all' | 'region' | 'folder' | Grouping | 'more' | 'rest';
+  kind: 'all' | 'region' | 'folder' | SizeGrouping | 'more' | 'rest';
   /** What most of its bytes are. */
-  mostly: Item['content'];
+  mostly: SizeItem['content'];
   /** Its area: its size, or in a comparison all the bytes that came or went. */
   weight: number;
   childCount: number;
@@ -46,10 +46,11 @@ export interface SizeNode extends SizeRow {
   children: SizeNode[];
 }
 
-const fileLabel = ({ file, name }: Item): string => file ?? (name === PADDING ? PADDING : NO_FILE);
+const fileLabel = ({ file, name }: SizeItem): string =>
+  file ?? (name === PADDING ? PADDING : NO_FILE);
 
 /** Keeps the entries that have every word somewhere in their names. */
-export function search(entries: Entry[], text: string): Entry[] {
+export function search(entries: ComparedItem[], text: string): ComparedItem[] {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   if (words.length === 0) return entries;
   return entries.filter((entry) => {
@@ -61,9 +62,13 @@ export function search(entries: Entry[], text: string): Entry[] {
 }
 
 /** The largest first; in a comparison only what changed, by how much it did. */
-export function sizeRows(entries: Entry[], by: Grouping, isComparison: boolean): SizeRow[] {
-  const nameOf = { file: fileLabel, section: sectionOf, symbol: ({ name }: Item) => name }[by];
-  const keyOf = (entry: Entry): string =>
+export function sizeRows(
+  entries: ComparedItem[],
+  by: SizeGrouping,
+  isComparison: boolean,
+): SizeRow[] {
+  const nameOf = { file: fileLabel, section: sectionOf, symbol: ({ name }: SizeItem) => name }[by];
+  const keyOf = (entry: ComparedItem): string =>
     `${entry.region}\n${by === 'symbol' ? symbolKey(entry) : nameOf(entry)}`;
   const change = ({ size, before }: SizeRow): number => Math.abs(size - before);
   return [...groupBy(entries, keyOf).values()]
@@ -72,17 +77,17 @@ export function sizeRows(entries: Entry[], by: Grouping, isComparison: boolean):
     .sort((a, b) => change(b) - change(a) || byName(a, b));
 }
 
-export function sizeTree(entries: Entry[], by: Grouping): SizeNode {
+export function sizeTree(entries: ComparedItem[], by: SizeGrouping): SizeNode {
   const level = (
     kind: SizeNode['kind'],
-    group: Entry[],
-    nameOf: (entry: Entry) => string,
-    below: (group: Entry[]) => SizeNode[],
+    group: ComparedItem[],
+    nameOf: (entry: ComparedItem) => string,
+    below: (group: ComparedItem[]) => SizeNode[],
   ): SizeNode[] =>
     [...groupBy(group, nameOf)].map(([name, part]) => branch(kind, name, part, below(part)));
   const inRegion = {
-    file: (group: Entry[]) => folders([...groupBy(group, fileLabel)].map(toPathed), 0, true),
-    section: (group: Entry[]) => level('section', group, sectionOf, leaves),
+    file: (group: ComparedItem[]) => folders([...groupBy(group, fileLabel)].map(toPathed), 0, true),
+    section: (group: ComparedItem[]) => level('section', group, sectionOf, leaves),
     symbol: leaves,
   }[by];
   return branch(
@@ -124,15 +129,15 @@ export function viewOf(root: SizeNode, path: string[]): TreeView {
   return { trail: trail.map(({ id, name }) => ({ id, name })), node: prune(top, 0) };
 }
 
-const sectionOf = ({ section }: Item): string => section;
-const symbolKey = ({ name, file }: Item): string => `${name}\n${file ?? ''}`;
+const sectionOf = ({ section }: SizeItem): string => section;
+const symbolKey = ({ name, file }: SizeItem): string => `${name}\n${file ?? ''}`;
 const byName = (a: SizeRow, b: SizeRow): number => (a.name < b.name ? -1 : Number(a.name > b.name));
 
-function rowOf(name: string, group: Entry[], isSymbol: boolean): SizeRow {
+function rowOf(name: string, group: ComparedItem[], isSymbol: boolean): SizeRow {
   const [first] = group;
   const agreed = <Key extends 'region' | 'section' | 'file' | 'content'>(
     key: Key,
-  ): Entry[Key] | null =>
+  ): ComparedItem[Key] | null =>
     first && group.every((entry) => entry[key] === first[key]) ? first[key] : null;
   const present = isSymbol ? group.filter(({ size }) => size > 0) : [];
   const address = present.length === 1 ? present[0]!.address : null;
@@ -149,8 +154,8 @@ function rowOf(name: string, group: Entry[], isSymbol: boolean): SizeRow {
   };
 }
 
-function commonest(entries: Entry[]): Item['content'] {
-  const sizes = new Map<Item['content'], number>();
+function commonest(entries: ComparedItem[]): SizeItem['content'] {
+  const sizes = new Map<SizeItem['content'], number>();
   for (const { content, size, before } of entries)
     sizes.set(content, (sizes.get(content) ?? 0) + size + before);
   return [...sizes].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 'padding';
@@ -179,7 +184,7 @@ function gather(kind: 'more' | 'rest', parent: SizeRow, nodes: SizeNode[]): Size
   };
 }
 
-function leaves(entries: Entry[]): SizeNode[] {
+function leaves(entries: ComparedItem[]): SizeNode[] {
   return [...groupBy(entries, symbolKey)].map(([id, group]) => {
     const row = rowOf(group[0]!.name, group, true);
     const weight = Math.abs(row.size - row.before);
@@ -195,7 +200,12 @@ function leaves(entries: Entry[]): SizeNode[] {
   });
 }
 
-function branch(kind: SizeNode['kind'], name: string, group: Entry[], all: SizeNode[]): SizeNode {
+function branch(
+  kind: SizeNode['kind'],
+  name: string,
+  group: ComparedItem[],
+  all: SizeNode[],
+): SizeNode {
   const children = all.filter(({ weight }) => weight > 0);
   if (kind !== 'all') children.sort((a, b) => b.weight - a.weight || byName(a, b));
 
@@ -211,10 +221,10 @@ function branch(kind: SizeNode['kind'], name: string, group: Entry[], all: SizeN
 
 interface Pathed {
   parts: string[];
-  entries: Entry[];
+  entries: ComparedItem[];
 }
 
-function toPathed([path, entries]: [string, Entry[]]): Pathed {
+function toPathed([path, entries]: [string, ComparedItem[]]): Pathed {
   // The root stays with the first name, so that it is no folder of its own.
   const parts = path.split(/(?<!^)\//);
   if (parts.length > MAX_FOLDER_DEPTH) parts.push(parts.splice(MAX_FOLDER_DEPTH - 1).join('/'));

@@ -4,15 +4,15 @@ import { plural } from '../../base/text.ts';
 import { SHF_WRITE } from '../../firmware/elf/elf-file.ts';
 import { STT } from '../../firmware/elf/symbol-list.ts';
 import { attribute } from './attribution.ts';
-import type { Build, BuildSection, Content, Totals } from './build.ts';
+import type { Build, BuildSection, SectionContent, Totals } from './build.ts';
 import type { LinkerMap } from './linker-map.ts';
-import { cutSection, symbolOffsets, symbolsBySection, type Piece } from './pieces.ts';
+import { cutSection, symbolOffsets, symbolsBySection, type SectionPiece } from './pieces.ts';
 import {
   isThreadTemplate,
   placeSections,
   type DeclaredRegion,
   type MemoryKind,
-  type Region,
+  type LinkerRegion,
 } from './regions.ts';
 
 export const PADDING = '[padding]';
@@ -23,14 +23,14 @@ const MAX_ALIASES = 200;
 const MAX_LISTED_SECTIONS = 5;
 
 /** A run of bytes in one region. Those of a region never overlap, and add up to its use. */
-export interface Item {
+export interface SizeItem {
   region: string;
   section: string;
   file: string | null;
   /** In brackets if it is no symbol. */
   name: string;
   aliases: string[];
-  content: Content | 'padding';
+  content: SectionContent | 'padding';
   /** Null in an object file. */
   address: Address | null;
   size: number;
@@ -48,7 +48,7 @@ export interface RegionUse {
 }
 
 /** What is known of the link besides the ELF. */
-export interface Layout {
+export interface LinkLayout {
   regions: DeclaredRegion[];
   regionSource: 'map' | 'script' | 'symbols' | 'inferred';
   /** The file that gave the regions. */
@@ -60,7 +60,7 @@ export interface Layout {
 
 export interface UsageSummary extends Totals, Record<MemoryKind, number> {
   file: string;
-  regionSource: Layout['regionSource'];
+  regionSource: LinkLayout['regionSource'];
   regionFile: string | null;
   mapFile: string | null;
   regions: RegionUse[];
@@ -69,19 +69,19 @@ export interface UsageSummary extends Totals, Record<MemoryKind, number> {
 
 export interface Usage {
   summary: UsageSummary;
-  items: Item[];
+  items: SizeItem[];
 }
 
-export function measure(build: Build, layout: Layout): Usage {
+export function measure(build: Build, layout: LinkLayout): Usage {
   const pieces = cutSections(build, layout.map);
   const { files, problems } = attribute(build, pieces);
   const warnings = [...layout.warnings, ...build.problems, ...problems];
-  const items: Item[] = [];
+  const items: SizeItem[] = [];
 
   const describe = (
     section: BuildSection,
-    piece: Piece,
-  ): Omit<Item, 'region' | 'address' | 'size'> => {
+    piece: SectionPiece,
+  ): Omit<SizeItem, 'region' | 'address' | 'size'> => {
     const [symbol, ...others] = piece.symbols;
     const unnamed = piece.isPadding ? PADDING : `[${piece.input?.name ?? section.name}]`;
     const name = symbol ? build.readable(symbol.name) : unnamed;
@@ -98,7 +98,7 @@ export function measure(build: Build, layout: Layout): Usage {
     };
   };
 
-  const fill = ({ name: region, kind, origin, length, placements }: Region): RegionUse => {
+  const fill = ({ name: region, kind, origin, length, placements }: LinkerRegion): RegionUse => {
     const first = items.length;
     const shared: string[] = [];
     let reach = origin;
@@ -177,7 +177,7 @@ export function regionNote(
   return 'Regions are inferred from the sections, so their lengths are unknown.';
 }
 
-const GAP: Omit<Item, 'region' | 'address' | 'size'> = {
+const GAP: Omit<SizeItem, 'region' | 'address' | 'size'> = {
   section: BETWEEN_SECTIONS,
   file: null,
   name: PADDING,
@@ -192,7 +192,7 @@ function some(names: string[]): string {
   return names.slice(0, MAX_LISTED_SECTIONS).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-function cutSections(build: Build, map: LinkerMap | undefined): Map<BuildSection, Piece[]> {
+function cutSections(build: Build, map: LinkerMap | undefined): Map<BuildSection, SectionPiece[]> {
   const symbols = symbolsBySection(build);
   const offsetOf = symbolOffsets(build);
   const mapped = new Map(

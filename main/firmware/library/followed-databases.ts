@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
-import { Settling } from '../../base/settling.ts';
+import { ChangeDebouncer } from '../../base/change-debouncer.ts';
 import { plainBytes, readBytesSync } from '../../base/read.ts';
 import { stampOf, statsOf } from '../../base/stat.ts';
 import { isoTime, type Store } from '../../store/store.ts';
@@ -12,7 +12,7 @@ import { whyHalfWritten } from '../tokens/watched-sources.ts';
 const CLOCK_SLACK_MS = 60_000;
 
 /** The token database that inherits what followed ones drop. */
-const PRUNED_TOKENS_NAME = 'dropped-strings.csv';
+const DROPPED_TOKENS_NAME = 'dropped-strings.csv';
 
 interface Followed {
   id: number;
@@ -22,7 +22,7 @@ interface Followed {
 
 /** Keeps the token databases that were imported by their paths as those files are now. */
 export class FollowedDatabases {
-  private readonly changes = new Map<string, Settling>();
+  private readonly changes = new Map<string, ChangeDebouncer>();
 
   constructor(
     private readonly into: { store: Store; library: Library },
@@ -47,7 +47,7 @@ export class FollowedDatabases {
     if (!this.changes.has(source))
       this.changes.set(
         source,
-        new Settling(stats.ctimeMs < file.importedAt - CLOCK_SLACK_MS ? stamp : undefined),
+        new ChangeDebouncer(stats.ctimeMs < file.importedAt - CLOCK_SLACK_MS ? stamp : undefined),
       );
     if (!this.changes.get(source)!.isDue(stamp)) return false;
     try {
@@ -75,7 +75,7 @@ export class FollowedDatabases {
       // As removed ones, they still decode old logs, and give way to a new string of their token.
       const today = isoTime(Date.now()).slice(0, 10);
       library.bequeath(
-        PRUNED_TOKENS_NAME,
+        DROPPED_TOKENS_NAME,
         dropped.map((entry) => ({ ...entry, removed: entry.removed ?? today })),
       );
     });

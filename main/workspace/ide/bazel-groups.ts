@@ -8,7 +8,7 @@ export const GROUPS_FOLDER = '.compile_commands';
 const IN_PLACE_LIST = 'unprocessed_targets.json';
 
 /** A target that Bazel's generator or Pigweed's editor extension has split off already. */
-export interface Group {
+export interface BazelTargetGroup {
   name: string;
   displayName: string;
   database: string;
@@ -19,7 +19,7 @@ function readLine(path: string): string | null {
   return (bytes && decodeText(bytes).trim().split(/\r?\n/)[0]) || null;
 }
 
-export function findGroups(root: string): Group[] {
+export function findGroups(root: string): BazelTargetGroup[] {
   const top = join(root, GROUPS_FOLDER);
   const groups = namesIn(top)
     .filter((name) => name[0] !== '.' && isFile(join(top, name, DATABASE_NAME)))
@@ -38,7 +38,7 @@ export function findGroups(root: string): Group[] {
   return groups;
 }
 
-export interface Generation {
+export interface BazelGeneration {
   /** In ISO form. */
   time: string | null;
   command: string | null;
@@ -47,7 +47,7 @@ export interface Generation {
 }
 
 /** What the generator noted about its last run. */
-export function lastGeneration(root: string): Generation {
+export function lastGeneration(root: string): BazelGeneration {
   const top = join(root, GROUPS_FOLDER);
   const seconds = Number(readLine(join(top, 'pw_lastGenerationTime.txt')) ?? NaN);
   return {

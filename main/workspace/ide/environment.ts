@@ -2,7 +2,7 @@ import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { applyActions } from '../../../app/workspace/ide/actions.ts';
 import type { JsonDocument } from '../../../app/workspace/ide/json.ts';
 import { setupPath } from '../../../app/workspace/ide/pigweed-json.ts';
-import type { ProjectEnvironment, Variables } from '../../../app/workspace/ide/types.ts';
+import type { ProjectEnvironment, EnvironmentVariables } from '../../../app/workspace/ide/types.ts';
 import { isFile, isFolder, realPath, statsOf } from '../../base/stat.ts';
 import { readJsonIfPresent } from './disk.ts';
 
@@ -21,7 +21,7 @@ export function findIn(folders: string[], name: string): string | null {
   return paths.find((path) => isFile(path) && (isWindows || statsOf(path)!.mode & 0o111)) ?? null;
 }
 
-export function findOnPath(name: string, variables: Variables): string | null {
+export function findOnPath(name: string, variables: EnvironmentVariables): string | null {
   const key = Object.keys(variables).find(
     (one) => (isWindows ? one.toUpperCase() : one) === 'PATH',
   );
@@ -40,7 +40,11 @@ export function packageFolders({ variables, folder }: ProjectEnvironment): strin
   return [...new Set(all)].filter(isFolder);
 }
 
-function findPython(root: string, folder: string | null, variables: Variables): string | null {
+function findPython(
+  root: string,
+  folder: string | null,
+  variables: EnvironmentVariables,
+): string | null {
   const venvs = [
     folder && join(folder, 'pigweed-venv'),
     variables['VIRTUAL_ENV'],
@@ -55,7 +59,7 @@ function findPython(root: string, folder: string | null, variables: Variables): 
 }
 
 /** The inherited variables, without those that another project's activation left in the shell. */
-function inheritedBy(root: string, outer: NodeJS.ProcessEnv): Variables {
+function inheritedBy(root: string, outer: NodeJS.ProcessEnv): EnvironmentVariables {
   const activated = outer['PW_PROJECT_ROOT'];
   const isOther = activated !== undefined && realPath(activated) !== root;
   const isStale = (name: string): boolean =>
@@ -63,7 +67,7 @@ function inheritedBy(root: string, outer: NodeJS.ProcessEnv): Variables {
   const entries = Object.entries(outer).filter(
     ([name, value]) => value !== undefined && !isStale(name),
   );
-  return Object.fromEntries(entries) as Variables;
+  return Object.fromEntries(entries) as EnvironmentVariables;
 }
 
 /** What the project's `activate.sh` would give, found without running it. */
@@ -72,7 +76,7 @@ export function loadEnvironment(
   pigweed: JsonDocument | null,
   outer: NodeJS.ProcessEnv,
 ): ProjectEnvironment {
-  let variables: Variables = { PW_PROJECT_ROOT: root, ...inheritedBy(root, outer) };
+  let variables: EnvironmentVariables = { PW_PROJECT_ROOT: root, ...inheritedBy(root, outer) };
   if (pigweed) {
     variables['PW_ROOT'] ??= resolve(
       root,

@@ -5,8 +5,8 @@ import { SnoutError } from '../../../app/base/error.ts';
 import {
   DATABASE_NAME,
   formatDatabase,
-  type Commands,
-  type Entry,
+  type CompileCommands,
+  type CompileCommand,
 } from '../../../app/workspace/ide/compile-commands.ts';
 import { toolchainsOf } from '../../../app/workspace/ide/inference.ts';
 import {
@@ -23,7 +23,7 @@ import { onFile } from '../../base/read.ts';
 import { isSameFile } from '../../base/same-file.ts';
 import { isFile, isLink, namesIn, realPath, stampOf, statsOf } from '../../base/stat.ts';
 import { OutputFile } from '../../base/write.ts';
-import type { Group } from './bazel-groups.ts';
+import type { BazelTargetGroup } from './bazel-groups.ts';
 import { refuseLinks } from './disk.ts';
 import type { FoundDatabase } from './find-databases.ts';
 import { hashDatabase, readCompilationDatabase } from './read-database.ts';
@@ -31,8 +31,8 @@ import {
   EDITOR_NOTES_FILE,
   NOTES_FILE,
   STATE_FILE,
-  type Notes,
-  type State,
+  type IdeNotes,
+  type IdeState,
   type TargetRecord,
 } from './state.ts';
 import { isEnabled, isSplitOff } from './targets.ts';
@@ -40,17 +40,17 @@ import { isEnabled, isSplitOff } from './targets.ts';
 /** Raise it when the same databases and settings can give another result. */
 const RULES_VERSION = 2;
 
-export interface Job extends Progress {
+export interface SplitJob extends Progress {
   root: string;
   settings: IdeSettings;
   found: FoundDatabase[];
-  groups: Group[];
+  groups: BazelTargetGroup[];
   /** The project's own compilers, by their bare names. */
   compilers: Map<string, string>;
 }
 
 /** The state and the notes, but for the choice of target. */
-export type Outcome = Omit<State, 'current_target'> & Omit<Notes, 'displaced'>;
+export type SplitOutcome = Omit<IdeState, 'current_target'> & Omit<IdeNotes, 'displaced'>;
 
 interface Planned {
   name: string;
@@ -59,13 +59,13 @@ interface Planned {
   compilers: Set<string>;
   sources: string[];
   /** The commands to write. Undefined if clangd reads the build's own database. */
-  entries?: () => Entry[];
+  entries?: () => CompileCommand[];
 }
 
 /** Changes with anything that could change the result, and with any change to the result itself. */
 function fingerprintOf(
-  job: Job,
-  { compdb_hashes, targets }: Pick<State, 'compdb_hashes' | 'targets'>,
+  job: SplitJob,
+  { compdb_hashes, targets }: Pick<IdeState, 'compdb_hashes' | 'targets'>,
 ): string {
   const results = targets
     .map((target) => `${JSON.stringify(target)} ${stampOf(statsOf(target.compdb_file_path))}`)
@@ -76,12 +76,12 @@ function fingerprintOf(
     .digest('hex');
 }
 
-const sourcesOf = ({ found, groups }: Job): string[] => [
+const sourcesOf = ({ found, groups }: SplitJob): string[] => [
   ...found.map(({ path }) => path),
   ...groups.map(({ database }) => database),
 ];
 
-export function isUpToDate(job: Job, state: State, notes: Notes): boolean {
+export function isUpToDate(job: SplitJob, state: IdeState, notes: IdeNotes): boolean {
   // The databases are read only if the cheap part of the fingerprint matches.
   return (
     notes.fingerprint === fingerprintOf(job, state) &&
@@ -89,7 +89,7 @@ export function isUpToDate(job: Job, state: State, notes: Notes): boolean {
   );
 }
 
-function split(job: Job, found: FoundDatabase, commands: Commands): SplitTarget[] {
+function split(job: SplitJob, found: FoundDatabase, commands: CompileCommands): SplitTarget[] {
   const { path, searchPath, inference } = found;
   const folder = dirname(path);
   return splitDatabase(path, commands, {
@@ -102,7 +102,7 @@ function split(job: Job, found: FoundDatabase, commands: Commands): SplitTarget[
   });
 }
 
-function planSplit({ settings }: Job, targets: SplitTarget[]): Planned[] {
+function planSplit({ settings }: SplitJob, targets: SplitTarget[]): Planned[] {
   const folders = targetFolders(
     targets.map(({ name }) => name),
     [STATE_FILE, NOTES_FILE, EDITOR_NOTES_FILE],
@@ -119,7 +119,7 @@ function planSplit({ settings }: Job, targets: SplitTarget[]): Planned[] {
 }
 
 /** No file is replaced until all have been written. */
-async function writeDatabases(job: Job, planned: Planned[]): Promise<void> {
+async function writeDatabases(job: SplitJob, planned: Planned[]): Promise<void> {
   const toWrite = planned.filter(({ entries }) => entries);
   for (const { database } of toWrite) {
     refuseLinks(dirname(database), database);
@@ -146,9 +146,9 @@ async function writeDatabases(job: Job, planned: Planned[]): Promise<void> {
 }
 
 /** Reads everything before it writes anything, so that a broken database changes nothing. */
-export async function processDatabases(job: Job): Promise<Outcome> {
+export async function processDatabases(job: SplitJob): Promise<SplitOutcome> {
   const total = sourcesOf(job).length;
-  const hashes: State['compdb_hashes'] = {};
+  const hashes: IdeState['compdb_hashes'] = {};
   const databases: DatabaseSummary[] = [];
   const parts: SplitTarget[] = [];
   const locate = (name: string): string | null => job.compilers.get(name) ?? null;
@@ -214,7 +214,7 @@ export async function processDatabases(job: Job): Promise<Outcome> {
 }
 
 /** Warns of databases that are valid, but that clangd cannot use well. */
-export function contentWarnings({ groups }: Job, outcome: Outcome): string[] {
+export function contentWarnings({ groups }: SplitJob, outcome: SplitOutcome): string[] {
   const empty = outcome.databases
     .filter(({ commandCount }) => commandCount === 0)
     .map(({ path }) => `${path}: The database holds no compile command.`);
@@ -228,7 +228,11 @@ export function contentWarnings({ groups }: Job, outcome: Outcome): string[] {
 }
 
 /** Removes the databases of targets that are gone. clangd's index beside one stays. */
-export function removeStale(workingDir: string, before: TargetRecord[], outcome: Outcome): void {
+export function removeStale(
+  workingDir: string,
+  before: TargetRecord[],
+  outcome: SplitOutcome,
+): void {
   const kept = new Set([
     ...outcome.targets.map((target) => target.compdb_file_path),
     ...Object.keys(outcome.compdb_hashes),

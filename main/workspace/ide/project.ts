@@ -11,7 +11,7 @@ import type {
   ProjectCommand,
   ProjectEnvironment,
   ProjectRoot,
-  Target,
+  IdeTarget,
   TargetFiles,
   WatchList,
 } from '../../../app/workspace/ide/types.ts';
@@ -26,7 +26,13 @@ import { ClangdSwitch } from './clangd-switch.ts';
 import { readJsonIfPresent } from './disk.ts';
 import { loadEnvironment } from './environment.ts';
 import { findDatabases, namedDatabases, searchFolders } from './find-databases.ts';
-import { contentWarnings, isUpToDate, processDatabases, removeStale, type Job } from './process.ts';
+import {
+  contentWarnings,
+  isUpToDate,
+  processDatabases,
+  removeStale,
+  type SplitJob,
+} from './process.ts';
 import { readCompilationDatabase } from './read-database.ts';
 import { loadYaml, settingsFiles } from './settings-files.ts';
 import { builtPaths, classifyFiles } from './source-files.ts';
@@ -85,7 +91,7 @@ export class IdeProject {
     const groups = findGroups(root).filter(
       ({ database }) => !found.some(({ path }) => isSameFile(path, database)),
     );
-    const job: Job = {
+    const job: SplitJob = {
       ...progress,
       root,
       settings,
@@ -132,19 +138,19 @@ export class IdeProject {
   }
 
   /** The enabled targets, by name. */
-  targets(): Target[] {
+  targets(): IdeTarget[] {
     return listTargets(this.root, this.settings, this.working.readState());
   }
 
-  currentTarget(): Target | null {
+  currentTarget(): IdeTarget | null {
     return this.targets().find(({ isCurrent }) => isCurrent) ?? null;
   }
 
   /** @param name A target's name or display name. Null stands for the default. */
-  setTarget(name: string | null): Target {
+  setTarget(name: string | null): IdeTarget {
     const { settings, working } = this;
     const targets = this.targets();
-    const recordOf = ({ name, database, commandCount }: Target): TargetRecord => ({
+    const recordOf = ({ name, database, commandCount }: IdeTarget): TargetRecord => ({
       name,
       compdb_file_path: database,
       num_commands: commandCount ?? readCompilationDatabase(database).entries.length,

@@ -6,7 +6,7 @@ import { detectEncoding } from '../../../app/base/text-encoding.ts';
 import {
   DATABASE_NAME,
   readCommands,
-  type Commands,
+  type CompileCommands,
   type ReadOptions,
 } from '../../../app/workspace/ide/compile-commands.ts';
 import { fixGnEscapes } from '../../../app/workspace/ide/gn-escapes.ts';
@@ -22,7 +22,7 @@ export const MAX_DATABASE_BYTES = 500 << 20;
 export const PIECE_BYTES = 96 << 10;
 const MAX_PIECE_BYTES = 16 * PIECE_BYTES;
 
-export interface Database extends Commands {
+export interface CompilationDatabase extends CompileCommands {
   /** Of the file's bytes. */
   sha1: string;
 }
@@ -80,7 +80,7 @@ function withGnEscapesFixed(path: string, bytes: Uint8Array): Uint8Array | null 
 }
 
 /** Slower than reading in pieces, but it takes any encoding and layout, and names the line of an error. */
-function readWhole(path: string, options: ReadOptions): Database {
+function readWhole(path: string, options: ReadOptions): CompilationDatabase {
   const bytes = readBytesSync(path);
   const fixed = withGnEscapesFixed(path, bytes);
   const document = new JsonDocument(fixed ?? bytes, path);
@@ -92,7 +92,7 @@ function readWhole(path: string, options: ReadOptions): Database {
   return { ...commands, sha1: createHash('sha1').update(bytes).digest('hex') };
 }
 
-function read(path: string, options: ReadOptions): Database {
+function read(path: string, options: ReadOptions): CompilationDatabase {
   try {
     const hash = createHash('sha1');
     return { ...readCommands(entriesInPieces(path, hash), options), sha1: hash.digest('hex') };
@@ -106,7 +106,7 @@ function read(path: string, options: ReadOptions): Database {
 export function readCompilationDatabase(
   path: string,
   options: Omit<ReadOptions, 'folder'> = { keep: 'all' },
-): Database {
+): CompilationDatabase {
   requirePlainFile(path);
   requireAtMost(path, MAX_DATABASE_BYTES);
   const database = read(path, { ...options, folder: dirname(path) });

@@ -3,14 +3,14 @@ import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
 import { NEVER_SEARCHED } from '../../../app/base/folders.ts';
 import { memoize } from '../../../app/base/memoize.ts';
-import type { Entry } from '../../../app/workspace/ide/compile-commands.ts';
+import type { CompileCommand } from '../../../app/workspace/ide/compile-commands.ts';
 import {
   fileState,
   isForeignFolder,
   isHeader,
   isMarkedKind,
 } from '../../../app/workspace/ide/file-states.ts';
-import type { FileState, Target, TargetFiles } from '../../../app/workspace/ide/types.ts';
+import type { FileState, IdeTarget, TargetFiles } from '../../../app/workspace/ide/types.ts';
 import { isInside } from '../../base/places.ts';
 import { isFile, realPath } from '../../base/stat.ts';
 import type { IdeProject } from './project.ts';
@@ -19,7 +19,7 @@ import { readCompilationDatabase } from './read-database.ts';
 export const MAX_SOURCE_FILES = 500_000;
 
 /** Gives the project's own files that these commands compile, as paths from its root. */
-function fileResolver(root: string): (entries: Entry[]) => Set<string> {
+function fileResolver(root: string): (entries: CompileCommand[]) => Set<string> {
   const realDirectory = memoize((directory: string) => realPath(directory) ?? directory);
   const locate = memoize((path: string) => {
     const real = realPath(path);
@@ -39,7 +39,7 @@ function fileResolver(root: string): (entries: Entry[]) => Set<string> {
  * Every path from the root under which an editor may open a file that these commands compile: through
  * a link or not, and other people's code too.
  */
-export function builtPaths(root: string, entries: Entry[]): Set<string> {
+export function builtPaths(root: string, entries: CompileCommand[]): Set<string> {
   const real = memoize((path: string) => realPath(path) ?? path);
   /** The root itself may have been reached through a link. */
   const fromRoot: (path: string) => string[] | null = memoize((path: string): string[] | null => {
@@ -56,7 +56,7 @@ export function builtPaths(root: string, entries: Entry[]): Set<string> {
   return new Set(paths.flatMap((path) => fromRoot(path)?.join('/') ?? []));
 }
 
-export function classifyFiles(root: string, targets: Target[]): TargetFiles {
+export function classifyFiles(root: string, targets: IdeTarget[]): TargetFiles {
   const filesOf = fileResolver(root);
   const [active, inactive] = [new Set<string>(), new Set<string>()];
   for (const { database, commandCount, origin, isCurrent } of targets) {

@@ -59,8 +59,8 @@ const notesSchema = z.object({
 });
 
 export type TargetRecord = z.infer<typeof targetRecord>;
-export type State = z.infer<typeof stateSchema>;
-export type Notes = z.infer<typeof notesSchema>;
+export type IdeState = z.infer<typeof stateSchema>;
+export type IdeNotes = z.infer<typeof notesSchema>;
 
 /** The working directory, as `pw ide` lays it out. */
 export class WorkingDirectory {
@@ -77,11 +77,11 @@ export class WorkingDirectory {
     this.notesFile = join(path, NOTES_FILE);
   }
 
-  readState(): State {
+  readState(): IdeState {
     return this.read(this.stateFile, stateSchema);
   }
 
-  readNotes(): Notes {
+  readNotes(): IdeNotes {
     return this.read(this.notesFile, notesSchema);
   }
 
@@ -96,7 +96,7 @@ export class WorkingDirectory {
   }
 
   /** Also points the stable link at the current target. */
-  write(state: State, notes: Notes): void {
+  write(state: IdeState, notes: IdeNotes): void {
     this.checkWritable();
     makeFolder(this.path);
     this.link(state.current_target && dirname(state.current_target.compdb_file_path));

@@ -1,9 +1,9 @@
 import { basename, dirname, join } from 'node:path';
 import { SnoutError } from '../../../app/base/error.ts';
-import type { IdeSettings, Target } from '../../../app/workspace/ide/types.ts';
+import type { IdeSettings, IdeTarget } from '../../../app/workspace/ide/types.ts';
 import { isInside } from '../../base/places.ts';
 import { findGroups, GROUPS_FOLDER } from './bazel-groups.ts';
-import type { Notes, State, TargetRecord } from './state.ts';
+import type { IdeNotes, IdeState, TargetRecord } from './state.ts';
 
 const NAMES_IN_A_MESSAGE = 12;
 
@@ -17,10 +17,10 @@ export function isEnabled({ targetsInclude, targetsExclude }: IdeSettings, name:
 export function listTargets(
   root: string,
   settings: IdeSettings,
-  { targets: records, current_target: current }: State,
-): Target[] {
+  { targets: records, current_target: current }: IdeState,
+): IdeTarget[] {
   const groups = findGroups(root);
-  const recorded = records.map((record): Target => {
+  const recorded = records.map((record): IdeTarget => {
     const { name, compdb_file_path: database } = record;
     const group = groups.find((one) => one.database === database);
     const plain = isSplitOff(settings.workingDir, record) ? 'split' : 'in-place';
@@ -38,7 +38,7 @@ export function listTargets(
       (group) =>
         !recorded.some(({ name, database }) => name === group.name || database === group.database),
     )
-    .map((group): Target => ({
+    .map((group): IdeTarget => ({
       ...group,
       origin: 'bazel',
       commandCount: null,
@@ -66,8 +66,8 @@ export function chooseTarget(
   settings: IdeSettings,
   records: TargetRecord[],
   chosen: string | null,
-  displaced: Notes['displaced'],
-): { current: TargetRecord | null; displaced: Notes['displaced'] } {
+  displaced: IdeNotes['displaced'],
+): { current: TargetRecord | null; displaced: IdeNotes['displaced'] } {
   const find = (name: string | null): TargetRecord | undefined =>
     records.find((record) => record.name === name && isEnabled(settings, name));
   const wanted = displaced?.by === chosen ? displaced.name : chosen;
@@ -89,7 +89,7 @@ export function choiceWarnings(
   { defaultTarget }: IdeSettings,
   current: string,
   chosen: string | null,
-  displaced: Notes['displaced'],
+  displaced: IdeNotes['displaced'],
 ): string[] {
   if (chosen !== null && current !== chosen && displaced)
     return [`The target ${chosen} is gone, so ${current} is the current one.`];

@@ -13,7 +13,7 @@ import type { JsonDialect, JsonDocument, JsonObject } from '../../../app/workspa
 import {
   defaultsFor,
   SETTINGS_TYPES,
-  type Defaults,
+  type EditorDefaults,
   type EditorFacts,
   type SettingsType,
 } from '../../../app/workspace/ide/vscode-defaults.ts';
@@ -63,7 +63,7 @@ function readVsCodeFiles(
   return { path, active: readLevel(path, 'jsonc'), levels };
 }
 
-function generate({ suggested, found }: Defaults, levels: JsonDocument[]): unknown {
+function generate({ suggested, found }: EditorDefaults, levels: JsonDocument[]): unknown {
   return levels.reduce(
     (lower, level) =>
       overlay(lower, level.value, (path) => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { NEVER_SEARCHED } from '../../../app/base/folders.ts';
 import { fileState, isForeignFolder } from '../../../app/workspace/ide/file-states.ts';
 import type { FileState } from '../../../app/workspace/ide/types.ts';
-import type { TreeRow } from '../../../app/workspace/project/types.ts';
+import type { FileTreeRow } from '../../../app/workspace/project/types.ts';
 import type { Project } from './project.ts';
 
 export const MAX_TREE_ROWS = 20_000;
@@ -33,7 +33,7 @@ function childrenOf(path: string): { name: string; isFolder: boolean }[] {
 export function fileTree(
   { root, inventory, intelligence: { files } }: Project,
   { open, search, only }: TreeQuery,
-): { rows: TreeRow[]; omitted: number } {
+): { rows: FileTreeRow[]; omitted: number } {
   const outputs = inventory.outputFolders();
   const isOwn = (name: string): boolean =>
     !isForeignFolder(name.split('/')[0]!) && !outputs.some((folder) => name.startsWith(folder));
@@ -42,7 +42,7 @@ export function fileTree(
     return state === 'orphaned' && !isOwn(name) ? null : state;
   };
 
-  const rows: TreeRow[] = [];
+  const rows: FileTreeRow[] = [];
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
   const opened = new Set(open);
   const visit = (prefix: string, depth: number): void => {

@@ -1,13 +1,13 @@
 import { toFailure, unlessDamaged } from '../../../app/base/error.ts';
-import type { ProjectRoot, Target, TargetFiles } from '../../../app/workspace/ide/types.ts';
-import type { Refresh } from '../../../app/workspace/project/types.ts';
+import type { ProjectRoot, IdeTarget, TargetFiles } from '../../../app/workspace/ide/types.ts';
+import type { RefreshStatus } from '../../../app/workspace/project/types.ts';
 import { stampOf, statsOf } from '../../base/stat.ts';
 import { IdeProject } from '../ide/project.ts';
 import { settingsFiles } from '../ide/settings-files.ts';
 
 /** A project's C++ targets and the states of its files, and how their last refresh went. */
-export class Intelligence {
-  refreshed: Refresh = { status: 'pending', message: null, warnings: [], finishedAt: null };
+export class CodeIntelligence {
+  refreshed: RefreshStatus = { status: 'pending', message: null, warnings: [], finishedAt: null };
   /** Null until there is a current target. */
   files: TargetFiles | null = null;
   /** The last settings that could be read. */
@@ -28,7 +28,7 @@ export class Intelligence {
     return (this.ide = new IdeProject(this.place()));
   }
 
-  get targets(): Target[] {
+  get targets(): IdeTarget[] {
     return unlessDamaged(() => this.ide?.targets()) ?? [];
   }
 
@@ -48,7 +48,7 @@ export class Intelligence {
       this.refreshed = { ...this.refreshed, status: 'running', message };
       onStep?.();
     };
-    let outcome: Pick<Refresh, 'status' | 'message' | 'warnings'>;
+    let outcome: Pick<RefreshStatus, 'status' | 'message' | 'warnings'>;
     try {
       step('Reading the compilation databases');
       const ide = this.load();

@@ -21,7 +21,7 @@ const TIME_STEP_MS = 2000;
 
 const OBJECT = /\.(o|obj|d|a|rsp|stamp|pyc|su|gcno|dwo)$/;
 
-export interface Entry {
+export interface InventoryFile {
   kind: FileKind | null;
   path: string;
   /** From the root, with forward slashes. */
@@ -48,7 +48,7 @@ interface Listing {
  */
 export class Inventory {
   /** The files that Snout recognises, such as ELFs, databases and build files. */
-  entries: Entry[] = [];
+  entries: InventoryFile[] = [];
   problems: string[] = [];
   /** Goes up whenever a search finds a difference. */
   revision = 0;
@@ -56,7 +56,7 @@ export class Inventory {
   busyMs = 0;
   private bazelOutputs: string[] = [];
   private listings = new Map<string, Listing>();
-  private sniffed = new Map<string, Entry>();
+  private sniffed = new Map<string, InventoryFile>();
 
   constructor(private readonly root: string) {}
 
@@ -83,7 +83,7 @@ export class Inventory {
 
   async search(signal?: AbortSignal): Promise<void> {
     const listings = new Map<string, Listing>();
-    const sniffed = new Map<string, Entry>();
+    const sniffed = new Map<string, InventoryFile>();
     const problems: string[] = [];
     // Keyed by each link's target, because links from an earlier --symlink_prefix stay behind.
     const bazelOutputs = new Map<string, string>();
@@ -133,7 +133,7 @@ export class Inventory {
     if (hasChanged) this.revision++;
   }
 
-  private sniff(folder: string, file: string): Entry | undefined {
+  private sniff(folder: string, file: string): InventoryFile | undefined {
     const name = folder + file;
     const path = join(this.root, name);
     const stats = statsOf(path);

@@ -6,14 +6,14 @@ import { changeSettings, projectSettings } from './settings.ts';
 /** The token database that keeps the tokens of pruned builds. */
 export const PRUNED_TOKENS_NAME = 'pruned-builds.csv';
 
-export interface Origin {
+export interface BuildOrigin {
   root: string;
   path: string;
   stamp: string;
   builtAt: number;
 }
 
-export interface Recorded {
+export interface RecordedBuild {
   stamp: string;
   libraryId: number | null;
   buildId: string | null;
@@ -44,8 +44,8 @@ export class KeptBuilds {
   }
 
   /** What each output of a project was when it was last read, by path. */
-  recorded(root: string): Map<string, Recorded> {
-    const rows = this.store.all<Recorded & { path: string }>(
+  recorded(root: string): Map<string, RecordedBuild> {
+    const rows = this.store.all<RecordedBuild & { path: string }>(
       `SELECT path, stamp, id AS libraryId, build_id AS buildId, token_count AS tokenCount
        FROM watched_paths LEFT JOIN library ON id = file_id WHERE root = ?`,
       root,
@@ -57,7 +57,11 @@ export class KeptBuilds {
    * Calls `add` to put these bytes in the library, unless they are there already. Gives whether
    * they were new.
    */
-  record({ root, path, stamp, builtAt }: Origin, bytes: Uint8Array, add: () => unknown): boolean {
+  record(
+    { root, path, stamp, builtAt }: BuildOrigin,
+    bytes: Uint8Array,
+    add: () => unknown,
+  ): boolean {
     const { store, library } = this;
     return store.write(() => {
       const known = library.idOf(bytes);

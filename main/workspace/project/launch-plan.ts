@@ -1,6 +1,6 @@
 import type { SpawnOptions } from 'node:child_process';
 import { basename, dirname, resolve } from 'node:path';
-import type { Variables } from '../../../app/workspace/ide/types.ts';
+import type { EnvironmentVariables } from '../../../app/workspace/ide/types.ts';
 import { batchArguments, isBatchFile } from '../../../app/workspace/project/batch-file.ts';
 import { findIn, findOnPath } from '../ide/environment.ts';
 
@@ -14,7 +14,7 @@ export interface LaunchPlan {
 export function planLaunch(
   [program = '', ...args]: string[],
   cwd: string,
-  variables: Variables,
+  variables: EnvironmentVariables,
 ): LaunchPlan {
   // With this variable, a program that is built on Electron would start as plain Node.
   const options = { cwd, env: { ...variables, ELECTRON_RUN_AS_NODE: undefined } };

@@ -8,7 +8,7 @@ import { BAZEL_BASICS, bazelTasks } from '../../../app/workspace/project/bazel-t
 import {
   presetTasks,
   readPresets,
-  type Presets,
+  type CmakePresets,
 } from '../../../app/workspace/project/cmake-presets.ts';
 import { cmakeTasks, readCmakeTargets } from '../../../app/workspace/project/cmake-tasks.ts';
 import {
@@ -19,7 +19,7 @@ import {
 } from '../../../app/workspace/project/gn-tasks.ts';
 import { makeTasks } from '../../../app/workspace/project/make-tasks.ts';
 import { tasksIn } from '../../../app/workspace/project/task.ts';
-import type { Task, TaskList } from '../../../app/workspace/project/types.ts';
+import type { ProjectTask, TaskList } from '../../../app/workspace/project/types.ts';
 import { readPlainFile } from '../../base/limited.ts';
 import { isFile } from '../../base/stat.ts';
 
@@ -29,7 +29,7 @@ export const MAX_HAND_WRITTEN_BYTES = 16 << 20;
 /** A configure that failed leaves a cache, but not this file. */
 const targetsFileOf = (folder: string): string => `${folder}/CMakeFiles/TargetDirectories.txt`;
 
-function settingsTasks({ isBootstrap }: ProjectRoot, commands: ProjectCommand[]): Task[] {
+function settingsTasks({ isBootstrap }: ProjectRoot, commands: ProjectCommand[]): ProjectTask[] {
   const task = tasksIn('project', 'project');
   const steps = (key: ProjectCommand['key']): string[][] =>
     commands.filter((command) => command.key === key).map(({ words }) => words);
@@ -59,7 +59,7 @@ export function listTasks(
   commands: ProjectCommand[],
 ): TaskList {
   const { root, buildSystems } = place;
-  const tasks = new Map<string, Task>();
+  const tasks = new Map<string, ProjectTask>();
   const problems: string[] = [];
   const has = (name: string): boolean => isFile(join(root, name));
   const bytesOf = (name: string, limit = MAX_HAND_WRITTEN_BYTES): Uint8Array =>
@@ -78,19 +78,19 @@ export function listTasks(
     }
   }
 
-  function add(list: () => Task[]): void {
+  function add(list: () => ProjectTask[]): void {
     orNote(() => {
       for (const task of list()) if (!tasks.has(task.id)) tasks.set(task.id, task);
     });
   }
 
-  function gnFolder(folder: string): Task[] {
+  function gnFolder(folder: string): ProjectTask[] {
     const ninja = generated(`${folder}/build.ninja`);
     const python = pythonToolchainFiles(ninja).map((file) => generated(`${folder}/${file}`));
     return gnTasks(folder, readLabels(ninja), readToolchainLabels(python.join('\n')));
   }
 
-  function cmakeFolder(folder: string): Task[] {
+  function cmakeFolder(folder: string): ProjectTask[] {
     const targets = targetsFileOf(folder);
     const hasTests = has(`${folder}/CTestTestfile.cmake`);
     return cmakeTasks(
@@ -115,7 +115,7 @@ export function listTasks(
   if (gn.length === 0 && buildSystems.includes('gn'))
     add(() => gnTasks(cmake.includes('out') ? 'out-gn' : 'out', null));
   for (const folder of cmake) add(() => cmakeFolder(folder));
-  const presets: Presets[] = [];
+  const presets: CmakePresets[] = [];
   for (const file of ['CMakePresets.json', 'CMakeUserPresets.json'].filter(has))
     orNote(() => presets.push(readPresets(parseJson(bytesOf(file), file), file)));
   add(() => presetTasks(presets, (folder) => cmake.includes(folder) && has(targetsFileOf(folder))));

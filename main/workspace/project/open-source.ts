@@ -8,7 +8,7 @@ import { decodeText, looksLikeText } from '../../../app/base/text-encoding.ts';
 import { shortened } from '../../../app/base/text.ts';
 import type { SourceFile } from '../../../app/workspace/project/types.ts';
 import { pathParts, sharedLength } from '../../../app/base/paths.ts';
-import type { Variables } from '../../../app/workspace/ide/types.ts';
+import type { EnvironmentVariables } from '../../../app/workspace/ide/types.ts';
 import { editorCommand } from '../../../app/workspace/project/editor.ts';
 import { isInside } from '../../base/places.ts';
 import { onFile, readBytesSync } from '../../base/read.ts';
@@ -118,7 +118,11 @@ export async function openInEditor(
       'No editor is set. Choose one in the project view, or with `snout project editor`.',
     );
   const command = editorCommand(editor, confine(store, project, given), line);
-  const { program, args, options } = planLaunch(command, store.home, process.env as Variables);
+  const { program, args, options } = planLaunch(
+    command,
+    store.home,
+    process.env as EnvironmentVariables,
+  );
   try {
     const child = spawn(program, args, { ...options, stdio: 'ignore', detached: true });
     await once(child, 'spawn');

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { naming, SnoutError, toFailure } from '../../../app/base/error.ts';
 import { baseName, plural } from '../../../app/base/text.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
-import type { FoundFile, FoundKind, Output } from '../../../app/workspace/project/types.ts';
+import type { FoundFile, FoundKind, BuildArtifact } from '../../../app/workspace/project/types.ts';
 import { requireWhole } from '../../../app/workspace/project/whole-elf.ts';
 import { readDatabase } from '../../../app/firmware/tokens/read-database.ts';
 import { readBytesSync } from '../../base/read.ts';
@@ -10,7 +10,7 @@ import * as tools from '../../firmware/tools/tools.ts';
 import { MISSING, stampOf, statsOf } from '../../base/stat.ts';
 import { isoTime } from '../../store/store.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
-import type { Entry } from './inventory.ts';
+import type { InventoryFile } from './inventory.ts';
 import { KeptBuilds } from './kept-builds.ts';
 
 /** A file is read once it has not changed for this long. */
@@ -18,14 +18,14 @@ export const SETTLE_MS = 250;
 /** A linker that writes through a mapping can finish with no change of the file's times. */
 const RETRY_DELAYS_MS = [1000, 2000, 4000, 8000, 16_000, 32_000];
 
-interface Tracked extends Entry {
+interface Tracked extends InventoryFile {
   /** When to read it, by `performance.now()`. */
   dueAt: number;
   failures: number;
   problem: string | null;
 }
 
-export function foundFile({ kind, path, name, size, modifiedAt }: Entry): FoundFile {
+export function foundFile({ kind, path, name, size, modifiedAt }: InventoryFile): FoundFile {
   return { kind: kind as FoundKind, path, name, size, modifiedAt: isoTime(modifiedAt) };
 }
 
@@ -46,7 +46,7 @@ export class OutputKeeper {
   }
 
   /** Takes the files of a search. Earlier ones stay watched, since a rebuild often deletes them first. */
-  track(entries: Entry[]): void {
+  track(entries: InventoryFile[]): void {
     for (const entry of entries) {
       if ((entry.kind === 'firmware' || entry.kind === 'tokens') && !this.tracked.has(entry.path))
         this.note(entry);
@@ -54,7 +54,7 @@ export class OutputKeeper {
   }
 
   /** The newest first. */
-  outputs(): Output[] {
+  outputs(): BuildArtifact[] {
     const recorded = this.kept.recorded(this.root);
     const fitting = this.withinLimit();
     return this.newestFirst().map((file) => {
@@ -64,7 +64,7 @@ export class OutputKeeper {
         buildId = null,
         tokenCount = null,
       } = known?.stamp === file.stamp ? known : {};
-      let state: Output['state'] = fitting.has(file) ? 'waiting' : 'over-limit';
+      let state: BuildArtifact['state'] = fitting.has(file) ? 'waiting' : 'over-limit';
       if (known?.stamp === file.stamp) state = libraryId === null ? 'dropped' : 'kept';
       else if (file.problem) state = 'unreadable';
       return { ...foundFile(file), state, libraryId, buildId, tokenCount, problem: file.problem };
@@ -116,7 +116,7 @@ export class OutputKeeper {
     await this.triage.reanalyse();
   }
 
-  private note(entry: Entry): void {
+  private note(entry: InventoryFile): void {
     const dueAt = performance.now() + SETTLE_MS;
     this.tracked.set(entry.path, { ...entry, dueAt, failures: 0, problem: null });
     this.revision++;

@@ -10,7 +10,7 @@ import {
   type ProjectSummary,
   type RunResult,
   type TargetBuilds,
-  type Task,
+  type ProjectTask,
   type TaskList,
 } from '../../../app/workspace/project/types.ts';
 import { isInside } from '../../base/places.ts';
@@ -21,11 +21,11 @@ import { describeRoot, findRoot } from '../ide/root.ts';
 import { updateVsCode, vsCodeFolder, type VsCodeChange } from '../ide/vscode.ts';
 import { addSourceFolder, sourceFolders } from '../../firmware/library/source-files.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
-import { Intelligence } from './intelligence.ts';
+import { CodeIntelligence } from './intelligence.ts';
 import { Inventory } from './inventory.ts';
 import { listTasks } from './list-tasks.ts';
 import { foundFile, OutputKeeper } from './output-keeper.ts';
-import { runCommands, type RunOptions } from './run-commands.ts';
+import { runCommands, type CommandRunOptions } from './run-commands.ts';
 import { chooseForFolder, folderChoices, rememberProject } from './settings.ts';
 
 /** A firmware checkout, as both the window and the command line use it. Only `prepare` leads to running anything. */
@@ -33,7 +33,7 @@ export class Project {
   readonly root: string;
   readonly inventory: Inventory;
   readonly keeper: OutputKeeper;
-  readonly intelligence: Intelligence;
+  readonly intelligence: CodeIntelligence;
   private place: ProjectRoot;
   private hasSearched = false;
   private listed: { key: string; list: TaskList } | undefined;
@@ -47,7 +47,7 @@ export class Project {
     this.root = this.place.root;
     this.inventory = new Inventory(this.root);
     this.keeper = new OutputKeeper(triage, this.root);
-    this.intelligence = new Intelligence(() => this.place);
+    this.intelligence = new CodeIntelligence(() => this.place);
   }
 
   /** Makes it a source folder, and the project that the window opens next. */
@@ -136,7 +136,7 @@ export class Project {
     return this.listed.list;
   }
 
-  task(name: string): Task {
+  task(name: string): ProjectTask {
     return findTask(this.tasks().tasks, name);
   }
 
@@ -156,7 +156,7 @@ export class Project {
   }
 
   /** The task that builds the current target, or else the first that builds anything. */
-  defaultBuild(): Task {
+  defaultBuild(): ProjectTask {
     const current = this.intelligence.targets.find(({ isCurrent }) => isCurrent);
     const [, id] = this.targetBuilds().find(([name]) => name === current?.name) ?? [];
     const first = this.tasks().tasks.find(({ kind }) => kind === 'build');
@@ -164,7 +164,7 @@ export class Project {
   }
 
   /** The tasks that write the compilation databases again. None of them makes a new build folder. */
-  generators(): Task[] {
+  generators(): ProjectTask[] {
     const all = this.tasks().tasks.filter(({ kind }) => kind === 'configure');
     const own = all.filter(({ system }) => system === 'project');
     if (own.length > 0) return own;
@@ -179,7 +179,12 @@ export class Project {
   }
 
   /** Checks that a task may run, and gives the function that runs it. */
-  prepare({ id, system, kind, commands }: Task): (options: RunOptions) => Promise<RunResult> {
+  prepare({
+    id,
+    system,
+    kind,
+    commands,
+  }: ProjectTask): (options: CommandRunOptions) => Promise<RunResult> {
     this.requireTrust("a task runs the folder's own code");
     const env = this.intelligence.load().environment.variables;
     if (system === 'bazel' && kind === 'configure')

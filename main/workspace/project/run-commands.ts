@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { messageOf, SnoutError } from '../../../app/base/error.ts';
-import type { Variables } from '../../../app/workspace/ide/types.ts';
+import type { EnvironmentVariables } from '../../../app/workspace/ide/types.ts';
 import { stripAnsi } from '../../../app/bench/logs/ansi.ts';
 import { showCommand } from '../../../app/workspace/project/task.ts';
 import type { RunResult } from '../../../app/workspace/project/types.ts';
@@ -14,15 +14,15 @@ export const MAX_OUTPUT_LINE_LENGTH = 16_384;
 /** A server that a build leaves running, as Bazel does, can hold the pipes open for ever. */
 const DRAIN_MS = 1000;
 
-export interface RunOptions {
+export interface CommandRunOptions {
   signal: AbortSignal;
   /** `command` is Snout's echo of what it starts. */
   onLines: (lines: string[], stream: 'stdout' | 'stderr' | 'command') => void;
 }
 
-interface Surroundings extends RunOptions {
+interface Surroundings extends CommandRunOptions {
   cwd: string;
-  env: Variables;
+  env: EnvironmentVariables;
 }
 
 const CANCELLED: RunResult = { outcome: 'cancelled', exitCode: null, message: null };

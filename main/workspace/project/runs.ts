@@ -3,19 +3,19 @@ import { Timer } from '../../../app/base/timer.ts';
 import { progressIn } from '../../../app/workspace/project/build-output.ts';
 import {
   MAX_KEPT_LINES,
-  type Run,
+  type TaskRun,
   type RunResult,
-  type Task,
+  type ProjectTask,
 } from '../../../app/workspace/project/types.ts';
 import type { Project } from './project.ts';
-import type { RunOptions } from './run-commands.ts';
+import type { CommandRunOptions } from './run-commands.ts';
 
 export const MAX_KEPT_RUNS = 20;
 export const MAX_KEPT_CHARACTERS = 8 << 20;
 const ANNOUNCE_MS = 100;
 
 interface Kept {
-  run: Run;
+  run: TaskRun;
   place: string;
   /** The last of its lines. */
   lines: string[];
@@ -30,10 +30,10 @@ export class Runs {
   private lastId = 0;
   private readonly announcement = new Timer();
 
-  constructor(private readonly announce: (runs: Run[]) => void) {}
+  constructor(private readonly announce: (runs: TaskRun[]) => void) {}
 
   /** The newest first. */
-  list(): Run[] {
+  list(): TaskRun[] {
     return this.kept.map(({ run }) => run);
   }
 
@@ -41,7 +41,7 @@ export class Runs {
     return this.kept.some(({ run }) => run.result === null);
   }
 
-  start(project: Project, task: Task): { run: Run; ended: Promise<RunResult> } {
+  start(project: Project, task: ProjectTask): { run: TaskRun; ended: Promise<RunResult> } {
     const rival = this.kept.find(({ run, place }) => run.result === null && place === task.place);
     if (rival)
       throw new SnoutError(
@@ -50,7 +50,7 @@ export class Runs {
       );
     const execute = project.prepare(task);
     const started = Date.now();
-    const run: Run = {
+    const run: TaskRun = {
       id: ++this.lastId,
       taskId: task.id,
       startedAt: new Date(started).toISOString(),
@@ -67,7 +67,7 @@ export class Runs {
       controller,
       ended: Promise.resolve(),
     };
-    const options: RunOptions = {
+    const options: CommandRunOptions = {
       signal: controller.signal,
       onLines: (lines) => this.append(kept, lines),
     };

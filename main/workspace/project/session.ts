@@ -3,9 +3,9 @@ import { Timer } from '../../../app/base/timer.ts';
 import type {
   ProjectEvents,
   ProjectSummary,
-  Run,
+  TaskRun,
   RunResult,
-  Task,
+  ProjectTask,
 } from '../../../app/workspace/project/types.ts';
 import type { Host } from '../../base/host.ts';
 import type { Project } from './project.ts';
@@ -62,7 +62,7 @@ export class ProjectSession {
       this.announcement.start(ANNOUNCE_MS, () => this.emit('project.changed', null));
   }
 
-  run(task: Task): { run: Run; ended: Promise<RunResult> } {
+  run(task: ProjectTask): { run: TaskRun; ended: Promise<RunResult> } {
     const started = this.runs.start(this.project, task);
     void started.ended.then(({ outcome }) => {
       const mends = outcome === 'succeeded' && this.generating?.status === 'failed';

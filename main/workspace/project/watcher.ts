@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '../../../app/base/error.ts';
 import { Turns } from '../../../app/base/turns.ts';
-import type { Output } from '../../../app/workspace/project/types.ts';
+import type { BuildArtifact } from '../../../app/workspace/project/types.ts';
 import { SETTLE_MS } from './output-keeper.ts';
 import type { Project } from './project.ts';
-import { Settling } from '../../base/settling.ts';
+import { ChangeDebouncer } from '../../base/change-debouncer.ts';
 
 /** Known outputs are looked at on every tick, and the whole folder less often. */
 export const TICK_MS = SETTLE_MS + 50;
@@ -16,7 +16,7 @@ export interface WatchListener {
   /** Some state of the `Project` has changed. */
   changed?(): void;
   /** These have entered the library. `isFirst` if they were there when watching began. */
-  built?(outputs: Output[], isFirst: boolean): void;
+  built?(outputs: BuildArtifact[], isFirst: boolean): void;
   refreshed?(): void;
   /** A file that defines the build was edited. Gives false to be told again later. */
   definitionsChanged?(): boolean;
@@ -27,8 +27,8 @@ export interface WatchListener {
 /** Keeps a project's outputs in the library and its targets fresh. */
 export class Watcher {
   private readonly controller = new AbortController();
-  private readonly databases = new Settling();
-  private definitions: Settling | undefined;
+  private readonly databases = new ChangeDebouncer();
+  private definitions: ChangeDebouncer | undefined;
   private owesDefinitions = false;
   private nextSearchAt = 0;
   private lastCostMs = 0;
@@ -124,7 +124,7 @@ export class Watcher {
       )
       .map((entry) => entry.stamp)
       .join();
-    this.definitions ??= new Settling(stamp);
+    this.definitions ??= new ChangeDebouncer(stamp);
     if (this.definitions.isDue(stamp) && !outputs.includes('./')) this.owesDefinitions = true;
   }
 

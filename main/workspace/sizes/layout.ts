@@ -11,7 +11,7 @@ import {
 } from '../../../app/workspace/sizes/linker-map.ts';
 import { readLinkerScripts, type ScriptFile } from '../../../app/workspace/sizes/linker-script.ts';
 import { regionsInSymbols, type DeclaredRegion } from '../../../app/workspace/sizes/regions.ts';
-import type { Layout } from '../../../app/workspace/sizes/usage.ts';
+import type { LinkLayout } from '../../../app/workspace/sizes/usage.ts';
 import { readAtMost } from '../../base/limited.ts';
 import { isFile } from '../../base/stat.ts';
 
@@ -34,7 +34,7 @@ export function mapsBeside(elfPath: string): string[] {
 }
 
 /** Regions come from a script, else from the map, else from the ELF's symbols. */
-export function findLayout(build: Build, request: LayoutRequest): Layout {
+export function findLayout(build: Build, request: LayoutRequest): LinkLayout {
   const warnings: string[] = [];
   const scripts: ScriptFile[] = [];
   let given: (LinkerMap & { file: string }) | undefined;
@@ -56,10 +56,10 @@ export function findLayout(build: Build, request: LayoutRequest): Layout {
   }
   const map = mismatch ? undefined : (given ?? matchingMap(build, request.elfPath, warnings));
   const from = (
-    regionSource: Layout['regionSource'],
+    regionSource: LinkLayout['regionSource'],
     regionFile: string | null,
     regions: DeclaredRegion[],
-  ): Layout => ({
+  ): LinkLayout => ({
     regionSource,
     regionFile,
     regions,
@@ -77,10 +77,12 @@ export function findLayout(build: Build, request: LayoutRequest): Layout {
 }
 
 /** A base with no regions of its own is measured in those of the other build, so that names agree. */
-export function alignLayouts(layout: Layout, base: Layout): [Layout, Layout] {
-  const borrow = (own: Layout, { regions, regionSource, regionFile }: Layout): Layout =>
-    own.regions.length > 0 ? own : { ...own, regions, regionSource, regionFile };
-  const aligned: [Layout, Layout] = [borrow(layout, base), borrow(base, layout)];
+export function alignLayouts(layout: LinkLayout, base: LinkLayout): [LinkLayout, LinkLayout] {
+  const borrow = (
+    own: LinkLayout,
+    { regions, regionSource, regionFile }: LinkLayout,
+  ): LinkLayout => (own.regions.length > 0 ? own : { ...own, regions, regionSource, regionFile });
+  const aligned: [LinkLayout, LinkLayout] = [borrow(layout, base), borrow(base, layout)];
   if (!layout.map === !base.map) return aligned;
   // A map names what has no symbol, and all of that would show as changed.
   const warning =
@@ -91,7 +93,11 @@ export function alignLayouts(layout: Layout, base: Layout): [Layout, Layout] {
   ];
 }
 
-function matchingMap(build: Build, elfPath: string | undefined, warnings: string[]): Layout['map'] {
+function matchingMap(
+  build: Build,
+  elfPath: string | undefined,
+  warnings: string[],
+): LinkLayout['map'] {
   const doubts: string[] = [];
   for (const file of elfPath === undefined || build.isObject ? [] : mapsBeside(elfPath)) {
     try {

@@ -4,18 +4,18 @@ import {
   compare,
   entriesOf,
   pairRegions,
-  type Entry,
+  type ComparedItem,
   type RegionChange,
 } from '../../../app/workspace/sizes/compare.ts';
 import {
   measure,
-  type Layout,
+  type LinkLayout,
   type Usage,
   type UsageSummary,
 } from '../../../app/workspace/sizes/usage.ts';
 import { alignLayouts, findLayout, type LayoutRequest } from './layout.ts';
 
-export interface Subject extends LayoutRequest {
+export interface MeasuredBuild extends LayoutRequest {
   build: Build;
 }
 
@@ -23,7 +23,7 @@ export interface SizeReport {
   summary: UsageSummary;
   base: UsageSummary | null;
   regions: RegionChange[];
-  entries: Entry[];
+  entries: ComparedItem[];
 }
 
 export const SIZE_STEPS = [
@@ -36,11 +36,11 @@ export const SIZE_STEPS = [
 
 /** What a build uses, and with `base` what another used before it. */
 export function reportSizes(
-  subject: Subject,
-  base?: Subject,
+  subject: MeasuredBuild,
+  base?: MeasuredBuild,
   onStep?: (title: (typeof SIZE_STEPS)[number]) => void,
 ): SizeReport {
-  const usageOf = ({ build }: Subject, layout: Layout): Usage =>
+  const usageOf = ({ build }: MeasuredBuild, layout: LinkLayout): Usage =>
     naming(build.name, () => measure(build, layout));
   onStep?.('Finding its regions');
   const own = findLayout(subject.build, subject);

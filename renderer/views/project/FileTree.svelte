@@ -4,7 +4,7 @@
   import { untrack } from 'svelte';
   import { baseName, plural } from '../../../app/base/text.ts';
   import type { FileState } from '../../../app/workspace/ide/types.ts';
-  import type { ProjectSummary, TreeRow } from '../../../app/workspace/project/types.ts';
+  import type { ProjectSummary, FileTreeRow } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
@@ -54,7 +54,7 @@
     open = [...open.filter((other) => other !== name), ...(isOpen ? [name] : [])];
   }
 
-  function select({ name, isFolder }: TreeRow): void {
+  function select({ name, isFolder }: FileTreeRow): void {
     chosen = name;
     if (!isFolder) view.showFile(`${summary.root}/${name}`);
   }
@@ -108,7 +108,7 @@
   <!-- svelte-ignore a11y_no_static_element_interactions -->
   <div class="column grow" {onkeydown}>
     <ListBox label="Files" items={rows} rowHeight={23} {selected} {onSelect}>
-      {#snippet row({ name, depth, isFolder, isOpen, state }: TreeRow)}
+      {#snippet row({ name, depth, isFolder, isOpen, state }: FileTreeRow)}
         <div class="file row" style:padding-left="{depth * 14}px" title={name}>
           {#if !isFlat}
             <span class="twist muted">

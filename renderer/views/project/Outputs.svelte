@@ -6,7 +6,7 @@
     FOUND_TITLES,
     OUTPUT_STATES,
     type FoundFile,
-    type Output,
+    type BuildArtifact,
     type ProjectSummary,
   } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
@@ -25,7 +25,7 @@
   import { view } from './view.svelte.ts';
 
   const STEP = 25;
-  const TONES: Partial<Record<Output['state'], Tone>> = {
+  const TONES: Partial<Record<BuildArtifact['state'], Tone>> = {
     kept: 'success',
     unreadable: 'danger',
     'over-limit': 'warning',
@@ -36,7 +36,7 @@
   const found = new Query('project.found', () => (void project.changes, {}));
   let search = $state('');
   let limit = $state(STEP);
-  const all = $derived<(Output | FoundFile)[]>([
+  const all = $derived<(BuildArtifact | FoundFile)[]>([
     ...(outputs.value ?? []),
     ...(found.value ?? []).filter(({ kind }) => kind !== 'firmware' && kind !== 'tokens'),
   ]);
@@ -58,11 +58,11 @@
     );
   }
 
-  const showSizes = ({ libraryId, path }: Output): void =>
+  const showSizes = ({ libraryId, path }: BuildArtifact): void =>
     navigation.go('sizes', libraryId === null ? { path } : { libraryId });
 </script>
 
-{#snippet outputCells(file: Output)}
+{#snippet outputCells(file: BuildArtifact)}
   <td class="nowrap">
     {#if file.buildId}<Copyable value={file.buildId} shown="{file.buildId.slice(0, 12)}…" />
     {:else if file.kind === 'firmware' && file.state === 'kept'}
@@ -77,7 +77,7 @@
   <td><Badge tone={TONES[file.state]}>{OUTPUT_STATES[file.state]}</Badge></td>
 {/snippet}
 
-{#snippet links(file: Output | FoundFile)}
+{#snippet links(file: BuildArtifact | FoundFile)}
   {#if 'state' in file && (file.state === 'over-limit' || file.state === 'dropped')}
     <button class="link" onclick={() => attempt(() => call('project.keep', { path: file.path }))}>
       Keep

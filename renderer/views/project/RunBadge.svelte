@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Run } from '../../../app/workspace/project/types.ts';
+  import type { TaskRun } from '../../../app/workspace/project/types.ts';
   import Badge from '../../widgets/Badge.svelte';
 
   const TONES = {
@@ -8,7 +8,7 @@
     failed: 'danger',
     cancelled: 'neutral',
   } as const;
-  const { run }: { run: Run } = $props();
+  const { run }: { run: TaskRun } = $props();
   const outcome = $derived(run.result?.outcome ?? 'running');
 </script>
 

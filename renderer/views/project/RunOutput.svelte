@@ -3,13 +3,13 @@
   import { untrack } from 'svelte';
   import { plural } from '../../../app/base/text.ts';
   import { diagnosticIn, severityIn } from '../../../app/workspace/project/build-output.ts';
-  import { MAX_KEPT_LINES, type Run } from '../../../app/workspace/project/types.ts';
+  import { MAX_KEPT_LINES, type TaskRun } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt, copy } from '../../shell/notices.svelte.ts';
   import OpenSource from '../../widgets/OpenSource.svelte';
 
   const STEP = 1000;
-  const { run }: { run: Run } = $props();
+  const { run }: { run: TaskRun } = $props();
   let kept = $state.raw({ first: 0, lines: [] as string[] });
   let limit = $state(STEP);
   /** The end of what is drawn while the user reads earlier lines, so that they hold still. */

@@ -2,13 +2,14 @@
   import Play from '@lucide/svelte/icons/play';
   import Square from '@lucide/svelte/icons/square';
   import { showCommand } from '../../../app/workspace/project/task.ts';
-  import type { Run, Task } from '../../../app/workspace/project/types.ts';
+  import type { TaskRun, ProjectTask } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
   import RunBadge from './RunBadge.svelte';
   import RunOutput from './RunOutput.svelte';
 
-  const { task, run, onRun }: { task: Task; run: Run | undefined; onRun: () => void } = $props();
+  const { task, run, onRun }: { task: ProjectTask; run: TaskRun | undefined; onRun: () => void } =
+    $props();
   const cancel = (id: number): unknown => attempt(() => call('project.cancel', { id }));
 </script>
 

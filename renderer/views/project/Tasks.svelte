@@ -1,7 +1,11 @@
 <script lang="ts">
   import Hammer from '@lucide/svelte/icons/hammer';
   import { untrack } from 'svelte';
-  import type { ProjectSummary, Run, Task } from '../../../app/workspace/project/types.ts';
+  import type {
+    ProjectSummary,
+    TaskRun,
+    ProjectTask,
+  } from '../../../app/workspace/project/types.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { Kept } from '../../shell/kept.svelte.ts';
@@ -18,7 +22,7 @@
   import TaskPane from './TaskPane.svelte';
   import { view } from './view.svelte.ts';
 
-  const GROUPS: Record<string, Task['kind'][]> = {
+  const GROUPS: Record<string, ProjectTask['kind'][]> = {
     'Main tasks': ['setup', 'configure', 'build', 'test', 'clean'],
     Targets: ['target'],
     'Python packages': ['python'],
@@ -51,7 +55,7 @@
       tasks.find(({ kind }) => kind === 'build') ??
       tasks[0],
   );
-  const lastRunOf = (task: Task): Run | undefined =>
+  const lastRunOf = (task: ProjectTask): TaskRun | undefined =>
     project.runs.find(({ taskId }) => taskId === task.id);
 
   $effect(() => {
@@ -59,7 +63,7 @@
     if (wanted) untrack(() => ([view.chosenTask, project.wantedRun] = [wanted.taskId, undefined]));
   });
 
-  function run({ id: task }: Task): void {
+  function run({ id: task }: ProjectTask): void {
     [view.chosenTask, view.tab] = [task, 'tasks'];
     const start = (): Promise<unknown> => call('project.run', { task });
     if (summary.isTrusted) void attempt(start);
@@ -125,7 +129,7 @@
             selected={tasks.findIndex(({ id }) => id === chosen?.id)}
             onSelect={(index) => (view.chosenTask = tasks[index]!.id)}
           >
-            {#snippet row(task: Task)}
+            {#snippet row(task: ProjectTask)}
               {@const last = lastRunOf(task)}
               {@const isPart = task.pythonPackage !== null && task.pythonPackage !== task.name}
               <div class="row" title={task.description || task.name}>

@@ -9,7 +9,7 @@
   import { formatCount } from '../../widgets/format.ts';
   import Loading from '../../widgets/Loading.svelte';
   import Pager from '../../widgets/Pager.svelte';
-  import type { Choice, Choices } from './choices.svelte.ts';
+  import type { FirmwareOption, Choices } from './choices.svelte.ts';
   import { CONTENT_SHADES } from './look.ts';
 
   const PAGE_SIZE = 200;
@@ -17,7 +17,7 @@
     choices,
     current,
     leftOut,
-  }: { choices: Choices; current: Choice; leftOut: SvelteSet<string> } = $props();
+  }: { choices: Choices; current: FirmwareOption; leftOut: SvelteSet<string> } = $props();
   const info = new Query(
     'outputs.info',
     () => {

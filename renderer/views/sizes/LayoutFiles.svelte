@@ -7,9 +7,9 @@
   import { host } from '../../shell/host.svelte.ts';
   import { chooseFile } from '../../shell/open-files.svelte.ts';
   import Prompt from '../../widgets/Prompt.svelte';
-  import type { Choice, Choices } from './choices.svelte.ts';
+  import type { FirmwareOption, Choices } from './choices.svelte.ts';
 
-  const { choices, choice }: { choices: Choices; choice: Choice } = $props();
+  const { choices, choice }: { choices: Choices; choice: FirmwareOption } = $props();
 
   let isAskingPath = $state(false);
 

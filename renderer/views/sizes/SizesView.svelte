@@ -5,7 +5,7 @@
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import { untrack } from 'svelte';
   import { SvelteSet } from 'svelte/reactivity';
-  import type { Output } from '../../../app/workspace/sizes/view.ts';
+  import type { GeneratedFile } from '../../../app/workspace/sizes/view.ts';
   import { baseName } from '../../../app/base/text.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
@@ -41,7 +41,10 @@
     if (navigation.current === 'sizes') untrack(() => choices.reload());
   });
 
-  async function save(what: typeof saving, make: () => Promise<Output | null>): Promise<void> {
+  async function save(
+    what: typeof saving,
+    make: () => Promise<GeneratedFile | null>,
+  ): Promise<void> {
     if (saving) return;
     saving = what;
     await attempt(async () => {

@@ -1,24 +1,24 @@
 <!-- What one build uses, or what changed since another. -->
 <script lang="ts">
   import { baseName } from '../../../app/base/text.ts';
-  import type { Grouping } from '../../../app/workspace/sizes/size-tree.ts';
+  import type { SizeGrouping } from '../../../app/workspace/sizes/size-tree.ts';
   import { regionNote } from '../../../app/workspace/sizes/usage.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import { longQuery } from '../../shell/long-query.svelte.ts';
   import Callout from '../../widgets/Callout.svelte';
   import Failure from '../../widgets/Failure.svelte';
   import LongWork from '../../widgets/LongWork.svelte';
-  import type { Choice, Choices } from './choices.svelte.ts';
+  import type { FirmwareOption, Choices } from './choices.svelte.ts';
   import Explorer from './Explorer.svelte';
   import LayoutFiles from './LayoutFiles.svelte';
   import RegionMeters from './RegionMeters.svelte';
 
-  const GROUPINGS: Grouping[] = ['file', 'section', 'symbol'];
+  const GROUPINGS: SizeGrouping[] = ['file', 'section', 'symbol'];
   const {
     choices,
     current,
     base,
-  }: { choices: Choices; current: Choice; base: Choice | undefined } = $props();
+  }: { choices: Choices; current: FirmwareOption; base: FirmwareOption | undefined } = $props();
   let searchBox = $state<HTMLInputElement>();
 
   const sizes = longQuery(

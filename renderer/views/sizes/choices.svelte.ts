@@ -3,9 +3,9 @@ import { baseName } from '../../../app/base/text.ts';
 import {
   MAX_LAYOUT_FILES,
   type FirmwareChoice,
-  type SubjectChoice,
+  type SizeInputs,
 } from '../../../app/workspace/sizes/view.ts';
-import type { Grouping } from '../../../app/workspace/sizes/size-tree.ts';
+import type { SizeGrouping } from '../../../app/workspace/sizes/size-tree.ts';
 import { host } from '../../shell/host.svelte.ts';
 import { keepFields } from '../../shell/kept.svelte.ts';
 import type { Destinations } from '../../shell/navigation.svelte.ts';
@@ -16,7 +16,7 @@ const REMEMBERED_KEY = 'outputs:layoutFiles';
 const MAX_REMEMBERED = 100;
 
 /** Firmware that the view can show. */
-export interface Choice {
+export interface FirmwareOption {
   key: string;
   name: string;
   /** Tells it from others of its name. */
@@ -33,7 +33,7 @@ export class Choices {
   readonly library = new Query('library.contents', () => ({}));
   currentKey = $state('');
   baseKey = $state('');
-  by = $state<Grouping>('file');
+  by = $state<SizeGrouping>('file');
   search = $state('');
   path = $state.raw<string[]>([]);
   opened = $state.raw<string[]>([]);
@@ -43,7 +43,10 @@ export class Choices {
   /** Uploads last only as long as the workbench runs, so they are not remembered. */
   uploaded = $state.raw<LayoutFile[]>([]);
 
-  readonly all: Choice[] = $derived([...this.opened.map(openedChoice), ...this.libraryChoices()]);
+  readonly all: FirmwareOption[] = $derived([
+    ...this.opened.map(openedChoice),
+    ...this.libraryChoices(),
+  ]);
   readonly current = $derived(this.all.find(({ key }) => key === this.currentKey) ?? this.all[0]);
   readonly base = $derived(
     this.all.find((one) => one.key === this.baseKey && one !== this.current),
@@ -99,16 +102,16 @@ export class Choices {
     void this.reloads;
   }
 
-  subjectOf(choice: Choice): SubjectChoice {
+  subjectOf(choice: FirmwareOption): SizeInputs {
     return { firmware: choice.firmware, layoutFiles: this.layoutFilesOf(choice) };
   }
 
-  layoutFilesOf({ source }: Choice): string[] {
+  layoutFilesOf({ source }: FirmwareOption): string[] {
     const files = [...this.remembered, ...this.uploaded].filter((file) => file.source === source);
     return files.map(({ path }) => path).slice(-MAX_LAYOUT_FILES);
   }
 
-  addLayoutFile(choice: Choice, path: string, isUpload: boolean): void {
+  addLayoutFile(choice: FirmwareOption, path: string, isUpload: boolean): void {
     if (path === '' || this.layoutFilesOf(choice).includes(path)) return;
     // A browser gives each copy of a file a new path.
     for (const other of isUpload ? this.layoutFilesOf(choice) : [])
@@ -118,7 +121,7 @@ export class Choices {
     else preferences.set(REMEMBERED_KEY, [...this.remembered, file].slice(-MAX_REMEMBERED));
   }
 
-  removeLayoutFile({ source }: Choice, path: string): void {
+  removeLayoutFile({ source }: FirmwareOption, path: string): void {
     const isKept = (file: LayoutFile): boolean => file.source !== source || file.path !== path;
     this.uploaded = this.uploaded.filter(isKept);
     preferences.set(REMEMBERED_KEY, this.remembered.filter(isKept));
@@ -128,7 +131,7 @@ export class Choices {
     return preferences.get<LayoutFile[]>(REMEMBERED_KEY, []);
   }
 
-  private libraryChoices(): Choice[] {
+  private libraryChoices(): FirmwareOption[] {
     const files = (this.library.value?.files ?? []).filter(({ kind }) => kind === 'firmware');
     return files.map(({ id, name, label, source }) => ({
       key: libraryKey(id),
@@ -142,7 +145,7 @@ export class Choices {
 
 const libraryKey = (id: number): string => `library ${id}`;
 
-function openedChoice(path: string): Choice {
+function openedChoice(path: string): FirmwareOption {
   return {
     key: `path ${path}`,
     name: baseName(path),

@@ -1,9 +1,9 @@
 <!-- What can be said of a token that was not decoded for certain. -->
 <script lang="ts">
-  import type { Doubt } from '../../../app/bench/logs/explain.ts';
+  import type { UncertainToken } from '../../../app/bench/logs/explain.ts';
   import { fromBase64 } from '../../../app/firmware/tokens/base64.ts';
   import { tokenText } from '../../../app/firmware/tokens/database.ts';
-  import { guessArguments, type Guess } from '../../../app/firmware/tokens/guess.ts';
+  import { guessArguments, type FormatGuess } from '../../../app/firmware/tokens/guess.ts';
   import { TOKEN_BYTES } from '../../../app/firmware/tokens/token-scanner.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { chooseFiles } from '../../shell/open-files.svelte.ts';
@@ -15,11 +15,12 @@
   /** Several times a device's usual buffer. Guessing runs in the page, so it must stay quick. */
   const MAX_GUESSED_BYTES = 256;
 
-  const { doubt }: { doubt: Doubt } = $props();
+  const { doubt }: { doubt: UncertainToken } = $props();
   const base64 = $derived(doubt.base64);
   const bytes = $derived(fromBase64(base64 ?? '')!.subarray(TOKEN_BYTES));
   // Nearly any bytes can be read as many small integers, so the fewest arguments are likeliest.
-  const bySimplicity = (a: Guess, b: Guess): number => a.format.length - b.format.length;
+  const bySimplicity = (a: FormatGuess, b: FormatGuess): number =>
+    a.format.length - b.format.length;
   const guesses = $derived(
     bytes.length > 0 && bytes.length <= MAX_GUESSED_BYTES
       ? guessArguments(bytes).guesses.toSorted(bySimplicity).slice(0, MAX_GUESSES)

@@ -9,7 +9,7 @@ import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor } from '../../../app/firmware/match.ts';
 import { MemoryInspector } from '../../../app/crash/memory/inspector.ts';
 import { stackLines } from '../../../app/crash/memory/render.ts';
-import { Namer } from '../../../app/firmware/symbols/names.ts';
+import { FunctionNamer } from '../../../app/firmware/symbols/names.ts';
 import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
 import { addVariablesTo } from '../../../app/crash/variables/add-to-report.ts';
 import * as tools from '../../../main/firmware/tools/tools.ts';
@@ -175,6 +175,6 @@ export function mangledName(): Target {
   ];
   return {
     make: (random) => mutateText(random.pick(seeds), random, ['N', 'I', 'E', 'K', 'S_', '<', '(']),
-    read: (input) => new Namer(tools.demangle).ofSymbol(decodeUtf8(input)),
+    read: (input) => new FunctionNamer(tools.demangle).ofSymbol(decodeUtf8(input)),
   };
 }

@@ -2,7 +2,7 @@
   import Activity from '@lucide/svelte/icons/activity';
   import { getAbortSignal } from 'svelte';
   import { messageOf } from '../../../../app/base/error.ts';
-  import type { Step } from '../../../../app/base/steps.ts';
+  import type { ProgressStep } from '../../../../app/base/steps.ts';
   import { plural } from '../../../../app/base/text.ts';
   import type { CorePlace } from '../../../../app/crash/places.ts';
   import { call } from '../../../shell/channels.svelte.ts';
@@ -19,7 +19,7 @@
   const settings = new Query('projectData.traceState', () => place);
   const revision = $derived(settings.value?.revision);
   const { crashId, core } = $derived(place);
-  let step = $state<Step>();
+  let step = $state<ProgressStep>();
   const showProgress = (done: number, total: number): void =>
     void (step = {
       title: `${formatCount(done)} of ${plural(total, 'event')}`,

@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { tidyCppName } from '../../../../app/firmware/symbols/cpp-name.ts';
-import { Namer } from '../../../../app/firmware/symbols/names.ts';
+import { FunctionNamer } from '../../../../app/firmware/symbols/names.ts';
 import { demanglePlainName } from '../../../../app/firmware/symbols/plain-demangle.ts';
 import { demangle } from '../../../../main/firmware/tools/tools.ts';
 import { needPrograms } from '../../../support/run.ts';
 
-const namer = new Namer(demangle);
+const namer = new FunctionNamer(demangle);
 
 test.each([
   ['_start', '_start'],

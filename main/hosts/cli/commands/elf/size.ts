@@ -12,10 +12,14 @@ import {
   GROUPINGS,
   search,
   sizeRows,
-  type Grouping,
+  type SizeGrouping,
 } from '../../../../../app/workspace/sizes/size-tree.ts';
 import { openBuild } from '../../../../workspace/sizes/files.ts';
-import { reportSizes, type SizeReport, type Subject } from '../../../../workspace/sizes/report.ts';
+import {
+  reportSizes,
+  type SizeReport,
+  type MeasuredBuild,
+} from '../../../../workspace/sizes/report.ts';
 import { printJson, printLines, warn } from '../../output.ts';
 import type { SizeOptions } from './declare.ts';
 
@@ -32,7 +36,7 @@ export function size(paths: string[], options: SizeOptions): void {
     );
 
   const symbols = new Map(options.defsym?.map(parseDefinition));
-  const subjectOf = (build: Build, map: string | undefined): Subject => ({
+  const subjectOf = (build: Build, map: string | undefined): MeasuredBuild => ({
     build,
     elfPath: build.name,
     files: [...(map === undefined ? [] : [map]), ...(options.script ?? [])],
@@ -79,7 +83,7 @@ function parseDefinition(text: string): [string, bigint] {
 
 function toLines({ summary, base, regions, entries }: SizeReport, options: SizeOptions): string[] {
   const names = regions.map(({ name }) => name);
-  const groupings: Grouping[] = options.by ? [options.by] : ['file', 'symbol'];
+  const groupings: SizeGrouping[] = options.by ? [options.by] : ['file', 'symbol'];
   const lists = groupings.flatMap((by) =>
     rowLines(
       sizeRows(entries, by, base !== null),

@@ -1,12 +1,12 @@
 // Apart from ide.ts, because the steps of a sync are read with the same flags.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { System } from '../../../../../app/workspace/ide/shell.ts';
+import type { ShellKind } from '../../../../../app/workspace/ide/shell.ts';
 import type { FileState } from '../../../../../app/workspace/ide/types.ts';
 import type { SettingsType } from '../../../../../app/workspace/ide/vscode-defaults.ts';
 
 // Every command loads this file, so it takes only types from the core.
 const SETTINGS_TYPES: SettingsType[] = ['settings', 'tasks', 'extensions', 'launch'];
-const SYSTEMS: Record<System, string[]> = {
+const SYSTEMS: Record<ShellKind, string[]> = {
   sh: ['sh', 'bash', 'zsh', 'fish', 'linux', 'darwin', 'macos', 'mac', 'posix'],
   cmd: ['cmd', 'batch'],
   powershell: ['powershell', 'pwsh'],
@@ -28,7 +28,7 @@ export interface CppOptions {
   process?: boolean | string[];
   processFiles?: string[];
   clangdCommand?: boolean;
-  clangdCommandFor?: System;
+  clangdCommandFor?: ShellKind;
   files?: true | FileState;
   silenceInactive?: boolean;
 }
@@ -45,8 +45,8 @@ export interface VsCodeFlags {
   buildExtension?: boolean;
 }
 
-function parseSystem(text: string): System {
-  const systems = Object.keys(SYSTEMS) as System[];
+function parseSystem(text: string): ShellKind {
+  const systems = Object.keys(SYSTEMS) as ShellKind[];
   const system = systems.find((one) => SYSTEMS[one].includes(text.toLowerCase()));
   if (!system)
     throw new InvalidArgumentError(`Choose from ${Object.values(SYSTEMS).flat().join(', ')}.`);

@@ -3,7 +3,7 @@ import {
   FOUND_KINDS,
   FOUND_TITLES,
   OUTPUT_STATES,
-  type Output,
+  type BuildArtifact,
 } from '../../../../../app/workspace/project/types.ts';
 import type { Project } from '../../../../workspace/project/project.ts';
 import { printJson, printLines, section, warn } from '../../output.ts';
@@ -16,7 +16,7 @@ function listed(lines: string[]): string[] {
   return more > 0 ? [...lines.slice(0, MAX_LISTED), `and ${more} more`] : lines;
 }
 
-export function describeKept({ name, buildId, tokenCount }: Output): string {
+export function describeKept({ name, buildId, tokenCount }: BuildArtifact): string {
   const facts = [buildId && `build ${buildId}`, plural(tokenCount ?? 0, 'token')];
   return `Stored ${name}: ${facts.filter(Boolean).join(', ')}.`;
 }

@@ -1,7 +1,7 @@
 import { alignColumns } from '../../../../../app/base/text.ts';
 import { showCommand } from '../../../../../app/workspace/project/task.ts';
-import type { Output, RunResult } from '../../../../../app/workspace/project/types.ts';
-import type { RunOptions } from '../../../../workspace/project/run-commands.ts';
+import type { BuildArtifact, RunResult } from '../../../../../app/workspace/project/types.ts';
+import type { CommandRunOptions } from '../../../../workspace/project/run-commands.ts';
 import { Watcher } from '../../../../workspace/project/watcher.ts';
 import { printJson, printLines, tell, warn } from '../../output.ts';
 import { describeKept, problemsOf } from './print.ts';
@@ -37,7 +37,7 @@ export const list = (
 export const run = (names: string[], options: ProjectOptions): Promise<void> =>
   withProject(options, async (project) => {
     const signal = untilInterrupted();
-    const onLines: RunOptions['onLines'] = (lines, stream) =>
+    const onLines: CommandRunOptions['onLines'] = (lines, stream) =>
       stream === 'stdout' && !options.json ? printLines(lines) : tell(lines.join('\n'));
     const runs: (RunResult & { task: string })[] = [];
     for (const name of names.length > 0 ? names : [undefined]) {
@@ -51,7 +51,7 @@ export const run = (names: string[], options: ProjectOptions): Promise<void> =>
       process.exitCode = 1;
       break;
     }
-    const stored: Output[] = [];
+    const stored: BuildArtifact[] = [];
     if (!signal.aborted) {
       await new Watcher(project, { built: (outputs) => stored.push(...outputs) }).catchUp();
       problemsOf(project).forEach((problem) => warn(problem));

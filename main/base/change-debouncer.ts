@@ -1,5 +1,5 @@
 /** Reports a change once the value has stayed the same for two checks in a row. */
-export class Settling {
+export class ChangeDebouncer {
   private seen: string | undefined;
 
   constructor(private handled?: string) {}
