@@ -38,7 +38,10 @@ const edit = z.union([
 ]);
 const script = z.string().max(MAX_TYPED_SCRIPT_CHARACTERS);
 
-/** What needs no bus. It has a lane of its own, so that reading a large map stalls no device. */
+/**
+ * The channels that need no bus. They have a lane of their own, so that reading a large map stalls
+ * no device.
+ */
 export const MAP_CHANNELS = {
   /** The source of the map that a sensor file is bound to, or null if Snout does not have it. */
   'maps.ofSensor': answers<string | null>().to({ file: path }),
@@ -69,7 +72,7 @@ export const MAP_CHANNELS = {
   'maps.dumpSnapshot': answers<number>().to({ map: mapChoice, id }),
   'maps.scripts': answers<SavedItem[]>().to({ map: mapChoice.nullable() }),
   'maps.script': answers<string>().to({ id }),
-  /** Replaces the script `id`, or else the map's newest of that name, if any. Gives its id. */
+  /** Replaces the script `id`, or else the map's newest of that name, if any. Returns its id. */
   'maps.saveScript': answers<number>().to({
     map: mapChoice.nullable(),
     name: shortText.min(1),
@@ -82,7 +85,7 @@ export const MAP_CHANNELS = {
   'maps.recording': answers<SensorRecording>().to({ id }),
   /** A dump, a script or a recording. */
   'maps.removeSaved': answers().to({ id }),
-  /** Never replaces a file. Gives the path that was written. */
+  /** Never replaces a file. Returns the path that was written. */
   'maps.exportScript': answers<string>().to({ path, script }),
   'maps.exportDump': answers<string>().to({ path, id }),
   'maps.exportRecording': answers<string>().to({ path, id }),

@@ -1,12 +1,12 @@
 import type { z } from 'zod';
-import { isMapping, type Path, type YamlDocument } from './document.ts';
-import type { Fault } from './parse.ts';
+import { isMapping, type YamlPath, type YamlDocument } from './document.ts';
+import type { YamlProblem } from './parse.ts';
 
 type Issue = z.core.$ZodIssue;
 
-export interface KeyFault extends Fault {
-  /** From the value that was checked. */
-  path: Path;
+export interface KeyProblem extends YamlProblem {
+  /** The path from the value that was checked. */
+  path: YamlPath;
   isUnknownKey: boolean;
 }
 
@@ -17,7 +17,7 @@ const KINDS: Record<string, string> = {
   string: 'text',
 };
 
-/** Of a union's complaints, those of the one choice that has the value's shape. */
+/** For a union, keeps only the issues of the one alternative that has the value's shape. */
 function flatten(issue: Issue): Issue[] {
   if (issue.code !== 'invalid_union') return [issue];
   const isOtherShape = (one: Issue): boolean =>
@@ -39,39 +39,39 @@ function describe(issue: Issue, given: unknown, subject: string): string {
   return `${subject} ${wanted}, not ${JSON.stringify(given).slice(0, 80)}.`;
 }
 
-function valueAt(value: unknown, path: Path): unknown {
+function valueAt(value: unknown, path: YamlPath): unknown {
   for (const key of path)
     value = isMapping(value) || Array.isArray(value) ? Reflect.get(value, key) : undefined;
   return value;
 }
 
-/** Checks `value`, which stands at `at` in the document. There is data only if there is no fault. */
+/** Checks `value`, which is at `at` in the document. It returns data only if there is no problem. */
 export function check<T>(
   document: YamlDocument,
   schema: z.ZodType<T>,
   value: unknown,
-  at: Path = [],
-): { data: T | undefined; faults: KeyFault[] } {
+  at: YamlPath = [],
+): { data: T | undefined; problems: KeyProblem[] } {
   const { data, error } = schema.safeParse(value);
-  const faults = (error?.issues ?? []).flatMap(flatten).flatMap((issue): KeyFault[] => {
-    const fault = (path: Path, message: string): KeyFault => ({
-      ...document.faultAt([...at, ...path], message),
+  const problems = (error?.issues ?? []).flatMap(flatten).flatMap((issue): KeyProblem[] => {
+    const problem = (path: YamlPath, message: string): KeyProblem => ({
+      ...document.problemAt([...at, ...path], message),
       path,
       isUnknownKey: issue.code === 'unrecognized_keys',
     });
     if (issue.code === 'unrecognized_keys')
-      return issue.keys.map((key) => fault([...issue.path, key], `"${key}" is not a known key.`));
+      return issue.keys.map((key) => problem([...issue.path, key], `"${key}" is not a known key.`));
     const key = [...at, ...issue.path].findLast((part) => typeof part === 'string');
     const subject = key === undefined ? 'The file' : `"${key}"`;
-    return [fault(issue.path, describe(issue, valueAt(value, issue.path), subject))];
+    return [problem(issue.path, describe(issue, valueAt(value, issue.path), subject))];
   });
-  return { data, faults };
+  return { data, problems };
 }
 
-/** For files that are right or refused: throws every fault of the YAML, or else of the value. */
-export function checkWhole<T>(document: YamlDocument, schema: z.ZodType<T>, at: Path = []): T {
-  if (document.faults.length > 0) throw document.errorOf(document.faults);
-  const { data, faults } = check(document, schema, valueAt(document.value, at), at);
-  if (faults.length > 0) throw document.errorOf(faults.sort((a, b) => a.line - b.line));
+/** For a file that must have no errors. Throws its syntax errors, or else those of the value. */
+export function checkWhole<T>(document: YamlDocument, schema: z.ZodType<T>, at: YamlPath = []): T {
+  if (document.problems.length > 0) throw document.errorOf(document.problems);
+  const { data, problems } = check(document, schema, valueAt(document.value, at), at);
+  if (problems.length > 0) throw document.errorOf(problems.sort((a, b) => a.line - b.line));
   return data as T;
 }

@@ -2,22 +2,22 @@ import { isAlias, isMap, isNode, isScalar, type Node } from 'yaml';
 import { SnoutError } from '../error.ts';
 import { plural } from '../text.ts';
 import { decodeText, isLegacyText } from '../text-encoding.ts';
-import { MAX_YAML_DEPTH, MAX_YAML_VALUES, YamlParser, type Fault } from './parse.ts';
+import { MAX_YAML_DEPTH, MAX_YAML_VALUES, YamlParser, type YamlProblem } from './parse.ts';
 
 export const MAX_YAML_BYTES = 4 << 20;
-const MAX_LISTED_FAULTS = 100;
+const MAX_LISTED_PROBLEMS = 100;
 const TAB_WIDTHS = [2, 4];
 
-export type Path = readonly PropertyKey[];
-export type Mapping = Record<string, unknown>;
+export type YamlPath = readonly PropertyKey[];
+export type YamlMapping = Record<string, unknown>;
 
-export function isMapping(value: unknown): value is Mapping {
+export function isMapping(value: unknown): value is YamlMapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /**
- * YAML forbids indenting by tabs. One stands for the first usual width that spaces do not reach. A
- * stray tab among deeper runs of spaces could be any width, and is left to be reported.
+ * YAML forbids indenting with tabs. A tab becomes 2 or 4 spaces, if no indent has that many spaces
+ * in a row. Otherwise its width is unknown, and it is left for the parser to report.
  */
 function expandTabs(text: string): string {
   if (!/^ *\t/m.test(text)) return text;
@@ -29,8 +29,8 @@ function expandTabs(text: string): string {
 /** A YAML file as plain values, each of which can be traced to its line. */
 export class YamlDocument {
   readonly value: unknown;
-  /** What is wrong with the YAML itself. `value` then holds what could be made out. */
-  readonly faults: Fault[];
+  /** What is wrong with the YAML itself. `value` then holds the parts that could be read. */
+  readonly problems: YamlProblem[];
   private readonly parser: YamlParser;
   /** For each mapping and list, the line of each of its entries, in the file's order. */
   private readonly lines = new WeakMap<object, Map<string, number>>();
@@ -59,11 +59,11 @@ export class YamlDocument {
       .replaceAll('\u00a0', ' ');
     this.parser = new YamlParser(expandTabs(text), file);
     const [parsed, second] = this.parser.documents(scalars === 'text' ? 'failsafe' : 'core');
-    this.faults = this.parser.faults;
+    this.problems = this.parser.problems;
     if (second) {
       const line = this.parser.lineAt(second.range[0]);
-      this.faults = this.faults.filter((fault) => fault.line < line);
-      this.faults.push({
+      this.problems = this.problems.filter((problem) => problem.line < line);
+      this.problems.push({
         line,
         message: 'This is not valid YAML: A file holds one document only.',
       });
@@ -71,40 +71,40 @@ export class YamlDocument {
     if (isLegacyText(bytes)) {
       text.split('\n').forEach((content, i) => {
         const message = 'The file is in an old code page. Save it as UTF-8.';
-        if (/^[^#]*\ufffd/.test(content)) this.faults.push({ line: i + 1, message });
+        if (/^[^#]*\ufffd/.test(content)) this.problems.push({ line: i + 1, message });
       });
     }
     this.value = this.convert(parsed!.contents, 0);
   }
 
   /** The line of the value at `path`, or of the nearest one around it. */
-  lineOf(path: Path): number {
+  lineOf(path: YamlPath): number {
     let line = 1;
     let value = this.value;
     for (const key of path) {
       const found = this.lines.get(value as object)?.get(String(key));
       if (found === undefined) break;
       line = found;
-      value = (value as Mapping)[String(key)];
+      value = (value as YamlMapping)[String(key)];
     }
     return line;
   }
 
   /** In the file's order, which an object forgets for keys that are numbers. */
-  keysOf(mapping: Mapping): string[] {
+  keysOf(mapping: YamlMapping): string[] {
     return [...(this.lines.get(mapping)?.keys() ?? Object.keys(mapping))];
   }
 
-  faultAt(path: Path, message: string): Fault {
+  problemAt(path: YamlPath, message: string): YamlProblem {
     return { line: this.lineOf(path), message };
   }
 
-  /** One error that lists the faults, a line for each. */
-  errorOf(faults: Fault[]): SnoutError {
+  /** One error that lists the problems, a line for each. */
+  errorOf(problems: YamlProblem[]): SnoutError {
     const lines = [
-      ...new Set(faults.map(({ line, message }) => `${this.file}:${line}: ${message}`)),
+      ...new Set(problems.map(({ line, message }) => `${this.file}:${line}: ${message}`)),
     ];
-    const more = lines.splice(MAX_LISTED_FAULTS).length;
+    const more = lines.splice(MAX_LISTED_PROBLEMS).length;
     if (more > 0) lines.push(`${this.file}: It has ${plural(more, 'more fault')}.`);
     return new SnoutError('INVALID_ARGUMENT', lines.join('\n'));
   }
@@ -125,7 +125,7 @@ export class YamlDocument {
       if (!this.aliased.has(node)) this.aliased.set(node, this.anchors.get(node.source));
       const target = this.aliased.get(node);
       if (!target)
-        this.faults.push({
+        this.problems.push({
           line: this.lineAt(node),
           message: `No anchor &${node.source} comes before this alias.`,
         });
@@ -143,7 +143,7 @@ export class YamlDocument {
     return list;
   }
 
-  private convertPairs(pairs: { key: unknown; value: unknown }[], depth: number): Mapping {
+  private convertPairs(pairs: { key: unknown; value: unknown }[], depth: number): YamlMapping {
     const entries = new Map<string, unknown>();
     const lines = new Map<string, number>();
     const merged: unknown[] = [];
@@ -151,16 +151,19 @@ export class YamlDocument {
       const line = this.lineAt(pair.key);
       const key = isScalar(pair.key) ? pair.key.source : undefined;
       const value = this.convert(pair.value, depth);
-      if (key === undefined) this.faults.push({ line, message: 'A key must be plain text.' });
+      if (key === undefined) this.problems.push({ line, message: 'A key must be plain text.' });
       else if (key === '<<' && [value].flat().every(isMapping)) merged.push(...[value].flat());
       else if (entries.has(key))
-        this.faults.push({ line, message: `"${key}" is already given on line ${lines.get(key)}.` });
+        this.problems.push({
+          line,
+          message: `"${key}" is already given on line ${lines.get(key)}.`,
+        });
       else {
         entries.set(key, value);
         lines.set(key, line);
       }
     }
-    for (const source of merged as Mapping[]) {
+    for (const source of merged as YamlMapping[]) {
       for (const [key, line] of this.lines.get(source)!) {
         if (entries.has(key)) continue;
         entries.set(key, source[key]);

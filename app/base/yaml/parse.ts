@@ -6,9 +6,9 @@ export const MAX_YAML_VALUES = 500_000;
 export const MAX_YAML_DEPTH = 32;
 /** In all quoted strings together. The library keeps an `Error` for each one that is not valid. */
 const MAX_YAML_ESCAPES = 500_000;
-const MAX_STRAY_TOKENS = 100;
+const MAX_ERROR_TOKENS = 100;
 
-export interface Fault {
+export interface YamlProblem {
   line: number;
   message: string;
 }
@@ -31,7 +31,7 @@ function withoutStackTraces<T>(work: () => T): T {
 /** The `yaml` library's parser, with the limits that it lacks. */
 export class YamlParser {
   /** Those of the documents that have been read so far, with at most one for each line. */
-  readonly faults: Fault[] = [];
+  readonly problems: YamlProblem[] = [];
   private readonly counter = new LineCounter();
 
   constructor(
@@ -54,10 +54,11 @@ export class YamlParser {
   }
 
   /** Stops at the first document that has one. */
-  firstFault(): Fault | undefined {
+  firstProblem(): YamlProblem | undefined {
     const documents = this.documents('core');
-    for (let isDone = false; !isDone && this.faults.length === 0;) isDone = documents.next().done!;
-    return this.faults[0];
+    for (let isDone = false; !isDone && this.problems.length === 0;)
+      isDone = documents.next().done!;
+    return this.problems[0];
   }
 
   lineAt(offset: number): number {
@@ -66,8 +67,8 @@ export class YamlParser {
 
   private note(offset: number, cause: string): void {
     const line = this.lineAt(offset);
-    if (this.faults.at(-1)?.line !== line)
-      this.faults.push({ line, message: `This is not valid YAML: ${cause}.` });
+    if (this.problems.at(-1)?.line !== line)
+      this.problems.push({ line, message: `This is not valid YAML: ${cause}.` });
   }
 
   /** The limits are checked here, because the library uses a kilobyte for each bracket and item. */
@@ -81,7 +82,7 @@ export class YamlParser {
     let escapes = 0;
     for (const lexeme of new Lexer().lex(this.source)) {
       for (const token of parser.next(lexeme))
-        if (token.type !== 'error' || ++errorTokens <= MAX_STRAY_TOKENS) yield token;
+        if (token.type !== 'error' || ++errorTokens <= MAX_ERROR_TOKENS) yield token;
       // The stack also holds the document and one scalar.
       if (parser.stack.length > MAX_YAML_DEPTH + 2)
         throw refusal(`The file is nested beyond the limit of ${MAX_YAML_DEPTH} levels.`);

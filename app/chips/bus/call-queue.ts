@@ -13,7 +13,7 @@ export class CallQueue {
   /** `call` must not use this queue itself. */
   run<T>(call: () => T | Promise<T>): Promise<T> {
     if (this.closing) return Promise.reject(closedBus(this.busName));
-    // Begun at once, a transfer is under way while its callers set up their promises.
+    // On an idle bus the call starts at once, which saves a poll the wait for a promise.
     const result = this.unfinished++ === 0 ? startNow(call) : this.last.then(call);
     this.last = result.then(this.countFinished, this.countFinished);
     return result;

@@ -83,7 +83,7 @@ export class DeviceI2cBus implements I2cBus {
     );
   }
 
-  /** The link's statuses overlap the bus's, and a lost link must not pass for an absent chip. */
+  /** The link uses the same status codes as the bus. A lost link must not look like an absent chip. */
   private explain({ origin, status, message }: DeviceError, chip: I2cChip): SnoutError {
     if (origin === 'host') {
       return new SnoutError(status === 'DEADLINE_EXCEEDED' ? status : 'CANCELLED', message);

@@ -53,7 +53,7 @@ export interface I2cBus {
   /** For messages, such as `/dev/i2c-1`. */
   readonly name: string;
   readonly capabilities: I2cCapabilities;
-  /** One transaction, with a repeated start between messages. Gives all bytes read, joined. */
+  /** One transaction, with a repeated start between messages. Returns all bytes read, joined. */
   transfer(chip: I2cChip, messages: readonly I2cMessage[]): Promise<Uint8Array>;
   probe(chip: I2cChip, method: ProbeMethod): Promise<ProbeResult>;
   close(): Promise<void>;
@@ -74,7 +74,7 @@ export function probeMessages(method: ProbeMethod): I2cMessage[] {
   ];
 }
 
-/** A probe for a bus that has nothing better than a transfer. */
+/** Probes with an ordinary transfer, for a bus that has no probe of its own. */
 export async function probeByTransfer(
   bus: I2cBus,
   chip: I2cChip,

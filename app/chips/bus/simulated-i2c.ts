@@ -14,7 +14,7 @@ import type {
 export interface SimulatedI2cTarget {
   /** Empty for a probe. Giving `false` withholds the acknowledge. */
   write(bytes: Uint8Array): boolean | void;
-  /** Gives `length` bytes. */
+  /** Returns `length` bytes. */
   read(length: number): Uint8Array;
   /** The transaction is over. */
   stop?(): void;

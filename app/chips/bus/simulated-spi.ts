@@ -10,7 +10,7 @@ import type { SpiBus, SpiSettings, SpiTransferOptions } from './spi.ts';
 /** A chip as the bus sees it. */
 export interface SimulatedSpiTarget {
   select(settings: SpiSettings): void;
-  /** Gives the byte that goes out while `byte` comes in. */
+  /** Returns the byte that goes out while `byte` comes in. */
   exchange(byte: number): number;
   deselect(): void;
 }

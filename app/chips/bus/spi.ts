@@ -33,7 +33,7 @@ export interface SpiBus {
   readonly kind: 'spi';
   readonly name: string;
   readonly settings: SpiSettings;
-  /** Of all segments together. */
+  /** The limit is for all segments together. */
   readonly capabilities: { maxTransferBytes: number };
   configure(changes: Partial<SpiSettings>): Promise<void>;
   /** Sends the segments under one chip select, and gives the bytes received during each. */
@@ -48,7 +48,7 @@ export interface SpiCompletion {
   received: Uint8Array;
 }
 
-/** The side of a bus that is clocked by another. */
+/** The target side of an SPI bus. Another controller supplies the clock. */
 export interface SpiResponder {
   readonly name: string;
   /**

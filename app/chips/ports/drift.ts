@@ -12,7 +12,7 @@ function isMeasurement(field: BitField): boolean {
   return field.access === 'read-only' && !field.enumerations && isNumber;
 }
 
-/** The raw value about which it moves, and how far. */
+/** The centre and the amplitude of a field's wave, as raw values. */
 function swingOf({ unit, scale = 1, offset = 0, signed, width }: BitField): [number, number] {
   if (unit === '°C') return [(ROOM_CELSIUS - offset) / scale, SWING_CELSIUS / scale];
   return [signed ? 0 : 2 ** (width - 2), Math.max(1, 2 ** (width - 6))];

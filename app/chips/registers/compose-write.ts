@@ -1,4 +1,7 @@
-// The value that changes some bits of a register and disturbs no others.
+// Works out the value to write, so that an edit changes some bits of a register and no others.
+// Each bit is edited, neutral or kept. A neutral bit acts when it is written, as a write-1-to-clear
+// flag does, and gets the value that does nothing. A kept bit comes from a read just before, or else
+// from the last known value, or else from the reset value. If a kept field is unknown, the edit fails.
 import { SnoutError } from '../../base/error.ts';
 import { formatRange, withField } from './decode.ts';
 import type { Bits, BitField, Register, WriteAction } from './model.ts';
@@ -84,7 +87,7 @@ export function parseEdit(register: Register, edit: TypedEdit): BitChange {
   return change;
 }
 
-/** The bits that act when written, by the value at which they do not. */
+/** The bits that act when written, split by whether 0 or 1 is the value that does nothing. */
 function neutralBits(register: Register): { zeros: bigint; ones: bigint } {
   const neutral = { zeros: 0n, ones: 0n };
   const add = (action: WriteAction, mask: bigint): void => {
@@ -145,7 +148,7 @@ export function composeWrite(
   }
   if (isReadable(register)) {
     for (const field of within(kept & unreadableMask(register))) {
-      // What such a field reads as means nothing. A lone bit is a command, and is not given again.
+      // Reading such a field gives no real value. A single bit is a command, so it is not repeated.
       const known = field.width > 1 ? remembered : undefined;
       base = (base & ~maskOf(field)) | ((known ?? reset) & maskOf(field));
       warnings.push(

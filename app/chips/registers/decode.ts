@@ -107,7 +107,7 @@ export function decodeField(
   };
 }
 
-/** A field that a faulty map puts outside its register has no value, and is left out. */
+/** A field that the map wrongly puts outside its register has no value, and is left out. */
 export function decodeRegister(
   register: Register,
   value: bigint | Bits,
@@ -133,7 +133,7 @@ export function changedFields(
   return fieldsOrWhole(register).filter((field) => changed & maskOf(field));
 }
 
-/** The register's value with one field replaced. It is no plan for a write: see `composeWrite`. */
+/** The register's value with one field replaced. It is not safe to write: use `composeWrite`. */
 export function withField(registerValue: bigint, field: BitField, raw: bigint): bigint {
   return (registerValue & ~maskOf(field)) | ((raw << BigInt(field.lsb)) & maskOf(field));
 }

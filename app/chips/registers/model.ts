@@ -37,7 +37,7 @@ export type WriteAction = (typeof WRITE_ACTIONS)[number];
 export interface Enumeration {
   name: string;
   description?: string;
-  /** Of the field, not shifted. Null names every value that has no name of its own. */
+  /** The field's value, not shifted. Null stands for every value that has no name of its own. */
   value: Bits | null;
   /** The bits of `value` that may be anything. */
   dontCare?: Bits;
@@ -50,10 +50,10 @@ export interface BitField {
   description?: string;
   lsb: number;
   width: number;
-  /** Its own, or else its register's. */
+  /** The field's own access, or else its register's. */
   access: Access;
   readAction?: ReadAction;
-  /** Where absent, its register's applies. */
+  /** The default is its register's. */
   modifiedWriteValues?: WriteAction;
   enumerations?: Enumeration[];
   /** Two's complement. */
@@ -86,7 +86,7 @@ export interface Register {
   modifiedWriteValues?: WriteAction;
   /** Absent where the register is on every page, as the select register is. */
   page?: number;
-  /** Where it differs from the chip's. */
+  /** Present only if it differs from the chip's. */
   byteOrder?: ByteOrder;
   /** The register or group that describes the same address in another way. */
   alternate?: string;
@@ -110,12 +110,12 @@ export type ByteOrder = 'big' | 'little';
 export interface AddressIncrement {
   /** Whether a longer transfer goes on to the next register. */
   autoIncrement: boolean;
-  /** Set in the address of a transfer that is to go on, where the chip needs that; else 0. */
+  /** The address bits that turn auto-increment on. It is 0 if the chip needs none. */
   incrementFlag: number;
 }
 
 export interface I2cProtocol extends AddressIncrement {
-  /** Those that the chip can have. The first is the default. */
+  /** The addresses that the chip can have. The first is the default. */
   addresses: number[];
   tenBit?: boolean;
 }
@@ -124,12 +124,12 @@ export interface SpiProtocol extends AddressIncrement {
   mode: 0 | 1 | 2 | 3;
   maxSpeedHz?: number;
   lsbFirst?: boolean;
-  /** Set in the address of a read, and of a write. Both are first cleared in it. */
+  /** The address bits that mark a read, and a write. Both are cleared before one is set. */
   readFlag: number;
   writeFlag: number;
   /** How far left the address is moved before the flags are set. */
   addressShift?: number;
-  /** Between the address and the data of a read. */
+  /** The number of bytes between the address and the data of a read. */
   dummyBytes: number;
 }
 
@@ -142,23 +142,23 @@ export interface Paging {
 
 /** How a chip's registers are reached. It has `i2c`, `spi` or both. */
 export interface ChipProtocol {
-  /** Of a register address: 8, 16, 24 or 32. */
+  /** The width of a register address: 8, 16, 24 or 32. */
   addressBits: number;
-  /** Big where absent. */
+  /** The default is big. */
   addressByteOrder?: ByteOrder;
   /**
    * What one address holds. With auto-increment, a register of 16 bits spans two addresses where
    * this is 8. Without it, each register has one address, whatever its size.
    */
   dataBits: number;
-  /** Of a register's value. */
+  /** The byte order of a register's value. */
   byteOrder: ByteOrder;
   i2c?: I2cProtocol;
   spi?: SpiProtocol;
   paging?: Paging;
 }
 
-/** A fault in a map's file. The rest of the map is still loaded. */
+/** An error in a map's file. The rest of the map is still loaded. */
 export interface MapProblem {
   /** From 1. */
   line: number | null;
@@ -172,7 +172,7 @@ export interface RegisterMap {
   vendor?: string;
   /** Absent where the registers are in memory. */
   chip?: ChipProtocol;
-  /** Of registers in memory; little where absent. */
+  /** The byte order of registers in memory. The default is little. */
   byteOrder?: ByteOrder;
   /** A chip on a bus has one, named as the map is. */
   peripherals: Peripheral[];

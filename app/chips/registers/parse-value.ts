@@ -43,7 +43,7 @@ function tooWide(field: BitField, text: string, isPattern: boolean): SnoutError 
   );
 }
 
-/** Undefined if it is no number; an error if it is one that does not fit. */
+/** Returns undefined if the text is not a number, and throws if the number does not fit. */
 function readNumber(field: BitField, typed: string): bigint | SnoutError | undefined {
   const text = tidy(typed);
   let whole = parseInteger(text);
@@ -78,7 +78,7 @@ function namesOf(field: BitField): string {
 }
 
 /**
- * Gives the field's raw bits. `0x`, `0b` and `0o` are always raw. A decimal number is in the
+ * Returns the field's raw bits. `0x`, `0b` and `0o` are always raw. A decimal number is in the
  * field's unit where it has a scale, and is rounded to the nearest step.
  */
 export function parseFieldValue(field: BitField, text: string): bigint {

@@ -11,7 +11,7 @@ export async function readMap(bytes: Uint8Array, file: string): Promise<Register
   return readYamlMap(bytes, file);
 }
 
-/** A sentence for each fault, beginning with its file and line. */
+/** A sentence for each problem, beginning with its file and line. */
 export function describeProblems({ problems }: RegisterMap, file: string): string[] {
   return problems.map(({ line, message }) =>
     line === null ? message : `${file}:${line}: ${message}`,

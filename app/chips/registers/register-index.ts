@@ -27,7 +27,7 @@ export interface RegisterEntry {
   /** How many addresses it takes. */
   span: number;
   byteOrder: ByteOrder;
-  /** A register that shares an address with a side effect has it too. */
+  /** A register also has a side effect if another at the same address has one. */
   hazard: Hazard | null;
 }
 
@@ -36,7 +36,7 @@ export interface NamedRegister {
   field: BitField | undefined;
 }
 
-/** Which addresses name a register. Whatever sends a value takes only the one where it starts. */
+/** Whether only a register's first address names it, or any inside it. A write needs the first. */
 export type AddressMatch = 'start' | 'inside';
 
 export function pathOf(map: RegisterMap, peripheral: Peripheral, register: Register): string {
@@ -94,7 +94,7 @@ export class RegisterIndex {
   readonly isOneAddressEach: boolean;
   private readonly byPath = new Map<string, RegisterEntry>();
   private readonly byAddress = new Map<number, RegisterEntry[]>();
-  /** By folded name. An earlier table wins over a later one. */
+  /** Tables of registers by folded name. They are searched in order. */
   private readonly bySpelling = once(() =>
     [ownSpellings, groupSpellings, (_: Peripheral, { name }: Register) => [foldName(name)]].map(
       (spell) => {
@@ -152,7 +152,7 @@ export class RegisterIndex {
     return this.byPath.get(path);
   }
 
-  /** Those that take up this address, on `page` or, without one, on any. */
+  /** The registers at this address, on `page` or else on any page. */
   at(address: number, page?: number): RegisterEntry[] {
     const sharers = this.byAddress.get(address) ?? [];
     return page === undefined
@@ -167,7 +167,10 @@ export class RegisterIndex {
     );
   }
 
-  /** By its path, an ending of it that no other has, its name in C, or its address; in any case. */
+  /**
+   * Finds a register by its path, a unique end of its path, its name in C or its address. Ignores
+   * case.
+   */
   find(name: string, reach: AddressMatch = 'start'): RegisterEntry {
     const found = this.matching(name, reach).map((entry) => ({ entry, field: undefined }));
     if (found.length === 0) throw this.notFound(name);

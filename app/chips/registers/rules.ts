@@ -29,7 +29,7 @@ export function isWritable(register: Register): boolean {
   return fieldsOrWhole(register).some((field) => allowsWrite(field.access));
 }
 
-/** By its own description. `RegisterIndex` also knows of those that share its address. */
+/** This looks only at the register itself. `RegisterIndex` also checks others at its address. */
 export function hasReadAction({ readAction, fields }: Register): boolean {
   return readAction !== undefined || fields.some((field) => field.readAction !== undefined);
 }

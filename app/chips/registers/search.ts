@@ -2,7 +2,7 @@
 import type { RegisterEntry, NamedRegister, RegisterIndex } from './register-index.ts';
 import { foldName, hexDigitsOf, ownSpellings, splitsOf } from './spelling.ts';
 
-/** Fewer digits than this begin too many addresses to be of use. */
+/** A shorter prefix would match too many addresses to be useful. */
 const ADDRESS_START_DIGITS = 5;
 
 interface Word {
@@ -78,7 +78,7 @@ export function searchRegisters(
       return exact.get(entry) ?? match(entry, names, words, aboutOf(entry)) ?? [];
     });
   const byName = filter(() => '');
-  // Descriptions match so much that they would bury the names.
+  // Descriptions match many searches, and would hide the matches by name.
   const found =
     byName.length > 0 ? byName : filter(({ register }) => foldName(register.description ?? ''));
   return { found, best: [...exact.keys()][0] };

@@ -2,7 +2,10 @@
 // `RCC_CFGR` all fold to `rcc_cfgr`, and folded names are what is compared.
 import type { Peripheral, Register } from './model.ts';
 
-/** How vendors' headers dress a name: `NRF_P0`, `sio_hw->`, `RCC_CFGR_SW_Msk`. */
+/**
+ * The prefixes and suffixes that vendors' headers add to a name: `NRF_P0`, `sio_hw->`,
+ * `RCC_CFGR_SW_Msk`.
+ */
 const DECORATION = /^nrf_|_hw(?=_)|_(?:msk|mask|pos|shift)$/g;
 
 export function foldName(name: string): string {
@@ -41,7 +44,7 @@ export function splitsOf(folded: string): [register: string, field: string][] {
 
 /**
  * The digits of `0x4002_1008`, `0x4002 1008`, `0x40021008UL`, `40021008h` or `40021008`.
- * It is sure where the text is unlikely to be meant as a decimal number or a name.
+ * `isSure` means that the text is unlikely to be meant as a decimal number or a name.
  */
 export function hexDigitsOf(typed: string): { digits: string; isSure: boolean } | undefined {
   const text = typed

@@ -3,7 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import type { RegisterMap } from '../registers/model.ts';
 import { RegisterIndex } from '../registers/register-index.ts';
 import { checkWhole } from '../../base/yaml/check.ts';
-import type { Path } from '../../base/yaml/document.ts';
+import type { YamlPath } from '../../base/yaml/document.ts';
 import { wholeNumber } from '../../base/yaml/scalars.ts';
 import {
   findPart,
@@ -14,7 +14,7 @@ import {
 } from './quantity.ts';
 import type { Sensor, SensorAttribute } from './sensor.ts';
 
-/** Pigweed leaves `extras` free, so a bound file stays valid for its tools. */
+/** The binding is under `extras`, which Pigweed's tools ignore, so the file stays valid for them. */
 const BINDING = ['extras', 'snout'];
 
 const bindingSchema = z.strictObject({
@@ -53,7 +53,7 @@ function readBinding(sensor: Sensor): z.infer<typeof bindingSchema> {
   const { document } = sensor;
   if (isBound(sensor)) return checkWhole(document, bindingSchema, BINDING);
   const message = 'This sensor is bound to no registers. Add "snout" under "extras".';
-  throw document.errorOf([document.faultAt(['extras'], message)]);
+  throw document.errorOf([document.problemAt(['extras'], message)]);
 }
 
 /** The map that the sensor names: a shipped one, or a path from the sensor's folder. */
@@ -70,18 +70,18 @@ function refuse(message: string): never {
   throw new SnoutError('INVALID_ARGUMENT', message);
 }
 
-/** Resolves a sensor's binding against a map. Throws one error with every fault. */
+/** Resolves a sensor's binding against a map. Throws one error that lists every problem. */
 export function bindSensor(sensor: Sensor, map: RegisterMap): SensorBinding {
   const { document, definitions } = sensor;
   const given = readBinding(sensor);
   const index = new RegisterIndex(map);
-  const faults: { line: number; message: string }[] = [];
-  const attempt = <T>(at: Path, work: () => T): T[] => {
+  const problems: { line: number; message: string }[] = [];
+  const attempt = <T>(at: YamlPath, work: () => T): T[] => {
     try {
       return [work()];
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;
-      faults.push(document.faultAt([...BINDING, ...at], error.message));
+      problems.push(document.problemAt([...BINDING, ...at], error.message));
       return [];
     }
   };
@@ -128,6 +128,6 @@ export function bindSensor(sensor: Sensor, map: RegisterMap): SensorBinding {
   const expected = Object.entries(given.expect).flatMap(([name, values]) =>
     attempt(['expect', name], () => ({ part: findPart(index, name), values: [values].flat() })),
   );
-  if (faults.length > 0) throw document.errorOf(faults);
+  if (problems.length > 0) throw document.errorOf(problems);
   return { channels, attributes, expected };
 }

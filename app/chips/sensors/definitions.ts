@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { checkWhole } from '../../base/yaml/check.ts';
-import type { Path, YamlDocument } from '../../base/yaml/document.ts';
+import type { YamlPath, YamlDocument } from '../../base/yaml/document.ts';
 
 export interface SensorDefinition {
   name: string;
   description: string;
   /** Of a unit. */
   symbol?: string;
-  /** A unit's id: of a channel, and in the earliest form of an attribute too. */
+  /** The id of a channel's unit. In the earliest format, an attribute has one too. */
   units?: string;
   /** `file:line`, or null for a standard definition that Snout supplied. */
   place: string | null;
@@ -17,7 +17,7 @@ export const KINDS = ['units', 'channels', 'attributes', 'triggers'] as const;
 export type DefinitionKind = (typeof KINDS)[number];
 export type SensorDefinitions = Record<DefinitionKind, Map<string, SensorDefinition>>;
 
-export interface Defined {
+export interface DefinitionEntry {
   kind: DefinitionKind;
   id: string;
   definition: SensorDefinition;
@@ -56,7 +56,7 @@ export function standardKind(path: string): DefinitionKind | undefined {
   return KINDS.find((kind) => kind === name);
 }
 
-export function standardDefinitions(kind: DefinitionKind): Defined[] {
+export function standardDefinitions(kind: DefinitionKind): DefinitionEntry[] {
   return Object.entries(STANDARD[kind]).map(([id, rest]) => ({
     kind,
     id,
@@ -94,21 +94,21 @@ type Texts = z.infer<typeof texts>;
 type Unit = z.infer<typeof unit>;
 
 export interface DefinitionFile {
-  defined: Defined[];
-  /** Units that the earliest form writes out wherever it uses them, so that they may repeat. */
-  inlineUnits: Defined[];
+  defined: DefinitionEntry[];
+  /** The earliest format defines a unit wherever it is used, so these may repeat. */
+  inlineUnits: DefinitionEntry[];
 }
 
 export function readDefinitions(document: YamlDocument): DefinitionFile {
   const file = checkWhole(document, definitionFile);
-  const defined: Defined[] = [];
-  const inlineUnits: Defined[] = [];
+  const defined: DefinitionEntry[] = [];
+  const inlineUnits: DefinitionEntry[] = [];
   const define = (
     kind: DefinitionKind,
     id: string,
     given: Texts & Partial<Unit>,
-    at: Path,
-  ): Defined => {
+    at: YamlPath,
+  ): DefinitionEntry => {
     const { symbol, name = symbol ?? id, description = '' } = given;
     const place = `${document.file}:${document.lineOf(at)}`;
     const definition = { name, description, ...(symbol === undefined ? {} : { symbol }), place };
@@ -118,7 +118,7 @@ export function readDefinitions(document: YamlDocument): DefinitionFile {
     kind: DefinitionKind,
     id: string,
     given: Texts,
-    at: Path,
+    at: YamlPath,
     units?: string | Unit,
   ): void => {
     const one = define(kind, id, given, at);

@@ -100,7 +100,7 @@ export class Quantity {
     this.toUnit = toUnit;
   }
 
-  /** The paths of all that it needs. */
+  /** The paths of the registers that it is computed from. */
   get registers(): string[] {
     return [...this.parts, this.selector].flatMap((part) => part?.register ?? []);
   }

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { SnoutError } from '../../base/error.ts';
 import { checkWhole } from '../../base/yaml/check.ts';
-import { YamlDocument, type Path } from '../../base/yaml/document.ts';
-import type { Fault } from '../../base/yaml/parse.ts';
+import { YamlDocument, type YamlPath } from '../../base/yaml/document.ts';
+import type { YamlProblem } from '../../base/yaml/parse.ts';
 import {
   identifier,
   isSameDefinition,
@@ -13,7 +13,7 @@ import {
   standardDefinitions,
   standardKind,
   TEXTS,
-  type Defined,
+  type DefinitionEntry,
   type SensorDefinition,
   type SensorDefinitions,
   type DefinitionKind,
@@ -41,7 +41,7 @@ export interface Sensor {
   org: string | null;
   part: string;
   description: string;
-  /** Today's Pigweed takes only `current`. */
+  /** The version of the file's format. Today's Pigweed accepts only `current`. */
   form: 'current' | 'middle' | 'earliest';
   buses: string[];
   channels: Map<string, ChannelInstance[]>;
@@ -101,15 +101,15 @@ const sensorFile = z.strictObject({
 type SensorFile = z.infer<typeof sensorFile>;
 
 class SensorReader {
-  readonly faults: Fault[] = [];
+  readonly problems: YamlProblem[] = [];
   readonly definitions = noDefinitions();
   hasInlineUnits = false;
 
   constructor(private readonly document: YamlDocument) {}
 
-  /** @param isEarliest That form knows no file of units, so the standard ones come by themselves. */
+  /** @param isEarliest That format has no file of units, so the standard units are added. */
   loadDeps(deps: string[], find: FindDep, isEarliest: boolean): void {
-    const implied: Defined[] = [];
+    const implied: DefinitionEntry[] = [];
     deps.forEach((path, i) => {
       const kind = standardKind(path);
       const found = find(path) ?? (kind && find(`pw_sensor/${kind}.yaml`));
@@ -119,7 +119,7 @@ class SensorReader {
         implied.push(...file.inlineUnits);
       } else if (kind) for (const one of standardDefinitions(kind)) this.define(one, ['deps', i]);
       else
-        this.fault(
+        this.report(
           ['deps', i],
           `${path} is neither in the working folder nor in an include folder. Add its folder with -I.`,
         );
@@ -131,13 +131,13 @@ class SensorReader {
       if (name !== one.definition.name || symbol !== one.definition.symbol)
         this.define(one, ['deps']);
     }
-    if (this.faults.length > 0) return;
+    if (this.problems.length > 0) return;
     for (const [id, channel] of channels) {
       if (units.has(channel.units!)) continue;
       const standard = standardDefinitions('units').find((unit) => unit.id === channel.units);
       if (isEarliest && standard) this.define(standard, ['deps']);
       else
-        this.fault(
+        this.report(
           ['deps'],
           `The channel "${id}" (${placeOf(channel)}) is in the unit "${channel.units}", which no file in "deps" defines.${standard ? ' Add pw_sensor/units.yaml.' : ''}`,
         );
@@ -148,7 +148,7 @@ class SensorReader {
     const buses = new Set<string>();
     given.forEach((text, i) => {
       const bus = text.toLowerCase().replace(/[\s-]+/g, '_');
-      if (buses.has(bus)) this.fault(['supported-buses', i], `The bus "${bus}" is listed twice.`);
+      if (buses.has(bus)) this.report(['supported-buses', i], `The bus "${bus}" is listed twice.`);
       buses.add(bus);
     });
     return [...buses];
@@ -185,35 +185,35 @@ class SensorReader {
       if (channel) this.lookUp('channels', channel, ['attributes', i, 'channel']);
       if (trigger) this.lookUp('triggers', trigger, ['attributes', i, 'trigger']);
       if (channel && trigger)
-        this.fault(['attributes', i], 'An attribute has a "channel" or a "trigger", not both.');
+        this.report(['attributes', i], 'An attribute has a "channel" or a "trigger", not both.');
       return { attribute, units, channel, trigger, representation };
     });
   }
 
-  lookUp(kind: DefinitionKind, id: string, at: Path): SensorDefinition | undefined {
+  lookUp(kind: DefinitionKind, id: string, at: YamlPath): SensorDefinition | undefined {
     const definition = this.definitions[kind].get(id);
-    if (!definition) this.fault(at, `No file in "deps" defines the ${kind.slice(0, -1)} "${id}".`);
+    if (!definition) this.report(at, `No file in "deps" defines the ${kind.slice(0, -1)} "${id}".`);
     return definition;
   }
 
-  private define({ kind, id, definition }: Defined, at: Path): void {
+  private define({ kind, id, definition }: DefinitionEntry, at: YamlPath): void {
     const earlier = this.definitions[kind].get(id);
     if (!earlier) this.definitions[kind].set(id, definition);
     else if (earlier.place === definition.place)
-      this.fault(at, 'This file is listed twice, so its ids are defined twice.');
+      this.report(at, 'This file is listed twice, so its ids are defined twice.');
     else
-      this.fault(
+      this.report(
         at,
         `The ${kind.slice(0, -1)} "${id}" is defined twice: in ${placeOf(earlier)} and in ${placeOf(definition)}.`,
       );
   }
 
-  private fault(at: Path, message: string): void {
-    this.faults.push(this.document.faultAt(at, message));
+  private report(at: YamlPath, message: string): void {
+    this.problems.push(this.document.problemAt(at, message));
   }
 }
 
-/** Throws one error with every fault. Pigweed's standard definitions need not be found. */
+/** Throws one error that lists every problem. Pigweed's standard definitions need not be found. */
 export function readSensor(bytes: Uint8Array, file: string, find: FindDep): Sensor {
   const document = new YamlDocument(bytes, file, 'typed');
   const given = checkWhole(document, sensorFile);
@@ -222,13 +222,13 @@ export function readSensor(bytes: Uint8Array, file: string, find: FindDep): Sens
   );
   const reader = new SensorReader(document);
   reader.loadDeps(given.deps, find, isEarliest);
-  if (reader.faults.length > 0) throw document.errorOf(reader.faults);
+  if (reader.problems.length > 0) throw document.errorOf(reader.problems);
 
   const buses = reader.buses(given['supported-buses'] ?? []);
   const channels = reader.channels(given.channels);
   const attributes = reader.attributes(given.attributes);
   given.triggers.forEach((id, i) => reader.lookUp('triggers', id, ['triggers', i]));
-  if (reader.faults.length > 0) throw document.errorOf(reader.faults);
+  if (reader.problems.length > 0) throw document.errorOf(reader.problems);
 
   const isMiddle = buses.length === 0 || attributes.some((one) => one.representation);
   const org = given.compatible.org?.trim().toLowerCase() || null;
@@ -256,7 +256,7 @@ export function combineSensors(sensors: Sensor[]): SensorDefinitions {
   for (const { id, document, definitions } of sensors) {
     if (files.has(id)) {
       const message = `The sensor "${id}" is already described by ${files.get(id)}.`;
-      throw document.errorOf([document.faultAt(['compatible'], message)]);
+      throw document.errorOf([document.problemAt(['compatible'], message)]);
     }
     files.set(id, document.file);
     for (const kind of KINDS) {

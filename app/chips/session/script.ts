@@ -13,7 +13,7 @@ import type { PortRequest } from '../ports/port.ts';
 
 export const MAX_SCRIPT_CHARACTERS = 16 << 20;
 export const MAX_DELAY_MS = 600_000;
-const MAX_FAULTS_SHOWN = 20;
+const MAX_PROBLEMS_SHOWN = 20;
 
 const MILLISECONDS: Record<string, number> = { us: 0.001, µs: 0.001, ms: 1, s: 1000 };
 
@@ -198,7 +198,7 @@ export function parseScript(script: string, file: string): ScriptStep[] {
       if (text) steps.push({ ...parseAction(text), line: index + 1, text });
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;
-      if (problems.push({ line: index + 1, message: error.message }) === MAX_FAULTS_SHOWN) break;
+      if (problems.push({ line: index + 1, message: error.message }) === MAX_PROBLEMS_SHOWN) break;
     }
   }
   if (problems.length > 0)

@@ -12,14 +12,17 @@ import type { Sample } from '../sensors/sampler.ts';
 
 export const MAX_TREE_ROWS = 20_000;
 export const MAX_PINNED = 32;
-/** As many as any other plot shows. */
+/** The same number as in the plots of other views. */
 export const PLOT_SAMPLES = 3600;
 export const HISTORY_PAGE = 200;
 /** In bits. */
 export const ADDRESS_WIDTHS = [8, 16, 24, 32] as const;
 export const MAX_TYPED_SCRIPT_CHARACTERS = 4 << 20;
 
-/** `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the map. */
+/**
+ * `source` is one of `maps.list`. `overrides` is a file, in place of the one that is saved for the
+ * map.
+ */
 export const mapChoice = z.strictObject({ source: path, overrides: path.optional() });
 export type MapChoice = z.infer<typeof mapChoice>;
 
@@ -43,7 +46,7 @@ export interface MapSummary {
   chip: ChipProtocol | null;
   registerCount: number;
   problems: MapProblem[];
-  /** Those of the problems that are overrides which could not be applied as written. */
+  /** A sentence for each override that could not be applied as it is written. */
   overrideProblems: string[];
 }
 
@@ -81,7 +84,7 @@ export interface SavedItem {
 
 export const chipTarget = z.strictObject({
   bus: z.union([busAddress, z.strictObject({ kind: z.literal('simulated') })]),
-  /** Whose bus it is, for `device-i2c`. */
+  /** The device that has the bus, for `device-i2c`. */
   deviceId: id.optional(),
   chip: z
     .strictObject({ address: z.int().min(0).max(MAX_TEN_BIT_ADDRESS), tenBit: z.boolean() })
@@ -92,7 +95,7 @@ export const chipTarget = z.strictObject({
 export type ChipTarget = z.infer<typeof chipTarget>;
 
 export interface ChipConnection {
-  /** Every request names it, so that none meant for one chip reaches the next. */
+  /** Every request has this id, so a late request for one chip cannot reach the next chip. */
   id: number;
   name: string;
   kind: PortKind;

@@ -1,6 +1,6 @@
 import { encodeUtf8 } from '../../base/bytes.ts';
 import { decodeText, isLegacyText } from '../../base/text-encoding.ts';
-import { isMapping, YamlDocument, type Path } from '../../base/yaml/document.ts';
+import { isMapping, YamlDocument, type YamlPath } from '../../base/yaml/document.ts';
 import { DEFAULT_INFERENCE, inferenceError } from './inference.ts';
 import { lineError } from './json.ts';
 import type { IdeSettings, EnvironmentVariables } from './types.ts';
@@ -17,7 +17,7 @@ export interface SettingsFile {
 class Setting {
   constructor(
     private readonly document: YamlDocument,
-    private readonly path: Path,
+    private readonly path: YamlPath,
     private readonly key: string,
     readonly value: unknown,
   ) {}
@@ -29,7 +29,7 @@ class Setting {
   }
 
   fail(message: string): never {
-    throw this.document.errorOf([this.document.faultAt(this.path, message)]);
+    throw this.document.errorOf([this.document.problemAt(this.path, message)]);
   }
 
   remark(message: string): string {
@@ -95,11 +95,11 @@ function gatherKeys(files: SettingsFile[]): Map<string, Setting> {
     const path = SECTION in top ? [SECTION] : [];
     if (path.length === 0 && top['config_title'] !== SECTION) {
       const message = `Start these settings with "config_title: ${SECTION}", or put them under "${SECTION}:".`;
-      throw document.errorOf([document.faultAt(Object.keys(top).slice(0, 1), message)]);
+      throw document.errorOf([document.problemAt(Object.keys(top).slice(0, 1), message)]);
     }
     const section = path.length > 0 ? (top[SECTION] ?? {}) : top;
     if (!isMapping(section))
-      throw document.errorOf([document.faultAt(path, `"${SECTION}" needs keys and values.`)]);
+      throw document.errorOf([document.problemAt(path, `"${SECTION}" needs keys and values.`)]);
     for (const [key, item] of Object.entries(section))
       keys.set(key, new Setting(document, [...path, key], key, item));
   }

@@ -1,4 +1,4 @@
-// The Linux addons, each loaded on first use. Those of others load in one thread per process only.
+// The Linux addons, each loaded on first use. i2c-bus and spi-device load in only one thread of a process.
 import type * as I2cBusPackage from 'i2c-bus';
 import type * as SpiDevicePackage from 'spi-device';
 import { join } from 'node:path';
@@ -11,7 +11,7 @@ import { BUILT } from '../../base/places.ts';
 export interface I2cAddon {
   /** The adapter's I2C_FUNC bits. */
   functionality(descriptor: number): number;
-  /** One I2C_RDWR, on a worker thread. Gives the bytes read. */
+  /** One I2C_RDWR, on a worker thread. Returns the bytes read. */
   transfer(
     descriptor: number,
     address: number,
@@ -29,7 +29,7 @@ export const loadSpiDevice = (): typeof SpiDevicePackage | undefined => load('sp
 export const BUILD_I2C_ADDON =
   "Install a C compiler and Node's headers, then install Snout again, or run `npm run build` in its source.";
 
-/** Why `name` is of no use here. */
+/** Says why the addon `name` cannot be used on this system. */
 export function absentAddon(name: 'i2c-bus' | 'spi-device'): SnoutError {
   const kind = name === 'i2c-bus' ? 'I2C' : 'SPI';
   return new SnoutError(

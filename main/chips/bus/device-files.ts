@@ -16,7 +16,7 @@ export const HOW_TO_ENABLE = {
 /** Node lacks a name for this one. */
 export const ERRNO = { ...constants.errno, EREMOTEIO: 121 };
 
-/** Node's own errors have it negated. */
+/** Node's own errors have a negative `errno`. */
 export const errnoOf = (error: unknown): number =>
   Math.abs((error as NodeJS.ErrnoException).errno ?? 0);
 

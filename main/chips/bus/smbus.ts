@@ -11,7 +11,7 @@ const MAX_BLOCK_BYTES = 32;
 /** i2c-bus asks only once whether a driver owns an address, so it is opened again this often. */
 const OWNER_CHECK_MS = 1000;
 
-/** One way to an i2c-dev adapter. It fails with the system's errors. */
+/** An open i2c-dev adapter, used through our addon or through SMBus. It throws the system's errors. */
 export interface I2cAdapter {
   capabilities: I2cCapabilities;
   send(chip: I2cChip, messages: readonly I2cMessage[]): Promise<Uint8Array>;
@@ -40,7 +40,7 @@ function write({ bus, can, address }: Chip, bytes: Buffer): Promise<unknown> | u
   return bus.writeI2cBlock(address, command, length - 1, bytes.subarray(1));
 }
 
-/** Gives how many bytes were read. */
+/** Returns how many bytes were read. */
 function read({ bus, can, address }: Chip, into: Buffer): Promise<number> | undefined {
   if (into.length === 1 && can.smbusReceiveByte) {
     return bus.receiveByte(address).then((byte) => into.writeUInt8(byte));
@@ -121,7 +121,7 @@ export async function openSmbus(name: string, number: number, force: boolean): P
     try {
       return await exchange(name, { bus: opened.bus, can, address }, messages);
     } catch (error) {
-      // Refused an address, i2c-bus keeps the descriptor, and its next call would go to address 0.
+      // If the kernel refuses an address, i2c-bus keeps the descriptor and would then talk to address 0.
       await close();
       throw error;
     }

@@ -70,7 +70,7 @@ class SpidevBus implements SpiBus {
       try {
         await this.apply(settings);
       } catch (error) {
-        // The settings go in one by one, so some may have been taken.
+        // The settings are applied one by one, so some may have taken effect.
         await this.apply(this.settings).catch(() => {});
         throw this.explain(error, settings);
       }

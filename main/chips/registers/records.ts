@@ -8,7 +8,10 @@ export interface SavedRecord {
   savedAt: string;
 }
 
-/** Saved dumps and sensor samples, as JSON, and bring-up scripts, as text. Each belongs to a map by its name. */
+/**
+ * Saved dumps and sensor samples, as JSON, and bring-up scripts, as text. Each belongs to a map by
+ * its name.
+ */
 export class RegisterRecords {
   constructor(private readonly store: Store) {}
 
@@ -22,7 +25,7 @@ export class RegisterRecords {
     return rows.map((row) => ({ ...row, savedAt: isoTime(row.savedAt) }));
   }
 
-  /** Gives its id. */
+  /** Returns its id. */
   save(kind: SavedRecord['kind'], mapName: string, name: string, text: string): number {
     return this.store.change(
       'INSERT INTO register_records VALUES (NULL, ?, ?, ?, ?, ?)',
@@ -55,7 +58,7 @@ export class RegisterRecords {
     throw new SnoutError('NOT_FOUND', `There is no saved dump, script or recording ${id}.`);
   }
 
-  /** Gives what is saved under the name `from` to the name `to`. */
+  /** Returns what is saved under the name `from` to the name `to`. */
   rename(from: string, to: string): void {
     this.store.change('UPDATE register_records SET map_name = ? WHERE map_name = ?', to, from);
   }

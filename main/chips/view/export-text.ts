@@ -1,7 +1,7 @@
 import { newFilePath } from '../../base/typed-path.ts';
 import { replaceFileSync } from '../../base/write.ts';
 
-/** Never replaces a file. Gives the path that was written. */
+/** Never replaces a file. Returns the path that was written. */
 export function exportText(typed: string, text: string): string {
   const path = newFilePath(typed);
   replaceFileSync(path, text);

@@ -35,7 +35,7 @@ export class LiveSensor {
     return { name: this.name, channels: this.sampler.series, samples: this.samples };
   }
 
-  /** Keeps its samples, if it has any, for when it is closed. */
+  /** Saves its samples in the store, if it has any. Call this when the sensor is closed. */
   save(records: () => RegisterRecords, mapName: string): void {
     if (this.samples.length === 0) return;
     const name = `${this.name}, ${plural(this.samples.length, 'sample')}`;

@@ -38,8 +38,8 @@ function checkYaml(path: string, { text, isExact }: Text): void {
     const line = text.slice(0, Math.max(0, text.indexOf('\ufffd'))).split('\n').length;
     throw lineError(path, line, 'clangd reads UTF-8 only. Save the file as that.');
   }
-  const fault = new YamlParser(text, path).firstFault();
-  if (fault) throw lineError(path, fault.line, fault.message);
+  const problem = new YamlParser(text, path).firstProblem();
+  if (problem) throw lineError(path, problem.line, problem.message);
 }
 
 /** The project's `.clangd`, read and checked. Nothing is written until `write`. */

@@ -54,7 +54,7 @@
             {/each}
           </select>
         {:else}
-          <!-- A browser's number box would drop what it does not like, and make 605 of 60,5. -->
+          <!-- A browser's number box would drop what it does not like, and turn 60,5 into 605. -->
           <input
             role="spinbutton"
             inputmode="decimal"

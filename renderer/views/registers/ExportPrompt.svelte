@@ -5,7 +5,7 @@
 
   interface Props {
     title: string;
-    /** Gives the path that was written. */
+    /** Returns the path that was written. */
     write: (path: string) => Promise<string>;
     onClose: () => void;
   }

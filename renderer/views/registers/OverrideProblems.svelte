@@ -1,4 +1,4 @@
-<!-- An override that does not apply leaves its register unguarded, so it is said in full view. -->
+<!-- An override that does not apply leaves its register unprotected, so this is always shown. -->
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
   import Callout from '../../widgets/Callout.svelte';

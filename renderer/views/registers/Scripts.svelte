@@ -38,7 +38,7 @@
   let namesake = $state.raw<SavedItem>();
   const onClose = (): unknown => (dialog = null);
   const done = $derived(reports.filter(({ outcome }) => outcome === 'ok').length);
-  // A run stops at its first fault, so that is the part to see.
+  // A run stops at its first failure, so that is the part to see.
   const start = $derived(Math.max(0, done + 1 - MAX_SHOWN_LINES));
 
   function open(id: number): void {

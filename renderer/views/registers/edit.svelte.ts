@@ -12,11 +12,11 @@ import {
 } from '../../../app/chips/registers/rules.ts';
 import { chip } from './chip.svelte.ts';
 
-/** The value of a register as the user is changing it, over what is known of it. */
+/** The user's unsent edit of a register, on top of its last known value. */
 export class RegisterEdit {
   /** The bits that are edited. */
   mask = $state(0n);
-  /** Text that is no value. It stays in its box, and nothing is written until it is dealt with. */
+  /** Text that is not a valid value. It stays in its box, and blocks writing until it is fixed. */
   private refusals = $state.raw<{ field: BitField | undefined; text: string; message: string }[]>(
     [],
   );
@@ -71,7 +71,7 @@ export class RegisterEdit {
     return !chip.connection || (field !== undefined && allowsWrite(field.access));
   }
 
-  /** What makes a flag act, where writing it does something other than store. */
+  /** The value that triggers a flag, such as 1 for write-1-to-clear. */
   triggerOf(field: BitField | undefined): { verb: string; bit: bigint } | undefined {
     const [, bit, verb] = /^(one|zero)To(\w+)$/.exec(writeActionOf(this.register, field)) ?? [];
     return verb && chip.connection ? { verb, bit: bit === 'one' ? 1n : 0n } : undefined;

@@ -22,9 +22,12 @@ const fetchText = (origin: Origin): Promise<string> =>
     ? call('registers.historyScript', origin.history)
     : call('maps.script', { id: origin.id });
 
-/** The script in the editor. It stays when the map changes, and nothing replaces it unsaved and unasked. */
+/**
+ * The script in the editor. It stays when the map changes, and nothing replaces it unsaved and
+ * unasked.
+ */
 class Editor {
-  /** What waits for the user's leave to replace an unsaved script. */
+  /** A script that will replace an unsaved one, once the user agrees. */
   offered = $state.raw<Content>();
   /** The script that the user has asked for, until it has come. */
   wanted = $state.raw<Origin>();

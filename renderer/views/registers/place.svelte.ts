@@ -11,7 +11,7 @@ interface Choices {
   /** The peripherals that are open. */
   open: string[];
   picked: Row | null;
-  /** Whether the search was typed after the pick, and so has the say. */
+  /** Whether the search was typed after the pick. If so, the search chooses the register. */
   isSearching: boolean;
   pins: string[];
   dumps: { before: DumpChoice; after: DumpChoice } | null;

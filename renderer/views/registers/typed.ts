@@ -1,4 +1,4 @@
-// What this view's forms check before they send. Each gives the value, or throws a sentence.
+// What this view's forms check before they send. Each returns the value, or throws an error.
 import { SnoutError } from '../../../app/base/error.ts';
 import { path, shortText } from '../../../app/base/schemas.ts';
 import { MAX_TYPED_SCRIPT_CHARACTERS } from '../../../app/chips/view/model.ts';

@@ -88,7 +88,7 @@ export class Derivation {
     return element.children.find((child) => child.tag === tag) ?? (base && this.child(base, tag));
   }
 
-  /** The inherited members, but for those that its own replace by name, and then its own. */
+  /** The inherited members, and then its own. One of its own replaces an inherited one of that name. */
   members(element: XmlElement): XmlElement[] {
     const own = ownMembers(element);
     const base = this.baseOf(element);
@@ -114,7 +114,7 @@ export class Derivation {
     return depth > MAX_DERIVATION_DEPTH ? fail(tooDeep) : { base, depth };
   }
 
-  /** The path may begin in any scope around the element; failing that, anywhere near it. */
+  /** Looks for the path in each scope around the element, and then in the scopes next to those. */
   private find(element: XmlElement, [first = '', ...rest]: string[]): XmlElement | undefined {
     if (rest.length > MAX_DERIVATION_DEPTH) return undefined;
     const follow = (starts: XmlElement[]): XmlElement | undefined =>

@@ -9,7 +9,7 @@ export function quote(text: string): string {
   return `"${shortened(text, MAX_QUOTED_CHARACTERS)}"`;
 }
 
-/** The faults of one text. A part that is inherited many times is reported once. */
+/** The problems of one SVD file. A part that is inherited many times is reported once. */
 export class SvdProblems {
   private readonly found = new Map<string, { at: number; message: string }>();
   private readonly lineAt: (offset: number) => number;

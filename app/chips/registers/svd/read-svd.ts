@@ -1,3 +1,7 @@
+// Turns a CMSIS-SVD file into a flat list of registers for each peripheral. It walks down from the
+// device, passing default sizes and access inwards, and expands `derivedFrom`, arrays and clusters.
+// A small file can expand to a huge map, so each part has a "weight" (its rough size in bytes), and
+// expansion stops when the total reaches a limit. A part with an error is reported and left out.
 import { SnoutError } from '../../../base/error.ts';
 import { memoize } from '../../../base/memoize.ts';
 import { decodeText, isLegacyText } from '../../../base/text-encoding.ts';
@@ -19,8 +23,8 @@ export const MAX_EXPANSION_STEPS = 2_000_000;
 const BYTES_PER_REGISTER = 500;
 const BYTES_PER_PART = 60;
 
-/** What each level hands down to those inside it. */
-interface Properties {
+/** The defaults that a device, peripheral or cluster passes to the elements inside it. */
+interface RegisterProperties {
   size: number;
   access: Access;
   resetValue?: bigint | undefined;
@@ -28,7 +32,7 @@ interface Properties {
 }
 
 /** Registers whose addresses are still relative to the element around them. */
-interface Block {
+interface RegisterBlock {
   registers: Register[];
   weight: number;
 }
@@ -36,11 +40,11 @@ interface Block {
 const weightOf = (part: { name: string; description?: string }): number =>
   BYTES_PER_PART + part.name.length + (part.description?.length ?? 0);
 
-/** A file that is not Unicode names its encoding, or is taken to come from Western Windows. */
+/** A file that is not Unicode is read in the encoding that it declares, or else as Windows-1252. */
 function decodeXml(bytes: Uint8Array): string {
   const text = decodeText(bytes);
   if (!text.includes('\ufffd')) return text;
-  // A stray byte in UTF-8 costs only itself.
+  // Mostly valid UTF-8 stays UTF-8, and only the bad bytes are lost.
   const beyondAscii = text.replace(/\p{ASCII}+/gu, '');
   const intact = beyondAscii.replaceAll('\ufffd', '').length;
   if (!isLegacyText(bytes) || intact >= beyondAscii.length - intact) return text;
@@ -66,7 +70,7 @@ class DeviceReader {
     (list ?? []).reduce((sum, entry) => sum + weightOf(entry), 0),
   );
   private readonly fieldLists = memoize<XmlElement, Map<string, BitField[]>>(() => new Map());
-  private readonly blocks = memoize<XmlElement, Map<string, Block>>(() => new Map());
+  private readonly blocks = memoize<XmlElement, Map<string, RegisterBlock>>(() => new Map());
   private steps = 0;
 
   constructor(private readonly values: SvdValueReader) {
@@ -104,7 +108,7 @@ class DeviceReader {
     return peripherals;
   }
 
-  private propertiesOf(element: XmlElement, outer: Properties): Properties {
+  private propertiesOf(element: XmlElement, outer: RegisterProperties): RegisterProperties {
     const { values } = this;
     const size = values.number(element, 'size');
     if (size === 0 || (size ?? 0) > MAX_REGISTER_BITS) {
@@ -121,7 +125,7 @@ class DeviceReader {
     };
   }
 
-  /** None if so many copies of `weight` would not fit. */
+  /** Returns no instances if that many copies of `weight` would not fit in `room`. */
   private instancesWithin(element: XmlElement, weight: number, room: number): DimInstance[] {
     const isSpent =
       this.steps > MAX_EXPANSION_STEPS && this.values.text(element, 'dim') !== undefined;
@@ -131,12 +135,17 @@ class DeviceReader {
     return this.values.leaveOut(element, 'would expand the map beyond its limit') ?? [];
   }
 
-  private blockIn(scope: XmlElement, outer: Properties, room: number, depth: number): Block {
+  private blockIn(
+    scope: XmlElement,
+    outer: RegisterProperties,
+    room: number,
+    depth: number,
+  ): RegisterBlock {
     const { values } = this;
     const key = `${depth} ${outer.size} ${outer.access} ${outer.resetValue} ${outer.resetMask}`;
     const known = this.blocks(scope).get(key);
     if (known) return known;
-    const block: Block = { registers: [], weight: 0 };
+    const block: RegisterBlock = { registers: [], weight: 0 };
     this.blocks(scope).set(key, block);
     const names = new Names(values);
     for (const element of values.derivation.members(scope)) {
@@ -173,7 +182,7 @@ class DeviceReader {
     return block;
   }
 
-  private registerIn(element: XmlElement, properties: Properties): Block {
+  private registerIn(element: XmlElement, properties: RegisterProperties): RegisterBlock {
     const { values } = this;
     const { size, access, resetValue, resetMask } = properties;
     // Derived peripherals share their fields, which keeps the map and its stored form small.
@@ -200,7 +209,7 @@ class DeviceReader {
       }),
       fields,
     };
-    // A faulty field is left out, but its side effect must not go with it.
+    // A field with an error is left out, so the register takes over its side effect.
     if (
       !hasReadAction(register) &&
       values.derivation.lineage(element).some((one) => one.mentionsReadAction)

@@ -46,7 +46,7 @@ export interface DimInstance {
   name: string;
   /** What `%s` stands for. */
   index?: string;
-  /** From the first element. */
+  /** Its distance from the array's first element. */
   distance: number;
 }
 
@@ -69,7 +69,10 @@ function listIndices(text: string, count: number): string[] {
   );
 }
 
-/** Reads the values of elements, inherited ones included. A bad one is reported, and undefined. */
+/**
+ * Reads the values of elements, inherited ones included. A bad value is reported, and gives
+ * undefined.
+ */
 export class SvdValueReader {
   readonly derivation: Derivation;
 
@@ -105,7 +108,7 @@ export class SvdValueReader {
     return this.problems.add(this.derivation.value(element, tag)!.at, `<${tag}> exceeds 53 bits.`);
   }
 
-  /** As `number`, but its absence is a fault too. */
+  /** Like `number`, but a missing value is reported too. */
   required(element: XmlElement, tag: string): number | undefined {
     return this.derivation.value(element, tag)
       ? this.number(element, tag)
@@ -120,7 +123,7 @@ export class SvdValueReader {
     return this.word(element, 'access', ACCESS_WORDS);
   }
 
-  /** A misspelt side effect is still one. */
+  /** A misspelt read action still counts as a side effect. */
   readAction(element: XmlElement): ReadAction | undefined {
     return this.text(element, 'readAction')
       ? (this.word(element, 'readAction', READ_WORDS) ?? 'modify')
@@ -135,7 +138,7 @@ export class SvdValueReader {
     return this.word(element, 'usage', USAGE_WORDS);
   }
 
-  /** None if the element is at fault. */
+  /** The list is empty if the element has an error. */
   instances(element: XmlElement): DimInstance[] {
     const name = this.text(element, 'name');
     if (!name) return this.leaveOut(element, 'has no <name>') ?? [];
@@ -144,7 +147,7 @@ export class SvdValueReader {
         this.leaveOut(element, `has a name of more than ${MAX_NAME_CHARACTERS} characters`) ?? []
       );
     const hasPlaceholder = name.includes('%s');
-    // What is derived from an array is one itself only if its name says so.
+    // An element that is derived from an array is an array only if its own name has `%s`.
     if (!element.values.has('dim') && !hasPlaceholder) return [{ name, distance: 0 }];
     const count = this.required(element, 'dim');
     if (count === undefined) return [];
@@ -161,8 +164,8 @@ export class SvdValueReader {
     }));
   }
 
-  leaveOut(element: XmlElement, fault: string): undefined {
-    return this.problems.add(element.at, `${label(element)} ${fault}, and is left out.`);
+  leaveOut(element: XmlElement, problem: string): undefined {
+    return this.problems.add(element.at, `${label(element)} ${problem}, and is left out.`);
   }
 
   private indices(element: XmlElement, count: number): string[] {

@@ -1,10 +1,12 @@
-// As much of XML as SVD uses. Unlike a general parser, it carries on after a fault.
+// Reads the part of XML that SVD uses. Vendors' files often have errors, so unlike a general parser
+// it reports each error and carries on. It knows which SVD elements may contain which, and uses
+// that to close an element whose end tag is missing. Any other element is read as plain text.
 import { SnoutError } from '../../../base/error.ts';
 import type { SvdProblems } from './problems.ts';
 
 export const MAX_XML_DEPTH = 64;
 const MAX_TAG_CHARACTERS = 256;
-/** Each costs a search through the rest of the file. */
+/** Each value with no end tag causes a search through the rest of the file. */
 export const MAX_UNCLOSED_VALUES = 200;
 
 export interface XmlValue {
@@ -21,11 +23,14 @@ export interface XmlElement {
   /** The children that hold only text, by their tags. */
   values: Map<string, XmlValue>;
   children: XmlElement[];
-  /** Of a register: also in a part that is left out. */
+  /** For a register: whether `<readAction>` appears anywhere in it, even in a part with an error. */
   mentionsReadAction: boolean;
 }
 
-/** The elements that hold others, and where each may stand. Any other is a value. */
+/**
+ * The elements that have children, and the parents that each may have. Any other element is a
+ * value.
+ */
 const PARENTS = new Map<string, string[]>([
   ['device', ['']],
   ['cpu', ['device']],
@@ -53,7 +58,7 @@ const SKIPPED = [
   ['<!', '>'],
 ] as const;
 
-/** Entities that a file declares itself stay as they are written, so they cannot multiply. */
+/** Entities that the file declares are not expanded, so a small file cannot grow into a huge text. */
 function decodeEntities(text: string): string {
   if (!text.includes('&')) return text;
   return text.replace(/&(#x[\da-fA-F]{1,6}|#\d{1,7}|[a-z]{2,4});/g, (whole, name: string) => {
@@ -125,7 +130,7 @@ class XmlReader {
     return this.root;
   }
 
-  /** Gives the index after something that is not a tag. */
+  /** Returns the index after something that is not a tag. */
   private skip(at: number): number {
     const { text, problems } = this;
     const marks = SKIPPED.find(([opening]) => text.startsWith(opening, at));
@@ -198,7 +203,7 @@ class XmlReader {
     if (register) register.mentionsReadAction = true;
   }
 
-  /** Gives the index after the value whose text begins at `from`. */
+  /** Returns the index after the value whose text begins at `from`. */
   private readValue(tag: string, at: number, from: number): number {
     const { text } = this;
     const next = text.indexOf('<', from);
@@ -227,7 +232,7 @@ class XmlReader {
   }
 }
 
-/** Gives an element with no tag, around those of the file. */
+/** Returns a root element with no tag. Its children are the file's top elements. */
 export function readXml(text: string, problems: SvdProblems): XmlElement {
   return new XmlReader(text, problems).read();
 }

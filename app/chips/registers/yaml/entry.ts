@@ -1,45 +1,45 @@
 import type { z } from 'zod';
 import type { MapProblem } from '../model.ts';
 import { check } from '../../../base/yaml/check.ts';
-import { isMapping, type Path, type YamlDocument } from '../../../base/yaml/document.ts';
+import { isMapping, type YamlPath, type YamlDocument } from '../../../base/yaml/document.ts';
 
 export interface CheckedEntry<T> {
-  /** Without the faulty keys. Undefined if it cannot do without them. */
+  /** The entry without its invalid keys. It is undefined if one of those is required. */
   data: T | undefined;
-  /** Known keys whose values are faulty. */
-  faulty: Set<string>;
-  /** Such a key may be any known one, mistyped. */
+  /** Known keys whose values are not valid. */
+  invalidKeys: Set<string>;
+  /** An unknown key may be a safety rule that was mistyped. */
   hasUnknownKey: boolean;
 }
 
-/** Reads what is sound in a document, and gathers the rest as problems. */
+/** Reads the valid parts of a document, and reports the rest as problems. */
 export class EntryReader {
   readonly problems: MapProblem[];
 
   constructor(readonly document: YamlDocument) {
-    this.problems = [...document.faults];
+    this.problems = [...document.problems];
   }
 
-  report(at: Path, message: string): void {
-    this.problems.push(this.document.faultAt(at, message));
+  report(at: YamlPath, message: string): void {
+    this.problems.push(this.document.problemAt(at, message));
   }
 
   /** @param label Names the entry in its problems. */
   read<T>(
     schema: z.ZodObject & z.ZodType<T>,
     value: unknown,
-    at: Path,
+    at: YamlPath,
     label: string,
   ): CheckedEntry<T> {
-    const { data, faults } = check<T>(this.document, schema, value, at);
-    for (const { line, message } of faults)
+    const { data, problems } = check<T>(this.document, schema, value, at);
+    for (const { line, message } of problems)
       this.problems.push({ line, message: `${label}: ${message}` });
-    const keys = new Set(faults.map(({ path }) => String(path[0])));
-    const faulty = new Set([...keys].filter((key) => Object.hasOwn(schema.shape, key)));
-    const hasUnknownKey = faulty.size < keys.size;
-    if (data || !isMapping(value)) return { data, faulty, hasUnknownKey };
-    const sound = Object.fromEntries(Object.entries(value).filter(([key]) => !keys.has(key)));
-    return { data: schema.safeParse(sound).data, faulty, hasUnknownKey };
+    const keys = new Set(problems.map(({ path }) => String(path[0])));
+    const invalidKeys = new Set([...keys].filter((key) => Object.hasOwn(schema.shape, key)));
+    const hasUnknownKey = invalidKeys.size < keys.size;
+    if (data || !isMapping(value)) return { data, invalidKeys, hasUnknownKey };
+    const valid = Object.fromEntries(Object.entries(value).filter(([key]) => !keys.has(key)));
+    return { data: schema.safeParse(valid).data, invalidKeys, hasUnknownKey };
   }
 }
 

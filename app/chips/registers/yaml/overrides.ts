@@ -3,7 +3,7 @@ import { decodeText } from '../../../base/text-encoding.ts';
 import type { BitField, Peripheral, MapProblem, Register, RegisterMap } from '../model.ts';
 import { isMapping, YamlDocument } from '../../../base/yaml/document.ts';
 import { compact, EntryReader } from './entry.ts';
-import { distrust } from './register.ts';
+import { restrictAccess } from './register.ts';
 import { text } from '../../../base/yaml/scalars.ts';
 import { RULES } from './schema.ts';
 
@@ -46,7 +46,7 @@ function withRules<T extends Register | BitField>(part: T, rules: Rules): T {
 function overrideWhole(register: Register, rules: Rules): Register {
   const { access, onWrite } = rules;
   const fields = register.fields.map((field) => {
-    // A field that is stricter than its register was meant so.
+    // A field whose access is stricter than its register's keeps that access.
     const follows = access !== 'read-write' || field.access === register.access;
     return withRules(field, { access: follows ? access : undefined, onWrite });
   });
@@ -62,7 +62,7 @@ function overrideFields(register: Register, chosen: BitField[], rules: Rules): R
 
 function overrideRegister(register: Register, overrides: Override[], prefix: string[]): Register {
   const own = register.name.toUpperCase().split('.');
-  let isDoubtful = false;
+  let hasUnknownRules = false;
   for (const override of overrides) {
     const { parts, rules } = override;
     for (const names of [[...prefix, ...own], own]) {
@@ -73,13 +73,13 @@ function overrideRegister(register: Register, overrides: Override[], prefix: str
       );
       if (pattern !== undefined && chosen.length === 0) continue;
       override.isUsed = true;
-      if (!rules) isDoubtful = true;
+      if (!rules) hasUnknownRules = true;
       else if (pattern === undefined) register = overrideWhole(register, rules);
       else register = overrideFields(register, chosen, rules);
       break;
     }
   }
-  return isDoubtful ? distrust(register) : register;
+  return hasUnknownRules ? restrictAccess(register) : register;
 }
 
 /**
@@ -90,11 +90,11 @@ function overrideRegister(register: Register, overrides: Override[], prefix: str
 export function applyOverrides(map: RegisterMap, bytes: Uint8Array, file: string): RegisterMap {
   const document = new YamlDocument(bytes, file, 'text');
   const root = document.value ?? {};
-  const [fault] = document.faults;
-  if (fault) {
-    const isStarred = decodeText(bytes).split('\n')[fault.line - 1]?.startsWith('*');
+  const [problem] = document.problems;
+  if (problem) {
+    const isStarred = decodeText(bytes).split('\n')[problem.line - 1]?.startsWith('*');
     const message = 'To YAML a leading * is an alias. Put the pattern in quotes.';
-    throw document.errorOf(isStarred ? [{ ...fault, message }] : document.faults);
+    throw document.errorOf(isStarred ? [{ ...problem, message }] : document.problems);
   }
   if (!isMapping(root) || Object.keys(root).length > MAX_OVERRIDES) {
     const message = `Overrides are up to ${MAX_OVERRIDES} entries such as "UART0.DR: { onRead: modify }".`;
@@ -102,8 +102,8 @@ export function applyOverrides(map: RegisterMap, bytes: Uint8Array, file: string
   }
   const reader = new EntryReader(document);
   const overrides = document.keysOf(root).map((key): Override => {
-    const { data, faulty, hasUnknownKey } = reader.read(overrideSchema, root[key], [key], key);
-    const rules = faulty.size > 0 || hasUnknownKey ? undefined : data;
+    const { data, invalidKeys, hasUnknownKey } = reader.read(overrideSchema, root[key], [key], key);
+    const rules = invalidKeys.size > 0 || hasUnknownKey ? undefined : data;
     return { key, parts: key.toUpperCase().split('.'), rules, isUsed: false };
   });
   const peripherals = map.peripherals.map((peripheral): Peripheral => {

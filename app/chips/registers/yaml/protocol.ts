@@ -1,12 +1,12 @@
 import type { z } from 'zod';
 import { MAX_SEVEN_BIT_ADDRESS } from '../../../base/address.ts';
 import type { ChipProtocol, Paging, Register, SpiProtocol } from '../model.ts';
-import type { Path } from '../../../base/yaml/document.ts';
+import type { YamlPath } from '../../../base/yaml/document.ts';
 import { compact } from './entry.ts';
 import type { chipSchema } from './schema.ts';
 
 type Header = z.infer<typeof chipSchema>;
-type Report = (at: Path, message: string) => void;
+type Report = (at: YamlPath, message: string) => void;
 
 function readSpi(spi: NonNullable<Header['spi']>, autoIncrement: boolean): SpiProtocol {
   return compact({
@@ -29,7 +29,7 @@ function readPaging(select: string, registers: Register[]): Paging | undefined {
   return found && hasField && rest.length === 0 ? compact({ register, field }) : undefined;
 }
 
-/** How the chip is reached. Whatever is reported makes that unknown. */
+/** Reads how the chip is reached. If this reports any problem, the result must not be used on a bus. */
 export function readProtocol(header: Header, registers: Register[], report: Report): ChipProtocol {
   const { i2c, spi, addressBits = 8, autoIncrement = false, pageSelect } = header;
   if (!i2c && !spi) report([], 'The map names no bus. Add "i2c" or "spi".');
@@ -42,7 +42,7 @@ export function readProtocol(header: Header, registers: Register[], report: Repo
   });
   if (spi && (spi.read ?? 0) === (spi.write ?? 0))
     report(['spi'], 'Reads and writes would look alike. Give their bits as "read" or "write".');
-  const flags: [Path, number | undefined][] = [
+  const flags: [YamlPath, number | undefined][] = [
     [['i2c', 'increment'], i2c?.increment],
     [['spi', 'increment'], spi?.increment],
     [['spi', 'read'], spi?.read],

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { toBits, type Access, type Enumeration, type BitField, type Register } from '../model.ts';
-import { isMapping, type Path } from '../../../base/yaml/document.ts';
+import { isMapping, type YamlPath } from '../../../base/yaml/document.ts';
 import { compact, type CheckedEntry, type EntryReader } from './entry.ts';
 import { toWhole } from '../../../base/yaml/scalars.ts';
 import { fieldSchema, NAME, registerSchema, RULES, SCALING } from './schema.ts';
@@ -11,36 +11,36 @@ const MEANING = [...Object.keys(SCALING), 'values'];
 
 type Meaning = Pick<z.infer<typeof fieldSchema>, keyof typeof SCALING | 'values'>;
 
-function hidesRules({ faulty, hasUnknownKey }: CheckedEntry<unknown>): boolean {
-  return hasUnknownKey || [...Object.keys(RULES), 'fields'].some((key) => faulty.has(key));
+function hidesRules({ invalidKeys, hasUnknownKey }: CheckedEntry<unknown>): boolean {
+  return hasUnknownKey || [...Object.keys(RULES), 'fields'].some((key) => invalidKeys.has(key));
 }
 
-/** For a register whose rules are in doubt: it is never written, and read only on purpose. */
-export function distrust(register: Register): Register {
+/** For a register whose rules could not be read. It is never written, and is read only on purpose. */
+export function restrictAccess(register: Register): Register {
   const fields = register.fields.map((field): BitField => ({ ...field, access: 'read-only' }));
   return { ...register, access: 'read-only', readAction: 'modify', fields };
 }
 
 class RegisterReader {
-  isDoubtful = false;
+  hasUnknownRules = false;
 
   constructor(
     private readonly reader: EntryReader,
     private readonly name: string,
   ) {}
 
-  field(name: string, value: unknown, at: Path, size: number, access: Access): BitField[] {
+  field(name: string, value: unknown, at: YamlPath, size: number, access: Access): BitField[] {
     const label = `${this.name}.${name}`;
     const given = isMapping(value) ? value : { bits: value };
     const entry = this.reader.read(fieldSchema, given, at, label);
     const { data } = entry;
-    let fault: string | undefined;
-    if (!NAME.test(name)) fault = 'A name is letters, digits and underscores.';
+    let problem: string | undefined;
+    if (!NAME.test(name)) problem = 'A name is letters, digits and underscores.';
     else if (data && data.bits.lsb + data.bits.width > size)
-      fault = `It does not fit in the register's ${size} bits.`;
-    if (fault) this.reader.report(at, `${label}: ${fault}`);
-    if (fault || !data || hidesRules(entry)) this.isDoubtful = true;
-    if (fault || !data) return [];
+      problem = `It does not fit in the register's ${size} bits.`;
+    if (problem) this.reader.report(at, `${label}: ${problem}`);
+    if (problem || !data || hidesRules(entry)) this.hasUnknownRules = true;
+    if (problem || !data) return [];
     const field: BitField = {
       name,
       description: data.description,
@@ -53,7 +53,12 @@ class RegisterReader {
     return [compact(field)];
   }
 
-  meaning(entry: CheckedEntry<Meaning>, width: number, at: Path, label: string): Partial<BitField> {
+  meaning(
+    entry: CheckedEntry<Meaning>,
+    width: number,
+    at: YamlPath,
+    label: string,
+  ): Partial<BitField> {
     const { signed, scale, offset, unit, values = {} } = entry.data!;
     const enumerations: Enumeration[] = [];
     const seen = new Set<bigint>();
@@ -61,8 +66,9 @@ class RegisterReader {
       const number = toWhole(key);
       const bits = BigInt.asUintN(width, number);
       const fits = number === bits || (signed && number === BigInt.asIntN(width, bits));
-      const fault = fits ? seen.has(bits) && 'is named twice' : `does not fit in ${width} bits`;
-      if (fault) this.reader.report([...at, 'values', key], `${label}: The value ${key} ${fault}.`);
+      const problem = fits ? seen.has(bits) && 'is named twice' : `does not fit in ${width} bits`;
+      if (problem)
+        this.reader.report([...at, 'values', key], `${label}: The value ${key} ${problem}.`);
       else {
         seen.add(bits);
         const texts = typeof named === 'string' ? { name: named } : named;
@@ -70,7 +76,8 @@ class RegisterReader {
       }
     }
     // Raw bits are better than a wrong quantity.
-    const isScaled = !entry.hasUnknownKey && !Object.keys(SCALING).some((k) => entry.faulty.has(k));
+    const isScaled =
+      !entry.hasUnknownKey && !Object.keys(SCALING).some((k) => entry.invalidKeys.has(k));
     return {
       enumerations: enumerations.length > 0 ? enumerations : undefined,
       ...(isScaled && { signed: signed || undefined, scale, offset, unit }),
@@ -78,7 +85,7 @@ class RegisterReader {
   }
 
   /** Of two fields that share a bit, one has the wrong bits, and so its rules are misplaced. */
-  checkOverlaps(fields: BitField[], at: Path): void {
+  checkOverlaps(fields: BitField[], at: YamlPath): void {
     const owners = new Map<string, BitField>();
     for (const field of fields) {
       const ways = ['read-only', 'write-only'].filter((opposite) => opposite !== field.access);
@@ -90,23 +97,23 @@ class RegisterReader {
       if (!other) continue;
       const message = `${this.name}.${field.name}: It shares bits with ${other.name}.`;
       this.reader.report([...at, field.name], message);
-      this.isDoubtful = true;
+      this.hasUnknownRules = true;
     }
   }
 }
 
-/** Undefined if it is not known where the register is, or how its bytes go. */
+/** Returns undefined if the register's address, size or byte order could not be read. */
 export function readRegister(
   reader: EntryReader,
   name: string,
   value: unknown,
-  at: Path,
+  at: YamlPath,
   dataBits: number,
-): { register: Register; isDoubtful: boolean } | undefined {
+): { register: Register; hasUnknownRules: boolean } | undefined {
   const given = typeof value === 'string' ? { address: value } : value;
   const entry = reader.read(registerSchema, given, at, name);
-  const { data, faulty } = entry;
-  if (!data || faulty.has('size') || faulty.has('byteOrder')) return undefined;
+  const { data, invalidKeys } = entry;
+  if (!data || invalidKeys.has('size') || invalidKeys.has('byteOrder')) return undefined;
 
   const { size = dataBits, access = 'read-write' } = data;
   const parts = new RegisterReader(reader, name);
@@ -139,5 +146,8 @@ export function readRegister(
     byteOrder: data.byteOrder,
     fields,
   };
-  return { register: compact(register), isDoubtful: parts.isDoubtful || hidesRules(entry) };
+  return {
+    register: compact(register),
+    hasUnknownRules: parts.hasUnknownRules || hidesRules(entry),
+  };
 }

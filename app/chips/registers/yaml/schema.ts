@@ -131,7 +131,7 @@ export const PROTOCOL = {
 
 const CHIP = { name: text.optional(), description, vendor: text.optional(), ...PROTOCOL };
 
-// The reader checks a level at a time, so that a fault costs only its own entry.
+// The reader checks a level at a time, so that an error affects only its own entry.
 const entries = z.record(z.string(), z.unknown()).optional();
 export const registerSchema = z.strictObject({ ...REGISTER, fields: entries });
 export const chipSchema = z.strictObject({ ...CHIP, registers: entries, pages: entries });

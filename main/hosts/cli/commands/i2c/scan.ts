@@ -33,7 +33,7 @@ export async function scan(options: ScanCommandOptions): Promise<void> {
   const { first, last, skip, timeout } = options;
   const cancel = new AbortController();
   const onProgress = isatty(2) ? showProgress : undefined;
-  // Beyond the bus's own wait, whose failure says more.
+  // This is longer than the bus's own timeout, whose error message is more specific.
   const timeoutMs = (timeout ?? 0) * 1000 + DEFAULT_PROBE_TIMEOUT_MS;
   const entries = await withI2c(options, (bus) => {
     onInterrupt(() => cancel.abort());
