@@ -73,7 +73,7 @@ export function recognise({ path, source, isNamed }: Input): Guess {
 
 const NOT_STORED: Record<ViewedKind, string> = {
   layout:
-    'This is a linker map or script, which is not stored. Give it to `snout elf size` with --map or -T.',
+    'This is a linker map or script, which is not stored. Give it to `snout sizes` with --map or -T.',
   sensor: 'This is a sensor description, which is not stored. `snout sensor` reads it.',
   flash:
     'This looks like a flash dump, but Snout finds no key, blob or snapshot in it. `snout flash` takes its layout.',

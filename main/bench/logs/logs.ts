@@ -1,5 +1,4 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import { memoize } from '../../../app/base/memoize.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import type { LogSource } from '../../../app/bench/logs/source.ts';
 import type { LogEvents, LogSummary } from '../../../app/bench/logs/view.ts';
@@ -121,6 +120,3 @@ export class Logs {
     return this.tokens;
   }
 }
-
-/** The one set of logs that the services of a lane share. */
-export const logsOf = memoize((context: LogsHost) => new Logs(context));
