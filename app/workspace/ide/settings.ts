@@ -88,8 +88,8 @@ function documentsOf({ path, bytes }: SettingsFile): YamlDocument[] {
 function gatherKeys(files: SettingsFile[]): Map<string, Setting> {
   const keys = new Map<string, Setting>();
   for (const document of files.flatMap(documentsOf)) {
-    const { value, faults } = document;
-    if (faults.length > 0) throw document.errorOf(faults);
+    const { value, problems } = document;
+    if (problems.length > 0) throw document.errorOf(problems);
     if (value === null) continue;
     const top = isMapping(value) ? value : {};
     const path = SECTION in top ? [SECTION] : [];
