@@ -15,13 +15,13 @@ const NUMBER = /(?<![\w.])(?:0x[\da-f]+\b|-?\d+(?:\.\d+)?(?:e[+-]?\d+)?(?!\.?\d)
 const PLACEHOLDER = '#';
 
 /** Which messages belong together: those of a token and format, or else plain text that differs only in its numbers. */
-export interface Shape {
+export interface MessagePattern {
   token: number | null;
   text: string;
 }
 
 export interface Plottable {
-  shape: Shape;
+  shape: MessagePattern;
   /** Where each number stands in the message. Both are 0 for one that is in another column. */
   numbers: { start: number; end: number; label: string }[];
 }
@@ -80,7 +80,7 @@ export function plottableText(message: string): Plottable | null {
 /** Gives a row's numbers, or null if it has another shape. */
 export type NumberReader = (rows: Rows, index: number) => number[] | null;
 
-export function numberReader({ token, text }: Shape): NumberReader {
+export function numberReader({ token, text }: MessagePattern): NumberReader {
   return token === null ? textReader(text) : argumentReader(token, text);
 }
 

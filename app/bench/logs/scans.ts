@@ -2,10 +2,10 @@
 import { baseName } from '../../base/text.ts';
 import { EXPORTERS, type ExportFormat } from './export.ts';
 import { Filter } from './filter.ts';
-import { numberReader, type Shape } from './numbers.ts';
+import { numberReader, type MessagePattern } from './numbers.ts';
 import { thinPoints, type PointsBySource } from './points.ts';
 import { ERROR, placeOf, WARN } from './row.ts';
-import { MAX_BLOCK_ROWS, type Block, type Rows } from './source.ts';
+import { MAX_BLOCK_ROWS, type LogBlock, type Rows } from './source.ts';
 import { BlockTimer, type BlockTimes } from './time-axis.ts';
 
 const MAX_SOURCE_NAMES = 64;
@@ -16,33 +16,36 @@ const DETAILED_ROWS = 200_000;
 const FEW_POINTS = 128;
 
 /** `isShared` says that the log holds the rows of several devices. */
-export type Task =
+export type ScanTask =
   | { type: 'survey' }
   | { type: 'select'; filters: string[] }
-  | { type: 'plot'; filters: string[]; shape: Shape; isShared?: boolean }
+  | { type: 'plot'; filters: string[]; shape: MessagePattern; isShared?: boolean }
   | { type: 'export'; filters: string[]; format: ExportFormat; isShared?: boolean };
 
 /** The most characters that each column holds. */
-export type Widths = Record<'time' | 'level' | 'source' | 'module' | 'thread' | 'place', number>;
+export type ColumnWidths = Record<
+  'time' | 'level' | 'source' | 'module' | 'thread' | 'place',
+  number
+>;
 
-export interface Survey {
+export interface BlockSurvey {
   /** Rows of the block, in order. */
   errors: Uint16Array;
   warnings: Uint16Array;
   times: BlockTimes | null;
-  widths: Widths;
+  widths: ColumnWidths;
   sources: string[];
   firstMisencoded: number;
 }
 
-export interface Results {
-  survey: Survey;
+export interface ScanResults {
+  survey: BlockSurvey;
   select: Uint16Array;
   plot: PointsBySource;
   export: { text: string; count: number };
 }
 
-export const noWidths = (): Widths => ({
+export const noWidths = (): ColumnWidths => ({
   time: 0,
   level: 0,
   source: 0,
@@ -51,7 +54,7 @@ export const noWidths = (): Widths => ({
   place: 0,
 });
 
-function survey(rows: Rows, block: Block): Survey {
+function survey(rows: Rows, block: LogBlock): BlockSurvey {
   const errors: number[] = [];
   const warnings: number[] = [];
   const widths = noWidths();
@@ -93,7 +96,9 @@ function select(rows: Rows, filter: Filter): Uint16Array {
 }
 
 /** Compiles a task once for all the blocks that it is run on. */
-export function prepare(task: Task): (rows: Rows, block: Block) => Results[Task['type']] {
+export function prepare(
+  task: ScanTask,
+): (rows: Rows, block: LogBlock) => ScanResults[ScanTask['type']] {
   if (task.type === 'survey') return survey;
   const filter = new Filter(task.filters);
   if (task.type === 'select') return (rows) => select(rows, filter);

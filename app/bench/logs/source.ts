@@ -9,7 +9,7 @@ export const MAX_BLOCK_ROWS = 65_535;
  * A run of rows that takes a few milliseconds to read. It is plain data, to which a source adds
  * whatever another thread needs to read the rows. It never changes: a longer one replaces it.
  */
-export interface Block {
+export interface LogBlock {
   /** Names the reader of its rows. */
   format: string;
   firstRow: number;
@@ -21,7 +21,7 @@ export interface LogSource {
   /** Where it comes from, such as a path. */
   readonly origin: string;
   /** In order and without holes. Blocks may be replaced, added at the end, or trimmed at the start. */
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly LogBlock[];
   /** Changes when row numbers start again, and so mean other rows. */
   readonly epoch: number;
   /** Changes when rows move to another file or are dropped, so that earlier blocks cannot be read. */

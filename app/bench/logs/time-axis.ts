@@ -1,7 +1,7 @@
 // Places rows on an axis that never runs backwards, although a device's clock does when it restarts.
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { Clock, RowFacts } from './row.ts';
-import type { Block } from './source.ts';
+import type { LogBlock } from './source.ts';
 
 /** Up to this row every time is kept. After it, one in `SPARSE_STRIDE` is, and the rest are interpolated. */
 const EXACT_ROWS = 500_000;
@@ -34,7 +34,7 @@ function isRestart(from: number, to: number, clock: Clock): boolean {
 export class BlockTimer {
   private times: BlockTimes | null = null;
 
-  constructor(private readonly block: Block) {}
+  constructor(private readonly block: LogBlock) {}
 
   add(index: number, { time, clock }: RowFacts): void {
     if (time !== null) this.times ??= this.begin(time, clock);

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { id, shortText } from '../../base/schemas.ts';
 import type { ShownRow } from './explain.ts';
-import type { Widths } from './scans.ts';
+import type { ColumnWidths } from './scans.ts';
 import type { AxisUnit } from './time-axis.ts';
 
 export const MAX_WINDOW_ROWS = 400;
@@ -30,7 +30,7 @@ export interface LogWindow {
   /** Null without a search. `rows` are those of the window that match. */
   found: { count: number; rows: number[] } | null;
   /** 0 for a column that the log does not use. */
-  widths: Widths;
+  widths: ColumnWidths;
   bookmarks: number[];
   /** Work under way, the most urgent first, with its progress from 0 to 1. */
   work: { type: 'export' | 'filter' | 'search' | 'read' | 'survey'; progress: number } | null;

@@ -11,7 +11,7 @@ import {
 import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import {
   MAX_BLOCK_ROWS,
-  type Block,
+  type LogBlock,
   type LogSource,
   type Rows,
 } from '../../../app/bench/logs/source.ts';
@@ -23,7 +23,7 @@ const IDLE_POLL_MS = 1000;
 /** How long reading may go on before other requests get their turn. */
 const SLICE_MS = 8;
 
-export interface CaptureBlock extends Block {
+export interface CaptureBlock extends LogBlock {
   format: 'capture';
   path: string;
   start: number;

@@ -1,6 +1,6 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { memoize } from '../../../app/base/memoize.ts';
-import { Turns } from '../../../app/base/turns.ts';
+import { WorkQueue } from '../../../app/base/work-queue.ts';
 import type { BenchState, Connection } from '../../../app/bench/devices/model.ts';
 import { simulatorTokens } from '../../../app/bench/simulator/thermostat.ts';
 import { DEFAULT_CHANNEL } from '../../../app/bench/wire/packet.ts';
@@ -48,7 +48,7 @@ export class Bench {
   private problem: string | null = null;
   private lastId = 0;
   /** Connections take turns, so that a double click opens a device once. */
-  private readonly turns = new Turns();
+  private readonly queue = new WorkQueue();
   private announcement: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: BenchHost) {
@@ -71,7 +71,7 @@ export class Bench {
 
   /** A device that is connected already takes the new settings, and keeps its id. */
   connect(connection: Connection): Promise<number> {
-    return this.turns.take(async () => {
+    return this.queue.take(async () => {
       if (connection.kind === 'simulator') await this.addSimulatorFiles();
       const same = [...this.devices.values()].find((device) => isAt(device, connection));
       if (!same && this.devices.size >= MAX_DEVICES)

@@ -1,6 +1,6 @@
 import { toFailure } from '../../../app/base/error.ts';
 import { Timer } from '../../../app/base/timer.ts';
-import { Turns } from '../../../app/base/turns.ts';
+import { WorkQueue } from '../../../app/base/work-queue.ts';
 import type { HeldCrash } from '../../../app/bench/devices/model.ts';
 import type { RawRow } from '../../../app/bench/wire/rows.ts';
 import type { FetchedCrash } from './device-requests.ts';
@@ -26,7 +26,7 @@ export class CrashWatch {
   private checkAt = Infinity;
   private lastCheck = 0;
   private absences = 0;
-  private readonly turns = new Turns();
+  private readonly queue = new WorkQueue();
 
   constructor(
     private readonly fetch: () => Promise<FetchedCrash[]>,
@@ -67,7 +67,7 @@ export class CrashWatch {
 
   /** Checks take turns, so that two never read one file at once. */
   check(): Promise<FetchedCrash[]> {
-    return this.turns.take(async () => {
+    return this.queue.take(async () => {
       this.lastCheck = Date.now();
       const { absences } = this;
       const fetched = await this.fetch();

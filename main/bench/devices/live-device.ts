@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { SnoutError, toFailure, type Failure } from '../../../app/base/error.ts';
 import { Timer } from '../../../app/base/timer.ts';
-import { Turns } from '../../../app/base/turns.ts';
+import { WorkQueue } from '../../../app/base/work-queue.ts';
 import type { SimulatedBoard } from '../../../app/bench/simulator/board.ts';
 import type { DeviceClient } from '../../../app/bench/wire/device-client.ts';
 import {
@@ -75,7 +75,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   /** Is incremented to cancel the connection attempts and callbacks that are under way. */
   private epoch = 0;
   /** Openings and closings take turns, so that a released port is really free. */
-  private readonly turns = new Turns();
+  private readonly queue = new WorkQueue();
 
   constructor(
     readonly target: LinkTarget,
@@ -185,7 +185,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   async setBaudRate(baudRate: number): Promise<void> {
     const { target } = this;
     if (target.kind !== 'serial') return;
-    await this.turns.take(async () => {
+    await this.queue.take(async () => {
       await this.link?.setBaudRate?.(baudRate);
       target.baudRate = baudRate;
     });
@@ -219,7 +219,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   }
 
   private connect(epoch: number, reason: Parameters<Connector>[1]): Promise<void> {
-    return this.turns.take(async () => {
+    return this.queue.take(async () => {
       if (epoch !== this.epoch) return;
       this.warningsByTopic.clear();
       const link = await this.connector(
@@ -270,7 +270,7 @@ export class LiveDevice extends EventEmitter<DeviceEvents> {
   ): Promise<void> {
     const { link } = this;
     this.drop(`${this.state.name}: ${sentence}`, mark);
-    const closed = this.turns.take(async () => link?.close());
+    const closed = this.queue.take(async () => link?.close());
     if (this.state.status !== status) this.setState(status);
     await closed;
   }

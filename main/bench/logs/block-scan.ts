@@ -1,6 +1,6 @@
 import type { Failure } from '../../../app/base/error.ts';
-import type { Results, Task } from '../../../app/bench/logs/scans.ts';
-import type { Block, LogSource } from '../../../app/bench/logs/source.ts';
+import type { ScanResults, ScanTask } from '../../../app/bench/logs/scans.ts';
+import type { LogBlock, LogSource } from '../../../app/bench/logs/source.ts';
 import type { ScanClient, ScanJob, ScanPool } from './scan-pool.ts';
 
 /** The log that a scan runs over. */
@@ -19,11 +19,11 @@ export const PRIORITIES = { select: 0, plot: 1, export: 2, survey: 3 };
  * Keeps a task's result for every block, as the log grows and its tokens change. An outdated
  * result stays until its successor comes, so that nothing on screen jumps.
  */
-export class BlockScan<Type extends Task['type']> implements ScanClient {
+export class BlockScan<Type extends ScanTask['type']> implements ScanClient {
   readonly priority: number;
   failure: Failure | undefined;
   /** All by the block's first row. */
-  private readonly done = new Map<number, { block: Block; revision: number; result: unknown }>();
+  private readonly done = new Map<number, { block: LogBlock; revision: number; result: unknown }>();
   private readonly running = new Set<number>();
   /** Blocks before this one are done or running. */
   private cursor = 0;
@@ -35,15 +35,15 @@ export class BlockScan<Type extends Task['type']> implements ScanClient {
 
   constructor(
     private readonly log: ScannedLog,
-    readonly task: Task & { type: Type },
+    readonly task: ScanTask & { type: Type },
   ) {
     this.priority = PRIORITIES[task.type];
     this.epoch = log.source.epoch;
     log.pool.add(this);
   }
 
-  resultOf(block: Block): Results[Type] | undefined {
-    return this.done.get(block.firstRow)?.result as Results[Type] | undefined;
+  resultOf(block: LogBlock): ScanResults[Type] | undefined {
+    return this.done.get(block.firstRow)?.result as ScanResults[Type] | undefined;
   }
 
   /** From 0 to 1. Once it has caught up it stays 1, or a live log would never be done. */
@@ -51,7 +51,8 @@ export class BlockScan<Type extends Task['type']> implements ScanClient {
     const { source, revision } = this.log;
     if (this.failure || this.isStopped || source.blocks.length === 0) return 1;
     if (this.caughtUp === revision) return 1;
-    const isDone = (block: Block): boolean => this.done.get(block.firstRow)?.revision === revision;
+    const isDone = (block: LogBlock): boolean =>
+      this.done.get(block.firstRow)?.revision === revision;
     return source.blocks.filter(isDone).length / source.blocks.length;
   }
 
@@ -93,7 +94,7 @@ export class BlockScan<Type extends Task['type']> implements ScanClient {
     return undefined;
   }
 
-  private jobFor(block: Block, revision: number): ScanJob {
+  private jobFor(block: LogBlock, revision: number): ScanJob {
     const { epoch, log, task } = this;
     const { moves } = log.source;
     const index = this.cursor - 1;

@@ -1,7 +1,7 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import { EXPORTERS } from '../../../app/bench/logs/export.ts';
-import type { Results, Task } from '../../../app/bench/logs/scans.ts';
-import type { Block, LogSource } from '../../../app/bench/logs/source.ts';
+import type { ScanResults, ScanTask } from '../../../app/bench/logs/scans.ts';
+import type { LogBlock, LogSource } from '../../../app/bench/logs/source.ts';
 import { OutputFile } from '../../base/write.ts';
 import { PRIORITIES, type ScannedLog } from './block-scan.ts';
 import type { ScanClient, ScanJob, ScanReply } from './scan-pool.ts';
@@ -16,10 +16,10 @@ export class LogExport implements ScanClient {
   readonly priority = PRIORITIES.export;
   /** Gives how many rows were written. */
   readonly finished: Promise<number>;
-  private readonly blocks: Block[];
+  private readonly blocks: LogBlock[];
   private readonly version: number;
   private readonly file: OutputFile;
-  private readonly ready = new Map<number, Results['export']>();
+  private readonly ready = new Map<number, ScanResults['export']>();
   private started = 0;
   private written = 0;
   private rows = 0;
@@ -28,7 +28,7 @@ export class LogExport implements ScanClient {
 
   constructor(
     private readonly log: ScannedLog,
-    private readonly task: Task & { type: 'export' },
+    private readonly task: ScanTask & { type: 'export' },
     path: string,
   ) {
     this.blocks = [...log.source.blocks];
@@ -64,7 +64,7 @@ export class LogExport implements ScanClient {
       return this.fail(new SnoutError('ABORTED', 'The log was rewritten during the export.'));
     if ('failure' in reply)
       return this.fail(new SnoutError(reply.failure.status, reply.failure.message));
-    this.ready.set(index, reply.result as Results['export']);
+    this.ready.set(index, reply.result as ScanResults['export']);
     this.writeReady();
     this.log.changed(false);
   }

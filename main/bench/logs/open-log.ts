@@ -2,8 +2,8 @@ import { lastAtOrBefore } from '../../../app/base/search.ts';
 import type { LogView } from '../../../app/bench/logs/view.ts';
 import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { explainRow, type ShownRow } from '../../../app/bench/logs/explain.ts';
-import { noWidths, type Widths } from '../../../app/bench/logs/scans.ts';
-import type { Block, LogSource, Rows } from '../../../app/bench/logs/source.ts';
+import { noWidths, type ColumnWidths } from '../../../app/bench/logs/scans.ts';
+import type { LogBlock, LogSource, Rows } from '../../../app/bench/logs/source.ts';
 import { TimeAxis } from '../../../app/bench/logs/time-axis.ts';
 import { BlockScan, type ScannedLog } from './block-scan.ts';
 import type { LogExport } from './log-export.ts';
@@ -29,7 +29,7 @@ export class OpenLog implements ScannedLog {
   readonly survey: BlockScan<'survey'>;
   export: LogExport | undefined;
   private readonly viewers = new Map<string, Viewer>();
-  private lastRead: { block: Block; rows: Rows } | undefined;
+  private lastRead: { block: LogBlock; rows: Rows } | undefined;
   private epoch: number;
   private refreshTimer: NodeJS.Timeout | undefined;
   private eventDue = Infinity;
@@ -114,9 +114,9 @@ export class OpenLog implements ScannedLog {
   }
 
   /** The columns in use, and what the user should know of the log. */
-  describe(): { widths: Widths; notices: string[] } {
+  describe(): { widths: ColumnWidths; notices: string[] } {
     const widths = noWidths();
-    const columns = Object.keys(widths) as (keyof Widths)[];
+    const columns = Object.keys(widths) as (keyof ColumnWidths)[];
     const sources = new Set<string>();
     let misencoded: string | undefined;
     for (const block of this.source.blocks) {

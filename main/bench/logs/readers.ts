@@ -1,5 +1,5 @@
 import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
-import type { Block, Rows } from '../../../app/bench/logs/source.ts';
+import type { LogBlock, Rows } from '../../../app/bench/logs/source.ts';
 import { readCaptureBlock } from '../captures/capture-source.ts';
 import { readMarkerBlock, readTextBlock } from './text-blocks.ts';
 
@@ -13,6 +13,6 @@ const READERS: Record<string, BlockReader> = {
 };
 
 /** @param room The rows may keep their bytes there, and are then good until its next use. */
-export function readBlock(block: Block, detokenizer: Detokenizer, room?: Uint8Array): Rows {
+export function readBlock(block: LogBlock, detokenizer: Detokenizer, room?: Uint8Array): Rows {
   return READERS[block.format]!(block as never, detokenizer, room);
 }

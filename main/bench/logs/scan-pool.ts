@@ -2,8 +2,8 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { toFailure, type Failure } from '../../../app/base/error.ts';
-import type { Task } from '../../../app/bench/logs/scans.ts';
-import type { Block } from '../../../app/bench/logs/source.ts';
+import type { ScanTask } from '../../../app/bench/logs/scans.ts';
+import type { LogBlock } from '../../../app/bench/logs/source.ts';
 import { BUILT } from '../../base/places.ts';
 
 const WORKER = join(BUILT, 'main/scan-worker.cjs');
@@ -17,8 +17,8 @@ const ABANDONED_MS = 400;
 const WATCH_MS = 100;
 
 export interface ScanRequest {
-  task: Task;
-  block: Block;
+  task: ScanTask;
+  block: LogBlock;
   /** The library's revision. */
   revision: number;
 }

@@ -2,13 +2,13 @@ import type { TextEncoding } from '../../../app/base/text-encoding.ts';
 import type { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { readLines } from '../../../app/bench/logs/lines.ts';
 import { blankRow } from '../../../app/bench/logs/row.ts';
-import type { Block, Rows } from '../../../app/bench/logs/source.ts';
+import type { LogBlock, Rows } from '../../../app/bench/logs/source.ts';
 import { FastTextRows } from '../../../app/bench/logs/fast/fast-text-rows.ts';
 import { onFile, readAt } from '../../base/read.ts';
 
 export const BLOCK_BYTES = 256 << 10;
 
-export interface TextBlock extends Block {
+export interface TextBlock extends LogBlock {
   format: 'text';
   path: string;
   /** Threads share descriptors, and one still reads a file that was renamed or deleted. */
@@ -19,7 +19,7 @@ export interface TextBlock extends Block {
 }
 
 /** Rows that are in no file, and all say the same. */
-export interface MarkerBlock extends Block {
+export interface MarkerBlock extends LogBlock {
   format: 'marker';
   message: string;
 }

@@ -8,11 +8,11 @@ import type {
   LogWindow,
 } from '../../../app/bench/logs/view.ts';
 import { parseFilters } from '../../../app/bench/logs/filter.ts';
-import type { Shape } from '../../../app/bench/logs/numbers.ts';
+import type { MessagePattern } from '../../../app/bench/logs/numbers.ts';
 import { mergePoints } from '../../../app/bench/logs/points.ts';
 import { intersect, RowSet } from '../../../app/bench/logs/row-set.ts';
-import type { Task } from '../../../app/bench/logs/scans.ts';
-import type { Block } from '../../../app/bench/logs/source.ts';
+import type { ScanTask } from '../../../app/bench/logs/scans.ts';
+import type { LogBlock } from '../../../app/bench/logs/source.ts';
 import { BlockScan } from './block-scan.ts';
 import type { OpenLog } from './open-log.ts';
 
@@ -34,7 +34,7 @@ export class Viewer {
   }
 
   setFilters(filters: string[], search: string): void {
-    const select = (texts: string[], added: string[]): (Task & { type: 'select' }) | null =>
+    const select = (texts: string[], added: string[]): (ScanTask & { type: 'select' }) | null =>
       parseFilters(added).length > 0 ? { type: 'select', filters: texts } : null;
     const tasks = [select(filters, filters), select([...filters, search], [search])] as const;
     this.filters = filters;
@@ -90,7 +90,7 @@ export class Viewer {
       among === 'errors' ? this.flagged('errors') : this.selected(this.search);
     const known = members();
     const near = known.at(known.indexFrom(row, step));
-    const isSettled = (block: Block): boolean =>
+    const isSettled = (block: LogBlock): boolean =>
       block.firstRow > Math.max(row, near!) ||
       block.firstRow + block.rowCount <= Math.min(row, near!) ||
       scans.every((scan) => scan.resultOf(block));
@@ -138,7 +138,7 @@ export class Viewer {
     return { unit: axis.unit, bins, end: axis.unit === 'row' ? endRow : end };
   }
 
-  plot(shape: Shape | null): LogPlot | null {
+  plot(shape: MessagePattern | null): LogPlot | null {
     this.setShape(shape);
     const { points, log } = this;
     if (!points) return null;
@@ -157,16 +157,16 @@ export class Viewer {
     };
   }
 
-  private setShape(shape: Shape | null): void {
+  private setShape(shape: MessagePattern | null): void {
     const { filters } = this;
     const { isShared } = this.log.source;
     this.points = this.keep(this.points, shape && { type: 'plot', filters, shape, isShared });
   }
 
   /** Gives `scan` if it already runs this task, and otherwise starts a new scan. */
-  private keep<Type extends Task['type']>(
+  private keep<Type extends ScanTask['type']>(
     scan: BlockScan<Type> | undefined,
-    task: (Task & { type: Type }) | null,
+    task: (ScanTask & { type: Type }) | null,
   ): BlockScan<Type> | undefined {
     if (isDeepStrictEqual(scan?.task ?? null, task)) return scan;
     scan?.stop();
@@ -187,7 +187,7 @@ export class Viewer {
     return all.find(({ progress }) => progress < 1) ?? null;
   }
 
-  private rowSet(membersOf: (block: Block) => Uint16Array | number | undefined): RowSet {
+  private rowSet(membersOf: (block: LogBlock) => Uint16Array | number | undefined): RowSet {
     const { blocks } = this.log.source;
     return new RowSet(
       blocks.map((block) => ({ firstRow: block.firstRow, members: membersOf(block) ?? NONE })),

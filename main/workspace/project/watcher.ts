@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFailure } from '../../../app/base/error.ts';
-import { Turns } from '../../../app/base/turns.ts';
+import { WorkQueue } from '../../../app/base/work-queue.ts';
 import type { BuildArtifact } from '../../../app/workspace/project/types.ts';
 import { SETTLE_MS } from './output-keeper.ts';
 import type { Project } from './project.ts';
@@ -35,7 +35,7 @@ export class Watcher {
   private reported = '';
   private failure: string | null = null;
   private ticks = 0;
-  private readonly turns = new Turns();
+  private readonly queue = new WorkQueue();
 
   constructor(
     private readonly project: Project,
@@ -60,7 +60,7 @@ export class Watcher {
 
   async stop(): Promise<void> {
     this.controller.abort();
-    await this.turns.finished();
+    await this.queue.finished();
   }
 
   /** Searches now rather than in its turn, as after a task. */
@@ -76,7 +76,7 @@ export class Watcher {
 
   /** Runs `work` between two checks, and never during one. */
   inTurn<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.turns.take(work);
+    return this.queue.take(work);
   }
 
   private async tick(): Promise<void> {

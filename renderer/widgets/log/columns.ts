@@ -1,9 +1,9 @@
 // Which columns a log shows, and how wide. All widths are in characters.
 import { baseName } from '../../../app/base/text.ts';
 import { LEVEL_NAMES, placeOf, type LogRow } from '../../../app/bench/logs/row.ts';
-import type { Widths } from '../../../app/bench/logs/scans.ts';
+import type { ColumnWidths } from '../../../app/bench/logs/scans.ts';
 
-export type ColumnKey = keyof Widths;
+export type ColumnKey = keyof ColumnWidths;
 export interface Column {
   key: ColumnKey;
   title: string;

@@ -1,5 +1,5 @@
 import { SnoutError } from '../../../base/error.ts';
-import { Turns } from '../../../base/turns.ts';
+import { WorkQueue } from '../../../base/work-queue.ts';
 import { decodeMessage, encodeMessage } from '../messages.ts';
 import { CHUNK, METHODS, type Chunk, type Method } from '../methods.ts';
 import { DeviceError, type RpcCall, type RpcClient } from '../rpc-client.ts';
@@ -11,7 +11,7 @@ import { WriteTransfer } from './upload.ts';
 class Lane {
   private call: RpcCall | undefined;
   private current: Transfer | undefined;
-  private readonly turns = new Turns();
+  private readonly queue = new WorkQueue();
 
   constructor(
     private readonly rpc: RpcClient,
@@ -19,7 +19,7 @@ class Lane {
   ) {}
 
   run(transfer: Transfer, signal: AbortSignal | undefined): Promise<void> {
-    return this.turns.take(() => {
+    return this.queue.take(() => {
       if (signal?.aborted) throw new DeviceError('CANCELLED', 'The transfer was cancelled.');
       this.current = transfer;
       transfer.start();

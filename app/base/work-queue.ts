@@ -1,8 +1,8 @@
 /** Runs work one piece at a time, in order. A piece that fails holds up no other. */
-export class Turns {
+export class WorkQueue {
   private last: Promise<unknown> = Promise.resolve();
 
-  /** `work` must not wait for another turn. */
+  /** `work` must not wait for later work in the same queue, or both would wait for ever. */
   take<T>(work: () => T | Promise<T>): Promise<T> {
     const result = this.last.then(work);
     this.last = result.catch(() => {});
