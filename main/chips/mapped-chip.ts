@@ -157,12 +157,11 @@ export class MappedChip {
         'INVALID_ARGUMENT',
         `${map.name} is a chip on a bus, so a snapshot's memory does not hold its registers.`,
       );
-    const { allCores, readSnapshot } = await import('../../app/crash/snapshot/read-snapshot.ts');
+    const { readCrash } = await import('../../app/crash/formats/list.ts');
     const { ChipSession } = await import('../../app/chips/session/session.ts');
-    const { snapshot, problems } = naming(file, () => readSnapshot(bytes));
-    const regions = allCores(snapshot)
-      .flatMap(({ memoryRegions = [] }) => memoryRegions)
-      .flatMap(({ address = 0, data }) => (data ? { address, bytes: data } : []))
+    const { cores, problems } = naming(file, () => readCrash(bytes));
+    const regions = cores
+      .flatMap(({ memory }) => memory.filter(({ kind }) => kind === 'region'))
       // Most regions are RAM. Each one that is kept is searched for every register.
       .filter((region) => index.overlaps(region.address, region.bytes.length));
     const session = await ChipSession.open(index, { kind: 'crash', name: file, regions });

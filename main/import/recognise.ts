@@ -8,7 +8,7 @@ import { looksLikeProto } from '../../app/crash/project-data/recognise.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/base/file-kinds/register-map.ts';
 import { looksLikeSensor } from '../../app/base/file-kinds/sensor.ts';
 import { beginsAsBundle, isZip } from '../../app/crash/sharing/recognise.ts';
-import { MAX_SNAPSHOT_BYTES } from '../../app/crash/snapshot/read-snapshot.ts';
+import { MAX_SNAPSHOT_BYTES } from '../../app/crash/formats/list.ts';
 import { databaseKind, isCsvName } from '../../app/firmware/tokens/read-database.ts';
 import { onFile, readHeadSync } from '../base/read.ts';
 import { hasErasedRun, isWholeSectors, mayBeImage } from '../crash/flash/recognise.ts';

@@ -4,7 +4,6 @@ export const ROWS = {
   // Crashes
   'A snapshot': 'MAX_SNAPSHOT_BYTES',
   'Threads unwound in one core': 'MAX_THREADS',
-  'Memory regions read for unwinding': 'MAX_THREADS',
   'Frames in a backtrace': 'MAX_FRAMES',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',
   'Parts of an array or struct in a report': 'MAX_REPORTED_CHILDREN',

@@ -2,13 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { hex } from '../../app/base/address.ts';
-import { Memory } from '../../app/crash/unwind/memory.ts';
 import { unwind } from '../../app/crash/unwind/unwinder.ts';
 import { readBytes } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { buildFirmware, parseBuild, programsFor, withoutSections } from './build.ts';
 import { openFirmware } from './capture.ts';
 import { recordSteps } from './stepper.ts';
+import { CrashMemory } from '../../app/crash/model/memory.ts';
 
 const LONG_STACK_BYTES = 8192;
 
@@ -40,7 +40,7 @@ test.for([
   for (const removed of [[], ['.debug_frame', '.eh_frame']]) {
     const program = openFirmware(readBytes(withoutSections(folder, elf, removed))).program();
     const wrong = steps.filter(({ pc, sp, registers, stack, calls }) => {
-      const memory = new Memory([{ address: sp, bytes: stack }], 4);
+      const memory = new CrashMemory([{ kind: 'stack', address: sp, bytes: stack }], null);
       const first = { pc, isCaller: false, foundBy: 'registers', registers } as const;
       const { frames, end } = unwind(program, memory, first, { start: stackStart });
       // The last frame is the one that called main. A switch helper returns to a case, not its call.

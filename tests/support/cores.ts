@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../app/crash/analysis/steps.ts';
 import { Knowledge } from '../../app/firmware/knowledge.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
-import { allCores } from '../../app/crash/snapshot/read-snapshot.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { fixture, readBytes } from './paths.ts';
@@ -17,7 +16,7 @@ export function coresOf(bytes, elfs) {
   const offered = elfs.map((elf) => candidates.get(elf));
   const catalogue = { builds: offered, rules: [], offered };
   const opened = openSnapshot(bytes, new Knowledge(catalogue, new TokenDatabase()));
-  return allCores(opened.snapshot).map(opened.coreOf);
+  return opened.cores.map(opened.coreOf);
 }
 
 /** The first core of a corpus case, or of other bytes with that case's firmware. */

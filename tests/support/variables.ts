@@ -1,11 +1,11 @@
-import { openSnapshot } from '../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../app/crash/analysis/steps.ts';
 import { Knowledge } from '../../app/firmware/knowledge.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
 import { frameNodes } from '../../app/crash/variables/frame-variables.ts';
 import { globalNode, globalsOf } from '../../app/crash/variables/globals.ts';
-import { Target } from '../../app/crash/variables/target.ts';
+import { DebugTarget } from '../../app/crash/variables/debug-target.ts';
 import { openFirmware } from '../firmware/capture.ts';
 import { readBytes } from './paths.ts';
 import { altered, corpusCase, encodeSnapshot } from './snapshots.ts';
@@ -17,7 +17,7 @@ export function coresFor(elf) {
   return (snapshot) => {
     const bytes = snapshot instanceof Uint8Array ? snapshot : encodeSnapshot(snapshot);
     const opened = openSnapshot(bytes, knowledge);
-    return opened.coreOf(opened.snapshot);
+    return opened.coreOf(opened.cores[0]);
   };
 }
 
@@ -29,7 +29,7 @@ export const localsOf = (core, frame, thread = null) =>
 
 /** The nodes of the globals of a core or a target, by name. */
 export function globalsByName(core) {
-  const target = core instanceof Target ? core : Target.of(core);
+  const target = core instanceof DebugTarget ? core : DebugTarget.of(core);
   return byName(globalsOf(target).map((global) => globalNode(target, global)));
 }
 

@@ -178,3 +178,9 @@ export function valueCodec(name: string): ValueCodec {
   const names = VALUE_CODECS.map((codec) => codec.name).join(', ');
   throw new SnoutError('INVALID_ARGUMENT', `There is no codec "${name}". Choose from ${names}.`);
 }
+
+/** A float or a double, with the fewest digits that give it back. */
+export function floatOf(bytes: Uint8Array, littleEndian = true): number | string {
+  const { value } = valueCodec(`f${bytes.length * 8}${littleEndian ? 'le' : 'be'}`).decode(bytes);
+  return Number.isFinite(Number(value)) ? Number(value) : value;
+}

@@ -1,6 +1,6 @@
 import { concatBytes, decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { Timer } from '../../base/timer.ts';
-import { METADATA, type LogEntry, type Message } from '../../crash/snapshot/schema.ts';
+import { METADATA, type LogEntry, type Message } from '../../crash/formats/pigweed/schema.ts';
 import { encodeFrame, RPC_ADDRESS } from '../wire/hdlc.ts';
 import { encodeMessage } from '../wire/messages.ts';
 import { METHODS } from '../wire/methods.ts';

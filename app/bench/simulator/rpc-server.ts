@@ -1,5 +1,5 @@
 import type { Status } from '../../base/error.ts';
-import type { Message, MessageSchema } from '../../crash/snapshot/schema.ts';
+import type { Message, MessageSchema } from '../../crash/formats/pigweed/schema.ts';
 import { decodeMessage, encodeMessage } from '../wire/messages.ts';
 import { hostStreams, sameMethod, type TypedMethod } from '../wire/methods.ts';
 import {

@@ -1,7 +1,7 @@
 // What the simulated board pretends to run: a thermostat in a draughty room.
 import protobuf from 'protobufjs/minimal.js';
 import { encodeUtf8 } from '../../base/bytes.ts';
-import type { LogEntry, Metric, Thread } from '../../crash/snapshot/schema.ts';
+import type { LogEntry, Metric, Thread } from '../../crash/formats/pigweed/schema.ts';
 import type { TokenEntry } from '../../firmware/tokens/database.ts';
 import { hashToken } from '../../firmware/tokens/hash.ts';
 

@@ -2,7 +2,7 @@ import { encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { Timer } from '../../base/timer.ts';
 import { MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
-import type { Message, MessageSchema, Metric, Thread } from '../../crash/snapshot/schema.ts';
+import type { Message, MessageSchema, Metric, Thread } from '../../crash/formats/pigweed/schema.ts';
 import { decodeMessage, encodeMessage } from './messages.ts';
 import { METHODS, type Method, type TypedMethod } from './methods.ts';
 import type { RestartSign } from './restart-signs.ts';

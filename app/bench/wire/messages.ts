@@ -1,6 +1,6 @@
 import protobuf from 'protobufjs/minimal.js';
-import { MessageDecoder } from '../../crash/snapshot/message-decoder.ts';
-import type { FieldType, Message, MessageSchema } from '../../crash/snapshot/schema.ts';
+import { MessageDecoder } from '../../crash/formats/pigweed/message-decoder.ts';
+import type { FieldType, Message, MessageSchema } from '../../crash/formats/pigweed/schema.ts';
 
 function writeValue(
   writer: protobuf.Writer,

@@ -5,7 +5,7 @@ import {
   THREAD,
   type Message,
   type MessageSchema,
-} from '../../crash/snapshot/schema.ts';
+} from '../../crash/formats/pigweed/schema.ts';
 import { hashToken } from '../../firmware/tokens/hash.ts';
 
 export type CallKind = 'unary' | 'server-stream' | 'client-stream' | 'bidirectional';

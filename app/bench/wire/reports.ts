@@ -1,11 +1,12 @@
 // A live device's threads and metrics, made readable.
 import { hex } from '../../base/address.ts';
-import { describeMetrics } from '../../crash/analysis/records.ts';
+import { describeMetrics } from '../../crash/formats/pigweed/records.ts';
 import type { MetricReport } from '../../crash/analysis/report.ts';
-import { stackDepth, stateOf } from '../../crash/analysis/threads.ts';
-import type { Metric, Thread } from '../../crash/snapshot/schema.ts';
+import { stackDepth } from '../../crash/model/threads.ts';
+import type { Metric, Thread } from '../../crash/formats/pigweed/schema.ts';
 import type { TokenSource } from '../../firmware/tokens/database.ts';
 import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { threadOf } from '../../crash/formats/pigweed/pigweed.ts';
 
 /** From this share of its limit on, a stack is near it. */
 export const NEAR_LIMIT = 0.85;
@@ -35,18 +36,19 @@ function textReader(tokens: TokenSource): (bytes: Uint8Array | undefined) => str
 
 export function describeStacks(threads: Thread[], tokens: TokenSource): StackUsage[] {
   const text = textReader(tokens);
-  return threads.map((thread) => {
-    const { stackStartPointer: start, stackEndPointer: end } = thread;
+  return threads.map((sent) => {
+    const thread = threadOf(sent);
+    const { stackStart: start, stackLimit: end } = thread;
     // Some kernels report 0 for a pointer that they do not know.
     const current = stackDepth(thread, thread.stackPointer || undefined);
-    const peak = stackDepth(thread, thread.stackPointerEstPeak || undefined);
+    const peak = stackDepth(thread, thread.stackPeak || undefined);
     const limit = stackDepth(thread, end);
     const used = Math.max(current ?? 0, peak ?? 0);
     const share = limit ? used / limit : 0;
     const wanted = share >= 1 ? 2 * used : used + Math.max(used * HEADROOM, MIN_HEADROOM_BYTES);
     return {
       name: text(thread.name),
-      state: thread.state ? stateOf(thread) : null,
+      state: sent.state ? thread.state : null,
       stackStart: start === undefined ? null : hex(start),
       stackEnd: end === undefined ? null : hex(end),
       current,
@@ -59,5 +61,5 @@ export function describeStacks(threads: Thread[], tokens: TokenSource): StackUsa
 }
 
 export function nameMetrics(metrics: Metric[], tokens: TokenSource): MetricReport[] {
-  return describeMetrics({ snapshot: { metrics }, tokens, text: textReader(tokens) });
+  return describeMetrics(metrics, { tokens, text: textReader(tokens) });
 }

@@ -1,28 +1,16 @@
+// Puts the results of steps.ts into a report.
 import { hex, type Address } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
-import { memoize } from '../../base/memoize.ts';
 import type { Knowledge } from '../../firmware/knowledge.ts';
-import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
-import { architectureName } from '../snapshot/cpu-state.ts';
-import { allCores, readSnapshot } from '../snapshot/read-snapshot.ts';
-import type { Snapshot, Thread } from '../snapshot/schema.ts';
-import type { Trace } from './backtraces.ts';
+import type { Core } from '../core/core.ts';
+import type { CapturedCore, CapturedThread } from '../model/crash.ts';
+import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
+import type { Trace } from '../unwind/backtraces.ts';
 import { findBadPointer } from './bad-pointer.ts';
-import { buildIdOf, Core } from './core.ts';
-import { diagnose } from './diagnosis.ts';
-import {
-  describeLogs,
-  describeMetrics,
-  describeTags,
-  describeTimestamps,
-  describeUnknown,
-  describeUuid,
-} from './records.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
 import type { CrashReport, Frame, ScanGuess, ThreadReport } from './report.ts';
-import { signatureOf } from './signature.ts';
-import { bytesPastLimit, findActiveThread, stackDepth, stateOf } from './threads.ts';
+import { openSnapshot, type OpenedSnapshot } from './steps.ts';
 
 const DETAIL_PROBLEMS = {
   stripped:
@@ -34,51 +22,36 @@ const DETAIL_PROBLEMS = {
 const addressText = (address: Address | undefined | null): string | null =>
   address === undefined || address === null ? null : hex(address, 8);
 
-export interface OpenedSnapshot {
-  snapshot: Snapshot;
-  problems: string[];
-  /** Analyses the snapshot or one of its related ones. */
-  coreOf(snapshot: Snapshot): Core;
-}
-
-export function openSnapshot(bytes: Uint8Array, knowledge: Knowledge): OpenedSnapshot {
-  const { snapshot, problems } = readSnapshot(bytes);
-  const buildIds = [...new Set(allCores(snapshot).map(buildIdOf))];
-  const coreOf = memoize((one: Snapshot) => new Core(one, knowledge, buildIds));
-  return { snapshot, problems, coreOf };
-}
-
 /** The whole report of a serialized snapshot and its related ones. */
 export function analyseSnapshot(bytes: Uint8Array, knowledge: Knowledge): CrashReport {
   return reportOn(openSnapshot(bytes, knowledge));
 }
 
 export function reportOn(opened: OpenedSnapshot): CrashReport {
-  const report = describeCore(opened, opened.snapshot);
+  const report = describeCore(opened, opened.cores[0]!);
   return { ...report, problems: [...opened.problems, ...report.problems] };
 }
 
-function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
-  const core = opened.coreOf(snapshot);
-  const { metadata = {}, threads = [], traceData } = snapshot;
-  const { match, reason, fault, backtraces } = core;
-  const finding = diagnose(core);
+function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashReport {
+  const core = opened.coreOf(captured);
+  const { build, trace } = captured;
+  const { match, reason, fault, threads, backtraces, finding } = core;
   const bad = findBadPointer(core, finding.kind);
   const active = findActiveThread(threads);
-  const related = (snapshot.relatedSnapshots ?? []).map((one) => describeCore(opened, one));
+  const related = captured.related.map((one) => describeCore(opened, one));
   return {
-    uuid: describeUuid(snapshot),
-    fatal: metadata.fatal ?? false,
+    uuid: captured.uuid,
+    fatal: captured.isFatal,
     reason: reason?.message ?? null,
     reasonModule: reason?.module ?? null,
     reasonFile: reason?.file ?? null,
     reasonToken: addressText(reason?.token),
-    project: core.text(metadata.projectName),
-    version: metadata.softwareVersion || null,
+    project: core.text(build.project),
+    version: build.version || null,
     device: core.device,
     buildId: core.buildId,
-    buildOrigin: metadata.buildOrigin || null,
-    architecture: architectureName(snapshot),
+    buildOrigin: build.origin || null,
+    architecture: build.architecture,
     firmware: {
       status: match.status,
       name: match.candidate?.name ?? null,
@@ -99,7 +72,7 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
       frame: finding.frame,
       pointer: bad?.pointer ?? null,
     },
-    signature: signatureOf(core, finding),
+    signature: core.signature,
     faultFlags: fault?.flags ?? [],
     faultAddress: addressText(fault?.address),
     activeThread: active ? core.threadName(active) : null,
@@ -108,17 +81,19 @@ function describeCore(opened: OpenedSnapshot, snapshot: Snapshot): CrashReport {
     crashStackScan: describeGuesses(core, backtraces.crash),
     threads: threads.map((thread) => describeThread(core, thread, thread === active)),
     registers: describeRegisters(core),
-    logs: describeLogs(core),
-    tags: describeTags(snapshot),
-    timestamps: describeTimestamps(core),
-    metrics: describeMetrics(core),
-    memoryRegions: (snapshot.memoryRegions ?? []).map(({ name, address = 0, data }) => ({
-      name: core.text(name),
-      address: hex(address, 8),
-      size: data?.length ?? 0,
-    })),
-    traceData: traceData ? { size: traceData.length, hex: toHex(traceData) } : null,
-    unknownFields: describeUnknown(snapshot.unknown),
+    logs: captured.logs(core),
+    tags: captured.tags,
+    timestamps: captured.timestamps(core),
+    metrics: captured.metrics(core),
+    memoryRegions: captured.memory
+      .filter(({ kind }) => kind === 'region')
+      .map(({ name, address, bytes }) => ({
+        name: core.text(name),
+        address: hex(address, 8),
+        size: bytes.length,
+      })),
+    traceData: trace ? { size: trace.length, hex: toHex(trace) } : null,
+    unknownFields: captured.unknownFields(),
     related,
     problems: problemsOf(core),
   };
@@ -153,22 +128,22 @@ function describeGuesses(core: Core, { guesses }: Trace): ScanGuess[] {
   });
 }
 
-function describeThread(core: Core, thread: Thread, active: boolean): ThreadReport {
+function describeThread(core: Core, thread: CapturedThread, active: boolean): ThreadReport {
   const trace = core.backtraces.threads.get(thread)!;
   const { layout } = trace;
   return {
     name: core.threadName(thread),
     id: thread.id === undefined ? null : `0x${thread.id.toString(16).padStart(8, '0')}`,
-    state: stateOf(thread),
+    state: thread.state,
     active,
-    cpuPercent: thread.cpuUsageHundredths === undefined ? null : thread.cpuUsageHundredths / 100,
-    stackStart: addressText(thread.stackStartPointer),
-    stackEnd: addressText(thread.stackEndPointer),
+    cpuPercent: thread.cpuPercent ?? null,
+    stackStart: addressText(thread.stackStart),
+    stackEnd: addressText(thread.stackLimit),
     stackPointer: addressText(thread.stackPointer),
     stackUsed: stackDepth(thread, thread.stackPointer),
-    stackPeak: stackDepth(thread, thread.stackPointerEstPeak),
-    stackSize: stackDepth(thread, thread.stackEndPointer),
-    stackCaptured: thread.rawStack?.length ?? 0,
+    stackPeak: stackDepth(thread, thread.stackPeak),
+    stackSize: stackDepth(thread, thread.stackLimit),
+    stackCaptured: thread.stackCaptured ?? 0,
     stackOverflow: bytesPastLimit(thread, thread.stackPointer),
     contextLayout: layout
       ? { id: layout.id, title: layout.title, chosenByUser: layout === core.forcedLayout }
@@ -177,20 +152,17 @@ function describeThread(core: Core, thread: Thread, active: boolean): ThreadRepo
     end: trace.end,
     stackScan: describeGuesses(core, trace),
     symbolizedBacktrace: thread.symbolizedBacktrace ?? [],
-    unknownFields: describeUnknown(thread.unknown),
+    unknownFields: thread.unknownFields ?? [],
   };
 }
 
-function problemsOf({ firmware, snapshot, cpu, hasUnknownTokens }: Core): string[] {
+function problemsOf(core: Core): string[] {
+  const { firmware, registerProblem } = core;
   const problems = firmware?.problems ?? [];
   if (firmware && firmware.detail !== 'lines')
     problems.push(`${firmware.name} ${DETAIL_PROBLEMS[firmware.detail]}`);
-  if (!cpu && Object.keys(snapshot.cpuState ?? {}).length > 0) {
-    problems.push(
-      `The snapshot holds registers, but its cpu_arch names neither ${PROCESSOR_NAMES.join(' nor ')}, so they cannot be read.`,
-    );
-  }
-  if (hasUnknownTokens)
+  if (registerProblem) problems.push(registerProblem);
+  if (core.hasUnknownTokens())
     problems.push(
       "Some tokens are unknown and stay as Base64. Add the firmware's ELF or token database.",
     );

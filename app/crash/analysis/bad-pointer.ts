@@ -4,7 +4,7 @@ import { plural } from '../../base/text.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { pointeeAt } from '../variables/places.ts';
-import type { Core } from './core.ts';
+import type { Core } from '../core/core.ts';
 import { RegisterHistory, type Origin } from './register-history.ts';
 import type { Diagnosis, DiagnosisKind } from './report.ts';
 

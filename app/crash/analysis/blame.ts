@@ -5,7 +5,7 @@ import { contains } from '../../firmware/call-frames/code-analysis.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Instruction } from '../../firmware/processors/instruction.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import type { Core } from './core.ts';
+import type { Core } from '../core/core.ts';
 import { findAssertSite, findOwnCode } from './culprit.ts';
 
 /** How many of the innermost calls are searched for tail calls. */

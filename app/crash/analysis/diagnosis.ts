@@ -2,14 +2,14 @@ import { hex } from '../../base/address.ts';
 import { baseName, plural } from '../../base/text.ts';
 import type { FaultCause } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import type { Thread } from '../snapshot/schema.ts';
+import type { Core } from '../core/core.ts';
+import { describeAddress } from '../core/describe-address.ts';
+import type { CapturedThread } from '../model/crash.ts';
+import { bytesPastLimit, stackDepth } from '../model/threads.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
-import type { Core } from './core.ts';
 import { findAssertHandler } from './culprit.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
-import { describeAddress } from './registers.ts';
 import type { Diagnosis, DiagnosisKind } from './report.ts';
-import { bytesPastLimit, stackDepth } from './threads.ts';
 
 /** An access this near zero is a member or element of something at null. */
 const NULL_REACH_BYTES = 0x1000;
@@ -68,7 +68,7 @@ function describePlace({ backtraces }: Core, frame: SourceFrame | undefined): st
   return pc === undefined ? '' : ` at ${hex(pc, 8)}`;
 }
 
-export function stackOwner(core: Core, thread: Thread | undefined): string {
+export function stackOwner(core: Core, thread: CapturedThread | undefined): string {
   const name = thread && core.threadName(thread);
   if (!name) return thread ? 'an unnamed thread' : 'the running code';
   return name.startsWith('Main Stack') ? 'the code on the main stack' : `thread "${name}"`;
@@ -81,7 +81,7 @@ function overflowVerdict(
   core: Core,
   { thread, bytes, recursion, isRecursionSure }: Overflow,
 ): Verdict {
-  const size = thread ? stackDepth(thread, thread.stackEndPointer) : null;
+  const size = thread ? stackDepth(thread, thread.stackLimit) : null;
   const stack = size === null ? 'stack' : `${size}-byte stack`;
   const amount = bytes === null ? '' : ` by ${plural(bytes, 'byte')}`;
   const cause =
@@ -93,9 +93,9 @@ function overflowVerdict(
     `${capitalised(stackOwner(core, thread))} overflowed its ${stack}${amount}${cause}.`,
   ];
   const sp = thread === core.backtraces.faulting ? core.backtraces.faultSp : thread?.stackPointer;
-  if (sp !== undefined && thread?.stackEndPointer !== undefined) {
+  if (sp !== undefined && thread?.stackLimit !== undefined) {
     verdict.push(
-      `The stack pointer is ${hex(sp, 8)}, and the stack's limit is ${hex(thread.stackEndPointer, 8)}.`,
+      `The stack pointer is ${hex(sp, 8)}, and the stack's limit is ${hex(thread.stackLimit, 8)}.`,
     );
   }
   if (cause !== '' && !isRecursionSure)
@@ -136,11 +136,11 @@ function inferCause(core: Core): FaultCause {
 }
 
 function faultVerdict(core: Core, where: string): Verdict {
-  const { fault, reason, snapshot, backtraces, program } = core;
+  const { fault, reason, captured, backtraces, program } = core;
   const because = reason ? `: ${asSentence(reason.message)}` : '.';
   if (!fault || fault.cause === 'interrupt') {
     const by = fault?.exception ? `, from ${fault.exception}` : '';
-    if (snapshot.metadata?.fatal)
+    if (captured.isFatal)
       return ['no-fault', `The device stopped${where} with no fault${by}${because}`];
     return [
       'no-fault',
@@ -271,7 +271,7 @@ function accessVerdict(core: Core, where: string): Verdict {
 
 /** Another thread's overflow is often the real cause of a strange fault. */
 function otherStackTrouble(core: Core, overflow: Overflow | undefined): string[] {
-  return [...core.backtraces.threads.keys()].flatMap((thread) => {
+  return core.threads.flatMap((thread) => {
     if (thread === overflow?.thread) return [];
     const past = bytesPastLimit(thread, thread.stackPointer);
     if (past === null && !hasTouchedLimit(thread)) return [];

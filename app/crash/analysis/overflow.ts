@@ -1,15 +1,15 @@
-import type { Thread } from '../snapshot/schema.ts';
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
-import type { Trace } from './backtraces.ts';
-import type { Core } from './core.ts';
+import type { Core } from '../core/core.ts';
+import type { CapturedThread } from '../model/crash.ts';
+import { bytesPastLimit, stackDepth } from '../model/threads.ts';
+import type { Trace } from '../unwind/backtraces.ts';
 import { findRecursion } from './culprit.ts';
-import { bytesPastLimit, stackDepth } from './threads.ts';
 
 /** How near the stack pointer an access must be, and that to the limit, to count as a push. */
 const PUSH_REACH_BYTES = 256;
 
 export interface Overflow {
-  thread: Thread | undefined;
+  thread: CapturedThread | undefined;
   /** How far past the limit; null if only a guard or a check saw it. */
   bytes: number | null;
   recursion: string[];
@@ -23,7 +23,7 @@ type Recursion = Pick<Overflow, 'recursion' | 'isRecursionSure'>;
 export function findOverflow(core: Core): Overflow | undefined {
   const { fault, reason, backtraces } = core;
   const { faulting, faultSp, interrupted } = backtraces;
-  const describe = (thread: Thread | undefined, bytes: number | null): Overflow => ({
+  const describe = (thread: CapturedThread | undefined, bytes: number | null): Overflow => ({
     thread,
     bytes,
     ...recursionIn(core, (thread && backtraces.threads.get(thread)) ?? backtraces.crash),
@@ -32,7 +32,7 @@ export function findOverflow(core: Core): Overflow | undefined {
   const past = faulting ? bytesPastLimit(faulting, faultSp) : null;
   if (past !== null) return describe(faulting, past);
 
-  const limit = faulting?.stackEndPointer;
+  const limit = faulting?.stackLimit;
   const room = limit === undefined || faultSp === undefined ? undefined : faultSp - limit;
   const isNearLimit = room !== undefined && room >= 0 && room <= PUSH_REACH_BYTES;
   const address = fault?.address ?? undefined;
@@ -45,8 +45,9 @@ export function findOverflow(core: Core): Overflow | undefined {
     return describe(faulting, faulting ? bytesPastLimit(faulting, address) : null);
 
   // A kernel's own check runs in a handler, or after the thread has come back up.
-  const threads = [...backtraces.threads.keys()];
-  const isPast = (thread: Thread): boolean => bytesPastLimit(thread, thread.stackPointer) !== null;
+  const { threads } = core;
+  const isPast = (thread: CapturedThread): boolean =>
+    bytesPastLimit(thread, thread.stackPointer) !== null;
   const saysOverflow = /stack[ _-]?over(flow|run)/i;
   const isReported =
     saysOverflow.test(reason?.message ?? '') ||
@@ -80,8 +81,8 @@ function recursionIn(core: Core, { frames, guesses, end }: Trace): Recursion {
   return { recursion: findRecursion(cycle, 1), isRecursionSure: false };
 }
 
-export function hasTouchedLimit(thread: Thread): boolean {
-  const peak = stackDepth(thread, thread.stackPointerEstPeak);
-  const size = stackDepth(thread, thread.stackEndPointer);
+export function hasTouchedLimit(thread: CapturedThread): boolean {
+  const peak = stackDepth(thread, thread.stackPeak);
+  const size = stackDepth(thread, thread.stackLimit);
   return peak !== null && size !== null && size > 0 && peak >= size;
 }

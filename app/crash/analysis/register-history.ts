@@ -5,9 +5,8 @@ import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
 import type { Effect, Instruction, MemoryOperand } from '../../firmware/processors/instruction.ts';
-import { AddressSpace } from '../memory/address-space.ts';
+import type { Core } from '../core/core.ts';
 import { memberAt, placesOf, pointeeAt, type VariablePlace } from '../variables/places.ts';
-import type { Core } from './core.ts';
 
 const MAX_STEPS_BACK = 24;
 
@@ -89,7 +88,7 @@ export class RegisterHistory {
       .slice(1, step)
       .some(({ instruction }) => instruction!.access === 'store' || instruction!.flow === 'call');
     const place = mayHaveChanged ? undefined : this.loadedFrom(step);
-    return place === undefined ? undefined : AddressSpace.of(this.core).word(place);
+    return place === undefined ? undefined : this.core.memory.word(place);
   }
 
   originOf(register: number): Origin | undefined {
@@ -167,7 +166,7 @@ export class RegisterHistory {
   private wordLoadAt(step: number): MemoryOperand | undefined {
     const access = this.program.memoryOperandAt(this.steps[step]!.pc);
     const isLiteral = access?.base === this.program.processor.pc;
-    const isWord = access?.isLoad && access.size === AddressSpace.of(this.core).wordSize;
+    const isWord = access?.isLoad && access.size === this.core.memory.wordSize;
     return isWord && !isLiteral ? access : undefined;
   }
 
@@ -202,7 +201,7 @@ export class RegisterHistory {
     const symbol = symbolizer.symbols.objectAt(address);
     if (!symbol) return undefined;
     const variable = symbolizer.displayName(symbol.name);
-    const isWhole = symbol.size <= AddressSpace.of(this.core).wordSize;
+    const isWhole = symbol.size <= this.core.memory.wordSize;
     const part = isWhole ? '' : `offset ${address - symbol.address} of `;
     return { phrase: `was loaded from ${part}${variable}`, variable, offset: 0 };
   }

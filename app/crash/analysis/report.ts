@@ -1,9 +1,15 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
 import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
+import type {
+  LogReport,
+  MetricReport,
+  TimestampReport,
+  UnknownFieldReport,
+} from '../model/records.ts';
 import type { BacktraceEnd } from '../unwind/backtrace.ts';
 import type { Variable } from '../variables/variable.ts';
 
-export type { BacktraceEnd, FoundBy };
+export type { BacktraceEnd, FoundBy, LogReport, MetricReport, TimestampReport };
 
 export interface Frame {
   function: string | null;
@@ -58,39 +64,6 @@ export interface RegisterReport {
   value: string;
   /** Its bits in words, or what it points at. */
   meaning: string | null;
-}
-
-export interface LogReport {
-  /** In the project's own unit. Deltas are added up; beyond 2^53 this is a decimal string. */
-  ticks: number | string | null;
-  level: string | null;
-  module: string | null;
-  thread: string | null;
-  file: string | null;
-  line: number | null;
-  flags: number;
-  message: string | null;
-  dropped: number;
-}
-
-export interface TimestampReport {
-  name: string | null;
-  epoch: string;
-  ticks: number | string;
-  /** Null if the clock's period is invalid. */
-  seconds: number | null;
-  /** For a wall clock: ISO 8601, on that clock's own time scale. */
-  date: string | null;
-}
-
-export interface MetricReport {
-  path: string[];
-  value: number | string | boolean | null;
-}
-
-export interface UnknownFieldReport {
-  number: number;
-  hex: string;
 }
 
 export type DiagnosisKind =

@@ -3,7 +3,7 @@
 import { hex } from '../../base/address.ts';
 import { baseName } from '../../base/text.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import type { Core, Reason } from './core.ts';
+import type { Core, Reason } from '../core/core.ts';
 import { findOwnCode, withoutTemplateArguments } from './culprit.ts';
 import { stackOwner, type Finding } from './diagnosis.ts';
 import type { DiagnosisKind, Signature } from './report.ts';
@@ -156,7 +156,7 @@ function addressSignature(
   // Every assert traps at one address, in the handler.
   const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? link : null;
   return {
-    key: keyOf(kind, core.buildId ?? core.snapshot.metadata?.softwareVersion, address, caller),
+    key: keyOf(kind, core.buildId ?? core.captured.build.version, address, caller),
     title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,
     why: `These are the same kind of fault at the same address in one build.${later}`,
   };

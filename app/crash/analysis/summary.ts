@@ -1,12 +1,7 @@
 import { baseName } from '../../base/text.ts';
-import { allCores } from '../snapshot/read-snapshot.ts';
-import { openSnapshot } from './analyse.ts';
 import type { Knowledge } from '../../firmware/knowledge.ts';
-import { buildIdOf } from './core.ts';
-import { diagnose } from './diagnosis.ts';
-import { describeTags, describeTimestamps, describeUuid } from './records.ts';
 import type { DiagnosisKind, FirmwareReport, Signature } from './report.ts';
-import { signatureOf } from './signature.ts';
+import { openSnapshot } from './steps.ts';
 
 /** Raised whenever a summary of the same bytes can come out differently, so that stores redo theirs. */
 export const SUMMARY_VERSION = 1;
@@ -36,24 +31,19 @@ export interface CrashSummary {
 }
 
 export function summariseSnapshot(bytes: Uint8Array, knowledge: Knowledge): CrashSummary {
-  const { snapshot, problems, ...opened } = openSnapshot(bytes, knowledge);
-  const cores = allCores(snapshot);
-  const top = opened.coreOf(snapshot);
-  let [core, finding] = [top, diagnose(top)];
+  const { cores, problems, coreOf } = openSnapshot(bytes, knowledge);
+  const top = coreOf(cores[0]!);
   // The core that wrote the file may only have been reporting another's crash.
-  for (const related of cores.slice(1)) {
-    if (finding.kind !== 'no-fault') break;
-    const other = opened.coreOf(related);
-    const otherFinding = diagnose(other);
-    if (otherFinding.kind !== 'no-fault') [core, finding] = [other, otherFinding];
-  }
+  const failed = cores.find((one) => coreOf(one).finding.kind !== 'no-fault');
+  const core = failed ? coreOf(failed) : top;
+  const { finding, signature } = core;
 
   const names = core.frames.slice(finding.frame ?? 0).flatMap((frame) => frame.function ?? []);
   const site = core.frames[finding.frame ?? -1];
   const path = names.filter((name, index) => name !== names[index - 1]).slice(0, MAX_PATH_FRAMES);
   if (site?.line) path[0] += `:${site.line}`;
-  const date = describeTimestamps(top).find((timestamp) => timestamp.date !== null)?.date;
-  const signature = signatureOf(core, finding);
+  const date = top.captured.timestamps(top).find((timestamp) => timestamp.date !== null)?.date;
+
   const words = [
     finding.summary,
     core.reason?.message,
@@ -66,17 +56,16 @@ export function summariseSnapshot(bytes: Uint8Array, knowledge: Knowledge): Cras
     kind: finding.kind,
     diagnosis: finding.summary,
     path: path.join(' ← '),
-    uuid: describeUuid(snapshot),
-    version:
-      (snapshot.metadata?.softwareVersion ?? core.snapshot.metadata?.softwareVersion) || null,
+    uuid: top.captured.uuid,
+    version: (top.captured.build.version ?? core.captured.build.version) || null,
     device: top.device ?? core.device,
     buildId: core.buildId,
-    buildIds: [...new Set(cores.map((one) => buildIdOf(one) ?? ''))],
+    buildIds: [...new Set(cores.map(({ build }) => build.id ?? ''))],
     firmwareStatus: core.match.status,
     happenedAt: date ? Date.parse(date) : null,
-    tags: describeTags(snapshot),
+    tags: top.captured.tags,
     words: [...new Set(words)].filter(Boolean).join('\n'),
-    hasUnknownTokens: top.hasUnknownTokens || core.hasUnknownTokens,
+    hasUnknownTokens: top.hasUnknownTokens() || core.hasUnknownTokens(),
     problems,
   };
 }

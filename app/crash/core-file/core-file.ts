@@ -3,10 +3,9 @@ import { SnoutError } from '../../base/error.ts';
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
 import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
-import type { Core } from '../analysis/core.ts';
 import { diagnose } from '../analysis/diagnosis.ts';
 import type { DiagnosisKind } from '../analysis/report.ts';
-import { AddressSpace } from '../memory/address-space.ts';
+import type { Core } from '../core/core.ts';
 import { stacksOf, type Stack } from '../memory/stack.ts';
 import { coreMemory, FILLER } from './core-memory.ts';
 import { packCore } from './elf-core.ts';
@@ -43,7 +42,7 @@ export function makeCoreFile(core: Core): CoreFile {
         : `A core file can be made only for ${PROCESSOR_NAMES.join(' and ')}, and the snapshot names neither.`,
     );
   }
-  const space = AddressSpace.of(core);
+  const space = core.memory;
   const { wordSize, littleEndian } = space;
   const format = { machine: processor.elfMachine, wordSize, littleEndian };
   const states = stacks.map((stack) => threadStateOf(core, processor, stack));

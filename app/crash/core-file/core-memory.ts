@@ -2,8 +2,8 @@
 import type { Address } from '../../base/address.ts';
 import { isLoaded, type ElfFile } from '../../firmware/elf/elf-file.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
-import type { AddressSpace } from '../memory/address-space.ts';
-import type { Segment } from '../unwind/memory.ts';
+import type { MemoryPiece } from '../model/crash.ts';
+import type { CrashMemory } from '../model/memory.ts';
 import { packWords, type CoreFormat } from './elf-core.ts';
 
 /** For what the format cannot leave out. A 0 would pass for a value. */
@@ -25,12 +25,12 @@ const lineStart = (address: Address): Address => address - (address % LINE_BYTES
  */
 export function coreMemory(
   format: CoreFormat,
-  space: AddressSpace,
+  space: CrashMemory,
   rebuilt: Map<Address, number>,
   filled: ElfFile | undefined,
-): Segment[] {
+): MemoryPiece[] {
   const known = space.runsIn({ start: 0, end: 2 ** (8 * format.wordSize) });
-  const stackStarts = space.areas.flatMap(({ kind, start }) => (kind === 'stack' ? start : []));
+  const stackStarts = space.areas().flatMap(({ kind, start }) => (kind === 'stack' ? start : []));
   const wanted = [
     ...stackStarts.map((start) => ({ start: lineStart(start), end: start })),
     ...[...rebuilt.keys()].map((at) => ({ start: lineStart(at), end: at + format.wordSize })),
@@ -51,7 +51,7 @@ export function coreMemory(
 }
 
 /** The parts of these ranges whose bytes are not known, each once. */
-function gapsIn(space: AddressSpace, ranges: AddressRange[]): AddressRange[] {
+function gapsIn(space: CrashMemory, ranges: AddressRange[]): AddressRange[] {
   const gaps: AddressRange[] = [];
   let reached = 0;
   const addUntil = (end: Address): void => {

@@ -3,7 +3,7 @@ import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { ELF_MAGIC } from '../../firmware/elf/elf-file.ts';
 import { PF, PT_LOAD } from '../../firmware/elf/segments.ts';
-import type { Segment } from '../unwind/memory.ts';
+import type { MemoryPiece } from '../model/crash.ts';
 
 /** The header counts segments in 16 bits, of which the highest value is an escape. */
 export const MAX_SEGMENTS = 0xfffe;
@@ -54,7 +54,7 @@ function packNote(format: CoreFormat, { owner, type, contents }: Note): Uint8Arr
   return [header, ...padded(name), ...padded(contents)];
 }
 
-export function packCore(format: CoreFormat, notes: Note[], memory: Segment[]): Uint8Array {
+export function packCore(format: CoreFormat, notes: Note[], memory: MemoryPiece[]): Uint8Array {
   const { wordSize: word, littleEndian, machine } = format;
   const noteBytes = concatBytes(notes.flatMap((note) => packNote(format, note)));
   const segments = [{ address: 0, bytes: noteBytes }, ...memory];

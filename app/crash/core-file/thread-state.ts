@@ -1,8 +1,7 @@
 // The registers with which GDB begins each thread's backtrace.
 import type { Address } from '../../base/address.ts';
 import type { Processor, Registers } from '../../firmware/processors/processor.ts';
-import type { Core } from '../analysis/core.ts';
-import { AddressSpace } from '../memory/address-space.ts';
+import type { Core } from '../core/core.ts';
 import { contextWords, locateFrames, type LocatedFrame, type Stack } from '../memory/stack.ts';
 
 export interface ThreadState {
@@ -35,7 +34,7 @@ export function threadStateOf(core: Core, processor: Processor, stack: Stack): T
 function savedStatus(core: Core, processor: Processor, stack: Stack): number | undefined {
   const [start, end] = [stack.pointer, stack.frames[0]?.registers[processor.sp]];
   if (start === undefined || end === undefined) return undefined;
-  const space = AddressSpace.of(core);
+  const space = core.memory;
   const words = contextWords(core, { start, end }, stack.trace.layout);
   const index = words.findIndex((word) => word?.holds === 'status');
   return index < 0 ? undefined : space.word(start + space.wordSize * index);

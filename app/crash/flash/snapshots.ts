@@ -1,8 +1,9 @@
 import { hex } from '../../base/address.ts';
 import { unlessDamaged } from '../../base/error.ts';
 import { DELIMITED, FieldReader } from '../../base/field-reader.ts';
-import { readSnapshot } from '../snapshot/read-snapshot.ts';
-import { SNAPSHOT } from '../snapshot/schema.ts';
+import { MAX_SNAPSHOT_BYTES } from '../formats/list.ts';
+import { readSnapshot } from '../formats/pigweed/read-snapshot.ts';
+import { SNAPSHOT } from '../formats/pigweed/schema.ts';
 import type { DataMap } from './data-map.ts';
 import { idsWhere } from './entry-table.ts';
 import { bytesOf, collectKeys, versionsOf } from './keys.ts';
@@ -13,7 +14,7 @@ const MAX_RAW_FIELDS = 100_000;
 
 /** Stricter than opening a file, since nobody has said that these bytes are a snapshot. */
 function isSnapshot(bytes: Uint8Array, mayBeDamaged: boolean): boolean {
-  if (bytes.length < MIN_SNAPSHOT_BYTES) return false;
+  if (bytes.length < MIN_SNAPSHOT_BYTES || bytes.length > MAX_SNAPSHOT_BYTES) return false;
   const read = unlessDamaged(() => readSnapshot(bytes));
   if (!read) return false;
   const { metadata, threads, cpuState } = read.snapshot;

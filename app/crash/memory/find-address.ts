@@ -1,6 +1,6 @@
 import { addressFromBigInt, type Address } from '../../base/address.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import { SHT_SYMTAB } from '../../firmware/elf/elf-file.ts';
 import { readEntries } from '../../firmware/elf/symbol-entries.ts';
 import type { Firmware } from '../../firmware/firmware.ts';

@@ -2,12 +2,12 @@
 import { hex, type Address } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
 import { memoize } from '../../base/memoize.ts';
-import type { Core } from '../analysis/core.ts';
-import { describeAddress } from '../analysis/registers.ts';
+import { contains } from '../../firmware/call-frames/code-analysis.ts';
 import { isLoaded } from '../../firmware/elf/elf-file.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
-import { contains } from '../../firmware/call-frames/code-analysis.ts';
-import { AddressSpace } from './address-space.ts';
+import type { Core } from '../core/core.ts';
+import { describeAddress } from '../core/describe-address.ts';
+import { CrashMemory } from '../model/memory.ts';
 import type {
   AddressReport,
   AreaReport,
@@ -28,16 +28,16 @@ const TONES = { 'return-address': 'warning', register: 'accent', variable: 'succ
 const shortLabel = (label: string): string => label.replace(/^saved | \(.*| address$/g, '');
 
 export class MemoryInspector {
-  private readonly space: AddressSpace;
+  private readonly space: CrashMemory;
   private readonly all: Stack[];
 
   constructor(private readonly core: Core) {
-    this.space = AddressSpace.of(core);
+    this.space = core.memory;
     this.all = stacksOf(core);
   }
 
   areas(): AreaReport[] {
-    return this.space.areas.map(({ kind, name, start, end }) => ({
+    return this.space.areas().map(({ kind, name, start, end }) => ({
       kind,
       name,
       address: hex(start, 8),
@@ -86,8 +86,8 @@ export class MemoryInspector {
 
   describe(address: Address): AddressReport {
     const { core, space } = this;
-    const run = space.memory.run(address, 1);
-    const area = space.areas.findIndex((one) => contains(one, address));
+    const run = space.run(address, 1);
+    const area = space.areas().findIndex((one) => contains(one, address));
     const word = space.word(address);
     const [onStack] = this.wordsIn({ start: address, end: address + 1 });
     const section = core.firmware?.elf.sections.find(

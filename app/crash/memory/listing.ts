@@ -7,7 +7,7 @@ import type { Line, ListedLine, Listing, Mark } from '../../firmware/disassembly
 import { isExecutable } from '../../firmware/elf/elf-file.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 import { ARCHITECTURE_NAMES } from '../../firmware/processors/list.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 
 /** How much of a long function is listed on each side of the address. */
 export const MAX_LINES_AROUND = 400;

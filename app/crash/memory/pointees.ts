@@ -1,9 +1,8 @@
 import type { Address } from '../../base/address.ts';
 import { decodeUtf8 } from '../../base/bytes.ts';
 import { ASSUMED_PROCESSOR } from '../../firmware/processors/list.ts';
-import type { Core } from '../analysis/core.ts';
-import { describeAddress, SMALLEST_POINTER } from '../analysis/registers.ts';
-import { AddressSpace } from './address-space.ts';
+import type { Core } from '../core/core.ts';
+import { describeAddress, SMALLEST_POINTER } from '../core/describe-address.ts';
 
 const [SHORTEST_STRING, MAX_STRING_BYTES] = [3, 48];
 
@@ -31,7 +30,7 @@ export function describeReturnAddress(core: Core, value: number): string | null 
 }
 
 function stringAt(core: Core, address: Address): string | null {
-  const bytes = AddressSpace.of(core).memory.run(address, MAX_STRING_BYTES)?.bytes;
+  const bytes = core.memory.run(address, MAX_STRING_BYTES)?.bytes;
   const length = bytes?.findIndex((byte) => (byte < 0x20 && byte !== 0x0a) || byte >= 0x7f) ?? 0;
   if (!bytes || (length < 0 ? bytes.length < MAX_STRING_BYTES : bytes[length] !== 0)) return null;
   if (length < 0) return `${JSON.stringify(decodeUtf8(bytes))}…`;

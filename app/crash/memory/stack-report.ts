@@ -1,10 +1,9 @@
 // Says what a stack was spent on.
 import { hex } from '../../base/address.ts';
 import { plural } from '../../base/text.ts';
-import type { Core } from '../analysis/core.ts';
-import { bytesPastLimit } from '../analysis/threads.ts';
+import type { Core } from '../core/core.ts';
+import { bytesPastLimit } from '../model/threads.ts';
 import { placesOf } from '../variables/places.ts';
-import { AddressSpace } from './address-space.ts';
 import type { StackReport, StackSummary, StackUser } from './model.ts';
 import type { Share } from './stack-shares.ts';
 import { MAX_STACK_BYTES, type Stack } from './stack.ts';
@@ -24,12 +23,12 @@ export function summariseStack(stack: Stack): StackSummary {
     isFaulting,
     size: depthOf(stack, limit),
     used: depthOf(stack, pointer),
-    overflow: bytesPastLimit({ stackStartPointer: start, stackEndPointer: limit }, pointer),
+    overflow: bytesPastLimit({ stackStart: start, stackLimit: limit }, pointer),
   };
 }
 
 export function describeStack(core: Core, stack: Stack, shares: Share[]): StackReport {
-  const { wordSize } = AddressSpace.of(core);
+  const { wordSize } = core.memory;
   const users = usersOf(shares);
   const total = shares.reduce((sum, share) => sum + sizeOf(share), 0);
   return {

@@ -5,12 +5,11 @@ import type { Program } from '../../firmware/call-frames/program.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 import { ASSUMED_PROCESSOR } from '../../firmware/processors/list.ts';
 import type { ContextLayout, Registers } from '../../firmware/processors/processor.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
+import { CrashMemory } from '../model/memory.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import { Memory } from '../unwind/memory.ts';
 import { scanStack, type Guess } from '../unwind/stack-scan.ts';
 import { MAX_FRAMES } from '../unwind/unwinder.ts';
-import { AddressSpace } from './address-space.ts';
 import type { StackShare } from './model.ts';
 import { locateFrames, MAX_STACK_BYTES, type LocatedFrame, type Stack } from './stack.ts';
 
@@ -30,7 +29,7 @@ export function sharesOf(core: Core, stack: Stack): Share[] {
   const located = locateFrames(core, stack);
   const lowest = lowestAddress(core, stack, located);
   if (lowest === undefined) return [];
-  const captured = AddressSpace.of(core).memory.run(lowest, MAX_STACK_BYTES);
+  const captured = core.memory.run(lowest, MAX_STACK_BYTES);
   const isUsable = stack.start !== undefined && Math.abs(stack.start - lowest) <= MAX_STACK_BYTES;
   const top = isUsable ? stack.start! : lowest + (captured?.isCaptured ? captured.bytes.length : 0);
 
@@ -68,7 +67,7 @@ export function sharesOf(core: Core, stack: Stack): Share[] {
     addUnknown(one.start, 'Not unwound');
     add(one.end, { kind: 'guess', title: titleOf(core, one.frame), frame: null, located: one });
   }
-  const isCaptured = AddressSpace.of(core).word(reached) !== undefined;
+  const isCaptured = core.memory.word(reached) !== undefined;
   addUnknown(top, isWhole ? 'Above the first frame' : isCaptured ? 'Not unwound' : 'Not captured');
   return shares;
 }
@@ -76,7 +75,7 @@ export function sharesOf(core: Core, stack: Stack): Share[] {
 /** A stack pointer that is garbage leaves the bytes that the thread's own one led to. */
 function lowestAddress(core: Core, stack: Stack, located: LocatedFrame[]): Address | undefined {
   const { start } = stack;
-  const recorded = core.snapshot.threads?.[stack.thread ?? -1]?.stackPointer;
+  const recorded = core.threads[stack.thread ?? -1]?.stackPointer;
   return [stack.pointer, located[0]?.start, recorded].find(
     (address) =>
       address !== undefined &&
@@ -92,8 +91,8 @@ function titleOf(core: Core, frame: MachineFrame): string {
 function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): LocatedFrame[] {
   const { program } = core;
   if (!program) return [];
-  const space = AddressSpace.of(core);
-  const nothing = new Memory([], space.wordSize);
+  const space = core.memory;
+
   const guesses = scanAll(program, space, trace.guesses[0]?.slot ?? to, to);
   const slots = new Set(guesses.map(({ slot }) => slot));
   const lastSlot = guesses.at(-1)?.slot;
@@ -105,7 +104,7 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
     const registers: Registers = [];
     registers[program.processor.sp] = start;
     const frame: MachineFrame = { pc, isCaller: true, foundBy: 'code-analysis', registers };
-    const end = applyRule(program, nothing, rule, frame)?.sp;
+    const end = applyRule(program, space.captured, rule, frame)?.sp;
     // A stale word names a function whose frame does not end at another return address.
     if (end === undefined || end > to || (!slots.has(end - space.wordSize) && slot !== lastSlot))
       continue;
@@ -115,11 +114,10 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
 }
 
 /** A backtrace's own scan stops early, and a runaway recursion may be longer. */
-function scanAll(program: Program, space: AddressSpace, from: Address, to: Address): Guess[] {
-  const memory = space.wordsFrom(from);
+function scanAll(program: Program, space: CrashMemory, from: Address, to: Address): Guess[] {
   const guesses: Guess[] = [];
   for (let at = from; guesses.length < MAX_FRAMES;) {
-    const more = scanStack(program, memory, at, to);
+    const more = scanStack(program, space.captured, at, to);
     if (more.length === 0) break;
     guesses.push(...more);
     at = more.at(-1)!.slot! + space.wordSize;

@@ -3,11 +3,11 @@ import { hex, type Address } from '../../base/address.ts';
 import { memoize } from '../../base/memoize.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import type { ContextWord } from '../../firmware/processors/processor.ts';
-import type { Core } from '../analysis/core.ts';
-import { describeAddress } from '../analysis/registers.ts';
+import type { Core } from '../core/core.ts';
+import { describeAddress } from '../core/describe-address.ts';
+import { CrashMemory } from '../model/memory.ts';
 import { registerName } from '../variables/frame-registers.ts';
 import { memberAt, placesOf, type VariablePlace } from '../variables/places.ts';
-import { AddressSpace } from './address-space.ts';
 import type { StackWord } from './model.ts';
 import { describePointee, describeReturnAddress } from './pointees.ts';
 import { sharesOf, type Share } from './stack-shares.ts';
@@ -24,14 +24,14 @@ interface Meaning extends Pick<StackWord, 'role' | 'label'> {
 /** One stack, word by word. Only the frames that are asked about have their variables read. */
 export class StackWords {
   readonly shares: Share[];
-  private readonly space: AddressSpace;
+  private readonly space: CrashMemory;
 
   constructor(
     private readonly core: Core,
     readonly stack: Stack,
   ) {
     this.shares = sharesOf(core, stack);
-    this.space = AddressSpace.of(core);
+    this.space = core.memory;
   }
 
   /** Counted from the stack pointer. */

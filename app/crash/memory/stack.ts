@@ -5,11 +5,10 @@ import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 import type { ContextLayout, ContextWord, Registers } from '../../firmware/processors/processor.ts';
-import type { Trace } from '../analysis/backtraces.ts';
-import type { Core } from '../analysis/core.ts';
-import type { Thread } from '../snapshot/schema.ts';
+import type { Core } from '../core/core.ts';
+import type { CapturedThread } from '../model/crash.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import { AddressSpace } from './address-space.ts';
+import type { Trace } from '../unwind/backtraces.ts';
 
 /** A pointer further than this from the start of its stack is not on it. */
 export const MAX_STACK_BYTES = 16 << 20;
@@ -42,7 +41,7 @@ export interface LocatedFrame {
 /** Those of the threads, in the snapshot's order, after the crash's own if it is in no thread. */
 export function stacksOf(core: Core): Stack[] {
   const { crash, threads, faulting, faultSp, interrupted } = core.backtraces;
-  const pointerOf = (thread: Thread): Address | undefined => {
+  const pointerOf = (thread: CapturedThread): Address | undefined => {
     const live =
       thread === faulting ? faultSp : thread === interrupted ? core.cpu?.threadSp : undefined;
     return live ?? thread.stackPointer;
@@ -50,10 +49,10 @@ export function stacksOf(core: Core): Stack[] {
   const stacks = [...threads].map(([thread, trace], index): Stack => ({
     thread: index,
     name: core.threadName(thread) ?? '(unnamed)',
-    start: thread.stackStartPointer,
-    limit: thread.stackEndPointer,
+    start: thread.stackStart,
+    limit: thread.stackLimit,
     pointer: pointerOf(thread),
-    peak: thread.stackPointerEstPeak,
+    peak: thread.stackPeak,
     trace,
     frames: trace.frames,
     isFaulting: thread === faulting,
@@ -94,7 +93,7 @@ function locateFrom(
   lowest: Address,
 ): LocatedFrame[] {
   const { sp } = program.processor;
-  const memory = AddressSpace.of(core).wordsFrom(lowest);
+  const memory = core.memory.captured;
   const located: LocatedFrame[] = [];
   for (const [index, frame] of frames.entries()) {
     const isEstimate = frame.registers[sp] === undefined;
@@ -129,5 +128,5 @@ export function contextWords(
   layout?: ContextLayout | null,
 ): ContextWord[] {
   const found = layout ?? core.processor?.exceptions?.frameLayout;
-  return found?.words(AddressSpace.of(core), range) ?? [];
+  return found?.words(core.memory, range) ?? [];
 }

@@ -1,11 +1,10 @@
 // Project fields and traces as additions to a crash's report, in JSON and as text.
 import { toHex } from '../../base/bytes.ts';
-import { type OpenedSnapshot } from '../analysis/analyse.ts';
 import { nameOfCore, withRelated } from '../analysis/related.ts';
 import { renderSection, type ReportFormat } from '../analysis/render.ts';
 import type { CrashReport } from '../analysis/report.ts';
-import { allCores } from '../snapshot/read-snapshot.ts';
-import type { Snapshot } from '../snapshot/schema.ts';
+import type { OpenedSnapshot } from '../analysis/steps.ts';
+import type { CapturedCore } from '../model/crash.ts';
 import type { Trace } from '../trace/events.ts';
 import { readTrace } from '../trace/read-trace.ts';
 import { traceLines } from '../trace/trace-text.ts';
@@ -20,22 +19,22 @@ export interface CoreExtras {
 }
 
 /** By the bytes of its name, which stay the same when its tokens arrive. */
-export const projectKey = ({ metadata }: Snapshot): string =>
-  toHex(metadata?.projectName ?? new Uint8Array());
+export const projectKey = ({ build }: CapturedCore): string =>
+  toHex(build.project ?? new Uint8Array());
 
-/** For each core, in the order of `allCores`. */
+/** For each core, in order. */
 export function describeExtras(
   bytes: Uint8Array,
   opened: OpenedSnapshot,
   settingsFor: (project: string) => { declarations: Declarations; ticksPerSecond: number | null },
 ): CoreExtras[] {
   const strays = findStrays(bytes);
-  return allCores(opened.snapshot).map((snapshot, index) => {
+  return opened.cores.map((captured, index) => {
     const own = strays[index] ?? [];
-    const { traceData } = snapshot;
+    const traceData = captured.trace;
     if (own.length === 0 && !traceData) return { projectData: null, trace: null };
-    const core = opened.coreOf(snapshot);
-    const { declarations, ticksPerSecond } = settingsFor(projectKey(snapshot));
+    const core = opened.coreOf(captured);
+    const { declarations, ticksPerSecond } = settingsFor(projectKey(captured));
     return {
       projectData: own.length > 0 ? describeProjectData(own, core, declarations) : null,
       trace: traceData ? { ...readTrace(traceData, core.tokens), ticksPerSecond } : null,

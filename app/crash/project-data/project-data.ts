@@ -1,7 +1,6 @@
 import { plural } from '../../base/text.ts';
-import type { Core } from '../analysis/core.ts';
-import { describeLogs } from '../analysis/records.ts';
 import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import type { Core } from '../core/core.ts';
 import { chooseFields } from './choose-fields.ts';
 import { FieldDecoder, MAX_DATA_VALUES, withNote } from './field-decoder.ts';
 import { findOverlays, hostOf, type Host } from './overlays.ts';
@@ -44,13 +43,15 @@ const pathOf = ({ steps }: Strays): string =>
   steps.map(({ name, index }) => (index === null ? name : `${name}[${index}]`)).join('.');
 
 function titlesFor(core: Core, strays: Strays[]): (place: Strays) => string {
-  const logs = strays.some(({ schema }) => hostOf(schema) === 'log') ? describeLogs(core) : [];
+  const logs = strays.some(({ schema }) => hostOf(schema) === 'log')
+    ? core.captured.logs(core)
+    : [];
   return (place) => {
     const host = hostOf(place.schema);
     const index = place.steps[0]?.index ?? 0;
     if (host === 'snapshot') return 'Snapshot';
     if (host === 'thread')
-      return `Thread ${core.text(core.snapshot.threads?.[index]?.name) ?? index}`;
+      return `Thread ${core.text(core.captured.threads[index]?.name) ?? index}`;
     const message = host === 'log' ? logs[index]?.message : null;
     return host === 'log' ? `Log entry ${index}${message ? `: ${message}` : ''}` : pathOf(place);
   };

@@ -1,21 +1,15 @@
 import { decodeUtf8, isUtf8, toHex } from '../../base/bytes.ts';
-import { FieldReader } from '../../base/field-reader.ts';
 import { fromZigZag } from '../../base/codecs/integers.ts';
-import { plainText } from './raw-protobuf.ts';
-import { valueCodec } from '../../base/codecs/value-codecs.ts';
-import { exactly } from '../analysis/records.ts';
+import { floatOf } from '../../base/codecs/value-codecs.ts';
+import { FieldReader } from '../../base/field-reader.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { plainFields } from '../../firmware/tokens/log-fields.ts';
-import type { DataNode, FieldType, PlainValue } from './types.ts';
+import { exactly, type PlainValue } from '../model/records.ts';
+import { plainText } from './raw-protobuf.ts';
+import type { DataNode, FieldType } from './types.ts';
 import { wireTypeOf } from './wire-fields.ts';
 
 type Reading = Pick<DataNode, 'note'> & { value: PlainValue };
-
-/** With the fewest digits that give it back. */
-export function floatOf(bytes: Uint8Array, littleEndian = true): number | string {
-  const { value } = valueCodec(`f${bytes.length * 8}${littleEndian ? 'le' : 'be'}`).decode(bytes);
-  return Number.isFinite(Number(value)) ? Number(value) : value;
-}
 
 function readText(
   name: string,

@@ -5,8 +5,8 @@ import {
   MAX_MESSAGE_DEPTH,
   MAX_OTHER_RECORDS,
   MAX_RELATED_SNAPSHOTS,
-} from '../snapshot/message-decoder.ts';
-import { SNAPSHOT, type Field, type MessageSchema } from '../snapshot/schema.ts';
+} from '../formats/pigweed/message-decoder.ts';
+import { SNAPSHOT, type Field, type MessageSchema } from '../formats/pigweed/schema.ts';
 import { splitMessage, wireTypeOfScalar, type WireField } from './wire-fields.ts';
 
 const RELATED_SNAPSHOTS = 19;

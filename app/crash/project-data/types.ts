@@ -1,4 +1,5 @@
 // What .proto files declare, and what a snapshot's own fields decode to.
+import type { PlainValue } from '../model/records.ts';
 
 export type Scalar =
   | `${'int' | 'uint' | 'sint' | 'fixed' | 'sfixed'}${32 | 64}`
@@ -32,8 +33,6 @@ export interface DeclaredField {
 }
 
 /** An integer beyond 2^53, and a float that is not finite, is a string. */
-export type PlainValue = string | number | boolean;
-
 export interface DataNode {
   /** A field's name, a list's index or a map's key; the number, if no name is known. */
   name: string;

@@ -1,6 +1,6 @@
 import { toHex, uint32At } from '../../base/bytes.ts';
-import { exactly } from '../analysis/records.ts';
 import { tokenText, type TokenSource } from '../../firmware/tokens/database.ts';
+import { exactly } from '../model/records.ts';
 import type { TraceEvent } from './events.ts';
 import { textOf, unpackStruct, unsignedOf } from './struct-format.ts';
 

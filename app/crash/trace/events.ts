@@ -1,5 +1,5 @@
 // The events of pw_trace_tokenized, and the token strings that describe them.
-import type { PlainValue } from '../project-data/types.ts';
+import type { PlainValue } from '../model/records.ts';
 
 export type EventKind = 'instant' | 'start' | 'end' | 'step' | 'counter' | 'unknown';
 

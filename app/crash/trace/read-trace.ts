@@ -3,9 +3,9 @@ import { toHex, uint32At } from '../../base/bytes.ts';
 import { FieldReader, VARINT } from '../../base/field-reader.ts';
 import { memoize } from '../../base/memoize.ts';
 import { plural } from '../../base/text.ts';
-import { exactly } from '../analysis/records.ts';
 import { compareRemoval, tokenText, type TokenSource } from '../../firmware/tokens/database.ts';
 import { TOKEN_BYTES } from '../../firmware/tokens/token-scanner.ts';
+import { exactly } from '../model/records.ts';
 import { readEventData } from './event-data.ts';
 import { parseEventType, type EventType, type Trace, type TraceEvent } from './events.ts';
 

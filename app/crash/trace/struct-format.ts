@@ -1,8 +1,7 @@
 // Format strings of Python's struct module, in which firmware describes an event's data.
 import { decodeUtf8, isUtf8, toHex } from '../../base/bytes.ts';
-import { exactly } from '../analysis/records.ts';
-import { floatOf } from '../project-data/scalars.ts';
-import type { PlainValue } from '../project-data/types.ts';
+import { floatOf } from '../../base/codecs/value-codecs.ts';
+import { exactly, type PlainValue } from '../model/records.ts';
 
 const SIZES: Partial<Record<string, number>> = Object.fromEntries(
   Object.entries({ xcbBsp: 1, '?': 1, hHe: 2, iIlLfnNP: 4, qQd: 8 }).flatMap(([codes, size]) =>

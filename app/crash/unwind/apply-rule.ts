@@ -2,9 +2,8 @@ import type { Address } from '../../base/address.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
-import type { Registers } from '../../firmware/processors/processor.ts';
+import type { Registers, WordMemory } from '../../firmware/processors/processor.ts';
 import { evaluate } from './expression.ts';
-import type { Memory } from './memory.ts';
 
 /** What a rule makes of a frame, before anything is checked. */
 export interface Caller {
@@ -17,7 +16,7 @@ export interface Caller {
 /** The frame must have its stack pointer. Undefined if the rule's base register is unknown. */
 export function applyRule(
   program: Program,
-  memory: Memory,
+  memory: WordMemory,
   rule: UnwindRule,
   frame: MachineFrame,
 ): Caller | undefined {
@@ -61,7 +60,7 @@ export function applyRule(
 
 function cfaOf(
   program: Program,
-  memory: Memory,
+  memory: WordMemory,
   { cfa }: UnwindRule,
   frame: MachineFrame,
 ): Address | undefined {

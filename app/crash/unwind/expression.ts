@@ -3,8 +3,7 @@ import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import { Reader } from '../../base/reader.ts';
 import { runExpression, type Machine } from '../../firmware/dwarf/expression.ts';
 import { decodeExpression } from '../../firmware/dwarf/operations.ts';
-import type { Registers } from '../../firmware/processors/processor.ts';
-import type { Memory } from './memory.ts';
+import type { Registers, WordMemory } from '../../firmware/processors/processor.ts';
 
 function captured(value: number | undefined): bigint {
   if (value === undefined) throw new SnoutError('NOT_FOUND', 'A value was not captured.');
@@ -18,7 +17,7 @@ function captured(value: number | undefined): bigint {
 export function evaluate(
   expression: Uint8Array,
   registers: Registers,
-  memory: Memory,
+  memory: WordMemory,
   pushedFirst?: number,
 ): number | undefined {
   const addressSize = memory.wordSize;

@@ -5,9 +5,8 @@ import type { Address } from '../../base/address.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
-import type { ContextLayout } from '../../firmware/processors/processor.ts';
+import type { ContextLayout, WordMemory } from '../../firmware/processors/processor.ts';
 import { endsBecause } from './backtrace.ts';
-import type { Memory } from './memory.ts';
 import { unwind, type Unwound } from './unwinder.ts';
 
 /** The longest of any layout, up to its pc and status: keys, TrustZone's words, r4-r11, s16-s31 and a basic frame. */
@@ -43,7 +42,7 @@ const NOT_CAPTURED = endsBecause(
 /** Unwinds each thread with the layout that fits them all best, or with the one that is forced. */
 export function unwindSwitchedOut(
   program: Program | null,
-  memory: Memory,
+  memory: WordMemory,
   threads: SwitchedOutThread[],
   layouts: ContextLayout[],
   isForced: boolean,
@@ -66,14 +65,14 @@ export function unwindSwitchedOut(
 }
 
 /** Whether the capture is long enough for any layout, or goes on to the start of the stack. */
-function isCaptured(memory: Memory, { sp, stackStart = Infinity }: SwitchedOutThread): boolean {
+function isCaptured(memory: WordMemory, { sp, stackStart = Infinity }: SwitchedOutThread): boolean {
   const top = Math.min(sp + LONGEST_CONTEXT_BYTES, stackStart);
   return memory.word(top - memory.wordSize) !== undefined;
 }
 
 function fit(
   program: Program | null,
-  memory: Memory,
+  memory: WordMemory,
   thread: SwitchedOutThread,
   layout: ContextLayout,
   isForced: boolean,

@@ -1,6 +1,6 @@
 import type { Address } from '../../base/address.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
-import type { Memory } from './memory.ts';
+import type { WordMemory } from '../../firmware/processors/processor.ts';
 
 export const MAX_GUESSES = 256;
 const MAX_SCANNED_WORDS = 1 << 16;
@@ -21,7 +21,12 @@ function looksLikeReturnAddress(program: Program, word: number): boolean {
 }
 
 /** Searches upwards from `from`, as far as the stack was captured. */
-export function scanStack(program: Program, memory: Memory, from: Address, to = Infinity): Guess[] {
+export function scanStack(
+  program: Program,
+  memory: WordMemory,
+  from: Address,
+  to = Infinity,
+): Guess[] {
   const guesses: Guess[] = [];
   const end = Math.min(to, from + MAX_SCANNED_WORDS * memory.wordSize);
   for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {

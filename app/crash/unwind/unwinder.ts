@@ -12,9 +12,9 @@ import { hex, type Address } from '../../base/address.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
+import type { WordMemory } from '../../firmware/processors/processor.ts';
 import { applyRule, type Caller } from './apply-rule.ts';
 import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
-import type { Memory } from './memory.ts';
 
 export const MAX_FRAMES = 4096;
 /** Kernels align a new stack and may keep a few words above the entry function's frame. */
@@ -80,7 +80,7 @@ interface Step {
 /** Walks outward from `first`. Without a program, that frame is all there is. */
 export function unwind(
   program: Program | null,
-  memory: Memory,
+  memory: WordMemory,
   first: MachineFrame,
   stack: StackBounds,
 ): Unwound {
@@ -102,7 +102,7 @@ export function unwind(
 class Unwinder {
   constructor(
     private readonly program: Program,
-    private readonly memory: Memory,
+    private readonly memory: WordMemory,
     private readonly stack: StackBounds,
   ) {}
 

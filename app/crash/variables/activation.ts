@@ -1,6 +1,6 @@
 // A frame as expressions see it: its registers, its frame base, and what its caller passed.
 import { once } from '../../base/memoize.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import type { Operand } from '../../firmware/dwarf/arithmetic.ts';
 import { AT } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
@@ -13,11 +13,11 @@ import { FrameRegisters } from './frame-registers.ts';
 import { Context } from './locate.ts';
 import { OPTIMISED_OUT } from './missing.ts';
 import { declaredAt, type Declared } from './scope.ts';
-import { Target } from './target.ts';
+import { DebugTarget } from './debug-target.ts';
 
 /** What the frames of one backtrace share. */
 interface Stack {
-  target: Target;
+  target: DebugTarget;
   program: Program;
   frames: MachineFrame[];
   registers: FrameRegisters;
@@ -44,7 +44,7 @@ export class Activation extends Context {
   /** Undefined without debug information. */
   static of(core: Core, frames: MachineFrame[], index: number): Activation | undefined {
     const { program } = core;
-    const target = Target.of(core);
+    const target = DebugTarget.of(core);
     if (!target || !program || !frames[index]) return undefined;
     const registers = new FrameRegisters(core, target, program, frames);
     return new Activation({ target, program, frames, registers }, index);

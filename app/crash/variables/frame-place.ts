@@ -1,6 +1,6 @@
 import { SnoutError } from '../../base/error.ts';
 import type { FramePlace } from '../places.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 
 export interface MachinePlace {
@@ -12,8 +12,8 @@ export interface MachinePlace {
 
 /** The frames of a thread, or of the crash, numbered as a report has them. */
 export function machinePlacesOf(core: Core, thread: number | null): MachinePlace[] {
-  const { backtraces, snapshot } = core;
-  const found = thread === null ? undefined : snapshot.threads?.[thread];
+  const { backtraces, threads } = core;
+  const found = thread === null ? undefined : threads[thread];
   const trace = thread === null ? backtraces.crash : found && backtraces.threads.get(found);
   if (!trace) throw new SnoutError('NOT_FOUND', `The snapshot has no thread ${thread}.`);
   const { frames } = trace;

@@ -4,11 +4,10 @@ import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/mac
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { FloatPart, FloatRegister, Processor } from '../../firmware/processors/processor.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import { Memory } from '../unwind/memory.ts';
+import type { DebugTarget } from './debug-target.ts';
 import { Missing } from './missing.ts';
-import type { Target } from './target.ts';
 
 export const registerName = (processor: Processor, register: number): string =>
   processor.floatRegister(register)?.name ??
@@ -21,7 +20,7 @@ export class FrameRegisters {
 
   constructor(
     private readonly core: Core,
-    private readonly target: Target,
+    private readonly target: DebugTarget,
     private readonly program: Program,
     private readonly frames: MachineFrame[],
   ) {
@@ -55,9 +54,7 @@ export class FrameRegisters {
     if (known !== undefined) return known;
     const rule = this.ruleOf(frame);
     const base = frame.registers[sp];
-    const stack = base === undefined ? undefined : this.target.memory.run(base, Infinity);
-    const segments = stack ? [{ address: base!, bytes: stack.bytes }] : [];
-    const memory = new Memory(segments, this.target.elf.wordSize, this.target.littleEndian);
+    const memory = this.core.memory.captured;
     const cfa = rule && base !== undefined && applyRule(this.program, memory, rule, frame)?.sp;
     if (typeof cfa === 'number') return cfa;
     throw new Missing(

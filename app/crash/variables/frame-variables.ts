@@ -1,5 +1,5 @@
 import { plural } from '../../base/text.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import { AT } from '../../firmware/dwarf/constants.ts';
 import { inherited, type Die } from '../../firmware/dwarf/die.ts';
 import { decodeIn } from '../../firmware/dwarf/operations.ts';

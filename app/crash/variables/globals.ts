@@ -11,7 +11,7 @@ import { NOT_IN_IMAGE, staticBaseOf } from './in-image.ts';
 import { Context } from './locate.ts';
 import { OPTIMISED_OUT, unlessMissing } from './missing.ts';
 import { VariableNode } from './node.ts';
-import { Target } from './target.ts';
+import { DebugTarget } from './debug-target.ts';
 import { RECORD_TAGS } from './types.ts';
 import { Value } from './value.ts';
 import { GLOBAL_KINDS, type GlobalKind } from './variable.ts';
@@ -37,21 +37,21 @@ const LIBRARY_CONSTANT = /^(std|__gnu_cxx|core)::/;
 const [NOWHERE, DISCARDED] = ['nowhere', 'discarded'];
 
 const byFirmware = new WeakMap<Firmware, GlobalsReader>();
-const byTarget = new WeakMap<Target, Ranked[]>();
+const byTarget = new WeakMap<DebugTarget, Ranked[]>();
 
-function readerFor(target: Target): GlobalsReader {
+function readerFor(target: DebugTarget): GlobalsReader {
   const reader =
-    byFirmware.get(target.firmware) ?? new GlobalsReader(new Target(target.firmware, {}));
+    byFirmware.get(target.firmware) ?? new GlobalsReader(new DebugTarget(target.firmware));
   byFirmware.set(target.firmware, reader);
   return reader;
 }
 
 /** Reads on until `deadline`, a time as `Date.now` gives it, and tells what share is done. */
-export const readGlobalsUntil = (target: Target, deadline: number): number =>
+export const readGlobalsUntil = (target: DebugTarget, deadline: number): number =>
   readerFor(target).readUntil(deadline);
 
 /** Sorted by name. The first call for a firmware reads all the units that are left. */
-export const globalsOf = (target: Target): Global[] => readerFor(target).all();
+export const globalsOf = (target: DebugTarget): Global[] => readerFor(target).all();
 
 class GlobalsReader {
   /** By name, then by what tells namesakes apart. A header's constant is in many units. */
@@ -60,7 +60,7 @@ class GlobalsReader {
   private unitsRead = 0;
 
   /** @param target Has no snapshot, since every crash of the firmware shares the list. */
-  constructor(private readonly target: Target) {}
+  constructor(private readonly target: DebugTarget) {}
 
   readUntil(deadline: number): number {
     const { units, sections } = this.target.symbolizer.debugInfo;
@@ -107,7 +107,7 @@ class GlobalsReader {
 }
 
 /** C has no qualified names, but a function's static is called `function::name` all the same. */
-function nameOf({ symbolizer }: Target, die: Die): string | undefined {
+function nameOf({ symbolizer }: DebugTarget, die: Die): string | undefined {
   const name = symbolizer.qualifiedName(die);
   const declaration = die.withDeclarations().at(-1)!;
   if (name === undefined || !isC(declaration.unit.language)) return name;
@@ -144,10 +144,10 @@ function isOutsideFunctions(die: Die): boolean {
   return !die.raw(AT.declaration) || die.raw(AT.constValue) !== undefined;
 }
 
-const sizeOf = ({ types }: Target, die: Die): number =>
+const sizeOf = ({ types }: DebugTarget, die: Die): number =>
   unlessMissing(() => types.of(die).type.size) || 1;
 
-function kindOf(target: Target, { die, address }: Global): GlobalKind {
+function kindOf(target: DebugTarget, { die, address }: Global): GlobalKind {
   const { memory } = target;
   const size = sizeOf(target, die);
   if (address === undefined) {
@@ -163,7 +163,7 @@ function kindOf(target: Target, { die, address }: Global): GlobalKind {
  * The globals whose names have every word of `search`, or that hold the address which it is. What
  * the snapshot holds comes first, then constants, then the rest.
  */
-export function searchGlobals(target: Target, search = ''): Ranked[] {
+export function searchGlobals(target: DebugTarget, search = ''): Ranked[] {
   const ranked = byTarget.get(target) ?? rank(target);
   byTarget.set(target, ranked);
   const words = search.toLowerCase().match(/\S+/g) ?? [];
@@ -179,11 +179,11 @@ export function searchGlobals(target: Target, search = ''): Ranked[] {
   );
 }
 
-function rank(target: Target): Ranked[] {
+function rank(target: DebugTarget): Ranked[] {
   const all = globalsOf(target).map((global) => ({ global, kind: kindOf(target, global) }));
   return GLOBAL_KINDS.flatMap((kind) => all.filter((one) => one.kind === kind));
 }
 
-export function globalNode(target: Target, { name, die }: Global): VariableNode {
+export function globalNode(target: DebugTarget, { name, die }: Global): VariableNode {
   return new VariableNode(name, 'global', () => Value.of(die, new Context(target)));
 }

@@ -7,7 +7,7 @@ import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { isLoaded, type Section } from '../../firmware/elf/elf-file.ts';
 import { plainNameOf } from '../../firmware/symbols/names.ts';
 import { Missing } from './missing.ts';
-import type { Target } from './target.ts';
+import type { DebugTarget } from './debug-target.ts';
 
 export const NOT_IN_IMAGE = new Missing('optimised-out', 'It is not in the firmware image.');
 
@@ -28,7 +28,7 @@ export function staticBaseOf(operations: Operation[], unit: Unit): Address | und
  * loaded, such as a token's entry, at an address that may be the flash's. Only a symbol tells.
  */
 export function isInImage(
-  { elf, symbolizer }: Target,
+  { elf, symbolizer }: DebugTarget,
   variable: Die,
   location: Operation[],
   unit: Unit,

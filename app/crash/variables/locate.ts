@@ -12,7 +12,7 @@ import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { isInImage, NOT_IN_IMAGE } from './in-image.ts';
 import { Missing, OPTIMISED_OUT, orMissing } from './missing.ts';
 import { bytesOf, Storage, whole, type Piece, type Source } from './storage.ts';
-import type { Target } from './target.ts';
+import type { DebugTarget } from './debug-target.ts';
 
 /** The most bytes that one number or run of registers is widened to. */
 const MAX_NUMBER_BYTES = 64;
@@ -27,7 +27,7 @@ export class Context implements Machine {
 
   /** @param entry Where the function that holds `pc` begins. */
   constructor(
-    readonly target: Target,
+    readonly target: DebugTarget,
     readonly pc = NaN,
     readonly entry?: Address,
   ) {

@@ -1,6 +1,6 @@
 // Where a frame's variables live, to label a stack and to name what a faulting register held.
 import { addressFromBigInt, type Address } from '../../base/address.ts';
-import type { Core } from '../analysis/core.ts';
+import type { Core } from '../core/core.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import { Activation } from './activation.ts';
 import { withBounds } from './bounds.ts';

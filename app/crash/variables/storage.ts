@@ -1,8 +1,8 @@
 // Where the bits of a value are: in memory, in registers, in the debug information, or in several.
-import type { Address } from '../../base/address.ts';
+import { hex, type Address } from '../../base/address.ts';
 import { unsignedOf } from '../../firmware/dwarf/forms.ts';
-import { type Missing, OPTIMISED_OUT } from './missing.ts';
-import type { TargetMemory } from './target-memory.ts';
+import type { CrashMemory } from '../model/memory.ts';
+import { Missing, OPTIMISED_OUT } from './missing.ts';
 
 export type Source =
   | { kind: 'memory'; address: Address }
@@ -20,7 +20,7 @@ export interface Piece {
 }
 
 export interface Medium {
-  memory: TargetMemory;
+  memory: CrashMemory;
   littleEndian: boolean;
 }
 
@@ -31,6 +31,16 @@ export function bytesOf(value: bigint, size: number, littleEndian: boolean): Uin
     Number((value >> BigInt(8 * i)) & 255n),
   );
   return littleEndian ? bytes : bytes.reverse();
+}
+
+function notInMemory({ elf }: CrashMemory, address: Address): Missing {
+  const onlyInitial = elf?.loadedSectionAt(address)
+    ? ' The ELF has only its value at start-up.'
+    : '';
+  return new Missing(
+    'not-captured',
+    `The snapshot does not hold ${hex(address, 8)}.${onlyInitial}`,
+  );
 }
 
 export class Storage {
@@ -109,7 +119,7 @@ export class Storage {
     const { memory } = this.medium;
     const address = source.address + Math.floor(skippedBits / 8);
     const isKnown = memory.run(address, 1) ?? memory.hasCapturedAny(address, bitSize / 8);
-    return isKnown ? undefined : memory.whyMissing(address);
+    return isKnown ? undefined : notInMemory(memory, address);
   }
 
   private bitsOf({ source, bitSize, skippedBits }: Piece): bigint {
@@ -122,7 +132,10 @@ export class Storage {
       source.kind === 'memory'
         ? memory.read(source.address + first, size)
         : source.bytes.subarray(first, first + size);
-    if (bytes.length < size) throw OPTIMISED_OUT;
+    if (bytes.length < size)
+      throw source.kind === 'memory'
+        ? notInMemory(memory, source.address + first + bytes.length)
+        : OPTIMISED_OUT;
     const below = littleEndian ? before : 8 * size - before - bitSize;
     return BigInt.asUintN(bitSize, unsignedOf(bytes, littleEndian) >> BigInt(below));
   }

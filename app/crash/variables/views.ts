@@ -8,7 +8,7 @@ import { Missing, unlessMissing } from './missing.ts';
 import { isCharacter, viewEnum, viewNumber } from './numbers.ts';
 import { viewRust } from './rust.ts';
 import { stringIn } from './strings.ts';
-import type { Target } from './target.ts';
+import type { DebugTarget } from './debug-target.ts';
 import type { ArrayType, RecordType, Type } from './types.ts';
 import { listOf, Value, type Part, type View } from './value.ts';
 
@@ -105,7 +105,7 @@ function viewMethodPointer(value: Value): View {
   return { shape: 'scalar', text: method + adjustment };
 }
 
-function symbolAt({ symbolizer, elf }: Target, address: Address): string | undefined {
+function symbolAt({ symbolizer, elf }: DebugTarget, address: Address): string | undefined {
   const code = (processorFor(elf) ?? ASSUMED_PROCESSOR).codeAddress(address);
   const object = symbolizer.symbols.objectAt(address);
   const symbol = object ?? symbolizer.symbols.functionAt(code);

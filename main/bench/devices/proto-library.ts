@@ -1,6 +1,6 @@
 import protobuf from 'protobufjs';
 import { SnoutError } from '../../../app/base/error.ts';
-import type { MessageSchema } from '../../../app/crash/snapshot/schema.ts';
+import type { MessageSchema } from '../../../app/crash/formats/pigweed/schema.ts';
 import { defineMethod, METHODS, type CallKind } from '../../../app/bench/wire/methods.ts';
 import { DiskProtos } from '../../crash/protos/disk-protos.ts';
 import { snakeCase } from '../../crash/protos/pigweed-protos.ts';

@@ -1,4 +1,4 @@
-import type { Core } from '../../../app/crash/analysis/core.ts';
+import type { Core } from '../../../app/crash/core/core.ts';
 import { findAddress } from '../../../app/crash/memory/find-address.ts';
 import { MemoryInspector } from '../../../app/crash/memory/inspector.ts';
 import { listAround, listFrame, type ListingTools } from '../../../app/crash/memory/listing.ts';

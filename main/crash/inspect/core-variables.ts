@@ -1,6 +1,6 @@
 import { SnoutError } from '../../../app/base/error.ts';
 import type { FramePlace } from '../../../app/crash/places.ts';
-import type { Core } from '../../../app/crash/analysis/core.ts';
+import type { Core } from '../../../app/crash/core/core.ts';
 import { machineFrameAt } from '../../../app/crash/variables/frame-place.ts';
 import { frameNodes, whyNoVariables } from '../../../app/crash/variables/frame-variables.ts';
 import {
@@ -10,12 +10,12 @@ import {
   searchGlobals,
 } from '../../../app/crash/variables/globals.ts';
 import type { VariableNode } from '../../../app/crash/variables/node.ts';
-import { Target } from '../../../app/crash/variables/target.ts';
+import { DebugTarget } from '../../../app/crash/variables/debug-target.ts';
 import {
   VARIABLES_PER_PAGE,
   type FoundGlobals,
   type FrameVariables,
-  type GLOBAL_KINDS,
+  GLOBAL_KINDS,
   type Variable,
 } from '../../../app/crash/variables/variable.ts';
 
@@ -50,7 +50,7 @@ export class CoreVariables {
     offset: number,
   ): FoundGlobals {
     const { core } = this;
-    const target = Target.of(core);
+    const target = DebugTarget.of(core);
     const counts = { captured: 0, constant: 0, missing: 0 };
     if (!target) return { globals: [], counts, progress: 1, note: whyNoVariables(core) };
     const progress = readGlobalsUntil(target, Date.now() + SLICE_MS);
@@ -65,7 +65,7 @@ export class CoreVariables {
   }
 
   globalParts(path: number[], offset: number): Variable[] {
-    const target = Target.of(this.core);
+    const target = DebugTarget.of(this.core);
     const global = target && globalsOf(target)[path[0]!];
     return partsOf(global && globalNode(target, global), path, offset);
   }

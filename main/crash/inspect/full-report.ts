@@ -1,7 +1,6 @@
 // A crash's report with its optional parts: variables, stacks, code, memory, project fields and the
 // trace. The code of each part is loaded only when it is wanted, so that a plain report starts fast.
 import type { CoreExtras } from '../../../app/crash/project-data/extras.ts';
-import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
 import type { OpenedCrash } from '../triage/opened-crash.ts';
 import type { Triage } from '../triage/triage.ts';
 
@@ -38,7 +37,7 @@ export async function completeReport(
 ): Promise<{ appendix: string; extras: CoreExtras[] }> {
   const { report, opened } = crash;
   if (request.variables) {
-    const { addVariablesTo } = await import('../../../app/crash/variables/add-to-report.ts');
+    const { addVariablesTo } = await import('../../../app/crash/analysis/add-variables.ts');
     addVariablesTo(report, opened);
   }
   let memory = '';
@@ -47,7 +46,7 @@ export async function completeReport(
 
   // The JSON of a stored crash always has the keys `projectData` and `trace`.
   const isAsked = sources.triage ?? request.proto ?? request.protoMessage ?? request.ticksPerSecond;
-  if (isAsked === undefined && !hasExtras(opened)) return { appendix: memory, extras: [] };
+  if (isAsked === undefined && !opened.hasExtras()) return { appendix: memory, extras: [] };
   const { addProjectData } = await import('./project-sections.ts');
   const { appendix, extras } = await addProjectData(crash, request, sources);
   return { appendix: memory + appendix, extras };

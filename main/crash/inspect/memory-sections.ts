@@ -7,7 +7,7 @@ import { plural } from '../../../app/base/text.ts';
 import { nameOfCore, withRelated } from '../../../app/crash/analysis/related.ts';
 import { renderSection } from '../../../app/crash/analysis/render.ts';
 import type { CrashReport } from '../../../app/crash/analysis/report.ts';
-import { AddressSpace, type Area } from '../../../app/crash/memory/address-space.ts';
+import type { MemoryArea } from '../../../app/crash/model/memory.ts';
 import { hexDumpLines } from '../../../app/crash/memory/hex-dump.ts';
 import { describeUse, listingLines, stackLines } from '../../../app/crash/memory/render.ts';
 import { machinePlacesOf } from '../../../app/crash/variables/frame-place.ts';
@@ -122,10 +122,10 @@ function stacks({ memory: inspector }: CoreInspector, only: number | undefined):
 }
 
 function memory(inspector: CoreInspector, where: string | true): Addition {
-  const space = AddressSpace.of(inspector.core);
+  const space = inspector.core.memory;
   const wanted =
     where === true
-      ? space.areas.filter(({ kind }) => kind === 'stack' || kind === 'region')
+      ? space.areas().filter(({ kind }) => kind === 'stack' || kind === 'region')
       : [findRange(inspector, where)];
   const pieces = wanted.flatMap(({ name, start, end }) => {
     const found: {
@@ -172,9 +172,9 @@ function memory(inspector: CoreInspector, where: string | true): Addition {
 }
 
 /** `WHERE` or `WHERE,LENGTH`. */
-function findRange(inspector: CoreInspector, text: string): Omit<Area, 'kind'> {
+function findRange(inspector: CoreInspector, text: string): Omit<MemoryArea, 'kind'> {
   const [, name = text, length] = /^(.*),\s*(0x[\da-f]+|\d+)$/is.exec(text) ?? [];
-  const area = AddressSpace.of(inspector.core).areas.find((one) => one.name === name);
+  const area = inspector.core.memory.areas().find((one) => one.name === name);
   const { address, size } = area
     ? { address: area.start, size: area.end - area.start }
     : naming('--memory', () => inspector.find(name));

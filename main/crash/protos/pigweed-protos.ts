@@ -1,6 +1,6 @@
 // Stand-ins for the files of Pigweed that projects import, so that no checkout of it is needed.
 import { STATUS_NAMES } from '../../../app/base/error.ts';
-import * as tables from '../../../app/crash/snapshot/schema.ts';
+import * as tables from '../../../app/crash/formats/pigweed/schema.ts';
 
 const { SNAPSHOT } = tables;
 const TOKENIZED = [

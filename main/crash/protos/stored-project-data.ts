@@ -58,10 +58,10 @@ export class StoredProjectData {
   }
 
   trace(place: CorePlace): Trace {
-    const { snapshot, tokens } = this.triage.crashes.coreAt(place);
-    if (!snapshot.traceData)
+    const { captured, tokens } = this.triage.crashes.coreAt(place);
+    if (!captured.trace)
       throw new SnoutError('NOT_FOUND', `Crash ${place.crashId} holds no trace.`);
-    return readTrace(snapshot.traceData, tokens);
+    return readTrace(captured.trace, tokens);
   }
 
   tracePage(place: CorePlace, first: number): TracePage {
@@ -92,7 +92,7 @@ export class StoredProjectData {
   }
 
   private projectAt(place: CorePlace): string {
-    return projectKey(this.triage.crashes.coreAt(place).snapshot);
+    return projectKey(this.triage.crashes.coreAt(place).captured);
   }
 
   private choices(project: string): ProjectChoices {

@@ -15,7 +15,7 @@ import {
   type Manifest,
 } from '../../../app/crash/sharing/manifest.ts';
 import { beginsAsBundle, MANIFEST_NAME } from '../../../app/crash/sharing/recognise.ts';
-import { MAX_SNAPSHOT_BYTES, mayBeginSnapshot } from '../../../app/crash/snapshot/read-snapshot.ts';
+import { MAX_SNAPSHOT_BYTES, mayBeginCrash } from '../../../app/crash/formats/list.ts';
 import { DATABASE_HEAD_BYTES, databaseKind } from '../../../app/firmware/tokens/read-database.ts';
 import { sha256 } from '../../store/store.ts';
 import { listZip, unpack, unpackInPieces, type ZipEntry } from './zip-file.ts';
@@ -42,7 +42,7 @@ interface EntryKind<Listed> {
 const SNAPSHOT: EntryKind<BundleEntry> = {
   noun: 'a snapshot',
   maxBytes: MAX_SNAPSHOT_BYTES,
-  mayBegin: mayBeginSnapshot,
+  mayBegin: mayBeginCrash,
 };
 
 const LIBRARY_FILE: EntryKind<BundleFile> = {

@@ -4,7 +4,7 @@ import { describeExtras, extendReport } from '../../../app/crash/project-data/ex
 import type { SharedCrash } from '../../../app/crash/sharing/crash-html.ts';
 import { groupBody, storedCrashBody } from '../../../app/crash/sharing/group-html.ts';
 import { page } from '../../../app/crash/sharing/page.ts';
-import { addVariablesTo } from '../../../app/crash/variables/add-to-report.ts';
+import { addVariablesTo } from '../../../app/crash/analysis/add-variables.ts';
 import { version } from '../../../package.json';
 import { StoredProjectData } from '../protos/stored-project-data.ts';
 import { readSource, sourceFolders } from '../../firmware/library/source-files.ts';

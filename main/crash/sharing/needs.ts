@@ -1,8 +1,8 @@
 import { baseName } from '../../../app/base/text.ts';
-import { openSnapshot, reportOn } from '../../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
+import { reportOn } from '../../../app/crash/analysis/analyse.ts';
 import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
-import { hasExtras } from '../../../app/crash/project-data/has-extras.ts';
 import {
   movedProtos,
   type BundleFile,
@@ -44,7 +44,7 @@ export class BundleDependencies {
 
   add(snapshot: Uint8Array): void {
     const opened = openSnapshot(snapshot, this.knowledge);
-    this.hasExtras ||= hasExtras(opened);
+    this.hasExtras ||= opened.hasExtras();
     for (const core of withRelated(reportOn(opened))) {
       const { libraryId, used, status } = core.firmware;
       this.hasTrace ||= core.traceData !== null;

@@ -1,7 +1,7 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import type { CorePlace } from '../../../app/crash/places.ts';
 import type { StoredCrash } from '../../../app/crash/groups/model.ts';
-import type { Core } from '../../../app/crash/analysis/core.ts';
+import type { Core } from '../../../app/crash/core/core.ts';
 import {
   summariseSnapshot,
   SUMMARY_VERSION,

@@ -1,14 +1,10 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import {
-  openSnapshot,
-  reportOn,
-  type OpenedSnapshot,
-} from '../../../app/crash/analysis/analyse.ts';
+import { openSnapshot, type OpenedSnapshot } from '../../../app/crash/analysis/steps.ts';
+import { reportOn } from '../../../app/crash/analysis/analyse.ts';
 import { chooseCore } from '../../../app/crash/analysis/choose-core.ts';
-import type { Core } from '../../../app/crash/analysis/core.ts';
+import type { Core } from '../../../app/crash/core/core.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import type { CrashReport } from '../../../app/crash/analysis/report.ts';
-import { allCores } from '../../../app/crash/snapshot/read-snapshot.ts';
 import type { Knowledge } from '../../../app/firmware/knowledge.ts';
 
 /** One crash with its firmware, whether it came from a file or from the store. */
@@ -31,9 +27,9 @@ export class OpenedCrash {
   }
 
   core(index: number): Core {
-    const snapshot = allCores(this.opened.snapshot)[index];
-    if (!snapshot) throw new SnoutError('NOT_FOUND', `${this.name} has no core ${index}.`);
-    return this.opened.coreOf(snapshot);
+    const captured = this.opened.cores[index];
+    if (!captured) throw new SnoutError('NOT_FOUND', `${this.name} has no core ${index}.`);
+    return this.opened.coreOf(captured);
   }
 
   /** The core that was asked for, or else the first that failed, with its part of the report. */
@@ -47,6 +43,6 @@ export class OpenedCrash {
   lacks(): 'firmware' | 'tokens' | null {
     const reports = withRelated(this.report);
     if (reports.some(({ firmware }) => !firmware.used)) return 'firmware';
-    return reports.some((_, index) => this.core(index).hasUnknownTokens) ? 'tokens' : null;
+    return reports.some((_, index) => this.core(index).hasUnknownTokens()) ? 'tokens' : null;
   }
 }

@@ -1,6 +1,7 @@
 import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { makeCoreFile } from '../../../app/crash/core-file/core-file.ts';
-import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import { analyseSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { renderReport } from '../../../app/crash/analysis/render.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
@@ -11,8 +12,7 @@ import { MemoryInspector } from '../../../app/crash/memory/inspector.ts';
 import { stackLines } from '../../../app/crash/memory/render.ts';
 import { FunctionNamer } from '../../../app/firmware/symbols/names.ts';
 import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
-import { addVariablesTo } from '../../../app/crash/variables/add-to-report.ts';
-import * as tools from '../../../main/firmware/tools/tools.ts';
+import { addVariablesTo } from '../../../app/crash/analysis/add-variables.ts';
 import { readBytes } from '../../support/paths.ts';
 import { corpusCases, encodeSnapshot } from '../../support/snapshots.ts';
 import { elfMutator } from '../mutate/elf.ts';
@@ -20,6 +20,7 @@ import { mutateProtobuf } from '../mutate/protobuf.ts';
 import { mutateText } from '../mutate/text.ts';
 import { choiceFor, type Target } from '../target.ts';
 import { fileAt, filesIn } from './seeds.ts';
+import * as tools from '../../../main/firmware/tools/tools.ts';
 
 const LOOKUPS = 12;
 
@@ -152,7 +153,7 @@ export function memory(): Target {
     make: (random) => mutateProtobuf(random.pick(seeds), random),
     read(input) {
       const opened = openSnapshot(input, knowledge);
-      const core = opened.coreOf(opened.snapshot);
+      const core = opened.coreOf(opened.cores[0]);
       const inspector = new MemoryInspector(core);
       for (const { thread } of inspector.stacks().slice(0, 2))
         stackLines(inspector.stack(thread), inspector.words(thread, 0, 32));

@@ -1,4 +1,5 @@
-import { analyseSnapshot, openSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import { analyseSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { Knowledge } from '../../../app/firmware/knowledge.ts';
 import { describeExtras, extendReport } from '../../../app/crash/project-data/extras.ts';
 import { toChromeTrace } from '../../../app/crash/trace/chrome-trace.ts';

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { makeCoreFile } from '../../../../app/crash/core-file/core-file.ts';
-import { CPU_ARCHITECTURES } from '../../../../app/crash/snapshot/schema.ts';
+import { CPU_ARCHITECTURES } from '../../../../app/crash/formats/pigweed/schema.ts';
 import { asLines } from '../../../firmware/capture.ts';
 import { coresOf, corpusCore, framesInGdb } from '../../../support/cores.ts';
 import { needPrograms, scratch } from '../../../support/run.ts';

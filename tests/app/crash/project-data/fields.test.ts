@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
-import { openSnapshot } from '../../../../app/crash/analysis/analyse.ts';
+import { openSnapshot } from '../../../../app/crash/analysis/steps.ts';
 import { Knowledge } from '../../../../app/firmware/knowledge.ts';
 import { describeExtras } from '../../../../app/crash/project-data/extras.ts';
-import { hasExtras } from '../../../../app/crash/project-data/has-extras.ts';
-import { readSnapshot } from '../../../../app/crash/snapshot/read-snapshot.ts';
 import { looksLikeProto } from '../../../../app/crash/project-data/recognise.ts';
 import { nodeLines, plainValues } from '../../../../app/crash/project-data/show-nodes.ts';
 import { TokenDatabase } from '../../../../app/firmware/tokens/database.ts';
@@ -20,6 +18,7 @@ import {
   thermostatFields,
 } from '../../../support/project-data.ts';
 import { corpusCases, encodeSnapshot } from '../../../support/snapshots.ts';
+import { readCrash } from '../../../../app/crash/formats/list.ts';
 
 const BASE = encodeSnapshot({ metadata: { reason: 'why', fatal: true, projectName: 'p' } });
 const knowledge = new Knowledge({ offered: [], rules: [], builds: [] }, new TokenDatabase());
@@ -255,13 +254,13 @@ test('damaged fields never throw', () => {
 });
 
 test('only a snapshot with something more needs the second pass', () => {
-  expect(corpusCases().filter(({ bytes }) => hasExtras(readSnapshot(bytes)))).toEqual([]);
+  expect(corpusCases().filter(({ bytes }) => readCrash(bytes).hasExtras())).toEqual([]);
   for (const more of [
     delimited(19, delimited(21, [0])),
     delimited(1, integer(13, 1)),
     integer(16, 1),
   ])
-    expect(hasExtras(readSnapshot(bytesOf(BASE, more)))).toBe(true);
+    expect(readCrash(bytesOf(BASE, more)).hasExtras()).toBe(true);
 });
 
 test('protobuf source is known by its syntax line or its name', () => {

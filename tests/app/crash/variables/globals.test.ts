@@ -2,11 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { searchGlobals } from '../../../../app/crash/variables/globals.ts';
-import { Target } from '../../../../app/crash/variables/target.ts';
+import { DebugTarget } from '../../../../app/crash/variables/debug-target.ts';
 import { openFirmware } from '../../../firmware/capture.ts';
 import { fixture, readBytes } from '../../../support/paths.ts';
 import { needPrograms, scratch } from '../../../support/run.ts';
 import { allShown, globalsByName, shown } from '../../../support/variables.ts';
+import { CrashMemory } from '../../../../app/crash/model/memory.ts';
 
 /** Runs each command in a new folder, and opens the `out.elf` that they make. */
 function built(context, ...commands) {
@@ -26,7 +27,7 @@ const compiling = (flags) => [
 test.for(['-gdwarf-5', '-gdwarf-2 -gstrict-dwarf', '-gdwarf-3 -mbig-endian'])(
   "constants come from the ELF, and a variable's first value never does: %s",
   (flags, context) => {
-    const globals = globalsByName(new Target(built(context, compiling(flags)), {}));
+    const globals = globalsByName(new DebugTarget(built(context, compiling(flags))));
     const values = JSON.parse(JSON.stringify(allShown(globals)).replace(/0x[\da-f]{8} /g, ''));
     expect(values).toEqual({
       packet: '{kind = 7, odd = -3, across = 36984440, stamp = -81985529216486895}',
@@ -51,9 +52,9 @@ test.for(['-gdwarf-5', '-gdwarf-2 -gstrict-dwarf', '-gdwarf-3 -mbig-endian'])(
 
 test('captured memory gives a global, comes first, and is found by name or address', (context) => {
   const firmware = built(context, compiling('-O1'));
-  const address = Number(globalsByName(new Target(firmware, {})).initialised.describe().address);
-  const regions = [0, 2].map((at) => ({ address: address + at, data: Uint8Array.of(at + 1, 0) }));
-  const target = new Target(firmware, { memoryRegions: regions });
+  const address = Number(globalsByName(new DebugTarget(firmware)).initialised.describe().address);
+  const regions = [0, 2].map((at) => ({ address: address + at, bytes: Uint8Array.of(at + 1, 0) }));
+  const target = new DebugTarget(firmware, new CrashMemory(regions, firmware.elf));
   expect(shown(globalsByName(target).initialised)).toBe(String(0x30001));
   const found = (search) =>
     searchGlobals(target, search).map(({ global, kind }) => `${global.name} ${kind}`);
@@ -68,7 +69,7 @@ test("Rust's enums and slices are legible", (context) => {
     ['rustc', ...compile, fixture('variables/statics.rs')],
     ['ld.lld', '--entry=0', '-o', 'out.elf', 'out.o'],
   );
-  expect(allShown(globalsByName(new Target(firmware, {})))).toEqual({
+  expect(allShown(globalsByName(new DebugTarget(firmware)))).toEqual({
     'statics::COMMANDS': '{Stop, Move {x = -1, y = 2}, Say {"hi"}}',
     'statics::LIMITS': '{Some {7}, None}',
     'statics::NICHES': '{None, Some {true}}',
@@ -83,7 +84,7 @@ test.for(['thumbv7m', 'riscv32'])('pointers to members are legible on %s', (proc
     ['clang', ...compile, fixture('variables/member-pointers.cc')],
     ['ld.lld', '--entry=0', '-o', 'out.elf', 'out.o'],
   );
-  expect(allShown(globalsByName(new Target(firmware, {})))).toEqual({
+  expect(allShown(globalsByName(new DebugTarget(firmware)))).toEqual({
     field: 'offset 4',
     no_field: 'null',
     plain: expect.stringMatching(/^0x[\da-f]{8} <Motor::Stop>$/),

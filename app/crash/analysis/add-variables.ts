@@ -1,16 +1,15 @@
 // Puts every frame's variables and the globals into a report, opened as far as the limits allow.
 import { plural } from '../../base/text.ts';
-import { type OpenedSnapshot } from '../analysis/analyse.ts';
-import type { Core } from '../analysis/core.ts';
-import { withRelated } from '../analysis/related.ts';
-import type { CrashReport, Frame } from '../analysis/report.ts';
-import { allCores } from '../snapshot/read-snapshot.ts';
-import { machinePlacesOf } from './frame-place.ts';
-import { frameNodes, whyNoVariables } from './frame-variables.ts';
-import { globalNode, searchGlobals } from './globals.ts';
-import type { VariableNode } from './node.ts';
-import { Target } from './target.ts';
-import type { Variable } from './variable.ts';
+import type { Core } from '../core/core.ts';
+import { DebugTarget } from '../variables/debug-target.ts';
+import { machinePlacesOf } from '../variables/frame-place.ts';
+import { frameNodes, whyNoVariables } from '../variables/frame-variables.ts';
+import { globalNode, searchGlobals } from '../variables/globals.ts';
+import type { VariableNode } from '../variables/node.ts';
+import type { Variable } from '../variables/variable.ts';
+import { withRelated } from './related.ts';
+import type { CrashReport, Frame } from './report.ts';
+import type { OpenedSnapshot } from './steps.ts';
 
 export const MAX_REPORTED_CHILDREN = 200;
 export const MAX_PARTS_PER_VARIABLE = 1000;
@@ -20,11 +19,11 @@ export const MAX_REPORTED_GLOBALS = 10_000;
 
 export function addVariablesTo(report: CrashReport, opened: OpenedSnapshot): void {
   const reports = withRelated(report);
-  allCores(opened.snapshot).forEach((one, index) => addTo(reports[index]!, opened.coreOf(one)));
+  opened.cores.forEach((one, index) => addTo(reports[index]!, opened.coreOf(one)));
 }
 
 function addTo(report: CrashReport, core: Core): void {
-  const target = Target.of(core);
+  const target = DebugTarget.of(core);
   const opener = new Opener();
   const fill = (frames: Frame[], thread: number | null): void =>
     machinePlacesOf(core, thread).forEach((place, index) => {

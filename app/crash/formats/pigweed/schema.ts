@@ -1,5 +1,5 @@
 // The messages of resources/protos/snapshot.proto, as tables that need no compiling at start-up.
-import type { Address } from '../../base/address.ts';
+import type { Address } from '../../../base/address.ts';
 
 export interface ScalarTypes {
   bool: boolean;

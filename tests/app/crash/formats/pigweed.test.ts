@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { encodeUtf8 } from '../../../../app/base/bytes.ts';
 import { SnoutError } from '../../../../app/base/error.ts';
-import { readSnapshot } from '../../../../app/crash/snapshot/read-snapshot.ts';
+import { readSnapshot } from '../../../../app/crash/formats/pigweed/read-snapshot.ts';
 import { fixture, readBytes } from '../../../support/paths.ts';
 import { bytesOf } from '../../../support/project-data.ts';
 import {
@@ -12,7 +12,7 @@ import {
   encodeMessage,
   encodeSnapshot,
 } from '../../../support/snapshots.ts';
-import { readRegisters } from '../../../../app/crash/snapshot/cpu-state.ts';
+import { readRegisters } from '../../../../app/crash/formats/pigweed/cpu-state.ts';
 
 test("reads back what protobufjs's encoder wrote", () => {
   const bytes = fc.uint8Array({ minLength: 1, maxLength: 20 });

@@ -1,4 +1,7 @@
-import type { CpuFamily, NamedRegisters } from '../../firmware/processors/processor.ts';
+// A snapshot keeps registers by field number, and what a number means depends on the processor.
+import { PROCESSOR_NAMES } from '../../../firmware/processors/list.ts';
+import type { CpuFamily, NamedRegisters } from '../../../firmware/processors/processor.ts';
+import type { CapturedCpu } from '../../model/crash.ts';
 import { CPU_ARCHITECTURES, type Snapshot } from './schema.ts';
 
 const numbered = (
@@ -48,7 +51,7 @@ export function declaredFamily(snapshot: Snapshot): CpuFamily | null {
 }
 
 /** Cortex-M state shows itself by an EXC_RETURN value where RISC-V would have its stack pointer. */
-export function apparentFamily(snapshot: Snapshot): CpuFamily | null {
+function apparentFamily(snapshot: Snapshot): CpuFamily | null {
   return (snapshot.cpuState?.[6] ?? 0) >= 0xffffff00 ? 'arm' : null;
 }
 
@@ -59,4 +62,14 @@ export function readRegisters(snapshot: Snapshot, family: CpuFamily): NamedRegis
     if (value !== undefined) registers[name] = value;
   }
   return Object.keys(registers).length > 0 ? registers : null;
+}
+
+export function readCpu(snapshot: Snapshot, elfFamily: CpuFamily | null): CapturedCpu {
+  const family = snapshot.metadata?.cpuArch
+    ? declaredFamily(snapshot)
+    : (elfFamily ?? apparentFamily(snapshot));
+  const registers = family && readRegisters(snapshot, family);
+  if (registers || Object.keys(snapshot.cpuState ?? {}).length === 0) return { family, registers };
+  const problem = `The snapshot holds registers, but its cpu_arch names neither ${PROCESSOR_NAMES.join(' nor ')}, so they cannot be read.`;
+  return { family, registers, problem };
 }

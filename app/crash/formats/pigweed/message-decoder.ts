@@ -1,5 +1,5 @@
-import { decodeUtf8 } from '../../base/bytes.ts';
-import { DELIMITED, FieldReader, FIXED32, FIXED64, VARINT } from '../../base/field-reader.ts';
+import { decodeUtf8 } from '../../../base/bytes.ts';
+import { DELIMITED, FieldReader, FIXED32, FIXED64, VARINT } from '../../../base/field-reader.ts';
 import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.ts';
 
 export const MAX_MESSAGE_DEPTH = 16;

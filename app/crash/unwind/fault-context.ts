@@ -1,28 +1,29 @@
 // Who was running when the snapshot was taken, and on which stack.
 import type { Address } from '../../base/address.ts';
 import type { CpuState, Processor } from '../../firmware/processors/processor.ts';
-import type { Thread } from '../snapshot/schema.ts';
-import { findActiveThread, isHandler, isRunning } from './threads.ts';
+import type { CapturedThread } from '../model/crash.ts';
+import { findActiveThread, isHandler, isRunning } from '../model/threads.ts';
 
 /** Further below a stack than this, a pointer that nothing ties to it is on another stack. */
 const NEAR_LIMIT_BYTES = 1024;
 
-export interface Scene {
+export interface FaultContext {
   /** The thread on whose stack the crash happened, and its stack pointer at that moment. */
-  faulting?: Thread;
+  faulting?: CapturedThread;
   faultSp?: Address;
   /** The thread that a faulting handler had interrupted. */
-  interrupted?: Thread;
+  interrupted?: CapturedThread;
 }
 
-export function findScene(
-  threads: Thread[],
+export function findFaultContext(
+  threads: CapturedThread[],
   processor: Processor | null,
   cpu: CpuState | null,
-): Scene {
+): FaultContext {
   const active = findActiveThread(threads);
   const onCpu = threads.filter((thread) => thread === active || isRunning(thread));
   const faultSp = cpu?.stackPointer(active?.stackPointer) ?? active?.stackPointer;
+  // The surest sign is an equal stack pointer, then one within the stack, then the thread's own claim.
   const faulting =
     onCpu.find((thread) => thread.stackPointer === faultSp) ??
     onCpu.find((thread) => holds(thread, faultSp, 0)) ??
@@ -35,16 +36,16 @@ export function findScene(
   return { faulting, faultSp, interrupted };
 }
 
-function holds(thread: Thread, sp: Address | undefined, margin: number): boolean {
-  const { stackStartPointer: start = 0, stackEndPointer: end = Infinity } = thread;
+function holds(thread: CapturedThread, sp: Address | undefined, margin: number): boolean {
+  const { stackStart: start = 0, stackLimit: end = Infinity } = thread;
   return sp !== undefined && sp <= start && sp >= end - margin;
 }
 
 /** For a thread whose own stack pointer is stale or absent. */
-function mayHaveRun(thread: Thread, cpu: CpuState, sp: Address | undefined): boolean {
+function mayHaveRun(thread: CapturedThread, cpu: CpuState, sp: Address | undefined): boolean {
   if (isHandler(thread)) return true;
   if (cpu.mode === 'handler') return false;
-  const hasBounds = thread.stackStartPointer !== undefined && thread.stackEndPointer !== undefined;
+  const hasBounds = thread.stackStart !== undefined && thread.stackLimit !== undefined;
   return (
     !hasBounds || sp === undefined || sp === cpu.threadSp || holds(thread, sp, NEAR_LIMIT_BYTES)
   );

@@ -1,14 +1,12 @@
-import { startsWith } from '../../base/bytes.ts';
-import { SnoutError } from '../../base/error.ts';
-import { FieldReader } from '../../base/field-reader.ts';
-import { looksLikeText } from '../../base/text-encoding.ts';
-import { isElf } from '../../firmware/elf/elf-file.ts';
+import { startsWith } from '../../../base/bytes.ts';
+import { SnoutError } from '../../../base/error.ts';
+import { FieldReader } from '../../../base/field-reader.ts';
+import { looksLikeText } from '../../../base/text-encoding.ts';
+import { isElf } from '../../../firmware/elf/elf-file.ts';
 import { MAX_FIELDS, MAX_MESSAGE_DEPTH, MessageDecoder, type Damage } from './message-decoder.ts';
 import { SNAPSHOT, type Snapshot } from './schema.ts';
 
-export const MAX_SNAPSHOT_BYTES = 256 << 20;
-
-export interface ReadSnapshot {
+interface ReadSnapshot {
   snapshot: Snapshot;
   /** Where the bytes were unreadable, in sentences. */
   problems: string[];
@@ -16,12 +14,6 @@ export interface ReadSnapshot {
 
 /** Reads all that is readable. Fails only if the bytes are no snapshot at all. */
 export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
-  if (bytes.length > MAX_SNAPSHOT_BYTES) {
-    throw new SnoutError(
-      'INVALID_ARGUMENT',
-      'This is larger than the limit of 256 MiB for a snapshot.',
-    );
-  }
   const decoder = new MessageDecoder(bytes);
   const snapshot = decoder.decode(SNAPSHOT) as Snapshot;
   if (isElf(bytes) || !isConvincing(snapshot, decoder)) {

@@ -1,19 +1,30 @@
 // Decides how each thread of one core is unwound, and joins the crash's own backtrace.
-import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+//
+// The faulting code is unwound from the core's registers, and waiting threads from their saved ones.
+// Where that stops short, the device's own list of addresses may continue it. Failing that, a scan
+// of the stack offers guesses, which are never shown as frames. If a handler faulted, the crash's
+// backtrace is that handler's, followed by that of the thread which it interrupted.
+import type { Address } from '../../base/address.ts';
+import type { FoundBy, MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
-import type { ContextLayout, CpuState, Processor } from '../../firmware/processors/processor.ts';
-import type { Snapshot, Thread } from '../snapshot/schema.ts';
-import { endsBecause, type Backtrace } from '../unwind/backtrace.ts';
-import { withDeviceList } from '../unwind/device-backtrace.ts';
-import { Memory, type Segment } from '../unwind/memory.ts';
-import { unwindSwitchedOut } from '../unwind/saved-context.ts';
-import { scanList, scanStack, type Guess } from '../unwind/stack-scan.ts';
-import { unwind, type Unwound } from '../unwind/unwinder.ts';
-import { findScene, type Scene } from './scene.ts';
-import { isHandler } from './threads.ts';
+import type {
+  ContextLayout,
+  CpuState,
+  Processor,
+  WordMemory,
+} from '../../firmware/processors/processor.ts';
+import type { CapturedThread } from '../model/crash.ts';
+import type { CrashMemory } from '../model/memory.ts';
+import { isHandler } from '../model/threads.ts';
+import { endsBecause, type Backtrace } from './backtrace.ts';
+import { withDeviceList } from './device-backtrace.ts';
+import { findFaultContext, type FaultContext } from './fault-context.ts';
+import { unwindSwitchedOut } from './saved-context.ts';
+import { scanList, scanStack, type Guess } from './stack-scan.ts';
+import { unwind, type StackBounds, type Unwound } from './unwinder.ts';
 
-/** Beyond this many, threads are listed without backtraces, and memory regions are not searched. */
+/** Beyond this many, threads are listed without backtraces. */
 export const MAX_THREADS = 512;
 
 const NO_PC = endsBecause('no-context', 'The snapshot holds no pc, so no frame is certain.');
@@ -38,38 +49,36 @@ export interface Trace extends Backtrace {
   guesses: Guess[];
 }
 
-export interface Backtraces extends Scene {
+export interface Backtraces extends FaultContext {
   crash: Trace;
-  threads: Map<Thread, Trace>;
+  threads: Map<CapturedThread, Trace>;
 }
 
-export interface Target {
+export interface UnwindInputs {
   processor: Processor | null;
   cpu: CpuState | null;
   program: Program | null;
-  wordSize: number;
-  littleEndian: boolean;
-  forcedLayout?: ContextLayout;
+  memory: CrashMemory;
+  /** The layout of saved contexts that the user chose. */
+  forcedLayout: ContextLayout | undefined;
 }
 
-/** What every step below reads. */
-interface Evidence extends Target, Scene {
-  memory: Memory;
+/** What every function below reads. */
+interface Evidence extends Omit<UnwindInputs, 'memory'>, FaultContext {
+  memory: WordMemory;
 }
 
 type Walk = Omit<Trace, 'guesses'>;
 
-export function findBacktraces(snapshot: Snapshot, target: Target): Backtraces {
-  const all = snapshot.threads ?? [];
+export function findBacktraces(all: CapturedThread[], inputs: UnwindInputs): Backtraces {
   const threads = all.slice(0, MAX_THREADS);
-  const scene = findScene(threads, target.processor, target.cpu);
-  const { faulting, interrupted } = scene;
-  const memory = new Memory(segmentsOf(threads, snapshot), target.wordSize, target.littleEndian);
-  const evidence = { ...target, ...scene, memory };
+  const context = findFaultContext(threads, inputs.processor, inputs.cpu);
+  const { faulting, interrupted } = context;
+  const evidence = { ...inputs, ...context, memory: inputs.memory.captured };
 
   // The registers unwind the faulting stack and, through a handler's return, the thread below it.
-  const [own, below] = target.cpu ? splitAtThread(unwindFault(evidence, target.cpu)) : [];
-  const isWalked = (thread: Thread): boolean =>
+  const [own, below] = inputs.cpu ? splitAtThread(unwindFault(evidence, inputs.cpu)) : [];
+  const isWalked = (thread: CapturedThread): boolean =>
     Boolean((own && thread === faulting) || (below && thread === interrupted));
   const walks = unwindWaiting(
     evidence,
@@ -87,21 +96,24 @@ export function findBacktraces(snapshot: Snapshot, target: Target): Backtraces {
       ];
     }),
   );
-  const traceOf = (thread: Thread | undefined, walk: Walk | undefined): Trace | undefined =>
+  const traceOf = (
+    thread: CapturedThread | undefined,
+    walk: Walk | undefined,
+  ): Trace | undefined =>
     thread ? traces.get(thread) : walk && complete(evidence, walk, undefined);
   const inner = traceOf(faulting, own) ?? { frames: [], end: NO_CRASH, guesses: [] };
   const outer = traceOf(interrupted, below);
 
   // Where no exception frame links the two stacks, a complete handler still goes on in its thread.
   if (!outer?.frames.length || !isComplete(inner))
-    return { ...scene, crash: inner, threads: traces };
+    return { ...context, crash: inner, threads: traces };
   const listedAt = inner.frames.findIndex(
     (frame) => frame.foundBy === 'device' && isSameFrame(frame, outer.frames[0]!),
   );
   const handlers = listedAt > 0 ? inner.frames.slice(0, listedAt) : inner.frames;
   if (faulting) traces.set(faulting, { frames: handlers, end: INTO_THREAD, guesses: [] });
   const crash = { ...outer, frames: [...handlers, ...outer.frames] };
-  return { ...scene, crash, threads: traces };
+  return { ...context, crash, threads: traces };
 }
 
 const isComplete = ({ end }: Backtrace): boolean =>
@@ -110,37 +122,29 @@ const isComplete = ({ end }: Backtrace): boolean =>
 const isSameFrame = (a: MachineFrame, b: MachineFrame): boolean =>
   a.pc === b.pc && a.isCaller === b.isCaller;
 
-function segmentsOf(threads: Thread[], { memoryRegions = [] }: Snapshot): Segment[] {
-  return [
-    ...threads.flatMap(({ stackPointer: address, rawStack: bytes }) =>
-      address !== undefined && bytes ? [{ address, bytes }] : [],
-    ),
-    ...memoryRegions
-      .slice(0, MAX_THREADS)
-      .flatMap(({ address = 0, data: bytes }) => (bytes ? [{ address, bytes }] : [])),
-  ];
+function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
+  const { faulting, faultSp, interrupted } = evidence;
+  const { threadSp: sp = interrupted?.stackPointer } = cpu;
+  return unwindFrom(evidence, cpu, faultSp, 'registers', {
+    start: faulting?.stackStart,
+    isThread: cpu.mode === 'thread',
+    interrupted: sp === undefined ? undefined : { sp, start: interrupted?.stackStart },
+  });
 }
 
-function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
-  const { program, memory, faulting, faultSp, interrupted } = evidence;
-  const { pc, threadSp = interrupted?.stackPointer } = cpu;
-  if (pc === undefined) return { frames: [], end: NO_PC };
-  const processor = evidence.processor!;
-  const { registerNames, sp } = processor;
-  const registers = registerNames.map((name, r) => (r === sp ? faultSp : cpu.registers[name]));
-  return unwind(
-    program,
-    memory,
-    { pc: processor.codeAddress(pc), isCaller: false, foundBy: 'registers', registers },
-    {
-      start: faulting?.stackStartPointer,
-      isThread: cpu.mode === 'thread',
-      interrupted:
-        threadSp === undefined
-          ? undefined
-          : { sp: threadSp, start: interrupted?.stackStartPointer },
-    },
-  );
+function unwindFrom(
+  { processor, program, memory }: Evidence,
+  cpu: CpuState,
+  sp: Address | undefined,
+  foundBy: FoundBy,
+  bounds: StackBounds,
+): Unwound {
+  if (!processor || cpu.pc === undefined) return { frames: [], end: NO_PC };
+  const registers = processor.registerNames
+    .map((name) => cpu.registers[name])
+    .with(processor.sp, sp);
+  const first = { pc: processor.codeAddress(cpu.pc), isCaller: false, foundBy, registers };
+  return unwind(program, memory, first, bounds);
 }
 
 function splitAtThread({ frames, end, threadIndex }: Unwound): Walk[] {
@@ -151,17 +155,24 @@ function splitAtThread({ frames, end, threadIndex }: Unwound): Walk[] {
   ];
 }
 
-/** Unwinds threads from the registers that are saved on their stacks. */
-function unwindWaiting(evidence: Evidence, threads: Thread[]): Map<Thread, Walk> {
+/** Unwinds threads from their own registers, or else from those that are saved on their stacks. */
+function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<CapturedThread, Walk> {
   const { processor, program, memory, forcedLayout, cpu, interrupted } = evidence;
-  const walks = new Map<Thread, Walk>();
-  const switchedOut = new Map<Thread, { sp: number; stackStart?: number }>();
+  const walks = new Map<CapturedThread, Walk>();
+  const switchedOut = new Map<CapturedThread, { sp: number; stackStart?: number }>();
   for (const thread of threads) {
     // A thread under a handler has only the processor's own frame on its stack.
     const frameLayout = cpu && thread === interrupted && processor?.exceptions?.frameLayout;
     const sp = (frameLayout ? cpu.threadSp : undefined) ?? thread.stackPointer;
-    const stackStart = thread.stackStartPointer;
-    if (sp === undefined || memory.word(sp) === undefined) {
+    const stackStart = thread.stackStart;
+    const own = thread.registers && processor?.faults.readState(thread.registers);
+    if (own) {
+      const bounds = { start: stackStart, isThread: true };
+      walks.set(
+        thread,
+        unwindFrom(evidence, own, own.stackPointer(sp) ?? sp, 'saved-context', bounds),
+      );
+    } else if (sp === undefined || memory.word(sp) === undefined) {
       walks.set(thread, { frames: [], end: NO_STACK });
     } else if (!processor) {
       walks.set(thread, { frames: [], end: NO_PROCESSOR });
@@ -186,14 +197,14 @@ function unwindWaiting(evidence: Evidence, threads: Thread[]): Map<Thread, Walk>
 function complete(
   { program, memory, faultSp }: Evidence,
   walk: Walk,
-  thread: Thread | undefined,
+  thread: CapturedThread | undefined,
 ): Trace {
-  const { rawBacktrace = [], stackStartPointer } = thread ?? {};
+  const { listedBacktrace = [], stackStart } = thread ?? {};
   if (isComplete(walk)) return { ...walk, guesses: [] };
   const listed = withDeviceList(
     program,
     walk,
-    rawBacktrace,
+    listedBacktrace,
     thread !== undefined && isHandler(thread),
   );
   if (listed || !program) return { ...walk, ...listed, guesses: [] };
@@ -206,6 +217,6 @@ function complete(
       memory.word(address) !== undefined &&
       (address === last || address >= (last ?? 0)),
   );
-  const scanned = from === undefined ? [] : scanStack(program, memory, from, stackStartPointer);
-  return { ...walk, guesses: scanned.length > 0 ? scanned : scanList(program, rawBacktrace) };
+  const scanned = from === undefined ? [] : scanStack(program, memory, from, stackStart);
+  return { ...walk, guesses: scanned.length > 0 ? scanned : scanList(program, listedBacktrace) };
 }

@@ -1,0 +1,83 @@
+// Chooses a core's firmware, and decodes what needs it: text, registers and memory.
+import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
+import type { Knowledge } from '../../firmware/knowledge.ts';
+import { findBuild, matchFirmware } from '../../firmware/match.ts';
+import { PROCESSORS } from '../../firmware/processors/list.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { splitFields } from '../../firmware/tokens/log-fields.ts';
+import type { MatchedCore, Reason } from '../core/core.ts';
+import type { CapturedCore, DeviceText } from '../model/crash.ts';
+import { CrashMemory } from '../model/memory.ts';
+
+const NOWHERE: SourceFrame = {
+  function: null,
+  file: null,
+  line: null,
+  column: null,
+  inlined: false,
+  noReturn: false,
+  declLine: null,
+};
+
+/** `buildIds` are those of all cores in the file. An ELF that one of them names is not offered to another. */
+export function matchCore(
+  captured: CapturedCore,
+  catalog: Knowledge,
+  buildIds: (string | null)[],
+): MatchedCore {
+  const { id: buildId, family: declared } = captured.build;
+  // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
+  let decoder = catalog.decoderFor(findBuild(catalog.catalogue, buildId)?.load() ?? null);
+  let hasUnknownTokens = false;
+  const decode = (bytes: DeviceText | undefined): ReturnType<Detokenizer['field']> | undefined => {
+    const decoded = bytes?.length ? decoder.detokenizer.field(bytes) : undefined;
+    hasUnknownTokens ||= decoded?.unresolved ?? false;
+    return decoded;
+  };
+  const text = (bytes: DeviceText | undefined): string | null => decode(bytes)?.text ?? null;
+
+  const identity = { buildId, device: text(captured.device), family: declared };
+  const match = matchFirmware(catalog.catalogue, identity, buildIds);
+  const firmware = match.used ? match.candidate!.load() : null;
+  const program = firmware?.program() ?? null;
+  decoder = catalog.decoderFor(firmware);
+
+  const { family, registers, problem } = captured.readCpu(program?.processor.family ?? null);
+  const processor = family && PROCESSORS[family];
+  const cpu = processor && registers && processor.faults.readState(registers);
+  const layoutId = catalog.contextLayout ?? match.candidate?.contextLayout;
+  const reason = decode(captured.reason);
+  return {
+    captured,
+    buildId,
+    device: text(captured.device),
+    reason: reason ? reasonOf(reason) : null,
+    match,
+    firmware,
+    program,
+    processor,
+    cpu,
+    fault: cpu && cpu.fault,
+    registerProblem: problem,
+    forcedLayout: processor?.contextLayouts.find(({ id }) => id === layoutId),
+    memory: new CrashMemory(captured.memory, firmware?.elf ?? null, text),
+    tokens: decoder.tokens,
+    text,
+    hasUnknownTokens: () => hasUnknownTokens,
+    threadName: (thread) => text(thread.name),
+    symbolize: (frames) =>
+      frames.flatMap((frame) => firmware?.framesAt(lookupAddress(frame)) ?? [NOWHERE]),
+  };
+}
+
+function reasonOf({ text, token, format }: ReturnType<Detokenizer['field']>): Reason {
+  const { message, module, file } = splitFields(text);
+  return {
+    message,
+    module: module || null,
+    file: file || null,
+    token,
+    format: format && splitFields(format).message,
+  };
+}

@@ -1,0 +1,50 @@
+// The analysis of a crash, step by step: recognise the file, and then for each core match the
+// firmware, find the threads, unwind, diagnose and sign. No step knows the file's format, and each
+// reaches the processor through the Processor interface.
+import { memoize } from '../../base/memoize.ts';
+import type { Knowledge } from '../../firmware/knowledge.ts';
+import type { Core, MatchedCore } from '../core/core.ts';
+import { readCrash } from '../formats/list.ts';
+import type { CapturedCore, CapturedThread, Crash } from '../model/crash.ts';
+import { findBacktraces } from '../unwind/backtraces.ts';
+import { diagnose, type Finding } from './diagnosis.ts';
+import { matchCore } from './match-core.ts';
+import type { Signature } from './report.ts';
+import { signatureOf } from './signature.ts';
+
+export interface AnalysedCore extends Core {
+  finding: Finding;
+  signature: Signature;
+}
+
+export interface OpenedSnapshot extends Crash {
+  /** Analyses one of `cores`, the first time that it is asked for. */
+  coreOf: (captured: CapturedCore) => AnalysedCore;
+}
+
+export function openSnapshot(bytes: Uint8Array, catalog: Knowledge): OpenedSnapshot {
+  const crash = readCrash(bytes);
+  const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
+  const coreOf = memoize((captured: CapturedCore): AnalysedCore => {
+    const matched = matchCore(captured, catalog, buildIds);
+    const threads = findThreads(matched);
+    const backtraces = findBacktraces(threads, matched);
+    const core = {
+      ...matched,
+      threads,
+      backtraces,
+      frames: matched.symbolize(backtraces.crash.frames),
+    };
+    const finding = diagnose(core);
+    return { ...core, finding, signature: signatureOf(core, finding) };
+  });
+  return { ...crash, coreOf };
+}
+
+/**
+ * The threads that the file lists. The core's memory and debug information are ready by now, so
+ * this is the place to read a kernel's own lists. Later steps see only what this one returns.
+ */
+function findThreads({ captured }: MatchedCore): CapturedThread[] {
+  return captured.threads;
+}

@@ -1,0 +1,43 @@
+// One core of a crash, as the steps of analysis/steps.ts leave it. Variables, the memory view, core
+// files and reports all work from this.
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Firmware } from '../../firmware/firmware.ts';
+import type { FirmwareMatch } from '../../firmware/match.ts';
+import type { ProcessorFault } from '../../firmware/processors/processor.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import type { CapturedCore, CapturedThread, TextReader } from '../model/crash.ts';
+import type { Backtraces, UnwindInputs } from '../unwind/backtraces.ts';
+
+export interface Reason {
+  message: string;
+  module: string | null;
+  file: string | null;
+  token: number | null;
+  /** The message before its arguments were filled in, if it was tokenized and is known. */
+  format: string | null;
+}
+
+/** A core with its firmware, before anything is unwound. */
+export interface MatchedCore extends TextReader, UnwindInputs {
+  captured: CapturedCore;
+  buildId: string | null;
+  device: string | null;
+  reason: Reason | null;
+  match: FirmwareMatch;
+  firmware: Firmware | null;
+  fault: ProcessorFault | null;
+  /** Why the captured registers cannot be read. */
+  registerProblem: string | undefined;
+  /** Whether any text read so far held a token that no database has. */
+  hasUnknownTokens(): boolean;
+  threadName(thread: CapturedThread): string | null;
+  /** Each frame gives the calls that are inlined at its pc, and then its own function. */
+  symbolize(frames: Pick<MachineFrame, 'pc' | 'isCaller'>[]): SourceFrame[];
+}
+
+export interface Core extends MatchedCore {
+  threads: CapturedThread[];
+  backtraces: Backtraces;
+  /** The crash's backtrace, inlined frames included. */
+  frames: SourceFrame[];
+}

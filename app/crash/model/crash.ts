@@ -1,0 +1,103 @@
+// A crash, whatever file it came from. A format fills this in from the bytes alone, and the analysis
+// reads nothing else. A value that the file does not hold is undefined or null.
+import type { Address } from '../../base/address.ts';
+import type { CpuFamily, NamedRegisters } from '../../firmware/processors/processor.ts';
+import type { TokenSource } from '../../firmware/tokens/database.ts';
+import type { LogReport, MetricReport, TimestampReport, UnknownFieldReport } from './records.ts';
+
+/** Text from a device. It is UTF-8, or a token that only the firmware's database can decode. */
+export type DeviceText = Uint8Array;
+
+/** Decodes text with the tokens of the firmware that was matched. */
+export interface TextReader {
+  tokens: TokenSource;
+  /** Null if the text is absent or empty. */
+  text(bytes: DeviceText | undefined): string | null;
+}
+
+export interface Crash {
+  /** The core that wrote the file, and then all that are related to it, depth first. */
+  cores: CapturedCore[];
+  /** Where the bytes were unreadable, in sentences. */
+  problems: string[];
+  /** Whether any core has a trace, or a field that its report does not show. Most have neither. */
+  hasExtras(): boolean;
+}
+
+export interface CapturedCore {
+  build: CapturedBuild;
+  /** The id of this crash, in hex. */
+  uuid: string | null;
+  device?: DeviceText;
+  reason?: DeviceText;
+  isFatal: boolean;
+  /** Some files do not name their processor, so they are given that of the matched ELF. */
+  readCpu(elfFamily: CpuFamily | null): CapturedCpu;
+  threads: CapturedThread[];
+  /** All captured bytes, stacks included. Where two overlap, the first is read. */
+  memory: CapturedRange[];
+  related: CapturedCore[];
+
+  tags: Record<string, string>;
+  logs(reader: TextReader): LogReport[];
+  metrics(reader: TextReader): MetricReport[];
+  timestamps(reader: TextReader): TimestampReport[];
+  /** Events of pw_trace. */
+  trace?: Uint8Array;
+  unknownFields(): UnknownFieldReport[];
+}
+
+/** What the crash says of the firmware that it ran. */
+export interface CapturedBuild {
+  /** In lower-case hex. */
+  id: string | null;
+  version?: string;
+  origin?: string;
+  project?: DeviceText;
+  /** The processor as the file names it, such as `ARMV7M`. */
+  architecture: string | null;
+  /** Null if the file names no processor, or one that Snout does not know. */
+  family: CpuFamily | null;
+}
+
+export interface CapturedCpu {
+  family: CpuFamily | null;
+  /** Those of the code that crashed. */
+  registers: NamedRegisters | null;
+  /** Why registers that the file holds cannot be read. */
+  problem?: string;
+}
+
+export interface CapturedThread {
+  name?: DeviceText;
+  id?: bigint;
+  /** Such as `RUNNING`, `BLOCKED`, `INTERRUPT_HANDLER` or `UNKNOWN`. */
+  state: string;
+  isActive?: boolean;
+  cpuPercent?: number;
+  /** Without these, the registers of a waiting thread are looked for on its stack. */
+  registers?: NamedRegisters;
+  /** Where the stack began, which is usually its high end, and the end that it must not pass. */
+  stackStart?: Address;
+  stackLimit?: Address;
+  stackPointer?: Address;
+  /** The furthest that the stack pointer has been. */
+  stackPeak?: Address;
+  /** How many bytes of the stack were captured. */
+  stackCaptured?: number;
+  /** The device's own backtrace, as addresses and as names. */
+  listedBacktrace?: Address[];
+  symbolizedBacktrace?: string[];
+  unknownFields?: UnknownFieldReport[];
+}
+
+export interface MemoryPiece {
+  address: Address;
+  bytes: Uint8Array;
+}
+
+export interface CapturedRange extends MemoryPiece {
+  kind: 'stack' | 'region';
+  /** For a stack, that of its thread. */
+  name?: DeviceText;
+}
