@@ -10,7 +10,7 @@ import { readTrace } from '../trace/read-trace.ts';
 import { traceLines } from '../trace/trace-text.ts';
 import { describeProjectData, type Declarations } from './project-data.ts';
 import { nodeLines, plainValues } from './show-nodes.ts';
-import { findStrays } from './strays.ts';
+import { findUnknownFields } from './unknown-fields.ts';
 import type { ProjectData } from './types.ts';
 
 export interface CoreExtras {
@@ -28,9 +28,9 @@ export function describeExtras(
   opened: OpenedSnapshot,
   settingsFor: (project: string) => { declarations: Declarations; ticksPerSecond: number | null },
 ): CoreExtras[] {
-  const strays = findStrays(bytes);
+  const unknown = findUnknownFields(bytes);
   return opened.cores.map((captured, index) => {
-    const own = strays[index] ?? [];
+    const own = unknown[index] ?? [];
     const traceData = captured.trace;
     if (own.length === 0 && !traceData) return { projectData: null, trace: null };
     const core = opened.coreOf(captured);

@@ -1,8 +1,9 @@
 // An overlay is a project's message whose fields are written into one of Pigweed's.
 import { DELIMITED } from '../../base/field-reader.ts';
+import { wireTypeOfScalar } from '../formats/pigweed/message-decoder.ts';
 import { LOG_ENTRY, SNAPSHOT, THREAD, type MessageSchema } from '../formats/pigweed/schema.ts';
 import type { DeclaredField, MessageType } from './types.ts';
-import { wireTypeOf, wireTypeOfScalar } from './wire-fields.ts';
+import { wireTypeOf } from './wire-fields.ts';
 
 export type Host = 'snapshot' | 'thread' | 'log';
 

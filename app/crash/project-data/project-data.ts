@@ -4,7 +4,7 @@ import type { Core } from '../core/core.ts';
 import { chooseFields } from './choose-fields.ts';
 import { FieldDecoder, MAX_DATA_VALUES, withNote } from './field-decoder.ts';
 import { findOverlays, hostOf, type Host } from './overlays.ts';
-import type { Strays } from './strays.ts';
+import type { UnknownFields } from './unknown-fields.ts';
 import type { DataNode, MessageType, ProjectData } from './types.ts';
 
 export interface Declarations {
@@ -18,14 +18,14 @@ type Choices = Map<Host | undefined, Map<number, MessageType[]>>;
 
 /** A message that serves the snapshot is not tried on its threads as well, nor theirs on logs. */
 function chooseAll(
-  strays: Strays[],
+  unknown: UnknownFields[],
   { messages, chosen }: Declarations,
   detokenizer: Detokenizer,
 ): Choices {
   let overlays = findOverlays(messages, chosen);
   const choices: Choices = new Map();
   for (const host of ['snapshot', 'thread', 'log'] as const) {
-    const fields = strays
+    const fields = unknown
       .filter(({ schema }) => hostOf(schema) === host)
       .flatMap(({ fields, schema }) => fields.filter(({ number }) => !schema[number]));
     const suitable = overlays.filter(({ hosts }) => hosts.includes(host));
@@ -39,36 +39,33 @@ function chooseAll(
   return choices;
 }
 
-const pathOf = ({ steps }: Strays): string =>
-  steps.map(({ name, index }) => (index === null ? name : `${name}[${index}]`)).join('.');
-
-function titlesFor(core: Core, strays: Strays[]): (place: Strays) => string {
-  const logs = strays.some(({ schema }) => hostOf(schema) === 'log')
+function titlesFor(core: Core, unknown: UnknownFields[]): (place: UnknownFields) => string {
+  const logs = unknown.some(({ schema }) => hostOf(schema) === 'log')
     ? core.captured.logs(core)
     : [];
   return (place) => {
     const host = hostOf(place.schema);
-    const index = place.steps[0]?.index ?? 0;
+    const index = Number(/\d+/.exec(place.path)?.[0]);
     if (host === 'snapshot') return 'Snapshot';
     if (host === 'thread')
       return `Thread ${core.text(core.captured.threads[index]?.name) ?? index}`;
     const message = host === 'log' ? logs[index]?.message : null;
-    return host === 'log' ? `Log entry ${index}${message ? `: ${message}` : ''}` : pathOf(place);
+    return host === 'log' ? `Log entry ${index}${message ? `: ${message}` : ''}` : place.path;
   };
 }
 
-/** Decodes one core's strays with the project's messages. What they do not declare is shown raw. */
+/** Decodes one core's unknown fields with the project's messages. What they do not declare is shown raw. */
 export function describeProjectData(
-  strays: Strays[],
+  unknown: UnknownFields[],
   core: Core,
   declarations: Declarations,
 ): ProjectData {
   const detokenizer = new Detokenizer(core.tokens);
-  const choices = chooseAll(strays, declarations, detokenizer);
+  const choices = chooseAll(unknown, declarations, detokenizer);
   const decoder = new FieldDecoder(detokenizer);
-  const titleOf = titlesFor(core, strays);
+  const titleOf = titlesFor(core, unknown);
 
-  const sections = strays.map((place) => {
+  const sections = unknown.map((place) => {
     const choice = choices.get(hostOf(place.schema));
     const explained = (node: DataNode): DataNode => {
       const known = place.schema[node.number ?? 0];
@@ -87,7 +84,7 @@ export function describeProjectData(
       decoder.bytes(bytes, 'These bytes are no field.'),
     );
     return {
-      path: pathOf(place),
+      path: place.path,
       title: titleOf(place),
       fields: [...fields.map(explained), ...rests],
     };

@@ -1,4 +1,5 @@
-import { DELIMITED, FieldReader, FIXED32, FIXED64, VARINT } from '../../base/field-reader.ts';
+import { DELIMITED, FieldReader, VARINT } from '../../base/field-reader.ts';
+import { wireTypeOfScalar } from '../formats/pigweed/message-decoder.ts';
 import type { DeclaredField, FieldType } from './types.ts';
 
 export const GROUP = 3;
@@ -54,12 +55,6 @@ export function splitMessage(
     fields.push({ number, wireType, value, whole, isCut: end > bytes.length });
   }
   return { fields, rest: bytes.subarray(at) };
-}
-
-export function wireTypeOfScalar(name: string): number {
-  if (name === 'string' || name === 'bytes' || name === 'memory') return DELIMITED;
-  if (name === 'float' || name.endsWith('fixed32')) return FIXED32;
-  return name === 'double' || name.endsWith('fixed64') ? FIXED64 : VARINT;
 }
 
 export function wireTypeOf({ kind, name }: FieldType): number {

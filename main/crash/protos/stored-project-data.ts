@@ -11,7 +11,7 @@ import {
   describeProjectData,
   type Declarations,
 } from '../../../app/crash/project-data/project-data.ts';
-import { findStrays } from '../../../app/crash/project-data/strays.ts';
+import { findUnknownFields } from '../../../app/crash/project-data/unknown-fields.ts';
 import type { ProjectData } from '../../../app/crash/project-data/types.ts';
 import type { Trace } from '../../../app/crash/trace/events.ts';
 import { readTrace } from '../../../app/crash/trace/read-trace.ts';
@@ -52,9 +52,9 @@ export class StoredProjectData {
   fields(place: CorePlace): ProjectData & { chosen: string[] } {
     const { crashes } = this.triage;
     const core = crashes.coreAt(place);
-    const strays = findStrays(crashes.bytesOf(place.crashId))[place.core] ?? [];
+    const unknown = findUnknownFields(crashes.bytesOf(place.crashId))[place.core] ?? [];
     const declarations = this.declarations(this.projectAt(place));
-    return { ...describeProjectData(strays, core, declarations), chosen: declarations.chosen };
+    return { ...describeProjectData(unknown, core, declarations), chosen: declarations.chosen };
   }
 
   trace(place: CorePlace): Trace {

@@ -5,7 +5,7 @@ import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.t
 export const MAX_MESSAGE_DEPTH = 16;
 export const MAX_FIELDS = 2_000_000;
 const MAX_THREAD_RECORDS = 10_000;
-export const MAX_RELATED_SNAPSHOTS = 256;
+const MAX_RELATED_SNAPSHOTS = 256;
 /** Of each kind in the whole message. Two bytes make a record, and its report takes thousands. */
 const MAX_RECORDS: Partial<Record<string, number>> = {
   threads: MAX_THREAD_RECORDS,
@@ -24,14 +24,34 @@ export interface Damage {
   path: string;
 }
 
-const WIRE_TYPES: Partial<Record<Scalar, number>> = {
-  fixed32: FIXED32,
-  float: FIXED32,
-  double: FIXED64,
-  string: DELIMITED,
-  bytes: DELIMITED,
-  memory: DELIMITED,
-};
+/** Bytes of a message that its schema does not account for. */
+export interface Leftover {
+  /** The decoded message that they lie in, and the way down to it, such as `['threads[2]']`. */
+  message: object;
+  schema: MessageSchema;
+  path: string[];
+  /** One whole field, or all that follows the place where the message became unreadable. */
+  bytes: Uint8Array;
+  /** Whether the data ends before the message does. */
+  isCut: boolean;
+}
+
+export function wireTypeOfScalar(name: string): number {
+  if (name === 'string' || name === 'bytes' || name === 'memory') return DELIMITED;
+  if (name === 'float' || name.endsWith('fixed32')) return FIXED32;
+  return name === 'double' || name.endsWith('fixed64') ? FIXED64 : VARINT;
+}
+
+const expectedWireType = ([, type]: Field): number =>
+  typeof type === 'function' ? DELIMITED : wireTypeOfScalar(type);
+
+/** A repeated number may also come packed. */
+export const fitsField = (field: Field, wireType: number): boolean =>
+  wireType === expectedWireType(field) || (wireType === DELIMITED && field[2] !== undefined);
+
+/** A message that was read back from flash or RAM is often followed by the rest of its buffer. */
+export const isPadding = (bytes: Uint8Array): boolean =>
+  bytes.every((byte) => byte === bytes[0] && (byte === 0 || byte === 0xff));
 
 /**
  * Decodes a protobuf message and keeps all that is readable, where protobufjs's own decoders give
@@ -45,7 +65,10 @@ export class MessageDecoder {
   private readonly recordCounts = new Map<string, number>();
   private readonly path: string[] = [];
 
-  constructor(private readonly bytes: Uint8Array) {}
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly onLeftover?: (leftover: Leftover) => void,
+  ) {}
 
   decode(schema: MessageSchema): Fields {
     return this.readMessage(schema, 0, this.bytes.length, {});
@@ -57,6 +80,14 @@ export class MessageDecoder {
     const depth = path.length;
     const limit = Math.min(end, bytes.length);
     const reader = new FieldReader();
+    const leave = (from: number, to: number): void =>
+      this.onLeftover?.({
+        message: into,
+        schema,
+        path: path.slice(0, depth),
+        bytes: bytes.subarray(from, to),
+        isCut: end > limit,
+      });
     for (
       reader.open(bytes, start, limit);
       reader.at < limit && !reader.fault;
@@ -72,13 +103,17 @@ export class MessageDecoder {
       if (field) path.push(pathOf(field, into));
       const ranOut = reader.fault === 'cut' && (depth === 0 || (end > limit && reader.at <= end));
       if (!isWhole && !(ranOut && field && reader.at > limit && (reader.key & 7) === DELIMITED)) {
-        if (depth > 0 || !this.isPadding(offset)) this.note(ranOut ? 'cut' : 'malformed', offset);
+        if (depth === 0 && isPadding(bytes.subarray(offset))) break;
+        this.note(ranOut ? 'cut' : 'malformed', offset);
+        leave(offset, limit);
       } else if (!field) {
         if (!this.hasRoomFor('unknown', offset)) continue;
         const unknown = (into['unknown'] ??= []) as UnknownField[];
         unknown.push({ number: reader.key >>> 3, bytes: bytes.subarray(reader.start, reader.at) });
+        leave(offset, reader.at);
       } else if (!this.readField(field, reader, into)) {
         this.note('malformed', offset);
+        leave(offset, reader.at);
       }
     }
     if (end > limit) this.note('cut', limit);
@@ -88,9 +123,9 @@ export class MessageDecoder {
   /** Gives false if what is on the wire is not of the field's type. */
   private readField(field: Field, reader: FieldReader, into: Fields): boolean {
     const [name, type, repeated] = field;
-    const expected = typeof type === 'function' ? DELIMITED : (WIRE_TYPES[type] ?? VARINT);
+    const expected = expectedWireType(field);
     const wireType = reader.key & 7;
-    if (wireType !== expected && !(wireType === DELIMITED && repeated)) return false;
+    if (!fitsField(field, wireType)) return false;
     const { start, at: end } = reader;
     const isCut = end > this.bytes.length;
     if (typeof type === 'function') {
@@ -132,14 +167,6 @@ export class MessageDecoder {
     this.valueCount++;
     if (repeated) ((into[name] ??= []) as unknown[]).push(value);
     else into[name] = value;
-  }
-
-  /** A message read back from flash or RAM is often followed by the rest of its buffer. */
-  private isPadding(start: number): boolean {
-    const fill = this.bytes[start];
-    return (
-      (fill === 0 || fill === 0xff) && this.bytes.subarray(start).every((byte) => byte === fill)
-    );
   }
 
   private note(kind: Damage['kind'], offset: number): void {

@@ -25,11 +25,6 @@ export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
   return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
 }
 
-/** A snapshot and its related ones, depth first. */
-export function allCores(snapshot: Snapshot): Snapshot[] {
-  return [snapshot, ...(snapshot.relatedSnapshots ?? []).flatMap(allCores)];
-}
-
 /** False only if no file that begins with these bytes is a snapshot. */
 export function mayBeginSnapshot(head: Uint8Array): boolean {
   const reader = new FieldReader();
@@ -49,8 +44,9 @@ function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder
   );
   if (hasTellingField) return valueCount > 2 * malformed || isAtLimit(damage[0]);
   const records = [...(snapshot.logs ?? []), ...(snapshot.metrics ?? [])];
-  const hasStrayFields = snapshot.unknown !== undefined || records.some((record) => record.unknown);
-  return valueCount > damage.length && malformed === 0 && !hasStrayFields;
+  const hasUnknownFields =
+    snapshot.unknown !== undefined || records.some((record) => record.unknown);
+  return valueCount > damage.length && malformed === 0 && !hasUnknownFields;
 }
 
 function whatItIs(bytes: Uint8Array, damage: Damage[]): string {

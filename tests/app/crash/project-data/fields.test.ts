@@ -135,7 +135,7 @@ test('what does not fit its declaration is raw, at any depth, and the rest is de
   ]);
 });
 
-test("strays in Pigweed's own messages are shown, and so is the beginning of a cut field", () => {
+test("unknown fields in Pigweed's own messages are shown, and so is the beginning of a cut field", () => {
   const data = decode(
     'message In { uint32 a = 1; string b = 2; } message MySnapshot { In in = 8; }',
     delimited(16, integer(40, 2), integer(4, 6)),
