@@ -29,9 +29,11 @@ export function findOverflow(core: Core): Overflow | undefined {
     ...recursionIn(core, (thread && backtraces.threads.get(thread)) ?? backtraces.crash),
   });
 
+  // The clearest case: the stack pointer itself is past the limit.
   const past = faulting ? bytesPastLimit(faulting, faultSp) : null;
   if (past !== null) return describe(faulting, past);
 
+  // A guard region or a limit register stops the push that would overflow, so the pointer is still inside.
   const limit = faulting?.stackLimit;
   const room = limit === undefined || faultSp === undefined ? undefined : faultSp - limit;
   const isNearLimit = room !== undefined && room >= 0 && room <= PUSH_REACH_BYTES;

@@ -1,4 +1,6 @@
 // Follows a register back through the instructions before a fault, to the variable that it came from.
+// It goes back only while a single instruction leads to each, so the path is certain. At each step it
+// asks the debug information whether a variable is in the register, and else follows the operands.
 import { hex, type Address } from '../../base/address.ts';
 import { memoize } from '../../base/memoize.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';

@@ -118,7 +118,7 @@ function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean)
   };
 }
 
-/** After a return into the void, the link register is the last trace of where the code was. */
+/** After a return to a bad address, the link register is the last trace of where the code was. */
 function lastCaller(core: Core): SourceFrame | undefined {
   const lr = core.cpu?.link;
   const frames =

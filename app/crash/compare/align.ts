@@ -26,7 +26,7 @@ export function alignInOrder<Item>(
           : Math.max(sharedFrom(i + 1, j), sharedFrom(i, j + 1));
   }
 
-  // Where it makes no odds, an item that has no partner anywhere goes first, so that pairs come early.
+  // Where either choice is as good, an item that has no partner anywhere goes first, so that pairs come early.
   const [inA, inB] = [new Set(a), new Set(b)];
   const skipsLeft = (i: number, j: number): boolean => {
     const gain = sharedFrom(i + 1, j) - sharedFrom(i, j + 1);
@@ -45,7 +45,7 @@ export function alignInOrder<Item>(
   return pairs;
 }
 
-/** Between two pairs, sets what only the left has beside what only the right has. */
+/** Between two pairs, puts the unmatched items of the left beside those of the right. */
 export function closeGaps<Item>(pairs: Pair<Item>[]): Pair<Item>[] {
   const closed: Pair<Item>[] = [];
   let next = [0, 0];
@@ -84,7 +84,7 @@ export function changedWords(text: string, other: string): { text: string; isCha
   for (const [word, match] of alignInOrder(wordsOf(text), wordsOf(other), (one) => one)) {
     if (word === undefined) continue;
     const isChanged = word !== match;
-    // A space or a comma that two changes have between them is no likeness.
+    // A space or a comma between two changes is marked as changed too.
     if (
       isChanged &&
       runs.length > 1 &&

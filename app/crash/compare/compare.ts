@@ -73,7 +73,7 @@ const itemsOf = (facts: [string, string | null][]): Item[] =>
 const orderedRows = (lists: Both<(Item & { key: string })[]>): Row[] =>
   closeGaps(alignInOrder(...lists, ({ key }) => key)).map(rowOf);
 
-/** Frames pair up by function, so that one which moved to another line is a change and not a stranger. */
+/** Frames pair up by function, so that one which moved to another line shows as changed, not as new. */
 function frameItems(frames: Frame[]): (Item & { key: string })[] {
   return frames.map(({ function: name, file, line, address, inlined }, index) => ({
     name: '',

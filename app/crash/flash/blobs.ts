@@ -26,9 +26,9 @@ const MIN_UNPROVEN_BYTES = 32;
 interface Lead extends Wanted {
   blob: FlashBlob;
   isDeleted: boolean;
-  /** Its place is one of several, or may be another blob's. */
+  /** Its data could be at several offsets, or may belong to another blob. */
   isInDoubt?: boolean;
-  /** Its place has only room for it. */
+  /** Its offset was chosen only because there is enough room there. */
   lacksShape?: boolean;
 }
 
@@ -93,7 +93,7 @@ function isMisplaced(
   return lacksShape && isAlgorithmKnown && checksum === null;
 }
 
-/** Several blobs that all fail speak for another algorithm, rather than for damage. */
+/** If several blobs all fail their checksums, an unknown algorithm is likelier than damage. */
 function usesCrc32(store: KeyStore, leads: Lead[]): boolean {
   const own = leads.filter((lead) => lead.store === store && !lead.isDeleted);
   if (own.some(({ blob }) => blob.checksum === 'crc32')) return true;
@@ -135,7 +135,7 @@ export function findBlobs(
     map.claim({ offset, size: lead.size });
   }
 
-  // What is surest goes first, and keeps the others off its data.
+  // The most certain blob is placed first, so that no other can claim its data.
   const doubt = (lead: Lead): number => 2 * Number(!lead.isSurelyBlob) + Number(lead.isDeleted);
   const unplaced = (bySize: 1 | -1 = 1): Lead[] =>
     leads
@@ -148,7 +148,7 @@ export function findBlobs(
     map.claim({ offset: found.offset.value, size: lead.size });
   }
   for (const mayGuess of [false, true]) {
-    // A blob also fits data that is a little shorter, so the small go first, until it comes to guessing.
+    // A blob also fits data that is a little shorter, so small blobs are placed first. Guesses come last.
     const waiting = unplaced(mayGuess ? -1 : 1);
     const hasRivals = mayGuess && waiting.filter(({ isSurelyBlob }) => isSurelyBlob).length > 1;
     for (const lead of waiting) {

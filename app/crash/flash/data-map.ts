@@ -3,14 +3,14 @@ import { SMALLEST_SECTOR } from './find-magics.ts';
 import { endOf, type Span } from './model.ts';
 
 const MAX_EDGES = 100_000;
-/** Fewer erased bytes than this come about by chance. */
+/** A shorter run of erased bytes may just be data. */
 const TELLING_BYTES = 4;
 
 /** Where written data begins and ends, and which of it is accounted for. */
 export class DataMap {
   /** Possible sector starts that hold data and follow erased flash. */
   readonly starts: number[] = [];
-  /** Where data gives way to erased flash. */
+  /** The offsets at which data ends and erased flash begins. */
   readonly ends: number[] = [];
   private readonly claimed: Uint8Array;
 

@@ -24,7 +24,7 @@ const MAX_CHECKED_BYTES = 16 << 20;
 const MAX_NEIGHBOUR_DISTANCE = 256 << 10;
 /** No flash has smaller sectors. */
 export const SMALLEST_SECTOR = 64;
-/** More writes than flash survives. */
+/** A higher transaction id would take more writes than flash survives. */
 const IMPLAUSIBLE_TRANSACTION = 2 ** 28;
 
 /** Alignments are small or powers of two, which rules out most bytes at once. */
@@ -94,7 +94,7 @@ function standsAlone(image: Uint8Array, at: number, origin: number): boolean {
 function isProven(image: Uint8Array, { samples, textKeys }: Candidate, origin: number): boolean {
   const checks = samples.map((at) => checkAt(image, at));
   if (checks.includes('crc32')) return true;
-  // One in 65,536 of anything has a CRC-16 that fits.
+  // Random bytes match a CRC-16 once in 65,536 tries.
   const fitting = samples.filter(
     (at, i) => checks[i] === 'crc16-ccitt' && storedChecksumAt(image, at) <= 0xffff,
   );
@@ -200,7 +200,8 @@ function findFrom(image: Uint8Array, origin: number, end: number, onlyText = fal
 export function findMagics(image: Uint8Array, { offset, size }: Span): FoundMagic[] {
   const found = findFrom(image, offset, offset + size);
   if (found.length > 0) return found;
-  // A dump with a header of its own shifts every entry. So many tries need text keys and a checksum.
+  // A dump with a header of its own shifts every entry. Trying every shift finds chance matches, so
+  // these entries must have text keys and a checksum.
   for (let shift = 4; shift < HEADER_BYTES; shift += 4) {
     const shifted = findFrom(image, offset + shift, offset + size, true).filter(
       (one) => one.isProven,

@@ -43,7 +43,7 @@ class Evidence {
     });
   }
 
-  /** How much speaks against this grid. */
+  /** How much evidence there is against these sector boundaries. */
   objections({ size, phase }: Grid): number {
     const { image, erased, entries } = this;
     let count = this.starts.filter((start) => (start - phase) % size !== 0).length;

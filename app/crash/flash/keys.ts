@@ -99,7 +99,7 @@ class Histories {
   }
 }
 
-/** Position means nothing, since garbage collection moves entries: the highest transaction id wins. */
+/** An entry's offset says nothing of its age, since garbage collection moves entries: the highest transaction id wins. */
 export function collectKeys(
   table: EntryTable,
   intact: Uint32Array,

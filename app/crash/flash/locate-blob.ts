@@ -9,7 +9,7 @@ import { RangeCrc } from './range-crc.ts';
 
 /** Bounds the search over all blobs of an image. */
 export const MAX_TRIES = 20_000_000;
-/** A checksum costs as much as this many looks at a place. */
+/** In the search's budget, one checksum costs as much as checking this many offsets. */
 const TRIES_PER_CHECKSUM = 16;
 const FINE_SECTOR = 256;
 /** Among more places than this, a CRC-16 fits one by chance too often. */
@@ -203,7 +203,7 @@ export class BlobLocator {
     const offsets: number[] = [];
     let blanks = 0;
     for (let at = store.offset % step; at < map.image.length && !this.isExhausted; at += step) {
-      // Erased places are all alike, so one stands for the rest.
+      // All erased ranges have the same checksum, so only one is tried.
       const isBlank = (): boolean =>
         map.isErased(at, at + 16) && map.isErased(at + size - 16, at + size);
       if (this.isPossible(at, size) && !(isBlank() && ++blanks > 1)) offsets.push(at);
@@ -217,7 +217,7 @@ export class BlobLocator {
     const merit = (offset: number): number =>
       4 * Number(map.isFree({ offset, size })) +
       2 * Number(isOnGrid(store, offset)) +
-      // An end within a sector is telling, since other data seldom has just that size.
+      // Data that ends at the right place within a sector is good evidence, since other data seldom has just that size.
       Number(size % FINE_SECTOR === 0 ? map.followsEdge(offset) : this.endsAtEdge(offset, size));
     const distance = (offset: number): number =>
       offset < store.offset ? map.image.length + store.offset - offset : offset - endOf(store);

@@ -1,13 +1,13 @@
 // What a scan of a flash image finds. Offsets count bytes from the start of the image.
 import type { EntryId, EntryTable } from './entry-table.ts';
 
-/** `unknown` is an algorithm that Snout does not have: entries are then taken on their looks. */
+/** `unknown` is an algorithm that Snout does not have: entries are then accepted if their layout is valid. */
 export const CHECKSUM_NAMES = ['crc16-ccitt', 'crc32', 'none', 'unknown'] as const;
 export type ChecksumName = (typeof CHECKSUM_NAMES)[number];
 
 export type Certainty = 'given' | 'sure' | 'likely' | 'guess';
 
-/** A fact that the image does not state, with how it was come by. */
+/** A fact that the image does not state, and how it was found. */
 export interface Inferred<Value> {
   value: Value;
   certainty: Certainty;

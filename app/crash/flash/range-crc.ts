@@ -28,7 +28,7 @@ export class RangeCrc {
   }
 
   of(start: number, size: number): number {
-    // The prefixes cost a reading of the image, which a few small blobs never come to.
+    // Computing the prefixes reads the whole image, which is not worth it for a few small blobs.
     if (size <= BLOCK_BYTES || (this.bytesRead += size) < this.image.length / 4)
       return this.crc.of(this.image, start, start + size);
     return this.join(this.prefix(start), this.prefix(start + size), size);

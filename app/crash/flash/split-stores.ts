@@ -1,5 +1,5 @@
 // Which entries make one store. Nothing marks a store's bounds, and a magic proves little: one store
-// may accept several, and two stores may share one. So entries are first parted wherever a border
+// may accept several, and two stores may share one. So entries are first split wherever a border
 // could be, and neighbours are then joined if their keys or transaction ids say so.
 import { hasTextKey } from './entry-layout.ts';
 import type { EntryId, EntryTable } from './entry-table.ts';
@@ -7,7 +7,7 @@ import { isFilled } from './erased.ts';
 import { TransactionIndex } from './transaction-index.ts';
 
 const USUAL_SECTOR = 4096;
-/** This many sectors of other data may be ruined ones; more part two stores. */
+/** Up to this many sectors of other data may be damaged sectors. More separate two stores. */
 const MAX_RUINED_SECTORS = 2;
 const MAX_SECTORS_BETWEEN_FORMATS = 64;
 const MAX_MOVED_RUNS = 64;
@@ -143,7 +143,8 @@ function areOneStore(image: Uint8Array, erased: number, left: Cluster, right: Cl
   );
 }
 
-/** A contradiction may show only some sectors into the second store. Those go where their keys are. */
+/** A contradiction may show only some sectors into the second store. Those sectors
+ * join the store that has their keys. */
 function mendBorder(left: Cluster, right: Cluster): [Cluster, Cluster] {
   const { runs, table } = left;
   const firstRunOf = new Map<number, number>();

@@ -110,7 +110,7 @@ function findUnreadable(
   return spans;
 }
 
-/** @param room What the neighbouring stores leave. */
+/** @param room The range between the neighbouring stores. */
 function buildStore(inputs: StoreInputs, whole: Uint32Array, room: Span): KeyStore {
   const { table, erased, settings, range } = inputs;
   const { image, offsets } = table;

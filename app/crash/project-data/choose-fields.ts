@@ -1,4 +1,4 @@
-// Says which declaration each stray field is read with. A project may write several overlays into
+// Says which declaration each unknown field is read with. A project may write several overlays into
 // one snapshot, so the choice is made for each field number.
 import { groupBy } from '../../base/group.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';

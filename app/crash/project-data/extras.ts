@@ -18,7 +18,7 @@ export interface CoreExtras {
   trace: (Trace & { ticksPerSecond: number | null }) | null;
 }
 
-/** By the bytes of its name, which stay the same when its tokens arrive. */
+/** Identifies a project by the raw bytes of its name, which do not change when tokens are added. */
 export const projectKey = ({ build }: CapturedCore): string =>
   toHex(build.project ?? new Uint8Array());
 

@@ -81,7 +81,7 @@ function canOverlay(host: Host, message: MessageType, isLenient: boolean): boole
   );
 }
 
-/** The last telling word decides: a SnapshotThread is a thread. */
+/** The last word of the name that is recognised decides: a SnapshotThread is a thread. */
 function hostsByName({ name }: MessageType): Host[] {
   const words = name
     .split('.')

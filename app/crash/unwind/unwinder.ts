@@ -73,7 +73,7 @@ interface Step {
   /** Set where an exception returns to thread mode. */
   stack?: StackBounds;
   changesStack?: boolean;
-  /** Whether another rule might do better. */
+  /** Whether the step failed a check, so that another rule might do better. */
   isDoubtful?: boolean;
 }
 

@@ -1,4 +1,8 @@
 // Works out a function's frame from its instructions, for where tables are missing or inexact.
+//
+// The instructions are run on symbolic values (see frame-state.ts), following branches. There are two
+// directions. From the function's entry to the pc, pushes show what has been saved so far. From the pc
+// to a return, pops show what is still to be restored, which also works without a symbol for the entry.
 import type { Address } from '../../base/address.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Instruction } from '../processors/instruction.ts';

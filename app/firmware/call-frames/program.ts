@@ -139,6 +139,7 @@ export class Program {
     const surely = (rule: UnwindRule): UnwindRule =>
       table && !this.contradicts(rule, table) ? table : rule;
     if (exit?.way === 'return') return surely(exit.rule);
+    // Without a plain way to a return, the instructions overrule the table only in a tail call or an epilogue.
     const { rule: entered, place } = this.fromEntry(address) ?? {};
     if (exit?.way === 'indirect-jump' && place === 'case') return surely(exit.rule);
     if (entered && place === 'epilogue') return surely(entered);
