@@ -33,8 +33,8 @@ export default function devicesService(context: ServiceContext): Handlers<'devic
     act: ({ id, action }) => ACTIONS[action](bench.device(id), bench),
     setSignals: ({ id, signals }) => bench.setSignals(bench.device(id), signals),
     sendText: ({ id, text }) => bench.device(id).sendText(text),
-    threads: ({ id }) => bench.device(id).requests.threads(),
-    metrics: ({ id }) => bench.device(id).requests.metrics(),
+    threads: ({ id }) => bench.device(id).requests.threads(context.triage().library.tokens()),
+    metrics: ({ id }) => bench.device(id).requests.metrics(context.triage().library.tokens()),
     files: ({ id }) => clientOf(id).files(),
     pull: async ({ id, remote, local }) => {
       const [device, path] = [bench.device(id), newFilePath(local)];

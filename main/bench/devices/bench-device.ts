@@ -53,7 +53,7 @@ export class BenchDevice {
     triage: Triage,
     private readonly listener: BenchListener,
   ) {
-    this.requests = new DeviceRequests(live, () => triage.library.tokens());
+    this.requests = new DeviceRequests(live);
     this.crashes = new CrashWatch(
       async () => {
         const fetched = await this.requests.fetchCrashes(triage);

@@ -29,18 +29,14 @@ export interface FetchedCrash {
 
 /** What a user can ask of a connected device, from the window or from the command line. */
 export class DeviceRequests {
-  /** @param tokens Gives the tokens as they are when an answer comes. */
-  constructor(
-    private readonly live: Pick<LiveDevice, 'client' | 'state'>,
-    private readonly tokens: () => TokenSource,
-  ) {}
+  constructor(private readonly live: Pick<LiveDevice, 'client' | 'state'>) {}
 
-  async threads(options?: RequestOptions): Promise<StackUsage[]> {
-    return describeStacks(await this.live.client.threads(undefined, options), this.tokens());
+  async threads(tokens: TokenSource, options?: RequestOptions): Promise<StackUsage[]> {
+    return describeStacks(await this.live.client.threads(undefined, options), tokens);
   }
 
-  async metrics(options?: RequestOptions): Promise<MetricReport[]> {
-    return nameMetrics(await this.live.client.metrics(options), this.tokens());
+  async metrics(tokens: TokenSource, options?: RequestOptions): Promise<MetricReport[]> {
+    return nameMetrics(await this.live.client.metrics(options), tokens);
   }
 
   async pull(remote: RemoteFile, options: DeviceRequestOptions): Promise<Uint8Array> {

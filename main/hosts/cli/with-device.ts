@@ -49,12 +49,9 @@ export async function withDevice<T>(
 }
 
 /** As `withDevice`, for the requests that the window makes too. */
-export async function withRequests<T>(
+export function withRequests<T>(
   options: DeviceCommandOptions,
   work: (requests: DeviceRequests, request: DeviceRequestOptions) => Promise<T>,
 ): Promise<T> {
-  const tokens = await tokensOf(options);
-  return withDevice(options, (device, request) =>
-    work(new DeviceRequests(device, () => tokens), request),
-  );
+  return withDevice(options, (device, request) => work(new DeviceRequests(device), request));
 }

@@ -111,6 +111,12 @@ test('logs --library takes up tokens that are imported while it runs', async () 
   }, 20_000);
 });
 
+test('a device request that decodes nothing does not open its token sources', () => {
+  const flags = ['--simulator', '--library', '--token-databases', 'absent.csv'];
+  expect(snout(['device', 'crashes', ...flags]).status).toBe(0);
+  expect(snout(['device', 'metrics', ...flags]).status).toBe(2);
+});
+
 test('neither command creates a store, or changes one of an older release', (context) => {
   needPrograms(context, 'tar');
   const home = scratch();

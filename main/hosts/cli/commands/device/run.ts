@@ -3,7 +3,7 @@ import { alignColumns } from '../../../../../app/base/text.ts';
 import type { StackUsage } from '../../../../../app/bench/wire/reports.ts';
 import { RESTART_SIGNS } from '../../../../../app/bench/wire/restart-signs.ts';
 import { listPorts } from '../../../../bench/devices/ports.ts';
-import { describePorts } from '../../connection.ts';
+import { describePorts, tokensOf } from '../../connection.ts';
 import { printJson, printLines, tell } from '../../output.ts';
 import { withDevice, withRequests } from '../../with-device.ts';
 import type { DeviceCommandOptions } from './declare.ts';
@@ -55,8 +55,9 @@ export async function threads(
   name: string | undefined,
   options: DeviceCommandOptions,
 ): Promise<void> {
+  const tokens = await tokensOf(options);
   // All are asked for, because the device may know a name only as a token.
-  const all = await withRequests(options, (device, request) => device.threads(request));
+  const all = await withRequests(options, (device, request) => device.threads(tokens, request));
   const stacks = all.filter((stack) => name === undefined || stack.name === name);
   if (stacks.length === 0 && name !== undefined)
     throw new SnoutError('ABORTED', `The device has no thread named ${name}.`);
@@ -70,7 +71,8 @@ export async function threads(
 }
 
 export async function metrics(options: DeviceCommandOptions): Promise<void> {
-  const found = await withRequests(options, (device, request) => device.metrics(request));
+  const tokens = await tokensOf(options);
+  const found = await withRequests(options, (device, request) => device.metrics(tokens, request));
   if (options.json) printJson(found);
   else if (found.length === 0) tell('The device has no metrics.');
   else
