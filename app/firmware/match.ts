@@ -7,7 +7,7 @@ const MIN_SHARED_DIGITS = 16;
 const DETAIL_RANK: Record<Detail, number> = { lines: 2, functions: 1, stripped: 0 };
 
 /** A build that is known by its id, and is loaded only if a snapshot needs it. */
-export interface Candidate {
+export interface BuildCandidate {
   /** Its id in a store's library. */
   id?: number;
   name: string;
@@ -22,21 +22,21 @@ export interface Candidate {
 export interface DeviceRule {
   /** A device name, in which `*` stands for any text. */
   pattern: string;
-  candidate: Candidate;
+  candidate: BuildCandidate;
 }
 
-export interface Catalogue {
+export interface BuildSources {
   /** Taken when their build id matches. */
-  builds: Candidate[];
+  builds: BuildCandidate[];
   /** Tried in order when no build id matches. */
   rules: DeviceRule[];
   /** Named for this very snapshot, so taken even when no id can confirm them. */
-  offered: Candidate[];
+  offered: BuildCandidate[];
   /** Takes an offered build although its id is another. */
   force?: boolean;
 }
 
-export interface Identity {
+export interface CrashIdentity {
   buildId: string | null;
   device: string | null;
   family: CpuFamily | null;
@@ -44,13 +44,13 @@ export interface Identity {
 
 export interface FirmwareMatch {
   status: 'matched' | 'mismatched' | 'unverified' | 'missing';
-  candidate: Candidate | null;
+  candidate: BuildCandidate | null;
   /** Whether the candidate's symbols are used. */
   used: boolean;
   text: string;
 }
 
-export function candidateFor(firmware: Firmware): Candidate {
+export function candidateFor(firmware: Firmware): BuildCandidate {
   return {
     name: firmware.name,
     buildId: firmware.elf.buildId(),
@@ -79,19 +79,22 @@ export function matchesPattern(pattern: string, device: string): boolean {
 }
 
 /** Of several files of one build, the one that says most. */
-export function findBuild(catalogue: Catalogue, buildId: string | null): Candidate | undefined {
-  return [...catalogue.offered, ...catalogue.builds]
+export function findBuild(
+  sources: BuildSources,
+  buildId: string | null,
+): BuildCandidate | undefined {
+  return [...sources.offered, ...sources.builds]
     .filter((candidate) => isSameBuild(candidate.buildId, buildId))
     .sort((a, b) => DETAIL_RANK[b.detail()] - DETAIL_RANK[a.detail()])[0];
 }
 
 /** `otherCores` holds the build ids of the snapshots that came in the same file. */
 export function matchFirmware(
-  catalogue: Catalogue,
-  core: Identity,
+  sources: BuildSources,
+  core: CrashIdentity,
   otherCores: (string | null)[],
 ): FirmwareMatch {
-  const matched = findBuild(catalogue, core.buildId);
+  const matched = findBuild(sources, core.buildId);
   if (matched) {
     return {
       status: 'matched',
@@ -101,11 +104,11 @@ export function matchFirmware(
     };
   }
 
-  const rule = catalogue.rules.find(({ pattern }) => matchesPattern(pattern, core.device ?? ''));
+  const rule = sources.rules.find(({ pattern }) => matchesPattern(pattern, core.device ?? ''));
   if (rule)
     return unconfirmed(rule.candidate, core, true, `The rule for "${rule.pattern}" chose it.`);
 
-  const free = catalogue.offered.filter(
+  const free = sources.offered.filter(
     ({ buildId }) => !otherCores.some((id) => isSameBuild(id, buildId)),
   );
   const possible = free.filter((candidate) => !contradicts(candidate, core));
@@ -114,7 +117,7 @@ export function matchFirmware(
     return unconfirmed(
       only,
       core,
-      possible.length === 1 || (catalogue.force === true && free.length === 1),
+      possible.length === 1 || (sources.force === true && free.length === 1),
       '',
     );
   }
@@ -126,17 +129,17 @@ export function matchFirmware(
   return { status: 'missing', candidate: null, used: false, text };
 }
 
-function isOtherProcessor(candidate: Candidate, core: Identity): boolean {
+function isOtherProcessor(candidate: BuildCandidate, core: CrashIdentity): boolean {
   return core.family !== null && candidate.family !== core.family;
 }
 
-function contradicts(candidate: Candidate, core: Identity): boolean {
+function contradicts(candidate: BuildCandidate, core: CrashIdentity): boolean {
   return (candidate.buildId !== null && core.buildId !== null) || isOtherProcessor(candidate, core);
 }
 
 function unconfirmed(
-  candidate: Candidate,
-  core: Identity,
+  candidate: BuildCandidate,
+  core: CrashIdentity,
   wanted: boolean,
   chosen: string,
 ): FirmwareMatch {

@@ -1,6 +1,6 @@
 // Every build of a project is called firmware.elf, so a name alone seldom says which file is meant.
 
-export interface Named {
+export interface NamedFile {
   id: number;
   name: string;
   /** The path that it was imported from. */
@@ -11,7 +11,7 @@ export interface Named {
 
 const BUILD_ID_DIGITS = 8;
 
-const foldersOf = ({ source }: Named): string[] =>
+const foldersOf = ({ source }: NamedFile): string[] =>
   source.split(/[/\\]/).slice(0, -1).filter(Boolean);
 
 function countsOf(texts: string[]): Map<string, number> {
@@ -46,7 +46,7 @@ function minuteOf(iso: string): string {
   return local.toISOString().slice(0, 16).replace('T', ' ');
 }
 
-function labelNamesakes(files: Named[]): string[] {
+function labelNamesakes(files: NamedFile[]): string[] {
   const folders = differingFolders(files.map(foldersOf));
   const inFolder = countsOf(folders);
   const hints = files.map(({ buildId, importedAt }, index) =>
@@ -68,7 +68,7 @@ function labelNamesakes(files: Named[]): string[] {
 }
 
 /** Gives each file a `label`: its name, and if others have that name too, what tells it from them. */
-export function labelled<File extends Named>(files: File[]): (File & { label: string })[] {
+export function labelled<File extends NamedFile>(files: File[]): (File & { label: string })[] {
   const byName = new Map<string, File[]>();
   for (const { name } of files) byName.set(name, []);
   for (const file of files) byName.get(file.name)!.push(file);

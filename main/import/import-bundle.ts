@@ -116,7 +116,7 @@ export async function importBundle(
   for await (const batch of reader.readCrashes()) {
     if (!(await host.pause('Importing crashes', done, total))) return;
     done += batch.length;
-    const { revision, knowledge } = host.library.knowledge();
+    const { revision, catalog } = host.library.catalog();
     const crashes: (NewCrash & { sha256: string; seen: string })[] = [];
     for (const one of batch) {
       const name = `${source}/${baseName(one.entry)}`;
@@ -125,7 +125,7 @@ export async function importBundle(
           ...one,
           bytes,
           source: name,
-          summary: naming(name, () => summariseSnapshot(bytes, knowledge)),
+          summary: naming(name, () => summariseSnapshot(bytes, catalog)),
         }),
       );
     }

@@ -219,7 +219,7 @@ export class Importer {
 
   /** Stores snapshots from index `first` on in one transaction, and gives the index after them. */
   private addBatch(inputs: Input[], first: number): number {
-    const { revision, knowledge } = this.into.library.knowledge();
+    const { revision, catalog } = this.into.library.catalog();
     const batch: NewCrash[] = [];
     let next = first;
     for (
@@ -231,7 +231,7 @@ export class Importer {
       this.attempt(input, () => {
         const bytes = readBytesSync(input.path);
         size += bytes.length;
-        const found = crashesInFile(bytes, input.source, knowledge);
+        const found = crashesInFile(bytes, input.source, catalog);
         if (typeof found === 'string') return this.addCapture(input, found);
         if (found.isFlashImage) this.result.flashImages.push(input.path);
         for (const crash of found.crashes) batch.push(crash);

@@ -1,6 +1,6 @@
 import { naming } from '../../app/base/error.ts';
 import { analyseSnapshot as analyse } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import type { CrashReport } from '../../app/crash/analysis/report.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
@@ -39,7 +39,7 @@ export function analyseSnapshot(snapshot: Uint8Array, options: AnalysisOptions =
   for (const { entries } of databases) tokens.merge(entries);
   const report = analyse(
     snapshot,
-    new Knowledge(
+    new FirmwareCatalog(
       { offered: builds.map(candidateFor), builds: [], rules: [] },
       tokens,
       contextLayout,

@@ -12,10 +12,10 @@ const BATCH = 5000;
 /** The corpus's crashes as a fleet would send them: a few bugs often, and many seldom. */
 async function fill(triage) {
   await importFiles(triage, [fixture('crashes/elf')]);
-  const { revision, knowledge } = triage.library.knowledge();
+  const { revision, catalog } = triage.library.catalog();
   const cases = corpusCases().map(({ bytes }) => ({
     bytes,
-    summary: summariseSnapshot(bytes, knowledge),
+    summary: summariseSnapshot(bytes, catalog),
   }));
   const crash = (index) => {
     const bug = Math.floor(BUGS * ((index * 0.618034) % 1) ** 4);

@@ -1,7 +1,7 @@
 // Crashes real firmware in QEMU, and gives a snapshot of it with the frames that GDB saw.
 import { spawnSync } from 'node:child_process';
 import { analyseSnapshot } from '../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
@@ -69,13 +69,10 @@ export const openFirmware = (bytes) =>
 export function analyserFor(elf, contextLayout = undefined) {
   const bytes = typeof elf === 'string' ? readBytes(elf) : elf;
   const offered = bytes ? [candidateFor(openFirmware(bytes))] : [];
-  const catalogue = { builds: [], rules: [], offered };
-  const knowledge = new Knowledge(catalogue, new TokenDatabase(), contextLayout);
+  const sources = { builds: [], rules: [], offered };
+  const catalog = new FirmwareCatalog(sources, new TokenDatabase(), contextLayout);
   return (snapshot) =>
-    analyseSnapshot(
-      snapshot instanceof Uint8Array ? snapshot : encodeSnapshot(snapshot),
-      knowledge,
-    );
+    analyseSnapshot(snapshot instanceof Uint8Array ? snapshot : encodeSnapshot(snapshot), catalog);
 }
 
 /** Frames as lines of text, which compare well. GDB gives some C++ names with their parameters. */

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { openSnapshot } from '../../app/crash/analysis/steps.ts';
-import { Knowledge } from '../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { openFirmware } from '../firmware/capture.ts';
@@ -14,8 +14,8 @@ export function coresOf(bytes, elfs) {
   for (const elf of elfs)
     if (!candidates.has(elf)) candidates.set(elf, candidateFor(openFirmware(readBytes(elf))));
   const offered = elfs.map((elf) => candidates.get(elf));
-  const catalogue = { builds: offered, rules: [], offered };
-  const opened = openSnapshot(bytes, new Knowledge(catalogue, new TokenDatabase()));
+  const sources = { builds: offered, rules: [], offered };
+  const opened = openSnapshot(bytes, new FirmwareCatalog(sources, new TokenDatabase()));
   return opened.cores.map(opened.coreOf);
 }
 

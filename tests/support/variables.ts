@@ -1,5 +1,5 @@
 import { openSnapshot } from '../../app/crash/analysis/steps.ts';
-import { Knowledge } from '../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import { candidateFor } from '../../app/firmware/match.ts';
 import { TokenDatabase } from '../../app/firmware/tokens/database.ts';
 import { machineFrameAt } from '../../app/crash/variables/frame-place.ts';
@@ -13,10 +13,10 @@ import { altered, corpusCase, encodeSnapshot } from './snapshots.ts';
 /** Gives the function that analyses snapshots, as objects or bytes, with this ELF or path. */
 export function coresFor(elf) {
   const offered = [candidateFor(openFirmware(typeof elf === 'string' ? readBytes(elf) : elf))];
-  const knowledge = new Knowledge({ builds: [], rules: [], offered }, new TokenDatabase());
+  const catalog = new FirmwareCatalog({ builds: [], rules: [], offered }, new TokenDatabase());
   return (snapshot) => {
     const bytes = snapshot instanceof Uint8Array ? snapshot : encodeSnapshot(snapshot);
-    const opened = openSnapshot(bytes, knowledge);
+    const opened = openSnapshot(bytes, catalog);
     return opened.coreOf(opened.cores[0]);
   };
 }

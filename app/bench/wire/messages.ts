@@ -1,11 +1,15 @@
 import protobuf from 'protobufjs/minimal.js';
 import { MessageDecoder } from '../../crash/formats/pigweed/message-decoder.ts';
-import type { FieldType, Message, MessageSchema } from '../../crash/formats/pigweed/schema.ts';
+import type {
+  SchemaFieldType,
+  Message,
+  MessageSchema,
+} from '../../crash/formats/pigweed/schema.ts';
 
 function writeValue(
   writer: protobuf.Writer,
   number: number,
-  type: FieldType,
+  type: SchemaFieldType,
   value: unknown,
 ): void {
   const key = (wireType: number): protobuf.Writer => writer.uint32(number * 8 + wireType);

@@ -1,11 +1,11 @@
 // Puts the results of steps.ts into a report.
 import { hex, type Address } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
-import type { Knowledge } from '../../firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { Core } from '../core/core.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
-import type { Trace } from '../unwind/backtraces.ts';
+import type { ThreadBacktrace } from '../unwind/backtraces.ts';
 import { findBadPointer } from './bad-pointer.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
@@ -23,8 +23,8 @@ const addressText = (address: Address | undefined | null): string | null =>
   address === undefined || address === null ? null : hex(address, 8);
 
 /** The whole report of a serialized snapshot and its related ones. */
-export function analyseSnapshot(bytes: Uint8Array, knowledge: Knowledge): CrashReport {
-  return reportOn(openSnapshot(bytes, knowledge));
+export function analyseSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): CrashReport {
+  return reportOn(openSnapshot(bytes, catalog));
 }
 
 export function reportOn(opened: OpenedSnapshot): CrashReport {
@@ -106,7 +106,7 @@ function pointToFault(related: CrashReport[]): string[] {
   return [`${failed.device ?? 'A related core'} failed: ${failed.diagnosis.summary}`];
 }
 
-function describeFrames(core: Core, { frames }: Trace): Frame[] {
+function describeFrames(core: Core, { frames }: ThreadBacktrace): Frame[] {
   const sp = core.program?.processor.sp ?? -1;
   return frames.flatMap((frame) =>
     core.symbolize([frame]).map(({ function: name, file, line, inlined }) => ({
@@ -121,7 +121,7 @@ function describeFrames(core: Core, { frames }: Trace): Frame[] {
   );
 }
 
-function describeGuesses(core: Core, { guesses }: Trace): ScanGuess[] {
+function describeGuesses(core: Core, { guesses }: ThreadBacktrace): ScanGuess[] {
   return guesses.map(({ pc, slot }) => {
     const { function: name, file, line } = core.symbolize([{ pc, isCaller: true }])[0]!;
     return { function: name, file, line, address: hex(pc, 8), stackAddress: addressText(slot) };

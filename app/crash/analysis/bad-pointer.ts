@@ -5,7 +5,7 @@ import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { pointeeAt } from '../variables/places.ts';
 import type { Core } from '../core/core.ts';
-import { RegisterHistory, type Origin } from './register-history.ts';
+import { RegisterHistory, type RegisterOrigin } from './register-history.ts';
 import type { Diagnosis, DiagnosisKind } from './report.ts';
 
 const ACCESSES: DiagnosisKind[] = [
@@ -33,7 +33,11 @@ export function findBadPointer(core: Core, kind: DiagnosisKind): BadPointer | un
 const valueText = (value: number | undefined): string | null =>
   value === undefined ? null : hex(value, 8);
 
-function holding(name: string, value: number | undefined, origin: Origin | undefined): string {
+function holding(
+  name: string,
+  value: number | undefined,
+  origin: RegisterOrigin | undefined,
+): string {
   if (value === undefined)
     return `${name} was not captured${origin ? `, but ${origin.phrase}` : ''}`;
   return `${name} holds ${hex(value, 8)}${origin ? `, which ${origin.phrase}` : ''}`;

@@ -1,6 +1,6 @@
 // Chooses a core's firmware, and decodes what needs it: text, registers and memory.
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
-import type { Knowledge } from '../../firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { findBuild, matchFirmware } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
@@ -23,12 +23,12 @@ const NOWHERE: SourceFrame = {
 /** `buildIds` are those of all cores in the file. An ELF that one of them names is not offered to another. */
 export function matchCore(
   captured: CapturedCore,
-  catalog: Knowledge,
+  catalog: FirmwareCatalog,
   buildIds: (string | null)[],
 ): MatchedCore {
   const { id: buildId, family: declared } = captured.build;
   // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
-  let decoder = catalog.decoderFor(findBuild(catalog.catalogue, buildId)?.load() ?? null);
+  let decoder = catalog.decoderFor(findBuild(catalog.sources, buildId)?.load() ?? null);
   let hasUnknownTokens = false;
   const decode = (bytes: DeviceText | undefined): ReturnType<Detokenizer['field']> | undefined => {
     const decoded = bytes?.length ? decoder.detokenizer.field(bytes) : undefined;
@@ -38,7 +38,7 @@ export function matchCore(
   const text = (bytes: DeviceText | undefined): string | null => decode(bytes)?.text ?? null;
 
   const identity = { buildId, device: text(captured.device), family: declared };
-  const match = matchFirmware(catalog.catalogue, identity, buildIds);
+  const match = matchFirmware(catalog.sources, identity, buildIds);
   const firmware = match.used ? match.candidate!.load() : null;
   const program = firmware?.program() ?? null;
   decoder = catalog.decoderFor(firmware);

@@ -2,7 +2,7 @@ import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { Core } from '../core/core.ts';
 import type { CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, stackDepth } from '../model/threads.ts';
-import type { Trace } from '../unwind/backtraces.ts';
+import type { ThreadBacktrace } from '../unwind/backtraces.ts';
 import { findRecursion } from './culprit.ts';
 
 /** How near the stack pointer an access must be, and that to the limit, to count as a push. */
@@ -67,7 +67,7 @@ export function findOverflow(core: Core): Overflow | undefined {
   return describe(thread, thread ? bytesPastLimit(thread, thread.stackPointer) : null);
 }
 
-function recursionIn(core: Core, { frames, guesses, end }: Trace): Recursion {
+function recursionIn(core: Core, { frames, guesses, end }: ThreadBacktrace): Recursion {
   const walked = findRecursion(core.symbolize(frames), 2);
   if (walked.length > 0 || end.reason === 'entry')
     return { recursion: walked, isRecursionSure: true };

@@ -12,7 +12,7 @@ import { memberAt, placesOf, pointeeAt, type VariablePlace } from '../variables/
 
 const MAX_STEPS_BACK = 24;
 
-export interface Origin {
+export interface RegisterOrigin {
   /** Such as `is the variable p`. */
   phrase: string;
   /** C text for the value, or for what it was computed from. */
@@ -93,11 +93,11 @@ export class RegisterHistory {
     return place === undefined ? undefined : this.core.memory.word(place);
   }
 
-  originOf(register: number): Origin | undefined {
+  originOf(register: number): RegisterOrigin | undefined {
     return this.trace(register, 0) ?? this.byValue(register);
   }
 
-  private trace(register: number, step: number): Origin | undefined {
+  private trace(register: number, step: number): RegisterOrigin | undefined {
     const { zero, result, sp } = this.program.processor;
     if (register === sp || register === zero) return undefined;
     const definition = this.definitionOf(register, step);
@@ -124,7 +124,7 @@ export class RegisterHistory {
   }
 
   // Sums have two operands, so without these a chain of them takes exponential time.
-  private readonly traceOnce = memoize((key: number): Origin | undefined =>
+  private readonly traceOnce = memoize((key: number): RegisterOrigin | undefined =>
     this.trace(key & 0xff, key >> 8),
   );
   private readonly valueOnce = memoize(
@@ -141,7 +141,7 @@ export class RegisterHistory {
     return undefined;
   }
 
-  private variableIn(register: number, step: number): Origin | undefined {
+  private variableIn(register: number, step: number): RegisterOrigin | undefined {
     const holders = this.placesAt(step).flatMap((place) =>
       place.homes.flatMap((home) =>
         'register' in home && home.register === register ? [{ place, home }] : [],
@@ -172,7 +172,7 @@ export class RegisterHistory {
     return isWord && !isLiteral ? access : undefined;
   }
 
-  private loaded(step: number): Origin | undefined {
+  private loaded(step: number): RegisterOrigin | undefined {
     const access = this.wordLoadAt(step);
     const address = this.loadedFrom(step);
     for (const place of address === undefined ? [] : this.placesAt(step)) {
@@ -198,7 +198,7 @@ export class RegisterHistory {
   }
 
   /** By its symbol alone: finding a global's type means reading all of the debug information. */
-  private globalAt(address: Address): Origin | undefined {
+  private globalAt(address: Address): RegisterOrigin | undefined {
     const symbolizer = this.core.firmware!.symbolizer();
     const symbol = symbolizer.symbols.objectAt(address);
     if (!symbol) return undefined;
@@ -208,7 +208,7 @@ export class RegisterHistory {
     return { phrase: `was loaded from ${part}${variable}`, variable, offset: 0 };
   }
 
-  private returnedBy(step: number): Origin | undefined {
+  private returnedBy(step: number): RegisterOrigin | undefined {
     const { target } = this.steps[step]!.instruction!;
     const name =
       target === undefined
@@ -220,7 +220,7 @@ export class RegisterHistory {
   }
 
   /** The last resort: the one pointer in scope that has the same value. */
-  private byValue(register: number): Origin | undefined {
+  private byValue(register: number): RegisterOrigin | undefined {
     const value = this.frame.registers[register];
     const [place, other] = this.placesAt(0).filter(({ pointsTo }) => pointsTo === value);
     if (!place || other) return undefined;
@@ -238,14 +238,14 @@ export class RegisterHistory {
   );
 }
 
-function asVariable(place: VariablePlace, offset: number): Origin {
+function asVariable(place: VariablePlace, offset: number): RegisterOrigin {
   const variable = memberAt(place, offset);
   const pointer = place.type.kind === 'pointer' ? place : undefined;
   const noun = place.isArgument ? 'argument' : 'variable';
   return { phrase: `is the ${noun} ${variable}`, variable, pointer, offset: 0 };
 }
 
-function computedFrom({ variable, phrase }: Origin): Origin {
+function computedFrom({ variable, phrase }: RegisterOrigin): RegisterOrigin {
   const source = variable ?? `a value that ${phrase}`;
   return { phrase: `was computed from ${source}`, variable, offset: 0 };
 }

@@ -2,7 +2,7 @@
 // firmware, find the threads, unwind, diagnose and sign. No step knows the file's format, and each
 // reaches the processor through the Processor interface.
 import { memoize } from '../../base/memoize.ts';
-import type { Knowledge } from '../../firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { Core, MatchedCore } from '../core/core.ts';
 import { readCrash } from '../formats/list.ts';
 import type { CapturedCore, CapturedThread, Crash } from '../model/crash.ts';
@@ -22,7 +22,7 @@ export interface OpenedSnapshot extends Crash {
   coreOf: (captured: CapturedCore) => AnalysedCore;
 }
 
-export function openSnapshot(bytes: Uint8Array, catalog: Knowledge): OpenedSnapshot {
+export function openSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): OpenedSnapshot {
   const crash = readCrash(bytes);
   const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
   const coreOf = memoize((captured: CapturedCore): AnalysedCore => {

@@ -1,5 +1,5 @@
 import { baseName } from '../../base/text.ts';
-import type { Knowledge } from '../../firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { DiagnosisKind, FirmwareReport, Signature } from './report.ts';
 import { openSnapshot } from './steps.ts';
 
@@ -30,8 +30,8 @@ export interface CrashSummary {
   problems: string[];
 }
 
-export function summariseSnapshot(bytes: Uint8Array, knowledge: Knowledge): CrashSummary {
-  const { cores, problems, coreOf } = openSnapshot(bytes, knowledge);
+export function summariseSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): CrashSummary {
+  const { cores, problems, coreOf } = openSnapshot(bytes, catalog);
   const top = coreOf(cores[0]!);
   // The core that wrote the file may only have been reporting another's crash.
   const failed = cores.find((one) => coreOf(one).finding.kind !== 'no-fault');

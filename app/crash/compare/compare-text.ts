@@ -1,7 +1,12 @@
 import { neutralise, plural } from '../../base/text.ts';
-import type { Cell, Comparison, Row } from './compare.ts';
+import type { ComparisonCell, Comparison, ComparisonRow } from './compare.ts';
 
-const MARKS: Record<Row['mark'], string> = { same: ' ', changed: '|', left: '<', right: '>' };
+const MARKS: Record<ComparisonRow['mark'], string> = {
+  same: ' ',
+  changed: '|',
+  left: '<',
+  right: '>',
+};
 const NAME_WIDTH = 14;
 
 /** Breaks at spaces where it can, and loses nothing. */
@@ -14,7 +19,7 @@ function wrap(text: string, width: number): string[] {
   );
 }
 
-const cellText = (cell: Cell | null): string =>
+const cellText = (cell: ComparisonCell | null): string =>
   cell ? `${cell.text}${cell.aside ? `  [${cell.aside}]` : ''}` : '';
 
 /** Two columns with a mark between them, as `diff --side-by-side` has. */

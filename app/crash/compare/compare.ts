@@ -7,22 +7,22 @@ import { alignByName, alignInOrder, closeGaps, type Pair } from './align.ts';
 
 export const MAX_COMPARED_LOGS = 100;
 
-export interface Cell {
+export interface ComparisonCell {
   text: string;
   /** Shown beside the text, and not compared: an address that moves with every build, or a time. */
   aside: string | null;
   stack?: { used: number | null; peak: number | null; size: number | null };
 }
 
-export interface Row {
+export interface ComparisonRow {
   name: string;
   /** `left` and `right` say which crash alone has it. */
   mark: 'same' | 'changed' | 'left' | 'right';
-  left: Cell | null;
-  right: Cell | null;
+  left: ComparisonCell | null;
+  right: ComparisonCell | null;
 }
 
-export interface Section {
+export interface ComparisonSection {
   id:
     | 'diagnosis'
     | 'firmware'
@@ -35,7 +35,7 @@ export interface Section {
     | 'logs'
     | 'snapshot';
   title: string;
-  rows: Row[];
+  rows: ComparisonRow[];
   differences: number;
 }
 
@@ -45,10 +45,10 @@ export interface Comparison {
   /** Null if a snapshot records no build id. */
   sameBuild: boolean | null;
   summary: string;
-  sections: Section[];
+  sections: ComparisonSection[];
 }
 
-type Item = Cell & { name: string };
+type Item = ComparisonCell & { name: string };
 type Both<T> = [left: T, right: T];
 
 const FIRMWARE_FACTS = ['Project', 'Version', 'Architecture', 'Build id', 'Build origin'];
@@ -58,19 +58,19 @@ const both = <From, To>([left, right]: Both<From>, change: (one: From) => To): B
   change(right),
 ];
 
-function rowOf([left, right]: Pair<Item>): Row {
-  const cell = (item: Item | undefined): Cell | null =>
+function rowOf([left, right]: Pair<Item>): ComparisonRow {
+  const cell = (item: Item | undefined): ComparisonCell | null =>
     item ? { text: item.text, aside: item.aside, ...(item.stack && { stack: item.stack }) } : null;
   const mark = !right ? 'left' : !left ? 'right' : left.text === right.text ? 'same' : 'changed';
   return { name: (left ?? right)!.name, mark, left: cell(left), right: cell(right) };
 }
 
-const namedRows = (lists: Both<Item[]>): Row[] => alignByName(...lists).map(rowOf);
+const namedRows = (lists: Both<Item[]>): ComparisonRow[] => alignByName(...lists).map(rowOf);
 
 const itemsOf = (facts: [string, string | null][]): Item[] =>
   facts.flatMap(([name, text]) => (text === null ? [] : { name, text, aside: null }));
 
-const orderedRows = (lists: Both<(Item & { key: string })[]>): Row[] =>
+const orderedRows = (lists: Both<(Item & { key: string })[]>): ComparisonRow[] =>
   closeGaps(alignInOrder(...lists, ({ key }) => key)).map(rowOf);
 
 /** Frames pair up by function, so that one which moved to another line shows as changed, not as new. */
@@ -128,7 +128,7 @@ function firmwareItems(report: CrashReport): Item[] {
   return itemsOf([...facts, ['ELF', name === null ? status : `${name}, ${status}`]]);
 }
 
-function metricRows(reports: Both<CrashReport>): Row[] {
+function metricRows(reports: Both<CrashReport>): ComparisonRow[] {
   const rows = namedRows(
     both(reports, ({ metrics }) =>
       itemsOf(
@@ -147,7 +147,7 @@ function metricRows(reports: Both<CrashReport>): Row[] {
   return rows;
 }
 
-function backtraceRows(reports: Both<CrashReport>): Row[] {
+function backtraceRows(reports: Both<CrashReport>): ComparisonRow[] {
   return [
     ...orderedRows(both(reports, ({ crashFrames }) => frameItems(crashFrames))),
     ...namedRows(both(reports, ({ crashEnd }) => itemsOf([['End', crashEnd.text]]))),
@@ -171,10 +171,10 @@ function summarise(
 /** Compares one core of each. Sections that neither has are left out. */
 export function compareCrashes(left: CrashReport, right: CrashReport): Comparison {
   const reports: Both<CrashReport> = [left, right];
-  const named = (itemsIn: (report: CrashReport) => Item[]): Row[] =>
+  const named = (itemsIn: (report: CrashReport) => Item[]): ComparisonRow[] =>
     namedRows(both(reports, itemsIn));
   const threads = alignByName(left.threads, right.threads).flatMap(
-    ([a, b]): [Section['id'], string, Row[]][] =>
+    ([a, b]): [ComparisonSection['id'], string, ComparisonRow[]][] =>
       // The active thread's frames are the crash's own.
       a && b && !(a.active && b.active)
         ? [
@@ -186,7 +186,7 @@ export function compareCrashes(left: CrashReport, right: CrashReport): Compariso
           ]
         : [],
   );
-  const parts: [Section['id'], string, Row[]][] = [
+  const parts: [ComparisonSection['id'], string, ComparisonRow[]][] = [
     ['diagnosis', 'Diagnosis', named(diagnosisItems)],
     ['backtrace', 'Backtrace', backtraceRows(reports)],
     ['firmware', 'Firmware', named(firmwareItems)],

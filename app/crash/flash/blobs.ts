@@ -8,13 +8,13 @@ import { CRCS, isCrc } from './checksums.ts';
 import type { DataMap } from './data-map.ts';
 import { nameOf } from './entry-layout.ts';
 import { bytesOf, lastValueOf } from './keys.ts';
-import { BlobLocator, MAX_TRIES, type Wanted } from './locate-blob.ts';
+import { BlobLocator, MAX_TRIES, type WantedBlob } from './locate-blob.ts';
 import {
   given,
   type BlobState,
   type FlashBlob,
   type FlashSettings,
-  type Key,
+  type KvsKey,
   type KeyStore,
 } from './model.ts';
 
@@ -23,7 +23,7 @@ const VERSION_2_BYTES = 13;
 const VERSION_2_MARKER = 0x1197851d;
 const MIN_UNPROVEN_BYTES = 32;
 
-interface Lead extends Wanted {
+interface Lead extends WantedBlob {
   blob: FlashBlob;
   isDeleted: boolean;
   /** Its data could be at several offsets, or may belong to another blob. */
@@ -46,7 +46,7 @@ export function readMetadata(value: Uint8Array): Metadata | undefined {
   };
 }
 
-function leadOf(image: Uint8Array, store: KeyStore, index: number, key: Key): Lead[] {
+function leadOf(image: Uint8Array, store: KeyStore, index: number, key: KvsKey): Lead[] {
   const { name, current } = key;
   const value = lastValueOf(key);
   const metadata = value && readMetadata(bytesOf(image, value));

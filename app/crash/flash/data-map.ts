@@ -1,6 +1,6 @@
 import { isFilled, roundUp, trimBytes } from './erased.ts';
 import { SMALLEST_SECTOR } from './find-magics.ts';
-import { endOf, type Span } from './model.ts';
+import { endOf, type FlashSpan } from './model.ts';
 
 const MAX_EDGES = 100_000;
 /** A shorter run of erased bytes may just be data. */
@@ -43,12 +43,12 @@ export class DataMap {
     return roundUp(Math.max(0, offset - this.phase), this.step) + this.phase;
   }
 
-  claim(span: Span): void {
+  claim(span: FlashSpan): void {
     const last = this.cellOf(endOf(span) - 1);
     for (let cell = this.cellOf(span.offset); cell <= last; cell++) this.claimed[cell] = 1;
   }
 
-  isFree(span: Span): boolean {
+  isFree(span: FlashSpan): boolean {
     return !this.claimed
       .subarray(this.cellOf(span.offset), this.cellOf(endOf(span) - 1) + 1)
       .includes(1);

@@ -10,9 +10,9 @@ import {
   type BlobState,
   type FlashScan,
   type Inferred,
-  type Key,
+  type KvsKey,
   type KeyStore,
-  type Span,
+  type FlashSpan,
 } from './model.ts';
 import { CUT_ENTRY } from './stores.ts';
 
@@ -31,21 +31,21 @@ export const BLOB_STATES: Record<BlobState, string> = {
   missing: 'Its data is not in this image, or was not found. Set its offset if you know it.',
 };
 
-export interface Finding extends Inferred<string> {
+export interface FlashFinding extends Inferred<string> {
   what: string;
 }
 
-export interface Damage extends Span {
+export interface FlashDamage extends FlashSpan {
   key: string | null;
   why: string;
 }
 
-export function findingsOf({ erased }: FlashScan, store: KeyStore): Finding[] {
+export function findingsOf({ erased }: FlashScan, store: KeyStore): FlashFinding[] {
   const finding = <Value>(
     what: string,
     fact: Inferred<Value>,
     show: (value: Value) => string,
-  ): Finding => ({ ...fact, what, value: show(fact.value) });
+  ): FlashFinding => ({ ...fact, what, value: show(fact.value) });
   return [
     ...store.formats.flatMap(({ magic, checksum }) => [
       finding('Magic', magic, (value) => hex(value, 8)),
@@ -64,8 +64,8 @@ export function findingsOf({ erased }: FlashScan, store: KeyStore): Finding[] {
   ];
 }
 
-export function damageIn({ damaged, unreadable, isCut, entries }: KeyStore): Damage[] {
-  const whyOf = (span: Span): string =>
+export function damageIn({ damaged, unreadable, isCut, entries }: KeyStore): FlashDamage[] {
+  const whyOf = (span: FlashSpan): string =>
     isCut && span.size < HEADER_BYTES && span.offset + HEADER_BYTES > entries.table.image.length
       ? CUT_ENTRY
       : 'These bytes are neither an entry nor erased.';
@@ -97,7 +97,7 @@ export function summarise(store: KeyStore): string {
 }
 
 /** Why the key's value may not be the last one written. */
-export function warningOf(key: Key): string | null {
+export function warningOf(key: KvsKey): string | null {
   const lost = lostWrites(key);
   if (key.current.doubt !== null || lost.length === 0) return key.current.doubt;
   return lost.some(({ isCut }) => isCut)
@@ -106,7 +106,7 @@ export function warningOf(key: Key): string | null {
 }
 
 /** One line: as text if it is that, else as bytes, with the number that they would be. */
-export function preview(image: Uint8Array, value: Span | null): string {
+export function preview(image: Uint8Array, value: FlashSpan | null): string {
   if (value === null) return '(deleted)';
   if (value.size === 0) return '(empty)';
   const bytes = bytesOf(image, value);

@@ -7,7 +7,13 @@ import {
   transactionAt,
   valueLengthAt,
 } from './entry-layout.ts';
-import { CHECKSUM_NAMES, type ChecksumName, type Entry, type Flaw, type Span } from './model.ts';
+import {
+  CHECKSUM_NAMES,
+  type ChecksumName,
+  type KvsEntry,
+  type EntryFlaw,
+  type FlashSpan,
+} from './model.ts';
 
 const FLAWS = [null, 'header', 'torn', 'padding'] as const;
 
@@ -47,7 +53,7 @@ export class EntryTable {
     key: number,
     magicIndex: number,
     check: ChecksumName,
-    flaw: Flaw,
+    flaw: EntryFlaw,
   ): void {
     const id = this.count++;
     if (id > 0 && this.end(id - 1) > offset) this.sizes[id - 1] = offset - this.offsets[id - 1]!;
@@ -84,7 +90,7 @@ export class EntryTable {
     return isCrc(this.check(id));
   }
 
-  flaw(id: EntryId): Flaw {
+  flaw(id: EntryId): EntryFlaw {
     return FLAWS[this.flaws[id]!]!;
   }
 
@@ -93,7 +99,7 @@ export class EntryTable {
   }
 
   /** Null for a tombstone. */
-  value(id: EntryId): Span | null {
+  value(id: EntryId): FlashSpan | null {
     const at = this.offsets[id]!;
     const size = valueLengthAt(this.image, at);
     return size === TOMBSTONE
@@ -101,7 +107,7 @@ export class EntryTable {
       : { offset: at + HEADER_BYTES + keyLengthAt(this.image, at), size };
   }
 
-  entry(id: EntryId): Entry {
+  entry(id: EntryId): KvsEntry {
     return {
       offset: this.offsets[id]!,
       size: this.sizes[id]!,

@@ -1,7 +1,7 @@
 import { safeFileName } from '../../base/file-name.ts';
-import type { FlashBlob, FlashScan, FoundSnapshot, Span } from './model.ts';
+import type { FlashBlob, FlashScan, FoundSnapshot, FlashSpan } from './model.ts';
 
-export interface RecoveredFile extends Span {
+export interface RecoveredFile extends FlashSpan {
   /** One harmless path component. */
   name: string;
 }

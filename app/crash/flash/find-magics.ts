@@ -14,7 +14,7 @@ import {
   transactionAt,
 } from './entry-layout.ts';
 import { isFilled } from './erased.ts';
-import type { Span } from './model.ts';
+import type { FlashSpan } from './model.ts';
 
 export const MAX_MAGICS = 64;
 const MAX_CANDIDATE_WORDS = 200_000;
@@ -197,7 +197,7 @@ function findFrom(image: Uint8Array, origin: number, end: number, onlyText = fal
 }
 
 /** The likeliest first; one more than `MAX_MAGICS` if there are too many. */
-export function findMagics(image: Uint8Array, { offset, size }: Span): FoundMagic[] {
+export function findMagics(image: Uint8Array, { offset, size }: FlashSpan): FoundMagic[] {
   const found = findFrom(image, offset, offset + size);
   if (found.length > 0) return found;
   // A dump with a header of its own shifts every entry. Trying every shift finds chance matches, so

@@ -4,7 +4,7 @@ import { plural } from '../../base/text.ts';
 import type { EntryTable } from './entry-table.ts';
 import { isFilled, roundDown, skipBytes } from './erased.ts';
 import { SMALLEST_SECTOR } from './find-magics.ts';
-import { endOf, given, type Entry, type Inferred } from './model.ts';
+import { endOf, given, type KvsEntry, type Inferred } from './model.ts';
 
 const LARGEST_SECTOR = 1 << 20;
 const USUAL_SECTOR = 4096;
@@ -34,7 +34,7 @@ class Evidence {
   constructor(
     private readonly image: Uint8Array,
     private readonly erased: number,
-    private readonly entries: Entry[],
+    private readonly entries: KvsEntry[],
     private readonly blobStarts: number[],
   ) {
     entries.forEach(({ offset }, index) => {

@@ -10,7 +10,7 @@ import {
   warningOf,
 } from './describe.ts';
 import { bytesOf, namedKeys, versionsOf } from './keys.ts';
-import type { FlashBlob, FlashScan, KeyStore, Version } from './model.ts';
+import type { FlashBlob, FlashScan, KeyStore, KeyVersion } from './model.ts';
 
 export interface JsonOptions {
   /** How many older values of each key to list. */
@@ -57,7 +57,7 @@ function describeBlob({ image }: FlashScan, blob: FlashBlob, { sha256 }: JsonOpt
 }
 
 export function jsonReport(scan: FlashScan, options: JsonOptions): object {
-  const describeVersion = ({ value, transactionId, copies }: Version): object => ({
+  const describeVersion = ({ value, transactionId, copies }: KeyVersion): object => ({
     valueHex: value && toHex(bytesOf(scan.image, value)),
     transactionId,
     offsets: copies.slice(0, MAX_COPIES_LISTED).map(({ offset }) => hex(offset)),

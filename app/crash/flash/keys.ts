@@ -1,16 +1,16 @@
 import { hex } from '../../base/address.ts';
 import type { EntryTable } from './entry-table.ts';
-import type { DamagedEntry, Entry, Key, KeyStore, Span, Version } from './model.ts';
+import type { DamagedEntry, KvsEntry, KvsKey, KeyStore, FlashSpan, KeyVersion } from './model.ts';
 
 const TORN =
   'Its padding was never written, so the write was cut short. With no checksum, the device accepts it.';
 const COPIES_DIFFER =
   'Its copies differ, and no checksum tells which is right. The first is shown.';
 
-export const bytesOf = (image: Uint8Array, { offset, size }: Span): Uint8Array =>
+export const bytesOf = (image: Uint8Array, { offset, size }: FlashSpan): Uint8Array =>
   image.subarray(offset, offset + size);
 
-function haveSameValue(image: Uint8Array, { value: a }: Entry, { value: b }: Entry): boolean {
+function haveSameValue(image: Uint8Array, { value: a }: KvsEntry, { value: b }: KvsEntry): boolean {
   if (!a || !b || a.size !== b.size) return a === b;
   for (let i = 0; i < a.size; i++) if (image[a.offset + i] !== image[b.offset + i]) return false;
   return true;
@@ -19,12 +19,12 @@ function haveSameValue(image: Uint8Array, { value: a }: Entry, { value: b }: Ent
 /** The newest first. They are made on request, since a counter may have very many. */
 export function versionsOf(
   image: Uint8Array,
-  { entries }: Pick<Key, 'entries'>,
+  { entries }: Pick<KvsKey, 'entries'>,
   first: number,
   count: number,
-): Version[] {
-  const versions: Version[] = [];
-  let shown: Entry | undefined;
+): KeyVersion[] {
+  const versions: KeyVersion[] = [];
+  let shown: KvsEntry | undefined;
   let index = -1;
   for (const entry of entries) {
     const isCopy = shown?.transactionId === entry.transactionId;
@@ -86,7 +86,7 @@ class Histories {
       if (count > 1) new BigUint64Array(pairs.buffer, 8 * start, count).sort();
   }
 
-  *entries(start: number, count: number): Generator<Entry> {
+  *entries(start: number, count: number): Generator<KvsEntry> {
     for (let at = start; at < start + count; at++)
       yield this.table.entry(this.pairs[2 * at]! % FLAWED);
   }
@@ -104,9 +104,9 @@ export function collectKeys(
   table: EntryTable,
   intact: Uint32Array,
   damaged: DamagedEntry[] = [],
-): Key[] {
+): KvsKey[] {
   const histories = new Histories(table, intact);
-  const keys = new Map<string, Key>();
+  const keys = new Map<string, KvsKey>();
   for (const { key, start, count } of histories.places) {
     const name = table.keyNames[key]!;
     const entries = { [Symbol.iterator]: () => histories.entries(start, count) };
@@ -119,14 +119,14 @@ export function collectKeys(
 }
 
 /** For a deleted key, that is its value before. */
-export function lastValueOf({ current, entries }: Key): Span | null {
+export function lastValueOf({ current, entries }: KvsKey): FlashSpan | null {
   if (current.value) return current.value;
   for (const { value } of entries) if (value) return value;
   return null;
 }
 
 /** The writes of this key after its current value, which were rejected. */
-export function lostWrites({ current, damaged }: Key): DamagedEntry[] {
+export function lostWrites({ current, damaged }: KvsKey): DamagedEntry[] {
   return damaged.filter(({ transactionId }) => transactionId > current.transactionId);
 }
 
@@ -134,7 +134,7 @@ export interface NamedKey {
   /** Where stores share a name, all but the first with a value have `@` and their offset after it. */
   name: string;
   store: number;
-  key: Key;
+  key: KvsKey;
 }
 
 export function namedKeys(stores: KeyStore[]): NamedKey[] {

@@ -21,7 +21,7 @@ const MAX_PADDING = 4096;
 /** Data may end in a few bytes that equal erased flash. */
 const MAX_ERASED_TAIL = 2;
 
-export interface Wanted {
+export interface WantedBlob {
   size: number;
   storedChecksum: number;
   store: KeyStore;
@@ -29,7 +29,7 @@ export interface Wanted {
   isSurelyBlob: boolean;
 }
 
-export interface Shaped {
+export interface BlobCandidate {
   offset: Inferred<number>;
   /** Whether nothing else in the image has the blob's shape. */
   isOnlyPlace: boolean;
@@ -56,14 +56,14 @@ export class BlobLocator {
   }
 
   /** The algorithm by which the data at `offset` has the stored checksum. */
-  verify({ size, storedChecksum }: Wanted, offset: number): Crc | undefined {
+  verify({ size, storedChecksum }: WantedBlob, offset: number): Crc | undefined {
     // The narrowest that can hold it: only one CRC-32 in 65,536 is as small as a CRC-16.
     const range = this.ranges.find(({ crc }) => storedChecksum < 2 ** crc.bits);
     this.tries += TRIES_PER_CHECKSUM;
     return range?.of(offset, size) === storedChecksum ? range.crc : undefined;
   }
 
-  byChecksum(wanted: Wanted): { offset: Inferred<number>; crc: Crc } | undefined {
+  byChecksum(wanted: WantedBlob): { offset: Inferred<number>; crc: Crc } | undefined {
     const { map } = this;
     const fits = (offset: number): boolean => this.verify(wanted, offset) !== undefined;
     const isClear = (at: number): boolean =>
@@ -91,7 +91,7 @@ export class BlobLocator {
   }
 
   /** For data that no checksum confirms. */
-  byShape(wanted: Wanted): Shaped | undefined {
+  byShape(wanted: WantedBlob): BlobCandidate | undefined {
     const { map } = this;
     const { size } = wanted;
     const holdsData = (offset: number): boolean =>
@@ -135,7 +135,7 @@ export class BlobLocator {
   }
 
   /** Unused sectors whose data ends just where the blob would, if they are few enough for a CRC-16 to tell. */
-  private filled(wanted: Wanted): number[] {
+  private filled(wanted: WantedBlob): number[] {
     const { map } = this;
     const { size, store } = wanted;
     const starts =
@@ -151,7 +151,7 @@ export class BlobLocator {
   }
 
   /** Where unused data lies that would have this size with a little padding before or after it. */
-  private padded(wanted: Wanted): number[] {
+  private padded(wanted: WantedBlob): number[] {
     const { map } = this;
     const { size } = wanted;
     const reach = Math.min(MAX_PADDING, Math.ceil(size / 2));
@@ -182,7 +182,7 @@ export class BlobLocator {
   }
 
   /** The places that begin or end where data does. */
-  private atEdges({ size }: Wanted): number[] {
+  private atEdges({ size }: WantedBlob): number[] {
     const { map } = this;
     if (this.isExhausted) return [];
     const offsets = new Set<number>();
@@ -195,7 +195,7 @@ export class BlobLocator {
   }
 
   /** A blob that fills its partition, between others that do, has no edge. */
-  private atSectors({ size, store }: Wanted): number[] {
+  private atSectors({ size, store }: WantedBlob): number[] {
     const { map } = this;
     const { value, certainty } = store.sectorSize;
     const isKnown = certainty === 'sure' || certainty === 'given';
@@ -212,7 +212,7 @@ export class BlobLocator {
   }
 
   /** The likeliest first: unused, at a sector start, after an edge, and soon after its store. */
-  private ranked({ size, store }: Wanted, offsets: number[]): number[] {
+  private ranked({ size, store }: WantedBlob, offsets: number[]): number[] {
     const { map } = this;
     const merit = (offset: number): number =>
       4 * Number(map.isFree({ offset, size })) +

@@ -33,12 +33,12 @@ export interface FlashSettings {
   blobOffsets?: { name: string; offset: number }[];
 }
 
-export interface Span {
+export interface FlashSpan {
   offset: number;
   size: number;
 }
 
-export const endOf = ({ offset, size }: Span): number => offset + size;
+export const endOf = ({ offset, size }: FlashSpan): number => offset + size;
 
 export interface EntryFormat {
   magic: Inferred<number>;
@@ -46,17 +46,17 @@ export interface EntryFormat {
 }
 
 /** What is wrong with an entry's shape, whatever the checksum. */
-export type Flaw = 'header' | 'torn' | 'padding' | null;
+export type EntryFlaw = 'header' | 'torn' | 'padding' | null;
 
-export interface Entry extends Span {
+export interface KvsEntry extends FlashSpan {
   key: string;
   transactionId: number;
   /** Null for a tombstone. */
-  value: Span | null;
-  flaw: Flaw;
+  value: FlashSpan | null;
+  flaw: EntryFlaw;
 }
 
-export interface DamagedEntry extends Entry {
+export interface DamagedEntry extends KvsEntry {
   /** Why its store rejects it. */
   why: string;
   /** The image ends within it, so it may well be whole on the chip. */
@@ -64,27 +64,27 @@ export interface DamagedEntry extends Entry {
 }
 
 /** One write of a key. */
-export interface Version {
+export interface KeyVersion {
   transactionId: number;
   /** Null for a deletion. */
-  value: Span | null;
-  copies: Span[];
+  value: FlashSpan | null;
+  copies: FlashSpan[];
   /** Why it may not be what was written, although nothing rejects it. */
   doubt: string | null;
 }
 
-export interface Key {
+export interface KvsKey {
   name: string;
   /** Its value, or its deletion. */
-  current: Version;
+  current: KeyVersion;
   versionCount: number;
   /** Its intact entries, the newest first. */
-  entries: Iterable<Entry>;
+  entries: Iterable<KvsEntry>;
   /** Rejected entries that carry this name. */
   damaged: DamagedEntry[];
 }
 
-export interface KeyStore extends Span {
+export interface KeyStore extends FlashSpan {
   boundsGiven: boolean;
   /** The image ends within one of its entries or sectors. */
   isCut: boolean;
@@ -97,9 +97,9 @@ export interface KeyStore extends Span {
   /** In the order of their offsets. */
   damaged: DamagedEntry[];
   /** Bytes in its sectors that are neither entries nor erased. */
-  unreadable: Span[];
+  unreadable: FlashSpan[];
   /** By name. */
-  keys: Key[];
+  keys: KvsKey[];
 }
 
 /** `unverified`: found by its size, with a checksum of an unknown kind. `missing`: not in the image. */
@@ -119,7 +119,7 @@ export interface FlashBlob {
   offset: Inferred<number> | null;
 }
 
-export interface FoundSnapshot extends Span {
+export interface FoundSnapshot extends FlashSpan {
   holder: 'blob' | 'key' | 'raw';
   /** That of its blob or key, or its offset. */
   name: string;

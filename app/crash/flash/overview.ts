@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { path, shortText } from '../../base/schemas.ts';
 import type { ProgressStep } from '../../base/steps.ts';
-import type { Damage, Finding } from './describe.ts';
-import type { FlashBlob, FoundSnapshot, Span } from './model.ts';
-import type { Region } from './picture.ts';
+import type { FlashDamage, FlashFinding } from './describe.ts';
+import type { FlashBlob, FoundSnapshot, FlashSpan } from './model.ts';
+import type { FlashRegion } from './picture.ts';
 
 export interface FlashEvents {
   'flash.step': ProgressStep;
@@ -14,8 +14,8 @@ export const MAX_FLASH_READ_BYTES = 1 << 16;
 export interface FlashOverview {
   name: string;
   size: number;
-  regions: Region[];
-  stores: Span[];
+  regions: FlashRegion[];
+  stores: FlashSpan[];
   blobs: FlashBlob[];
   snapshots: FoundSnapshot[];
   problems: string[];
@@ -32,17 +32,17 @@ export interface KeyRow {
 
 export interface StoreDetail {
   summary: string;
-  findings: Finding[];
+  findings: FlashFinding[];
   sectorCount: number;
   keys: KeyRow[];
-  damage: Damage[];
+  damage: FlashDamage[];
 }
 
 export interface VersionRow {
   transactionId: number;
   preview: string;
-  value: Span | null;
-  copies: Span[];
+  value: FlashSpan | null;
+  copies: FlashSpan[];
 }
 const texts = z.array(shortText).max(1000).optional();
 const text = shortText.optional();

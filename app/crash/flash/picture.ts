@@ -1,30 +1,30 @@
 // What the window draws: the whole image as one bar, and a store sector by sector.
 import { lastAtOrBefore } from '../../base/search.ts';
 import { isFilled } from './erased.ts';
-import { endOf, type Entry, type FlashScan, type KeyStore, type Span } from './model.ts';
+import { endOf, type KvsEntry, type FlashScan, type KeyStore, type FlashSpan } from './model.ts';
 
 const BAR_CELLS = 1024;
 const MAX_PIECES_PER_SECTOR = 256;
 
-export interface Region extends Span {
+export interface FlashRegion extends FlashSpan {
   kind: 'store' | 'blob' | 'snapshot' | 'other';
   /** In the scan's list of that kind. */
   index: number;
 }
 
-export interface Piece extends Span {
+export interface SectorPiece extends FlashSpan {
   kind: 'current' | 'older' | 'deletion' | 'damaged';
   /** Null if it is unreadable, or stands for several entries. */
   key: string | null;
 }
 
-export interface Sector extends Span {
-  pieces: Piece[];
+export interface Sector extends FlashSpan {
+  pieces: SectorPiece[];
 }
 
 /** In the order of drawing: what is known goes over the other data. The rest is erased. */
-export function regionsOf({ image, erased, stores, blobs, snapshots }: FlashScan): Region[] {
-  const regions: Region[] = [];
+export function regionsOf({ image, erased, stores, blobs, snapshots }: FlashScan): FlashRegion[] {
+  const regions: FlashRegion[] = [];
   const cell = Math.ceil(image.length / BAR_CELLS);
   for (let offset = 0; offset < image.length; offset += cell) {
     if (isFilled(image, erased.value, offset, offset + cell)) continue;
@@ -45,8 +45,8 @@ export function regionsOf({ image, erased, stores, blobs, snapshots }: FlashScan
   return regions;
 }
 
-function joinAlike(pieces: Piece[]): Piece[] {
-  const joined: Piece[] = [];
+function joinAlike(pieces: SectorPiece[]): SectorPiece[] {
+  const joined: SectorPiece[] = [];
   for (const piece of pieces) {
     const last = joined.at(-1);
     if (last?.kind === piece.kind && endOf(last) === piece.offset)
@@ -62,10 +62,10 @@ export const sectorCount = (store: KeyStore): number =>
 export function sectorsOf(store: KeyStore, first: number, count: number): Sector[] {
   const size = store.sectorSize.value;
   const newest = new Map(store.keys.map(({ name, current }) => [name, current.transactionId]));
-  const ageOf = ({ key, transactionId, value }: Entry): Piece['kind'] =>
+  const ageOf = ({ key, transactionId, value }: KvsEntry): SectorPiece['kind'] =>
     newest.get(key) !== transactionId ? 'older' : value ? 'current' : 'deletion';
   const { table, end } = store.entries;
-  const within = <Item extends Span>(items: Item[], offset: number): Item[] => {
+  const within = <Item extends FlashSpan>(items: Item[], offset: number): Item[] => {
     const indexOf = (at: number): number =>
       lastAtOrBefore(items, at - 1, (item) => item.offset) + 1;
     return items.slice(indexOf(offset), indexOf(offset + size));
@@ -75,7 +75,7 @@ export function sectorsOf(store: KeyStore, first: number, count: number): Sector
     (_, index) => {
       const offset = store.offset + (first + index) * size;
       const damaged = new Set(within(store.damaged, offset).map((entry) => entry.offset));
-      const pieces: Piece[] = [];
+      const pieces: SectorPiece[] = [];
       const last = Math.min(end, table.firstFrom(offset + size));
       for (let id = table.firstFrom(offset); id < last; id++) {
         const entry = table.entry(id);

@@ -12,7 +12,7 @@ import {
 import { EntryTable } from './entry-table.ts';
 import { isFilled } from './erased.ts';
 import type { FoundMagic } from './find-magics.ts';
-import { endOf, type Flaw, type Span } from './model.ts';
+import { endOf, type EntryFlaw, type FlashSpan } from './model.ts';
 
 export const MAX_ENTRIES = 4_000_000;
 /** Rejected entries may overlap, so their checksums could cost far more than the image. */
@@ -42,7 +42,7 @@ class KeyNumbers {
   }
 }
 
-function flawAt(image: Uint8Array, offset: number, size: number, end: number): Flaw {
+function flawAt(image: Uint8Array, offset: number, size: number, end: number): EntryFlaw {
   const keyLength = keyLengthAt(image, offset);
   if (keyLength < 1 || keyLength > MAX_KEY_BYTES || offset + size > end) return 'header';
   if (isFilled(image, 0, offset + contentSizeAt(image, offset), offset + size)) return null;
@@ -52,7 +52,7 @@ function flawAt(image: Uint8Array, offset: number, size: number, end: number): F
 /** Everything that begins with one of the magics, but for what lies inside another entry's value. */
 export function readEntries(
   image: Uint8Array,
-  range: Span,
+  range: FlashSpan,
   magics: FoundMagic[],
   problems: string[],
 ): EntryTable {

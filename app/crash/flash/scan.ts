@@ -11,7 +11,7 @@ import {
   type FlashScan,
   type FlashSettings,
   type KeyStore,
-  type Span,
+  type FlashSpan,
 } from './model.ts';
 import { readEntries } from './read-entries.ts';
 import { findSnapshots } from './snapshots.ts';
@@ -32,7 +32,7 @@ export type OnScanStep = (title: (typeof SCAN_STEPS)[number]) => void;
 function rangeOf(
   image: Uint8Array,
   { offset = 0, size = image.length - offset }: FlashSettings,
-): Span {
+): FlashSpan {
   if (size > 0 && offset + size <= image.length) return { offset, size };
   throw new SnoutError(
     'INVALID_ARGUMENT',
@@ -42,7 +42,7 @@ function rangeOf(
 
 function chooseMagics(
   image: Uint8Array,
-  range: Span,
+  range: FlashSpan,
   settings: FlashSettings,
   problems: string[],
 ): FoundMagic[] {

@@ -7,7 +7,7 @@ import { SNAPSHOT } from '../formats/pigweed/schema.ts';
 import type { DataMap } from './data-map.ts';
 import { idsWhere } from './entry-table.ts';
 import { bytesOf, collectKeys, versionsOf } from './keys.ts';
-import type { FlashBlob, FoundSnapshot, KeyStore, Span } from './model.ts';
+import type { FlashBlob, FoundSnapshot, KeyStore, FlashSpan } from './model.ts';
 
 const MIN_SNAPSHOT_BYTES = 16;
 const MAX_RAW_FIELDS = 100_000;
@@ -25,7 +25,7 @@ function isSnapshot(bytes: Uint8Array, mayBeDamaged: boolean): boolean {
 }
 
 /** How far whole fields go on from `offset`, up to erased flash. */
-function rawSpanAt(map: DataMap, offset: number): Span {
+function rawSpanAt(map: DataMap, offset: number): FlashSpan {
   const reader = new FieldReader();
   reader.open(map.image, offset, map.image.length);
   let end = offset;
@@ -54,7 +54,7 @@ export function findSnapshots(
     if (offset)
       consider({ holder: 'blob', name, offset: offset.value, size }, state === 'checksum-mismatch');
   // Most values are ruled out by their first byte, which must begin a field that holds a message.
-  const mayHoldOne = (value: Span | null): boolean =>
+  const mayHoldOne = (value: FlashSpan | null): boolean =>
     value !== null &&
     value.size >= MIN_SNAPSHOT_BYTES &&
     (map.image[value.offset]! & 7) === DELIMITED &&
@@ -79,7 +79,7 @@ export function findSnapshots(
   return found;
 }
 
-function rawFieldsFit({ image }: DataMap, { offset, size }: Span): boolean {
+function rawFieldsFit({ image }: DataMap, { offset, size }: FlashSpan): boolean {
   const reader = new FieldReader();
   reader.open(image, offset, offset + size);
   while (reader.at < offset + size) if (!reader.next()) return false;

@@ -21,7 +21,7 @@ import {
   type FlashSettings,
   type Inferred,
   type KeyStore,
-  type Span,
+  type FlashSpan,
 } from './model.ts';
 import { splitStores } from './split-stores.ts';
 
@@ -41,7 +41,7 @@ export interface StoreInputs {
   table: EntryTable;
   erased: number;
   /** The part of the image to read. */
-  range: Span;
+  range: FlashSpan;
   magics: FoundMagic[];
   settings: FlashSettings;
   /** Where blobs are known to begin. */
@@ -88,12 +88,12 @@ function cutEntryOf(table: EntryTable, erased: number): DamagedEntry | undefined
 
 function findUnreadable(
   erased: number,
-  bounds: Span,
+  bounds: FlashSpan,
   { table, first, end }: KeyStore['entries'],
   sectorSize: number,
-): Span[] {
+): FlashSpan[] {
   const { image, offsets } = table;
-  const spans: Span[] = [];
+  const spans: FlashSpan[] = [];
   const look = (from: number, to: number): void => {
     for (let at = skipBytes(image, erased, from, to); at < to;) {
       const limit = Math.min(to, sectorStart(at, sectorSize, bounds.offset) + sectorSize);
@@ -111,7 +111,7 @@ function findUnreadable(
 }
 
 /** @param room The range between the neighbouring stores. */
-function buildStore(inputs: StoreInputs, whole: Uint32Array, room: Span): KeyStore {
+function buildStore(inputs: StoreInputs, whole: Uint32Array, room: FlashSpan): KeyStore {
   const { table, erased, settings, range } = inputs;
   const { image, offsets } = table;
   const { sectorSize, phase } = inferGeometry(table, erased, whole, {

@@ -5,14 +5,14 @@ import { SHT_SYMTAB } from '../../firmware/elf/elf-file.ts';
 import { readEntries } from '../../firmware/elf/symbol-entries.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 
-export interface Found {
+export interface FoundAddress {
   address: Address;
   /** What is left of a symbol from there. */
   size: number | null;
 }
 
 /** Reads `0x20000100`, `20000100`, a register or a symbol, with perhaps `+N` or `-N` after it. */
-export function findAddress(core: Core, text: string): Found {
+export function findAddress(core: Core, text: string): FoundAddress {
   const [, name = '', sign, amount = '0'] = /^(.*?)(?:([+-])\s*(0x[\da-f]{1,8}|\d{1,9}))?$/is.exec(
     text.trim(),
   )!;
@@ -32,7 +32,7 @@ export function findAddress(core: Core, text: string): Found {
   return { address, size: base.size !== null && base.size > offset ? base.size - offset : null };
 }
 
-function findBase(core: Core, name: string): Found | undefined {
+function findBase(core: Core, name: string): FoundAddress | undefined {
   const register = name.replace(/^\$/, '');
   const registers = { ...core.cpu?.registers, sp: core.backtraces.faultSp };
   const value = new Map(Object.entries(registers)).get(register);
@@ -45,7 +45,7 @@ function findBase(core: Core, name: string): Found | undefined {
     : { address: addressFromBigInt(BigInt(`0x${digits}`)), size: null };
 }
 
-function findSymbol(firmware: Firmware, name: string): Found | undefined {
+function findSymbol(firmware: Firmware, name: string): FoundAddress | undefined {
   const { elf } = firmware;
   const table = elf.sections.find(({ type }) => type === SHT_SYMTAB);
   const strings = table && elf.sections[table.link];

@@ -3,7 +3,7 @@ import { hex, type Address } from '../../base/address.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { DecodeCode } from '../../firmware/disassembly/decoder.ts';
 import { Disassembler } from '../../firmware/disassembly/disassembler.ts';
-import type { Line, ListedLine, Listing, Mark } from '../../firmware/disassembly/line.ts';
+import type { Line, ListedLine, Listing, LineMark } from '../../firmware/disassembly/line.ts';
 import { isExecutable } from '../../firmware/elf/elf-file.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 import { ARCHITECTURE_NAMES } from '../../firmware/processors/list.ts';
@@ -34,7 +34,12 @@ export function listFrame(core: Core, frame: MachineFrame, tools: ListingTools):
   return listAround(core, frame.pc, isFirst && isPrecise ? 'fault' : 'next', tools);
 }
 
-export function listAround(core: Core, address: Address, mark: Mark, tools: ListingTools): Listing {
+export function listAround(
+  core: Core,
+  address: Address,
+  mark: LineMark,
+  tools: ListingTools,
+): Listing {
   const { firmware, program } = core;
   const none = (problem: string): Listing => ({ function: null, lines: [], problem });
   if (!firmware) return none("Instructions come from the firmware's ELF, and none is matched.");

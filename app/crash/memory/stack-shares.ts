@@ -8,7 +8,7 @@ import type { ContextLayout, Registers } from '../../firmware/processors/process
 import type { Core } from '../core/core.ts';
 import { CrashMemory } from '../model/memory.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import { scanStack, type Guess } from '../unwind/stack-scan.ts';
+import { scanStack, type StackGuess } from '../unwind/stack-scan.ts';
 import { MAX_FRAMES } from '../unwind/unwinder.ts';
 import type { StackShare } from './model.ts';
 import { locateFrames, MAX_STACK_BYTES, type LocatedFrame, type Stack } from './stack.ts';
@@ -114,8 +114,8 @@ function guessFrames(core: Core, { trace }: Stack, from: Address, to: Address): 
 }
 
 /** A backtrace's own scan stops early, and a runaway recursion may be longer. */
-function scanAll(program: Program, space: CrashMemory, from: Address, to: Address): Guess[] {
-  const guesses: Guess[] = [];
+function scanAll(program: Program, space: CrashMemory, from: Address, to: Address): StackGuess[] {
+  const guesses: StackGuess[] = [];
   for (let at = from; guesses.length < MAX_FRAMES;) {
     const more = scanStack(program, space.captured, at, to);
     if (more.length === 0) break;

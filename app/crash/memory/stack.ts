@@ -8,7 +8,7 @@ import type { ContextLayout, ContextWord, Registers } from '../../firmware/proce
 import type { Core } from '../core/core.ts';
 import type { CapturedThread } from '../model/crash.ts';
 import { applyRule } from '../unwind/apply-rule.ts';
-import type { Trace } from '../unwind/backtraces.ts';
+import type { ThreadBacktrace } from '../unwind/backtraces.ts';
 
 /** A pointer further than this from the start of its stack is not on it. */
 export const MAX_STACK_BYTES = 16 << 20;
@@ -22,7 +22,7 @@ export interface Stack {
   limit: Address | undefined;
   pointer: Address | undefined;
   peak: Address | undefined;
-  trace: Trace;
+  trace: ThreadBacktrace;
   /** Those of the trace that are on this stack. */
   frames: MachineFrame[];
   isFaulting: boolean;

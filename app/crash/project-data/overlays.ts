@@ -5,7 +5,7 @@ import { LOG_ENTRY, SNAPSHOT, THREAD, type MessageSchema } from '../formats/pigw
 import type { DeclaredField, MessageType } from './types.ts';
 import { wireTypeOf } from './wire-fields.ts';
 
-export type Host = 'snapshot' | 'thread' | 'log';
+export type OverlayHost = 'snapshot' | 'thread' | 'log';
 
 const FIRST_OPEN_NUMBER = 1032;
 
@@ -16,25 +16,25 @@ interface HostFacts {
   word: RegExp;
 }
 
-const HOSTS: Record<Host, HostFacts> = {
+const HOSTS: Record<OverlayHost, HostFacts> = {
   snapshot: { schema: SNAPSHOT, firstShortNumber: 8, word: /^(snapshot|crash)/ },
   thread: { schema: THREAD, firstShortNumber: Infinity, word: /^(thread|task)s?$/ },
   log: { schema: LOG_ENTRY, firstShortNumber: 13, word: /^logs?$/ },
 };
-const HOST_NAMES = Object.keys(HOSTS) as Host[];
+const HOST_NAMES = Object.keys(HOSTS) as OverlayHost[];
 
 export interface Overlay {
   message: MessageType;
   /** What it can be written into. */
-  hosts: Host[];
+  hosts: OverlayHost[];
   /** Its name or its use says what it is for, and not only its numbers. */
   isEvident: boolean;
 }
 
-export const hostOf = (schema: MessageSchema): Host | undefined =>
+export const hostOf = (schema: MessageSchema): OverlayHost | undefined =>
   HOST_NAMES.find((host) => HOSTS[host].schema === schema);
 
-const isProjects = (host: Host, number: number): boolean =>
+const isProjects = (host: OverlayHost, number: number): boolean =>
   number >= FIRST_OPEN_NUMBER || (number >= HOSTS[host].firstShortNumber && number < 16);
 
 /** Whether the field is a restatement of Pigweed's of the same number. */
@@ -51,7 +51,7 @@ function restates(schema: MessageSchema, number: number, field: DeclaredField): 
 }
 
 /** Whether it declares a field for projects, itself or in a thread or log entry that it restates. */
-function addsTo(host: Host, { fields }: MessageType): boolean {
+function addsTo(host: OverlayHost, { fields }: MessageType): boolean {
   return [...fields].some(([number, { type }]) => {
     if (isProjects(host, number)) return true;
     const inner = innerHost(host, number);
@@ -64,13 +64,13 @@ function addsTo(host: Host, { fields }: MessageType): boolean {
   });
 }
 
-function innerHost(host: Host, number: number): Host | undefined {
+function innerHost(host: OverlayHost, number: number): OverlayHost | undefined {
   const type = HOSTS[host].schema[number]?.[1];
   return typeof type === 'function' ? hostOf(type()) : undefined;
 }
 
 /** With `isLenient`, it may also use numbers that Pigweed keeps for later. */
-function canOverlay(host: Host, message: MessageType, isLenient: boolean): boolean {
+function canOverlay(host: OverlayHost, message: MessageType, isLenient: boolean): boolean {
   const { schema } = HOSTS[host];
   const isFree = (number: number): boolean =>
     isProjects(host, number) || (isLenient && !schema[number]);
@@ -82,7 +82,7 @@ function canOverlay(host: Host, message: MessageType, isLenient: boolean): boole
 }
 
 /** The last word of the name that is recognised decides: a SnapshotThread is a thread. */
-function hostsByName({ name }: MessageType): Host[] {
+function hostsByName({ name }: MessageType): OverlayHost[] {
   const words = name
     .split('.')
     .at(-1)!
@@ -115,7 +115,7 @@ export function findOverlays(messages: MessageType[], chosen: string[] = []): Ov
     .filter(({ hosts }) => hosts.length > 0);
 
   // How one overlay uses another message settles what that is: a thread, a log entry, or a mere value.
-  const uses = new Map<string, Host | 'value'>();
+  const uses = new Map<string, OverlayHost | 'value'>();
   for (const { message, hosts } of overlays) {
     for (const [number, { type }] of message.fields) {
       if (type.kind !== 'message' || type === message) continue;

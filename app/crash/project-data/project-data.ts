@@ -3,7 +3,7 @@ import { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import type { Core } from '../core/core.ts';
 import { chooseFields } from './choose-fields.ts';
 import { FieldDecoder, MAX_DATA_VALUES, withNote } from './field-decoder.ts';
-import { findOverlays, hostOf, type Host } from './overlays.ts';
+import { findOverlays, hostOf, type OverlayHost } from './overlays.ts';
 import type { UnknownFields } from './unknown-fields.ts';
 import type { DataNode, MessageType, ProjectData } from './types.ts';
 
@@ -14,7 +14,7 @@ export interface Declarations {
   chosen: string[];
 }
 
-type Choices = Map<Host | undefined, Map<number, MessageType[]>>;
+type Choices = Map<OverlayHost | undefined, Map<number, MessageType[]>>;
 
 /** A message that serves the snapshot is not tried on its threads as well, nor theirs on logs. */
 function chooseAll(

@@ -29,4 +29,4 @@ export const selection = z.strictObject({
   withFirmware: z.boolean(),
 });
 
-export type Selection = z.infer<typeof selection>;
+export type ExportSelection = z.infer<typeof selection>;

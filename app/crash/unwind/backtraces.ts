@@ -21,7 +21,7 @@ import { endsBecause, type Backtrace } from './backtrace.ts';
 import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
 import { unwindSwitchedOut } from './saved-context.ts';
-import { scanList, scanStack, type Guess } from './stack-scan.ts';
+import { scanList, scanStack, type StackGuess } from './stack-scan.ts';
 import { unwind, type StackBounds, type Unwound } from './unwinder.ts';
 
 /** Beyond this many, threads are listed without backtraces. */
@@ -43,15 +43,15 @@ const INTO_THREAD = endsBecause(
   'This handler interrupted a thread, whose frames are on its own stack.',
 );
 
-export interface Trace extends Backtrace {
+export interface ThreadBacktrace extends Backtrace {
   layout?: ContextLayout | null;
   /** Offered where the backtrace is incomplete. */
-  guesses: Guess[];
+  guesses: StackGuess[];
 }
 
 export interface Backtraces extends FaultContext {
-  crash: Trace;
-  threads: Map<CapturedThread, Trace>;
+  crash: ThreadBacktrace;
+  threads: Map<CapturedThread, ThreadBacktrace>;
 }
 
 export interface UnwindInputs {
@@ -68,7 +68,7 @@ interface Evidence extends Omit<UnwindInputs, 'memory'>, FaultContext {
   memory: WordMemory;
 }
 
-type Walk = Omit<Trace, 'guesses'>;
+type Walk = Omit<ThreadBacktrace, 'guesses'>;
 
 export function findBacktraces(all: CapturedThread[], inputs: UnwindInputs): Backtraces {
   const threads = all.slice(0, MAX_THREADS);
@@ -99,7 +99,7 @@ export function findBacktraces(all: CapturedThread[], inputs: UnwindInputs): Bac
   const traceOf = (
     thread: CapturedThread | undefined,
     walk: Walk | undefined,
-  ): Trace | undefined =>
+  ): ThreadBacktrace | undefined =>
     thread ? traces.get(thread) : walk && complete(evidence, walk, undefined);
   const inner = traceOf(faulting, own) ?? { frames: [], end: NO_CRASH, guesses: [] };
   const outer = traceOf(interrupted, below);
@@ -198,7 +198,7 @@ function complete(
   { program, memory, faultSp }: Evidence,
   walk: Walk,
   thread: CapturedThread | undefined,
-): Trace {
+): ThreadBacktrace {
   const { listedBacktrace = [], stackStart } = thread ?? {};
   if (isComplete(walk)) return { ...walk, guesses: [] };
   const listed = withDeviceList(

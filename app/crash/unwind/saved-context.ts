@@ -20,12 +20,12 @@ export interface SwitchedOutThread {
   stackStart?: Address;
 }
 
-export interface ThreadTrace extends Unwound {
+export interface ContextBacktrace extends Unwound {
   layout: ContextLayout | null;
 }
 
 interface Fit {
-  trace: ThreadTrace;
+  trace: ContextBacktrace;
   score: number;
 }
 
@@ -46,7 +46,7 @@ export function unwindSwitchedOut(
   threads: SwitchedOutThread[],
   layouts: ContextLayout[],
   isForced: boolean,
-): ThreadTrace[] {
+): ContextBacktrace[] {
   const fitsByLayout = layouts.map((layout) =>
     threads.map((thread) => fit(program, memory, thread, layout, isForced)),
   );

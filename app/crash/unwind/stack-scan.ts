@@ -6,7 +6,7 @@ export const MAX_GUESSES = 256;
 const MAX_SCANNED_WORDS = 1 << 16;
 
 /** A word that looks like a return address. It may be left over from a call that has ended. */
-export interface Guess {
+export interface StackGuess {
   pc: Address;
   /** Where it is on the stack; undefined if the device listed it. */
   slot?: Address;
@@ -26,8 +26,8 @@ export function scanStack(
   memory: WordMemory,
   from: Address,
   to = Infinity,
-): Guess[] {
-  const guesses: Guess[] = [];
+): StackGuess[] {
+  const guesses: StackGuess[] = [];
   const end = Math.min(to, from + MAX_SCANNED_WORDS * memory.wordSize);
   for (let slot = from; slot < end && guesses.length < MAX_GUESSES; slot += memory.wordSize) {
     const word = memory.word(slot);
@@ -39,7 +39,7 @@ export function scanStack(
 }
 
 /** For the words that a device found by a scan of its own. */
-export function scanList(program: Program, words: number[]): Guess[] {
+export function scanList(program: Program, words: number[]): StackGuess[] {
   return words
     .slice(0, MAX_SCANNED_WORDS)
     .filter((word) => looksLikeReturnAddress(program, word))

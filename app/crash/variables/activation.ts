@@ -10,7 +10,7 @@ import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/mac
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { argumentAtEntry, callInto, removedArgument, type Call } from './call-sites.ts';
 import { FrameRegisters } from './frame-registers.ts';
-import { Context } from './locate.ts';
+import { ExpressionContext } from './locate.ts';
 import { OPTIMISED_OUT } from './missing.ts';
 import { declaredAt, type Declared } from './scope.ts';
 import { DebugTarget } from './debug-target.ts';
@@ -23,7 +23,7 @@ interface Stack {
   registers: FrameRegisters;
 }
 
-export class Activation extends Context {
+export class Activation extends ExpressionContext {
   readonly frame: MachineFrame;
   readonly program: Program;
   /** The entries of the calls that are inlined at the pc, innermost first, then the function's. */

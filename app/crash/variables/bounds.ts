@@ -1,10 +1,10 @@
 import type { Die } from '../../firmware/dwarf/die.ts';
-import type { Context } from './locate.ts';
+import type { ExpressionContext } from './locate.ts';
 import { unlessMissing } from './missing.ts';
 import { arrayOf, boundAttributeOf, countFrom, type Typed } from './types.ts';
 
 /** A variable-length array with the lengths that it has in this frame; any other type as it is. */
-export function withBounds(typed: Typed, context: Context): Typed {
+export function withBounds(typed: Typed, context: ExpressionContext): Typed {
   const { type } = typed;
   if (type.kind !== 'array' || type.size !== null) return typed;
   const { variableBound } = type;
@@ -13,7 +13,7 @@ export function withBounds(typed: Typed, context: Context): Typed {
   return { ...typed, type: { ...arrayOf(element, count ?? null), variableBound } };
 }
 
-function countIn(dimension: Die, context: Context): number | undefined {
+function countIn(dimension: Die, context: ExpressionContext): number | undefined {
   const attribute = boundAttributeOf(dimension)!;
   const expression = dimension.block(attribute);
   if (expression) return countFrom(dimension, context.evaluate(expression, dimension.unit).bits);

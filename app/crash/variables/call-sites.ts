@@ -8,7 +8,7 @@ import { decodeIn } from '../../firmware/dwarf/operations.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { linkageNameOf, plainNameOf } from '../../firmware/symbols/names.ts';
 import type { Activation } from './activation.ts';
-import { Context } from './locate.ts';
+import { ExpressionContext } from './locate.ts';
 import { OPTIMISED_OUT } from './missing.ts';
 
 /** How many tail calls are looked at, to learn how a call reached its function. */
@@ -17,7 +17,7 @@ export const MAX_TAIL_CALLS = 64;
 /** The entry that describes a call, and what its expressions are evaluated in. */
 export interface Call {
   site: Die;
-  context: Context;
+  context: ExpressionContext;
 }
 
 const sitesIn = (subprogram: Die | undefined): Die[] =>
@@ -32,7 +32,7 @@ const isTailCall = (site: Die): boolean =>
   Boolean(site.raw(AT.callTailCall) ?? site.raw(AT.gnuTailCall));
 
 /** A function that has left by a tail call. Only what it was passed itself is still known. */
-class Departed extends Context {
+class Departed extends ExpressionContext {
   constructor(private readonly call: Call) {
     super(call.context.target);
   }

@@ -7,13 +7,13 @@ import { viewLinkedList } from './linked-lists.ts';
 import { Missing, orMissing } from './missing.ts';
 import { templateArgumentOf } from './template-arguments.ts';
 import type { RecordType, Typed } from './types.ts';
-import { listOf, type Part, type Value, type View } from './value.ts';
+import { listOf, type ValuePart, type Value, type ValueView } from './value.ts';
 
 const STATUS_BITS = 5;
 const UNFAMILIAR = 'Snout cannot find its contents, so these are its members.';
 
 /** Undefined if the type lacks a member that is expected, as another version of Pigweed may. */
-type Viewer = (value: Value) => View | string | undefined;
+type Viewer = (value: Value) => ValueView | string | undefined;
 
 /** By the name up to its template arguments, which each compiler spells in its own way. */
 const VIEWERS = new Map<string, Viewer>([
@@ -38,8 +38,8 @@ const PLAIN_NAMES = new Set([...VIEWERS.keys()].map((name) => name.split('::').a
 export function viewContainer(
   value: Value,
   type: RecordType,
-  viewMembers: (value: Value, type: RecordType) => View,
-): View | undefined {
+  viewMembers: (value: Value, type: RecordType) => ValueView,
+): ValueView | undefined {
   const [declared] = type.die.withDeclarations().flatMap((die) => die.string(AT.name) ?? []);
   if (!PLAIN_NAMES.has(declared?.split('<')[0])) return undefined;
   const name = value.context.target.symbolizer.qualifiedName(type.die)?.split('<')[0];
@@ -136,7 +136,7 @@ function viewFlatMap(value: Value): ReturnType<Viewer> {
   const { element, count } = array.type;
   const pair = (index: number): Value => array.at(index * (element.type.size ?? 0), element);
   if (count === null || !pair(0).find('first') || !pair(0).find('second')) return undefined;
-  const at = (index: number): Part => ({
+  const at = (index: number): ValuePart => ({
     name: `[${index}]`,
     key: () => pair(index).find('first')!,
     value: () => pair(index).find('second')!,

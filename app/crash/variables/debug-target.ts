@@ -4,7 +4,7 @@ import type { Firmware } from '../../firmware/firmware.ts';
 import type { Symbolizer } from '../../firmware/symbols/symbolizer.ts';
 import type { Core } from '../core/core.ts';
 import { CrashMemory } from '../model/memory.ts';
-import { Storage, type Medium } from './storage.ts';
+import { Storage, type StorageMemory } from './storage.ts';
 import { typeName } from './type-names.ts';
 import { Types } from './types.ts';
 
@@ -12,7 +12,7 @@ const typesByFirmware = new WeakMap<Firmware, Types>();
 const targetsByCore = new WeakMap<Core, DebugTarget>();
 
 /** A device at its crash, with the firmware that says what its bytes mean. */
-export class DebugTarget implements Medium {
+export class DebugTarget implements StorageMemory {
   readonly elf: ElfFile;
   readonly symbolizer: Symbolizer;
 

@@ -8,7 +8,7 @@ import { decodeIn } from '../../firmware/dwarf/operations.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 import { isC } from '../../firmware/symbols/names.ts';
 import { NOT_IN_IMAGE, staticBaseOf } from './in-image.ts';
-import { Context } from './locate.ts';
+import { ExpressionContext } from './locate.ts';
 import { OPTIMISED_OUT, unlessMissing } from './missing.ts';
 import { VariableNode } from './node.ts';
 import { DebugTarget } from './debug-target.ts';
@@ -93,7 +93,7 @@ class GlobalsReader {
     const name = isStatic || isOutsideFunctions(die) ? nameOf(target, die) : undefined;
     if (!name || this.count === MAX_GLOBALS || name.includes('_pw_tokenizer_')) return;
     if (!isStatic && LIBRARY_CONSTANT.test(name)) return;
-    const storage = new Context(target).locate(die);
+    const storage = new ExpressionContext(target).locate(die);
     const { address } = storage;
     const why = address === undefined ? storage.whyAllMissing(8) : undefined;
     const placeless =
@@ -151,7 +151,7 @@ function kindOf(target: DebugTarget, { die, address }: Global): GlobalKind {
   const { memory } = target;
   const size = sizeOf(target, die);
   if (address === undefined) {
-    const storage = new Context(target).locate(die);
+    const storage = new ExpressionContext(target).locate(die);
     if (storage.whyAllMissing(8 * size)) return 'missing';
     return die.raw(AT.location) ? 'captured' : 'constant';
   }
@@ -185,5 +185,5 @@ function rank(target: DebugTarget): Ranked[] {
 }
 
 export function globalNode(target: DebugTarget, { name, die }: Global): VariableNode {
-  return new VariableNode(name, 'global', () => Value.of(die, new Context(target)));
+  return new VariableNode(name, 'global', () => Value.of(die, new ExpressionContext(target)));
 }

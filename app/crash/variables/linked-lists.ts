@@ -4,12 +4,12 @@ import { plural } from '../../base/text.ts';
 import { plainNameOf } from '../../firmware/symbols/names.ts';
 import { Missing, orMissing, unlessMissing } from './missing.ts';
 import type { Typed } from './types.ts';
-import { listOf, type Value, type View } from './value.ts';
+import { listOf, type Value, type ValueView } from './value.ts';
 
 export const MAX_LIST_ITEMS = 10_000;
 
 /** Undefined unless the list is in memory and its items have links. */
-export function viewLinkedList(head: Value, item: Typed): View | undefined {
+export function viewLinkedList(head: Value, item: Typed): ValueView | undefined {
   const sentinel = head.storage.address;
   const [next, previous] = [head.find('next_'), head.find('prev_')];
   const linkOffset = offsetOfBase(head.inMemory(0, item), head);

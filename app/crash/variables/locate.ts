@@ -11,7 +11,7 @@ import { decodeIn, type Operation } from '../../firmware/dwarf/operations.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { isInImage, NOT_IN_IMAGE } from './in-image.ts';
 import { Missing, OPTIMISED_OUT, orMissing } from './missing.ts';
-import { bytesOf, Storage, whole, type Piece, type Source } from './storage.ts';
+import { bytesOf, Storage, whole, type StoragePiece, type StorageSource } from './storage.ts';
 import type { DebugTarget } from './debug-target.ts';
 
 /** The most bytes that one number or run of registers is widened to. */
@@ -20,7 +20,7 @@ const MAX_NUMBER_BYTES = 64;
 export const MAX_DEPENDENCIES = 500;
 
 /** Evaluates locations where there is no frame, as for globals. A frame adds its registers. */
-export class Context implements Machine {
+export class ExpressionContext implements Machine {
   private static depth = 0;
   private static dependencies = 0;
   readonly addressSize: number;
@@ -85,30 +85,35 @@ export class Context implements Machine {
 
   /** Expressions lead to others, so a damaged file could make them loop or multiply. */
   private run(operations: Operation[], unit: Unit, pushedFirst?: bigint): Outcome {
-    if (Context.depth === 0) Context.dependencies = 0;
-    if (++Context.dependencies > MAX_DEPENDENCIES)
+    if (ExpressionContext.depth === 0) ExpressionContext.dependencies = 0;
+    if (++ExpressionContext.dependencies > MAX_DEPENDENCIES)
       throw new Missing('unreadable', `It depends on over ${MAX_DEPENDENCIES} other values.`);
-    Context.depth++;
+    ExpressionContext.depth++;
     try {
       return runExpression(operations, this, unit, pushedFirst);
     } finally {
-      Context.depth--;
+      ExpressionContext.depth--;
     }
   }
 
-  private constantOf(die: Die, size: number): Source {
+  private constantOf(die: Die, size: number): StorageSource {
     const integer = die.integer(AT.constValue) ?? die.address(AT.constValue);
     if (integer !== undefined) return this.numberSource(BigInt(integer), size);
     const bytes = die.block(AT.constValue) ?? encodeUtf8(`${die.string(AT.constValue) ?? ''}\0`);
     return { kind: 'bytes', bytes };
   }
 
-  private numberSource(value: bigint, size: number, register?: number): Source {
+  private numberSource(value: bigint, size: number, register?: number): StorageSource {
     const bytes = bytesOf(value, Math.min(size, MAX_NUMBER_BYTES), this.target.littleEndian);
     return { kind: 'bytes', bytes, register };
   }
 
-  private piecesOf(variable: Die, operations: Operation[], unit: Unit, size: number): Piece[] {
+  private piecesOf(
+    variable: Die,
+    operations: Operation[],
+    unit: Unit,
+    size: number,
+  ): StoragePiece[] {
     const part = (from: number, to: number | undefined, bytes: number): Storage => {
       const own = operations.slice(from, to);
       const pieces = orMissing(() => {
@@ -120,7 +125,7 @@ export class Context implements Machine {
         ? Storage.missing(target, pieces)
         : new Storage(target, pieces);
     };
-    const pieces: Piece[] = [];
+    const pieces: StoragePiece[] = [];
     let from = 0;
     operations.forEach(({ name, operands }, index) => {
       if (name !== 'piece' && name !== 'bitPiece') return;
@@ -133,7 +138,7 @@ export class Context implements Machine {
     return from === 0 ? part(0, undefined, size).pieces : pieces;
   }
 
-  private piecesAt(outcome: Outcome, size: number): Piece[] {
+  private piecesAt(outcome: Outcome, size: number): StoragePiece[] {
     switch (outcome.kind) {
       case 'nowhere':
         throw OPTIMISED_OUT;
@@ -160,8 +165,8 @@ export class Context implements Machine {
   }
 
   /** A value that is wider than its register goes on in the next. */
-  private registerPieces(first: number, size: number): Piece[] {
-    const pieces: Piece[] = [];
+  private registerPieces(first: number, size: number): StoragePiece[] {
+    const pieces: StoragePiece[] = [];
     for (let left = Math.min(size, MAX_NUMBER_BYTES); left > 0;) {
       const register = first + pieces.length;
       const held = this.readRegister(register);

@@ -3,7 +3,7 @@ import { SnoutError } from '../../base/error.ts';
 import { registerName } from './frame-registers.ts';
 import { Missing, orMissing, unlessMissing } from './missing.ts';
 import { nameOf, summarise } from './summary.ts';
-import type { Value, View } from './value.ts';
+import type { Value, ValueView } from './value.ts';
 import type { Variable } from './variable.ts';
 import { throughReference, viewOf } from './views.ts';
 
@@ -11,7 +11,7 @@ import { throughReference, viewOf } from './views.ts';
 export class VariableNode {
   private readonly declared: Value | Missing;
   private readonly value: Value | undefined;
-  private readonly view: View | Missing;
+  private readonly view: ValueView | Missing;
 
   /** @param caveat Shown if the value is known and has no note of its own. */
   constructor(

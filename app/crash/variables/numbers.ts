@@ -3,7 +3,7 @@ import { shortestFloat } from '../../base/text.ts';
 import { floatOf } from '../../firmware/dwarf/arithmetic.ts';
 import { ATE } from '../../firmware/dwarf/constants.ts';
 import { isSignedEncoding, type Enumerator, type Type, type Typed } from './types.ts';
-import type { Value, View } from './value.ts';
+import type { Value, ValueView } from './value.ts';
 
 /** The exponent's width in each of IEEE 754's binary formats, by the width of the whole. */
 const EXPONENT_BITS: Partial<Record<number, number>> = { 16: 5, 32: 8, 64: 11, 128: 15 };
@@ -12,7 +12,7 @@ const EXPONENT_BITS: Partial<Record<number, number>> = { 16: 5, 32: 8, 64: 11, 1
 export const isCharacter = ({ type }: Typed): boolean =>
   type.kind === 'number' && type.size === 1 && (type.name === 'char' || type.name === 'char8_t');
 
-export function viewNumber(value: Value, { encoding }: Type & { kind: 'number' }): View {
+export function viewNumber(value: Value, { encoding }: Type & { kind: 'number' }): ValueView {
   const { bitSize } = value;
   if (encoding === ATE.complexFloat) {
     const [real, imaginary] = [0, bitSize / 2].map((offset) =>
@@ -21,7 +21,12 @@ export function viewNumber(value: Value, { encoding }: Type & { kind: 'number' }
     return { shape: 'scalar', text: `${real} + ${imaginary}i`.replace('+ -', '- ') };
   }
   const bits = value.bits();
-  const scalar = (text: string, note?: string): View => ({ shape: 'scalar', text, bits, note });
+  const scalar = (text: string, note?: string): ValueView => ({
+    shape: 'scalar',
+    text,
+    bits,
+    note,
+  });
   if (encoding === ATE.float) return scalar(floatText(bits, bitSize));
   if (encoding === ATE.boolean)
     return bits > 1n ? scalar(String(bits), 'A bool is 0 or 1.') : scalar(String(bits === 1n));
@@ -30,7 +35,10 @@ export function viewNumber(value: Value, { encoding }: Type & { kind: 'number' }
   return scalar(isShown ? `${number} '${String.fromCharCode(Number(bits))}'` : String(number));
 }
 
-export function viewEnum(value: Value, { isSigned, enumerators }: Type & { kind: 'enum' }): View {
+export function viewEnum(
+  value: Value,
+  { isSigned, enumerators }: Type & { kind: 'enum' },
+): ValueView {
   const { bitSize } = value;
   const bits = value.bits();
   const number = isSigned ? BigInt.asIntN(bitSize, bits) : bits;

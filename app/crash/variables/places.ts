@@ -9,7 +9,9 @@ import type { Storage } from './storage.ts';
 import { MAX_TYPE_DEPTH, type Type } from './types.ts';
 
 /** Where `size` bytes of a variable are, from `offset` within it. Registers go by DWARF number. */
-export type Home = { offset: number; size: number } & ({ register: number } | { address: Address });
+export type VariableLocation = { offset: number; size: number } & (
+  { register: number } | { address: Address }
+);
 
 export interface VariablePlace {
   name: string;
@@ -17,7 +19,7 @@ export interface VariablePlace {
   isArgument: boolean;
   size: number | null;
   /** Empty for what is optimised out or computed. */
-  homes: Home[];
+  homes: VariableLocation[];
   /** The address that a pointer or reference holds, if that is known. */
   pointsTo: Address | null;
   type: Type;
@@ -44,8 +46,8 @@ export function placesOf(core: Core, frames: MachineFrame[], index: number): Var
   );
 }
 
-function homesOf({ pieces }: Storage): Home[] {
-  const homes: Home[] = [];
+function homesOf({ pieces }: Storage): VariableLocation[] {
+  const homes: VariableLocation[] = [];
   let bitOffset = 0;
   for (const { source, bitSize, skippedBits } of pieces) {
     const extent = { offset: Math.floor(bitOffset / 8), size: Math.ceil(bitSize / 8) };

@@ -3,10 +3,10 @@ import { AT, LANG } from '../../firmware/dwarf/constants.ts';
 import { Missing, unlessMissing } from './missing.ts';
 import { stringIn } from './strings.ts';
 import type { RecordType } from './types.ts';
-import { listOf, type Part, type Value, type View } from './value.ts';
+import { listOf, type ValuePart, type Value, type ValueView } from './value.ts';
 
 /** Undefined for a plain struct. */
-export function viewRust(value: Value, type: RecordType): View | undefined {
+export function viewRust(value: Value, type: RecordType): ValueView | undefined {
   if (type.die.unit.language !== LANG.rust) return undefined;
   const { choice, members } = type.layout();
   if (choice) {
@@ -25,10 +25,10 @@ export function viewRust(value: Value, type: RecordType): View | undefined {
   return isSlice ? viewSlice(value, type) : undefined;
 }
 
-function viewFields(variant: Value, heading: string): View {
+function viewFields(variant: Value, heading: string): ValueView {
   const members = variant.type.kind === 'record' ? variant.type.layout().members : [];
   if (members.length === 0) return { shape: 'scalar', text: heading };
-  const at = (index: number): Part => ({
+  const at = (index: number): ValuePart => ({
     name: (members[index]!.name ?? '').replace(/^__(?=\d+$)/, ''),
     value: () => variant.member(members[index]!),
   });
@@ -37,7 +37,7 @@ function viewFields(variant: Value, heading: string): View {
 }
 
 /** Undefined, so that the pointer and length are shown, where those lead to nothing known. */
-function viewSlice(value: Value, { die }: RecordType): View | undefined {
+function viewSlice(value: Value, { die }: RecordType): ValueView | undefined {
   return unlessMissing(() => {
     const data = value.find('data_ptr')!;
     if (data.type.kind !== 'pointer') throw new Missing('unreadable');

@@ -4,27 +4,31 @@ import { unsignedOf } from '../../firmware/dwarf/forms.ts';
 import type { CrashMemory } from '../model/memory.ts';
 import { Missing, OPTIMISED_OUT } from './missing.ts';
 
-export type Source =
+export type StorageSource =
   | { kind: 'memory'; address: Address }
   | { kind: 'bytes'; bytes: Uint8Array; register?: number }
   /** A pointer that was optimised out, although what it points to is known. */
   | { kind: 'pointer'; target: () => Storage }
   | { kind: 'missing'; why: Missing };
 
-export interface Piece {
-  source: Source;
+export interface StoragePiece {
+  source: StorageSource;
   /** Infinite where the source holds all the rest. */
   bitSize: number;
   /** How many bits of the source come before the piece. */
   skippedBits: number;
 }
 
-export interface Medium {
+export interface StorageMemory {
   memory: CrashMemory;
   littleEndian: boolean;
 }
 
-export const whole = (source: Source): Piece => ({ source, bitSize: Infinity, skippedBits: 0 });
+export const whole = (source: StorageSource): StoragePiece => ({
+  source,
+  bitSize: Infinity,
+  skippedBits: 0,
+});
 
 export function bytesOf(value: bigint, size: number, littleEndian: boolean): Uint8Array {
   const bytes = Uint8Array.from({ length: size }, (_, i) =>
@@ -45,15 +49,15 @@ function notInMemory({ elf }: CrashMemory, address: Address): Missing {
 
 export class Storage {
   constructor(
-    private readonly medium: Medium,
-    readonly pieces: Piece[],
+    private readonly medium: StorageMemory,
+    readonly pieces: StoragePiece[],
   ) {}
 
-  static at(medium: Medium, address: Address): Storage {
+  static at(medium: StorageMemory, address: Address): Storage {
     return new Storage(medium, [whole({ kind: 'memory', address })]);
   }
 
-  static missing(medium: Medium, why: Missing): Storage {
+  static missing(medium: StorageMemory, why: Missing): Storage {
     return new Storage(medium, [whole({ kind: 'missing', why })]);
   }
 
@@ -77,7 +81,7 @@ export class Storage {
   }
 
   slice(bitOffset: number, bitSize = Infinity): Storage {
-    const pieces: Piece[] = [];
+    const pieces: StoragePiece[] = [];
     let start = 0;
     for (const { source, bitSize: size, skippedBits } of this.pieces) {
       const from = Math.max(start, bitOffset);
@@ -111,7 +115,7 @@ export class Storage {
     return reasons.find((why) => why!.state !== 'optimised-out') ?? reasons[0] ?? OPTIMISED_OUT;
   }
 
-  private whyMissing({ source, bitSize, skippedBits }: Piece): Missing | undefined {
+  private whyMissing({ source, bitSize, skippedBits }: StoragePiece): Missing | undefined {
     if (source.kind === 'missing') return source.why;
     if (source.kind === 'pointer') return undefined;
     if (source.kind === 'bytes')
@@ -122,7 +126,7 @@ export class Storage {
     return isKnown ? undefined : notInMemory(memory, address);
   }
 
-  private bitsOf({ source, bitSize, skippedBits }: Piece): bigint {
+  private bitsOf({ source, bitSize, skippedBits }: StoragePiece): bigint {
     if (source.kind === 'missing') throw source.why;
     if (source.kind === 'pointer') throw OPTIMISED_OUT;
     const { memory, littleEndian } = this.medium;

@@ -1,5 +1,5 @@
 import { Missing, orMissing } from './missing.ts';
-import type { Part, Value, View } from './value.ts';
+import type { ValuePart, Value, ValueView } from './value.ts';
 import { STATE_WORDS } from './variable.ts';
 import { throughReference, viewOf } from './views.ts';
 
@@ -8,11 +8,11 @@ const SUMMARY_LENGTH = 80;
 const SUMMARY_DEPTH = 4;
 const SUMMARY_BASES = 16;
 
-const viewed = (value: () => Value): View | Missing =>
+const viewed = (value: () => Value): ValueView | Missing =>
   orMissing(() => viewOf(throughReference(value())));
 
 /** One line, such as `{x = 1, y = {2, 3}}`. */
-export function summarise(view: View | Missing, room = SUMMARY_LENGTH, depth = 0): string {
+export function summarise(view: ValueView | Missing, room = SUMMARY_LENGTH, depth = 0): string {
   if (view instanceof Missing) return `<${STATE_WORDS[view.state]}>`;
   const { shape, text, heading } = view;
   const isCut = text !== undefined && depth > 0 && text.length > SUMMARY_LENGTH;
@@ -32,7 +32,7 @@ export function summarise(view: View | Missing, room = SUMMARY_LENGTH, depth = 0
 }
 
 /** The parts, with each plain base class replaced by its own. */
-function* withInherited({ parts }: View, left: { bases: number }): Generator<Part> {
+function* withInherited({ parts }: ValueView, left: { bases: number }): Generator<ValuePart> {
   for (let index = 0; parts && index < parts.count; index++) {
     const part = parts.at(index);
     const base = part.isBase && left.bases-- > 0 ? viewed(part.value) : undefined;
@@ -42,7 +42,7 @@ function* withInherited({ parts }: View, left: { bases: number }): Generator<Par
   }
 }
 
-export function nameOf({ name, key }: Part, depth = 0): string {
+export function nameOf({ name, key }: ValuePart, depth = 0): string {
   if (!key) return name;
   // The address of a string says nothing about a key.
   return `[${summarise(viewed(key), SUMMARY_LENGTH, depth).replace(/^0x[\da-f]+ (?=")/, '')}]`;

@@ -2,7 +2,7 @@ import { addressFromBigInt, type Address } from '../../base/address.ts';
 import { AT } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
 import { withBounds } from './bounds.ts';
-import type { Context } from './locate.ts';
+import type { ExpressionContext } from './locate.ts';
 import type { Member } from './members.ts';
 import { Missing, OPTIMISED_OUT } from './missing.ts';
 import type { Storage } from './storage.ts';
@@ -19,7 +19,7 @@ export class Value {
 
   /** @param fieldBits Set for a bit-field. */
   constructor(
-    readonly context: Context,
+    readonly context: ExpressionContext,
     typed: Typed,
     readonly storage: Storage,
     private readonly fieldBits?: number,
@@ -27,7 +27,7 @@ export class Value {
     this.typed = withBounds(context.target.types.complete(typed), context);
   }
 
-  static of(variable: Die, context: Context): Value {
+  static of(variable: Die, context: ExpressionContext): Value {
     return new Value(context, context.target.types.of(variable), context.locate(variable));
   }
 
@@ -95,7 +95,7 @@ export class Value {
 }
 
 /** A member or element. Finding its value may throw. */
-export interface Part {
+export interface ValuePart {
   name: string;
   isBase?: boolean;
   /** In a map: what names the entry. */
@@ -104,7 +104,7 @@ export interface Part {
 }
 
 /** How a value is presented. */
-export interface View {
+export interface ValueView {
   shape: Variable['shape'];
   /** Stands for the whole. Without it, the parts are summarised. */
   text?: string;
@@ -113,10 +113,10 @@ export interface View {
   bits?: bigint;
   pointsTo?: Address;
   note?: string;
-  parts?: { count: number; at: (index: number) => Part };
+  parts?: { count: number; at: (index: number) => ValuePart };
 }
 
-export function listOf(count: number, element: (index: number) => Value): View {
-  const at = (index: number): Part => ({ name: `[${index}]`, value: () => element(index) });
+export function listOf(count: number, element: (index: number) => Value): ValueView {
+  const at = (index: number): ValuePart => ({ name: `[${index}]`, value: () => element(index) });
   return { shape: 'list', parts: { count, at } };
 }

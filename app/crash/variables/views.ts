@@ -10,12 +10,12 @@ import { viewRust } from './rust.ts';
 import { stringIn } from './strings.ts';
 import type { DebugTarget } from './debug-target.ts';
 import type { ArrayType, RecordType, Type } from './types.ts';
-import { listOf, Value, type Part, type View } from './value.ts';
+import { listOf, Value, type ValuePart, type ValueView } from './value.ts';
 
 type PointerType = Type & { kind: 'pointer' };
 
 /** Throws if nothing of the value is known. */
-export function viewOf(value: Value): View {
+export function viewOf(value: Value): ValueView {
   const { type } = value;
   const why = value.storage.whyAllMissing(value.bitSize || (type.size === null ? 8 : 0));
   if (why) throw why;
@@ -64,7 +64,7 @@ function pointee(value: Value, type: PointerType): Value | undefined {
   return address === 0 ? undefined : value.inMemory(address, type.target());
 }
 
-function viewPointer(value: Value, type: PointerType): View {
+function viewPointer(value: Value, type: PointerType): ValueView {
   const { target } = value.context;
   const pointsTo = value.storage.implicitTarget ? undefined : value.pointer();
   if (pointsTo === 0) return { shape: 'scalar', text: 'null', bits: 0n };
@@ -76,18 +76,18 @@ function viewPointer(value: Value, type: PointerType): View {
   const symbol = pointsTo === undefined || string ? undefined : symbolAt(target, pointsTo);
   const text = [...words, string?.text ?? symbol ?? []].flat().join(' ');
   if (string || !isFollowable(type)) return { shape: 'scalar', text, pointsTo, note: string?.note };
-  const at = (): Part => ({ name: '*', value: () => pointee(value, type)! });
+  const at = (): ValuePart => ({ name: '*', value: () => pointee(value, type)! });
   return { shape: 'pointer', text, pointsTo, parts: { count: 1, at } };
 }
 
-function viewFieldPointer(value: Value): View {
+function viewFieldPointer(value: Value): ValueView {
   const bits = value.bits();
   const offset = BigInt.asIntN(value.bitSize, bits);
   return { shape: 'scalar', text: offset === -1n ? 'null' : `offset ${offset}`, bits };
 }
 
 /** As the Itanium C++ ABI has it: an address or a place in the vtable, then what is added to `this`. */
-function viewMethodPointer(value: Value): View {
+function viewMethodPointer(value: Value): ValueView {
   const { target } = value.context;
   const width = value.bitSize / 2;
   const place = value.storage.bits(width);
@@ -114,7 +114,7 @@ function symbolAt({ symbolizer, elf }: DebugTarget, address: Address): string | 
   return `<${symbolizer.displayName(symbol.name)}${offset ? `+${offset}` : ''}>`;
 }
 
-function viewArray(value: Value, { element, count, variableBound }: ArrayType): View {
+function viewArray(value: Value, { element, count, variableBound }: ArrayType): ValueView {
   const stride = element.type.size;
   if (count === null || stride === null) {
     if (variableBound) throw new Missing('optimised-out', 'Its length is unknown.');
@@ -139,12 +139,12 @@ function isHollow({ typed }: Member): boolean {
   return type.kind === 'record' && !type.isDeclaration && type.layout().members.length === 0;
 }
 
-function viewRecord(value: Value, type: RecordType): View {
+function viewRecord(value: Value, type: RecordType): ValueView {
   // Clang describes the padding that an unnamed bit-field makes.
   const members = type
     .layout()
     .members.filter((one) => !isEmptyBase(one) && (one.name !== null || !one.bitSize));
-  const at = (index: number): Part => {
+  const at = (index: number): ValuePart => {
     const member = members[index]!;
     const name = member.name ?? (member.isBase ? '(base)' : '(anonymous)');
     return { name, isBase: member.isBase, value: () => value.member(member) };

@@ -7,7 +7,7 @@ import type { Address } from '../../base/address.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Instruction } from '../processors/instruction.ts';
 import type { Processor } from '../processors/processor.ts';
-import { execute, initialState, offsetFrom, originalOf, type State } from './frame-state.ts';
+import { execute, initialState, offsetFrom, originalOf, type FrameState } from './frame-state.ts';
 import type { RegisterRule, UnwindRule } from './rules.ts';
 
 const MAX_INSTRUCTIONS = 20_000;
@@ -24,7 +24,7 @@ interface Step {
   at: Address;
   instruction: Instruction;
   /** Before the instruction runs. */
-  state: State;
+  state: FrameState;
 }
 
 export const contains = ({ start, end }: AddressRange, address: Address): boolean =>
@@ -46,9 +46,9 @@ export function analyseFromEntry(
   address: Address,
 ): EntryAnalysis {
   const { processor } = code;
-  const depth = ({ values }: State): number =>
+  const depth = ({ values }: FrameState): number =>
     offsetFrom(processor.sp, values[processor.sp]) ?? -Infinity;
-  let atSwitch: State | undefined;
+  let atSwitch: FrameState | undefined;
   for (const { at, instruction, state } of walk(code, range.start, range, MAX_INSTRUCTIONS)) {
     if (address >= at && address < at + instruction.size) {
       return {
@@ -90,7 +90,7 @@ export function analyseToExit(code: CodeView, address: Address): ExitAnalysis | 
 }
 
 /** Whether `register` came from the stack, and the link register did not. */
-function isTopOfFrame({ sp, link }: Processor, { values }: State, register: number): boolean {
+function isTopOfFrame({ sp, link }: Processor, { values }: FrameState, register: number): boolean {
   const { isLoaded, origin } = values[register] ?? {};
   return isLoaded === true && origin === values[sp]?.origin && !values[link]?.isLoaded;
 }
@@ -157,9 +157,9 @@ function* walk(
   range: AddressRange,
   limit: number,
 ): Generator<Step> {
-  const ready: [Address, State][] = [[start, initialState(code.processor)]];
+  const ready: [Address, FrameState][] = [[start, initialState(code.processor)]];
   // What follows a call comes last: the call may never return, and another path tells the truth.
-  const afterCalls: [Address, State][] = [];
+  const afterCalls: [Address, FrameState][] = [];
   const seen = new Set<Address>();
   while (seen.size < limit) {
     const next = ready.shift() ?? afterCalls.pop();
@@ -203,7 +203,7 @@ export function analyseSharedPrologue(
  * RISC-V's `-msave-restore` builds frames in routines that are called through another register.
  * Empty unless the routine runs straight to its return.
  */
-function runSharedPrologue(code: CodeView, call: Instruction, before: State): Step[] {
+function runSharedPrologue(code: CodeView, call: Instruction, before: FrameState): Step[] {
   const steps: Step[] = [];
   let [at, state] = [call.target, before];
   while (at !== undefined && steps.length < MAX_SHARED_PROLOGUE_INSTRUCTIONS) {
@@ -219,7 +219,7 @@ function runSharedPrologue(code: CodeView, call: Instruction, before: State): St
 
 function ruleSinceEntry(
   { sp, link, preserved }: Processor,
-  { values, slots }: State,
+  { values, slots }: FrameState,
 ): UnwindRule | undefined {
   const inFrame = (register: number): boolean => offsetFrom(sp, values[register]) !== undefined;
   const base = [sp, ...preserved].find(inFrame);
@@ -249,7 +249,7 @@ function ruleSinceEntry(
 /** `holder` has the return address when the function leaves. */
 function ruleUntilExit(
   { sp, link, preserved }: Processor,
-  { values }: State,
+  { values }: FrameState,
   holder: number,
 ): UnwindRule | undefined {
   const top = values[sp];

@@ -5,14 +5,14 @@ import type { Effect, Instruction } from '../processors/instruction.ts';
 const CONSTANT = -1;
 
 /** What register `origin` held where the run began, plus `offset`; or the word at that address. */
-export interface Value {
+export interface SymbolicValue {
   origin: number;
   offset: number;
   isLoaded?: boolean;
 }
 
-export interface State {
-  values: (Value | undefined)[];
+export interface FrameState {
+  values: (SymbolicValue | undefined)[];
   /** Where each register's first value has been saved, from the first stack pointer. */
   slots: Map<number, number>;
   /** Whether the last change of the stack pointer gave stack back. */
@@ -20,25 +20,29 @@ export interface State {
   hasCalled: boolean;
 }
 
-export function initialState({ registerNames }: Processor): State {
+export function initialState({ registerNames }: Processor): FrameState {
   const values = registerNames.map((_, origin) => ({ origin, offset: 0 }));
   return { values, slots: new Map(), isLeaving: false, hasCalled: false };
 }
 
 /** The register whose first value this is, if any. */
-export function originalOf(value: Value | undefined): number | undefined {
+export function originalOf(value: SymbolicValue | undefined): number | undefined {
   return value?.offset === 0 && !value.isLoaded && value.origin >= 0 ? value.origin : undefined;
 }
 
 /** How far `value` is from the first value of `register`, if it is known by that. */
-export function offsetFrom(register: number, value: Value | undefined): number | undefined {
+export function offsetFrom(register: number, value: SymbolicValue | undefined): number | undefined {
   return value?.origin === register && !value.isLoaded ? value.offset : undefined;
 }
 
-export function execute(processor: Processor, before: State, instruction: Instruction): State {
+export function execute(
+  processor: Processor,
+  before: FrameState,
+  instruction: Instruction,
+): FrameState {
   const { sp, preserved } = processor;
   if (instruction.effects.length === 0 && instruction.flow !== 'call') return before;
-  const state: State = { ...before, values: [...before.values] };
+  const state: FrameState = { ...before, values: [...before.values] };
   for (const effect of instruction.effects) {
     // Operands are read from `before`, because an instruction may overwrite its own base.
     if (effect.op === 'store') store(processor, effect, before, state);
@@ -58,16 +62,23 @@ export function execute(processor: Processor, before: State, instruction: Instru
   return state;
 }
 
-function plus(value: Value | undefined, amount: number | undefined): Value | undefined {
+function plus(
+  value: SymbolicValue | undefined,
+  amount: number | undefined,
+): SymbolicValue | undefined {
   if (amount === 0) return value;
   if (!value || value.isLoaded || amount === undefined) return undefined;
   return { origin: value.origin, offset: (value.offset + amount) | 0 };
 }
 
-const constant = (offset: number | undefined): Value | undefined =>
+const constant = (offset: number | undefined): SymbolicValue | undefined =>
   offset === undefined ? undefined : { origin: CONSTANT, offset };
 
-function resultOf(sp: number, effect: Effect, { values, slots }: State): Value | undefined {
+function resultOf(
+  sp: number,
+  effect: Effect,
+  { values, slots }: FrameState,
+): SymbolicValue | undefined {
   switch (effect.op) {
     case 'set':
       return constant(effect.value);
@@ -97,8 +108,8 @@ function resultOf(sp: number, effect: Effect, { values, slots }: State): Value |
 function store(
   { sp, link, preserved }: Processor,
   { register, base, offset }: { register: number; base: number; offset: number },
-  before: State,
-  state: State,
+  before: FrameState,
+  state: FrameState,
 ): void {
   const slot = offsetFrom(sp, plus(before.values[base], offset));
   const saved = originalOf(before.values[register]);

@@ -5,7 +5,7 @@ import { SHT_SYMTAB, type ElfFile, type Section } from '../elf/elf-file.ts';
 
 const DOLLAR = 0x24;
 const UNDERSCORE = 0x5f;
-const CONTENTS: Partial<Record<string, Mark['holds']>> = {
+const CONTENTS: Partial<Record<string, MappingSymbol['holds']>> = {
   a: 'alternate',
   d: 'data',
   t: 'code',
@@ -13,7 +13,7 @@ const CONTENTS: Partial<Record<string, Mark['holds']>> = {
 };
 
 /** A mapping symbol: what lies from here to the next one. `alternate` is Arm's A32 among Thumb. */
-export interface Mark {
+export interface MappingSymbol {
   address: Address;
   holds: 'code' | 'alternate' | 'data';
 }
@@ -21,19 +21,19 @@ export interface Mark {
 export class CodeMarks {
   /** What RISC-V code keeps in gp, which no snapshot records. */
   globalPointer: Address | undefined;
-  private readonly bySection = new Map<number, Mark[]>();
+  private readonly bySection = new Map<number, MappingSymbol[]>();
 
   /** A damaged table gives the marks before its damage. */
   constructor(elf: ElfFile) {
     unlessDamaged(() => this.read(elf));
     // Where an empty run of data is marked at the start of code, the code counts.
-    const rank = ({ holds }: Mark): number => (holds === 'data' ? 0 : 1);
+    const rank = ({ holds }: MappingSymbol): number => (holds === 'data' ? 0 : 1);
     for (const marks of this.bySection.values())
       marks.sort((a, b) => a.address - b.address || rank(a) - rank(b));
   }
 
   /** In order of address. */
-  of(section: Section): Mark[] {
+  of(section: Section): MappingSymbol[] {
     return this.bySection.get(section.index) ?? [];
   }
 

@@ -8,7 +8,7 @@ import type { ReadHalfword } from '../processors/instruction.ts';
 import { ARCHITECTURE_NAMES, processorFor } from '../processors/list.ts';
 import type { DisassemblyRules, InstructionSet, Processor } from '../processors/processor.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { CodeMarks, type Mark } from './code-marks.ts';
+import { CodeMarks, type MappingSymbol } from './code-marks.ts';
 import type { DecodeCode, DecodedInstruction } from './decoder.ts';
 import type { Line } from './line.ts';
 import { TargetFinder } from './targets.ts';
@@ -65,7 +65,7 @@ export class Disassembler {
 class SectionCode {
   readonly end: Address;
   private readonly bytes: Uint8Array;
-  private readonly marks: Mark[];
+  private readonly marks: MappingSymbol[];
   private readonly targets: TargetFinder;
   private readonly rules: DisassemblyRules;
   /** Without mapping symbols: the constants and jump tables that the code so far reads. */
@@ -86,7 +86,7 @@ class SectionCode {
   }
 
   /** What is at `address`, and how far that goes on. */
-  runAt(address: Address): { holds: Mark['holds']; until: Address } {
+  runAt(address: Address): { holds: MappingSymbol['holds']; until: Address } {
     const index = lastAtOrBefore(this.marks, address, (mark) => mark.address);
     const until = Math.min(this.marks[index + 1]?.address ?? Infinity, this.end);
     const holds = this.marks[index]?.holds ?? 'code';

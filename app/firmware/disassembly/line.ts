@@ -19,9 +19,9 @@ export interface Line {
 }
 
 /** What the marked instruction is to the crash. */
-export type Mark = 'fault' | 'call' | 'next' | 'here';
+export type LineMark = 'fault' | 'call' | 'next' | 'here';
 
-export const MARK_TEXTS: Record<Mark, string> = {
+export const MARK_TEXTS: Record<LineMark, string> = {
   fault: 'faulted here',
   call: 'in this call',
   next: 'runs next',
@@ -42,7 +42,7 @@ export interface ListedLine extends Omit<Line, 'address' | 'target'> {
   target: string | null;
   /** Set where another source line begins. */
   source: SourceLine | null;
-  mark: Mark | null;
+  mark: LineMark | null;
 }
 
 export interface Listing {

@@ -39,7 +39,7 @@ const ARM_ARCHITECTURES: Record<number, string> = {
 };
 const RISCV_FLOATS = ['soft-float', 'single-float', 'double-float', 'quad-float'];
 
-export interface Processor {
+export interface MachineDescription {
   machine: string;
   /** Such as `Armv7E-M` or `rv32i2p1_m2p0`. */
   architecture: string | null;
@@ -47,7 +47,7 @@ export interface Processor {
   abi: string[];
 }
 
-export function processorOf(elf: ElfFile): Processor {
+export function processorOf(elf: ElfFile): MachineDescription {
   const machine = MACHINES[elf.machine] ?? `machine ${elf.machine}`;
   const flags = headerFlags(elf);
   const attributes = (): Map<number, number | string> | undefined =>

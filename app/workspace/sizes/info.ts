@@ -2,7 +2,7 @@ import { hex } from '../../base/address.ts';
 import { decodeUtf8 } from '../../base/bytes.ts';
 import { unlessDamaged } from '../../base/error.ts';
 import { isLoaded } from '../../firmware/elf/elf-file.ts';
-import { processorOf, type Processor } from '../../firmware/elf/processor.ts';
+import { processorOf, type MachineDescription } from '../../firmware/elf/processor.ts';
 import { SymbolTable } from '../../firmware/elf/symbols.ts';
 import type { Detail } from '../../firmware/firmware.ts';
 import { readElfTokens } from '../../firmware/tokens/elf-entries.ts';
@@ -33,7 +33,7 @@ const DETAILS: Record<Detail, string> = {
   stripped: 'stripped',
 };
 
-export interface ElfInfo extends Processor, Totals {
+export interface ElfInfo extends MachineDescription, Totals {
   file: string;
   fileSize: number;
   type: string;

@@ -83,9 +83,9 @@ export class DeviceRequests {
 }
 
 function storeCrash(triage: Triage, bytes: Uint8Array, source: string): AddedCrash {
-  const { revision, knowledge } = triage.library.knowledge();
+  const { revision, catalog } = triage.library.catalog();
   return triage.crashes.add(
-    [{ bytes, source, summary: summariseSnapshot(bytes, knowledge) }],
+    [{ bytes, source, summary: summariseSnapshot(bytes, catalog) }],
     revision,
   )[0]!;
 }

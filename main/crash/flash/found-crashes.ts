@@ -1,5 +1,5 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import type { Knowledge } from '../../../app/firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import { bytesOf } from '../../../app/crash/flash/keys.ts';
 import type { FlashScan, FoundSnapshot } from '../../../app/crash/flash/model.ts';
@@ -12,12 +12,12 @@ function crashesInImage(
   scan: FlashScan,
   snapshots: FoundSnapshot[],
   imageSource: string,
-  knowledge: Knowledge,
+  catalog: FirmwareCatalog,
 ): NewCrash[] {
   return snapshots.map((found) => {
     const bytes = bytesOf(scan.image, found).slice();
     const source = `${imageSource}#${found.name}`;
-    return { bytes, source, summary: naming(source, () => summariseSnapshot(bytes, knowledge)) };
+    return { bytes, source, summary: naming(source, () => summariseSnapshot(bytes, catalog)) };
   });
 }
 
@@ -28,11 +28,11 @@ function crashesInImage(
 export function crashesInFile(
   bytes: Uint8Array,
   source: string,
-  knowledge: Knowledge,
+  catalog: FirmwareCatalog,
 ): { crashes: NewCrash[]; isFlashImage: boolean } | string {
   let whole: NewCrash | string;
   try {
-    whole = { bytes, source, summary: summariseSnapshot(bytes, knowledge) };
+    whole = { bytes, source, summary: summariseSnapshot(bytes, catalog) };
   } catch (error) {
     if (!(error instanceof SnoutError) || error.status !== 'INVALID_ARGUMENT') throw error;
     whole = error.message;
@@ -41,7 +41,7 @@ export function crashesInFile(
   const crash = typeof whole === 'string' ? undefined : whole;
   const scan = crash?.summary.problems.length === 0 ? undefined : scanIfImage(bytes);
   if (!scan) return typeof whole === 'string' ? whole : { crashes: [whole], isFlashImage: false };
-  const found = crashesInImage(scan, scan.snapshots, source, knowledge);
+  const found = crashesInImage(scan, scan.snapshots, source, catalog);
   const isSnapshotToo =
     crash?.summary.buildId && !scan.snapshots.some(({ offset }) => offset === 0);
   return { crashes: isSnapshotToo ? [crash, ...found] : found, isFlashImage: true };
@@ -53,6 +53,6 @@ export function storeSnapshots(
   snapshots: FoundSnapshot[],
   imageSource: string,
 ): AddedCrash[] {
-  const { revision, knowledge } = library.knowledge();
-  return crashes.add(crashesInImage(scan, snapshots, imageSource, knowledge), revision);
+  const { revision, catalog } = library.catalog();
+  return crashes.add(crashesInImage(scan, snapshots, imageSource, catalog), revision);
 }

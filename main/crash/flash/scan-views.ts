@@ -13,11 +13,11 @@ import {
 } from '../../../app/crash/flash/describe.ts';
 import { recoveredFiles } from '../../../app/crash/flash/files.ts';
 import { bytesOf, versionsOf } from '../../../app/crash/flash/keys.ts';
-import type { FlashScan, Span } from '../../../app/crash/flash/model.ts';
+import type { FlashScan, FlashSpan } from '../../../app/crash/flash/model.ts';
 import { regionsOf, sectorCount } from '../../../app/crash/flash/picture.ts';
 import type { FlashOverview, StoreDetail, VersionRow } from '../../../app/crash/flash/overview.ts';
 
-const spanOf = ({ offset, size }: Span): Span => ({ offset, size });
+const spanOf = ({ offset, size }: FlashSpan): FlashSpan => ({ offset, size });
 
 export function pick<Item>(item: Item | undefined, what: string): Item {
   if (item !== undefined) return item;

@@ -2,7 +2,7 @@ import { Zip, ZipDeflate } from 'fflate';
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { baseName, plural } from '../../../app/base/text.ts';
-import type { BundleContents, Selection } from '../../../app/crash/sharing/selection.ts';
+import type { BundleContents, ExportSelection } from '../../../app/crash/sharing/selection.ts';
 import { safeFileName } from '../../../app/base/file-name.ts';
 import {
   BUNDLE_VERSION,
@@ -122,7 +122,7 @@ class Packer {
 
 export async function exportBundle(
   triage: Triage,
-  selection: Selection,
+  selection: ExportSelection,
   path: string,
   progress: Progress = {},
 ): Promise<BundleContents> {

@@ -1,5 +1,5 @@
 import { plural } from '../../../app/base/text.ts';
-import type { Selection } from '../../../app/crash/sharing/selection.ts';
+import type { ExportSelection } from '../../../app/crash/sharing/selection.ts';
 import { describeExtras, extendReport } from '../../../app/crash/project-data/extras.ts';
 import type { SharedCrash } from '../../../app/crash/sharing/crash-html.ts';
 import { groupBody, storedCrashBody } from '../../../app/crash/sharing/group-html.ts';
@@ -11,7 +11,7 @@ import { readSource, sourceFolders } from '../../firmware/library/source-files.t
 import type { Triage } from '../triage/triage.ts';
 import { select } from './selection.ts';
 
-export function exportHtml(triage: Triage, selection: Selection): string {
+export function exportHtml(triage: Triage, selection: ExportSelection): string {
   const folders = selection.withSource ? sourceFolders(triage.store) : [];
   const projectData = new StoredProjectData(triage);
   const open = (id: number): SharedCrash => {

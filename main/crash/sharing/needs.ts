@@ -1,7 +1,7 @@
 import { baseName } from '../../../app/base/text.ts';
 import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { reportOn } from '../../../app/crash/analysis/analyse.ts';
-import { Knowledge } from '../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import {
   movedProtos,
@@ -28,13 +28,13 @@ export class BundleDependencies {
   private readonly firmware = new Map<number, Set<string>>();
   /** The tokens that a crash's own firmware does not have. */
   private readonly tokens = new Set<number>();
-  private readonly knowledge: Knowledge;
+  private readonly catalog: FirmwareCatalog;
   private hasTrace = false;
   private hasExtras = false;
 
   constructor(private readonly triage: Triage) {
     const stored = triage.library.tokens();
-    this.knowledge = new Knowledge(triage.library.knowledge().knowledge.catalogue, {
+    this.catalog = new FirmwareCatalog(triage.library.catalog().catalog.sources, {
       lookup: (token) => {
         this.tokens.add(token);
         return stored.lookup(token);
@@ -43,7 +43,7 @@ export class BundleDependencies {
   }
 
   add(snapshot: Uint8Array): void {
-    const opened = openSnapshot(snapshot, this.knowledge);
+    const opened = openSnapshot(snapshot, this.catalog);
     this.hasExtras ||= opened.hasExtras();
     for (const core of withRelated(reportOn(opened))) {
       const { libraryId, used, status } = core.firmware;

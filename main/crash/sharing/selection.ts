@@ -1,4 +1,4 @@
-import type { Selection } from '../../../app/crash/sharing/selection.ts';
+import type { ExportSelection } from '../../../app/crash/sharing/selection.ts';
 import type { CrashRow, GroupDetail } from '../../../app/crash/groups/model.ts';
 import { safeFileName } from '../../../app/base/file-name.ts';
 import type { Triage } from '../triage/triage.ts';
@@ -9,7 +9,10 @@ export interface SelectedGroup {
   rows: CrashRow[];
 }
 
-export function select({ groups, crashes, store }: Triage, selection: Selection): SelectedGroup[] {
+export function select(
+  { groups, crashes, store }: Triage,
+  selection: ExportSelection,
+): SelectedGroup[] {
   const { of, ids, withNotes } = selection;
   const wanted = new Set(ids);
   return store.read(() =>
@@ -24,7 +27,7 @@ export function select({ groups, crashes, store }: Triage, selection: Selection)
 }
 
 /** A file name without its extension, from the first group's title. */
-export function nameFor(triage: Triage, selection: Selection): string {
+export function nameFor(triage: Triage, selection: ExportSelection): string {
   const words =
     select(triage, selection)[0]!
       .group.title.toLowerCase()

@@ -58,7 +58,7 @@ export class Crashes {
   analyse(id: number): OpenedCrash {
     const { bytes, damage } = this.checked(id);
     const open = (): OpenedCrash =>
-      new OpenedCrash(`Crash ${id}`, bytes, this.library.knowledge().knowledge);
+      new OpenedCrash(`Crash ${id}`, bytes, this.library.catalog().catalog);
     if (!damage) return open();
     const crash = unlessDamaged(open);
     const report = unlessDamaged(() => crash?.report);
@@ -98,10 +98,10 @@ export class Crashes {
 
   /** The last core is cached, because the window sends many requests about the same one. */
   coreAt({ crashId, core }: CorePlace): Core {
-    const { revision, knowledge } = this.library.knowledge();
+    const { revision, catalog } = this.library.catalog();
     const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
     if (this.lastCore?.key === key) return this.lastCore.core;
-    const crash = new OpenedCrash(`Crash ${crashId}`, this.bytesOf(crashId), knowledge);
+    const crash = new OpenedCrash(`Crash ${crashId}`, this.bytesOf(crashId), catalog);
     this.lastCore = { key, core: crash.core(core) };
     return this.lastCore.core;
   }
@@ -122,7 +122,7 @@ export class Crashes {
   /** Analyses up to `limit` stale crashes again, and gives how many. */
   reanalyse(limit: number): number {
     const { store } = this;
-    const { revision, knowledge } = this.library.knowledge();
+    const { revision, catalog } = this.library.catalog();
     const ids = store.all<{ id: number }>(
       'SELECT id FROM crashes WHERE stale ORDER BY id LIMIT ?',
       limit,
@@ -134,7 +134,7 @@ export class Crashes {
       if (!bytes) return [];
       // A damaged copy keeps its group until an import repairs it, and holds up no other crash.
       const isWhole = store.get('SELECT 1 FROM snapshots WHERE sha256 = ?', sha256(bytes));
-      return { id, summary: isWhole ? summariseSnapshot(bytes, knowledge) : undefined };
+      return { id, summary: isWhole ? summariseSnapshot(bytes, catalog) : undefined };
     });
     if (ids.length === 0) return 0;
     store.write(() => {

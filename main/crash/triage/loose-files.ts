@@ -3,10 +3,10 @@ import { statSync } from 'node:fs';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
-import { Knowledge } from '../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { ELF_MAGIC, isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
-import { candidateFor, type Candidate, type DeviceRule } from '../../../app/firmware/match.ts';
+import { candidateFor, type BuildCandidate, type DeviceRule } from '../../../app/firmware/match.ts';
 import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
 import { requireContextLayout } from '../../../app/firmware/processors/list.ts';
 import { onFile, readBytesSync, readHeadSync } from '../../base/read.ts';
@@ -27,11 +27,11 @@ export interface LooseFiles {
 type Warn = (message: string) => void;
 
 /** What the files lack is taken from `library`, if it is given. */
-export async function knowledgeFromFiles(
+export async function catalogFromFiles(
   files: LooseFiles,
   warn: Warn,
-  library?: Knowledge,
-): Promise<Knowledge> {
+  library?: FirmwareCatalog,
+): Promise<FirmwareCatalog> {
   const { elf = [], tokenDb = [], artifactsDir = [], deviceElf = [], contextLayout } = files;
   if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
   const offered = [...new Set(elf)].map((path) => candidateFor(openFirmware(path)));
@@ -51,11 +51,11 @@ export async function knowledgeFromFiles(
     [...tokenFiles, ...artifactsDir.flatMap((folder) => filesIn(folder, warn))],
     warn,
   );
-  if (library) builds.push(...library.catalogue.builds);
+  if (library) builds.push(...library.sources.builds);
   // A stored rule must not overrule an ELF that was named for this very crash.
-  if (library && offered.length === 0) rules.push(...library.catalogue.rules);
+  if (library && offered.length === 0) rules.push(...library.sources.rules);
   const stored = library?.decoderFor(null).tokens;
-  return new Knowledge(
+  return new FirmwareCatalog(
     { offered, rules, builds: [...named, ...builds], force: files.forceElf },
     {
       lookup: (token) => {
@@ -101,7 +101,7 @@ function filesIn(folder: string, warn: Warn): string[] {
 }
 
 /** A folder may hold many builds, so none is kept in memory until a snapshot needs it. */
-function findBuilds(paths: string[], warn: Warn): Candidate[] {
+function findBuilds(paths: string[], warn: Warn): BuildCandidate[] {
   return paths.flatMap((path) => {
     try {
       if (!isElf(readHeadSync(path, ELF_MAGIC.length))) return [];

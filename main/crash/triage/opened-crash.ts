@@ -5,7 +5,7 @@ import { chooseCore } from '../../../app/crash/analysis/choose-core.ts';
 import type { Core } from '../../../app/crash/core/core.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import type { CrashReport } from '../../../app/crash/analysis/report.ts';
-import type { Knowledge } from '../../../app/firmware/knowledge.ts';
+import type { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 
 /** One crash with its firmware, whether it came from a file or from the store. */
 export class OpenedCrash {
@@ -16,9 +16,9 @@ export class OpenedCrash {
   constructor(
     readonly name: string,
     readonly bytes: Uint8Array,
-    knowledge: Knowledge,
+    catalog: FirmwareCatalog,
   ) {
-    this.opened = naming(name, () => openSnapshot(bytes, knowledge));
+    this.opened = naming(name, () => openSnapshot(bytes, catalog));
   }
 
   /** Made on first use. Variables, memory and project fields are added to this same object. */

@@ -7,9 +7,9 @@ import type {
   LibraryFile,
   StoredRule,
 } from '../../../app/firmware/library.ts';
-import { Knowledge } from '../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
-import { isSameBuild, type Candidate } from '../../../app/firmware/match.ts';
+import { isSameBuild, type BuildCandidate } from '../../../app/firmware/match.ts';
 import { labelled } from '../../../app/firmware/namesakes.ts';
 import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import {
@@ -43,7 +43,7 @@ export class Library {
   private readonly loaded = new Map<number, Firmware>();
   /** The store's count of repairs when those were loaded. */
   private repairs = 0;
-  private current?: { revision: number; knowledge: Knowledge };
+  private current?: { revision: number; catalog: FirmwareCatalog };
 
   constructor(private readonly store: Store) {}
 
@@ -217,13 +217,13 @@ export class Library {
   }
 
   /** What an analysis may use, as the library is now. */
-  knowledge(): { revision: number; knowledge: Knowledge } {
+  catalog(): { revision: number; catalog: FirmwareCatalog } {
     return this.store.read(() => {
       const { revision } = this;
       if (this.current?.revision === revision) return this.current;
       if (this.repairs !== repairCount(this.store)) this.loaded.clear();
       this.repairs = repairCount(this.store);
-      const builds = new Map<number, Candidate>();
+      const builds = new Map<number, BuildCandidate>();
       for (const file of this.files()) {
         if (file.detail !== null)
           builds.set(file.id, { ...file, detail: () => file.detail!, load: () => this.load(file) });
@@ -232,11 +232,11 @@ export class Library {
         pattern,
         candidate: builds.get(firmwareId)!,
       }));
-      const knowledge = new Knowledge(
+      const catalog = new FirmwareCatalog(
         { builds: [...builds.values()], rules, offered: [] },
         this.tokens(),
       );
-      return (this.current = { revision, knowledge });
+      return (this.current = { revision, catalog });
     });
   }
 

@@ -2,8 +2,8 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
   import type { FlashOverview } from '../../../app/crash/flash/overview.ts';
-  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
-  import type { Region } from '../../../app/crash/flash/picture.ts';
+  import { endOf, type FlashSpan } from '../../../app/crash/flash/model.ts';
+  import type { FlashRegion } from '../../../app/crash/flash/picture.ts';
   import { formatSize } from '../../widgets/format.ts';
   import { placeIn, type Focus } from './focus.ts';
 
@@ -11,12 +11,12 @@
     overview,
     focus,
     onShow,
-  }: { overview: FlashOverview; focus: Focus | undefined; onShow: (region: Region) => void } =
+  }: { overview: FlashOverview; focus: Focus | undefined; onShow: (region: FlashRegion) => void } =
     $props();
   const MAX_REGIONS = 2000;
   const whole = $derived({ offset: 0, size: overview.size });
 
-  function nameOf({ kind, index }: Region): string {
+  function nameOf({ kind, index }: FlashRegion): string {
     if (kind === 'blob') return overview.blobs[index]!.name;
     if (kind === 'snapshot') return `Snapshot ${overview.snapshots[index]!.name}`;
     return kind === 'store' ? 'Key-value store' : 'Other data';
@@ -32,10 +32,10 @@
       .slice(0, MAX_REGIONS),
   );
 
-  const isNarrow = ({ size }: Region): boolean => size < overview.size / 25;
+  const isNarrow = ({ size }: FlashRegion): boolean => size < overview.size / 25;
 
   /** Where a narrow region's name can stand. */
-  function roomAfter(region: Region): Span {
+  function roomAfter(region: FlashRegion): FlashSpan {
     const offset = endOf(region);
     const end = shown.reduce(
       (least, next) =>

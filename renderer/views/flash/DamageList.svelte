@@ -1,11 +1,11 @@
 <script lang="ts">
   import { hex } from '../../../app/base/address.ts';
-  import type { Damage } from '../../../app/crash/flash/describe.ts';
+  import type { FlashDamage } from '../../../app/crash/flash/describe.ts';
   import Empty from '../../widgets/Empty.svelte';
   import ListBox from '../../widgets/ListBox.svelte';
   import type { Focus } from './focus.ts';
 
-  const { damage, onFocus }: { damage: Damage[]; onFocus: (focus: Focus) => void } = $props();
+  const { damage, onFocus }: { damage: FlashDamage[]; onFocus: (focus: Focus) => void } = $props();
   let chosen = $state(0);
 
   $effect(() => {

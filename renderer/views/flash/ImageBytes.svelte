@@ -4,7 +4,7 @@
   import { plural } from '../../../app/base/text.ts';
   import { hexPairs } from '../../../app/base/codecs/hex-dump.ts';
   import { MAX_FLASH_READ_BYTES, type ImageChoice } from '../../../app/crash/flash/overview.ts';
-  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
+  import { endOf, type FlashSpan } from '../../../app/crash/flash/model.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { navigation } from '../../shell/navigation.svelte.ts';
   import { attempt } from '../../shell/notices.svelte.ts';
@@ -15,13 +15,13 @@
 
   const { image, size, focus }: { image: ImageChoice; size: number; focus: Focus | undefined } =
     $props();
-  let wanted = $state<Span>();
+  let wanted = $state<FlashSpan>();
   let selected = $derived(focus?.offset);
   const window = new Query('flash.read', () => (wanted ? { image, ...wanted } : null), {
     keepAcross: ['offset', 'size'],
   }).orNotify();
 
-  const spanOf = (span: Span, tone: HexSpan['tone']): HexSpan => ({
+  const spanOf = (span: FlashSpan, tone: HexSpan['tone']): HexSpan => ({
     start: span.offset,
     end: endOf(span),
     tone,
@@ -36,9 +36,9 @@
     },
   );
 
-  const save = ({ offset, size }: Span, name: string): Promise<boolean> =>
+  const save = ({ offset, size }: FlashSpan, name: string): Promise<boolean> =>
     attempt(async () => saveDownload(await call('flash.save', { image, offset, size, name })));
-  const inspect = ({ offset, size }: Span): Promise<boolean> =>
+  const inspect = ({ offset, size }: FlashSpan): Promise<boolean> =>
     attempt(async () =>
       navigation.go('bytes', {
         text: (await call('flash.read', { image, offset, size })).hex.replace(/..(?!$)/g, '$& '),

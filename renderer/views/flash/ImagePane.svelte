@@ -5,7 +5,7 @@
   import { hex } from '../../../app/base/address.ts';
   import { baseName, plural } from '../../../app/base/text.ts';
   import { describeNothingFound } from '../../../app/crash/flash/describe.ts';
-  import type { Region } from '../../../app/crash/flash/picture.ts';
+  import type { FlashRegion } from '../../../app/crash/flash/picture.ts';
   import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
   import { call } from '../../shell/channels.svelte.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
@@ -65,7 +65,7 @@
     opened.settings = next;
   }
 
-  function show({ kind, index, offset, size }: Region): void {
+  function show({ kind, index, offset, size }: FlashRegion): void {
     const blob = overview.value!.blobs.findIndex((one) => one.offset?.value === offset);
     if (kind === 'store') [opened.store, opened.tab] = [index, 'keys'];
     else if (kind !== 'other' && blob >= 0) [chosenBlob, opened.tab] = [blob, 'blobs'];

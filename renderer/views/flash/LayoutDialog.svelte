@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Finding } from '../../../app/crash/flash/describe.ts';
+  import type { FlashFinding } from '../../../app/crash/flash/describe.ts';
   import { CHECKSUM_NAMES } from '../../../app/crash/flash/model.ts';
   import type { TypedSettings } from '../../../app/crash/flash/settings.ts';
   import Alert from '../../widgets/Alert.svelte';
@@ -9,7 +9,7 @@
 
   interface Props {
     settings: TypedSettings;
-    findings: Finding[];
+    findings: FlashFinding[];
     onApply: (settings: TypedSettings) => Promise<void>;
     onClose: () => void;
   }

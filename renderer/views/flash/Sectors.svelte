@@ -3,8 +3,8 @@
   import { hex } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
   import type { ImageChoice } from '../../../app/crash/flash/overview.ts';
-  import { endOf, type Span } from '../../../app/crash/flash/model.ts';
-  import type { Piece, Sector } from '../../../app/crash/flash/picture.ts';
+  import { endOf, type FlashSpan } from '../../../app/crash/flash/model.ts';
+  import type { SectorPiece, Sector } from '../../../app/crash/flash/picture.ts';
   import { Query } from '../../shell/query.svelte.ts';
   import Pager from '../../widgets/Pager.svelte';
   import { placeIn, type Focus } from './focus.ts';
@@ -12,16 +12,16 @@
   interface Props {
     image: ImageChoice;
     store: number;
-    span: Span;
+    span: FlashSpan;
     count: number;
     focus: Focus | undefined;
-    onPick: (piece: Piece) => void;
+    onPick: (piece: SectorPiece) => void;
   }
 
   const PAGE = 32;
   const KINDS = { current: 'Current', older: 'Older', deletion: 'Deletion', damaged: 'Damaged' };
   const { image, store, span, count, focus, onPick }: Props = $props();
-  const holds = (outer: Span, { offset }: Span): boolean =>
+  const holds = (outer: FlashSpan, { offset }: FlashSpan): boolean =>
     offset >= outer.offset && offset < endOf(outer);
   // The page follows the focus, until the user turns it.
   let first = $derived(

@@ -1,11 +1,11 @@
-import type { Span } from '../../../app/crash/flash/model.ts';
+import type { FlashSpan } from '../../../app/crash/flash/model.ts';
 import type { Tone } from '../../widgets/Badge.svelte';
 
 /** The bytes that the pictures mark and the hex view shows. */
-export interface Focus extends Span {
+export interface Focus extends FlashSpan {
   label: string;
   /** The whole entries that hold them. */
-  copies?: Span[];
+  copies?: FlashSpan[];
   /** Without one, they cannot be saved. */
   fileName?: string;
 }
@@ -20,7 +20,10 @@ export const CERTAINTY_TONES = {
 } as const satisfies Record<string, Tone>;
 
 /** A span's place within another, as a style. */
-export function placeIn(whole: Span, { offset, size }: Span): { left: string; width: string } {
+export function placeIn(
+  whole: FlashSpan,
+  { offset, size }: FlashSpan,
+): { left: string; width: string } {
   const percent = (bytes: number): string => `${(100 * bytes) / whole.size}%`;
   return {
     left: percent(offset - whole.offset),

@@ -9,9 +9,9 @@ const build = (name, buildId, { family = 'arm', detail = 'lines' } = {}) => ({
   detail: () => detail,
 });
 
-function match(catalogue, core, otherCores = []) {
+function match(sources, core, otherCores = []) {
   const { status, candidate, used } = matchFirmware(
-    { builds: [], rules: [], offered: [], ...catalogue },
+    { builds: [], rules: [], offered: [], ...sources },
     { buildId: A, device: 'radio-7', family: 'arm', ...core },
     otherCores,
   );

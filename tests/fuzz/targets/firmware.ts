@@ -2,7 +2,7 @@ import { decodeUtf8 } from '../../../app/base/bytes.ts';
 import { makeCoreFile } from '../../../app/crash/core-file/core-file.ts';
 import { analyseSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
-import { Knowledge } from '../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { renderReport } from '../../../app/crash/analysis/render.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import { isExecutable } from '../../../app/firmware/elf/elf-file.ts';
@@ -37,13 +37,13 @@ export function mutatorOf(seeds: Uint8Array[], aim: RegExp) {
   return (random) => random.pick(mutators)(random);
 }
 
-function knowledgeOf(builds: Firmware[], tokens = new TokenDatabase()) {
-  return new Knowledge({ offered: builds.map(candidateFor), builds: [], rules: [] }, tokens);
+function catalogOf(builds: Firmware[], tokens = new TokenDatabase()) {
+  return new FirmwareCatalog({ offered: builds.map(candidateFor), builds: [], rules: [] }, tokens);
 }
 
 export function corpusKnowledge() {
   const builds = crashElfs().map(open);
-  return knowledgeOf(builds, new TokenDatabase(builds.flatMap((one) => one.tokens().entries())));
+  return catalogOf(builds, new TokenDatabase(builds.flatMap((one) => one.tokens().entries())));
 }
 
 function symbolize(input: Uint8Array) {
@@ -88,8 +88,8 @@ function crashAnalyser() {
     const firmware = open(input);
     const own = cases.filter(({ ids }) => ids.includes(firmware.elf.buildId()));
     const { bytes } = choiceFor(input, own.length > 0 ? own : cases);
-    const knowledge = knowledgeOf([firmware]);
-    return { report: analyseSnapshot(bytes, knowledge), bytes, knowledge };
+    const catalog = catalogOf([firmware]);
+    return { report: analyseSnapshot(bytes, catalog), bytes, catalog };
   };
 }
 
@@ -103,8 +103,8 @@ export function variables(): Target {
   return {
     make: mutatorOf(crashElfs(), /debug_(info|abbrev|loc|addr)/),
     read(input) {
-      const { report, bytes, knowledge } = analyse(input);
-      addVariablesTo(report, openSnapshot(bytes, knowledge));
+      const { report, bytes, catalog } = analyse(input);
+      addVariablesTo(report, openSnapshot(bytes, catalog));
       renderReport(report, 'text');
     },
   };
@@ -121,9 +121,9 @@ export function types(): Target {
   return {
     make: mutatorOf(filesIn('tests/fixtures/fuzz/seeds', /\.elf$/), /debug_(info|abbrev)/),
     read(input) {
-      const knowledge = knowledgeOf([open(input)]);
-      const report = analyseSnapshot(bytes, knowledge);
-      addVariablesTo(report, openSnapshot(bytes, knowledge));
+      const catalog = catalogOf([open(input)]);
+      const report = analyseSnapshot(bytes, catalog);
+      addVariablesTo(report, openSnapshot(bytes, catalog));
       return renderReport(report, 'text');
     },
   };
@@ -131,14 +131,14 @@ export function types(): Target {
 
 export function snapshot(): Target {
   const seeds = corpusCases().map(({ bytes }) => bytes);
-  const knowledge = corpusKnowledge();
+  const catalog = corpusKnowledge();
   return {
     make: (random) => mutateProtobuf(random.pick(seeds), random),
     read(input) {
       const use = choiceFor(input, ['text', 'text', 'markdown', 'summary', 'variables'] as const);
-      if (use === 'summary') return summariseSnapshot(input, knowledge);
-      const report = analyseSnapshot(input, knowledge);
-      if (use === 'variables') addVariablesTo(report, openSnapshot(input, knowledge));
+      if (use === 'summary') return summariseSnapshot(input, catalog);
+      const report = analyseSnapshot(input, catalog);
+      if (use === 'variables') addVariablesTo(report, openSnapshot(input, catalog));
       JSON.stringify(report);
       renderReport(report, use === 'markdown' ? use : 'text');
     },
@@ -148,11 +148,11 @@ export function snapshot(): Target {
 /** What the Memory tab and `--core` make of a snapshot. */
 export function memory(): Target {
   const seeds = corpusCases().map(({ bytes }) => bytes);
-  const knowledge = corpusKnowledge();
+  const catalog = corpusKnowledge();
   return {
     make: (random) => mutateProtobuf(random.pick(seeds), random),
     read(input) {
-      const opened = openSnapshot(input, knowledge);
+      const opened = openSnapshot(input, catalog);
       const core = opened.coreOf(opened.cores[0]);
       const inspector = new MemoryInspector(core);
       for (const { thread } of inspector.stacks().slice(0, 2))

@@ -1,6 +1,6 @@
 import { analyseSnapshot } from '../../../app/crash/analysis/analyse.ts';
 import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
-import { Knowledge } from '../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { describeExtras, extendReport } from '../../../app/crash/project-data/extras.ts';
 import { toChromeTrace } from '../../../app/crash/trace/chrome-trace.ts';
 import { readTrace } from '../../../app/crash/trace/read-trace.ts';
@@ -49,15 +49,15 @@ export function traceToken(): Target {
 export function projectFields(): Target {
   const head = encodeSnapshot({ metadata: { projectName: 'thermostat' } });
   const messages = readMessageTypes([THERMOSTAT_PROTO], undefined, () => {});
-  const knowledge = new Knowledge({ offered: [], builds: [], rules: [] }, new TokenDatabase());
+  const catalog = new FirmwareCatalog({ offered: [], builds: [], rules: [] }, new TokenDatabase());
   const fields = thermostatFields();
   return {
     make: (random) => concatBytes([head, mutateProtobuf(fields, random)]),
     read(input) {
       const declarations = { messages: choiceFor(input, [messages, messages, []]), chosen: [] };
       const settings = () => ({ declarations, ticksPerSecond: null });
-      const opened = openSnapshot(input, knowledge);
-      const report = analyseSnapshot(input, knowledge);
+      const opened = openSnapshot(input, catalog);
+      const report = analyseSnapshot(input, catalog);
       extendReport(report, describeExtras(input, opened, settings), 'text');
     },
   };

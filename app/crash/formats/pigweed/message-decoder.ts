@@ -1,6 +1,6 @@
 import { decodeUtf8 } from '../../../base/bytes.ts';
 import { DELIMITED, FieldReader, FIXED32, FIXED64, VARINT } from '../../../base/field-reader.ts';
-import type { Field, MessageSchema, ScalarTypes, UnknownField } from './schema.ts';
+import type { SchemaField, MessageSchema, ScalarTypes, UnknownField } from './schema.ts';
 
 export const MAX_MESSAGE_DEPTH = 16;
 export const MAX_FIELDS = 2_000_000;
@@ -17,7 +17,7 @@ const MAX_DAMAGE_REPORTS = 20;
 type Scalar = keyof ScalarTypes;
 type Fields = Record<string, unknown>;
 
-export interface Damage {
+export interface MessageDamage {
   kind: 'cut' | 'malformed' | 'limit' | 'too-many';
   offset: number;
   /** Such as `threads[2].rawStack`; empty at the top. */
@@ -42,11 +42,11 @@ export function wireTypeOfScalar(name: string): number {
   return name === 'double' || name.endsWith('fixed64') ? FIXED64 : VARINT;
 }
 
-const expectedWireType = ([, type]: Field): number =>
+const expectedWireType = ([, type]: SchemaField): number =>
   typeof type === 'function' ? DELIMITED : wireTypeOfScalar(type);
 
 /** A repeated number may also come packed. */
-export const fitsField = (field: Field, wireType: number): boolean =>
+export const fitsField = (field: SchemaField, wireType: number): boolean =>
   wireType === expectedWireType(field) || (wireType === DELIMITED && field[2] !== undefined);
 
 /** A message that was read back from flash or RAM is often followed by the rest of its buffer. */
@@ -58,7 +58,7 @@ export const isPadding = (bytes: Uint8Array): boolean =>
  * up on the whole: a damaged record costs that record, and a cut one keeps its beginning.
  */
 export class MessageDecoder {
-  readonly damage: Damage[] = [];
+  readonly damage: MessageDamage[] = [];
   /** How many values of the schema were read whole. */
   valueCount = 0;
   private fieldCount = 0;
@@ -121,7 +121,7 @@ export class MessageDecoder {
   }
 
   /** Gives false if what is on the wire is not of the field's type. */
-  private readField(field: Field, reader: FieldReader, into: Fields): boolean {
+  private readField(field: SchemaField, reader: FieldReader, into: Fields): boolean {
     const [name, type, repeated] = field;
     const expected = expectedWireType(field);
     const wireType = reader.key & 7;
@@ -163,13 +163,13 @@ export class MessageDecoder {
     return false;
   }
 
-  private store([name, , repeated]: Field, value: unknown, into: Fields): void {
+  private store([name, , repeated]: SchemaField, value: unknown, into: Fields): void {
     this.valueCount++;
     if (repeated) ((into[name] ??= []) as unknown[]).push(value);
     else into[name] = value;
   }
 
-  private note(kind: Damage['kind'], offset: number): void {
+  private note(kind: MessageDamage['kind'], offset: number): void {
     // The data ends or passes a limit once, and the innermost place says the most.
     if (kind !== 'malformed' && this.damage.some((earlier) => earlier.kind === kind)) return;
     if (this.damage.length < MAX_DAMAGE_REPORTS) {
@@ -178,7 +178,7 @@ export class MessageDecoder {
   }
 }
 
-function pathOf([name, type, repeated]: Field, into: Fields): string {
+function pathOf([name, type, repeated]: SchemaField, into: Fields): string {
   const isRecord = repeated && typeof type === 'function';
   return isRecord ? `${name}[${(into[name] as unknown[] | undefined)?.length ?? 0}]` : name;
 }

@@ -3,7 +3,12 @@ import { SnoutError } from '../../../base/error.ts';
 import { FieldReader } from '../../../base/field-reader.ts';
 import { looksLikeText } from '../../../base/text-encoding.ts';
 import { isElf } from '../../../firmware/elf/elf-file.ts';
-import { MAX_FIELDS, MAX_MESSAGE_DEPTH, MessageDecoder, type Damage } from './message-decoder.ts';
+import {
+  MAX_FIELDS,
+  MAX_MESSAGE_DEPTH,
+  MessageDecoder,
+  type MessageDamage,
+} from './message-decoder.ts';
 import { SNAPSHOT, type Snapshot } from './schema.ts';
 
 interface ReadSnapshot {
@@ -32,7 +37,7 @@ export function mayBeginSnapshot(head: Uint8Array): boolean {
   return !isElf(head) && (reader.next() || reader.fault === 'cut');
 }
 
-const isAtLimit = (damage: Damage | undefined): boolean =>
+const isAtLimit = (damage: MessageDamage | undefined): boolean =>
   damage?.kind === 'limit' || damage?.kind === 'too-many';
 
 /** The format has no magic number, and almost any bytes begin like some protobuf message. */
@@ -49,7 +54,7 @@ function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder
   return valueCount > damage.length && malformed === 0 && !hasUnknownFields;
 }
 
-function whatItIs(bytes: Uint8Array, damage: Damage[]): string {
+function whatItIs(bytes: Uint8Array, damage: MessageDamage[]): string {
   if (bytes.length === 0) return 'it is empty';
   if (isElf(bytes)) return 'it is an ELF file';
   if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, '\x1f\x8b')) {
@@ -62,7 +67,7 @@ function whatItIs(bytes: Uint8Array, damage: Damage[]): string {
   return 'it does not hold a serialized pw.snapshot.Snapshot message';
 }
 
-function describe({ kind, offset, path }: Damage, size: number): string {
+function describe({ kind, offset, path }: MessageDamage, size: number): string {
   const place = path === '' ? '' : `, in ${path}`;
   switch (kind) {
     case 'cut':

@@ -17,9 +17,9 @@ export interface ScalarTypes {
   memory: Uint8Array;
 }
 
-export type FieldType = keyof ScalarTypes | (() => MessageSchema);
-export type Field = readonly [name: string, type: FieldType, repeated?: 'repeated'];
-export type MessageSchema = Readonly<Record<number, Field>>;
+export type SchemaFieldType = keyof ScalarTypes | (() => MessageSchema);
+export type SchemaField = readonly [name: string, type: SchemaFieldType, repeated?: 'repeated'];
+export type MessageSchema = Readonly<Record<number, SchemaField>>;
 
 /** A field that the format leaves to projects, or that a later version of it added. */
 export interface UnknownField {
@@ -36,7 +36,7 @@ type Value<T> = T extends keyof ScalarTypes
 
 /** What a schema decodes to. Any field may be absent. */
 export type Message<S> = {
-  [N in keyof S as S[N] extends Field ? S[N][0] : never]?: S[N] extends Field
+  [N in keyof S as S[N] extends SchemaField ? S[N][0] : never]?: S[N] extends SchemaField
     ? S[N][2] extends 'repeated'
       ? Value<S[N][1]>[]
       : Value<S[N][1]>

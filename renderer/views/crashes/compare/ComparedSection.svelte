@@ -3,20 +3,31 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { plural } from '../../../../app/base/text.ts';
   import { changedWords } from '../../../../app/crash/compare/align.ts';
-  import type { Cell, Row, Section } from '../../../../app/crash/compare/compare.ts';
+  import type {
+    ComparisonCell,
+    ComparisonRow,
+    ComparisonSection,
+  } from '../../../../app/crash/compare/compare.ts';
   import Badge from '../../../widgets/Badge.svelte';
   import StackBar, { scaleOf } from '../../../widgets/StackBar.svelte';
 
   const STEP = 200;
-  const MARKS: Record<Row['mark'], [sign: string, meaning: string]> = {
+  const MARKS: Record<ComparisonRow['mark'], [sign: string, meaning: string]> = {
     same: ['', ''],
     changed: ['≠', 'differs'],
     left: ['◂', 'only on the left'],
     right: ['▸', 'only on the right'],
   };
-  const IN_CODE: Section['id'][] = ['backtrace', 'thread', 'registers', 'logs', 'metrics'];
+  const IN_CODE: ComparisonSection['id'][] = [
+    'backtrace',
+    'thread',
+    'registers',
+    'logs',
+    'metrics',
+  ];
 
-  const { section, onlyDifferences }: { section: Section; onlyDifferences: boolean } = $props();
+  const { section, onlyDifferences }: { section: ComparisonSection; onlyDifferences: boolean } =
+    $props();
   let wantsOpen = $state<boolean>();
   let limit = $state(STEP);
   const isOpen = $derived(wantsOpen ?? (section.id !== 'thread' || section.differences > 0));
@@ -30,7 +41,11 @@
   );
 </script>
 
-{#snippet side(cell: Cell | null, other: Cell | null, mark: Row['mark'])}
+{#snippet side(
+  cell: ComparisonCell | null,
+  other: ComparisonCell | null,
+  mark: ComparisonRow['mark'],
+)}
   <td class={cell ? mark : 'absent'}>
     {#if cell}
       <div class="cell">

@@ -4,7 +4,7 @@
   import FileText from '@lucide/svelte/icons/file-text';
   import type { Component } from 'svelte';
   import type { ResultOf } from '../../../../app/contract/index.ts';
-  import type { Download, Selection } from '../../../../app/crash/sharing/selection.ts';
+  import type { Download, ExportSelection } from '../../../../app/crash/sharing/selection.ts';
   import { describeBundle } from '../../../../app/crash/sharing/describe-bundle.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { notify } from '../../../shell/notices.svelte.ts';
@@ -35,7 +35,7 @@
   } as const;
   const { groupId, crashId, onClose }: Props = $props();
   const ticket = crypto.randomUUID();
-  let of = $derived<Selection['of']>(crashId === undefined ? 'groups' : 'crashes');
+  let of = $derived<ExportSelection['of']>(crashId === undefined ? 'groups' : 'crashes');
   const parts = $state({
     withNotes: true,
     withSource: true,

@@ -9,18 +9,18 @@ import {
 import { comparisonLines } from '../../../../app/crash/compare/compare-text.ts';
 import { compareCrashes } from '../../../../app/crash/compare/compare.ts';
 import { analyseSnapshot } from '../../../../app/crash/analysis/analyse.ts';
-import { knowledgeFromFiles } from '../../../../main/crash/triage/loose-files.ts';
+import { catalogFromFiles } from '../../../../main/crash/triage/loose-files.ts';
 import { corpusCase, encodeSnapshot } from '../../../support/snapshots.ts';
 
 async function reportOf(name) {
   const { bytes, elfs } = corpusCase(name);
-  return analyseSnapshot(bytes, await knowledgeFromFiles({ elf: elfs }, expect.unreachable));
+  return analyseSnapshot(bytes, await catalogFromFiles({ elf: elfs }, expect.unreachable));
 }
 
 const made = async (fields) =>
   analyseSnapshot(
     encodeSnapshot({ metadata: { reason: 'why' }, ...fields }),
-    await knowledgeFromFiles({}, expect.unreachable),
+    await catalogFromFiles({}, expect.unreachable),
   );
 
 const rows = ({ sections }, id) =>

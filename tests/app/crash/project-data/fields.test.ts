@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
 import { openSnapshot } from '../../../../app/crash/analysis/steps.ts';
-import { Knowledge } from '../../../../app/firmware/knowledge.ts';
+import { FirmwareCatalog } from '../../../../app/firmware/catalog.ts';
 import { describeExtras } from '../../../../app/crash/project-data/extras.ts';
 import { looksLikeProto } from '../../../../app/crash/project-data/recognise.ts';
 import { nodeLines, plainValues } from '../../../../app/crash/project-data/show-nodes.ts';
@@ -21,7 +21,7 @@ import { corpusCases, encodeSnapshot } from '../../../support/snapshots.ts';
 import { readCrash } from '../../../../app/crash/formats/list.ts';
 
 const BASE = encodeSnapshot({ metadata: { reason: 'why', fatal: true, projectName: 'p' } });
-const knowledge = new Knowledge({ offered: [], rules: [], builds: [] }, new TokenDatabase());
+const catalog = new FirmwareCatalog({ offered: [], rules: [], builds: [] }, new TokenDatabase());
 
 const typesOf = (text) =>
   messageTypesOf(
@@ -35,7 +35,7 @@ const typesOf = (text) =>
 function decodeCores(proto, fields, chosen = []) {
   const bytes = bytesOf(BASE, ...fields);
   const declarations = { messages: typeof proto === 'string' ? typesOf(proto) : proto, chosen };
-  return describeExtras(bytes, openSnapshot(bytes, knowledge), () => ({
+  return describeExtras(bytes, openSnapshot(bytes, catalog), () => ({
     declarations,
     ticksPerSecond: null,
   })).map(({ projectData }) => projectData);

@@ -2,7 +2,7 @@ import { comparisonLines } from '../../../../../app/crash/compare/compare-text.t
 import { compareCrashes } from '../../../../../app/crash/compare/compare.ts';
 import type { CrashReport } from '../../../../../app/crash/analysis/report.ts';
 import { readBytesSync } from '../../../../base/read.ts';
-import { knowledgeFromFiles } from '../../../../crash/triage/loose-files.ts';
+import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import type { Triage } from '../../../../crash/triage/triage.ts';
 import { hasStore } from '../../library.ts';
@@ -38,14 +38,14 @@ async function readSides(
   triage?: Triage,
 ): Promise<ComparedCrash[]> {
   const hasOwnFiles = options.elf ?? options.tokenDb ?? options.artifactsDir;
-  const knowledge =
+  const catalog =
     triage && !hasOwnFiles
-      ? triage.library.knowledge().knowledge
-      : await knowledgeFromFiles(options, warn);
+      ? triage.library.catalog().catalog
+      : await catalogFromFiles(options, warn);
   const open = (argument: string): OpenedCrash =>
     triage && isId(argument)
       ? triage.crashes.analyse(Number(argument))
-      : new OpenedCrash(argument, readBytesSync(argument), knowledge);
+      : new OpenedCrash(argument, readBytesSync(argument), catalog);
   return given.map((argument, index) =>
     sideOf(open(argument), index === 0 ? options.leftCore : options.rightCore),
   );

@@ -1,6 +1,6 @@
 import { readFileSync } from '../../../../base/guarded.ts';
 import { onFile, plainBytes, readBytesSync } from '../../../../base/read.ts';
-import { knowledgeFromFiles } from '../../../../crash/triage/loose-files.ts';
+import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import { warn } from '../../output.ts';
 import type { CrashOptions } from './declare.ts';
@@ -17,8 +17,8 @@ export async function crash(file: string, options: CrashOptions): Promise<void> 
   const bytes =
     file === '-' ? onFile(name, () => plainBytes(readFileSync(0))) : readBytesSync(file);
   const library = options.library ? await (await loadLibrary()).openLibrary(options) : undefined;
-  const knowledge = await knowledgeFromFiles(options, warn, library?.knowledge().knowledge);
-  const opened = new OpenedCrash(name, bytes, knowledge);
+  const catalog = await catalogFromFiles(options, warn, library?.catalog().catalog);
+  const opened = new OpenedCrash(name, bytes, catalog);
   await printReport(opened, options);
 
   const lack = opened.lacks();

@@ -14,7 +14,12 @@ import {
 } from '../../../../../app/crash/flash/describe.ts';
 import { jsonReport } from '../../../../../app/crash/flash/json-report.ts';
 import { bytesOf, namedKeys, versionsOf } from '../../../../../app/crash/flash/keys.ts';
-import type { FlashBlob, FlashScan, Key, KeyStore } from '../../../../../app/crash/flash/model.ts';
+import type {
+  FlashBlob,
+  FlashScan,
+  KvsKey,
+  KeyStore,
+} from '../../../../../app/crash/flash/model.ts';
 import { regionsOf } from '../../../../../app/crash/flash/picture.ts';
 import { parseSettings } from '../../../../../app/crash/flash/settings.ts';
 import { readFileSync } from '../../../../base/guarded.ts';
@@ -28,7 +33,7 @@ const OLDER_IN_TEXT = 3;
 const OLDER_IN_JSON = 200;
 const MAX_DAMAGE_PRINTED = 20;
 
-function keyRows(image: Uint8Array, key: Key, older: number): (string | number | null)[][] {
+function keyRows(image: Uint8Array, key: KvsKey, older: number): (string | number | null)[][] {
   const shown = versionsOf(image, key, 0, 1 + older);
   const left = key.versionCount - shown.length;
   const warning = warningOf(key);

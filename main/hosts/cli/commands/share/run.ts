@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { SnoutError } from '../../../../../app/base/error.ts';
-import type { Selection } from '../../../../../app/crash/sharing/selection.ts';
+import type { ExportSelection } from '../../../../../app/crash/sharing/selection.ts';
 import { describeBundle } from '../../../../../app/crash/sharing/describe-bundle.ts';
 import { refusePrecious } from '../../../../base/precious.ts';
 import { replaceFileSync } from '../../../../base/write.ts';
@@ -19,7 +19,11 @@ function whyUnusable({ html, bundle, json }: ShareOptions): string | undefined {
   return undefined;
 }
 
-async function share(of: Selection['of'], ids: number[], options: ShareOptions): Promise<void> {
+async function share(
+  of: ExportSelection['of'],
+  ids: number[],
+  options: ShareOptions,
+): Promise<void> {
   const { html, bundle, notes, source, variables, firmware } = options;
   const why = whyUnusable(options);
   if (why) throw new SnoutError('INVALID_ARGUMENT', why);

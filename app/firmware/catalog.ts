@@ -1,10 +1,10 @@
 import type { Firmware } from './firmware.ts';
-import type { Catalogue } from './match.ts';
+import type { BuildSources } from './match.ts';
 import type { TokenSource } from './tokens/database.ts';
 import { Detokenizer } from './tokens/detokenizer.ts';
 
-/** Everything but the snapshot that an analysis may use. */
-export class Knowledge {
+/** The firmware and the tokens that the analysis of a crash may use. */
+export class FirmwareCatalog {
   private readonly decoders = new WeakMap<
     object,
     { tokens: TokenSource; detokenizer: Detokenizer }
@@ -12,7 +12,7 @@ export class Knowledge {
 
   /** @param contextLayout Overrides the layout of saved contexts for every build. */
   constructor(
-    readonly catalogue: Catalogue,
+    readonly sources: BuildSources,
     private readonly tokens: TokenSource,
     readonly contextLayout?: string,
   ) {}
