@@ -158,13 +158,12 @@ export class MappedChip {
         `${map.name} is a chip on a bus, so a snapshot's memory does not hold its registers.`,
       );
     const { readCrash } = await import('../../app/crash/formats/list.ts');
+    const { CrashMemory } = await import('../../app/crash/model/memory.ts');
     const { ChipSession } = await import('../../app/chips/session/session.ts');
     const { cores, problems } = naming(file, () => readCrash(bytes));
-    const regions = cores
-      .flatMap(({ memory }) => memory.filter(({ kind }) => kind === 'region'))
-      // Most regions are RAM. Each one that is kept is searched for every register.
-      .filter((region) => index.overlaps(region.address, region.bytes.length));
-    const session = await ChipSession.open(index, { kind: 'crash', name: file, regions });
+    const regions = cores.flatMap(({ memory }) => memory.filter(({ kind }) => kind === 'region'));
+    const memory = new CrashMemory(regions, null);
+    const session = await ChipSession.open(index, { kind: 'crash', name: file, memory });
     return { dump: await session.dump(names), problems };
   }
 

@@ -1,27 +1,21 @@
 import { hex } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
+import type { CrashMemory } from '../../crash/model/memory.ts';
 import type { PortMemory } from './memory.ts';
 
 export interface CrashRoute {
   kind: 'crash';
   /** The crash's file, for messages. */
   name: string;
-  /** Where two overlap, the first is read. */
-  regions: readonly { address: number; bytes: Uint8Array }[];
+  memory: CrashMemory;
 }
 
-/** The memory that a crash captured. A register may lie across several of its regions. */
-export function crashMemory({ name, regions }: CrashRoute): PortMemory {
-  function bytesAt(start: number, length: number): Uint8Array | undefined {
-    const found: number[] = [];
-    for (let at = start; at < start + length; at++) {
-      const region = regions.find(
-        ({ address, bytes }) => at >= address && at < address + bytes.length,
-      );
-      if (!region) return undefined;
-      found.push(region.bytes[at - region.address]!);
-    }
-    return Uint8Array.from(found);
+/** The memory that a crash captured. It can be read, but not written. */
+export function crashMemory({ name, memory }: CrashRoute): PortMemory {
+  function bytesAt(address: number, length: number): Uint8Array | undefined {
+    if (!memory.hasCapturedAny(address, length)) return undefined;
+    const bytes = memory.read(address, length, true);
+    return bytes.length === length ? bytes : undefined;
   }
   return {
     name,

@@ -160,13 +160,6 @@ export class RegisterIndex {
       : sharers.filter(({ register }) => (register.page ?? page) === page);
   }
 
-  /** Whether a memory-mapped register lies in these bytes, wholly or in part. */
-  overlaps(start: number, length: number): boolean {
-    return this.entries.some(
-      ({ register: { address }, span }) => address < start + length && address + span > start,
-    );
-  }
-
   /**
    * Finds a register by its path, a unique end of its path, its name in C or its address. Ignores
    * case.

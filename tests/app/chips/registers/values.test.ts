@@ -10,6 +10,7 @@ import {
 import { readDump } from '../../../../app/chips/registers/read-dump.ts';
 import { RegisterIndex } from '../../../../app/chips/registers/register-index.ts';
 import { ChipSession } from '../../../../app/chips/session/session.ts';
+import { CrashMemory } from '../../../../app/crash/model/memory.ts';
 import { field, register } from '../../../support/registers.ts';
 
 const celsius = field('T', 4, 12, { signed: true, scale: 0.0625, unit: '°C' });
@@ -126,7 +127,8 @@ test('captured memory gives values, and what was not captured is never 0', async
     { address: 0x100, bytes: Uint8Array.of(3, 0) },
     { address: 0x102, bytes: Uint8Array.of(0, 0x80, 0, 0, 0, 0, 7) },
   ];
-  const crash = await ChipSession.open(inMemory, { kind: 'crash', name: 'crash', regions });
+  const memory = new CrashMemory(regions, null);
+  const crash = await ChipSession.open(inMemory, { kind: 'crash', name: 'crash', memory });
   const dump = await crash.dump();
   expect(dump.registers.map(({ value, omitted }) => value ?? omitted)).toEqual([
     '0x80000003',

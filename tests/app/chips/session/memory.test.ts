@@ -1,6 +1,7 @@
 // The safety rules hold for memory-mapped registers, as they do for a chip on a bus.
 import { expect, test } from 'vitest';
 import { parseAction, parseScript } from '../../../../app/chips/session/script.ts';
+import { CrashMemory } from '../../../../app/crash/model/memory.ts';
 import { connect, field, openSession, register } from '../../../support/registers.ts';
 
 const word = (name, offset, more) => register(name, 0x40000000 + offset, { size: 32, ...more });
@@ -67,7 +68,8 @@ test.for([
 
 test('a crash shows a register with a side effect, and takes no write', async () => {
   const regions = [{ address: 0x40000006, bytes: new Uint8Array(10).fill(1) }];
-  const session = await openSession(MAP, { kind: 'crash', name: 'a.snapshot', regions });
+  const memory = new CrashMemory(regions, null);
+  const session = await openSession(MAP, { kind: 'crash', name: 'a.snapshot', memory });
   const dump = await session.dump();
   expect(outcomes(dump)).toEqual(['not-captured', 'not-captured', '0x01010101', 'write-only']);
   expect(dump).toMatchObject({ source: 'a.snapshot', time: null });
