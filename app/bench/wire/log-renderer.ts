@@ -84,8 +84,9 @@ function eventRow(event: StreamEvent): LogRow {
   return row;
 }
 
+const entries = (count: number): string => plural(count, 'entry', 'entries');
+
 function describeEvent(row: StreamEvent): string {
-  const entries = (count: number): string => plural(count, 'entry', 'entries');
   switch (row.kind) {
     case 'device-drop':
       return `The device dropped ${entries(row.count)}${row.reason && `: ${row.reason}`}`;
