@@ -1,7 +1,7 @@
 import { addressFromBigInt } from '../../base/address.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import { Reader } from '../../base/reader.ts';
-import { runExpression, type Machine } from '../../firmware/dwarf/expression.ts';
+import { runExpression, type ExpressionInputs } from '../../firmware/dwarf/expression.ts';
 import { decodeExpression } from '../../firmware/dwarf/operations.ts';
 import type { Registers, WordMemory } from '../../firmware/processors/processor.ts';
 
@@ -21,7 +21,7 @@ export function evaluate(
   pushedFirst?: number,
 ): number | undefined {
   const addressSize = memory.wordSize;
-  const machine: Machine = {
+  const machine: ExpressionInputs = {
     addressSize,
     register: (register) => captured(registers[register]),
     memory: (address, size) => captured(size === addressSize ? memory.word(address) : undefined),

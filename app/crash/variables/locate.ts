@@ -4,7 +4,11 @@ import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
 import { operand, type Operand } from '../../firmware/dwarf/arithmetic.ts';
 import { AT } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
-import { runExpression, type Machine, type Outcome } from '../../firmware/dwarf/expression.ts';
+import {
+  runExpression,
+  type ExpressionInputs,
+  type DwarfLocation,
+} from '../../firmware/dwarf/expression.ts';
 import { unsignedOf } from '../../firmware/dwarf/forms.ts';
 import { expressionAt } from '../../firmware/dwarf/location-lists.ts';
 import { decodeIn, type Operation } from '../../firmware/dwarf/operations.ts';
@@ -20,7 +24,7 @@ const MAX_NUMBER_BYTES = 64;
 export const MAX_DEPENDENCIES = 500;
 
 /** Evaluates locations where there is no frame, as for globals. A frame adds its registers. */
-export class ExpressionContext implements Machine {
+export class ExpressionContext implements ExpressionInputs {
   private static depth = 0;
   private static dependencies = 0;
   readonly addressSize: number;
@@ -84,7 +88,7 @@ export class ExpressionContext implements Machine {
   }
 
   /** Expressions lead to others, so a damaged file could make them loop or multiply. */
-  private run(operations: Operation[], unit: Unit, pushedFirst?: bigint): Outcome {
+  private run(operations: Operation[], unit: Unit, pushedFirst?: bigint): DwarfLocation {
     if (ExpressionContext.depth === 0) ExpressionContext.dependencies = 0;
     if (++ExpressionContext.dependencies > MAX_DEPENDENCIES)
       throw new Missing('unreadable', `It depends on over ${MAX_DEPENDENCIES} other values.`);
@@ -138,7 +142,7 @@ export class ExpressionContext implements Machine {
     return from === 0 ? part(0, undefined, size).pieces : pieces;
   }
 
-  private piecesAt(outcome: Outcome, size: number): StoragePiece[] {
+  private piecesAt(outcome: DwarfLocation, size: number): StoragePiece[] {
     switch (outcome.kind) {
       case 'nowhere':
         throw OPTIMISED_OUT;

@@ -13,7 +13,7 @@ export const MAX_STEPS = 10_000;
 const MAX_OPERAND_BITS = 128;
 
 /** What an expression reads. Each method throws if it has no answer. */
-export interface Machine {
+export interface ExpressionInputs {
   addressSize: number;
   register(register: number, size: number): bigint;
   memory(address: Address, size: number): bigint;
@@ -27,7 +27,7 @@ export interface Machine {
 }
 
 /** Where an expression says that something is. */
-export type Outcome =
+export type DwarfLocation =
   | { kind: 'nowhere' }
   | { kind: 'memory' | 'value'; top: Operand }
   | { kind: 'register'; register: number }
@@ -45,10 +45,10 @@ const defined = <T>(value: T | undefined): T => need(value, 'its result is undef
 /** Runs the operations of one piece of a location, which must not include `DW_OP_piece`. */
 export function runExpression(
   operations: Operation[],
-  machine: Machine,
+  machine: ExpressionInputs,
   unit?: Unit,
   pushedFirst?: bigint,
-): Outcome {
+): DwarfLocation {
   const evaluation = new Evaluation(machine, unit);
   if (pushedFirst !== undefined) evaluation.push(pushedFirst);
   for (let index = 0, steps = 0; index < operations.length; steps++) {
@@ -75,7 +75,7 @@ class Evaluation {
   private readonly generic: NumberType;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: ExpressionInputs,
     private readonly unit: Unit | undefined,
   ) {
     this.generic = { bitSize: 8 * machine.addressSize, kind: 'generic' };
@@ -94,7 +94,7 @@ class Evaluation {
   }
 
   /** Undefined unless the operation ends a location. */
-  conclude({ name, operands: [first, second], block }: Operation): Outcome | undefined {
+  conclude({ name, operands: [first, second], block }: Operation): DwarfLocation | undefined {
     if (name === 'reg') return { kind: 'register', register: Number(first) };
     if (name === 'stackValue') return { kind: 'value', top: this.pop() };
     if (name === 'implicitValue') return { kind: 'bytes', bytes: block! };
