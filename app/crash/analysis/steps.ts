@@ -29,14 +29,10 @@ export function openSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): Opene
     const matched = matchCore(captured, catalog, buildIds);
     const threads = findThreads(matched);
     const backtraces = findBacktraces(threads, matched);
-    const core = {
-      ...matched,
-      threads,
-      backtraces,
-      frames: matched.symbolize(backtraces.crash.frames),
-    };
+    const frames = matched.symbolize(backtraces.crash.frames);
+    const core = Object.assign(matched, { threads, backtraces, frames });
     const finding = diagnose(core);
-    return { ...core, finding, signature: signatureOf(core, finding) };
+    return Object.assign(core, { finding, signature: signatureOf(core, finding) });
   });
   return { ...crash, coreOf };
 }

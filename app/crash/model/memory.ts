@@ -2,7 +2,7 @@
 // Captured bytes come first, and where two ranges overlap, the earlier one counts. The ELF's read-only
 // sections fill in the rest. Its writable sections never do, since they hold only start-up values.
 import type { Address } from '../../base/address.ts';
-import { concatBytes } from '../../base/bytes.ts';
+import { concatBytes, uint32At } from '../../base/bytes.ts';
 import { unlessDamaged } from '../../base/error.ts';
 import { once } from '../../base/memoize.ts';
 import { Reader } from '../../base/reader.ts';
@@ -33,7 +33,7 @@ export interface MemoryArea extends AddressRange {
 /** From `start` to the next part's start, `piece` is the one to read, if any. */
 interface IndexPart {
   start: Address;
-  piece?: MemoryPiece;
+  piece: MemoryPiece | undefined;
 }
 
 const endOf = ({ address, bytes }: MemoryPiece): Address => address + bytes.length;
@@ -53,8 +53,10 @@ function isReadOnly(section: Section, { entry, sections }: ElfFile): boolean {
 
 /** Settles all overlaps once, so that a read is one binary search however many ranges there are. */
 function indexOf(pieces: MemoryPiece[]): IndexPart[] {
-  const edges = new Set(pieces.flatMap((piece) => [piece.address, endOf(piece)]));
-  const parts = [...edges].sort((a, b) => a - b).map((start): IndexPart => ({ start }));
+  const edges = new Set([...pieces.map(({ address }) => address), ...pieces.map(endOf)]);
+  const parts = [...edges]
+    .sort((a, b) => a - b)
+    .map((start): IndexPart => ({ start, piece: undefined }));
   /** For a part that is taken, a later part to try instead. */
   const skip = parts.map((_, i) => i + 1);
   for (const piece of pieces) {
@@ -157,6 +159,11 @@ export class CrashMemory implements WordMemory {
   }
 
   word(address: Address, onlyCaptured = false): number | undefined {
+    // Unwinding reads many words, and nearly all are 32 bits within one captured range.
+    const at = lastAtOrBefore(this.index, address, startOf);
+    const piece = this.index[at]?.piece;
+    if (piece && this.wordSize === 4 && this.littleEndian && address + 4 <= endOf(piece))
+      return uint32At(piece.bytes, address - piece.address);
     const bytes = this.read(address, this.wordSize, onlyCaptured);
     if (bytes.length < this.wordSize) return undefined;
     return new Reader(bytes, 'Memory', this.littleEndian).word(this.wordSize);

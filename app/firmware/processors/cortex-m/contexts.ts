@@ -73,7 +73,7 @@ function read(parts: Part[], memory: WordMemory, sp: Address): SavedContext[] {
     else if (part === 's16-s31' && !hasFloatingPointFrame(excReturn!)) continue;
     else if (part === 'unless-secure' && usesSecureStack(excReturn!))
       return [{ frame: 'secure', isPlausible: isThreadReturn(excReturn!) }];
-    address += sizeOf([part]);
+    address += 4 * PART_WORDS[part].length;
   }
   if (excReturn === -1) return [];
   const isLong = excReturn !== undefined && hasFloatingPointFrame(excReturn);

@@ -1,6 +1,6 @@
 // How kernels lay out the registers of a RISC-V thread that is switched out, from low addresses to high.
 import { withoutLowBit } from '../instruction.ts';
-import type { ContextLayout } from '../processor.ts';
+import type { ContextLayout, ContextWord } from '../processor.ts';
 import { SP } from './instructions.ts';
 
 export const RISCV_REGISTERS =
@@ -22,26 +22,21 @@ const HOLDS: Partial<Record<string, 'pc' | 'link' | 'status'>> = {
 const isTrapStatus = (mstatus: number): boolean =>
   (mstatus & 0x7f80000d) === 0 && (mstatus & 0x1880) !== 0;
 
-const layout = (id: string, title: string, names: string[]): ContextLayout => ({
-  id,
-  title,
-  family: 'riscv',
-  read: (memory, sp) => {
-    const saved = (name: string): number | undefined =>
-      names.includes(name) ? memory.word(sp + memory.wordSize * names.indexOf(name)) : undefined;
-    const pc = saved('pc') ?? -1;
+function layout(id: string, title: string, names: string[]): ContextLayout {
+  const slots = RISCV_REGISTERS.map((name) => names.indexOf(name));
+  const read: ContextLayout['read'] = (memory, sp) => {
+    const saved = (slot: number): number | undefined =>
+      slot < 0 ? undefined : memory.word(sp + memory.wordSize * slot);
+    const pc = saved(names.indexOf('pc')) ?? -1;
     if (pc === -1) return [];
-    const registers = RISCV_REGISTERS.map(saved).with(SP, sp + memory.wordSize * names.length);
-    return [
-      {
-        frame: { pc: withoutLowBit(pc), registers },
-        isPlausible: isTrapStatus(saved('mstatus') ?? -1),
-      },
-    ];
-  },
-  words: () => names.map((name) => ({ name, holds: HOLDS[name] })),
-  floatSlot: () => undefined,
-});
+    const registers = slots.map(saved);
+    registers[SP] = sp + memory.wordSize * names.length;
+    const isPlausible = isTrapStatus(saved(names.indexOf('mstatus')) ?? -1);
+    return [{ frame: { pc: withoutLowBit(pc), registers }, isPlausible }];
+  };
+  const words = (): ContextWord[] => names.map((name) => ({ name, holds: HOLDS[name] }));
+  return { id, title, family: 'riscv', read, words, floatSlot: () => undefined };
+}
 
 const freeRtos = (version: string, versions: string, ...names: string[]): ContextLayout[] => [
   layout(`freertos-riscv-${version}`, `FreeRTOS RISC-V ${versions}`, names),
