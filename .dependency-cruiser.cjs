@@ -80,7 +80,7 @@ module.exports = {
     forbid(
       'views-share-widgets',
       'A view uses the shell and the widgets, never another view.',
-      { path: '^renderer/views/([^/]+)/' },
+      { path: '^renderer/views/([^/]+/[^/]+)/' },
       { path: '^renderer/views/', pathNot: '^renderer/views/$1/' },
     ),
     forbid(

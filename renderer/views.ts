@@ -10,7 +10,7 @@ import ChartPie from '@lucide/svelte/icons/chart-pie';
 import ScrollText from '@lucide/svelte/icons/scroll-text';
 import type { View } from './shell/navigation.svelte.ts';
 // Shown first, so it comes with the shell rather than in requests of its own.
-import CrashesView from './views/crashes/CrashesView.svelte';
+import CrashesView from './views/crash/crashes/CrashesView.svelte';
 
 /** The rail, from the top. A view is loaded when it is first shown, and then keeps its state. */
 export const VIEWS: View[] = [
@@ -24,54 +24,54 @@ export const VIEWS: View[] = [
     id: 'devices',
     title: 'Devices',
     icon: Cable,
-    load: () => import('./views/devices/DevicesView.svelte'),
+    load: () => import('./views/bench/devices/DevicesView.svelte'),
   },
   {
     id: 'registers',
     title: 'Registers',
     icon: Cpu,
-    load: () => import('./views/registers/RegistersView.svelte'),
+    load: () => import('./views/chips/registers/RegistersView.svelte'),
   },
   {
     id: 'logs',
     title: 'Logs',
     icon: ScrollText,
-    load: () => import('./views/logs/LogsView.svelte'),
+    load: () => import('./views/bench/logs/LogsView.svelte'),
   },
   {
     id: 'flash',
     title: 'Flash',
     icon: MemoryStick,
-    load: () => import('./views/flash/FlashView.svelte'),
+    load: () => import('./views/crash/flash/FlashView.svelte'),
   },
   {
     id: 'project',
     title: 'Project',
     icon: FolderCode,
-    load: () => import('./views/project/ProjectView.svelte'),
+    load: () => import('./views/workspace/project/ProjectView.svelte'),
   },
   {
     id: 'sizes',
     title: 'Sizes',
     icon: ChartPie,
-    load: () => import('./views/sizes/SizesView.svelte'),
+    load: () => import('./views/workspace/sizes/SizesView.svelte'),
   },
   {
     id: 'tokens',
     title: 'Tokens',
     icon: Hash,
-    load: () => import('./views/tokens/TokensView.svelte'),
+    load: () => import('./views/firmware/tokens/TokensView.svelte'),
   },
   {
     id: 'bytes',
     title: 'Bytes',
     icon: Binary,
-    load: () => import('./views/bytes/BytesView.svelte'),
+    load: () => import('./views/bench/bytes/BytesView.svelte'),
   },
   {
     id: 'library',
     title: 'Library',
     icon: Library,
-    load: () => import('./views/library/LibraryView.svelte'),
+    load: () => import('./views/firmware/library/LibraryView.svelte'),
   },
 ];

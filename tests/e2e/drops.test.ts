@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { link } from '../support/outputs.ts';
+import { link } from '../support/sizes.ts';
 import { root } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { corpusCase, corpusElf } from '../support/snapshots.ts';

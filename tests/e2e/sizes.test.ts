@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { findElectron } from '../../main/base/electron-binary.ts';
 import { openBuild } from '../../main/workspace/sizes/files.ts';
-import { imageOf } from '../support/outputs.ts';
+import { imageOf } from '../support/sizes.ts';
 import { scratch } from '../support/run.ts';
 import { corpusElf } from '../support/snapshots.ts';
 import { answer, goTo, press, showTab, text, workbench } from './session.ts';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ProtoLibrary } from '../../main/bench/devices/proto-library.ts';
-import { toJson } from '../../renderer/views/devices/form-values.ts';
+import { toJson } from '../../renderer/views/bench/devices/form-values.ts';
 import { scratch } from '../support/run.ts';
 
 const PROTO = `syntax = "proto3";

@@ -9,7 +9,7 @@ import {
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openBuild } from '../../../../main/workspace/sizes/files.ts';
-import { imageOf, run } from '../../../support/outputs.ts';
+import { imageOf, run } from '../../../support/sizes.ts';
 import { fixture } from '../../../support/paths.ts';
 import { needPrograms, scratch, snout } from '../../../support/run.ts';
 

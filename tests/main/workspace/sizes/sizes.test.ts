@@ -10,7 +10,7 @@ import { sizeRows } from '../../../../app/workspace/sizes/size-tree.ts';
 import { openBuild, writeFiles } from '../../../../main/workspace/sizes/files.ts';
 import { reportSizes } from '../../../../main/workspace/sizes/report.ts';
 import { programsOf } from '../../../support/build-elf.ts';
-import { imageOf, link, objcopyImage, run } from '../../../support/outputs.ts';
+import { imageOf, link, objcopyImage, run } from '../../../support/sizes.ts';
 import { fixture, readBytes, temporaryFolder } from '../../../support/paths.ts';
 import { needPrograms, scratch } from '../../../support/run.ts';
 

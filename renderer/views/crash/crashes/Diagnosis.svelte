@@ -1,0 +1,110 @@
+<script lang="ts">
+  import { MediaQuery } from 'svelte/reactivity';
+  import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
+  import { navigation } from '../../../shell/navigation.svelte.ts';
+  import { chooseFiles } from '../../../shell/open-files.svelte.ts';
+  import Callout from '../../../widgets/Callout.svelte';
+  import FirmwareBadge from './FirmwareBadge.svelte';
+  import LinkedText from './memory/LinkedText.svelte';
+
+  const { report }: { report: CrashReport } = $props();
+  const { diagnosis, firmware } = $derived(report);
+  const facts = $derived([
+    report.device,
+    report.version,
+    report.architecture,
+    report.activeThread && `active: ${report.activeThread}`,
+  ]);
+  /** In a low window the tabs below need the room, so the evidence shows only on request. */
+  const isLow = new MediaQuery('(height < 680px)');
+  let wantsEvidence = $state(false);
+</script>
+
+<section
+  aria-label="Diagnosis"
+  class:low={isLow.current}
+  class:calm={diagnosis.kind === 'no-fault'}
+>
+  <p class="summary wrap"><LinkedText text={diagnosis.summary} /></p>
+  <ul
+    class="muted small"
+    hidden={isLow.current && !wantsEvidence}
+    class:long={diagnosis.evidence.length > 3}
+  >
+    {#each diagnosis.evidence as line, index (index)}<li class="wrap">
+        <LinkedText text={line} />
+      </li>{/each}
+  </ul>
+  <p class="row small">
+    <FirmwareBadge status={firmware.status} title={firmware.text} />
+    <span class="grow clip">{[firmware.name, ...facts].filter(Boolean).join('  ·  ')}</span>
+    {#if isLow.current && diagnosis.evidence.length > 0}
+      <button
+        class="link nowrap"
+        aria-expanded={wantsEvidence}
+        onclick={() => (wantsEvidence = !wantsEvidence)}
+      >
+        {wantsEvidence ? 'Hide the evidence' : 'Evidence'}
+      </button>
+    {/if}
+  </p>
+</section>
+
+{#if firmware.status !== 'matched'}
+  <Callout tone={firmware.status === 'mismatched' ? 'danger' : 'warning'}>
+    <span class="wrap">{firmware.text}</span>
+    {#snippet actions()}
+      <button class="button" onclick={chooseFiles}>Add the ELF…</button>
+      <button
+        class="button"
+        onclick={() => navigation.go('library', { device: report.device ?? '*' })}
+      >
+        Device rules
+      </button>
+    {/snippet}
+  </Callout>
+{/if}
+{#if report.problems.length > 0}
+  <Callout tone="warning">
+    {#each report.problems as problem, index (index)}<p class="wrap">{problem}</p>{/each}
+  </Callout>
+{/if}
+
+<style>
+  section {
+    display: grid;
+    flex: none;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 5px;
+    padding: 9px 12px;
+    border-left: 3px solid var(--danger);
+    border-radius: 0 var(--radius) var(--radius) 0;
+    background: var(--surface-side);
+  }
+  .calm {
+    border-color: var(--accent);
+  }
+  .summary {
+    font-size: var(--size-large);
+    font-weight: 500;
+  }
+  .low {
+    padding-block: 6px;
+  }
+  .low .summary {
+    font-size: var(--size);
+    font-weight: 600;
+  }
+  ul {
+    padding-left: 14px;
+    list-style: disc;
+  }
+  .long {
+    columns: 340px 2;
+    column-gap: 28px;
+  }
+  li {
+    break-inside: avoid;
+    text-wrap: balance;
+  }
+</style>
