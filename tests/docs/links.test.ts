@@ -39,3 +39,10 @@ test('the README leads to every page, and the command page names every command',
       .filter((name) => !page.includes(`\`${name}\``)),
   ).toEqual([]);
 });
+
+test('every path that the architecture names exists', () => {
+  const pattern = /`((?:app|main|renderer|tests)\/[\w./-]*)`/g;
+  const paths = [...readPage('docs/architecture.md').matchAll(pattern)].map(([, path]) => path);
+  expect(paths).toContain('app/crash/formats/list.ts');
+  expect(paths.filter((path) => !existsSync(join(root, path)))).toEqual([]);
+});
