@@ -70,6 +70,7 @@ export default defineConfig(
             `:matches(BinaryExpression, SwitchCase) > Literal[value=${FAMILIES}]`,
             `MemberExpression[object.name="PROCESSORS"][property.name=${FAMILIES}]`,
             'SwitchStatement:matches([discriminant.name="family"], [discriminant.property.name="family"])',
+            'ImportDeclaration[source.value=/processors\\u002f[^.]+\\u002f/]',
           ].join(),
           message:
             'Do not ask which processor this is. Add what differs to the Processor interface.',
