@@ -112,7 +112,7 @@ module.exports = {
       ...forbid(
         'no-folder-cycles',
         'No two folders import each other, not even for a type.',
-        { path: ['^(app|main)/[^/]+$', '^(app|main)/[^/]+/[^/]+$'], pathNot: '^app/crash/' },
+        { path: ['^(app|main)/[^/]+$', '^(app|main)/[^/]+/[^/]+$'] },
         { circular: true },
       ),
       scope: 'folder',

@@ -44,10 +44,14 @@ export function architectureName(snapshot: Snapshot): string | null {
   return number ? (CPU_ARCHITECTURES[number] ?? String(number)) : null;
 }
 
+/** How the names of each family's architectures begin. */
+const PREFIXES: Record<CpuFamily, string> = { arm: 'ARM', riscv: 'RV' };
+const FAMILIES = Object.keys(PREFIXES) as CpuFamily[];
+
 /** Null if the snapshot names no architecture, or one of another family. */
 export function declaredFamily(snapshot: Snapshot): CpuFamily | null {
   const name = architectureName(snapshot) ?? '';
-  return name.startsWith('ARM') ? 'arm' : name.startsWith('RV') ? 'riscv' : null;
+  return FAMILIES.find((family) => name.startsWith(PREFIXES[family])) ?? null;
 }
 
 /** Cortex-M state shows itself by an EXC_RETURN value where RISC-V would have its stack pointer. */
