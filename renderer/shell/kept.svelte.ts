@@ -12,12 +12,12 @@ function load(): Record<string, unknown> {
 }
 
 const saved = load();
-const readers = new Map<string, () => unknown>();
+const readers: Record<string, () => unknown> = {};
 
 /** Gives what was kept under the key, and keeps what `read` gives from now on. */
 function keep<Value>(key: string, read: () => Value): Value | undefined {
-  const earlier = readers.has(key) ? $state.snapshot(readers.get(key)!()) : saved[key];
-  readers.set(key, read);
+  const earlier = key in readers ? $state.snapshot(readers[key]!()) : saved[key];
+  readers[key] = read;
   return earlier as Value | undefined;
 }
 
@@ -47,6 +47,6 @@ export function keepFields<Owner extends object>(
 }
 
 addEventListener('pagehide', () => {
-  for (const [key, read] of readers) saved[key] = read();
+  for (const [key, read] of Object.entries(readers)) saved[key] = read();
   sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ [launch]: saved }));
 });

@@ -14,7 +14,7 @@ export class Query<Name extends ChannelName> extends Answer<RequestOf<Name>, Res
   ) {
     super(
       // A copy, since the answer must know the request as it was.
-      () => (void link.storeChanges, $state.snapshot<unknown>(request()) as RequestOf<Name> | null),
+      () => (void link.storeChanges, $state.snapshot<unknown>(request())),
       (next) => call(channel, next),
       options,
     );

@@ -103,16 +103,22 @@ export class Lane {
       this.fail({ status: 'INTERNAL', message });
       if (!this.isClosing) this.listener.onDeath(cause);
     };
-    runner.events.on('error', (error) => stopped(messageOf(error)));
-    runner.events.on('exit', (status: number | null, signal?: string | null) =>
-      stopped(signal ? `it was ended by ${signal}` : `it ended with status ${status}`),
-    );
-    runner.events.on('message', (message: FromLane) => {
+    const receive = (message: FromLane): void => {
       if (this.runner !== runner) return;
       if (!('id' in message)) return this.listener.onNews(message);
       this.waiting.get(message.id)?.(message.reply);
       this.waiting.delete(message.id);
-    });
+    };
+    // A reply reaches the window through promises. Each message gets a turn of its own, so that
+    // a later event cannot overtake it.
+    runner.events.on('message', (message: FromLane) => setImmediate(receive, message));
+    runner.events.on('error', (error) => setImmediate(stopped, messageOf(error)));
+    runner.events.on('exit', (status: number | null, signal?: string | null) =>
+      setImmediate(
+        stopped,
+        signal ? `it was ended by ${signal}` : `it ended with status ${status}`,
+      ),
+    );
     runner.send({ start: this.settings });
     return runner;
   }

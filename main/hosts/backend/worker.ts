@@ -2,7 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { toFailure, unlessDamaged } from '../../../app/base/error.ts';
 import { memoize, once } from '../../../app/base/memoize.ts';
-import type { ChannelName, EventMessage, Reply } from '../../../app/contract/index.ts';
+import type { ChannelName, EventMessage } from '../../../app/contract/index.ts';
 import { guardStore } from '../../base/guarded.ts';
 import type { ServiceContext } from '../../services/context.ts';
 import { SERVICES, type WorkerService } from '../../services/index.ts';
@@ -60,13 +60,15 @@ const serviceFor = memoize(async (name: WorkerService) => {
   return once(() => create(context) as unknown as AnyHandlers);
 });
 
-async function answer(channel: ChannelName, request: unknown): Promise<Reply> {
+async function answer(id: number, channel: ChannelName, request: unknown): Promise<void> {
   const [service, verb] = channel.split('.') as [WorkerService, string];
   try {
-    const handlers = (await serviceFor(service))();
-    return { result: (await handlers[verb]!(request)) ?? null };
+    const result = (await serviceFor(service))()[verb]!(request);
+    // A result that is ready goes at once, or the next request's events would overtake it.
+    send({ id, reply: { result: (result instanceof Promise ? await result : result) ?? null } });
   } catch (error) {
-    return { failure: toFailure(error) };
+    // This also catches a result that is too long for JSON.
+    send({ id, reply: { failure: toFailure(error) } });
   }
 }
 
@@ -78,13 +80,7 @@ const close = once(async (): Promise<void> => {
 async function receive(message: ToLane): Promise<void> {
   if ('start' in message) return start(message.start);
   if ('close' in message) return close();
-  const reply = await answer(message.channel, message.request);
-  try {
-    send({ id: message.id, reply });
-  } catch (error) {
-    // An answer that is too long for JSON must not end the lane's other work.
-    send({ id: message.id, reply: { failure: toFailure(error) } });
-  }
+  await answer(message.id, message.channel, message.request);
   reportRevision();
 }
 

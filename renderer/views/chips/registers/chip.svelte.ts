@@ -70,12 +70,19 @@ class Chip {
   /** Call it while the view starts. */
   start(): void {
     this.opened = new Query('maps.open', () => this.map && { map: this.map });
-    const asked = new Query('registers.connection', () => ({}));
+    // Events tell of every change, and are newer than any reply.
+    let hasNews = $state(false);
+    const asked = new Query('registers.connection', () => (hasNews ? null : {}));
     $effect(() => {
       const connection = asked.error ? null : asked.value;
       if (connection !== undefined) untrack(() => this.adopt(connection));
     });
-    $effect(() => on('registers.changed', (connection) => this.adopt(connection)));
+    $effect(() =>
+      on('registers.changed', (connection) => {
+        hasNews = true;
+        this.adopt(connection);
+      }),
+    );
   }
 
   reread(): void {

@@ -71,6 +71,21 @@ test('a lane that cannot start fails its request, and does not keep Snout from c
   expect(failure.message).toMatch(/no-node ENOENT/);
 });
 
+test('a reply arrives before the news of a later change', async () => {
+  const { backend, ask } = start();
+  const seen = [];
+  backend.listen(({ event, data }) => event === 'registers.changed' && seen.push(data));
+  for (let round = 0; round < 20; round++) {
+    const connect = { map: { source: 'tmp105' }, target: { bus: { kind: 'simulated' } } };
+    const { id } = (await ask('registers.connect', connect)).result;
+    await Promise.all([
+      ask('registers.connection').then(({ result }) => seen.push(result)),
+      ask('registers.disconnect', { id }),
+    ]);
+    expect(seen.at(-1)).toBeNull();
+  }
+});
+
 test('a value that a user can type is refused in plain words', async () => {
   const { ask } = start();
   const refusal = async (...request) => (await ask(...request)).failure.message;
