@@ -2,9 +2,12 @@
 import { readdirSync } from 'node:fs';
 import { buildIfStale, installPackages, run } from './steps.js';
 
-/** These compile much firmware, fill disks, or start Snout anew for each case. */
-const SLOW =
-  /symbols\/(builds|corpus|symbolizer)|store\/(kills|mishaps|compact|locks|interrupted)|hosts\/(cli|serve|electron)/;
+/** These compile firmware, run builds or GDB, fill disks, or start Snout anew for each case. */
+const SLOW = [
+  /symbols\/(builds|corpus|symbolizer)|core-file|main\/workspace/,
+  /store\/(kills|mishaps|compact|locks|interrupted)/,
+  /hosts\/(cli|serve|electron)|\/commands?\.test/,
+];
 
 const files = ['tests/app', 'tests/main', 'tests/renderer']
   .flatMap((folder) =>
@@ -12,7 +15,7 @@ const files = ['tests/app', 'tests/main', 'tests/renderer']
       (name) => `${folder}/${name.replaceAll('\\', '/')}`,
     ),
   )
-  .filter((path) => path.endsWith('.test.ts') && !SLOW.test(path));
+  .filter((path) => path.endsWith('.test.ts') && !SLOW.some((slow) => slow.test(path)));
 
 await installPackages();
 await buildIfStale();
