@@ -8,13 +8,31 @@ import { attempt, isFile, isFolder, namesIn, realPath, statsOf } from './stat.ts
 
 const WILDCARD = /[*?]|\[.+\]/;
 const SEPARATOR = /[\\/]/;
+/** POSIX's names for sets of characters, as in `[[:digit:]]`. */
+const CLASSES: Partial<Record<string, string>> = {
+  '[:alnum:]': 'a-zA-Z0-9',
+  '[:alpha:]': 'a-zA-Z',
+  '[:ascii:]': '\\x00-\\x7f',
+  '[:blank:]': ' \\t',
+  '[:cntrl:]': '\\x00-\\x1f\\x7f',
+  '[:digit:]': '0-9',
+  '[:graph:]': '!-~',
+  '[:lower:]': 'a-z',
+  '[:print:]': ' -~',
+  '[:punct:]': '!-/:-@[-`{-~',
+  '[:space:]': '\\s',
+  '[:upper:]': 'A-Z',
+  '[:word:]': '\\w',
+  '[:xdigit:]': 'a-fA-F0-9',
+};
 
 /** Undefined for a range such as `[z-a]`, which matches nothing. */
 function partMatcher(part: string): RegExp | undefined {
-  const source = part.replace(/\*+|\?|\[!?[^\]]+\]|[^]/g, (piece) => {
+  const source = part.replace(/\*+|\?|\[!?(?:\[:\w+:\]|[^\]])+\]|[^]/g, (piece) => {
     if (piece[0] === '*') return '.*';
     if (piece === '?') return '.';
-    return piece.length > 1 ? piece.replace(/^\[!/, '[^') : escapeRegExp(piece);
+    if (piece.length === 1) return escapeRegExp(piece);
+    return piece.replace(/^\[!/, '[^').replace(/\[:\w+:\]/g, (name) => CLASSES[name] ?? name);
   });
   return attempt(() => new RegExp(`^${part[0] === '.' ? '' : '(?!\\.)'}${source}$`));
 }

@@ -23,6 +23,9 @@ test.each([
   ['out/.*', ['out/.d.elf']],
   ['*/[!a].el?', ['far/e.elf']],
   ['out/[z-a].elf', []],
+  ['out/m[[:digit:]]/*', ['out/m4/b.elf']],
+  ['out/[![:digit:]_].elf', ['out/a.elf']],
+  ['out/[[:upper:][:punct:]].elf', []],
 ])('%s matches %j, and keeps its absolute or relative form', (pattern, files) => {
   const root = tree();
   for (const base of [root, relative('.', root)])
