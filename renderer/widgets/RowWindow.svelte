@@ -41,7 +41,8 @@
   let height = $state(0);
   /** Where on the thumb it is held. */
   let grip = $state<number | null>(null);
-  let wheelRest = 0;
+  let partialRow = 0;
+  let touchY = 0;
   const whole = $derived(Math.floor(height / rowHeight));
   const last = $derived(Math.max(0, count - whole));
   const thumb = $derived(Math.max(MIN_THUMB_PIXELS, (height * whole) / count));
@@ -78,10 +79,21 @@
     const { deltaX, deltaY, deltaMode, ctrlKey, shiftKey } = event;
     if (ctrlKey || shiftKey) return;
     if (last > 0 && Math.abs(deltaY) > Math.abs(deltaX)) event.preventDefault();
-    wheelRest += deltaY * [1 / rowHeight, 1, whole][deltaMode]!;
-    const rows = Math.trunc(wheelRest);
-    wheelRest -= rows;
-    mover.scrollBy(rows);
+    glide(deltaY * [1 / rowHeight, 1, whole][deltaMode]!);
+  }
+
+  function ontouchmove({ touches }: TouchEvent): void {
+    const { clientY } = touches[0]!;
+    if (touches.length === 1) glide((touchY - clientY) / rowHeight);
+    touchY = clientY;
+  }
+
+  /** Parts of a row add up, so that slow scrolling moves too. */
+  function glide(rows: number): void {
+    partialRow += rows;
+    const step = Math.trunc(partialRow);
+    partialRow -= step;
+    mover.scrollBy(step);
   }
 
   type Pointer = PointerEvent & { currentTarget: HTMLElement };
@@ -102,7 +114,13 @@
 </script>
 
 <div class="window grow" {onwheel}>
-  <div class="viewport grow" bind:clientHeight={height}>
+  <div
+    class="viewport grow"
+    role="presentation"
+    bind:clientHeight={height}
+    ontouchstart={({ touches }) => (touchY = touches[0]!.clientY)}
+    {ontouchmove}
+  >
     <div class="rows">{@render children()}</div>
   </div>
   <!-- It is for the pointer alone: the parent takes the keys. -->
@@ -126,6 +144,7 @@
   .viewport {
     overflow: auto hidden;
     contain: strict;
+    touch-action: pan-x pinch-zoom;
   }
   .rows {
     height: 100%;
