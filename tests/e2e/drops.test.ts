@@ -16,8 +16,16 @@ async function dropFolder(page, files) {
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
   const browser = await page.context().newCDPSession(page);
   const data = { items: [], files: [folder], dragOperationsMask: 1 };
-  for (const type of ['dragEnter', 'dragOver', 'drop'])
-    await browser.send('Input.dispatchDragEvent', { type, x: 600, y: 100, data });
+  const drag = (type) => browser.send('Input.dispatchDragEvent', { type, x: 600, y: 100, data });
+  // The browser drops only on an element that has accepted the drag, so the page must stand still.
+  await page.getByRole('button', { name: 'Try the sample crashes' }).waitFor();
+  await drag('dragEnter');
+  const zone = page.getByText('Drop files or folders');
+  await expect.poll(async () => (await drag('dragOver'), zone.isVisible())).toBe(true);
+  // The drop zone now lies under the pointer, and must be entered and then accept the drag itself.
+  await drag('dragOver');
+  await drag('dragOver');
+  await drag('drop');
 }
 
 test('an ELF, a linker map, a linker script and a blank flash dump open in their views', async (context) => {
