@@ -40,6 +40,8 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
   const active = findActiveThread(threads);
   const related = captured.related.map((one) => describeCore(opened, one));
   return {
+    format: opened.format.id,
+    formatTitle: opened.format.title,
     uuid: captured.uuid,
     fatal: captured.isFatal,
     reason: reason?.message ?? null,

@@ -3,11 +3,12 @@ import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { findBuild, matchFirmware } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
+import type { ProcessorFault } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields } from '../../firmware/tokens/log-fields.ts';
 import type { MatchedCore, Reason } from '../core/core.ts';
-import type { CapturedCore, DeviceText } from '../model/crash.ts';
+import type { CapturedCore, DeviceText, StatedFault } from '../model/crash.ts';
 import { CrashMemory } from '../model/memory.ts';
 
 const NOWHERE: SourceFrame = {
@@ -43,7 +44,9 @@ export function matchCore(
   const program = firmware?.program() ?? null;
   decoder = catalog.decoderFor(firmware);
 
-  const { family, registers, problem } = captured.readCpu(program?.processor.family ?? null);
+  const { family, registers, problem, statedFault } = captured.readCpu(
+    program?.processor.family ?? null,
+  );
   const processor = family && PROCESSORS[family];
   const cpu = processor && registers && processor.faults.readState(registers);
   const layoutId = catalog.contextLayout ?? match.candidate?.contextLayout;
@@ -58,7 +61,7 @@ export function matchCore(
     program,
     processor,
     cpu,
-    fault: cpu && cpu.fault,
+    fault: withStated(cpu && cpu.fault, statedFault),
     registerProblem: problem,
     forcedLayout: processor?.contextLayouts.find(({ id }) => id === layoutId),
     memory: new CrashMemory(captured.memory, firmware?.elf ?? null, text),
@@ -69,6 +72,13 @@ export function matchCore(
     symbolize: (frames) =>
       frames.flatMap((frame) => firmware?.framesAt(lookupAddress(frame)) ?? [NOWHERE]),
   };
+}
+
+/** Status registers are believed before the firmware's own words. */
+function withStated(read: ProcessorFault | null, stated?: StatedFault): ProcessorFault | null {
+  if (!stated || (read && read.cause !== 'unknown')) return read;
+  const evidence = [...stated.evidence, ...(read?.evidence ?? [])];
+  return { exception: null, flags: [], address: null, ...read, ...stated, evidence };
 }
 
 function reasonOf({ text, token, format }: ReturnType<Detokenizer['field']>): Reason {

@@ -123,6 +123,7 @@ function describeTime({ date, seconds, ticks, epoch }: TimestampReport): string 
 /** The facts of a report that fit a table of names and values. */
 export function factsOf(report: CrashReport): [name: string, value: string][] {
   const facts: [string, string | null][] = [
+    ['Format', report.formatTitle],
     ['Reason', report.reason],
     ['Reason from', [report.reasonModule, report.reasonFile].filter(Boolean).join(', ') || null],
     ['Reason token', report.reasonToken],

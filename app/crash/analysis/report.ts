@@ -110,6 +110,9 @@ export interface Signature {
 }
 
 export interface CrashReport {
+  /** The kind of file that the crash came in, such as `pigweed`, and its name in words. */
+  format: string;
+  formatTitle: string;
   uuid: string | null;
   fatal: boolean;
   reason: string | null;

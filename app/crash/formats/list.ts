@@ -1,12 +1,22 @@
+import { decodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
-import type { Crash } from '../model/crash.ts';
-import type { CrashFormat } from './format.ts';
+import type { Crash, CrashContent, FormatName } from '../model/crash.ts';
+import type { CrashFormat, PrintedFormat } from './format.ts';
 import { PIGWEED } from './pigweed/pigweed.ts';
+import { isExcerpt, mayBeginExcerpt, plainLines } from './printed-lines.ts';
 
 export const MAX_SNAPSHOT_BYTES = 256 << 20;
 
 /** Tried in order. Pigweed's snapshot has no magic number, so it stays last. */
-const FORMATS: CrashFormat[] = [PIGWEED];
+export const FORMATS: CrashFormat[] = [
+  // One to a line.
+  PIGWEED,
+];
+
+/** Where two claim the same lines, the earlier one reads them. */
+export const PRINTED_FORMATS: PrintedFormat[] = [
+  // One to a line.
+];
 
 /** The last format also takes the bytes that none claims, and says what they are instead. */
 export const formatOf = (bytes: Uint8Array): CrashFormat =>
@@ -14,13 +24,38 @@ export const formatOf = (bytes: Uint8Array): CrashFormat =>
 
 /** False only if no file that begins with these bytes is a crash. */
 export const mayBeginCrash = (head: Uint8Array): boolean =>
-  FORMATS.some((format) => format.mayBegin(head));
+  FORMATS.some((format) => format.mayBegin(head)) || mayBeginExcerpt(head);
 
+function printedIn(bytes: Uint8Array): { format: PrintedFormat; lines: string[] } | undefined {
+  if (!isExcerpt(bytes)) return undefined;
+  const lines = plainLines(decodeUtf8(bytes));
+  for (const format of PRINTED_FORMATS) {
+    const span = format.find(lines).at(-1);
+    if (span) return { format, lines: lines.slice(span.first, span.last + 1) };
+  }
+  return undefined;
+}
+
+const named = ({ id, title }: FormatName, content: CrashContent): Crash => ({
+  ...content,
+  format: { id, title },
+});
+
+/** Reads one crash: a binary file with no wrapping, or the excerpt of a printed one. */
 export function readCrash(bytes: Uint8Array): Crash {
   if (bytes.length > MAX_SNAPSHOT_BYTES)
     throw new SnoutError(
       'INVALID_ARGUMENT',
       'This is larger than the limit of 256 MiB for a snapshot.',
     );
-  return formatOf(bytes).read(bytes);
+  const printed = printedIn(bytes);
+  if (printed) return named(printed.format, printed.format.read(printed.lines));
+  const format = formatOf(bytes);
+  return named(format, format.read(bytes));
+}
+
+/** What a store keeps. An undamaged dump that was printed is the same crash as its binary file. */
+export function storedFormOf(bytes: Uint8Array): Uint8Array {
+  const printed = printedIn(bytes);
+  return printed?.format.decode?.(printed.lines) ?? bytes;
 }

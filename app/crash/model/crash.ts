@@ -1,7 +1,12 @@
 // A crash, whatever file it came from. A format fills this in from the bytes alone, and the analysis
 // reads nothing else. A value that the file does not hold is undefined or null.
 import type { Address } from '../../base/address.ts';
-import type { CpuFamily, NamedRegisters } from '../../firmware/processors/processor.ts';
+import type {
+  CpuFamily,
+  FaultCause,
+  NamedRegisters,
+  ProcessorFault,
+} from '../../firmware/processors/processor.ts';
 import type { TokenSource } from '../../firmware/tokens/database.ts';
 import type { LogReport, MetricReport, TimestampReport, UnknownFieldReport } from './records.ts';
 
@@ -15,7 +20,18 @@ export interface TextReader {
   text(bytes: DeviceText | undefined): string | null;
 }
 
-export interface Crash {
+export interface FormatName {
+  /** The `format` of a report's JSON, so it never changes. */
+  id: string;
+  /** Such as `Zephyr coredump`. */
+  title: string;
+}
+
+export interface Crash extends CrashContent {
+  format: FormatName;
+}
+
+export interface CrashContent {
   /** The core that wrote the file, and then all that are related to it, depth first. */
   cores: CapturedCore[];
   /** Where the bytes were unreadable, in sentences. */
@@ -23,6 +39,16 @@ export interface Crash {
   /** Whether any core has a trace, or a field that its report does not show. Most have neither. */
   hasExtras(): boolean;
 }
+
+/** What a crash may be short of, from the worst. */
+export type Lack =
+  | 'registers'
+  | 'stack-pointer'
+  | 'thread-stack-pointer'
+  | 'stack'
+  | 'preserved-registers'
+  | 'fault-status'
+  | 'memory';
 
 export interface CapturedCore {
   build: CapturedBuild;
@@ -37,6 +63,8 @@ export interface CapturedCore {
   /** All captured bytes, stacks included. Where two overlap, the first is read. */
   memory: CapturedRange[];
   related: CapturedCore[];
+  /** For each thing that such a file can lack, a sentence on how to capture it next time. */
+  howToCapture?: Partial<Record<Lack, string>>;
 
   tags: Record<string, string>;
   logs(reader: TextReader): LogReport[];
@@ -51,6 +79,8 @@ export interface CapturedCore {
 export interface CapturedBuild {
   /** In lower-case hex. */
   id: string | null;
+  /** The beginning of the SHA-256 of the whole ELF file, in lower-case hex. */
+  elfDigest?: string;
   version?: string;
   origin?: string;
   project?: DeviceText;
@@ -60,10 +90,23 @@ export interface CapturedBuild {
   family: CpuFamily | null;
 }
 
+export interface StatedFault extends Partial<ProcessorFault> {
+  cause: FaultCause;
+  /** Such as `Zephyr reports reason 25, a precise bus error.` */
+  evidence: string[];
+}
+
 export interface CapturedCpu {
   family: CpuFamily | null;
-  /** Those of the code that crashed. */
+  /**
+   * Those of the code that crashed, by the names that the processor's `FaultDecoder` reads. One that
+   * was not captured is left out, even if the file has a zero in its place.
+   */
   registers: NamedRegisters | null;
+  /** A debugger read them, so they may be those of a fault handler rather than the code that faulted. */
+  isHalted?: boolean;
+  /** The cause as the firmware stated it. It counts where no status register gives one. */
+  statedFault?: StatedFault;
   /** Why registers that the file holds cannot be read. */
   problem?: string;
 }

@@ -8,6 +8,8 @@ import { describeLogs, describeMetrics, describeTimestamps, describeUnknown } fr
 import { THREAD_STATES, type Snapshot, type Thread } from './schema.ts';
 
 export const PIGWEED: CrashFormat = {
+  id: 'pigweed',
+  title: 'Pigweed snapshot',
   mayBegin: mayBeginSnapshot,
   read(bytes) {
     const { snapshot, problems } = readSnapshot(bytes);

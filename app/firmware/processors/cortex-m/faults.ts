@@ -146,7 +146,7 @@ const DECODERS: Partial<Record<string, (value: number) => string[]>> = {
 };
 
 function readState(registers: NamedRegisters): CpuState {
-  const { pc, lr, psr, msp, psp, exc_return: excReturn } = registers;
+  const { pc, lr, psr, sp, msp, psp, exc_return: excReturn } = registers;
   const isInHandler =
     excReturn === undefined ? ((psr ?? 0) & PSR_EXCEPTION) !== 0 : !returnsToThreadMode(excReturn);
   return {
@@ -157,6 +157,8 @@ function readState(registers: NamedRegisters): CpuState {
     mode: isInHandler ? 'handler' : (excReturn ?? psr) === undefined ? undefined : 'thread',
     threadSp: psp,
     stackPointer: (ofActiveThread) => {
+      // Beside sp, which is the stopped code's own, msp and psp may still point at the exception frame.
+      if (sp !== undefined) return sp;
       if (excReturn !== undefined) return returnsToProcessStack(excReturn) ? psp : msp;
       return isInHandler || !psp || (msp !== undefined && ofActiveThread === msp) ? msp : psp;
     },

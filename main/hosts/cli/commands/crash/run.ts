@@ -1,3 +1,4 @@
+import { findCrashes } from '../../../../../app/crash/wrappings/find-crashes.ts';
 import { readFileSync } from '../../../../base/guarded.ts';
 import { onFile, plainBytes, readBytesSync } from '../../../../base/read.ts';
 import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
@@ -18,7 +19,7 @@ export async function crash(file: string, options: CrashOptions): Promise<void> 
     file === '-' ? onFile(name, () => plainBytes(readFileSync(0))) : readBytesSync(file);
   const library = options.library ? await (await loadLibrary()).openLibrary(options) : undefined;
   const catalog = await catalogFromFiles(options, warn, library?.catalog().catalog);
-  const opened = new OpenedCrash(name, bytes, catalog);
+  const opened = new OpenedCrash(name, findCrashes(bytes).at(-1)!, catalog);
   await printReport(opened, options);
 
   const lack = opened.lacks();
