@@ -2,25 +2,17 @@
 import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { ELF_MAGIC } from '../../firmware/elf/elf-file.ts';
-import { PF, PT_LOAD } from '../../firmware/elf/segments.ts';
+import { PF, PT_LOAD, PT_NOTE } from '../../firmware/elf/segments.ts';
+import {
+  ET_CORE,
+  MAX_SEGMENTS,
+  type CoreFormat,
+  type Note,
+} from '../formats/core-file/elf-notes.ts';
 import type { MemoryPiece } from '../model/crash.ts';
 
-/** The header counts segments in 16 bits, of which the highest value is an escape. */
-export const MAX_SEGMENTS = 0xfffe;
-const ET_CORE = 4;
-const PT_NOTE = 4;
-
-export interface CoreFormat {
-  machine: number;
-  wordSize: 4 | 8;
-  littleEndian: boolean;
-}
-
-export interface Note {
-  owner: string;
-  type: number;
-  contents: Uint8Array;
-}
+export { MAX_SEGMENTS };
+export type { CoreFormat, Note };
 
 type Field = [size: 2 | 4 | 8, value: number];
 

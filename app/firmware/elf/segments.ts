@@ -4,6 +4,7 @@ import { isLoaded, SHF_TLS, SHT_NOBITS, type ElfFile, type Section } from './elf
 
 export const MAX_SEGMENTS = 4096;
 export const PT_LOAD = 1;
+export const PT_NOTE = 4;
 const PT_TLS = 7;
 /** `PF_*` */
 export const PF = { execute: 1, write: 2, read: 4 } as const;
@@ -25,14 +26,16 @@ export function headerFlags(elf: ElfFile): number {
   return new Reader(elf.bytes, 'The ELF header', elf.littleEndian, 24 + 3 * elf.wordSize).u32();
 }
 
-export function readSegments({ bytes, littleEndian, wordSize }: ElfFile): Segment[] {
+export function readSegments(
+  { bytes, littleEndian, wordSize }: Pick<ElfFile, 'bytes' | 'littleEndian' | 'wordSize'>,
+  limit = MAX_SEGMENTS,
+): Segment[] {
   const file = new Reader(bytes, 'The ELF program header table', littleEndian);
   const offset = file.at(24 + wordSize).word(wordSize);
   const counts = file.at(30 + 3 * wordSize);
   const entrySize = counts.u16();
   const count = offset === 0 ? 0 : counts.u16();
-  if (count > MAX_SEGMENTS)
-    throw file.damage(`it has more than the limit of ${MAX_SEGMENTS} entries`, offset);
+  if (count > limit) throw file.damage(`it has more than the limit of ${limit} entries`, offset);
   if (count > 0 && entrySize < 8 + 6 * wordSize)
     throw file.damage(`its entries have ${entrySize} bytes`, offset);
   return Array.from({ length: count }, (_, index) => {
