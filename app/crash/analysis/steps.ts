@@ -1,6 +1,7 @@
 // The analysis of a crash, step by step: recognise the file, and then for each core match the
 // firmware, find the threads, unwind, diagnose and sign. No step knows the file's format, and each
 // reaches the processor through the Processor interface.
+import { encodeUtf8 } from '../../base/bytes.ts';
 import { memoize } from '../../base/memoize.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { Core, MatchedCore } from '../core/core.ts';
@@ -22,8 +23,14 @@ export interface OpenedSnapshot extends Crash {
   coreOf: (captured: CapturedCore) => AnalysedCore;
 }
 
-export function openSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): OpenedSnapshot {
+/** @param device The name of the device that printed the crash, if the crash has none of its own. */
+export function openSnapshot(
+  bytes: Uint8Array,
+  catalog: FirmwareCatalog,
+  device?: string,
+): OpenedSnapshot {
   const crash = readCrash(bytes);
+  if (device) for (const core of crash.cores) core.device ??= encodeUtf8(device);
   const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
   const coreOf = memoize((captured: CapturedCore): AnalysedCore => {
     const matched = matchCore(captured, catalog, buildIds);

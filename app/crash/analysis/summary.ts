@@ -30,8 +30,12 @@ export interface CrashSummary {
   problems: string[];
 }
 
-export function summariseSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): CrashSummary {
-  const { cores, problems, coreOf } = openSnapshot(bytes, catalog);
+export function summariseSnapshot(
+  bytes: Uint8Array,
+  catalog: FirmwareCatalog,
+  device?: string,
+): CrashSummary {
+  const { cores, problems, coreOf } = openSnapshot(bytes, catalog, device);
   const top = coreOf(cores[0]!);
   // The core that wrote the file may only have been reporting another's crash.
   const failed = cores.find((one) => coreOf(one).finding.kind !== 'no-fault');

@@ -74,6 +74,8 @@ export interface StoredCrash {
   source: string;
   /** The last row that the device logged before it, if Snout was connected. */
   log: { captureId: number; row: number } | null;
+  /** Where it was found, if it was printed in a log. `path` is a log file's, and `row` counts from 0. */
+  printed: { log: string; path: string | null; row: number; linesBefore: string } | null;
   report: CrashReport;
 }
 

@@ -58,7 +58,7 @@ export class Crashes {
   analyse(id: number): OpenedCrash {
     const { bytes, damage } = this.checked(id);
     const open = (): OpenedCrash =>
-      new OpenedCrash(`Crash ${id}`, bytes, this.library.catalog().catalog);
+      new OpenedCrash(`Crash ${id}`, bytes, this.library.catalog().catalog, this.deviceOf(id));
     if (!damage) return open();
     const crash = unlessDamaged(open);
     const report = unlessDamaged(() => crash?.report);
@@ -79,7 +79,11 @@ export class Crashes {
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
       id,
     );
-    return { id, ...origin, log: log ?? null, report };
+    const printed = this.store.get<StoredCrash['printed']>(
+      'SELECT log, path, row, lines AS linesBefore FROM crash_lines WHERE crash_id = ?',
+      id,
+    );
+    return { id, ...origin, log: log ?? null, printed: printed ?? null, report };
   }
 
   /** The snapshot as it was received. */
@@ -101,7 +105,12 @@ export class Crashes {
     const { revision, catalog } = this.library.catalog();
     const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
     if (this.lastCore?.key === key) return this.lastCore.core;
-    const crash = new OpenedCrash(`Crash ${crashId}`, this.bytesOf(crashId), catalog);
+    const crash = new OpenedCrash(
+      `Crash ${crashId}`,
+      this.bytesOf(crashId),
+      catalog,
+      this.deviceOf(crashId),
+    );
     this.lastCore = { key, core: crash.core(core) };
     return this.lastCore.core;
   }
@@ -134,7 +143,10 @@ export class Crashes {
       if (!bytes) return [];
       // A damaged copy keeps its group until an import repairs it, and holds up no other crash.
       const isWhole = store.get('SELECT 1 FROM snapshots WHERE sha256 = ?', sha256(bytes));
-      return { id, summary: isWhole ? summariseSnapshot(bytes, catalog) : undefined };
+      return {
+        id,
+        summary: isWhole ? summariseSnapshot(bytes, catalog, this.deviceOf(id)) : undefined,
+      };
     });
     if (ids.length === 0) return 0;
     store.write(() => {
@@ -156,6 +168,14 @@ export class Crashes {
     const { source, bytes, hash } = row;
     const damage = sha256(bytes).equals(hash) ? null : describeDamage(`crash ${id}`, source);
     return { bytes: plainBytes(bytes), damage };
+  }
+
+  /** The device that printed the crash, which its bytes do not name. */
+  private deviceOf(id: number): string | undefined {
+    return this.store.value(
+      'SELECT device FROM crash_lines WHERE crash_id = ? AND device IS NOT NULL',
+      id,
+    );
   }
 
   private findBytes(id: number): Uint8Array | undefined {

@@ -17,8 +17,9 @@ export class OpenedCrash {
     readonly name: string,
     readonly bytes: Uint8Array,
     catalog: FirmwareCatalog,
+    device?: string,
   ) {
-    this.opened = naming(name, () => openSnapshot(bytes, catalog));
+    this.opened = naming(name, () => openSnapshot(bytes, catalog, device));
   }
 
   /** Made on first use. Variables, memory and project fields are added to this same object. */

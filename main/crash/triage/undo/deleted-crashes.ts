@@ -10,6 +10,7 @@ const DERIVED = [
   ['crash_builds', 'crash_id'],
   ['crash_tags', 'crash_id'],
   ['crash_logs', 'crash_id'],
+  ['crash_lines', 'crash_id'],
 ] as const;
 
 type Derived = Record<(typeof DERIVED)[number][0], Row[]> & { analysis: string };
@@ -73,7 +74,8 @@ export class DeletedCrashes {
       crashId,
     );
     store.run('UPDATE crashes SET seen = ? WHERE id = ?', derived.crashes[0]!['seen'], crashId);
-    for (const log of derived.crash_logs) store.run(this.insertInto('crash_logs'), log);
+    for (const table of ['crash_logs', 'crash_lines'] as const)
+      for (const row of derived[table]) store.run(this.insertInto(table), row);
   }
 
   /** A link to a capture that has gone since is left out. */
@@ -82,6 +84,8 @@ export class DeletedCrashes {
     const json = store.value<string>(`SELECT derived ${ONE_DELETED}`, stepId, crashId);
     if (json === undefined) return undefined;
     const derived = JSON.parse(json) as Derived;
+    // An earlier release had no such table.
+    derived.crash_lines ??= [];
     derived.crash_logs = derived.crash_logs.filter((log) =>
       store.get('SELECT 1 FROM captures WHERE id = ?', log['capture_id']),
     );
