@@ -28,7 +28,7 @@ function addFirmware(
   if (!isNamed && familyOf(firmware.elf) === null && firmware.tokens().size === 0)
     throw refusal(
       source,
-      'It is for neither Cortex-M nor RISC-V and has no tokens, so it is read only when named.',
+      'It is not for Cortex-M, RISC-V or Xtensa and has no tokens, so it is read only when named.',
     );
   const isNew = library.addFirmware(firmware, source);
   result[isNew ? 'firmware' : 'duplicates']++;

@@ -17,6 +17,7 @@ export const FOUND_BY: Record<FoundBy, string> = {
   registers: 'registers at the fault',
   'saved-context': "the thread's saved registers",
   'exception-frame': 'an exception frame',
+  'register-window': 'the register windows',
   'debug-frame': '.debug_frame',
   'eh-frame': '.eh_frame',
   exidx: '.ARM.exidx',

@@ -2,7 +2,7 @@ import { hex, type Address } from '../../base/address.ts';
 import { SnoutError } from '../../base/error.ts';
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import { CodeMarks } from '../../firmware/disassembly/code-marks.ts';
-import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
+import { PROCESSORS } from '../../firmware/processors/list.ts';
 import { diagnose } from '../analysis/diagnosis.ts';
 import type { DiagnosisKind } from '../analysis/report.ts';
 import type { Core } from '../core/core.ts';
@@ -34,12 +34,13 @@ export interface CoreFile {
 export function makeCoreFile(core: Core): CoreFile {
   const processor = core.processor ?? core.program?.processor;
   const stacks = stacksOf(core).sort((a, b) => Number(b.isFaulting) - Number(a.isFaulting));
-  if (!processor || stacks.length === 0) {
+  const names = Object.values(PROCESSORS).flatMap((one) => (one.coreFile ? one.name : []));
+  if (!processor?.coreFile || stacks.length === 0) {
     throw new SnoutError(
       'FAILED_PRECONDITION',
-      processor
+      processor?.coreFile
         ? 'A core file needs registers or threads, and the snapshot has neither.'
-        : `A core file can be made only for ${PROCESSOR_NAMES.join(' and ')}, and the snapshot names neither.`,
+        : `A core file can be made only for ${names.join(' and ')}, and the crash ${processor ? `is from ${processor.name}` : 'names neither'}.`,
     );
   }
   const space = core.memory;

@@ -43,7 +43,10 @@ export function listAround(
   const { firmware, program } = core;
   const none = (problem: string): Listing => ({ function: null, lines: [], problem });
   if (!firmware) return none("Instructions come from the firmware's ELF, and none is matched.");
-  if (!program) return none(`Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled.`);
+  if (!program?.processor.disassembly) {
+    const instead = program ? `, and this is ${program.processor.architectureName}` : '';
+    return none(`Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled${instead}.`);
+  }
   const section = firmware.elf.loadedSectionAt(address);
   const range = program.functionAt(address);
   if (!section && range)

@@ -5,6 +5,7 @@
 // of the stack offers guesses, which are never shown as frames. If a handler faulted, the crash's
 // backtrace is that handler's, followed by that of the thread which it interrupted.
 import type { Address } from '../../base/address.ts';
+import { listAll } from '../../base/text.ts';
 import type { FoundBy, MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
@@ -35,7 +36,7 @@ const NO_CRASH = endsBecause(
 );
 const NO_PROCESSOR = endsBecause(
   'no-context',
-  `Only ${PROCESSOR_NAMES.join(' and ')} stacks can be unwound, and the snapshot names neither.`,
+  `Only ${listAll(PROCESSOR_NAMES)} stacks can be unwound, and the crash names none of them.`,
 );
 const TOO_MANY = endsBecause('limit', `Only the first ${MAX_THREADS} threads are unwound.`);
 const INTO_THREAD = endsBecause(

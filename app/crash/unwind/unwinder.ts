@@ -15,6 +15,7 @@ import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { WordMemory } from '../../firmware/processors/processor.ts';
 import { applyRule, type Caller } from './apply-rule.ts';
 import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
+import { stepByWindows } from './window-step.ts';
 
 export const MAX_FRAMES = 4096;
 /** Kernels align a new stack and may keep a few words above the entry function's frame. */
@@ -73,6 +74,8 @@ interface Step {
   /** Set where an exception returns to thread mode. */
   stack?: StackBounds;
   changesStack?: boolean;
+  /** Set where the next frame is sure, but nothing beyond it. */
+  thenEnds?: BacktraceEnd;
   /** Whether the step failed a check, so that another rule might do better. */
   isDoubtful?: boolean;
 }
@@ -89,12 +92,19 @@ export function unwind(
   let unwinder = new Unwinder(program, memory, stack);
   let threadIndex: number | undefined;
   for (;;) {
-    const { next, slack, stack: entered, changesStack } = unwinder.stepFrom(frames.at(-1)!);
+    const {
+      next,
+      slack,
+      stack: entered,
+      changesStack,
+      thenEnds,
+    } = unwinder.stepFrom(frames.at(-1)!);
     if ('reason' in next) return { frames, end: next, threadIndex, slack };
     if (frames.length === MAX_FRAMES) return { frames, end: TOO_DEEP, threadIndex };
     if (entered) unwinder = new Unwinder(program, memory, entered);
     if (changesStack) threadIndex = frames.length;
     frames.push(next);
+    if (thenEnds) return { frames, end: thenEnds, threadIndex };
   }
 }
 
@@ -110,6 +120,7 @@ class Unwinder {
     const { program } = this;
     const sp = frame.registers[program.processor.sp];
     if (sp === undefined) return { next: NO_SP };
+    if (program.processor.windows) return this.stepByWindows(frame);
     if (!frame.isCaller && this.isStray(frame)) return this.stepFromStray(frame);
 
     const rule = program.bestRule(frame);
@@ -127,6 +138,14 @@ class Unwinder {
     if (slack === 0 && frame.isCaller) return { next: ENTRY, slack };
     const text = `The ELF has no unwind information for ${hex(frame.pc, 8)}.`;
     return { next: endsBecause('no-unwind-info', text) };
+  }
+
+  private stepByWindows(frame: MachineFrame): Step {
+    const { start, interrupted } = this.stack;
+    const { next, ...step } = stepByWindows(this.program, this.memory, frame, start);
+    if (next === 'entry') return { next: ENTRY };
+    const stack = step.changesStack ? { start: interrupted?.start, isThread: true } : undefined;
+    return { next, ...step, stack };
   }
 
   /** The bytes between `sp` and the start of the stack; negative if `sp` is beyond it. */

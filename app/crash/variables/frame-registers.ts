@@ -32,14 +32,16 @@ export class FrameRegisters {
   }
 
   read(index: number, register: number): bigint {
-    const { zero, sp, preserved } = this.processor;
+    const { zero, sp, preserved, windows } = this.processor;
     const frame = this.frames[index]!;
     if (register === zero) return 0n;
     const float = this.processor.floatRegister(register);
     const isPreserved = float?.isPreserved ?? (register === sp || preserved.includes(register));
     if (frame.isCaller && !isPreserved) throw this.overwritten(register);
     if (float?.parts.length) return this.readFloat(index, register, float);
-    const value = frame.registers[register];
+    const value = windows
+      ? windows.registerOf(frame, register, this.program)
+      : frame.registers[register];
     if (value === undefined) throw this.notCaptured(register);
     if (preserved.includes(register) && this.wasLostBelow(index, register))
       throw this.overwritten(register);

@@ -2,7 +2,8 @@ import type { Address } from '../../base/address.ts';
 import type { Registers } from '../processors/processor.ts';
 import type { RuleSource } from './rules.ts';
 
-export type FoundBy = RuleSource | 'registers' | 'saved-context' | 'exception-frame' | 'device';
+export type FoundBy =
+  RuleSource | 'registers' | 'saved-context' | 'exception-frame' | 'register-window' | 'device';
 
 /** One activation of a physical function. */
 export interface MachineFrame {

@@ -2,6 +2,7 @@ import type { Address } from '../../base/address.ts';
 import { memoize, once } from '../../base/memoize.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
+import { romOf } from '../elf/rom.ts';
 import type { Instruction, MemoryOperand } from '../processors/instruction.ts';
 import type { Processor } from '../processors/processor.ts';
 import type { Symbolizer } from '../symbols/symbolizer.ts';
@@ -56,6 +57,14 @@ export class Program {
       this.symbolizer.symbols.isEmpty && this.codeRanges().some((range) => contains(range, address))
     );
   }
+
+  /** Whether the address is in the chip's mask ROM, whose code the application's ELF lacks. */
+  isRom(address: Address): boolean {
+    const rom = this.rom();
+    return rom !== undefined && contains(rom, address);
+  }
+
+  private readonly rom = once(() => romOf(this.elf));
 
   instructionAt(address: Address): Instruction | undefined {
     return this.processor.code.instruction(this.readHalfword, address, this.elf.wordSize);

@@ -29,10 +29,10 @@ export class Disassembler {
     private readonly decode: DecodeCode,
   ) {
     const processor = processorFor(elf);
-    if (!processor) {
+    if (!processor?.disassembly) {
       throw new SnoutError(
         'UNIMPLEMENTED',
-        `Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled, and this is for machine ${elf.machine}.`,
+        `Only ${ARCHITECTURE_NAMES.join(' and ')} code can be disassembled, and this is for ${processor?.architectureName ?? `machine ${elf.machine}`}.`,
       );
     }
     this.processor = processor;
@@ -49,7 +49,7 @@ export class Disassembler {
     const end = Math.min(range.end, code.end);
     for (let at = Math.max(range.start, section.address); at < end;) {
       const { holds, until } = code.runAt(at);
-      const set = this.processor.disassembly.setOf(this.elf.wordSize, holds === 'alternate');
+      const set = this.processor.disassembly!.setOf(this.elf.wordSize, holds === 'alternate');
       const lines =
         holds === 'data' ? [code.data(at, until)] : code.instructions(this.decode, set, at, until);
       for (const line of lines) {
@@ -81,7 +81,7 @@ class SectionCode {
     this.bytes = elf.data(section);
     this.end = section.address + this.bytes.length;
     this.marks = marks.of(section);
-    this.rules = processor.disassembly;
+    this.rules = processor.disassembly!;
     this.targets = new TargetFinder(elf, processor, symbolizer, this.read, marks.globalPointer);
   }
 

@@ -36,7 +36,7 @@ export class TargetFinder {
 
   visit(set: InstructionSet, line: Line): void {
     if (line.label !== null) this.code.firstParts.clear();
-    const reference = this.processor.disassembly.referenceOf(set, line, this.code);
+    const reference = this.processor.disassembly?.referenceOf(set, line, this.code);
     if (!reference) return;
     const { kind, value } = reference;
     if (kind === 'branch') line.operands = line.operands.replace(LAST_NUMBER, hex(value));

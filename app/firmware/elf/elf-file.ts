@@ -12,6 +12,7 @@ const ALWAYS_UNPACKED_BYTES = 4 << 20;
 
 export const ET_REL = 1;
 export const EM_ARM = 40;
+export const EM_XTENSA = 94;
 export const EM_AARCH64 = 183;
 export const EM_RISCV = 243;
 export const SHT_SYMTAB = 2;

@@ -1,5 +1,5 @@
 import { unlessDamaged } from '../../base/error.ts';
-import { EM_AARCH64, EM_ARM, EM_RISCV, type ElfFile } from './elf-file.ts';
+import { EM_AARCH64, EM_ARM, EM_RISCV, EM_XTENSA, type ElfFile } from './elf-file.ts';
 import { headerFlags } from './segments.ts';
 
 const SHT_ATTRIBUTES = 0x70000003;
@@ -16,7 +16,7 @@ const MACHINES: Record<number, string> = {
   [EM_ARM]: 'Arm',
   62: 'x86-64',
   83: 'AVR',
-  94: 'Xtensa',
+  [EM_XTENSA]: 'Xtensa',
   105: 'MSP430',
   [EM_AARCH64]: 'AArch64',
   [EM_RISCV]: 'RISC-V',

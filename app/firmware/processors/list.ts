@@ -3,8 +3,13 @@ import type { ElfFile } from '../elf/elf-file.ts';
 import { CORTEX_M } from './cortex-m/cortex-m.ts';
 import type { ContextLayout, CpuFamily, Processor } from './processor.ts';
 import { RISCV } from './riscv/riscv.ts';
+import { XTENSA } from './xtensa/xtensa.ts';
 
-export const PROCESSORS: Record<CpuFamily, Processor> = { arm: CORTEX_M, riscv: RISCV };
+export const PROCESSORS: Record<CpuFamily, Processor> = {
+  arm: CORTEX_M,
+  riscv: RISCV,
+  xtensa: XTENSA,
+};
 
 const ALL = Object.values(PROCESSORS);
 
@@ -12,7 +17,10 @@ const ALL = Object.values(PROCESSORS);
 export const ASSUMED_PROCESSOR = CORTEX_M;
 
 export const PROCESSOR_NAMES = ALL.map(({ name }) => name);
-export const ARCHITECTURE_NAMES = ALL.map(({ architectureName }) => architectureName);
+/** Those whose code can be disassembled. */
+export const ARCHITECTURE_NAMES = ALL.flatMap((one) =>
+  one.disassembly ? one.architectureName : [],
+);
 export const CONTEXT_LAYOUTS = ALL.flatMap(({ contextLayouts }) => contextLayouts);
 
 export const processorFor = ({ machine }: ElfFile): Processor | undefined =>

@@ -8,7 +8,7 @@ import type { AddressRange } from '../elf/range-index.ts';
 import type { Instruction, MemoryOperand, ReadHalfword } from './instruction.ts';
 
 /** Stores and JSON hold these values, so they never change. */
-export type CpuFamily = 'arm' | 'riscv';
+export type CpuFamily = 'arm' | 'riscv' | 'xtensa';
 
 /** Values by DWARF register number; undefined where unknown. */
 export type Registers = (number | undefined)[];
@@ -58,12 +58,16 @@ export interface Processor {
   faults: FaultDecoder;
   /** Undefined where software, and not the processor, saves the registers of interrupted code. */
   exceptions: ExceptionModel | undefined;
+  /** Undefined where frames are found by unwind tables and by analysing the code. */
+  windows: RegisterWindows | undefined;
   /** Where two fit the bytes equally well, the earlier one is named. */
   contextLayouts: ContextLayout[];
   /** Whether a saved context with an implausible status word is surely none. */
   hasExactSavedStatus: boolean;
-  disassembly: DisassemblyRules;
-  coreFile: CoreFileRules;
+  /** Undefined if the host's disassembler does not know the processor. */
+  disassembly: DisassemblyRules | undefined;
+  /** Undefined if a common build of GDB could not read such a file. */
+  coreFile: CoreFileRules | undefined;
 }
 
 export interface FloatRegister {
@@ -179,6 +183,37 @@ export type ExceptionStep =
   | { kind: 'no-thread-sp' }
   | { kind: 'not-captured' | 'wrong-mode'; address: Address }
   | { kind: 'frame'; pc: Address; registers: Registers; isThread: boolean; changesStack: boolean };
+
+/** For a processor whose calls keep the caller's registers in places that need no unwind table. */
+export interface RegisterWindows {
+  /** The frame must have its stack pointer. */
+  stepOut(frame: WindowFrame, memory: WordMemory, code: WindowCode): WindowStep;
+  /** A register as the frame's function numbers it, which differs until its window has turned. */
+  registerOf(frame: WindowFrame, register: number, code: WindowCode): number | undefined;
+}
+
+export interface WindowFrame {
+  pc: Address;
+  isCaller: boolean;
+  registers: Registers;
+}
+
+export interface WindowCode {
+  isCode(address: Address): boolean;
+  isRom(address: Address): boolean;
+  functionAt(address: Address): AddressRange | undefined;
+  instructionAt(address: Address): Instruction | undefined;
+  callBefore(address: Address): Instruction | undefined;
+}
+
+export type WindowStep =
+  /** `stray` if the pc is not in code and no call led there. */
+  | { kind: 'entry' }
+  | { kind: 'stray' }
+  | { kind: 'not-captured' }
+  | { kind: 'corrupt'; value: number }
+  /** An `unturned` caller still has the window and the stack pointer, since its callee has not begun. */
+  | { kind: 'caller' | 'unturned' | 'interrupted'; pc: Address; registers: Registers };
 
 /** How a kernel lays out the registers of a thread that is switched out. */
 export interface ContextLayout {

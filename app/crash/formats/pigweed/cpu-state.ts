@@ -1,5 +1,5 @@
 // A snapshot keeps registers by field number, and what a number means depends on the processor.
-import { PROCESSOR_NAMES } from '../../../firmware/processors/list.ts';
+import { PROCESSORS } from '../../../firmware/processors/list.ts';
 import type { CpuFamily, NamedRegisters } from '../../../firmware/processors/processor.ts';
 import type { CapturedCpu } from '../../model/crash.ts';
 import { CPU_ARCHITECTURES, type Snapshot } from './schema.ts';
@@ -37,6 +37,8 @@ const FIELDS: Record<CpuFamily, [name: string, field: number][]> = {
     ...numbered('t', 0, 2, 7),
     ...numbered('t', 3, 6, 30),
   ],
+  // Pigweed defines no registers for Xtensa.
+  xtensa: [],
 };
 
 export function architectureName(snapshot: Snapshot): string | null {
@@ -45,7 +47,7 @@ export function architectureName(snapshot: Snapshot): string | null {
 }
 
 /** How the names of each family's architectures begin. */
-const PREFIXES: Record<CpuFamily, string> = { arm: 'ARM', riscv: 'RV' };
+const PREFIXES: Record<CpuFamily, string> = { arm: 'ARM', riscv: 'RV', xtensa: 'XTENSA' };
 const FAMILIES = Object.keys(PREFIXES) as CpuFamily[];
 
 /** Null if the snapshot names no architecture, or one of another family. */
@@ -74,6 +76,7 @@ export function readCpu(snapshot: Snapshot, elfFamily: CpuFamily | null): Captur
     : (elfFamily ?? apparentFamily(snapshot));
   const registers = family && readRegisters(snapshot, family);
   if (registers || Object.keys(snapshot.cpuState ?? {}).length === 0) return { family, registers };
-  const problem = `The snapshot holds registers, but its cpu_arch names neither ${PROCESSOR_NAMES.join(' nor ')}, so they cannot be read.`;
+  const names = FAMILIES.flatMap((one) => (FIELDS[one].length > 0 ? PROCESSORS[one].name : []));
+  const problem = `The snapshot holds registers, but its cpu_arch names neither ${names.join(' nor ')}, so they cannot be read.`;
   return { family, registers, problem };
 }

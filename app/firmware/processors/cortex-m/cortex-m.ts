@@ -91,6 +91,7 @@ export const CORTEX_M: Processor = {
     stepOver: stepOverException,
     frameLayout: CORE_FRAME_ONLY,
   },
+  windows: undefined,
   contextLayouts: CORTEX_M_LAYOUTS,
   hasExactSavedStatus: true,
   disassembly: CORTEX_M_DISASSEMBLY,

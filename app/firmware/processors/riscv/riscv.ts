@@ -52,6 +52,7 @@ export const RISCV: Processor = {
   },
   faults: RISCV_FAULTS,
   exceptions: undefined,
+  windows: undefined,
   contextLayouts: RISCV_LAYOUTS,
   // mstatus varies too much between chips.
   hasExactSavedStatus: false,
