@@ -43,6 +43,8 @@ export function matchCore(
   const firmware = match.used ? match.candidate!.load() : null;
   const program = firmware?.program() ?? null;
   decoder = catalog.decoderFor(firmware);
+  if (firmware && captured.placeMemory)
+    captured = { ...captured, memory: [...captured.memory, ...captured.placeMemory(firmware.elf)] };
 
   const { family, registers, problem, statedFault } = captured.readCpu(
     program?.processor.family ?? null,

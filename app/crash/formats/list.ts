@@ -2,14 +2,28 @@ import { decodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import type { Crash, CrashContent, FormatName } from '../model/crash.ts';
 import type { CrashFormat, PrintedFormat } from './format.ts';
+import { isContainer, unpackParts } from './parts/container.ts';
+import { readParts, storedParts } from './parts/read-parts.ts';
 import { PIGWEED } from './pigweed/pigweed.ts';
 import { isExcerpt, mayBeginExcerpt, plainLines } from './printed-lines.ts';
+import { RAM_IMAGE } from './ram-image/ram-image.ts';
 
 export const MAX_SNAPSHOT_BYTES = 256 << 20;
+
+/** What it reads is named by the format of its main part. */
+const PARTS: CrashFormat = {
+  id: 'parts',
+  title: 'Crash in several parts',
+  mayBegin: isContainer,
+  read: (bytes) => readParts(bytes, { crash: readCrash, registers: readRegisters }),
+  lengthOf: (bytes) => unpackParts(bytes).length,
+};
 
 /** Tried in order. Pigweed's snapshot has no magic number, so it stays last. */
 export const FORMATS: CrashFormat[] = [
   // One to a line.
+  PARTS,
+  RAM_IMAGE,
   PIGWEED,
 ];
 
@@ -37,8 +51,8 @@ function printedIn(bytes: Uint8Array): { format: PrintedFormat; lines: string[] 
 }
 
 const named = ({ id, title }: FormatName, content: CrashContent): Crash => ({
-  ...content,
   format: { id, title },
+  ...content,
 });
 
 /** Reads one crash: a binary file with no wrapping, or the excerpt of a printed one. */
@@ -46,7 +60,7 @@ export function readCrash(bytes: Uint8Array): Crash {
   if (bytes.length > MAX_SNAPSHOT_BYTES)
     throw new SnoutError(
       'INVALID_ARGUMENT',
-      'This is larger than the limit of 256 MiB for a snapshot.',
+      'This is larger than the limit of 256 MiB for a crash.',
     );
   const printed = printedIn(bytes);
   if (printed) return named(printed.format, printed.format.read(printed.lines));
@@ -54,8 +68,15 @@ export function readCrash(bytes: Uint8Array): Crash {
   return named(format, format.read(bytes));
 }
 
+/** Reads an excerpt that the user gave as registers. */
+export function readRegisters(bytes: Uint8Array): Crash {
+  return readCrash(bytes);
+}
+
 /** What a store keeps. An undamaged dump that was printed is the same crash as its binary file. */
 export function storedFormOf(bytes: Uint8Array): Uint8Array {
   const printed = printedIn(bytes);
-  return printed?.format.decode?.(printed.lines) ?? bytes;
+  if (printed) return printed.format.decode?.(printed.lines) ?? bytes;
+  const format = formatOf(bytes);
+  return format === PARTS || format === RAM_IMAGE ? storedParts(bytes, storedFormOf) : bytes;
 }

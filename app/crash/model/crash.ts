@@ -1,6 +1,7 @@
 // A crash, whatever file it came from. A format fills this in from the bytes alone, and the analysis
 // reads nothing else. A value that the file does not hold is undefined or null.
 import type { Address } from '../../base/address.ts';
+import type { ElfFile } from '../../firmware/elf/elf-file.ts';
 import type {
   CpuFamily,
   FaultCause,
@@ -62,6 +63,8 @@ export interface CapturedCore {
   threads: CapturedThread[];
   /** All captured bytes, stacks included. Where two overlap, the first is read. */
   memory: CapturedRange[];
+  /** More memory, whose address only the matched firmware can suggest. */
+  placeMemory?(elf: ElfFile): CapturedRange[];
   related: CapturedCore[];
   /** For each thing that such a file can lack, a sentence on how to capture it next time. */
   howToCapture?: Partial<Record<Lack, string>>;

@@ -1,6 +1,7 @@
 import type { PrintedSpan } from '../formats/format.ts';
 import { PRINTED_FORMATS } from '../formats/list.ts';
 import { excerptOf } from '../formats/printed-lines.ts';
+import { joinTextAndDumps, type FoundSpan } from './text-and-dump.ts';
 
 export interface PrintedCrash extends PrintedSpan {
   /** What `readCrash` takes. */
@@ -9,14 +10,25 @@ export interface PrintedCrash extends PrintedSpan {
 
 /** The crashes among the plain lines of a log, in order. */
 export function findPrinted(lines: string[]): PrintedCrash[] {
-  const spans: PrintedSpan[] = [];
+  const found: FoundSpan[] = [];
+  let free = lines;
   for (const format of PRINTED_FORMATS) {
-    if (!lines.some((line) => format.sign.test(line))) continue;
-    const isFree = ({ first, last }: PrintedSpan): boolean =>
-      spans.every((taken) => taken.last < first || taken.first > last);
-    spans.push(...format.find(lines).filter(isFree));
+    if (!free.some((line) => format.sign.test(line))) continue;
+    const spans = format.find(free);
+    if (spans.length > 0) free = [...free];
+    for (const span of spans) {
+      // A span ends where a crash of an earlier format begins, as fault text does at its dump.
+      const { first } = span;
+      let last = first - 1;
+      while (last < span.last && free[last + 1] === lines[last + 1]) last++;
+      if (last < first) continue;
+      const bytes = excerptOf(lines.slice(first, last + 1));
+      found.push({ ...span, last, bytes, formatId: format.id });
+      free.fill('', first, last + 1);
+    }
   }
-  return spans
-    .sort((a, b) => a.first - b.first)
-    .map((span) => ({ ...span, bytes: excerptOf(lines.slice(span.first, span.last + 1)) }));
+  return joinTextAndDumps(
+    found.sort((a, b) => a.first - b.first),
+    lines,
+  );
 }

@@ -70,3 +70,13 @@ export const LIBRARY_TOKENS_HELP = "also use the tokens of the library's ELFs an
 /** Undefined for `-`, which stands for stdin or stdout. */
 export const fileOf = (path: string | undefined): string | undefined =>
   path === '-' ? undefined : path;
+
+/** The flags with which `snout crash` and `snout import` take the other parts of one crash. */
+export const withPartOptions = (command: Command): Command =>
+  command
+    .option(
+      '--ram <file[@address]>',
+      'a RAM image, raw or Intel HEX; without an address, the ELF gives a guess (repeatable)',
+      collect,
+    )
+    .option('--registers <file>', "a printed register list, such as GDB's `info registers`");

@@ -1,8 +1,9 @@
 import { Option, type Command } from 'commander';
 import type { ReportRequest } from '../../../../crash/inspect/full-report.ts';
+import type { PartFiles } from '../../../../crash/triage/crash-input.ts';
 import type { LooseFiles } from '../../../../crash/triage/loose-files.ts';
 import type { LibraryOptions } from '../../library.ts';
-import { collect, examples, wholeNumber } from '../../options.ts';
+import { collect, examples, wholeNumber, withPartOptions } from '../../options.ts';
 
 export interface ReportOptions extends ReportRequest {
   outFile?: string;
@@ -11,7 +12,7 @@ export interface ReportOptions extends ReportRequest {
   html?: string;
 }
 
-export type CrashOptions = ReportOptions & LooseFiles & LibraryOptions;
+export type CrashOptions = ReportOptions & LooseFiles & LibraryOptions & PartFiles;
 
 /** The flags that `snout crash` and `snout groups crash` share. */
 export function withReportOptions(command: Command): Command {
@@ -65,8 +66,8 @@ export function withReportOptions(command: Command): Command {
 export function declareCrash(program: Command): void {
   const command = program
     .command('crash')
-    .description('report on one snapshot: diagnosis, backtraces, threads and logs; stores nothing')
-    .argument('<file>', 'the snapshot, or - for stdin')
+    .description('report on one crash: diagnosis, backtraces, threads and logs; stores nothing')
+    .argument('[file]', 'the crash in any form, or - for stdin; not needed with --ram')
     .option(
       '--elf <file>',
       'the firmware, also read as a token database; once for each core',
@@ -85,16 +86,19 @@ export function declareCrash(program: Command): void {
       '--context-layout <id>',
       "how the kernel saves a thread's registers (default: recognise it)",
     );
-  withReportOptions(command)
+  withReportOptions(withPartOptions(command))
     .addHelpText(
       'after',
       examples(
         'snout crash snapshot.bin --elf firmware.elf',
+        'snout crash --ram ram.bin@0x20000000 --registers registers.txt --elf firmware.elf',
         'snout crash snapshot.bin --artifacts-dir out --json',
         'snout crash snapshot.bin --elf firmware.elf --stack --disassemble --core crash.core',
       ),
     )
-    .action(async (file: string) => {
+    .action(async (file: string | undefined, { ram, registers }: PartFiles) => {
+      if ((file ?? ram ?? registers) === undefined)
+        command.error("error: missing required argument 'file'");
       const { crash } = await import('./run.ts');
       await crash(file, command.optsWithGlobals<CrashOptions>());
       // Freeing the heap takes milliseconds. Only a Windows console may have output waiting.

@@ -1,6 +1,4 @@
-import { findCrashes } from '../../../../../app/crash/wrappings/find-crashes.ts';
-import { readFileSync } from '../../../../base/guarded.ts';
-import { onFile, plainBytes, readBytesSync } from '../../../../base/read.ts';
+import { readCrashInput, splitRamArgument } from '../../../../crash/triage/crash-input.ts';
 import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import { warn } from '../../output.ts';
@@ -10,16 +8,15 @@ import { printReport } from './print-report.ts';
 
 const loadLibrary = (): Promise<typeof import('../../library.ts')> => import('../../library.ts');
 
-export async function crash(file: string, options: CrashOptions): Promise<void> {
-  const { elf = [], tokenDb = [] } = options;
+export async function crash(file: string | undefined, options: CrashOptions): Promise<void> {
+  const { elf = [], tokenDb = [], ram = [], registers } = options;
   const databases = tokenDb.map((source) => source.replace(/#[^/\\]*$/, ''));
-  checkFlags(options, [file, ...elf, ...tokenDb, ...databases]);
-  const name = file === '-' ? 'stdin' : file;
-  const bytes =
-    file === '-' ? onFile(name, () => plainBytes(readFileSync(0))) : readBytesSync(file);
+  const parts = [file, registers, ...ram.map((one) => splitRamArgument(one).path)];
+  checkFlags(options, [...parts.flatMap((path) => path ?? []), ...elf, ...tokenDb, ...databases]);
+  const { name, bytes } = readCrashInput(file, options);
   const library = options.library ? await (await loadLibrary()).openLibrary(options) : undefined;
   const catalog = await catalogFromFiles(options, warn, library?.catalog().catalog);
-  const opened = new OpenedCrash(name, findCrashes(bytes).at(-1)!, catalog);
+  const opened = new OpenedCrash(name, bytes, catalog);
   await printReport(opened, options);
 
   const lack = opened.lacks();
