@@ -1,0 +1,129 @@
+// Finds the registers in a line, whatever stands between their names and values.
+import { RANK, spellingOf, type Spelling } from './register-names.ts';
+
+export interface PrintedValue {
+  /** As printed, without `0x` or `h`. A decimal number may have a minus sign. */
+  digits: string;
+  /** Undefined if the value alone does not tell. */
+  radix: 10 | 16 | undefined;
+  endsLine: boolean;
+}
+
+export interface Pair extends Spelling, PrintedValue {}
+
+const LONG_NAMES: [RegExp, string][] = [
+  [/program[ _]?counter|faulting instruction(?: address)?/gi, 'pc'],
+  [/link[ _]?reg(?:ister)?/gi, 'lr'],
+  [/main[ _]stack[ _]pointer/gi, 'msp'],
+  [/process[ _]stack[ _]pointer/gi, 'psp'],
+  [/stack[ _]?(?:pointer|ptr)/gi, 'sp'],
+  [/program[ _]status(?:[ _]register)?/gi, 'psr'],
+  [/exc(?:eption)?[ -]return/gi, 'exc_return'],
+  [/configurable fault status/gi, 'cfsr'],
+  [/hard ?fault status(?= reg)/gi, 'hfsr'],
+  [/bus ?fault address/gi, 'bfar'],
+  [/mem(?:ory)? ?manage(?:ment)? fault address/gi, 'mmfar'],
+  [/\b([rxsa])\[ ?(\d\d?)\]/gi, '$1$2'],
+  [/\b([rx]) (\d)(?= ?[:=])/gi, '$1$2'],
+];
+
+/** Other names for the register, and remarks: `/a1`, ` [R14]`, ` (/32)`, ` Address`. */
+const REMARKS =
+  /(?:\/\w{1,10}|\s{0,8}[([][^()[\]]{1,40}[)\]]|\)| (?:addr(?:ess)?|reg(?:ister)?|value|is|was|at)\b){0,4}/iy;
+const VALUE = /([\s:=|>,"'([<)\]*.-]{1,48})(0x)?([\da-f]{4}_[\da-f]{4}|[\da-f]{1,16})(h|ul?)?\b/iy;
+const WORD = /\w+/g;
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+/** A few bare digits may as well be a word, a count or the next name, as in `pc: 12 items`. */
+function isBareValue(digits: string, gap: string, rest: string): boolean {
+  if (digits.length >= 8) return true;
+  const isAssigned = /[:=|]/.test(gap);
+  if (spellingOf(digits) && (!isAssigned || /^\s*[:=]|^\s+0x/.test(rest))) return false;
+  if (/^(?:[.:-]\d|\s*%)/.test(rest) || (gap.includes(',') && !isAssigned)) return false;
+  if (digits.length >= 5 && /\d/.test(digits)) return true;
+  const next = /^ (\w+)(\s*[:=([])?/.exec(rest);
+  return !next || next[2] !== undefined || spellingOf(next[1]!) !== undefined;
+}
+
+function valueAt(text: string, at: number): { value: PrintedValue; end: number } | undefined {
+  const match = matchAt(VALUE, text, at);
+  if (!match) return undefined;
+  const [all, gap = '', prefix, spelled = '', suffix] = match;
+  const digits = spelled.replace('_', '');
+  const end = at + all.length;
+  const isMarked = prefix !== undefined || /h/i.test(suffix ?? '');
+  if (!isMarked && !isBareValue(digits, gap, text.slice(end, end + 24))) return undefined;
+  const isNumber = !isMarked && /^(?:0|[1-9]\d*)$/.test(digits);
+  const sign = isNumber && /[\s:=]-$/.test(gap) ? '-' : '';
+  // JSON has no hex numbers.
+  const isDecimal = isNumber && (sign !== '' || digits.length > 8 || /^["']\s*:\s*$/.test(gap));
+  const radix = isDecimal && digits.length < 16 ? 10 : isNumber ? undefined : 16;
+  return { value: { digits: sign + digits, radix, endsLine: end === text.length }, end };
+}
+
+/** The whole words of hex at the end of a text, such as a row of values under a row of names. */
+export function trailingValues(text: string): PrintedValue[] {
+  const cells = text.split(/[\s|,;:=]+/).filter((cell) => cell !== '');
+  const first = cells.findLastIndex((cell) => !/^(?:0x)?[\da-f]{1,16}h?$/i.test(cell)) + 1;
+  return cells.slice(first).map((cell, i) => ({
+    digits: cell.replace(/^0x|h$/gi, ''),
+    radix: 16,
+    endsLine: first + i === cells.length - 1,
+  }));
+}
+
+/** The names at the end of a line that has no values. */
+export function trailingNames(text: string): Spelling[] {
+  const cells = text.split(/[\s|,;:]+/).filter((cell) => cell !== '');
+  const names: Spelling[] = [];
+  for (const cell of cells.reverse()) {
+    const spelling = spellingOf(/\w+/.exec(cell)?.[0] ?? '');
+    if (!spelling) break;
+    names.push(spelling);
+  }
+  return names.reverse();
+}
+
+/** Undefined unless each name has a value. Further values in front are the line's prefix. */
+export function joinColumns(names: Spelling[], values: PrintedValue[]): Pair[] | undefined {
+  if (names.length === 0 || values.length < names.length) return undefined;
+  return values.slice(-names.length).map((value, i) => ({ ...names[i]!, ...value }));
+}
+
+/** `r0-r3: 1 2 3 4` and `pc/lr/sp = 1/2/3`. */
+function listedPairs(text: string): Pair[] | undefined {
+  const [, left, right = ''] = /^(.*\w)\s*[:=]((?:[\s,/]{0,8}\b(?:0x)?[\da-f]+\b){2,32})$/i.exec(
+    text,
+  ) ?? [undefined];
+  if (left === undefined) return undefined;
+  const expanded = left.replace(/\b([rxast])(\d\d?) ?(?:-|\.\.) ?\1?(\d\d?)$/i, (_, kind, a, b) =>
+    Array.from({ length: b - a + 1 }, (_, i) => `${kind}${Number(a) + i}`).join(' '),
+  );
+  const names = trailingNames(expanded.replaceAll('/', ' '));
+  const values = trailingValues(right.replaceAll('/', ' '));
+  return names.length === values.length ? joinColumns(names, values) : undefined;
+}
+
+export function findPairs(line: string): Pair[] {
+  const text = LONG_NAMES.reduce((all, [long, short]) => all.replace(long, short), line);
+  const listed = text.length < 400 && listedPairs(text);
+  if (listed) return listed;
+  const pairs: Pair[] = [];
+  let previous = '';
+  for (let at = 0, word; (word = matchAt(WORD, text, at)); previous = word[0]) {
+    at = word.index + word[0].length;
+    const spelling = spellingOf(word[0]);
+    if (!spelling) continue;
+    const remarks = matchAt(REMARKS, text, at)![0];
+    const found = valueAt(text, at + remarks.length) ?? (remarks ? valueAt(text, at) : undefined);
+    if (!found) continue;
+    const isStacked = /^(?:stacked|saved)$/i.test(previous) || /stacked/i.test(remarks);
+    pairs.push({ ...spelling, ...(isStacked && { rank: RANK.stacked }), ...found.value });
+    at = found.end;
+  }
+  return pairs;
+}

@@ -1,0 +1,109 @@
+// Settles which register each printed name means, and what number each value is.
+import { addressFromBigInt } from '../../../base/address.ts';
+import {
+  isExceptionReturn,
+  PSR_EXCEPTION,
+  returnsToThreadMode,
+} from '../../../firmware/processors/cortex-m/exception-frame.ts';
+import type { CpuFamily } from '../../../firmware/processors/processor.ts';
+import type { Pair } from './pairs.ts';
+import { RANK, registerOf } from './register-names.ts';
+
+export interface LinePair extends Pair {
+  /** The index of its line. */
+  line: number;
+}
+
+export interface ReadRegister {
+  value: number;
+  /** The index of the line that gave it. */
+  line: number;
+  isCorrected?: boolean;
+}
+
+export type RegisterMap = Map<string, ReadRegister>;
+
+const NARROW = /^(?:[bu]fsr|mm?fsr|control|primask|basepri|faultmask|ipsr|sar)$/;
+
+/** The last value, if it ends its line short of the width that all the others have. */
+export function findCutValue(pairs: LinePair[]): LinePair | undefined {
+  const last = pairs.at(-1);
+  const others = pairs.slice(0, -1).filter(({ name }) => !NARROW.test(name));
+  if (!last?.endsLine || last.digits.length >= 8 || NARROW.test(last.name)) return undefined;
+  if (others.some(({ digits }) => digits.length !== 8)) return undefined;
+  // A padded status register begins with a zero, so one that does not was printed short.
+  if (/fsr|cause/.test(last.name) && !last.digits.startsWith('0')) return undefined;
+  return others.some(({ digits }) => digits.startsWith('0')) ? last : undefined;
+}
+
+/** Bare digits are hex, unless the values around them show that the printer writes decimal. */
+function usualRadix(pairs: Pair[]): 10 | 16 {
+  const count = (radix: number): number => pairs.filter((pair) => pair.radix === radix).length;
+  return count(10) > count(16) ? 10 : 16;
+}
+
+export function numberOf(digits: string, radix: 10 | 16): number {
+  const value = BigInt(radix === 16 ? `0x${digits}` : digits);
+  return value < 0n ? Number(BigInt.asUintN(32, value)) : addressFromBigInt(value);
+}
+
+export function settleRegisters(
+  pairs: LinePair[],
+  family: CpuFamily,
+  isHalted: boolean,
+): RegisterMap {
+  const usual = usualRadix(pairs);
+  const isPadded = pairs.some(({ digits }) => /^0\w/.test(digits));
+  const registers: RegisterMap = new Map();
+  const links: ReadRegister[] = [];
+  for (const pair of pairs.toSorted((a, b) => b.rank - a.rank)) {
+    const name = registerOf(family, pair.name);
+    if (name === undefined) continue;
+    // A cause is often the one decimal number among padded hex ones.
+    const isCount = isPadded && name.endsWith('cause') && pair.digits.length <= 2;
+    const value = numberOf(pair.digits, pair.radix ?? (isCount ? 10 : usual));
+    const register = { value, line: pair.line };
+    if (name === 'lr') links.push(register);
+    const isOwnLink = name === 'lr' && pair.rank !== RANK.stacked && isExceptionReturn(value);
+    if (!registers.has(name) && (isHalted || !isOwnLink)) registers.set(name, register);
+  }
+  if (family === 'arm') settleCortexM(registers, isHalted ? [] : links);
+  const pc = registers.get('pc');
+  if (family === 'riscv' && pc && !isHalted) {
+    registers.delete('pc');
+    if (!registers.has('mepc')) registers.set('mepc', pc);
+  }
+  return registers;
+}
+
+function settleCortexM(registers: RegisterMap, links: ReadRegister[]): void {
+  if (!isExceptionReturn(registers.get('exc_return')?.value ?? 0)) registers.delete('exc_return');
+  for (const link of links) {
+    if (!isExceptionReturn(link.value) || link === registers.get('lr')) continue;
+    // A handler that faults before its first call still has in lr its own way back to the thread.
+    const wasInHandler = ((registers.get('psr')?.value ?? 0) & PSR_EXCEPTION) !== 0;
+    const isOfCode = registers.has('exc_return') || (wasInHandler && returnsToThreadMode(link.value));
+    const name = isOfCode ? 'lr' : 'exc_return';
+    if (!registers.has(name)) registers.set(name, link);
+  }
+
+  // The frame pointer is r7 in Thumb code and r11 otherwise, so it is the one that is not listed.
+  const frame = registers.get('fp');
+  const unlisted = ['r7', 'r11'].filter((name) => !registers.has(name));
+  if (frame && unlisted.length === 1) registers.set(unlisted[0]!, frame);
+  registers.delete('fp');
+
+  const parts = ['mmfsr', 'bfsr', 'ufsr'];
+  if (!registers.has('cfsr') && parts.every((name) => registers.has(name)))
+    registers.set('cfsr', { value: partialCfsr(registers), line: registers.get('mmfsr')!.line });
+  if (registers.has('cfsr')) for (const name of parts) registers.delete(name);
+}
+
+/** The bits of CFSR that MMFSR, BFSR and UFSR give. Each may be printed in its place, or shifted down. */
+export function partialCfsr(registers: RegisterMap): number {
+  const part = (name: string, shift: number, mask: number): number => {
+    const value = registers.get(name)?.value ?? 0;
+    return value > mask ? value & (mask << shift) : value << shift;
+  };
+  return (part('mmfsr', 0, 0xff) | part('bfsr', 8, 0xff) | part('ufsr', 16, 0xffff)) >>> 0;
+}
