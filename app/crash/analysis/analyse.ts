@@ -6,6 +6,7 @@ import type { Core } from '../core/core.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
 import type { ThreadBacktrace } from '../unwind/backtraces.ts';
+import { adviceFor } from './advice.ts';
 import { findBadPointer } from './bad-pointer.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
@@ -98,6 +99,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
     unknownFields: captured.unknownFields(),
     related,
     problems: problemsOf(core),
+    advice: adviceFor(core),
   };
 }
 
@@ -124,8 +126,8 @@ function describeFrames(core: Core, { frames }: ThreadBacktrace): Frame[] {
 }
 
 function describeGuesses(core: Core, { guesses }: ThreadBacktrace): ScanGuess[] {
-  return guesses.map(({ pc, slot }) => {
-    const { function: name, file, line } = core.symbolize([{ pc, isCaller: true }])[0]!;
+  return guesses.map(({ pc, slot, isCaller = true }) => {
+    const { function: name, file, line } = core.symbolize([{ pc, isCaller }])[0]!;
     return { function: name, file, line, address: hex(pc, 8), stackAddress: addressText(slot) };
   });
 }

@@ -1,6 +1,5 @@
 import { hex } from '../../base/address.ts';
 import { baseName, plural } from '../../base/text.ts';
-import type { FaultCause } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Core } from '../core/core.ts';
 import { describeAddress } from '../core/describe-address.ts';
@@ -8,11 +7,10 @@ import type { CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, stackDepth } from '../model/threads.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
 import { findAssertHandler } from './culprit.ts';
+import { badAddressAtPc, inferCause, NULL_REACH_BYTES, predictCause } from './infer-cause.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
 import type { Diagnosis, DiagnosisKind } from './report.ts';
 
-/** An access this near zero is a member or element of something at null. */
-const NULL_REACH_BYTES = 0x1000;
 const SOUNDS_LIKE_ASSERT = /assert|check failed|panic|abort/i;
 /** Pigweed's fault handler writes these as the reason, where other reasons come from the code. */
 const SOUNDS_LIKE_FAULT = /(usage|hard|bus|mem(ory)?( ?manage(ment)?)?) ?fault/i;
@@ -41,7 +39,12 @@ export function diagnose(core: Core): Finding {
   return {
     kind,
     summary,
-    evidence: [...evidence, ...(core.fault?.evidence ?? []), ...otherStackTrouble(core, overflow)],
+    evidence: [
+      ...evidence,
+      ...(core.fault?.evidence ?? []),
+      ...describeHalt(core),
+      ...otherStackTrouble(core, overflow),
+    ],
     frame: recursing >= 0 ? recursing : frame,
     site,
     overflow,
@@ -52,7 +55,8 @@ function isFailedAssert(core: Core): boolean {
   const cause = core.fault?.cause;
   const message = core.reason?.message;
   if (findAssertHandler(core.frames) >= 0) return true;
-  if (cause && !['instruction', 'breakpoint', 'unknown', 'interrupt'].includes(cause)) return false;
+  if (cause && !['instruction', 'breakpoint', 'unknown', 'interrupt', 'halted'].includes(cause))
+    return false;
   const instruction = faultingInstruction(core);
   if (cause !== 'interrupt' && instruction?.deliberate) return true;
   if (message === undefined) return false;
@@ -121,18 +125,9 @@ function assertVerdict(
   if (handler) verdict.push(`The backtrace passes through the assert handler ${handler}.`);
   if (isByToken)
     verdict.push("The backtrace ends before the assert, which was found by its message's token.");
-  if (fault && fault.cause !== 'interrupt')
+  if (fault && fault.cause !== 'interrupt' && fault.cause !== 'halted')
     verdict.push('The firmware raised the fault on purpose, to stop.');
   return verdict;
-}
-
-/** Armv6-M has no fault status, but the instruction at pc narrows the cause down. */
-function inferCause(core: Core): FaultCause {
-  const pc = core.backtraces.crash.frames[0]?.pc;
-  if (core.fault?.pointerDefect) return 'fetch';
-  if (pc !== undefined && core.program && !core.program.isCode(pc)) return 'fetch';
-  const instruction = faultingInstruction(core);
-  return instruction?.flow === 'trap' ? 'instruction' : instruction?.access ? 'access' : 'unknown';
 }
 
 function faultVerdict(core: Core, where: string): Verdict {
@@ -146,18 +141,27 @@ function faultVerdict(core: Core, where: string): Verdict {
       'no-fault',
       reason || by
         ? `The device took this snapshot with no fault${by}${because}`
-        : 'The snapshot records no fault and no reason.',
+        : 'The file records no fault and no reason.',
     ];
   }
   const pc = backtraces.crash.frames[0]?.pc;
+  const predicted = fault.cause === 'halted' ? predictCause(core) : undefined;
+  if (fault.cause === 'halted' && !predicted)
+    return ['no-fault', `A debugger stopped the core${where}, and nothing shows a fault.`];
   const isInferred = fault.cause === 'unknown';
   // Whatever bytes lie at a bad target, the jump there is the fault.
   const isOutsideCode =
     fault.cause === 'instruction' && pc !== undefined && program?.isCode(pc) === false;
-  const cause = isOutsideCode ? 'fetch' : isInferred ? inferCause(core) : fault.cause;
-  const inferred = isInferred
-    ? ['The core recorded no cause, so it is inferred from the instruction at pc.']
-    : [];
+  const cause = isOutsideCode
+    ? 'fetch'
+    : isInferred
+      ? inferCause(core)
+      : (predicted ?? fault.cause);
+  const inferred = predicted
+    ? ['A debugger stopped the core before this instruction, which its registers would make fail.']
+    : isInferred
+      ? ['No cause was recorded, so it is inferred from the instruction at pc.']
+      : [];
   switch (cause) {
     case 'fetch':
       return [...fetchVerdict(core, where), ...inferred];
@@ -172,9 +176,10 @@ function faultVerdict(core: Core, where: string): Verdict {
       return [
         'unaligned-access',
         `The code${where} made an unaligned access${fault.address === null ? '' : ` to ${hex(fault.address, 8)}`}.`,
+        ...inferred,
       ];
     case 'divide':
-      return ['divide-by-zero', `The code${where} divided by zero.`];
+      return ['divide-by-zero', `The code${where} divided by zero.`, ...inferred];
     case 'instruction':
       return [
         'undefined-instruction',
@@ -240,7 +245,8 @@ function fetchVerdict(core: Core, where: string): Verdict {
 }
 
 function accessVerdict(core: Core, where: string): Verdict {
-  const { address, isDenied, cause } = core.fault!;
+  const { isDenied, cause } = core.fault!;
+  const address = core.fault!.address ?? badAddressAtPc(core) ?? null;
   const access = faultingInstruction(core)?.access ?? core.fault!.access;
   const verb = access === 'load' ? 'read' : access === 'store' ? 'wrote' : 'accessed memory';
   if (address === null) {
@@ -267,6 +273,17 @@ function accessVerdict(core: Core, where: string): Verdict {
     `The code${where} ${verb} through a wild pointer, ${hex(address, 8)}.`,
     `${refusal} the access to ${hex(address, 8)}.`,
   ];
+}
+
+function describeHalt(core: Core): string[] {
+  if (core.handlerPc === undefined) return [];
+  const [frame] = core.symbolize([{ pc: core.handlerPc, isCaller: false }]);
+  const where = frame?.function ? describePlace(core, frame) : ` at ${hex(core.handlerPc, 8)}`;
+  const shown =
+    core.cpu?.pc === undefined
+      ? 'The way back to the code that faulted was not captured'
+      : 'The registers shown are those of the code that faulted';
+  return [`A debugger stopped the core in its fault handler,${where}. ${shown}.`];
 }
 
 /** Another thread's overflow is often the real cause of a strange fault. */

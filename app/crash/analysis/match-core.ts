@@ -3,13 +3,13 @@ import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { findBuild, matchFirmware } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
-import type { ProcessorFault } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields } from '../../firmware/tokens/log-fields.ts';
 import type { MatchedCore, Reason } from '../core/core.ts';
-import type { CapturedCore, DeviceText, StatedFault } from '../model/crash.ts';
+import type { CapturedCore, DeviceText } from '../model/crash.ts';
 import { CrashMemory } from '../model/memory.ts';
+import { findFaultedCpu } from '../unwind/faulted-code.ts';
 
 const NOWHERE: SourceFrame = {
   function: null,
@@ -46,11 +46,9 @@ export function matchCore(
   if (firmware && captured.placeMemory)
     captured = { ...captured, memory: [...captured.memory, ...captured.placeMemory(firmware.elf)] };
 
-  const { family, registers, problem, statedFault } = captured.readCpu(
-    program?.processor.family ?? null,
-  );
-  const processor = family && PROCESSORS[family];
-  const cpu = processor && registers && processor.faults.readState(registers);
+  const stopped = captured.readCpu(program?.processor.family ?? null);
+  const processor = stopped.family && PROCESSORS[stopped.family];
+  const memory = new CrashMemory(captured.memory, firmware?.elf ?? null, text);
   const layoutId = catalog.contextLayout ?? match.candidate?.contextLayout;
   const reason = decode(captured.reason);
   return {
@@ -62,11 +60,10 @@ export function matchCore(
     firmware,
     program,
     processor,
-    cpu,
-    fault: withStated(cpu && cpu.fault, statedFault),
-    registerProblem: problem,
+    ...findFaultedCpu(stopped, program, memory),
+    registerProblem: stopped.problem,
     forcedLayout: processor?.contextLayouts.find(({ id }) => id === layoutId),
-    memory: new CrashMemory(captured.memory, firmware?.elf ?? null, text),
+    memory,
     tokens: decoder.tokens,
     text,
     hasUnknownTokens: () => hasUnknownTokens,
@@ -74,13 +71,6 @@ export function matchCore(
     symbolize: (frames) =>
       frames.flatMap((frame) => firmware?.framesAt(lookupAddress(frame)) ?? [NOWHERE]),
   };
-}
-
-/** Status registers are believed before the firmware's own words. */
-function withStated(read: ProcessorFault | null, stated?: StatedFault): ProcessorFault | null {
-  if (!stated || (read && read.cause !== 'unknown')) return read;
-  const evidence = [...stated.evidence, ...(read?.evidence ?? [])];
-  return { exception: null, flags: [], address: null, ...read, ...stated, evidence };
 }
 
 function reasonOf({ text, token, format }: ReturnType<Detokenizer['field']>): Reason {

@@ -189,6 +189,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
       level: level + 1,
     },
     ...backtrace(report.crashFrames, report.crashEnd, report.crashStackScan),
+    ...section('Next time', report.advice === null ? [] : [report.advice]),
     ...section('Snapshot', alignColumns(factsOf(report))),
     ...report.threads.flatMap((thread) => threadBlocks(thread, level + 1)),
     ...section(

@@ -148,4 +148,6 @@ export interface CrashReport {
   related: CrashReport[];
   /** What was damaged or lacking in the snapshot or its ELF. */
   problems: string[];
+  /** What to capture next time for a fuller report. */
+  advice: string | null;
 }

@@ -34,14 +34,41 @@ export function openSnapshot(
   const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
   const coreOf = memoize((captured: CapturedCore): AnalysedCore => {
     const matched = matchCore(captured, catalog, buildIds);
-    const threads = findThreads(matched);
-    const backtraces = findBacktraces(threads, matched);
-    const frames = matched.symbolize(backtraces.crash.frames);
-    const core = Object.assign(matched, { threads, backtraces, frames });
-    const finding = diagnose(core);
-    return Object.assign(core, { finding, signature: signatureOf(core, finding) });
+    const { probableCpu: cpu } = matched;
+    const probable = cpu && analyse({ ...matched, cpu, fault: cpu.fault });
+    const core = analyse(matched);
+    return probable?.finding.site ? withGuess(core, probable) : core;
   });
   return { ...crash, coreOf };
+}
+
+function analyse(matched: MatchedCore): AnalysedCore {
+  const threads = findThreads(matched);
+  const backtraces = findBacktraces(threads, matched);
+  const frames = matched.symbolize(backtraces.crash.frames);
+  const core = Object.assign(matched, { threads, backtraces, frames });
+  const finding = diagnose(core);
+  return Object.assign(core, { finding, signature: signatureOf(core, finding) });
+}
+
+/** Where no frame is certain, the probable ones are shown as guesses, and name and group the crash. */
+function withGuess(
+  core: AnalysedCore,
+  { backtraces, finding, signature }: AnalysedCore,
+): AnalysedCore {
+  core.backtraces.crash.guesses = backtraces.crash.frames.map(({ pc, isCaller }) => ({
+    pc,
+    isCaller,
+  }));
+  const summary = `Probably, ${finding.summary.charAt(0).toLowerCase()}${finding.summary.slice(1)}`;
+  const evidence = [
+    'This is a guess. One exception frame in RAM holds the registers that the handler began with, and the guessed calls are unwound from it.',
+    ...core.finding.evidence,
+  ];
+  return Object.assign(core, {
+    signature,
+    finding: { ...finding, summary, evidence, frame: null },
+  });
 }
 
 /**

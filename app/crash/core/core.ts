@@ -3,10 +3,10 @@
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
 import type { FirmwareMatch } from '../../firmware/match.ts';
-import type { ProcessorFault } from '../../firmware/processors/processor.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { CapturedCore, CapturedThread, TextReader } from '../model/crash.ts';
 import type { Backtraces, UnwindInputs } from '../unwind/backtraces.ts';
+import type { FaultedCpu } from '../unwind/faulted-code.ts';
 
 export interface Reason {
   message: string;
@@ -18,14 +18,13 @@ export interface Reason {
 }
 
 /** A core with its firmware, before anything is unwound. */
-export interface MatchedCore extends TextReader, UnwindInputs {
+export interface MatchedCore extends TextReader, UnwindInputs, FaultedCpu {
   captured: CapturedCore;
   buildId: string | null;
   device: string | null;
   reason: Reason | null;
   match: FirmwareMatch;
   firmware: Firmware | null;
-  fault: ProcessorFault | null;
   /** Why the captured registers cannot be read. */
   registerProblem: string | undefined;
   /** Whether any text read so far held a token that no database has. */

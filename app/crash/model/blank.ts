@@ -16,6 +16,7 @@ export function crashOfCore(
     threads: [],
     memory: [],
     related: [],
+    howToCapture: {},
     tags: {},
     logs: () => [],
     metrics: () => [],

@@ -66,7 +66,7 @@ export interface CapturedCore {
   /** More memory, whose address only the matched firmware can suggest. */
   placeMemory?(elf: ElfFile): CapturedRange[];
   related: CapturedCore[];
-  /** For each thing that such a file can lack, a sentence on how to capture it next time. */
+  /** The format's own words on how to capture what it lacks. Without this, no advice is given. */
   howToCapture?: Partial<Record<Lack, string>>;
 
   tags: Record<string, string>;

@@ -76,7 +76,8 @@ export class CrashMemory implements WordMemory {
   readonly littleEndian: boolean;
   /** Without the ELF's bytes, which no stack can lie in. */
   readonly captured: WordMemory;
-  private readonly ranges: CapturedRange[];
+  /** What was captured, without empty ranges. */
+  readonly ranges: CapturedRange[];
   private readonly index: IndexPart[];
 
   constructor(

@@ -1,4 +1,5 @@
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Lack } from '../model/crash.ts';
 
 export type EndReason =
   | 'entry'
@@ -17,6 +18,8 @@ export type EndReason =
 export interface BacktraceEnd {
   reason: EndReason;
   text: string;
+  /** What would have to be captured to go on. */
+  lack?: Lack;
 }
 
 export interface Backtrace {
@@ -24,4 +27,5 @@ export interface Backtrace {
   end: BacktraceEnd;
 }
 
-export const endsBecause = (reason: EndReason, text: string): BacktraceEnd => ({ reason, text });
+export const endsBecause = (reason: EndReason, text: string, lack?: Lack): BacktraceEnd =>
+  lack ? { reason, text, lack } : { reason, text };

@@ -6,7 +6,7 @@
 // backtrace is that handler's, followed by that of the thread which it interrupted.
 import type { Address } from '../../base/address.ts';
 import { listAll } from '../../base/text.ts';
-import type { FoundBy, MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSOR_NAMES } from '../../firmware/processors/list.ts';
 import type {
@@ -21,19 +21,16 @@ import { isHandler } from '../model/threads.ts';
 import { endsBecause, type Backtrace } from './backtrace.ts';
 import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
+import { unwindRegisters } from './from-registers.ts';
 import { unwindSwitchedOut } from './saved-context.ts';
 import { scanList, scanStack, type StackGuess } from './stack-scan.ts';
-import { unwind, type StackBounds, type Unwound } from './unwinder.ts';
+import type { Unwound } from './unwinder.ts';
 
 /** Beyond this many, threads are listed without backtraces. */
 export const MAX_THREADS = 512;
 
-const NO_PC = endsBecause('no-context', 'The snapshot holds no pc, so no frame is certain.');
-const NO_STACK = endsBecause('not-captured', "The snapshot does not hold this thread's stack.");
-const NO_CRASH = endsBecause(
-  'no-context',
-  'The snapshot has neither registers nor an active thread.',
-);
+const NO_STACK = endsBecause('not-captured', "The crash does not hold this thread's stack.");
+const NO_CRASH = endsBecause('no-context', 'The crash has neither registers nor an active thread.');
 const NO_PROCESSOR = endsBecause(
   'no-context',
   `Only ${listAll(PROCESSOR_NAMES)} stacks can be unwound, and the crash names none of them.`,
@@ -126,26 +123,11 @@ const isSameFrame = (a: MachineFrame, b: MachineFrame): boolean =>
 function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
   const { faulting, faultSp, interrupted } = evidence;
   const { threadSp: sp = interrupted?.stackPointer } = cpu;
-  return unwindFrom(evidence, cpu, faultSp, 'registers', {
+  return unwindRegisters(evidence, cpu, faultSp, 'registers', {
     start: faulting?.stackStart,
     isThread: cpu.mode === 'thread',
     interrupted: sp === undefined ? undefined : { sp, start: interrupted?.stackStart },
   });
-}
-
-function unwindFrom(
-  { processor, program, memory }: Evidence,
-  cpu: CpuState,
-  sp: Address | undefined,
-  foundBy: FoundBy,
-  bounds: StackBounds,
-): Unwound {
-  if (!processor || cpu.pc === undefined) return { frames: [], end: NO_PC };
-  const registers = processor.registerNames
-    .map((name) => cpu.registers[name])
-    .with(processor.sp, sp);
-  const first = { pc: processor.codeAddress(cpu.pc), isCaller: false, foundBy, registers };
-  return unwind(program, memory, first, bounds);
 }
 
 function splitAtThread({ frames, end, threadIndex }: Unwound): Walk[] {
@@ -171,7 +153,7 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
       const bounds = { start: stackStart, isThread: true };
       walks.set(
         thread,
-        unwindFrom(evidence, own, own.stackPointer(sp) ?? sp, 'saved-context', bounds),
+        unwindRegisters(evidence, own, own.stackPointer(sp) ?? sp, 'saved-context', bounds),
       );
     } else if (sp === undefined || memory.word(sp) === undefined) {
       walks.set(thread, { frames: [], end: NO_STACK });
@@ -219,5 +201,14 @@ function complete(
       (address === last || address >= (last ?? 0)),
   );
   const scanned = from === undefined ? [] : scanStack(program, memory, from, stackStart);
-  return { ...walk, guesses: scanned.length > 0 ? scanned : scanList(program, listedBacktrace) };
+  const words = listedBacktrace.length > 0 ? listedBacktrace : savedLink(program, walk);
+  return { ...walk, guesses: scanned.length > 0 ? scanned : scanList(program, words) };
+}
+
+/** A function that has saved its link register may still have its return address there. */
+function savedLink(program: Program, { frames: [first, second] }: Walk): number[] {
+  const link = first?.registers[program.processor.link];
+  if (second || link === undefined) return [];
+  const call = program.callBefore(program.processor.codeAddress(link));
+  return call && program.canLeadTo(call, first!.pc) ? [link] : [];
 }

@@ -10,6 +10,8 @@ export interface StackGuess {
   pc: Address;
   /** Where it is on the stack; undefined if the device listed it. */
   slot?: Address;
+  /** False if the code may have been stopped at `pc`, which is then no return address. */
+  isCaller?: boolean;
 }
 
 function looksLikeReturnAddress(program: Program, word: number): boolean {

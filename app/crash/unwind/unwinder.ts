@@ -25,18 +25,25 @@ const SMALLEST_FRAME_BYTES = 8;
 const ENTRY = endsBecause('entry', 'This is the entry function: the backtrace is complete.');
 const NO_FIRMWARE = endsBecause('no-firmware', "Going further needs the firmware's ELF.");
 const TOO_DEEP = endsBecause('limit', `The limit of ${MAX_FRAMES} frames is reached.`);
-const NO_SP = endsBecause('not-captured', 'The stack pointer was not captured.');
+export const NO_SP = endsBecause(
+  'not-captured',
+  'The stack pointer was not captured.',
+  'stack-pointer',
+);
 const NO_LINK = endsBecause(
   'not-captured',
   'The register with the return address was not captured.',
+  'registers',
 );
 const NO_FRAME_POINTER = endsBecause(
   'not-captured',
   "This function's frame pointer was not captured.",
+  'preserved-registers',
 );
 const NO_THREAD_SP = endsBecause(
   'not-captured',
   "The interrupted thread's stack pointer was not captured.",
+  'thread-stack-pointer',
 );
 const STUCK = endsBecause(
   'loop',
@@ -245,7 +252,7 @@ class Unwinder {
     }
     return endsBecause(
       'not-captured',
-      `The snapshot does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,
+      `The crash does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,
     );
   }
 
@@ -295,7 +302,7 @@ class Unwinder {
     if (step.kind !== 'frame') {
       const place = `exception frame at ${hex(step.address, 8)}`;
       if (step.kind === 'not-captured')
-        return { next: endsBecause('not-captured', `The snapshot does not hold the ${place}.`) };
+        return { next: endsBecause('not-captured', `The crash does not hold the ${place}.`) };
       const text = `The ${place} is not of the mode that its handler returns to: the stack is corrupt.`;
       return { next: endsBecause('corrupt', text), isDoubtful: true };
     }

@@ -24,6 +24,8 @@ export interface Instruction {
   /** Where a call leaves its return address, if not in the usual register. */
   link?: number;
   access?: 'load' | 'store';
+  /** The register that it divides by, on a processor that can trap on a zero there. */
+  divisor?: number;
   /** Set for a trap that compilers and asserts emit on purpose. */
   deliberate?: boolean;
 }

@@ -6,6 +6,7 @@
 import type { Address } from '../../base/address.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Instruction, MemoryOperand, ReadHalfword } from './instruction.ts';
+import type { FaultedCode, StoppedCore } from './stopped-core.ts';
 
 /** Stores and JSON hold these values, so they never change. */
 export type CpuFamily = 'arm' | 'riscv' | 'xtensa';
@@ -53,9 +54,13 @@ export interface Processor {
   codePointer(address: Address): number;
   /** Whether a call can have left this value, judged by its bits alone. */
   canBeReturnAddress(value: number): boolean;
+  /** False where the architecture reserves the address for memory. */
+  mayBePeripheral(address: Address): boolean;
 
   code: CodeDecoder;
   faults: FaultDecoder;
+  /** Undefined where a file's registers are always those of the code that faulted. */
+  findFaultedCode: ((core: StoppedCore) => FaultedCode) | undefined;
   /** Undefined where software, and not the processor, saves the registers of interrupted code. */
   exceptions: ExceptionModel | undefined;
   /** Undefined where frames are found by unwind tables and by analysing the code. */
@@ -121,6 +126,8 @@ export type FaultCause =
   | 'coprocessor'
   /** An interrupt or system call took the snapshot; nothing faulted. */
   | 'interrupt'
+  /** A debugger stopped the core, and no register records a fault. */
+  | 'halted'
   | 'unknown';
 
 /** What the status registers say happened. */
@@ -182,7 +189,14 @@ export interface ExceptionModel {
 export type ExceptionStep =
   | { kind: 'no-thread-sp' }
   | { kind: 'not-captured' | 'wrong-mode'; address: Address }
-  | { kind: 'frame'; pc: Address; registers: Registers; isThread: boolean; changesStack: boolean };
+  | {
+      kind: 'frame';
+      pc: Address;
+      status: number;
+      registers: Registers;
+      isThread: boolean;
+      changesStack: boolean;
+    };
 
 /** For a processor whose calls keep the caller's registers in places that need no unwind table. */
 export interface RegisterWindows {

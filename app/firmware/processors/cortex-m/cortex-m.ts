@@ -5,6 +5,7 @@ import { numberedNames } from '../register-names.ts';
 import { CORE_FRAME_ONLY, CORTEX_M_LAYOUTS, FIRST_PRESERVED_SINGLE } from './contexts.ts';
 import { CORTEX_M_DISASSEMBLY } from './disassembly.ts';
 import { isExceptionReturn, PSR_THUMB, stepOverException } from './exception-frame.ts';
+import { findFaultedCode } from './faulted-code.ts';
 import { CORTEX_M_FAULTS } from './faults.ts';
 import { decodeThumb, LR, PC, SP } from './instructions.ts';
 import { decodeThumbOperand } from './memory-operands.ts';
@@ -70,6 +71,9 @@ export const CORTEX_M: Processor = {
   codeAddress: withoutLowBit,
   codePointer: (address) => address + 1,
   canBeReturnAddress: (value) => (value & 1) === 1,
+  // The peripheral, external device and system regions of the address map.
+  mayBePeripheral: (address) =>
+    (address >= 0x40000000 && address < 0x60000000) || address >= 0xa0000000,
 
   code: {
     instruction: decodeThumb,
@@ -86,6 +90,7 @@ export const CORTEX_M: Processor = {
     switchHelpers: /^__(gnu_thumb1_case_|ARM_common_switch)/,
   },
   faults: CORTEX_M_FAULTS,
+  findFaultedCode,
   exceptions: {
     isReturn: isExceptionReturn,
     stepOver: stepOverException,

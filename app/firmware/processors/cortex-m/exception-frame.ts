@@ -72,5 +72,6 @@ export const stepOverException: ExceptionModel['stepOver'] = (
   if (!frame) return { kind: 'not-captured', address };
   const isThread = returnsToThreadMode(excReturn);
   if (isThread !== ((frame.psr & PSR_EXCEPTION) === 0)) return { kind: 'wrong-mode', address };
-  return { kind: 'frame', pc: frame.pc, registers: frame.registers, isThread, changesStack };
+  const { pc, psr: status, registers } = frame;
+  return { kind: 'frame', pc, status, registers, isThread, changesStack };
 };

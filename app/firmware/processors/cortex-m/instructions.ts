@@ -150,6 +150,8 @@ function decodeWide(op: number, rest: number, address: Address, read: ReadHalfwo
     return rest & 0x8000 ? decodeBranch(op, rest, address) : does(decodeImmediate(op, rest));
   }
   if ((op & 0xfe00) === 0xf800) return decodeSingle(op, rest, address, read);
+  if ((op & 0xffd0) === 0xfb90 && (rest & 0xf0f0) === 0xf0f0)
+    return { ...does(set(to)), divisor: rest & 0x0f };
   if ((op & 0xff80) === 0xfb80) return does(set(to), set(rest >> 12)); // long multiply
   return (op & 0xfe00) === 0xfa00 ? does(set(to)) : {};
 }

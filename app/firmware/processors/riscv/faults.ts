@@ -43,7 +43,7 @@ export const RISCV_FAULTS: FaultDecoder = {
   pcName: 'mepc',
   readState: (registers) => ({
     registers,
-    pc: registers['mepc'],
+    pc: registers['mepc'] ?? registers['pc'],
     link: registers['ra'],
     status: registers['mstatus'],
     mode: undefined,

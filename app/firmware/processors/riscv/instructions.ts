@@ -16,7 +16,7 @@ export const GP = 3;
 const AUIPC = 0x17;
 const EBREAK = 0x00100073;
 const UNIMP = 0xc0001073;
-const MRET = 0x30200073;
+export const MRET = 0x30200073;
 
 type Decoded = Partial<Instruction>;
 

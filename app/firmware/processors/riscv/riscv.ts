@@ -3,6 +3,7 @@ import { withoutLowBit } from '../instruction.ts';
 import type { Processor } from '../processor.ts';
 import { RISCV_LAYOUTS, RISCV_REGISTERS } from './contexts.ts';
 import { RISCV_DISASSEMBLY } from './disassembly.ts';
+import { findFaultedCode } from './faulted-code.ts';
 import { RISCV_FAULTS } from './faults.ts';
 import { decodeRiscv, GP, RA, SP } from './instructions.ts';
 import { decodeRiscvOperand } from './memory-operands.ts';
@@ -37,6 +38,7 @@ export const RISCV: Processor = {
   codePointer: (address) => address,
   // A jump ignores the low bit.
   canBeReturnAddress: () => true,
+  mayBePeripheral: () => true,
 
   code: {
     instruction: decodeRiscv,
@@ -51,6 +53,7 @@ export const RISCV: Processor = {
     switchHelpers: undefined,
   },
   faults: RISCV_FAULTS,
+  findFaultedCode,
   exceptions: undefined,
   windows: undefined,
   contextLayouts: RISCV_LAYOUTS,

@@ -26,6 +26,7 @@ export const XTENSA: Processor = {
   codeAddress,
   codePointer: (address) => address,
   canBeReturnAddress,
+  mayBePeripheral: () => true,
 
   code: {
     instruction: decodeXtensa,
@@ -40,6 +41,7 @@ export const XTENSA: Processor = {
     switchHelpers: undefined,
   },
   faults: XTENSA_FAULTS,
+  findFaultedCode: undefined,
   exceptions: undefined,
   windows: XTENSA_WINDOWS,
   contextLayouts: [FREERTOS_XTENSA],

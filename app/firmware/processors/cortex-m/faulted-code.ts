@@ -1,0 +1,124 @@
+// Finds the registers of the code that faulted on a Cortex-M, by way of its exception frame.
+import type { Address } from '../../../base/address.ts';
+import type { NamedRegisters, Registers } from '../processor.ts';
+import { numberedNames } from '../register-names.ts';
+import {
+  namedRegisters,
+  NO_RECORDED_FAULT,
+  withoutRegisters,
+  type FaultedCode,
+  type StoppedCore,
+} from '../stopped-core.ts';
+import {
+  hasFloatingPointFrame,
+  isExceptionReturn,
+  PSR_EXCEPTION,
+  readExceptionFrame,
+  returnsToProcessStack,
+  stepOverException,
+} from './exception-frame.ts';
+import { CORTEX_M_FAULTS } from './faults.ts';
+import { SP } from './instructions.ts';
+
+const NAMES = [...numberedNames('r', 0, 12), 'sp', 'lr'];
+/** The words of an exception frame, from the lowest. */
+const STACKED = ['r0', 'r1', 'r2', 'r3', 'r12', 'lr', 'pc', 'psr'];
+const STATUS_ADDRESSES = {
+  cfsr: 0xe000ed28,
+  hfsr: 0xe000ed2c,
+  mmfar: 0xe000ed34,
+  bfar: 0xe000ed38,
+};
+const [HARD_FAULT, SECURE_FAULT] = [3, 7];
+const LOWEST_LOCKUP_PC = 0xeffffffe;
+/** With floating-point registers, Armv8-M's secure state and padding. */
+const LONGEST_FRAME_BYTES = 212;
+
+export function findFaultedCode(core: StoppedCore): FaultedCode {
+  const registers = { ...core.registers };
+  for (const [name, address] of Object.entries(STATUS_ADDRESSES)) {
+    const value = registers[name] ?? core.memory.word(address);
+    if (value !== undefined) registers[name] = value;
+  }
+  if (!core.isHalted) return { registers: aboveOwnFrame(core, registers) };
+
+  const { pc = 0, psr = 0, icsr = psr } = registers;
+  const exception = icsr & PSR_EXCEPTION;
+  const { fault } = CORTEX_M_FAULTS.readState({ ...registers, icsr: exception });
+  if (pc >= LOWEST_LOCKUP_PC) return { registers, fault };
+  if (exception < HARD_FAULT || exception > SECURE_FAULT)
+    return { registers, fault: fault.flags.length > 0 ? fault : NO_RECORDED_FAULT };
+
+  const found = leaveHandler(core, registers);
+  const { pointerDefect } = CORTEX_M_FAULTS.readState(found.registers).fault;
+  return { ...found, fault: { ...fault, pointerDefect }, handlerPc: pc };
+}
+
+/**
+ * Handlers print the frame's own address as often as the stack pointer of the code above it, and
+ * many print neither. The frame shows itself by holding the printed registers.
+ */
+function aboveOwnFrame(core: StoppedCore, registers: NamedRegisters): NamedRegisters {
+  const { pc, lr, psr, sp, psp, msp, exc_return: excReturn } = registers;
+  if (pc === undefined || lr === undefined || psr === undefined) return registers;
+  const words = STACKED.map((name) => registers[name]);
+  const holdsFrame = (at: Address | undefined): boolean =>
+    at !== undefined &&
+    words.every((word, i) => word === undefined || core.memory.word(at + 4 * i) === word);
+  const isUnknown =
+    (sp ?? CORTEX_M_FAULTS.readState(registers).stackPointer(undefined)) === undefined;
+  const [frame, another] = isUnknown ? core.findWords(words) : [[sp, psp, msp].find(holdsFrame)];
+  if (frame === undefined || another !== undefined) return registers;
+  if (sp !== undefined && sp > frame && sp <= frame + LONGEST_FRAME_BYTES) return registers;
+
+  const above = (hasFloats: boolean): NamedRegisters => ({
+    ...registers,
+    sp: readExceptionFrame(core.memory, frame, hasFloats, [])!.registers[SP],
+  });
+  if (excReturn !== undefined) return above(hasFloatingPointFrame(excReturn));
+  // Only EXC_RETURN tells the frame's size, so without it the size that unwinds further is taken.
+  const depth = (hasFloats: boolean): number => core.backtrace(above(hasFloats)).functions.length;
+  return above(depth(true) > depth(false));
+}
+
+function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode {
+  const status = withoutRegisters(registers, [...NAMES, 'pc', 'psr']);
+  const entry = handlerEntry(core, registers);
+  if (!entry) return { registers: status, lack: 'stack' };
+
+  const { excReturn } = entry;
+  const withFrameAt = (psp: Address | undefined): NamedRegisters | undefined => {
+    const step = stepOverException(excReturn, core.memory, entry.registers, psp);
+    if (step.kind !== 'frame') return undefined;
+    const general = namedRegisters(NAMES, step.registers);
+    return { pc: step.pc, psr: step.status, ...general, ...status, exc_return: excReturn };
+  };
+  const { psp } = registers;
+  const found = withFrameAt(psp);
+  if (found) return { registers: found };
+  const known = { ...status, exc_return: excReturn };
+  if (psp !== undefined || !returnsToProcessStack(excReturn))
+    return { registers: known, lack: 'stack' };
+
+  // A handler begins with the r0-r3 and r12 of the faulting code, on most cores.
+  const [probable, another] = core
+    .findWords(STACKED.slice(0, 5).map((name) => registers[name]))
+    .map(withFrameAt)
+    .filter((one) => one !== undefined);
+  const lack = 'thread-stack-pointer';
+  return { registers: known, lack, probable: another ? undefined : probable };
+}
+
+/** The registers with which the fault handler began, before it called or pushed anything. */
+function handlerEntry(
+  core: StoppedCore,
+  registers: NamedRegisters,
+): { excReturn: number; registers: Registers } | undefined {
+  const { functions } = core.backtrace(registers);
+  const entry = functions.find((one) => isExceptionReturn(one.entry?.link ?? 0))?.entry;
+  if (entry) return { excReturn: entry.link!, registers: entry.registers };
+  // A frame on the process stack is where psp says, whatever the handler has pushed on its own.
+  const { lr = 0, exc_return: excReturn = lr } = registers;
+  const isOnProcessStack = isExceptionReturn(excReturn) && returnsToProcessStack(excReturn);
+  return isOnProcessStack ? { excReturn, registers: [] } : undefined;
+}
