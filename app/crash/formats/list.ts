@@ -1,6 +1,7 @@
 import { decodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import type { Crash, CrashContent, FormatName } from '../model/crash.ts';
+import { FAULT_TEXT, readRegisterList } from './fault-text/fault-text.ts';
 import type { CrashFormat, PrintedFormat } from './format.ts';
 import { isContainer, unpackParts } from './parts/container.ts';
 import { readParts, storedParts } from './parts/read-parts.ts';
@@ -30,6 +31,7 @@ export const FORMATS: CrashFormat[] = [
 /** Where two claim the same lines, the earlier one reads them. */
 export const PRINTED_FORMATS: PrintedFormat[] = [
   // One to a line.
+  FAULT_TEXT,
 ];
 
 /** The last format also takes the bytes that none claims, and says what they are instead. */
@@ -70,7 +72,12 @@ export function readCrash(bytes: Uint8Array): Crash {
 
 /** Reads an excerpt that the user gave as registers. */
 export function readRegisters(bytes: Uint8Array): Crash {
-  return readCrash(bytes);
+  const list = readRegisterList(plainLines(decodeUtf8(bytes)));
+  if (list) return named(FAULT_TEXT, list);
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    'This text names no register. Snout looks for names and values, such as "psp = 0x20001ef8".',
+  );
 }
 
 /** What a store keeps. An undamaged dump that was printed is the same crash as its binary file. */

@@ -57,7 +57,9 @@ class Gathering {
       if (!earlier || pair.rank === RANK.prefixed) return false;
       const isFirstAgain = keyOf(pair) === firstKey && this.values.size > ENOUGH_OTHERS;
       const differs = parseInt(earlier.digits, 16) !== parseInt(pair.digits, 16);
-      return isAfterBanner || isFirstAgain || (differs && (isPc(pair.name) || keyOf(pair) === firstKey));
+      return (
+        isAfterBanner || isFirstAgain || (differs && (isPc(pair.name) || keyOf(pair) === firstKey))
+      );
     });
   }
 

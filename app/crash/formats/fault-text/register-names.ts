@@ -83,10 +83,12 @@ let tables: Map<CpuFamily, Map<string, string>> | undefined;
 /** For each family, the register that each spelling means. */
 function namesByFamily(): Map<CpuFamily, Map<string, string>> {
   tables ??= new Map(
-    Object.entries(listNames()).filter(([family]) => family in PROCESSORS).map(([family, { registers, aliases }]) => [
-      family as CpuFamily,
-      new Map([...registers.map((name) => [name, name] as const), ...Object.entries(aliases)]),
-    ]),
+    Object.entries(listNames())
+      .filter(([family]) => family in PROCESSORS)
+      .map(([family, { registers, aliases }]) => [
+        family as CpuFamily,
+        new Map([...registers.map((name) => [name, name] as const), ...Object.entries(aliases)]),
+      ]),
   );
   return tables;
 }

@@ -82,7 +82,8 @@ function settleCortexM(registers: RegisterMap, links: ReadRegister[]): void {
     if (!isExceptionReturn(link.value) || link === registers.get('lr')) continue;
     // A handler that faults before its first call still has in lr its own way back to the thread.
     const wasInHandler = ((registers.get('psr')?.value ?? 0) & PSR_EXCEPTION) !== 0;
-    const isOfCode = registers.has('exc_return') || (wasInHandler && returnsToThreadMode(link.value));
+    const isOfCode =
+      registers.has('exc_return') || (wasInHandler && returnsToThreadMode(link.value));
     const name = isOfCode ? 'lr' : 'exc_return';
     if (!registers.has(name)) registers.set(name, link);
   }

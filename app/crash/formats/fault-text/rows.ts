@@ -48,7 +48,8 @@ function trailingRow(text: string): Row | undefined {
   // The separators are kept, at the odd places.
   const parts = text.split(/(\s+|(?<=[,:=])(?=\S))/);
   const cellAt = (fromEnd: number): string => digitsOf(parts.at(-1 - 2 * fromEnd) ?? '') ?? '';
-  const isCut = cellAt(1).length === 8 && cellAt(0).length < 8 && /^(?:0x)?[\da-f]*$/i.test(parts.at(-1)!);
+  const isCut =
+    cellAt(1).length === 8 && cellAt(0).length < 8 && /^(?:0x)?[\da-f]*$/i.test(parts.at(-1)!);
   const skipped = isCut ? 1 : 0;
   const width = cellAt(skipped).length;
   if (width !== 2 && width !== 8 && width !== 16) return undefined;
@@ -60,7 +61,8 @@ function trailingRow(text: string): Row | undefined {
   const before = parts.slice(0, -2 * (skipped + cells.length) + 1 || undefined);
   const lead = (cells.length * 2 > parts.length ? '' : before.join('')).trimEnd().slice(-256);
   // Before bytes, an address needs no colon to stand out.
-  const label = LABEL.exec(lead) ?? (width === 2 ? /(?:^|\s)(?:0x)?([\da-f]{4,8})$/i.exec(lead) : null);
+  const label =
+    LABEL.exec(lead) ?? (width === 2 ? /(?:^|\s)(?:0x)?([\da-f]{4,8})$/i.exec(lead) : null);
   return {
     bytes: bytesOf(cells.reverse()),
     label: label ? parseInt(label[1]!, 16) : undefined,
