@@ -26,7 +26,12 @@ export function dumpInputs(...formats) {
     .filter(({ format }) => formats.length === 0 || formats.includes(format));
 }
 
-const placeOf = ({ function: name, file, line, inlined }) => ({ name, file, line, inlined });
+const placeOf = ({ function: name, file, line, inlined }) => ({
+  name,
+  file: file?.split('/').at(-1) ?? null,
+  line,
+  inlined,
+});
 
 /** The report has every frame that the input determines, no false one, and its flags and address. */
 export function expectTrueReport(report, input) {
