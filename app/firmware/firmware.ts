@@ -1,6 +1,7 @@
 import type { Address } from '../base/address.ts';
 import { SnoutError } from '../base/error.ts';
 import { memoize, once } from '../base/memoize.ts';
+import { CodeImage } from './call-frames/code-image.ts';
 import { Program } from './call-frames/program.ts';
 import { ElfFile, type Decompress } from './elf/elf-file.ts';
 import { processorFor } from './processors/list.ts';
@@ -32,10 +33,12 @@ export class Firmware {
 
   readonly symbolizer = once(() => new Symbolizer(this.elf, this.tools.demangle));
 
+  readonly code = once(() => new CodeImage(this.elf, this.symbolizer()));
+
   /** Null for a processor that cannot be unwound. */
   readonly program = once((): Program | null => {
     const processor = processorFor(this.elf);
-    return processor ? new Program(this.elf, processor, this.symbolizer()) : null;
+    return processor ? new Program(processor, this.code()) : null;
   });
 
   readonly tokens = once((): TokenDatabase => {

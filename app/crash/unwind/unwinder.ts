@@ -290,7 +290,7 @@ class Unwinder {
   private looksOutermost(frame: MachineFrame, slack: number | undefined): boolean {
     const { program } = this;
     const address = lookupAddress(frame);
-    if (program.functionAt(address)?.start === program.entry) return true;
+    if (program.isInEntry(address)) return true;
     return slack !== undefined && slack >= -ENTRY_SLACK_BYTES && slack < SMALLEST_FRAME_BYTES;
   }
 

@@ -1,12 +1,9 @@
 import type { Address } from '../../base/address.ts';
 import { memoize, once } from '../../base/memoize.ts';
-import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import { romOf } from '../elf/rom.ts';
 import type { Instruction, MemoryOperand } from '../processors/instruction.ts';
 import type { Processor } from '../processors/processor.ts';
-import type { Symbolizer } from '../symbols/symbolizer.ts';
-import { CallFrameTable } from './call-frame-table.ts';
 import {
   analyseFromEntry,
   analyseSharedPrologue,
@@ -17,45 +14,56 @@ import {
   type CodeView,
   type Exits,
 } from './code-analysis.ts';
+import type { CodeImage } from './code-image.ts';
 import { ConstantIndex } from './constant-index.ts';
-import { ExceptionIndex } from './exception-index.ts';
 import { lookupAddress, type MachineFrame } from './machine-frame.ts';
 import type { UnwindRule } from './rules.ts';
 
 const MAX_TAIL_CALLS = 32;
 const MAX_STRAIGHT_BYTES = 256;
+const MAX_SEARCHED_BYTES = 4 << 20;
 
-/** A firmware's code, as unwinding asks about it. Answers are kept, for the next crash. */
+/**
+ * A core's code, as unwinding asks about it, whichever image an address is in. Answers are kept, for
+ * the next crash.
+ */
 export class Program {
-  private readonly debugFrame = once(() => this.readTable('.debug_frame'));
-  private readonly ehFrame = once(() => this.readTable('.eh_frame'));
-  private readonly exceptionIndex = once(() => new ExceptionIndex(this.elf));
-
   constructor(
-    private readonly elf: ElfFile,
     readonly processor: Processor,
-    private readonly symbolizer: Symbolizer,
+    private readonly main: CodeImage,
+    private readonly imageAt: (address: Address) => CodeImage = () => main,
   ) {}
 
-  /** Slow to make, so only for when nothing else finds a place. */
-  readonly constants = once(() => new ConstantIndex(this, this.codeRanges()));
+  /** Of the main image. Slow to make, so only for when nothing else finds a place. */
+  readonly constants = once(() => new ConstantIndex(this, this.main.codeRanges()));
 
   get entry(): Address {
-    return this.processor.codeAddress(this.elf.entry);
+    return this.processor.codeAddress(this.main.elf.entry);
   }
 
-  readonly functionAt = memoize(
-    (address: Address): AddressRange | undefined =>
-      this.symbolizer.functionRangeAt(address) ??
-      this.debugFrame().rangeAt(address) ??
-      this.ehFrame().rangeAt(address),
+  /** Whether `address` is in the function at which its image begins to run. */
+  isInEntry(address: Address): boolean {
+    const entry = this.processor.codeAddress(this.imageAt(address).elf.entry);
+    return this.functionAt(address)?.start === entry;
+  }
+
+  /** Where the main stack of the image at `address` begins, if its vector table says. */
+  resetSp(address: Address): Address | undefined {
+    return this.processor.exceptions && this.imageAt(address).resetSp();
+  }
+
+  readonly functionAt = memoize((address: Address): AddressRange | undefined =>
+    this.imageAt(address).functionAt(address),
   );
 
+  /** Whether any symbol of the function at `address` has such a name. */
+  isNamed(address: Address, pattern: RegExp): boolean {
+    const { symbols } = this.imageAt(address).symbolizer;
+    return symbols.aliasesAt(address).some((name) => pattern.test(name));
+  }
+
   isCode(address: Address): boolean {
-    if (this.functionAt(address)) return true;
-    return (
-      this.symbolizer.symbols.isEmpty && this.codeRanges().some((range) => contains(range, address))
-    );
+    return !!this.functionAt(address) || this.imageAt(address).hasUnnamedCodeAt(address);
   }
 
   /** Whether the address is in the chip's mask ROM, whose code the application's ELF lacks. */
@@ -64,14 +72,14 @@ export class Program {
     return rom !== undefined && contains(rom, address);
   }
 
-  private readonly rom = once(() => romOf(this.elf));
+  private readonly rom = once(() => romOf(this.main.elf));
 
   instructionAt(address: Address): Instruction | undefined {
-    return this.processor.code.instruction(this.readHalfword, address, this.elf.wordSize);
+    return this.processor.code.instruction(this.readHalfword, address, this.main.elf.wordSize);
   }
 
   memoryOperandAt(address: Address): MemoryOperand | undefined {
-    return this.processor.code.memoryOperand(this.readHalfword, address, this.elf.wordSize);
+    return this.processor.code.memoryOperand(this.readHalfword, address, this.main.elf.wordSize);
   }
 
   /** The instructions that surely ran just before the one at `address`, the latest first. */
@@ -123,9 +131,14 @@ export class Program {
     return exits !== undefined && !exits.returns && exits.tailCalls.length === 0;
   }
 
+  /** Whether its image has a direct call to the function at `address`. The first answer reads all the code. */
+  isCalled(address: Address): boolean {
+    return this.callTargetsIn(this.imageAt(address)).has(this.functionAt(address)?.start ?? -1);
+  }
+
   /** What .debug_frame or .eh_frame says. */
   tableRule(address: Address): UnwindRule | undefined {
-    return this.debugFrame().ruleAt(address) ?? this.ehFrame().ruleAt(address);
+    return this.imageAt(address).tableRule(address);
   }
 
   /** The rule to try first for a frame. */
@@ -167,7 +180,7 @@ export class Program {
   }
 
   isSwitchHelper(address: Address): boolean {
-    const name = this.symbolizer.symbols.functionAt(address)?.name ?? '';
+    const name = this.imageAt(address).symbolizer.symbols.functionAt(address)?.name ?? '';
     return this.processor.code.switchHelpers?.test(name) ?? false;
   }
 
@@ -225,27 +238,23 @@ export class Program {
     return cfa.register === this.processor.sp || !sure.registers.has(cfa.register);
   }
 
-  private readonly readHalfword = (address: Address): number | undefined => {
-    const section = this.elf.loadedSectionAt(address);
-    if (!section || address + 2 > section.address + section.size) return undefined;
-    const at = section.offset + address - section.address;
-    const { bytes } = this.elf;
-    return at + 2 <= bytes.length ? bytes[at]! | (bytes[at + 1]! << 8) : undefined;
-  };
+  private readonly readHalfword = (address: Address): number | undefined =>
+    this.imageAt(address).halfwordAt(address);
 
   private indexRule(address: Address): UnwindRule | undefined {
     const applies = this.processor.code.hasExceptionIndex && this.isCode(address);
-    return applies ? this.exceptionIndex().ruleAt(address) : undefined;
+    return applies ? this.imageAt(address).exceptionIndex().ruleAt(address) : undefined;
   }
 
-  private readonly codeRanges = once(() => this.elf.codeRanges());
-
-  /** The records of functions that the linker dropped stay behind at address 0. */
-  private readTable(name: '.debug_frame' | '.eh_frame'): CallFrameTable {
-    return new CallFrameTable(this.elf, name, (start, end) => {
-      if (start !== 0) return true;
-      const symbol = this.symbolizer.symbols.functionAt(0);
-      return symbol?.size === end;
-    });
-  }
+  private readonly callTargetsIn = memoize((image: CodeImage): Set<Address> => {
+    const targets = new Set<Address>();
+    let budget = MAX_SEARCHED_BYTES;
+    for (const { start, end } of image.codeRanges()) {
+      for (let at = start; at < end && budget > 0; at += 2, budget -= 2) {
+        const { flow, target } = this.instructionAt(at) ?? {};
+        if (flow === 'call' && target !== undefined) targets.add(target);
+      }
+    }
+    return targets;
+  });
 }
