@@ -1,7 +1,6 @@
 import { naming, SnoutError, toFailure, withFileName } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { ImportResult } from '../../app/import/import-result.ts';
-import { summariseSnapshot } from '../../app/crash/analysis/summary.ts';
 import { matchesPattern } from '../../app/firmware/match.ts';
 import {
   movedProtos,
@@ -14,6 +13,7 @@ import { StoredProtos } from '../crash/protos/stored-protos.ts';
 import { StoreError, type Store } from '../store/store.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
+import { newCrash } from '../crash/triage/new-crash.ts';
 import type { Library } from '../firmware/library/library.ts';
 import { ChoiceAdopter } from '../crash/sharing/adopt-choices.ts';
 import { BundleReader, type Unpacked } from '../crash/sharing/bundle-reader.ts';
@@ -123,9 +123,7 @@ export async function importBundle(
       attempt(one, (bytes) =>
         crashes.push({
           ...one,
-          bytes,
-          source: name,
-          summary: naming(name, () => summariseSnapshot(bytes, catalog)),
+          ...naming(name, () => newCrash(bytes, name, catalog)),
         }),
       );
     }

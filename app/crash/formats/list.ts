@@ -1,11 +1,13 @@
 import { decodeUtf8 } from '../../base/bytes.ts';
-import { SnoutError } from '../../base/error.ts';
+import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import type { Crash, CrashContent, FormatName } from '../model/crash.ts';
 import { FAULT_TEXT, readRegisterList } from './fault-text/fault-text.ts';
 import type { CrashFormat, PrintedFormat } from './format.ts';
+import { endOfPadding } from './padding.ts';
 import { isContainer, unpackParts } from './parts/container.ts';
 import { readParts, storedParts } from './parts/read-parts.ts';
 import { PIGWEED } from './pigweed/pigweed.ts';
+import { snapshotLength } from './pigweed/snapshot-length.ts';
 import { isExcerpt, mayBeginExcerpt, plainLines } from './printed-lines.ts';
 import { RAM_IMAGE } from './ram-image/ram-image.ts';
 
@@ -37,6 +39,15 @@ export const PRINTED_FORMATS: PrintedFormat[] = [
 /** The last format also takes the bytes that none claims, and says what they are instead. */
 export const formatOf = (bytes: Uint8Array): CrashFormat =>
   FORMATS.find((format) => format.mayBegin(bytes)) ?? FORMATS.at(-1)!;
+
+const hasMagic = (bytes: Uint8Array): boolean => formatOf(bytes) !== PIGWEED;
+
+/** Where the binary crash that begins these bytes ends. */
+export function crashLength(bytes: Uint8Array): number {
+  const format = formatOf(bytes);
+  if (format === PIGWEED) return snapshotLength(bytes, hasMagic);
+  return Math.min(unlessDamaged(() => format.lengthOf?.(bytes)) ?? Infinity, bytes.length);
+}
 
 /** False only if no file that begins with these bytes is a crash. */
 export const mayBeginCrash = (head: Uint8Array): boolean =>
@@ -80,10 +91,18 @@ export function readRegisters(bytes: Uint8Array): Crash {
   );
 }
 
-/** What a store keeps. An undamaged dump that was printed is the same crash as its binary file. */
+/**
+ * What a store keeps, which has no padding. An undamaged dump that was printed is the same crash as
+ * its binary file.
+ */
 export function storedFormOf(bytes: Uint8Array): Uint8Array {
   const printed = printedIn(bytes);
-  if (printed) return printed.format.decode?.(printed.lines) ?? bytes;
-  const format = formatOf(bytes);
-  return format === PARTS || format === RAM_IMAGE ? storedParts(bytes, storedFormOf) : bytes;
+  const binary = printed ? printed.format.decode?.(printed.lines) : bytes;
+  if (!binary) return bytes;
+  const format = formatOf(binary);
+  if (format === PARTS || format === RAM_IMAGE) return storedParts(binary, storedFormOf);
+  const length = crashLength(binary);
+  const isPadded =
+    length > 0 && length < binary.length && endOfPadding(binary, length) === binary.length;
+  return isPadded ? binary.subarray(0, length) : binary;
 }

@@ -3,9 +3,9 @@ import type { DeviceFile, RequestOptions } from '../../../app/bench/wire/device-
 import { describeStacks, nameMetrics, type StackUsage } from '../../../app/bench/wire/reports.ts';
 import type { TransferOptions } from '../../../app/bench/wire/transfer/transfer.ts';
 import type { MetricReport } from '../../../app/crash/analysis/report.ts';
-import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import type { TokenSource } from '../../../app/firmware/tokens/database.ts';
 import type { AddedCrash } from '../../crash/triage/crashes.ts';
+import { newCrash } from '../../crash/triage/new-crash.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
 import type { LiveDevice } from './live-device.ts';
 
@@ -84,8 +84,5 @@ export class DeviceRequests {
 
 function storeCrash(triage: Triage, bytes: Uint8Array, source: string): AddedCrash {
   const { revision, catalog } = triage.library.catalog();
-  return triage.crashes.add(
-    [{ bytes, source, summary: summariseSnapshot(bytes, catalog) }],
-    revision,
-  )[0]!;
+  return triage.crashes.add([newCrash(bytes, source, catalog)], revision)[0]!;
 }

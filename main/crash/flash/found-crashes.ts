@@ -1,9 +1,9 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import type { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
-import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
 import { bytesOf } from '../../../app/crash/flash/keys.ts';
 import type { FlashScan, FoundSnapshot } from '../../../app/crash/flash/model.ts';
 import type { AddedCrash, Crashes, NewCrash } from '../triage/crashes.ts';
+import { newCrash } from '../triage/new-crash.ts';
 import type { Library } from '../../firmware/library/library.ts';
 import { scanIfImage } from './recognise.ts';
 
@@ -17,7 +17,7 @@ function crashesInImage(
   return snapshots.map((found) => {
     const bytes = bytesOf(scan.image, found).slice();
     const source = `${imageSource}#${found.name}`;
-    return { bytes, source, summary: naming(source, () => summariseSnapshot(bytes, catalog)) };
+    return naming(source, () => newCrash(bytes, source, catalog));
   });
 }
 
@@ -32,7 +32,7 @@ export function crashesInFile(
 ): { crashes: NewCrash[]; isFlashImage: boolean } | string {
   let whole: NewCrash | string;
   try {
-    whole = { bytes, source, summary: summariseSnapshot(bytes, catalog) };
+    whole = newCrash(bytes, source, catalog);
   } catch (error) {
     if (!(error instanceof SnoutError) || error.status !== 'INVALID_ARGUMENT') throw error;
     whole = error.message;

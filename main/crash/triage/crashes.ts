@@ -12,18 +12,16 @@ import { sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
 import { Grouping, type PlacedCrash } from './grouping.ts';
 import type { Library } from '../../firmware/library/library.ts';
+import type { NewCrash } from './new-crash.ts';
 import { OpenedCrash } from './opened-crash.ts';
+import { findPadded, notePaddedSnapshots } from './padded-snapshots.ts';
 
 /** A clock that was never set counts from 1970, 1980 or 2000. */
 const EARLIEST_SET_CLOCK = Date.UTC(2001, 0, 1);
 /** Allows for a clock that keeps local time. */
 const MAX_CLOCK_LEAD_MS = 24 * 3600 * 1000;
 
-export interface NewCrash {
-  bytes: Uint8Array;
-  source: string;
-  summary: CrashSummary;
-}
+export type { NewCrash };
 
 export interface AddedCrash {
   id: number;
@@ -47,6 +45,7 @@ export class Crashes {
   add(batch: NewCrash[], libraryRevision: number): AddedCrash[] {
     return this.store.write(() => {
       this.adoptSummaryVersion();
+      if (batch.length > 0) notePaddedSnapshots(this.store);
       const stale = this.library.revision !== libraryRevision;
       const added = batch.map((crash) => this.addOne(crash, stale));
       if (added.some(({ isNew }) => isNew)) this.store.touch();
@@ -189,16 +188,24 @@ export class Crashes {
     this.store.setSetting('summaryVersion', SUMMARY_VERSION);
   }
 
-  private addOne({ bytes, source, summary }: NewCrash, stale: boolean): AddedCrash {
+  /** The crash with exactly these bytes, whose stored copy is repaired if it is damaged. */
+  private findSame(bytes: Uint8Array, hash = sha256(bytes)): number | undefined {
+    const { store } = this;
+    const id = store.value<number>('SELECT id FROM snapshots WHERE sha256 = ?', hash);
+    // What was derived from damaged bytes is derived again.
+    if (id !== undefined && repairBytes(store, 'snapshots', id, bytes))
+      store.run('UPDATE crashes SET stale = 1 WHERE id = ?', id);
+    return id;
+  }
+
+  private addOne({ bytes, received, source, summary }: NewCrash, stale: boolean): AddedCrash {
     const { store } = this;
     const hash = sha256(bytes);
-    const known = store.value<number>('SELECT id FROM snapshots WHERE sha256 = ?', hash);
-    if (known !== undefined) {
-      // What was derived from damaged bytes is derived again.
-      if (repairBytes(store, 'snapshots', known, bytes))
-        store.run('UPDATE crashes SET stale = 1 WHERE id = ?', known);
-      return { id: known, groupId: this.groupOf(known), isNew: false };
-    }
+    const known =
+      (received === bytes ? undefined : this.findSame(received)) ??
+      this.findSame(bytes, hash) ??
+      findPadded(store, hash);
+    if (known !== undefined) return { id: known, groupId: this.groupOf(known), isNew: false };
 
     const now = Date.now();
     // A deleted crash gets its old id back, so that a later undo does not store it twice.
