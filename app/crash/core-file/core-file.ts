@@ -8,6 +8,7 @@ import type { DiagnosisKind } from '../analysis/report.ts';
 import type { Core } from '../core/core.ts';
 import { stacksOf, type Stack } from '../memory/stack.ts';
 import { coreMemory, FILLER } from './core-memory.ts';
+import { crashNote } from './crash-note.ts';
 import { packCore } from './elf-core.ts';
 import { mappingsNote, targetDescriptionNote, threadNote } from './notes.ts';
 import { threadStateOf } from './thread-state.ts';
@@ -68,6 +69,7 @@ export function makeCoreFile(core: Core): CoreFile {
   );
   const filled = isBareMetal ? core.firmware?.elf : undefined;
   const memory = coreMemory(format, space, new Map(rebuilt.flat()), filled);
+  notes.push(crashNote(core, processor, memory));
 
   const threads = stacks.map(({ name }) => name);
   const caveat = (applies: (index: number) => boolean, text: string): string[] => {

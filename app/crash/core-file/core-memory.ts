@@ -2,12 +2,11 @@
 import type { Address } from '../../base/address.ts';
 import { isLoaded, type ElfFile } from '../../firmware/elf/elf-file.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
-import type { MemoryPiece } from '../model/crash.ts';
-import type { CrashMemory } from '../model/memory.ts';
+import { FILLER } from '../formats/core-file/own-core.ts';
+import type { CrashMemory, MemoryRun } from '../model/memory.ts';
 import { packWords, type CoreFormat } from './elf-core.ts';
 
-/** For what the format cannot leave out. A 0 would pass for a value. */
-export const FILLER = 0xdeadbeef;
+export { FILLER };
 /** Larger sections, such as external RAM, are not filled. */
 export const MAX_FILLED_BYTES = 16 << 20;
 /**
@@ -28,7 +27,7 @@ export function coreMemory(
   space: CrashMemory,
   rebuilt: Map<Address, number>,
   filled: ElfFile | undefined,
-): MemoryPiece[] {
+): MemoryRun[] {
   const known = space.runsIn({ start: 0, end: 2 ** (8 * format.wordSize) });
   const stackStarts = space.areas().flatMap(({ kind, start }) => (kind === 'stack' ? start : []));
   const wanted = [
@@ -45,7 +44,7 @@ export function coreMemory(
       const word = rebuilt.get(at);
       if (word !== undefined) bytes.set(packWords(format, [word]), at - start);
     }
-    return { address: start, bytes };
+    return { address: start, bytes, isCaptured: false };
   });
   return [...known, ...fillers].sort((a, b) => a.address - b.address);
 }

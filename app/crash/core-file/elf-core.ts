@@ -46,14 +46,27 @@ function packNote(format: CoreFormat, { owner, type, contents }: Note): Uint8Arr
   return [header, ...padded(name), ...padded(contents)];
 }
 
+export interface PackedSegment extends MemoryPiece {
+  type: number;
+  flags: number;
+  /** The size that its header states, if that is more than its bytes. Only the last may have one. */
+  statedSize?: number;
+}
+
 export function packCore(format: CoreFormat, notes: Note[], memory: MemoryPiece[]): Uint8Array {
+  const bytes = concatBytes(notes.flatMap((note) => packNote(format, note)));
+  return packSegments(format, [
+    { type: PT_NOTE, flags: PF.read, address: 0, bytes },
+    ...memory.map((piece) => ({ ...piece, type: PT_LOAD, flags: PF.read })),
+  ]);
+}
+
+export function packSegments(format: CoreFormat, segments: PackedSegment[]): Uint8Array {
   const { wordSize: word, littleEndian, machine } = format;
-  const noteBytes = concatBytes(notes.flatMap((note) => packNote(format, note)));
-  const segments = [{ address: 0, bytes: noteBytes }, ...memory];
   if (segments.length > MAX_SEGMENTS) {
     throw new SnoutError(
       'RESOURCE_EXHAUSTED',
-      `The snapshot has ${memory.length} separate pieces of memory, and a core file holds fewer than ${MAX_SEGMENTS}.`,
+      `The crash has ${segments.length - 1} separate pieces of memory, and a core file holds fewer than ${MAX_SEGMENTS}.`,
     );
   }
   const [headerSize, entrySize] = word === 4 ? [52, 32] : [64, 56];
@@ -76,18 +89,15 @@ export function packCore(format: CoreFormat, notes: Note[], memory: MemoryPiece[
     [2, noSections],
   ]);
   let offset = headerSize + entrySize * segments.length;
-  const entries = segments.map(({ address, bytes: { length } }, index) => {
-    const isNotes = index === 0;
+  const entries = segments.map(({ type, flags, address, bytes, statedSize }) => {
+    const isNotes = type === PT_NOTE;
+    const length = statedSize ?? bytes.length;
     const extent = [offset, address, address, length, isNotes ? 0 : length];
     const middle = extent.map((value): Field => [word, value]);
     // The flags come second in a 64-bit file, and last but one in a 32-bit file.
-    middle.splice(word === 4 ? middle.length : 0, 0, [4, PF.read]);
+    middle.splice(word === 4 ? middle.length : 0, 0, [4, flags]);
     offset += length;
-    return packFields(format, [
-      [4, isNotes ? PT_NOTE : PT_LOAD],
-      ...middle,
-      [word, isNotes ? 4 : 1],
-    ]);
+    return packFields(format, [[4, type], ...middle, [word, isNotes ? 4 : 1]]);
   });
   return concatBytes([identity, header, ...entries, ...segments.map(({ bytes }) => bytes)]);
 }

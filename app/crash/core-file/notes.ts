@@ -1,10 +1,14 @@
 // The notes of a core file, laid out as Linux writes them. GDB reads bare-metal cores the same way.
 import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
+import {
+  NT_FILE,
+  NT_GDB_TDESC,
+  NT_PRSTATUS,
+  prstatusLayout,
+} from '../formats/core-file/elf-notes.ts';
+import { NO_MAPPING } from '../formats/core-file/own-core.ts';
 import { packFields, packWords, type CoreFormat, type Note } from './elf-core.ts';
 
-const NT_PRSTATUS = 1;
-const NT_FILE = 0x46494c45;
-const NT_GDB_TDESC = 0xff000000;
 const SIGNAL_AT = 12;
 
 export function threadNote(
@@ -13,7 +17,7 @@ export function threadNote(
   signal: number,
   registers: number[],
 ): Note {
-  const [idAt, registersAt] = format.wordSize === 4 ? [24, 72] : [32, 112];
+  const { idAt, registersAt } = prstatusLayout(format);
   const contents = new Uint8Array(registersAt + format.wordSize * (registers.length + 1));
   contents.set(packFields(format, [[2, signal]]), SIGNAL_AT);
   contents.set(packFields(format, [[4, id]]), idAt);
@@ -31,7 +35,7 @@ export function mappingsNote(format: CoreFormat): Note {
   return {
     owner: 'CORE',
     type: NT_FILE,
-    contents: concatBytes([table, encodeUtf8('/dev/null\0')]),
+    contents: concatBytes([table, encodeUtf8(NO_MAPPING)]),
   };
 }
 

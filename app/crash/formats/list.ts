@@ -1,6 +1,9 @@
 import { decodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import type { Crash, CrashContent, FormatName } from '../model/crash.ts';
+import { CORE_FILE } from './core-file/core-file.ts';
+import { CRASHCATCHER_HEX } from './crashcatcher/crashcatcher-hex.ts';
+import { CRASHCATCHER } from './crashcatcher/crashcatcher.ts';
 import { FAULT_TEXT, readRegisterList } from './fault-text/fault-text.ts';
 import type { CrashFormat, PrintedFormat } from './format.ts';
 import { endOfPadding } from './padding.ts';
@@ -10,6 +13,8 @@ import { PIGWEED } from './pigweed/pigweed.ts';
 import { snapshotLength } from './pigweed/snapshot-length.ts';
 import { isExcerpt, mayBeginExcerpt, plainLines } from './printed-lines.ts';
 import { RAM_IMAGE } from './ram-image/ram-image.ts';
+import { ZEPHYR_LOG } from './zephyr/zephyr-log.ts';
+import { ZEPHYR } from './zephyr/zephyr.ts';
 
 export const MAX_SNAPSHOT_BYTES = 256 << 20;
 
@@ -27,12 +32,17 @@ export const FORMATS: CrashFormat[] = [
   // One to a line.
   PARTS,
   RAM_IMAGE,
+  CORE_FILE,
+  ZEPHYR,
+  CRASHCATCHER,
   PIGWEED,
 ];
 
 /** Where two claim the same lines, the earlier one reads them. */
 export const PRINTED_FORMATS: PrintedFormat[] = [
   // One to a line.
+  ZEPHYR_LOG,
+  CRASHCATCHER_HEX,
   FAULT_TEXT,
 ];
 
@@ -101,6 +111,8 @@ export function storedFormOf(bytes: Uint8Array): Uint8Array {
   if (!binary) return bytes;
   const format = formatOf(binary);
   if (format === PARTS || format === RAM_IMAGE) return storedParts(binary, storedFormOf);
+  const inner = format.unwrap?.(binary);
+  if (inner) return storedFormOf(inner);
   const length = crashLength(binary);
   const isPadded =
     length > 0 && length < binary.length && endOfPadding(binary, length) === binary.length;

@@ -9,6 +9,8 @@ import type { MemoryPiece } from '../../model/crash.ts';
 
 export const ET_CORE = 4;
 export const NT_PRSTATUS = 1;
+export const NT_FILE = 0x46494c45;
+export const NT_GDB_TDESC = 0xff000000;
 /** The header counts segments in 16 bits, of which the highest value is an escape. */
 export const MAX_SEGMENTS = 0xfffe;
 export const MAX_NOTES = 1 << 16;
@@ -38,6 +40,10 @@ export interface ElfCore extends CoreFormat {
   /** What is cut off or damaged, in sentences. */
   problems: string[];
 }
+
+/** Where a thread's NT_PRSTATUS note has its id and its registers. */
+export const prstatusLayout = ({ wordSize }: CoreFormat): { idAt: number; registersAt: number } =>
+  wordSize === 4 ? { idAt: 24, registersAt: 72 } : { idAt: 32, registersAt: 112 };
 
 /** Needs the first 18 bytes. */
 export function isElfCore(head: Uint8Array): boolean {

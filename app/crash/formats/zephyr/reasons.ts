@@ -1,0 +1,83 @@
+// The reasons that Zephyr gives for a fatal error, in a coredump and after `ZEPHYR FATAL ERROR`.
+import { encodeUtf8 } from '../../../base/bytes.ts';
+import type { CpuFamily, FaultCause } from '../../../firmware/processors/processor.ts';
+import type { DeviceText, StatedFault } from '../../model/crash.ts';
+
+type Reason = [cause: FaultCause, words: string, more?: Partial<StatedFault>];
+
+const FIRST_OF_ARM = 16;
+
+const COMMON: Reason[] = [
+  ['unknown', 'a CPU exception'],
+  ['interrupt', 'an interrupt with no handler'],
+  ['stacking', 'a stack overflow', { passedStackLimit: true }],
+  ['interrupt', 'a kernel oops'],
+  ['interrupt', 'a kernel panic'],
+];
+/** The kernel itself raised these, so they stand for the message that a snapshot would have. */
+const MESSAGES: Partial<Record<number, string>> = {
+  1: 'Unhandled interrupt',
+  3: 'Kernel oops',
+  4: 'Kernel panic',
+};
+
+function armReasons(): Reason[] {
+  const of = (exception: string, ...reasons: Reason[]): Reason[] =>
+    reasons.map(([cause, words, more]) => [cause, words, { exception, ...more }]);
+  return [
+    ...of(
+      'MemManage',
+      ['unknown', 'an MPU fault'],
+      ['stacking', 'an MPU fault while a frame was pushed', { failedStacking: true }],
+      ['exception-return', 'an MPU fault while a frame was read back'],
+      ['access', 'a data access that the MPU denied', { isDenied: true }],
+      ['fetch', 'an instruction fetch that the MPU denied'],
+      ['stacking', 'an MPU fault while floating-point registers were saved'],
+    ),
+    ...of(
+      'BusFault',
+      ['unknown', 'a bus error'],
+      ['stacking', 'a bus error while a frame was pushed', { failedStacking: true }],
+      ['exception-return', 'a bus error while a frame was read back'],
+      ['access', 'a precise bus error'],
+      ['imprecise', 'an imprecise bus error'],
+      ['fetch', 'a bus error on an instruction fetch'],
+      ['stacking', 'a bus error while floating-point registers were saved'],
+    ),
+    ...of(
+      'UsageFault',
+      ['unknown', 'a usage fault'],
+      ['divide', 'a division by zero'],
+      ['unaligned', 'an unaligned access'],
+      ['stacking', 'a stack overflow', { failedStacking: true, passedStackLimit: true }],
+      ['coprocessor', 'the use of a coprocessor that is off'],
+      ['exception-return', 'an illegal return from an exception'],
+      ['fetch', 'an illegal processor state', { pointerDefect: 'lacks the Thumb bit' }],
+      ['instruction', 'an undefined instruction'],
+    ),
+    ...of(
+      'SecureFault',
+      ['unknown', 'a security fault'],
+      ['fetch', 'an invalid entry into secure code'],
+      ['exception-return', 'an invalid integrity signature'],
+      ['exception-return', 'an invalid return from an exception'],
+      ['access', 'an access to secure memory from non-secure code'],
+      ['fetch', 'an invalid branch to non-secure code'],
+      ['stacking', 'a security fault while floating-point registers were saved'],
+      ['stacking', 'an error in the deferred save of floating-point registers'],
+    ),
+  ];
+}
+
+export function readReason(
+  number: number,
+  family: CpuFamily | null,
+): { statedFault: StatedFault; reason: DeviceText | undefined } {
+  const known = COMMON[number] ?? (family === 'arm' ? armReasons()[number - FIRST_OF_ARM] : null);
+  const [cause, words, more] = known ?? ['unknown', 'which Snout does not know'];
+  const message = MESSAGES[number];
+  return {
+    statedFault: { cause, evidence: [`Zephyr reports reason ${number}, ${words}.`], ...more },
+    reason: message === undefined ? undefined : encodeUtf8(message),
+  };
+}
