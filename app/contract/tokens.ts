@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Encoding, InspectedText } from '../bench/bytes/inspect.ts';
-import { BYTE_NOTATIONS } from '../bench/bytes/notations.ts';
-import { MAX_WRITTEN_CHARACTERS } from '../bench/bytes/parse-bytes.ts';
+import { BYTE_NOTATIONS } from '../firmware/written-bytes/notations.ts';
+import { MAX_WRITTEN_CHARACTERS } from '../firmware/written-bytes/parse-bytes.ts';
 import { tokenQuerySchema, type TokenPage } from '../firmware/tokens/search.ts';
 import { answers } from './channel.ts';
 

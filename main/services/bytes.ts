@@ -1,5 +1,5 @@
 import { encodeValue, inspect } from '../../app/bench/bytes/inspect.ts';
-import { parseBytes } from '../../app/bench/bytes/parse-bytes.ts';
+import { parseBytes } from '../../app/firmware/written-bytes/parse-bytes.ts';
 import type { Handlers } from '../../app/contract/index.ts';
 import { Detokenizer } from '../../app/firmware/tokens/detokenizer.ts';
 import type { ServiceContext } from './context.ts';

@@ -20,8 +20,10 @@ async function fill(triage) {
   const crash = (index) => {
     const bug = Math.floor(BUGS * ((index * 0.618034) % 1) ** 4);
     const { bytes, summary } = cases[bug % cases.length];
+    const unique = Buffer.concat([bytes, Buffer.from(String(index))]);
     return {
-      bytes: Buffer.concat([bytes, Buffer.from(String(index))]),
+      bytes: unique,
+      received: unique,
       source: `field/${index}.snapshot`,
       summary: {
         ...summary,

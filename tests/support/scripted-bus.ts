@@ -2,7 +2,7 @@
 import { concatBytes, toHex } from '../../app/base/bytes.ts';
 import { SnoutError, type Status } from '../../app/base/error.ts';
 import { plural } from '../../app/base/text.ts';
-import { parseBytes } from '../../app/bench/bytes/parse-bytes.ts';
+import { parseBytes } from '../../app/firmware/written-bytes/parse-bytes.ts';
 import { CallQueue } from '../../app/chips/bus/call-queue.ts';
 import {
   checkI2cTransfer,

@@ -16,7 +16,7 @@ import { tokenText } from '../../firmware/tokens/database.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { guessArguments, type FormatGuess } from '../../firmware/tokens/guess.ts';
 import { TOKEN_BYTES, tokenOf } from '../../firmware/tokens/token-scanner.ts';
-import { requireInspectable, type ParsedBytes } from './parse-bytes.ts';
+import { requireInspectable, type ParsedBytes } from '../../firmware/written-bytes/parse-bytes.ts';
 
 export const MAX_SEQUENCE_VALUES = 256;
 export const MAX_SHOWN_GUESSES = 5;

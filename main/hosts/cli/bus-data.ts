@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import { concatBytes, spacedHex } from '../../../app/base/bytes.ts';
 import { SnoutError } from '../../../app/base/error.ts';
 import { alignColumns } from '../../../app/base/text.ts';
-import { parseBytes } from '../../../app/bench/bytes/parse-bytes.ts';
+import { parseBytes } from '../../../app/firmware/written-bytes/parse-bytes.ts';
 import type { BusKind } from '../../chips/bus/device-files.ts';
 import { listBuses } from '../../chips/bus/list.ts';
 import { createReadStream } from '../../base/guarded.ts';

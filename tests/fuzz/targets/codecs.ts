@@ -1,8 +1,8 @@
 import { decodeUtf8, spacedHex } from '../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../app/base/error.ts';
 import { encodeValue, inspect } from '../../../app/bench/bytes/inspect.ts';
-import { BYTE_NOTATIONS } from '../../../app/bench/bytes/notations.ts';
-import { parseBytes } from '../../../app/bench/bytes/parse-bytes.ts';
+import { BYTE_NOTATIONS } from '../../../app/firmware/written-bytes/notations.ts';
+import { parseBytes } from '../../../app/firmware/written-bytes/parse-bytes.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { mutateProtobuf } from '../mutate/protobuf.ts';
 import { mutateText } from '../mutate/text.ts';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import Binary from '@lucide/svelte/icons/binary';
   import { plural } from '../../../../app/base/text.ts';
-  import type { ByteNotation } from '../../../../app/bench/bytes/parse-bytes.ts';
+  import type { ByteNotation } from '../../../../app/firmware/written-bytes/parse-bytes.ts';
   import { navigation } from '../../../shell/navigation.svelte.ts';
   import { copy } from '../../../shell/notices.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';

@@ -1,6 +1,6 @@
 // A form holds every value as the text that was typed, and makes JSON of it only to send it.
 import { naming, SnoutError } from '../../../../app/base/error.ts';
-import { parseBytes } from '../../../../app/bench/bytes/parse-bytes.ts';
+import { parseBytes } from '../../../../app/firmware/written-bytes/parse-bytes.ts';
 import { toBase64 } from '../../../../app/firmware/tokens/base64.ts';
 import type { FormField, MethodForm } from '../../../../app/bench/wire/forms.ts';
 

@@ -1,5 +1,8 @@
 import { Option, type Command } from 'commander';
-import { BYTE_NOTATIONS, type ByteNotation } from '../../../../../app/bench/bytes/notations.ts';
+import {
+  BYTE_NOTATIONS,
+  type ByteNotation,
+} from '../../../../../app/firmware/written-bytes/notations.ts';
 import { collect, examples, lazily, TOKEN_SOURCES_HELP } from '../../options.ts';
 
 export interface BytesOptions {

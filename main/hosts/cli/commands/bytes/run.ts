@@ -14,7 +14,7 @@ import {
   MAX_WRITTEN_CHARACTERS,
   parseBytes,
   requireInspectable,
-} from '../../../../../app/bench/bytes/parse-bytes.ts';
+} from '../../../../../app/firmware/written-bytes/parse-bytes.ts';
 import type { RawField } from '../../../../../app/crash/project-data/raw-protobuf.ts';
 import type { CodecGroup } from '../../../../../app/base/codecs/value-codecs.ts';
 import { Detokenizer } from '../../../../../app/firmware/tokens/detokenizer.ts';

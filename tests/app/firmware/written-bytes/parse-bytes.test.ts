@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toHex } from '../../../../app/base/bytes.ts';
 import { unlessDamaged } from '../../../../app/base/error.ts';
-import { parseBytes } from '../../../../app/bench/bytes/parse-bytes.ts';
+import { parseBytes } from '../../../../app/firmware/written-bytes/parse-bytes.ts';
 import { fromBase64, toBase64 } from '../../../../app/firmware/tokens/base64.ts';
 import { needPrograms } from '../../../support/run.ts';
 

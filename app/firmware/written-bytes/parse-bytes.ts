@@ -1,8 +1,8 @@
 import { encodeUtf8, toHex } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { shortened } from '../../base/text.ts';
-import { fromBase64 } from '../../firmware/tokens/base64.ts';
-import { BARE_TOKEN, TokenScanner } from '../../firmware/tokens/token-scanner.ts';
+import { fromBase64 } from '../tokens/base64.ts';
+import { BARE_TOKEN, TokenScanner } from '../tokens/token-scanner.ts';
 import {
   hexPairs,
   looksLikeDump,
