@@ -1,3 +1,5 @@
+import { hex } from '../base/address.ts';
+import { crc32 } from '../base/crc32.ts';
 import type { Detail, Firmware } from './firmware.ts';
 import { familyOf } from './processors/list.ts';
 import type { CpuFamily } from './processors/processor.ts';
@@ -20,7 +22,7 @@ export interface BuildCandidate {
 }
 
 export interface DeviceRule {
-  /** A device name, in which `*` stands for any text. */
+  /** A device name, in which `*` stands for any text, or the `crashKey` of one crash. */
   pattern: string;
   candidate: BuildCandidate;
 }
@@ -40,6 +42,14 @@ export interface CrashIdentity {
   buildId: string | null;
   device: string | null;
   family: CpuFamily | null;
+  /** What a rule for this crash alone has as its pattern. */
+  crashKey?: () => string;
+}
+
+export interface FittingBuild {
+  candidate: BuildCandidate;
+  /** Why it fits. */
+  text: string;
 }
 
 export interface FirmwareMatch {
@@ -48,6 +58,10 @@ export interface FirmwareMatch {
   /** Whether the candidate's symbols are used. */
   used: boolean;
   text: string;
+  /** The pattern of the rule that chose it. */
+  rule?: string;
+  /** Other builds that fit a crash with no build id, best first. Slow, since each is loaded. */
+  fits?: () => FittingBuild[];
 }
 
 export function candidateFor(firmware: Firmware): BuildCandidate {
@@ -66,6 +80,12 @@ export function isSameBuild(a: string | null, b: string | null): boolean {
   if (!long.startsWith(short)) return false;
   return short.length >= MIN_SHARED_DIGITS || /^0*$/.test(long.slice(short.length));
 }
+
+const CRASH_KEY_PREFIX = 'crash:';
+export const isCrashKey = (pattern: string): boolean => pattern.startsWith(CRASH_KEY_PREFIX);
+/** Comes from the crash's bytes, so that it means the same crash in any store. */
+export const crashKeyOf = (bytes: Uint8Array): string =>
+  `${CRASH_KEY_PREFIX}${hex(crc32(bytes) >>> 0, 8).slice(2)}`;
 
 export function matchesPattern(pattern: string, device: string): boolean {
   const [first, ...rest] = pattern.toLowerCase().split('*') as [string, ...string[]];
@@ -104,9 +124,15 @@ export function matchFirmware(
     };
   }
 
-  const rule = sources.rules.find(({ pattern }) => matchesPattern(pattern, core.device ?? ''));
-  if (rule)
-    return unconfirmed(rule.candidate, core, true, `The rule for "${rule.pattern}" chose it.`);
+  const rule =
+    sources.rules.find(({ pattern }) => isCrashKey(pattern) && pattern === core.crashKey?.()) ??
+    sources.rules.find(({ pattern }) => matchesPattern(pattern, core.device ?? ''));
+  if (rule) {
+    const chosen = isCrashKey(rule.pattern)
+      ? 'It was chosen for this crash.'
+      : `The rule for "${rule.pattern}" chose it.`;
+    return { ...unconfirmed(rule.candidate, core, true, chosen), rule: rule.pattern };
+  }
 
   const free = sources.offered.filter(
     ({ buildId }) => !otherCores.some((id) => isSameBuild(id, buildId)),
@@ -124,7 +150,7 @@ export function matchFirmware(
 
   const text =
     core.buildId === null
-      ? 'The snapshot has no build id. Choose its ELF with a rule on the device name.'
+      ? 'The crash does not name its build, and no known ELF clearly fits it. Add its ELF, or choose one with a rule.'
       : `This crash needs the ELF with build id ${core.buildId}.`;
   return { status: 'missing', candidate: null, used: false, text };
 }
@@ -156,7 +182,7 @@ function unconfirmed(
     const text = `${name} has build id ${buildId}, but this crash needs ${core.buildId}. ${outcome} ${chosen}`;
     return { status: 'mismatched', candidate, used: wanted, text: text.trim() };
   }
-  const lacking = core.buildId === null ? 'The snapshot' : name;
+  const lacking = core.buildId === null ? 'The crash' : name;
   const text = `${lacking} has no build id, so nothing confirms that ${name} is the right ELF. ${chosen}`;
   return { status: 'unverified', candidate, used: true, text: text.trim() };
 }

@@ -1,7 +1,7 @@
 import { naming, SnoutError, toFailure, withFileName } from '../../app/base/error.ts';
 import { baseName } from '../../app/base/text.ts';
 import type { ImportResult } from '../../app/import/import-result.ts';
-import { matchesPattern } from '../../app/firmware/match.ts';
+import { isCrashKey, matchesPattern } from '../../app/firmware/match.ts';
 import {
   movedProtos,
   type BundleEntry,
@@ -50,9 +50,12 @@ function adoptSettings(
   if (contextLayout !== null && library.file(id).contextLayout === null)
     library.setContextLayout(id, contextLayout);
   for (const device of devices) {
-    if (library.rules().some(({ pattern }) => matchesPattern(pattern, device))) continue;
+    const covers = (pattern: string): boolean =>
+      isCrashKey(device) ? pattern === device : matchesPattern(pattern, device);
+    if (library.rules().some(({ pattern }) => covers(pattern))) continue;
     library.setRule({ pattern: device, firmwareId: id });
-    host.warn(`A rule now chooses ${name} for the device "${device}", as it did for the sender.`);
+    const subject = isCrashKey(device) ? 'one of the crashes' : `the device "${device}"`;
+    host.warn(`A rule now chooses ${name} for ${subject}, as it did for the sender.`);
   }
 }
 

@@ -1,7 +1,9 @@
 // Real faults, each in several forms, with the frames that GDB saw on the live processor.
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { fixture } from './paths.ts';
+import { findCrashes } from '../../app/crash/wrappings/find-crashes.ts';
+import { registerExcerpt, withParts } from '../../app/crash/wrappings/with-parts.ts';
+import { fixture, readBytes } from './paths.ts';
 
 /** Every input, or those of some formats. `path`, `extraPaths` and `elf` are absolute. */
 export function dumpInputs(...formats) {
@@ -24,6 +26,15 @@ export function dumpInputs(...formats) {
       }));
     })
     .filter(({ format }) => formats.length === 0 || formats.includes(format));
+}
+
+/** An input with its extra files, as one crash. */
+export function crashOf({ path, extraPaths, ramBase }) {
+  const bytes = readBytes(path);
+  const crash = ramBase ? undefined : findCrashes(bytes).at(-1);
+  const registers = extraPaths.map((extra) => registerExcerpt(readBytes(extra)));
+  const ram = ramBase ? [{ bytes, address: Number(ramBase) }] : [];
+  return registers.length + ram.length > 0 ? withParts({ crash, registers, ram }) : crash;
 }
 
 const placeOf = ({ function: name, file, line, inlined }) => ({

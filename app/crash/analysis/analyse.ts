@@ -37,6 +37,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
   const core = opened.coreOf(captured);
   const { build, trace } = captured;
   const { match, reason, fault, threads, backtraces, finding } = core;
+  const { key, title, why } = core.signature;
   const bad = findBadPointer(core, finding.kind);
   const active = findActiveThread(threads);
   const related = captured.related.map((one) => describeCore(opened, one));
@@ -63,6 +64,13 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
       contextLayout: core.forcedLayout?.id ?? null,
       used: match.used,
       text: match.text,
+      rule: match.rule ?? null,
+      fits: (match.fits?.() ?? []).map(({ candidate, text }) => ({
+        name: candidate.name,
+        libraryId: candidate.id ?? null,
+        text,
+      })),
+      crashKey: match.fits ? opened.crashKey() : null,
     },
     diagnosis: {
       kind: finding.kind,
@@ -75,7 +83,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
       frame: finding.frame,
       pointer: bad?.pointer ?? null,
     },
-    signature: core.signature,
+    signature: { key, title, why },
     faultFlags: fault?.flags ?? [],
     faultAddress: addressText(fault?.address),
     activeThread: active ? core.threadName(active) : null,

@@ -1,7 +1,7 @@
 // Chooses a core's firmware, and decodes what needs it: text, registers and memory.
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
-import { findBuild, matchFirmware } from '../../firmware/match.ts';
+import { findBuild, matchFirmware, type FirmwareMatch } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
@@ -10,6 +10,7 @@ import type { MatchedCore, Reason } from '../core/core.ts';
 import type { CapturedCore, DeviceText } from '../model/crash.ts';
 import { CrashMemory } from '../model/memory.ts';
 import { findFaultedCpu } from '../unwind/faulted-code.ts';
+import { matchByFit } from './best-fit.ts';
 
 const NOWHERE: SourceFrame = {
   function: null,
@@ -26,10 +27,29 @@ export function matchCore(
   captured: CapturedCore,
   catalog: FirmwareCatalog,
   buildIds: (string | null)[],
+  crashKey: () => string,
 ): MatchedCore {
-  const { id: buildId, family: declared } = captured.build;
+  const { sources } = catalog;
+  const { id: buildId, elfDigest, family } = captured.build;
   // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
-  let decoder = catalog.decoderFor(findBuild(catalog.sources, buildId)?.load() ?? null);
+  const { detokenizer } = catalog.decoderFor(findBuild(sources, buildId)?.load() ?? null);
+  const device = captured.device?.length ? detokenizer.field(captured.device).text : null;
+  const named = matchFirmware(sources, { buildId, device, family, crashKey }, buildIds);
+  if (buildId !== null || elfDigest !== undefined) return withFirmware(captured, catalog, named);
+  const match = matchByFit(named, captured, sources, (candidate) =>
+    withFirmware(captured, catalog, { ...named, candidate, used: true }),
+  );
+  return withFirmware(captured, catalog, match);
+}
+
+function withFirmware(
+  captured: CapturedCore,
+  catalog: FirmwareCatalog,
+  match: FirmwareMatch,
+): MatchedCore {
+  const firmware = match.used ? match.candidate!.load() : null;
+  const program = firmware?.program() ?? null;
+  const decoder = catalog.decoderFor(firmware);
   let hasUnknownTokens = false;
   const decode = (bytes: DeviceText | undefined): ReturnType<Detokenizer['field']> | undefined => {
     const decoded = bytes?.length ? decoder.detokenizer.field(bytes) : undefined;
@@ -38,11 +58,6 @@ export function matchCore(
   };
   const text = (bytes: DeviceText | undefined): string | null => decode(bytes)?.text ?? null;
 
-  const identity = { buildId, device: text(captured.device), family: declared };
-  const match = matchFirmware(catalog.sources, identity, buildIds);
-  const firmware = match.used ? match.candidate!.load() : null;
-  const program = firmware?.program() ?? null;
-  decoder = catalog.decoderFor(firmware);
   if (firmware && captured.placeMemory)
     captured = { ...captured, memory: [...captured.memory, ...captured.placeMemory(firmware.elf)] };
 
@@ -53,7 +68,7 @@ export function matchCore(
   const reason = decode(captured.reason);
   return {
     captured,
-    buildId,
+    buildId: captured.build.id,
     device: text(captured.device),
     reason: reason ? reasonOf(reason) : null,
     match,

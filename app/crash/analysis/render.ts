@@ -4,6 +4,7 @@ import { variableLines } from '../variables/lines.ts';
 import type {
   BacktraceEnd,
   CrashReport,
+  FirmwareReport,
   FoundBy,
   Frame,
   ScanGuess,
@@ -163,6 +164,15 @@ function threadBlocks(thread: ThreadReport, level: number): Block[] {
   ];
 }
 
+function fitBlocks({ fits, crashKey }: FirmwareReport): Block[] {
+  const lines = fits.map(({ text, libraryId }) =>
+    libraryId === null
+      ? `- ${text}`
+      : `- ${text} To use it: snout library rule ${crashKey} ${libraryId}`,
+  );
+  return lines.length > 0 ? [{ lines }] : [];
+}
+
 function blocksOf(report: CrashReport, level: number, title: string): Block[] {
   const section = (heading: string, lines: string[]): Block[] =>
     lines.length > 0 ? [{ heading, level: level + 1 }, { lines }] : [];
@@ -183,6 +193,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ...(evidence.length > 0 ? [{ lines: evidence }] : []),
     { heading: `Firmware: ${report.firmware.status}`, level: level + 1 },
     { sentence: report.firmware.text },
+    ...fitBlocks(report.firmware),
     ...section('Problems', report.problems),
     {
       heading: `Backtrace${report.activeThread === null ? '' : ` of ${report.activeThread}`}`,

@@ -100,6 +100,11 @@ export interface FirmwareReport {
   contextLayout: string | null;
   used: boolean;
   text: string;
+  /** The pattern of the rule that chose it. */
+  rule: string | null;
+  /** Where nothing names the build: other ELFs that fit, and the pattern of a rule that would choose one. */
+  fits: { name: string; libraryId: number | null; text: string }[];
+  crashKey: string | null;
 }
 
 /** What decides a crash's group. */

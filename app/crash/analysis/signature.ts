@@ -57,7 +57,12 @@ const placeOf = (frame: SourceFrame): string[] => [
 ];
 const keyOf = (...parts: (string | number | null | undefined)[]): string => JSON.stringify(parts);
 
-export function signatureOf(core: Core, finding: Finding): Signature {
+export interface FullSignature extends Signature {
+  /** That of the same bug in a form that holds less, such as an assert without its message. */
+  alias?: Signature;
+}
+
+export function signatureOf(core: Core, finding: Finding): FullSignature {
   const kind = CLASSES[finding.kind];
   const pattern = core.reason && patternOf(core.reason);
   const hasNames = core.firmware !== null && core.firmware.detail !== 'stripped';
@@ -84,19 +89,21 @@ export function signatureOf(core: Core, finding: Finding): Signature {
       why: `These are the same kind of fault, and the innermost frame outside library code is ${site.function}.`,
     };
   }
-  if (pattern !== null && isDistinctive(pattern)) {
-    return {
-      key: keyOf(kind, ...placeOf(site), pattern),
-      title: `${title}: ${pattern.replace(/^Check failed:\s*/, '')}`,
-      why: `These failed the assert with the same message in ${site.function}. The frames of the assert handler are set aside.`,
-    };
-  }
   const linesIn = site.line !== null && site.declLine !== null ? site.line - site.declLine : null;
-  return {
+  const byLine = {
     key: keyOf(kind, ...placeOf(site), linesIn),
     title,
     why: `These failed an assert at the same line of ${site.function}, counted from its beginning. The frames of the assert handler are set aside.`,
   };
+  if (pattern !== null && isDistinctive(pattern)) {
+    return {
+      key: keyOf(kind, ...placeOf(site), pattern),
+      alias: linesIn === null ? undefined : byLine,
+      title: `${title}: ${pattern.replace(/^Check failed:\s*/, '')}`,
+      why: `These failed the assert with the same message in ${site.function}. The frames of the assert handler are set aside.`,
+    };
+  }
+  return byLine;
 }
 
 function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean): Signature {
@@ -151,12 +158,14 @@ function addressSignature(
       why: `These failed an assert with the same message in one build.${later}`,
     };
   }
+  const fitted = core.match.used ? core.match.candidate!.buildId : null;
+  const build = core.buildId ?? core.captured.build.version ?? fitted;
   const byCaller = ['bad-call', 'bad-return'].includes(finding.kind);
   const address = byCaller ? link : pc;
   // Every assert traps at one address, in the handler.
   const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? link : null;
   return {
-    key: keyOf(kind, core.buildId ?? core.captured.build.version, address, caller),
+    key: keyOf(kind, build, address, caller),
     title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,
     why: `These are the same kind of fault at the same address in one build.${later}`,
   };

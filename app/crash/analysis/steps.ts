@@ -2,25 +2,27 @@
 // firmware, find the threads, unwind, diagnose and sign. No step knows the file's format, and each
 // reaches the processor through the Processor interface.
 import { encodeUtf8 } from '../../base/bytes.ts';
-import { memoize } from '../../base/memoize.ts';
+import { memoize, once } from '../../base/memoize.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
+import { crashKeyOf } from '../../firmware/match.ts';
 import type { Core, MatchedCore } from '../core/core.ts';
 import { readCrash } from '../formats/list.ts';
 import type { CapturedCore, CapturedThread, Crash } from '../model/crash.ts';
 import { findBacktraces } from '../unwind/backtraces.ts';
 import { diagnose, type Finding } from './diagnosis.ts';
 import { matchCore } from './match-core.ts';
-import type { Signature } from './report.ts';
-import { signatureOf } from './signature.ts';
+import { signatureOf, type FullSignature } from './signature.ts';
 
 export interface AnalysedCore extends Core {
   finding: Finding;
-  signature: Signature;
+  signature: FullSignature;
 }
 
 export interface OpenedSnapshot extends Crash {
   /** Analyses one of `cores`, the first time that it is asked for. */
   coreOf: (captured: CapturedCore) => AnalysedCore;
+  /** The pattern of a firmware rule for this crash alone. */
+  crashKey: () => string;
 }
 
 /** @param device The name of the device that printed the crash, if the crash has none of its own. */
@@ -32,14 +34,15 @@ export function openSnapshot(
   const crash = readCrash(bytes);
   if (device) for (const core of crash.cores) core.device ??= encodeUtf8(device);
   const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
+  const crashKey = once(() => crashKeyOf(bytes));
   const coreOf = memoize((captured: CapturedCore): AnalysedCore => {
-    const matched = matchCore(captured, catalog, buildIds);
+    const matched = matchCore(captured, catalog, buildIds, crashKey);
     const { probableCpu: cpu } = matched;
     const probable = cpu && analyse({ ...matched, cpu, fault: cpu.fault });
     const core = analyse(matched);
     return probable?.finding.site ? withGuess(core, probable) : core;
   });
-  return { ...crash, coreOf };
+  return { ...crash, coreOf, crashKey };
 }
 
 function analyse(matched: MatchedCore): AnalysedCore {

@@ -1,15 +1,16 @@
 import { baseName } from '../../base/text.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
-import type { DiagnosisKind, FirmwareReport, Signature } from './report.ts';
+import type { DiagnosisKind, FirmwareReport } from './report.ts';
+import type { FullSignature } from './signature.ts';
 import { openSnapshot } from './steps.ts';
 
 /** Raised whenever a summary of the same bytes can come out differently, so that stores redo theirs. */
-export const SUMMARY_VERSION = 1;
+export const SUMMARY_VERSION = 2;
 const MAX_PATH_FRAMES = 8;
 
 /** What a store keeps of a crash, to group, list and search it. */
 export interface CrashSummary {
-  signature: Signature;
+  signature: FullSignature;
   kind: DiagnosisKind;
   diagnosis: string;
   /** The way to the crash, innermost first, by which a group can be split. */

@@ -23,6 +23,8 @@
     guesses: ScanGuess[];
     /** The frame to look at first. */
     culprit?: number | null;
+    /** What to capture next time. */
+    advice?: string | null;
   }
 
   /** With less height than this, in pixels, the variables get a tab beside the code's. */
@@ -30,7 +32,7 @@
   /** With this much, the source stays in sight below the disassembly. */
   const HEIGHT_FOR_SOURCE_TOO = 640;
 
-  const { place, frames, end, guesses, culprit = null }: Props = $props();
+  const { place, frames, end, guesses, culprit = null, advice = null }: Props = $props();
   let picked = $state<number>();
   let guessed = $derived(frames.length === 0 ? 0 : undefined);
   const selected = $derived(
@@ -94,6 +96,7 @@
         {:else}
           <Callout tone="warning">{end.text}</Callout>
         {/if}
+        {#if advice}<p class="small wrap"><b>Next time:</b> {advice}</p>{/if}
         {#if guesses.length > 0}
           <details open={frames.length === 0}>
             <summary>Stack scan <Badge tone="warning">a guess</Badge></summary>

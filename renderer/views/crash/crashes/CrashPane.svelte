@@ -168,6 +168,7 @@
               end={report.crashEnd}
               guesses={report.crashStackScan}
               culprit={report.diagnosis.frame}
+              advice={report.advice}
             />
           {:else if part === 'threads'}
             <Threads {report} {place} onShowStack={showStack} />

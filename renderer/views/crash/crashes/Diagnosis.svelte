@@ -1,15 +1,15 @@
 <script lang="ts">
   import { MediaQuery } from 'svelte/reactivity';
   import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
-  import { navigation } from '../../../shell/navigation.svelte.ts';
-  import { chooseFiles } from '../../../shell/open-files.svelte.ts';
   import Callout from '../../../widgets/Callout.svelte';
   import FirmwareBadge from './FirmwareBadge.svelte';
+  import FirmwareChoice from './FirmwareChoice.svelte';
   import LinkedText from './memory/LinkedText.svelte';
 
   const { report }: { report: CrashReport } = $props();
   const { diagnosis, firmware } = $derived(report);
   const facts = $derived([
+    report.format !== 'pigweed' && report.formatTitle,
     report.device,
     report.version,
     report.architecture,
@@ -50,20 +50,7 @@
   </p>
 </section>
 
-{#if firmware.status !== 'matched'}
-  <Callout tone={firmware.status === 'mismatched' ? 'danger' : 'warning'}>
-    <span class="wrap">{firmware.text}</span>
-    {#snippet actions()}
-      <button class="button" onclick={chooseFiles}>Add the ELF…</button>
-      <button
-        class="button"
-        onclick={() => navigation.go('library', { device: report.device ?? '*' })}
-      >
-        Device rules
-      </button>
-    {/snippet}
-  </Callout>
-{/if}
+{#if firmware.status !== 'matched'}<FirmwareChoice {report} />{/if}
 {#if report.problems.length > 0}
   <Callout tone="warning">
     {#each report.problems as problem, index (index)}<p class="wrap">{problem}</p>{/each}

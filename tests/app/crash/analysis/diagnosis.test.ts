@@ -9,13 +9,20 @@ test.for([
   [{}, 'wild-pointer', `The code ${HERE} read through a wild pointer, 0x9badf00c.`],
   [busErrorAt(0), 'null-pointer', `The code ${HERE} read through a null pointer.`],
   [busErrorAt(12), 'null-pointer', `The code ${HERE} read through a null pointer, at offset 12.`],
+  [{ cfsr: 0x200 }, 'wild-pointer', `The code ${HERE} read through a wild pointer, 0x9badf00c.`],
   [
-    { cfsr: 0x200 },
+    { cfsr: 0, r3: 8 },
+    'null-pointer',
+    `The code ${HERE} read through a null pointer, at offset 8.`,
+  ],
+  [{ cfsr: 0, r3: 0x20000001 }, 'unaligned-access', `The code ${HERE} made an unaligned access.`],
+  [
+    { cfsr: 0x200, r3: undefined },
     'memory-access',
     `The code ${HERE} read through a bad pointer, whose value was not recorded.`,
   ],
   [
-    { cfsr: 0 },
+    { cfsr: 0, r3: undefined },
     'memory-access',
     `The code ${HERE} read through a bad or unaligned pointer, whose value was not recorded.`,
   ],

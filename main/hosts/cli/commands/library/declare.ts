@@ -30,7 +30,10 @@ export function declareLibrary(program: Command): void {
     .argument('[size]', 'bytes, or a number with KiB, MiB, GiB, kB, MB or GB')
     .action(run('limit'));
   change('rule', 'use an ELF for devices of this name, where no build id matches', '"radio-*" 2')
-    .argument('<pattern>', 'a device name; * stands for any text')
+    .argument(
+      '<pattern>',
+      'a device name, where * stands for any text, or the key that a crash report gives',
+    )
     .argument('<id>', "the ELF's id", parseId)
     .action(run('setRule'));
   change('remove-rule', 'remove a rule', '"radio-*"')
