@@ -8,6 +8,7 @@ import { looksLikeProto } from '../../app/crash/project-data/recognise.ts';
 import { guessMapFormat, MAP_HEAD_BYTES } from '../../app/base/file-kinds/register-map.ts';
 import { looksLikeSensor } from '../../app/base/file-kinds/sensor.ts';
 import { beginsAsBundle, isZip } from '../../app/crash/sharing/recognise.ts';
+import { isElfCore } from '../../app/crash/formats/core-file/elf-notes.ts';
 import { MAX_SNAPSHOT_BYTES } from '../../app/crash/formats/list.ts';
 import { databaseKind, isCsvName } from '../../app/firmware/tokens/read-database.ts';
 import { onFile, readHeadSync } from '../base/read.ts';
@@ -51,6 +52,7 @@ export function recognise({ path, source, isNamed }: Input): Guess {
   const isLog = /\.log(\.\d+)?$/i.test(source);
   if (head.length === 0) return { kind: 'empty', isText: isLog || /\.txt$/i.test(source) };
   if (looksLikeProto(head, source)) return { kind: 'proto' };
+  if (isElfCore(head)) return { kind: 'crashes' };
   const database = databaseKind(head, source);
   if (database !== null)
     return { kind: 'library', isText: database === 'csv' && !isCsvName(source) };

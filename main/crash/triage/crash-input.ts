@@ -6,9 +6,8 @@ import { isExcerpt } from '../../../app/crash/formats/printed-lines.ts';
 import type { RamImage } from '../../../app/crash/formats/ram-image/ram-image.ts';
 import { findCrashes } from '../../../app/crash/wrappings/find-crashes.ts';
 import { registerExcerpt, withParts } from '../../../app/crash/wrappings/with-parts.ts';
-import { readFileSync } from '../../base/guarded.ts';
-import { onFile, plainBytes, readBytesSync } from '../../base/read.ts';
 import { isFile } from '../../base/stat.ts';
+import { readCrashFile, readCrashFrom } from './crash-file.ts';
 
 export interface PartFiles {
   /** Each is `FILE` or `FILE@ADDRESS`. */
@@ -19,7 +18,7 @@ export interface PartFiles {
 export const nameOfInput = (file: string): string => (file === '-' ? 'stdin' : file);
 
 const readInput = (file: string): Uint8Array =>
-  file === '-' ? onFile('stdin', () => plainBytes(readFileSync(0))) : readBytesSync(file);
+  file === '-' ? readCrashFrom(0, 'stdin') : readCrashFile(file);
 
 /** A file's own name may have an `@` in it. */
 export function splitRamArgument(text: string): { path: string; address?: string } {

@@ -1,7 +1,7 @@
 import { comparisonLines } from '../../../../../app/crash/compare/compare-text.ts';
 import { compareCrashes } from '../../../../../app/crash/compare/compare.ts';
 import type { CrashReport } from '../../../../../app/crash/analysis/report.ts';
-import { readBytesSync } from '../../../../base/read.ts';
+import { readCrashFile } from '../../../../crash/triage/crash-file.ts';
 import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import type { Triage } from '../../../../crash/triage/triage.ts';
@@ -45,7 +45,7 @@ async function readSides(
   const open = (argument: string): OpenedCrash =>
     triage && isId(argument)
       ? triage.crashes.analyse(Number(argument))
-      : new OpenedCrash(argument, readBytesSync(argument), catalog);
+      : new OpenedCrash(argument, readCrashFile(argument), catalog);
   return given.map((argument, index) =>
     sideOf(open(argument), index === 0 ? options.leftCore : options.rightCore),
   );
