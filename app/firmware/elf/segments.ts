@@ -56,7 +56,7 @@ export function readSegments(
   });
 }
 
-/** Gives the address where a section is stored, as opposed to where it is used, as binutils does. */
+/** Gives the address where a section is stored, as opposed to where it is used. */
 export function loadAddresses(elf: ElfFile, segments: Segment[]): (section: Section) => Address {
   // Some linkers leave every physical address 0.
   const areUnset =
@@ -66,14 +66,19 @@ export function loadAddresses(elf: ElfFile, segments: Segment[]): (section: Sect
     const { address, offset, size, flags } = section;
     if (areUnset || !isLoaded(section)) return address;
     const isStored = section.type !== SHT_NOBITS;
-    const holder = segments.find(
+    const holdsBytes = (segment: Segment): boolean =>
+      offset >= segment.offset && offset + size <= segment.offset + segment.fileSize;
+    const around = segments.find(
       (segment) =>
         segment.type === (flags & SHF_TLS ? PT_TLS : PT_LOAD) &&
         address >= segment.address &&
         address + size <= segment.address + segment.size &&
-        (!isStored ||
-          (offset >= segment.offset && offset + size <= segment.offset + segment.fileSize)),
+        (!isStored || holdsBytes(segment)),
     );
+    // armlink makes one segment of all that is stored together, wherever each part of it runs.
+    const holder =
+      around ??
+      segments.find((one) => one.type === PT_LOAD && isStored && size > 0 && holdsBytes(one));
     if (!holder) return address;
     const load =
       holder.loadAddress + (isStored ? offset - holder.offset : address - holder.address);

@@ -27,6 +27,7 @@ import {
   FunctionNamer,
   withoutCloneSuffix,
 } from '../../firmware/symbols/names.ts';
+import { espMemoryOf, isEspIdf, unpackedSizes, type MemoryKind } from './vendor-sections.ts';
 
 const SHT = { null: 0, progbits: 1, strtab: 3, rela: 4, rel: 9, wideIndexes: 18 };
 
@@ -39,6 +40,10 @@ export interface BuildSection extends Section {
   content: SectionContent | null;
   /** Whether it has bytes that go into the image. */
   isStored: boolean;
+  /** What it takes where it is used. That is more than `size` if the linker compressed it. */
+  runSize: number;
+  /** Where the SDK's conventions put it, if they say. `none` takes no room. */
+  memory: MemoryKind | 'none' | undefined;
 }
 
 /** The three columns of `size`. */
@@ -70,6 +75,8 @@ export class Build {
     this.namer = new FunctionNamer(tools.demangle);
     const loadAddressOf = loadAddresses(elf, this.segments);
     const listed = elf.sections.length > 0 ? elf.sections.filter(isListed) : this.standIns();
+    const unpacked = unpackedSizes(elf.sections, this.segments, this.symbols);
+    const isEsp = isEspIdf(listed);
     this.sections = listed.map((section) => {
       if (section.size < 0)
         throw new SnoutError('DATA_LOSS', `Section ${section.name} has an impossible size.`);
@@ -78,6 +85,8 @@ export class Build {
         loadAddress: loadAddressOf(section),
         content: contentOf(section),
         isStored: isLoaded(section) && section.type !== SHT_NOBITS,
+        runSize: unpacked.get(section) ?? section.size,
+        memory: isEsp ? espMemoryOf(section) : undefined,
       };
     });
   }

@@ -1,8 +1,9 @@
-// The maps that GNU ld, gold and lld write with -Map.
+// The maps that GNU ld, gold and lld write with -Map. Those of Keil and IAR are in vendor-maps.ts.
 import { addressFromBigInt, type Address } from '../../base/address.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
-import type { Build } from './build.ts';
+import type { Build, BuildSection } from './build.ts';
 import type { DeclaredRegion } from './regions.ts';
+import { readArmlinkMap, readIarMap } from './vendor-maps.ts';
 
 /** A part of an object file, or something that the linker itself put into a section. */
 export interface InputSection extends AddressRange {
@@ -19,9 +20,11 @@ export interface MapSection {
 }
 
 export interface LinkerMap {
-  /** Only GNU ld lists them. */
+  /** gold and lld list none. */
   regions: DeclaredRegion[];
   sections: MapSection[];
+  /** Instead of `sections`, from a linker whose map does not name the ELF's sections. */
+  inputs?: InputSection[];
 }
 
 const NUMBER = '0x([0-9a-f]{1,16})';
@@ -34,6 +37,8 @@ const GNU_START = /^(Linker script and memory map|Memory map)\s*$/m;
 const LLD_HEAD = /^\s*(VMA\s+LMA|Address)\s+Size\s+Align\s+Out\s+In\s+Symbol\s*$/m;
 /** A longer line is a mangled name, of which nothing is needed. */
 const MAX_LINE_LENGTH = 20_000;
+/** How far a section may go on after its last input, as linkers round its size up. */
+const MAX_TAIL_BYTES = 7;
 
 const numberOf = (digits: string): number =>
   digits.length <= 13 ? parseInt(digits, 16) : addressFromBigInt(BigInt(`0x${digits}`));
@@ -44,7 +49,8 @@ export function readLinkerMap(text: string): LinkerMap | undefined {
   const lld = LLD_HEAD.exec(text.slice(0, 4096));
   if (lld) return { regions: [], sections: readLld(lines(), lld[1] !== 'Address') };
   // ld translates its headings, but not the name of the region that holds everything.
-  if (!GNU_START.test(text) && !/^\*default\* +0x/m.test(text)) return undefined;
+  if (!GNU_START.test(text) && !/^\*default\* +0x/m.test(text))
+    return readArmlinkMap(text) ?? readIarMap(text);
   return readGnu(lines());
 }
 
@@ -111,16 +117,30 @@ function readLld(lines: string[], hasLoadAddress: boolean): MapSection[] {
   return sections;
 }
 
+/** Gives what the map puts into a section, or undefined if it has no such section. */
+export function inputsBySection({
+  sections,
+  inputs,
+}: LinkerMap): (section: BuildSection) => InputSection[] | undefined {
+  const keyOf = ({ name, address, size }: MapSection | BuildSection): string =>
+    `${name} ${address} ${size}`;
+  const listed = new Map(sections.map((one) => [keyOf(one), one.inputs]));
+  if (!inputs) return (section) => listed.get(keyOf(section));
+  return ({ address, runSize, alignment }) => {
+    const limit = address + runSize;
+    const inside = inputs.filter(({ start, end }) => start < limit && end > address);
+    const tail = limit - inside.reduce((last, { end }) => Math.max(last, end), -Infinity);
+    const fits = tail >= 0 && tail <= Math.max(MAX_TAIL_BYTES, alignment - 1);
+    return fits && inside.every(({ start }) => start >= address) ? inside : undefined;
+  };
+}
+
 /** Why the map is not from the link that made `build`, or undefined if it is. */
 export function mismatchOf(map: LinkerMap, build: Build): string | undefined {
-  const listed = new Set(
-    map.sections.map(({ name, address, size }) => `${name} ${address} ${size}`),
-  );
-  const odd = build.sections.find(
-    ({ name, address, size, content }) =>
-      content !== null && size > 0 && !listed.has(`${name} ${address} ${size}`),
-  );
+  const inputsOf = inputsBySection(map);
+  const odd = build.sections.find((one) => one.content !== null && one.size > 0 && !inputsOf(one));
   if (!odd) return undefined;
+  if (map.inputs) return `what it lists does not fill the ELF's section ${odd.name}`;
   const namesake = map.sections.find(({ name }) => name === odd.name);
   if (!namesake) return `it has no section ${odd.name}`;
   return namesake.size === odd.size

@@ -3,6 +3,7 @@ import type { Address } from '../../base/address.ts';
 import { SHF_TLS, SHF_WRITE } from '../../firmware/elf/elf-file.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
 import type { Build, BuildSection } from './build.ts';
+import type { MemoryKind } from './vendor-sections.ts';
 
 /** Sections that are further apart than this are classed as flash or RAM separately. */
 const NEAR_BYTES = 64 << 10;
@@ -12,7 +13,7 @@ const FLASH_NAME = /flash|(?<!f)rom|nvm|xip/i;
 const RAM_NAME = /(?<!prog|pa)ram|tcm|ccm|ddr/i;
 const BLOAT_SYMBOL = /^pw_bloat_config_memory_region_(\w+?)_(start|end)(?:_0|(_\d+))?$/;
 
-export type MemoryKind = 'flash' | 'ram';
+export type { MemoryKind };
 
 export interface DeclaredRegion {
   name: string;
@@ -47,7 +48,11 @@ export const isThreadTemplate = (section: BuildSection): boolean =>
 /** The declared regions in their order, then inferred ones for the sections that are in none. */
 export function placeSections(build: Build, declared: DeclaredRegion[]): LinkerRegion[] {
   const sections = build.sections.filter(
-    (section) => section.content !== null && section.size > 0 && !isThreadTemplate(section),
+    (section) =>
+      section.content !== null &&
+      section.size > 0 &&
+      section.memory !== 'none' &&
+      !isThreadTemplate(section),
   );
   if (build.isObject) return placeUnlinked(sections);
   const placements = sections
@@ -99,7 +104,7 @@ export function regionsInSymbols(build: Build): DeclaredRegion[] {
 
 const place = (section: BuildSection, start: Address, isLoadCopy: boolean): SectionPlacement => ({
   start,
-  end: start + section.size,
+  end: start + (isLoadCopy ? section.size : section.runSize),
   section,
   isLoadCopy,
 });
@@ -110,8 +115,16 @@ const isWritable = ({ section }: SectionPlacement): boolean => (section.flags & 
 const needsRam = (placement: SectionPlacement): boolean =>
   !placement.isLoadCopy &&
   (isCopied(placement.section) || (!placement.section.isStored && isWritable(placement)));
+const statedKind = ({
+  section: { memory },
+  isLoadCopy,
+}: SectionPlacement): MemoryKind | undefined =>
+  isLoadCopy || memory === 'none' ? undefined : memory;
 
 function kindOf({ name, attributes }: DeclaredRegion, placements: SectionPlacement[]): MemoryKind {
+  // An ESP32 runs code from flash in a region called `iram0_2_seg`.
+  const stated = placements.map(statedKind).find(Boolean);
+  if (stated) return stated;
   if (FLASH_NAME.test(name)) return 'flash';
   if (RAM_NAME.test(name)) return 'ram';
   if (placements.some(({ isLoadCopy }) => isLoadCopy)) return 'flash';
@@ -124,7 +137,7 @@ function infer(placements: SectionPlacement[], areStrays: boolean): LinkerRegion
     const holdsCopies = cluster.some(({ isLoadCopy }) => isLoadCopy);
     const isAllRam = !holdsCopies && (cluster.some(needsRam) || cluster.every(isWritable));
     for (const placement of cluster) {
-      const kind = isAllRam || needsRam(placement) ? 'ram' : 'flash';
+      const kind = statedKind(placement) ?? (isAllRam || needsRam(placement) ? 'ram' : 'flash');
       const last = regions.at(-1);
       if (
         last?.kind === kind &&

@@ -1,11 +1,11 @@
 // Where every byte of flash and RAM goes.
 import { hex, type Address } from '../../base/address.ts';
 import { plural } from '../../base/text.ts';
-import { SHF_WRITE } from '../../firmware/elf/elf-file.ts';
+import { SHF_WRITE, SHT_NOBITS } from '../../firmware/elf/elf-file.ts';
 import { STT } from '../../firmware/elf/symbol-list.ts';
 import { attribute } from './attribution.ts';
 import type { Build, BuildSection, SectionContent, Totals } from './build.ts';
-import type { LinkerMap } from './linker-map.ts';
+import { inputsBySection, type LinkerMap } from './linker-map.ts';
 import { cutSection, symbolOffsets, symbolsBySection, type SectionPiece } from './pieces.ts';
 import {
   isThreadTemplate,
@@ -16,6 +16,7 @@ import {
 } from './regions.ts';
 
 export const PADDING = '[padding]';
+const COMPRESSED = '[compressed data]';
 const BETWEEN_SECTIONS = '[between sections]';
 /** A gap before a section is padding if it is shorter than this, or than the section's alignment. */
 const LEAST_ALIGNMENT = 16;
@@ -102,12 +103,18 @@ export function measure(build: Build, layout: LinkLayout): Usage {
     const first = items.length;
     const shared: string[] = [];
     let reach = origin;
-    for (const { start, end, section } of placements) {
+    for (const { start, end, section, isLoadCopy } of placements) {
       const gap = start - reach;
       if (gap < 0) shared.push(section.name);
       else if (gap > 0 && gap < Math.max(LEAST_ALIGNMENT, section.alignment))
         items.push({ ...GAP, region, address: reach, size: gap });
-      for (const piece of pieces.get(section)!) {
+      const isPacked = isLoadCopy && section.runSize > section.size;
+      if (isPacked && end > reach) {
+        const address = Math.max(reach, start);
+        const what = { section: section.name, name: COMPRESSED, content: 'data' } as const;
+        items.push({ ...GAP, ...what, region, address, size: end - address });
+      }
+      for (const piece of isPacked ? [] : pieces.get(section)!) {
         const from = Math.max(reach, start + piece.start);
         const size = start + piece.end - from;
         const address = build.isObject ? null : from;
@@ -195,15 +202,16 @@ function some(names: string[]): string {
 function cutSections(build: Build, map: LinkerMap | undefined): Map<BuildSection, SectionPiece[]> {
   const symbols = symbolsBySection(build);
   const offsetOf = symbolOffsets(build);
-  const mapped = new Map(
-    map?.sections.map((one) => [`${one.name} ${one.address} ${one.size}`, one]),
-  );
+  const inputsOf = map && inputsBySection(map);
   return new Map(
     build.sections
       .filter(({ content }) => content !== null)
       .map((section) => {
-        const inputs = mapped.get(`${section.name} ${section.address} ${section.size}`)?.inputs;
-        return [section, cutSection(build, section, symbols.get(section.index)!, offsetOf, inputs)];
+        const inputs = inputsOf?.(section);
+        // Compressed bytes say nothing of the variables that they unpack to.
+        const { size, runSize } = section;
+        const inUse = runSize > size ? { ...section, size: runSize, type: SHT_NOBITS } : section;
+        return [section, cutSection(build, inUse, symbols.get(section.index)!, offsetOf, inputs)];
       }),
   );
 }

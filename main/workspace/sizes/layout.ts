@@ -102,7 +102,9 @@ function matchingMap(
   for (const file of elfPath === undefined || build.isObject ? [] : mapsBeside(elfPath)) {
     try {
       const map = readLinkerMap(readText(file));
-      const mismatch = map ? mismatchOf(map, build) : 'it is no map of GNU ld, gold or lld';
+      const mismatch = map
+        ? mismatchOf(map, build)
+        : 'it is no map of GNU ld, gold, lld, armlink or IAR';
       if (!mismatch) return { ...map!, file };
       doubts.push(`${file} is not used: ${mismatch}.`);
     } catch (error) {
