@@ -3,6 +3,7 @@ import { SnoutError } from '../base/error.ts';
 import { memoize, once } from '../base/memoize.ts';
 import { CodeImage } from './call-frames/code-image.ts';
 import { Program } from './call-frames/program.ts';
+import type { FindSplitFiles } from './dwarf/split-units.ts';
 import { ElfFile, type Decompress } from './elf/elf-file.ts';
 import { processorFor } from './processors/list.ts';
 import { Symbolizer, type Demangle, type SourceFrame } from './symbols/symbolizer.ts';
@@ -13,6 +14,8 @@ import { readElfTokens } from './tokens/elf-entries.ts';
 export interface ElfTools {
   decompress: Decompress;
   demangle: Demangle;
+  /** Without it, a build with -gsplit-dwarf has only its skeletons. */
+  findSplitFiles?: FindSplitFiles;
 }
 
 /** How much an ELF can say about an address. */
@@ -31,7 +34,9 @@ export class Firmware {
     this.elf = new ElfFile(bytes, tools.decompress);
   }
 
-  readonly symbolizer = once(() => new Symbolizer(this.elf, this.tools.demangle));
+  readonly symbolizer = once(
+    () => new Symbolizer(this.elf, this.tools.demangle, this.tools.findSplitFiles),
+  );
 
   readonly code = once(() => new CodeImage(this.elf, this.symbolizer()));
 

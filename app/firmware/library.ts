@@ -38,7 +38,12 @@ export interface BuildUse {
 
 export interface LibraryContents {
   /** `isWatched` if only a project's watcher added it, so that it can be pruned. */
-  files: (LibraryFile & { crashCount: number; isWatched: boolean })[];
+  files: (LibraryFile & {
+    crashCount: number;
+    isWatched: boolean;
+    /** For a build with -gsplit-dwarf: how many .dwo files it has, and how many the library lacks. */
+    splitUnits?: { total: number; missing: number };
+  })[];
   missingBuilds: BuildUse[];
   rules: StoredRule[];
   sourceFolders: SourceFolder[];

@@ -8,6 +8,7 @@ export function describeImport(result: ImportResult): string {
   const stored = [
     ...counted(result.snapshots, 'snapshot'),
     ...counted(result.firmware, 'ELF'),
+    ...counted(result.splitFiles ?? 0, 'split DWARF file'),
     ...counted(result.tokenDatabases, 'token database'),
     ...counted(result.captures, 'capture'),
     ...counted(result.registerMaps, 'register map'),

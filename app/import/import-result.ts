@@ -14,6 +14,8 @@ export interface SkippedFile {
 export interface ImportResult {
   snapshots: number;
   firmware: number;
+  /** The .dwo and .dwp files of builds with -gsplit-dwarf. Absent if none was stored. */
+  splitFiles?: number;
   tokenDatabases: number;
   captures: number;
   registerMaps: number;

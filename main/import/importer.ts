@@ -57,6 +57,8 @@ export class Importer {
   };
   /** They are read together, since one may import another. */
   private readonly protos: Input[] = [];
+  /** They wait for their ELFs. */
+  private readonly splitFiles: Input[] = [];
 
   constructor(
     private readonly into: { library: Library; crashes: Crashes; captures: Captures; store: Store },
@@ -75,6 +77,11 @@ export class Importer {
       if (guess) await this.addOrQueue({ ...input, ...guess }, snapshots);
       if (guess?.kind === 'library' || guess?.kind === 'capture' || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
+    }
+    for (const [index, input] of this.splitFiles.entries()) {
+      if (options.signal?.aborted) break;
+      this.attempt(input, () => this.addToLibrary(input));
+      await this.pause('Reading split DWARF', index, this.splitFiles.length);
     }
     if (this.protos.length > 0 && !options.signal?.aborted) await this.addProtos();
     result.reanalysed += await reanalyseAll(this.into.crashes, options);
@@ -128,10 +135,15 @@ export class Importer {
         throw new SnoutError('INVALID_ARGUMENT', `${input.source}: The file is empty.`);
       if (kind === 'library') {
         requireStorable(input.source, onFile(path, () => statSync(path)).size);
-        addToLibrary(this.into.library, { ...input, bytes: readBytesSync(path) }, this.result);
+        this.addToLibrary(input, () => this.splitFiles.push(input));
       } else if (kind === 'capture') this.addCapture(input);
       else (kind === 'proto' ? this.protos : snapshots).push(input);
     });
+  }
+
+  private addToLibrary(input: Input, putOff?: () => void): void {
+    const bytes = readBytesSync(input.path);
+    addToLibrary(this.into.library, { ...input, bytes }, this.result, putOff);
   }
 
   /** Gives whether the file has been dealt with, as a register map or as a faulty one. */

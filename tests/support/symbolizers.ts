@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { hex } from '../../app/base/address.ts';
 import { ElfFile, isExecutable } from '../../app/firmware/elf/elf-file.ts';
 import { Symbolizer } from '../../app/firmware/symbols/symbolizer.ts';
+import { toolsFor } from '../../main/firmware/tools/split-files.ts';
 import { decompress, demangle } from '../../main/firmware/tools/tools.ts';
 import { readBytes, temporaryFolder } from './paths.ts';
 
@@ -12,7 +13,8 @@ const EM_X86_64 = 62;
 const output = { encoding: 'utf8', maxBuffer: 1 << 30, stdio: ['pipe', 'pipe', 'ignore'] } as const;
 
 export const openElf = (path) => new ElfFile(readBytes(path), decompress);
-export const openSymbolizer = (path) => new Symbolizer(openElf(path), demangle);
+export const openSymbolizer = (path) =>
+  new Symbolizer(openElf(path), demangle, toolsFor(path).findSplitFiles);
 
 /** Every address where an instruction could begin. */
 export function codeAddresses(path) {

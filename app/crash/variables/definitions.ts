@@ -20,7 +20,9 @@ export class Definitions {
   find(plainName: string, qualifiedName: string | undefined, near: Unit): Die | undefined {
     const { symbolizer } = this;
     for (const unit of [near, ...symbolizer.debugInfo.units]) {
-      const candidates = this.typesIn(unit).get(plainName);
+      const candidates = this.typesIn(unit === near ? near : symbolizer.splitUnits.whole(unit)).get(
+        plainName,
+      );
       const found = candidates?.find((die) => symbolizer.qualifiedName(die) === qualifiedName);
       if (found) return found;
     }

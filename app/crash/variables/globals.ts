@@ -63,9 +63,10 @@ class GlobalsReader {
   constructor(private readonly target: DebugTarget) {}
 
   readUntil(deadline: number): number {
-    const { units, sections } = this.target.symbolizer.debugInfo;
+    const { debugInfo, splitUnits } = this.target.symbolizer;
+    const { units, sections } = debugInfo;
     while (this.unitsRead < units.length) {
-      const unit = units[this.unitsRead++]!;
+      const unit = splitUnits.whole(units[this.unitsRead++]!);
       const variables = sections.attempt(() => unit.root.descendants({ tag: TAG.variable })) ?? [];
       for (const die of variables) sections.attempt(() => this.add(die));
       if (Date.now() >= deadline) return this.unitsRead / units.length;

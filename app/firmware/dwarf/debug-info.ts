@@ -1,6 +1,5 @@
 import { unlessDamaged } from '../../base/error.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
-import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import { AbbreviationTable } from './abbrev.ts';
 import { readAranges } from './aranges.ts';
@@ -8,7 +7,7 @@ import { AT } from './constants.ts';
 import type { Die } from './die.ts';
 import { cutRecord, type UnitEncoding } from './forms.ts';
 import { LineTable } from './line-table.ts';
-import { DebugSections } from './sections.ts';
+import { DebugSections, type SectionSource } from './sections.ts';
 import { Unit } from './unit.ts';
 
 /** How many unreadable unit headers are passed over before the rest of the section is given up. */
@@ -23,13 +22,22 @@ export class DebugInfo {
   private readonly abbreviations = new Map<string, AbbreviationTable>();
   private readonly lineTables = new Map<Unit, LineTable | undefined>();
 
-  constructor(elf: ElfFile) {
-    this.sections = new DebugSections(elf);
+  /** @param typeElsewhere For a part of a .dwo or .dwp file: finds a type in its other parts. */
+  constructor(
+    source: SectionSource | DebugSections,
+    private readonly typeElsewhere?: (signature: string) => Die | undefined,
+  ) {
+    this.sections = source instanceof DebugSections ? source : new DebugSections(source);
   }
 
   /** The units of .debug_info whose headers can be read, in order. */
   get units(): Unit[] {
     return (this.unitList ??= this.readUnits('.debug_info', [...this.aranges.keys()]));
+  }
+
+  /** The units of .debug_types, which only DWARF 4 has. */
+  get typeSectionUnits(): Unit[] {
+    return this.readUnits('.debug_types', []);
   }
 
   /** The addresses that .debug_aranges lists, by the offset of their unit. It may omit any. */
@@ -44,11 +52,12 @@ export class DebugInfo {
 
   /** The type that a type unit defines. */
   typeOf(signature: string): Die | undefined {
+    return this.ownType(signature) ?? this.typeElsewhere?.(signature);
+  }
+
+  ownType(signature: string): Die | undefined {
     this.typeUnits ??= new Map(
-      [...this.units, ...this.readUnits('.debug_types', [])].map((unit) => [
-        unit.type?.signature,
-        unit,
-      ]),
+      [...this.units, ...this.typeSectionUnits].map((unit) => [unit.type?.signature, unit]),
     );
     const unit = this.typeUnits.get(signature);
     return unit?.dieAt(unit.type!.offset);
@@ -64,6 +73,7 @@ export class DebugInfo {
 
   /** Undefined if the unit has none, or a damaged one. */
   linesOf(unit: Unit): LineTable | undefined {
+    if (unit.skeleton) return unit.skeleton.file.linesOf(unit.skeleton);
     if (!this.lineTables.has(unit)) {
       const table = this.sections.attempt(() => {
         const offset = unit.root.number(AT.stmtList);

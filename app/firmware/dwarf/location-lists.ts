@@ -37,7 +37,10 @@ export function expressionAt(
   const { sections, encoding } = unit;
   const holds: Holds = (start, end) =>
     (pc >= start && pc < end) || (start === end && pc === start && pc === entry);
-  if (encoding.version < 5) return searchPairs(sections.at('.debug_loc', raw.value), unit, holds);
+  if (encoding.version < 5) {
+    const search = unit.skeleton ? searchEntries : searchPairs;
+    return search(sections.at('.debug_loc', raw.value), unit, holds);
+  }
   const list = sections.at('.debug_loclists', raw.value);
   if (raw.form === FORM.loclistx) seekListAt(list, unit, unit.locationListsBase, raw.value);
   return searchEntries(list, unit, holds);
@@ -63,10 +66,13 @@ function searchPairs(list: Reader, unit: Unit, holds: Holds): Uint8Array | undef
 function searchEntries(list: Reader, unit: Unit, holds: Holds): Uint8Array | undefined {
   const direct = (): Address => list.word(unit.encoding.addressSize);
   const indexed = (): Address => unit.addressAt(list.uleb());
-  const spanning = (start: Address): boolean => holds(start, start + list.uleb());
+  // GNU's .dwo files have the first of these kinds, with numbers of fixed sizes.
+  const isGnu = unit.encoding.version < 5;
+  const offset = (): number => (isGnu ? list.u32() : list.uleb());
+  const spanning = (start: Address): boolean => holds(start, start + offset());
   let base = unit.baseAddress;
   const readRange = (kind: number): boolean => {
-    if (kind === LLE.offsetPair) return holds(base + list.uleb(), base + list.uleb());
+    if (kind === LLE.offsetPair) return holds(base + offset(), base + offset());
     if (kind === LLE.startEnd) return holds(direct(), direct());
     if (kind === LLE.startxEndx) return holds(indexed(), indexed());
     if (kind === LLE.startLength) return spanning(direct());
@@ -82,7 +88,7 @@ function searchEntries(list: Reader, unit: Unit, holds: Holds): Uint8Array | und
     else if (kind === LLE.gnuViewPair) void [list.uleb(), list.uleb()];
     else {
       const isHeld = readRange(kind);
-      const expression = list.take(list.uleb());
+      const expression = list.take(isGnu ? list.u16() : list.uleb());
       if (isHeld) return expression;
     }
   }

@@ -1,7 +1,7 @@
 import type { Address } from '../../base/address.ts';
 import type { Reader } from '../../base/reader.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import { FORM } from './constants.ts';
+import { AT, FORM } from './constants.ts';
 import type { RawValue } from './forms.ts';
 import type { Unit } from './unit.ts';
 
@@ -41,24 +41,37 @@ export function seekListAt(section: Reader, { encoding }: Unit, base: number, in
 
 /** The list in .debug_ranges or .debug_rnglists that a `DW_AT_ranges` names. */
 export function readRangeList(unit: Unit, { form, value }: RawValue): AddressRange[] {
-  const { sections, encoding } = unit;
+  const { sections, encoding, skeleton } = unit;
   if (encoding.version < 5) {
-    const list = sections.at('.debug_ranges', value);
-    return sections.metered(list, () => readPairs(list, unit));
+    // Before DWARF 5, the lists of a .dwo file stay in the ELF.
+    const { sections: holder } = skeleton ?? unit;
+    const list = holder.at('.debug_ranges', value + (skeleton?.root.number(AT.gnuRangesBase) ?? 0));
+    return holder.metered(list, () => readPairs(list, unit));
   }
   const list = sections.at('.debug_rnglists', value);
   if (form === FORM.rnglistx) seekListAt(list, unit, unit.rangeListsBase, value);
   return sections.metered(list, () => readEntries(list, unit));
 }
 
-function readPairs(list: Reader, unit: Unit): AddressRange[] {
+/**
+ * Every pair of .debug_ranges from `start` to `end`. armlink leaves a pair of zeros for each
+ * function that it removes, and nothing tells that from the end of a list. So this gives all that a
+ * unit's list may hold, and perhaps more.
+ */
+export function readPastZeros(unit: Unit, start: number, end: number): AddressRange[] {
+  const list = unit.sections.at('.debug_ranges', start);
+  return unit.sections.metered(list, () => readPairs(list, unit, Math.min(end, list.end)));
+}
+
+function readPairs(list: Reader, unit: Unit, limit?: number): AddressRange[] {
   const ranges: AddressRange[] = [];
   const { addressSize } = unit.encoding;
   const baseMark = baseMarkOf(addressSize);
   for (let base = unit.baseAddress; ;) {
+    if (limit !== undefined && list.offset + 2 * addressSize > limit) return ranges;
     const start = list.word(addressSize);
     const end = list.word(addressSize);
-    if (start === 0 && end === 0) return ranges;
+    if (start === 0 && end === 0 && limit === undefined) return ranges;
     if (start === baseMark) base = end;
     else addRange(ranges, start, end, base);
   }

@@ -1,6 +1,5 @@
 import { SnoutError } from '../../base/error.ts';
 import { Reader } from '../../base/reader.ts';
-import type { ElfFile } from '../elf/elf-file.ts';
 
 export const MAX_PROBLEMS = 20;
 /**
@@ -10,6 +9,11 @@ export const MAX_PROBLEMS = 20;
 export const MAX_SECTION_PASSES = 16;
 const FREE_BYTES = 1 << 20;
 
+/** An ELF file, or one unit's share of a .dwo or .dwp file. An absent section is empty. */
+export interface SectionSource {
+  reader(name: string): Reader;
+}
+
 /** The debug sections of a file, unpacked on first use, and what has been found wrong in them. */
 export class DebugSections {
   /** Warnings for the user about damaged debug information. */
@@ -17,13 +21,17 @@ export class DebugSections {
   private readonly readers = new Map<string, Reader>();
   private readonly parsedBytes = new Map<string, number>();
 
-  constructor(private readonly elf: ElfFile) {}
+  /** @param passOn Takes the problems instead, where the file is only a part of a build. */
+  constructor(
+    private readonly source: SectionSource,
+    private readonly passOn?: (problem: string) => void,
+  ) {}
 
   /** A new cursor. A section that is absent or cannot be unpacked is empty. */
   at(name: string, offset = 0): Reader {
     let reader = this.readers.get(name);
     if (!reader) {
-      reader = this.attempt(() => this.elf.reader(name)) ?? new Reader(new Uint8Array(), name);
+      reader = this.attempt(() => this.source.reader(name)) ?? new Reader(new Uint8Array(), name);
       this.readers.set(name, reader);
     }
     return reader.at(offset);
@@ -41,7 +49,8 @@ export class DebugSections {
   }
 
   report(problem: string): void {
-    if (this.problems.length < MAX_PROBLEMS && !this.problems.includes(problem)) {
+    if (this.passOn) this.passOn(problem);
+    else if (this.problems.length < MAX_PROBLEMS && !this.problems.includes(problem)) {
       this.problems.push(problem);
     }
   }

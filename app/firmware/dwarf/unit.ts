@@ -20,6 +20,9 @@ export class Unit {
   readonly encoding: UnitEncoding;
   /** For a type unit: its signature in hex, and the offset of the type's entry. */
   readonly type: { signature: string; offset: number } | undefined;
+  /** For a unit of a .dwo file: its part in the ELF, which has its addresses and lines. */
+  skeleton: Unit | undefined;
+  private readonly idInHeader: string | undefined;
   private readonly abbreviationsOffset: number;
   private abbreviations?: AbbreviationTable;
   private rootDie?: Die;
@@ -42,7 +45,7 @@ export class Unit {
     if (![2, 4, 8].includes(addressSize)) {
       throw body.damage(`an address cannot have ${addressSize} bytes`, offset);
     }
-    if (kind === UT_SKELETON || kind === UT_SPLIT_COMPILE) body.skip(8);
+    if (kind === UT_SKELETON || kind === UT_SPLIT_COMPILE) this.idInHeader = toHex(body.take(8));
     if (kind === UT_TYPE || kind === UT_SPLIT_TYPE) {
       this.type = { signature: toHex(body.take(8)), offset: offset + body.word(offsetSize) };
     }
@@ -69,9 +72,19 @@ export class Unit {
     return this.rootNumber(AT.language);
   }
 
+  /** What a skeleton and its unit in a .dwo file share, in hex. */
+  get dwoId(): string | undefined {
+    if (this.encoding.version === 5) return this.idInHeader;
+    const id = this.root.integer(AT.gnuDwoId);
+    if (id === undefined) return undefined;
+    const bytes = new Uint8Array(8);
+    new DataView(bytes.buffer).setBigUint64(0, id, this.body.littleEndian);
+    return toHex(bytes);
+  }
+
   /** What the offsets in range lists are counted from. */
   get baseAddress(): Address {
-    return this.root.address(AT.lowPc) ?? 0;
+    return (this.skeleton ?? this).root.address(AT.lowPc) ?? 0;
   }
 
   get rangeListsBase(): number {
@@ -100,6 +113,7 @@ export class Unit {
 
   /** An entry of the unit's table in .debug_addr. */
   addressAt(index: number): Address {
+    if (this.skeleton) return this.skeleton.addressAt(index);
     const { addressSize } = this.encoding;
     const base =
       this.rootNumber(AT.addrBase) ?? this.rootNumber(AT.gnuAddrBase) ?? this.tableHeaderSize;
@@ -121,9 +135,10 @@ export class Unit {
     if (form === FORM.strp) return this.sections.at('.debug_str', value).string();
     if (form === FORM.string) return source.at(value).string();
     if (form === FORM.lineStrp) return this.sections.at('.debug_line_str', value).string();
-    if (form !== FORM.strx && (form < FORM.strx1 || form > FORM.strx4)) return undefined;
+    const isGnu = form === FORM.gnuStrIndex;
+    if (!isGnu && form !== FORM.strx && (form < FORM.strx1 || form > FORM.strx4)) return undefined;
     const { offsetSize } = this.encoding;
-    const base = this.rootNumber(AT.strOffsetsBase) ?? this.tableHeaderSize;
+    const base = isGnu ? 0 : (this.rootNumber(AT.strOffsetsBase) ?? this.tableHeaderSize);
     const entry = this.sections.at('.debug_str_offsets', base + value * offsetSize);
     return this.sections.at('.debug_str', entry.word(offsetSize)).string();
   }

@@ -53,7 +53,11 @@ export class Liveness {
       if (!atStart) return this.mayBeginAtZero ? FIT.possible : FIT.none;
       if (address >= atStart.size || !this.isNamedAtZero(range.die)) return FIT.none;
     }
-    if (atStart?.address === start) return atStart.size === end - start ? FIT.exact : FIT.sameStart;
+    if (atStart?.address === start) {
+      // armlink shortens a function when it merges literal pools, but leaves its record as it was.
+      if (address >= start + atStart.size && this.symbols.functionAt(address)) return FIT.none;
+      return atStart.size === end - start ? FIT.exact : FIT.sameStart;
+    }
     // Local symbols may have been stripped, and the symbol before may have no size to end it.
     const atEnd = this.symbols.functionAt(end - 1);
     return atStart === atEnd ? FIT.possible : FIT.none;
@@ -68,6 +72,12 @@ export class Liveness {
       return first.address === start || end <= first.address + first.size;
     }
     return this.symbols.functionAt(0) ? this.slackOf(sequence) < MAX_PADDING : this.mayBeginAtZero;
+  }
+
+  /** Whether a sequence reaches `address` only because its last row runs on into the next function. */
+  overruns({ rows, end }: LineSequence, address: Address): boolean {
+    const symbol = this.symbols.functionAt(address);
+    return !!symbol && rows.at(-1)!.address < symbol.address && end < symbol.address + symbol.size;
   }
 
   /** How many bytes lie between the end of a sequence and the end of the function that it ends in. */

@@ -1,6 +1,7 @@
 import type { Address } from '../../base/address.ts';
 import type { DebugInfo } from '../dwarf/debug-info.ts';
 import type { LineSequence } from '../dwarf/line-table.ts';
+import type { SplitUnits } from '../dwarf/split-units.ts';
 import type { Unit } from '../dwarf/unit.ts';
 import { FIT, sequenceOf, startsAtZero, type Liveness } from './liveness.ts';
 import { UnitCode, type CodeRange } from './unit-code.ts';
@@ -24,6 +25,7 @@ export class Locator {
 
   constructor(
     private readonly debugInfo: DebugInfo,
+    private readonly splitUnits: SplitUnits,
     private readonly liveness: Liveness,
   ) {
     this.units = new UnitFinder(debugInfo, liveness.inCodeSection(0));
@@ -80,6 +82,7 @@ export class Locator {
       for (const sequence of this.sequencesAt(unit, address)) {
         const slack = this.liveness.slackOf(sequence);
         if (slack >= leastSlack || !this.liveness.admits(sequence)) continue;
+        if (this.liveness.overruns(sequence, address)) continue;
         best = { unit, code, subprogram: undefined, sequence };
         leastSlack = slack;
       }
@@ -97,10 +100,11 @@ export class Locator {
 
   private codeOf(unit: Unit): UnitCode | undefined {
     if (!this.codeByUnit.has(unit)) {
-      this.codeByUnit.set(
-        unit,
-        unit.sections.attempt(() => new UnitCode(unit)),
-      );
+      const read = (one: Unit): UnitCode | undefined =>
+        one.sections.attempt(() => new UnitCode(one));
+      const whole = this.splitUnits.whole(unit);
+      // A damaged .dwo file does not cost the lines that its skeleton has.
+      this.codeByUnit.set(unit, read(whole) ?? (whole === unit ? undefined : read(unit)));
     }
     return this.codeByUnit.get(unit);
   }

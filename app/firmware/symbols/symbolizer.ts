@@ -3,10 +3,13 @@
 // makes one frame for each inlined call. Where the debug information says nothing, the symbol table
 // gives the name.
 import type { Address } from '../../base/address.ts';
+import { memoize } from '../../base/memoize.ts';
 import { AT } from '../dwarf/constants.ts';
 import { DebugInfo } from '../dwarf/debug-info.ts';
 import { inherited, type Die } from '../dwarf/die.ts';
 import { rowIndexAt } from '../dwarf/line-table.ts';
+import { SplitUnits, type FindSplitFiles } from '../dwarf/split-units.ts';
+import type { Unit } from '../dwarf/unit.ts';
 import type { ElfFile } from '../elf/elf-file.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import { SymbolTable } from '../elf/symbols.ts';
@@ -48,18 +51,21 @@ export class Symbolizer {
   /** Warnings about the damaged or missing parts met so far. No lookup fails because of them. */
   readonly problems: string[];
   readonly debugInfo: DebugInfo;
+  readonly splitUnits: SplitUnits;
   private readonly namer: FunctionNamer;
   private locator?: Locator;
-  /** By the offset of an entry in .debug_info. */
-  private readonly facts = new Map<number, FunctionFacts>();
+  /** By unit, then by the offset of an entry. */
+  private readonly facts = memoize<Unit, Map<number, FunctionFacts>>(() => new Map());
 
   constructor(
     private readonly elf: ElfFile,
     demangle: Demangle,
+    findSplitFiles?: FindSplitFiles,
   ) {
     this.symbols = new SymbolTable(elf);
     this.hasDebugInfo = (elf.section('.debug_info')?.size ?? 0) > 0;
     this.debugInfo = new DebugInfo(elf);
+    this.splitUnits = new SplitUnits(this.debugInfo, findSplitFiles);
     this.problems = this.debugInfo.sections.problems;
     this.namer = new FunctionNamer(demangle);
     if (elf.section('.gnu_debugaltlink') ?? elf.section('.debug_sup')) {
@@ -119,7 +125,11 @@ export class Symbolizer {
   private placeOf(address: Address): AddressRecords | undefined {
     if (!this.hasDebugInfo) return undefined;
     return this.debugInfo.sections.attempt(() => {
-      this.locator ??= new Locator(this.debugInfo, new Liveness(this.elf, this.symbols));
+      this.locator ??= new Locator(
+        this.debugInfo,
+        this.splitUnits,
+        new Liveness(this.elf, this.symbols),
+      );
       return this.locator.placeOf(address);
     });
   }
@@ -160,7 +170,7 @@ export class Symbolizer {
 
   private factsOf(die: Die): FunctionFacts {
     const facts =
-      this.facts.get(die.offset) ??
+      this.facts(die.unit).get(die.offset) ??
       this.debugInfo.sections.attempt(() => {
         const chain = die.withDeclarations();
         return {
@@ -170,7 +180,7 @@ export class Symbolizer {
         };
       }) ??
       UNKNOWN;
-    this.facts.set(die.offset, facts);
+    this.facts(die.unit).set(die.offset, facts);
     return facts;
   }
 }

@@ -17,23 +17,17 @@ export interface CodeRange extends AddressRange {
 
 /** The functions that a unit describes, by address. Those that the linker discarded are among them. */
 export class UnitCode {
-  /** False for an assembly file, and for a unit whose entries are in another file. */
+  /** False for an assembly file, and for a unit whose entries are in a missing file. */
   readonly describesFunctions: boolean;
   private readonly functions: RangeIndex<CodeRange>;
   private readonly inlinedCalls = new Map<Die, RangeIndex<CodeRange>>();
 
   constructor(unit: Unit) {
-    const { root } = unit;
-    const isSplit = (root.raw(AT.dwoName) ?? root.raw(AT.gnuDwoName)) !== undefined;
-    if (isSplit) {
-      unit.sections.report(
-        'Part of the debug information is in .dwo files, which Snout does not read, so inlined functions may be missing. Build without -gsplit-dwarf.',
-      );
-    }
+    const isLoneSkeleton = !unit.skeleton && unit.dwoId !== undefined;
     // An assembler's entries say no more than the symbols do, and GNU as sets the Thumb bit in them.
     const units = unit.language === LANG.assembler ? [] : withImports(unit);
     const ranges = units.flatMap(({ root }) => codeRanges(root.descendants(FUNCTIONS)));
-    this.describesFunctions = ranges.length > 0 && !isSplit;
+    this.describesFunctions = ranges.length > 0 && !isLoneSkeleton;
     this.functions = new RangeIndex(ranges);
   }
 

@@ -1,6 +1,9 @@
 import type { Address } from '../../base/address.ts';
+import { once } from '../../base/memoize.ts';
+import { lastAtOrBefore } from '../../base/search.ts';
 import { AT, TAG } from '../dwarf/constants.ts';
 import type { DebugInfo } from '../dwarf/debug-info.ts';
+import { readPastZeros } from '../dwarf/ranges.ts';
 import type { Unit } from '../dwarf/unit.ts';
 import { RangeIndex, type AddressRange } from '../elf/range-index.ts';
 import { startsAtZero } from './liveness.ts';
@@ -8,6 +11,10 @@ import { startsAtZero } from './liveness.ts';
 interface UnitRange extends AddressRange {
   unit: Unit;
 }
+
+/** Where a unit's own list is in .debug_ranges. */
+const listOffsetOf = (unit: Unit): number | undefined =>
+  unit.encoding.version < 5 ? unit.sections.attempt(() => unit.root.number(AT.ranges)) : undefined;
 
 /** Finds the units that claim an address, reading as few of them as it can. */
 export class UnitFinder {
@@ -26,6 +33,8 @@ export class UnitFinder {
       (unit) => (aranges.has(unit.offset) ? undefined : this.declaredRanges(unit)),
       // In case .debug_aranges lists only a part of a unit.
       (unit) => (aranges.has(unit.offset) ? this.declaredRanges(unit) : undefined),
+      // In case armlink cut a unit's list short. To claim too much here costs only time.
+      (unit) => (aranges.has(unit.offset) ? undefined : this.rangesPastZeros(unit)),
     ];
   }
 
@@ -51,6 +60,18 @@ export class UnitFinder {
     }
     return (this.zeroIsUsed ? [placed, atZero] : [placed]).map((ranges) => new RangeIndex(ranges));
   }
+
+  private rangesPastZeros(unit: Unit): AddressRange[] | undefined {
+    const start = listOffsetOf(unit);
+    if (start === undefined) return undefined;
+    const starts = this.listOffsets();
+    const next = starts[lastAtOrBefore(starts, start, Number) + 1] ?? Infinity;
+    return unit.sections.attempt(() => readPastZeros(unit, start, next));
+  }
+
+  private readonly listOffsets = once((): number[] =>
+    this.debugInfo.units.flatMap((unit) => listOffsetOf(unit) ?? []).sort((a, b) => a - b),
+  );
 
   private declaredRanges(unit: Unit): AddressRange[] | undefined {
     if (unit.type) return undefined;

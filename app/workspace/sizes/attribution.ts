@@ -29,7 +29,7 @@ export function attribute(
     return { files, problems: [] };
   }
 
-  const index = new SourceIndex(build.elf);
+  const index = new SourceIndex(build.elf, build.tools.findSplitFiles);
   const sourcesOfObjects = new Map<string, Set<string>>();
   for (const [section, pieces] of piecesBySection) {
     for (const piece of pieces) {

@@ -5,6 +5,7 @@ import { AT, TAG } from '../../firmware/dwarf/constants.ts';
 import { DebugInfo } from '../../firmware/dwarf/debug-info.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
 import { joinSourcePath } from '../../firmware/dwarf/source-path.ts';
+import { SplitUnits, type FindSplitFiles } from '../../firmware/dwarf/split-units.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
 import { EM_ARM, type ElfFile } from '../../firmware/elf/elf-file.ts';
 import { RangeIndex, type AddressRange } from '../../firmware/elf/range-index.ts';
@@ -34,20 +35,26 @@ export class SourceIndex {
   private readonly unitRanges: RangeIndex<AddressRange & { unit: Unit }>;
   private readonly byBaseName = new Map<string, Set<string>>();
 
-  constructor(private readonly elf: ElfFile) {
+  constructor(
+    private readonly elf: ElfFile,
+    findSplitFiles?: FindSplitFiles,
+  ) {
     this.debugInfo = new DebugInfo(elf);
     const { sections, units, aranges } = this.debugInfo;
     this.problems = sections.problems;
     const ranges: (AddressRange & { unit: Unit })[] = [];
-    for (const unit of units) {
-      if (unit.type) continue;
+    const splitUnits = new SplitUnits(this.debugInfo, findSplitFiles);
+    for (const own of units) {
+      if (own.type) continue;
+      // A host that cannot look for .dwo files has no advice to give on them.
+      const unit = findSplitFiles ? splitUnits.whole(own) : own;
       sections.attempt(() => {
         const path = this.pathOf(unit);
         if (path) {
           const namesakes = this.byBaseName.get(baseName(path)) ?? new Set();
           this.byBaseName.set(baseName(path), namesakes.add(path));
         }
-        for (const range of aranges.get(unit.offset) ?? unit.root.ranges())
+        for (const range of aranges.get(own.offset) ?? own.root.ranges())
           if (!startsAtZero(range)) ranges.push({ ...range, unit });
         this.readEntries(unit);
       });
@@ -79,10 +86,10 @@ export class SourceIndex {
     return only !== undefined && another === undefined ? only : tidyPath(name);
   }
 
-  private readonly pathOf = memoize(({ root }: Unit): string | undefined => {
+  private readonly pathOf = memoize(({ root, skeleton }: Unit): string | undefined => {
     const name = root.string(AT.name);
     if (!name || name === '<artificial>') return undefined;
-    return tidyPath(joinSourcePath(root.string(AT.compDir) ?? '', name));
+    return tidyPath(joinSourcePath((skeleton?.root ?? root).string(AT.compDir) ?? '', name));
   });
 
   private readEntries({ root }: Unit): void {

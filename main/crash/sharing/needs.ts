@@ -85,6 +85,11 @@ export class BundleDependencies {
         read: () => library.wholeBytesOf(id),
       };
     });
+    const splitFiles = [...ids].flatMap((id) => library.splitFiles.filesOf(id));
+    for (const [id, name] of new Map(splitFiles.map((file) => [file.id, file.name]))) {
+      const read = (): Uint8Array => library.wholeBytesOf(id);
+      files.push({ folder: 'firmware', name, contextLayout: null, devices: [], read });
+    }
 
     // Another build is not sent for a few of its strings.
     const covered = new Set(rows.flatMap(({ id, token }) => (ids.has(id) ? token : [])));

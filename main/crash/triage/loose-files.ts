@@ -12,7 +12,7 @@ import { requireContextLayout } from '../../../app/firmware/processors/list.ts';
 import { onFile, readBytesSync, readHeadSync } from '../../base/read.ts';
 import { isFile } from '../../base/stat.ts';
 import { walkSync } from '../../base/walk.ts';
-import * as tools from '../../firmware/tools/tools.ts';
+import { toolsFor } from '../../firmware/tools/split-files.ts';
 
 export interface LooseFiles {
   elf?: string[];
@@ -25,6 +25,7 @@ export interface LooseFiles {
 }
 
 type Warn = (message: string) => void;
+type Open = (path: string) => Firmware;
 
 /** What the files lack is taken from `library`, if it is given. */
 export async function catalogFromFiles(
@@ -34,8 +35,9 @@ export async function catalogFromFiles(
 ): Promise<FirmwareCatalog> {
   const { elf = [], tokenDb = [], artifactsDir = [], deviceElf = [], contextLayout } = files;
   if (contextLayout !== undefined) requireContextLayout(contextLayout, null);
-  const offered = [...new Set(elf)].map((path) => candidateFor(openFirmware(path)));
-  const rules = deviceElf.map(readRule);
+  const open: Open = (path) => openFirmware(path, artifactsDir);
+  const offered = [...new Set(elf)].map((path) => candidateFor(open(path)));
+  const rules = deviceElf.map((text) => readRule(text, open));
   const named = [...offered, ...rules.map(({ candidate }) => candidate)];
 
   const sources: TokenSource[] = named.map((candidate) => ({
@@ -49,6 +51,7 @@ export async function catalogFromFiles(
   const tokenFiles = tokenDb.map((source) => source.replace(/#[^/\\]*$/, '')).filter(isFile);
   const builds = findBuilds(
     [...tokenFiles, ...artifactsDir.flatMap((folder) => filesIn(folder, warn))],
+    open,
     warn,
   );
   if (library) builds.push(...library.sources.builds);
@@ -69,12 +72,13 @@ export async function catalogFromFiles(
   );
 }
 
-function openFirmware(path: string): Firmware {
+/** @param folders Where else its .dwo files may be. */
+function openFirmware(path: string, folders: string[]): Firmware {
   const bytes = readBytesSync(path);
-  return naming(path, () => new Firmware(baseName(path), bytes, tools));
+  return naming(path, () => new Firmware(baseName(path), bytes, toolsFor(path, folders)));
 }
 
-function readRule(text: string): DeviceRule {
+function readRule(text: string, open: Open): DeviceRule {
   const split = text.indexOf('=');
   if (split < 1) {
     throw new SnoutError(
@@ -84,7 +88,7 @@ function readRule(text: string): DeviceRule {
   }
   return {
     pattern: text.slice(0, split),
-    candidate: candidateFor(openFirmware(text.slice(split + 1))),
+    candidate: candidateFor(open(text.slice(split + 1))),
   };
 }
 
@@ -96,17 +100,17 @@ function filesIn(folder: string, warn: Warn): string[] {
     );
   }
   return [...walkSync(folder, (_, error) => warn(error.message))].filter(
-    (path) => !/\.(o|obj|dwo|d|c|cc|h|py)$/.test(path),
+    (path) => !/\.(o|obj|dwo|dwp|d|c|cc|h|py)$/.test(path),
   );
 }
 
 /** A folder may hold many builds, so none is kept in memory until a snapshot needs it. */
-function findBuilds(paths: string[], warn: Warn): BuildCandidate[] {
+function findBuilds(paths: string[], open: Open, warn: Warn): BuildCandidate[] {
   return paths.flatMap((path) => {
     try {
       if (!isElf(readHeadSync(path, ELF_MAGIC.length))) return [];
-      const { name, buildId, family } = candidateFor(openFirmware(path));
-      const load = once(() => openFirmware(path));
+      const { name, buildId, family } = candidateFor(open(path));
+      const load = once(() => open(path));
       return [{ name, buildId, family, load, detail: () => load().detail }];
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;

@@ -1,5 +1,5 @@
-import { naming, SnoutError } from '../../../app/base/error.ts';
-import { memoize } from '../../../app/base/memoize.ts';
+import { naming, SnoutError, unlessDamaged } from '../../../app/base/error.ts';
+import { memoize, once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
 import type {
   BuildUse,
@@ -8,6 +8,7 @@ import type {
   StoredRule,
 } from '../../../app/firmware/library.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
+import type { SplitFile } from '../../../app/firmware/dwarf/split-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { isSameBuild, type BuildCandidate } from '../../../app/firmware/match.ts';
 import { labelled } from '../../../app/firmware/namesakes.ts';
@@ -22,6 +23,7 @@ import { plainBytes } from '../../base/read.ts';
 import { isoTime, sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
 import { sourceFolders } from './source-files.ts';
+import { SPLIT_KIND, StoredSplitFiles } from './stored-split-files.ts';
 import * as tools from '../tools/tools.ts';
 
 /** Loaded builds are kept for the next crash, the most recently used first, up to this size. */
@@ -40,12 +42,15 @@ export function requireStorable(source: string, size: number): void {
 
 /** The store's firmware, token databases and device rules. */
 export class Library {
+  readonly splitFiles: StoredSplitFiles;
   private readonly loaded = new Map<number, Firmware>();
-  /** The store's count of repairs when those were loaded. */
-  private repairs = 0;
+  /** The store's count of repairs, and its newest .dwo file, when those were loaded. */
+  private loadedWith = '';
   private current?: { revision: number; catalog: FirmwareCatalog };
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly store: Store) {
+    this.splitFiles = new StoredSplitFiles(store);
+  }
 
   /** Changes whenever an analysis could come out differently. */
   get revision(): number {
@@ -56,7 +61,8 @@ export class Library {
     const rows = this.store.all<Omit<LibraryFile, 'importedAt' | 'label'> & { importedAt: number }>(
       `SELECT id, kind, name, source, size, imported_at AS importedAt, token_count AS tokenCount,
          build_id AS buildId, family, detail, context_layout AS contextLayout
-       FROM library ORDER BY id DESC`,
+       FROM library WHERE kind != ? ORDER BY id DESC`,
+      SPLIT_KIND,
     );
     return labelled(rows.map((row) => ({ ...row, importedAt: isoTime(row.importedAt) })));
   }
@@ -82,10 +88,17 @@ export class Library {
     const watched = new Set(
       this.store.all<{ id: number }>('SELECT id FROM watched_files').map(({ id }) => id),
     );
+    const held = once(() => this.splitFiles.byUnit());
+    const splitUnits = ({ id }: LibraryFile): Pick<LibraryContents['files'][0], 'splitUnits'> => {
+      const needed = this.splitFiles.neededBy(id) ?? [];
+      const missing = needed.filter((unit) => !held().has(unit)).length;
+      return needed.length > 0 ? { splitUnits: { total: needed.length, missing } } : {};
+    };
     return {
       files: files.map((file) => ({
         ...file,
         crashCount: crashCount(file),
+        ...splitUnits(file),
         isWatched: watched.has(file.id),
       })),
       missingBuilds: builds.filter(
@@ -96,7 +109,7 @@ export class Library {
     };
   }
 
-  /** Gives false if the library has this file already. */
+  /** Takes along the .dwo files that its tools find. Gives false if the library has the ELF already. */
   addFirmware(firmware: Firmware, source: string): boolean {
     const { elf, detail } = firmware;
     const facts = {
@@ -105,7 +118,46 @@ export class Library {
       family: familyOf(elf),
       detail,
     } as const;
-    return this.add(elf.bytes, source, facts, firmware.tokens().entries());
+    const entries = firmware.tokens().entries();
+    const { splitUnits } = firmware.symbolizer();
+    const wanted = splitUnits.references();
+    if (wanted.length === 0) return this.add(elf.bytes, source, facts, entries);
+    const found = new Set(wanted.map((one) => splitUnits.fileFor(one)));
+    return this.store.write(() => {
+      const isNew = this.add(elf.bytes, source, facts, entries);
+      this.splitFiles.setNeeded(
+        this.idOf(elf.bytes)!,
+        wanted.map(({ id }) => id),
+      );
+      for (const file of found)
+        if (typeof file !== 'string' && file.elf.bytes.length <= MAX_LIBRARY_FILE_BYTES)
+          this.addSplitFile(file, !isNew);
+      return isNew;
+    });
+  }
+
+  /** The ids of the units that the library's ELFs keep in .dwo files. */
+  neededSplitUnits(): Set<string> {
+    const neededBy = (file: LibraryFile): string[] => {
+      const known = this.splitFiles.neededBy(file.id);
+      if (known || file.detail !== 'lines') return known ?? [];
+      const wanted = unlessDamaged(() => this.load(file).symbolizer().splitUnits.references());
+      const ids = wanted?.map(({ id }) => id) ?? [];
+      if (wanted) this.store.write(() => this.splitFiles.setNeeded(file.id, ids));
+      return ids;
+    };
+    return new Set(this.files().flatMap(neededBy));
+  }
+
+  /** @param isLate Whether crashes may have been analysed with its ELF, but without it. */
+  addSplitFile({ path, elf, units }: SplitFile, isLate = true): boolean {
+    const buildId = [...units.keys()].join(' ');
+    return this.store.write(() => {
+      const facts = { kind: SPLIT_KIND, buildId, family: null, detail: null } as const;
+      const isNew = this.add(elf.bytes, path, facts, []);
+      if (isNew && isLate) this.store.run('UPDATE crashes SET stale = 1 WHERE NOT stale');
+      return isNew;
+    });
   }
 
   addTokens(bytes: Uint8Array, source: string, entries: TokenEntry[]): boolean {
@@ -120,7 +172,7 @@ export class Library {
   remove(id: number): void {
     this.change(() => {
       this.file(id);
-      this.store.run('DELETE FROM library WHERE id = ?', id);
+      this.delete(id);
       // Its tokens may have served crashes of any build.
       this.store.run('UPDATE crashes SET stale = 1');
     });
@@ -128,7 +180,7 @@ export class Library {
 
   /** Removes a file that no crash uses and whose tokens are all in others, so no crash goes stale. */
   removeUnused(id: number): void {
-    this.change(() => this.store.run('DELETE FROM library WHERE id = ?', id));
+    this.change(() => this.delete(id));
   }
 
   /** Makes a file that a project's watcher added the user's own, which is never pruned. */
@@ -148,7 +200,8 @@ export class Library {
   wholeBytesOf(id: number): Uint8Array {
     const bytes = this.store.value<Buffer>('SELECT bytes FROM library_bytes WHERE id = ?', id);
     if (bytes && this.idOf(bytes) === id) return plainBytes(bytes);
-    const { label, source } = this.file(id);
+    const split = [...this.splitFiles.byUnit().values()].find((file) => file.id === id);
+    const { label, source } = split ? { ...split, label: split.name } : this.file(id);
     throw new SnoutError('DATA_LOSS', describeDamage(label, source));
   }
 
@@ -221,8 +274,9 @@ export class Library {
     return this.store.read(() => {
       const { revision } = this;
       if (this.current?.revision === revision) return this.current;
-      if (this.repairs !== repairCount(this.store)) this.loaded.clear();
-      this.repairs = repairCount(this.store);
+      const state = `${repairCount(this.store)} ${this.splitFiles.newestId}`;
+      if (this.loadedWith !== state) this.loaded.clear();
+      this.loadedWith = state;
       const builds = new Map<number, BuildCandidate>();
       for (const file of this.files()) {
         if (file.detail !== null)
@@ -246,6 +300,11 @@ export class Library {
     return file;
   }
 
+  private delete(id: number): void {
+    this.store.run('DELETE FROM library WHERE id = ?', id);
+    this.splitFiles.release(id, () => this.files().map((file) => file.id));
+  }
+
   private idByHash(hash: string): number | undefined {
     return this.store.value('SELECT id FROM library WHERE sha256 = ?', hash);
   }
@@ -265,7 +324,8 @@ export class Library {
         if (!bytes)
           throw new SnoutError('ABORTED', 'It was removed from the library just now. Try again.');
         try {
-          return new Firmware(name, plainBytes(bytes), tools);
+          const findSplitFiles = this.splitFiles.finder();
+          return new Firmware(name, plainBytes(bytes), { ...tools, findSplitFiles });
         } catch (error) {
           if (this.idOf(bytes) === id) throw error;
           throw new SnoutError(
@@ -288,7 +348,9 @@ export class Library {
   private add(
     bytes: Uint8Array,
     source: string,
-    facts: Pick<LibraryFile, 'kind' | 'buildId' | 'family' | 'detail'>,
+    facts: Pick<LibraryFile, 'buildId' | 'family' | 'detail'> & {
+      kind: LibraryFile['kind'] | typeof SPLIT_KIND;
+    },
     entries: TokenEntry[],
   ): boolean {
     const { store } = this;
@@ -297,7 +359,7 @@ export class Library {
     return store.write(() => {
       const known = this.idByHash(hash);
       if (known !== undefined) {
-        this.keep(known);
+        if (facts.kind !== SPLIT_KIND) this.keep(known);
         // Any crash may have been analysed with the damaged copy.
         if (repairBytes(store, 'library_bytes', known, bytes))
           this.change(() => store.run('UPDATE crashes SET stale = 1'));
@@ -321,7 +383,7 @@ export class Library {
         for (const { token, domain, text, removed } of entries) {
           store.run('INSERT INTO tokens VALUES (?, ?, ?, ?, ?)', id, token, domain, text, removed);
         }
-        this.markBuildStale(facts.buildId);
+        if (facts.kind !== SPLIT_KIND) this.markBuildStale(facts.buildId);
         if (entries.length > 0) store.run('UPDATE crashes SET stale = 1 WHERE unknown_tokens');
       });
       return true;

@@ -6,7 +6,7 @@ import type { FoundFile, FoundKind, BuildArtifact } from '../../../app/workspace
 import { requireWhole } from '../../../app/workspace/project/whole-elf.ts';
 import { readDatabase } from '../../../app/firmware/tokens/read-database.ts';
 import { readBytesSync } from '../../base/read.ts';
-import * as tools from '../../firmware/tools/tools.ts';
+import { toolsFor } from '../../firmware/tools/split-files.ts';
 import { MISSING, stampOf, statsOf } from '../../base/stat.ts';
 import { isoTime } from '../../store/store.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
@@ -171,7 +171,10 @@ export class OutputKeeper {
       file.problem = problems[0] ? problems[0] + more : null;
       return this.kept.record(origin, bytes, () => library.addTokens(bytes, path, entries));
     }
-    const firmware = naming(name, () => new Firmware(baseName(path), bytes, tools));
+    const firmware = naming(
+      name,
+      () => new Firmware(baseName(path), bytes, toolsFor(path, [this.root])),
+    );
     naming(name, () => requireWhole(firmware.elf));
     return this.kept.record(origin, bytes, () => library.addFirmware(firmware, path));
   }

@@ -3,12 +3,15 @@ import { Build } from '../../../app/workspace/sizes/build.ts';
 import { readBytesSync } from '../../base/read.ts';
 import { isSameFile } from '../../base/same-file.ts';
 import { OutputFile } from '../../base/write.ts';
+import { toolsFor } from '../../firmware/tools/split-files.ts';
 import * as tools from '../../firmware/tools/tools.ts';
 
 const LEAST_HOLE_BYTES = 1 << 20;
 
-export function openBuild(name: string, bytes = readBytesSync(name)): Build {
-  return naming(name, () => new Build(name, bytes, tools));
+/** Without `bytes`, `name` is the path to read. */
+export function openBuild(name: string, bytes?: Uint8Array): Build {
+  const contents = bytes ?? readBytesSync(name);
+  return naming(name, () => new Build(name, contents, bytes ? tools : toolsFor(name)));
 }
 
 export function refuseToReplace(output: string | undefined, inputs: string[]): void {

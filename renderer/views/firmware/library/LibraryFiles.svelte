@@ -73,6 +73,14 @@
               {#if file.detail !== 'lines'}<Badge tone="warning">
                   {file.detail === 'stripped' ? 'stripped' : 'no debug information'}
                 </Badge>{/if}
+              {#if file.splitUnits?.missing}
+                <Badge
+                  tone="warning"
+                  title="It was built with -gsplit-dwarf. Drop its .dwo files or its .dwp package, for inlined frames and variables."
+                >
+                  {file.splitUnits.missing} of {file.splitUnits.total} .dwo missing
+                </Badge>
+              {/if}
             </td>
             <td class="nowrap">
               {#if file.buildId}<Copyable

@@ -72,7 +72,7 @@ const VALUES = {
   gnuRefAlt: ['offset', u32(12), undefined],
   strpSup: ['string', u32(0), undefined],
   gnuStrpAlt: ['string', u32(0), undefined],
-  gnuStrIndex: ['string', [0], undefined],
+  gnuStrIndex: ['string', [0], 'zero'],
 };
 
 test.each(Object.keys(FORM))('reads and skips the form %s', (form) => {

@@ -81,18 +81,6 @@ test.for(['-gdwarf-4', '-gdwarf-5'])(
   },
 );
 
-test.for([
-  ['gcc', '-gdwarf-4'],
-  ['clang', '-gdwarf-5'],
-])(
-  '%s %s: gives lines without the .dwo files, and says what is missing',
-  ([toolchain, version], context) => {
-    const symbolizer = openSymbolizer(build(context, toolchain, `-O0 ${version} -gsplit-dwarf`));
-    expect(symbolizer.framesAt(FLASH)).toMatchObject([{ function: 'first', line: 12 }]);
-    expect(symbolizer.problems).toEqual([expect.stringContaining('.dwo files')]);
-  },
-);
-
 test('qualifies names from the symbols where the entries have no scopes', (context) => {
   const names = allFrames(build(context, 'gcc', '-O0 -g1')).map((frames) => frames.at(-1).function);
   expect(names).toContain('geo::Local');

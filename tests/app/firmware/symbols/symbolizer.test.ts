@@ -18,7 +18,7 @@ import {
   u32,
 } from '../../../support/dwarf-builder.ts';
 import { fixture, readBytes } from '../../../support/paths.ts';
-import { codeAddresses } from '../../../support/symbolizers.ts';
+import { codeAddresses, openSymbolizer } from '../../../support/symbolizers.ts';
 
 const subprogram = (name, start, size, ...more) => ({
   tag: TAG.subprogram,
@@ -190,3 +190,32 @@ test.each(['clang', 'gcc-lto', 'overlap', 'rv32', 'zlib'])(
     );
   },
 );
+
+test("the zeros that armlink leaves for a removed function do not end a unit's ranges", () => {
+  const symbolizer = openSymbolizer(fixture('field/armlink-ranges/app.elf'));
+  expect(brief(symbolizer, 0x10212)).toEqual(['after_the_gap:4']);
+  expect(symbolizer.callsAt(0x10220)).toHaveLength(1);
+  expect(symbolizer.problems).toEqual([]);
+});
+
+test('a function that armlink shortened does not claim the start of the next', () => {
+  const symbolizer = symbolizerOf(
+    [unit(subprogram('first', 0x100, 0x48), subprogram('second', 0x140, 0x48))],
+    {
+      symbols: [
+        ['first', 0x100, 0x40],
+        ['second', 0x140, 0x40],
+        ['memcpy', 0x180, 0x40],
+      ],
+      lines: [
+        [0x100, 0x48, 10],
+        [0x140, 0x48, 20],
+      ],
+    },
+  );
+  expect([0x13e, 0x142, 0x182].flatMap((address) => brief(symbolizer, address))).toEqual([
+    'first:10',
+    'second:20',
+    'memcpy:null',
+  ]);
+});

@@ -4,7 +4,7 @@ import { neutralise, toSafeJson } from '../../../../../app/base/text.ts';
 import { ElfFile, ET_REL } from '../../../../../app/firmware/elf/elf-file.ts';
 import { Symbolizer, type SourceFrame } from '../../../../../app/firmware/symbols/symbolizer.ts';
 import { readBytesSync } from '../../../../base/read.ts';
-import { decompress, demangle } from '../../../../firmware/tools/tools.ts';
+import { toolsFor } from '../../../../firmware/tools/split-files.ts';
 import { print, tell, warn } from '../../output.ts';
 import type { SymbolizeOptions } from './declare.ts';
 
@@ -48,6 +48,7 @@ export async function symbolize(addresses: string[], options: SymbolizeOptions):
 
 function open(path: string): Symbolizer {
   const bytes = readBytesSync(path);
+  const { decompress, demangle, findSplitFiles } = toolsFor(path);
   return naming(path, () => {
     const elf = new ElfFile(bytes, decompress);
     if (elf.type === ET_REL) {
@@ -56,7 +57,7 @@ function open(path: string): Symbolizer {
         'This is an object file, whose code has no addresses yet. Use the linked firmware.',
       );
     }
-    const symbolizer = new Symbolizer(elf, demangle);
+    const symbolizer = new Symbolizer(elf, demangle, findSplitFiles);
     if (symbolizer.hasDebugInfo) return symbolizer;
     if (symbolizer.symbols.isEmpty) {
       throw new SnoutError(
