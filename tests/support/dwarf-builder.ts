@@ -75,26 +75,42 @@ export function arangesSet(unitOffset, ranges) {
 const SYMBOL_TYPES = { label: 0, object: 1, function: 2 };
 const BINDINGS = { local: 0, global: 1, weak: 2 };
 
-/** A file with code from 0 to 0x1000. Each symbol is `[name, address, size, type, binding]`. */
-export function makeElf({ symbols = [], sections = {}, machine = EM_RISCV }) {
+const BLANK_CODE = { name: '.text', address: 0, bytes: Array(0x1000).fill(0) };
+
+/**
+ * A file with one section of code, by default from 0 to 0x1000. Each symbol is
+ * `[name, address, size, type, binding, section]`.
+ */
+export function makeElf({ symbols = [], sections = {}, machine = EM_RISCV, code = BLANK_CODE }) {
   const strings = [0];
   const intern = (name) => strings.push(...text(name)) - text(name).length;
   const symtab = [['', 0, 0, 'label', 'local'], ...symbols].flatMap(
-    ([name, address, size, type = 'function', binding = 'global']) => [
+    ([name, address, size, type = 'function', binding = 'global', section = 1]) => [
       ...[intern(name), address, size].flatMap(u32),
-      ...[BINDINGS[binding] * 16 + SYMBOL_TYPES[type], 0, ...u16(1)],
+      ...[BINDINGS[binding] * 16 + SYMBOL_TYPES[type], 0, ...u16(section)],
     ],
   );
   const all = [
     ['', 0, 0, []],
-    ['.text', 1, 6, Array(0x1000).fill(0)],
+    [code.name, 1, 6, code.bytes],
     ['.strtab', 3, 0, strings],
     ['.symtab', 2, 0, symtab],
     ...Object.entries(sections).map(([name, bytes]) => [name, 1, 0, bytes]),
   ].map(([name, ...rest]) => [intern(name), ...rest]);
   let offset = 52 + 40 * all.length;
   const table = all.flatMap(([name, type, flags, { length }]) =>
-    [name, type, flags, 0, (offset += length) - length, length, 2, 0, 1, 0].flatMap(u32),
+    [
+      name,
+      type,
+      flags,
+      flags && code.address,
+      (offset += length) - length,
+      length,
+      2,
+      0,
+      1,
+      0,
+    ].flatMap(u32),
   );
   const header = [
     ...Buffer.from('\x7fELF\x01\x01\x01'.padEnd(16, '\0')),

@@ -5,6 +5,8 @@ import { CORE_FILE } from './core-file/core-file.ts';
 import { CRASHCATCHER_HEX } from './crashcatcher/crashcatcher-hex.ts';
 import { CRASHCATCHER } from './crashcatcher/crashcatcher.ts';
 import { FAULT_TEXT, readRegisterList } from './fault-text/fault-text.ts';
+import { ESP_IDF_BASE64 } from './esp-idf/base64.ts';
+import { ESP_IDF } from './esp-idf/esp-idf.ts';
 import type { CrashFormat, PrintedFormat } from './format.ts';
 import { endOfPadding } from './padding.ts';
 import { isContainer, unpackParts } from './parts/container.ts';
@@ -31,6 +33,7 @@ const PARTS: CrashFormat = {
 export const FORMATS: CrashFormat[] = [
   // One to a line.
   PARTS,
+  ESP_IDF,
   RAM_IMAGE,
   CORE_FILE,
   ZEPHYR,
@@ -41,6 +44,7 @@ export const FORMATS: CrashFormat[] = [
 /** Where two claim the same lines, the earlier one reads them. */
 export const PRINTED_FORMATS: PrintedFormat[] = [
   // One to a line.
+  ESP_IDF_BASE64,
   ZEPHYR_LOG,
   CRASHCATCHER_HEX,
   FAULT_TEXT,

@@ -97,6 +97,8 @@ export interface StatedFault extends Partial<ProcessorFault> {
   cause: FaultCause;
   /** Such as `Zephyr reports reason 25, a precise bus error.` */
   evidence: string[];
+  /** The status registers only show how the firmware stopped itself, so they give no cause. */
+  overrulesRegisters?: boolean;
 }
 
 export interface CapturedCpu {

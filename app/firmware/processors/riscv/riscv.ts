@@ -4,6 +4,7 @@ import type { Processor } from '../processor.ts';
 import { RISCV_LAYOUTS, RISCV_REGISTERS } from './contexts.ts';
 import { RISCV_DISASSEMBLY } from './disassembly.ts';
 import { findFaultedCode } from './faulted-code.ts';
+import { ESP_IDF_LAYOUT } from './esp-idf-context.ts';
 import { RISCV_FAULTS } from './faults.ts';
 import { decodeRiscv, GP, RA, SP } from './instructions.ts';
 import { decodeRiscvOperand } from './memory-operands.ts';
@@ -56,7 +57,7 @@ export const RISCV: Processor = {
   findFaultedCode,
   exceptions: undefined,
   windows: undefined,
-  contextLayouts: RISCV_LAYOUTS,
+  contextLayouts: [...RISCV_LAYOUTS, ESP_IDF_LAYOUT],
   // mstatus varies too much between chips.
   hasExactSavedStatus: false,
   disassembly: RISCV_DISASSEMBLY,
