@@ -35,8 +35,11 @@ export interface Landmark {
 /** An odd number of digits gives an empty row, since no digit of it can be trusted. */
 export function rowOf(digits: string): Uint8Array {
   const row = new Uint8Array(digits.length % 2 === 0 ? digits.length / 2 : 0);
-  const nibble = (at: number): number => parseInt(digits[at]!, 16);
-  return row.map((_, i) => 16 * nibble(2 * i) + nibble(2 * i + 1));
+  // Letters of either case have bit 6 set, and begin at 1 in their low bits.
+  const nibble = (code: number): number => (code & 15) + 9 * (code >> 6);
+  for (let i = 0; i < row.length; i++)
+    row[i] = 16 * nibble(digits.charCodeAt(2 * i)) + nibble(digits.charCodeAt(2 * i + 1));
+  return row;
 }
 
 /** A block of a binary dump, which can only be whole or cut. */
@@ -98,20 +101,25 @@ function placeRows(header: BlockHeader, rows: Uint8Array[], width: number, isCut
   return { ...header, parts, damage: 'holes' };
 }
 
-/** A landmark that is in its place has no loss before it. One that moved by all of it has none after. */
+/**
+ * A landmark that is in its place has no loss before it, and one that moved by all of the loss has
+ * none after it. If the bytes fit two such explanations, neither is believed.
+ */
 function salvage({ address, size, unplaced }: Block, landmarks: Landmark[]): Block['parts'] {
   if (!unplaced) return [];
-  for (const landmark of landmarks) {
+  const explanations = landmarks.flatMap((landmark) => {
     const offset = landmark.address - address!;
     const isAt = (at: number): boolean =>
       at >= 0 && landmark.bytes.every((byte, i) => unplaced[at + i] === byte);
     const moved = offset - (size - unplaced.length);
     const end = offset + landmark.bytes.length;
-    if (offset < 0 || end > size) continue;
-    if (isAt(offset)) return [{ offset: 0, bytes: unplaced.subarray(0, end) }];
-    if (moved < offset && isAt(moved)) return [{ offset, bytes: unplaced.subarray(moved) }];
-  }
-  return [];
+    if (offset < 0 || end > size) return [];
+    return [
+      ...(isAt(offset) ? [{ offset: 0, bytes: unplaced.subarray(0, end) }] : []),
+      ...(isAt(moved) ? [{ offset, bytes: unplaced.subarray(moved) }] : []),
+    ];
+  });
+  return explanations.length === 1 ? explanations : [];
 }
 
 /** The sound bytes of the blocks that hold memory, and sentences about the others. */

@@ -29,5 +29,7 @@ export function frameLandmarks(
   const view = new DataView(new ArrayBuffer(4 * FRAME_REGISTERS.length));
   FRAME_REGISTERS.forEach((name, i) => view.setUint32(4 * i, registers[name]!, true));
   const bytes = new Uint8Array(view.buffer);
-  return addresses.flatMap((address) => (address === undefined ? [] : { address, bytes }));
+  return [...new Set(addresses)].flatMap((address) =>
+    address === undefined ? [] : { address, bytes },
+  );
 }

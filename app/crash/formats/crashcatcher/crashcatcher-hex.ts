@@ -28,9 +28,12 @@ interface ReadCopy extends Dump {
 
 /** The hex that ends a line, and its prefix without the numbers that change from line to line. */
 function splitLine(line: string): { shape: string; digits: string } {
+  if (line.length <= 2 * ROW_BYTES && /^[\da-f]*$/i.test(line)) return { shape: '', digits: line };
   const from = Math.max(0, line.length - 2 * ROW_BYTES - 2);
   const digits = /[\da-f]*$/i.exec(line.slice(from))![0];
-  return { shape: line.slice(0, line.length - digits.length).replace(/[\d\s]+/g, ''), digits };
+  const prefix = line.slice(0, line.length - digits.length);
+  // Its last space stays, or a line with only a time would pass for a row.
+  return { shape: prefix.replace(/\d|\s(?!$)/g, ''), digits };
 }
 
 function findCopies(lines: string[]): Copy[] {
