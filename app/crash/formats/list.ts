@@ -33,11 +33,12 @@ const PARTS: CrashFormat = {
 export const FORMATS: CrashFormat[] = [
   // One to a line.
   PARTS,
-  ESP_IDF,
   RAM_IMAGE,
-  CORE_FILE,
   ZEPHYR,
   CRASHCATCHER,
+  // It begins with a length, which another format's magic number can pass for. A bare one is also a core file.
+  ESP_IDF,
+  CORE_FILE,
   PIGWEED,
 ];
 
