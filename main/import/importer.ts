@@ -12,6 +12,8 @@ import type { Captures } from '../bench/captures/captures.ts';
 import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';
 import { crashesInFile } from '../crash/flash/found-crashes.ts';
 import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
+import { readCrashFile } from '../crash/triage/crash-file.ts';
+import { moveCoresToCrashes } from '../crash/triage/move-cores.ts';
 import { reanalyseAll } from '../crash/triage/reanalyse.ts';
 import { requireStorable, type Library } from '../firmware/library/library.ts';
 import { TOO_LARGE } from '../store/errors.ts';
@@ -68,6 +70,7 @@ export class Importer {
   async run(paths: string[]): Promise<ImportResult> {
     const { result, options } = this;
     const repairsBefore = repairCount(this.into.store);
+    moveCoresToCrashes(this.into);
     // Firmware and tokens go first, so that each snapshot is analysed once.
     const snapshots: Recognised[] = [];
     const inputs = paths.flatMap((path) => this.expand(resolve(path)));
@@ -241,7 +244,7 @@ export class Importer {
     ) {
       const input = inputs[next]!;
       this.attempt(input, () => {
-        const bytes = readBytesSync(input.path);
+        const bytes = readCrashFile(input.path);
         size += bytes.length;
         const found = crashesInFile(bytes, input.source, catalog);
         if (typeof found === 'string') return this.addCapture(input, found);

@@ -15,7 +15,7 @@ export const MAX_CORE_BYTES = 8 * 2 ** 30;
 /** Enough for the largest table of segments. */
 const HEAD_BYTES = 4 << 20;
 
-/** Fills `into` from an offset of the file, and gives it back. */
+/** Gives as many bytes as `into` has, from an offset of the file. It may read them into it. */
 export type ReadInto = (into: Uint8Array, offset: number) => Uint8Array;
 
 const tooLarge = (what: string): SnoutError =>
@@ -61,4 +61,10 @@ export function compactCore(fileSize: number, read: ReadInto): Uint8Array | unde
   if (missing > 0)
     packed.push({ type: PT_LOAD, flags: 0, address: 0, bytes: new Uint8Array(), statedSize });
   return packSegments(format, packed);
+}
+
+/** For a core file that is in memory already. */
+export function compactIfLarge(bytes: Uint8Array): Uint8Array {
+  if (bytes.length <= COMPACT_ABOVE_BYTES) return bytes;
+  return compactCore(bytes.length, (into, at) => bytes.subarray(at, at + into.length)) ?? bytes;
 }

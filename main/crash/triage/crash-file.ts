@@ -7,7 +7,7 @@ import { isElfCore } from '../../../app/crash/formats/core-file/elf-notes.ts';
 import { openSync, readFileSync } from '../../base/guarded.ts';
 import { onFile, plainBytes, readAt } from '../../base/read.ts';
 
-const ELF_HEADER_BYTES = 64;
+export const ELF_HEADER_BYTES = 64;
 
 /** For an open file, such as standard input. */
 export function readCrashFrom(descriptor: number, name: string): Uint8Array {

@@ -3,16 +3,18 @@ import { statSync } from 'node:fs';
 import { naming, SnoutError } from '../../../app/base/error.ts';
 import { once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
+import { isElfCore } from '../../../app/crash/formats/core-file/elf-notes.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
-import { ELF_MAGIC, isElf } from '../../../app/firmware/elf/elf-file.ts';
+import { isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor, type BuildCandidate, type DeviceRule } from '../../../app/firmware/match.ts';
 import { TokenDatabase, type TokenSource } from '../../../app/firmware/tokens/database.ts';
 import { requireContextLayout } from '../../../app/firmware/processors/list.ts';
-import { onFile, readBytesSync, readHeadSync } from '../../base/read.ts';
+import { onFile, readHeadSync } from '../../base/read.ts';
 import { isFile } from '../../base/stat.ts';
 import { walkSync } from '../../base/walk.ts';
 import { toolsFor } from '../../firmware/tools/split-files.ts';
+import { ELF_HEADER_BYTES, readCrashFile } from './crash-file.ts';
 
 export interface LooseFiles {
   elf?: string[];
@@ -74,7 +76,12 @@ export async function catalogFromFiles(
 
 /** @param folders Where else its .dwo files may be. */
 function openFirmware(path: string, folders: string[]): Firmware {
-  const bytes = readBytesSync(path);
+  const bytes = readCrashFile(path);
+  if (isElfCore(bytes))
+    throw new SnoutError(
+      'INVALID_ARGUMENT',
+      `${path}: This is a core file, which is a crash and not firmware. Run \`snout crash ${baseName(path)} --elf FIRMWARE\`, with the ELF that was running.`,
+    );
   return naming(path, () => new Firmware(baseName(path), bytes, toolsFor(path, folders)));
 }
 
@@ -108,7 +115,8 @@ function filesIn(folder: string, warn: Warn): string[] {
 function findBuilds(paths: string[], open: Open, warn: Warn): BuildCandidate[] {
   return paths.flatMap((path) => {
     try {
-      if (!isElf(readHeadSync(path, ELF_MAGIC.length))) return [];
+      const head = readHeadSync(path, ELF_HEADER_BYTES);
+      if (!isElf(head) || isElfCore(head)) return [];
       const { name, buildId, family } = candidateFor(open(path));
       const load = once(() => open(path));
       return [{ name, buildId, family, load, detail: () => load().detail }];

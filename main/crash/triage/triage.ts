@@ -5,6 +5,7 @@ import { Changes } from './changes.ts';
 import { Crashes } from './crashes.ts';
 import { GroupQueries } from './group-queries.ts';
 import { Grouping } from './grouping.ts';
+import { moveCoresToCrashes } from './move-cores.ts';
 import { reanalyseAll } from './reanalyse.ts';
 
 /** Crash triage over one store, as both the window and the command line use it. */
@@ -24,6 +25,7 @@ export class Triage {
   }
 
   reanalyse(progress?: Progress): Promise<number> {
+    moveCoresToCrashes(this);
     return reanalyseAll(this.crashes, progress);
   }
 }

@@ -23,6 +23,7 @@ import { plainBytes } from '../../base/read.ts';
 import { isoTime, sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
 import { sourceFolders } from './source-files.ts';
+import { storedCores } from './stored-cores.ts';
 import { SPLIT_KIND, StoredSplitFiles } from './stored-split-files.ts';
 import * as tools from '../tools/tools.ts';
 
@@ -278,14 +279,15 @@ export class Library {
       if (this.loadedWith !== state) this.loaded.clear();
       this.loadedWith = state;
       const builds = new Map<number, BuildCandidate>();
+      const cores = new Set(storedCores(this.store).map(({ id }) => id));
       for (const file of this.files()) {
-        if (file.detail !== null)
+        if (file.detail !== null && !cores.has(file.id))
           builds.set(file.id, { ...file, detail: () => file.detail!, load: () => this.load(file) });
       }
-      const rules = this.rules().map(({ pattern, firmwareId }) => ({
-        pattern,
-        candidate: builds.get(firmwareId)!,
-      }));
+      const rules = this.rules().flatMap(({ pattern, firmwareId }) => {
+        const candidate = builds.get(firmwareId);
+        return candidate ? { pattern, candidate } : [];
+      });
       const catalog = new FirmwareCatalog(
         { builds: [...builds.values()], rules, offered: [] },
         this.tokens(),
