@@ -1,0 +1,68 @@
+import { analyseSnapshot } from '../../../app/crash/analysis/analyse.ts';
+import { renderReport } from '../../../app/crash/analysis/render.ts';
+import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
+import { compactCore } from '../../../app/crash/core-file/compact-core.ts';
+import { makeCoreFile } from '../../../app/crash/core-file/core-file.ts';
+import { isElfCore } from '../../../app/crash/formats/core-file/elf-notes.ts';
+import { storedFormOf } from '../../../app/crash/formats/list.ts';
+import { findCrashes } from '../../../app/crash/wrappings/find-crashes.ts';
+import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
+import { Firmware } from '../../../app/firmware/firmware.ts';
+import { candidateFor } from '../../../app/firmware/match.ts';
+import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
+import * as tools from '../../../main/firmware/tools/tools.ts';
+import { dumpInputs } from '../../support/dumps.ts';
+import { readBytes } from '../../support/paths.ts';
+import { corpusCase } from '../../support/snapshots.ts';
+import { mutateBytes } from '../mutate/bytes.ts';
+import { mutateText } from '../mutate/text.ts';
+import { choiceFor, type Target } from '../target.ts';
+
+/** Headers and registers are a small part of a dump, and the most telling one. */
+const AIMED_BYTES = 400;
+
+function catalogOf(elf: string) {
+  const offered = [candidateFor(new Firmware('firmware.elf', readBytes(elf), tools))];
+  return new FirmwareCatalog(
+    { offered, builds: offered, rules: [], force: true },
+    new TokenDatabase(),
+  );
+}
+
+function targetOf(formats: string[], mutate, moreSeeds: Uint8Array[] = []): Target {
+  const inputs = dumpInputs(...formats);
+  const seeds = [...inputs.map(({ path }) => readBytes(path)), ...moreSeeds];
+  const catalogs = [...new Set(inputs.map(({ elf }) => elf))].map(catalogOf);
+  return {
+    make: (random) => mutate(random.pick(seeds), random),
+    read(input) {
+      if (isElfCore(input))
+        compactCore(input.length, (into, at) => input.subarray(at, at + into.length));
+      for (const crash of findCrashes(input).slice(0, 2))
+        renderReport(analyseSnapshot(storedFormOf(crash), choiceFor(input, catalogs)));
+    },
+  };
+}
+
+function mutateDump(seed: Uint8Array, random) {
+  const at = random.pick([AIMED_BYTES, AIMED_BYTES, seed.length]);
+  return Buffer.concat([mutateBytes(seed.subarray(0, at), random), seed.subarray(at)]);
+}
+
+export function coreFile(): Target {
+  const { bytes, elfs } = corpusCase('null-call');
+  const opened = openSnapshot(bytes, catalogOf(elfs[0]));
+  const own = makeCoreFile(opened.coreOf(opened.cores[0])).bytes;
+  return targetOf(['gdb-core'], mutateDump, [own, own, own, own]);
+}
+
+export function binaryDump(): Target {
+  const dump = readBytes(dumpInputs('zephyr')[0].path);
+  const header = Buffer.from(Uint32Array.of(0x00014443, dump.length, 0, 0).buffer);
+  return targetOf(['zephyr', 'crashcatcher'], mutateDump, [Buffer.concat([header, dump])]);
+}
+
+const MARKERS = ['#CD:BEGIN#', '#CD:END#', '#CD:ERROR CANNOT DUMP#', '63430200', 'End of dump'];
+
+export const printedDump = (): Target =>
+  targetOf(['zephyr-log', 'crashcatcher-hex'], (seed, random) => mutateText(seed, random, MARKERS));
