@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { id, path, shortText } from '../base/schemas.ts';
 import { EXPORT_FORMATS } from '../bench/logs/export.ts';
 import {
+  firmwarePickSchema,
   scrollAnchorSchema,
   MAX_BINS,
   MAX_WINDOW_ROWS,
@@ -23,6 +24,11 @@ export const LOG_CHANNELS = {
   'logs.openCapture': answers<LogSummary>().to({ captureId: id }),
   /** For the Devices view. It makes no tab, and does not count towards the limit of open logs. */
   'logs.openLive': answers<LogSummary>().to({ captureId: id }),
+  /** Opens the log file in which a crash was printed. Fails if that no longer holds it. */
+  'logs.openAtCrash': answers<{ logId: number; row: number }>().to({ crashId: id }),
+  /** Stores the deleted crash that begins in this row. */
+  'logs.storeCrash': answers().to({ logId: id, row: rowNumberSchema }),
+  'logs.pickFirmware': answers().to({ logId: id, pick: firmwarePickSchema }),
   'logs.close': answers().to({ logId: id }),
   'logs.window': answers<LogWindow>().to({
     view: logViewSchema,
@@ -32,7 +38,7 @@ export const LOG_CHANNELS = {
   /** The row that is `step` such rows after `row`. Errors and matches wrap around, once all are known. */
   'logs.seek': answers<number | null>().to({
     view: logViewSchema,
-    among: z.enum(['passing', 'errors', 'found', 'bookmarks']),
+    among: z.enum(['passing', 'errors', 'found', 'bookmarks', 'crashes']),
     row: z.int().min(-1),
     step: z.int(),
   }),

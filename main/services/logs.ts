@@ -8,7 +8,7 @@ import type { ServiceContext } from './context.ts';
 
 export default function logsService(context: ServiceContext): Handlers<'logs'> {
   const logs = new Logs(context);
-  const requests = new LogRequests(logs, context.store, context.uploadFolder);
+  const requests = new LogRequests(logs, context.triage, context.uploadFolder);
   return {
     list: () => logs.list(),
     open: ({ path }) => logs.show(requests.openFile(typedPath(path))),
@@ -19,6 +19,9 @@ export default function logsService(context: ServiceContext): Handlers<'logs'> {
     },
     openCapture: ({ captureId }) => logs.show(requests.openCapture(captureId)),
     openLive: ({ captureId }) => logs.hold(requests.openCapture(captureId)),
+    openAtCrash: ({ crashId }) => requests.openAtCrash(crashId),
+    storeCrash: ({ logId, row }) => logs.get(logId).crashes?.storeAgain(row),
+    pickFirmware: ({ logId, pick }) => requests.pickFirmware(logId, pick),
     close: ({ logId }) => logs.close(logId),
     leave: ({ logId, viewer }) => logs.leave(logId, viewer),
     window: ({ view, anchor, count }) => requests.window(view, anchor, count),

@@ -2,7 +2,7 @@
 import type { BenchState, Connection } from '../../app/bench/devices/model.ts';
 import { call, on } from './channels.svelte.ts';
 import { isTextBox, navigation } from './navigation.svelte.ts';
-import { attempt, notify } from './notices.svelte.ts';
+import { attempt, dismiss, notices, notify } from './notices.svelte.ts';
 
 class WatchedBench {
   /** Undefined until it is asked for or changes, so that a window without devices starts no process for them. */
@@ -32,6 +32,9 @@ export function showCapture(captureId: number, row?: number): Promise<boolean> {
   return attempt(() => navigation.goAfter('logs', opening));
 }
 
+export const showCrash = (crashId: number): Promise<boolean> =>
+  attempt(() => navigation.goAfter('crashes', call('triage.locate', { crashId })));
+
 on('devices.changed', (state) => (bench.state = state));
 on('devices.crashed', ({ device, crashId, groupId, isEarlier }) => {
   const what = isEarlier ? 'had crashed before it was connected' : 'crashed';
@@ -43,4 +46,12 @@ on('devices.crashed', ({ device, crashId, groupId, isEarlier }) => {
     return notify('warning', text, [], { title: 'Show the crash', run: show });
   notify('success', text);
   show();
+});
+on('devices.printedCrash', ({ device, crashId, problem }) => {
+  const start = `${device} printed a crash`;
+  // A device has one notice, for its latest news. Its log marks every crash.
+  for (const { id } of notices.filter(({ text }) => text.startsWith(start))) dismiss(id);
+  if (crashId === null) return notify('danger', `${start}, which could not be stored. ${problem}`);
+  const action = { title: 'Show the crash', run: () => showCrash(crashId) };
+  notify('warning', `${start}. It is stored, and marked in the log.`, [], action);
 });

@@ -1,11 +1,13 @@
 import { memoize } from '../../base/memoize.ts';
 import { readAnsi } from '../logs/ansi.ts';
+import { mayHoldSign, printedBy } from '../logs/crash-signs.ts';
 import { parseLine } from '../logs/parse-line.ts';
 import { blankRow, type LogRow } from '../logs/row.ts';
 import type { Payload, Rows } from '../logs/source.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { plainFields } from '../../firmware/tokens/log-fields.ts';
 import { LogRenderer } from '../wire/log-renderer.ts';
+import { LINE_FEED } from '../wire/loose-text.ts';
 import type { CaptureRecord } from './records.ts';
 import { Replay, type ReplayedRow } from './replay.ts';
 
@@ -37,6 +39,20 @@ export class CaptureRows implements Rows {
       this.last.row.source = replayed.source.name;
     }
     return this.last.row;
+  }
+
+  printed(index: number): { source: string; text: string } {
+    const { raw, source } = this.replayed[index]!;
+    const text = raw.kind === 'note' ? '' : printedBy(this.renderer.render(raw));
+    return { source: source.name, text };
+  }
+
+  mayHoldSign(index: number): boolean {
+    const { raw } = this.replayed[index]!;
+    // A pause can cut a line, and its sign with it.
+    if (raw.kind === 'text' && raw.bytes.at(-1) !== LINE_FEED) return true;
+    const { text, message } = this.row(index);
+    return mayHoldSign(text ?? message);
   }
 
   payload(index: number): Payload | null {

@@ -17,8 +17,12 @@ export interface LastRows {
   rowBeforeRestart: number | null;
 }
 
+/** Gets a device's rows as they are recorded. Null stands for a note. */
+export type RowListener = (rows: (RawRow | null)[], firstRow: number) => void;
+
 interface Source extends Omit<SourceState, 'checkpoint'>, LastRows {
   decoder: LogDecoder;
+  onRows?: RowListener;
   isInBlock: boolean;
 }
 
@@ -31,7 +35,11 @@ export class Recorder {
   /** @param emit Gets the number of the record's first row too. */
   constructor(private readonly emit: (record: CaptureRecord, row: number) => void) {}
 
-  addSource(name: string, options: Partial<SourceState> & { channelId?: number } = {}): number {
+  addSource(
+    name: string,
+    options: Partial<SourceState> & { channelId?: number } = {},
+    onRows?: RowListener,
+  ): number {
     const decoder = new LogDecoder({ from: options.checkpoint, channelId: options.channelId });
     const ticksPerSecond = options.ticksPerSecond ?? null;
     return (
@@ -39,6 +47,7 @@ export class Recorder {
         name,
         ticksPerSecond,
         decoder,
+        onRows,
         isInBlock: false,
         lastEntryRow: null,
         rowBeforeRestart: null,
@@ -112,5 +121,6 @@ export class Recorder {
       this.endRow++;
     }
     this.block.rows += rows.length;
+    source.onRows?.(rows, this.endRow - rows.length);
   }
 }

@@ -77,6 +77,8 @@ export interface DeviceEvents {
   'devices.changed': BenchState;
   /** A crash that the store did not have was fetched. `isEarlier` if it was there on connecting. */
   'devices.crashed': { device: string; crashId: number; groupId: number; isEarlier: boolean };
+  /** A device printed a fault or a dump. A reboot loop is announced only at its start. */
+  'devices.printedCrash': { device: string; crashId: number | null; problem: string | null };
   /** Each is JSON. A flood is thinned, and `skipped` counts what is left out. */
   'devices.answered': { callId: string; answers: string[]; skipped: number };
 }

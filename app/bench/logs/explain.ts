@@ -4,6 +4,7 @@ import { toBase64 } from '../../firmware/tokens/base64.ts';
 import type { DecodedMessage, Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { plainFields } from '../../firmware/tokens/log-fields.ts';
 import { TOKEN_BYTES } from '../../firmware/tokens/token-scanner.ts';
+import type { CodeAddress } from './code-addresses.ts';
 import { plottableMessage, plottableText, type Plottable } from './numbers.ts';
 import { parseLine } from './parse-line.ts';
 import type { LogRow } from './row.ts';
@@ -30,6 +31,8 @@ export interface ShownRow extends LogRow {
   number: number;
   doubts: UncertainToken[];
   plottable: Plottable | null;
+  /** The code that the message points at, if an ELF is known. */
+  addresses?: CodeAddress[];
 }
 
 const cut = (text: string): string =>

@@ -17,7 +17,7 @@ const FEW_POINTS = 128;
 
 /** `isShared` says that the log holds the rows of several devices. */
 export type ScanTask =
-  | { type: 'survey' }
+  | { type: 'survey'; findsSigns?: boolean }
   | { type: 'select'; filters: string[] }
   | { type: 'plot'; filters: string[]; shape: MessagePattern; isShared?: boolean }
   | { type: 'export'; filters: string[]; format: ExportFormat; isShared?: boolean };
@@ -32,6 +32,8 @@ export interface BlockSurvey {
   /** Rows of the block, in order. */
   errors: Uint16Array;
   warnings: Uint16Array;
+  /** The rows that may hold the sign of a crash, if the task looked for them. */
+  signs: Uint16Array;
   times: BlockTimes | null;
   widths: ColumnWidths;
   sources: string[];
@@ -54,9 +56,10 @@ export const noWidths = (): ColumnWidths => ({
   place: 0,
 });
 
-function survey(rows: Rows, block: LogBlock): BlockSurvey {
+function survey(rows: Rows, block: LogBlock, findsSigns = false): BlockSurvey {
   const errors: number[] = [];
   const warnings: number[] = [];
+  const signs: number[] = [];
   const widths = noWidths();
   const sources = new Set<string>();
   let longestPath = 0;
@@ -66,6 +69,7 @@ function survey(rows: Rows, block: LogBlock): BlockSurvey {
     const { level, kind, source, file } = facts;
     if (level >= ERROR || kind === 'corrupt') errors.push(i);
     else if (level === WARN || kind === 'drop' || kind === 'gap') warnings.push(i);
+    if (findsSigns && rows.mayHoldSign(i)) signs.push(i);
     timer.add(i, facts);
     if (level > 0) widths.level = 1;
     widths.time = Math.max(widths.time, facts.timeText.length);
@@ -80,6 +84,7 @@ function survey(rows: Rows, block: LogBlock): BlockSurvey {
   return {
     errors: Uint16Array.from(errors),
     warnings: Uint16Array.from(warnings),
+    signs: Uint16Array.from(signs),
     times: timer.finish(),
     widths,
     sources: [...sources],
@@ -99,7 +104,7 @@ function select(rows: Rows, filter: Filter): Uint16Array {
 export function prepare(
   task: ScanTask,
 ): (rows: Rows, block: LogBlock) => ScanResults[ScanTask['type']] {
-  if (task.type === 'survey') return survey;
+  if (task.type === 'survey') return (rows, block) => survey(rows, block, task.findsSigns);
   const filter = new Filter(task.filters);
   if (task.type === 'select') return (rows) => select(rows, filter);
   if (task.type === 'export') {

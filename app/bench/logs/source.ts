@@ -51,6 +51,10 @@ export interface Rows {
   row(index: number): LogRow;
   /** The message's token and arguments, if it has them. They are valid until the next call. */
   payload(index: number): Payload | null;
+  /** What the device printed for the row, with its line ending if it had one. */
+  printed(index: number): { source: string; text: string };
+  /** False if no crash can have its sign in the row. It is quickest just after `facts` or `row`. */
+  mayHoldSign(index: number): boolean;
   /** A short cut to what `row` would say. */
   facts?(index: number): RowFacts;
   /** A short cut to whether the row's `searchText` holds the needle. Undefined if it cannot tell. */

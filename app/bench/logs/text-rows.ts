@@ -1,6 +1,7 @@
 import { isUtf8 } from '../../base/bytes.ts';
 import { MESSAGE, TokenScanner } from '../../firmware/tokens/token-scanner.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
+import { mayHoldSign, printedText } from './crash-signs.ts';
 import type { Lines } from './lines.ts';
 import { parseLine } from './parse-line.ts';
 import type { LogRow } from './row.ts';
@@ -37,6 +38,14 @@ export class TextRows implements Rows {
     if (this.parsed?.index !== index)
       this.parsed = { index, row: parseLine(this.detokenizer.text(this.line(index))) };
     return this.parsed.row;
+  }
+
+  printed(index: number): { source: string; text: string } {
+    return { source: '', text: `${printedText(this.detokenizer.text(this.line(index)))}\n` };
+  }
+
+  mayHoldSign(index: number): boolean {
+    return mayHoldSign(this.row(index).text!);
   }
 
   payload(index: number): Payload | null {

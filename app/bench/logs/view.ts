@@ -16,6 +16,28 @@ export interface LogSummary {
   isLive: boolean;
 }
 
+/** A crash that was printed in the rows from `first` to `last`. */
+export interface CrashMark {
+  first: number;
+  last: number;
+  stored: { id: number; groupId: number; diagnosis: string } | null;
+  isDeleted: boolean;
+  /** Why it could not be stored. */
+  problem: string | null;
+}
+
+/** An ELF's id in the library, or a way to choose one. */
+export const firmwarePickSchema = z.union([id, z.enum(['automatic', 'none'])]);
+export type FirmwarePick = z.infer<typeof firmwarePickSchema>;
+
+/** Which ELF names the code addresses in a log. */
+export interface FirmwareChoice {
+  files: { id: number; label: string }[];
+  pick: FirmwarePick;
+  /** The ELFs that Snout would choose for the rows in sight, each with the reason. */
+  automatic: string[];
+}
+
 export interface LogWindow {
   rows: ShownRow[];
   /** Where `rows` begins among those that pass the filters, and how many do so far. */
@@ -32,6 +54,9 @@ export interface LogWindow {
   /** 0 for a column that the log does not use. */
   widths: ColumnWidths;
   bookmarks: number[];
+  /** `count` is that of the whole log, and `marks` are those that have rows in the window. */
+  crashes: { count: number; marks: CrashMark[] };
+  firmware?: FirmwareChoice;
   /** Work under way, the most urgent first, with its progress from 0 to 1. */
   work: { type: 'export' | 'filter' | 'search' | 'read' | 'survey'; progress: number } | null;
   notices: string[];
@@ -47,6 +72,9 @@ export interface HistogramBin {
   row: number | null;
   errorRow: number | null;
   endRow: number;
+  /** How many crashes begin in it, whatever the filters, and where the first does. */
+  crashes: number;
+  crashRow: number | null;
 }
 
 export interface LogHistogram {

@@ -65,14 +65,14 @@ export class LineFinder {
     return isFull ? this.end() : index >= this.searchAt ? this.takeSettled() : NONE;
   }
 
-  /** The crashes that `end` would give now. Later lines may make them longer. */
-  peek(): LoggedCrash[] {
-    return this.isIdle ? [] : this.search().map((crash) => this.numbered(crash));
+  copy(): LineFinder {
+    const { lines, numbers } = this;
+    return Object.assign(new LineFinder(), this, { lines: [...lines], numbers: [...numbers] });
   }
 
   /** Gives the crashes that are left. No later line is taken as a part of them. */
   end(): LoggedCrash[] {
-    const crashes = this.peek();
+    const crashes = this.isIdle ? [] : this.search().map((crash) => this.numbered(crash));
     this.searchAt = Infinity;
     this.moveStart(this.lines.length);
     return crashes;
@@ -123,40 +123,71 @@ export class LineFinder {
 
 /** The log viewer's rule, so that both count the same lines. */
 const LINE_END = /\r\r?\n|\n\r(?![\r\n])|[\r\n]/g;
-const LONGEST_LINE_END = 3;
+export const LONGEST_LINE_END = 3;
 
-/** A `LineFinder` for the bytes of a text in any Unicode encoding. Lines are numbered from 0. */
-export class TextFinder {
-  private readonly finder = new LineFinder();
-  private readonly transcoder = new Utf8Transcoder();
-  private readonly decoder = new TextDecoder();
+/** A `LineFinder` for text that comes in pieces, which may be cut anywhere. */
+export class PieceFinder {
+  private finder = new LineFinder();
   private line = '';
   /** The last characters so far, since the next ones may make them part of a line's end. */
   private held = '';
+  private lineNumber: number | undefined;
+  private heldNumber: number | undefined;
 
-  write(chunk: Uint8Array): LoggedCrash[] {
-    const text = this.decoder.decode(this.transcoder.write(chunk), { stream: true });
-    return this.take(this.held + text, LONGEST_LINE_END);
+  get isIdle(): boolean {
+    return this.finder.isIdle;
+  }
+
+  /** A line gets the number of the piece in which it begins. Without numbers, lines count from 0. */
+  write(piece: string, number?: number): LoggedCrash[] {
+    return this.take(piece, number, LONGEST_LINE_END);
   }
 
   end(): LoggedCrash[] {
-    const crashes = this.take(this.held + this.decoder.decode(this.transcoder.end()), 0);
-    if (this.line !== '') crashes.push(...this.finder.push(this.line));
+    const crashes = this.take('', this.heldNumber, 0);
+    if (this.line !== '') crashes.push(...this.finder.push(this.line, this.lineNumber));
+    this.line = '';
+    this.lineNumber = undefined;
     return [...crashes, ...this.finder.end()];
   }
 
-  private take(text: string, holdBack: number): LoggedCrash[] {
+  /** End the copy to learn what has been printed so far. */
+  copy(): PieceFinder {
+    return Object.assign(new PieceFinder(), this, { finder: this.finder.copy() });
+  }
+
+  private take(piece: string, number: number | undefined, holdBack: number): LoggedCrash[] {
     const crashes: LoggedCrash[] = [];
+    const text = this.held + piece;
     const limit = text.length - holdBack;
     let at = 0;
+    this.lineNumber ??= number;
     for (const { index, 0: ending } of text.matchAll(LINE_END)) {
       if (index >= limit) break;
-      crashes.push(...this.finder.push(this.line + text.slice(at, index)));
+      crashes.push(...this.finder.push(this.line + text.slice(at, index), this.lineNumber));
       this.line = '';
       at = index + ending.length;
+      this.lineNumber = at < this.held.length ? this.heldNumber : number;
     }
     if (this.line.length < MAX_LINE_CHARACTERS) this.line += text.slice(at, Math.max(at, limit));
     this.held = text.slice(Math.max(at, limit));
+    this.heldNumber = number;
     return crashes;
+  }
+}
+
+/** A `LineFinder` for the bytes of a text in any Unicode encoding. Lines are numbered from 0. */
+export class TextFinder {
+  private readonly finder = new PieceFinder();
+  private readonly transcoder = new Utf8Transcoder();
+  private readonly decoder = new TextDecoder();
+
+  write(chunk: Uint8Array): LoggedCrash[] {
+    return this.finder.write(this.decoder.decode(this.transcoder.write(chunk), { stream: true }));
+  }
+
+  end(): LoggedCrash[] {
+    const rest = this.decoder.decode(this.transcoder.end());
+    return [...this.finder.write(rest), ...this.finder.end()];
   }
 }

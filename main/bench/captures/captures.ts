@@ -193,6 +193,16 @@ export class Captures {
     );
   }
 
+  /** The id of the device's last stored crash that is linked to the capture. */
+  lastCrashIn(captureId: number, device: string): number | undefined {
+    return this.store.value(
+      `SELECT id FROM crash_logs JOIN snapshots ON id = crash_id
+       WHERE capture_id = ? AND instr(source, ?) = 1 ORDER BY row DESC LIMIT 1`,
+      captureId,
+      `${device}:`,
+    );
+  }
+
   private chooseDevice(id: number, wanted: string | undefined): string | undefined {
     const devices = this.devices(id);
     if (wanted === undefined ? devices.length < 2 : devices.includes(wanted))

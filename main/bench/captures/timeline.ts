@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { toFailure, unlessDamaged } from '../../../app/base/error.ts';
-import type { CaptureInput, LastRows } from '../../../app/bench/captures/recorder.ts';
+import type { CaptureInput, LastRows, RowListener } from '../../../app/bench/captures/recorder.ts';
 import { MpscStream } from '../../../app/base/mpsc.ts';
 import { makeFolder } from '../../base/folders.ts';
 import { writeFileSync } from '../../base/guarded.ts';
@@ -28,6 +28,13 @@ export interface Throttle {
   resume(): void;
 }
 
+/** Follows one device's rows as they are recorded. */
+export interface TrackListener {
+  onRows: RowListener;
+  /** The recording has ended. */
+  end(): void;
+}
+
 /** Adds one device's bytes to the timeline. */
 export interface DeviceTrack {
   add(input: CaptureInput): void;
@@ -45,6 +52,7 @@ export class CaptureTimeline {
   private readonly anchor = this.stream.writer();
   private readonly writer: CaptureWriter;
   private readonly names = new Set<string>();
+  private readonly listeners: TrackListener[] = [];
   private readonly heartbeat: NodeJS.Timeout;
   private readonly drained: Promise<void>;
   private problem: string | null = null;
@@ -74,10 +82,12 @@ export class CaptureTimeline {
     name: string,
     throttle: Throttle,
     options: { channelId?: number; ticksPerSecond?: number | null } = {},
+    listener?: TrackListener,
   ): DeviceTrack {
     const { recorder } = this.writer;
     this.captures.rename(this.captureId, [...this.names.add(name)].join(', '));
-    const source = recorder.addSource(name, options);
+    const source = recorder.addSource(name, options, listener?.onRows.bind(listener));
+    if (listener) this.listeners.push(listener);
     const writer = this.stream.writer();
     const waiting: Arrival[] = [];
     let pumping: Promise<void> | undefined;
@@ -113,6 +123,7 @@ export class CaptureTimeline {
   async close(): Promise<void> {
     this.anchor.close();
     await this.drained;
+    for (const listener of this.listeners) listener.end();
     clearInterval(this.heartbeat);
     this.writer.close();
     rmSync(join(this.writer.folder, HEARTBEAT_FILE), { force: true });

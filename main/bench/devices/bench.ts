@@ -13,6 +13,7 @@ import { whyNoLines } from './control-lines.ts';
 import type { Signals } from './link.ts';
 import { LiveDevice, type LinkTarget } from './live-device.ts';
 import { isSamePort } from './ports.ts';
+import { PrintedCrashes } from './printed-crashes.ts';
 import { remember } from './remembered.ts';
 import { sampleBoard } from './simulator-link.ts';
 import { parseSocketAddress, socketName } from './socket-link.ts';
@@ -179,10 +180,15 @@ export class Bench {
     const { name } = live.state;
     const ticksPerSecond =
       connection.kind === 'simulator' ? SIMULATOR_TICKS_PER_SECOND : connection.ticksPerSecond;
-    const track = timeline.addTrack(name, live, {
-      channelId: connection.channelId ?? DEFAULT_CHANNEL,
-      ticksPerSecond,
-    });
+    const track = timeline.addTrack(
+      name,
+      live,
+      {
+        channelId: connection.channelId ?? DEFAULT_CHANNEL,
+        ticksPerSecond,
+      },
+      new PrintedCrashes(this.context, name, timeline.captureId),
+    );
     const device = new BenchDevice(id, live, connection, track, this.context.triage(), {
       changed: () => this.changed(),
       crashed: ({ id: crashId, groupId }, row) => {

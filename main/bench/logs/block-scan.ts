@@ -46,6 +46,13 @@ export class BlockScan<Type extends ScanTask['type']> implements ScanClient {
     return this.done.get(block.firstRow)?.result as ScanResults[Type] | undefined;
   }
 
+  /** The result by the present tokens, and the block as it was then, which may have grown since. */
+  latestOf({ firstRow }: LogBlock): { block: LogBlock; result: ScanResults[Type] } | undefined {
+    const known = this.done.get(firstRow);
+    if (known?.revision !== this.log.revision) return undefined;
+    return { block: known.block, result: known.result as ScanResults[Type] };
+  }
+
   /** From 0 to 1. Once it has caught up it stays 1, or a live log would never be done. */
   get progress(): number {
     const { source, revision } = this.log;

@@ -6,16 +6,25 @@ import { SnoutError } from '../../../app/base/error.ts';
 import type { ExportFormat } from '../../../app/bench/logs/export.ts';
 import { parseFilters } from '../../../app/bench/logs/filter.ts';
 import type { LogSource } from '../../../app/bench/logs/source.ts';
-import type { LogView, LogWindow, ScrollAnchor } from '../../../app/bench/logs/view.ts';
+import type {
+  FirmwarePick,
+  LogView,
+  LogWindow,
+  ScrollAnchor,
+} from '../../../app/bench/logs/view.ts';
 import { isInside, SAMPLES } from '../../base/places.ts';
 import { onFile } from '../../base/read.ts';
 import { isSameFile } from '../../base/same-file.ts';
-import type { Store } from '../../store/store.ts';
+import { isFile } from '../../base/stat.ts';
+import type { Triage } from '../../crash/triage/triage.ts';
+import { sha256, type Store } from '../../store/store.ts';
 import { CaptureSource } from '../captures/capture-source.ts';
 import { Captures } from '../captures/captures.ts';
 import { MAX_BOOKMARKS, RowBookmarks, type Bookmarks } from './bookmarks.ts';
 import { FileBookmarks } from './file-bookmarks.ts';
 import { LogExport } from './log-export.ts';
+import { LogFirmware } from './log-firmware.ts';
+import { captureOrigin, LoggedCrashes, type LogOrigin } from './logged-crashes.ts';
 import type { Logs } from './logs.ts';
 import { TextFileSource } from './text-file.ts';
 
@@ -27,47 +36,97 @@ const pathOf = (source: LogSource): string | undefined =>
 /** What a user can ask of logs: opening them, reading them with their bookmarks, and exporting them. */
 export class LogRequests {
   private readonly bookmarks = new WeakMap<LogSource, Bookmarks>();
+  private readonly firmware = new WeakMap<LogSource, LogFirmware>();
 
   /** @param uploadFolder The files in it are copies, whose paths mean nothing to the user. */
   constructor(
     private readonly logs: Logs,
-    private readonly store: () => Store,
+    private readonly triage: () => Triage,
     private readonly uploadFolder: string,
   ) {}
 
   /** Gives the log's id. A file that is open already keeps its id, as does a capture. */
   openFile(path: string): number {
-    return (
-      this.findFile(path) ??
-      this.logs.add(new TextFileSource(path, isInside(this.uploadFolder, path)))
-    );
+    const known = this.findFile(path);
+    if (known !== undefined) return known;
+    const isUpload = isInside(this.uploadFolder, path);
+    const triage = this.triage();
+    const source = new TextFileSource(path, isUpload);
+    const origin = { log: isUpload ? source.name : path, path };
+    const logId = this.logs.add(source, {
+      crashes: new LoggedCrashes(triage),
+      originOf: () => origin,
+    });
+    const { crashes } = this.logs.get(logId);
+    this.firmware.set(source, new LogFirmware(triage, source.place, () => crashes?.lastStored()));
+    return logId;
   }
 
   openCapture(id: number): number {
     const captures = new Captures(this.store());
-    const name = `Capture ${id}: ${captures.get(id).name}`;
+    const { name } = captures.get(id);
     const known = this.logs.find(
       (source) => source instanceof CaptureSource && source.captureId === id,
     );
-    return known ?? this.logs.add(new CaptureSource(id, name, captures.folderOf(id)));
+    if (known !== undefined) return known;
+    const triage = this.triage();
+    const source = new CaptureSource(id, `Capture ${id}: ${name}`, captures.folderOf(id));
+    const originOf = (device: string): LogOrigin => captureOrigin(captures.get(id), device);
+    // By the devices' names, a pick lasts into their next capture.
+    this.firmware.set(
+      source,
+      new LogFirmware(triage, name, (device) => captures.lastCrashIn(id, device)),
+    );
+    return this.logs.add(source, { crashes: new LoggedCrashes(triage), originOf });
+  }
+
+  /** The file may have been changed since, so the crash is looked for again. */
+  async openAtCrash(crashId: number): Promise<{ logId: number; row: number }> {
+    const { crashes } = this.triage();
+    const printed = crashes.printedIn(crashId);
+    if (!printed?.path)
+      throw new SnoutError('NOT_FOUND', `Crash ${crashId} was not found in a log file.`);
+    const { log, path } = printed;
+    if (!isFile(path)) {
+      const cause = log === path ? 'was moved or deleted' : 'was a copy, which Snout no longer has';
+      throw new SnoutError('NOT_FOUND', `${log} ${cause}. Open it again to restore the link.`);
+    }
+    const logId = this.openFile(path);
+    const hash = sha256(crashes.bytesOf(crashId));
+    for (const marks = this.logs.get(logId).crashes!; ; await setTimeout(READING_POLL_MS)) {
+      const row = marks.rowOf(hash, printed.row);
+      if (row !== undefined) return { logId: this.logs.show(logId).id, row };
+      if (this.logs.get(logId).crashes!.progress < 1) continue;
+      this.logs.closeIfUnused(logId);
+      throw new SnoutError('NOT_FOUND', `${log} has changed, and no longer holds this crash.`);
+    }
+  }
+
+  pickFirmware(logId: number, pick: FirmwarePick): void {
+    const log = this.logs.get(logId);
+    this.firmware.get(log.source)?.pick(pick);
+    log.changed();
   }
 
   window(view: LogView, anchor: ScrollAnchor, count: number): LogWindow {
     const marks = this.bookmarksOf(view.logId);
-    const shown = this.logs.get(view.logId).viewer(view).window(anchor, count, marks.rows());
+    const log = this.logs.get(view.logId);
+    const shown = log.viewer(view).window(anchor, count, marks.rows());
+    shown.firmware = this.firmware.get(log.source)?.annotate(shown.rows);
     if (marks.notice) shown.notices.push(marks.notice);
     return shown;
   }
 
   seek(
     view: LogView,
-    among: 'passing' | 'errors' | 'found' | 'bookmarks',
+    among: 'passing' | 'errors' | 'found' | 'bookmarks' | 'crashes',
     row: number,
     step: number,
   ): number | null | Promise<number | null> {
     const viewer = this.logs.get(view.logId).viewer(view);
     if (among === 'bookmarks')
       return viewer.seekBookmark(this.bookmarksOf(view.logId).rows(), row, step);
+    if (among === 'crashes') return viewer.seekCrash(row, step);
     return among === 'passing' ? viewer.step(row, step) : viewer.seek(among, row, step);
   }
 
@@ -117,6 +176,10 @@ export class LogRequests {
       log.export = undefined;
       log.changed();
     }
+  }
+
+  private store(): Store {
+    return this.triage().store;
   }
 
   private findFile(path: string): number | undefined {

@@ -4,6 +4,7 @@ import type { LogSource } from '../../../app/bench/logs/source.ts';
 import type { LogEvents, LogSummary } from '../../../app/bench/logs/view.ts';
 import type { Host } from '../../base/host.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
+import type { CrashKeeper } from './crash-marks.ts';
 import { OpenLog, type LibraryTokens } from './open-log.ts';
 import { ScanPool } from './scan-pool.ts';
 
@@ -69,11 +70,11 @@ export class Logs {
   }
 
   /** Starts the source, and gives the id to `show` or `hold`. */
-  add(source: LogSource): number {
+  add(source: LogSource, keeper?: CrashKeeper): number {
     const logId = ++this.lastId;
     try {
       const announce = (): void => this.context.emit('logs.changed', { logId });
-      this.open.set(logId, new OpenLog(source, this.pool, this.currentTokens(), announce));
+      this.open.set(logId, new OpenLog(source, this.pool, this.currentTokens(), announce, keeper));
     } catch (error) {
       source.close();
       throw error;
@@ -98,7 +99,7 @@ export class Logs {
     this.context.emit('logs.listed', this.list());
   }
 
-  private closeIfUnused(logId: number): void {
+  closeIfUnused(logId: number): void {
     if (this.tabs.has(logId) || this.held.has(logId)) return;
     this.open.get(logId)?.close();
     this.open.delete(logId);

@@ -6,6 +6,7 @@ import { noWidths, type ColumnWidths } from '../../../app/bench/logs/scans.ts';
 import type { LogBlock, LogSource, Rows } from '../../../app/bench/logs/source.ts';
 import { TimeAxis } from '../../../app/bench/logs/time-axis.ts';
 import { BlockScan, type ScannedLog } from './block-scan.ts';
+import { CrashMarks, type CrashKeeper } from './crash-marks.ts';
 import type { LogExport } from './log-export.ts';
 import { readBlock } from './readers.ts';
 import type { ScanPool } from './scan-pool.ts';
@@ -27,6 +28,7 @@ export interface LibraryTokens {
 /** A log, what is known of all its rows, and those who are viewing it. */
 export class OpenLog implements ScannedLog {
   readonly survey: BlockScan<'survey'>;
+  readonly crashes: CrashMarks | undefined;
   export: LogExport | undefined;
   private readonly viewers = new Map<string, Viewer>();
   private lastRead: { block: LogBlock; rows: Rows } | undefined;
@@ -35,13 +37,16 @@ export class OpenLog implements ScannedLog {
   private eventDue = Infinity;
   private eventTimer: NodeJS.Timeout | undefined;
 
+  /** @param keeper Without it, the log is not searched for crashes. */
   constructor(
     readonly source: LogSource,
     readonly pool: ScanPool,
     private tokens: LibraryTokens,
     private readonly onChange: () => void,
+    keeper?: CrashKeeper,
   ) {
-    this.survey = new BlockScan(this, { type: 'survey' });
+    this.survey = new BlockScan(this, { type: 'survey', findsSigns: !!keeper });
+    this.crashes = keeper && new CrashMarks(this, keeper, () => this.announce(true));
     this.epoch = source.epoch;
     source.start(() => this.refreshSoon());
     this.refresh();
@@ -61,14 +66,8 @@ export class OpenLog implements ScannedLog {
   }
 
   changed(isUrgent = true): void {
-    const wait = isUrgent ? EVENT_INTERVAL_MS : PROGRESS_INTERVAL_MS;
-    if (performance.now() + wait >= this.eventDue) return;
-    this.eventDue = performance.now() + wait;
-    clearTimeout(this.eventTimer);
-    this.eventTimer = setTimeout(() => {
-      this.eventDue = Infinity;
-      this.onChange();
-    }, wait);
+    this.crashes?.wake();
+    this.announce(isUrgent);
   }
 
   decodeWith(tokens: LibraryTokens): void {
@@ -93,15 +92,18 @@ export class OpenLog implements ScannedLog {
 
   /** Undefined if the source no longer has it. */
   row(number: number): ShownRow | undefined {
+    const { block, rows } = this.rowsAround(number) ?? {};
+    return block && explainRow(rows!, number - block.firstRow, number, this.tokens.detokenizer);
+  }
+
+  rowsAround(number: number): { block: LogBlock; rows: Rows } | undefined {
     const { blocks } = this.source;
     const { detokenizer } = this.tokens;
     const block = blocks[lastAtOrBefore(blocks, number, ({ firstRow }) => firstRow)];
     if (!block) return undefined;
     if (this.lastRead?.block !== block)
       this.lastRead = { block, rows: readBlock(block, detokenizer) };
-    const { rows } = this.lastRead;
-    const index = number - block.firstRow;
-    return index < rows.count ? explainRow(rows, index, number, detokenizer) : undefined;
+    return number - block.firstRow < this.lastRead.rows.count ? this.lastRead : undefined;
   }
 
   axis(): TimeAxis {
@@ -129,17 +131,34 @@ export class OpenLog implements ScannedLog {
       misencoded ??= `Row ${block.firstRow + survey.firstMisencoded + 1} is the first with bytes that are not UTF-8, which are shown as \ufffd. They are noise on the line, or the file is in a legacy code page: if so, save it as UTF-8.`;
     }
     if (sources.size < 2) widths.source = 0;
-    const notices = [this.source.notice, misencoded, this.survey.failure?.message];
+    const notices = [
+      this.source.notice,
+      misencoded,
+      this.survey.failure?.message,
+      this.crashes?.notice,
+    ];
     return { widths, notices: notices.filter((notice) => typeof notice === 'string') };
   }
 
   close(): void {
     for (const name of this.viewers.keys()) this.leave(name);
     this.survey.stop();
+    this.crashes?.close();
     this.export?.cancel();
     this.source.close();
     clearTimeout(this.eventTimer);
     clearTimeout(this.refreshTimer);
+  }
+
+  private announce(isUrgent: boolean): void {
+    const wait = isUrgent ? EVENT_INTERVAL_MS : PROGRESS_INTERVAL_MS;
+    if (performance.now() + wait >= this.eventDue) return;
+    this.eventDue = performance.now() + wait;
+    clearTimeout(this.eventTimer);
+    this.eventTimer = setTimeout(() => {
+      this.eventDue = Infinity;
+      this.onChange();
+    }, wait);
   }
 
   private refreshSoon(): void {

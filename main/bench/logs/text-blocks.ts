@@ -33,5 +33,11 @@ export function readTextBlock(block: TextBlock, detokenizer: Detokenizer, room?:
 }
 
 export function readMarkerBlock({ message, rowCount }: MarkerBlock): Rows {
-  return { count: rowCount, row: () => blankRow('marker', message), payload: () => null };
+  return {
+    count: rowCount,
+    row: () => blankRow('marker', message),
+    payload: () => null,
+    printed: () => ({ source: '', text: '' }),
+    mayHoldSign: () => false,
+  };
 }

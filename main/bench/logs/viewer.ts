@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SnoutError } from '../../../app/base/error.ts';
+import { lastAtOrBefore } from '../../../app/base/search.ts';
 import type {
   ScrollAnchor,
   HistogramBin,
@@ -17,6 +18,12 @@ import { BlockScan } from './block-scan.ts';
 import type { OpenLog } from './open-log.ts';
 
 const NONE = new Uint16Array();
+
+/** Wraps around. */
+function nextAmong(rows: number[], row: number, step: number): number | null {
+  if (step > 0) return rows.find((one) => one > row) ?? rows[0] ?? null;
+  return rows.findLast((one) => one < row) ?? rows.at(-1) ?? null;
+}
 
 /** One viewer's filters, search and plot over a log. */
 export class Viewer {
@@ -69,6 +76,7 @@ export class Viewer {
       found: found ? { count: found.size, rows: numbers.filter((row) => found.has(row)) } : null,
       widths,
       bookmarks,
+      crashes: { count: log.crashes?.rows().length ?? 0, marks: log.crashes?.among(numbers) ?? [] },
       work: this.work(),
       notices: [...new Set([...failures, ...notices])],
     };
@@ -102,9 +110,16 @@ export class Viewer {
 
   seekBookmark(bookmarks: number[], row: number, step: number): number | null {
     const passing = this.passing();
-    const shown = bookmarks.filter((bookmark) => passing.has(bookmark));
-    if (step > 0) return shown.find((bookmark) => bookmark > row) ?? shown[0] ?? null;
-    return shown.findLast((bookmark) => bookmark < row) ?? shown.at(-1) ?? null;
+    return nextAmong(
+      bookmarks.filter((bookmark) => passing.has(bookmark)),
+      row,
+      step,
+    );
+  }
+
+  /** Filters hide no crash from this. */
+  seekCrash(row: number, step: number): number | null {
+    return nextAmong(this.log.crashes?.rows() ?? [], row, step);
   }
 
   histogram(most: number): LogHistogram {
@@ -118,11 +133,15 @@ export class Viewer {
     // bars.
     const width = axis.unit === 'row' ? Math.ceil((end - start) / most) : (end - start) / most;
     const count = axis.unit === 'row' ? Math.ceil((end - start) / width) || 0 : most;
+    const crashes = this.log.crashes?.rows() ?? [];
+    const crashesBefore = (row: number): number =>
+      lastAtOrBefore(crashes, row - 1, (one) => one) + 1;
     let from = firstRow;
     const bins = Array.from({ length: count }, (_, i): HistogramBin => {
       const to = i === count - 1 ? endRow : axis.rowFrom(start + (i + 1) * width);
       const within = (set: RowSet): number => set.rank(to) - set.rank(from);
       const first = (set: RowSet): number | null => (within(set) ? set.at(set.rank(from))! : null);
+      const crashCount = crashesBefore(to) - crashesBefore(from);
       const bin = {
         start: start + i * width,
         count: within(passing),
@@ -131,6 +150,8 @@ export class Viewer {
         row: first(passing),
         errorRow: first(errors),
         endRow: to,
+        crashes: crashCount,
+        crashRow: crashCount > 0 ? crashes[crashesBefore(from)]! : null,
       };
       from = to;
       return bin;
@@ -174,7 +195,7 @@ export class Viewer {
   }
 
   private work(): LogWindow['work'] {
-    const { source, survey, export: exporting } = this.log;
+    const { source, survey, crashes, export: exporting } = this.log;
     const whole = (scan?: { progress: number }): number =>
       scan ? scan.progress * source.progress : 1;
     const all: NonNullable<LogWindow['work']>[] = [
@@ -182,7 +203,7 @@ export class Viewer {
       { type: 'filter', progress: whole(this.filter) },
       { type: 'search', progress: whole(this.search) },
       { type: 'read', progress: source.progress },
-      { type: 'survey', progress: survey.progress },
+      { type: 'survey', progress: Math.min(survey.progress, crashes?.progress ?? 1) },
     ];
     return all.find(({ progress }) => progress < 1) ?? null;
   }

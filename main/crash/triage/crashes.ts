@@ -78,11 +78,12 @@ export class Crashes {
       'SELECT capture_id AS captureId, row FROM crash_logs WHERE crash_id = ?',
       id,
     );
-    const printed = this.store.get<StoredCrash['printed']>(
-      'SELECT log, path, row, lines AS linesBefore FROM crash_lines WHERE crash_id = ?',
-      id,
-    );
-    return { id, ...origin, log: log ?? null, printed: printed ?? null, report };
+    return { id, ...origin, log: log ?? null, printed: this.printedIn(id), report };
+  }
+
+  printedIn(id: number): StoredCrash['printed'] {
+    const sql = 'SELECT log, path, row, lines AS linesBefore FROM crash_lines WHERE crash_id = ?';
+    return this.store.get<StoredCrash['printed']>(sql, id) ?? null;
   }
 
   /** The snapshot as it was received. */

@@ -6,6 +6,7 @@ import type { TokenSource } from '../../../app/firmware/tokens/database.ts';
 import { Detokenizer } from '../../../app/firmware/tokens/detokenizer.ts';
 import { TOKEN_BYTES } from '../../../app/firmware/tokens/token-scanner.ts';
 import { plainFields } from '../../../app/firmware/tokens/log-fields.ts';
+import { describeAddress, type CodeAddress } from '../../../app/bench/logs/code-addresses.ts';
 import type { LogRow } from '../../../app/bench/logs/row.ts';
 import { LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
 import { rowJson } from '../../../app/bench/wire/row-json.ts';
@@ -31,6 +32,9 @@ export interface PrintOptions {
   ticksPerSecond?: number;
   /** Called once, for the first message that stays in Base64. */
   onUnknownToken?: () => void;
+  /** Gets the rows once they are printed, and their device if the log has several. */
+  onRows?: (rows: LogRow[], source: string | undefined) => void;
+  addressesIn?: (text: string) => CodeAddress[];
 }
 
 function clockTime(seconds: number): string {
@@ -73,8 +77,10 @@ export class LogPrinter {
 
   /** @param isFramed Whether the stream has frames, between which a run of text is one event. */
   print(rows: RawRow[], isFramed: boolean): void {
+    const printed: LogRow[] = [];
     for (const raw of rows) {
       const row = this.renderer.render(raw);
+      printed.push(row);
       this.noticeTokensIn(row.message);
       if (!this.options.json) this.out.appendUtf8(this.asText(row));
       else if (row.kind !== 'text') {
@@ -83,6 +89,7 @@ export class LogPrinter {
       } else if (this.lines.push(row.message) === MAX_JOINED_LINES) this.addLines(false);
     }
     this.writeOut();
+    this.options.onRows?.(printed, this.source);
     if (this.lines.length === 0) this.timer.stop();
     else if (!this.timer.isRunning) this.timer.start(JOIN_MS, () => this.flush(isFramed));
   }
@@ -115,16 +122,30 @@ export class LogPrinter {
 
   private addJson(row: ReturnType<typeof rowJson>): void {
     const { out, source } = this;
-    if (row.kind !== 'log') return appendJsonLine(out, { before: this.entries, ...row, source });
+    const addresses = this.addressesIn(
+      row.kind === 'log' ? row.message : row.kind === 'text' ? row.text : '',
+    );
+    if (row.kind !== 'log')
+      return appendJsonLine(out, { before: this.entries, ...row, source, addresses });
     this.entries++;
-    if (source === undefined) appendEntryLine(out, row);
-    else appendJsonLine(out, { ...row, source });
+    if (source === undefined && !addresses) appendEntryLine(out, row);
+    else appendJsonLine(out, { ...row, source, addresses });
   }
 
   private asText(row: LogRow): string {
-    if (row.kind === 'log') return this.paint(this.entryText(row), LEVEL_COLOURS[row.level]);
-    if (row.kind === 'text') return this.paint(row.message.replace(/\r*\n?$/, ''));
-    return this.paint(`--- ${row.message} ---`, EVENT_COLOUR);
+    if (row.kind !== 'log' && row.kind !== 'text')
+      return this.paint(`--- ${row.message} ---`, EVENT_COLOUR);
+    const text = row.kind === 'log' ? this.entryText(row) : row.message.replace(/\r*\n?$/, '');
+    const names = this.addressesIn(row.message)?.map(
+      (one) => `${one.address} ${describeAddress(one)}`,
+    );
+    return this.paint(names ? `${text}  [${names.join(', ')}]` : text, LEVEL_COLOURS[row.level]);
+  }
+
+  /** Undefined if there are none. */
+  private addressesIn(text: string): CodeAddress[] | undefined {
+    const found = this.options.addressesIn?.(text);
+    return found?.length ? found : undefined;
   }
 
   private entryText({

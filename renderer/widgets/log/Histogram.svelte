@@ -1,4 +1,4 @@
-<!-- Volume, warnings and errors along the log. A click goes there. -->
+<!-- Volume, warnings, errors and crashes along the log. A click goes there. -->
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
   import { MAX_BINS, type HistogramBin } from '../../../app/bench/logs/view.ts';
@@ -40,17 +40,27 @@
   const bars = (height: (bin: HistogramBin) => number): string =>
     bins.map((bin, i) => `M${i + 0.08} ${HEIGHT}v${-height(bin)}h0.84V${HEIGHT}z`).join('');
 
+  /** A flag on a pole, so that a crash differs from errors by more than its colour. */
+  const flags = $derived(
+    bins
+      .map(({ crashes }, i) => (crashes > 0 ? `M${i} 0h1l-0.4 7V${HEIGHT}h-0.2V7z` : ''))
+      .join(''),
+  );
+
   function label(place: number): string {
     const { unit, end } = feed.value!;
     return formatPlace(unit, place, (end - bins[0]!.start) / bins.length);
   }
 
-  function describe({ start, count, warnings, errors }: HistogramBin): string {
+  function describe({ start, count, warnings, errors, crashes }: HistogramBin): string {
     const counts = [plural(count, 'row'), plural(warnings, 'warning'), plural(errors, 'error')];
+    if (crashes > 0) counts.push(plural(crashes, 'crash', 'crashes'));
     return `${label(start)}: ${counts.join(', ')}`;
   }
 
   function go(index: number): void {
+    const crashRow = bins[index]?.crashRow ?? null;
+    if (crashRow !== null) return void model.goTo(crashRow);
     const bin = bins.slice(index).find(({ row }) => row !== null);
     if (bin) model.show(bin.errorRow ?? bin.row!);
   }
@@ -96,6 +106,7 @@
       <path class="volume" d={bars(volumePixels)} />
       <path class="warnings" d={bars(warningPixels)} />
       <path class="errors" d={bars(errorPixels)} />
+      <path class="crashes" d={flags} />
       {#if pointed !== null}<rect class="sight" x={pointed} width="1" height={HEIGHT} />{/if}
     </svg>
   </div>
@@ -139,5 +150,8 @@
   }
   .errors {
     fill: var(--danger);
+  }
+  .crashes {
+    fill: var(--text);
   }
 </style>

@@ -6,8 +6,10 @@
   import ChevronUp from '@lucide/svelte/icons/chevron-up';
   import CircleAlert from '@lucide/svelte/icons/circle-alert';
   import Download from '@lucide/svelte/icons/download';
+  import Bug from '@lucide/svelte/icons/bug';
   import { untrack } from 'svelte';
   import { SnoutError } from '../../../app/base/error.ts';
+  import { plural } from '../../../app/base/text.ts';
   import type { LogSummary } from '../../../app/bench/logs/view.ts';
   import { offerCommands } from '../../shell/commands.svelte.ts';
   import type { ViewId } from '../../shell/navigation.svelte.ts';
@@ -73,6 +75,8 @@
     { title: 'Previous match', keys: 'Shift+N', run: () => seek('found', true) },
     { title: 'Next error', keys: 'E', run: () => seek('errors') },
     { title: 'Previous error', keys: 'Shift+E', run: () => seek('errors', true) },
+    { title: 'Next crash', keys: 'C', run: () => seek('crashes') },
+    { title: 'Previous crash', keys: 'Shift+C', run: () => seek('crashes', true) },
     { title: 'Set or remove a bookmark', keys: 'B', run: () => model.toggleBookmark() },
     { title: 'Next bookmark', keys: 'M', run: () => seek('bookmarks') },
     { title: 'Previous bookmark', keys: 'Shift+M', run: () => seek('bookmarks', true) },
@@ -138,6 +142,16 @@
     >
       <CircleAlert /><span class="words">Next error</span>
     </button>
+    {#if model.window?.crashes.count}
+      <button
+        class="button crashes"
+        title="Next crash (C), or the previous one (Shift+C)"
+        data-repeats
+        onclick={({ shiftKey }) => seek('crashes', shiftKey)}
+      >
+        <Bug />{plural(model.window.crashes.count, 'crash', 'crashes')}
+      </button>
+    {/if}
     <button
       class="button"
       title="Next bookmark (M)"
@@ -205,6 +219,9 @@
     .words {
       display: none;
     }
+  }
+  .crashes {
+    color: var(--danger);
   }
   .filter {
     flex: 2;

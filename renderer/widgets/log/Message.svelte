@@ -1,5 +1,6 @@
 <script lang="ts">
   import { plural } from '../../../app/base/text.ts';
+  import { describeAddress } from '../../../app/bench/logs/code-addresses.ts';
   import type { ShownRow } from '../../../app/bench/logs/explain.ts';
   import Badge from '../Badge.svelte';
   import { piecesOf, visible } from './pieces.ts';
@@ -43,6 +44,9 @@
       {visible(text)}
     </span>{/each}
 </span>
+{#if row.addresses?.length}
+  <span class="code clip">{visible(row.addresses.map(describeAddress).join(', '))}</span>
+{/if}
 {#if doubt?.cause === 'unknown'}
   <Badge>unknown token</Badge>
 {:else if doubt?.cause === 'damaged'}
@@ -61,6 +65,10 @@
     white-space: pre;
     tab-size: 4;
     unicode-bidi: isolate;
+  }
+  .code {
+    color: var(--accent);
+    font-style: italic;
   }
   .candidates {
     flex: 1;

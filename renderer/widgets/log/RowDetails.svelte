@@ -9,12 +9,14 @@
   import { LEVEL_NAMES, placeOf } from '../../../app/bench/logs/row.ts';
   import { copy } from '../../shell/notices.svelte.ts';
   import OpenSource from '../OpenSource.svelte';
+  import CrashLink from './CrashLink.svelte';
   import DoubtDetails from './DoubtDetails.svelte';
   import type { LogModel } from './log-model.svelte.ts';
   import { visible } from './pieces.ts';
 
   const { model, row }: { model: LogModel; row: ShownRow } = $props();
   const isShared = $derived((model.window?.widths.source ?? 0) > 0);
+  const crash = $derived(model.crashAt(row.number));
   const level = $derived(LEVEL_NAMES[row.level]?.toLowerCase() ?? '');
   const facts = $derived(
     [
@@ -31,6 +33,7 @@
   <header class="row">
     <strong class="nowrap">Row {row.number + 1}</strong>
     <span class="mono muted clip grow" title={row.timeText}>{row.timeText}</span>
+    {#if crash}<CrashLink {model} mark={crash} />{/if}
     {#if row.file}<OpenSource file={row.file} line={row.line} label="Source" />{/if}
     {#if row.plottable}
       <button class="button quiet" title="Plot its numbers (P)" onclick={() => model.plot(row)}>
@@ -56,6 +59,13 @@
   </header>
   <div class="page">
     <p class="mono wrap">{row.message.split('\n').map(visible).join('\n')}</p>
+    {#each row.addresses ?? [] as { address, function: name, file, line } (address)}
+      <p class="row mono">
+        <span class="muted">{address}</span>
+        <span class="clip">{visible(name)}</span>
+        {#if file}<OpenSource {file} {line} />{/if}
+      </p>
+    {/each}
     {#if facts.length > 0}
       <p class="facts row small">
         {#each facts as { value, term } (term)}

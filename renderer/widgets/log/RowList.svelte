@@ -8,6 +8,7 @@
   import RowWindow from '../RowWindow.svelte';
   import { cellText, COLUMN_GAP, fitColumns, type ColumnKey } from './columns.ts';
   import type { LogModel } from './log-model.svelte.ts';
+  import CrashLink from './CrashLink.svelte';
   import Message from './Message.svelte';
 
   const ROW_PIXELS = 20;
@@ -94,7 +95,8 @@
     bind:fitting={model.height}
   >
     <div class="rows column" role="rowgroup">
-      {#each shown?.rows ?? [] as row (row.number)}
+      {#each shown?.rows ?? [] as row, index (row.number)}
+        {@const crash = model.crashAt(row.number)}
         {@const isBookmarked = shown!.bookmarks.includes(row.number)}
         <!-- The grid takes the keys for its rows. -->
         <!-- svelte-ignore a11y_click_events_have_key_events, a11y_interactive_supports_focus -->
@@ -103,6 +105,7 @@
           class="line is-{row.kind}"
           class:error={row.level >= ERROR}
           class:warning={row.level === WARN}
+          class:crash
           class:found={shown!.found?.rows.includes(row.number)}
           role="row"
           aria-selected={row.number === model.selected}
@@ -125,7 +128,13 @@
           {#each columns as { key, width } (key)}
             <span class="clip {key}" role="gridcell">{cellText(row, key, width)}</span>
           {/each}
-          <span class="message row" role="gridcell"><Message {row} {words} /></span>
+          <span class="message row" role="gridcell">
+            <Message {row} {words} />
+            <!-- A dump can fill many screens, so its link is on the first of its rows in sight. -->
+            {#if crash && crash !== model.crashAt(shown!.rows[index - 1]?.number ?? null)}
+              <CrashLink {model} mark={crash} isInRow />
+            {/if}
+          </span>
         </div>
       {:else}
         <div class="column grow" role="row">
@@ -250,6 +259,9 @@
     border-top: 1px dashed;
     opacity: 0.4;
     content: '';
+  }
+  .crash {
+    border-left-color: var(--danger);
   }
   .found {
     border-left-color: var(--warning);

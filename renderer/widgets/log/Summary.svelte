@@ -6,6 +6,7 @@
   import { attempt } from '../../shell/notices.svelte.ts';
   import { formatCount } from '../format.ts';
 
+  import FirmwarePicker from './FirmwarePicker.svelte';
   import type { LogModel } from './log-model.svelte.ts';
 
   const WORK_TITLES = {
@@ -36,6 +37,10 @@
   {#if bookmarks.length > 0}<span class="nowrap">{plural(bookmarks.length, 'bookmark')}</span>{/if}
   {#if shown.firstRow > 0}<span class="nowrap">earlier rows are no longer kept</span>{/if}
   <span class="grow"></span>
+  {#if shown.firmware?.files.length}<FirmwarePicker
+      logId={model.log.id}
+      choice={shown.firmware}
+    />{/if}
   {#if work}
     <span class="row">
       {WORK_TITLES[work.type]}

@@ -2,6 +2,7 @@ import type { RequestOf } from '../../../app/contract/index.ts';
 import {
   MAX_FILTERS,
   MAX_WINDOW_ROWS,
+  type CrashMark,
   type ScrollAnchor,
   type LogSummary,
   type LogView,
@@ -10,7 +11,7 @@ import {
 import type { ShownRow } from '../../../app/bench/logs/explain.ts';
 import type { Plottable } from '../../../app/bench/logs/numbers.ts';
 import { Answer } from '../../shell/answer.svelte.ts';
-import { call, on } from '../../shell/channels.svelte.ts';
+import { call, link, on } from '../../shell/channels.svelte.ts';
 import { keepFields } from '../../shell/kept.svelte.ts';
 import { attempt, notify } from '../../shell/notices.svelte.ts';
 
@@ -19,6 +20,7 @@ const TOP = { row: 0, shift: 0 };
 const MIN_ROWS_ABOVE = 6;
 const NOTHING_FOUND = {
   errors: 'There is no error among these rows.',
+  crashes: 'Snout has found no fault or dump in this log.',
   found: 'No row matches the search.',
   bookmarks: 'There is no bookmark among these rows. Press B to set one.',
 };
@@ -71,7 +73,8 @@ export class LogModel {
     ]);
     this.feed = new Answer(
       () => {
-        void this.changes;
+        // The store has the rows' crashes and their ELF.
+        void [this.changes, link.storeChanges];
         const count = Math.min(this.height, MAX_WINDOW_ROWS);
         return count > 0 ? { view: this.view, anchor: this.anchor, count } : null;
       },
@@ -91,6 +94,13 @@ export class LogModel {
 
   get window(): LogWindow | undefined {
     return this.feed.value;
+  }
+
+  /** The crash that a row in sight is part of. */
+  crashAt(row: number | null): CrashMark | undefined {
+    return this.window?.crashes.marks.find(
+      ({ first, last }) => row !== null && row >= first && row <= last,
+    );
   }
 
   get error(): string | undefined {
@@ -171,6 +181,7 @@ export class LogModel {
     const row = await call('logs.seek', { view, among, row: this.startFor(step), step });
     if (JSON.stringify(view) !== JSON.stringify(this.view)) return;
     if (row === null) notify('success', NOTHING_FOUND[among]);
+    else if (among === 'crashes') await this.goTo(row);
     else this.show(row);
   }
 

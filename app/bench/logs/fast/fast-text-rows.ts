@@ -43,6 +43,8 @@ export class FastTextRows extends TextRows {
   private readonly rawFinds: { needle: Needle; byLine: Uint8Array }[] = [];
   /** The length of the message that `plan` read last. */
   private messageLength = 0;
+  /** The last row whose facts came from a plan. */
+  private lastPlanned = -1;
 
   constructor(lines: Lines, detokenizer: Detokenizer) {
     super(lines, detokenizer);
@@ -58,9 +60,15 @@ export class FastTextRows extends TextRows {
     const end = this.bounds[2 * index + 1]!;
     const tokenStart = indexOf(bytes, DOLLAR, start, end);
     const isPlanned = tokenStart < end && this.plan(tokenStart, end, table) && this.fits(table);
-    return (
-      (isPlanned && prefixes.factsOf(bytes, start, tokenStart, table.answer)) || this.row(index)
-    );
+    const facts = isPlanned && prefixes.factsOf(bytes, start, tokenStart, table.answer);
+    if (!facts) return this.row(index);
+    this.lastPlanned = index;
+    return facts;
+  }
+
+  /** A token that may print a sign has no plan for its facts. */
+  override mayHoldSign(index: number): boolean {
+    return index !== this.lastPlanned && super.mayHoldSign(index);
   }
 
   includes(index: number, needle: Needle): boolean | undefined {

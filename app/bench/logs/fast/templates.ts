@@ -8,7 +8,14 @@ import { TokenIndex } from '../../../firmware/tokens/token-index.ts';
 import { stripAnsi } from '../ansi.ts';
 import type { Needle } from '../needle.ts';
 import { NumberScreen } from './number-screen.ts';
-import { planSearch, signatureOf, standInFor, takesText, type Template } from './plans.ts';
+import {
+  mayPrintSign,
+  planSearch,
+  signatureOf,
+  standInFor,
+  takesText,
+  type Template,
+} from './plans.ts';
 import { PrefixCache } from './prefix-cache.ts';
 import { FIELD_KEYS } from '../row.ts';
 
@@ -97,7 +104,7 @@ export class Templates {
   constructor(private readonly tokens: TokenSource) {
     const indexOf = memoize((standIn: string) => this.standIns.push(standIn) - 1);
     this.facts = new PlanTable(this.templateOf, (template) => {
-      const standIn = standInFor(template);
+      const standIn = mayPrintSign(template) ? null : standInFor(template);
       return standIn === null ? null : { answer: indexOf(standIn), format: signatureOf(template) };
     });
   }

@@ -1,14 +1,12 @@
 <script lang="ts">
   import type { DeviceInfo } from '../../../../app/bench/devices/model.ts';
+  import { showCrash } from '../../../shell/bench.svelte.ts';
   import { call } from '../../../shell/channels.svelte.ts';
-  import { navigation } from '../../../shell/navigation.svelte.ts';
   import { attempt } from '../../../shell/notices.svelte.ts';
   import Callout from '../../../widgets/Callout.svelte';
 
   const { device }: { device: DeviceInfo } = $props();
   const isAway = $derived(device.status !== 'connected');
-  const show = (crashId: number): unknown =>
-    attempt(() => navigation.goAfter('crashes', call('triage.locate', { crashId })));
 </script>
 
 {#each device.heldCrashes as { path, crashId, problem } (path)}
@@ -26,7 +24,7 @@
           Try again
         </button>
       {:else}
-        <button class="button" onclick={() => show(crashId)}>Show it</button>
+        <button class="button" onclick={() => showCrash(crashId)}>Show it</button>
         <button
           class="button"
           disabled={isAway}

@@ -6,9 +6,11 @@
   import { withRelated } from '../../../../app/crash/analysis/related.ts';
   import { renderReport } from '../../../../app/crash/analysis/render.ts';
   import { showCapture } from '../../../shell/bench.svelte.ts';
+  import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { Kept } from '../../../shell/kept.svelte.ts';
-  import { copy } from '../../../shell/notices.svelte.ts';
+  import { navigation } from '../../../shell/navigation.svelte.ts';
+  import { attempt, copy } from '../../../shell/notices.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import { provideAddressLinks } from '../../../widgets/address-links.ts';
   import Failure from '../../../widgets/Failure.svelte';
@@ -18,6 +20,7 @@
   import Trace from './data/Trace.svelte';
   import Details from './Details.svelte';
   import Diagnosis from './Diagnosis.svelte';
+  import LinesBefore from './LinesBefore.svelte';
   import Logs from './Logs.svelte';
   import MemoryTab from './memory/MemoryTab.svelte';
   import StackTab from './memory/StackTab.svelte';
@@ -55,6 +58,9 @@
     excludes: (value) => value === report?.reasonToken,
   });
 
+  const linesBefore = $derived(
+    crash.value?.printed?.linesBefore ? crash.value.printed.linesBefore.split('\n').length : 0,
+  );
   const tabs = $derived([
     { id: 'backtrace', title: 'Backtrace' },
     { id: 'threads', title: 'Threads', count: report?.threads.length },
@@ -62,7 +68,7 @@
     { id: 'stack', title: 'Stack' },
     { id: 'memory', title: 'Memory' },
     { id: 'globals', title: 'Globals' },
-    { id: 'logs', title: 'Logs', count: report?.logs.length },
+    { id: 'logs', title: 'Logs', count: report?.logs.length || linesBefore },
     ...(report?.traceData ? [{ id: 'trace', title: 'Trace' }] : []),
     { id: 'details', title: 'Tags and details' },
   ]);
@@ -71,6 +77,17 @@
   const tab = $derived(
     tabs.some((one) => one.id === trail.here.tab) ? trail.here.tab : 'backtrace',
   );
+
+  /** Where the log itself is gone, the store's copy of its last lines is shown. */
+  async function showLog(): Promise<void> {
+    const { id: crashId, log, printed } = crash.value!;
+    const openFile = (): unknown =>
+      navigation.goAfter('logs', call('logs.openAtCrash', { crashId }));
+    const isShown = log
+      ? await showCapture(log.captureId, log.row)
+      : printed?.path && (await attempt(openFile));
+    if (!isShown && printed) trail.choose('logs');
+  }
 
   const copyText = (): unknown =>
     cores[0] && copy(renderReport(cores[0], 'text'), 'the report as text');
@@ -129,13 +146,12 @@
           <ArrowLeft />
         </button>
       {/if}
-      {#if crash.value.log}
-        {@const { captureId, row } = crash.value.log}
+      {#if crash.value.log || crash.value.printed}
         <button
           class="button quiet link"
           aria-label="Log before the crash"
           title="Log before the crash"
-          onclick={() => showCapture(captureId, row)}
+          onclick={showLog}
         >
           <ScrollText /><span class="wordy">Log before the crash</span>
         </button>
@@ -182,6 +198,8 @@
             <Trace {place} />
           {:else if part === 'registers'}
             <Registers {report} />
+          {:else if part === 'logs' && crash.value.printed && report.logs.length === 0}
+            <LinesBefore printed={crash.value.printed} />
           {:else if part === 'logs'}
             <Logs logs={report.logs} />
           {:else}

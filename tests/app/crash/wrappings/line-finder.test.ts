@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { PRINTED_FORMATS } from '../../../../app/crash/formats/list.ts';
 import { findPrinted } from '../../../../app/crash/wrappings/find-printed.ts';
 import {
@@ -11,7 +11,7 @@ import {
 } from '../../../../app/crash/wrappings/line-finder.ts';
 
 // A dump of any length, whose sign is on its second line.
-PRINTED_FORMATS.push({
+const TOY = {
   id: 'toy',
   title: 'Toy dump',
   sign: /toy begins/,
@@ -28,6 +28,10 @@ PRINTED_FORMATS.push({
     });
     return spans;
   },
+};
+beforeAll(() => {
+  PRINTED_FORMATS.push(TOY);
+  return () => PRINTED_FORMATS.pop();
 });
 
 const repeat = (count, text) => Array.from({ length: count }, (_, i) => `${text} ${i}`);
@@ -53,7 +57,7 @@ test('line by line, it finds what a search of the whole log finds', () => {
     fc.property(logs, (lines) => {
       const finder = new LineFinder();
       const found = findAll(finder, lines, (line, at) => {
-        if (at % 97 === 0) finder.peek();
+        if (at % 97 === 0) finder.copy().end();
         return finder.push(line);
       });
       expect(found.map(spanOf)).toEqual(findPrinted(lines).map(spanOf));

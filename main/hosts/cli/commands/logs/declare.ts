@@ -19,6 +19,10 @@ export interface LogsOptions extends ConnectionOptions {
   ticksPerSecond?: number;
   wait?: boolean;
   reconnect: boolean;
+  elf?: string[];
+  /** Whether to look for crashes, and whether to store them. */
+  crashes: boolean;
+  store?: boolean;
   /** Whether the channel was chosen, rather than the default. */
   hasChannel: boolean;
 }
@@ -51,7 +55,13 @@ export function declareLogs(program: Command): void {
       ]),
     );
   withConsoleFlags(withConnectionOptions(logs))
+    .option(
+      '--elf <file...>',
+      'firmware, for its tokens, to name code addresses and to diagnose crashes',
+    )
     .option('--library', LIBRARY_TOKENS_HELP)
+    .addOption(new Option('--store', 'store the crashes that the log holds').conflicts('crashes'))
+    .option('--no-crashes', 'do not look for faults and dumps in the log')
     .option(
       '--ticks-per-second <rate>',
       "show times as a clock's, rather than as ticks",
@@ -65,6 +75,7 @@ export function declareLogs(program: Command): void {
       examples(
         'snout logs -d /dev/ttyACM0 --token-databases out/firmware.elf --record run.hdlc',
         'snout logs --file run.hdlc --token-databases tokens.csv --json',
+        'snout logs --file uart.log --elf out/firmware.elf --store',
         'snout logs --simulator',
       ),
     )

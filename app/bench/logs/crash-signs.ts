@@ -1,0 +1,23 @@
+// The quick test that every row of a log gets, before any is searched for a crash.
+import { once } from '../../base/memoize.ts';
+import { PRINTED_FORMATS } from '../../crash/formats/list.ts';
+import { indexOfFields, splitFields } from '../../firmware/tokens/log-fields.ts';
+import type { LogRow } from './row.ts';
+
+const anySign = once(
+  () => new RegExp(PRINTED_FORMATS.map(({ sign }) => sign.source).join('|') || '$.', 'im'),
+);
+
+/** Takes one line or more, without escapes. False if no format has its sign there. */
+export const mayHoldSign = (text: string): boolean => anySign().test(text);
+
+/** A decoded line without the `■key♦` fields that a tokenized message carries. */
+export function printedText(line: string): string {
+  const start = indexOfFields(line);
+  return start < 0 ? line : line.slice(0, start) + splitFields(line.slice(start)).message;
+}
+
+/** The text in a row that `LogRenderer` made. An entry is a whole line. */
+export function printedBy({ kind, message }: LogRow): string {
+  return kind === 'text' ? message : kind === 'log' ? `${printedText(message)}\n` : '';
+}
