@@ -1,6 +1,8 @@
 import type { Address } from '../base/address.ts';
+import { toHex } from '../base/bytes.ts';
 import { SnoutError } from '../base/error.ts';
 import { memoize, once } from '../base/memoize.ts';
+import { sha256 } from '../base/sha256.ts';
 import { CodeImage } from './call-frames/code-image.ts';
 import { Program } from './call-frames/program.ts';
 import type { FindSplitFiles } from './dwarf/split-units.ts';
@@ -16,6 +18,8 @@ export interface ElfTools {
   demangle: Demangle;
   /** Without it, a build with -gsplit-dwarf has only its skeletons. */
   findSplitFiles?: FindSplitFiles;
+  /** The host's own, which is many times faster. */
+  sha256?: (bytes: Uint8Array) => Uint8Array;
 }
 
 /** How much an ELF can say about an address. */
@@ -37,6 +41,9 @@ export class Firmware {
   readonly symbolizer = once(
     () => new Symbolizer(this.elf, this.tools.demangle, this.tools.findSplitFiles),
   );
+
+  /** The SHA-256 of the whole file, in hex. */
+  readonly digest = once(() => toHex((this.tools.sha256 ?? sha256)(this.elf.bytes)));
 
   readonly code = once(() => new CodeImage(this.elf, this.symbolizer()));
 

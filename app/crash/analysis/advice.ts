@@ -2,6 +2,9 @@
 import type { Core } from '../core/core.ts';
 import type { Lack } from '../model/crash.ts';
 
+/** A region up to this size is a record, such as a task's control block, and not the program's RAM. */
+const MAX_RECORD_BYTES = 512;
+
 /** For formats that have no more exact words. */
 const USUAL_ADVICE: Record<Lack, string> = {
   registers: 'For a backtrace, capture the registers too: at least pc, the link register and sp.',
@@ -23,7 +26,10 @@ function lackOf({ lack, backtraces, fault, memory }: Core): Lack | undefined {
   if (end.reason === 'no-context') return 'registers';
   if (end.reason === 'not-captured') return 'stack';
   if (fault?.cause === 'unknown') return 'fault-status';
-  return memory.ranges.some(({ kind }) => kind === 'region') ? undefined : 'memory';
+  const hasRam = memory.ranges.some(
+    ({ kind, bytes }) => kind === 'region' && bytes.length > MAX_RECORD_BYTES,
+  );
+  return hasRam ? undefined : 'memory';
 }
 
 /** Null if nothing is missing, or if the format gives no advice. */

@@ -31,6 +31,8 @@ export interface SourceFrame {
   noReturn: boolean;
   /** The line where the function is declared. */
   declLine: number | null;
+  /** Set for code in the chip's mask ROM. */
+  isRom?: boolean;
 }
 
 export interface LookupOptions {

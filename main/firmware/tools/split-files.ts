@@ -10,7 +10,7 @@ import { readAtMost } from '../../base/limited.ts';
 import { isInside } from '../../base/places.ts';
 import { isFile, realPath } from '../../base/stat.ts';
 import { walkSync } from '../../base/walk.ts';
-import { decompress, demangle } from './tools.ts';
+import { decompress, demangle, sha256 } from './tools.ts';
 
 /** How many files of a folder are looked through for a .dwo that is not where its ELF says. */
 export const MAX_SEARCHED_FILES = 50_000;
@@ -63,6 +63,7 @@ export function toolsFor(elfPath: string, opened: string[] = []): ElfTools {
   return {
     decompress,
     demangle,
+    sha256,
     *findSplitFiles({ path: named }) {
       for (const place of places(named)) {
         const path = isOpened(place) ? realPath(place) : undefined;

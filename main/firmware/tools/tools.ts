@@ -1,5 +1,6 @@
 // What the core needs from its host to read firmware. Each tool is loaded on first use, since most
 // files need none and loading one takes a good part of a short command's time.
+import type * as Crypto from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Zlib from 'node:zlib';
 import type * as Fzstd from 'fzstd';
@@ -26,6 +27,9 @@ export const decompress: Decompress = (kind, packed, size) => {
   if (unpacked.length !== size) throw new RangeError(`Got ${unpacked.length} of ${size} bytes.`);
   return unpacked;
 };
+
+export const sha256 = (bytes: Uint8Array): Uint8Array =>
+  (packages()('node:crypto') as typeof Crypto).createHash('sha256').update(bytes).digest();
 
 let demangler: WasmDemangler | undefined;
 

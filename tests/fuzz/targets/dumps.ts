@@ -12,6 +12,8 @@ import { candidateFor } from '../../../app/firmware/match.ts';
 import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
 import * as tools from '../../../main/firmware/tools/tools.ts';
 import { dumpInputs } from '../../support/dumps.ts';
+import { espDump, usualTasks } from '../../support/esp-dumps.ts';
+import { RISCV, XTENSA } from '../../support/esp-firmware.ts';
 import { readBytes } from '../../support/paths.ts';
 import { corpusCase } from '../../support/snapshots.ts';
 import { mutateBytes } from '../mutate/bytes.ts';
@@ -21,18 +23,24 @@ import { choiceFor, type Target } from '../target.ts';
 /** Headers and registers are a small part of a dump, and the most telling one. */
 const AIMED_BYTES = 400;
 
-function catalogOf(elf: string) {
-  const offered = [candidateFor(new Firmware('firmware.elf', readBytes(elf), tools))];
+function catalogOf(elf: string | Uint8Array) {
+  const bytes = typeof elf === 'string' ? readBytes(elf) : elf;
+  const offered = [candidateFor(new Firmware('firmware.elf', bytes, tools))];
   return new FirmwareCatalog(
     { offered, builds: offered, rules: [], force: true },
     new TokenDatabase(),
   );
 }
 
-function targetOf(formats: string[], mutate, moreSeeds: Uint8Array[] = []): Target {
+function targetOf(
+  formats: string[],
+  mutate,
+  moreSeeds: Uint8Array[] = [],
+  moreElfs: Uint8Array[] = [],
+): Target {
   const inputs = dumpInputs(...formats);
   const seeds = [...inputs.map(({ path }) => readBytes(path)), ...moreSeeds];
-  const catalogs = [...new Set(inputs.map(({ elf }) => elf))].map(catalogOf);
+  const catalogs = [...new Set(inputs.map(({ elf }) => elf)), ...moreElfs].map(catalogOf);
   return {
     make: (random) => mutate(random.pick(seeds), random),
     read(input) {
@@ -66,3 +74,17 @@ const MARKERS = ['#CD:BEGIN#', '#CD:END#', '#CD:ERROR CANNOT DUMP#', '63430200',
 
 export const printedDump = (): Target =>
   targetOf(['zephyr-log', 'crashcatcher-hex'], (seed, random) => mutateText(seed, random, MARKERS));
+
+export function espDumps(): Target {
+  const seeds = [XTENSA, RISCV].flatMap((firmware) =>
+    [0x0003, 0x0104].flatMap((version) => {
+      const { bytes, body, lines } = espDump(firmware, usualTasks(firmware), { version });
+      return [bytes, version > 0x100 ? body : bytes, Buffer.from(lines.join('\r\n'))];
+    }),
+  );
+  const mutate = (seed, random) =>
+    seed[0] === '='.charCodeAt(0)
+      ? mutateText(seed, random, ['CORE DUMP START', 'CORE DUMP END', 'AAAA'])
+      : mutateDump(seed, random);
+  return targetOf(['esp-idf'], mutate, seeds, [XTENSA.elf, RISCV.elf]);
+}

@@ -5,7 +5,6 @@
 // after it end too early by what is missing. Only the parts in between are given up.
 import { concatBytes } from '../../../base/bytes.ts';
 import { plural } from '../../../base/text.ts';
-import type { AddressRange } from '../../../firmware/elf/range-index.ts';
 import { fromBase64 } from '../../../firmware/tokens/base64.ts';
 import { crashOfCore } from '../../model/blank.ts';
 import type { CrashContent } from '../../model/crash.ts';
@@ -21,6 +20,7 @@ const LINE_BYTES = 48;
 const MAX_GAP_LINES = 200;
 /** Noise that looks like Base64 makes a dump reach its length a few lines before its rule. */
 const MAX_SURPLUS_LINES = 8;
+const MAX_RESUMED_PARTS = 256;
 
 interface PrintedDump extends PrintedSpan {
   header: DumpHeader | undefined;
@@ -114,18 +114,26 @@ function readPrinted({ header, pieces, hasEndRule }: PrintedDump): CrashContent 
   const missing = header.length - bytes.length;
   if (missing === 0) return readDump(bytes, header);
 
-  const shortEnds = new Set<number>();
+  const shortEnds: number[] = [];
   pieces.reduce((before, { length }) => {
-    if (length < LINE_BYTES) shortEnds.add(before + length);
+    if (length < LINE_BYTES) shortEnds.push(before + length);
     return before + length;
   }, 0);
   const ends = partEnds(bytes, header).filter((end) => end <= header.length);
-  const reached = ends.findLast((end) => end <= bytes.length) ?? 0;
-  const inPlace = ends.findLast((end) => shortEnds.has(end)) ?? header.size;
-  const hasSlipped = [...shortEnds].some((end) => end > inPlace && end <= reached);
-  if (missing > 0 && !hasEndRule && !hasSlipped) return readDump(bytes, header);
+  const { inStep, slipsAt } = followEnds([header.size, ...ends], shortEnds);
+  if (missing > 0 && !hasEndRule && slipsAt > bytes.length) return readDump(bytes, header);
 
-  const lost = findLost(ends, shortEnds, header, missing);
+  // An ELF lists its parts beforehand, so the search can begin again at each later one.
+  const early = shortEnds.map((end) => end + missing);
+  const later = header.hasElfBody ? ends.slice(-MAX_RESUMED_PARTS, -1) : [];
+  const resumes = (end: number, i: number): boolean =>
+    early.includes(end) && followEnds(later.slice(i), early).slipsAt === Infinity;
+  const [before, after] = [inStep, later.find(resumes) ?? header.length];
+  // Among small parts of one size, both searches pass the gap, and it may be anywhere between.
+  const lost = {
+    start: Math.max(header.size, Math.min(before, after - Math.max(0, missing))),
+    end: Math.max(before, after),
+  };
   const rebuilt = new Uint8Array(header.length);
   rebuilt.set(bytes.subarray(0, lost.start));
   if (lost.end < header.length) rebuilt.set(bytes.subarray(lost.end - missing), lost.end);
@@ -137,15 +145,20 @@ function readPrinted({ header, pieces, hasEndRule }: PrintedDump): CrashContent 
   return withProblem(readDump(rebuilt, header, lost), problem);
 }
 
-/** From the last part that ends in its place, to the first that is early by all that is missing. */
-function findLost(
-  ends: number[],
-  shortEnds: Set<number>,
-  { size, length }: DumpHeader,
-  missing: number,
-): AddressRange {
-  const isEarly = (end: number): boolean => shortEnds.has(end - missing);
-  const start = ends.findLast((end) => shortEnds.has(end) && !isEarly(end)) ?? size;
-  const end = ends.find((one) => one > start && isEarly(one) && !shortEnds.has(one)) ?? length;
-  return { start, end };
+/**
+ * Follows the parts while each ends with a short line. `inStep` is the end of the last that does,
+ * and `slipsAt` the end of the first that has its short line elsewhere. Both lists are ascending.
+ */
+function followEnds(ends: number[], shortEnds: number[]): { inStep: number; slipsAt: number } {
+  let [inStep, next] = [0, 0];
+  for (const [i, end] of ends.entries()) {
+    const first = next;
+    while (shortEnds[next]! <= end) next++;
+    // Memory is one write, so it has at most one short line. Each note is three writes.
+    const count = next - first;
+    if (shortEnds[next - 1] === end && (count !== 2 || i === 0)) inStep = end;
+    else if (i > 0 && (count > 0 || (end - ends[i - 1]!) % LINE_BYTES !== 0))
+      return { inStep, slipsAt: end };
+  }
+  return { inStep, slipsAt: Infinity };
 }

@@ -9,7 +9,6 @@ const [CRC_BYTES, SHA_BYTES] = [4, 32];
 /** No chip has more memory to dump. */
 const MAX_DUMP_BYTES = 64 << 20;
 export const MAX_TASKS = 4096;
-const MAX_TCB_BYTES = 8192;
 
 /** By version, the sizes of the header and of the checksum. */
 const SIZES: Partial<Record<number, [header: number, checksum: number]>> = {
@@ -70,7 +69,11 @@ export function readHeader(bytes: Uint8Array): DumpHeader | undefined {
   const [tasks, tcbSize, segments] = [word(2), word(3), size > 16 ? word(4) : 0];
   const isSensible = hasElfBody
     ? bytes.length === size || startsWith(bytes.subarray(size), ELF_MAGIC)
-    : tasks > 0 && tasks <= MAX_TASKS && tcbSize > 0 && tcbSize <= MAX_TCB_BYTES;
+    : length % 4 === 0 &&
+      tasks > 0 &&
+      tasks <= MAX_TASKS &&
+      tcbSize > 0 &&
+      tasks * tcbSize < length;
   const header = { length, size, checksumSize, version, chip, hasElfBody };
   return isSensible ? { ...header, tasks, tcbSize, segments } : undefined;
 }

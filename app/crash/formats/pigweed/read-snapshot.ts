@@ -56,6 +56,7 @@ function isConvincing(snapshot: Snapshot, { valueCount, damage }: MessageDecoder
 
 function whatItIs(bytes: Uint8Array, damage: MessageDamage[]): string {
   if (bytes.length === 0) return 'it is empty';
+  if (bytes.every((byte) => byte === 0xff)) return 'it is erased flash, so the partition is empty';
   if (isElf(bytes)) return 'it is an ELF file';
   if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, '\x1f\x8b')) {
     return 'it is a compressed archive, so unpack it first';
