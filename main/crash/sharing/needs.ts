@@ -2,6 +2,7 @@ import { baseName } from '../../../app/base/text.ts';
 import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { reportOn } from '../../../app/crash/analysis/analyse.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
+import { isCrashKey } from '../../../app/firmware/match.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import {
   movedProtos,
@@ -46,7 +47,7 @@ export class BundleDependencies {
     const opened = openSnapshot(snapshot, this.catalog);
     this.hasExtras ||= opened.hasExtras();
     for (const core of withRelated(reportOn(opened))) {
-      const { libraryId, used, status } = core.firmware;
+      const { libraryId, used, rule } = core.firmware;
       this.hasTrace ||= core.traceData !== null;
       if (libraryId === null || !used) {
         if (core.buildId !== null) this.missingBuilds.add(core.buildId);
@@ -54,7 +55,7 @@ export class BundleDependencies {
       }
       const devices = this.firmware.get(libraryId) ?? new Set();
       this.firmware.set(libraryId, devices);
-      if (status !== 'matched') devices.add(core.device ?? '');
+      if (rule !== null) devices.add(isCrashKey(rule) ? rule : (core.device ?? ''));
     }
   }
 

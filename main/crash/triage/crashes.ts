@@ -1,4 +1,5 @@
 import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
+import type { DiagnosisKind, Signature } from '../../../app/crash/analysis/report.ts';
 import type { CorePlace } from '../../../app/crash/places.ts';
 import type { StoredCrash } from '../../../app/crash/groups/model.ts';
 import type { Core } from '../../../app/crash/core/core.ts';
@@ -10,7 +11,7 @@ import {
 import { plainBytes } from '../../base/read.ts';
 import { sha256, type Store } from '../../store/store.ts';
 import { describeDamage, repairBytes, repairCount } from '../../store/stored-bytes.ts';
-import { Grouping, type PlacedCrash } from './grouping.ts';
+import { Grouping, type PlacedCrash, type RouteKey } from './grouping.ts';
 import type { Library } from '../../firmware/library/library.ts';
 import type { NewCrash } from './new-crash.ts';
 import { OpenedCrash } from './opened-crash.ts';
@@ -215,8 +216,10 @@ export class Crashes {
        VALUES ((SELECT crash_id FROM deleted_crashes WHERE sha256 = @hash), @hash, @source, @now, @bytes)`,
       { hash, source, now, bytes },
     );
-    const signatureId = this.signatureId(summary);
-    const groupId = this.grouping.place({ signatureId, path: summary.path });
+    const [signatureId, groupId] = this.withRoute(
+      summary,
+      (key) => [key.signatureId, this.grouping.place(key)] as const,
+    );
     store.run(
       `INSERT INTO crashes (id, group_id, stale, signature_id, seen, version, device, build, firmware, unknown_tokens, uuid)
        VALUES (@id, @groupId, @stale, @signatureId, coalesce(@happenedAt, @now), @version, @device, @build, @firmware, @unknownTokens, @uuid)`,
@@ -237,7 +240,7 @@ export class Crashes {
       id,
     );
     if (!before) return;
-    this.grouping.regroup(before, { signatureId: this.signatureId(summary), path: summary.path });
+    this.withRoute(summary, (key) => this.grouping.regroup(before, key));
     // The new analysis may blame another core. That core's build must not count as a return of a
     // resolved bug.
     this.store.run(
@@ -269,8 +272,18 @@ export class Crashes {
     );
   }
 
-  private signatureId({ signature, kind }: CrashSummary): number {
-    const { key, title, why } = signature;
+  /** An alias may have had its group first, or may get it from this crash. */
+  private withRoute<T>(summary: CrashSummary, place: (key: RouteKey) => T): T {
+    const { signature, kind } = summary;
+    const signatureId = this.signatureId(signature, kind);
+    const aliasId = signature.alias && this.signatureId(signature.alias, kind);
+    if (aliasId !== undefined) this.grouping.joinAlias(signatureId, aliasId);
+    const placed = place({ signatureId, path: summary.path });
+    if (aliasId !== undefined) this.grouping.joinAlias(signatureId, aliasId);
+    return placed;
+  }
+
+  private signatureId({ key, title, why }: Signature, kind: DiagnosisKind): number {
     return (
       this.store.value<number>('SELECT id FROM signatures WHERE key = ?', key) ??
       this.store.run(

@@ -44,6 +44,24 @@ export class Grouping {
     return this.routeFor(crash) ?? this.route(crash.signatureId, '', this.newGroup());
   }
 
+  /**
+   * Gives a signature and its alias one group, if only one of them has a group so far. Two
+   * signatures may share an alias, as two asserts on one line of two builds do, and they stay apart.
+   */
+  joinAlias(signatureId: number, aliasId: number): void {
+    const [own, alias] = [signatureId, aliasId].map((id) =>
+      this.routeFor({ signatureId: id, path: '' }),
+    );
+    if (own !== undefined && alias === undefined) this.route(aliasId, '', own);
+    if (own !== undefined || alias === undefined) return;
+    const isTaken = this.store.get(
+      'SELECT 1 FROM routes WHERE group_id = ? AND signature_id != ?',
+      alias,
+      aliasId,
+    );
+    if (!isTaken) this.route(signatureId, '', alias);
+  }
+
   /** Moves a crash whose analysis has changed. Its group's title, notes and resolution go with it. */
   regroup(before: PlacedCrash, now: RouteKey): void {
     const { store } = this;

@@ -386,6 +386,7 @@ export class Library {
           store.run('INSERT INTO tokens VALUES (?, ?, ?, ?, ?)', id, token, domain, text, removed);
         }
         if (facts.kind !== SPLIT_KIND) this.markBuildStale(facts.buildId);
+        if (facts.kind === 'firmware') this.markUnnamedStale();
         if (entries.length > 0) store.run('UPDATE crashes SET stale = 1 WHERE unknown_tokens');
       });
       return true;
@@ -410,6 +411,12 @@ export class Library {
         use.id,
       );
     }
+  }
+
+  /** A new ELF may fit a crash that names no build better than the one that it has. */
+  private markUnnamedStale(): void {
+    this.store.run(`UPDATE crashes SET stale = 1 WHERE firmware != 'matched'
+       AND id IN (SELECT crash_id FROM crash_builds WHERE build_id = '')`);
   }
 
   private markUnmatchedStale(): void {

@@ -162,7 +162,12 @@ test('an edit that fails changes nothing', async () => {
 test('a rule, a token database and a removal each redo the crashes that they concern', async () => {
   const triage = openTriage();
   const { lastCrash } = await triage.add(
-    copyOf('assert-block', ({ metadata }) => delete metadata.softwareBuildUuid),
+    copyOf('assert-block', (snapshot) => {
+      delete snapshot.metadata.softwareBuildUuid;
+      // With no code address, nothing tells whether an ELF fits.
+      delete snapshot.cpuState;
+      delete snapshot.threads;
+    }),
   );
   const row = () => triage.groups.crashes(triage.crashes.groupOf(lastCrash.id), {})[0];
   expect(row().device).toMatch(/^\$/);
