@@ -1,6 +1,7 @@
 // Finds the frame that a crash is about, beneath assert handlers and library code.
 import { baseName } from '../../base/text.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+import { findPanic, isRust, isRustLibrary } from './rust-frames.ts';
 
 /** How deep an assert handler can lie under the code that takes the snapshot. */
 const MAX_HANDLER_DEPTH = 12;
@@ -17,7 +18,7 @@ const MAYBE_HANDLER =
   /\b(assert|abort|panic|fatal|trap|crash|die|halt|oops|bkpt|breakpoint|unreachable|fail(ed|ure)?)\b/;
 
 const LIBRARY_NAME =
-  /^(_?(mem|str|stp|wcs|wmem)[a-z]{2,5}|_?(v?[sf]?n?i?printf|s?vfi?printf|free|[cm]alloc|realloc)(_r)?|operator (new|delete).*|__(aeabi|gnu|riscv|cxa|u?div|u?mod)\w*|<?(std|core|alloc|__gnu_cxx|etl|pw|compiler_builtins)::.*)$/;
+  /^(_?(mem|str|stp|wcs|wmem)[a-z]{2,5}|_?(v?[sf]?n?i?printf|s?vfi?printf|free|[cm]alloc|realloc)(_r)?|operator (new|delete).*|__(aeabi|gnu|riscv|cxa|u?div|u?mod)\w*|(std|core|alloc|__gnu_cxx|etl|pw|compiler_builtins)::.*)$/;
 /** Words that begin like the string functions and are not. */
 const NOT_LIBRARY = /^(stream|strobe|strip|stride|stress|strike|stroke|member|memory|memo)/;
 
@@ -37,8 +38,11 @@ export function withoutTemplateArguments(name: string): string {
   return lead + rest;
 }
 
-const isLibrary = ({ function: name }: SourceFrame): boolean =>
-  name !== null && LIBRARY_NAME.test(name) && !NOT_LIBRARY.test(name);
+function isLibrary(frame: SourceFrame): boolean {
+  const name = frame.function ?? '';
+  return isRustLibrary(frame) || (LIBRARY_NAME.test(name) && !NOT_LIBRARY.test(name));
+}
+
 const nameMatches = (frame: SourceFrame, pattern: RegExp): boolean =>
   pattern.test(wordsOf(frame.function ?? ''));
 
@@ -59,6 +63,8 @@ const isWrapper = (frame: SourceFrame): boolean =>
 
 /** The index of the outermost frame that is surely an assert handler, or -1. */
 export function findAssertHandler(frames: SourceFrame[]): number {
+  const panic = findPanic(frames);
+  if (panic >= 0) return panic;
   const near = frames.slice(0, MAX_HANDLER_DEPTH);
   let last = near.findIndex(isSurelyHandler);
   // Handlers call one another, but not by way of ordinary code.
@@ -81,11 +87,17 @@ export function findAssertSite(
 ): number | null {
   const handler = findAssertHandler(frames);
   const first = handler + 1;
+  if (findPanic(frames) >= 0) {
+    const own = findOwnCode(frames, first);
+    return own === null || isLibrary(frames[own]!) ? null : own;
+  }
+  // Rust's `main` and its tasks never return either.
+  const stops = (frame: SourceFrame): boolean => frame.noReturn && !isRust(frame);
   const isCalledByAssert = handler >= 0 && nameMatches(frames[handler]!, ASSERT_HANDLER);
   const isHandler = (frame: SourceFrame, index: number): boolean =>
     isCalledByAssert
       ? isWrapper(frame)
-      : index < trapping || frame.noReturn || nameMatches(frame, MAYBE_HANDLER);
+      : index < trapping || stops(frame) || nameMatches(frame, MAYBE_HANDLER);
   let beyond = first;
   while (beyond < frames.length - 1 && isHandler(frames[beyond]!, beyond)) beyond++;
 

@@ -36,19 +36,20 @@ export function variableLines(variable: Variable, indent = ''): string[] {
   if (!first) return [line(summary)];
   if (shape === 'pointer') return [line(summary), ...variableLines(first, `${indent}  `)];
 
-  const heading = summary.slice(0, summary.indexOf('{'));
+  const [open, close] = ['()', '[]'].find((pair) => summary.endsWith(pair[1]!)) ?? '{}';
+  const heading = summary.slice(0, summary.indexOf(open!)) + open;
   const more = childCount > children.length ? [`… and ${childCount - children.length} more`] : [];
   if (!hasNotes(variable)) {
     if (!summary.includes('…') && summary.length <= MAX_INLINE_LENGTH) return [line(summary)];
     if (shape === 'list' && children.every((child) => !child.children))
       return [
-        line(`${heading}{${[...withRunsCounted(children.map(textOf)), ...more].join(', ')}}`),
+        line(`${heading}${[...withRunsCounted(children.map(textOf)), ...more].join(', ')}${close}`),
       ];
   }
   return [
-    line(`${heading}{`),
+    line(heading),
     ...children.flatMap((child) => variableLines(child, `${indent}  `)),
     ...more.map((text) => `${indent}  ${text}`),
-    `${indent}}`,
+    `${indent}${close}`,
   ];
 }

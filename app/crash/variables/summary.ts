@@ -14,7 +14,7 @@ const viewed = (value: () => Value): ValueView | Missing =>
 /** One line, such as `{x = 1, y = {2, 3}}`. */
 export function summarise(view: ValueView | Missing, room = SUMMARY_LENGTH, depth = 0): string {
   if (view instanceof Missing) return `<${STATE_WORDS[view.state]}>`;
-  const { shape, text, heading } = view;
+  const { shape, text, heading = '', marks } = view;
   const isCut = text !== undefined && depth > 0 && text.length > SUMMARY_LENGTH;
   if (text !== undefined) return isCut ? `${text.slice(0, SUMMARY_LENGTH)}…` : text;
   let inside = '';
@@ -25,9 +25,10 @@ export function summarise(view: ValueView | Missing, room = SUMMARY_LENGTH, dept
       break;
     }
     const name = nameOf(part, depth + 1);
-    if (shape === 'record' && !name.startsWith('(')) inside += `${name} = `;
+    if (shape === 'record' && !name.startsWith('(')) inside += name + (marks?.afterName ?? ' = ');
     inside += summarise(viewed(part.value), room - inside.length, depth + 1);
   }
+  if (marks) return heading + marks.open + inside + marks.close;
   return `${heading ? `${heading} ` : ''}{${inside}}`;
 }
 

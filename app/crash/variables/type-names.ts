@@ -1,4 +1,4 @@
-// Spells a type as C declares it, such as `int (*)(const char *)`.
+// Spells a type as C declares it, such as `int (*)(const char *)`, or as Rust does.
 import { AT, LANG, TAG } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
 import { isC } from '../../firmware/symbols/names.ts';
@@ -45,6 +45,8 @@ export function typeName(type: Die, symbolizer: Symbolizer): string {
       const after = qualifiers.length > 0 ? [...qualifiers, inner].join(' ').trimEnd() : inner;
       return spell(next, (owner ? spell(owner, '', []) : '') + sigil + after, []);
     }
+    if (die.tag === TAG.arrayType && die.unit.language === LANG.rust)
+      return named(`[${spell(next, '', [])}; ${dimensionsOf(die).map(fixedCountOf).join()}]`);
     const bracketed = /^$|^\[/.test(inner) ? inner : `(${inner})`;
     if (die.tag === TAG.arrayType) {
       const bounds = dimensionsOf(die).map((one) => `[${fixedCountOf(one) ?? ''}]`);
@@ -72,5 +74,8 @@ function ownName(die: Die, symbolizer: Symbolizer): string {
   const chain = die.withDeclarations();
   if (!chain.some((one) => one.raw(AT.name))) return `${keyword ?? 'type'} {…}`;
   const name = symbolizer.qualifiedName(die) ?? '?';
+  // rustc leaves the comma out of a tuple of one.
+  const isTuple = die.unit.language === LANG.rust && /^\(.*[^,]\)$/.test(name);
+  if (isTuple && die.children().length === 1) return `${name.slice(0, -1)},)`;
   return keyword && isC(die.unit.language) ? `${keyword} ${name}` : name;
 }

@@ -1,6 +1,6 @@
 // The types that DWARF describes, each read when first needed.
 import { memoize, once } from '../../base/memoize.ts';
-import { AT, ATE, TAG } from '../../firmware/dwarf/constants.ts';
+import { AT, ATE, LANG, TAG } from '../../firmware/dwarf/constants.ts';
 import { inherited, type Die } from '../../firmware/dwarf/die.ts';
 import type { Unit } from '../../firmware/dwarf/unit.ts';
 import type { Symbolizer } from '../../firmware/symbols/symbolizer.ts';
@@ -33,6 +33,7 @@ export interface ArrayType {
   count: number | null;
   /** The entry whose bound is worked out at run time. */
   variableBound?: Die;
+  isRust?: boolean;
 }
 
 export interface RecordType {
@@ -189,6 +190,7 @@ export class Types {
       const type = {
         ...arrayOf(element, count),
         variableBound: isVariable ? dimension : undefined,
+        isRust: die.unit.language === LANG.rust,
       };
       const ownSuffix = (suffix = `[${count ?? ''}]${suffix}`);
       element = { type, name: () => innermost.name() + ownSuffix };

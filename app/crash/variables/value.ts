@@ -110,6 +110,8 @@ export interface ValueView {
   text?: string;
   /** Comes before that summary. */
   heading?: string;
+  /** How the summary is punctuated, if not as C's `{x = 1}`. */
+  marks?: { open: string; close: string; afterName?: string };
   bits?: bigint;
   pointsTo?: Address;
   note?: string;

@@ -6,7 +6,7 @@ import { viewContainer } from './containers.ts';
 import type { Member } from './members.ts';
 import { Missing, unlessMissing } from './missing.ts';
 import { isCharacter, viewEnum, viewNumber } from './numbers.ts';
-import { viewRust } from './rust.ts';
+import { ARRAY_MARKS, viewRust, viewRustScalar } from './rust.ts';
 import { stringIn } from './strings.ts';
 import type { DebugTarget } from './debug-target.ts';
 import type { ArrayType, RecordType, Type } from './types.ts';
@@ -21,7 +21,7 @@ export function viewOf(value: Value): ValueView {
   if (why) throw why;
   switch (type.kind) {
     case 'number':
-      return viewNumber(value, type);
+      return viewRustScalar(value, type) ?? viewNumber(value, type);
     case 'enum':
       return viewEnum(value, type);
     case 'pointer':
@@ -114,7 +114,7 @@ function symbolAt({ symbolizer, elf }: DebugTarget, address: Address): string | 
   return `<${symbolizer.displayName(symbol.name)}${offset ? `+${offset}` : ''}>`;
 }
 
-function viewArray(value: Value, { element, count, variableBound }: ArrayType): ValueView {
+function viewArray(value: Value, { element, count, variableBound, isRust }: ArrayType): ValueView {
   const stride = element.type.size;
   if (count === null || stride === null) {
     if (variableBound) throw new Missing('optimised-out', 'Its length is unknown.');
@@ -123,6 +123,7 @@ function viewArray(value: Value, { element, count, variableBound }: ArrayType): 
     return { ...first, text: '{…}', note: 'Its length is not stated.' };
   }
   const list = listOf(count, (index) => value.at(index * stride, element));
+  if (isRust) return { ...list, marks: ARRAY_MARKS };
   if (!isCharacter(element)) return list;
   return { ...list, ...unlessMissing(() => stringIn(value.storage, count, true)) };
 }

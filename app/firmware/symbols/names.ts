@@ -2,6 +2,7 @@ import { AT, LANG, TAG } from '../dwarf/constants.ts';
 import { inherited, type Die } from '../dwarf/die.ts';
 import { ANONYMOUS_NAMESPACE, LAMBDA, tidyCppName, UNNAMED_TYPE } from './cpp-name.ts';
 import { demanglePlainName } from './plain-demangle.ts';
+import { isTrampoline, tidyRustName } from './rust-name.ts';
 
 /** Demangles a C++ or Rust symbol, without a return type or hash; gives back any other as it is. */
 export type Demangle = (mangled: string) => string;
@@ -56,6 +57,24 @@ export class FunctionNamer {
 
   /** @param chain The entry of a function, variable or type, with its declarations. */
   ofEntry(chain: Die[]): string | undefined {
+    const { unit, tag } = chain.at(-1)!;
+    const isRustFunction = tag === TAG.subprogram && unit.language === LANG.rust;
+    return isRustFunction ? this.ofRustFunction(chain) : this.qualified(chain);
+  }
+
+  /** A mangled name is best, as it names an impl block's type. An exported one hides the source's. */
+  private ofRustFunction(chain: Die[]): string | undefined {
+    const [symbol, plain] = [linkageNameOf(chain), plainNameOf(chain)];
+    // Without a name, the caller takes the symbol's.
+    if (plain === undefined || isTrampoline(plain)) return symbol && this.ofSymbol(symbol);
+    const path = symbol && RUST_SYMBOL.test(symbol) ? this.readable(symbol) : undefined;
+    if (path !== undefined && !path.startsWith('__rustc::')) return path;
+    const scope = enclosingScope(chain.at(-1)!);
+    const own = plain.replace(/(?<=.)<.*/s, '');
+    return tidyRustName(scope ? `${this.qualified(scope)}::${own}` : own);
+  }
+
+  private qualified(chain: Die[]): string | undefined {
     const scopes: string[] = [];
     const { language } = chain.at(-1)!.unit;
     // GCC gives no linkage name to a function that other files cannot call.
@@ -91,7 +110,7 @@ export class FunctionNamer {
     const demangled = this.demangle(mangled);
     if (demangled === mangled) return undefined;
     const name = demangled.slice(0, MAX_NAME_LENGTH);
-    return isRust ? name : prefix + tidyCppName(name);
+    return isRust ? tidyRustName(name) : prefix + tidyCppName(name);
   }
 }
 

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { searchGlobals } from '../../../../app/crash/variables/globals.ts';
+import { variableLines } from '../../../../app/crash/variables/lines.ts';
 import { DebugTarget } from '../../../../app/crash/variables/debug-target.ts';
 import { openFirmware } from '../../../firmware/capture.ts';
 import { fixture, readBytes } from '../../../support/paths.ts';
@@ -62,19 +63,30 @@ test('captured memory gives a global, comes first, and is found by name or addre
   expect(found(`0x${(address + 3).toString(16)}`)).toEqual(['initialised captured']);
 });
 
-test("Rust's enums and slices are legible", (context) => {
+test("Rust's values and types are written as Rust writes them", (context) => {
   const compile = '-g --crate-type=lib --emit=obj -Crelocation-model=static -o out.o'.split(' ');
   const firmware = built(
     context,
     ['rustc', ...compile, fixture('variables/statics.rs')],
     ['ld.lld', '--entry=0', '-o', 'out.elf', 'out.o'],
   );
-  expect(allShown(globalsByName(new DebugTarget(firmware)))).toEqual({
-    'statics::COMMANDS': '{Stop, Move {x = -1, y = 2}, Say {"hi"}}',
-    'statics::LIMITS': '{Some {7}, None}',
-    'statics::NICHES': '{None, Some {true}}',
-    'statics::SLICE': '{1, 2, 3}',
+  const { 'statics::LONG': long, ...globals } = globalsByName(new DebugTarget(firmware));
+  expect(allShown(globals)).toEqual({
+    'statics::CHARS': String.raw`['a', 'é', '\n', '\'', '\u{200b}']`,
+    'statics::COMMANDS': '[Stop, Move { x: -1, y: 2 }, Say("hi")]',
+    'statics::GRID': '[[1, 2], [3, 4], [5, 6]]',
+    'statics::LIMITS': '[Some(7), None]',
+    'statics::MOTOR': 'Motor { id: (7,), done: Ok(()) }',
+    'statics::NICHES': '[None, Some(true)]',
+    'statics::SLICE': '[1, 2, 3]',
+    'statics::TUPLE': '(1, (), Meters(2.0), Marker)',
   });
+  expect(globals['statics::GRID'].describe().type).toBe('[[u8; 2]; 3]');
+  expect(globals['statics::MOTOR'].child(0).describe().type).toBe('(u8,)');
+  const children = long.children(0, 40).map((child) => child.describe());
+  expect(variableLines({ ...long.describe(), children })).toEqual([
+    '([u8; 40]) statics::LONG = [9 <40 times>]',
+  ]);
 });
 
 test.for(['thumbv7m', 'riscv32'])('pointers to members are legible on %s', (processor, context) => {
