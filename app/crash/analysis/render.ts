@@ -24,6 +24,7 @@ export const FOUND_BY: Record<FoundBy, string> = {
   exidx: '.ARM.exidx',
   'code-analysis': "the function's instructions",
   'link-register': 'the link register',
+  'secure-gateway': 'a call between secure and non-secure code',
   device: "the device's own backtrace",
 };
 

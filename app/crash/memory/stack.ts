@@ -1,6 +1,6 @@
 // A core's stacks, and where each frame lies on its own.
 import type { Address } from '../../base/address.ts';
-import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import { callerSpOf, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { AddressRange } from '../../firmware/elf/range-index.ts';
@@ -97,13 +97,14 @@ function locateFrom(
   const located: LocatedFrame[] = [];
   for (const [index, frame] of frames.entries()) {
     const isEstimate = frame.registers[sp] === undefined;
+    if (frame.foundBy === 'secure-gateway') break;
     // Nothing says how large an exception frame in a device's list is.
     if (isEstimate && index > 0 && !frame.isCaller) break;
     const start = frame.registers[sp] ?? located.at(-1)?.end ?? lowest;
     const registers: Registers = [...frame.registers];
     registers[sp] = start;
     const next = frames[index + 1];
-    const callerSp = next?.isCaller ? next.registers[sp] : undefined;
+    const callerSp = callerSpOf(next, sp);
     const fits = rulesFor(program, frame).flatMap((rule) => {
       const end = applyRule(program, memory, rule, { ...frame, registers })?.sp;
       return end === undefined || end !== (callerSp ?? end) ? [] : [{ rule, end }];

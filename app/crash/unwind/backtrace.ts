@@ -1,3 +1,4 @@
+import { hex, type Address } from '../../base/address.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Lack } from '../model/crash.ts';
 
@@ -20,6 +21,8 @@ export interface BacktraceEnd {
   text: string;
   /** What would have to be captured to go on. */
   lack?: Lack;
+  /** The next return address, if it is in none of the core's images and may be in another. */
+  outsideAddress?: string;
 }
 
 export interface Backtrace {
@@ -29,3 +32,8 @@ export interface Backtrace {
 
 export const endsBecause = (reason: EndReason, text: string, lack?: Lack): BacktraceEnd =>
   lack ? { reason, text, lack } : { reason, text };
+
+export const leadsOutside = (end: BacktraceEnd, address: Address): BacktraceEnd => ({
+  ...end,
+  outsideAddress: hex(address, 8),
+});

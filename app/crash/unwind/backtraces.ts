@@ -5,6 +5,7 @@
 // of the stack offers guesses, which are never shown as frames. If a handler faulted, the crash's
 // backtrace is that handler's, followed by that of the thread which it interrupted.
 import type { Address } from '../../base/address.ts';
+import { once } from '../../base/memoize.ts';
 import { listAll } from '../../base/text.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
@@ -22,8 +23,10 @@ import { endsBecause, type Backtrace } from './backtrace.ts';
 import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
 import { unwindRegisters } from './from-registers.ts';
+import { findOtherStacks } from './other-state.ts';
 import { unwindSwitchedOut } from './saved-context.ts';
 import { scanList, scanStack, type StackGuess } from './stack-scan.ts';
+import type { StackBounds } from './step.ts';
 import type { Unwound } from './unwinder.ts';
 
 /** Beyond this many, threads are listed without backtraces. */
@@ -64,6 +67,7 @@ export interface UnwindInputs {
 /** What every function below reads. */
 interface Evidence extends Omit<UnwindInputs, 'memory'>, FaultContext {
   memory: WordMemory;
+  others: StackBounds['others'];
 }
 
 type Walk = Omit<ThreadBacktrace, 'guesses'>;
@@ -72,7 +76,8 @@ export function findBacktraces(all: CapturedThread[], inputs: UnwindInputs): Bac
   const threads = all.slice(0, MAX_THREADS);
   const context = findFaultContext(threads, inputs.processor, inputs.cpu);
   const { faulting, interrupted } = context;
-  const evidence = { ...inputs, ...context, memory: inputs.memory.captured };
+  const others = once(() => findOtherStacks(inputs, threads));
+  const evidence = { ...inputs, ...context, memory: inputs.memory.captured, others };
 
   // The registers unwind the faulting stack and, through a handler's return, the thread below it.
   const [own, below] = inputs.cpu ? splitAtThread(unwindFault(evidence, inputs.cpu)) : [];
@@ -126,6 +131,7 @@ function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
   return unwindRegisters(evidence, cpu, faultSp, 'registers', {
     start: faulting?.stackStart,
     isThread: cpu.mode === 'thread',
+    others: evidence.others,
     interrupted: sp === undefined ? undefined : { sp, start: interrupted?.stackStart },
   });
 }

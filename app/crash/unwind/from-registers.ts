@@ -3,7 +3,8 @@ import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { CpuState, Processor, WordMemory } from '../../firmware/processors/processor.ts';
 import { endsBecause, type EndReason } from './backtrace.ts';
-import { NO_SP, unwind, type StackBounds, type Unwound } from './unwinder.ts';
+import type { StackBounds } from './step.ts';
+import { NO_SP, unwind, type Unwound } from './unwinder.ts';
 
 const NO_PC = endsBecause(
   'no-context',
@@ -26,7 +27,14 @@ export function unwindRegisters(
   const registers = processor.registerNames
     .map((name) => cpu.registers[name])
     .with(processor.sp, sp ?? 0);
-  const first = { pc: processor.codeAddress(cpu.pc), isCaller: false, foundBy, registers };
+  const { isLockup } = cpu.fault;
+  const first = {
+    pc: processor.codeAddress(cpu.pc),
+    isCaller: false,
+    foundBy,
+    registers,
+    isLockup,
+  };
   if (sp !== undefined) return unwind(program, memory, first, bounds);
 
   // A return address that is still in its register needs no stack, so an empty one stands in.

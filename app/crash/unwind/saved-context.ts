@@ -1,12 +1,16 @@
-// Unwinds threads that were switched out. No snapshot names its kernel, so every layout of saved
+// Unwinds threads that were switched out. No crash names its kernel, so every layout of saved
 // registers is tried on every stack, and each attempt is scored by how well it unwinds. All threads
 // of a core share one kernel, so the layout with the best total is used for them all.
+//
+// The best may still be wrong, since the kernel may be one that Snout does not know. A wrong layout
+// can read the right pc and the wrong stack pointer, and then find stale return addresses. So a
+// layout counts only if the stacks bear it out.
 import type { Address } from '../../base/address.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { ContextLayout, WordMemory } from '../../firmware/processors/processor.ts';
-import { endsBecause } from './backtrace.ts';
+import { endsBecause, type EndReason } from './backtrace.ts';
 import { unwind, type Unwound } from './unwinder.ts';
 
 /** The longest of any layout, up to its pc and status: keys, TrustZone's words, r4-r11, s16-s31 and a basic frame. */
@@ -14,6 +18,8 @@ const LONGEST_CONTEXT_BYTES = 156;
 
 /** A kernel may give the last aligned word of a stack as its start. */
 const START_ROUNDING_BYTES = 8;
+
+const CONTRADICTIONS: EndReason[] = ['corrupt', 'loop', 'bad-return'];
 
 export interface SwitchedOutThread {
   sp: Address;
@@ -24,19 +30,26 @@ export interface ContextBacktrace extends Unwound {
   layout: ContextLayout | null;
 }
 
+/** `likely` is a plausible context with nothing against it. `proven` has callers on the stack to show for it. */
+type Support = 'none' | 'likely' | 'proven';
+
 interface Fit {
   trace: ContextBacktrace;
   score: number;
+  support: Support;
 }
 
 const IN_SECURE_CODE = endsBecause(
   'no-context',
   'The thread was switched out in secure code, whose stack is not captured.',
 );
-const NO_FIT = endsBecause('no-context', 'No known layout of saved registers fits this stack.');
+const NO_FIT = endsBecause(
+  'no-context',
+  'The saved registers have an unknown layout: none that Snout knows fits this stack.',
+);
 const NOT_CAPTURED = endsBecause(
   'not-captured',
-  "The snapshot does not hold the thread's saved registers.",
+  "The crash does not hold the thread's saved registers.",
 );
 
 /** Unwinds each thread with the layout that fits them all best, or with the one that is forced. */
@@ -52,15 +65,25 @@ export function unwindSwitchedOut(
   );
   const total = (fits: (Fit | undefined)[]): number =>
     fits.reduce((sum, one) => sum + (one?.score ?? 0), 0);
-  fitsByLayout.sort((a, b) => total(b) - total(a));
-  return threads.map((thread, i) => {
-    const [best, ...others] = fitsByLayout.map((fits) => fits[i]);
-    // A pc outside the code, as in a ROM, is believed if other threads vouch for the layout.
-    if (best && (best.score > 0 || isForced || total(fitsByLayout[0]!) > 0)) return best.trace;
+  const captured = threads.map((thread) => isCaptured(memory, thread));
+  const isBorneOut = (fits: (Fit | undefined)[]): boolean => {
+    const support = fits.map((one) => one?.support ?? 'none');
+    const against = support.filter((one, i) => one === 'none' && captured[i]).length;
+    return support.includes('proven') || support.filter((one) => one === 'likely').length > against;
+  };
+  const [best, ...others] = fitsByLayout
+    .filter((fits) => isForced || isBorneOut(fits))
+    .sort((a, b) => total(b) - total(a));
+  return threads.map((_, i) => {
+    // A pc outside the code, as in a ROM, is believed because other threads vouch for the layout.
     // Another layout serves only a thread that the best one cannot read at all.
-    const found = others.find((one) => one?.trace.end.reason === 'entry');
-    const isCut = isForced || !isCaptured(memory, thread);
-    return found?.trace ?? { frames: [], end: isCut ? NOT_CAPTURED : NO_FIT, layout: null };
+    const found =
+      best?.[i] ??
+      others
+        .map((fits) => fits[i])
+        .find((one) => one?.support === 'proven' && one.trace.end.reason === 'entry');
+    const end = isForced || !captured[i] ? NOT_CAPTURED : NO_FIT;
+    return found?.trace ?? { frames: [], end, layout: null };
   });
 }
 
@@ -82,7 +105,8 @@ function fit(
   for (const { frame: saved, isPlausible } of layout.read(memory, thread.sp)) {
     // An odd status word is forgiven only where it proves little, and the code can decide instead.
     if (!isPlausible && !isForced && (processor.hasExactSavedStatus || !program)) continue;
-    if (saved === 'secure') return { trace: { frames: [], end: IN_SECURE_CODE, layout }, score: 1 };
+    if (saved === 'secure')
+      return { trace: { frames: [], end: IN_SECURE_CODE, layout }, score: 1, support: 'none' };
     const { pc, registers } = saved;
     const frame: MachineFrame = { pc, isCaller: false, foundBy: 'saved-context', registers };
     const sp = registers[processor.sp]!;
@@ -91,9 +115,22 @@ function fit(
     const isAstray = program !== null && !program.isCode(frame.pc) && trace.frames.length === 1;
     if (isAstray && !isPlausible && !isForced) continue;
     const score = isAstray ? 0 : scoreOf(trace) + (isPlausible ? 3 : 0);
-    if (!best || score > best.score) best = { trace: { ...trace, layout }, score };
+    const support = isAstray ? 'none' : supportOf(trace, processor.sp, isPlausible);
+    if (!best || score > best.score) best = { trace: { ...trace, layout }, score, support };
   }
   return best;
+}
+
+function supportOf(trace: Unwound, sp: number, isPlausible: boolean): Support {
+  const { frames, end, slack, doubtIndex } = trace;
+  // A caller that the link register gave says nothing of the stack pointer.
+  const lowest = frames[0]!.registers[sp]!;
+  const onStack = frames.slice(0, doubtIndex).filter(({ registers }) => registers[sp]! > lowest);
+  const isContradicted = doubtIndex !== undefined || CONTRADICTIONS.includes(end.reason);
+  const isExact = end.reason === 'entry' && Math.abs(slack ?? Infinity) < START_ROUNDING_BYTES;
+  if (isPlausible && onStack.length > 0) return 'proven';
+  if (isContradicted) return 'none';
+  return isExact || onStack.length > 1 ? 'proven' : isPlausible ? 'likely' : 'none';
 }
 
 /**

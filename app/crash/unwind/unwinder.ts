@@ -5,22 +5,21 @@
 // checked against the code. A return address must follow a call, and that call must be able to reach
 // the current function. A step that fails a check is "doubtful", and the other rules are tried.
 //
-// Few entry functions are marked as such, so the end of a stack is recognised by its "slack": the
-// bytes that are left between a frame and the start of the stack. With little or no slack, a bad
-// return address means that the backtrace is complete. With more, it means that the stack is corrupt.
+// Few entry functions are marked as such, so a bad return address may mean that the backtrace is
+// complete, or that the stack is corrupt. outermost.ts weighs the evidence.
 import { hex, type Address } from '../../base/address.ts';
 import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { WordMemory } from '../../firmware/processors/processor.ts';
 import { applyRule, type Caller } from './apply-rule.ts';
-import { endsBecause, type Backtrace, type BacktraceEnd } from './backtrace.ts';
+import { endsBecause, leadsOutside, type Backtrace, type BacktraceEnd } from './backtrace.ts';
+import { OtherState } from './other-state.ts';
+import { ENTRY_SLACK_BYTES, LastFrame, SMALLEST_FRAME_BYTES } from './outermost.ts';
+import type { StackBounds, Step } from './step.ts';
 import { stepByWindows } from './window-step.ts';
 
 export const MAX_FRAMES = 4096;
-/** Kernels align a new stack and may keep a few words above the entry function's frame. */
-const ENTRY_SLACK_BYTES = 64;
-const SMALLEST_FRAME_BYTES = 8;
 
 const ENTRY = endsBecause('entry', 'This is the entry function: the backtrace is complete.');
 const NO_FIRMWARE = endsBecause('no-firmware', "Going further needs the firmware's ELF.");
@@ -58,33 +57,18 @@ const LOST = endsBecause(
   'This function did not keep its return address, so its caller is unknown.',
 );
 
-export interface StackBounds {
-  /** Where the stack began, at its high end. */
-  start?: Address;
-  /** For a main stack whose handlers interrupted a thread. */
-  interrupted?: { sp: Address; start?: Address };
-  /** Set for code that runs in thread mode, from which no exception returns. */
-  isThread?: boolean;
-}
+const LOCKED_UP = endsBecause(
+  'bad-return',
+  'This pc only marks the lockup, and the link register does not lead back from it.',
+);
 
 export interface Unwound extends Backtrace {
   /** The index of the first frame on the interrupted thread's stack. */
   threadIndex?: number;
+  /** The index of the first frame that failed a check. */
+  doubtIndex?: number;
   /** Bytes between the outermost frame and the start of its stack. */
   slack?: number;
-}
-
-/** One way to go on from a frame. */
-interface Step {
-  next: MachineFrame | BacktraceEnd;
-  slack?: number;
-  /** Set where an exception returns to thread mode. */
-  stack?: StackBounds;
-  changesStack?: boolean;
-  /** Set where the next frame is sure, but nothing beyond it. */
-  thenEnds?: BacktraceEnd;
-  /** Whether the step failed a check, so that another rule might do better. */
-  isDoubtful?: boolean;
 }
 
 /** Walks outward from `first`. Without a program, that frame is all there is. */
@@ -97,21 +81,17 @@ export function unwind(
   if (!program) return { frames: [first], end: NO_FIRMWARE };
   const frames = [first];
   let unwinder = new Unwinder(program, memory, stack);
-  let threadIndex: number | undefined;
+  const found: Omit<Unwound, 'end'> = { frames };
   for (;;) {
-    const {
-      next,
-      slack,
-      stack: entered,
-      changesStack,
-      thenEnds,
-    } = unwinder.stepFrom(frames.at(-1)!);
-    if ('reason' in next) return { frames, end: next, threadIndex, slack };
-    if (frames.length === MAX_FRAMES) return { frames, end: TOO_DEEP, threadIndex };
-    if (entered) unwinder = new Unwinder(program, memory, entered);
-    if (changesStack) threadIndex = frames.length;
+    const step = unwinder.stepFrom(frames.at(-1)!);
+    const { next } = step;
+    if ('reason' in next) return { ...found, end: next, slack: step.slack };
+    if (frames.length === MAX_FRAMES) return { ...found, end: TOO_DEEP };
+    if (step.stack) unwinder = new Unwinder(program, memory, step.stack);
+    if (step.changesStack) found.threadIndex = frames.length;
+    if (step.isDoubtful) found.doubtIndex ??= frames.length;
     frames.push(next);
-    if (thenEnds) return { frames, end: thenEnds, threadIndex };
+    if (step.thenEnds) return { ...found, end: step.thenEnds };
   }
 }
 
@@ -131,18 +111,17 @@ class Unwinder {
     if (!frame.isCaller && this.isStray(frame)) return this.stepFromStray(frame);
 
     const rule = program.bestRule(frame);
+    // Arm Compiler leaves the return address undefined in any function that never returns.
+    const despiteTable = rule && isUndefinedByTable(rule) && this.sureStepByCode(frame);
+    if (despiteTable) return despiteTable;
     const step = rule && this.stepBy(rule, frame);
     if (step && !step.isDoubtful) return step;
-    // Tables can be wrong, as for hand-written assembly. Another rule wins only with a sure caller.
-    const better = program
-      .otherRules(frame)
-      .map((other) => this.stepBy(other, frame))
-      .find(({ next, isDoubtful }) => !isDoubtful && !('reason' in next));
-    const found = better ?? step;
+    // Tables can be wrong, as for hand-written assembly.
+    const found = this.sureStepByCode(frame) ?? step;
     if (found) return found;
-    const slack = this.slackAbove(sp);
+    const { slack, beginsImage } = this.lastFrame(frame, sp);
     // Start-up code often has no rule, but nothing can lie above the start of the stack.
-    if (slack === 0 && frame.isCaller) return { next: ENTRY, slack };
+    if (frame.isCaller && (slack === 0 || beginsImage)) return { next: ENTRY, slack };
     const text = `The ELF has no unwind information for ${hex(frame.pc, 8)}.`;
     return { next: endsBecause('no-unwind-info', text) };
   }
@@ -155,9 +134,28 @@ class Unwinder {
     return { next, ...step, stack };
   }
 
-  /** The bytes between `sp` and the start of the stack; negative if `sp` is beyond it. */
-  private slackAbove(sp: Address): number | undefined {
-    return this.stack.start === undefined ? undefined : this.stack.start - sp;
+  private sureStepByCode(frame: MachineFrame): Step | undefined {
+    return this.program
+      .otherRules(frame)
+      .map((other) => this.stepBy(other, frame))
+      .find(({ next, isDoubtful }) => !isDoubtful && !('reason' in next));
+  }
+
+  /** The bytes between a frame's `top` and the start of the stack; negative if it is beyond that. */
+  private slackAbove(frame: MachineFrame, top: Address): number | undefined {
+    if (top === this.program.resetSp(frame.pc)) return 0;
+    return this.stack.start === undefined ? undefined : this.stack.start - top;
+  }
+
+  private lastFrame(frame: MachineFrame, top: Address): LastFrame {
+    return new LastFrame(this.program, lookupAddress(frame), this.slackAbove(frame, top));
+  }
+
+  private get otherState(): OtherState {
+    const { program, memory } = this;
+    return new OtherState(program, memory, this.stack, (stack, frame) =>
+      new Unwinder(program, memory, stack).stepFrom(frame),
+    );
   }
 
   private isExceptionReturn(value: number | undefined): boolean {
@@ -192,9 +190,14 @@ class Unwinder {
       frame,
     );
     const { next, isDoubtful } = step;
-    if (this.isExceptionReturn(frame.registers[link]) || this.hasJustCalled(frame)) return step;
+    // A handler that locked up may have pushed anything over its exception frame.
+    const isSure = this.isExceptionReturn(frame.registers[link]) || this.hasJustCalled(frame);
+    if (isSure && !(frame.isLockup && ('reason' in next || !this.program.isCode(next.pc))))
+      return step;
     // After a bad return the link register is stale, and the frame that it names is gone.
-    if ('pc' in next && !isDoubtful && !this.stepFrom(next).isDoubtful) return step;
+    if ('pc' in next && next.isCaller && !isDoubtful && !this.stepFrom(next).isDoubtful)
+      return step;
+    if (frame.isLockup) return { next: LOCKED_UP };
     const text = `${hex(frame.pc, 8)} is not in the firmware's code, and no call led there.`;
     return { next: endsBecause('bad-return', text) };
   }
@@ -210,15 +213,17 @@ class Unwinder {
       const text = `The caller's frame would lie below this one, at ${hex(caller.sp >>> 0, 8)}: the stack is corrupt and loops.`;
       return { next: endsBecause('loop', text), isDoubtful: true };
     }
-    const slack = this.slackAbove(caller.sp);
+    const last = this.lastFrame(frame, caller.sp);
     const ending = (end: BacktraceEnd): Step => ({
       next: end,
-      slack,
+      slack: last.slack,
       isDoubtful: end !== ENTRY && end.reason !== 'not-captured',
     });
-    if (returnAddress === undefined) return ending(this.withoutReturnAddress(frame, rule, caller));
+    if (returnAddress === undefined) return ending(withoutReturnAddress(frame, rule, caller, last));
     if (this.isExceptionReturn(returnAddress)) return this.stepOverException(returnAddress, caller);
-    const end = this.rejectReturnAddress(frame, returnAddress, slack);
+    const crossing = this.otherState.stepFrom(lookupAddress(frame), returnAddress, caller);
+    if (crossing) return crossing;
+    const end = this.rejectReturnAddress(frame, returnAddress, last);
     const pc = program.processor.codeAddress(returnAddress);
     // A switch helper that has chosen its case returns there, and not to its call.
     if (end && !frame.isCaller && program.isSwitchHelper(frame.pc) && program.isCode(pc))
@@ -234,69 +239,55 @@ class Unwinder {
     };
   }
 
-  /** Tells the natural end of a stack from a return address that is lost or was not captured. */
-  private withoutReturnAddress(
-    frame: MachineFrame,
-    rule: UnwindRule,
-    caller: Caller,
-  ): BacktraceEnd {
-    const how = rule.registers.get(rule.returnRegister);
-    const slack = this.slackAbove(caller.sp);
-    // Tables mark an outermost function by leaving its return address undefined.
-    if (how?.kind === 'lost' && rule.source !== 'code-analysis') return ENTRY;
-    if (slack === 0 && (frame.isCaller || how)) return ENTRY;
-    if (slack !== undefined && slack < -ENTRY_SLACK_BYTES) return BEYOND_START;
-    if (how?.kind !== 'saved') {
-      if (this.looksOutermost(frame, slack)) return ENTRY;
-      return frame.isCaller || how?.kind === 'lost' ? LOST : NO_LINK;
-    }
-    return endsBecause(
-      'not-captured',
-      `The crash does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,
-    );
-  }
-
   /** Ends the walk unless a call stands before the address. */
   private rejectReturnAddress(
     frame: MachineFrame,
     value: number,
-    slack: number | undefined,
+    last: LastFrame,
   ): BacktraceEnd | undefined {
     const { program } = this;
+    const { slack } = last;
     const pc = program.processor.codeAddress(value);
-    const call = program.processor.canBeReturnAddress(value) ? program.callBefore(pc) : undefined;
-    const mayBeAtStart = slack === undefined || Math.abs(slack) <= ENTRY_SLACK_BYTES;
-    if (mayBeAtStart && program.functionAt(pc)?.start === pc) {
+    const isWellFormed = program.processor.canBeReturnAddress(value);
+    const call = isWellFormed ? program.callBefore(pc) : undefined;
+    // A bootloader that gave the application a new stack has no frame left.
+    if (last.leavesNoRoom && last.beginsImage) return ENTRY;
+    if (last.mayBeAtStart && program.functionAt(pc)?.start === pc) {
       // The exit stub that a kernel gives a new thread, unless a call that never returns ends here.
       const isCalled = call?.target === program.functionAt(lookupAddress(frame))?.start;
       const hasRoom = slack === undefined || slack >= SMALLEST_FRAME_BYTES;
-      const isCaller =
-        call && (isCalled || (hasRoom && program.canLeadTo(call, lookupAddress(frame))));
-      return isCaller ? undefined : ENTRY;
-    }
-    if (call && (slack === undefined || slack >= 0)) return undefined;
+      if (call && (isCalled || (hasRoom && program.canLeadTo(call, lookupAddress(frame)))))
+        return undefined;
+      if (last.isFirstWithStub(pc)) return ENTRY;
+    } else if (call && (slack === undefined || slack >= 0)) return undefined;
+
     // Reset and kernels give an entry function 0, all ones, or whatever the link register held.
     const isBlank = value === 0 || value >= 0xffffff80;
-    const isEndless = slack !== undefined && program.neverReturns(lookupAddress(frame));
-    if (((isBlank || isEndless) && mayBeAtStart) || this.looksOutermost(frame, slack)) return ENTRY;
-    if (call) return BEYOND_START;
-    const cause = program.isCode(pc)
-      ? 'follows no call: the stack is corrupt'
-      : "is not in the firmware's code: the stack is corrupt, or the caller is in another image";
-    return endsBecause('corrupt', `The next return address, ${hex(value, 8)}, ${cause}.`);
-  }
-
-  /** Whether a frame is the first of its stack, whatever it has for a return address. */
-  private looksOutermost(frame: MachineFrame, slack: number | undefined): boolean {
-    const { program } = this;
-    const address = lookupAddress(frame);
-    if (program.isInEntry(address)) return true;
-    return slack !== undefined && slack >= -ENTRY_SLACK_BYTES && slack < SMALLEST_FRAME_BYTES;
+    const isOutside = isWellFormed && !isBlank && !program.isCode(pc);
+    if (isOutside && last.beginsImage && (slack ?? 0) >= 0) {
+      const text = `This is the entry function of its image. Its caller, at ${hex(pc, 8)}, is in another.`;
+      return leadsOutside(endsBecause('no-firmware', text), pc);
+    }
+    if (last.isSurelyFirst || (isBlank ? last.isFirstIfBlank : last.isFirstIfGarbage)) return ENTRY;
+    if (call && slack !== undefined && slack < 0) return BEYOND_START;
+    const next = `The next return address, ${hex(value, 8)},`;
+    if (isBlank && slack === undefined && !last.isCalled) {
+      const text = `${next} is blank: either this is the entry function, or the stack is corrupt. The crash does not say where the stack begins.`;
+      return endsBecause('return-address-lost', text);
+    }
+    if (program.isCode(pc))
+      return endsBecause('corrupt', `${next} follows no call: the stack is corrupt.`);
+    const text = `${next} is not in the firmware's code: the stack is corrupt${isOutside ? ', or the caller is in another image' : ''}.`;
+    return isOutside
+      ? leadsOutside(endsBecause('corrupt', text), pc)
+      : endsBecause('corrupt', text);
   }
 
   private stepOverException(returnValue: number, caller: Caller): Step {
-    const { interrupted, start } = this.stack;
+    const { interrupted, start, others } = this.stack;
     const exceptions = this.program.processor.exceptions!;
+    if (exceptions.security.changesState(returnValue))
+      return this.otherState.toInterruptedCode(returnValue, caller);
     const step = exceptions.stepOver(returnValue, this.memory, caller.registers, interrupted?.sp);
     if (step.kind === 'no-thread-sp') return { next: NO_THREAD_SP };
     if (step.kind !== 'frame') {
@@ -306,11 +297,37 @@ class Unwinder {
       const text = `The ${place} is not of the mode that its handler returns to: the stack is corrupt.`;
       return { next: endsBecause('corrupt', text), isDoubtful: true };
     }
-    const { pc, registers, isThread, changesStack } = step;
+    const { pc, registers, isThread, changesStack, isLockup } = step;
+    const below = { others, start: changesStack ? interrupted?.start : start, isThread };
     return {
-      next: { pc, isCaller: false, foundBy: 'exception-frame', registers },
-      stack: isThread ? { start: changesStack ? interrupted?.start : start, isThread } : undefined,
+      next: { pc, isCaller: false, foundBy: 'exception-frame', registers, isLockup },
+      stack: isThread ? below : undefined,
       changesStack,
     };
   }
+}
+
+const isUndefinedByTable = ({ source, registers, returnRegister }: UnwindRule): boolean =>
+  source !== 'code-analysis' && registers.get(returnRegister)?.kind === 'lost';
+
+/** Tells the natural end of a stack from a return address that is lost or was not captured. */
+function withoutReturnAddress(
+  frame: MachineFrame,
+  rule: UnwindRule,
+  caller: Caller,
+  last: LastFrame,
+): BacktraceEnd {
+  const how = rule.registers.get(rule.returnRegister);
+  if (how?.kind === 'saved') {
+    if (last.beginsThread || (last.slack === 0 && !last.isCalled)) return ENTRY;
+  } else if (frame.isCaller || how) {
+    if (last.isSurelyFirst || (isUndefinedByTable(rule) && last.isFirstIfBlank)) return ENTRY;
+  } else if (last.beginsImage || last.beginsThread) return ENTRY;
+
+  if (last.slack !== undefined && last.slack < -ENTRY_SLACK_BYTES) return BEYOND_START;
+  if (how?.kind !== 'saved') return frame.isCaller || how?.kind === 'lost' ? LOST : NO_LINK;
+  return endsBecause(
+    'not-captured',
+    `The crash does not hold the stack at ${hex((caller.sp + how.cfaOffset) >>> 0, 8)}, where the next return address is.`,
+  );
 }

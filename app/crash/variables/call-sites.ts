@@ -1,7 +1,13 @@
 // Recovers an argument that its function has overwritten, from how the caller computed it.
 import { addressFromBigInt, type Address } from '../../base/address.ts';
 import { operand, type Operand } from '../../firmware/dwarf/arithmetic.ts';
-import { AT, TAG } from '../../firmware/dwarf/constants.ts';
+import {
+  calleeEntriesOf,
+  isTailCall,
+  returnPcOf,
+  sitesIn,
+} from '../../firmware/dwarf/call-sites.ts';
+import { AT } from '../../firmware/dwarf/constants.ts';
 import type { Die } from '../../firmware/dwarf/die.ts';
 import { numberTypeOf } from '../../firmware/dwarf/expression.ts';
 import { decodeIn } from '../../firmware/dwarf/operations.ts';
@@ -19,17 +25,6 @@ export interface Call {
   site: Die;
   context: ExpressionContext;
 }
-
-const sitesIn = (subprogram: Die | undefined): Die[] =>
-  [TAG.callSite, TAG.gnuCallSite].flatMap(
-    (tag) => subprogram?.descendants({ tag, outside: TAG.subprogram }) ?? [],
-  );
-
-const returnPcOf = (site: Die): Address | undefined =>
-  site.address(AT.callReturnPc) ?? site.address(AT.lowPc);
-
-const isTailCall = (site: Die): boolean =>
-  Boolean(site.raw(AT.callTailCall) ?? site.raw(AT.gnuTailCall));
 
 /** A function that has left by a tail call. Only what it was passed itself is still known. */
 class Departed extends ExpressionContext {
@@ -65,8 +60,7 @@ export function callInto(entry: Address, caller: Activation): Call {
   /** By the instruction, unless that is indirect or goes through a linker's veneer. */
   const calleeOf = ({ site, context }: Call, stated: Address | undefined): Address => {
     if (stated !== undefined && target.symbolizer.callsAt(stated).length > 0) return stated;
-    const origin = site.reference(AT.callOrigin) ?? site.reference(AT.abstractOrigin);
-    const chain = origin?.withDeclarations() ?? [];
+    const chain = calleeEntriesOf(site);
     const name = linkageNameOf(chain) ?? plainNameOf(chain);
     if (name !== undefined && symbols.aliasesAt(entry).includes(name)) return entry;
     if (stated !== undefined) return stated;

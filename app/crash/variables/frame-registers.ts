@@ -1,6 +1,10 @@
 // What a frame's registers held, and why one is unknown.
 import type { Address } from '../../base/address.ts';
-import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import {
+  callerSpOf,
+  lookupAddress,
+  type MachineFrame,
+} from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import type { UnwindRule } from '../../firmware/call-frames/rules.ts';
 import type { FloatPart, FloatRegister, Processor } from '../../firmware/processors/processor.ts';
@@ -52,7 +56,7 @@ export class FrameRegisters {
   cfa(index: number): Address {
     const { sp } = this.processor;
     const [frame, caller] = [this.frames[index]!, this.frames[index + 1]];
-    const known = caller?.isCaller ? caller.registers[sp] : undefined;
+    const known = callerSpOf(caller, sp);
     if (known !== undefined) return known;
     const rule = this.ruleOf(frame);
     const base = frame.registers[sp];

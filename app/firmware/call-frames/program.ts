@@ -238,7 +238,7 @@ export class Program {
     return cfa.register === this.processor.sp || !sure.registers.has(cfa.register);
   }
 
-  private readonly readHalfword = (address: Address): number | undefined =>
+  readonly readHalfword = (address: Address): number | undefined =>
     this.imageAt(address).halfwordAt(address);
 
   private indexRule(address: Address): UnwindRule | undefined {

@@ -130,6 +130,9 @@ export type FaultCause =
   | 'halted'
   | 'unknown';
 
+/** `unrecorded` if non-secure code was running, and `unknown` if not even that is known. */
+export type SecurityViolation = 'access' | 'entry' | 'exit' | 'return' | 'unrecorded' | 'unknown';
+
 /** What the status registers say happened. */
 export interface ProcessorFault {
   cause: FaultCause;
@@ -146,6 +149,10 @@ export interface ProcessorFault {
   passedStackLimit?: boolean;
   /** What was wrong with the pointer that the code jumped through, such as `lacks the Thumb bit`. */
   pointerDefect?: string;
+  /** Whether the core stopped for good, after a fault that it could not handle. */
+  isLockup?: boolean;
+  /** For a fault that the separation of secure and non-secure code caused: the rule that was broken. */
+  violation?: SecurityViolation;
 }
 
 /** Captured registers, and what they mean on any processor. A value that is unknown is undefined. */
@@ -184,6 +191,29 @@ export interface ExceptionModel {
   ): ExceptionStep;
   /** That frame alone, which is all that a thread has on its stack while a handler runs. */
   frameLayout: ContextLayout;
+  security: SecurityModel;
+}
+
+/** For a processor whose secure and non-secure code call and interrupt each other, on stacks of their own. */
+export interface SecurityModel {
+  /** The symbols of the secure functions that non-secure code may call, and the instruction on the way in. */
+  entryNames: RegExp;
+  isGateway: (read: ReadHalfword, address: Address) => boolean;
+  /** Whether such a function, with this return address, returns to non-secure code. */
+  isGatewayReturn(value: number): boolean;
+  /** Whether a return address stands for a return to the secure code that called. */
+  isSecureCallReturn(value: number): boolean;
+  /** What such a call left at `sp` on the secure stack, and the stack pointer from before it. */
+  readSecureCall(
+    memory: WordMemory,
+    sp: Address,
+  ): { returnAddress: number; sp: Address } | undefined;
+  /** Whether a handler with this return value interrupted code of the other state. */
+  changesState(returnValue: number): boolean;
+  /** Whether running code can have had this status word. */
+  isRunnable(status: number): boolean;
+  /** The captured stack pointers that belong to one state. */
+  bankedPointers(registers: NamedRegisters): Address[];
 }
 
 export type ExceptionStep =
@@ -196,6 +226,9 @@ export type ExceptionStep =
       registers: Registers;
       isThread: boolean;
       changesStack: boolean;
+      isLockup: boolean;
+      /** The code's stack pointer if the frame has an optional part that nothing announces. */
+      longerSp?: Address;
     };
 
 /** For a processor whose calls keep the caller's registers in places that need no unwind table. */

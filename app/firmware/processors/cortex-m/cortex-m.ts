@@ -9,6 +9,7 @@ import { findFaultedCode } from './faulted-code.ts';
 import { CORTEX_M_FAULTS } from './faults.ts';
 import { decodeThumb, LR, PC, SP } from './instructions.ts';
 import { decodeThumbOperand } from './memory-operands.ts';
+import { TRUSTZONE } from './security.ts';
 
 /** DWARF's numbers for s0 and d0. */
 const [S0, D0] = [64, 256];
@@ -95,6 +96,7 @@ export const CORTEX_M: Processor = {
     isReturn: isExceptionReturn,
     stepOver: stepOverException,
     frameLayout: CORE_FRAME_ONLY,
+    security: TRUSTZONE,
   },
   windows: undefined,
   contextLayouts: CORTEX_M_LAYOUTS,

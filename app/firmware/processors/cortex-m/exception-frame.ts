@@ -7,6 +7,12 @@ import { SP } from './instructions.ts';
 export const BASIC_FRAME_BYTES = 32;
 const FLOATING_POINT_FRAME_BYTES = 104;
 const SECURE_STATE_BYTES = 40;
+/** The first word of that state. Its low bit says whether the frame has floating-point registers. */
+const INTEGRITY_SIGNATURE = 0xfefa125a;
+/** Secure code may have the core push s16-s31 too, by FPCCR.TS. */
+const UPPER_FLOATS_BYTES = 64;
+/** What pc reads as in lockup, on Armv8-M and on the earlier architectures. */
+export const [LOCKUP_PC, OLD_LOCKUP_PC] = [0xeffffffe, 0xfffffffe];
 const PSR_PADDED = 1 << 9;
 export const PSR_THUMB = 1 << 24;
 export const PSR_EXCEPTION = 0x1ff;
@@ -18,6 +24,13 @@ export const returnsToProcessStack = (excReturn: number): boolean => (excReturn 
 export const returnsToThreadMode = (excReturn: number): boolean => (excReturn & 8) !== 0;
 export const hasFloatingPointFrame = (excReturn: number): boolean => (excReturn & 0x10) === 0;
 export const usesSecureStack = (excReturn: number): boolean => (excReturn & 0x40) !== 0;
+/** EXC_RETURN says in which state the exception is handled, and in which its frame was pushed. */
+export const changesSecurityState = (excReturn: number): boolean =>
+  usesSecureStack(excReturn) !== ((excReturn & 1) === 1);
+
+/** A call through erased flash gives the older value too, but not within an NMI or a HardFault. */
+export const isSurelyLockup = (pc: Address, psr: number): boolean =>
+  pc === LOCKUP_PC || (pc === OLD_LOCKUP_PC && [2, 3].includes(psr & PSR_EXCEPTION));
 
 /** Armv8-M puts r4-r11 below the frame when it leaves secure code for a non-secure handler. */
 function secureStateBytes(excReturn: number): number {
@@ -68,10 +81,19 @@ export const stepOverException: ExceptionModel['stepOver'] = (
   const bottom = changesStack ? threadSp : handler[SP];
   if (bottom === undefined) return { kind: 'no-thread-sp' };
   const address = bottom + secureStateBytes(excReturn);
-  const frame = readExceptionFrame(memory, address, hasFloatingPointFrame(excReturn), handler);
+  const isLong = hasFloatingPointFrame(excReturn);
+  const frame = readExceptionFrame(memory, address, isLong, handler);
   if (!frame) return { kind: 'not-captured', address };
-  const isThread = returnsToThreadMode(excReturn);
-  if (isThread !== ((frame.psr & PSR_EXCEPTION) === 0)) return { kind: 'wrong-mode', address };
   const { pc, psr: status, registers } = frame;
-  return { kind: 'frame', pc, status, registers, isThread, changesStack };
+  const isThread = returnsToThreadMode(excReturn);
+  if (isThread !== ((status & PSR_EXCEPTION) === 0)) return { kind: 'wrong-mode', address };
+  if (address !== bottom) {
+    if ((memory.word(bottom) ?? 0) >>> 1 !== INTEGRITY_SIGNATURE >>> 1)
+      return { kind: 'wrong-mode', address: bottom };
+    for (let i = 0; i < 8; i++) registers[4 + i] = memory.word(bottom + 8 + 4 * i);
+  }
+  const isLockup = isSurelyLockup(pc, status);
+  const longerSp =
+    isLong && usesSecureStack(excReturn) ? registers[SP]! + UPPER_FLOATS_BYTES : undefined;
+  return { kind: 'frame', pc, status, registers, isThread, changesStack, isLockup, longerSp };
 };

@@ -14,6 +14,8 @@ import {
 export const SP = 13;
 export const LR = 14;
 export const PC = 15;
+/** Each half of Armv8-M's `sg`. */
+export const SECURE_GATEWAY = 0xe97f;
 /** `udf #254` is Clang's and Rust's trap, and `udf #255` GCC's. */
 const FIRST_COMPILER_TRAP = 0xdefe;
 
@@ -128,6 +130,7 @@ function decodeWide(op: number, rest: number, address: Address, read: ReadHalfwo
   const isLoad = (op & 0x10) !== 0;
   const writeBack = (op & 0x20) !== 0;
   const wordOffset = (rest & 0xff) * (op & 0x80 ? 4 : -4);
+  if (op === SECURE_GATEWAY) return {};
   if ((op & 0xfe40) === 0xe800) return multiple(isLoad, rest, base, (op & 0x0100) !== 0, writeBack);
   if ((op & 0xfff0) === 0xe8d0 && (rest & 0xffe0) === 0xf000) return { flow: 'jump' }; // tbb, tbh
   if ((op & 0xff60) === 0xe840) return accessing(isLoad, isLoad ? [set(rest >> 12)] : []); // exclusive

@@ -1,9 +1,7 @@
 // Where a Thumb load or store points.
 import type { Address } from '../../../base/address.ts';
 import { bitsOf, operand, type MemoryOperand, type ReadHalfword } from '../instruction.ts';
-import { isWide, PC, SP } from './instructions.ts';
-
-const SECURE_GATEWAY = 0xe97f;
+import { isWide, PC, SECURE_GATEWAY, SP } from './instructions.ts';
 
 const bytesOfList = (mask: number): number => 4 * mask.toString(2).replaceAll('0', '').length;
 
