@@ -39,8 +39,7 @@ export function codeOverlaps(a: AddressRange[], b: AddressRange[]): boolean {
       (range) => largest && (contains(range, largest.start) || contains(largest, range.start)),
     );
   };
-  const [first, second] = [a, b].map((all) => all.filter(({ start, end }) => end > start));
-  return isCovered(first!, second!) || isCovered(second!, first!);
+  return isCovered(a, b) || isCovered(b, a);
 }
 
 /** The builds of one core. A set is made once, so that what is learned of its code serves every crash. */

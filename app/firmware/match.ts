@@ -1,6 +1,9 @@
 import { hex } from '../base/address.ts';
 import { crc32 } from '../base/crc32.ts';
+import { unlessDamaged } from '../base/error.ts';
+import type { AddressRange } from './elf/range-index.ts';
 import type { Detail, Firmware } from './firmware.ts';
+import { codeOverlaps } from './images.ts';
 import { familyOf } from './processors/list.ts';
 import type { CpuFamily } from './processors/processor.ts';
 
@@ -17,6 +20,8 @@ export interface BuildCandidate {
   family: CpuFamily | null;
   detail(): Detail;
   load(): Firmware;
+  /** Where its code is, if that can be told without loading it. */
+  codeRanges?: () => AddressRange[];
   /** The user's choice of saved-context layout. */
   contextLayout?: string | null;
 }
@@ -44,6 +49,8 @@ export interface CrashIdentity {
   family: CpuFamily | null;
   /** What a rule for this crash alone has as its pattern. */
   crashKey?: () => string;
+  /** Set if the file has no other core, so that all offered builds are meant for this one. */
+  isOnlyCore?: boolean;
 }
 
 export interface FittingBuild {
@@ -72,6 +79,35 @@ export function candidateFor(firmware: Firmware): BuildCandidate {
     detail: () => firmware.detail,
     load: () => firmware,
   };
+}
+
+const codeRanges = new WeakMap<BuildCandidate, AddressRange[]>();
+
+/** Empty for a damaged file. */
+export function codeRangesOf(candidate: BuildCandidate): AddressRange[] {
+  const ranges =
+    codeRanges.get(candidate) ??
+    unlessDamaged(() => candidate.codeRanges?.() ?? candidate.load().elf.codeRanges())?.filter(
+      ({ start, end }) => end > start,
+    ) ??
+    [];
+  codeRanges.set(candidate, ranges);
+  return ranges;
+}
+
+/** Whether one core can run both builds, as it does a bootloader and an application. */
+export function canShareDevice(a: BuildCandidate, b: BuildCandidate): boolean {
+  if (a === b || a.family !== b.family || isSameBuild(a.buildId, b.buildId)) return false;
+  const [first, second] = [codeRangesOf(a), codeRangesOf(b)];
+  return first.length > 0 && second.length > 0 && !codeOverlaps(first, second);
+}
+
+/** Of builds that can all be on one device, the one with the most code. Otherwise all of them. */
+function mainImagesOf(builds: BuildCandidate[]): BuildCandidate[] {
+  const sizeOf = (build: BuildCandidate): number =>
+    codeRangesOf(build).reduce((size, { start, end }) => size + end - start, 0);
+  if (!builds.every((a) => builds.every((b) => a === b || canShareDevice(a, b)))) return builds;
+  return builds.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, 1);
 }
 
 export function isSameBuild(a: string | null, b: string | null): boolean {
@@ -137,7 +173,8 @@ export function matchFirmware(
   const free = sources.offered.filter(
     ({ buildId }) => !otherCores.some((id) => isSameBuild(id, buildId)),
   );
-  const possible = free.filter((candidate) => !contradicts(candidate, core));
+  const agreeing = free.filter((candidate) => !contradicts(candidate, core));
+  const possible = core.isOnlyCore ? mainImagesOf(agreeing) : agreeing;
   const [only] = possible.length > 0 ? possible : free;
   if (only && possible.length <= 1) {
     return unconfirmed(

@@ -29,7 +29,10 @@ function addTo(report: CrashReport, core: Core): void {
     machinePlacesOf(core, thread).forEach((place, index) => {
       const { nodes, note } = frameNodes(core, place);
       const variables = nodes.map((node) => opener.open(node));
-      Object.assign(frames[index]!, { variables, variablesNote: target ? note : null });
+      Object.assign(frames[index]!, {
+        variables,
+        variablesNote: target || nodes.length > 0 ? note : null,
+      });
     });
   fill(report.crashFrames, null);
   report.threads.forEach(({ frames }, index) => fill(frames, index));
@@ -44,7 +47,7 @@ function addTo(report: CrashReport, core: Core): void {
       `Only ${plural(MAX_REPORTED_GLOBALS, 'global')} of ${globals.length} are listed. The window can search them all.`,
     opener.isSpent &&
       `After ${plural(MAX_PARTS_PER_CORE, 'member')}, variables are only summarised. The window can open them all.`,
-    ...(core.firmware?.problems ?? []),
+    ...(core.images?.all.flatMap((image) => image.problems) ?? []),
   ];
   report.problems = [
     ...new Set([...report.problems, ...problems.filter((one) => typeof one === 'string')]),

@@ -1,17 +1,18 @@
 // Puts the results of steps.ts into a report.
-import { hex, type Address } from '../../base/address.ts';
+import { hex } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { Core } from '../core/core.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
-import type { ThreadBacktrace } from '../unwind/backtraces.ts';
 import { adviceFor } from './advice.ts';
 import { findBadPointer } from './bad-pointer.ts';
+import { addressText, describeFrames, describeGuesses } from './describe-frames.ts';
+import { whyUnused } from './other-images.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
-import type { CrashReport, Frame, ScanGuess, ThreadReport } from './report.ts';
-import { openSnapshot, type OpenedSnapshot } from './steps.ts';
+import type { CrashReport, FirmwareReport, ThreadReport } from './report.ts';
+import { openSnapshot, type AnalysedCore, type OpenedSnapshot } from './steps.ts';
 
 const DETAIL_PROBLEMS = {
   stripped:
@@ -19,9 +20,6 @@ const DETAIL_PROBLEMS = {
   functions:
     'has no debug information, so frames have no files, lines or inlined calls. Build with -g, and use the ELF from before `strip`.',
 };
-
-const addressText = (address: Address | undefined | null): string | null =>
-  address === undefined || address === null ? null : hex(address, 8);
 
 /** The whole report of a serialized snapshot and its related ones. */
 export function analyseSnapshot(bytes: Uint8Array, catalog: FirmwareCatalog): CrashReport {
@@ -71,6 +69,14 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
         text,
       })),
       crashKey: match.fits ? opened.crashKey() : null,
+      images: core.otherImages.map(({ candidate, text }) => ({
+        status: 'unverified',
+        name: candidate.name,
+        buildId: candidate.buildId,
+        libraryId: candidate.id ?? null,
+        text,
+      })),
+      unused: captured === opened.cores[0] ? describeUnused(opened) : [],
     },
     diagnosis: {
       kind: finding.kind,
@@ -111,33 +117,22 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
   };
 }
 
+function describeUnused({ cores, coreOf, offered }: OpenedSnapshot): FirmwareReport['unused'] {
+  const all = cores.map(coreOf);
+  const used = all.flatMap(({ match, otherImages }) =>
+    (match.used ? [match, ...otherImages] : []).map(({ candidate }) => candidate!),
+  );
+  // A refused match has its own sentence.
+  return offered
+    .filter((one) => !used.includes(one) && all.every(({ match }) => match.candidate !== one))
+    .map((one) => ({ name: one.name, buildId: one.buildId, text: whyUnused(one, used, offered) }));
+}
+
 /** The core that wrote the file may only have been reporting another's crash. */
 function pointToFault(related: CrashReport[]): string[] {
   const failed = related.flatMap(withRelated).find(hasFailed);
   if (!failed) return [];
   return [`${failed.device ?? 'A related core'} failed: ${failed.diagnosis.summary}`];
-}
-
-function describeFrames(core: Core, { frames }: ThreadBacktrace): Frame[] {
-  const sp = core.program?.processor.sp ?? -1;
-  return frames.flatMap((frame) =>
-    core.symbolize([frame]).map(({ function: name, file, line, inlined }) => ({
-      function: name,
-      file,
-      line,
-      inlined,
-      address: hex(frame.pc, 8),
-      stackPointer: addressText(frame.registers[sp]),
-      foundBy: frame.foundBy,
-    })),
-  );
-}
-
-function describeGuesses(core: Core, { guesses }: ThreadBacktrace): ScanGuess[] {
-  return guesses.map(({ pc, slot, isCaller = true }) => {
-    const { function: name, file, line } = core.symbolize([{ pc, isCaller }])[0]!;
-    return { function: name, file, line, address: hex(pc, 8), stackAddress: addressText(slot) };
-  });
 }
 
 function describeThread(core: Core, thread: CapturedThread, active: boolean): ThreadReport {
@@ -168,11 +163,12 @@ function describeThread(core: Core, thread: CapturedThread, active: boolean): Th
   };
 }
 
-function problemsOf(core: Core): string[] {
-  const { firmware, registerProblem } = core;
-  const problems = firmware?.problems ?? [];
-  if (firmware && firmware.detail !== 'lines')
-    problems.push(`${firmware.name} ${DETAIL_PROBLEMS[firmware.detail]}`);
+function problemsOf(core: AnalysedCore): string[] {
+  const { images, imageSearch, registerProblem } = core;
+  const problems = (images?.all ?? []).flatMap(({ name, detail, problems: own }) =>
+    detail === 'lines' ? own : [...own, `${name} ${DETAIL_PROBLEMS[detail]}`],
+  );
+  if (imageSearch?.doubt) problems.push(imageSearch.doubt);
   if (registerProblem) problems.push(registerProblem);
   if (core.hasUnknownTokens())
     problems.push(

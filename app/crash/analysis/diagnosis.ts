@@ -8,8 +8,11 @@ import { bytesPastLimit, stackDepth } from '../model/threads.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
 import { findAssertHandler } from './culprit.ts';
 import { badAddressAtPc, inferCause, NULL_REACH_BYTES, predictCause } from './infer-cause.ts';
+import { findLockup, type Lockup } from './lockup.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
-import type { Diagnosis, DiagnosisKind } from './report.ts';
+import type { Diagnosis } from './report.ts';
+import { secureFaultVerdict } from './secure-fault.ts';
+import type { Verdict } from './verdict.ts';
 
 const SOUNDS_LIKE_ASSERT = /assert|check failed|panic|abort/i;
 /** Pigweed's fault handler writes these as the reason, where other reasons come from the code. */
@@ -21,18 +24,18 @@ export interface Finding extends Diagnosis {
   overflow?: Overflow;
 }
 
-type Verdict = [kind: DiagnosisKind, summary: string, ...evidence: string[]];
-
 export function diagnose(core: Core): Finding {
+  const lockup = findLockup(core);
+  if (lockup) return diagnoseLockup(core, lockup);
   const overflow = findOverflow(core);
-  const isAssert = !overflow && isFailedAssert(core);
+  const isAssert = !overflow && !core.fault?.violation && isFailedAssert(core);
   const { site, frame } = findBlame(core, isAssert);
   const where = describePlace(core, site);
   const [kind, summary, ...evidence] = overflow
     ? overflowVerdict(core, overflow)
     : isAssert
       ? assertVerdict(core, where, site !== undefined && frame === null)
-      : faultVerdict(core, where);
+      : (secureFaultVerdict(core, where) ?? faultVerdict(core, where));
   const recursing = core.frames.findIndex((one) =>
     overflow?.recursion.includes(one.function ?? ''),
   );
@@ -48,6 +51,25 @@ export function diagnose(core: Core): Finding {
     frame: recursing >= 0 ? recursing : frame,
     site,
     overflow,
+  };
+}
+
+/** The first fault is the bug to fix first, so it gets the blame where it can be found. */
+function diagnoseLockup(core: Core, { summary, evidence, first }: Lockup): Finding {
+  const earlier = first && diagnose(first.core);
+  const { site, frame } = earlier ?? findBlame(core, false);
+  const isTooDeep = !earlier && findOverflow(core) !== undefined;
+  return {
+    kind: 'lockup',
+    summary: earlier ? `${summary} The first fault: ${earlier.summary}` : summary,
+    evidence: [
+      ...evidence,
+      ...(isTooDeep ? ['A stack has probably overflowed.'] : []),
+      ...(core.fault?.evidence ?? []),
+      ...(earlier ? earlier.evidence : otherStackTrouble(core, undefined)),
+    ],
+    frame: frame === null ? null : frame + (first?.frame ?? 0),
+    site,
   };
 }
 

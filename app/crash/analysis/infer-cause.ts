@@ -33,9 +33,11 @@ export function accessAtPc({
 const isUnaligned = ({ address, size }: Access): boolean => address % Math.min(size, 4) !== 0;
 
 /** Whether nothing of the firmware or the crash is anywhere near. A peripheral may still be there. */
-function isFarFromMemory({ firmware, memory }: Core, address: Address): boolean {
+function isFarFromMemory({ images, memory }: Core, address: Address): boolean {
   const blockOf = (at: Address): number => Math.floor(at / MEMORY_BLOCK_BYTES);
-  const sections = firmware?.elf.sections.filter((section) => section.address !== 0) ?? [];
+  const sections = (images?.all ?? [])
+    .flatMap(({ elf }) => elf.sections)
+    .filter((section) => section.address !== 0);
   return [...sections, ...memory.ranges].every((one) => blockOf(one.address) !== blockOf(address));
 }
 

@@ -1,16 +1,18 @@
 // Chooses a core's firmware, and decodes what needs it: text, registers and memory.
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
+import { Images } from '../../firmware/images.ts';
 import { findBuild, matchFirmware, type FirmwareMatch } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields } from '../../firmware/tokens/log-fields.ts';
-import type { MatchedCore, Reason } from '../core/core.ts';
+import type { MatchedCore, OtherImage, Reason } from '../core/core.ts';
 import type { CapturedCore, DeviceText } from '../model/crash.ts';
 import { CrashMemory } from '../model/memory.ts';
 import { findFaultedCpu } from '../unwind/faulted-code.ts';
 import { matchByFit } from './best-fit.ts';
+import { givenImages } from './other-images.ts';
 
 const NOWHERE: SourceFrame = {
   function: null,
@@ -28,27 +30,36 @@ export function matchCore(
   catalog: FirmwareCatalog,
   buildIds: (string | null)[],
   crashKey: () => string,
+  isOnlyCore: boolean,
 ): MatchedCore {
   const { sources } = catalog;
   const { id: buildId, elfDigest, family } = captured.build;
   // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
   const { detokenizer } = catalog.decoderFor(findBuild(sources, buildId)?.load() ?? null);
   const device = captured.device?.length ? detokenizer.field(captured.device).text : null;
-  const named = matchFirmware(sources, { buildId, device, family, crashKey }, buildIds);
-  if (buildId !== null || elfDigest !== undefined) return withFirmware(captured, catalog, named);
+  const named = matchFirmware(sources, { buildId, device, family, crashKey, isOnlyCore }, buildIds);
+  // With several cores, a given ELF may be for any of them, so only the backtraces can add it.
+  const attach = (match: FirmwareMatch): MatchedCore => {
+    const others = match.used && isOnlyCore ? givenImages(match.candidate!, sources) : [];
+    return withFirmware(captured, catalog, match, others);
+  };
+  if (buildId !== null || elfDigest !== undefined) return attach(named);
   const match = matchByFit(named, captured, sources, (candidate) =>
-    withFirmware(captured, catalog, { ...named, candidate, used: true }),
+    attach({ ...named, candidate, used: true }),
   );
-  return withFirmware(captured, catalog, match);
+  return attach(match);
 }
 
 function withFirmware(
-  captured: CapturedCore,
+  original: CapturedCore,
   catalog: FirmwareCatalog,
   match: FirmwareMatch,
+  otherImages: OtherImage[],
 ): MatchedCore {
   const firmware = match.used ? match.candidate!.load() : null;
-  const program = firmware?.program() ?? null;
+  const others = otherImages.map(({ candidate }) => candidate.load());
+  const images = firmware && others.reduce((all, one) => all.with(one), Images.of(firmware));
+  const program = images?.program() ?? null;
   const decoder = catalog.decoderFor(firmware);
   let hasUnknownTokens = false;
   const decode = (bytes: DeviceText | undefined): ReturnType<Detokenizer['field']> | undefined => {
@@ -58,12 +69,13 @@ function withFirmware(
   };
   const text = (bytes: DeviceText | undefined): string | null => decode(bytes)?.text ?? null;
 
+  let captured = original;
   if (firmware && captured.placeMemory)
     captured = { ...captured, memory: [...captured.memory, ...captured.placeMemory(firmware.elf)] };
 
   const stopped = captured.readCpu(program?.processor.family ?? null);
   const processor = stopped.family && PROCESSORS[stopped.family];
-  const memory = new CrashMemory(captured.memory, firmware?.elf ?? null, text);
+  const memory = new CrashMemory(captured.memory, firmware?.elf ?? null, text, others);
   const layoutId = catalog.contextLayout ?? match.candidate?.contextLayout;
   const reason = decode(captured.reason);
   return {
@@ -73,6 +85,9 @@ function withFirmware(
     reason: reason ? reasonOf(reason) : null,
     match,
     firmware,
+    images,
+    otherImages,
+    withImage: (other) => withFirmware(original, catalog, match, [...otherImages, other]),
     program,
     processor,
     ...findFaultedCpu(stopped, program, memory),
@@ -84,7 +99,7 @@ function withFirmware(
     hasUnknownTokens: () => hasUnknownTokens,
     threadName: (thread) => text(thread.name),
     symbolize: (frames) =>
-      frames.flatMap((frame) => firmware?.framesAt(lookupAddress(frame)) ?? [NOWHERE]),
+      frames.map(lookupAddress).flatMap((at) => images?.at(at).framesAt(at) ?? [NOWHERE]),
   };
 }
 

@@ -61,7 +61,8 @@ export class RegisterHistory {
   valueOf(register: number, step = 0): number | undefined {
     const { zero, globalPointer, preserved, sp } = this.program.processor;
     if (register === zero) return 0;
-    if (register === globalPointer) return new CodeMarks(this.core.firmware!.elf).globalPointer;
+    if (register === globalPointer)
+      return new CodeMarks(this.core.images!.at(this.frame.pc).elf).globalPointer;
     const isKept = this.steps
       .slice(1, step + 1)
       .every(({ instruction }) =>
@@ -199,7 +200,7 @@ export class RegisterHistory {
 
   /** By its symbol alone: finding a global's type means reading all of the debug information. */
   private globalAt(address: Address): RegisterOrigin | undefined {
-    const symbolizer = this.core.firmware!.symbolizer();
+    const symbolizer = this.core.images!.at(this.frame.pc).symbolizer();
     const symbol = symbolizer.symbols.objectAt(address);
     if (!symbol) return undefined;
     const variable = symbolizer.displayName(symbol.name);

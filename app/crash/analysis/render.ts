@@ -3,6 +3,7 @@ import { alignColumns, baseName, neutralise, plural } from '../../base/text.ts';
 import { variableLines } from '../variables/lines.ts';
 import type {
   BacktraceEnd,
+  CodePlace,
   CrashReport,
   FirmwareReport,
   FoundBy,
@@ -67,7 +68,7 @@ function asMarkdown(block: Block): string {
 
 const oneLine = (text: string): string => text.replace(/\n+$/, '').replaceAll('\n', '\\n');
 
-const location = ({ file, line }: Frame | ScanGuess): string =>
+const location = ({ file, line }: CodePlace | ScanGuess): string =>
   file === null ? '' : `${file}:${line ?? '?'}`;
 
 function variablesOf({ variables = [], variablesNote }: Frame): string[] {
@@ -76,27 +77,43 @@ function variablesOf({ variables = [], variablesNote }: Frame): string[] {
   return [...note, ...variables.flatMap((variable) => variableLines(variable, indent))];
 }
 
-function backtrace(frames: Frame[], end: BacktraceEnd, guesses: ScanGuess[]): Block[] {
-  const rows = frames.map((frame, index) => [
-    `#${index}`,
-    frame.address,
-    `${frame.function ?? '??'}${frame.inlined ? ' (inlined)' : ''}`,
-    location(frame),
-    frame.inlined || ['debug-frame', 'eh-frame', 'exidx'].includes(frame.foundBy)
-      ? ''
-      : `[from ${FOUND_BY[frame.foundBy]}]`,
-  ]);
-  const lines = alignColumns(rows).flatMap((row, index) => [row, ...variablesOf(frames[index]!)]);
+/** Frames name their images only where the crash has several. */
+export const hasSeveralImages = ({ firmware }: CrashReport): boolean => firmware.images.length > 0;
+
+function backtrace(
+  frames: Frame[],
+  end: BacktraceEnd,
+  guesses: ScanGuess[],
+  namesImages: boolean,
+): Block[] {
+  const row = (label: string, place: CodePlace, note: string): string[] => [
+    label,
+    place.address,
+    `${place.function ?? '??'}${place.inlined ? ' (inlined)' : ''}`,
+    location(place),
+    ...(namesImages ? [place.image ?? ''] : []),
+    note,
+  ];
+  const listed = frames.flatMap((frame, index) => {
+    const isUsual = frame.inlined || ['debug-frame', 'eh-frame', 'exidx'].includes(frame.foundBy);
+    const note = isUsual ? '' : `[from ${FOUND_BY[frame.foundBy]}]`;
+    return [
+      { row: row(`#${index}`, frame, note), below: variablesOf(frame) },
+      ...frame.tailCalls.map((call) => ({ row: row('', call, '[tail call]'), below: [] })),
+    ];
+  });
+  const aligned = alignColumns(listed.map((one) => one.row));
+  const lines = aligned.flatMap((line, index) => [line, ...listed[index]!.below]);
   const blocks: Block[] = [{ lines: [...lines, end.text] }];
   if (guesses.length > 0) {
     const shown = guesses.slice(0, 16);
     const more = guesses.length > shown.length ? [`and ${guesses.length - shown.length} more`] : [];
-    const listed = alignColumns(
+    const rows = alignColumns(
       shown.map((guess) => ['?', guess.address, guess.function ?? '??', location(guess)]),
     );
     blocks.push(
       { sentence: 'Stack scan (a guess: these words may be left over from earlier calls):' },
-      { lines: [...listed, ...more] },
+      { lines: [...rows, ...more] },
     );
   }
   return blocks;
@@ -148,7 +165,7 @@ export function metricsOf({ metrics }: CrashReport): [name: string, value: strin
   return metrics.map(({ path, value }) => [path.join('/'), String(value ?? 'not captured')]);
 }
 
-function threadBlocks(thread: ThreadReport, level: number): Block[] {
+function threadBlocks(thread: ThreadReport, level: number, namesImages: boolean): Block[] {
   const facts = [
     thread.state.toLowerCase().replace('_', ' '),
     describeStackUse(thread),
@@ -158,12 +175,16 @@ function threadBlocks(thread: ThreadReport, level: number): Block[] {
   return [
     { heading: `Thread ${thread.name ?? '(unnamed)'}${thread.active ? ' (active)' : ''}`, level },
     { sentence: facts.filter(Boolean).join('; ') },
-    ...backtrace(thread.frames, thread.end, thread.stackScan),
+    ...backtrace(thread.frames, thread.end, thread.stackScan, namesImages),
     ...(thread.symbolizedBacktrace.length > 0
       ? [{ sentence: 'As the device named them:' }, { lines: thread.symbolizedBacktrace }]
       : []),
   ];
 }
+
+/** What there is to say of the ELFs other than the main one. */
+export const imageSentences = ({ images, unused }: FirmwareReport): string[] =>
+  [...images, ...unused].map(({ text }) => text);
 
 function fitBlocks({ fits, crashKey }: FirmwareReport): Block[] {
   const lines = fits.map(({ text, libraryId }) =>
@@ -195,15 +216,23 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     { heading: `Firmware: ${report.firmware.status}`, level: level + 1 },
     { sentence: report.firmware.text },
     ...fitBlocks(report.firmware),
+    ...imageSentences(report.firmware).map((sentence) => ({ sentence })),
     ...section('Problems', report.problems),
     {
       heading: `Backtrace${report.activeThread === null ? '' : ` of ${report.activeThread}`}`,
       level: level + 1,
     },
-    ...backtrace(report.crashFrames, report.crashEnd, report.crashStackScan),
+    ...backtrace(
+      report.crashFrames,
+      report.crashEnd,
+      report.crashStackScan,
+      hasSeveralImages(report),
+    ),
     ...section('Next time', report.advice === null ? [] : [report.advice]),
     ...section('Snapshot', alignColumns(factsOf(report))),
-    ...report.threads.flatMap((thread) => threadBlocks(thread, level + 1)),
+    ...report.threads.flatMap((thread) =>
+      threadBlocks(thread, level + 1, hasSeveralImages(report)),
+    ),
     ...section(
       'Registers',
       alignColumns(report.registers.map(({ name, value, meaning }) => [name, value, meaning])),

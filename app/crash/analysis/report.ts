@@ -11,15 +11,22 @@ import type { Variable } from '../variables/variable.ts';
 
 export type { BacktraceEnd, FoundBy, LogReport, MetricReport, TimestampReport };
 
-export interface Frame {
+export interface CodePlace {
   function: string | null;
   file: string | null;
   line: number | null;
   /** Its code was inlined into the next frame. */
   inlined: boolean;
   address: string;
+  /** The name of the ELF that has this code. */
+  image: string | null;
+}
+
+export interface Frame extends CodePlace {
   stackPointer: string | null;
   foundBy: FoundBy;
+  /** The functions between this frame and the next, which left by tail calls. Innermost first. */
+  tailCalls: CodePlace[];
   /** With `--variables`: its arguments and locals, and why they are missing or may mislead. */
   variables?: Variable[];
   variablesNote?: string | null;
@@ -77,6 +84,7 @@ export type DiagnosisKind =
   | 'bad-return'
   | 'divide-by-zero'
   | 'undefined-instruction'
+  | 'lockup'
   | 'fault'
   | 'no-fault';
 
@@ -105,6 +113,16 @@ export interface FirmwareReport {
   /** Where nothing names the build: other ELFs that fit, and the pattern of a rule that would choose one. */
   fits: { name: string; libraryId: number | null; text: string }[];
   crashKey: string | null;
+  /** The builds that the core runs beside this one, such as a bootloader. */
+  images: {
+    status: 'unverified';
+    name: string;
+    buildId: string | null;
+    libraryId: number | null;
+    text: string;
+  }[];
+  /** The ELFs that were given and serve no core. Only the first core's report lists them. */
+  unused: { name: string; buildId: string | null; text: string }[];
 }
 
 /** What decides a crash's group. */

@@ -20,6 +20,7 @@ const CLASSES: Record<DiagnosisKind, string> = {
   'bad-return': 'Corrupt return address',
   'divide-by-zero': 'Division by zero',
   'undefined-instruction': 'Undefined instruction',
+  lockup: 'Lockup',
   fault: 'Fault',
   'no-fault': 'No fault',
 };

@@ -1,21 +1,26 @@
 // The analysis of a crash, step by step: recognise the file, and then for each core match the
-// firmware, find the threads, unwind, diagnose and sign. No step knows the file's format, and each
+// firmware, find the threads, unwind, diagnose and sign. A backtrace that leads into another image
+// has the steps done again with it. No step knows the file's format, and each
 // reaches the processor through the Processor interface.
 import { encodeUtf8 } from '../../base/bytes.ts';
 import { memoize, once } from '../../base/memoize.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
-import { crashKeyOf } from '../../firmware/match.ts';
+import { crashKeyOf, type BuildCandidate } from '../../firmware/match.ts';
 import type { Core, MatchedCore } from '../core/core.ts';
 import { readCrash } from '../formats/list.ts';
 import type { CapturedCore, CapturedThread, Crash } from '../model/crash.ts';
 import { findBacktraces } from '../unwind/backtraces.ts';
 import { diagnose, type Finding } from './diagnosis.ts';
+import { findOutsideAddresses } from './image-evidence.ts';
 import { matchCore } from './match-core.ts';
+import { inferImages } from './other-images.ts';
 import { signatureOf, type FullSignature } from './signature.ts';
 
 export interface AnalysedCore extends Core {
   finding: Finding;
   signature: FullSignature;
+  /** Set if the backtraces left the matched and given images, so that any other build may matter. */
+  imageSearch?: { doubt: string | undefined };
 }
 
 export interface OpenedSnapshot extends Crash {
@@ -23,6 +28,8 @@ export interface OpenedSnapshot extends Crash {
   coreOf: (captured: CapturedCore) => AnalysedCore;
   /** The pattern of a firmware rule for this crash alone. */
   crashKey: () => string;
+  /** The ELFs that were given for this crash. */
+  offered: BuildCandidate[];
 }
 
 /** @param device The name of the device that printed the crash, if the crash has none of its own. */
@@ -36,13 +43,20 @@ export function openSnapshot(
   const buildIds = [...new Set(crash.cores.map(({ build }) => build.id))];
   const crashKey = once(() => crashKeyOf(bytes));
   const coreOf = memoize((captured: CapturedCore): AnalysedCore => {
-    const matched = matchCore(captured, catalog, buildIds, crashKey);
-    const { probableCpu: cpu } = matched;
-    const probable = cpu && analyse({ ...matched, cpu, fault: cpu.fault });
-    const core = analyse(matched);
-    return probable?.finding.site ? withGuess(core, probable) : core;
+    const isOnlyCore = crash.cores.length === 1;
+    const first = analyseOrGuess(matchCore(captured, catalog, buildIds, crashKey, isOnlyCore));
+    if (findOutsideAddresses(first).length === 0) return first;
+    const { core, doubt } = inferImages(first, catalog.sources, buildIds);
+    return Object.assign(core ? analyseOrGuess(core) : first, { imageSearch: { doubt } });
   });
-  return { ...crash, coreOf, crashKey };
+  return { ...crash, coreOf, crashKey, offered: catalog.sources.offered };
+}
+
+function analyseOrGuess(matched: MatchedCore): AnalysedCore {
+  const { probableCpu: cpu } = matched;
+  const probable = cpu && analyse({ ...matched, cpu, fault: cpu.fault });
+  const core = analyse(matched);
+  return probable?.finding.site ? withGuess(core, probable) : core;
 }
 
 function analyse(matched: MatchedCore): AnalysedCore {

@@ -6,6 +6,7 @@ import { openSnapshot } from './steps.ts';
 
 /** Raised whenever a summary of the same bytes can come out differently, so that stores redo theirs. */
 export const SUMMARY_VERSION = 2;
+export const ANY_BUILD = '*';
 const MAX_PATH_FRAMES = 8;
 
 /** What a store keeps of a crash, to group, list and search it. */
@@ -21,6 +22,8 @@ export interface CrashSummary {
   buildId: string | null;
   /** Of every core; an empty string for one that has none. */
   buildIds: string[];
+  /** Those of the cores' other images, and `ANY_BUILD` if one more build could change the analysis. */
+  imageIds: string[];
   firmwareStatus: FirmwareReport['status'];
   /** Milliseconds since 1970 by the device's wall clock. */
   happenedAt: number | null;
@@ -66,6 +69,10 @@ export function summariseSnapshot(
     device: top.device ?? core.device,
     buildId: core.buildId,
     buildIds: [...new Set(cores.map(({ build }) => build.id ?? ''))],
+    imageIds: [top, core].flatMap(({ otherImages, imageSearch }) => [
+      ...otherImages.flatMap(({ candidate }) => candidate.buildId ?? []),
+      ...(imageSearch ? [ANY_BUILD] : []),
+    ]),
     firmwareStatus: core.match.status,
     happenedAt: date ? Date.parse(date) : null,
     tags: top.captured.tags,

@@ -19,6 +19,7 @@ const SIGNALS: Partial<Record<DiagnosisKind, number>> = {
   'unaligned-access': SIGBUS,
   'divide-by-zero': SIGFPE,
   'undefined-instruction': SIGILL,
+  lockup: SIGTRAP,
   fault: SIGTRAP,
   'no-fault': 0,
 };
@@ -67,7 +68,7 @@ export function makeCoreFile(core: Core): CoreFile {
   const rebuilt = states.map((state) =>
     [...state.rebuilt].filter(([address]) => space.word(address) === undefined),
   );
-  const filled = isBareMetal ? core.firmware?.elf : undefined;
+  const filled = isBareMetal ? core.images?.all.map((image) => image.elf) : undefined;
   const memory = coreMemory(format, space, new Map(rebuilt.flat()), filled);
   notes.push(crashNote(core, processor, memory));
 

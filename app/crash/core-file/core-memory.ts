@@ -20,20 +20,20 @@ const lineStart = (address: Address): Address => address - (address % LINE_BYTES
 /**
  * In order of address, with no overlaps.
  * @param rebuilt Words to add where nothing was captured.
- * @param filled An ELF whose sections are filled where nothing is known of them.
+ * @param filled The ELFs whose sections are filled where nothing is known of them.
  */
 export function coreMemory(
   format: CoreFormat,
   space: CrashMemory,
   rebuilt: Map<Address, number>,
-  filled: ElfFile | undefined,
+  filled: ElfFile[] | undefined,
 ): MemoryRun[] {
   const known = space.runsIn({ start: 0, end: 2 ** (8 * format.wordSize) });
   const stackStarts = space.areas().flatMap(({ kind, start }) => (kind === 'stack' ? start : []));
   const wanted = [
     ...stackStarts.map((start) => ({ start: lineStart(start), end: start })),
     ...[...rebuilt.keys()].map((at) => ({ start: lineStart(at), end: at + format.wordSize })),
-    ...(filled?.sections ?? [])
+    ...(filled?.flatMap(({ sections }) => sections) ?? [])
       .filter((section) => isLoaded(section) && section.size <= MAX_FILLED_BYTES)
       .map(({ address, size }) => ({ start: address, end: address + size })),
   ];

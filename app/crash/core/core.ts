@@ -2,7 +2,8 @@
 // files and reports all work from this.
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Firmware } from '../../firmware/firmware.ts';
-import type { FirmwareMatch } from '../../firmware/match.ts';
+import type { Images } from '../../firmware/images.ts';
+import type { BuildCandidate, FirmwareMatch } from '../../firmware/match.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { CapturedCore, CapturedThread, TextReader } from '../model/crash.ts';
 import type { Backtraces, UnwindInputs } from '../unwind/backtraces.ts';
@@ -17,6 +18,13 @@ export interface Reason {
   format: string | null;
 }
 
+/** A build that the core runs beside the matched one, such as a bootloader. */
+export interface OtherImage {
+  candidate: BuildCandidate;
+  /** Why it is used. */
+  text: string;
+}
+
 /** A core with its firmware, before anything is unwound. */
 export interface MatchedCore extends TextReader, UnwindInputs, FaultedCpu {
   captured: CapturedCore;
@@ -24,7 +32,11 @@ export interface MatchedCore extends TextReader, UnwindInputs, FaultedCpu {
   device: string | null;
   reason: Reason | null;
   match: FirmwareMatch;
+  /** The main image, which `match` is about. For what is at an address, ask `images`. */
   firmware: Firmware | null;
+  images: Images | null;
+  otherImages: OtherImage[];
+  withImage(other: OtherImage): MatchedCore;
   /** Why the captured registers cannot be read. */
   registerProblem: string | undefined;
   /** Whether any text read so far held a token that no database has. */

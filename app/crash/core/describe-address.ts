@@ -23,7 +23,7 @@ export function describeAddress(
     return frame.file
       ? `${frame.function} (${baseName(frame.file)}:${frame.line ?? '?'})`
       : frame.function;
-  const symbolizer = core.firmware?.symbolizer();
+  const symbolizer = core.images?.at(address).symbolizer();
   const symbol = symbolizer?.symbols.objectAt(address);
   if (symbolizer && symbol) {
     return (

@@ -20,7 +20,8 @@ export function findAddress(core: Core, text: string): FoundAddress {
   const base = findBase(core, name.trim());
   const limit = core.firmware?.elf.wordSize === 8 ? Number.MAX_SAFE_INTEGER : 2 ** 32;
   if (!base) {
-    const symbols = core.firmware ? `a symbol of ${core.firmware.name}` : 'with the ELF a symbol';
+    const names = core.images?.all.map((image) => image.name).join(' or ');
+    const symbols = names ? `a symbol of ${names}` : 'with the ELF a symbol';
     throw new SnoutError(
       'NOT_FOUND',
       `"${name.trim()}" is not an address in hex, a captured register or ${symbols}.`,
@@ -37,8 +38,10 @@ function findBase(core: Core, name: string): FoundAddress | undefined {
   const registers = { ...core.cpu?.registers, sp: core.backtraces.faultSp };
   const value = new Map(Object.entries(registers)).get(register);
   if (value !== undefined) return { address: value, size: null };
-  const symbol = /^\d/.test(name) || !core.firmware ? undefined : findSymbol(core.firmware, name);
-  if (symbol) return symbol;
+  for (const image of /^\d/.test(name) ? [] : (core.images?.all ?? [])) {
+    const symbol = findSymbol(image, name);
+    if (symbol) return symbol;
+  }
   const digits = /^(?:0x)?([\da-f]{1,16})$/i.exec(name.replaceAll('_', ''))?.[1];
   return digits === undefined
     ? undefined

@@ -90,9 +90,11 @@ export class MemoryInspector {
     const area = space.areas().findIndex((one) => contains(one, address));
     const word = space.word(address);
     const [onStack] = this.wordsIn({ start: address, end: address + 1 });
-    const section = core.firmware?.elf.sections.find(
-      (one) => isLoaded(one) && address >= one.address && address < one.address + one.size,
-    );
+    const section = core.images
+      ?.at(address)
+      .elf.sections.find(
+        (one) => isLoaded(one) && address >= one.address && address < one.address + one.size,
+      );
     const isWhole = onStack?.word.address === hex(address, 8);
     return {
       address: hex(address, 8),
@@ -152,9 +154,10 @@ export class MemoryInspector {
   }
 
   private symbolSpans({ start, end }: AddressRange): MemorySpan[] {
-    const symbolizer = this.core.firmware?.symbolizer();
+    const { images } = this.core;
     const spans: MemorySpan[] = [];
-    for (let at = start; symbolizer && at < end;) {
+    for (let at = start; images && at < end;) {
+      const symbolizer = images.at(at).symbolizer();
       const symbol = symbolizer.symbols.objectAt(at) ?? symbolizer.symbols.functionAt(at);
       const next = Math.max(at + 1, symbol ? symbol.address + symbol.size : 0);
       if (symbol)

@@ -40,7 +40,8 @@ export function listAround(
   mark: LineMark,
   tools: ListingTools,
 ): Listing {
-  const { firmware, program } = core;
+  const { program } = core;
+  const firmware = core.images?.at(address);
   const none = (problem: string): Listing => ({ function: null, lines: [], problem });
   if (!firmware) return none("Instructions come from the firmware's ELF, and none is matched.");
   if (!program?.processor.disassembly) {

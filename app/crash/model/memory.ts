@@ -84,6 +84,8 @@ export class CrashMemory implements WordMemory {
     ranges: CapturedRange[],
     readonly elf: ElfFile | null,
     private readonly text: TextReader['text'] = () => null,
+    /** The core's other images. The main ELF's bytes come before theirs. */
+    private readonly others: { name: string; elf: ElfFile }[] = [],
   ) {
     this.wordSize = elf?.wordSize ?? 4;
     this.littleEndian = elf?.littleEndian ?? true;
@@ -101,10 +103,10 @@ export class CrashMemory implements WordMemory {
       end: endOf(range),
     })),
     ...this.readOnlySections()
-      .filter(({ address, size }) => size > 0 && this.elf!.loadedSectionAt(address))
-      .map((section): MemoryArea => ({
+      .filter(({ elf, section }) => section.size > 0 && elf.loadedSectionAt(section.address))
+      .map(({ name, section }): MemoryArea => ({
         kind: isExecutable(section) ? 'code' : 'constants',
-        name: section.name,
+        name: name ? `${section.name} of ${name}` : section.name,
         start: section.address,
         end: section.address + section.size,
       })),
@@ -175,14 +177,17 @@ export class CrashMemory implements WordMemory {
     return piece !== undefined || next < address + size;
   }
 
-  private readOnlySections(): Section[] {
-    return this.elf?.sections.filter((section) => isReadOnly(section, this.elf!)) ?? [];
+  private readOnlySections(): { name: string; elf: ElfFile; section: Section }[] {
+    const images = this.elf ? [{ name: '', elf: this.elf }, ...this.others] : [];
+    return images.flatMap(({ name, elf }) =>
+      elf.sections.filter((one) => isReadOnly(one, elf)).map((section) => ({ name, elf, section })),
+    );
   }
 
   private readonly elfIndex = once(() =>
     indexOf(
-      this.readOnlySections().flatMap((section) => {
-        const bytes = unlessDamaged(() => this.elf!.data(section));
+      this.readOnlySections().flatMap(({ elf, section }) => {
+        const bytes = unlessDamaged(() => elf.data(section));
         return bytes?.length ? { address: section.address, bytes } : [];
       }),
     ),

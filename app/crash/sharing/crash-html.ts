@@ -2,9 +2,17 @@ import { baseName, plural } from '../../base/text.ts';
 import type { SourceText } from '../../firmware/library.ts';
 import { chooseCore } from '../analysis/choose-core.ts';
 import { hasFailed, withRelated } from '../analysis/related.ts';
-import { describeStackUse, factsOf, FOUND_BY, metricsOf } from '../analysis/render.ts';
+import {
+  describeStackUse,
+  factsOf,
+  FOUND_BY,
+  hasSeveralImages,
+  imageSentences,
+  metricsOf,
+} from '../analysis/render.ts';
 import type {
   BacktraceEnd,
+  CodePlace,
   CrashReport,
   Frame,
   LogReport,
@@ -69,14 +77,29 @@ function backtrace(
   frames: Frame[],
   end: BacktraceEnd,
   guesses: ScanGuess[],
+  namesImages: boolean,
   culprit: number | null = null,
 ): Content {
-  const rows = frames.map((frame, index) => [
-    muted(index),
-    long([code(frame.function ?? '??'), index === culprit && [' ', badge('danger', 'look here')]]),
-    placeOf(frame),
-    code(frame.address),
-    muted(frame.inlined ? 'inlined into the next' : FOUND_BY[frame.foundBy]),
+  const where = (place: CodePlace): Content[] => [
+    [placeOf(place), namesImages && place.image !== null && [' ', muted(place.image)]],
+    code(place.address),
+  ];
+  const rows = frames.flatMap((frame, index) => [
+    [
+      muted(index),
+      long([
+        code(frame.function ?? '??'),
+        index === culprit && [' ', badge('danger', 'look here')],
+      ]),
+      ...where(frame),
+      muted(frame.inlined ? 'inlined into the next' : FOUND_BY[frame.foundBy]),
+    ],
+    ...frame.tailCalls.map((call) => [
+      '',
+      long([code(call.function ?? '??'), ' ', badge('neutral', 'tail call')]),
+      ...where(call),
+      muted(call.inlined ? 'inlined into the next' : 'the call sites'),
+    ]),
   ]);
   const guessed = guesses.map((guess) => [
     code(guess.address),
@@ -107,7 +130,7 @@ function excerpt({ crashFrames, diagnosis }: CrashReport, { readSource }: Shared
   return markup`<p>${code(`${file}:${line}`)}</p><pre>${lines}</pre>`;
 }
 
-function thread(one: ThreadReport): Content {
+function thread(one: ThreadReport, namesImages: boolean): Content {
   const { name, state, active, stackUsed, stackSize, stackOverflow, cpuPercent } = one;
   const share = stackUsed !== null && stackSize ? stackUsed / stackSize : null;
   const tone =
@@ -120,7 +143,7 @@ function thread(one: ThreadReport): Content {
   return foldable(
     markup`${share !== null && bar(share, tone)} <strong><bdi>${name ?? '(unnamed)'}</bdi></strong> ${active && badge('neutral', 'active')} ${muted(words.filter(Boolean).join(' · '))}`,
     [
-      backtrace(one.frames, one.end, one.stackScan),
+      backtrace(one.frames, one.end, one.stackScan, namesImages),
       variablesOf(one.frames, null),
       list(one.symbolizedBacktrace.map(code)),
     ],
@@ -145,14 +168,24 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
   return [
     markup`<div class="callout ${hasFailed(report) ? 'danger' : 'neutral'}"><p><strong>${diagnosis.summary}</strong></p>${list(diagnosis.evidence)}</div>\n`,
     markup`<p>${badge(firmware.status === 'matched' ? 'success' : 'warning', `firmware ${firmware.status}`)} ${muted(firmware.text)}</p>\n`,
+    imageSentences(firmware).map((text) => markup`<p>${muted(text)}</p>\n`),
     problems.length > 0 && markup`<div class="callout warning">${list(problems)}</div>\n`,
     part('Backtrace', [
       activeThread !== null && markup`<p>In thread <strong>${activeThread}</strong></p>`,
-      backtrace(report.crashFrames, report.crashEnd, report.crashStackScan, diagnosis.frame),
+      backtrace(
+        report.crashFrames,
+        report.crashEnd,
+        report.crashStackScan,
+        hasSeveralImages(report),
+        diagnosis.frame,
+      ),
       excerpt(report, crash),
       variablesOf(report.crashFrames, diagnosis.frame),
     ]),
-    part('Threads', report.threads.map(thread)),
+    part(
+      'Threads',
+      report.threads.map((one) => thread(one, hasSeveralImages(report))),
+    ),
     part(
       'Globals',
       !!report.globals?.length &&

@@ -33,6 +33,10 @@ export interface Backtrace {
 export const endsBecause = (reason: EndReason, text: string, lack?: Lack): BacktraceEnd =>
   lack ? { reason, text, lack } : { reason, text };
 
+/** Whether the stack holds something that the code cannot have put there. */
+export const isBroken = ({ reason }: BacktraceEnd): boolean =>
+  reason === 'corrupt' || reason === 'loop' || reason === 'bad-return';
+
 export const leadsOutside = (end: BacktraceEnd, address: Address): BacktraceEnd => ({
   ...end,
   outsideAddress: hex(address, 8),

@@ -39,6 +39,7 @@ export function findFaultedCpu(
     registers,
     isHalted,
     memory: memory.captured,
+    instructionAt: (at) => (program?.isCode(at) ? program.instructionAt(at) : undefined),
     findWords: (words) => findWords(memory, words),
     backtrace(named) {
       const cpu = processor.faults.readState(named);

@@ -10,7 +10,7 @@ import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
 import type { Program } from '../../firmware/call-frames/program.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { ContextLayout, WordMemory } from '../../firmware/processors/processor.ts';
-import { endsBecause, type EndReason } from './backtrace.ts';
+import { endsBecause, isBroken } from './backtrace.ts';
 import { unwind, type Unwound } from './unwinder.ts';
 
 /** The longest of any layout, up to its pc and status: keys, TrustZone's words, r4-r11, s16-s31 and a basic frame. */
@@ -18,8 +18,6 @@ const LONGEST_CONTEXT_BYTES = 156;
 
 /** A kernel may give the last aligned word of a stack as its start. */
 const START_ROUNDING_BYTES = 8;
-
-const CONTRADICTIONS: EndReason[] = ['corrupt', 'loop', 'bad-return'];
 
 export interface SwitchedOutThread {
   sp: Address;
@@ -126,7 +124,7 @@ function supportOf(trace: Unwound, sp: number, isPlausible: boolean): Support {
   // A caller that the link register gave says nothing of the stack pointer.
   const lowest = frames[0]!.registers[sp]!;
   const onStack = frames.slice(0, doubtIndex).filter(({ registers }) => registers[sp]! > lowest);
-  const isContradicted = doubtIndex !== undefined || CONTRADICTIONS.includes(end.reason);
+  const isContradicted = doubtIndex !== undefined || isBroken(end);
   const isExact = end.reason === 'entry' && Math.abs(slack ?? Infinity) < START_ROUNDING_BYTES;
   if (isPlausible && onStack.length > 0) return 'proven';
   if (isContradicted) return 'none';

@@ -17,11 +17,14 @@ import { DebugTarget } from './debug-target.ts';
 
 /** What the frames of one backtrace share. */
 interface Stack {
-  target: DebugTarget;
+  core: Core;
   program: Program;
   frames: MachineFrame[];
   registers: FrameRegisters;
 }
+
+const targetOf = (core: Core, frame: MachineFrame): DebugTarget | undefined =>
+  DebugTarget.of(core, core.images?.at(lookupAddress(frame)));
 
 export class Activation extends ExpressionContext {
   readonly frame: MachineFrame;
@@ -32,8 +35,9 @@ export class Activation extends ExpressionContext {
   private constructor(
     private readonly stack: Stack,
     private readonly index: number,
+    target: DebugTarget,
   ) {
-    const { target, program, frames } = stack;
+    const { program, frames } = stack;
     const pc = lookupAddress(frames[index]!);
     super(target, pc, program.functionAt(pc)?.start);
     this.frame = frames[index]!;
@@ -44,10 +48,10 @@ export class Activation extends ExpressionContext {
   /** Undefined without debug information. */
   static of(core: Core, frames: MachineFrame[], index: number): Activation | undefined {
     const { program } = core;
-    const target = DebugTarget.of(core);
-    if (!target || !program || !frames[index]) return undefined;
+    const target = frames[index] && targetOf(core, frames[index]);
+    if (!target || !program) return undefined;
     const registers = new FrameRegisters(core, target, program, frames);
-    return new Activation({ target, program, frames, registers }, index);
+    return new Activation({ core, program, frames, registers }, index, target);
   }
 
   /** The variables of one of `calls`. */
@@ -82,7 +86,9 @@ export class Activation extends ExpressionContext {
 
   private readonly call = once((): Call => {
     const { stack, index, entry } = this;
-    if (!stack.frames[index + 1]?.isCaller || entry === undefined) throw OPTIMISED_OUT;
-    return callInto(entry, new Activation(stack, index + 1));
+    const caller = stack.frames[index + 1];
+    const target = caller?.isCaller && targetOf(stack.core, caller);
+    if (!target || entry === undefined) throw OPTIMISED_OUT;
+    return callInto(entry, new Activation(stack, index + 1, target));
   });
 }

@@ -9,7 +9,7 @@ import { typeName } from './type-names.ts';
 import { Types } from './types.ts';
 
 const typesByFirmware = new WeakMap<Firmware, Types>();
-const targetsByCore = new WeakMap<Core, DebugTarget>();
+const targetsByCore = new WeakMap<Core, Map<Firmware, DebugTarget>>();
 
 /** A device at its crash, with the firmware that says what its bytes mean. */
 export class DebugTarget implements StorageMemory {
@@ -33,12 +33,13 @@ export class DebugTarget implements StorageMemory {
     typesByFirmware.set(firmware, this.types);
   }
 
-  /** Undefined without firmware that has debug information. */
-  static of(core: Core): DebugTarget | undefined {
-    if (core.firmware?.detail !== 'lines') return undefined;
-    const target = targetsByCore.get(core) ?? new DebugTarget(core.firmware, core.memory);
-    targetsByCore.set(core, target);
-    return target;
+  /** For one of the core's images. Undefined unless it has debug information. */
+  static of(core: Core, image = core.firmware): DebugTarget | undefined {
+    if (image?.detail !== 'lines') return undefined;
+    const targets = targetsByCore.get(core) ?? new Map<Firmware, DebugTarget>();
+    targetsByCore.set(core, targets);
+    if (!targets.has(image)) targets.set(image, new DebugTarget(image, core.memory));
+    return targets.get(image);
   }
 
   storageAt(address: Address): Storage {

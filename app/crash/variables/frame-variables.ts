@@ -19,8 +19,8 @@ const IN_PROLOGUE =
 const NO_REGISTERS =
   'The device listed this frame without its registers, so only what is static or constant is known.';
 
-/** Null if the core has firmware with debug information. */
-export function whyNoVariables({ firmware }: Core): string | null {
+/** Null if the core has this image, and it has debug information. */
+export function whyNoVariables(core: Core, firmware = core.firmware): string | null {
   if (!firmware) return "Variables need the firmware's ELF.";
   if (firmware.detail === 'lines') return null;
   return `${firmware.name} has no debug information. Build with -g, and use the ELF from before \`strip\`.`;
@@ -32,8 +32,10 @@ export function frameNodes(
   { frames, index, depth }: MachinePlace,
 ): { nodes: VariableNode[]; note: string | null } {
   const activation = Activation.of(core, frames, index);
-  if (!activation?.calls[depth])
-    return { nodes: [], note: whyNoVariables(core) ?? 'No debug information describes this code.' };
+  if (!activation?.calls[depth]) {
+    const note = whyNoVariables(core, core.images?.at(frames[index]!.pc));
+    return { nodes: [], note: note ?? 'No debug information describes this code.' };
+  }
   const found = orMissing(() => activation.declared(depth));
   if (found instanceof Missing) return { nodes: [], note: found.message };
   const declared = found.filter((one) => !isNotOnDevice(one, activation));

@@ -130,7 +130,7 @@ export type FaultCause =
   | 'halted'
   | 'unknown';
 
-/** `unrecorded` if non-secure code was running, and `unknown` if not even that is known. */
+/** `unrecorded` leaves it to be inferred from the code, which may be non-secure. `unknown` does not. */
 export type SecurityViolation = 'access' | 'entry' | 'exit' | 'return' | 'unrecorded' | 'unknown';
 
 /** What the status registers say happened. */

@@ -2,6 +2,7 @@
 // handler, and a handler may print a stack pointer from before or after the exception frame. Each
 // processor has its own way back to the faulting code, and these are the terms of that search.
 import type { Address } from '../../base/address.ts';
+import type { Instruction } from './instruction.ts';
 import type { NamedRegisters, ProcessorFault, Registers, WordMemory } from './processor.ts';
 
 /** One of the functions that were running when the core stopped. */
@@ -20,6 +21,8 @@ export interface StoppedCore {
   /** Whether a debugger read the registers. */
   isHalted: boolean;
   memory: WordMemory;
+  /** Undefined outside the firmware's code. */
+  instructionAt(address: Address): Instruction | undefined;
   /** Where captured memory has these words in a row. An undefined word matches any. */
   findWords(words: (number | undefined)[]): Address[];
   /** Innermost first, as far as these registers unwind. */

@@ -50,6 +50,12 @@ interface ExceptionFrame {
 
 export const isThumbState = (psr: number): boolean => (psr & PSR_THUMB) !== 0;
 
+/** The words of a frame, from the lowest. */
+export const STACKED = ['r0', 'r1', 'r2', 'r3', 'r12', 'lr', 'pc', 'psr'];
+
+export const frameBytes = (floatingPoint: boolean, psr: number): number =>
+  (floatingPoint ? FLOATING_POINT_FRAME_BYTES : BASIC_FRAME_BYTES) + (psr & PSR_PADDED ? 4 : 0);
+
 /** `others` supplies r4-r11. Undefined if the frame was not captured. */
 export function readExceptionFrame(
   memory: WordMemory,
@@ -64,10 +70,7 @@ export function readExceptionFrame(
   [0, 1, 2, 3, 12, 14].forEach(
     (register, i) => (registers[register] = memory.word(address + 4 * i)),
   );
-  registers[SP] =
-    address +
-    (floatingPoint ? FLOATING_POINT_FRAME_BYTES : BASIC_FRAME_BYTES) +
-    (psr & PSR_PADDED ? 4 : 0);
+  registers[SP] = address + frameBytes(floatingPoint, psr);
   return { pc: withoutLowBit(pc), psr, registers };
 }
 

@@ -10,27 +10,33 @@ import {
   type StoppedCore,
 } from '../stopped-core.ts';
 import {
+  changesSecurityState,
   hasFloatingPointFrame,
   isExceptionReturn,
+  isThumbState,
+  LOCKUP_PC,
   PSR_EXCEPTION,
   readExceptionFrame,
   returnsToProcessStack,
+  STACKED,
   stepOverException,
+  usesSecureStack,
 } from './exception-frame.ts';
 import { CORTEX_M_FAULTS } from './faults.ts';
 import { SP } from './instructions.ts';
+import { TRUSTZONE } from './security.ts';
+import { afterStackLimit } from './stack-limit.ts';
 
 const NAMES = [...numberedNames('r', 0, 12), 'sp', 'lr'];
-/** The words of an exception frame, from the lowest. */
-const STACKED = ['r0', 'r1', 'r2', 'r3', 'r12', 'lr', 'pc', 'psr'];
 const STATUS_ADDRESSES = {
   cfsr: 0xe000ed28,
   hfsr: 0xe000ed2c,
   mmfar: 0xe000ed34,
   bfar: 0xe000ed38,
+  sfsr: 0xe000ede4,
+  sfar: 0xe000ede8,
 };
 const [HARD_FAULT, SECURE_FAULT] = [3, 7];
-const LOWEST_LOCKUP_PC = 0xeffffffe;
 /** With floating-point registers, Armv8-M's secure state and padding. */
 const LONGEST_FRAME_BYTES = 212;
 
@@ -40,18 +46,20 @@ export function findFaultedCode(core: StoppedCore): FaultedCode {
     const value = registers[name] ?? core.memory.word(address);
     if (value !== undefined) registers[name] = value;
   }
-  if (!core.isHalted) return { registers: aboveOwnFrame(core, registers) };
+  if (!core.isHalted) return { registers: afterStackLimit(core, aboveOwnFrame(core, registers)) };
 
   const { pc = 0, psr = 0, icsr = psr } = registers;
   const exception = icsr & PSR_EXCEPTION;
   const { fault } = CORTEX_M_FAULTS.readState({ ...registers, icsr: exception });
-  if (pc >= LOWEST_LOCKUP_PC) return { registers, fault };
+  if (pc >= LOCKUP_PC) return { registers, fault };
   if (exception < HARD_FAULT || exception > SECURE_FAULT)
     return { registers, fault: fault.flags.length > 0 ? fault : NO_RECORDED_FAULT };
 
   const found = leaveHandler(core, registers);
-  const { pointerDefect } = CORTEX_M_FAULTS.readState(found.registers).fault;
-  return { ...found, fault: { ...fault, pointerDefect }, handlerPc: pc };
+  const faulted = afterStackLimit(core, found.registers);
+  // What depends on the faulting code, and not on the handler, is read again.
+  const again = CORTEX_M_FAULTS.readState({ ...faulted, icsr: exception }).fault;
+  return { ...found, registers: faulted, fault: again, handlerPc: pc };
 }
 
 /**
@@ -67,7 +75,9 @@ function aboveOwnFrame(core: StoppedCore, registers: NamedRegisters): NamedRegis
     words.every((word, i) => word === undefined || core.memory.word(at + 4 * i) === word);
   const isUnknown =
     (sp ?? CORTEX_M_FAULTS.readState(registers).stackPointer(undefined)) === undefined;
-  const [frame, another] = isUnknown ? core.findWords(words) : [[sp, psp, msp].find(holdsFrame)];
+  const [frame, another] = isUnknown
+    ? core.findWords(words)
+    : [[sp, psp, msp, ...TRUSTZONE.bankedPointers(registers)].find(holdsFrame)];
   if (frame === undefined || another !== undefined) return registers;
   if (sp !== undefined && sp > frame && sp <= frame + LONGEST_FRAME_BYTES) return registers;
 
@@ -87,17 +97,26 @@ function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode
   if (!entry) return { registers: status, lack: 'stack' };
 
   const { excReturn } = entry;
+  const isAcross = changesSecurityState(excReturn);
   const withFrameAt = (psp: Address | undefined): NamedRegisters | undefined => {
-    const step = stepOverException(excReturn, core.memory, entry.registers, psp);
-    if (step.kind !== 'frame') return undefined;
+    // Across security states, EXC_RETURN does not say which of the two stacks has the frame.
+    const handler = isAcross
+      ? NAMES.map((_, r) => (r === SP ? psp : entry.registers[r]))
+      : entry.registers;
+    const step = stepOverException(excReturn, core.memory, handler, psp);
+    if (step.kind !== 'frame' || (isAcross && !isThumbState(step.status))) return undefined;
     const general = namedRegisters(NAMES, step.registers);
     return { pc: step.pc, psr: step.status, ...general, ...status, exc_return: excReturn };
   };
-  const { psp } = registers;
-  const found = withFrameAt(psp);
-  if (found) return { registers: found };
+  const [own, other] = usesSecureStack(excReturn) ? ['ns', 's'] : ['s', 'ns'];
+  const pointers = isAcross ? [`psp_${other}`, `msp_${other}`] : ['psp'];
+  const [found, second] = pointers.map((name) => withFrameAt(registers[name])).filter(Boolean);
+  // The handler's own stack pointer is, without its frames, that of the code which it returns to.
+  const left = isAcross ? namedRegisters([`msp_${own}`], [entry.registers[SP]]) : {};
+  if (found && !second) return { registers: { ...found, ...left } };
   const known = { ...status, exc_return: excReturn };
-  if (psp !== undefined || !returnsToProcessStack(excReturn))
+  const isNamed = pointers.some((name) => registers[name] !== undefined);
+  if (isNamed || !(isAcross || returnsToProcessStack(excReturn)))
     return { registers: known, lack: 'stack' };
 
   // A handler begins with the r0-r3 and r12 of the faulting code, on most cores.

@@ -3,7 +3,12 @@
   import { baseName } from '../../../../app/base/text.ts';
   import type { FramePlace } from '../../../../app/crash/places.ts';
   import { FOUND_BY } from '../../../../app/crash/analysis/render.ts';
-  import type { BacktraceEnd, Frame, ScanGuess } from '../../../../app/crash/analysis/report.ts';
+  import type {
+    BacktraceEnd,
+    CodePlace,
+    Frame,
+    ScanGuess,
+  } from '../../../../app/crash/analysis/report.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
   import { preferences } from '../../../shell/preferences.svelte.ts';
   import Badge from '../../../widgets/Badge.svelte';
@@ -33,22 +38,39 @@
   const HEIGHT_FOR_SOURCE_TOO = 640;
 
   const { place, frames, end, guesses, culprit = null, advice = null }: Props = $props();
+  /** The frames, each followed by the functions that reached it by tail calls. Those have no index. */
+  const rows = $derived(
+    frames.flatMap((frame, index): { code: Frame | CodePlace; index?: number }[] => [
+      { code: frame, index },
+      ...frame.tailCalls.map((code) => ({ code })),
+    ]),
+  );
+  const hasSeveralImages = $derived(new Set(frames.flatMap(({ image }) => image ?? [])).size > 1);
   let picked = $state<number>();
   let guessed = $derived(frames.length === 0 ? 0 : undefined);
-  const selected = $derived(
-    guessed === undefined ? Math.min(picked ?? culprit ?? 0, frames.length - 1) : -1,
+  const firstRow = $derived(
+    Math.max(
+      0,
+      rows.findIndex(({ index }) => index === culprit),
+    ),
   );
-  const shown = $derived(guessed === undefined ? frames[selected] : guesses[guessed]);
+  const selected = $derived(
+    guessed === undefined ? Math.min(picked ?? firstRow, rows.length - 1) : -1,
+  );
+  const shown = $derived(guessed === undefined ? rows[selected]?.code : guesses[guessed]);
   const isWhole = $derived(['entry', 'exception', 'device'].includes(end.reason));
-  const fileAndLine = ({ file, line }: Frame | ScanGuess): string =>
+  const fileAndLine = ({ file, line }: CodePlace | ScanGuess): string =>
     file === null ? '' : `${baseName(file)}:${line ?? '?'}`;
   const wasInterrupted = (index: number): boolean =>
     index > 0 && frames[index]!.foundBy === 'exception-frame' && !frames[index - 1]!.inlined;
 
   let height = $state(HEIGHT_FOR_BOTH);
   const isTall = $derived(height >= HEIGHT_FOR_BOTH);
-  // A guess has no registers, so it has only its source.
-  const framePlace = $derived(selected >= 0 ? { ...place, frame: selected } : undefined);
+  // A guess or a tail call has no registers, so it has only its source.
+  const frameIndex = $derived(rows[selected]?.index);
+  const framePlace = $derived(
+    frameIndex === undefined ? undefined : { ...place, frame: frameIndex },
+  );
   const tabs = $derived([
     { id: 'source', title: 'Source' },
     ...(framePlace ? [{ id: 'disassembly', title: 'Disassembly' }] : []),
@@ -72,21 +94,26 @@
 {#snippet list()}
   <ListBox
     label="Frames"
-    items={frames}
+    items={rows}
     rowHeight={26}
     {selected}
     onSelect={(index) => ([picked, guessed] = [index, undefined])}
   >
-    {#snippet row(frame, index)}
-      <div class="row" class:muted={culprit !== null && index < culprit}>
+    {#snippet row({ code, index })}
+      <div class="row" class:muted={index === undefined || (culprit !== null && index < culprit)}>
         <span class="index mono muted number">{index}</span>
-        <span class="mono clip" class:culprit={index === culprit} title={frame.function}>
-          {frame.function ?? frame.address}
+        <span class="mono clip" class:culprit={index === culprit} title={code.function}>
+          {code.function ?? code.address}
         </span>
-        {#if frame.inlined}<Badge>inlined</Badge>{/if}
-        {#if wasInterrupted(index)}<Badge tone="accent">interrupted</Badge>{/if}
+        {#if code.inlined}<Badge>inlined</Badge>{/if}
+        {#if index === undefined}
+          <Badge>tail call</Badge>
+        {:else if wasInterrupted(index)}
+          <Badge tone="accent">interrupted</Badge>
+        {/if}
         <span class="grow"></span>
-        <span class="muted small nowrap" title={frame.file}>{fileAndLine(frame)}</span>
+        {#if hasSeveralImages && code.image}<span class="muted small clip">{code.image}</span>{/if}
+        <span class="muted small nowrap" title={code.file}>{fileAndLine(code)}</span>
       </div>
     {/snippet}
     {#snippet footer()}
@@ -131,7 +158,11 @@
             {#if framePlace}
               <FrameVariables place={framePlace} />
             {:else}
-              <p class="end muted small">A guess has no variables.</p>
+              <p class="end muted small">
+                {guessed === undefined
+                  ? 'This function left by a tail call, so its variables are gone.'
+                  : 'A guess has no variables.'}
+              </p>
             {/if}
           {/snippet}
         </Split>
@@ -162,6 +193,9 @@
           {#if 'foundBy' in shown}
             {#if shown.stackPointer}<span>sp <Copyable value={shown.stackPointer} /></span>{/if}
             <span class="clip">from {FOUND_BY[shown.foundBy]}</span>
+            {#if shown.image}<span class="clip">in {shown.image}</span>{/if}
+          {:else if 'image' in shown}
+            <span class="clip">a tail call, from the call sites in {shown.image}</span>
           {:else}
             {#if shown.stackAddress}<span>at <Copyable value={shown.stackAddress} /></span>{/if}
             <span>a guess</span>

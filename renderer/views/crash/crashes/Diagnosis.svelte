@@ -38,6 +38,10 @@
   <p class="row small">
     <FirmwareBadge status={firmware.status} title={firmware.text} />
     <span class="grow clip">{[firmware.name, ...facts].filter(Boolean).join('  ·  ')}</span>
+    {#each firmware.images as image (image)}
+      <FirmwareBadge status={image.status} title={image.text} />
+      <span class="clip" title={image.text}>{image.name}</span>
+    {/each}
     {#if isLow.current && diagnosis.evidence.length > 0}
       <button
         class="link nowrap"

@@ -57,7 +57,9 @@ function expectRecognised({ report, expected, elf }, id, sameBytes = id) {
 }
 
 test('every layout is tested', () => {
-  expect(CONTEXT_LAYOUTS.length).toBe(Object.keys(ARM).length + 2 * Object.keys(RISCV).length);
+  // ESP-IDF's are tested with its core dumps.
+  const others = CONTEXT_LAYOUTS.filter(({ title }) => !title.includes('ESP-IDF'));
+  expect(others.length).toBe(Object.keys(ARM).length + 2 * Object.keys(RISCV).length);
 });
 
 describe.for(Object.keys(ARM))('%s', (id) => {

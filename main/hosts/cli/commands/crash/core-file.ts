@@ -9,9 +9,10 @@ export function writeCore(crash: OpenedCrash, path: string, coreIndex?: number):
   const { bytes, threads, caveats } = naming(crash.name, () => makeCoreFile(core));
   replaceFileSync(path, bytes);
   const others = crash.report.related.length > 0 ? '; --core-index chooses another core' : '';
+  const added = core.otherImages.map(({ candidate }) => ` -ex 'add-symbol-file ${candidate.name}'`);
   const lines = [
     `Wrote ${path}${core.device === null ? '' : ` for ${core.device}`}${others}.`,
-    `Open it with: gdb-multiarch ${core.firmware?.name ?? 'FIRMWARE.elf'} ${path}`,
+    `Open it with: gdb-multiarch ${core.firmware?.name ?? 'FIRMWARE.elf'} ${path}${added.join('')}`,
     `GDB's threads: ${threads.map((name, index) => `${index + 1} ${name}`).join(', ')}.`,
     ...caveats,
   ];

@@ -1,0 +1,3 @@
+import type { DiagnosisKind } from './report.ts';
+
+export type Verdict = [kind: DiagnosisKind, summary: string, ...evidence: string[]];
