@@ -1,19 +1,23 @@
 // Says what each line of a text holds. It looks back only for a row of names, which the next row of
-// values belongs to, and for the heading of a user's corrections.
+// values belongs to, for the exception that was named last, and for a user's corrections.
+import { exceptionIn, flagsIn } from './causes.ts';
 import { CORRECTIONS_HEADING, readCorrection, type Correction } from './corrections.ts';
 import { findPairs, joinColumns, trailingNames, trailingValues, type Pair } from './pairs.ts';
-import { findRemark, type Remark } from './printers.ts';
+import { findRemark } from './printers.ts';
 import type { Spelling } from './register-names.ts';
+import type { Remark } from './remark.ts';
 import { findRow, lettersOf, type Row } from './rows.ts';
 
 /** Room for a whole fault as JSON. The rest of a longer line is not read. */
-const MAX_LINE_LENGTH = 16384;
+const MAX_LINE_LENGTH = 8192;
 
 const SURE_BANNER =
-  /(?:hard|bus|usage|secure|mem(?:ory)?[ _]?manage(?:ment)?)[ _-]?fault|(?:unhandled|unexpected|fatal|cpu) (?:trap|exception)|(?:access|page) fault|illegal instruction|ExceptionFrame/i;
-const BANNER = /(?<!de)fault|exception|crash|panic|\btrap|assert|fatal|register dump|watchdog/i;
+  /(?:unhandled|unexpected|cpu) (?:trap|exception)|(?:load|store|instruction) access fault|illegal instruction/i;
+const BANNER = /(?<!de)fault|exception|crash|panic|\btrap|assert|fatal|register dump/i;
 const STACK_HEADING =
-  /stack(?:[ _]?(?:dump|contents?|memory|data|words|frame|trace)\b|["']?\s*(?:[:=(@[*-]|at |from |$))|dump(?:ing)?(?: of)?(?: the)? stack/i;
+  /stack(?:[ _]?(?:dump|contents?|memory|data|words|frame|trace|information)\b|["']?\s{0,8}(?:[:=(@[*-]|at |from |$))|dump(?:ing)?(?: of)?(?: the)? stack/i;
+/** GDB prints the value on the next line, without the name. */
+const PRINT_COMMAND = /\b(?:p|print) ?\/x \$(\w+)$/;
 
 export interface ReadLine {
   pairs: Pair[];
@@ -21,6 +25,8 @@ export interface ReadLine {
   remark?: Remark;
   /** How surely the line announces a fault, in words that any handler might use. */
   banner?: 'sure' | 'possible';
+  /** Such as `BusFault`. */
+  exception?: string;
   /** For a line that announces a dump of the stack, its letters. */
   stackHeading?: string;
   /** Whether it names the columns of the next line. */
@@ -30,6 +36,7 @@ export interface ReadLine {
 
 export class LineReader {
   private header: Spelling[] = [];
+  private exception: string | undefined;
   private isCorrecting = false;
 
   next(whole: string): ReadLine {
@@ -43,19 +50,33 @@ export class LineReader {
     this.header = [];
     if (columns) return { pairs: columns };
 
+    const exception = exceptionIn(line);
+    this.exception = exception ?? this.exception;
     const remark = findRemark(line);
-    if (remark) return { remark, pairs: remark.hasRegisters ? findPairs(line) : [] };
+    if (remark && !remark.within)
+      return { remark, exception, pairs: remark.hasRegisters ? findPairs(line) : [] };
+    const flags = flagsIn(line, this.exception);
+    return {
+      ...this.readValues(line),
+      remark: flags.length > 0 ? { ...remark, within: 'any', flags } : remark,
+      exception,
+      banner:
+        exception || SURE_BANNER.test(line) ? 'sure' : BANNER.test(line) ? 'possible' : undefined,
+    };
+  }
+
+  private readValues(line: string): ReadLine {
     const pairs = findPairs(line);
-    const heading = STACK_HEADING.exec(line);
-    const row = pairs.length === 0 || heading ? findRow(line) : undefined;
-    const names = pairs.length === 0 && !row ? trailingNames(line) : [];
-    if (names.length >= 2) this.header = names;
+    const hasHeading = STACK_HEADING.test(line);
+    const row = pairs.length === 0 || hasHeading ? findRow(line) : undefined;
+    const asked = PRINT_COMMAND.exec(line)?.[1];
+    const names = pairs.length === 0 && !row ? trailingNames(asked ?? line) : [];
+    if (names.length >= (asked ? 1 : 2)) this.header = names;
     return {
       pairs,
       row: pairs.length === 0 || (row && row.bytes.length > 4) ? row : undefined,
-      banner: SURE_BANNER.test(line) ? 'sure' : BANNER.test(line) ? 'possible' : undefined,
-      stackHeading: heading ? lettersOf(line) : undefined,
-      isHeader: names.length >= 2,
+      stackHeading: hasHeading ? lettersOf(line) : undefined,
+      isHeader: this.header.length > 0,
     };
   }
 }

@@ -1,15 +1,21 @@
 // Finds the registers in a line, whatever stands between their names and values.
 import { RANK, spellingOf, type Spelling } from './register-names.ts';
+import { lettersOf } from './rows.ts';
 
 export interface PrintedValue {
   /** As printed, without `0x` or `h`. A decimal number may have a minus sign. */
   digits: string;
   /** Undefined if the value alone does not tell. */
   radix: 10 | 16 | undefined;
+  /** Whether it has `0x` or `h`. */
+  hasMark?: boolean;
   endsLine: boolean;
 }
 
-export interface Pair extends Spelling, PrintedValue {}
+export interface Pair extends Spelling, PrintedValue {
+  /** The letters before the first register of its line, by which another task's lines stand out. */
+  prefix: string;
+}
 
 const LONG_NAMES: [RegExp, string][] = [
   [/program[ _]?counter|faulting instruction(?: address)?/gi, 'pc'],
@@ -21,8 +27,12 @@ const LONG_NAMES: [RegExp, string][] = [
   [/exc(?:eption)?[ -]return/gi, 'exc_return'],
   [/configurable fault status/gi, 'cfsr'],
   [/hard ?fault status(?= reg)/gi, 'hfsr'],
-  [/bus ?fault address/gi, 'bfar'],
-  [/mem(?:ory)? ?manage(?:ment)? fault address/gi, 'mmfar'],
+  [/bus ?fault (?:occurred )?address/gi, 'bfar'],
+  [/mem(?:ory)? ?manage(?:ment)? fault (?:occurred )?address/gi, 'mmfar'],
+  // Nordic's handler gives the pc only in its banner.
+  [/HARD FAULT at(?= 0x)/g, 'banner_pc'],
+  // GDB gives the bits of a floating-point register after its value.
+  [/ \S{1,40}\s{1,24}\(raw (0x\w+)\)/g, ' $1'],
   [/\b([rxsa])\[ ?(\d\d?)\]/gi, '$1$2'],
   [/\b([rx]) (\d)(?= ?[:=])/gi, '$1$2'],
 ];
@@ -62,7 +72,10 @@ function valueAt(text: string, at: number): { value: PrintedValue; end: number }
   // JSON has no hex numbers.
   const isDecimal = isNumber && (sign !== '' || digits.length > 8 || /^["']\s*:\s*$/.test(gap));
   const radix = isDecimal && digits.length < 16 ? 10 : isNumber ? undefined : 16;
-  return { value: { digits: sign + digits, radix, endsLine: end === text.length }, end };
+  return {
+    value: { digits: sign + digits, radix, hasMark: isMarked, endsLine: end === text.length },
+    end,
+  };
 }
 
 /** The whole words of hex at the end of a text, such as a row of values under a row of names. */
@@ -91,10 +104,10 @@ export function trailingNames(text: string): Spelling[] {
 /** Undefined unless each name has a value. Further values in front are the line's prefix. */
 export function joinColumns(names: Spelling[], values: PrintedValue[]): Pair[] | undefined {
   if (names.length === 0 || values.length < names.length) return undefined;
-  return values.slice(-names.length).map((value, i) => ({ ...names[i]!, ...value }));
+  return values.slice(-names.length).map((value, i) => ({ ...names[i]!, ...value, prefix: '' }));
 }
 
-/** `r0-r3: 1 2 3 4` and `pc/lr/sp = 1/2/3`. */
+/** `r0-r3: 1 2 3 4`, `pc/lr/sp = 1/2/3`, and a row that names only its first register. */
 function listedPairs(text: string): Pair[] | undefined {
   const [, left, right = ''] = /^(.*\w)\s*[:=]((?:[\s,/]{0,8}\b(?:0x)?[\da-f]+\b){2,32})$/i.exec(
     text,
@@ -103,8 +116,11 @@ function listedPairs(text: string): Pair[] | undefined {
   const expanded = left.replace(/\b([rxast])(\d\d?) ?(?:-|\.\.) ?\1?(\d\d?)$/i, (_, kind, a, b) =>
     Array.from({ length: b - a + 1 }, (_, i) => `${kind}${Number(a) + i}`).join(' '),
   );
-  const names = trailingNames(expanded.replaceAll('/', ' '));
   const values = trailingValues(right.replaceAll('/', ' '));
+  const start = values.length >= 4 ? /(?:^|: |\] )r(\d\d?)$/i.exec(expanded)?.[1] : undefined;
+  const names = trailingNames(
+    start ? values.map((_, i) => `r${Number(start) + i}`).join() : expanded.replaceAll('/', ' '),
+  );
   return names.length === values.length ? joinColumns(names, values) : undefined;
 }
 
@@ -114,6 +130,7 @@ export function findPairs(line: string): Pair[] {
   if (listed) return listed;
   const pairs: Pair[] = [];
   let previous = '';
+  let prefix: string | undefined;
   for (let at = 0, word; (word = matchAt(WORD, text, at)); previous = word[0]) {
     at = word.index + word[0].length;
     const spelling = spellingOf(word[0]);
@@ -122,7 +139,8 @@ export function findPairs(line: string): Pair[] {
     const found = valueAt(text, at + remarks.length) ?? (remarks ? valueAt(text, at) : undefined);
     if (!found) continue;
     const isStacked = /^(?:stacked|saved)$/i.test(previous) || /stacked/i.test(remarks);
-    pairs.push({ ...spelling, ...(isStacked && { rank: RANK.stacked }), ...found.value });
+    prefix ??= lettersOf(text.slice(0, word.index));
+    pairs.push({ ...spelling, prefix, ...(isStacked && { rank: RANK.stacked }), ...found.value });
     at = found.end;
   }
   return pairs;

@@ -1,6 +1,5 @@
 // From the many ways to spell a register to the names that the processors' decoders read. One
 // spelling can mean different registers, as `s0` does, so the processor is chosen from all of them.
-import { PROCESSORS } from '../../../firmware/processors/list.ts';
 import type { CpuFamily } from '../../../firmware/processors/processor.ts';
 import { numberedNames } from '../../../firmware/processors/register-names.ts';
 
@@ -21,7 +20,7 @@ interface FamilyNames {
 
 const words = (text: string): string[] => text.split(' ');
 
-function listNames(): Record<CpuFamily | 'xtensa', FamilyNames> {
+function listNames(): Record<CpuFamily, FamilyNames> {
   const integer = [
     ...words('ra sp gp tp t0 t1 t2 fp s1'),
     ...numberedNames('a', 0, 7),
@@ -52,6 +51,9 @@ function listNames(): Record<CpuFamily | 'xtensa', FamilyNames> {
         exc_return: 'excreturn exc_ret exec_return exception_return exc_lr lr_exc',
         mmfsr: 'mfsr mmsr',
         mmfar: 'mmar mfar',
+        cfsr: 'cfaults',
+        hfsr: 'hfaults',
+        bfar: 'bfaultaddr',
         r9: 'sb',
         r10: 'sl',
         r12: 'ip',
@@ -73,7 +75,7 @@ function listNames(): Record<CpuFamily | 'xtensa', FamilyNames> {
     },
     xtensa: {
       registers: [...words('pc ps exccause excvaddr sar'), ...numberedNames('a', 0, 15)],
-      aliases: aliases({ a1: 'sp', excvaddr: 'vaddr' }),
+      aliases: aliases({ a1: 'sp', excvaddr: 'vaddr', exccause: 'cause' }),
     },
   };
 }
@@ -83,12 +85,10 @@ let tables: Map<CpuFamily, Map<string, string>> | undefined;
 /** For each family, the register that each spelling means. */
 function namesByFamily(): Map<CpuFamily, Map<string, string>> {
   tables ??= new Map(
-    Object.entries(listNames())
-      .filter(([family]) => family in PROCESSORS)
-      .map(([family, { registers, aliases }]) => [
-        family as CpuFamily,
-        new Map([...registers.map((name) => [name, name] as const), ...Object.entries(aliases)]),
-      ]),
+    Object.entries(listNames()).map(([family, { registers, aliases }]) => [
+      family as CpuFamily,
+      new Map([...registers.map((name) => [name, name] as const), ...Object.entries(aliases)]),
+    ]),
   );
   return tables;
 }
@@ -110,7 +110,7 @@ export const registersOf = (family: CpuFamily): string[] => [
 
 export const isPc = (name: string): boolean => /^(?:[ms]?epc|pc|r15|return_address)$/.test(name);
 export const isFaultStatus = (name: string): boolean =>
-  /^(?:[chbu]fsr|mm?fsr|[ms]cause|exccause)$/.test(name);
+  /^(?:[chbu]fsr|mm?fsr|[ch]faults|[ms]cause|exccause)$/.test(name);
 
 /** These are also plain words, so they count only where no prefix gives them another meaning. */
 const COMMON_WORD = /^(?:ip|control|cause|sl|sb|ps|tp|gp|vaddr|[ast]\d+)$/;

@@ -47,20 +47,33 @@ export function numberOf(digits: string, radix: 10 | 16): number {
   return value < 0n ? Number(BigInt.asUintN(32, value)) : addressFromBigInt(value);
 }
 
+/** The surest first. A short value among padded ones, alone on its line, is another task's. */
+function byTrust(pairs: LinePair[]): LinePair[] {
+  const counts = new Map<string, number>();
+  for (const { prefix } of pairs) counts.set(prefix, (counts.get(prefix) ?? 0) + 1);
+  const padded = pairs.filter(({ digits }) => digits.length >= 8);
+  const prefixes = new Set(padded.map(({ prefix }) => prefix));
+  const isStray = ({ prefix, name }: LinePair): boolean =>
+    padded.length * 2 > pairs.length && !prefixes.has(prefix) && !/fsr|far|cause|tval/.test(name);
+  return pairs
+    .filter((pair) => !isStray(pair))
+    .sort((a, b) => b.rank - a.rank || counts.get(b.prefix)! - counts.get(a.prefix)!);
+}
+
 export function settleRegisters(
   pairs: LinePair[],
   family: CpuFamily,
   isHalted: boolean,
 ): RegisterMap {
   const usual = usualRadix(pairs);
-  const isPadded = pairs.some(({ digits }) => /^0\w/.test(digits));
+  const isMarked = pairs.some(({ digits, hasMark }) => hasMark || /^0\w/.test(digits));
   const registers: RegisterMap = new Map();
   const links: ReadRegister[] = [];
-  for (const pair of pairs.toSorted((a, b) => b.rank - a.rank)) {
+  for (const pair of byTrust(pairs)) {
     const name = registerOf(family, pair.name);
     if (name === undefined) continue;
-    // A cause is often the one decimal number among padded hex ones.
-    const isCount = isPadded && name.endsWith('cause') && pair.digits.length <= 2;
+    // A cause is often the one decimal number among others that are plainly hex.
+    const isCount = isMarked && name.endsWith('cause') && pair.digits.length <= 2;
     const value = numberOf(pair.digits, pair.radix ?? (isCount ? 10 : usual));
     const register = { value, line: pair.line };
     if (name === 'lr') links.push(register);

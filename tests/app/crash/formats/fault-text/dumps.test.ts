@@ -6,17 +6,14 @@ import { catalogFromFiles } from '../../../../../main/crash/triage/loose-files.t
 import { dumpInputs, expectTrueReport } from '../../../../support/dumps.ts';
 import { fixture, readBytes } from '../../../../support/paths.ts';
 
-test.each(dumpInputs('fault-text').filter(({ name }) => name !== 'null-call'))(
-  '$title gives its true frames',
-  async (input) => {
-    const [crash, ...more] = findCrashes(readBytes(input.path));
-    const catalog = await catalogFromFiles({ elf: [input.elf] }, expect.unreachable);
-    const report = analyseSnapshot(crash, catalog);
-    expect(more).toEqual([]);
-    expect(report.format).toBe('fault-text');
-    expectTrueReport(report, input);
-  },
-);
+test.each(dumpInputs('fault-text'))('$title gives its true frames', async (input) => {
+  const [crash, ...more] = findCrashes(readBytes(input.path));
+  const catalog = await catalogFromFiles({ elf: [input.elf] }, expect.unreachable);
+  const report = analyseSnapshot(crash, catalog);
+  expect(more).toEqual([]);
+  expect(report.format).toBe('fault-text');
+  expectTrueReport(report, input);
+});
 
 test("GDB's register lists are those of a halted core", () => {
   const cpuOf = (name) =>
