@@ -4,12 +4,17 @@ import { PRINTED_FORMATS } from '../../crash/formats/list.ts';
 import { indexOfFields, splitFields } from '../../firmware/tokens/log-fields.ts';
 import type { LogRow } from './row.ts';
 
-const anySign = once(
-  () => new RegExp(PRINTED_FORMATS.map(({ sign }) => sign.source).join('|') || '$.', 'im'),
-);
+/** Matches where any of the signs with this flag does. One pass over a line is faster than several. */
+const signsWith = (flag: 'i' | ''): (() => RegExp) =>
+  once(() => {
+    const signs = PRINTED_FORMATS.filter(({ sign }) => sign.ignoreCase === (flag === 'i'));
+    return new RegExp(signs.map(({ sign }) => sign.source).join('|') || '$.', `${flag}m`);
+  });
+const [inAnyCase, inOwnCase] = [signsWith('i'), signsWith('')];
 
 /** Takes one line or more, without escapes. False if no format has its sign there. */
-export const mayHoldSign = (text: string): boolean => anySign().test(text);
+export const mayHoldSign = (text: string): boolean =>
+  inAnyCase().test(text) || inOwnCase().test(text);
 
 /** A decoded line without the `■key♦` fields that a tokenized message carries. */
 export function printedText(line: string): string {

@@ -56,8 +56,10 @@ export class LogFirmware {
     const picked = library.catalog().catalog.sources.builds.find(({ id }) => id === stored);
     for (const row of stored === 'none' ? [] : rows) {
       const build = picked ?? automatic(row.source)?.build;
-      if (build && mayHoldAddress(row.message))
-        row.addresses = unlessDamaged(() => findCodeAddresses(row.message, [build.load()]));
+      // A register's name can pass for a module's.
+      const text = `${row.module}: ${row.message}`;
+      if (build && mayHoldAddress(text))
+        row.addresses = unlessDamaged(() => findCodeAddresses(text, [build.load()]));
     }
     const used = [...new Set(rows.map(({ source }) => source))].flatMap((device) => {
       const chosen = automatic(device);

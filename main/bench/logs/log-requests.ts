@@ -37,6 +37,7 @@ const pathOf = (source: LogSource): string | undefined =>
 export class LogRequests {
   private readonly bookmarks = new WeakMap<LogSource, Bookmarks>();
   private readonly firmware = new WeakMap<LogSource, LogFirmware>();
+  private readonly seen = new WeakSet<LogSource>();
 
   /** @param uploadFolder The files in it are copies, whose paths mean nothing to the user. */
   constructor(
@@ -112,7 +113,11 @@ export class LogRequests {
     const marks = this.bookmarksOf(view.logId);
     const log = this.logs.get(view.logId);
     const shown = log.viewer(view).window(anchor, count, marks.rows());
-    shown.firmware = this.firmware.get(log.source)?.annotate(shown.rows);
+    // An ELF can take long to load, so a log's first rows go out before their addresses.
+    if (this.seen.has(log.source))
+      shown.firmware = this.firmware.get(log.source)?.annotate(shown.rows);
+    else log.changed();
+    this.seen.add(log.source);
     if (marks.notice) shown.notices.push(marks.notice);
     return shown;
   }

@@ -39,7 +39,7 @@
   select {
     min-width: 0;
     max-width: 340px;
-    height: 19px;
+    min-height: 19px;
     padding-block: 0;
     font-size: inherit;
     field-sizing: content;
