@@ -73,7 +73,9 @@ export default function sizesService({
       return {
         key,
         elfPath: source,
-        build: builds(key, () => openBuild(name, library.wholeBytesOf(id))),
+        build: builds(key, () =>
+          openBuild(name, library.wholeBytesOf(id), library.splitFiles.finder()),
+        ),
       };
     });
   }

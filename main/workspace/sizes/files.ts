@@ -1,4 +1,5 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
+import type { FindSplitFiles } from '../../../app/firmware/dwarf/split-units.ts';
 import { Build } from '../../../app/workspace/sizes/build.ts';
 import { readBytesSync } from '../../base/read.ts';
 import { isSameFile } from '../../base/same-file.ts';
@@ -9,9 +10,16 @@ import * as tools from '../../firmware/tools/tools.ts';
 const LEAST_HOLE_BYTES = 1 << 20;
 
 /** Without `bytes`, `name` is the path to read. */
-export function openBuild(name: string, bytes?: Uint8Array): Build {
+export function openBuild(
+  name: string,
+  bytes?: Uint8Array,
+  findSplitFiles?: FindSplitFiles,
+): Build {
   const contents = bytes ?? readBytesSync(name);
-  return naming(name, () => new Build(name, contents, bytes ? tools : toolsFor(name)));
+  return naming(
+    name,
+    () => new Build(name, contents, bytes ? { ...tools, findSplitFiles } : toolsFor(name)),
+  );
 }
 
 export function refuseToReplace(output: string | undefined, inputs: string[]): void {

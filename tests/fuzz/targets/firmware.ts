@@ -5,6 +5,7 @@ import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { renderReport } from '../../../app/crash/analysis/render.ts';
 import { summariseSnapshot } from '../../../app/crash/analysis/summary.ts';
+import { SplitFile } from '../../../app/firmware/dwarf/split-file.ts';
 import { isExecutable } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor } from '../../../app/firmware/match.ts';
@@ -46,8 +47,7 @@ export function corpusKnowledge() {
   return catalogOf(builds, new TokenDatabase(builds.flatMap((one) => one.tokens().entries())));
 }
 
-function symbolize(input: Uint8Array) {
-  const firmware = open(input);
+function symbolize(input: Uint8Array, firmware = open(input)) {
   firmware.elf.buildId();
   firmware.tokens();
   for (const { address, size } of firmware.elf.sections.filter(isExecutable).slice(0, 2))
@@ -77,6 +77,25 @@ export const dwarf = (): Target => ({
   make: mutatorOf(smallElfs(), /debug_(info|abbrev|line|str_off|addr|a?ranges|rnglists)/),
   read: symbolize,
 });
+
+/** A .dwo file or a .dwp package, with the ELFs that the seeds belong to. */
+export function splitDwarf(): Target {
+  const [elf, crash, dwo] = ['app.elf', 'crash.snapshot', 'app.elf-main.dwo'].map((name) =>
+    fileAt(`tests/fixtures/field/split-dwarf/${name}`),
+  );
+  const skeleton = fileAt('tests/fixtures/fuzz/seeds/values.skeleton');
+  return {
+    make: mutatorOf([dwo, fileAt('tests/fixtures/fuzz/seeds/values.dwp')], /debug_/),
+    read(input) {
+      const file = new SplitFile('app.dwp', input, tools.decompress);
+      const joined = (bytes) =>
+        new Firmware('app.elf', bytes, { ...tools, findSplitFiles: () => [file] });
+      symbolize(skeleton, joined(skeleton));
+      const catalog = catalogOf([joined(elf)]);
+      addVariablesTo(analyseSnapshot(crash, catalog), openSnapshot(crash, catalog));
+    },
+  };
+}
 
 /** Analyses one of the crashes of the build that the input was made from. */
 function crashAnalyser() {

@@ -9,6 +9,7 @@ const SHARES = [
       elf: 25,
       packedSections: 2,
       dwarf: 45,
+      splitDwarf: 10,
       unwindTables: 6,
       variables: 2,
       types: 6,
@@ -38,7 +39,7 @@ const SHARES = [
   ],
   [() => import('./ide.ts'), { compileCommands: 40, ideSettings: 8, projectJson: 10 }],
   [() => import('./flash.ts'), { flash: 15, bundle: 25 }],
-  [() => import('./outputs.ts'), { elfOutputs: 4, linkerMap: 8, linkerScript: 35 }],
+  [() => import('./outputs.ts'), { elfOutputs: 4, linkerMap: 8, vendorMap: 10, linkerScript: 35 }],
   [() => import('./project.ts'), { starlark: 30, buildText: 30, cmakePresets: 20 }],
   [() => import('./project-data.ts'), { trace: 10, traceToken: 6, projectFields: 4 }],
 ] as const;

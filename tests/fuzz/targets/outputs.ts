@@ -56,6 +56,21 @@ export function linkerMap(): Target {
   };
 }
 
+/** The maps of armlink and of IAR's linker. */
+export function vendorMap(): Target {
+  const build = new Build('app.axf', fileAt('tests/fixtures/field/armlink-image/app.axf'), tools);
+  const seeds = filesIn('tests/fixtures/outputs', /\.map$/);
+  return {
+    make: (random) =>
+      mutateText(random.pick(seeds), random, [' [1]', "'", ' | ', '": place ', ' 0x']),
+    read(input) {
+      const map = readLinkerMap(decodeText(input));
+      const fitting = map && !mismatchOf(map, build) ? { ...map, file: 'app.map' } : undefined;
+      if (map) showSizes(input, build, map.regions, fitting);
+    },
+  };
+}
+
 export function linkerScript(): Target {
   const build = seedBuild('values');
   const seed = fileAt(`${SEEDS}/board.ld`);
