@@ -8,6 +8,7 @@ import { hex, type Address } from '../../base/address.ts';
 import { concatBytes } from '../../base/bytes.ts';
 import type { CapturedRange } from '../model/crash.ts';
 
+export const MAX_BLOCKS = 1 << 16;
 const MAX_NAMED_BLOCKS = 5;
 
 export interface BlockHeader {

@@ -97,6 +97,8 @@ export interface StatedFault extends Partial<ProcessorFault> {
   cause: FaultCause;
   /** Such as `Zephyr reports reason 25, a precise bus error.` */
   evidence: string[];
+  /** The bytes of the instruction with which the firmware raises it. The pc is saved past that. */
+  raisedBy?: number[];
   /** The status registers only show how the firmware stopped itself, so they give no cause. */
   overrulesRegisters?: boolean;
 }

@@ -60,11 +60,19 @@ export function findFaultedCpu(
 
   const stateOf = (named: NamedRegisters): CpuState => {
     const state = processor.faults.readState(named);
-    return { ...state, fault: withStated(found.fault ?? state.fault, statedFault)! };
+    const pc = state.pc && state.pc - bytesPastTrap(state.pc, statedFault, memory);
+    return { ...state, pc, fault: withStated(found.fault ?? state.fault, statedFault)! };
   };
   const cpu = stateOf(found.registers);
   const { handlerPc, lack, probable } = found;
   return { cpu, fault: cpu.fault, handlerPc, lack, probableCpu: probable && stateOf(probable) };
+}
+
+/** The instruction after a trap may be of another line, or of the next function. */
+function bytesPastTrap(pc: Address, stated: StatedFault | undefined, memory: CrashMemory): number {
+  const { raisedBy = [] } = stated ?? {};
+  const before = memory.read(pc - raisedBy.length, raisedBy.length);
+  return raisedBy.every((byte, i) => before[i] === byte) ? raisedBy.length : 0;
 }
 
 /** Status registers are believed before the firmware's own words. */

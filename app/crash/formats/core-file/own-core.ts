@@ -83,7 +83,13 @@ function isCrashNote(value: unknown): value is CrashNote {
   );
   const statedFault = record(
     { cause: text, evidence: listOf(text) },
-    { exception: orNull(text), flags: listOf(text), address: orNull(integer), pointerDefect: text },
+    {
+      exception: orNull(text),
+      flags: listOf(text),
+      address: orNull(integer),
+      pointerDefect: text,
+      raisedBy: listOf(integer),
+    },
   );
   const segment = orNull(record({ isStack: flag }, { name: text }));
   const id = matching(/^[\da-f]+$/);

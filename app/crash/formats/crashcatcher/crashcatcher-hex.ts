@@ -4,11 +4,25 @@
 import { concatBytes } from '../../../base/bytes.ts';
 import type { NamedRegisters } from '../../../firmware/processors/processor.ts';
 import type { PrintedFormat, PrintedSpan } from '../format.ts';
-import { distrustLast, joinBlocks, rowOf, splitBlocks } from '../hex-blocks.ts';
-import type { BlockHeader } from '../hex-blocks.ts';
+import {
+  distrustLast,
+  joinBlocks,
+  MAX_BLOCKS,
+  rowOf,
+  splitBlocks,
+  type BlockHeader,
+} from '../hex-blocks.ts';
 import { readWords } from '../word-registers.ts';
-import { crashOfDump, hasFaultStatus, isOverflowMark, readDump, wordNames } from './dump.ts';
-import { MAX_REGIONS, REGION_HEADER_BYTES, regionHeaderAt, type Dump } from './dump.ts';
+import {
+  crashOfDump,
+  hasFaultStatus,
+  isOverflowMark,
+  readDump,
+  REGION_HEADER_BYTES,
+  regionHeaderAt,
+  wordNames,
+  type Dump,
+} from './dump.ts';
 
 const ROW_BYTES = 16;
 /** With more lines than this between two dumps, the device has run and crashed again. */
@@ -130,11 +144,11 @@ function readRows(rows: Uint8Array[], hasEndLine: boolean): ReadCopy {
     headerOf,
     hasEndLine,
   );
-  const isLost = !isTopWhole || hasStrays || blocks.length > MAX_REGIONS;
+  const isLost = !isTopWhole || hasStrays || blocks.length > MAX_BLOCKS;
   const isWhole = !isLost && blocks.every(({ damage }) => !damage);
   return {
     registers,
-    blocks: blocks.slice(0, MAX_REGIONS),
+    blocks: blocks.slice(0, MAX_BLOCKS),
     hasOverflowed: mark.length > 0,
     problems: isLost ? [LOST] : [],
     bytes: isWhole ? concatBytes([start, ...joinBlocks(blocks), ...mark]) : undefined,

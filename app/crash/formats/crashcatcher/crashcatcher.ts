@@ -1,9 +1,8 @@
 // A CrashCatcher dump as a binary file.
 import { hex } from '../../../base/address.ts';
 import type { CrashFormat } from '../format.ts';
+import { endOfPadding } from '../padding.ts';
 import { crashOfDump, hasFaultStatus, isSignature, readDump, REGION_HEADER_BYTES } from './dump.ts';
-
-const isFiller = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0 || byte === 0xff);
 
 export const CRASHCATCHER: CrashFormat = {
   id: 'crashcatcher',
@@ -14,7 +13,7 @@ export const CRASHCATCHER: CrashFormat = {
     const rest = bytes.subarray(dump.length);
     const problems = [];
     if (dump.isCut) problems.push('The dump is cut short, in its registers.');
-    else if (!isFiller(rest) && !hasFaultStatus(dump.blocks))
+    else if (endOfPadding(rest, 0) < rest.length && !hasFaultStatus(dump.blocks))
       problems.push(
         rest.length < REGION_HEADER_BYTES
           ? 'The dump is cut short, in the header of a region.'
@@ -25,7 +24,10 @@ export const CRASHCATCHER: CrashFormat = {
   lengthOf(bytes) {
     const { length, blocks } = readDump(bytes);
     const rest = bytes.subarray(length);
-    const isCut = !hasFaultStatus(blocks) && rest.length < REGION_HEADER_BYTES && !isFiller(rest);
+    const isCut =
+      !hasFaultStatus(blocks) &&
+      rest.length < REGION_HEADER_BYTES &&
+      endOfPadding(rest, 0) < rest.length;
     return isCut ? bytes.length : length;
   },
 };

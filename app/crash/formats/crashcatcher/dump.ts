@@ -5,10 +5,9 @@ import type { NamedRegisters } from '../../../firmware/processors/processor.ts';
 import { numberedNames } from '../../../firmware/processors/register-names.ts';
 import { crashOfCore } from '../../model/blank.ts';
 import type { CapturedCore, CrashContent } from '../../model/crash.ts';
-import { blockOf, memoryOf, type Block, type BlockHeader } from '../hex-blocks.ts';
+import { blockOf, MAX_BLOCKS, memoryOf, type Block, type BlockHeader } from '../hex-blocks.ts';
 import { frameLandmarks, readWords } from '../word-registers.ts';
 
-export const MAX_REGIONS = 1 << 16;
 export const REGION_HEADER_BYTES = 8;
 /** No real region is this large, so such a header is damage. */
 const MAX_REGION_BYTES = 1 << 28;
@@ -61,7 +60,7 @@ export function readDump(bytes: Uint8Array): Dump & { length: number; isCut: boo
   const names = wordNames(bytes[2]!, ((bytes[4] ?? 0) & 1) === 1);
   const blocks: Block[] = [];
   let length = 4 * names.length;
-  while (blocks.length < MAX_REGIONS) {
+  while (blocks.length < MAX_BLOCKS) {
     const rest = bytes.subarray(length);
     const next = isOverflowMark(rest) || isSignature(rest) ? undefined : regionHeaderAt(rest);
     // The fault status comes last, unless the firmware lists it as a region of its own too.

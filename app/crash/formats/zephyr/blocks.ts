@@ -1,10 +1,9 @@
 // The layout of a Zephyr coredump: a header, and then packed blocks with no total length.
 import { startsWith, uint32At } from '../../../base/bytes.ts';
 import { Reader } from '../../../base/reader.ts';
-import { blockOf, type Block, type BlockHeader } from '../hex-blocks.ts';
+import { blockOf, MAX_BLOCKS, type Block, type BlockHeader } from '../hex-blocks.ts';
 
 export const HEADER_BYTES = 12;
-export const MAX_BLOCKS = 1 << 16;
 const MAX_VERSION = 15;
 const MAX_TARGET = 31;
 

@@ -2,10 +2,22 @@
 // which lets hex-blocks.ts contain any damage. The shell prints a stored dump as one stream.
 import { concatBytes } from '../../../base/bytes.ts';
 import type { PrintedFormat, PrintedSpan } from '../format.ts';
-import { distrustLast, joinBlocks, rowOf, splitBlocks } from '../hex-blocks.ts';
-import type { BlockHeader } from '../hex-blocks.ts';
-import { blockHeaderAt, HEADER_BYTES, isHeader, readBlocks, wordSizeOf } from './blocks.ts';
-import { MAX_BLOCKS, type Dump } from './blocks.ts';
+import {
+  distrustLast,
+  joinBlocks,
+  MAX_BLOCKS,
+  rowOf,
+  splitBlocks,
+  type BlockHeader,
+} from '../hex-blocks.ts';
+import {
+  blockHeaderAt,
+  HEADER_BYTES,
+  isHeader,
+  readBlocks,
+  wordSizeOf,
+  type Dump,
+} from './blocks.ts';
 import { crashOfDump } from './crash.ts';
 
 const ROW_BYTES = 32;
