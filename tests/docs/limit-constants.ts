@@ -3,6 +3,9 @@
 export const ROWS = {
   // Crashes
   'A snapshot': 'MAX_SNAPSHOT_BYTES',
+  'ELFs tried on a crash with no build id': 'MAX_TRIED_BUILDS',
+  'A core file, with its unread zeros': 'MAX_CORE_BYTES',
+  'Blocks of a Zephyr or CrashCatcher dump': 'hex-blocks:MAX_BLOCKS',
   'Threads unwound in one core': 'MAX_THREADS',
   'Frames in a backtrace': 'MAX_FRAMES',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',
@@ -57,8 +60,9 @@ export const ROWS = {
   'Snapshots searched for registers': 'MAX_SEARCHED_SNAPSHOTS',
 
   // Projects and the store
-  'An ELF or token database in the store': 'MAX_LIBRARY_FILE_BYTES',
+  'An ELF, `.dwp` or token database in the store': 'MAX_LIBRARY_FILE_BYTES',
   'Stored builds of projects, by default': 'DEFAULT_BUILD_LIMIT',
+  'Files searched for a `.dwo`, in a folder': 'MAX_SEARCHED_FILES',
   'A compilation database': 'MAX_DATABASE_BYTES',
   'Folders searched in a project': 'MAX_FOLDERS',
   "Lines of a task's output": 'MAX_KEPT_LINES',

@@ -70,6 +70,8 @@ function readTrace(core: PrintedCore, family: CpuFamily, registers: RegisterMap)
   if (!first) return [];
   const shift = family === 'xtensa' ? XTENSA_CALL_BYTES : 0;
   const printed = core.remarks.flatMap(({ trace }) => trace ?? []);
+  if (printed[1] === printed[2] && core.remarks.some(({ isLinkRegister }) => isLinkRegister))
+    printed.splice(1, 1);
   const trace = printed.map((address) => (shift ? (address + shift) >>> 0 : address));
   const { pcName } = PROCESSORS[family].faults;
   const spName = registerOf(family, 'sp')!;

@@ -42,7 +42,10 @@ function zephyrRules(): Rule[] {
     ],
     [/\br0\/a1:|\bmcause: \d+, [A-Za-z]+(?: |$)/, { printer, hasRegisters: true }],
     [/\(r15\/pc\):/, { printer, isSure: true, hasRegisters: true }],
-    [/\b\d+: [fs]p: \w{8,16} ra: ([\da-f]{8,16})/, (ra) => ({ printer, trace: [hex(ra)] })],
+    [
+      /\b(\d+: [fs])p: \w{8,16} ra: ([\da-f]{8,16})/,
+      (row, ra) => ({ printer, trace: [hex(ra)], isLinkRegister: row === '1: f' }),
+    ],
     [
       /ZEPHYR FATAL ERROR (\d+)/,
       (number) => ({ printer, isSure: true, zephyrReason: Number(number) }),

@@ -50,6 +50,8 @@ export interface Remark {
   /** A part of the device's own backtrace, and the stack pointer of its first frame. */
   trace?: Address[];
   traceSp?: Address;
+  /** The address is the link register's, which the next one repeats if the function saved it. */
+  isLinkRegister?: boolean;
 
   project?: string;
   version?: string;
