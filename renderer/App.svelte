@@ -10,10 +10,12 @@
   import { keysOfView, navigation, type ViewId } from './shell/navigation.svelte.ts';
   import { attempt, notify } from './shell/notices.svelte.ts';
   import Notices from './shell/Notices.svelte';
-  import { chooseFiles, openPaths, openSamples } from './shell/open-files.svelte.ts';
+  import { chooseFile, chooseFiles, openPaths, openSamples } from './shell/open-files.svelte.ts';
+  import OpenAsRam from './shell/OpenAsRam.svelte';
   import Palette from './shell/Palette.svelte';
   import { preferences } from './shell/preferences.svelte.ts';
   import Rail from './shell/Rail.svelte';
+  import { ramDialog } from './shell/ram-dialog.svelte.ts';
   import StatusBar from './shell/StatusBar.svelte';
   import { VIEWS } from './views.ts';
   import Failure from './widgets/Failure.svelte';
@@ -57,6 +59,7 @@
   offerCommands(null, () => [
     { title: MENU_COMMANDS.openFiles, keys: 'Ctrl+O', run: chooseFiles },
     { title: 'Open a file or folder by its path…', run: () => (dialog = 'path') },
+    { title: 'Open a RAM image…', run: () => chooseFile((path) => (ramDialog.path = path)) },
     { title: MENU_COMMANDS.simulator, run: connectSimulator },
     { title: MENU_COMMANDS.samples, run: openSamples },
     { title: MENU_COMMANDS.backUp, run: () => (dialog = 'backup') },
@@ -103,6 +106,12 @@
 <Notices />
 <InspectSelection />
 <DropZone />
+{#if ramDialog.path !== null}
+  {#key ramDialog.path}<OpenAsRam
+      path={ramDialog.path}
+      onClose={() => (ramDialog.path = null)}
+    />{/key}
+{/if}
 {#if dialog === 'palette'}
   <Palette onClose={() => (dialog = null)} />
 {:else if dialog === 'path'}

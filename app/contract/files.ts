@@ -18,6 +18,15 @@ export const FILE_CHANNELS = {
     base64: z.string().max(2 * MAX_UPLOAD_CHUNK_BYTES),
   }),
   'jobs.import': answers<ImportResult>().to({ paths: z.array(path).max(MAX_IMPORTED_PATHS) }),
+  /** Stores a file as an image of RAM. An empty address is guessed, and the registers may be empty. */
+  'jobs.importRam': answers<ImportResult>().to({
+    path,
+    address: z
+      .string()
+      .max(40)
+      .regex(/^[^@/\\]*$/),
+    registers: z.string().max(1 << 20),
+  }),
   'jobs.importSamples': answers<ImportResult>().to({}),
   /** Brings crashes up to date with the library. Gives how many were analysed again. */
   'jobs.reanalyse': answers<number>().to({}),

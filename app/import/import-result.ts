@@ -9,6 +9,8 @@ export interface SkippedFile {
   outcome: 'failed' | 'ignored';
   isText: boolean;
   opensAs: ViewedKind | null;
+  /** It is raw bytes of no known kind, as an image of RAM is. */
+  mayBeRam?: true;
 }
 
 export interface ImportResult {
@@ -24,6 +26,8 @@ export interface ImportResult {
   notes: number;
   /** They are not stored, but the snapshots in them are. */
   flashImages: string[];
+  /** The named logs in which crashes were found. They are not stored themselves. */
+  logs?: string[];
   /** Files that the store had already. */
   duplicates: number;
   /** Those of the duplicates whose stored copy was damaged, and is whole again. */

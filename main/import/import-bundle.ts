@@ -8,6 +8,10 @@ import {
   type BundleFile,
   type BundleProto,
 } from '../../app/crash/sharing/manifest.ts';
+import { beginsAsBundle, MANIFEST_NAME } from '../../app/crash/sharing/recognise.ts';
+import { ARCHIVE_HEAD_BYTES } from '../../app/crash/wrappings/archive-kind.ts';
+import { withRanged, type Ranged } from '../crash/wrappings/ranged.ts';
+import { zipEntries } from '../crash/wrappings/zip.ts';
 import { readBytesSync } from '../base/read.ts';
 import { StoredProtos } from '../crash/protos/stored-protos.ts';
 import { StoreError, type Store } from '../store/store.ts';
@@ -33,8 +37,20 @@ export interface BundleHost {
   pause(title: string, done: number, total: number): Promise<boolean>;
 }
 
+/** Looks only at the archive's directory, since another zip may be very large. */
+async function mayBeBundle(zip: Ranged): Promise<boolean> {
+  if (beginsAsBundle(zip.read(0, ARCHIVE_HEAD_BYTES))) return true;
+  try {
+    for await (const { name } of zipEntries(zip)) if (baseName(name) === MANIFEST_NAME) return true;
+  } catch {
+    // Its damage is reported when it is read as an archive.
+  }
+  return false;
+}
+
 /** Null if it is some other zip file. */
-export function openBundle(path: string, source: string): Promise<BundleReader | null> {
+export async function openBundle(path: string, source: string): Promise<BundleReader | null> {
+  if (!(await withRanged(path, mayBeBundle))) return null;
   return BundleReader.open(readBytesSync(path)).catch((error: unknown) => {
     throw withFileName(source, error);
   });

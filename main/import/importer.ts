@@ -10,30 +10,33 @@ import { walkSync } from '../base/walk.ts';
 import { digestKey, digestOfCapture, isCaptureWhole } from '../bench/captures/capture-digest.ts';
 import type { Captures } from '../bench/captures/captures.ts';
 import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';
-import { crashesInFile } from '../crash/flash/found-crashes.ts';
 import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
-import { readCrashFile } from '../crash/triage/crash-file.ts';
 import { moveCoresToCrashes } from '../crash/triage/move-cores.ts';
 import { reanalyseAll } from '../crash/triage/reanalyse.ts';
+import type { PartFiles } from '../crash/wrappings/crash-input.ts';
+import type { FileContents } from '../crash/wrappings/search-file.ts';
 import { requireStorable, type Library } from '../firmware/library/library.ts';
 import { TOO_LARGE } from '../store/errors.ts';
 import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
 import { repairCount } from '../store/stored-bytes.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { BundleHost } from './import-bundle.ts';
-import { recognise, unrecognised, type Guess, type Input } from './recognise.ts';
+import { BATCH_COUNT, CrashImport, type CrashHost } from './import-crashes.ts';
+import { isPlainLog, recognise, unrecognised, type Input, type Recognised } from './recognise.ts';
 
-const BATCH_COUNT = 500;
-const BATCH_BYTES = 32 << 20;
+/** A window searches the logs that it opens, so a larger one need not be read twice. */
+const MAX_SEARCHED_LOG_BYTES = 1 << 20;
 /** The folders that Snout itself fills, beside the database. */
 const OWN_FOLDERS = [CAPTURES_FOLDER, 'electron', 'uploads'];
 
 export interface ImportOptions extends Progress {
   /** What to record as a file's origin, if not its path. */
   sourceOf?(path: string): string;
+  /** The other parts of one crash, whose own file may be among the paths. */
+  parts?: PartFiles;
+  /** The caller opens each named log, and finds its crashes then. */
+  opensLogs?: boolean;
 }
-
-type Recognised = Input & Partial<Guess>;
 
 /** One run of storing files, each as what it is. A bad file costs only itself. */
 export class Importer {
@@ -81,6 +84,10 @@ export class Importer {
       if (guess?.kind === 'library' || guess?.kind === 'capture' || index % BATCH_COUNT === 0)
         await this.pause('Reading files', index, inputs.length);
     }
+    const crashes = new CrashImport(this.crashHost());
+    const isStreamed = ({ kind }: Recognised): boolean => kind === 'archive' || kind === 'log';
+    for (const input of options.parts ? [] : snapshots.filter(isStreamed))
+      if (!options.signal?.aborted) await crashes.readStream(input);
     for (const [index, input] of this.splitFiles.entries()) {
       if (options.signal?.aborted) break;
       this.attempt(input, () => this.addToLibrary(input));
@@ -88,10 +95,9 @@ export class Importer {
     }
     if (this.protos.length > 0 && !options.signal?.aborted) await this.addProtos();
     result.reanalysed += await reanalyseAll(this.into.crashes, options);
-    for (let next = 0; next < snapshots.length && !options.signal?.aborted;) {
-      next = this.addBatch(snapshots, next);
-      await this.pause('Importing crashes', next, snapshots.length);
-    }
+    if (options.parts) await crashes.addParts(snapshots, options.parts);
+    else if (!options.signal?.aborted)
+      await crashes.addFiles(snapshots.filter((input) => !isStreamed(input)));
     // Another process may have changed the library meanwhile.
     await reanalyseAll(this.into.crashes, options);
     if (result.lastCrash) result.lastCrash.groupId = this.into.crashes.groupOf(result.lastCrash.id);
@@ -102,6 +108,24 @@ export class Importer {
   private async pause(title: string, done: number, total: number): Promise<void> {
     this.options.report?.(title, done, total);
     await nextTurn();
+  }
+
+  private crashHost(): CrashHost {
+    const { result, options } = this;
+    const { library, store } = this.into;
+    return {
+      library,
+      store,
+      result,
+      input: (path) => this.input(resolve(path), true),
+      addCrashes: (batch, revision) => this.addCrashes(batch, revision),
+      addToLibrary: ({ source, isNamed }, bytes) =>
+        addToLibrary(library, { source, isNamed, bytes }, result),
+      addCapture: (input, contents) => this.addCapture(input, contents),
+      attempt: (input, work) => this.attempt(input, work),
+      fail: (input, error) => this.noteFailure(input, error),
+      pause: (...progress) => this.pause(...progress).then(() => !options.signal?.aborted),
+    };
   }
 
   private input(path: string, isNamed: boolean): Input {
@@ -139,9 +163,14 @@ export class Importer {
       if (kind === 'library') {
         requireStorable(input.source, onFile(path, () => statSync(path)).size);
         this.addToLibrary(input, () => this.splitFiles.push(input));
-      } else if (kind === 'capture') this.addCapture(input);
+      } else if (kind === 'capture' || this.isLeftToViewer(input)) this.addCapture(input);
       else (kind === 'proto' ? this.protos : snapshots).push(input);
     });
+  }
+
+  private isLeftToViewer(input: Recognised): boolean {
+    if (!this.options.opensLogs || !input.isNamed || !input.isText) return false;
+    return isPlainLog(input.path, MAX_SEARCHED_LOG_BYTES);
   }
 
   private addToLibrary(input: Input, putOff?: () => void): void {
@@ -211,9 +240,12 @@ export class Importer {
   }
 
   /** The last thing that a file can be. */
-  private addCapture(input: Recognised, whyNoSnapshot?: string): void {
+  private addCapture(input: Recognised, contents?: FileContents): void {
     const { path, source } = input;
-    if (!holdsCapture(path)) throw unrecognised(input, whyNoSnapshot);
+    if (!holdsCapture(path)) {
+      const { file, error } = unrecognised(input, contents);
+      return this.skip(file, error);
+    }
     const { captures, store } = this.into;
     let imported = importCapture(captures, path, source);
     const isKnown = !imported.isNew;
@@ -230,30 +262,6 @@ export class Importer {
     this.result[isKnown ? 'duplicates' : 'captures']++;
     this.result.lastCaptureId = id;
     if (problem) this.result.warnings.push(problem);
-  }
-
-  /** Stores snapshots from index `first` on in one transaction, and gives the index after them. */
-  private addBatch(inputs: Input[], first: number): number {
-    const { revision, catalog } = this.into.library.catalog();
-    const batch: NewCrash[] = [];
-    let next = first;
-    for (
-      let size = 0;
-      next < inputs.length && next - first < BATCH_COUNT && size < BATCH_BYTES;
-      next++
-    ) {
-      const input = inputs[next]!;
-      this.attempt(input, () => {
-        const bytes = readCrashFile(input.path);
-        size += bytes.length;
-        const found = crashesInFile(bytes, input.source, catalog);
-        if (typeof found === 'string') return this.addCapture(input, found);
-        if (found.isFlashImage) this.result.flashImages.push(input.path);
-        for (const crash of found.crashes) batch.push(crash);
-      });
-    }
-    this.addCrashes(batch, revision);
-    return next;
   }
 
   private addCrashes(batch: NewCrash[], libraryRevision: number): AddedCrash[] {
@@ -290,10 +298,17 @@ export class Importer {
   }
 
   private skip(
-    { path, isNamed, isText = false, opensAs = null }: Recognised,
+    { path, isNamed, isText = false, opensAs = null, mayBeRam }: Recognised,
     { status, message }: SnoutError,
   ): void {
     const outcome = isNamed || status !== 'INVALID_ARGUMENT' ? 'failed' : 'ignored';
-    this.result.skipped.push({ path, message, outcome, isText, opensAs });
+    this.result.skipped.push({
+      path,
+      message,
+      outcome,
+      isText,
+      opensAs,
+      ...(mayBeRam && { mayBeRam }),
+    });
   }
 }

@@ -1,5 +1,6 @@
 import { naming } from '../../app/base/error.ts';
 import { analyseSnapshot as analyse } from '../../app/crash/analysis/analyse.ts';
+import { findCrashes } from '../../app/crash/wrappings/find-crashes.ts';
 import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import type { CrashReport } from '../../app/crash/analysis/report.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
@@ -38,7 +39,7 @@ export function analyseSnapshot(snapshot: Uint8Array, options: AnalysisOptions =
   const tokens = new TokenDatabase(builds.flatMap((build) => build.tokens().entries()));
   for (const { entries } of databases) tokens.merge(entries);
   const report = analyse(
-    snapshot,
+    findCrashes(snapshot).at(-1)!,
     new FirmwareCatalog(
       { offered: builds.map(candidateFor), builds: [], rules: [] },
       tokens,

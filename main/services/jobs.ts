@@ -73,7 +73,14 @@ export default function jobsService({
       : path;
   return {
     import: ({ paths }) =>
-      asJob((progress) => importFiles(triage(), paths.map(typedPath), { ...progress, sourceOf })),
+      asJob((progress) =>
+        importFiles(triage(), paths.map(typedPath), { ...progress, sourceOf, opensLogs: true }),
+      ),
+    importRam: ({ path, address, registers }) =>
+      asJob((progress) => {
+        const parts = { ram: [`${typedPath(path)}@${address}`], registerText: registers };
+        return importFiles(triage(), [], { ...progress, sourceOf, parts });
+      }),
     importSamples: () => asJob((progress) => importSamples(triage(), progress)),
     reanalyse: () => asJob((progress) => triage().reanalyse(progress)),
     backUp: ({ path }) => asJob((progress) => backUp(store().home, typedPath(path), progress)),

@@ -7,6 +7,7 @@ import { showCapture } from './bench.svelte.ts';
 import { call } from './channels.svelte.ts';
 import { navigation, type Wait } from './navigation.svelte.ts';
 import { notify } from './notices.svelte.ts';
+import { ramDialog } from './ram-dialog.svelte.ts';
 
 const MAX_NAMES = 5;
 
@@ -24,7 +25,10 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
   const { lastCrash, lastCaptureId, lastMapId, lastFirmwareId } = result;
   const [layoutFiles, sensor] = [pathsOf('layout'), pathsOf('sensor').at(-1)];
   const image = [...result.flashImages, ...pathsOf('flash')].at(-1);
-  const logs = await openLogs(pathsOf('log'), !lastCrash && !wait.hasMovedOn());
+  const logs = await openLogs(
+    [...(result.logs ?? []), ...pathsOf('log')],
+    !lastCrash && !wait.hasMovedOn(),
+  );
 
   // Every view learns of its file, and the last of them stays in front.
   const steps: (() => unknown)[] = [];
@@ -62,7 +66,9 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
   if (paths.length === 0 || onlyOpened < paths.length || details.length > 0) {
     const hasFailed = skipped.some(({ outcome }) => outcome === 'failed');
     const tone = hasFailed ? 'danger' : details.length > 0 ? 'warning' : 'success';
-    notify(tone, describeImport({ ...result, skipped }), details, offer);
+    const raw = skipped.findLast(({ mayBeRam }) => mayBeRam);
+    const asRam = raw && { title: 'Open as RAM…', run: () => (ramDialog.path = raw.path) };
+    notify(tone, describeImport({ ...result, skipped }), details, offer ?? asRam);
   } else if (offer)
     notify('success', `Read ${listSome(paths.map(baseName), MAX_NAMES)}.`, [], offer);
   if (logs.length > 0 && lastCrash)

@@ -1,14 +1,14 @@
 // The quick test that every row of a log gets, before any is searched for a crash.
 import { once } from '../../base/memoize.ts';
-import { PRINTED_FORMATS } from '../../crash/formats/list.ts';
+import { crashSigns } from '../../crash/wrappings/find-printed.ts';
 import { indexOfFields, splitFields } from '../../firmware/tokens/log-fields.ts';
 import type { LogRow } from './row.ts';
 
 /** Matches where any of the signs with this flag does. One pass over a line is faster than several. */
 const signsWith = (flag: 'i' | ''): (() => RegExp) =>
   once(() => {
-    const signs = PRINTED_FORMATS.filter(({ sign }) => sign.ignoreCase === (flag === 'i'));
-    return new RegExp(signs.map(({ sign }) => sign.source).join('|') || '$.', `${flag}m`);
+    const signs = crashSigns().filter((sign) => sign.ignoreCase === (flag === 'i'));
+    return new RegExp(signs.map((sign) => sign.source).join('|') || '$.', `${flag}m`);
   });
 const [inAnyCase, inOwnCase] = [signsWith('i'), signsWith('')];
 

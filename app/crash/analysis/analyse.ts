@@ -102,7 +102,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
     tags: captured.tags,
     timestamps: captured.timestamps(core),
     metrics: captured.metrics(core),
-    memoryRegions: captured.memory
+    memoryRegions: core.captured.memory
       .filter(({ kind }) => kind === 'region')
       .map(({ name, address, bytes }) => ({
         name: core.text(name),

@@ -1,28 +1,18 @@
 import { hex } from '../../base/address.ts';
-import { unlessDamaged } from '../../base/error.ts';
 import { DELIMITED, FieldReader } from '../../base/field-reader.ts';
-import { MAX_SNAPSHOT_BYTES } from '../formats/list.ts';
-import { readSnapshot } from '../formats/pigweed/read-snapshot.ts';
+import { crashLength, formatOf } from '../formats/list.ts';
+import { PIGWEED } from '../formats/pigweed/pigweed.ts';
 import { SNAPSHOT } from '../formats/pigweed/schema.ts';
+import { MIN_CRASH_BYTES, NO_CRASH, soundnessOf } from '../wrappings/soundness.ts';
 import type { DataMap } from './data-map.ts';
 import { idsWhere } from './entry-table.ts';
 import { bytesOf, collectKeys, versionsOf } from './keys.ts';
 import type { FlashBlob, FoundSnapshot, KeyStore, FlashSpan } from './model.ts';
 
-const MIN_SNAPSHOT_BYTES = 16;
 const MAX_RAW_FIELDS = 100_000;
-
-/** Stricter than opening a file, since nobody has said that these bytes are a snapshot. */
-function isSnapshot(bytes: Uint8Array, mayBeDamaged: boolean): boolean {
-  if (bytes.length < MIN_SNAPSHOT_BYTES || bytes.length > MAX_SNAPSHOT_BYTES) return false;
-  const read = unlessDamaged(() => readSnapshot(bytes));
-  if (!read) return false;
-  const { metadata, threads, cpuState } = read.snapshot;
-  const parts = [metadata, threads?.[0], cpuState].filter((part) =>
-    Object.keys(part ?? {}).some((name) => name !== 'unknown'),
-  ).length;
-  return read.problems.length === 0 ? parts >= 1 : parts >= (mayBeDamaged ? 1 : 2);
-}
+/** No chip that these systems dump to has smaller pages. */
+const PARTITION_STEP = 512;
+const MAX_DUMP_TRIES = 256;
 
 /** How far whole fields go on from `offset`, up to erased flash. */
 function rawSpanAt(map: DataMap, offset: number): FlashSpan {
@@ -49,14 +39,14 @@ export function findSnapshots(
 ): FoundSnapshot[] {
   const found: FoundSnapshot[] = [];
   const consider = (place: FoundSnapshot, mayBeDamaged = false): boolean =>
-    isSnapshot(bytesOf(map.image, place), mayBeDamaged) && found.push(place) > 0;
+    soundnessOf(bytesOf(map.image, place), mayBeDamaged) > NO_CRASH && found.push(place) > 0;
   for (const { name, offset, size, state } of blobs)
     if (offset)
       consider({ holder: 'blob', name, offset: offset.value, size }, state === 'checksum-mismatch');
   // Most values are ruled out by their first byte, which must begin a field that holds a message.
   const mayHoldOne = (value: FlashSpan | null): boolean =>
     value !== null &&
-    value.size >= MIN_SNAPSHOT_BYTES &&
+    value.size >= MIN_CRASH_BYTES &&
     (map.image[value.offset]! & 7) === DELIMITED &&
     rawFieldsFit(map, value);
   for (const { entries, damaged } of stores) {
@@ -70,6 +60,18 @@ export function findSnapshots(
     for (const key of collectKeys(table, ids))
       for (const { value } of versionsOf(map.image, key, 0, Infinity))
         consider({ holder: 'key', name: key.name, ...value! });
+  }
+  // A dump's partition may follow another's data directly, and begins with a magic number.
+  for (
+    let offset = 0, tries = 0;
+    offset < map.image.length && tries < MAX_DUMP_TRIES;
+    offset += PARTITION_STEP
+  ) {
+    if (!map.isFree({ offset, size: 1 }) || map.isErased(offset, offset + 8)) continue;
+    if (formatOf(map.image.subarray(offset, offset + PARTITION_STEP)) === PIGWEED) continue;
+    tries++;
+    const span = { offset, size: crashLength(map.image.subarray(offset)) };
+    if (consider({ holder: 'raw', name: hex(offset), ...span })) map.claim(span);
   }
   for (const offset of map.starts) {
     if (!map.isFree({ offset, size: 1 })) continue;

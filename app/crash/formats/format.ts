@@ -8,6 +8,8 @@ export interface CrashFormat extends FormatName {
   read(bytes: Uint8Array): CrashContent;
   /** Where the crash that begins these bytes ends, since padding or another crash may follow it. */
   lengthOf?(bytes: Uint8Array): number;
+  /** The dump without a header that only its place needs. Undefined if that would hide any damage. */
+  bare?(bytes: Uint8Array): Uint8Array | undefined;
   /** The bare dump within a header of the format's own. Undefined if that would hide any damage. */
   unwrap?(bytes: Uint8Array): Uint8Array | undefined;
 }

@@ -1,12 +1,20 @@
 import type { PrintedSpan } from '../formats/format.ts';
 import { PRINTED_FORMATS } from '../formats/list.ts';
 import { excerptOf } from '../formats/printed-lines.ts';
+import { isArchive } from './archive-kind.ts';
+import { ENCODED_SIGN, findEncoded } from './encoded-lines.ts';
 import { joinTextAndDumps, type FoundSpan } from './text-and-dump.ts';
 
 export interface PrintedCrash extends PrintedSpan {
   /** What `readCrash` takes. */
   bytes: Uint8Array;
 }
+
+/** A log in which no line matches one of these holds no crash that `findPrinted` finds. */
+export const crashSigns = (): RegExp[] => [
+  ...PRINTED_FORMATS.map(({ sign }) => sign),
+  ENCODED_SIGN,
+];
 
 /** The crashes among the plain lines of a log, in order. */
 export function findPrinted(lines: string[]): PrintedCrash[] {
@@ -27,6 +35,9 @@ export function findPrinted(lines: string[]): PrintedCrash[] {
       free.fill('', first, last + 1);
     }
   }
+  if (free.some((line) => ENCODED_SIGN.test(line)))
+    for (const crash of findEncoded(free))
+      if (!isArchive(crash.bytes)) found.push({ ...crash, formatId: 'encoded' });
   return joinTextAndDumps(
     found.sort((a, b) => a.first - b.first),
     lines,

@@ -3,9 +3,8 @@
 // searches them now and then, until no crash is left that could still grow. Every decision counts
 // lines and never time, so a file and a device that print the same lines give the same crashes.
 import { Utf8Transcoder } from '../../base/text-encoding.ts';
-import { PRINTED_FORMATS } from '../formats/list.ts';
 import { plainLine } from '../formats/printed-lines.ts';
-import { findPrinted, type PrintedCrash } from './find-printed.ts';
+import { crashSigns, findPrinted, type PrintedCrash } from './find-printed.ts';
 
 /** How far a crash may begin before its sign, and how far a further part may follow its end. */
 const REACH_LINES = 100;
@@ -27,6 +26,7 @@ export interface LoggedCrash extends PrintedCrash {
 const NONE: readonly LoggedCrash[] = [];
 
 export class LineFinder {
+  private readonly signs = crashSigns();
   private lines: string[] = [];
   private numbers: number[] = [];
   private nextNumber = 0;
@@ -48,7 +48,7 @@ export class LineFinder {
     const index = this.lines.push(line) - 1;
     this.numbers.push(number);
     this.nextNumber = number + 1;
-    if (PRINTED_FORMATS.some(({ sign }) => sign.test(line))) {
+    if (this.signs.some((sign) => sign.test(line))) {
       this.lastSign = index;
       if (this.isIdle) {
         this.start = Math.max(this.start, index - REACH_LINES);

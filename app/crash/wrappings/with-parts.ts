@@ -1,3 +1,5 @@
+import { addressFromBigInt, type Address } from '../../base/address.ts';
+import { parseInteger } from '../../base/parse-integer.ts';
 import { SnoutError } from '../../base/error.ts';
 import { decodeText, looksLikeText } from '../../base/text-encoding.ts';
 import { readRegisters } from '../formats/list.ts';
@@ -17,6 +19,16 @@ export function registerExcerpt(text: Uint8Array): Uint8Array {
   const excerpt = excerptOf(plainLines(decodeText(text).trimEnd()));
   readRegisters(excerpt);
   return excerpt;
+}
+
+/** Debuggers print addresses as eight hex digits, so those are hex even without `0x`. */
+export function parseRamAddress(text: string): Address {
+  const value = parseInteger(/^[\da-f]{8}$/i.test(text) ? `0x${text}` : text);
+  if (value !== undefined && value >= 0 && value < 2n ** 64n) return addressFromBigInt(value);
+  throw new SnoutError(
+    'INVALID_ARGUMENT',
+    `"${text}" is not an address. Write one such as 0x20000000.`,
+  );
 }
 
 export interface GivenParts {

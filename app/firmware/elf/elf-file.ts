@@ -2,6 +2,7 @@ import type { Address } from '../../base/address.ts';
 import { startsWith, toHex } from '../../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../../base/error.ts';
 import { Reader } from '../../base/reader.ts';
+import { elfIsNeeded, firmwareImageKind } from './firmware-image.ts';
 import type { AddressRange } from './range-index.ts';
 
 export const ELF_MAGIC = '\x7fELF';
@@ -75,7 +76,13 @@ export class ElfFile {
     readonly bytes: Uint8Array,
     private readonly decompress?: Decompress,
   ) {
-    if (!isElf(bytes)) throw new SnoutError('INVALID_ARGUMENT', 'This is not an ELF file.');
+    if (!isElf(bytes)) {
+      const kind = firmwareImageKind(bytes, true);
+      throw new SnoutError(
+        'INVALID_ARGUMENT',
+        kind ? elfIsNeeded(kind) : 'This is not an ELF file.',
+      );
+    }
     const header = new Reader(bytes, 'The ELF header', bytes[5] !== 2, 4);
     const elfClass = header.u8();
     if (elfClass !== 1 && elfClass !== 2) throw header.damage(`its class is ${elfClass}`, 4);

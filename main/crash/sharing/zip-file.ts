@@ -6,8 +6,8 @@ import { plainBytes } from '../../base/read.ts';
 
 const END_MAGIC = 'PK\x05\x06';
 const END_BYTES = 22;
-const STORED = 0;
-const DEFLATED = 8;
+export const STORED = 0;
+export const DEFLATED = 8;
 
 export interface ZipEntry {
   name: string;
@@ -18,7 +18,7 @@ export interface ZipEntry {
 }
 
 /** yauzl refuses bytes after an archive's end, such as a line end or the padding of a transfer. */
-function withoutTail(zip: Buffer): Buffer {
+export function withoutTail(zip: Buffer): Buffer {
   const end = zip.lastIndexOf(END_MAGIC, -END_BYTES);
   return end < 0 ? zip : zip.subarray(0, end + END_BYTES + zip.readUInt16LE(end + END_BYTES - 2));
 }

@@ -7,6 +7,13 @@ import { SNAPSHOT } from './schema.ts';
 const METADATA_KEY = 16 * 8 + DELIMITED;
 const UUID_BIT = 1 << 7;
 
+const isKnownKey = (key: number): boolean => key >>> 3 in SNAPSHOT && (key & 7) === DELIMITED;
+
+/** The keys of all known fields take one or two bytes. */
+export function beginsWithKnownField([low = 0, high = 0]: Uint8Array): boolean {
+  return isKnownKey(low < 0x80 ? low : (low & 0x7f) + high * 0x80);
+}
+
 /** A bit for each field number of a message. */
 function fieldsOf(bytes: Uint8Array, start: number, end: number): number {
   const reader = new FieldReader();
@@ -35,7 +42,7 @@ export function snapshotLength(
     const offset = reader.at;
     const isWhole = reader.next();
     const { key } = reader;
-    const isKnown = key >>> 3 in SNAPSHOT && (key & 7) === DELIMITED;
+    const isKnown = isKnownKey(key);
     if (!isKnown && offset > 0 && beginsOther(bytes.subarray(offset))) return offset;
     if (key === METADATA_KEY) {
       const fields = fieldsOf(bytes, reader.start, reader.at);

@@ -110,7 +110,9 @@ test('the listing says what was guessed, --get prints a value, and --triage stor
 
 test('what holds no store says why', () => {
   expect(() => scanImage('a.bin', new Uint8Array())).toThrow('a.bin: The file is empty.');
-  expect(() => scanImage('a.hex', Buffer.from(':020000040800F2\n'))).toThrow('objcopy -I ihex');
+  expect(() => scanImage('a.hex', Buffer.from(':020000040800F2\n'))).toThrow(
+    'a.hex: The file is empty.',
+  );
   expect(snout(['flash', '-'], { input: Buffer.alloc(4096, 0xff) })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('No key-value store or snapshot was found.'),

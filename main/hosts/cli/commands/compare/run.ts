@@ -1,10 +1,10 @@
 import { comparisonLines } from '../../../../../app/crash/compare/compare-text.ts';
 import { compareCrashes } from '../../../../../app/crash/compare/compare.ts';
 import type { CrashReport } from '../../../../../app/crash/analysis/report.ts';
-import { readCrashFile } from '../../../../crash/triage/crash-file.ts';
 import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import type { Triage } from '../../../../crash/triage/triage.ts';
+import { readCrashInput } from '../../../../crash/wrappings/crash-input.ts';
 import { hasStore } from '../../library.ts';
 import { printJson, printLines, warn } from '../../output.ts';
 import { withTriage } from '../../with-store.ts';
@@ -42,13 +42,15 @@ async function readSides(
     triage && !hasOwnFiles
       ? triage.library.catalog().catalog
       : await catalogFromFiles(options, warn);
-  const open = (argument: string): OpenedCrash =>
-    triage && isId(argument)
-      ? triage.crashes.analyse(Number(argument))
-      : new OpenedCrash(argument, readCrashFile(argument), catalog);
-  return given.map((argument, index) =>
-    sideOf(open(argument), index === 0 ? options.leftCore : options.rightCore),
-  );
+  const sides: ComparedCrash[] = [];
+  const open = async (argument: string): Promise<OpenedCrash> => {
+    if (triage && isId(argument)) return triage.crashes.analyse(Number(argument));
+    const { name, bytes } = await readCrashInput(argument, {}, warn);
+    return new OpenedCrash(name, bytes, catalog);
+  };
+  for (const [index, argument] of given.entries())
+    sides.push(sideOf(await open(argument), index === 0 ? options.leftCore : options.rightCore));
+  return sides;
 }
 
 export async function compare(

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { ReportRequest } from '../../../../crash/inspect/full-report.ts';
-import type { PartFiles } from '../../../../crash/triage/crash-input.ts';
+import type { CrashChoice, PartFiles } from '../../../../crash/wrappings/crash-input.ts';
 import type { LooseFiles } from '../../../../crash/triage/loose-files.ts';
 import type { LibraryOptions } from '../../library.ts';
 import { collect, examples, wholeNumber, withPartOptions } from '../../options.ts';
@@ -12,7 +12,7 @@ export interface ReportOptions extends ReportRequest {
   html?: string;
 }
 
-export type CrashOptions = ReportOptions & LooseFiles & LibraryOptions & PartFiles;
+export type CrashOptions = ReportOptions & LooseFiles & LibraryOptions & CrashChoice;
 
 /** The flags that `snout crash` and `snout groups crash` share. */
 export function withReportOptions(command: Command): Command {
@@ -79,6 +79,11 @@ export function declareCrash(program: Command): void {
       '--device-elf <pattern=file>',
       'the ELF for devices of this name, where no build id matches',
       collect,
+    )
+    .option(
+      '--pick <n>',
+      'of several crashes in the file, this one, from 1 (default: the last)',
+      wholeNumber(1),
     )
     .option('--library', "also use the library's ELFs, tokens and device rules")
     .option('--force-elf', 'use the --elf although its build id is another')

@@ -1,4 +1,4 @@
-import { readCrashInput, splitRamArgument } from '../../../../crash/triage/crash-input.ts';
+import { readCrashInput, splitRamArgument } from '../../../../crash/wrappings/crash-input.ts';
 import { catalogFromFiles } from '../../../../crash/triage/loose-files.ts';
 import { OpenedCrash } from '../../../../crash/triage/opened-crash.ts';
 import { warn } from '../../output.ts';
@@ -13,9 +13,15 @@ export async function crash(file: string | undefined, options: CrashOptions): Pr
   const databases = tokenDb.map((source) => source.replace(/#[^/\\]*$/, ''));
   const parts = [file, registers, ...ram.map((one) => splitRamArgument(one).path)];
   checkFlags(options, [...parts.flatMap((path) => path ?? []), ...elf, ...tokenDb, ...databases]);
-  const { name, bytes } = readCrashInput(file, options);
+  const { name, bytes, libraryFiles } = await readCrashInput(file, options, warn);
   const library = options.library ? await (await loadLibrary()).openLibrary(options) : undefined;
-  const catalog = await catalogFromFiles(options, warn, library?.catalog().catalog);
+  let stored = library?.catalog().catalog;
+  if (libraryFiles.length > 0)
+    stored = (await import('../../../../crash/wrappings/packed-catalog.ts')).packedCatalog(
+      libraryFiles,
+      stored,
+    );
+  const catalog = await catalogFromFiles(options, warn, stored);
   const opened = new OpenedCrash(name, bytes, catalog);
   await printReport(opened, options);
 

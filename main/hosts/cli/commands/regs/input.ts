@@ -6,7 +6,6 @@ import type { RegisterDump } from '../../../../../app/chips/registers/dump.ts';
 import { countRegisters } from '../../../../../app/chips/registers/model.ts';
 import { describeProblems } from '../../../../../app/chips/registers/read-map.ts';
 import { findHome } from '../../../../base/places.ts';
-import { readCrashFile } from '../../../../crash/triage/crash-file.ts';
 import { MappedChip, type ChipHost } from '../../../../chips/mapped-chip.ts';
 import { tell, warn } from '../../output.ts';
 import type { MapOptions } from './declare.ts';
@@ -73,7 +72,9 @@ export async function dumpSnapshot(
   file: string,
   names: string[],
 ): Promise<RegisterDump> {
-  const { dump, problems } = await chip.dumpCrash(readCrashFile(file), file, names);
+  const { readCrashInput } = await import('../../../../crash/wrappings/crash-input.ts');
+  const { bytes } = await readCrashInput(file, {}, warn);
+  const { dump, problems } = await chip.dumpCrash(bytes, file, names);
   for (const problem of problems) warn(`${file}: ${problem}`);
   if (dump.registers.length === 0)
     warn(`${file}: Its memory regions hold no register of ${chip.map.name}.`);
