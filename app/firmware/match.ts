@@ -3,7 +3,7 @@ import { crc32 } from '../base/crc32.ts';
 import { unlessDamaged } from '../base/error.ts';
 import type { AddressRange } from './elf/range-index.ts';
 import type { Detail, Firmware } from './firmware.ts';
-import { codeOverlaps } from './images.ts';
+import { codeOverlaps } from './image-ranges.ts';
 import { familyOf } from './processors/list.ts';
 import type { CpuFamily } from './processors/processor.ts';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { root } from '../support/paths.ts';
+import { fixture, root } from '../support/paths.ts';
 import { scratch, snout } from '../support/run.ts';
 import { altered, corpusCase, encodeSnapshot } from '../support/snapshots.ts';
 import { drop } from '../support/workbench.ts';
@@ -158,4 +158,24 @@ test("bad files are named, and a device's markup stays text", async (context) =>
   await text(page.getByRole('status')).toContain('photo.png: This is not a snapshot');
   await diagnosis(page).toContain(markup);
   await text(page.getByRole('main')).toContain('The snapshot is truncated');
+});
+
+test('frames name their images, and a tail call has a row of its own', async (context) => {
+  const field = (...names) => names.map((name) => fixture('field', name));
+  const shown = async () =>
+    (await rows(page, 'Frames').allInnerTexts()).map((row) => row.replace(/\s+/g, ' ').trim());
+  const page = await workbench(context);
+  await drop(page, ...field('tail-call/crash.snapshot', 'tail-call/app.elf'));
+  await expect.poll(shown).toContain('send_packet tail call main.c:6');
+  await rows(page, 'Frames').nth(1).click();
+  await text(page.getByRole('main')).toContain('left by a tail call');
+  await rows(page, 'Frames').nth(2).click();
+  await showTab(page, 'Disassembly');
+  await text(page.getByRole('main')).toMatch(/send_packet\s+in this call/);
+
+  await drop(page, ...field('boot-plus-app/crash.snapshot', 'boot-plus-app/app.elf'));
+  await diagnosis(page).toContain('at 0x0000018e');
+  await drop(page, ...field('boot-plus-app/boot.elf'));
+  await expect.poll(shown).toContain('2 start_update app.elf app.c:5');
+  await diagnosis(page).toMatch(/boot_flash_write[^]*unverified\s+boot\.elf/);
 });

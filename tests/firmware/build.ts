@@ -61,6 +61,7 @@ const SOURCES = {
     ...scheduler(cpuName),
     ...ours('newlib_boot.c', 'stunts.c', 'shapes.c'),
   ],
+  tailCalls: () => [...kernel('boot.c', 'fault_arm.c', 'entry_arm.S'), ...ours('tail_calls.c')],
   steps: () => [...kernel('boot.c'), ...ours('steps.c', 'shapes.c')],
 };
 

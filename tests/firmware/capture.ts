@@ -1,5 +1,6 @@
 // Crashes real firmware in QEMU, and gives a snapshot of it with the frames that GDB saw.
 import { spawnSync } from 'node:child_process';
+import { basename } from 'node:path';
 import { analyseSnapshot } from '../../app/crash/analysis/analyse.ts';
 import { FirmwareCatalog } from '../../app/firmware/catalog.ts';
 import { Firmware } from '../../app/firmware/firmware.ts';
@@ -62,13 +63,15 @@ export function snapshotOf({ cpu, cpuArch, threads, check }) {
   };
 }
 
-export const openFirmware = (bytes) =>
-  new Firmware('firmware.elf', bytes, { decompress, demangle });
+export const openFirmware = (bytes, name = 'firmware.elf') =>
+  new Firmware(name, bytes, { decompress, demangle });
 
-/** Gives the function that reports on snapshots, as objects or bytes, with this ELF or none. */
+/** Gives the function that reports on snapshots, as objects or bytes, with this ELF, these ELFs or none. */
 export function analyserFor(elf, contextLayout = undefined) {
-  const bytes = typeof elf === 'string' ? readBytes(elf) : elf;
-  const offered = bytes ? [candidateFor(openFirmware(bytes))] : [];
+  const open = (one) => openFirmware(typeof one === 'string' ? readBytes(one) : one);
+  const offered = Array.isArray(elf)
+    ? elf.map((path) => candidateFor(openFirmware(readBytes(path), basename(path))))
+    : [elf].filter(Boolean).map((one) => candidateFor(open(one)));
   const sources = { builds: [], rules: [], offered };
   const catalog = new FirmwareCatalog(sources, new TokenDatabase(), contextLayout);
   return (snapshot) =>
@@ -87,3 +90,14 @@ export const backtracesOf = ({ crash, crashFrames, threads }) => ({
   crash: asLines(crash ?? crashFrames),
   ...Object.fromEntries(threads.map(({ name, frames }) => [name, asLines(frames)])),
 });
+
+/** Each tail call as `frame: pc line`. GDB gives only the innermost line of one that was inlined. */
+export function tailCallsOf({ crash, crashFrames, threads }) {
+  return [crash ?? crashFrames, ...threads.map(({ frames }) => frames)].map((frames) =>
+    frames.flatMap(({ tailCalls }, index) =>
+      tailCalls
+        .filter((_, i) => !tailCalls[i - 1]?.inlined)
+        .map(({ address, line }) => `${index}: ${Number(address)} ${line}`),
+    ),
+  );
+}

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { needPrograms, scratch } from '../support/run.ts';
 import { buildFirmware, programsFor, withoutSections } from './build.ts';
-import { analyserFor, backtracesOf, captureCrashes, snapshotOf } from './capture.ts';
+import { analyserFor, backtracesOf, captureCrashes, snapshotOf, tailCallsOf } from './capture.ts';
 import { STUNTS } from './stunts.ts';
 
 /** GDB's backtraces, put right where it is known to be wrong. */
@@ -46,6 +46,8 @@ test.for([
         kind,
         culprit,
       ]);
+      if (!/memcpy|strlen/.test(name))
+        expect(tailCallsOf(report), name).toEqual(tailCallsOf(captures[i]));
       if (report.crashFrames.length > 1) expect(report.crashEnd.reason, name).toBe('entry');
       // An optimiser merges the two calls to the handler, and nothing then tells them apart.
       if (!name.endsWith('-must')) {

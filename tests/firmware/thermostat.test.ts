@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { needPrograms, scratch } from '../support/run.ts';
 import { corpusElf } from '../support/snapshots.ts';
 import { buildFirmware, programsFor, withoutSections } from './build.ts';
-import { analyserFor, backtracesOf, captureCrashes, snapshotOf } from './capture.ts';
+import { analyserFor, backtracesOf, captureCrashes, snapshotOf, tailCallsOf } from './capture.ts';
 
 const BAD_ACCESS = 'Bad memory access in';
 /** In the order of the firmware's inputs. */
@@ -42,6 +42,7 @@ function check(elf, build, bugs, slowness = undefined) {
       const snapshot = snapshotOf(capture);
       const report = analyse(snapshot);
       expect(backtracesOf(report), label).toEqual(backtracesOf(capture));
+      expect(tailCallsOf(report), label).toEqual(tailCallsOf(capture));
       expect(report.signature.title, label).toBe(GROUPS[bugs[i]]);
       if (!keys.has(bugs[i])) keys.set(bugs[i], report.signature.key);
       expect(report.signature.key, label).toBe(keys.get(bugs[i]));

@@ -147,7 +147,9 @@ export class OtherState {
     const { stack } = this;
     const others = once((): OtherStack[] => [
       { sp: left.sp, start: stack.start, isKnown: true },
-      ...this.places().filter((place) => place.sp !== sp && place.sp !== left.sp),
+      ...this.places()
+        .filter((place) => place.sp !== sp && place.sp !== left.sp)
+        .map((place) => ({ ...place, isKnown: false })),
     ]);
     return { ...stack, start, others };
   }
@@ -160,7 +162,10 @@ export class OtherState {
   private onlyFit(fit: (place: OtherStack) => Step | undefined): Step | undefined {
     for (const isKnown of [true, false]) {
       const places = this.places().filter((place) => place.isKnown === isKnown);
-      const fits = places.flatMap((place) => fit(place) ?? []);
+      const all = places.flatMap((place) => fit(place) ?? []);
+      // An address in a missing image cannot be checked, so it yields to one that was.
+      const checked = all.filter(({ next }) => 'pc' in next);
+      const fits = checked.length > 0 ? checked : all;
       if (fits.length > 0) return fits.length === 1 ? fits[0] : undefined;
     }
     return undefined;

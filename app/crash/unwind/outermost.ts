@@ -62,8 +62,13 @@ export class LastFrame {
   /** For a return address that is the first instruction of `stub`, as a kernel gives a new thread. */
   isFirstWithStub(stub: Address): boolean {
     const { program } = this;
-    if (this.slack !== undefined) return this.mayBeAtStart;
-    return program.isNamed(stub, EXIT_STUBS) || program.neverReturns(stub) || this.isEndlessRoot;
+    if (this.leavesNoRoom) return true;
+    const [isExit, isEndless] = [
+      program.isNamed(stub, EXIT_STUBS),
+      program.neverReturns(this.address),
+    ];
+    if (isExit && isEndless) return true;
+    return (isExit || isEndless || program.neverReturns(stub)) && !this.isCalled;
   }
 
   get isCalled(): boolean {

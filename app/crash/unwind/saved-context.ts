@@ -45,6 +45,10 @@ const NO_FIT = endsBecause(
   'no-context',
   'The saved registers have an unknown layout: none that Snout knows fits this stack.',
 );
+const NO_FIT_OR_CUT = endsBecause(
+  'not-captured',
+  "The crash does not hold all of the thread's saved registers, or they have an unknown layout.",
+);
 const NOT_CAPTURED = endsBecause(
   'not-captured',
   "The crash does not hold the thread's saved registers.",
@@ -80,7 +84,7 @@ export function unwindSwitchedOut(
       others
         .map((fits) => fits[i])
         .find((one) => one?.support === 'proven' && one.trace.end.reason === 'entry');
-    const end = isForced || !captured[i] ? NOT_CAPTURED : NO_FIT;
+    const end = isForced ? NOT_CAPTURED : captured[i] ? NO_FIT : NO_FIT_OR_CUT;
     return found?.trace ?? { frames: [], end, layout: null };
   });
 }

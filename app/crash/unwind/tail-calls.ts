@@ -92,10 +92,11 @@ export class TailCalls {
     // Clang gives a tail call's own address, and GCC the one after it.
     const [at, after] = [die.address(AT.callPc), returnPcOf(die)];
     const pc = after ?? (at ?? 0) + (program.instructionAt(at ?? 0)?.size ?? 0);
-    const jump = isTail
-      ? program.exitsAround(pc - 1)?.tailCalls.find((one) => one.at + one.instruction.size === pc)
-      : undefined;
-    const target = (isTail ? jump?.instruction : program.callBefore(pc))?.target;
+    const jumps = program.processor.code.callSizes.flatMap((size) => {
+      const one = program.instructionAt(pc - size);
+      return one?.size === size && (one.flow === 'jump' || one.flow === 'branch') ? one : [];
+    });
+    const target = (isTail ? jumps[0] : program.callBefore(pc))?.target;
     return { pc, isTail, target, die };
   }
 }

@@ -36,6 +36,7 @@ function listNames(): Record<CpuFamily, FamilyNames> {
       registers: [
         ...words('pc lr sp psr msp psp exc_return cfsr mmfsr bfsr ufsr hfsr mmfar bfar sfsr sfar'),
         ...words('icsr shcsr dfsr afsr control primask basepri faultmask msplim psplim ipsr'),
+        ...words('msp_s psp_s msp_ns psp_ns'),
         ...numberedNames('r', 0, 12),
         'fp',
         ...numberedNames('s', 0, 31),

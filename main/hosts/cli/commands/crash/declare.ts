@@ -70,7 +70,7 @@ export function declareCrash(program: Command): void {
     .argument('[file]', 'the crash in any form, or - for stdin; not needed with --ram')
     .option(
       '--elf <file>',
-      'the firmware, also read as a token database; once for each core',
+      'the firmware, also read as a token database; once for each core, bootloader or other image',
       collect,
     )
     .option('--token-db <source>', 'a token database of any kind (repeatable)', collect)

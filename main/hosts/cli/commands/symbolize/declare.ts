@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { examples } from '../../options.ts';
+import { collect, examples } from '../../options.ts';
 
 export interface SymbolizeOptions {
-  elf: string;
+  elf: string[];
   json?: boolean;
 }
 
@@ -11,7 +11,11 @@ export function declareSymbolize(program: Command): void {
     .command('symbolize')
     .description('give the function, file and line of addresses, with inlined frames')
     .argument('[address...]', 'in hex, with or without 0x (default: read them from stdin)')
-    .requiredOption('--elf <file>', 'the firmware')
+    .requiredOption(
+      '--elf <file>',
+      'the firmware; repeat it for a bootloader, a ROM or other images',
+      collect,
+    )
     .option('--json', 'print a line of JSON for each address')
     .addHelpText(
       'after',
