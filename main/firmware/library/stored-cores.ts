@@ -1,4 +1,4 @@
-import { isElfCore } from '../../../app/crash/formats/core-file/elf-notes.ts';
+import { isElfCore } from '../../../app/firmware/elf/core-type.ts';
 import type { Store } from '../../store/store.ts';
 
 /** The core files that the first release took for firmware. None has symbols or a build id. */

@@ -5,7 +5,11 @@ import { Reader } from '../../../base/reader.ts';
 import { EM_AARCH64 } from '../../../firmware/elf/elf-file.ts';
 import { PF } from '../../../firmware/elf/segments.ts';
 import { PROCESSORS } from '../../../firmware/processors/list.ts';
-import type { NamedRegisters, Processor } from '../../../firmware/processors/processor.ts';
+import type {
+  CpuFamily,
+  NamedRegisters,
+  Processor,
+} from '../../../firmware/processors/processor.ts';
 import { crashOfCore } from '../../model/blank.ts';
 import type { CapturedCore, CapturedRange, CapturedThread } from '../../model/crash.ts';
 import type { CrashContent } from '../../model/crash.ts';
@@ -33,7 +37,7 @@ const HOW_TO_CAPTURE: CapturedCore['howToCapture'] = {
   stack: SAVE_ALL_RAM,
   memory: SAVE_ALL_RAM,
 };
-const HOW_TO_CAPTURE_STATUS = {
+const HOW_TO_CAPTURE_STATUS: Partial<Record<CpuFamily, string>> = {
   arm: 'A core file has no fault status. Next time, note `x/5xw 0xE000ED28` too: CFSR, HFSR, DFSR, MMFAR and BFAR.',
   riscv: 'To have mepc, mcause and mtval in the core file, run `set osabi none` before `gcore`.',
 };
@@ -133,7 +137,7 @@ function read(bytes: Uint8Array): CrashContent {
     registers: isOwn ? resumingAtPc(withoutFiller(registers), processor) : registers,
   }));
   const memory = realMemory(core).filter((one) => !isOwn || !isFiller(one, core.littleEndian));
-  const status = HOW_TO_CAPTURE_STATUS[family === 'arm' ? 'arm' : 'riscv'];
+  const status = HOW_TO_CAPTURE_STATUS[family];
   const known = {
     build: { id: buildIdIn(memory, core.littleEndian) },
     threads: threadsOf(threads, processor),

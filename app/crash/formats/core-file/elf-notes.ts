@@ -3,11 +3,11 @@
 import { hex } from '../../../base/address.ts';
 import { decodeUtf8 } from '../../../base/bytes.ts';
 import { Reader } from '../../../base/reader.ts';
-import { isElf } from '../../../firmware/elf/elf-file.ts';
 import { PT_LOAD, PT_NOTE, readSegments, type Segment } from '../../../firmware/elf/segments.ts';
 import type { MemoryPiece } from '../../model/crash.ts';
 
-export const ET_CORE = 4;
+export { ET_CORE, isElfCore } from '../../../firmware/elf/core-type.ts';
+
 export const NT_PRSTATUS = 1;
 export const NT_FILE = 0x46494c45;
 export const NT_GDB_TDESC = 0xff000000;
@@ -44,12 +44,6 @@ export interface ElfCore extends CoreFormat {
 /** Where a thread's NT_PRSTATUS note has its id and its registers. */
 export const prstatusLayout = ({ wordSize }: CoreFormat): { idAt: number; registersAt: number } =>
   wordSize === 4 ? { idAt: 24, registersAt: 72 } : { idAt: 32, registersAt: 112 };
-
-/** Needs the first 18 bytes. */
-export function isElfCore(head: Uint8Array): boolean {
-  const [low, high] = head[5] === 2 ? [17, 16] : [16, 17];
-  return isElf(head) && head[low] === ET_CORE && head[high] === 0;
-}
 
 /** `head` must reach to the end of the program headers. */
 export function readCoreHeaders(head: Uint8Array): CoreFormat & { segments: Segment[] } {

@@ -1,6 +1,10 @@
 // The registers in a core's notes. Each thread begins with NT_PRSTATUS, and its other notes follow.
 import { decodeUtf8 } from '../../../base/bytes.ts';
-import type { NamedRegisters, Processor } from '../../../firmware/processors/processor.ts';
+import type {
+  CpuFamily,
+  NamedRegisters,
+  Processor,
+} from '../../../firmware/processors/processor.ts';
 import { numberedNames } from '../../../firmware/processors/register-names.ts';
 import { readWords } from '../word-registers.ts';
 import { NT_GDB_TDESC, NT_PRSTATUS, prstatusLayout, type ElfCore } from './elf-notes.ts';
@@ -27,42 +31,69 @@ function registersOfFeature({ notes }: ElfCore, feature: string): string[] | und
     .map((tag) => /name="([^"]*)"/.exec(tag)?.[1] ?? '');
 }
 
+/** The names of the words in a thread's notes. An empty name skips a word. */
+interface Layout {
+  general: string[];
+  /** The note with the processor's further registers. */
+  more: { type: number; title: string; names: string[] };
+}
+
+function armLayout(core: ElfCore, registerNames: string[], problems: string[]): Layout {
+  const isOtherProfile = registersOfFeature(core, 'arm.core') !== undefined;
+  if (isOtherProfile)
+    problems.push('GDB did not take this processor for a Cortex-M, so its status is left out.');
+  // The note has d0-d31, of which a Cortex-M has half. The lower register of a pair is the low word.
+  const singles = numberedNames('s', 0, 31).map((_, i, all) => all[core.littleEndian ? i : i ^ 1]!);
+  const names = [...singles, ...Array<string>(32).fill(''), 'fpscr'];
+  return {
+    general: [...registerNames, 'pc', isOtherProfile ? '' : 'psr'],
+    more: { type: NT_ARM_VFP, title: 'floating-point registers', names },
+  };
+}
+
+function riscvLayout(core: ElfCore, registerNames: string[]): Layout {
+  const names = (registersOfFeature(core, 'riscv.csr') ?? [])
+    .map((name) => (name === 'mbadaddr' ? 'mtval' : name))
+    .map((name) => (TRAP_REGISTERS.includes(name) ? name : ''));
+  return {
+    general: ['pc', ...registerNames.slice(1)],
+    more: { type: NT_RISCV_CSR, title: 'CSRs', names },
+  };
+}
+
+const LAYOUTS: Partial<Record<CpuFamily, typeof armLayout>> = {
+  arm: armLayout,
+  riscv: riscvLayout,
+};
+
 export function readThreads(
   core: ElfCore,
   { family, registerNames }: Processor,
   problems: string[],
 ): CoreThread[] {
+  const layout = LAYOUTS[family]?.(core, registerNames, problems);
+  if (!layout) return [];
+  const { general, more } = layout;
   const { wordSize, littleEndian } = core;
   const { idAt, registersAt } = prstatusLayout(core);
   const read = (bytes: Uint8Array, names: string[], size: number = wordSize): NamedRegisters =>
     readWords(bytes, names, size, littleEndian);
-  const isOtherArm = family === 'arm' && registersOfFeature(core, 'arm.core') !== undefined;
-  if (isOtherArm)
-    problems.push('GDB did not take this processor for a Cortex-M, so its status is left out.');
-  const general =
-    family === 'arm'
-      ? [...registerNames, 'pc', isOtherArm ? '' : 'psr']
-      : ['pc', ...registerNames.slice(1)];
-  const controls = (registersOfFeature(core, 'riscv.csr') ?? [])
-    .map((name) => (name === 'mbadaddr' ? 'mtval' : name))
-    .map((name) => (TRAP_REGISTERS.includes(name) ? name : ''));
 
   const threads: CoreThread[] = [];
+  let further: Uint8Array | undefined;
   for (const { type, contents } of core.notes) {
-    // The others' floating-point and trap registers are never shown.
-    const first = threads.length === 1 ? threads[0]!.registers : undefined;
-    if (type === NT_PRSTATUS) {
-      // A word of flags ends the note. Some builds of GDB leave out the upper registers before it.
-      const registers = read(contents.subarray(registersAt, -wordSize), general);
-      threads.push({ id: read(contents.subarray(idAt), ['id'], 4)['id'] ?? 0, registers });
-    } else if (first && type === NT_ARM_VFP && family === 'arm' && littleEndian) {
-      const names = [...numberedNames('s', 0, 31), ...Array<string>(32).fill(''), 'fpscr'];
-      Object.assign(first, read(contents, names));
-    } else if (first && type === NT_RISCV_CSR && family === 'riscv') {
-      if (contents.length === wordSize * controls.length)
-        Object.assign(first, read(contents, controls));
-      else problems.push("The core's CSRs do not fit its list of them, and are left out.");
-    }
+    // Only the first thread's further registers are ever shown.
+    if (type === more.type && threads.length === 1) further = contents;
+    if (type !== NT_PRSTATUS) continue;
+    // A word of flags ends the note. Some builds of GDB leave out the upper registers before it.
+    const registers = read(contents.subarray(registersAt, -wordSize), general);
+    threads.push({ id: read(contents.subarray(idAt), ['id'], 4)['id'] ?? 0, registers });
   }
+  if (further?.length === wordSize * more.names.length)
+    Object.assign(threads[0]!.registers, read(further, more.names));
+  else if (further)
+    problems.push(
+      `The core's ${more.title} have a size that Snout does not know, and are left out.`,
+    );
   return threads;
 }

@@ -8,6 +8,7 @@ import type { CapturedCore, CrashContent } from '../../model/crash.ts';
 import { blockOf, MAX_BLOCKS, memoryOf, type Block, type BlockHeader } from '../hex-blocks.ts';
 import { frameLandmarks, readWords } from '../word-registers.ts';
 
+const FAMILY = 'arm';
 export const REGION_HEADER_BYTES = 8;
 /** No real region is this large, so such a header is damage. */
 const MAX_REGION_BYTES = 1 << 28;
@@ -96,13 +97,17 @@ export function crashOfDump(dump: Dump, problems: string[]): CrashContent {
   const status = memory.findLast(({ address }) => address === FAULT_STATUS_AT);
   Object.assign(registers, status && readWords(status.bytes, FAULT_STATUS));
   // The dump has no ICSR, but the handler's own status names the exception that was taken.
-  const { cause, exception } = PROCESSORS.arm.faults.readState({ icsr: handlerPsr }).fault;
+  const { cause, exception } = PROCESSORS[FAMILY].faults.readState({ icsr: handlerPsr }).fault;
   const statedFault = { cause, exception, evidence: [] };
   const overflow = dump.hasOverflowed
     ? 'CrashCatcher overflowed its own stack, and may have overwritten the memory below g_crashCatcherStack. Raise CRASH_CATCHER_STACK_WORD_COUNT.'
     : [];
   return crashOfCore(
-    { family: 'arm', registers: Object.keys(registers).length > 0 ? registers : null, statedFault },
+    {
+      family: FAMILY,
+      registers: Object.keys(registers).length > 0 ? registers : null,
+      statedFault,
+    },
     { memory, howToCapture: HOW_TO_CAPTURE },
     problems.concat(ofMemory, overflow),
   );

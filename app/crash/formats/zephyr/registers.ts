@@ -19,14 +19,14 @@ function readArm(bytes: Uint8Array): NamedRegisters | undefined {
   return withoutZeros(registers, ['sp'], isSaved ? [] : preserved);
 }
 
-function readRiscv(bytes: Uint8Array, wordSize: number): NamedRegisters | undefined {
+function readRiscv(bytes: Uint8Array, wordSize: number, all: string[]): NamedRegisters | undefined {
   const count = bytes.length / wordSize;
   const saved = ['ra', 'tp', ...numberedNames('t', 0, 2), ...numberedNames('a', 0, 5)];
   // RV32E lacks these.
   const upper = count < 18 ? [] : ['a6', 'a7', ...numberedNames('t', 3, 6)];
   const names =
     count === 33
-      ? ['', ...PROCESSORS.riscv.registerNames.slice(1), 'mepc']
+      ? ['', ...all.slice(1), 'mepc']
       : [12, 13, 18, 19].includes(count)
         ? [...saved, ...upper, 'mepc', 'sp']
         : undefined;
@@ -55,5 +55,6 @@ export function readRegisterBlock(
   family: CpuFamily,
   wordSize: number,
 ): NamedRegisters | undefined {
-  return { arm: readArm, riscv: readRiscv, xtensa: readXtensa }[family](bytes, wordSize);
+  const read = { arm: readArm, riscv: readRiscv, xtensa: readXtensa }[family];
+  return read(bytes, wordSize, PROCESSORS[family].registerNames);
 }
