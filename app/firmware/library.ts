@@ -12,6 +12,8 @@ export interface LibraryFile {
   importedAt: string;
   tokenCount: number;
   buildId: string | null;
+  /** Of the whole file, in hex. */
+  sha256: string;
   family: CpuFamily | null;
   detail: Detail | null;
   contextLayout: string | null;

@@ -20,6 +20,8 @@ export interface BuildCandidate {
   family: CpuFamily | null;
   detail(): Detail;
   load(): Firmware;
+  /** The SHA-256 of the file, if that can be told without keeping it loaded. */
+  digest?: () => string;
   /** Where its code is, if that can be told without loading it. */
   codeRanges?: () => AddressRange[];
   /** The user's choice of saved-context layout. */

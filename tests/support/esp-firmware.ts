@@ -28,8 +28,8 @@ const CALLS = {
   abort: 'esp_system_abort',
   esp_system_abort: 'panic_abort',
   panic_abort: null,
-  log_reading: 'rom',
   dispatch_interrupt: null,
+  log_reading: 'rom',
   timer_isr: null,
 };
 const NAMES = Object.keys(CALLS);
@@ -81,6 +81,31 @@ const located = (name, tag, expression) => ({
   ],
 });
 
+/** As Espressif's GCC writes it: a2 at entry, read as the unit's first type of 64 bits, and cut down. */
+const FIRST_TYPE = 28;
+const PASSED = [0xf3, 3, 0xf5, 2, FIRST_TYPE, 0xf7, 0, 0x9f];
+
+const integer = (name, size) => ({
+  tag: TAG.baseType,
+  label: name,
+  attributes: [named(name), [AT.byteSize, FORM.data1, [size]], [AT.encoding, FORM.data1, [5]]],
+});
+
+/** The call that returns to `address` has 31 in a10. */
+const callSite = (address) => ({
+  tag: TAG.callSite,
+  attributes: [[AT.callReturnPc, FORM.addr, u32(address)]],
+  children: [
+    {
+      tag: 0x49,
+      attributes: [
+        [AT.location, FORM.exprloc, [1, 0x5a]],
+        [AT.callValue, FORM.exprloc, [1, 0x4f]],
+      ],
+    },
+  ],
+});
+
 /** Every function has `first` in a2, `last` in a7, and `local` at the bottom of its frame. */
 const xtensaDwarf = (start) =>
   infoSections([
@@ -88,15 +113,8 @@ const xtensaDwarf = (start) =>
       tag: COMPILE_UNIT,
       attributes: [named('pump.c'), ...spanning(start(NAMES[0]), SLOT_BYTES * NAMES.length)],
       children: [
-        {
-          tag: TAG.baseType,
-          label: 'int',
-          attributes: [
-            named('int'),
-            [AT.byteSize, FORM.data1, [4]],
-            [AT.encoding, FORM.data1, [5]],
-          ],
-        },
+        integer('long long', 8),
+        integer('int', 4),
         ...NAMES.map((name) => ({
           tag: TAG.subprogram,
           attributes: [
@@ -108,6 +126,8 @@ const xtensaDwarf = (start) =>
             located('first', TAG.formalParameter, [0x52]),
             located('last', TAG.variable, [0x57]),
             located('local', TAG.variable, [0x91, 0x40]),
+            located('passed', TAG.formalParameter, PASSED),
+            callSite(start(name) + 9),
           ],
         })),
       ],

@@ -12,7 +12,7 @@ const ASSERT_HANDLER =
   /\bassert(ion)? (\w+ ){0,2}(fail(ed|ure)?|func|handler|error|post action|called)\b|\b(check|require|ensure|verify|expect|chk|unwrap) fail(ed|ure)?\b|^assert$/;
 /** Stops the device, and may have been called by another handler. */
 const STOPPER =
-  /\bpanic(ked|king)?( (fmt|handler|impl|bounds check))?$|\bfatal (error|handler)\b|^(abort|raise|std terminate|cxa pure virtual|(app )?error handler( bare)?)$/;
+  /\bpanic(ked|king)?( (fmt|handler|impl|bounds check))?$|\bfatal (error|handler)\b|^((esp system )?abort|raise|std terminate|cxa pure virtual|(app )?error handler( bare)?)$/;
 /** Ordinary functions have such names too. */
 const MAYBE_HANDLER =
   /\b(assert|abort|panic|fatal|trap|crash|die|halt|oops|bkpt|breakpoint|unreachable|fail(ed|ure)?)\b/;
@@ -40,17 +40,21 @@ export function withoutTemplateArguments(name: string): string {
 
 function isLibrary(frame: SourceFrame): boolean {
   const name = frame.function ?? '';
-  return isRustLibrary(frame) || (LIBRARY_NAME.test(name) && !NOT_LIBRARY.test(name));
+  return (
+    frame.isRom || isRustLibrary(frame) || (LIBRARY_NAME.test(name) && !NOT_LIBRARY.test(name))
+  );
 }
 
 const nameMatches = (frame: SourceFrame, pattern: RegExp): boolean =>
   pattern.test(wordsOf(frame.function ?? ''));
 
-/** The first frame from `from` on that is the project's own, or else the first with a name. */
+/** The first frame from `from` on that is the project's own, or else the first named one outside ROM. */
 export function findOwnCode(frames: SourceFrame[], from = 0): number | null {
   const find = (test: (frame: SourceFrame) => boolean): number =>
     frames.findIndex((frame, index) => index >= from && frame.function !== null && test(frame));
-  const index = [find((frame) => !isLibrary(frame)), find(() => true)].find((found) => found >= 0);
+  const index = [find((frame) => !isLibrary(frame)), find(({ isRom }) => !isRom)].find(
+    (found) => found >= 0,
+  );
   return index ?? null;
 }
 
@@ -93,7 +97,10 @@ export function findAssertSite(
   }
   // Rust's `main` and its tasks never return either.
   const stops = (frame: SourceFrame): boolean => frame.noReturn && !isRust(frame);
-  const isCalledByAssert = handler >= 0 && nameMatches(frames[handler]!, ASSERT_HANDLER);
+  // ESP-IDF's handlers are all known by name, so what called the last of them holds the assert.
+  const isEspIdf = frames.slice(0, first).some((frame) => frame.function === 'esp_system_abort');
+  const isCalledByAssert =
+    handler >= 0 && (isEspIdf || nameMatches(frames[handler]!, ASSERT_HANDLER));
   const isHandler = (frame: SourceFrame, index: number): boolean =>
     isCalledByAssert
       ? isWrapper(frame)
@@ -116,8 +123,8 @@ export function findAssertSite(
 /** The functions that make up a runaway recursion, sorted; empty if none is there `times` times. */
 export function findRecursion(frames: SourceFrame[], times: number): string[] {
   const counts = new Map<string, number>();
-  for (const { function: name } of frames)
-    if (name !== null) counts.set(name, (counts.get(name) ?? 0) + 1);
+  for (const { function: name, isRom } of frames)
+    if (name !== null && !isRom) counts.set(name, (counts.get(name) ?? 0) + 1);
   const most = Math.max(0, ...counts.values());
   // A cycle that is cut short has one turn more of some functions than of others.
   return [...counts]

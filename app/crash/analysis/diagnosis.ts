@@ -173,7 +173,10 @@ function faultVerdict(core: Core, where: string): Verdict {
   const isInferred = fault.cause === 'unknown';
   // Whatever bytes lie at a bad target, the jump there is the fault.
   const isOutsideCode =
-    fault.cause === 'instruction' && pc !== undefined && program?.isCode(pc) === false;
+    fault.cause === 'instruction' &&
+    pc !== undefined &&
+    program?.isCode(pc) === false &&
+    !program.isRom(pc);
   const cause = isOutsideCode
     ? 'fetch'
     : isInferred
@@ -225,6 +228,8 @@ function faultVerdict(core: Core, where: string): Verdict {
         'fault',
         `A return from an exception failed${where}, which suggests a corrupt stack or saved context.`,
       ];
+    case 'other':
+      return ['fault', `The device panicked${where}: ${asSentence(fault.exception ?? 'unknown')}`];
     default:
       return [
         'fault',

@@ -52,7 +52,8 @@ export function badAddressAtPc(core: Core): Address | undefined {
 export function inferCause(core: Core): FaultCause {
   const [first] = core.backtraces.crash.frames;
   if (core.fault?.pointerDefect) return 'fetch';
-  if (first && core.program && !core.program.isCode(first.pc)) return 'fetch';
+  if (first && core.program && !core.program.isCode(first.pc))
+    return core.program.isRom(first.pc) ? 'unknown' : 'fetch';
   const { flow, access, divisor } = faultingInstruction(core) ?? {};
   if (flow === 'trap') return 'instruction';
   if (divisor !== undefined) return first!.registers[divisor] ? 'unknown' : 'divide';

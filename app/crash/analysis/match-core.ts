@@ -2,12 +2,14 @@
 import { lookupAddress } from '../../firmware/call-frames/machine-frame.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { Images } from '../../firmware/images.ts';
+import { matchByDigest, usableDigest } from '../../firmware/digest-match.ts';
 import { findBuild, matchFirmware, type FirmwareMatch } from '../../firmware/match.ts';
 import { PROCESSORS } from '../../firmware/processors/list.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { splitFields } from '../../firmware/tokens/log-fields.ts';
 import type { MatchedCore, OtherImage, Reason } from '../core/core.ts';
+import { markRom } from '../core/rom-frames.ts';
 import type { CapturedCore, DeviceText } from '../model/crash.ts';
 import { CrashMemory } from '../model/memory.ts';
 import { findFaultedCpu } from '../unwind/faulted-code.ts';
@@ -33,7 +35,7 @@ export function matchCore(
   isOnlyCore: boolean,
 ): MatchedCore {
   const { sources } = catalog;
-  const { id: buildId, elfDigest, family } = captured.build;
+  const { id: buildId, family } = captured.build;
   // The device's name can choose the firmware, and may itself be one of that firmware's tokens.
   const { detokenizer } = catalog.decoderFor(findBuild(sources, buildId)?.load() ?? null);
   const device = captured.device?.length ? detokenizer.field(captured.device).text : null;
@@ -43,7 +45,8 @@ export function matchCore(
     const others = match.used && isOnlyCore ? givenImages(match.candidate!, sources) : [];
     return withFirmware(captured, catalog, match, others);
   };
-  if (buildId !== null || elfDigest !== undefined) return attach(named);
+  if (buildId !== null) return attach(named);
+  if (usableDigest(captured.build)) return attach(matchByDigest(sources, captured.build, named));
   const match = matchByFit(named, captured, sources, (candidate) =>
     attach({ ...named, candidate, used: true }),
   );
@@ -99,7 +102,10 @@ function withFirmware(
     hasUnknownTokens: () => hasUnknownTokens,
     threadName: (thread) => text(thread.name),
     symbolize: (frames) =>
-      frames.map(lookupAddress).flatMap((at) => images?.at(at).framesAt(at) ?? [NOWHERE]),
+      frames.flatMap((frame) => {
+        const at = lookupAddress(frame);
+        return markRom(program, frame, images?.at(at).framesAt(at) ?? [NOWHERE]);
+      }),
   };
 }
 

@@ -2,6 +2,7 @@
 // values change between builds, and callers come and go with tail calls, so none is part of it.
 import { hex } from '../../base/address.ts';
 import { baseName } from '../../base/text.ts';
+import { buildKeyOf } from '../../firmware/digest-match.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Core, Reason } from '../core/core.ts';
 import { findOwnCode, withoutTemplateArguments } from './culprit.ts';
@@ -36,6 +37,7 @@ function patternOf({ message, format, token }: Reason): string {
   return message
     .slice(0, 200)
     .replace(/\S*[/\\]/g, '')
+    .replace(/ at PC 0x\w+( on core \d)?$/, '')
     .replace(/\b(0x[\da-f]+|\d+)\b/gi, 'N');
 }
 
@@ -120,7 +122,7 @@ function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean)
     };
   }
   return {
-    key: keyOf(kind, owner, hasNames ? null : core.buildId),
+    key: keyOf(kind, owner, hasNames ? null : buildKeyOf(core.captured.build)),
     title: `${kind} of ${owner}`,
     why: `These overflowed the stack of ${owner}, ${hasNames ? 'with no recursion to tell them apart' : 'in one build. They are grouped anew when its ELF arrives'}.`,
   };
@@ -154,13 +156,13 @@ function addressSignature(
   }
   if (finding.kind === 'assert' && pattern !== null) {
     return {
-      key: keyOf(kind, core.buildId, pattern),
+      key: keyOf(kind, buildKeyOf(core.captured.build), pattern),
       title: `${kind}: ${pattern.replace(/^Check failed:\s*/, '')}`,
       why: `These failed an assert with the same message in one build.${later}`,
     };
   }
   const fitted = core.match.used ? core.match.candidate!.buildId : null;
-  const build = core.buildId ?? core.captured.build.version ?? fitted;
+  const build = buildKeyOf(core.captured.build) ?? core.captured.build.version ?? fitted;
   const byCaller = ['bad-call', 'bad-return'].includes(finding.kind);
   const address = byCaller ? link : pc;
   // Every assert traps at one address, in the handler.

@@ -1,5 +1,6 @@
 import { baseName } from '../../base/text.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
+import { buildKeyOf } from '../../firmware/digest-match.ts';
 import type { DiagnosisKind, FirmwareReport } from './report.ts';
 import type { FullSignature } from './signature.ts';
 import { openSnapshot } from './steps.ts';
@@ -67,8 +68,8 @@ export function summariseSnapshot(
     uuid: top.captured.uuid,
     version: (top.captured.build.version ?? core.captured.build.version) || null,
     device: top.device ?? core.device,
-    buildId: core.buildId,
-    buildIds: [...new Set(cores.map(({ build }) => build.id ?? ''))],
+    buildId: buildKeyOf(core.captured.build),
+    buildIds: [...new Set(cores.map(({ build }) => buildKeyOf(build) ?? ''))],
     imageIds: [top, core].flatMap(({ otherImages, imageSearch }) => [
       ...otherImages.flatMap(({ candidate }) => candidate.buildId ?? []),
       ...(imageSearch ? [ANY_BUILD] : []),

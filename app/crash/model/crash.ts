@@ -99,8 +99,6 @@ export interface StatedFault extends Partial<ProcessorFault> {
   evidence: string[];
   /** The bytes of the instruction with which the firmware raises it. The pc is saved past that. */
   raisedBy?: number[];
-  /** The status registers only show how the firmware stopped itself, so they give no cause. */
-  overrulesRegisters?: boolean;
 }
 
 export interface CapturedCpu {

@@ -1,4 +1,5 @@
 import { plural } from '../../base/text.ts';
+import { describeBuildKey } from '../../firmware/digest-match.ts';
 import type { BundleContents } from './selection.ts';
 
 const MAX_NAMED_FILES = 4;
@@ -16,7 +17,7 @@ export function describeBundle({ crashes, notes, files, missingBuilds }: BundleC
   return {
     holds: parts.join(', '),
     lacks: missingBuilds.map(
-      (id) => `The library has no ELF with build id ${id}, so the bundle lacks it too.`,
+      (id) => `The library has no ELF with ${describeBuildKey(id)}, so the bundle lacks it too.`,
     ),
   };
 }

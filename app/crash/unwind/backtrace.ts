@@ -9,6 +9,7 @@ export type EndReason =
   | 'no-context'
   | 'no-firmware'
   | 'no-unwind-info'
+  | 'rom'
   | 'return-address-lost'
   | 'bad-return'
   | 'corrupt'

@@ -184,7 +184,7 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
 
 /** Goes on where unwinding stopped short: by the device's own list, or else by guesses. */
 function complete(
-  { program, memory, faultSp }: Evidence,
+  { processor, program, memory, faultSp }: Evidence,
   walk: Walk,
   thread: CapturedThread | undefined,
 ): ThreadBacktrace {
@@ -195,6 +195,7 @@ function complete(
     walk,
     listedBacktrace,
     thread !== undefined && isHandler(thread),
+    processor ?? undefined,
   );
   if (listed || !program) return { ...walk, ...listed, guesses: [] };
 

@@ -57,6 +57,10 @@ const LOST = endsBecause(
   'This function did not keep its return address, so its caller is unknown.',
 );
 
+const IN_ROM = endsBecause(
+  'rom',
+  "The backtrace ends in ROM. To go further, add the ELF of the chip's ROM.",
+);
 const LOCKED_UP = endsBecause(
   'bad-return',
   'This pc only marks the lockup, and the link register does not lead back from it.',
@@ -108,6 +112,7 @@ class Unwinder {
     const sp = frame.registers[program.processor.sp];
     if (sp === undefined) return { next: NO_SP };
     if (program.processor.windows) return this.stepByWindows(frame);
+    if (program.isUnknownRom(frame.pc)) return this.stepFromRom(frame);
     if (!frame.isCaller && this.isStray(frame)) return this.stepFromStray(frame);
 
     const rule = program.bestRule(frame);
@@ -181,14 +186,28 @@ class Unwinder {
     return target !== undefined && program.processor.codeAddress(target) === pc;
   }
 
-  /** Nothing has run at the target of a call through a bad pointer, so the frame is empty. */
-  private stepFromStray(frame: MachineFrame): Step {
+  /** For a function that has put nothing on the stack. */
+  private stepByLink(frame: MachineFrame): Step {
     const { sp, link } = this.program.processor;
     const cfa = { register: sp, offset: 0 };
-    const step = this.stepBy(
+    return this.stepBy(
       { source: 'link-register', cfa, registers: new Map(), returnRegister: link },
       frame,
     );
+  }
+
+  /** Most faults in ROM are in a leaf such as memcpy, whose caller is still in the link register. */
+  private stepFromRom(frame: MachineFrame): Step {
+    const step = frame.isCaller ? undefined : this.stepByLink(frame);
+    if (!step || 'reason' in step.next || step.isDoubtful || this.program.isRom(step.next.pc))
+      return { next: IN_ROM };
+    return this.stepFrom(step.next).isDoubtful ? { ...step, thenEnds: IN_ROM } : step;
+  }
+
+  /** Nothing has run at the target of a call through a bad pointer, so the frame is empty. */
+  private stepFromStray(frame: MachineFrame): Step {
+    const { link } = this.program.processor;
+    const step = this.stepByLink(frame);
     const { next, isDoubtful } = step;
     // A handler that locked up may have pushed anything over its exception frame.
     const isSure = this.isExceptionReturn(frame.registers[link]) || this.hasJustCalled(frame);
@@ -223,8 +242,10 @@ class Unwinder {
     if (this.isExceptionReturn(returnAddress)) return this.stepOverException(returnAddress, caller);
     const crossing = this.otherState.stepFrom(lookupAddress(frame), returnAddress, caller);
     if (crossing) return crossing;
-    const end = this.rejectReturnAddress(frame, returnAddress, last);
     const pc = program.processor.codeAddress(returnAddress);
+    if (program.isUnknownRom(pc))
+      return { next: { pc, isCaller: true, foundBy: rule.source, registers } };
+    const end = this.rejectReturnAddress(frame, returnAddress, last);
     // A switch helper that has chosen its case returns there, and not to its call.
     if (end && !frame.isCaller && program.isSwitchHelper(frame.pc) && program.isCode(pc))
       return { next: { pc, isCaller: false, foundBy: rule.source, registers } };

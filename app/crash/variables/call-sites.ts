@@ -107,7 +107,8 @@ function passed({ site, context }: Call, parameter: Die | undefined, isPointee =
 /** @param expression Names a register, or what one pointed to. */
 export function argumentAtEntry(call: Call, expression: Uint8Array, unit: Unit): Operand {
   const [first, second] = decodeIn(unit, expression);
-  const register = first?.operands[0];
+  const shift = call.context.target.firmware.program()?.processor.windows?.argumentShift ?? 0;
+  const register = (first?.operands[0] ?? 0n) + BigInt(shift);
   const parameter = call.site.children().find((child) => {
     const [place] = decodeIn(child.unit, child.block(AT.location) ?? new Uint8Array());
     return place?.name === 'reg' && place.operands[0] === register;

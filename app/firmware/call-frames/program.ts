@@ -1,7 +1,7 @@
 import type { Address } from '../../base/address.ts';
 import { memoize, once } from '../../base/memoize.ts';
 import type { AddressRange } from '../elf/range-index.ts';
-import { romOf } from '../elf/rom.ts';
+import { romNamesOf, romOf } from '../elf/rom.ts';
 import type { Instruction, MemoryOperand } from '../processors/instruction.ts';
 import type { Processor } from '../processors/processor.ts';
 import {
@@ -71,6 +71,13 @@ export class Program {
     const rom = this.rom();
     return rom !== undefined && contains(rom, address);
   }
+
+  /** Whether the address is in ROM, and no image has the code there. */
+  isUnknownRom(address: Address): boolean {
+    return this.isRom(address) && !this.isCode(address);
+  }
+
+  readonly romNames = once(() => romNamesOf(this.main.elf));
 
   private readonly rom = once(() => romOf(this.main.elf));
 

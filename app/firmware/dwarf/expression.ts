@@ -5,11 +5,12 @@ import { binary, convert, operand, unary, type NumberType, type Operand } from '
 import { AT, ATE } from './constants.ts';
 import type { Die } from './die.ts';
 import { unsignedOf } from './forms.ts';
-import type { Operation } from './operations.ts';
+import { decodeIn, type Operation } from './operations.ts';
 import type { Unit } from './unit.ts';
 
 /** How many operations one expression may run, since it can loop. */
 export const MAX_STEPS = 10_000;
+const OP_REG0 = 0x50;
 const MAX_OPERAND_BITS = 128;
 
 /** What an expression reads. Each method throws if it has no answer. */
@@ -64,7 +65,7 @@ export function runExpression(
     } else {
       const outcome = evaluation.conclude(operation);
       if (outcome) return outcome;
-      evaluation.step(operation);
+      evaluation.step(evaluation.narrowed(operation, operations[index]));
     }
   }
   return evaluation.isEmpty ? { kind: 'nowhere' } : { kind: 'memory', top: evaluation.pop() };
@@ -101,6 +102,20 @@ class Evaluation {
     if (name !== 'implicitPointer') return undefined;
     const target = inContext(this.unit?.file.dieAt(Number(first)));
     return { kind: 'pointer', target, offset: Number(second) };
+  }
+
+  /** Espressif's GCC reads a register at entry as a wider integer, and at once cuts it down again. */
+  narrowed(operation: Operation, next: Operation | undefined): Operation {
+    if (operation.name !== 'entryValue' || next?.name !== 'convert') return operation;
+    const [read, ...more] = decodeIn(inContext(this.unit), operation.block!);
+    if (read?.name !== 'regvalType' || more.length > 0) return operation;
+    const [register = 0n, type = 0n] = read.operands;
+    const [from, to] = [this.typeAt(type), this.typeAt(next.operands[0]!)];
+    const isCut =
+      from.kind !== 'float' && to.kind !== 'float' && to.bitSize <= this.generic.bitSize;
+    return isCut && from.bitSize > this.generic.bitSize && register < 32n
+      ? { ...operation, block: Uint8Array.of(OP_REG0 + Number(register)) }
+      : operation;
   }
 
   step(operation: Operation): void {

@@ -1,7 +1,9 @@
 // Espressif's chips keep part of their C library and drivers in a mask ROM, which no ELF of the
 // application holds. That ELF does not name its chip, but the place of its RAM code tells enough.
+import type { Address } from '../../base/address.ts';
 import type { ElfFile } from './elf-file.ts';
 import type { AddressRange } from './range-index.ts';
+import { listSymbols, SHN } from './symbol-list.ts';
 
 /** The chip's instruction RAM, and its ROM. Where chips share a RAM address, the largest ROM counts. */
 const CHIPS: [ramStart: number, ramEnd: number, romStart: number, romEnd: number][] = [
@@ -18,4 +20,11 @@ export function romOf(elf: ElfFile): AddressRange | undefined {
   const ram = elf.sections.find(({ name }) => name === '.iram0.text')?.address ?? -1;
   const chip = CHIPS.find(([start, end]) => ram >= start && ram < end);
   return chip && { start: chip[2], end: chip[3] };
+}
+
+/** The ROM's functions that the application was linked with. Of two names, the shorter is the ROM's own. */
+export function romNamesOf(elf: ElfFile): Map<Address, string> {
+  const absolute = listSymbols(elf).filter(({ sectionIndex }) => sectionIndex === SHN.absolute);
+  absolute.sort((a, b) => b.name.length - a.name.length);
+  return new Map(absolute.map(({ value, name }) => [value, name]));
 }

@@ -124,6 +124,8 @@ export type FaultCause =
   | 'stacking'
   | 'exception-return'
   | 'coprocessor'
+  /** None of these, such as an error of the cache. The fault's `exception` names it. */
+  | 'other'
   /** An interrupt or system call took the snapshot; nothing faulted. */
   | 'interrupt'
   /** A debugger stopped the core, and no register records a fault. */
@@ -235,6 +237,10 @@ export type ExceptionStep =
 export interface RegisterWindows {
   /** The frame must have its stack pointer. */
   stepOut(frame: WindowFrame, memory: WordMemory, code: WindowCode): WindowStep;
+  /** Whether the frame is of the code that calls interrupt handlers, whose caller made no call. */
+  isDispatcher(frame: WindowFrame, code: WindowCode): boolean;
+  /** How much higher a compiled caller numbers the registers with its callee's arguments. */
+  argumentShift: number;
   /** A register as the frame's function numbers it, which differs until its window has turned. */
   registerOf(frame: WindowFrame, register: number, code: WindowCode): number | undefined;
 }
@@ -247,7 +253,7 @@ export interface WindowFrame {
 
 export interface WindowCode {
   isCode(address: Address): boolean;
-  isRom(address: Address): boolean;
+  isUnknownRom(address: Address): boolean;
   functionAt(address: Address): AddressRange | undefined;
   instructionAt(address: Address): Instruction | undefined;
   callBefore(address: Address): Instruction | undefined;

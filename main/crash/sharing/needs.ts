@@ -3,6 +3,7 @@ import { openSnapshot } from '../../../app/crash/analysis/steps.ts';
 import { reportOn } from '../../../app/crash/analysis/analyse.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { isCrashKey } from '../../../app/firmware/match.ts';
+import { buildKeyOf } from '../../../app/firmware/digest-match.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import {
   movedProtos,
@@ -46,11 +47,12 @@ export class BundleDependencies {
   add(snapshot: Uint8Array): void {
     const opened = openSnapshot(snapshot, this.catalog);
     this.hasExtras ||= opened.hasExtras();
-    for (const core of withRelated(reportOn(opened))) {
+    for (const [index, core] of withRelated(reportOn(opened)).entries()) {
       const { libraryId, used, rule } = core.firmware;
       this.hasTrace ||= core.traceData !== null;
       if (libraryId === null || !used) {
-        if (core.buildId !== null) this.missingBuilds.add(core.buildId);
+        const build = buildKeyOf(opened.cores[index]!.build);
+        if (build !== null) this.missingBuilds.add(build);
         continue;
       }
       const devices = this.firmware.get(libraryId) ?? new Set();

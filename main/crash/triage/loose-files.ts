@@ -119,7 +119,8 @@ function findBuilds(paths: string[], open: Open, warn: Warn): BuildCandidate[] {
       if (!isElf(head) || isElfCore(head)) return [];
       const { name, buildId, family } = candidateFor(open(path));
       const load = once(() => open(path));
-      return [{ name, buildId, family, load, detail: () => load().detail }];
+      const digest = once(() => open(path).digest());
+      return [{ name, buildId, family, load, digest, detail: () => load().detail }];
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;
       warn(error.message);

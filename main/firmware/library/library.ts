@@ -10,7 +10,8 @@ import type {
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import type { SplitFile } from '../../../app/firmware/dwarf/split-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
-import { isSameBuild, type BuildCandidate } from '../../../app/firmware/match.ts';
+import { isBuildOf } from '../../../app/firmware/digest-match.ts';
+import type { BuildCandidate } from '../../../app/firmware/match.ts';
 import { labelled } from '../../../app/firmware/namesakes.ts';
 import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import {
@@ -61,7 +62,7 @@ export class Library {
   files(): LibraryFile[] {
     const rows = this.store.all<Omit<LibraryFile, 'importedAt' | 'label'> & { importedAt: number }>(
       `SELECT id, kind, name, source, size, imported_at AS importedAt, token_count AS tokenCount,
-         build_id AS buildId, family, detail, context_layout AS contextLayout
+         build_id AS buildId, sha256, family, detail, context_layout AS contextLayout
        FROM library WHERE kind != ? ORDER BY id DESC`,
       SPLIT_KIND,
     );
@@ -82,10 +83,7 @@ export class Library {
        FROM crash_builds JOIN crashes ON id = crash_id WHERE build_id != '' GROUP BY 1 ORDER BY 2 DESC`,
     );
     const crashCount = (file: LibraryFile): number =>
-      builds.reduce(
-        (sum, use) => sum + (isSameBuild(use.buildId, file.buildId) ? use.crashCount : 0),
-        0,
-      );
+      builds.reduce((sum, use) => sum + (isBuildOf(use.buildId, file) ? use.crashCount : 0), 0);
     const watched = new Set(
       this.store.all<{ id: number }>('SELECT id FROM watched_files').map(({ id }) => id),
     );
@@ -102,9 +100,7 @@ export class Library {
         ...splitUnits(file),
         isWatched: watched.has(file.id),
       })),
-      missingBuilds: builds.filter(
-        (use) => !files.some((file) => isSameBuild(use.buildId, file.buildId)),
-      ),
+      missingBuilds: builds.filter((use) => !files.some((file) => isBuildOf(use.buildId, file))),
       rules: this.rules(),
       sourceFolders: sourceFolders(this.store),
     };
@@ -209,10 +205,10 @@ export class Library {
   /** Null leaves the layout to be recognised. */
   setContextLayout(id: number, layout: string | null): void {
     this.change(() => {
-      const { buildId, family } = this.firmwareFile(id);
-      if (layout !== null) requireContextLayout(layout, family);
+      const file = this.firmwareFile(id);
+      if (layout !== null) requireContextLayout(layout, file.family);
       this.store.run('UPDATE library SET context_layout = ? WHERE id = ?', layout, id);
-      this.markBuildStale(buildId);
+      this.markBuildStale(file);
       this.markUnmatchedStale();
     });
   }
@@ -282,7 +278,12 @@ export class Library {
       const cores = new Set(storedCores(this.store).map(({ id }) => id));
       for (const file of this.files()) {
         if (file.detail !== null && !cores.has(file.id))
-          builds.set(file.id, { ...file, detail: () => file.detail!, load: () => this.load(file) });
+          builds.set(file.id, {
+            ...file,
+            detail: () => file.detail!,
+            digest: () => file.sha256,
+            load: () => this.load(file),
+          });
       }
       const rules = this.rules().flatMap(({ pattern, firmwareId }) => {
         const candidate = builds.get(firmwareId);
@@ -385,7 +386,7 @@ export class Library {
         for (const { token, domain, text, removed } of entries) {
           store.run('INSERT INTO tokens VALUES (?, ?, ?, ?, ?)', id, token, domain, text, removed);
         }
-        if (facts.kind !== SPLIT_KIND) this.markBuildStale(facts.buildId);
+        if (facts.kind !== SPLIT_KIND) this.markBuildStale({ ...facts, sha256: hash });
         if (facts.kind === 'firmware') this.markUnnamedStale();
         if (entries.length > 0) store.run('UPDATE crashes SET stale = 1 WHERE unknown_tokens');
       });
@@ -401,11 +402,11 @@ export class Library {
     });
   }
 
-  private markBuildStale(buildId: string | null): void {
+  private markBuildStale(file: Pick<LibraryFile, 'buildId' | 'sha256'>): void {
     for (const use of this.store.all<{ id: string }>(
       'SELECT DISTINCT build_id AS id FROM crash_builds',
     )) {
-      if (!isSameBuild(use.id, buildId)) continue;
+      if (!isBuildOf(use.id, file)) continue;
       this.store.run(
         'UPDATE crashes SET stale = 1 WHERE id IN (SELECT crash_id FROM crash_builds WHERE build_id = ?)',
         use.id,

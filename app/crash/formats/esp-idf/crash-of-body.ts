@@ -122,11 +122,10 @@ export function crashOfBody(body: DumpBody, problems: string[]): CrashContent {
     registers = withoutCause(registers);
   const text = panicText ?? pseudoCauseOf(registers) ?? findPanicText(memory, registers);
   const stackRoom = crashed?.stackLimit === undefined ? undefined : crashed.sp - crashed.stackLimit;
-  const cpu = {
-    family,
-    registers: crashed ? registers : null,
-    statedFault: faultOfPanic(text, registers, stackRoom),
-  };
+  const statedFault = faultOfPanic(text, registers, stackRoom);
+  // The cause registers then only show how the firmware stopped itself.
+  if (statedFault) registers = withoutCause(registers);
+  const cpu = { family, registers: crashed ? registers : null, statedFault };
   const known = {
     build: { architecture: chipName(body.chip), elfDigest },
     reason: text === undefined ? undefined : encodeUtf8(text.replace(/\s+/g, ' ').trim()),

@@ -19,8 +19,6 @@ export function pseudoCauseOf({ exccause, mcause }: NamedRegisters): string | un
   return interrupt === 27 ? 'Stack protection fault' : undefined;
 }
 
-const stated = (fault: StatedFault): StatedFault => ({ ...fault, overrulesRegisters: true });
-
 /** `stackRoom` is how far the stack pointer is above the limit of its stack. */
 export function faultOfPanic(
   text: string | undefined,
@@ -33,19 +31,19 @@ export function faultOfPanic(
     const isWatchpoint = registers['exccause'] === 65 || registers['mcause'] === 3;
     if (!isWatchpoint || stackRoom > CANARY_REACH_BYTES) return undefined;
     const seen = ['A watchpoint stopped the code at the end of its stack.'];
-    return stated({ cause: 'stacking', failedStacking: true, evidence: seen });
+    return { cause: 'stacking', failedStacking: true, evidence: seen };
   }
   if (text.startsWith('Task watchdog'))
-    return stated({ cause: 'interrupt', exception: 'the task watchdog', evidence: [] });
+    return { cause: 'interrupt', exception: 'the task watchdog', evidence: [] };
   if (text.startsWith('Interrupt wdt'))
-    return stated({ cause: 'interrupt', exception: 'the interrupt watchdog', evidence });
+    return { cause: 'interrupt', exception: 'the interrupt watchdog', evidence };
   if (text === 'Stack protection fault') {
     const overflow = { failedStacking: true, passedStackLimit: true };
-    return stated({ cause: 'stacking', exception, ...overflow, evidence });
+    return { cause: 'stacking', exception, ...overflow, evidence };
   }
-  if (text === pseudoCauseOf(registers)) return stated({ cause: 'unknown', exception, evidence });
+  if (text === pseudoCauseOf(registers)) return { cause: 'other', exception, evidence };
   // ESP-IDF stops with an illegal instruction, or in older versions with a store to address 0.
-  return stated({ cause: 'breakpoint', exception: 'abort', evidence: [] });
+  return { cause: 'breakpoint', exception: 'abort', evidence: [] };
 }
 
 /** Older dumps have no note with the text, but the function that stops has it as its argument. */

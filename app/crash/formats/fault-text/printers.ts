@@ -72,7 +72,8 @@ const ESP_PANICS: [RegExp, FaultCause][] = [
   [/wdt timeout/, 'interrupt'],
   [/debug exception/, 'breakpoint'],
   [/Coprocessor exception/, 'coprocessor'],
-  [/Unknown reason|Double exception|kernel exception|Cache|protection fault/, 'unknown'],
+  [/Double exception|kernel exception|Cache|Memory protection/, 'other'],
+  [/Unknown reason|protection fault/, 'unknown'],
 ];
 
 function guruMeditation(words: string): Remark {
@@ -107,6 +108,7 @@ function espRules(): Rule[] {
     printer,
     role: 'opens',
     reason,
+    stated: { cause: 'breakpoint', exception: 'abort', evidence: [] },
     hasFalseCause: true,
   });
   const overflowIn = (threadName: string): Remark => ({

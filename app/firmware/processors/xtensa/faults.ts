@@ -35,12 +35,12 @@ const CAUSES: Partial<Record<number, Cause>> = {
   29: ['access', 'StoreProhibited', 'store to an invalid address'],
   64: ['unknown', 'Unknown reason', 'panic with no stated cause'],
   65: ['breakpoint', 'Unhandled debug exception', 'breakpoint or watchpoint'],
-  66: ['unknown', 'Double exception', 'exception in an exception handler'],
-  67: ['unknown', 'Unhandled kernel exception', 'exception in kernel mode'],
+  66: ['other', 'Double exception', 'exception in an exception handler'],
+  67: ['other', 'Unhandled kernel exception', 'exception in kernel mode'],
   68: ['coprocessor', 'Coprocessor exception', 'use of the FPU outside a task'],
   69: ['interrupt', 'Interrupt wdt timeout on CPU0', 'interrupts were off for too long'],
   70: ['interrupt', 'Interrupt wdt timeout on CPU1', 'interrupts were off for too long'],
-  71: ['unknown', 'Cache error', 'use of flash or PSRAM while its cache was off or failed'],
+  71: ['other', 'Cache error', 'use of flash or PSRAM while its cache was off or failed'],
 };
 
 function causeOf(exccause: number): Cause {

@@ -14,6 +14,7 @@ import {
 export const SP = 1;
 export const CALL_BYTES = 3;
 const ENTRY = 0x36;
+const L32R = 1;
 
 type Decoded = Partial<Instruction>;
 
@@ -35,7 +36,7 @@ export function decodeXtensa(read: ReadHalfword, address: Address): Instruction 
   const memory = operandOf(op);
   const decoded: Decoded = memory
     ? { access: memory.isLoad ? 'load' : 'store' }
-    : decodeFlow(op, address);
+    : decodeFlow(op, address, read);
   // The vector instructions of the ESP32-S3 take four bytes.
   return { size: (op & 15) >= 14 ? 4 : sizeOf(op), effects: [], ...decoded };
 }
@@ -44,8 +45,17 @@ export function decodeXtensa(read: ReadHalfword, address: Address): Instruction 
 export const isEntry = (instruction: Instruction | undefined): boolean =>
   instruction?.effects[0]?.op === 'add';
 
-function decodeFlow(op: number, address: Address): Decoded {
-  const [n, m, r] = [bitsOf(op, 5, 4), bitsOf(op, 7, 6), bitsOf(op, 15, 12)];
+/** A far call is `l32r` and then `callx`, which together have a fixed target. */
+function farTarget(read: ReadHalfword, address: Address, via: number): Address | undefined {
+  const before = readOp(read, address - CALL_BYTES) ?? 0;
+  if ((before & 0xff) !== ((via << 4) | L32R)) return undefined;
+  const literal = address - (address & 3) + 4 * ((before >> 8) - 0x10000);
+  const [low, high] = [read(literal), read(literal + 2)];
+  return low === undefined || high === undefined ? undefined : low + 0x10000 * high;
+}
+
+function decodeFlow(op: number, address: Address, read: ReadHalfword): Decoded {
+  const [n, m, s, r] = [bitsOf(op, 5, 4), bitsOf(op, 7, 6), bitsOf(op, 11, 8), bitsOf(op, 15, 12)];
   const branch = (offset: number): Decoded => ({ flow: 'branch', target: address + 4 + offset });
   const short = signExtend(op >> 16, 8);
   switch (op & 15) {
@@ -53,8 +63,8 @@ function decodeFlow(op: number, address: Address): Decoded {
       if (op === 0 || op >> 12 === 4) return TRAP; // ill, break
       if (op >> 12 === 3) return { flow: 'return' }; // from an exception
       if (op >> 12 !== 0) return {};
-      if (m === 3) return { flow: 'call', via: bitsOf(op, 11, 8) };
-      return n === 2 ? { flow: 'jump', via: bitsOf(op, 11, 8) } : { flow: 'return' };
+      if (m === 3) return { flow: 'call', via: s, target: farTarget(read, address, s) };
+      return n === 2 ? { flow: 'jump', via: s } : { flow: 'return' };
     case 5:
       return { flow: 'call', target: address - (address & 3) + 4 + 4 * signExtend(op >> 6, 18) };
     case 6:

@@ -21,7 +21,8 @@ const BASE_AREA_BYTES = 16;
 /** An exception frame is larger on chips with more coprocessor state. */
 const MAX_EXCEPTION_FRAME_BYTES = 512;
 
-const isKnownCode = (code: WindowCode, pc: Address): boolean => code.isCode(pc) || code.isRom(pc);
+const isKnownCode = (code: WindowCode, pc: Address): boolean =>
+  code.isCode(pc) || code.isUnknownRom(pc);
 
 /** A call only asks for the turn. The callee's first instruction, `entry`, makes it. */
 function pendingTurn({ pc, isCaller, registers }: WindowFrame, code: WindowCode): number {
@@ -37,9 +38,9 @@ function stepOut(frame: WindowFrame, memory: WordMemory, code: WindowCode): Wind
   if (link === undefined) return { kind: 'not-captured' };
   const pc = codeAddress(link);
   const call = canBeReturnAddress(link) ? code.callBefore(pc) : undefined;
-  const mayFollowCall = call !== undefined || (code.isRom(pc) && !code.isCode(pc));
-  if (isStray && (turn === 0 || !mayFollowCall || call?.target !== undefined || pc === frame.pc))
-    return { kind: 'stray' };
+  const mayFollowCall = call !== undefined || code.isUnknownRom(pc);
+  const leadsHere = turn > 0 && mayFollowCall && (call?.target ?? frame.pc) === frame.pc;
+  if (isStray && (!leadsHere || pc === frame.pc)) return { kind: 'stray' };
   if (link === 0) return { kind: 'entry' };
   if (turn > 0 && mayFollowCall)
     return { kind: 'unturned', pc, registers: frame.registers.slice(0, turn) };
@@ -79,6 +80,8 @@ function interruptedRegisters(memory: WordMemory, pc: Address, [a0, sp]: Registe
 
 export const XTENSA_WINDOWS: RegisterWindows = {
   stepOut,
+  isDispatcher,
+  argumentShift: 8,
   // The stack pointer is the one register that `entry` derives from the caller's.
   registerOf: (frame, register, code) =>
     frame.registers[register === SP ? SP : register + pendingTurn(frame, code)],

@@ -1,0 +1,32 @@
+// Frames in a chip's mask ROM. They are library code, and most have no name without the ROM's ELF.
+import { lookupAddress, type MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { Program } from '../../firmware/call-frames/program.ts';
+import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
+
+type Place = Pick<MachineFrame, 'pc' | 'isCaller'> & Partial<MachineFrame>;
+
+/** `sources` are those of `frame`, as its ELF gives them. */
+export function markRom(
+  program: Program | null,
+  frame: Place,
+  sources: SourceFrame[],
+): SourceFrame[] {
+  if (!program?.isRom(lookupAddress(frame))) return sources;
+  const name = calledName(program, frame);
+  return sources.map((source) => ({
+    ...source,
+    function: source.function ?? (name ? `${name} (ROM)` : 'ROM'),
+    isRom: true,
+  }));
+}
+
+/**
+ * The application's ELF has the addresses of the ROM functions that it calls, but not their sizes.
+ * So a name is sure only if the frame's caller called it, on a processor that has no tail calls.
+ */
+function calledName(program: Program, { registers }: Place): string | undefined {
+  const { windows, link, codeAddress } = program.processor;
+  const returnAddress = windows && registers?.[link];
+  const target = returnAddress ? program.callBefore(codeAddress(returnAddress))?.target : undefined;
+  return target === undefined ? undefined : program.romNames().get(target);
+}
