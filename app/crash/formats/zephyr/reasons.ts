@@ -5,12 +5,12 @@ import type { DeviceText, StatedFault } from '../../model/crash.ts';
 
 type Reason = [cause: FaultCause, words: string, more?: Partial<StatedFault>];
 
-const FIRST_OF_ARM = 16;
+const FIRST_OWN = 16;
 
 const COMMON: Reason[] = [
   ['unknown', 'a CPU exception'],
   ['interrupt', 'an interrupt with no handler'],
-  ['stacking', 'a stack overflow', { passedStackLimit: true }],
+  ['stacking', 'a stack overflow', { failedStacking: true, passedStackLimit: true }],
   ['interrupt', 'a kernel oops'],
   ['interrupt', 'a kernel panic'],
 ];
@@ -20,6 +20,8 @@ const MESSAGES: Partial<Record<number, string>> = {
   3: 'Kernel oops',
   4: 'Kernel panic',
 };
+/** `svc 2` and `ecall`, with which the kernel raises the reasons that are no CPU exception. */
+const TRAPS: Partial<Record<CpuFamily, number[]>> = { arm: [2, 0xdf], riscv: [0x73, 0, 0, 0] };
 
 function armReasons(): Reason[] {
   const of = (exception: string, ...reasons: Reason[]): Reason[] =>
@@ -69,15 +71,25 @@ function armReasons(): Reason[] {
   ];
 }
 
+/** Each processor numbers its own reasons from `FIRST_OWN`. */
+const OWN_REASONS: Partial<Record<CpuFamily, () => Reason[]>> = { arm: armReasons };
+
 export function readReason(
   number: number,
   family: CpuFamily | null,
 ): { statedFault: StatedFault; reason: DeviceText | undefined } {
-  const known = COMMON[number] ?? (family === 'arm' ? armReasons()[number - FIRST_OF_ARM] : null);
+  const known = COMMON[number] ?? (family && OWN_REASONS[family]?.()[number - FIRST_OWN]);
   const [cause, words, more] = known ?? ['unknown', 'which Snout does not know'];
   const message = MESSAGES[number];
+  const isRaised = !known || (number > 1 && number < FIRST_OWN);
+  const raisedBy = isRaised && family ? TRAPS[family] : undefined;
   return {
-    statedFault: { cause, evidence: [`Zephyr reports reason ${number}, ${words}.`], ...more },
+    statedFault: {
+      cause,
+      evidence: [`Zephyr reports reason ${number}, ${words}.`],
+      raisedBy,
+      ...more,
+    },
     reason: message === undefined ? undefined : encodeUtf8(message),
   };
 }

@@ -4,6 +4,7 @@ import { startsWith } from '../../../base/bytes.ts';
 import { SnoutError, unlessDamaged } from '../../../base/error.ts';
 import { Reader } from '../../../base/reader.ts';
 import type { CrashFormat } from '../format.ts';
+import { endOfPadding } from '../padding.ts';
 import { isHeader, readBlocks, wordSizeOf } from './blocks.ts';
 import { crashOfDump } from './crash.ts';
 
@@ -37,8 +38,6 @@ function readPartition(bytes: Uint8Array): Partition | undefined {
   return { dump, length: start + dump.length, problems };
 }
 
-/** Erased flash, or zeros. */
-const isFiller = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0 || byte === 0xff);
 /** What is left where a dump ends within the header of a block. */
 const isCutHeader = (bytes: Uint8Array): boolean =>
   bytes.length < 19 && ['A', 'T', 'M'].some((kind) => startsWith(bytes, kind));
@@ -54,7 +53,7 @@ export const ZEPHYR: CrashFormat = {
     const read = readBlocks(dump);
     const rest = dump.subarray(read.length);
     if (isCutHeader(rest)) problems.push('The dump is cut short, in the header of a block.');
-    else if (!isFiller(rest))
+    else if (endOfPadding(rest, 0) < rest.length)
       problems.push(
         `The dump is damaged at offset ${hex(read.length)}, where no block begins. What follows is left out, and the block before may be wrong too.`,
       );

@@ -120,6 +120,24 @@ test("reasons from 16 on are Arm's alone", () => {
   expect(causeOf(RISCV, 25)).toBe('unknown');
 });
 
+test("a panic's first frame is its trap, and not the instruction after it", async () => {
+  const { elf } = dumpInputs('zephyr').find(({ name }) => name === 'null-call');
+  const firstOf = async (reason, code) => {
+    const registers = sized('A', 1, words(1, 2, 3, 4, 5, 6, 0x104, 0x01000000, 0x20001000));
+    const dump = dumpOf(header(ARM, reason), registers, memory(0x100, words(code)));
+    return (await reportOf(dump, elf)).crashFrames[0].address;
+  };
+  expect(await firstOf(4, 0xdf020000)).toBe('0x00000102');
+  expect(await firstOf(4, 0xbf000000)).toBe('0x00000104');
+  expect(await firstOf(25, 0xdf020000)).toBe('0x00000104');
+});
+
+test("the kernel's stack check is diagnosed as an overflow", async () => {
+  const { elf } = dumpInputs('zephyr').find(({ name }) => name === 'null-call');
+  const report = await reportOf(Buffer.concat([header(ARM, 2), binary.subarray(12)]), elf);
+  expect(report.diagnosis.kind).toBe('stack-overflow');
+});
+
 test('another processor is named', () => {
   expect(() => contentOf(header(6))).toThrow(/Zephyr coredump .* \(AArch64\)/);
 });
