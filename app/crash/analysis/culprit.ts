@@ -18,7 +18,7 @@ const MAYBE_HANDLER =
   /\b(assert|abort|panic|fatal|trap|crash|die|halt|oops|bkpt|breakpoint|unreachable|fail(ed|ure)?)\b/;
 
 const LIBRARY_NAME =
-  /^(_?(mem|str|stp|wcs|wmem)[a-z]{2,5}|_?(v?[sf]?n?i?printf|s?vfi?printf|free|[cm]alloc|realloc)(_r)?|operator (new|delete).*|__(aeabi|gnu|riscv|cxa|u?div|u?mod)\w*|(std|core|alloc|__gnu_cxx|etl|pw|compiler_builtins)::.*)$/;
+  /^(_?(mem|str|stp|wcs|wmem)[a-z]{2,5}|_?(v?[sf]?n?i?printf|s?vfi?printf|free|[cm]alloc|realloc)(_r)?|operator (new|delete).*|arch_syscall_invoke\d|__(aeabi|gnu|riscv|cxa|u?div|u?mod)\w*|(std|core|alloc|__gnu_cxx|etl|pw|compiler_builtins)::.*)$/;
 /** Words that begin like the string functions and are not. */
 const NOT_LIBRARY = /^(stream|strobe|strip|stride|stress|strike|stroke|member|memory|memo)/;
 

@@ -10,8 +10,6 @@ export interface CrashFormat extends FormatName {
   lengthOf?(bytes: Uint8Array): number;
   /** The dump without a header that only its place needs. Undefined if that would hide any damage. */
   bare?(bytes: Uint8Array): Uint8Array | undefined;
-  /** The bare dump within a header of the format's own. Undefined if that would hide any damage. */
-  unwrap?(bytes: Uint8Array): Uint8Array | undefined;
 }
 
 /** The lines of one crash in a log, both ends included. Other output may lie between them. */

@@ -116,10 +116,8 @@ export function storedFormOf(bytes: Uint8Array): Uint8Array {
   if (!binary) return bytes;
   const format = formatOf(binary);
   if (format === PARTS || format === RAM_IMAGE) return storedParts(binary, storedFormOf);
-  const inner = format.unwrap?.(binary);
-  if (inner) return storedFormOf(inner);
   const bare = format.bare?.(binary);
-  if (bare) return bare;
+  if (bare) return storedFormOf(bare);
   const length = crashLength(binary);
   const isPadded =
     length > 0 && length < binary.length && endOfPadding(binary, length) === binary.length;

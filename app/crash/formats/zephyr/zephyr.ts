@@ -1,7 +1,7 @@
 // A Zephyr coredump as a binary file: bare, or in the flash partition that Zephyr stores it in.
 import { hex } from '../../../base/address.ts';
 import { startsWith } from '../../../base/bytes.ts';
-import { SnoutError, unlessDamaged } from '../../../base/error.ts';
+import { SnoutError } from '../../../base/error.ts';
 import { Reader } from '../../../base/reader.ts';
 import type { CrashFormat } from '../format.ts';
 import { endOfPadding } from '../padding.ts';
@@ -59,15 +59,11 @@ export const ZEPHYR: CrashFormat = {
       );
     return crashOfDump(read, problems);
   },
-  unwrap(bytes) {
+  bare(bytes) {
     const partition = readPartition(bytes);
     return partition?.problems.length === 0 && isHeader(partition.dump)
       ? partition.dump
       : undefined;
-  },
-  bare(bytes) {
-    const partition = unlessDamaged(() => readPartition(bytes));
-    return partition?.problems.length === 0 ? partition.dump : undefined;
   },
   lengthOf(bytes) {
     if (isPartition(bytes)) return readPartition(bytes)?.length ?? bytes.length;
