@@ -43,7 +43,7 @@ function everything(path) {
     frames: symbolizer.framesAt(pc),
     variables: symbolizer.callsAt(pc).map((call) => variablesOf(call, pc)),
   }));
-  const globals = Object.values(globalsByName(target)).map((node: any) => node.describe());
+  const globals = Object.values(globalsByName(target)).map((node) => node.describe());
   return { code, globals, problems: firmware.problems };
 }
 

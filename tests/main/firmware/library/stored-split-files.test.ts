@@ -49,6 +49,7 @@ test('a .dwo file that comes later regroups the crash, and one of no ELF is refu
 
   expect(await triage.add(DWO)).toMatchObject({ splitFiles: 1, reanalysed: 1 });
   expect(splitUnits()).toEqual({ total: 2, missing: 1 });
+  expect(snout(['library'], { home: triage.store.home }).stdout).toContain('1 .dwo file missing');
   expect(namesIn(reportFrom(triage))).toEqual(WHOLE);
 });
 

@@ -24,6 +24,7 @@ export async function list(options: Options): Promise<void> {
     plural(file.tokenCount, 'token'),
     file.contextLayout,
     file.isWatched ? 'from a project' : null,
+    file.splitUnits?.missing ? `${plural(file.splitUnits.missing, '.dwo file')} missing` : null,
   ]);
   const missingRows = missingBuilds.map((build) => [
     build.buildId,
