@@ -8,6 +8,7 @@ import { FILE_CHANNELS } from './files.ts';
 import { LIBRARY_CHANNELS } from './library.ts';
 import type { LogEvents } from '../bench/logs/view.ts';
 import { LOG_CHANNELS } from './logs.ts';
+import { PASTE_CHANNELS } from './paste.ts';
 import type { RegisterEvents } from '../chips/view/model.ts';
 import { MAP_CHANNELS, REGISTER_CHANNELS } from './registers.ts';
 import { VARIABLE_CHANNELS } from './variables.ts';
@@ -28,6 +29,7 @@ export const CHANNELS = {
   ...SESSION_CHANNELS,
   ...FILE_CHANNELS,
   ...TRIAGE_CHANNELS,
+  ...PASTE_CHANNELS,
   ...LIBRARY_CHANNELS,
   ...DEVICE_CHANNELS,
   ...CAPTURE_CHANNELS,

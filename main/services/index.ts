@@ -76,6 +76,7 @@ interface Service<Name extends ServiceName> {
 
 export const SERVICES: { [Name in WorkerService]: Service<Name> } = {
   triage: { lane: 'queries', load: () => import('./triage.ts') },
+  paste: { lane: 'queries', load: () => import('./paste.ts') },
   library: { lane: 'queries', load: () => import('./library.ts') },
   preferences: { lane: 'queries', load: () => import('./preferences.ts') },
   uploads: { lane: 'queries', load: () => import('./uploads.ts') },

@@ -7,6 +7,7 @@
   import { Kept } from '../../../shell/kept.svelte.ts';
   import { navigation } from '../../../shell/navigation.svelte.ts';
   import { chooseFiles, openSamples } from '../../../shell/open-files.svelte.ts';
+  import { pasted } from '../../../shell/paste/pasted.svelte.ts';
   import { Query } from '../../../shell/query.svelte.ts';
   import { onUndone, removeSamples } from '../../../shell/undo.svelte.ts';
   import Empty from '../../../widgets/Empty.svelte';
@@ -55,12 +56,13 @@
 {#if facets.error ?? groups.error}
   <Failure message={facets.error ?? groups.error!} />
 {:else if facets.value?.crashCount === 0}
-  <Empty icon={Bug} title="Drop snapshots and their ELF here">
+  <Empty icon={Bug} title="Drop a crash and its ELF here">
     Snout unwinds every thread, says what went wrong, and groups the crashes by bug. Files and
-    folders can be dropped anywhere, in any order.
+    folders can be dropped anywhere, in any order. A printed fault can be pasted anywhere.
     {#snippet actions()}
       <button class="button primary" onclick={openSamples}>Try the sample crashes</button>
       <button class="button" onclick={connectSimulator}>Try the simulated board</button>
+      <button class="button" onclick={pasted.open}>Paste a fault…</button>
       <button class="button" onclick={chooseFiles}>Open files…</button>
     {/snippet}
   </Empty>

@@ -1,6 +1,8 @@
 <script lang="ts">
+  import ClipboardPaste from '@lucide/svelte/icons/clipboard-paste';
   import type { CrashFilter, Facet, Facets, Tally } from '../../../../app/crash/groups/model.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
+  import { pasted } from '../../../shell/paste/pasted.svelte.ts';
   import FacetFilter from './FacetFilter.svelte';
 
   let { facets, filter = $bindable() }: { facets: Facets; filter: CrashFilter } = $props();
@@ -22,14 +24,20 @@
 {/snippet}
 
 <search>
-  <input
-    type="search"
-    maxlength="1000"
-    aria-label="Search crashes"
-    placeholder="Search functions, reasons, notes"
-    bind:this={search}
-    bind:value={filter.search}
-  />
+  <div class="row">
+    <input
+      class="grow"
+      type="search"
+      maxlength="1000"
+      aria-label="Search crashes"
+      placeholder="Search functions, reasons, notes"
+      bind:this={search}
+      bind:value={filter.search}
+    />
+    <button class="button" aria-label="Paste a fault…" title="Paste a fault" onclick={pasted.open}>
+      <ClipboardPaste />
+    </button>
+  </div>
   {@render facet('version', facets.versions)}
   {@render facet('device', facets.devices)}
   {@render facet('tag', facets.tags)}
@@ -53,7 +61,7 @@
     padding: 10px 8px;
     border-bottom: 1px solid var(--border);
   }
-  input {
+  .row {
     grid-column: 1 / -1;
   }
   select {
