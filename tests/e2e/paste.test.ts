@@ -51,13 +51,11 @@ test('a pasted fault is shown, corrected and stored, and ends on its backtrace',
   await page.reload();
   await text(backtrace).toContain('sensor_main');
   expect(await dialog.getByRole('textbox', { name: /^(psp|r4)$/ }).inputValue()).toBe('0x200009e0');
-  //SHOT
 
   await press(page, 'Add the crash');
   await shownView(page).toBe('Crashes');
   const frames = fault.crashFrames.map(({ function: name, line }) => `${name}[^]*?:${line}`);
   await text(page.getByRole('listbox', { name: 'Frames' })).toMatch(RegExp(frames.join('[^]*?')));
-  //SHOT2
 
   await paste(page, readFileSync(dump.path, 'utf8'));
   await text(dialog).toContain('Zephyr coredump');

@@ -63,7 +63,8 @@ export class Gathering {
       const earlier = this.values.get(keyOf(pair));
       if (!earlier || parseInt(earlier.digits, 16) === parseInt(pair.digits, 16)) return false;
       // Another task's line has another prefix.
-      return isAfterBanner || earlier.prefix === pair.prefix;
+      const alike = [...this.values.values()].filter(({ prefix }) => prefix === pair.prefix);
+      return isAfterBanner || (alike.includes(earlier) && alike.length * 3 >= this.values.size);
     });
     if (changed.some(({ name }) => isPc(name) || (isAfterBanner && /^(?:r0|ra)$/.test(name))))
       return true;
@@ -81,7 +82,8 @@ export class Gathering {
     const isNews = (pair: Pair): boolean =>
       !wasCrash ||
       this.isInLaterSection ||
-      (pair.rank > RANK.prefixed && (isWide(pair) || pair.prefix === this.firstPairs[0]?.prefix));
+      (pair.rank > RANK.prefixed && isWide(pair)) ||
+ this.has(({ prefix }) => prefix === pair.prefix);
     const belongs =
       pairs.some(isNews) ||
       (row !== undefined && (this.isInStack || (row.label !== undefined && !this.isEmpty))) ||
@@ -120,6 +122,8 @@ export class Gathering {
     if (isSure) return count > 2 || this.has((pair) => isPc(pair.name) && isWide(pair));
     if (!this.has(isWide)) return false;
     if (this.has(({ name }) => isFaultStatus(name))) return true;
+    // OpenOCD prints three registers at every halt and reset.
+    if (isDebugger(this.printer) && this.printer !== 'OpenOCD') return count > 2;
     return this.has(isUsual) && (this.banner !== undefined || count > ENOUGH_OTHERS);
   }
 }

@@ -34,7 +34,7 @@ const LONG_NAMES: [RegExp, string][] = [
   // GDB gives the bits of a floating-point register after its value.
   [/ \S{1,40}\s{1,24}\(raw (0x\w+)\)/g, ' $1'],
   [/\b([rxsa])\[ ?(\d\d?)\]/gi, '$1$2'],
-  [/\b([rx]) (\d)(?= ?[:=])/gi, '$1$2'],
+  [/\b([rx]) {1,3}(\d\d?)(?= ?[:=])/gi, '$1$2'],
 ];
 
 /** Other names for the register, and remarks: `/a1`, ` [R14]`, ` (/32)`, ` Address`. */
