@@ -33,7 +33,10 @@ export const sampleFiles = (extension: string): string[] =>
     name.endsWith(extension) ? join(SAMPLE_CRASHES, name) : [],
   );
 
-const crashHashes = once(() => sampleFiles('.snapshot').map((path) => sha256(readBytesSync(path))));
+/** Each is stored byte for byte, so the printed fault has only its own lines. */
+export const sampleCrashFiles = (): string[] => ['.snapshot', '.core', '.txt'].flatMap(sampleFiles);
+
+const crashHashes = once(() => sampleCrashFiles().map((path) => sha256(readBytesSync(path))));
 
 export function sampleCrashIds(store: Store): number[] {
   const hashes = crashHashes();

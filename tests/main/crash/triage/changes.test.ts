@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SIMULATOR_NAME } from '../../../../main/bench/devices/simulator-link.ts';
-import { sampleFiles } from '../../../../main/crash/triage/samples.ts';
+import { sampleCrashFiles } from '../../../../main/crash/triage/samples.ts';
 import { MAX_UNDO_STEPS } from '../../../../main/crash/triage/undo/journal.ts';
 import { scratch, snout } from '../../../support/run.ts';
 import { corpusCase } from '../../../support/snapshots.ts';
@@ -182,7 +182,7 @@ test('removing the samples spares real crashes and their firmware, and can be un
     ];
   };
   const before = state();
-  const samples = sampleFiles('.snapshot').length + 1;
+  const samples = sampleCrashFiles().length + 1;
   expect(groups.facets().sampleCount).toBe(samples);
 
   expect((await changes.removeSamples()).description).toBe(
