@@ -6,6 +6,8 @@ export const ROWS = {
   'ELFs tried on a crash with no build id': 'MAX_TRIED_BUILDS',
   'A core file, with its unread zeros': 'MAX_CORE_BYTES',
   'Blocks of a Zephyr or CrashCatcher dump': 'hex-blocks:MAX_BLOCKS',
+  'Lines of a printed fault': 'MAX_FAULT_LINES',
+  'Characters of pasted text': 'MAX_PASTE_CHARACTERS',
   'Threads unwound in one core': 'MAX_THREADS',
   'Frames in a backtrace': 'MAX_FRAMES',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',
