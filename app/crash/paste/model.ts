@@ -28,8 +28,8 @@ export interface Understood {
   family: CpuFamily;
   processors: { family: CpuFamily; name: string }[];
   registers: PastedRegister[];
-  /** The other registers of this processor. */
-  addable: string[];
+  /** All that this processor has, in the order in which they are shown. */
+  names: string[];
   stack: { address: string; words: string[]; line: number }[];
 }
 

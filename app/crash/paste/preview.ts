@@ -60,7 +60,7 @@ function understoodOf(fault: PrintedFault, state: CoreState, crash: PastedCrash)
       value: hex(value, 8),
       line: crash.first + line > crash.last ? null : crash.first + line,
     })),
-    addable: registersOf(family).filter((name) => !registers.has(name)),
+    names: registersOf(family),
     stack: rows.map(({ address, bytes, line }) => ({
       address: hex(address, 8),
       words: Array.from({ length: bytes.length >> 2 }, (_, i) =>

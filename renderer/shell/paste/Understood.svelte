@@ -1,6 +1,7 @@
 <!-- The registers and stack words that were read. A register can be corrected, added or removed. -->
 <script lang="ts">
   import X from '@lucide/svelte/icons/x';
+  import { untrack } from 'svelte';
   import { addressFromBigInt } from '../../../app/base/address.ts';
   import { plural } from '../../../app/base/text.ts';
   import type { Corrections } from '../../../app/crash/formats/fault-text/corrections.ts';
@@ -29,10 +30,17 @@
     const value = digits === undefined ? NaN : addressFromBigInt(BigInt(`0x${digits}`));
     return Number.isSafeInteger(value) ? value : undefined;
   };
-  const registers = $derived([
-    ...understood.registers.filter(({ name }) => corrections.registers[name] !== null),
-    ...understood.addable.flatMap((name) => (name in typed ? { name, value: '', line: null } : [])),
-  ]);
+  // The order is fixed, since a box that moves loses the focus.
+  const registers = $derived(
+    understood.names.flatMap((name) => {
+      const read = understood.registers.find((one) => one.name === name);
+      if (name in typed) return { name, value: '', line: null, ...read };
+      return read && corrections.registers[name] !== null ? read : [];
+    }),
+  );
+  const addable = $derived(
+    understood.names.filter((name) => registers.every((one) => one.name !== name)),
+  );
   const isBad = (name: string): boolean => name in typed && numberOf(typed[name]!) === undefined;
   const isCorrected = $derived(
     Object.keys({ ...typed, ...corrections.registers }).length > 0 || 'family' in corrections,
@@ -89,7 +97,7 @@
           oninput={(event) => type(name, event.currentTarget.value)}
           onfocus={() => (litLine = line)}
           onblur={() => (litLine = null)}
-          {@attach (box) => void (value === '' && box.focus())}
+          {@attach (box) => void (untrack(() => typed[name] === '') && box.focus())}
         />
         <button class="button quiet" aria-label="Remove {name}" onclick={() => remove(name)}>
           <X />
@@ -101,7 +109,7 @@
       onchange={({ currentTarget: list }) => (type(list.value, ''), (list.value = ''))}
     >
       <option value="">Add a register…</option>
-      {#each understood.addable as name (name)}<option>{name}</option>{/each}
+      {#each addable as name (name)}<option>{name}</option>{/each}
     </select>
   </div>
   {#if hasBadValue}<p class="error-text small" role="alert">A value must be a hex number.</p>{/if}

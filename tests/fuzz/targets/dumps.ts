@@ -5,6 +5,7 @@ import { compactCore } from '../../../app/crash/core-file/compact-core.ts';
 import { makeCoreFile } from '../../../app/crash/core-file/core-file.ts';
 import { isElfCore } from '../../../app/crash/formats/core-file/elf-notes.ts';
 import { storedFormOf } from '../../../app/crash/formats/list.ts';
+import { previewPaste } from '../../../app/crash/paste/preview.ts';
 import { findCrashes } from '../../../app/crash/wrappings/find-crashes.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
@@ -87,4 +88,32 @@ export function espDumps(): Target {
       ? mutateText(seed, random, ['CORE DUMP START', 'CORE DUMP END', 'AAAA'])
       : mutateDump(seed, random);
   return targetOf(['esp-idf'], mutate, seeds, [XTENSA.elf, RISCV.elf]);
+}
+
+const FAULT_WORDS = [
+  '\nBacktrace: 0x400d1000:0x3ffb1000 0x400d2000:0x3ffb1020 |<-CORRUPTED\n',
+  '\nCore 1 register dump:\n',
+  '\n>>> ZEPHYR FATAL ERROR 2\n',
+  '\nPANIC!!! \n base: 0x20000a00\n size: 00000080\n',
+  '\nFault on thread a\n',
+  '\n--- Corrected in Snout ---\nprocessor = xtensa\npc = unknown\n',
+  '\npc lr sp\n',
+  'r0-r99: ',
+  'ffffffffffffffff',
+  'sp+',
+];
+
+export function faultText(): Target {
+  const lists = dumpInputs('raw-ram').flatMap(({ extraPaths }) => extraPaths.map(readBytes));
+  const mutate = (seed, random) => mutateText(seed, random, FAULT_WORDS);
+  const { make, read } = targetOf(['fault-text'], mutate, lists);
+  const catalog = catalogOf(dumpInputs('fault-text')[0].elf);
+  return {
+    make,
+    read(input) {
+      const text = Buffer.from(input).toString();
+      previewPaste({ text, corrections: { registers: { sp: 0x20000a48 } } }, catalog);
+      return read(input);
+    },
+  };
 }

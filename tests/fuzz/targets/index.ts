@@ -29,7 +29,10 @@ const SHARES = [
       pythonRegex: 20,
     },
   ],
-  [() => import('./dumps.ts'), { coreFile: 5, binaryDump: 6, printedDump: 4, espDumps: 6 }],
+  [
+    () => import('./dumps.ts'),
+    { coreFile: 5, binaryDump: 6, printedDump: 4, faultText: 6, espDumps: 6 },
+  ],
   [() => import('./wire.ts'), { hdlc: 130, rpc: 15, capture: 15 }],
   [() => import('./logs.ts'), { textLog: 30, logFilter: 20 }],
   [() => import('./codecs.ts'), { byteNotation: 50, byteInspector: 5 }],

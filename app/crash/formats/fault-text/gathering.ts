@@ -83,7 +83,7 @@ export class Gathering {
       !wasCrash ||
       this.isInLaterSection ||
       (pair.rank > RANK.prefixed && isWide(pair)) ||
- this.has(({ prefix }) => prefix === pair.prefix);
+      this.has(({ prefix }) => prefix === pair.prefix);
     const belongs =
       pairs.some(isNews) ||
       (row !== undefined && (this.isInStack || (row.label !== undefined && !this.isEmpty))) ||

@@ -122,14 +122,17 @@ function espRules(): Rule[] {
       (what = '') => guruMeditation(what),
     ],
     [/\b(abort\(\) was called) at PC|\b(assert failed: \S+ \S+:\d+.*)/, (a, b) => aborted(a ?? b)],
-    [/assertion "(.*)" failed: file/, (condition) => aborted(`Assertion failed: ${condition}`)],
-    [/ESP_ERROR_CHECK failed: (.*) at 0x/, (error) => aborted(`Check failed: ${error}`)],
     [
-      /A stack overflow in task (.*) has been detected/,
+      /assertion "(.{0,400})" failed: file/,
+      (condition) => aborted(`Assertion failed: ${condition}`),
+    ],
+    [/ESP_ERROR_CHECK failed: (.{0,200}) at 0x/, (error) => aborted(`Check failed: ${error}`)],
+    [
+      /A stack overflow in task (.{0,64}) has been detected/,
       (name) => ({ ...opening(printer), ...overflowIn(name) }),
     ],
     [/Stack canary watchpoint triggered \((.*)\)/, overflowIn],
-    [/Detected in task "(.*)" at 0x/, (threadName) => ({ threadName })],
+    [/Detected in task "(.{0,64})" at 0x/, (threadName) => ({ threadName })],
     [
       /Stack bounds: 0x(\w{8}) - 0x(\w{8})/,
       (low, high) => ({ stackLimit: hex(low), stackSize: hex(high) - hex(low) }),
@@ -210,7 +213,7 @@ function libraryRules(): Rule[] {
   const printer = 'CmBacktrace';
   return [
     [
-      /Firmware name: (.*), hardware version: .*, software version: (.*)/,
+      /Firmware name: ([^,]{0,64}), hardware version: [^,]{0,64}, software version: (.*)/,
       (project, version) => ({ printer, role: 'opens', project, version }),
     ],
     [

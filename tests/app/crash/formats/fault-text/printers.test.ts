@@ -156,12 +156,17 @@ dump: 0x20000100: 00000001 00000002 00000003 00000000`);
     threads: [{ name: 'pump', stackLimit: 0x20000000, stackStart: 0x2000010c }],
     memory: [[0x20000100, [1, 2, 3]]],
   });
-  const old = faultIn('Hard fault\nregs: R8: 00000008 00000009 0000000a 0000000b 0000000c 20000108 0801c71d 0801c720');
+  const old = faultIn(
+    'Hard fault\nregs: R8: 00000008 00000009 0000000a 0000000b 0000000c 20000108 0801c71d 0801c720',
+  );
   expect(old.registers).toMatchObject({ r8: 8, sp: 0x20000108, pc: 0x0801c720 });
 });
 
 test('CmBacktrace, whose long dump comes first and begins at the stack pointer', () => {
-  const words = Array.from({ length: 200 }, (_, i) => `  addr: ${(0x20001000 + 4 * i).toString(16)}    data: 00000007`);
+  const words = Array.from(
+    { length: 200 },
+    (_, i) => `  addr: ${(0x20001000 + 4 * i).toString(16)}    data: 00000007`,
+  );
   const fault = faultIn(`Firmware name: pump, hardware version: V1, software version: V0.2
 Fault on thread control
 ===== Thread stack information =====
