@@ -13,6 +13,7 @@
   import { chooseFile, chooseFiles, openPaths, openSamples } from './shell/open-files.svelte.ts';
   import OpenAsRam from './shell/OpenAsRam.svelte';
   import Palette from './shell/Palette.svelte';
+  import PasteZone from './shell/paste/PasteZone.svelte';
   import { preferences } from './shell/preferences.svelte.ts';
   import Rail from './shell/Rail.svelte';
   import { ramDialog } from './shell/ram-dialog.svelte.ts';
@@ -106,6 +107,7 @@
 <Notices />
 <InspectSelection />
 <DropZone />
+<PasteZone />
 {#if ramDialog.path !== null}
   {#key ramDialog.path}<OpenAsRam
       path={ramDialog.path}
