@@ -9,6 +9,7 @@ import type {
   ProcessorFault,
 } from '../../firmware/processors/processor.ts';
 import type { TokenSource } from '../../firmware/tokens/database.ts';
+import type { Wait } from './kernel-state.ts';
 import type { LogReport, MetricReport, TimestampReport, UnknownFieldReport } from './records.ts';
 
 /** Text from a device. It is UTF-8, or a token that only the firmware's database can decode. */
@@ -123,6 +124,9 @@ export interface CapturedThread {
   state: string;
   isActive?: boolean;
   cpuPercent?: number;
+  /** As the kernel numbers it. */
+  priority?: number;
+  waitsOn?: Wait;
   /** Without these, the registers of a waiting thread are looked for on its stack. */
   registers?: NamedRegisters;
   /** Where the stack began, which is usually its high end, and the end that it must not pass. */

@@ -1,0 +1,5 @@
+import type { Kernel } from './kernel.ts';
+
+export const KERNELS: Kernel[] = [
+  // One to a line.
+];
