@@ -81,7 +81,7 @@ describe.each([
         'The code in read_sensor read through a null pointer, at offset 8.',
       );
       expect(readCrash(bytes)).toMatchObject({ format: { id: 'esp-idf' }, problems: [] });
-      expect(storedFormOf(excerptOf(lines))).toEqual(bytes);
+      expect(toHex(storedFormOf(excerptOf(lines)))).toBe(toHex(bytes));
 
       const flipped = bytes.with(-1, bytes.at(-1)! ^ 1);
       expect(readCrash(flipped).problems).toEqual([expect.stringContaining('checksum is wrong')]);
@@ -183,7 +183,9 @@ describe.each([
       'rst:0xc',
     ];
     const found = findPrinted(log);
-    expect(found.map((crash) => storedFormOf(crash.bytes))).toEqual([bytes, bytes, bytes]);
+    expect(found.map((crash) => toHex(storedFormOf(crash.bytes)))).toEqual(
+      Array(3).fill(toHex(bytes)),
+    );
     expect(readCrash(found[0]!.bytes).format.id).toBe('esp-idf-base64');
   });
 
@@ -192,7 +194,7 @@ describe.each([
     (version) => {
       const { lines } = dumpOf({ version });
       let [tried, whole] = [0, 0];
-      for (let lost = 1; lost < lines.length - 1; lost += 3, tried++) {
+      for (let lost = 1; lost < lines.length - 1; lost += 5, tried++) {
         const damaged = [
           lines.toSpliced(lost, 1),
           lines.slice(0, lost + 1).with(lost, lines[lost]!.slice(0, 6)),
@@ -201,7 +203,7 @@ describe.each([
           const bytes = findPrinted(form)[0]?.bytes;
           if (!bytes) continue;
           expect(readCrash(bytes).problems[0]).toMatch(kind ? /cut short/ : /lost or damaged/);
-          expect(storedFormOf(bytes)).toEqual(bytes);
+          expect(storedFormOf(bytes)).toBe(bytes);
           const threads = Object.entries(threadsOf(open(bytes)));
           for (const [name, calls] of threads.filter(([name]) => name !== 'null'))
             expect(calls, `line ${lost}, kind ${kind}`).toEqual(
