@@ -12,12 +12,12 @@ export function markRom(
   sources: SourceFrame[],
 ): SourceFrame[] {
   if (!program?.isRom(lookupAddress(frame))) return sources;
+  if (!program.isUnknownRom(lookupAddress(frame)))
+    return sources.map((source) => ({ ...source, isRom: true }));
+  // A symbol of the application may cover this address, with the size of code that the ROM's replaced.
   const name = calledName(program, frame);
-  return sources.map((source) => ({
-    ...source,
-    function: source.function ?? (name ? `${name} (ROM)` : 'ROM'),
-    isRom: true,
-  }));
+  const place = { function: name ? `${name} (ROM)` : 'ROM', file: null, line: null, column: null };
+  return [{ ...sources.at(-1)!, ...place, isRom: true }];
 }
 
 /**

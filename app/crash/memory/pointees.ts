@@ -15,6 +15,9 @@ export function describePointee(core: Core, value: number): string | null {
     if (program.callBefore(code)) return describeReturnAddress(core, value);
     if (program.functionAt(code)?.start === code) return describeAddress(core, code, false);
   }
+  // With register windows, a return address differs from a function pointer in its top bits.
+  if (program?.processor.windows && program.callBefore(code))
+    return describeReturnAddress(core, value);
   if (value >= 0 && value < SMALLEST_POINTER) return null;
   return describeAddress(core, value, false) ?? stringAt(core, value);
 }

@@ -74,7 +74,7 @@ export class Program {
 
   /** Whether the address is in ROM, and no image has the code there. */
   isUnknownRom(address: Address): boolean {
-    return this.isRom(address) && !this.isCode(address);
+    return this.isRom(address) && this.readHalfword(address) === undefined;
   }
 
   readonly romNames = once(() => romNamesOf(this.main.elf));
