@@ -159,6 +159,11 @@ function faultVerdict(core: Core, where: string): Verdict {
     const by = fault?.exception ? `, from ${fault.exception}` : '';
     if (captured.isFatal)
       return ['no-fault', `The device stopped${where} with no fault${by}${because}`];
+    if (!core.cpu && !reason && captured.threads.length === 0 && captured.memory.length > 0)
+      return [
+        'no-fault',
+        'This is memory with no registers, so it does not show whether or where the device crashed.',
+      ];
     return [
       'no-fault',
       reason || by

@@ -29,8 +29,8 @@ export function soundnessOf(bytes: Uint8Array, isDamageExpected = false): number
   }
   const read = unlessDamaged(() => readSnapshot(bytes));
   if (!read) return NO_CRASH;
-  const { metadata, threads, cpuState } = read.snapshot;
-  const parts = [metadata, threads?.[0], cpuState].filter((part) =>
+  const { metadata, threads, cpuState, relatedSnapshots } = read.snapshot;
+  const parts = [metadata, threads?.[0], cpuState, relatedSnapshots?.[0]].filter((part) =>
     Object.keys(part ?? {}).some((name) => name !== 'unknown'),
   ).length;
   if (read.problems.length === 0) return parts >= 1 ? SOUND : NO_CRASH;

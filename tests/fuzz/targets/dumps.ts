@@ -24,7 +24,7 @@ import { choiceFor, type Target } from '../target.ts';
 /** Headers and registers are a small part of a dump, and the most telling one. */
 const AIMED_BYTES = 400;
 
-function catalogOf(elf: string | Uint8Array) {
+export function catalogOf(elf: string | Uint8Array) {
   const bytes = typeof elf === 'string' ? readBytes(elf) : elf;
   const offered = [candidateFor(new Firmware('firmware.elf', bytes, tools))];
   return new FirmwareCatalog(

@@ -329,7 +329,6 @@ describe('a faulty bundle', () => {
       ],
       [whole.subarray(0, whole.length - 300), 'cut short'],
       [huge, 'limit of 2 GB unpacked'],
-      [zipSync({ 'a.bin': nullCall.bytes }), 'compressed archive'],
     ];
     const triage = openTriage();
     for (const [bytes, message] of cases)

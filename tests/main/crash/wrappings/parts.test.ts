@@ -70,6 +70,7 @@ test('RAM alone has memory and no frames, and its diagnosis claims nothing', asy
   const report = await open(saved(intelHex([BASE, ram])), {});
   expect(report).toMatchObject({ format: 'raw-ram', names: [], problems: [] });
   expect(report.memoryRegions).toMatchObject([{ address: '0x20000000', size: ram.length }]);
+  expect(report.diagnosis.summary).toContain('no registers');
 });
 
 test('banks may be raw, packed or hex records, and one line of registers completes a core', async () => {
