@@ -13,7 +13,7 @@ import { measureNode, report } from './measure.ts';
 
 const LINES = 1_000_000;
 const LINES_PER_CRASH = 200_000;
-const ROUNDS = 7;
+const ROUNDS = 5;
 
 /** As Zephyr prints them, with hex words and with words that look like registers. */
 function logOf(isColoured) {

@@ -5,14 +5,13 @@
 import { decodeUtf8 } from '../../base/bytes.ts';
 import { PRINTED_FORMATS } from '../../crash/formats/list.ts';
 import {
-  LEAD_LINES,
   LONGEST_LINE_END,
   PieceFinder,
   type LoggedCrash,
 } from '../../crash/wrappings/line-finder.ts';
-import { stripAnsi } from './ansi.ts';
 import { mayHoldSign } from './crash-signs.ts';
 
+const LINE_FEED = 0x0a;
 export const QUIET_MS = 1000;
 /** A dump says where it ends, so one that stops before that has more likely paused. */
 export const CUT_DUMP_QUIET_MS = 15_000;
@@ -26,6 +25,10 @@ export interface PrintedRow {
   text: string;
   row: number;
 }
+
+/** A pause can cut a line, and its sign with it. */
+export const needsFollowing = (text: string): boolean =>
+  text.charCodeAt(text.length - 1) !== LINE_FEED || mayHoldSign(text);
 
 const overlaps = (a: LoggedCrash, b: LoggedCrash): boolean =>
   a.first <= b.last && b.first <= a.last;
@@ -44,10 +47,6 @@ function isCutDump({ hasEnded, bytes }: LoggedCrash): boolean {
 
 export class CrashFollower {
   private readonly finder = new PieceFinder();
-  /** A ring of the last rows, which the finder gets only if a sign follows. */
-  private readonly texts: string[] = [];
-  private readonly rows: number[] = [];
-  private passed = 0;
   /** How many more rows the finder needs, before it has seen all of the last line with a sign. */
   private owed = 0;
   private early: LoggedCrash[] = [];
@@ -70,17 +69,9 @@ export class CrashFollower {
   /** Takes a row's text with its line ending. Without one, the next row continues the line. */
   write(text: string, row: number): void {
     if (text === '') return;
-    if (!text.endsWith('\n') || mayHoldSign(stripAnsi(text))) this.owed = LONGEST_LINE_END + 2;
-    else if (this.isIdle) {
-      const slot = this.passed++ % LEAD_LINES;
-      this.texts[slot] = text;
-      this.rows[slot] = row;
-      return;
-    }
-    this.hasNews = true;
-    this.owed = Math.max(0, this.owed - 1);
-    const crashes = [...this.catchUp(), ...this.finder.write(text, row)];
-    for (const crash of crashes) this.handOver(crash, false);
+    this.owed = needsFollowing(text) ? LONGEST_LINE_END + 1 : Math.max(0, this.owed - 1);
+    this.hasNews ||= !this.isIdle;
+    for (const crash of this.finder.write(text, row)) this.handOver(crash, false);
   }
 
   /**
@@ -101,18 +92,9 @@ export class CrashFollower {
     for (const crash of this.finder.end()) this.handOver(crash, false);
   }
 
-  private catchUp(): LoggedCrash[] {
-    const crashes: LoggedCrash[] = [];
-    for (let at = Math.max(0, this.passed - LEAD_LINES); at < this.passed; at++)
-      crashes.push(...this.finder.write(this.texts[at % LEAD_LINES]!, this.rows[at % LEAD_LINES]));
-    this.passed = 0;
-    return crashes;
-  }
-
   private look(now: number, tail?: PrintedRow): void {
     this.hasNews = false;
     this.lastTail = tail?.text;
-    if (tail) for (const crash of this.catchUp()) this.handOver(crash, false);
     const copy = this.finder.copy();
     this.waiting = [...(tail ? copy.write(tail.text, tail.row) : []), ...copy.end()]
       .filter((crash) => !this.early.some((one) => isSame(one, crash)))

@@ -12,7 +12,7 @@ const signsWith = (flag: 'i' | ''): (() => RegExp) =>
   });
 const [inAnyCase, inOwnCase] = [signsWith('i'), signsWith('')];
 
-/** Takes one line or more, without escapes. False if no format has its sign there. */
+/** Takes one line or more, with any colours. False if no format has its sign there. */
 export const mayHoldSign = (text: string): boolean =>
   inAnyCase().test(text) || inOwnCase().test(text);
 

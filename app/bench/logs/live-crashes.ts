@@ -1,19 +1,42 @@
 import { Timer } from '../../base/timer.ts';
-import { CrashFollower, SETTLE_POLL_MS, type CrashListener } from './crash-follower.ts';
-import { printedBy } from './crash-signs.ts';
+import { LEAD_LINES } from '../../crash/wrappings/line-finder.ts';
+import {
+  CrashFollower,
+  needsFollowing,
+  SETTLE_POLL_MS,
+  type CrashListener,
+} from './crash-follower.ts';
+import { mayHoldSign, printedBy } from './crash-signs.ts';
 import type { LogRow } from './row.ts';
+
+const isSuspect = ({ kind, message }: LogRow): boolean =>
+  kind === 'text' ? needsFollowing(message) : mayHoldSign(message);
 
 /** A `CrashFollower` with a clock, for the rows that `LogRenderer` makes of a device's output. */
 export class LiveCrashes {
   private readonly follower: CrashFollower;
   private readonly timer = new Timer();
+  private readonly unread: { rows: LogRow[]; firstNumber: number }[] = [];
+  private unreadRows = 0;
 
   constructor(listener: CrashListener) {
     this.follower = new CrashFollower(listener);
   }
 
-  add(row: LogRow, number: number): void {
-    this.follower.write(printedBy(row), number);
+  /** Most batches have no sign, and are only kept until newer ones lead up to the next sign. */
+  add(rows: LogRow[], firstNumber: number): void {
+    if (rows.length === 0) return;
+    const { follower, unread } = this;
+    unread.push({ rows, firstNumber });
+    this.unreadRows += rows.length;
+    if (follower.isIdle && !rows.some(isSuspect)) {
+      while (this.unreadRows - unread[0]!.rows.length >= LEAD_LINES)
+        this.unreadRows -= unread.shift()!.rows.length;
+      return;
+    }
+    for (const batch of unread.splice(0))
+      batch.rows.forEach((row, at) => follower.write(printedBy(row), batch.firstNumber + at));
+    this.unreadRows = 0;
     this.wait();
   }
 

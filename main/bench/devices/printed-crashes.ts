@@ -1,5 +1,6 @@
 import { messageOf, unlessDamaged } from '../../../app/base/error.ts';
 import { LiveCrashes } from '../../../app/bench/logs/live-crashes.ts';
+import { blankRow } from '../../../app/bench/logs/row.ts';
 import { LogRenderer } from '../../../app/bench/wire/log-renderer.ts';
 import type { LoggedCrash } from '../../../app/crash/wrappings/line-finder.ts';
 import type { RawRow } from '../../../app/bench/wire/rows.ts';
@@ -41,7 +42,10 @@ export class PrintedCrashes implements TrackListener {
   onRows(rows: (RawRow | null)[], firstRow: number): void {
     unlessDamaged(() => {
       const renderer = this.renderer();
-      rows.forEach((raw, at) => raw && this.finder.add(renderer.render(raw), firstRow + at));
+      this.finder.add(
+        rows.map((raw) => (raw ? renderer.render(raw) : blankRow('marker', ''))),
+        firstRow,
+      );
     });
   }
 

@@ -5,8 +5,11 @@ import {
   CUT_DUMP_QUIET_MS,
   QUIET_MS,
 } from '../../../../app/bench/logs/crash-follower.ts';
+import { LiveCrashes } from '../../../../app/bench/logs/live-crashes.ts';
+import { blankRow } from '../../../../app/bench/logs/row.ts';
 import { plainLines } from '../../../../app/crash/formats/printed-lines.ts';
 import { findPrinted } from '../../../../app/crash/wrappings/find-printed.ts';
+import { dumpInputs } from '../../../support/dumps.ts';
 import { chatter, printedInput } from '../../../support/printed.ts';
 
 const fault = printedInput('null-call/fault.txt').text;
@@ -72,4 +75,18 @@ test('the crashes that remain are those of the whole text, wherever the device p
     }),
     { numRuns: 50 },
   );
+});
+
+test('rows that come one by one in colour are passed over only where no crash is', () => {
+  for (const { title } of dumpInputs('fault-text', 'zephyr-log')) {
+    const lines = [...chatter(400).split('\n'), ...printedInput(title).lines];
+    const found = [];
+    const live = new LiveCrashes((crash) => found.push(crash));
+    lines.forEach((line, at) => live.add([blankRow('text', `\x1b[31m${line}\x1b[0m\n`)], at));
+    live.end();
+    const [whole] = findPrinted(plainLines(lines.join('\n')));
+    expect(found.map((one) => [one.first, one.before.length, textOf(one)])).toEqual([
+      [whole.first, 50, textOf(whole)],
+    ]);
+  }
 });

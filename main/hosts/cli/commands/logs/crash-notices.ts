@@ -34,7 +34,8 @@ export class CrashNotices {
     const finder =
       this.finders.get(source) ?? new LiveCrashes((...found) => this.notice(source, ...found));
     this.finders.set(source, finder);
-    for (const row of rows) finder.add(row, this.rowCount++);
+    finder.add(rows, this.rowCount);
+    this.rowCount += rows.length;
   }
 
   end(): void {
