@@ -24,6 +24,8 @@ export interface CrashHost {
   store: Store;
   result: ImportResult;
   addCrashes(batch: NewCrash[], libraryRevision: number): AddedCrash[];
+  /** Whether the user deleted this crash, and is only opening its log again. */
+  staysDeleted(crash: NewCrash): boolean;
   input(path: string): Input;
   addToLibrary(input: Input, bytes: Uint8Array): void;
   /** Or else skips the file, as nothing that Snout stores. */
@@ -176,6 +178,8 @@ export class CrashImport {
     const { isSpare, warning } = placed.found;
     if (isSpare) return;
     const crash = analysed ?? this.analyse(placed);
+    const isInLog = placed.input.isNamed && !placed.input.isPacked && placed.found.logged?.first;
+    if (isInLog && this.host.staysDeleted(crash)) return;
     if (warning) this.host.result.warnings.push(`${crash.source}: ${warning}`);
     this.batch.push({ ...placed, crash });
     this.batchBytes += crash.bytes.length;

@@ -10,6 +10,8 @@ import { walkSync } from '../base/walk.ts';
 import { digestKey, digestOfCapture, isCaptureWhole } from '../bench/captures/capture-digest.ts';
 import type { Captures } from '../bench/captures/captures.ts';
 import { holdsCapture, importCapture } from '../bench/captures/import-capture.ts';
+import { storeCrashesOfCapture } from '../bench/logs/capture-crashes.ts';
+import { LoggedCrashes } from '../bench/logs/logged-crashes.ts';
 import type { AddedCrash, Crashes, NewCrash } from '../crash/triage/crashes.ts';
 import { moveCoresToCrashes } from '../crash/triage/move-cores.ts';
 import { reanalyseAll } from '../crash/triage/reanalyse.ts';
@@ -17,7 +19,7 @@ import type { PartFiles } from '../crash/wrappings/crash-input.ts';
 import type { FileContents } from '../crash/wrappings/search-file.ts';
 import { requireStorable, type Library } from '../firmware/library/library.ts';
 import { TOO_LARGE } from '../store/errors.ts';
-import { CAPTURES_FOLDER, StoreError, type Store } from '../store/store.ts';
+import { CAPTURES_FOLDER, sha256, StoreError, type Store } from '../store/store.ts';
 import { repairCount } from '../store/stored-bytes.ts';
 import { addToLibrary } from './add-to-library.ts';
 import type { BundleHost } from './import-bundle.ts';
@@ -62,6 +64,8 @@ export class Importer {
   };
   /** They are read together, since one may import another. */
   private readonly protos: Input[] = [];
+  /** By their ids. They are searched for crashes once the tokens are in. */
+  private readonly captures = new Map<number, Input>();
   /** They wait for their ELFs. */
   private readonly splitFiles: Input[] = [];
 
@@ -98,6 +102,11 @@ export class Importer {
     if (options.parts) await crashes.addParts(snapshots, options.parts);
     else if (!options.signal?.aborted)
       await crashes.addFiles(snapshots.filter((input) => !isStreamed(input)));
+    for (const [id, input] of this.captures) {
+      if (options.signal?.aborted) break;
+      result.snapshots += this.attempt(input, () => storeCrashesOfCapture(this.into, id)) ?? 0;
+      await nextTurn();
+    }
     // Another process may have changed the library meanwhile.
     await reanalyseAll(this.into.crashes, options);
     if (result.lastCrash) result.lastCrash.groupId = this.into.crashes.groupOf(result.lastCrash.id);
@@ -121,6 +130,8 @@ export class Importer {
       addCrashes: (batch, revision) => this.addCrashes(batch, revision),
       addToLibrary: ({ source, isNamed }, bytes) =>
         addToLibrary(library, { source, isNamed, bytes }, result),
+      staysDeleted: ({ bytes }) =>
+        !!options.opensLogs && new LoggedCrashes(this.into).wasDeleted(sha256(bytes)),
       addCapture: (input, contents) => this.addCapture(input, contents),
       attempt: (input, work) => this.attempt(input, work),
       fail: (input, error) => this.noteFailure(input, error),
@@ -261,6 +272,7 @@ export class Importer {
     if (isNew) store.setSetting(digestKey(id), digestOfCapture(captures.folderOf(id)));
     this.result[isKnown ? 'duplicates' : 'captures']++;
     this.result.lastCaptureId = id;
+    this.captures.set(id, input);
     if (problem) this.result.warnings.push(problem);
   }
 

@@ -27,8 +27,7 @@ export interface PrintedRow {
 }
 
 /** A pause can cut a line, and its sign with it. */
-export const needsFollowing = (text: string): boolean =>
-  text.charCodeAt(text.length - 1) !== LINE_FEED || mayHoldSign(text);
+export const isCut = (text: string): boolean => text.charCodeAt(text.length - 1) !== LINE_FEED;
 
 const overlaps = (a: LoggedCrash, b: LoggedCrash): boolean =>
   a.first <= b.last && b.first <= a.last;
@@ -69,7 +68,8 @@ export class CrashFollower {
   /** Takes a row's text with its line ending. Without one, the next row continues the line. */
   write(text: string, row: number): void {
     if (text === '') return;
-    this.owed = needsFollowing(text) ? LONGEST_LINE_END + 1 : Math.max(0, this.owed - 1);
+    this.owed =
+      isCut(text) || mayHoldSign(text) ? LONGEST_LINE_END + 1 : Math.max(0, this.owed - 1);
     this.hasNews ||= !this.isIdle;
     for (const crash of this.finder.write(text, row)) this.handOver(crash, false);
   }

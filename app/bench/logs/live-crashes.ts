@@ -1,16 +1,18 @@
 import { Timer } from '../../base/timer.ts';
 import { LEAD_LINES } from '../../crash/wrappings/line-finder.ts';
-import {
-  CrashFollower,
-  needsFollowing,
-  SETTLE_POLL_MS,
-  type CrashListener,
-} from './crash-follower.ts';
+import { CrashFollower, isCut, SETTLE_POLL_MS, type CrashListener } from './crash-follower.ts';
 import { mayHoldSign, printedBy } from './crash-signs.ts';
 import type { LogRow } from './row.ts';
 
-const isSuspect = ({ kind, message }: LogRow): boolean =>
-  kind === 'text' ? needsFollowing(message) : mayHoldSign(message);
+/** One test of all the rows is twice as fast as a test of each. */
+function areSuspect(rows: LogRow[]): boolean {
+  let all = '';
+  for (const { kind, message } of rows) {
+    if (kind === 'text' && isCut(message)) return true;
+    all += kind === 'text' ? message : `${message}\n`;
+  }
+  return mayHoldSign(all);
+}
 
 /** A `CrashFollower` with a clock, for the rows that `LogRenderer` makes of a device's output. */
 export class LiveCrashes {
@@ -29,7 +31,7 @@ export class LiveCrashes {
     const { follower, unread } = this;
     unread.push({ rows, firstNumber });
     this.unreadRows += rows.length;
-    if (follower.isIdle && !rows.some(isSuspect)) {
+    if (follower.isIdle && !areSuspect(rows)) {
       while (this.unreadRows - unread[0]!.rows.length >= LEAD_LINES)
         this.unreadRows -= unread.shift()!.rows.length;
       return;

@@ -4,6 +4,7 @@ import { storedFormOf } from '../../../app/crash/formats/list.ts';
 import type { LoggedCrash } from '../../../app/crash/wrappings/line-finder.ts';
 import { isFile } from '../../base/stat.ts';
 import type { AddedCrash } from '../../crash/triage/crashes.ts';
+import { Grouping } from '../../crash/triage/grouping.ts';
 import { newCrash } from '../../crash/triage/new-crash.ts';
 import type { Triage } from '../../crash/triage/triage.ts';
 import { DeletedCrashes } from '../../crash/triage/undo/deleted-crashes.ts';
@@ -21,6 +22,8 @@ export interface LogOrigin {
   captureId?: number;
   device?: string;
 }
+
+export type CrashStore = Pick<Triage, 'store' | 'library' | 'crashes'>;
 
 export function captureOrigin({ id, name, isImported }: CaptureRow, device: string): LogOrigin {
   // Raw bytes that were imported have their file's name in place of a device's.
@@ -54,7 +57,7 @@ export class LoggedCrashes {
   private readonly added = new WeakMap<LoggedCrash, { id: number; lastChange: number }>();
   private readonly store: Store;
 
-  constructor(private readonly triage: Triage) {
+  constructor(private readonly triage: CrashStore) {
     this.store = triage.store;
   }
 
@@ -106,7 +109,7 @@ export class LoggedCrashes {
 
   /** A crash stays if the user has changed anything since, because that may refer to it. */
   private takeBack(crash: LoggedCrash, keptId: number): void {
-    const { store, triage } = this;
+    const { store } = this;
     const { id, lastChange } = this.added.get(crash) ?? {};
     const hash = hashOf(crash);
     const stored = this.find(hash);
@@ -116,7 +119,7 @@ export class LoggedCrashes {
     new DeletedCrashes(store).delete(step, id);
     journal.remove(step);
     store.run('DELETE FROM logged_crashes WHERE sha256 = ?', hash);
-    triage.grouping.dropIfEmpty(stored.groupId);
+    new Grouping(store).dropIfEmpty(stored.groupId);
     store.touch();
   }
 }

@@ -170,7 +170,8 @@ test("a device's crashes are stored under its name, from text and from log entri
   // The same capture, imported into another store.
   const [other, path] = [openTriage(), join(scratch(), 'run.snoutcap')];
   triage.captures.export(captureId, path);
-  const { lastCaptureId } = await other.add(csvOf(FORMAT), path);
+  const { lastCaptureId } = await other.add(path, csvOf(FORMAT));
+  expect([storedIds(other).length, other.crashes.open(1).log.row]).toEqual([41, log.row]);
   for (const [one, capture] of [
     [triage, captureId],
     [other, lastCaptureId],
@@ -209,4 +210,14 @@ test('snout logs tells of crashes on stderr, names addresses, and stores only if
   const run = startSnout(['logs', '-s', far.address, '--no-rpc-logging', '--elf', fault.elf]);
   await until(() => run.stderr.includes('called a null function pointer'));
   expect((await run.interrupt()).stdout).toContain('0x00000AA5  [0xaa5 dispatch (radio.c:57)]');
+});
+
+test('a deleted crash returns when its log is imported, but not when it is dropped to be read', async () => {
+  const triage = openTriage();
+  await triage.add(fault.path);
+  triage.changes.deleteCrashes([1]);
+  const dropped = await triage.import([fault.path], { opensLogs: true });
+  expect([dropped.logs, storedIds(triage)]).toEqual([[fault.path], []]);
+  await triage.add(fault.path);
+  expect(storedIds(triage)).toEqual([1]);
 });
