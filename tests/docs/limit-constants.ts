@@ -9,7 +9,7 @@ export const ROWS = {
   'Lines of a printed fault': 'MAX_FAULT_LINES',
   'Characters of pasted text': 'MAX_PASTE_CHARACTERS',
   'Threads unwound in one core': 'MAX_THREADS',
-  'Frames in a backtrace': 'MAX_FRAMES',
+  'Frames in a backtrace': 'unwinder:MAX_FRAMES',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',
   'Parts of an array or struct in a report': 'MAX_REPORTED_CHILDREN',
   'Nesting of a variable in a report': 'MAX_REPORTED_DEPTH',
