@@ -11,6 +11,9 @@ import type { CpuFamily } from './processors/processor.ts';
 const MIN_SHARED_DIGITS = 16;
 const DETAIL_RANK: Record<Detail, number> = { lines: 2, functions: 1, stripped: 0 };
 
+/** In place of a build id, for a crash that leads into an image which it does not name. */
+export const ANY_BUILD = '*';
+
 /** A build that is known by its id, and is loaded only if a snapshot needs it. */
 export interface BuildCandidate {
   /** Its id in a store's library. */

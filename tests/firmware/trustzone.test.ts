@@ -116,6 +116,9 @@ test('Armv8-M faults in QEMU', (context) => {
   check(snapshot(callback, 'msp_ns'), 'read_sensor on_progress', 'not-captured', touched);
   check(halted(interrupted), `read_sensor on_tick wait_for_tick ${outer}`, 'entry', touched);
   check(snapshot(interrupted, 'msp_ns'), 'read_sensor on_tick', 'not-captured', touched);
+  // A handler may take the secure state below such a frame for the frame itself.
+  const misread = snapshot(interrupted, 'msp', [interrupted.registers.msp]);
+  expect(pathOf(analyse(misread))).toMatch(/^wait_for_tick sign_message send_report/);
   const entered = analyse(halted(noGateway));
   expect.soft(entered.faultFlags).toEqual(['INVEP']);
   expect.soft(entered.diagnosis.summary).toMatch(/in call_secure_code jumped to secure memory/);

@@ -1,5 +1,6 @@
 import { baseName } from '../../base/text.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
+import { ANY_BUILD } from '../../firmware/match.ts';
 import { buildKeyOf } from '../../firmware/digest-match.ts';
 import type { DiagnosisKind, FirmwareReport } from './report.ts';
 import type { FullSignature } from './signature.ts';
@@ -7,7 +8,6 @@ import { openSnapshot } from './steps.ts';
 
 /** Raised whenever a summary of the same bytes can come out differently, so that stores redo theirs. */
 export const SUMMARY_VERSION = 2;
-export const ANY_BUILD = '*';
 const MAX_PATH_FRAMES = 8;
 
 /** What a store keeps of a crash, to group, list and search it. */

@@ -48,13 +48,15 @@ export class BundleDependencies {
     const opened = openSnapshot(snapshot, this.catalog);
     this.hasExtras ||= opened.hasExtras();
     for (const [index, core] of withRelated(reportOn(opened)).entries()) {
-      const { libraryId, used, rule } = core.firmware;
+      const { libraryId, used, rule, images } = core.firmware;
       this.hasTrace ||= core.traceData !== null;
       if (libraryId === null || !used) {
         const build = buildKeyOf(opened.cores[index]!.build);
         if (build !== null) this.missingBuilds.add(build);
         continue;
       }
+      for (const { libraryId: id } of images)
+        if (id !== null && !this.firmware.has(id)) this.firmware.set(id, new Set());
       const devices = this.firmware.get(libraryId) ?? new Set();
       this.firmware.set(libraryId, devices);
       if (rule !== null) devices.add(isCrashKey(rule) ? rule : (core.device ?? ''));

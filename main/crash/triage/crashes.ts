@@ -226,8 +226,7 @@ export class Crashes {
       { ...columnsOf(summary), id, groupId, signatureId, now, stale: Number(stale) },
     );
     this.writeTexts(id, summary);
-    for (const buildId of summary.buildIds)
-      store.run('INSERT INTO crash_builds VALUES (?, ?)', buildId, id);
+    this.writeBuilds(id, summary);
     for (const [key, value] of Object.entries(summary.tags))
       store.run('INSERT INTO crash_tags VALUES (?, ?, ?)', key, value, id);
     return { id, groupId, isNew: true };
@@ -254,6 +253,13 @@ export class Crashes {
       { ...columnsOf(summary), id },
     );
     this.writeTexts(id, summary);
+    this.store.run('DELETE FROM crash_builds WHERE crash_id = ?', id);
+    this.writeBuilds(id, summary);
+  }
+
+  private writeBuilds(id: number, { buildIds, imageIds }: CrashSummary): void {
+    for (const buildId of new Set([...buildIds, ...imageIds]))
+      this.store.run('INSERT INTO crash_builds VALUES (?, ?)', buildId, id);
   }
 
   private writeTexts(

@@ -117,10 +117,22 @@ function findBuilds(paths: string[], open: Open, warn: Warn): BuildCandidate[] {
     try {
       const head = readHeadSync(path, ELF_HEADER_BYTES);
       if (!isElf(head) || isElfCore(head)) return [];
-      const { name, buildId, family } = candidateFor(open(path));
+      const firmware = open(path);
+      const { name, buildId, family } = candidateFor(firmware);
+      const ranges = firmware.elf.codeRanges();
       const load = once(() => open(path));
       const digest = once(() => open(path).digest());
-      return [{ name, buildId, family, load, digest, detail: () => load().detail }];
+      return [
+        {
+          name,
+          buildId,
+          family,
+          load,
+          digest,
+          codeRanges: () => ranges,
+          detail: () => load().detail,
+        },
+      ];
     } catch (error) {
       if (!(error instanceof SnoutError)) throw error;
       warn(error.message);

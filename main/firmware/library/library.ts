@@ -9,9 +9,10 @@ import type {
 } from '../../../app/firmware/library.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
 import type { SplitFile } from '../../../app/firmware/dwarf/split-file.ts';
+import type { AddressRange } from '../../../app/firmware/elf/range-index.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { isBuildOf } from '../../../app/firmware/digest-match.ts';
-import type { BuildCandidate } from '../../../app/firmware/match.ts';
+import { ANY_BUILD, type BuildCandidate } from '../../../app/firmware/match.ts';
 import { labelled } from '../../../app/firmware/namesakes.ts';
 import { writeCsvDatabase } from '../../../app/firmware/tokens/csv-database.ts';
 import {
@@ -45,6 +46,7 @@ export function requireStorable(source: string, size: number): void {
 /** The store's firmware, token databases and device rules. */
 export class Library {
   readonly splitFiles: StoredSplitFiles;
+  private readonly codeRanges = new Map<string, AddressRange[]>();
   private readonly loaded = new Map<number, Firmware>();
   /** The store's count of repairs, and its newest .dwo file, when those were loaded. */
   private loadedWith = '';
@@ -80,7 +82,8 @@ export class Library {
     const builds = this.store.all<BuildUse>(
       `SELECT build_id AS buildId, count(*) AS crashCount,
          max(iif(build = build_id, version, NULL)) AS version, max(iif(build = build_id, device, NULL)) AS device
-       FROM crash_builds JOIN crashes ON id = crash_id WHERE build_id != '' GROUP BY 1 ORDER BY 2 DESC`,
+       FROM crash_builds JOIN crashes ON id = crash_id WHERE build_id NOT IN ('', ?) GROUP BY 1 ORDER BY 2 DESC`,
+      ANY_BUILD,
     );
     const crashCount = (file: LibraryFile): number =>
       builds.reduce((sum, use) => sum + (isBuildOf(use.buildId, file) ? use.crashCount : 0), 0);
@@ -283,6 +286,7 @@ export class Library {
             detail: () => file.detail!,
             digest: () => file.sha256,
             load: () => this.load(file),
+            codeRanges: () => this.codeRangesOf(file),
           });
       }
       const rules = this.rules().flatMap(({ pattern, firmwareId }) => {
@@ -387,7 +391,10 @@ export class Library {
           store.run('INSERT INTO tokens VALUES (?, ?, ?, ?, ?)', id, token, domain, text, removed);
         }
         if (facts.kind !== SPLIT_KIND) this.markBuildStale({ ...facts, sha256: hash });
-        if (facts.kind === 'firmware') this.markUnnamedStale();
+        if (facts.kind === 'firmware') {
+          this.markUnnamedStale();
+          this.markIncompleteStale();
+        }
         if (entries.length > 0) store.run('UPDATE crashes SET stale = 1 WHERE unknown_tokens');
       });
       return true;
@@ -418,6 +425,21 @@ export class Library {
   private markUnnamedStale(): void {
     this.store.run(`UPDATE crashes SET stale = 1 WHERE firmware != 'matched'
        AND id IN (SELECT crash_id FROM crash_builds WHERE build_id = '')`);
+  }
+
+  /** A new ELF may be the bootloader or ROM that a crash leads into, or a rival of the one that it has. */
+  private markIncompleteStale(): void {
+    this.store.run(
+      'UPDATE crashes SET stale = 1 WHERE id IN (SELECT crash_id FROM crash_builds WHERE build_id = ?)',
+      ANY_BUILD,
+    );
+  }
+
+  /** Kept through changes to the library, since one crash may ask this of every build. */
+  private codeRangesOf(file: LibraryFile): AddressRange[] {
+    const ranges = this.codeRanges.get(file.sha256) ?? this.load(file).elf.codeRanges();
+    this.codeRanges.set(file.sha256, ranges);
+    return ranges;
   }
 
   private markUnmatchedStale(): void {

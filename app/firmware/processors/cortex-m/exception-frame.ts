@@ -32,6 +32,8 @@ export const changesSecurityState = (excReturn: number): boolean =>
 export const isSurelyLockup = (pc: Address, psr: number): boolean =>
   pc === LOCKUP_PC || (pc === OLD_LOCKUP_PC && [2, 3].includes(psr & PSR_EXCEPTION));
 
+export const isIntegritySignature = (word = 0): boolean => word >>> 1 === INTEGRITY_SIGNATURE >>> 1;
+
 /** Armv8-M puts r4-r11 below the frame when it leaves secure code for a non-secure handler. */
 function secureStateBytes(excReturn: number): number {
   const skipsCalleeStacking = (excReturn & 0x20) === 0;
@@ -91,8 +93,7 @@ export const stepOverException: ExceptionModel['stepOver'] = (
   const isThread = returnsToThreadMode(excReturn);
   if (isThread !== ((status & PSR_EXCEPTION) === 0)) return { kind: 'wrong-mode', address };
   if (address !== bottom) {
-    if ((memory.word(bottom) ?? 0) >>> 1 !== INTEGRITY_SIGNATURE >>> 1)
-      return { kind: 'wrong-mode', address: bottom };
+    if (!isIntegritySignature(memory.word(bottom))) return { kind: 'wrong-mode', address: bottom };
     for (let i = 0; i < 8; i++) registers[4 + i] = memory.word(bottom + 8 + 4 * i);
   }
   const isLockup = isSurelyLockup(pc, status);

@@ -13,6 +13,7 @@ import {
   changesSecurityState,
   hasFloatingPointFrame,
   isExceptionReturn,
+  isIntegritySignature,
   isThumbState,
   LOCKUP_PC,
   PSR_EXCEPTION,
@@ -37,6 +38,8 @@ const STATUS_ADDRESSES = {
   sfar: 0xe000ede8,
 };
 const [HARD_FAULT, SECURE_FAULT] = [3, 7];
+/** To a thread and to a handler, with secure state below the frame. */
+const SECURE_STATE_RETURNS = [0xffffffcd, 0xffffffc1];
 /** With floating-point registers, Armv8-M's secure state and padding. */
 const LONGEST_FRAME_BYTES = 212;
 
@@ -46,6 +49,8 @@ export function findFaultedCode(core: StoppedCore): FaultedCode {
     const value = registers[name] ?? core.memory.word(address);
     if (value !== undefined) registers[name] = value;
   }
+  if (!core.isHalted && isIntegritySignature(registers['r0']))
+    return { registers: aboveSecureState(core, registers) };
   if (!core.isHalted) return { registers: afterStackLimit(core, aboveOwnFrame(core, registers)) };
 
   const { pc = 0, psr = 0, icsr = psr } = registers;
@@ -89,6 +94,28 @@ function aboveOwnFrame(core: StoppedCore, registers: NamedRegisters): NamedRegis
   // Only EXC_RETURN tells the frame's size, so without it the size that unwinds further is taken.
   const depth = (hasFloats: boolean): number => core.backtrace(above(hasFloats)).functions.length;
   return above(depth(true) > depth(false));
+}
+
+/**
+ * A handler that does not expect Armv8-M's secure state below the frame reports its words as the
+ * registers. The real frame follows them.
+ */
+function aboveSecureState(core: StoppedCore, registers: NamedRegisters): NamedRegisters {
+  const status = withoutRegisters(registers, [...NAMES, 'pc', 'psr']);
+  // The signature's low bit is that of EXC_RETURN for a frame without floating-point registers.
+  const basic = (registers['r0']! & 1) << 4;
+  // The handler may have copied those words, but no frame follows the copy.
+  const [frame, another] = core
+    .findWords(STACKED.map((name) => registers[name]))
+    .flatMap((bottom) =>
+      SECURE_STATE_RETURNS.flatMap((value) => {
+        const handler = NAMES.map((_, r) => (r === SP ? bottom : undefined));
+        const step = stepOverException(value + basic, core.memory, handler, bottom);
+        return step.kind === 'frame' && isThumbState(step.status) ? step : [];
+      }),
+    );
+  if (!frame || another) return status;
+  return { pc: frame.pc, psr: frame.status, ...namedRegisters(NAMES, frame.registers), ...status };
 }
 
 function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode {

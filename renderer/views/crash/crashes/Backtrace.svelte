@@ -112,7 +112,9 @@
           <Badge tone="accent">interrupted</Badge>
         {/if}
         <span class="grow"></span>
-        {#if hasSeveralImages && code.image}<span class="muted small clip">{code.image}</span>{/if}
+        {#if hasSeveralImages && code.image}<span class="image muted small clip">
+            {code.image}
+          </span>{/if}
         <span class="muted small nowrap" title={code.file}>{fileAndLine(code)}</span>
       </div>
     {/snippet}
@@ -210,6 +212,9 @@
   .index {
     flex: none;
     min-width: 16px;
+  }
+  .image {
+    flex-shrink: 1000;
   }
   .culprit {
     font-weight: 700;
