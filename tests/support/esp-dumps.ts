@@ -58,7 +58,7 @@ function elfWrites({ firmware, tasks, segments, panic, digest, hasAllRam }, vers
     ...(hasAllRam ? tasks.map(({ stack }) => inRam(stack)) : []),
     ...segments,
   ];
-  const parts: any[] = [
+  const parts = [
     [4, 0, status],
     ...memory.map(({ address, bytes }) => [1, address, [padded(bytes)]]),
     [4, 0, info],
@@ -93,7 +93,7 @@ export const sha256Of = (bytes) =>
   createHash('sha256').update(Uint8Array.from(bytes)).digest('hex');
 
 /** The first task is the one that crashed. */
-export function espDump(firmware, tasks, options: any = {}) {
+export function espDump(firmware, tasks, options = {}) {
   const { version = 0x0102, digest = sha256Of(firmware.elf).slice(0, 9) } = options;
   const segments = [...tasks.flatMap(({ own }) => own ?? []), ...(options.segments ?? [])];
   const contents = { ...options, firmware, tasks, segments, digest };
@@ -136,5 +136,5 @@ export function usualTasks(firmware, calls = PUMP, registers?) {
     { name: 'pump', stack: firmware.stack(topOfStack(0), calls, crashed) },
     { name: 'IDLE0', stack: firmware.stack(topOfStack(1), IDLE) },
     { name: 'IDLE1', stack: firmware.stack(topOfStack(2), IDLE), nameOffset: 56 },
-  ] as any[];
+  ];
 }

@@ -35,7 +35,7 @@ const CALLS = {
 const NAMES = Object.keys(CALLS);
 
 /** `places` are the offsets, in every function, of its return address and of a load. */
-function programOf({ machine, base, places, encode, sections = (_) => ({}) }) {
+function programOf({ machine, base, places, encode, sections = () => ({}) }) {
   const start = (name) => (name === 'rom' ? ROM_PRINTF : base + SLOT_BYTES * NAMES.indexOf(name));
   const bytes = NAMES.flatMap((name) => {
     const code = encode(name, start(name), CALLS[name] && start(CALLS[name]));
@@ -176,7 +176,7 @@ export const XTENSA = {
    * The stack of `calls`, innermost first, with the windows spilled and the registers saved below.
    * Register n of the frame at depth d holds 100 d + n. `under` is a task that an interrupt stopped.
    */
-  stack(top, calls: string[], { under = undefined as any, ...changed }: any = {}) {
+  stack(top, calls: string[], { under, ...changed } = {}) {
     const { put, from } = stackBelow(top);
     const sp = (depth) => top - FRAME_BYTES * (calls.length - depth) - 16;
     const link = (depth) => (calls[depth + 1] ? this.call8(calls[depth + 1]) : (under?.pc ?? 0));
@@ -210,7 +210,7 @@ export const RISCV = {
   machine: EM_RISCV,
   chip: 5,
   /** As for Xtensa. A frame with `mcause` is that of a panic. */
-  stack(top, calls: string[], changed: any = {}) {
+  stack(top, calls: string[], changed = {}) {
     const { put, from } = stackBelow(top);
     const sp = (depth) => top - FRAME_BYTES * (calls.length - depth);
     calls.forEach((_, i) => put(sp(i) + 60, [calls[i + 1] ? this.afterCall(calls[i + 1]) : 0]));

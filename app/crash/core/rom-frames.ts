@@ -25,8 +25,10 @@ export function markRom(
  * So a name is sure only if the frame's caller called it, on a processor that has no tail calls.
  */
 function calledName(program: Program, { registers }: Place): string | undefined {
-  const { windows, link, codeAddress } = program.processor;
-  const returnAddress = windows && registers?.[link];
-  const target = returnAddress ? program.callBefore(codeAddress(returnAddress))?.target : undefined;
+  const { processor } = program;
+  const returnAddress = processor.windows && registers?.[processor.link];
+  const target = returnAddress
+    ? program.callBefore(processor.codeAddress(returnAddress))?.target
+    : undefined;
   return target === undefined ? undefined : program.romNames().get(target);
 }

@@ -35,6 +35,7 @@ export function stepByWindows(
         'corrupt',
         `The next return address, ${hex(step.value, 8)}, follows no call: the stack is corrupt.`,
       );
+    default:
   }
   const { kind, pc, registers } = step;
   if (kind === 'unturned')

@@ -275,6 +275,8 @@ export interface ContextLayout {
   family: CpuFamily;
   /** The ways to read the words at `sp`. There are none if too few words were captured. */
   read(memory: WordMemory, sp: Address): SavedContext[];
+  /** Every saved register, status included, for a caller that knows the context to be at `sp`. */
+  readNamed?(memory: WordMemory, sp: Address): NamedRegisters | undefined;
   /** What each word of a context saves, from the lowest. Empty if no context has that size. */
   words(memory: WordMemory, range: AddressRange): ContextWord[];
   /** Where the context at `sp` keeps a part of a floating-point register, if it does. */

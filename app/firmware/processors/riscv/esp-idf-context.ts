@@ -5,7 +5,7 @@ import { RISCV_REGISTERS } from './contexts.ts';
 import { SP } from './instructions.ts';
 
 /** The pc takes the place of x0. Only a panic saves the last four. */
-export const ESP_FRAME_NAMES = [
+const ESP_FRAME_NAMES = [
   'mepc',
   ...RISCV_REGISTERS.slice(1),
   'mstatus',
@@ -18,7 +18,7 @@ const INTERRUPT_FRAME_BYTES = 4 * GENERAL_WORDS;
 const PANIC_FRAME_BYTES = 160;
 
 /** Undefined if the pc and the stack pointer were not captured. */
-export function readEspFrame(memory: WordMemory, at: Address): NamedRegisters | undefined {
+function readEspFrame(memory: WordMemory, at: Address): NamedRegisters | undefined {
   const saved = memory.word(at + 4 * SP);
   if (saved === undefined || memory.word(at) === undefined) return undefined;
   // A task that has not yet run has no stack pointer in its frame.
@@ -43,6 +43,7 @@ export const ESP_IDF_LAYOUT: ContextLayout = {
     const frame = { pc: saved['mepc']!, registers: RISCV_REGISTERS.map((name) => saved[name]) };
     return [{ frame, isPlausible: memory.word(at + 4 * SP) !== 0 }];
   },
+  readNamed: readEspFrame,
   words: (_, { start, end }) =>
     ESP_FRAME_NAMES.slice(0, (end - start) / 4).map((name, i) => ({
       name,

@@ -70,6 +70,7 @@ export const FREERTOS_XTENSA: ContextLayout = {
     const isPlausible = saved['ps']! >>> 18 === 1 && saved['a1'] > sp;
     return [{ frame: { pc: saved['pc']!, registers: byNumber(saved) }, isPlausible }];
   },
+  readNamed: readSavedRegisters,
   words(memory, { start }): ContextWord[] {
     const names = memory.word(start) === 0 ? ['pc', 'ps'] : EXCEPTION_FRAME;
     return ['exit', ...names].map((name) => ({ name, holds: HOLDS[name] }));

@@ -59,7 +59,7 @@ describe.each([
       watchpoint: { mcause: 3 },
     },
   ],
-] as [string, any, any][])('a core dump of %s', (_, firmware, causes) => {
+] as const)('a core dump of %s', (_, firmware, causes) => {
   const open = coresFor(firmware.elf);
   const dumpOf = (options = {}, calls = PUMP, registers?) =>
     espDump(firmware, usualTasks(firmware, calls, registers), options);

@@ -11,9 +11,9 @@ const namesOf = (core, { frames }) => core.symbolize(frames).map((frame) => fram
 const crashNames = (core) => namesOf(core, core.backtraces.crash);
 const crasher = (firmware) => {
   const open = coresFor(firmware.elf);
-  return (calls = PUMP, registers?, change = (_) => {}) => {
+  return (calls = PUMP, registers?, change?) => {
     const tasks = usualTasks(firmware, calls, registers);
-    change(tasks[0].stack);
+    change?.(tasks[0].stack);
     return open(espDump(firmware, tasks).bytes);
   };
 };
@@ -103,7 +103,7 @@ describe('Xtensa', () => {
 
   test('disassembly and core files say why they are absent', () => {
     const core = crash();
-    const listing = listFrame(core, core.backtraces.crash.frames[0]!, {} as any);
+    const listing = listFrame(core, core.backtraces.crash.frames[0]!, {} as never);
     expect(listing.problem).toMatch(/Only Arm and RISC-V .* this is Xtensa/);
     expect(() => makeCoreFile(core)).toThrow(/the crash is from Xtensa/);
   });
