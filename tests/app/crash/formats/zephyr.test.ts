@@ -138,6 +138,32 @@ test("the kernel's stack check is diagnosed as an overflow", async () => {
   expect(report.diagnosis.kind).toBe('stack-overflow');
 });
 
+test("where Zephyr took Armv8-M's secure state for the frame, the real one lies above", async () => {
+  const { elf, crashFrames } = dumpInputs('zephyr').find(({ name }) => name === 'null-call');
+  const { registers: real, memory: ranges } = contentOf(binary);
+  const state = [
+    0xfefa125b,
+    0,
+    real.r4,
+    real.r5,
+    real.r6,
+    real.r7,
+    real.r8,
+    real.r9,
+    real.r10,
+    real.r11,
+  ];
+  const [start, stack] = [real.sp - 72, ranges[1]];
+  const registers = sized('A', 1, words(...state.slice(0, 8), start + 32));
+  const bytes = Buffer.concat([words(...state), stack.bytes.subarray(start + 40 - stack.address)]);
+  const linesOf = async (...blocks) =>
+    (await reportOf(dumpOf(header(ARM), registers, ...blocks), elf)).crashFrames.map(
+      ({ line }) => line,
+    );
+  expect(await linesOf(memory(start, bytes))).toEqual(crashFrames.map(({ line }) => line));
+  expect(await linesOf()).toEqual([]);
+});
+
 test('another processor is named', () => {
   expect(() => contentOf(header(6))).toThrow(/Zephyr coredump .* \(AArch64\)/);
 });
