@@ -10,6 +10,7 @@ import {
   type StoppedCore,
 } from '../stopped-core.ts';
 import {
+  BASIC_FRAME_BYTES,
   changesSecurityState,
   hasFloatingPointFrame,
   isExceptionReturn,
@@ -104,16 +105,20 @@ function aboveSecureState(core: StoppedCore, registers: NamedRegisters): NamedRe
   const status = withoutRegisters(registers, [...NAMES, 'pc', 'psr']);
   // The signature's low bit is that of EXC_RETURN for a frame without floating-point registers.
   const basic = (registers['r0']! & 1) << 4;
+  // Zephyr's sp is above what it took for the frame, and in an interrupt it alters the last word.
+  const { r0, sp } = registers;
+  const below = sp === undefined ? undefined : sp - (sp % 8) - BASIC_FRAME_BYTES;
+  const isBelow = below !== undefined && core.memory.word(below) === r0;
   // The handler may have copied those words, but no frame follows the copy.
-  const [frame, another] = core
-    .findWords(STACKED.map((name) => registers[name]))
-    .flatMap((bottom) =>
-      SECURE_STATE_RETURNS.flatMap((value) => {
-        const handler = NAMES.map((_, r) => (r === SP ? bottom : undefined));
-        const step = stepOverException(value + basic, core.memory, handler, bottom);
-        return step.kind === 'frame' && isThumbState(step.status) ? step : [];
-      }),
-    );
+  const [frame, another] = (
+    isBelow ? [below] : core.findWords(STACKED.map((name) => registers[name]))
+  ).flatMap((bottom) =>
+    SECURE_STATE_RETURNS.flatMap((value) => {
+      const handler = NAMES.map((_, r) => (r === SP ? bottom : undefined));
+      const step = stepOverException(value + basic, core.memory, handler, bottom);
+      return step.kind === 'frame' && (isBelow || isThumbState(step.status)) ? step : [];
+    }),
+  );
   if (!frame || another) return status;
   return { pc: frame.pc, psr: frame.status, ...namedRegisters(NAMES, frame.registers), ...status };
 }
