@@ -29,6 +29,8 @@ const LONG_NAMES: [RegExp, string][] = [
   [/hard ?fault status(?= reg)/gi, 'hfsr'],
   [/bus ?fault (?:occurred )?address/gi, 'bfar'],
   [/mem(?:ory)? ?manage(?:ment)? fault (?:occurred )?address/gi, 'mmfar'],
+  // The prefix lets a register that is given by its own name win.
+  [/\b(?:fault|bad)[ _]addr(?:ess)?|trap value/gi, 'said_badaddr'],
   // Nordic's handler gives the pc only in its banner.
   [/HARD FAULT at(?= 0x)/g, 'banner_pc'],
   // GDB gives the bits of a floating-point register after its value.
@@ -39,7 +41,7 @@ const LONG_NAMES: [RegExp, string][] = [
 
 /** Other names for the register, and remarks: `/a1`, ` [R14]`, ` (/32)`, ` Address`. */
 const REMARKS =
-  /(?:\/\w{1,10}|\s{0,8}[([][^()[\]]{1,40}[)\]]|\)| (?:addr(?:ess)?|reg(?:ister)?|value|is|was|at)\b){0,4}/iy;
+  /(?:\/\w{1,10}|\s{0,8}[([][^()[\]]{1,40}[)\]]|\)| (?:addr(?:ess)?|reg(?:ister)?|value|is|was|at|before|the|fault|exception|crash|trap)\b){0,5}/iy;
 const VALUE = /([\s:=|>,"'([<)\]*.-]{1,48})(0x)?([\da-f]{4}_[\da-f]{4}|[\da-f]{1,16})(h|ul?)?\b/iy;
 const WORD = /\w+/g;
 

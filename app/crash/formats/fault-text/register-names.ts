@@ -54,7 +54,7 @@ function listNames(): Record<CpuFamily, FamilyNames> {
         mmfar: 'mmar mfar',
         cfsr: 'cfaults',
         hfsr: 'hfaults',
-        bfar: 'bfaultaddr',
+        bfar: 'bfaultaddr badaddr',
         r9: 'sb',
         r10: 'sl',
         r12: 'ip',
@@ -76,7 +76,7 @@ function listNames(): Record<CpuFamily, FamilyNames> {
     },
     xtensa: {
       registers: [...words('pc ps exccause excvaddr sar'), ...numberedNames('a', 0, 15)],
-      aliases: aliases({ a1: 'sp', excvaddr: 'vaddr', exccause: 'cause' }),
+      aliases: aliases({ a1: 'sp', excvaddr: 'vaddr badaddr', exccause: 'cause' }),
     },
   };
 }

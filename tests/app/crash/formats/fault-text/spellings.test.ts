@@ -82,6 +82,13 @@ test('RISC-V goes by numbers or names, and pc and sp alone by the ELF', () => {
   expect(faultIn(short, 'xtensa').registers).toEqual({ pc: 0x80000010, a1: 0x80100000 });
 });
 
+test('a value may be named in words', () => {
+  const text =
+    'HardFault\nPC at fault: 0x1234\nSP before the exception = 0x2000\nLR = 0x5\nFault address: 0x30';
+  expect(faultIn(text).registers).toEqual({ pc: 0x1234, sp: 0x2000, lr: 5, bfar: 0x30 });
+  expect(faultIn(`${text}\nBFAR = 0x40`).registers.bfar).toBe(0x40);
+});
+
 const STACK = [0x11, 0x08000a35, 0xdeadbeef, 0x20001000];
 const rows = (spell) => [0, 2].map((i) => spell(0x20000100 + 4 * i, STACK.slice(i, i + 2), i));
 const bytesOf = (words) => words.flatMap((word) => wide(word).match(/../g).reverse());
