@@ -6,6 +6,7 @@
 import type { Address } from '../../base/address.ts';
 import type { AddressRange } from '../elf/range-index.ts';
 import type { Instruction, MemoryOperand, ReadHalfword } from './instruction.ts';
+import type { PrintedFrameRules } from './printed-frame.ts';
 import type { FaultedCode, StoppedCore } from './stopped-core.ts';
 
 /** Stores and JSON hold these values, so they never change. */
@@ -194,6 +195,7 @@ export interface ExceptionModel {
   /** That frame alone, which is all that a thread has on its stack while a handler runs. */
   frameLayout: ContextLayout;
   security: SecurityModel;
+  printed: PrintedFrameRules;
 }
 
 /** For a processor whose secure and non-secure code call and interrupt each other, on stacks of their own. */

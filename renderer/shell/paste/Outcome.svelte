@@ -8,7 +8,7 @@
   import { call } from '../channels.svelte.ts';
   import { chooseFile } from '../open-files.svelte.ts';
 
-  const MAX_FRAMES = 8;
+  const SHOWN_FRAMES = 8;
 
   const { report }: { report: CrashReport } = $props();
   const { firmware, crashFrames: frames } = $derived(report);
@@ -43,7 +43,7 @@
     <Callout tone="warning">{problem}</Callout>
   {/each}
   <ol aria-label="Backtrace">
-    {#each frames.slice(0, MAX_FRAMES) as { function: name, address, file, line, inlined }, index (index)}
+    {#each frames.slice(0, SHOWN_FRAMES) as { function: name, address, file, line, inlined }, index (index)}
       <li class="row">
         <span class="index mono muted number">{index}</span>
         <span class="mono clip">{name ?? address}</span>
@@ -54,8 +54,8 @@
     {/each}
   </ol>
   <p class="muted small">
-    {frames.length > MAX_FRAMES
-      ? `${frames.length - MAX_FRAMES} more follow.`
+    {frames.length > SHOWN_FRAMES
+      ? `${frames.length - SHOWN_FRAMES} more follow.`
       : report.crashEnd.text}
     {#if report.advice}<b>Next time:</b> {report.advice}{/if}
   </p>

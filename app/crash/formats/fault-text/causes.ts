@@ -1,9 +1,5 @@
 // Many Cortex-M handlers decode CFSR themselves, and print its flags only as words. This turns the
 // words back into flags, so that the diagnosis is the same as with the register.
-import { CORTEX_M_FAULTS } from '../../../firmware/processors/cortex-m/faults.ts';
-import type { NamedRegisters } from '../../../firmware/processors/processor.ts';
-import type { StatedFault } from '../../model/crash.ts';
-import type { Remark } from './remark.ts';
 
 /** The first that matches counts. Some words mean another flag in a report of a bus fault. */
 const PHRASES: [pattern: RegExp, flag: string, ofBusFault?: string][] = [
@@ -44,19 +40,4 @@ export function flagsIn(line: string, exception: string | undefined): string[] {
   if (named) return named;
   const [, flag, ofBusFault] = PHRASES.find(([pattern]) => pattern.test(line)) ?? [];
   return flag ? [(exception === 'BusFault' && ofBusFault) || flag] : [];
-}
-
-/** What a CFSR would say that had these flags, and these further bits. */
-export function faultOfFlags(
-  remarks: Remark[],
-  bits: number,
-  registers: NamedRegisters,
-): StatedFault | undefined {
-  const flags = new Set(remarks.flatMap((remark) => remark.flags ?? []));
-  const faultOf = (cfsr: number): StatedFault & { flags: string[] } =>
-    CORTEX_M_FAULTS.readState({ ...registers, hfsr: 0, cfsr }).fault;
-  let cfsr = bits;
-  for (let bit = 0; bit < 32 && flags.size > 0; bit++)
-    if (faultOf(1 << bit).flags.some((flag) => flags.has(flag))) cfsr |= 1 << bit;
-  return cfsr === 0 ? undefined : faultOf(cfsr);
 }

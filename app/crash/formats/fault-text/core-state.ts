@@ -1,22 +1,13 @@
 // The registers and memory of one core, once it is known which processor printed them.
 import type { Address } from '../../../base/address.ts';
-import {
-  isExceptionReturn,
-  PSR_EXCEPTION,
-  returnsToProcessStack,
-} from '../../../firmware/processors/cortex-m/exception-frame.ts';
 import { PROCESSORS } from '../../../firmware/processors/list.ts';
 import type { CpuFamily } from '../../../firmware/processors/processor.ts';
 import type { MemoryPiece } from '../../model/crash.ts';
-import { joinRows, placeRows, type PlacedRow } from './memory.ts';
+import { joinRows, placeRows, wordIn, type PlacedRow } from './memory.ts';
 import type { PrintedCore } from './read-fault.ts';
 import { RANK, registerOf, registersOf } from './register-names.ts';
-import { numberOf, settleRegisters, type RegisterMap } from './registers.ts';
+import { numberOf, settleRegisters, valuesOf, type RegisterMap } from './registers.ts';
 import { isDebugger, type Printer } from './remark.ts';
-import { findStackPointer } from './stack-pointer.ts';
-
-/** ESP-IDF and Zephyr print each address of an Xtensa's backtrace less the size of a call. */
-const XTENSA_CALL_BYTES = 3;
 
 export interface Stack {
   limit: Address;
@@ -36,17 +27,11 @@ export interface CoreState {
   problems: string[];
 }
 
-/** The list of a debugger that Snout does not know shows itself by being that of a fault handler. */
-function isOfHandler(registers: RegisterMap): boolean {
-  const exception = (registers.get('psr')?.value ?? 0) & PSR_EXCEPTION;
-  return exception >= 3 && exception <= 7 && isExceptionReturn(registers.get('lr')?.value ?? 0);
-}
-
 /** The likeliest first. */
 function stackPointersOf(registers: RegisterMap, family: CpuFamily): Address[] {
-  const isOnProcess = returnsToProcessStack(registers.get('exc_return')?.value ?? 4);
-  const names = [registerOf(family, 'sp')!, ...(isOnProcess ? ['psp', 'msp'] : ['msp', 'psp'])];
-  return names.flatMap((name) => registers.get(name)?.value || []);
+  const values = valuesOf(registers);
+  const own = PROCESSORS[family].faults.readState(values).stackPointer(undefined);
+  return [own, values['psp'], values['msp']].flatMap((value) => value || []);
 }
 
 function stacksOf({ remarks }: PrintedCore): Stack[] {
@@ -68,12 +53,14 @@ function withinStacks(row: PlacedRow, stacks: Stack[]): PlacedRow {
 function readTrace(core: PrintedCore, family: CpuFamily, registers: RegisterMap): Address[] {
   const first = core.remarks.find(({ trace }) => trace?.length);
   if (!first) return [];
-  const shift = family === 'xtensa' ? XTENSA_CALL_BYTES : 0;
+  const { windows, code, faults } = PROCESSORS[family];
+  // A walk of register windows prints each address less the size of a call.
+  const shift = windows ? code.callSizes[0]! : 0;
   const printed = core.remarks.flatMap(({ trace }) => trace ?? []);
   if (printed[1] === printed[2] && core.remarks.some(({ isLinkRegister }) => isLinkRegister))
     printed.splice(1, 1);
   const trace = printed.map((address) => (shift ? (address + shift) >>> 0 : address));
-  const { pcName } = PROCESSORS[family].faults;
+  const { pcName } = faults;
   const spName = registerOf(family, 'sp')!;
   if (first.traceSp !== undefined) {
     if (!registers.has(pcName)) registers.set(pcName, { value: trace[0]!, line: first.line });
@@ -91,7 +78,11 @@ export function readCoreState(
   family: CpuFamily,
 ): CoreState {
   const asHalted = settleRegisters(core.pairs, family, true);
-  const isHalted = printer ? isDebugger(printer) : isOfHandler(asHalted);
+  const rules = PROCESSORS[family].exceptions?.printed;
+  // The list of a debugger that Snout does not know shows itself by being that of a fault handler.
+  const isHalted = printer
+    ? isDebugger(printer)
+    : (rules?.isOfHandler(valuesOf(asHalted)) ?? false);
   // The printers that Snout knows give the lr of the code, whatever its value.
   const rank = printer ? RANK.stacked : undefined;
   const pairs = core.pairs.map((pair) => ({ ...pair, rank: rank ?? pair.rank }));
@@ -115,8 +106,15 @@ export function readCoreState(
     printer === 'NuttX' ? withinStacks(row, stacks) : row,
   );
   const memory = joinRows(rows, problems);
-  const sp = family === 'arm' && !isHalted && findStackPointer(registers, rows, memory, printer);
-  if (sp) registers.set('sp', sp);
+  const stack = {
+    addresses: rows.flatMap(({ address, bytes }) =>
+      Array.from({ length: bytes.length >> 2 }, (_, i) => address + 4 * i),
+    ),
+    word: (address: Address) => wordIn(memory, address),
+    beginsAboveFrame: printer === 'CmBacktrace',
+  };
+  const sp = isHalted ? undefined : rules?.findStackPointer(valuesOf(registers), stack);
+  if (sp !== undefined) registers.set('sp', { value: sp, line: rows[0]!.line });
   correct();
   const ordered = registersOf(family).flatMap((name) =>
     registers.has(name) ? [[name, registers.get(name)!] as const] : [],

@@ -1,7 +1,7 @@
 // Puts what was read from a printed fault into the crash model.
 import { encodeUtf8 } from '../../../base/bytes.ts';
 import { ASSUMED_PROCESSOR, PROCESSORS } from '../../../firmware/processors/list.ts';
-import type { CpuFamily, NamedRegisters } from '../../../firmware/processors/processor.ts';
+import type { CpuFamily } from '../../../firmware/processors/processor.ts';
 import { crashOfCore } from '../../model/blank.ts';
 import type {
   CapturedCore,
@@ -12,10 +12,9 @@ import type {
   StatedFault,
 } from '../../model/crash.ts';
 import { readReason } from '../zephyr/reasons.ts';
-import { faultOfFlags } from './causes.ts';
 import { readCoreState, type CoreState } from './core-state.ts';
 import type { PrintedFault } from './read-fault.ts';
-import { partialCfsr } from './registers.ts';
+import { valuesOf } from './registers.ts';
 import type { Printer, Remark } from './remark.ts';
 
 /** An assert's own message follows within this many lines. */
@@ -48,9 +47,6 @@ const DUMP_COMMANDS: Partial<Record<Printer, string>> = {
 const encoded = (text: string | undefined): DeviceText | undefined =>
   text === undefined ? undefined : encodeUtf8(text);
 
-const valuesOf = ({ registers }: CoreState): NamedRegisters =>
-  Object.fromEntries([...registers].map(([name, { value }]) => [name, value]));
-
 /** The first value that any line gives. */
 function said<Key extends keyof Remark>(remarks: Remark[], key: Key): Remark[Key] | undefined {
   return remarks.find((remark) => remark[key] !== undefined)?.[key];
@@ -61,8 +57,11 @@ function statedFaultOf(fault: PrintedFault, state: CoreState): StatedFault | und
   const number = said(remarks, 'zephyrReason');
   const ofPrinter =
     number === undefined ? said(remarks, 'stated') : readReason(number, state.family).statedFault;
-  if (state.family !== 'arm' || state.isHalted) return ofPrinter;
-  const ofFlags = faultOfFlags(remarks, partialCfsr(state.registers), valuesOf(state));
+  const { exceptions, faults } = PROCESSORS[state.family];
+  if (!exceptions || state.isHalted) return ofPrinter;
+  const flags = remarks.flatMap((remark) => remark.flags ?? []);
+  const flagged = exceptions.printed.withFlags(valuesOf(state.registers), flags);
+  const ofFlags = flagged && faults.readState(flagged).fault;
   if (!ofPrinter && !ofFlags && !fault.exception) return undefined;
   return {
     cause: 'unknown',
@@ -88,7 +87,7 @@ function reasonOf({ cores: [core], family }: PrintedFault): DeviceText | undefin
 function threadsOf(fault: PrintedFault, state: CoreState): CapturedThread[] {
   const [own, ...others] = fault.cores;
   const { remarks } = own!;
-  const cpu = PROCESSORS[state.family].faults.readState(valuesOf(state));
+  const cpu = PROCESSORS[state.family].faults.readState(valuesOf(state.registers));
   const name = said(remarks, 'threadName') ?? (others.length > 0 ? own!.name : undefined);
   const id = said(remarks, 'threadId');
   const stack = state.stacks.at(-1);
@@ -114,7 +113,7 @@ function threadsOf(fault: PrintedFault, state: CoreState): CapturedThread[] {
     ...(isNamed || state.trace.length > 0 ? crashed : []),
     ...others.map((other) => {
       const its = readCoreState(fault.printer, other, state.family);
-      const registers = valuesOf(its);
+      const registers = valuesOf(its.registers);
       return { name: encoded(other.name), state: 'UNKNOWN', registers, listedBacktrace: its.trace };
     }),
   ];
@@ -135,7 +134,7 @@ export function crashOf(fault: PrintedFault): CrashContent {
     const { family, isHalted } = state;
     return {
       family,
-      registers: valuesOf(state),
+      registers: valuesOf(state.registers),
       isHalted,
       statedFault: statedFaultOf(fault, state),
     };

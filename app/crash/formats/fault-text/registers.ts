@@ -1,11 +1,7 @@
 // Settles which register each printed name means, and what number each value is.
 import { addressFromBigInt } from '../../../base/address.ts';
-import {
-  isExceptionReturn,
-  PSR_EXCEPTION,
-  returnsToThreadMode,
-} from '../../../firmware/processors/cortex-m/exception-frame.ts';
-import type { CpuFamily } from '../../../firmware/processors/processor.ts';
+import { PROCESSORS } from '../../../firmware/processors/list.ts';
+import type { CpuFamily, NamedRegisters } from '../../../firmware/processors/processor.ts';
 import type { Pair } from './pairs.ts';
 import { RANK, registerOf } from './register-names.ts';
 
@@ -65,6 +61,7 @@ export function settleRegisters(
   family: CpuFamily,
   isHalted: boolean,
 ): RegisterMap {
+  const { exceptions, faults } = PROCESSORS[family];
   const usual = usualRadix(pairs);
   const isMarked = pairs.some(({ digits, hasMark }) => hasMark || /^0\w/.test(digits));
   const registers: RegisterMap = new Map();
@@ -77,47 +74,18 @@ export function settleRegisters(
     const value = numberOf(pair.digits, pair.radix ?? (isCount ? 10 : usual));
     const register = { value, line: pair.line };
     if (name === 'lr') links.push(register);
-    const isOwnLink = name === 'lr' && pair.rank !== RANK.stacked && isExceptionReturn(value);
+    const isOwnLink = name === 'lr' && pair.rank !== RANK.stacked && exceptions?.isReturn(value);
     if (!registers.has(name) && (isHalted || !isOwnLink)) registers.set(name, register);
   }
-  if (family === 'arm') settleCortexM(registers, isHalted ? [] : links);
+  exceptions?.printed.settle(registers, isHalted ? [] : links);
   const pc = registers.get('pc');
-  if (family === 'riscv' && pc && !isHalted) {
+  // Where a trap saves the pc in another register, only a halted core has a pc of its own.
+  if (pc && !isHalted && faults.pcName !== 'pc') {
     registers.delete('pc');
-    if (!registers.has('mepc')) registers.set('mepc', pc);
+    if (!registers.has(faults.pcName)) registers.set(faults.pcName, pc);
   }
   return registers;
 }
 
-function settleCortexM(registers: RegisterMap, links: ReadRegister[]): void {
-  if (!isExceptionReturn(registers.get('exc_return')?.value ?? 0)) registers.delete('exc_return');
-  for (const link of links) {
-    if (!isExceptionReturn(link.value) || link === registers.get('lr')) continue;
-    // A handler that faults before its first call still has in lr its own way back to the thread.
-    const wasInHandler = ((registers.get('psr')?.value ?? 0) & PSR_EXCEPTION) !== 0;
-    const isOfCode =
-      registers.has('exc_return') || (wasInHandler && returnsToThreadMode(link.value));
-    const name = isOfCode ? 'lr' : 'exc_return';
-    if (!registers.has(name)) registers.set(name, link);
-  }
-
-  // The frame pointer is r7 in Thumb code and r11 otherwise, so it is the one that is not listed.
-  const frame = registers.get('fp');
-  const unlisted = ['r7', 'r11'].filter((name) => !registers.has(name));
-  if (frame && unlisted.length === 1) registers.set(unlisted[0]!, frame);
-  registers.delete('fp');
-
-  const parts = ['mmfsr', 'bfsr', 'ufsr'];
-  if (!registers.has('cfsr') && parts.every((name) => registers.has(name)))
-    registers.set('cfsr', { value: partialCfsr(registers), line: registers.get('mmfsr')!.line });
-  if (registers.has('cfsr')) for (const name of parts) registers.delete(name);
-}
-
-/** The bits of CFSR that MMFSR, BFSR and UFSR give. Each may be printed in its place, or shifted down. */
-export function partialCfsr(registers: RegisterMap): number {
-  const part = (name: string, shift: number, mask: number): number => {
-    const value = registers.get(name)?.value ?? 0;
-    return value > mask ? value & (mask << shift) : value << shift;
-  };
-  return (part('mmfsr', 0, 0xff) | part('bfsr', 8, 0xff) | part('ufsr', 16, 0xffff)) >>> 0;
-}
+export const valuesOf = (registers: RegisterMap): NamedRegisters =>
+  Object.fromEntries([...registers].map(([name, { value }]) => [name, value]));

@@ -9,6 +9,7 @@ import { findFaultedCode } from './faulted-code.ts';
 import { CORTEX_M_FAULTS } from './faults.ts';
 import { decodeThumb, LR, PC, SP } from './instructions.ts';
 import { decodeThumbOperand } from './memory-operands.ts';
+import { PRINTED_FRAME } from './printed-frame.ts';
 import { TRUSTZONE } from './security.ts';
 
 /** DWARF's numbers for s0 and d0. */
@@ -93,6 +94,7 @@ export const CORTEX_M: Processor = {
   faults: CORTEX_M_FAULTS,
   findFaultedCode,
   exceptions: {
+    printed: PRINTED_FRAME,
     isReturn: isExceptionReturn,
     stepOver: stepOverException,
     frameLayout: CORE_FRAME_ONLY,
