@@ -75,7 +75,8 @@ function inLog(text: string): FoundCrash[] {
 function locate(file: Uint8Array, depth: number): FoundCrash[] {
   if (isArchive(file)) return [{ bytes: file, place: '' }];
   if (isHexRecords(file)) return withHeldSnapshot(file).map((one) => ({ ...one, place: '' }));
-  if (!looksLikeText(file)) return inBinary(file);
+  // Most snapshots begin with a key that no text begins with, which spares the slower test.
+  if ((file[0]! >= 0x80 && beginsAsCrash(file)) || !looksLikeText(file)) return inBinary(file);
   // A snapshot full of plain logs looks like text, and so does one with much erased flash behind it.
   const binary = inBinary(file);
   if (binary.some(({ bytes }) => soundnessOf(bytes))) return binary;

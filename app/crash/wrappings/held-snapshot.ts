@@ -1,6 +1,6 @@
 // The device kit keeps its snapshot in RAM across a reset: a mark, a size, a CRC-32 and the bytes.
 // The RAM around it may be from long after the reboot. It joins the snapshot only if it still has
-// every stack that the snapshot captured, and if no register says that the firmware ran on.
+// every stack that the snapshot captured, and the fault's exception frame or registers.
 import { uint32At } from '../../base/bytes.ts';
 import { isHexRecords } from '../../base/codecs/hex-records.ts';
 import { crc32 } from '../../base/crc32.ts';
@@ -9,13 +9,17 @@ import { formatOf, readCrash } from '../formats/list.ts';
 import { isContainer, MAX_PARTS, packParts, unpackParts } from '../formats/parts/container.ts';
 import { compareStacks, contradiction } from '../formats/parts/merge.ts';
 import type { CapturedCore, CapturedCpu } from '../model/crash.ts';
+import { CrashMemory } from '../model/memory.ts';
 import { soundnessOf } from './soundness.ts';
 
 const MARK = 0x534e4150;
 const HEADER_BYTES = 12;
 const MAX_HELD_BYTES = 1 << 21;
 const MAX_MARKS = 64;
-const LEAST_STACK_BYTES = 32;
+const LEAST_STACK_BYTES = 4;
+const RETURNS_TO_PSP = 1 << 2;
+/** With floating-point registers and padding. */
+const MAX_FRAME_BYTES = 108;
 /** The kit runs only on Cortex-M, whose faults are these exceptions and those between. */
 const [HARD_FAULT, SECURE_FAULT] = [3, 7];
 
@@ -39,6 +43,19 @@ function showsFault({ registers, isHalted }: CapturedCpu): boolean {
   );
 }
 
+/**
+ * Firmware that restarts builds the same outer frames again, so equal stacks prove little. But its
+ * first calls overwrite the exception frame, which lies just below the stack pointer.
+ */
+function hasExceptionFrame({ memory }: CapturedCore, { registers }: CapturedCpu): boolean {
+  const { pc, lr, msp = 0, psp = 0, exc_return: excReturn = 0 } = registers ?? {};
+  const sp = excReturn & RETURNS_TO_PSP ? psp : msp;
+  const ram = new CrashMemory(memory, null);
+  for (let at = sp - MAX_FRAME_BYTES; at < sp + MAX_FRAME_BYTES; at += 4)
+    if (pc !== undefined && ram.word(at) === lr && ram.word(at + 4) === pc) return true;
+  return false;
+}
+
 /** Whether memory and registers are still those of the fault that the snapshot is of. */
 function isSameMoment(snapshot: CapturedCore, core: CapturedCore): boolean {
   const stacks = snapshot.memory.filter(({ kind }) => kind === 'stack');
@@ -47,8 +64,7 @@ function isSameMoment(snapshot: CapturedCore, core: CapturedCore): boolean {
   if (differsAt !== undefined || equal < Math.max(size, LEAST_STACK_BYTES)) return false;
   const own = snapshot.readCpu(null);
   const cpu = core.readCpu(own.family);
-  if (!cpu.registers) return true;
-  if (!cpu.isHalted) return !contradiction(own, cpu);
+  if (!cpu.isHalted) return hasExceptionFrame(core, own) && !contradiction(own, cpu);
   // A halt at the handler's first instruction has not written a snapshot yet, so this one is older.
   return showsFault(cpu) && cpu.registers['lr'] !== own.registers?.['exc_return'];
 }

@@ -35,10 +35,10 @@ interface Reading extends SplitCrash {
 
 /** Each way to read the first bytes as a length: 32 and 16 bits in both orders, and a varint. */
 function lengthsAt(bytes: Uint8Array): [width: number, length: number][] {
-  const [a = 0, b = 0, c = 0, d = 0] = bytes;
+  const { 0: a = 0, 1: b = 0, 2: c = 0, 3: d = 0 } = bytes;
   const lengths: [number, number][] = [
     [4, uint32At(bytes, 0)],
-    [4, uint32At(Uint8Array.of(d, c, b, a), 0)],
+    [4, ((a * 256 + b) * 256 + c) * 256 + d],
     [2, a + b * 256],
     [2, a * 256 + b],
   ];

@@ -10,7 +10,7 @@ const UUID_BIT = 1 << 7;
 const isKnownKey = (key: number): boolean => key >>> 3 in SNAPSHOT && (key & 7) === DELIMITED;
 
 /** The keys of all known fields take one or two bytes. */
-export function beginsWithKnownField([low = 0, high = 0]: Uint8Array): boolean {
+export function beginsWithKnownField({ 0: low = 0, 1: high = 0 }: Uint8Array): boolean {
   return isKnownKey(low < 0x80 ? low : (low & 0x7f) + high * 0x80);
 }
 

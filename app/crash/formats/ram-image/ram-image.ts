@@ -48,12 +48,14 @@ export function readRam(images: RamImage[]): Ram {
     else ram.ranges.push(rangeOf({ address, bytes }, 'RAM'));
   }
   const sorted = ram.ranges.toSorted((a, b) => a.address - b.address);
-  const overlap = sorted.find(
-    ({ address }, i) => i > 0 && address < sorted[i - 1]!.address + sorted[i - 1]!.bytes.length,
-  );
+  const overlap = sorted.find(({ address, bytes }, i) => {
+    const before = sorted[i - 1];
+    const shared = before?.bytes.subarray(address - before.address).subarray(0, bytes.length);
+    return shared?.some((byte, at) => byte !== bytes[at]);
+  });
   if (overlap)
     ram.problems.push(
-      `Two RAM images overlap at ${hex(overlap.address, 8)}. The first one is read there.`,
+      `Two RAM images overlap from ${hex(overlap.address, 8)}, and differ. The first one is read there.`,
     );
   if (ram.unplaced.length > 0) ram.problems.push(GUESSED);
   return ram;

@@ -146,6 +146,9 @@ test("the kit's snapshot is found in RAM, which joins it only while the stacks a
   const rebooted = Buffer.concat([Buffer.alloc(ram.length), heldRecord(bytes)]);
   for (const { kind, address, bytes: stack } of readCrash(bytes).cores[0].memory)
     if (kind === 'stack') before.set(stack, address - BASE);
+  // Firmware that has restarted may have the same frames again, but not the exception's.
+  const { psp } = readCrash(bytes).cores[0].readCpu(null).registers;
+  const restarted = Buffer.from(before).fill(0, psp - 32 - BASE, psp - BASE);
   const hasRam = ({ memoryRegions }) => memoryRegions.some(({ name }) => name === 'RAM');
 
   const joined = await open(undefined, { ram: [`${saved(before)}@0x20000000`] });
@@ -153,6 +156,7 @@ test("the kit's snapshot is found in RAM, which joins it only while the stacks a
   const later = [`${saved(rebooted)}@0x20000000`];
   for (const [file, images] of [
     [undefined, later],
+    [undefined, [`${saved(restarted)}@0x20000000`]],
     [undefined, [saved(rebooted)]],
     [saved(rebooted), []],
     [saved(intelHex([BASE, rebooted])), []],
