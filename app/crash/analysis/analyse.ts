@@ -3,11 +3,13 @@ import { hex } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import type { Core } from '../core/core.ts';
+import { describeCorrupt } from '../kernels/find-threads.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
 import { adviceFor } from './advice.ts';
 import { findBadPointer } from './bad-pointer.ts';
 import { addressText, describeFrames, describeGuesses } from './describe-frames.ts';
+import { describeWait } from './describe-wait.ts';
 import { whyUnused } from './other-images.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
@@ -96,6 +98,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
     crashFrames: describeFrames(core, backtraces.crash),
     crashEnd: backtraces.crash.end,
     crashStackScan: describeGuesses(core, backtraces.crash),
+    kernel: core.kernel && { name: core.kernel.name, problems: core.kernel.problems },
     threads: threads.map((thread) => describeThread(core, thread, thread === active)),
     registers: describeRegisters(core),
     logs: captured.logs(core),
@@ -142,7 +145,10 @@ function describeThread(core: Core, thread: CapturedThread, active: boolean): Th
     name: core.threadName(thread),
     id: thread.id === undefined ? null : `0x${thread.id.toString(16).padStart(8, '0')}`,
     state: thread.state,
+    damage: thread.damage ?? null,
     active,
+    priority: thread.priority ?? null,
+    waitsOn: thread.waitsOn ? describeWait(core, thread.waitsOn) : null,
     cpuPercent: thread.cpuPercent ?? null,
     stackStart: addressText(thread.stackStart),
     stackEnd: addressText(thread.stackLimit),
@@ -170,6 +176,7 @@ function problemsOf(core: AnalysedCore): string[] {
   );
   if (imageSearch?.doubt) problems.push(imageSearch.doubt);
   if (registerProblem) problems.push(registerProblem);
+  problems.push(...(core.kernel?.problems ?? []), ...describeCorrupt(core.threads));
   if (core.hasUnknownTokens())
     problems.push(
       "Some tokens are unknown and stay as Base64. Add the firmware's ELF or token database.",

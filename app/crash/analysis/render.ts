@@ -12,6 +12,7 @@ import type {
   ThreadReport,
   TimestampReport,
 } from './report.ts';
+import { waitText } from './wait-text.ts';
 
 export type ReportFormat = 'text' | 'markdown';
 
@@ -28,6 +29,8 @@ export const FOUND_BY: Record<FoundBy, string> = {
   'secure-gateway': 'a call between secure and non-secure code',
   device: "the device's own backtrace",
 };
+
+const SHOWN_CORRUPT = 5;
 
 /** Lines that keep their layout, or a heading, or a sentence. */
 type Block = { heading: string; level: number } | { lines: string[] } | { sentence: string };
@@ -152,6 +155,7 @@ export function factsOf(report: CrashReport): [name: string, value: string][] {
     ['Version', report.version],
     ['Device', report.device],
     ['Architecture', report.architecture],
+    ['Kernel', report.kernel?.name ?? null],
     ['Build id', report.buildId],
     ['Build origin', report.buildOrigin],
     ['Snapshot id', report.uuid],
@@ -168,6 +172,8 @@ export function metricsOf({ metrics }: CrashReport): [name: string, value: strin
 function threadBlocks(thread: ThreadReport, level: number, namesImages: boolean): Block[] {
   const facts = [
     thread.state.toLowerCase().replace('_', ' '),
+    thread.waitsOn && waitText(thread.waitsOn),
+    thread.priority !== null && `priority ${thread.priority}`,
     describeStackUse(thread),
     thread.cpuPercent !== null && `CPU ${thread.cpuPercent}%`,
     thread.contextLayout && `saved as by ${thread.contextLayout.title}`,
@@ -175,11 +181,20 @@ function threadBlocks(thread: ThreadReport, level: number, namesImages: boolean)
   return [
     { heading: `Thread ${thread.name ?? '(unnamed)'}${thread.active ? ' (active)' : ''}`, level },
     { sentence: facts.filter(Boolean).join('; ') },
+    ...(thread.damage ? [{ sentence: thread.damage }] : []),
     ...backtrace(thread.frames, thread.end, thread.stackScan, namesImages),
     ...(thread.symbolizedBacktrace.length > 0
       ? [{ sentence: 'As the device named them:' }, { lines: thread.symbolizedBacktrace }]
       : []),
   ];
+}
+
+function corruptLines({ threads }: CrashReport): string[] {
+  const lines = threads
+    .filter(({ state }) => state === 'CORRUPT')
+    .map(({ name, id, damage }) => `${name ?? id ?? '(unnamed)'}: ${damage}`);
+  const more = lines.length - SHOWN_CORRUPT;
+  return [...lines.slice(0, SHOWN_CORRUPT), ...(more > 0 ? [`and ${more} more`] : [])];
 }
 
 /** What there is to say of the ELFs other than the main one. */
@@ -230,9 +245,10 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ),
     ...section('Next time', report.advice === null ? [] : [report.advice]),
     ...section('Snapshot', alignColumns(factsOf(report))),
-    ...report.threads.flatMap((thread) =>
-      threadBlocks(thread, level + 1, hasSeveralImages(report)),
-    ),
+    ...report.threads
+      .filter(({ state }) => state !== 'CORRUPT')
+      .flatMap((thread) => threadBlocks(thread, level + 1, hasSeveralImages(report))),
+    ...section('Corrupt thread records', corruptLines(report)),
     ...section(
       'Registers',
       alignColumns(report.registers.map(({ name, value, meaning }) => [name, value, meaning])),

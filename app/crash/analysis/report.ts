@@ -1,5 +1,6 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
 import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
+import type { Wait } from '../model/kernel-state.ts';
 import type {
   LogReport,
   MetricReport,
@@ -42,11 +43,32 @@ export interface ScanGuess {
   stackAddress: string | null;
 }
 
+export interface WaitReport {
+  kind: Wait['kind'];
+  /** Null for a wait that has no object, such as a delay. */
+  name: string | null;
+  address: string | null;
+  /** The name and the id of the thread that holds it. One that has ended may have only an id. */
+  owner: string | null;
+  ownerId: string | null;
+  /** The items in a queue or the count of a semaphore, and the most that it can have. */
+  count: number | null;
+  capacity: number | null;
+  /** It waits for room in a queue. */
+  sending: boolean;
+  /** Null if the wait has no time limit, or none is known. */
+  ticksLeft: number | null;
+}
+
 export interface ThreadReport {
   name: string | null;
   id: string | null;
   state: string;
+  /** What is wrong with its record. If nothing of it can be believed, `state` is `CORRUPT`. */
+  damage: string | null;
   active: boolean;
+  priority: number | null;
+  waitsOn: WaitReport | null;
   cpuPercent: number | null;
   stackStart: string | null;
   stackEnd: string | null;
@@ -157,6 +179,8 @@ export interface CrashReport {
   crashFrames: Frame[];
   crashEnd: BacktraceEnd;
   crashStackScan: ScanGuess[];
+  /** The kernel whose lists were read from RAM. Its problems are among the report's too. */
+  kernel: { name: string; problems: string[] } | null;
   threads: ThreadReport[];
   registers: RegisterReport[];
   logs: LogReport[];

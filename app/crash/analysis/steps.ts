@@ -8,7 +8,8 @@ import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { crashKeyOf, type BuildCandidate } from '../../firmware/match.ts';
 import type { Core, MatchedCore } from '../core/core.ts';
 import { readCrash } from '../formats/list.ts';
-import type { CapturedCore, CapturedThread, Crash } from '../model/crash.ts';
+import { findThreads } from '../kernels/find-threads.ts';
+import type { CapturedCore, Crash } from '../model/crash.ts';
 import { findBacktraces } from '../unwind/backtraces.ts';
 import { diagnose, type Finding } from './diagnosis.ts';
 import { findOutsideAddresses } from './image-evidence.ts';
@@ -60,10 +61,10 @@ function analyseOrGuess(matched: MatchedCore): AnalysedCore {
 }
 
 function analyse(matched: MatchedCore): AnalysedCore {
-  const threads = findThreads(matched);
+  const { threads, kernel } = findThreads(matched);
   const backtraces = findBacktraces(threads, matched);
   const frames = matched.symbolize(backtraces.crash.frames);
-  const core = Object.assign(matched, { threads, backtraces, frames });
+  const core = Object.assign(matched, { threads, kernel, backtraces, frames });
   const finding = diagnose(core);
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }
@@ -86,12 +87,4 @@ function withGuess(
     signature,
     finding: { ...finding, summary, evidence, frame: null },
   });
-}
-
-/**
- * The threads that the file lists. The core's memory and debug information are ready by now, so
- * this is the place to read a kernel's own lists. Later steps see only what this one returns.
- */
-function findThreads({ captured }: MatchedCore): CapturedThread[] {
-  return captured.threads;
 }

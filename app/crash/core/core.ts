@@ -6,6 +6,7 @@ import type { Images } from '../../firmware/images.ts';
 import type { BuildCandidate, FirmwareMatch } from '../../firmware/match.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { CapturedCore, CapturedThread, TextReader } from '../model/crash.ts';
+import type { KernelState } from '../model/kernel-state.ts';
 import type { Backtraces, UnwindInputs } from '../unwind/backtraces.ts';
 import type { FaultedCpu } from '../unwind/faulted-code.ts';
 
@@ -48,6 +49,8 @@ export interface MatchedCore extends TextReader, UnwindInputs, FaultedCpu {
 
 export interface Core extends MatchedCore {
   threads: CapturedThread[];
+  /** Null unless the crash holds the lists of a kernel that Snout knows. */
+  kernel: KernelState | null;
   backtraces: Backtraces;
   /** The crash's backtrace, inlined frames included. */
   frames: SourceFrame[];

@@ -3,6 +3,7 @@
 import type { Address } from '../../base/address.ts';
 import type { ElfFile } from '../../firmware/elf/elf-file.ts';
 import type {
+  ContextLayout,
   CpuFamily,
   FaultCause,
   NamedRegisters,
@@ -120,8 +121,10 @@ export interface CapturedCpu {
 export interface CapturedThread {
   name?: DeviceText;
   id?: bigint;
-  /** Such as `RUNNING`, `BLOCKED`, `INTERRUPT_HANDLER` or `UNKNOWN`. */
+  /** Such as `RUNNING`, `BLOCKED`, `INTERRUPT_HANDLER`, `UNKNOWN` or `CORRUPT`. */
   state: string;
+  /** What is wrong with its record or control block, in a sentence. */
+  damage?: string;
   isActive?: boolean;
   cpuPercent?: number;
   /** As the kernel numbers it. */
@@ -129,12 +132,18 @@ export interface CapturedThread {
   waitsOn?: Wait;
   /** Without these, the registers of a waiting thread are looked for on its stack. */
   registers?: NamedRegisters;
+  /** How its kernel saves them there. With several layouts, the one that fits all threads best is used. */
+  savedAs?: ContextLayout[];
   /** Where the stack began, which is usually its high end, and the end that it must not pass. */
   stackStart?: Address;
   stackLimit?: Address;
   stackPointer?: Address;
   /** The furthest that the stack pointer has been. */
   stackPeak?: Address;
+  /** The pattern that the kernel filled the stack with is used up, right to the limit. */
+  isFillGone?: boolean;
+  /** For a running thread: a stale stack pointer, from which return addresses can be guessed. */
+  guessFrom?: Address;
   /** How many bytes of the stack were captured. */
   stackCaptured?: number;
   /** The device's own backtrace, as addresses and as names. */

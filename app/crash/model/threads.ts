@@ -2,7 +2,7 @@ import type { Address } from '../../base/address.ts';
 import type { CapturedThread } from './crash.ts';
 
 /** A stack pointer further out than this is garbage, not the result of an overflow. */
-const MAX_OVERFLOW_BYTES = 1 << 20;
+export const MAX_OVERFLOW_BYTES = 1 << 20;
 
 export const isHandler = (thread: CapturedThread): boolean => thread.state === 'INTERRUPT_HANDLER';
 export const isRunning = (thread: CapturedThread): boolean => thread.state === 'RUNNING';

@@ -24,7 +24,7 @@ import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
 import { unwindRegisters } from './from-registers.ts';
 import { findOtherStacks } from './other-state.ts';
-import { unwindSwitchedOut } from './saved-context.ts';
+import { unwindNamed, unwindSwitchedOut } from './saved-context.ts';
 import { scanList, scanStack, type StackGuess } from './stack-scan.ts';
 import type { StackBounds } from './step.ts';
 import type { Unwound } from './unwinder.ts';
@@ -33,6 +33,11 @@ import type { Unwound } from './unwinder.ts';
 export const MAX_THREADS = 512;
 
 const NO_STACK = endsBecause('not-captured', "The crash does not hold this thread's stack.");
+const STILL_RUNNING = endsBecause(
+  'no-context',
+  'This thread was running, and the crash does not hold its registers, so no frame is certain.',
+  'registers',
+);
 const NO_CRASH = endsBecause('no-context', 'The crash has neither registers nor an active thread.');
 const NO_PROCESSOR = endsBecause(
   'no-context',
@@ -155,12 +160,19 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
     const sp = (frameLayout ? cpu.threadSp : undefined) ?? thread.stackPointer;
     const stackStart = thread.stackStart;
     const own = thread.registers && processor?.faults.readState(thread.registers);
-    if (own) {
+    if (thread.state === 'CORRUPT') {
+      walks.set(thread, {
+        frames: [],
+        end: endsBecause('no-context', `This record is corrupt. ${thread.damage}`),
+      });
+    } else if (own) {
       const bounds = { start: stackStart, isThread: true };
       walks.set(
         thread,
         unwindRegisters(evidence, own, own.stackPointer(sp) ?? sp, 'saved-context', bounds),
       );
+    } else if (sp === undefined && thread.guessFrom !== undefined) {
+      walks.set(thread, { frames: [], end: STILL_RUNNING });
     } else if (sp === undefined || memory.word(sp) === undefined) {
       walks.set(thread, { frames: [], end: NO_STACK });
     } else if (!processor) {
@@ -171,13 +183,12 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
     } else switchedOut.set(thread, { sp, stackStart });
   }
   const layouts = forcedLayout ? [forcedLayout] : (processor?.contextLayouts ?? []);
-  const found = unwindSwitchedOut(
-    program,
-    memory,
-    [...switchedOut.values()],
-    layouts,
-    forcedLayout !== undefined,
-  );
+  const named = threads.find(({ savedAs }) => savedAs?.length)?.savedAs;
+  const stacks = [...switchedOut.values()];
+  const found =
+    named && !forcedLayout
+      ? unwindNamed(program, memory, stacks, named)
+      : unwindSwitchedOut(program, memory, stacks, layouts, forcedLayout !== undefined);
   [...switchedOut.keys()].forEach((thread, i) => walks.set(thread, found[i]!));
   return walks;
 }
@@ -201,7 +212,7 @@ function complete(
 
   const last = walk.frames.at(-1)?.registers[program.processor.sp];
   // A stale stack pointer leaves the bytes nearest to the fault uncaptured.
-  const from = [last, thread ? thread.stackPointer : faultSp].find(
+  const from = [last, thread ? thread.stackPointer : faultSp, thread?.guessFrom].find(
     (address) =>
       address !== undefined &&
       memory.word(address) !== undefined &&

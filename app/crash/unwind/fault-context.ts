@@ -5,7 +5,7 @@ import type { CapturedThread } from '../model/crash.ts';
 import { findActiveThread, isHandler, isRunning } from '../model/threads.ts';
 
 /** Further below a stack than this, a pointer that nothing ties to it is on another stack. */
-const NEAR_LIMIT_BYTES = 1024;
+export const NEAR_LIMIT_BYTES = 1024;
 
 export interface FaultContext {
   /** The thread on whose stack the crash happened, and its stack pointer at that moment. */
@@ -21,7 +21,8 @@ export function findFaultContext(
   cpu: CpuState | null,
 ): FaultContext {
   const active = findActiveThread(threads);
-  const onCpu = threads.filter((thread) => thread === active || isRunning(thread));
+  const others = threads.filter((thread) => thread !== active && isRunning(thread));
+  const onCpu = active ? [active, ...others] : others;
   const faultSp = cpu?.stackPointer(active?.stackPointer) ?? active?.stackPointer;
   // The surest sign is an equal stack pointer, then one within the stack, then the thread's own claim.
   const faulting =

@@ -1,4 +1,4 @@
-// Unwinds threads that were switched out. No crash names its kernel, so every layout of saved
+// Unwinds threads that were switched out. Unless their kernel was found in RAM, every layout of saved
 // registers is tried on every stack, and each attempt is scored by how well it unwinds. All threads
 // of a core share one kernel, so the layout with the best total is used for them all.
 //
@@ -53,6 +53,25 @@ const NOT_CAPTURED = endsBecause(
   'not-captured',
   "The crash does not hold the thread's saved registers.",
 );
+const OVERWRITTEN = endsBecause(
+  'corrupt',
+  "The thread's saved registers, or the pointer to them, have been overwritten.",
+);
+
+/** For the layouts that a kernel names. A stack that its one layout cannot read is damaged. */
+export function unwindNamed(
+  program: Program | null,
+  memory: WordMemory,
+  threads: SwitchedOutThread[],
+  layouts: ContextLayout[],
+): ContextBacktrace[] {
+  if (layouts.length > 1) return unwindSwitchedOut(program, memory, threads, layouts, false);
+  return threads.map((thread) => {
+    const end = layouts[0]!.read(memory, thread.sp).length > 0 ? OVERWRITTEN : NOT_CAPTURED;
+    const found = fit(program, memory, thread, layouts[0]!, false);
+    return found?.trace ?? { frames: [], end, layout: null };
+  });
+}
 
 /** Unwinds each thread with the layout that fits them all best, or with the one that is forced. */
 export function unwindSwitchedOut(
