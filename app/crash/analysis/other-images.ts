@@ -52,6 +52,13 @@ export interface Inferred {
   doubt?: string;
 }
 
+interface Trial {
+  candidate: BuildCandidate;
+  traced: Traced;
+  doubt: string | undefined;
+  points: number;
+}
+
 /** @param buildIds Those of all cores in the file. */
 export function inferImages(
   core: Core,
@@ -93,7 +100,7 @@ export function inferImages(
     };
   };
 
-  const attempt = (from: Traced, candidate: BuildCandidate, depth: number) => {
+  const attempt = (from: Traced, candidate: BuildCandidate, depth: number): Trial => {
     const text = `${candidate.name} is used as another image, because the crash leads into its code and the calls there fit. It is unverified, since the crash does not name its build.`;
     const matched = from.withImage({ candidate, text });
     const image: Firmware = matched.images!.all.at(-1)!;
