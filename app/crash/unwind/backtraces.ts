@@ -4,7 +4,6 @@
 // Where that stops short, the device's own list of addresses may continue it. Failing that, a scan
 // of the stack offers guesses, which are never shown as frames. If a handler faulted, the crash's
 // backtrace is that handler's, followed by that of the thread which it interrupted.
-import type { Address } from '../../base/address.ts';
 import { once } from '../../base/memoize.ts';
 import { listAll } from '../../base/text.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
