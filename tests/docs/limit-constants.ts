@@ -4,6 +4,8 @@ export const ROWS = {
   // Crashes
   'A snapshot': 'MAX_SNAPSHOT_BYTES',
   'ELFs tried on a crash with no build id': 'MAX_TRIED_BUILDS',
+  'Other images found for one core': 'MAX_INFERRED_IMAGES',
+  'Builds tried as another image': 'other-images:MAX_TRIALS',
   'A core file, with its unread zeros': 'MAX_CORE_BYTES',
   'Blocks of a Zephyr or CrashCatcher dump': 'hex-blocks:MAX_BLOCKS',
   'Lines of a printed fault': 'MAX_FAULT_LINES',
