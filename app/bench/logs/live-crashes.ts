@@ -4,15 +4,8 @@ import { CrashFollower, isCut, SETTLE_POLL_MS, type CrashListener } from './cras
 import { mayHoldSign, printedBy } from './crash-signs.ts';
 import type { LogRow } from './row.ts';
 
-/** One test of all the rows is twice as fast as a test of each. */
-function areSuspect(rows: LogRow[]): boolean {
-  let all = '';
-  for (const { kind, message } of rows) {
-    if (kind === 'text' && isCut(message)) return true;
-    all += kind === 'text' ? message : `${message}\n`;
-  }
-  return mayHoldSign(all);
-}
+const hasCutLine = (rows: LogRow[]): boolean =>
+  rows.some(({ kind, message }) => kind === 'text' && isCut(message));
 
 /** A `CrashFollower` with a clock, for the rows that `LogRenderer` makes of a device's output. */
 export class LiveCrashes {
@@ -25,13 +18,16 @@ export class LiveCrashes {
     this.follower = new CrashFollower(listener);
   }
 
-  /** Most batches have no sign, and are only kept until newer ones lead up to the next sign. */
-  add(rows: LogRow[], firstNumber: number): void {
+  /**
+   * Most batches have no sign, and are only kept until newer ones lead up to the next sign.
+   * @param text Holds all of their messages. One test of it is twice as fast as a test of each row.
+   */
+  add(rows: LogRow[], firstNumber: number, text = rows.map(printedBy).join('')): void {
     if (rows.length === 0) return;
     const { follower, unread } = this;
     unread.push({ rows, firstNumber });
     this.unreadRows += rows.length;
-    if (follower.isIdle && !areSuspect(rows)) {
+    if (follower.isIdle && !hasCutLine(rows) && !mayHoldSign(text)) {
       while (this.unreadRows - unread[0]!.rows.length >= LEAD_LINES)
         this.unreadRows -= unread.shift()!.rows.length;
       return;

@@ -32,8 +32,8 @@ export interface PrintOptions {
   ticksPerSecond?: number;
   /** Called once, for the first message that stays in Base64. */
   onUnknownToken?: () => void;
-  /** Gets the rows once they are printed, and their device if the log has several. */
-  onRows?: (rows: LogRow[], source: string | undefined) => void;
+  /** Gets the printed rows, their device if the log has several, and their text (not JSON) in Latin-1. */
+  onRows?: (rows: LogRow[], source: string | undefined, text?: string) => void;
   addressesIn?: (text: string) => CodeAddress[];
 }
 
@@ -88,8 +88,14 @@ export class LogPrinter {
         this.addJson(rowJson(row));
       } else if (this.lines.push(row.message) === MAX_JOINED_LINES) this.addLines(false);
     }
+    const { onRows, json } = this.options;
+    const { buffer, byteOffset } = this.out.bytes;
+    const text =
+      onRows && !json
+        ? Buffer.from(buffer, byteOffset, this.out.length).toString('latin1')
+        : undefined;
     this.writeOut();
-    this.options.onRows?.(printed, this.source);
+    onRows?.(printed, this.source, text);
     if (this.lines.length === 0) this.timer.stop();
     else if (!this.timer.isRunning) this.timer.start(JOIN_MS, () => this.flush(isFramed));
   }

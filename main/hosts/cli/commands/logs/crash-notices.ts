@@ -30,11 +30,11 @@ export class CrashNotices {
 
   constructor(private readonly options: NoticeOptions) {}
 
-  add(rows: LogRow[], source: string | undefined): void {
+  add(rows: LogRow[], source: string | undefined, text?: string): void {
     const finder =
       this.finders.get(source) ?? new LiveCrashes((...found) => this.notice(source, ...found));
     this.finders.set(source, finder);
-    finder.add(rows, this.rowCount);
+    finder.add(rows, this.rowCount, text);
     this.rowCount += rows.length;
   }
 

@@ -125,7 +125,7 @@ async function printWith(
     ticksPerSecond,
     colour: isatty(1) && !process.env['NO_COLOR'],
     onUnknownToken: () => suggestLibrary('tokens', options),
-    onRows: options.crashes ? (rows, source) => notices.add(rows, source) : undefined,
+    onRows: options.crashes ? (...printed) => notices.add(...printed) : undefined,
     addressesIn:
       elf.length > 0 ? (text) => findCodeAddresses(stripAnsi(text), images()) : undefined,
   });
