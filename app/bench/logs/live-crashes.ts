@@ -25,9 +25,11 @@ export class LiveCrashes {
   add(rows: LogRow[], firstNumber: number, text = rows.map(printedBy).join('')): void {
     if (rows.length === 0) return;
     const { follower, unread } = this;
-    unread.push({ rows, firstNumber });
-    this.unreadRows += rows.length;
-    if (follower.isIdle && !hasCutLine(rows) && !mayHoldSign(text)) {
+    const isQuiet = follower.isIdle && !hasCutLine(rows) && !mayHoldSign(text);
+    const passed = isQuiet ? Math.max(0, rows.length - LEAD_LINES) : 0;
+    unread.push({ rows: rows.slice(passed), firstNumber: firstNumber + passed });
+    this.unreadRows += rows.length - passed;
+    if (isQuiet) {
       while (this.unreadRows - unread[0]!.rows.length >= LEAD_LINES)
         this.unreadRows -= unread.shift()!.rows.length;
       return;
