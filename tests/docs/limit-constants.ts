@@ -32,7 +32,7 @@ export const ROWS = {
 
   // Logs and devices
   'A CSV or JSON token database': 'MAX_TEXT_DATABASE_BYTES',
-  'Nesting of tokens': 'MAX_PASSES',
+  'Nesting of tokens': 'token-replacer:MAX_PASSES',
   'Bytes to inspect': 'MAX_INSPECTED_BYTES',
   'A line of a text log': 'MAX_LINE_UNITS',
   'Open logs': 'MAX_OPEN_LOGS',
