@@ -54,7 +54,7 @@ function kindOfText(head: string): ViewedKind | null {
   return looksLikeSensor(head) ? 'sensor' : null;
 }
 
-export function recognise({ path, source, isNamed }: Input): Guess {
+export function recognise({ path, source }: Input): Guess {
   const head = readHeadSync(path, HEAD_BYTES);
   // A log may be empty as yet, or begin with noise.
   const isLog = /\.log(\.\d+)?$/i.test(source);

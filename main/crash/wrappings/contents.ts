@@ -24,13 +24,13 @@ async function* contentsOfBytes(
   unpacker: Unpacker,
 ): AsyncGenerator<Content> {
   if (!isElfCore(bytes) && databaseKind(bytes, source.replace(/\.gz$/, '')) !== null)
-    return yield { source, libraryFile: bytes };
+    return void (yield { source, libraryFile: bytes });
   let contents;
   try {
     contents = searchFile(bytes, locateCrashes(bytes), isNamed);
   } catch (error) {
     if (!(error instanceof SnoutError)) throw error;
-    return yield { source, problem: error.message };
+    return void (yield { source, problem: error.message });
   }
   if (contents.found.length === 0) yield { source, other: contents.why ?? 'It holds no crash.' };
   for (const found of contents.found) {

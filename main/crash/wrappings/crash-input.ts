@@ -2,7 +2,7 @@
 import { encodeUtf8 } from '../../../app/base/bytes.ts';
 import { isHexRecords } from '../../../app/base/codecs/hex-records.ts';
 import { naming, SnoutError, unlessDamaged } from '../../../app/base/error.ts';
-import { readCrash } from '../../../app/crash/formats/list.ts';
+import { readCrash, storedFormOf } from '../../../app/crash/formats/list.ts';
 import type { RamImage } from '../../../app/crash/formats/ram-image/ram-image.ts';
 import { isArchive } from '../../../app/crash/wrappings/archive-kind.ts';
 import { withHeldSnapshot } from '../../../app/crash/wrappings/held-snapshot.ts';
@@ -100,7 +100,11 @@ export async function readCrashInput(
   const contents = file === undefined ? undefined : await crashesInInput(file, warn, hasParts);
   const libraryFiles = contents?.libraryFiles ?? [];
   const main = contents && choose(contents.crashes, name, pick, warn);
-  if (!hasParts) return { ...main!, libraryFiles };
+  if (main && !hasParts) {
+    // Hex records are then the same crash whatever their line ends are.
+    const bytes = isHexRecords(main.bytes) ? storedFormOf(main.bytes) : main.bytes;
+    return { ...main, bytes, libraryFiles };
+  }
 
   const lists =
     registers === undefined

@@ -11,6 +11,7 @@ import {
   MAX_WHOLE_TEXT_BYTES,
   type FoundCrash,
 } from '../../../app/crash/wrappings/find-crashes.ts';
+import { isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { readHeadSync } from '../../base/read.ts';
 import { statsOf } from '../../base/stat.ts';
 import { readCrashFile, readCrashFrom } from '../triage/crash-file.ts';
@@ -62,7 +63,12 @@ export async function crashesInInput(
     const contents = naming(name, () => searchFile(bytes, found, true));
     const { why = 'This is a flash dump that holds no crash. `snout flash` lists what it holds.' } =
       contents;
-    if (contents.found.length === 0) throw new SnoutError('INVALID_ARGUMENT', `${name}: ${why}`);
+    if (contents.found.length === 0) {
+      const mayBeRam = contents.why && !contents.instead && !looksLikeText(bytes) && !isElf(bytes);
+      const hint =
+        mayBeRam && bytes.length > 0 ? ' Give an image of RAM as --ram FILE@ADDRESS.' : '';
+      throw new SnoutError('INVALID_ARGUMENT', `${name}: ${why}${hint}`);
+    }
     found = contents.found;
   }
   return { crashes: found.map((one) => ({ ...one, name: name + one.place })), libraryFiles: [] };

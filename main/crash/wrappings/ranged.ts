@@ -32,5 +32,5 @@ export async function withRanged<T>(path: string, work: (file: Ranged) => Promis
 
 export async function* chunksOf(file: Ranged, start = 0, size = file.size): Chunks {
   for (let at = start; at < Math.min(start + size, file.size); at += CHUNK_BYTES)
-    yield file.read(at, Math.min(CHUNK_BYTES, start + size - at));
+    yield await Promise.resolve(file.read(at, Math.min(CHUNK_BYTES, start + size - at)));
 }

@@ -62,7 +62,7 @@ async function* contentsOf(zip: Ranged, file: ZipFile, entry: Entry): Chunks {
   if (Math.max(size, compressedSize) <= SMALL_ENTRY_BYTES) {
     const bytes = unpack({ name: '', method, size, packed: zip.read(start, compressedSize) });
     if (!bytes || crc32(bytes) !== entry.crc32) throw damaged();
-    return yield bytes;
+    return void (yield bytes);
   }
   const packed = chunksOf(zip, start, compressedSize);
   let [done, crc] = [0, 0];

@@ -24,7 +24,7 @@ import { catalogOf } from './dumps.ts';
 const { bytes: snapshot, elfs } = corpusCase('null-call');
 const dump = (name) => readBytes(fixture('dumps/null-call', name));
 const ram = Buffer.concat([dump('ram.bin').subarray(0, 0x1200), heldRecord(snapshot)]);
-const wrapped = (wrappings) => Object.values<any>(wrappings).map((wrap) => wrap(snapshot));
+const wrapped = (wrappings: object) => Object.values(wrappings).map((wrap) => wrap(snapshot));
 
 function targetOf(make: Target['make']): Target {
   const catalog = catalogOf(elfs[0]);

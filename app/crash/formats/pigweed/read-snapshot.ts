@@ -61,7 +61,7 @@ function whatItIs(bytes: Uint8Array, damage: MessageDamage[]): string {
   if (startsWith(bytes, 'PK\x03\x04') || startsWith(bytes, '\x1f\x8b')) {
     return 'it is a compressed archive, so unpack it first';
   }
-  if (looksLikeText(bytes)) return 'it is text, and a snapshot is binary';
+  if (looksLikeText(bytes)) return 'it is text, with no printed fault, dump or encoded crash in it';
   if (damage[0]?.kind === 'cut' && damage[0].path !== '') {
     return `it may begin like one, but is cut short after ${bytes.length} bytes, before its first value`;
   }
