@@ -66,7 +66,7 @@ function isSameMoment(snapshot: CapturedCore, core: CapturedCore): boolean {
   const cpu = core.readCpu(own.family);
   if (!cpu.isHalted) return hasExceptionFrame(core, own) && !contradiction(own, cpu);
   // A halt at the handler's first instruction has not written a snapshot yet, so this one is older.
-  return showsFault(cpu) && cpu.registers['lr'] !== own.registers?.['exc_return'];
+  return showsFault(cpu) && cpu.registers?.['lr'] !== own.registers?.['exc_return'];
 }
 
 export interface HeldChoice {
