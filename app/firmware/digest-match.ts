@@ -28,6 +28,10 @@ export function buildKeyOf(build: NamedBuild): string | null {
   return digest === undefined ? build.id : KEY_PREFIX + digest;
 }
 
+/** The same for an ELF, where that can be told without loading it. */
+export const keyOfElf = ({ buildId, digest }: BuildCandidate): string | null =>
+  buildId ?? (digest ? KEY_PREFIX + digest().slice(0, 2 * MIN_DIGITS) : null);
+
 export const describeBuildKey = (key: string): string =>
   key.startsWith(KEY_PREFIX) ? `SHA-256 ${key.slice(KEY_PREFIX.length)}…` : `build id ${key}`;
 

@@ -61,13 +61,6 @@ function addFirmware(
   result[isNew ? 'firmware' : 'duplicates']++;
   if (isNamed) result.lastFirmwareId = library.idOf(firmware.elf.bytes) ?? null;
   result.warnings.push(...firmware.problems);
-  // ESP-IDF's crashes name their ELF by its SHA-256, which the application's description holds.
-  const isNamedByDigest = firmware.elf.sections.some(({ name }) => name === '.flash.appdesc');
-  if (isNew && firmware.elf.buildId() === null && !isNamedByDigest) {
-    result.warnings.push(
-      `${firmware.name} has no GNU build id, so it serves only devices that a rule names. Link with -Wl,--build-id.`,
-    );
-  }
 }
 
 /**

@@ -1,7 +1,7 @@
 import { baseName } from '../../base/text.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
 import { ANY_BUILD } from '../../firmware/match.ts';
-import { buildKeyOf } from '../../firmware/digest-match.ts';
+import { buildKeyOf, keyOfElf } from '../../firmware/digest-match.ts';
 import type { DiagnosisKind, FirmwareReport } from './report.ts';
 import type { FullSignature } from './signature.ts';
 import { openSnapshot } from './steps.ts';
@@ -23,6 +23,8 @@ export interface CrashSummary {
   buildId: string | null;
   /** Of every core; an empty string for one that has none. */
   buildIds: string[];
+  /** For a crash that names no build, that of the ELF which was used. */
+  chosenBuild: string | null;
   /** Those of the cores' other images, and `ANY_BUILD` if one more build could change the analysis. */
   imageIds: string[];
   firmwareStatus: FirmwareReport['status'];
@@ -53,6 +55,9 @@ export function summariseSnapshot(
   if (site?.line) path[0] += `:${site.line}`;
   const date = top.captured.timestamps(top).find((timestamp) => timestamp.date !== null)?.date;
 
+  const isChosen = core.match.used && buildKeyOf(core.captured.build) === null;
+  const chosenBuild = isChosen ? keyOfElf(core.match.candidate!) : null;
+
   const words = [
     finding.summary,
     core.reason?.message,
@@ -70,8 +75,9 @@ export function summariseSnapshot(
     device: top.device ?? core.device,
     buildId: buildKeyOf(core.captured.build),
     buildIds: [...new Set(cores.map(({ build }) => buildKeyOf(build) ?? ''))],
+    chosenBuild,
     imageIds: [top, core].flatMap(({ otherImages, imageSearch }) => [
-      ...otherImages.flatMap(({ candidate }) => candidate.buildId ?? []),
+      ...otherImages.flatMap(({ candidate }) => keyOfElf(candidate) ?? []),
       ...(imageSearch ? [ANY_BUILD] : []),
     ]),
     firmwareStatus: core.match.status,

@@ -257,8 +257,12 @@ export class Crashes {
     this.writeBuilds(id, summary);
   }
 
-  private writeBuilds(id: number, { buildIds, imageIds }: CrashSummary): void {
-    for (const buildId of new Set([...buildIds, ...imageIds]))
+  private writeBuilds(id: number, { buildIds, imageIds, chosenBuild }: CrashSummary): void {
+    for (const buildId of new Set([
+      ...buildIds,
+      ...imageIds,
+      ...(chosenBuild ? [chosenBuild] : []),
+    ]))
       this.store.run('INSERT INTO crash_builds VALUES (?, ?)', buildId, id);
   }
 
@@ -317,7 +321,7 @@ function columnsOf(summary: CrashSummary): Record<string, string | number | null
     version,
     device,
     uuid,
-    build: buildId ?? version ?? '',
+    build: buildId ?? version ?? summary.chosenBuild ?? '',
     firmware: summary.firmwareStatus,
     unknownTokens: Number(summary.hasUnknownTokens),
   };

@@ -43,7 +43,9 @@
         Forget this choice
       </button>
     {:else}
-      <button class="button" onclick={chooseFiles}>Add the ELF…</button>
+      <button class="button" onclick={chooseFiles}>
+        {isInUse ? 'Add another ELF…' : 'Add the ELF…'}
+      </button>
     {/if}
     {#if report.device !== null || !isInUse}
       <button

@@ -48,3 +48,19 @@ test("a rule with a crash's key chooses the ELF of that crash alone", async () =
   expect(firmwareOf(1).fits[0].name).toBe('thermostat-m4f.elf');
   expect(firmwareOf(2)).toMatchObject({ name: 'thermostat-m4f.elf', status: 'unverified' });
 });
+
+test('the ELF that fits counts as the build, so it is in use, and a bug can return', async () => {
+  const triage = openTriage();
+  const [before, after] = ['wild-pointer-O0', 'wild-pointer-riscv'].map((name) =>
+    inputs.find(({ title }) => title === `${name}/fault.txt`),
+  );
+  const { lastCrash } = await triage.add(before.elf, after.elf, before.path);
+  const counts = () => triage.library.contents().files.map(({ crashCount }) => crashCount);
+  expect(counts()).toEqual([0, 1]);
+  triage.grouping.setResolved(lastCrash.groupId, true);
+  await triage.add(before.path.replace('fault.txt', 'crashcatcher.dmp'));
+  expect(triage.groups.detail(lastCrash.groupId).status).toBe('resolved');
+  await triage.add(after.path);
+  expect(triage.groups.detail(lastCrash.groupId).status).toBe('returned');
+  expect(counts()).toEqual([1, 2]);
+});
