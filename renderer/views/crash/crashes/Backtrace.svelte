@@ -40,7 +40,7 @@
   const { place, frames, end, guesses, culprit = null, advice = null }: Props = $props();
   /** The frames, each followed by the functions that reached it by tail calls. Those have no index. */
   const rows = $derived(
-    frames.flatMap((frame, index): { code: Frame | CodePlace; index?: number }[] => [
+    frames.flatMap((frame, index): { code: CodePlace; index?: number }[] => [
       { code: frame, index },
       ...frame.tailCalls.map((code) => ({ code })),
     ]),
@@ -192,10 +192,11 @@
         {/if}
         <p class="facts row muted small nowrap">
           <span>pc <Copyable value={shown.address} /></span>
-          {#if 'foundBy' in shown}
-            {#if shown.stackPointer}<span>sp <Copyable value={shown.stackPointer} /></span>{/if}
-            <span class="clip">from {FOUND_BY[shown.foundBy]}</span>
-            {#if shown.image}<span class="clip">in {shown.image}</span>{/if}
+          {#if frameIndex !== undefined}
+            {@const { stackPointer, foundBy, image } = frames[frameIndex]!}
+            {#if stackPointer}<span>sp <Copyable value={stackPointer} /></span>{/if}
+            <span class="clip">from {FOUND_BY[foundBy]}</span>
+            {#if image}<span class="image clip">in {image}</span>{/if}
           {:else if 'image' in shown}
             <span class="clip">a tail call, from the call sites in {shown.image}</span>
           {:else}
