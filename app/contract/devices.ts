@@ -60,6 +60,8 @@ export const DEVICE_CHANNELS = {
   'devices.deleteFile': answers().to({ id, remote: shortText }),
   /** Snout does this by itself whenever the device may have rebooted. */
   'devices.fetchCrashes': answers().to({ id }),
+  /** Stores a snapshot of the running device, and gives its id as a crash. */
+  'devices.snapshot': answers<number>().to({ id }),
   /** With `files`, those .proto files replace the remembered ones. */
   'devices.methods': answers<MethodList>().to({ files: z.array(path).max(1000).optional() }),
   /** Answers come as `devices.answered`. It ends when the call does; a restart gives its sign. */

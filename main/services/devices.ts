@@ -44,6 +44,12 @@ export default function devicesService(context: ServiceContext): Handlers<'devic
     push: ({ id, remote, local }) => bench.device(id).push(remote, typedPath(local)),
     deleteFile: ({ id, remote }) => bench.device(id).deleteFile(remote),
     fetchCrashes: async ({ id }) => void (await bench.device(id).crashes.check()),
+    snapshot: async ({ id }) => {
+      const device = bench.device(id);
+      const { stored } = await device.requests.snapshot(context.triage());
+      device.note('Took and stored a snapshot of the running device');
+      return stored.id;
+    },
     methods: ({ files }) => calls.methods(files?.map(typedPath)),
     call: (request) => calls.call(clientOf(request.id), request),
     cancelCall: ({ callId }) => calls.cancel(callId),

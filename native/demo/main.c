@@ -29,7 +29,7 @@ static const snout_file* const files[] = {&snout_snapshot_file, &about_file};
 
 static const snout_service* const services[] = {
     &snout_log_service,      &snout_echo_service, &snout_thread_service, &snout_file_service,
-    &snout_transfer_service, &snout_i2c_service,  &snout_device_service,
+    &snout_transfer_service, &snout_i2c_service,  &snout_device_service, &snout_snapshot_service,
 };
 
 static void rpc_main(void) {

@@ -1,5 +1,6 @@
 #include "board.h"
 #include "kernel.h"
+#include "snout/capture.h"
 #include "snout/fault.h"
 #include "snout/port.h"
 
@@ -24,10 +25,24 @@ bool snout_port_is_ram(uintptr_t address, size_t size) {
          size <= (uintptr_t)ram_end - address;
 }
 
+// This board has no register for the reset reason, so a word that survives a reset stands in.
+static uint32_t boot_mark __attribute__((section(".noinit")));
+static const char* reset_reason;
+
+void snout_port_capture(void) {
+  snout_capture_reset_reason(reset_reason);
+  snout_capture_memory("data", data_start, (uintptr_t)data_end - (uintptr_t)data_start);
+  // Not the data register, which loses its byte when it is read.
+  snout_capture_registers("UART0", 0x40004004, 4, 4);
+}
+
 void reset_handler(void) {
+  enum { HAS_BOOTED = 0x424f4f54 };
   const uint32_t* from = data_image;
   for (uint32_t* to = data_start; to < data_end; to++) *to = *from++;
   for (uint32_t* to = bss_start; to < bss_end; to++) *to = 0;
+  reset_reason = boot_mark == HAS_BOOTED ? "reset" : "power-on";
+  boot_mark = HAS_BOOTED;
   SHCSR |= ENABLE_MEMORY_BUS_AND_USAGE_FAULTS;
   main();
 }

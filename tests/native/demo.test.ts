@@ -108,11 +108,39 @@ test('a crash leaves a snapshot with the right backtrace, until it is deleted', 
   expect(device('pull', '0', file).status).toBe(1);
 });
 
+test('a snapshot of the running device has every thread, and leaves its crash alone', async () => {
+  const { device, elf, flags, restartedBy } = await running();
+  await restartedBy((link) => snout(['device', 'call', 'DeviceService.Crash', ...link]));
+  const home = scratch();
+  const [before, after, live] = ['before', 'after', 'live'].map((name) => join(home, name));
+  device('pull', SNAPSHOT, before);
+  snout(['import', elf], { home });
+  const taken = snout(['device', 'snapshot', ...flags, '--json', '-o', live], { home });
+  expect(taken.stderr).toContain('snout groups crash 1');
+  const report = taken.json();
+  expect(report).toMatchObject({
+    fatal: false,
+    diagnosis: { kind: 'no-fault' },
+    activeThread: 'rpc',
+    tags: { reset_reason: 'reset' },
+    memoryRegions: [{ name: 'data' }, { name: 'UART0', size: 16 }],
+    problems: [],
+  });
+  expect(report.crashFrames.map((frame) => frame.function)).toContain('snout_rpc_receive');
+  expect(report.threads.map(({ frames, end }) => [frames.at(-1).function, end.reason])).toEqual(
+    DEMO_THREADS.map((name) => [`${name}_main`, 'entry']),
+  );
+  expect(existsSync(live)).toBe(true);
+  device('pull', SNAPSHOT, after);
+  expect(readFileSync(after)).toEqual(readFileSync(before));
+});
+
 test('each thread reports its stack', async () => {
   const stacks = (await running()).device('threads').json();
   expect(stacks.map(({ name, limit }) => [name, limit])).toEqual(
     [1536, 768, 2048, 1072, 256].map((limit, i) => [DEMO_THREADS[i], limit]),
   );
+  expect([stacks[0].state, stacks.at(-1).state]).toEqual(['RUNNING', 'READY']);
   for (const { name, current, peak, limit } of stacks) {
     expect([current > 0, peak >= current, peak < limit], name).toEqual([true, true, true]);
   }

@@ -1,61 +1,17 @@
 // The kit as each compiler builds it, crashing on QEMU's processors.
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readElfTokens } from '../../app/firmware/tokens/elf-entries.ts';
 import { hashToken } from '../../app/firmware/tokens/hash.ts';
-import { compile, compileBare, CPUS, crashInQemu, link, run } from '../support/kit.ts';
-import { fixture, temporaryFolder } from '../support/paths.ts';
-import { needPrograms, scratch, snout } from '../support/run.ts';
+import { compile, run } from '../support/kit.ts';
+import { fixture } from '../support/paths.ts';
+import { scratch } from '../support/run.ts';
 import { openElf } from '../support/symbolizers.ts';
-
-const folder = temporaryFolder();
-afterAll(folder.remove);
-beforeEach((context) =>
-  needPrograms(context, 'arm-none-eabi-gcc', 'clang', 'gcc', 'qemu-system-arm'),
-);
-
-const built = new Map();
-function once(key, build) {
-  if (!built.has(key)) built.set(key, build(join(folder.path, key)));
-  return built.get(key);
-}
-
-function parseBuild(name) {
-  const [compiler, cpu, optimize] = name.split(' ');
-  return { compiler, cpu, optimize };
-}
-
-const bare = (name) => once(name, (path) => compileBare(path, parseBuild(name)));
-
-const LANGUAGES = { C: ['-std=c11'], 'C++': ['-xc++', '-std=c++11', '-fno-exceptions'] };
-
-function firmware(name, source, language = 'C') {
-  return once(`${name} ${source} ${language}`, async (path) => {
-    const objects = await Promise.all([
-      bare(name),
-      compile(path, parseBuild(name), [fixture('kit', source)], LANGUAGES[language]),
-    ]);
-    return link(join(path, 'firmware.elf'), parseBuild(name), objects.flat());
-  });
-}
-
-async function crash(name, scenario, elfMade = firmware(name, 'faults.c')) {
-  const elf = await elfMade;
-  const snapshot = await crashInQemu(scratch(), parseBuild(name), elf, scenario);
-  const report = snout(['crash', snapshot, '--elf', elf, '--json']).json();
-  expect(report.problems).toEqual([]);
-  expect(report.firmware.status).toBe('matched');
-  return {
-    ...report,
-    size: statSync(snapshot).size,
-    values: Object.fromEntries(report.registers.map((one) => [one.name, Number(one.value)])),
-    functions: report.crashFrames.map((frame) => frame.function),
-  };
-}
+import { bare, crash, firmware, once, parseBuild } from './kit-builds.ts';
 
 test.for(['gcc', 'clang'])('%s builds it for each processor with no warning', async (compiler) => {
-  for (const cpu of Object.keys(CPUS)) {
+  for (const cpu of ['m0', 'm3', 'm4f']) {
     const both = await Promise.all(
       ['-O0', '-Os'].map((level) => bare(`${compiler} ${cpu} ${level}`)),
     );
@@ -197,4 +153,20 @@ describe('faults', () => {
     expect(functions.slice(0, 2)).toEqual(['inner', 'outer']);
     expect(size).toBeLessThanOrEqual(4096);
   });
+});
+
+test.for(['gcc m0 -Os', 'clang m4f -Os'])('an assert in NMI: %s', async (name) => {
+  const { functions } = await crash(name, 'nmi', firmware(name, 'cores.c'));
+  expect(functions.join(' ')).toBe('snout_assert_failed give_up nmi_handler spin special worker_main');
+});
+
+test('firmware of the first release links none of the later parts, and keeps its latest crash', async () => {
+  const name = 'gcc m3 -Os';
+  const elf = await firmware(name, 'released.c');
+  const { reason, values, tags, problems } = await crash(name, 'any', elf);
+  expect([reason, tags, problems]).toEqual(['Boot 2', {}, []]);
+  expect(values).toMatchObject({ r0: 10, r1: 11, lr: 1, pc: 2, psr: 3, psp: 5, control: 7, icsr: 8, shcsr: 9 });
+  const { stdout: symbols } = await run('arm-none-eabi-nm', ['--defined-only', elf]);
+  expect(symbols).toContain('snout_rpc_poll');
+  expect(symbols).not.toMatch(/snout_(put_tag|cpu_|snapshot_use_flash|snapshot_service)/);
 });

@@ -1,6 +1,6 @@
 // Builds the device kit of native/kit with each compiler and processor that it supports.
 import { execFile } from 'node:child_process';
-import { mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { fixture, root } from './paths.ts';
@@ -14,25 +14,41 @@ export const KIT_SOURCES = readdirSync(join(KIT, 'src'))
 export const STRICT = ['-Wall', '-Wextra', '-Wpedantic', '-Wshadow', '-Wconversion', '-Werror'];
 
 export const CPUS = {
-  m0: { machine: 'microbit', flags: ['-mcpu=cortex-m0'] },
+  m0: { machine: 'microbit -global nrf51-soc.sram-size=32768', flags: ['-mcpu=cortex-m0'] },
   m3: { machine: 'mps2-an385', flags: ['-mcpu=cortex-m3'] },
   m4f: {
     machine: 'mps2-an386',
     flags: ['-mcpu=cortex-m4', '-mfpu=fpv4-sp-d16', '-mfloat-abi=hard'],
   },
+  // QEMU has no Cortex-M23, so its build runs on the M33. Both start in the secure state.
+  m23: { machine: 'mps2-an505', flags: ['-mcpu=cortex-m23'], origins: [0x10000000, 0x38000000] },
+  m33: { machine: 'mps2-an505', flags: ['-mcpu=cortex-m33'], origins: [0x10000000, 0x38000000] },
+  rv32: {
+    machine: 'virt -bios none',
+    flags: ['-march=rv32imac', '-mabi=ilp32'],
+    origins: [0x80000000, 0x80040000],
+  },
 };
 
 // Clang has no C library of its own, so GCC's links both, and enums must be sized as in it.
-const COMPILERS = {
-  gcc: ['arm-none-eabi-gcc'],
-  clang: ['clang', '--target=arm-none-eabi', '-ffreestanding', '-fshort-enums'],
+const ARM = {
+  gcc: ['arm-none-eabi-gcc', '-mthumb'],
+  clang: ['clang', '--target=arm-none-eabi', '-mthumb', '-ffreestanding', '-fshort-enums'],
+  libraries: ['-nostartfiles', '--specs=nano.specs'],
+  qemu: 'qemu-system-arm',
 };
+const RISCV = {
+  gcc: ['riscv64-unknown-elf-gcc', '-ffreestanding'],
+  clang: ['clang', '--target=riscv32', '-ffreestanding', '-mno-relax'],
+  libraries: ['-nostdlib', '-lgcc'],
+  qemu: 'qemu-system-riscv32',
+};
+const toolsOf = (cpu) => (cpu === 'rv32' ? RISCV : ARM);
 
 /** Compiles into `folder` and gives the objects. A warning is a failure. */
 export async function compile(folder, { compiler, cpu, optimize }, sources, flags = ['-std=c11']) {
-  const [program, ...target] = COMPILERS[compiler];
+  const [program, ...target] = toolsOf(cpu)[compiler];
   const common = [
-    '-mthumb',
     '-g',
     '-ffunction-sections',
     '-fdata-sections',
@@ -58,9 +74,14 @@ export const compileBare = (folder, build) =>
   );
 
 export async function link(elf, { cpu }, objects) {
-  await run('arm-none-eabi-gcc', [
-    ...['-mthumb', ...CPUS[cpu].flags, '-nostartfiles', '--specs=nano.specs', ...objects],
-    ...[`-L${KIT}`, '-T', join(root, 'native/demo/demo.ld'), '-o', elf],
+  const { flags, origins = [0, 0x20000000] } = CPUS[cpu];
+  const script = readFileSync(join(root, 'native/demo/demo.ld'), 'utf8');
+  const [flash, ram] = origins.map((origin) => `ORIGIN = ${origin}`);
+  writeFileSync(`${elf}.ld`, script.replace('ORIGIN = 0x00000000', flash).replace('ORIGIN = 0x20000000', ram));
+  const { gcc: [program, ...target], libraries } = toolsOf(cpu);
+  await run(program, [
+    ...[...target, ...flags, ...objects, ...libraries],
+    ...[`-L${KIT}`, '-T', `${elf}.ld`, '-o', elf],
     '-Wl,--gc-sections,--build-id,-z,noexecstack',
   ]);
   return elf;
@@ -70,7 +91,7 @@ export async function link(elf, { cpu }, objects) {
 export async function crashInQemu(folder, { cpu }, elf, scenario) {
   mkdirSync(folder, { recursive: true });
   await run(
-    'qemu-system-arm',
+    toolsOf(cpu).qemu,
     [
       ...`-M ${CPUS[cpu].machine} -display none -monitor none -serial none -nic none`.split(' '),
       ...['-semihosting-config', `enable=on,target=native,arg=${scenario}`, '-kernel', elf],

@@ -1,6 +1,7 @@
 import { concatBytes, decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { Timer } from '../../base/timer.ts';
-import { METADATA, type LogEntry, type Message } from '../../crash/formats/pigweed/schema.ts';
+import { LIVE_TAG } from '../../crash/formats/pigweed/kit-tags.ts';
+import { METADATA, METRIC, TAG, type LogEntry, type Message } from '../../crash/formats/pigweed/schema.ts';
 import { encodeFrame, RPC_ADDRESS } from '../wire/hdlc.ts';
 import { encodeMessage } from '../wire/messages.ts';
 import { METHODS } from '../wire/methods.ts';
@@ -15,15 +16,20 @@ const MAX_WAITING_ENTRIES = 256;
 const ENTRIES_PER_MESSAGE = 8;
 const THREADS_PER_MESSAGE = 3;
 const MAX_ECHO_BYTES = 64;
+const SNAPSHOT_PIECE_BYTES = 128;
 /** The parts of a snapshot that the board writes itself. */
 const CRASH = {
+  2: ['metrics', (): typeof METRIC => METRIC, 'repeated'],
   16: ['metadata', (): typeof METADATA => METADATA],
+  17: ['tags', (): typeof TAG => TAG, 'repeated'],
   ...METHODS.threads.response,
 } as const;
 
 export interface BoardOptions {
   /** What its crashes leave, in turn, each with a new snapshot uuid. Without any, a bare snapshot. */
   snapshots?: Uint8Array[];
+  /** Its list of threads has their states, as the device kit's does and a stock device's does not. */
+  listsStates?: boolean;
   /** How many times faster than real time it runs. 1 by default. */
   speed?: number;
   /** Numbers from 0 up to 1, for sensor noise and uuids. */
@@ -134,7 +140,7 @@ export class SimulatedBoard {
   /** Leaves a snapshot, and reboots. */
   crash(): void {
     const { snapshots = [] } = this.options;
-    const snapshotUuid = Uint8Array.from({ length: 16 }, () => this.random() * 256);
+    const snapshotUuid = this.newUuid();
     const bare = {
       metadata: { reason: encodeUtf8('Crash requested'), fatal: true },
       threads: this.firmware?.threads(),
@@ -147,6 +153,24 @@ export class SimulatedBoard {
     this.flushLogs();
     this.print('*** Fault: snapshot saved, restarting ***\r\n');
     this.reboot();
+  }
+
+  private newUuid(): Uint8Array {
+    return Uint8Array.from({ length: 16 }, () => this.random() * 256);
+  }
+
+  /** The board has no processor, so this has no registers and no stacks. */
+  private liveSnapshot(firmware: Thermostat): Uint8Array {
+    return encodeMessage(CRASH, {
+      metadata: {
+        reason: encodeUtf8('The host asked for it'),
+        deviceName: encodeUtf8('Simulated board'),
+        snapshotUuid: this.newUuid(),
+      },
+      tags: [{ key: LIVE_TAG, value: 'true' }],
+      threads: firmware.threads(true),
+      metrics: firmware.metrics(),
+    });
   }
 
   private boot(): void {
@@ -214,7 +238,7 @@ export class SimulatedBoard {
     });
     server.serve(METHODS.threads, {
       open: ({ name }, call) => {
-        const threads = this.firmware!.threads().filter(
+        const threads = this.firmware!.threads(this.options.listsStates).filter(
           (thread) => !name || decodeUtf8(thread.name!) === decodeUtf8(name),
         );
         while (threads.length > 0) call.stream({ threads: threads.splice(0, THREADS_PER_MESSAGE) });
@@ -235,6 +259,14 @@ export class SimulatedBoard {
           cursor: cursor + 3n,
           done: rest.length <= 3,
         });
+      },
+    });
+    server.serve(METHODS.snapshot, {
+      open: (_, call) => {
+        const bytes = this.liveSnapshot(this.firmware!);
+        for (let at = 0; at < bytes.length; at += SNAPSHOT_PIECE_BYTES)
+          call.stream({ data: bytes.subarray(at, at + SNAPSHOT_PIECE_BYTES), totalBytes: bytes.length });
+        call.finish();
       },
     });
     server.serve(METHODS.reboot, { open: () => this.reboot() });

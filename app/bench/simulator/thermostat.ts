@@ -1,7 +1,7 @@
 // What the simulated board pretends to run: a thermostat in a draughty room.
 import protobuf from 'protobufjs/minimal.js';
 import { encodeUtf8 } from '../../base/bytes.ts';
-import type { LogEntry, Metric, Thread } from '../../crash/formats/pigweed/schema.ts';
+import { THREAD_STATES, type LogEntry, type Metric, type Thread } from '../../crash/formats/pigweed/schema.ts';
 import type { TokenEntry } from '../../firmware/tokens/database.ts';
 import { hashToken } from '../../firmware/tokens/hash.ts';
 
@@ -32,6 +32,9 @@ const MESSAGES = {
 } as const;
 
 type MessageName = keyof typeof MESSAGES;
+
+/** The other threads are blocked. */
+const STATES: Partial<Record<string, (typeof THREAD_STATES)[number]>> = { radio: 'RUNNING', idle: 'READY' };
 
 /** The size of each stack, its use at boot, and the peak that it creeps towards. */
 const STACKS = [
@@ -111,13 +114,14 @@ export class Thermostat {
     if (every(430)) this.log('erase', Math.floor(this.random() * 16));
   }
 
-  threads(): Thread[] {
+  threads(withStates = false): Thread[] {
     let start = 0x20001000;
     return STACKS.map(([name, size], index) => {
       const peak = this.peaks[index]!;
       start += size;
       return {
         name: encodeUtf8(name),
+        state: withStates ? THREAD_STATES.indexOf(STATES[name] ?? 'BLOCKED') : undefined,
         stackStartPointer: start,
         stackEndPointer: start - size,
         stackPointer: start - 8 * Math.ceil((peak * (0.35 + 0.4 * this.random())) / 8),

@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '../../base/bytes.ts';
+import { concatBytes, encodeUtf8 } from '../../base/bytes.ts';
 import { SnoutError } from '../../base/error.ts';
 import { Timer } from '../../base/timer.ts';
 import { MAX_SEVEN_BIT_ADDRESS } from '../../base/address.ts';
@@ -168,6 +168,22 @@ export class DeviceClient {
   /** The snapshots that the device holds. Reading one leaves it there. */
   async crashes(options?: RequestOptions): Promise<DeviceFile[]> {
     return (await this.files(options)).filter(({ path }) => isCrashPath(path));
+  }
+
+  /** A snapshot of the running device. A crash that it holds stays as it is. */
+  async snapshot(options?: RequestOptions): Promise<Uint8Array> {
+    const pieces = await this.list(METHODS.snapshot, {}, options).catch((error: unknown) => {
+      if (!isDeviceError(error, 'NOT_FOUND', 'server')) throw error;
+      throw new DeviceError(
+        'NOT_FOUND',
+        'This firmware cannot take a snapshot while it runs. With the device kit, add snout_snapshot_service to its services.',
+        'server',
+      );
+    });
+    const bytes = concatBytes(pieces.flatMap(({ data }) => data ?? []));
+    if (bytes.length > 0 && pieces.every(({ totalBytes }) => totalBytes === bytes.length))
+      return bytes;
+    throw new DeviceError('DATA_LOSS', 'Part of the snapshot was lost on the way. Try again.');
   }
 
   async i2cRead(

@@ -76,6 +76,16 @@ export class DeviceRequests {
     return results;
   }
 
+  /** Takes a snapshot of the running device, and stores it among the crashes. */
+  async snapshot(
+    triage: Triage,
+    options?: RequestOptions,
+  ): Promise<{ bytes: Uint8Array; stored: AddedCrash }> {
+    const { client, state } = this.live;
+    const bytes = await client.snapshot(options);
+    return { bytes, stored: storeCrash(triage, bytes, `${state.name}:live snapshot`) };
+  }
+
   private async find(remote: RemoteFile, options: RequestOptions): Promise<DeviceFile> {
     if (typeof remote === 'string') return this.live.client.findFile(remote, options);
     return { path: String(remote), id: remote, size: null, readable: null, writable: null };

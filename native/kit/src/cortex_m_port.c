@@ -1,9 +1,11 @@
 // The weak versions of port functions.
 #define SNOUT_LOG_MODULE "snout"
 
-#include "cortex_m.h"
 #include "snout/assert.h"
 #include "snout/port.h"
+
+#ifdef __arm__
+#include "cortex_m.h"
 
 __attribute__((weak)) uint32_t snout_port_lock(void) {
   uint32_t primask;
@@ -24,3 +26,4 @@ __attribute__((weak)) void snout_port_reboot(void) {
 }
 
 __attribute__((weak)) void snout_port_crash(void) { SNOUT_CRASH("The host asked for a crash"); }
+#endif

@@ -18,15 +18,6 @@ static void put_peak(snout_writer* out, const snout_thread* thread) {
   snout_put_number(out, PEAK, SNOUT_MIN(peak - peak % 4, thread->stack_pointer));
 }
 
-static void put_stack(snout_writer* out, const snout_thread* thread, size_t limit) {
-  const uintptr_t pointer = thread->stack_pointer;
-  if (pointer >= thread->stack_start) return;
-  const size_t size = SNOUT_MIN(thread->stack_start - pointer, limit - limit % 4);
-  if (size > 0 && snout_port_is_ram(pointer, size)) {
-    snout_put_bytes(out, RAW_STACK, (const void*)pointer, size);
-  }
-}
-
 void snout_put_thread(snout_writer* out, const snout_thread* thread, size_t stack_bytes) {
   const size_t begun = snout_begin_message(out, THREADS);
   snout_put_name(out, NAME, thread->name);
@@ -36,6 +27,6 @@ void snout_put_thread(snout_writer* out, const snout_thread* thread, size_t stac
   snout_put_number(out, POINTER, thread->stack_pointer);
   put_peak(out, thread);
   if (thread->id) snout_put_number(out, ID, thread->id);
-  put_stack(out, thread, stack_bytes);
+  if (stack_bytes > 0) snout_put_bytes(out, RAW_STACK, (void*)thread->stack_pointer, stack_bytes);
   snout_end_message(out, begun);
 }

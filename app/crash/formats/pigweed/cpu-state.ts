@@ -24,6 +24,8 @@ const FIELDS: Record<CpuFamily, [name: string, field: number][]> = {
       control: 11,
       msplim: 27,
       psplim: 28,
+      sfsr: 1032,
+      sfar: 1033,
     }),
     ...numbered('r', 0, 12, 12),
   ],

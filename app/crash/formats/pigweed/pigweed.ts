@@ -3,6 +3,7 @@ import { decodeUtf8, toHex } from '../../../base/bytes.ts';
 import type { CapturedCore, CapturedRange, CapturedThread } from '../../model/crash.ts';
 import type { CrashFormat } from '../format.ts';
 import { architectureName, declaredFamily, readCpu } from './cpu-state.ts';
+import { statedFaultOf, WARNING_TAG, warningsOf } from './kit-tags.ts';
 import { mayBeginSnapshot, readSnapshot } from './read-snapshot.ts';
 import { describeLogs, describeMetrics, describeTimestamps, describeUnknown } from './records.ts';
 import { THREAD_STATES, type Snapshot, type Thread } from './schema.ts';
@@ -19,7 +20,7 @@ export const PIGWEED: CrashFormat = {
     ];
     return {
       cores: withRelated(coreOf(snapshot)),
-      problems,
+      problems: [...problems, ...warningsOf(snapshot)],
       hasExtras: () => problems.length > 0 || holdsExtras(snapshot),
     };
   },
@@ -45,7 +46,7 @@ function coreOf(snapshot: Snapshot): CapturedCore {
     device: metadata.deviceName,
     reason: metadata.reason,
     isFatal: metadata.fatal ?? false,
-    readCpu: (elfFamily) => readCpu(snapshot, elfFamily),
+    readCpu: (elfFamily) => ({ ...readCpu(snapshot, elfFamily), statedFault: statedFaultOf(snapshot) }),
     threads: threads.map(threadOf),
     memory: [
       ...threads.flatMap(({ name, stackPointer: address, rawStack: bytes }): CapturedRange[] =>
@@ -61,7 +62,7 @@ function coreOf(snapshot: Snapshot): CapturedCore {
       ),
     ],
     related: (snapshot.relatedSnapshots ?? []).map(coreOf),
-    tags: Object.fromEntries(tags.map(({ key = '', value = '' }) => [key, value])),
+    tags: Object.fromEntries(tags.filter(({ key }) => key !== WARNING_TAG).map(({ key = '', value = '' }) => [key, value])),
     logs: (reader) => describeLogs(snapshot.logs ?? [], reader),
     metrics: (reader) => describeMetrics(snapshot.metrics ?? [], reader),
     timestamps: (reader) => describeTimestamps(snapshot.timestamps ?? [], reader),

@@ -55,7 +55,7 @@ export const METADATA = {
   9: ['buildOrigin', 'string'],
 } as const;
 
-const TAG = { 1: ['key', 'string'], 2: ['value', 'string'] } as const;
+export const TAG = { 1: ['key', 'string'], 2: ['value', 'string'] } as const;
 
 export const THREAD = {
   1: ['name', 'bytes'],
@@ -117,7 +117,7 @@ export const METRIC = {
 
 /** Registers by field number, because their names depend on a field that may come later. */
 const CPU_STATE: MessageSchema = Object.fromEntries(
-  Array.from({ length: 39 }, (_, index) => [index + 1, [String(index + 1), 'uint32']]),
+  [...Array.from({ length: 39 }, (_, index) => index + 1), 1032, 1033].map((field) => [field, [String(field), 'uint32']]),
 );
 
 export const SNAPSHOT: MessageSchema = {

@@ -1,4 +1,5 @@
 // Stops the firmware through the fault handler, with a tokenized reason for the snapshot.
+// These work in threads and in any interrupt handler, NMI and HardFault included.
 #pragma once
 
 #include "snout/log.h"

@@ -15,12 +15,17 @@
 #define SNOUT_SNAPSHOT_BYTES 4096
 #endif
 
+// The buffer of snout_snapshot_service. It is not the crash's, so it never replaces one.
+#ifndef SNOUT_LIVE_SNAPSHOT_BYTES
+#define SNOUT_LIVE_SNAPSHOT_BYTES SNOUT_SNAPSHOT_BYTES
+#endif
+
 // The most that a snapshot spends on logs, and on any one stack.
 #ifndef SNOUT_SNAPSHOT_LOG_BYTES
 #define SNOUT_SNAPSHOT_LOG_BYTES (SNOUT_SNAPSHOT_BYTES / 8)
 #endif
 #ifndef SNOUT_SNAPSHOT_STACK_BYTES
-#define SNOUT_SNAPSHOT_STACK_BYTES (SNOUT_SNAPSHOT_BYTES / 4)
+#define SNOUT_SNAPSHOT_STACK_BYTES SNOUT_SNAPSHOT_BYTES
 #endif
 
 // An input section that start-up code neither loads nor clears.

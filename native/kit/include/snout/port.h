@@ -40,7 +40,7 @@ typedef struct {
   const char* name;
   uintptr_t id;
   snout_thread_state state;
-  // Where the stack begins (the high address), and its limit.
+  // Where the stack begins (the high address), and its limit. Both are 0 if they are unknown.
   uintptr_t stack_start;
   uintptr_t stack_end;
   // As saved at the last switch. For the running thread the kit finds the true one.
@@ -62,11 +62,13 @@ snout_status snout_port_i2c(uint32_t bus, uint8_t address, snout_bytes write, ui
 
 // The kit has weak versions of the rest.
 
-// Keeps out everything else that logs, and nests. The kit's version sets PRIMASK.
+// Keeps out everything else that logs, and nests. The kit's version sets PRIMASK, or clears
+// mstatus.MIE. Your own must also work in every handler that logs or asserts.
 uint32_t snout_port_lock(void);
 void snout_port_unlock(uint32_t key);
 
-// Resets the chip, keeping RAM. The kit's version asks for a system reset.
+// Resets the chip, keeping RAM. The kit's version asks for a system reset. RISC-V has no standard
+// way to do that, so there the firmware must define it.
 __attribute__((noreturn)) void snout_port_reboot(void);
 
 // Answers DeviceService.Crash. The kit's version is a SNOUT_CRASH.

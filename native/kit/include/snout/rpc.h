@@ -14,6 +14,9 @@ extern const snout_service snout_file_service;
 extern const snout_service snout_transfer_service;
 extern const snout_service snout_i2c_service;
 extern const snout_service snout_device_service;
+// Sends a snapshot of the running device. Interrupts are off while it is written, but not while it
+// is sent. The thread that serves it must be privileged.
+extern const snout_service snout_snapshot_service;
 
 // The list must outlive the call. A service that is left out is not linked.
 void snout_rpc_set_services(const snout_service* const* services, size_t count);

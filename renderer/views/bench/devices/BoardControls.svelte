@@ -1,8 +1,9 @@
-<!-- What acts on the board itself: its control lines, a reboot and a crash. -->
+<!-- What acts on the board itself: its control lines, a snapshot, a reboot and a crash. -->
 <script lang="ts">
   import type { DeviceInfo } from '../../../../app/bench/devices/model.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
+  import { navigation } from '../../../shell/navigation.svelte.ts';
   import { attempt } from '../../../shell/notices.svelte.ts';
   import Confirm from '../../../widgets/Confirm.svelte';
 
@@ -13,6 +14,8 @@
   const restarting = $state<Partial<Record<number, boolean>>>({});
   const canReset = $derived(status === 'connected' && !restarting[id]);
   const canAsk = $derived(canReset && device.speaksRpc);
+  /** The devices that are sending a snapshot. */
+  const taking = $state<Partial<Record<number, boolean>>>({});
   let isConfirming = $state(false);
 
   async function restart(action: 'reset' | 'reboot' | 'crash'): Promise<void> {
@@ -22,6 +25,16 @@
     await attempt(() => call('devices.act', { id, action }));
     restarting[id] = false;
   }
+  async function takeSnapshot(): Promise<void> {
+    const { id } = device;
+    if (taking[id]) return;
+    taking[id] = true;
+    const stored = call('devices.snapshot', { id });
+    await attempt(() =>
+      navigation.goAfter('crashes', stored.then((crashId) => call('triage.locate', { crashId }))),
+    );
+    taking[id] = false;
+  }
   const toggle = (line: 'dtr' | 'rts'): unknown =>
     attempt(() =>
       call('devices.setSignals', { id, signals: { ...signals, [line]: !signals[line] } }),
@@ -30,7 +43,7 @@
     connection.kind === 'simulator' ? restart('crash') : (isConfirming = true);
 
   offerCommands('devices', () =>
-    canAsk ? [{ title: 'Reboot the device', run: () => restart('reboot') }] : [],
+    canAsk ? [{ title: 'Take a snapshot of the running device', run: takeSnapshot }, { title: 'Reboot the device', run: () => restart('reboot') }] : [],
   );
 </script>
 
@@ -51,6 +64,14 @@
       Reset
     </button>
   {/if}
+  <button
+    class="button"
+    title="See where every thread is now, without a crash"
+    disabled={!canAsk || taking[id]}
+    onclick={takeSnapshot}
+  >
+    Snapshot
+  </button>
   <button
     class="button"
     title="Ask the firmware to reboot, by RPC"

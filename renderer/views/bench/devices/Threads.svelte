@@ -17,6 +17,8 @@
       return threads;
     },
   );
+  // A stock Pigweed device sends no states.
+  const hasStates = $derived(poll.value?.some(({ state }) => state !== null));
   const scale = $derived(
     scaleOf(
       (poll.value ?? []).map(({ current, peak, limit }) => ({ used: current, peak, size: limit })),
@@ -40,17 +42,18 @@
         </th><th class="number">Limit</th>
         <th class="number" title="The peak and a quarter, and at least 128 bytes more">
           Suggested
-        </th><td></td>
+        </th>{#if hasStates}<th class="state">State</th>{/if}<td></td>
       </tr>
     </thead>
     <tbody>
-      {#each poll.value! as { name, current, peak, limit, suggestedSize, warning }, index (index)}
+      {#each poll.value! as { name, state, current, peak, limit, suggestedSize, warning }, index (index)}
         <tr>
           <td class="nowrap">{name ?? '(unnamed)'}</td>
           <td class="bar"><StackBar used={current} {peak} size={limit} {scale} /></td>
           {#each [current, peak, limit, suggestedSize] as bytes, column (column)}<td class="number">
               {bytes ?? '–'}
             </td>{/each}
+          {#if hasStates}<td class="state nowrap" class:muted={state !== 'RUNNING'}>{state?.toLowerCase().replace('_', ' ') ?? '–'}</td>{/if}
           <td class="warning nowrap">
             {#if warning === 'overflow'}<Badge tone="danger">
                 full or overflowed
@@ -67,6 +70,11 @@
     width: 45%;
     min-width: 110px;
     vertical-align: middle;
+  }
+  /* Wide enough for any state, so that the bars do not move between polls. */
+  .state {
+    width: 100px;
+    padding-left: 20px;
   }
   .warning {
     width: 130px;

@@ -50,7 +50,7 @@ export function declareDevice(program: Command): void {
     .action(run('echo'));
   request(
     'threads',
-    "show each thread's stack: current and peak use, limit and a suggested size",
+    "show each thread's state and stack: current and peak use, limit and a suggested size",
     '-s default',
   )
     .argument('[name]', 'only this thread')
@@ -83,6 +83,19 @@ export function declareDevice(program: Command): void {
       lazily(
         () => import('./crashes.ts'),
         (module) => module.crashes,
+      ),
+    );
+  request(
+    'snapshot',
+    'take a snapshot of the running device, store it and print its report',
+    '-d /dev/ttyACM0',
+    '-o hang.snapshot -d /dev/ttyACM0',
+  )
+    .option('-o, --output <file>', 'also write it to a file')
+    .action(
+      lazily(
+        () => import('./snapshot.ts'),
+        (module) => module.snapshot,
       ),
     );
   request('reboot', 'ask the firmware to reboot', '-d /dev/ttyACM0', '--reset -d /dev/ttyUSB0')

@@ -26,14 +26,7 @@ export async function echo(text: string, options: DeviceCommandOptions): Promise
     throw new SnoutError('INTERNAL', 'The device sent back another text than it was sent.');
 }
 
-function stackRow({
-  name,
-  current,
-  peak,
-  limit,
-  suggestedSize,
-  warning,
-}: StackUsage): (string | number)[] {
+function stackRow({ name, state, current, peak, limit, suggestedSize, warning }: StackUsage, hasStates: boolean): (string | number)[] {
   const cells = (bytes: number | null): number =>
     Math.min(BAR_CELLS, Math.round(((bytes ?? 0) / limit!) * BAR_CELLS));
   const bar = limit
@@ -46,6 +39,7 @@ function stackRow({
     peak ?? '?',
     limit ?? '?',
     suggestedSize ?? '?',
+    ...(hasStates ? [state ?? '?'] : []),
     bar + share,
     warning ? WARNINGS[warning] : '',
   ];
@@ -61,12 +55,14 @@ export async function threads(
   const stacks = all.filter((stack) => name === undefined || stack.name === name);
   if (stacks.length === 0 && name !== undefined)
     throw new SnoutError('ABORTED', `The device has no thread named ${name}.`);
+  // A stock Pigweed device sends no states.
+  const hasStates = stacks.some(({ state }) => state !== null);
   if (options.json) printJson(stacks);
   else if (stacks.length === 0)
     tell('The device reports no threads. Its kernel may be unable to measure stacks.');
   else
     printLines(
-      alignColumns([['Thread', 'Current', 'Peak', 'Limit', 'Suggested'], ...stacks.map(stackRow)]),
+      alignColumns([['Thread', 'Current', 'Peak', 'Limit', 'Suggested', ...(hasStates ? ['State'] : [])], ...stacks.map((stack) => stackRow(stack, hasStates))]),
     );
 }
 
