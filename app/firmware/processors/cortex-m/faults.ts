@@ -111,6 +111,14 @@ function violationOf(registers: NamedRegisters): SecurityViolation | undefined {
   return excReturn !== undefined && usesSecureStack(excReturn) ? 'unknown' : 'unrecorded';
 }
 
+/** Armv8-M Baseline has no STKOF. A frame that would pass the limit leaves the pointer just there. */
+function isStoppedAtLimit(registers: NamedRegisters): boolean {
+  const { cfsr, pc, exc_return: excReturn } = registers;
+  if (cfsr !== undefined || pc !== undefined || excReturn === undefined) return false;
+  const pointer = returnsToProcessStack(excReturn) ? 'psp' : 'msp';
+  return Boolean(registers[pointer]) && registers[pointer] === registers[`${pointer}lim`];
+}
+
 function readFault(registers: NamedRegisters): ProcessorFault {
   const { cfsr = 0, hfsr = 0, sfsr = 0, icsr = 0, psr, bfar, mmfar, sfar } = registers;
   const bits = [...setIn(CFSR_BITS, cfsr), ...setIn(SFSR_BITS, sfsr)];
@@ -134,8 +142,8 @@ function readFault(registers: NamedRegisters): ProcessorFault {
       (has('MMARVALID') ? mmfar : undefined) ??
       (has('SFARVALID') ? sfar : undefined) ??
       null,
-    failedStacking: has('STKOF', 'MSTKERR', 'STKERR'),
-    passedStackLimit: has('STKOF'),
+    failedStacking: has('STKOF', 'MSTKERR', 'STKERR') || isStoppedAtLimit(registers),
+    passedStackLimit: has('STKOF') || isStoppedAtLimit(registers),
     isDenied: has('DACCVIOL'),
     pointerDefect: isThumbState(psr ?? ~0) && !has('INVSTATE') ? undefined : 'lacks the Thumb bit',
     isLockup: isLockup(registers, has('IACCVIOL', 'IBUSERR', 'INVSTATE')),

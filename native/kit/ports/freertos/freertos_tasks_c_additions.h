@@ -210,7 +210,7 @@ void snout_port_for_each_thread(snout_thread_visitor visit, void* context) {
   // A snapshot walks the threads many times, and nothing changes meanwhile.
   if (!snout_capture_has_walked()) {
     snout_find_tasks(&set);
-    if (set.is_damaged && set.count < uxCurrentNumberOfTasks) snout_search_nearby(&set);
+    if (set.count < uxCurrentNumberOfTasks) snout_search_nearby(&set);
   }
   snout_warn_of_damage(&set);
   // A fault in the current task needs its stack, even if its control block is gone.
