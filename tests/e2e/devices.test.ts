@@ -51,10 +51,7 @@ test('real firmware in QEMU logs, lists its threads, faults, reboots, and shows 
   await page.getByRole('button', { name: 'Snapshot', exact: true }).dblclick();
   await text(page.getByRole('listbox', { name: 'Frames' })).toMatch(/snout_rpc_receive[^]*rpc_main/);
   await view(page).toContain('took this snapshot with no fault');
-  await page.screenshot({ path: '/tmp/kit-1.png' });
   await goTo(page, 'Devices');
-  await page.waitForTimeout(1500); await page.screenshot({ path: '/tmp/kit-2.png' });
-  await page.emulateMedia({ colorScheme: 'dark' }); await page.setViewportSize({ width: 960, height: 600 }); await page.waitForTimeout(500); await page.screenshot({ path: '/tmp/kit-3.png' }); await page.setViewportSize({ width: 1280, height: 720 });
 
   await press(page, 'Crash');
   await press(page, 'Crash it');

@@ -57,6 +57,7 @@ describe('faults', () => {
     [M33, 'faultmask', ''],
     [M33, 'unprivileged', ''],
     [RV32, 'interrupt', 'on_trap spin'],
+    [RV32, 'plain', 'plain_handler spin'],
   ])('an assert works anywhere: %s, %s', async ([name, scenario, between]) => {
     const { reason, diagnosis, functions, crashEnd } = await fault(name, scenario);
     expect([reason, diagnosis.kind, crashEnd.reason]).toEqual([`Gave up in ${scenario}`, 'assert', 'entry']);

@@ -163,7 +163,7 @@ export class SimulatedBoard {
   private liveSnapshot(firmware: Thermostat): Uint8Array {
     return encodeMessage(CRASH, {
       metadata: {
-        reason: encodeUtf8('The host asked for it'),
+        reason: encodeUtf8('Live snapshot on request'),
         deviceName: encodeUtf8('Simulated board'),
         snapshotUuid: this.newUuid(),
       },

@@ -35,7 +35,7 @@ export function unwindRegisters(
     registers,
     isLockup,
   };
-  if (sp !== undefined) return unwind(program, memory, first, bounds);
+  if (sp !== undefined) return unwind(program, memory, first, { ...bounds, trap: cpu.trap });
 
   // A return address that is still in its register needs no stack, so an empty one stands in.
   const empty = { wordSize: memory.wordSize, word: () => undefined };

@@ -1,5 +1,6 @@
 import type { Address } from '../../base/address.ts';
 import type { MachineFrame } from '../../firmware/call-frames/machine-frame.ts';
+import type { InterruptedPlace } from '../../firmware/processors/processor.ts';
 import type { BacktraceEnd } from './backtrace.ts';
 
 export interface StackBounds {
@@ -7,6 +8,8 @@ export interface StackBounds {
   start?: Address;
   /** For a main stack whose handlers interrupted a thread. */
   interrupted?: { sp: Address; start?: Address };
+  /** For a handler that runs on the stack of the code that it interrupted. */
+  trap?: InterruptedPlace;
   /** Set for code that runs in thread mode, from which no exception returns. */
   isThread?: boolean;
   /** Where the stack of the other security state may be. */

@@ -159,6 +159,12 @@ export interface ProcessorFault {
 }
 
 /** Captured registers, and what they mean on any processor. A value that is unknown is undefined. */
+export interface InterruptedPlace {
+  pc: Address;
+  /** A register that only a handler saves, by its DWARF number. */
+  savedByHandler: number;
+}
+
 export interface CpuState {
   registers: NamedRegisters;
   pc: number | undefined;
@@ -168,6 +174,8 @@ export interface CpuState {
   mode: 'thread' | 'handler' | undefined;
   /** The stack pointer of threads, where handlers have another one. */
   threadSp: Address | undefined;
+  /** Where a handler interrupted the code below it, on a processor that puts this on no stack. */
+  trap?: InterruptedPlace;
   /** The stack pointer of the stopped code. That of the active thread can settle which one it is. */
   stackPointer(ofActiveThread: Address | undefined): Address | undefined;
   fault: ProcessorFault;

@@ -16,7 +16,8 @@ bool snout_capture_has_walked(void) {
   return snout_current_capture && snout_current_capture->has_walked;
 }
 
-void snout_put_tag(snout_writer* out, const char* key, const char* a, const char* b, const char* c) {
+void snout_put_tag(snout_writer* out, const char* key, const char* a, const char* b,
+                   const char* c) {
   enum { KEY = 1, VALUE };
   const size_t tag = snout_begin_message(out, TAGS);
   snout_put_name(out, KEY, key);
@@ -50,7 +51,8 @@ static void add_tag(const char* key, const char* a, const char* b, const char* c
 
 void snout_capture_tag(const char* key, const char* value) {
   if (!key || !value) return;
-  begin(TAG_BYTES + snout_text_size(key, SNOUT_NAME_BYTES) + snout_text_size(value, SNOUT_NAME_BYTES));
+  begin(TAG_BYTES + snout_text_size(key, SNOUT_NAME_BYTES) +
+        snout_text_size(value, SNOUT_NAME_BYTES));
   add_tag(key, "", value, "");
 }
 
@@ -68,13 +70,15 @@ static size_t put_contents(snout_writer* out, uintptr_t address, size_t size, si
     return size;
   }
   size_t done = 0;
-  for (uint32_t value; done < size && snout_cpu_load(address + done, width, &value); done += width) {
+  for (uint32_t value; done < size && snout_cpu_load(address + done, width, &value);
+       done += width) {
     snout_put_raw(out, &value, width);
   }
   return done;
 }
 
-static void add_region(const char* name, uintptr_t address, size_t size, size_t width, bool is_sound) {
+static void add_region(const char* name, uintptr_t address, size_t size, size_t width,
+                       bool is_sound) {
   enum { NAME = 1, ADDRESS, DATA };
   if (!name) name = "";
   const size_t overhead = REGION_BYTES + snout_text_size(name, SNOUT_NAME_BYTES) + WARNINGS_BYTES;
@@ -98,7 +102,8 @@ static void add_region(const char* name, uintptr_t address, size_t size, size_t 
   }
   if (done == size) return;
   const bool is_unreadable = !is_sound || done < fitting;
-  add_tag(WARNING, "Region \"", name, is_unreadable ? "\" could not be read." : "\" did not fit whole.");
+  add_tag(WARNING, "Region \"", name,
+          is_unreadable ? "\" could not be read." : "\" did not fit whole.");
 }
 
 void snout_capture_memory(const char* name, const void* start, size_t size) {

@@ -159,7 +159,8 @@ static hardware_frame* unstack(snout_fault* fault) {
     high_registers(fault)[i] = frame->high[i];
   }
   fault->has_frame = true;
-  *pointer += (uint32_t)sizeof *frame + floating_point_bytes(fault) + (fault->psr & PSR_PADDED ? 4 : 0);
+  *pointer +=
+      (uint32_t)sizeof *frame + floating_point_bytes(fault) + (fault->psr & PSR_PADDED ? 4 : 0);
   return frame;
 }
 

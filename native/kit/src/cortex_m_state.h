@@ -43,11 +43,13 @@ static inline void put_registers(snout_writer* out, const snout_fault* fault, bo
       12 | IF_FRAME, 13 | IF_FRAME, 14 | IF_FRAME, 15 | IF_FRAME,  // r0-r3
       16, 17, 18, 19, 20, 21, 22, 23,                              // r4-r11
       24 | IF_FRAME, 2 | IF_FRAME, 1 | IF_FRAME, 3 | IF_FRAME,     // r12, lr, pc, psr
-      4, 5, 6 | IF_CRASH, 11, 10 | IF_CRASH, 26 | STATUS,  // msp, psp, exc_return, control, icsr, shcsr
-      7 | STATUS, 25 | STATUS, 8 | STATUS, 9 | STATUS,     // cfsr, hfsr, mmfar, bfar
+      4, 5, 6 | IF_CRASH,                                          // msp, psp, exc_return
+      11, 10 | IF_CRASH, 26 | STATUS,                              // control, icsr, shcsr
+      7 | STATUS, 25 | STATUS, 8 | STATUS, 9 | STATUS,             // cfsr, hfsr, mmfar, bfar
   };
   _Static_assert(offsetof(snout_fault, bfar) == 4 * (sizeof fields - 1), "A field for each word");
-  const int holds = fault->has_frame * IF_FRAME | fault->is_armv7m * IF_MAINLINE | is_crash * IF_CRASH;
+  const int holds =
+      fault->has_frame * IF_FRAME | fault->is_armv7m * IF_MAINLINE | is_crash * IF_CRASH;
   for (size_t i = 0; i < sizeof fields; i++) {
     const int field = fields[i] & ~holds;
     if (field < IF_FRAME) snout_put_number(out, (uint32_t)field, ((const uint32_t*)fault)[i]);

@@ -50,7 +50,8 @@ static void load(const header* saved) {
   snout_held.mark = SNOUT_HELD;
 }
 
-// This also runs at boot, for a crash that came before snout_snapshot_use_flash or locked the core up.
+// This also runs at boot, for a crash that came before snout_snapshot_use_flash or locked the core
+// up.
 static void keep_first(void) {
   const size_t size = snout_snapshot_get().size;
   const bool is_new = size > 0 && snout_held.kept != SNOUT_HELD;

@@ -24,6 +24,9 @@
 #define MCAUSE "0x342"
 #define MTVAL "0x343"
 
+// In mstatus.
+enum { INTERRUPTS_ON = 1 << 3 };
+
 #ifdef __riscv_32e
 #define UPPER_REGISTERS ""
 #else

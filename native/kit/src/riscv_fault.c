@@ -66,6 +66,7 @@ void snout_fault_dispatch(snout_fault* fault) {
   current_handler(fault);
 
   WRITE_CSR(MEPC, fault->mepc);
+  fault->previous_mepc = 0;
   assert_reason.size = 0;
   is_handling = false;
 }
@@ -78,6 +79,10 @@ void snout_fault_default_handler(snout_fault* fault) {
 }
 
 void snout_assert_failed(uint32_t line_level, uint32_t token, uint32_t kinds, ...) {
+  // The trap below overwrites the only record of where a handler interrupted other code.
+  uint32_t status;
+  READ_CSR(MSTATUS, status);
+  if (!(status & INTERRUPTS_ON)) READ_CSR(MEPC, snout_fault_registers.previous_mepc);
   va_list arguments;
   va_start(arguments, kinds);
   record_assert(&assert_reason, line_level, token, kinds, arguments);

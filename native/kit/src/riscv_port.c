@@ -7,8 +7,6 @@
 #ifdef __riscv
 #include "riscv.h"
 
-enum { INTERRUPTS_ON = 1 << 3 };
-
 __attribute__((weak)) uint32_t snout_port_lock(void) {
   uint32_t status;
   __asm__ volatile(CSRRC("%0", MSTATUS, "%1") : "=r"(status) : "r"(INTERRUPTS_ON) : "memory");

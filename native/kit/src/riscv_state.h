@@ -17,7 +17,7 @@ static inline uint32_t architecture_of(const snout_fault* fault) {
 }
 
 static inline void put_registers(snout_writer* out, const snout_fault* fault, bool is_crash) {
-  enum { MEPC_FIELD = 1, MCAUSE_FIELD, MSTATUS_FIELD, MTVAL_FIELD };
+  enum { MEPC_FIELD = 1, MCAUSE_FIELD, MSTATUS_FIELD, MTVAL_FIELD, PREVIOUS_MEPC_FIELD = 1032 };
   // The field of each register. There are none for zero, gp and tp.
   static const uint8_t fields[] = {0,  5,  6,  0,  0,  7,  8,  9,  10, 11, 12, 13, 14, 15, 16, 17,
                                    18, 29, 20, 21, 22, 23, 24, 25, 26, 27, 28, 39, 30, 31, 32, 33};
@@ -29,6 +29,7 @@ static inline void put_registers(snout_writer* out, const snout_fault* fault, bo
   snout_put_number(out, MCAUSE_FIELD, fault->mcause);
   snout_put_number(out, MSTATUS_FIELD, fault->mstatus);
   snout_put_number(out, MTVAL_FIELD, fault->mtval);
+  if (fault->previous_mepc) snout_put_number(out, PREVIOUS_MEPC_FIELD, fault->previous_mepc);
 }
 
 typedef struct {
@@ -51,7 +52,8 @@ static inline void find_stacks(const snout_fault* fault, snout_stacks* stacks) {
   running_search running = {0};
   snout_port_for_each_thread(find_running, &running);
   const bool is_in_main = sp <= stacks->main.stack_start && sp >= stacks->main.stack_end;
-  const bool is_thread_nearer = !running.start || running.start - sp < stacks->main.stack_start - sp;
+  const bool is_thread_nearer =
+      !running.start || running.start - sp < stacks->main.stack_start - sp;
   if (running.is_found && !is_in_main && is_thread_nearer) {
     stacks->thread_pointer = sp;
   } else {

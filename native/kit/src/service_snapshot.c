@@ -6,13 +6,14 @@
 _Static_assert(SNOUT_LIVE_SNAPSHOT_BYTES >= 576 && SNOUT_LIVE_SNAPSHOT_BYTES < 1 << 21,
                "A snapshot has room for its registers, and is under 2 MiB");
 
-static uint8_t buffer[SNOUT_LIVE_SNAPSHOT_BYTES];
+// Not in .bss, which firmware may add to the snapshot as a whole.
+static uint8_t buffer[SNOUT_LIVE_SNAPSHOT_BYTES] __attribute__((section(SNOUT_SNAPSHOT_SECTION)));
 
 // The recorded registers are this function's, so its frame must stay as it is until the stacks are
 // copied. The lock keeps every other thread as its kernel last saved it. Gives 0 in
 // unprivileged code.
 static __attribute__((noinline)) size_t snout_take_snapshot(void) {
-  static const uint8_t reason[] = "The host asked for it";
+  static const uint8_t reason[] = "Live snapshot on request";
   if (!snout_cpu_is_privileged()) return 0;
   snout_fault state = {.reason = {reason, sizeof reason - 1}};
   snout_capture capture = {.out = {.data = buffer, .capacity = sizeof buffer}, .fault = &state};

@@ -1,4 +1,5 @@
-// Writes a snapshot. What matters most comes first, and so does what is least likely to fault again.
+// Writes a snapshot. What matters most comes first, and so does what is least likely to fault
+// again.
 //
 // Threads are written twice. The first time only the running code has its stack, which shows how
 // much room is left. A search then finds the highest limit for one stack under which all fit, so
@@ -35,7 +36,8 @@ __attribute__((weak)) void snout_port_capture(void);
 void snout_capture_seal(const snout_capture* capture) {
   if (!capture->is_crash) return;
   const size_t sealed = snout_held.size;
-  snout_held.crc = snout_crc32(snout_held.crc, snout_held.data + sealed, capture->out.size - sealed);
+  snout_held.crc =
+      snout_crc32(snout_held.crc, snout_held.data + sealed, capture->out.size - sealed);
   snout_held.size = (uint32_t)capture->out.size;
   snout_held.mark = SNOUT_HELD;
 }

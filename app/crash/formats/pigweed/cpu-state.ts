@@ -38,6 +38,7 @@ const FIELDS: Record<CpuFamily, [name: string, field: number][]> = {
     ['s11', 39],
     ...numbered('t', 0, 2, 7),
     ...numbered('t', 3, 6, 30),
+    ['previous_mepc', 1032],
   ],
   // Pigweed defines no registers for Xtensa.
   xtensa: [],

@@ -1,5 +1,5 @@
 // What the control and status registers of a RISC-V core say happened.
-import type { FaultCause, FaultDecoder, NamedRegisters, ProcessorFault } from '../processor.ts';
+import type { FaultCause, FaultDecoder, InterruptedPlace, NamedRegisters, ProcessorFault } from '../processor.ts';
 
 const CAUSES: Partial<Record<number, [FaultCause, string]>> = {
   0: ['fetch', 'misaligned instruction fetch'],
@@ -39,6 +39,11 @@ function readFault({ mcause, mtval }: NamedRegisters): ProcessorFault {
   };
 }
 
+const T1 = 6;
+
+const trapOf = ({ previous_mepc: pc }: NamedRegisters): InterruptedPlace | undefined =>
+  pc === undefined ? undefined : { pc, savedByHandler: T1 };
+
 export const RISCV_FAULTS: FaultDecoder = {
   pcName: 'mepc',
   readState: (registers) => ({
@@ -48,6 +53,7 @@ export const RISCV_FAULTS: FaultDecoder = {
     status: registers['mstatus'],
     mode: undefined,
     threadSp: undefined,
+    trap: trapOf(registers),
     stackPointer: () => registers['sp'],
     fault: readFault(registers),
   }),

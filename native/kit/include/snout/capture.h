@@ -7,14 +7,16 @@ SNOUT_BEGIN_C
 
 // Define this to call the functions below. It runs twice for each snapshot, first only to measure,
 // with interrupts off and perhaps in the fault handler. What it adds shares the room with the
-// stacks, and is sure of half. Add the most important first: what does not fit is cut, with a warning.
+// stacks, and is sure of half. Add the most important first: what does not fit is cut, with a
+// warning.
 void snout_port_capture(void);
 
 // Globals, kernel objects or a heap. A range that snout_port_is_ram refuses gives a warning.
 void snout_capture_memory(const char* name, const void* start, size_t size);
 
 // `count` registers of `width` bytes (1, 2 or 4). Each is read once, by one access of that width.
-// Leave out those that change when they are read. An access that faults ends the region, with a warning.
+// Leave out those that change when they are read. An access that faults ends the region, with a
+// warning.
 void snout_capture_registers(const char* name, uintptr_t address, size_t count, size_t width);
 
 // Why the chip last started, such as "watchdog". Read the chip's register at boot, and clear it.

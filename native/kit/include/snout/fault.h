@@ -11,6 +11,8 @@ typedef struct {
   // By register number, so x[1] is ra and x[2] is sp. RV32E has only the first 16.
   uint32_t x[32];
   uint32_t mepc, mcause, mstatus, mtval;
+  // For an assert with interrupts off, as in a handler, what mepc held before. Otherwise 0.
+  uint32_t previous_mepc;
   // The tokenized message of SNOUT_ASSERT or SNOUT_CRASH; empty for any other fault.
   snout_bytes reason;
 } snout_fault;

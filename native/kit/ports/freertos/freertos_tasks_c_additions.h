@@ -76,7 +76,8 @@ static bool snout_add_task(snout_task_set* set, uintptr_t address) {
 
 static void snout_follow_state_link(snout_task_set* set, const ListItem_t* link) {
   if (snout_is_state_list((uintptr_t)link - offsetof(List_t, xListEnd))) return;
-  if (!snout_add_task(set, (uintptr_t)link - offsetof(TCB_t, xStateListItem))) set->is_damaged = true;
+  if (!snout_add_task(set, (uintptr_t)link - offsetof(TCB_t, xStateListItem)))
+    set->is_damaged = true;
 }
 
 static void snout_find_tasks(snout_task_set* set) {
@@ -175,19 +176,22 @@ static void snout_warn_of_damage(const snout_task_set* set) {
   bool has_bad_stack = false;
   for (size_t i = 0; i < set->count; i++) has_bad_stack |= !snout_has_sound_stack(set->tasks[i]);
   if (has_bad_stack) {
-    snout_capture_warning("A FreeRTOS control block is damaged, so a task is shown without its stack.");
+    snout_capture_warning(
+        "A FreeRTOS control block is damaged, so a task is shown without its stack.");
   }
   if (set->count == SNOUT_MAX_THREADS && uxCurrentNumberOfTasks > SNOUT_MAX_THREADS) {
     snout_capture_warning("There are more tasks than SNOUT_MAX_THREADS, so some are missing.");
   } else if (set->count < uxCurrentNumberOfTasks) {
-    snout_capture_warning("FreeRTOS's task lists are damaged or were being changed, so tasks are missing.");
+    snout_capture_warning(
+        "FreeRTOS's task lists are damaged or were being changed, so tasks are missing.");
   } else if (set->is_damaged) {
     snout_capture_warning("FreeRTOS's task lists are damaged, but every task was found.");
   }
 }
 
 // In the order of their addresses, which does not change between one call and the next.
-static void snout_visit_tasks(const snout_task_set* set, snout_thread_visitor visit, void* context) {
+static void snout_visit_tasks(const snout_task_set* set, snout_thread_visitor visit,
+                              void* context) {
   for (uintptr_t last = 0;;) {
     uintptr_t next = UINTPTR_MAX;
     for (size_t i = 0; i < set->count; i++) {
