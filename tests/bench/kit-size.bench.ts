@@ -32,10 +32,12 @@ export default async function () {
   const { stdout } = await run('arm-none-eabi-size', objects);
   folder.remove();
 
-  const sizes = [...Object.entries(OPTIONAL_PARTS), ...Object.entries(FIRST_PARTS)].map(([part, row]) => {
-    const [pattern, ...released] = [row].flat();
-    return { part, pattern, released, flash: 0, ram: 0 };
-  });
+  const sizes = [...Object.entries(OPTIONAL_PARTS), ...Object.entries(FIRST_PARTS)].map(
+    ([part, row]) => {
+      const [pattern, ...released] = [row].flat();
+      return { part, pattern, released, flash: 0, ram: 0 };
+    },
+  );
   for (const row of stdout.trim().split('\n').slice(1)) {
     const [text, data, bss, , , path] = row.trim().split(/\s*\t\s*/);
     const size = sizes.find(({ pattern }) => pattern.test(basename(path)));
@@ -50,9 +52,16 @@ export default async function () {
   const total = (key) => first.reduce((sum, size) => sum + size[key], 0);
   const limit = { unit: ' B', atMost: 8192 };
   report("the device kit's flash without optional parts, Cortex-M3 at -Os", total('flash'), limit);
-  report("the device kit's RAM without optional parts, with its default buffers", total('ram'), limit);
+  report(
+    "the device kit's RAM without optional parts, with its default buffers",
+    total('ram'),
+    limit,
+  );
   const growths = first.flatMap(({ flash, ram, released }) =>
     [flash, ram].map((size, i) => (size === released[i] ? 0 : 100 * (size / released[i] - 1))),
   );
-  report('the most that one of those parts has grown', Math.max(...growths), { unit: '%', atMost: 10 });
+  report('the most that one of those parts has grown', Math.max(...growths), {
+    unit: '%',
+    atMost: 10,
+  });
 }

@@ -49,7 +49,9 @@ test('real firmware in QEMU logs, lists its threads, faults, reboots, and shows 
   await text(page.getByRole('row', { name: /^rpc/ }).first()).toContain('running');
 
   await page.getByRole('button', { name: 'Snapshot', exact: true }).dblclick();
-  await text(page.getByRole('listbox', { name: 'Frames' })).toMatch(/snout_rpc_receive[^]*rpc_main/);
+  await text(page.getByRole('listbox', { name: 'Frames' })).toMatch(
+    /snout_rpc_receive[^]*rpc_main/,
+  );
   await view(page).toContain('took this snapshot with no fault');
   await goTo(page, 'Devices');
 

@@ -52,4 +52,3 @@ export async function crash(name, scenario, elfMade = firmware(name, 'faults.c')
     functions: report.crashFrames.map((frame) => frame.function),
   };
 }
-

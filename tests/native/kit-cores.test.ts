@@ -60,8 +60,14 @@ describe('faults', () => {
     [RV32, 'plain', 'plain_handler spin'],
   ])('an assert works anywhere: %s, %s', async ([name, scenario, between]) => {
     const { reason, diagnosis, functions, crashEnd } = await fault(name, scenario);
-    expect([reason, diagnosis.kind, crashEnd.reason]).toEqual([`Gave up in ${scenario}`, 'assert', 'entry']);
-    expect(functions).toEqual(`snout_assert_failed give_up ${between} special worker_main`.split(/ +/));
+    expect([reason, diagnosis.kind, crashEnd.reason]).toEqual([
+      `Gave up in ${scenario}`,
+      'assert',
+      'entry',
+    ]);
+    expect(functions).toEqual(
+      `snout_assert_failed give_up ${between} special worker_main`.split(/ +/),
+    );
   });
 });
 
@@ -113,7 +119,9 @@ describe('contents', () => {
   ])('flash keeps the first crash and counts the rest: %s', async ([scenario, first, later]) => {
     expect(await contents(M33, scenario)).toMatchObject({
       reason: first,
-      problems: [`The device crashed ${later} more times after this, and kept only this first crash.`],
+      problems: [
+        `The device crashed ${later} more times after this, and kept only this first crash.`,
+      ],
     });
   });
 });

@@ -157,7 +157,9 @@ describe('faults', () => {
 
 test.for(['gcc m0 -Os', 'clang m4f -Os'])('an assert in NMI: %s', async (name) => {
   const { functions } = await crash(name, 'nmi', firmware(name, 'cores.c'));
-  expect(functions.join(' ')).toBe('snout_assert_failed give_up nmi_handler spin special worker_main');
+  expect(functions.join(' ')).toBe(
+    'snout_assert_failed give_up nmi_handler spin special worker_main',
+  );
 });
 
 test('firmware of the first release links none of the later parts, and keeps its latest crash', async () => {
@@ -165,7 +167,17 @@ test('firmware of the first release links none of the later parts, and keeps its
   const elf = await firmware(name, 'released.c');
   const { reason, values, tags, problems } = await crash(name, 'any', elf);
   expect([reason, tags, problems]).toEqual(['Boot 2', {}, []]);
-  expect(values).toMatchObject({ r0: 10, r1: 11, lr: 1, pc: 2, psr: 3, psp: 5, control: 7, icsr: 8, shcsr: 9 });
+  expect(values).toMatchObject({
+    r0: 10,
+    r1: 11,
+    lr: 1,
+    pc: 2,
+    psr: 3,
+    psp: 5,
+    control: 7,
+    icsr: 8,
+    shcsr: 9,
+  });
   const { stdout: symbols } = await run('arm-none-eabi-nm', ['--defined-only', elf]);
   expect(symbols).toContain('snout_rpc_poll');
   expect(symbols).not.toMatch(/snout_(put_tag|cpu_|snapshot_use_flash|snapshot_service)/);

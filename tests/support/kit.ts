@@ -77,8 +77,14 @@ export async function link(elf, { cpu }, objects) {
   const { flags, origins = [0, 0x20000000] } = CPUS[cpu];
   const script = readFileSync(join(root, 'native/demo/demo.ld'), 'utf8');
   const [flash, ram] = origins.map((origin) => `ORIGIN = ${origin}`);
-  writeFileSync(`${elf}.ld`, script.replace('ORIGIN = 0x00000000', flash).replace('ORIGIN = 0x20000000', ram));
-  const { gcc: [program, ...target], libraries } = toolsOf(cpu);
+  writeFileSync(
+    `${elf}.ld`,
+    script.replace('ORIGIN = 0x00000000', flash).replace('ORIGIN = 0x20000000', ram),
+  );
+  const {
+    gcc: [program, ...target],
+    libraries,
+  } = toolsOf(cpu);
   await run(program, [
     ...[...target, ...flags, ...objects, ...libraries],
     ...[`-L${KIT}`, '-T', `${elf}.ld`, '-o', elf],

@@ -1,7 +1,13 @@
 import { concatBytes, decodeUtf8, encodeUtf8 } from '../../base/bytes.ts';
 import { Timer } from '../../base/timer.ts';
 import { LIVE_TAG } from '../../crash/formats/pigweed/kit-tags.ts';
-import { METADATA, METRIC, TAG, type LogEntry, type Message } from '../../crash/formats/pigweed/schema.ts';
+import {
+  METADATA,
+  METRIC,
+  TAG,
+  type LogEntry,
+  type Message,
+} from '../../crash/formats/pigweed/schema.ts';
 import { encodeFrame, RPC_ADDRESS } from '../wire/hdlc.ts';
 import { encodeMessage } from '../wire/messages.ts';
 import { METHODS } from '../wire/methods.ts';
@@ -265,7 +271,10 @@ export class SimulatedBoard {
       open: (_, call) => {
         const bytes = this.liveSnapshot(this.firmware!);
         for (let at = 0; at < bytes.length; at += SNAPSHOT_PIECE_BYTES)
-          call.stream({ data: bytes.subarray(at, at + SNAPSHOT_PIECE_BYTES), totalBytes: bytes.length });
+          call.stream({
+            data: bytes.subarray(at, at + SNAPSHOT_PIECE_BYTES),
+            totalBytes: bytes.length,
+          });
         call.finish();
       },
     });

@@ -1,7 +1,12 @@
 // What the simulated board pretends to run: a thermostat in a draughty room.
 import protobuf from 'protobufjs/minimal.js';
 import { encodeUtf8 } from '../../base/bytes.ts';
-import { THREAD_STATES, type LogEntry, type Metric, type Thread } from '../../crash/formats/pigweed/schema.ts';
+import {
+  THREAD_STATES,
+  type LogEntry,
+  type Metric,
+  type Thread,
+} from '../../crash/formats/pigweed/schema.ts';
 import type { TokenEntry } from '../../firmware/tokens/database.ts';
 import { hashToken } from '../../firmware/tokens/hash.ts';
 
@@ -34,7 +39,10 @@ const MESSAGES = {
 type MessageName = keyof typeof MESSAGES;
 
 /** The other threads are blocked. */
-const STATES: Partial<Record<string, (typeof THREAD_STATES)[number]>> = { radio: 'RUNNING', idle: 'READY' };
+const STATES: Partial<Record<string, (typeof THREAD_STATES)[number]>> = {
+  radio: 'RUNNING',
+  idle: 'READY',
+};
 
 /** The size of each stack, its use at boot, and the peak that it creeps towards. */
 const STACKS = [

@@ -150,7 +150,12 @@ export const METHODS = {
   reboot: typed('pw.system.proto.DeviceService.Reboot', 'unary', {}, {}),
   crash: typed('pw.system.proto.DeviceService.Crash', 'unary', {}, {}),
   /** Only the device kit has this. Its answers are the pieces of one snapshot, in order. */
-  snapshot: typed('snout.SnapshotService.Take', 'server-stream', {}, { 1: ['data', 'bytes'], 2: ['totalBytes', 'uint32'] }),
+  snapshot: typed(
+    'snout.SnapshotService.Take',
+    'server-stream',
+    {},
+    { 1: ['data', 'bytes'], 2: ['totalBytes', 'uint32'] },
+  ),
 };
 
 /** A device that obeys these is gone before it can answer. */

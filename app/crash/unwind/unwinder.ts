@@ -242,9 +242,16 @@ class Unwinder {
     if (this.isExceptionReturn(returnAddress)) return this.stepOverException(returnAddress, caller);
     // What a compiled handler saved as its return address is only the link register below it.
     const { trap, ...below } = this.stack;
-    if (trap && rule.source !== 'code-analysis' && rule.registers.get(trap.savedByHandler)?.kind === 'saved') {
+    if (
+      trap &&
+      rule.source !== 'code-analysis' &&
+      rule.registers.get(trap.savedByHandler)?.kind === 'saved'
+    ) {
       const restored = registers.with(link, returnAddress);
-      return { next: { pc: trap.pc, isCaller: false, foundBy: 'exception-frame', registers: restored }, stack: below };
+      return {
+        next: { pc: trap.pc, isCaller: false, foundBy: 'exception-frame', registers: restored },
+        stack: below,
+      };
     }
     const crossing = this.otherState.stepFrom(lookupAddress(frame), returnAddress, caller);
     if (crossing) return crossing;

@@ -13,7 +13,10 @@ export function sampleBoard(): SimulatedBoard {
   const names = readdirSync(folder)
     .filter((name) => name.endsWith('.snapshot'))
     .sort();
-  return new SimulatedBoard({ listsStates: true, snapshots: names.map((name) => readBytesSync(join(folder, name))) });
+  return new SimulatedBoard({
+    listsStates: true,
+    snapshots: names.map((name) => readBytesSync(join(folder, name))),
+  });
 }
 
 /** Bytes cross in a later turn of the event loop, as they would on a wire. */

@@ -46,7 +46,10 @@ function coreOf(snapshot: Snapshot): CapturedCore {
     device: metadata.deviceName,
     reason: metadata.reason,
     isFatal: metadata.fatal ?? false,
-    readCpu: (elfFamily) => ({ ...readCpu(snapshot, elfFamily), statedFault: statedFaultOf(snapshot) }),
+    readCpu: (elfFamily) => ({
+      ...readCpu(snapshot, elfFamily),
+      statedFault: statedFaultOf(snapshot),
+    }),
     threads: threads.map(threadOf),
     memory: [
       ...threads.flatMap(({ name, stackPointer: address, rawStack: bytes }): CapturedRange[] =>
@@ -62,7 +65,9 @@ function coreOf(snapshot: Snapshot): CapturedCore {
       ),
     ],
     related: (snapshot.relatedSnapshots ?? []).map(coreOf),
-    tags: Object.fromEntries(tags.filter(({ key }) => key !== WARNING_TAG).map(({ key = '', value = '' }) => [key, value])),
+    tags: Object.fromEntries(
+      tags.filter(({ key }) => key !== WARNING_TAG).map(({ key = '', value = '' }) => [key, value]),
+    ),
     logs: (reader) => describeLogs(snapshot.logs ?? [], reader),
     metrics: (reader) => describeMetrics(snapshot.metrics ?? [], reader),
     timestamps: (reader) => describeTimestamps(snapshot.timestamps ?? [], reader),

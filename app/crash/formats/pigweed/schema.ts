@@ -117,7 +117,10 @@ export const METRIC = {
 
 /** Registers by field number, because their names depend on a field that may come later. */
 const CPU_STATE: MessageSchema = Object.fromEntries(
-  [...Array.from({ length: 39 }, (_, index) => index + 1), 1032, 1033].map((field) => [field, [String(field), 'uint32']]),
+  [...Array.from({ length: 39 }, (_, index) => index + 1), 1032, 1033].map((field) => [
+    field,
+    [String(field), 'uint32'],
+  ]),
 );
 
 export const SNAPSHOT: MessageSchema = {

@@ -1,5 +1,11 @@
 // What the control and status registers of a RISC-V core say happened.
-import type { FaultCause, FaultDecoder, InterruptedPlace, NamedRegisters, ProcessorFault } from '../processor.ts';
+import type {
+  FaultCause,
+  FaultDecoder,
+  InterruptedPlace,
+  NamedRegisters,
+  ProcessorFault,
+} from '../processor.ts';
 
 const CAUSES: Partial<Record<number, [FaultCause, string]>> = {
   0: ['fetch', 'misaligned instruction fetch'],

@@ -31,7 +31,10 @@
     taking[id] = true;
     const stored = call('devices.snapshot', { id });
     await attempt(() =>
-      navigation.goAfter('crashes', stored.then((crashId) => call('triage.locate', { crashId }))),
+      navigation.goAfter(
+        'crashes',
+        stored.then((crashId) => call('triage.locate', { crashId })),
+      ),
     );
     taking[id] = false;
   }
@@ -43,7 +46,12 @@
     connection.kind === 'simulator' ? restart('crash') : (isConfirming = true);
 
   offerCommands('devices', () =>
-    canAsk ? [{ title: 'Take a snapshot of the running device', run: takeSnapshot }, { title: 'Reboot the device', run: () => restart('reboot') }] : [],
+    canAsk
+      ? [
+          { title: 'Take a snapshot of the running device', run: takeSnapshot },
+          { title: 'Reboot the device', run: () => restart('reboot') },
+        ]
+      : [],
   );
 </script>
 

@@ -53,7 +53,9 @@
           {#each [current, peak, limit, suggestedSize] as bytes, column (column)}<td class="number">
               {bytes ?? '–'}
             </td>{/each}
-          {#if hasStates}<td class="state nowrap" class:muted={state !== 'RUNNING'}>{state?.toLowerCase().replace('_', ' ') ?? '–'}</td>{/if}
+          {#if hasStates}<td class="state nowrap" class:muted={state !== 'RUNNING'}>
+              {state?.toLowerCase().replace('_', ' ') ?? '–'}
+            </td>{/if}
           <td class="warning nowrap">
             {#if warning === 'overflow'}<Badge tone="danger">
                 full or overflowed

@@ -26,7 +26,10 @@ export async function echo(text: string, options: DeviceCommandOptions): Promise
     throw new SnoutError('INTERNAL', 'The device sent back another text than it was sent.');
 }
 
-function stackRow({ name, state, current, peak, limit, suggestedSize, warning }: StackUsage, hasStates: boolean): (string | number)[] {
+function stackRow(
+  { name, state, current, peak, limit, suggestedSize, warning }: StackUsage,
+  hasStates: boolean,
+): (string | number)[] {
   const cells = (bytes: number | null): number =>
     Math.min(BAR_CELLS, Math.round(((bytes ?? 0) / limit!) * BAR_CELLS));
   const bar = limit
@@ -62,7 +65,10 @@ export async function threads(
     tell('The device reports no threads. Its kernel may be unable to measure stacks.');
   else
     printLines(
-      alignColumns([['Thread', 'Current', 'Peak', 'Limit', 'Suggested', ...(hasStates ? ['State'] : [])], ...stacks.map((stack) => stackRow(stack, hasStates))]),
+      alignColumns([
+        ['Thread', 'Current', 'Peak', 'Limit', 'Suggested', ...(hasStates ? ['State'] : [])],
+        ...stacks.map((stack) => stackRow(stack, hasStates)),
+      ]),
     );
 }
 
