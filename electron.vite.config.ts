@@ -19,7 +19,7 @@ const loadedTogether = [
   { name: 'tokens', test: /tokens[\\/](database|detokenizer|log-fields|elf-entries)\./ },
   {
     name: 'analysis',
-    test: /app[\\/](crash[\\/]analysis[\\/](?!add-variables)|firmware[\\/](symbols[\\/]|[\w-]+\.ts))|main[\\/]firmware[\\/]tools[\\/]|[\\/](loose-files|opened-crash|full-report|print-report|crash[\\/]flags)\./,
+    test: /app[\\/](crash[\\/](analysis[\\/](?!add-variables)|wrappings[\\/])|firmware[\\/](symbols[\\/]|[\w-]+\.ts))|main[\\/]firmware[\\/]tools[\\/]|[\\/](loose-files|crash-input|opened-crash|full-report|print-report|crash[\\/]flags)\./,
   },
 ];
 

@@ -136,12 +136,15 @@ async function saveCompiledCode() {
   const samples = 'resources/samples/crashes';
   const crash = (/** @type {string} */ name) => [
     'crash',
-    `${samples}/${name}.snapshot`,
+    `${samples}/${name}`,
     '--artifacts-dir',
     samples,
   ];
   const env = { ...process.env, SNOUT_SAVE_COMPILED_CODE: '1' };
-  for (const args of [crash('two-cores'), crash('cpp-templates'), crash('wild-pointer-riscv')]) {
+  const snapshots = ['two-cores', 'cpp-templates', 'wild-pointer-riscv'].map(
+    (name) => `${name}.snapshot`,
+  );
+  for (const args of [...snapshots, 'null-call.core', 'unaligned-padded.txt'].map(crash)) {
     await run(process.execPath, ['out/main/cli.cjs', ...args], {
       env,
       stdio: ['ignore', 'ignore', 2],

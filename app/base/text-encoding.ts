@@ -130,7 +130,10 @@ export class Utf8Transcoder {
 /** Judges by the beginning. A serial log may hold a little noise. */
 export function looksLikeText(bytes: Uint8Array): boolean {
   const head = bytes.subarray(0, 4096);
-  const isControl = (byte: number): boolean =>
-    byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13);
-  return detectEncoding(head) !== 'utf-8' || head.filter(isControl).length * 50 < head.length;
+  let controls = 0;
+  for (let at = 0; at < head.length && controls * 50 < head.length; at++) {
+    const byte = head[at]!;
+    if (byte < 0x20 && byte !== 0x1b && (byte < 7 || byte > 13)) controls++;
+  }
+  return controls * 50 < head.length || detectEncoding(head) !== 'utf-8';
 }

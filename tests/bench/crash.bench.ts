@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Store } from '../../main/store/store.ts';
+import { dumpInputs } from '../support/dump-inputs.ts';
 import { cli, fixture, temporaryFolder } from '../support/paths.ts';
 import { corpusCase, corpusCases, encodeSnapshot } from '../support/snapshots.ts';
 import { measureNode, report, timeInTurns } from './measure.ts';
@@ -9,17 +10,24 @@ const SNAPSHOTS = 10_000;
 
 function startUp() {
   const names = ['assert-block', 'cpp-templates', 'two-cores', 'undefined-instruction-zlib'];
-  const commands = names
+  const snapshots = names
     .map(corpusCase)
-    .map(({ path, elfs }) => [
-      process.execPath,
-      cli,
-      'crash',
-      path,
-      ...elfs.flatMap((elf) => ['--elf', elf]),
+    .map(({ name, path, elfs }) => [name, [path, ...elfs.flatMap((elf) => ['--elf', elf])]]);
+  const otherForms = dumpInputs()
+    .filter(({ name }) => name === 'fpu-frame')
+    .map(({ title, path, extraPaths, ramBase, elf }) => [
+      title,
+      [
+        ...(ramBase ? ['--ram', `${path}@${ramBase}`] : [path]),
+        ...extraPaths.flatMap((extra) => ['--registers', extra]),
+        '--elf',
+        elf,
+      ],
     ]);
+  const runs = [...snapshots, ...otherForms];
+  const commands = runs.map(([, args]) => [process.execPath, cli, 'crash', ...args]);
   const [bare, ...times] = timeInTurns([[process.execPath, '-e', '0'], ...commands], 31);
-  names.forEach((name, i) => {
+  runs.forEach(([name], i) => {
     const detail = `${times[i].toFixed(0)} ms against ${bare.toFixed(0)} ms`;
     report(`snout crash on ${name}, against node -e 0`, times[i] / bare, {
       unit: '×',

@@ -2,7 +2,7 @@
 // `file:NAME` selects one of several constants with the same name.
 export const ROWS = {
   // Crashes
-  'A snapshot': 'MAX_SNAPSHOT_BYTES',
+  'A crash': 'MAX_SNAPSHOT_BYTES',
   'ELFs tried on a crash with no build id': 'MAX_TRIED_BUILDS',
   'Other images found for one core': 'MAX_INFERRED_IMAGES',
   'Builds tried as another image': 'other-images:MAX_TRIALS',
@@ -24,6 +24,15 @@ export const ROWS = {
   'Changes that can be undone': 'MAX_UNDO_STEPS',
   'A trace': 'MAX_TRACE_BYTES',
   'Events in a trace': 'MAX_TRACE_EVENTS',
+  'Parts of one crash': 'container:MAX_PARTS',
+  'Blocks in a file of hex records': 'MAX_HEX_BLOCKS',
+  'A crash as a C array or `xxd` output': 'MAX_INSPECTED_BYTES',
+  'Crashes in a file': 'MAX_CRASHES_IN_FILE',
+  'Files in an archive': 'MAX_ARCHIVE_ENTRIES',
+  'An unpacked archive': 'MAX_ARCHIVE_BYTES',
+  'Its ratio to the packed size, after 64 MiB': 'MAX_ARCHIVE_RATIO',
+  'A file in an archive, except a log': 'MAX_SNAPSHOT_BYTES',
+  'Archives within each other': 'MAX_ARCHIVE_DEPTH',
   'A flash dump': 'scan:MAX_IMAGE_BYTES',
   'Crashes in a bundle': 'MAX_BUNDLE_CRASHES',
   'An unpacked bundle': 'MAX_UNPACKED_BYTES',

@@ -1,32 +1,9 @@
-// Real faults, each in several forms, with the frames that GDB saw on the live processor.
-import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { findCrashes } from '../../app/crash/wrappings/find-crashes.ts';
 import { registerExcerpt, withParts } from '../../app/crash/wrappings/with-parts.ts';
-import { fixture, readBytes } from './paths.ts';
+import { readBytes } from './paths.ts';
 
-/** Every input, or those of some formats. `path`, `extraPaths` and `elf` are absolute. */
-export function dumpInputs(...formats) {
-  return readdirSync(fixture('dumps'))
-    .filter((name) => name !== 'elf')
-    .flatMap((name) => {
-      const at = (file) => fixture('dumps', name, file);
-      const { elf, bug, trueFrames, inputs } = JSON.parse(
-        readFileSync(at('expected.json'), 'utf8'),
-      );
-      return inputs.map((input) => ({
-        ...input,
-        name,
-        title: `${name}/${[input.file, ...(input.extraFiles ?? [])].join(' + ')}`,
-        path: at(input.file),
-        extraPaths: (input.extraFiles ?? []).map(at),
-        elf: at(elf),
-        bug,
-        trueFrames,
-      }));
-    })
-    .filter(({ format }) => formats.length === 0 || formats.includes(format));
-}
+export { dumpInputs } from './dump-inputs.ts';
 
 /** An input with its extra files, as one crash. */
 export function crashOf({ path, extraPaths, ramBase }) {

@@ -16,7 +16,7 @@ function exitStatusFor(error: unknown): number {
 }
 
 const program = new Command('snout')
-  .description("A workbench for firmware that uses Pigweed's formats.")
+  .description('A workbench for Cortex-M, RISC-V and ESP32 firmware: crashes, logs and registers.')
   .version(version)
   .option('--home <folder>', "the store's folder (default: $SNOUT_HOME, or your application data)")
   .configureHelp({ showGlobalOptions: true })
