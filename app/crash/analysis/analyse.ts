@@ -2,19 +2,24 @@
 import { hex } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
-import type { Core } from '../core/core.ts';
 import { describeCorrupt } from '../kernels/find-threads.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
 import { adviceFor } from './advice.ts';
 import { findBadPointer } from './bad-pointer.ts';
 import { addressText, describeFrames, describeGuesses } from './describe-frames.ts';
-import { describeWait } from './describe-wait.ts';
+import {
+  describeHang,
+  describeKernel,
+  describeThreadPlace,
+  describeWait,
+} from './describe-wait.ts';
 import { whyUnused } from './other-images.ts';
 import { describeRegisters } from './registers.ts';
 import { hasFailed, withRelated } from './related.ts';
 import type { CrashReport, FirmwareReport, ThreadReport } from './report.ts';
 import { openSnapshot, type AnalysedCore, type OpenedSnapshot } from './steps.ts';
+import { findWaitChains } from './wait-chains.ts';
 
 const DETAIL_PROBLEMS = {
   stripped:
@@ -40,6 +45,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
   const { key, title, why } = core.signature;
   const bad = findBadPointer(core, finding.kind);
   const active = findActiveThread(threads);
+  const deadlocked = new Set(findWaitChains(threads).cycles.flat());
   const related = captured.related.map((one) => describeCore(opened, one));
   return {
     format: opened.format.id,
@@ -90,6 +96,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
       ],
       frame: finding.frame,
       pointer: bad?.pointer ?? null,
+      hang: describeHang(core),
     },
     signature: { key, title, why },
     faultFlags: fault?.flags ?? [],
@@ -98,8 +105,10 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
     crashFrames: describeFrames(core, backtraces.crash),
     crashEnd: backtraces.crash.end,
     crashStackScan: describeGuesses(core, backtraces.crash),
-    kernel: core.kernel && { name: core.kernel.name, problems: core.kernel.problems },
-    threads: threads.map((thread) => describeThread(core, thread, thread === active)),
+    kernel: describeKernel(core),
+    threads: threads.map((thread) =>
+      describeThread(core, thread, thread === active, deadlocked.has(thread)),
+    ),
     registers: describeRegisters(core),
     logs: captured.logs(core),
     tags: captured.tags,
@@ -138,7 +147,12 @@ function pointToFault(related: CrashReport[]): string[] {
   return [`${failed.device ?? 'A related core'} failed: ${failed.diagnosis.summary}`];
 }
 
-function describeThread(core: Core, thread: CapturedThread, active: boolean): ThreadReport {
+function describeThread(
+  core: AnalysedCore,
+  thread: CapturedThread,
+  active: boolean,
+  deadlocked: boolean,
+): ThreadReport {
   const trace = core.backtraces.threads.get(thread)!;
   const { layout } = trace;
   return {
@@ -149,6 +163,8 @@ function describeThread(core: Core, thread: CapturedThread, active: boolean): Th
     active,
     priority: thread.priority ?? null,
     waitsOn: thread.waitsOn ? describeWait(core, thread.waitsOn) : null,
+    deadlocked,
+    place: describeThreadPlace(core, thread),
     cpuPercent: thread.cpuPercent ?? null,
     stackStart: addressText(thread.stackStart),
     stackEnd: addressText(thread.stackLimit),

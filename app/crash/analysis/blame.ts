@@ -22,8 +22,11 @@ export function faultingInstruction({ program, backtraces, cpu }: Core): Instruc
   return pc !== undefined && program?.isCode(pc) ? program.instructionAt(pc) : undefined;
 }
 
-export function findBlame(core: Core, isAssert: boolean): Blame {
-  const { frames } = core.backtraces.crash;
+/** The source frames of a backtrace, with those that left by tail calls, and each one's index as in `Blame`. */
+export function pathOf(
+  core: Core,
+  frames: MachineFrame[],
+): { path: SourceFrame[]; indexes: number[] } {
   const path: SourceFrame[] = [];
   const indexes: number[] = [];
   let index = 0;
@@ -38,6 +41,11 @@ export function findBlame(core: Core, isAssert: boolean): Blame {
       indexes.push(index++);
     }
   }
+  return { path, indexes };
+}
+
+export function findBlame(core: Core, isAssert: boolean): Blame {
+  const { path, indexes } = pathOf(core, core.backtraces.crash.frames);
   const found = isAssert
     ? findAssertSite(path, core.reason?.file ?? null, countTrappingFrames(core))
     : findOwnCode(path);

@@ -22,7 +22,7 @@ const LIBRARY_NAME =
 /** Words that begin like the string functions and are not. */
 const NOT_LIBRARY = /^(stream|strobe|strip|stride|stress|strike|stroke|member|memory|memo)/;
 
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   return withoutTemplateArguments(name)
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
     .replace(/[^A-Za-z\d]+/g, ' ')

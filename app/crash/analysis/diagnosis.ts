@@ -7,6 +7,7 @@ import type { CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, stackDepth } from '../model/threads.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
 import { findAssertHandler } from './culprit.ts';
+import type { Hang } from './hang-words.ts';
 import { badAddressAtPc, inferCause, NULL_REACH_BYTES, predictCause } from './infer-cause.ts';
 import { findLockup, type Lockup } from './lockup.ts';
 import { findOverflow, hasTouchedLimit, type Overflow } from './overflow.ts';
@@ -18,10 +19,11 @@ const SOUNDS_LIKE_ASSERT = /assert|check failed|panic|abort/i;
 /** Pigweed's fault handler writes these as the reason, where other reasons come from the code. */
 const SOUNDS_LIKE_FAULT = /(usage|hard|bus|mem(ory)?( ?manage(ment)?)?) ?fault/i;
 
-export interface Finding extends Diagnosis {
+export interface Finding extends Omit<Diagnosis, 'hang'> {
   /** The code to blame, which has no frame if it left by a tail call. */
   site?: SourceFrame;
   overflow?: Overflow;
+  hang?: Hang;
 }
 
 export function diagnose(core: Core): Finding {
@@ -319,7 +321,7 @@ function describeHalt(core: Core): string[] {
 }
 
 /** Another thread's overflow is often the real cause of a strange fault. */
-function otherStackTrouble(core: Core, overflow: Overflow | undefined): string[] {
+export function otherStackTrouble(core: Core, overflow: Overflow | undefined): string[] {
   return core.threads.flatMap((thread) => {
     if (thread === overflow?.thread) return [];
     const past = bytesPastLimit(thread, thread.stackPointer);

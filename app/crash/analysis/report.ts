@@ -1,6 +1,6 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
 import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
-import type { Wait } from '../model/kernel-state.ts';
+import type { KernelObjectKind, Wait } from '../model/kernel-state.ts';
 import type {
   LogReport,
   MetricReport,
@@ -43,6 +43,17 @@ export interface ScanGuess {
   stackAddress: string | null;
 }
 
+export interface KernelObjectReport {
+  kind: KernelObjectKind;
+  name: string | null;
+  address: string;
+  /** As in a wait. */
+  owner: string | null;
+  ownerId: string | null;
+  count: number | null;
+  capacity: number | null;
+}
+
 export interface WaitReport {
   kind: Wait['kind'];
   /** Null for a wait that has no object, such as a delay. */
@@ -69,6 +80,15 @@ export interface ThreadReport {
   active: boolean;
   priority: number | null;
   waitsOn: WaitReport | null;
+  /** It is in a cycle of waits. */
+  deadlocked: boolean;
+  /** Where it is in the project's own code, above the kernel. `frame` is the index in `frames`. */
+  place: {
+    frame: number;
+    function: string | null;
+    file: string | null;
+    line: number | null;
+  } | null;
   cpuPercent: number | null;
   stackStart: string | null;
   stackEnd: string | null;
@@ -107,8 +127,17 @@ export type DiagnosisKind =
   | 'divide-by-zero'
   | 'undefined-instruction'
   | 'lockup'
+  | 'deadlock'
+  | 'hang'
   | 'fault'
   | 'no-fault';
+
+export interface HangReport {
+  /** `idle` is a watchdog that fired with no thread running. */
+  kind: 'deadlock' | 'ended-holder' | 'suspended-holder' | 'spinning' | 'idle';
+  /** The indexes in `threads` of those to look at. In a deadlock, each waits for the next. */
+  threads: number[];
+}
 
 export interface Diagnosis {
   kind: DiagnosisKind;
@@ -118,6 +147,7 @@ export interface Diagnosis {
   frame: number | null;
   /** For a bad load, store or call: the register that held the address, and the variable that it stood for. */
   pointer?: { register: string; value: string | null; variable: string | null } | null;
+  hang?: HangReport | null;
 }
 
 export interface FirmwareReport {
@@ -180,7 +210,7 @@ export interface CrashReport {
   crashEnd: BacktraceEnd;
   crashStackScan: ScanGuess[];
   /** The kernel whose lists were read from RAM. Its problems are among the report's too. */
-  kernel: { name: string; problems: string[] } | null;
+  kernel: { name: string; problems: string[]; objects: KernelObjectReport[] } | null;
   threads: ThreadReport[];
   registers: RegisterReport[];
   logs: LogReport[];

@@ -4,10 +4,11 @@ import { hex } from '../../base/address.ts';
 import { baseName } from '../../base/text.ts';
 import { buildKeyOf } from '../../firmware/digest-match.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
-import type { Core, Reason } from '../core/core.ts';
-import { findOwnCode, withoutTemplateArguments } from './culprit.ts';
+import type { Core } from '../core/core.ts';
+import { findOwnCode } from './culprit.ts';
 import { stackOwner, type Finding } from './diagnosis.ts';
 import type { DiagnosisKind, Signature } from './report.ts';
+import { keyOf, lineInFunction, patternOf, placeOf, stableName } from './signature-keys.ts';
 
 /** One bad pointer is null on one day and wild or unaligned on the next, so those share a class. */
 const CLASSES: Record<DiagnosisKind, string> = {
@@ -22,6 +23,8 @@ const CLASSES: Record<DiagnosisKind, string> = {
   'divide-by-zero': 'Division by zero',
   'undefined-instruction': 'Undefined instruction',
   lockup: 'Lockup',
+  deadlock: 'Deadlock',
+  hang: 'Hang',
   fault: 'Fault',
   'no-fault': 'No fault',
 };
@@ -30,35 +33,10 @@ const CLASSES: Record<DiagnosisKind, string> = {
 const BOILERPLATE =
   /%[\d.#l]*[a-z]|[\w-]+\.(c|cc|cpp|h|hpp|rs)\b|\b(PW_D?ASSERT|assert(ion)?|fail(ed|ure)|panic(ked)?|or|at|in|line|file|N)\b|\W/gi;
 
-/** The reason without what varies from one crash to the next. */
-function patternOf({ message, format, token }: Reason): string {
-  if (format !== null) return format;
-  if (token !== null && message.startsWith('$')) return `token ${hex(token, 8)}`;
-  return message
-    .slice(0, 200)
-    .replace(/\S*[/\\]/g, '')
-    .replace(/ at PC 0x\w+( on core \d)?$/, '')
-    .replace(/\b(0x[\da-f]+|\d+)\b/gi, 'N');
-}
-
 /** Whether a message tells one assert from its neighbours. */
 function isDistinctive(pattern: string): boolean {
   return pattern.replace(BOILERPLATE, '') !== '';
 }
-
-/** Compilers number lambdas and spell template arguments in their own ways. */
-function stableName(name: string): string {
-  return withoutTemplateArguments(name).replace(
-    /\{(lambda|closure)[^}]*\}|\$_\d+|'lambda\d*'(\([^)]*\))?/g,
-    '{lambda}',
-  );
-}
-
-const placeOf = (frame: SourceFrame): string[] => [
-  stableName(frame.function ?? ''),
-  baseName(frame.file ?? '').toLowerCase(),
-];
-const keyOf = (...parts: (string | number | null | undefined)[]): string => JSON.stringify(parts);
 
 export interface FullSignature extends Signature {
   /** That of the same bug in a form that holds less, such as an assert without its message. */
@@ -66,13 +44,14 @@ export interface FullSignature extends Signature {
 }
 
 export function signatureOf(core: Core, finding: Finding): FullSignature {
+  if (finding.hang) return finding.hang.signature;
   const kind = CLASSES[finding.kind];
   const pattern = core.reason && patternOf(core.reason);
   const hasNames = core.firmware !== null && core.firmware.detail !== 'stripped';
   if (finding.overflow) return overflowSignature(core, finding, hasNames);
 
   if (finding.kind === 'no-fault') {
-    // A watchdog stops the code at any instruction, so only the thread says anything.
+    // The code was stopped at any instruction, so only the thread says anything.
     const { interrupted, faulting } = core.backtraces;
     const thread = (interrupted ?? faulting) && core.threadName((interrupted ?? faulting)!);
     return {
@@ -92,7 +71,7 @@ export function signatureOf(core: Core, finding: Finding): FullSignature {
       why: `These are the same kind of fault, and the innermost frame outside library code is ${site.function}.`,
     };
   }
-  const linesIn = site.line !== null && site.declLine !== null ? site.line - site.declLine : null;
+  const linesIn = lineInFunction(site);
   const byLine = {
     key: keyOf(kind, ...placeOf(site), linesIn),
     title,

@@ -12,6 +12,7 @@ import { findThreads } from '../kernels/find-threads.ts';
 import type { CapturedCore, Crash } from '../model/crash.ts';
 import { findBacktraces } from '../unwind/backtraces.ts';
 import { diagnose, type Finding } from './diagnosis.ts';
+import { withHang } from './hang.ts';
 import { findOutsideAddresses } from './image-evidence.ts';
 import { matchCore } from './match-core.ts';
 import { inferImages } from './other-images.ts';
@@ -65,7 +66,7 @@ function analyse(matched: MatchedCore): AnalysedCore {
   const backtraces = findBacktraces(threads, matched);
   const frames = matched.symbolize(backtraces.crash.frames);
   const core = Object.assign(matched, { threads, kernel, backtraces, frames });
-  const finding = diagnose(core);
+  const finding = withHang(core, diagnose(core));
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }
 

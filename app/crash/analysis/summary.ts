@@ -60,6 +60,7 @@ export function summariseSnapshot(
 
   const words = [
     finding.summary,
+    finding.hang?.path,
     core.reason?.message,
     ...(core.fault?.flags ?? []),
     core.backtraces.faulting && core.threadName(core.backtraces.faulting),
@@ -69,7 +70,7 @@ export function summariseSnapshot(
     signature,
     kind: finding.kind,
     diagnosis: finding.summary,
-    path: path.join(' ← '),
+    path: finding.hang?.path ?? path.join(' ← '),
     uuid: top.captured.uuid,
     version: (top.captured.build.version ?? core.captured.build.version) || null,
     device: top.device ?? core.device,

@@ -21,6 +21,8 @@ const SIGNALS: Partial<Record<DiagnosisKind, number>> = {
   'undefined-instruction': SIGILL,
   lockup: SIGTRAP,
   fault: SIGTRAP,
+  deadlock: 0,
+  hang: 0,
   'no-fault': 0,
 };
 

@@ -88,7 +88,9 @@ function threadsOf(fault: PrintedFault, state: CoreState): CapturedThread[] {
   const [own, ...others] = fault.cores;
   const { remarks } = own!;
   const cpu = PROCESSORS[state.family].faults.readState(valuesOf(state.registers));
-  const name = said(remarks, 'threadName') ?? (others.length > 0 ? own!.name : undefined);
+  const [, task] =
+    remarks.find(({ taskOfCore }) => taskOfCore?.[0] === (own!.name ?? 'Core 0'))?.taskOfCore ?? [];
+  const name = said(remarks, 'threadName') ?? task ?? (others.length > 0 ? own!.name : undefined);
   const id = said(remarks, 'threadId');
   const stack = state.stacks.at(-1);
   const running: CapturedThread = {

@@ -161,6 +161,10 @@ function espRules(): Rule[] {
       // Arduino leaves the digest at zero.
       (digest) => ({ within: printer, elfDigest: /[^0]/.test(digest) ? digest : undefined }),
     ],
+    [
+      /task_wdt: CPU (\d+): (\S.{0,63})/,
+      (cpu, task) => ({ within: printer, taskOfCore: [`Core ${cpu}`, task.trim()] }),
+    ],
     // A monitor puts the function of each address on a line of its own.
     [/task_wdt: |0x\w{8}:? .{1,400}(?: at | in ROM)|\(inlined by\)/, { within: printer }],
     [/Rebooting\.\.\.|CPU halted\.|CORE DUMP START|^rst:0x/, { role: 'ends' }],

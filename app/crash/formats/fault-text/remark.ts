@@ -40,6 +40,8 @@ export interface Remark {
   hasFalseCause?: boolean;
 
   threadName?: string;
+  /** The task that a core was running, with the core named as in `section`. */
+  taskOfCore?: [core: string, task: string];
   threadId?: Address;
   isInInterrupt?: boolean;
   /** The low end of a stack, and its size in bytes. They may be on different lines. */

@@ -129,15 +129,15 @@ describe.each([
       /^Thread "pump" overflowed.*recursing in wait_for_work/,
     );
     expect(summary({}, PUMP, causes.watchpoint)).toMatch(/reached a breakpoint/);
-    expect(summary({}, PUMP, causes.watchdog)).toMatch(
-      /in read_sensor with no fault, from the interrupt watchdog/,
+    expect(summary({}, PUMP, causes.watchdog)).toBe(
+      'The watchdog fired while pump was spinning in read_sensor.',
     );
     expect(summary({}, PUMP, causes.cache)).toBe(
       'The device panicked in read_sensor: Cache error.',
     );
     const starved = 'Task watchdog got triggered.\n - IDLE0 (CPU 0)';
     expect(summary({ panic: starved }, PUMP, undefined)).toMatch(
-      /from the task watchdog: .* - IDLE0/,
+      /^The watchdog fired while pump was spinning/,
     );
   });
 
