@@ -12,7 +12,8 @@ import type {
   ThreadReport,
   TimestampReport,
 } from './report.ts';
-import { waitText } from './wait-text.ts';
+import { waitGraphOf } from './wait-graph.ts';
+import { hungThreads, objectStateText, placeText, stateText, waitText } from './wait-text.ts';
 
 export type ReportFormat = 'text' | 'markdown';
 
@@ -171,7 +172,7 @@ export function metricsOf({ metrics }: CrashReport): [name: string, value: strin
 
 function threadBlocks(thread: ThreadReport, level: number, namesImages: boolean): Block[] {
   const facts = [
-    thread.state.toLowerCase().replace('_', ' '),
+    stateText(thread),
     thread.waitsOn && waitText(thread.waitsOn),
     thread.priority !== null && `priority ${thread.priority}`,
     describeStackUse(thread),
@@ -196,6 +197,24 @@ function corruptLines({ threads }: CrashReport): string[] {
   const more = lines.length - SHOWN_CORRUPT;
   return [...lines.slice(0, SHOWN_CORRUPT), ...(more > 0 ? [`and ${more} more`] : [])];
 }
+
+function waitLines(report: CrashReport): string[] {
+  const { rows, objects, omitted } = waitGraphOf(report);
+  if (objects.length === 0) return [];
+  const lines = rows.map((index) => {
+    const thread = report.threads[index]!;
+    const { name, deadlocked, waitsOn } = thread;
+    const doing = waitsOn ? waitText(waitsOn) : `is ${stateText(thread)}`;
+    return [deadlocked ? '[cycle]' : '', name ?? '(unnamed)', doing, placeText(thread)];
+  });
+  const more = omitted > 0 ? [`and ${omitted} more, each alone at what it waits on`] : [];
+  return [...alignColumns(lines), ...more];
+}
+
+const objectLines = ({ kernel }: CrashReport): string[] =>
+  alignColumns(
+    (kernel?.objects ?? []).map((one) => [one.kind, one.name, one.address, objectStateText(one)]),
+  );
 
 /** What there is to say of the ELFs other than the main one. */
 export const imageSentences = ({ images, unused }: FirmwareReport): string[] =>
@@ -223,6 +242,10 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
       .filter(Boolean)
       .join(' '),
   ]);
+  const hung = hungThreads(report);
+  const blocksOfThread = (thread: ThreadReport): Block[] =>
+    threadBlocks(thread, level + 1, hasSeveralImages(report));
+  const waits = section('Waits', waitLines(report));
   const evidence = report.diagnosis.evidence.map((line) => `- ${line}`);
   return [
     { heading: title, level },
@@ -233,6 +256,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ...fitBlocks(report.firmware),
     ...imageSentences(report.firmware).map((sentence) => ({ sentence })),
     ...section('Problems', report.problems),
+    ...(hung.length > 0 ? [...waits, ...hung.flatMap(blocksOfThread)] : []),
     {
       heading: `Backtrace${report.activeThread === null ? '' : ` of ${report.activeThread}`}`,
       level: level + 1,
@@ -245,9 +269,11 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ),
     ...section('Next time', report.advice === null ? [] : [report.advice]),
     ...section('Snapshot', alignColumns(factsOf(report))),
+    ...(hung.length > 0 ? [] : waits),
+    ...section('Kernel objects', objectLines(report)),
     ...report.threads
-      .filter(({ state }) => state !== 'CORRUPT')
-      .flatMap((thread) => threadBlocks(thread, level + 1, hasSeveralImages(report))),
+      .filter((thread) => thread.state !== 'CORRUPT' && !hung.includes(thread))
+      .flatMap(blocksOfThread),
     ...section('Corrupt thread records', corruptLines(report)),
     ...section(
       'Registers',

@@ -2,6 +2,7 @@
 import { baseName, plural } from '../../base/text.ts';
 import { describeStackUse, factsOf } from '../analysis/render.ts';
 import type { CrashReport, Frame, LogReport, ThreadReport } from '../analysis/report.ts';
+import { objectStateText, stateText, waitText } from '../analysis/wait-text.ts';
 import { isSameBuild } from '../../firmware/match.ts';
 import { alignByName, alignInOrder, closeGaps, type Pair } from './align.ts';
 
@@ -30,6 +31,7 @@ export interface ComparisonSection {
     | 'registers'
     | 'threads'
     | 'thread'
+    | 'objects'
     | 'tags'
     | 'metrics'
     | 'logs'
@@ -96,8 +98,9 @@ function logItems(logs: LogReport[]): (Item & { key: string })[] {
 function threadItem(thread: ThreadReport): Item {
   const {
     name,
-    state,
     active,
+    waitsOn,
+    priority,
     stackUsed: used,
     stackPeak: peak,
     stackSize: size,
@@ -105,11 +108,26 @@ function threadItem(thread: ThreadReport): Item {
   } = thread;
   return {
     name: name ?? '(unnamed)',
-    text: `${state.toLowerCase().replace('_', ' ')}${active ? ', active' : ''}; ${describeStackUse(thread)}`,
+    text: [
+      `${stateText(thread)}${active ? ', active' : ''}`,
+      // The time that is left differs in every crash, and an address in every build.
+      waitsOn && waitText({ ...waitsOn, ticksLeft: null, address: null }),
+      priority !== null && `priority ${priority}`,
+      describeStackUse(thread),
+    ]
+      .filter(Boolean)
+      .join('; '),
     aside: cpuPercent === null ? null : `CPU ${cpuPercent}%`,
     stack: { used, peak, size },
   };
 }
+
+const objectItems = ({ kernel }: CrashReport): Item[] =>
+  (kernel?.objects ?? []).map((object) => ({
+    name: object.name ?? object.address,
+    text: [object.kind, objectStateText(object)].filter(Boolean).join(', '),
+    aside: null,
+  }));
 
 function diagnosisItems(report: CrashReport): Item[] {
   return itemsOf([
@@ -192,6 +210,7 @@ export function compareCrashes(left: CrashReport, right: CrashReport): Compariso
     ['firmware', 'Firmware', named(firmwareItems)],
     ['threads', 'Threads and stacks', named((report) => report.threads.map(threadItem))],
     ...threads,
+    ['objects', 'Kernel objects', named(objectItems)],
     [
       'registers',
       'Registers',

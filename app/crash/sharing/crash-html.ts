@@ -19,6 +19,7 @@ import type {
   ScanGuess,
   ThreadReport,
 } from '../analysis/report.ts';
+import { hungThreads, stateText, waitText } from '../analysis/wait-text.ts';
 import { variableLines } from '../variables/lines.ts';
 import type { Variable } from '../variables/variable.ts';
 import {
@@ -35,6 +36,7 @@ import {
   type Content,
   type Tone,
 } from './markup.ts';
+import { kernelObjects, waitGraph } from './waits-html.ts';
 
 const SOURCE_CONTEXT_LINES = 5;
 const NEARLY_FULL = 0.9;
@@ -117,8 +119,11 @@ function backtrace(
   ];
 }
 
-function excerpt({ crashFrames, diagnosis }: CrashReport, { readSource }: SharedCrash): Content {
-  const { file, line } = crashFrames[diagnosis.frame ?? 0] ?? {};
+function excerpt(
+  place: Pick<Frame, 'file' | 'line'> | null | undefined,
+  { readSource }: SharedCrash,
+): Content {
+  const { file, line } = place ?? {};
   const source = file && line ? readSource?.(file, line) : undefined;
   if (!source?.found) return null;
   const lines = source.lines.flatMap((text, index) => {
@@ -130,23 +135,35 @@ function excerpt({ crashFrames, diagnosis }: CrashReport, { readSource }: Shared
   return markup`<p>${code(`${file}:${line}`)}</p><pre>${lines}</pre>`;
 }
 
-function thread(one: ThreadReport, namesImages: boolean): Content {
-  const { name, state, active, stackUsed, stackSize, stackOverflow, cpuPercent } = one;
+/** With `source`, the thread is part of the diagnosis, and is shown open. */
+function thread(one: ThreadReport, namesImages: boolean, source?: Content): Content {
+  const { name, waitsOn, priority, active, stackUsed, stackSize, stackOverflow, cpuPercent } = one;
   const share = stackUsed !== null && stackSize ? stackUsed / stackSize : null;
   const tone =
     stackOverflow !== null ? 'danger' : (share ?? 0) >= NEARLY_FULL ? 'warning' : 'neutral';
   const words = [
-    state.toLowerCase().replace('_', ' '),
+    stateText(one),
+    waitsOn && waitText(waitsOn),
+    priority !== null && `priority ${priority}`,
     describeStackUse(one),
     cpuPercent !== null && `CPU ${cpuPercent}%`,
   ];
   return foldable(
     markup`${share !== null && bar(share, tone)} <strong><bdi>${name ?? '(unnamed)'}</bdi></strong> ${active && badge('neutral', 'active')} ${muted(words.filter(Boolean).join(' · '))}`,
     [
-      backtrace(one.frames, one.end, one.stackScan, namesImages),
+      one.damage !== null && markup`<p>${one.damage}</p>`,
+      backtrace(
+        one.frames,
+        one.end,
+        one.stackScan,
+        namesImages,
+        source === undefined ? null : one.place?.frame,
+      ),
+      source,
       variablesOf(one.frames, null),
       list(one.symbolizedBacktrace.map(code)),
     ],
+    source !== undefined,
   );
 }
 
@@ -165,11 +182,19 @@ const logRow = (log: LogReport): Content[] => [
 function core(report: CrashReport, crash: SharedCrash, level: number): Content {
   const { diagnosis, firmware, problems, activeThread } = report;
   const part = (title: string, body: Content): Content => section(level, title, body);
+  const hung = hungThreads(report);
+  const corrupt = report.threads.filter(({ state }) => state === 'CORRUPT');
+  const others = report.threads.filter((one) => !hung.includes(one) && !corrupt.includes(one));
   return [
     markup`<div class="callout ${hasFailed(report) ? 'danger' : 'neutral'}"><p><strong>${diagnosis.summary}</strong></p>${list(diagnosis.evidence)}</div>\n`,
     markup`<p>${badge(firmware.status === 'matched' ? 'success' : 'warning', `firmware ${firmware.status}`)} ${muted(firmware.text)}</p>\n`,
     imageSentences(firmware).map((text) => markup`<p>${muted(text)}</p>\n`),
     problems.length > 0 && markup`<div class="callout warning">${list(problems)}</div>\n`,
+    hung.length > 0 &&
+      part('Why it hung', [
+        waitGraph(report),
+        hung.map((one) => thread(one, hasSeveralImages(report), excerpt(one.place, crash))),
+      ]),
     part('Backtrace', [
       activeThread !== null && markup`<p>In thread <strong>${activeThread}</strong></p>`,
       backtrace(
@@ -179,13 +204,19 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
         hasSeveralImages(report),
         diagnosis.frame,
       ),
-      excerpt(report, crash),
+      hung.length === 0 && excerpt(report.crashFrames[diagnosis.frame ?? 0], crash),
       variablesOf(report.crashFrames, diagnosis.frame),
     ]),
-    part(
-      'Threads',
-      report.threads.map((one) => thread(one, hasSeveralImages(report))),
-    ),
+    part('Threads', [
+      hung.length === 0 && waitGraph(report),
+      others.map((one) => thread(one, hasSeveralImages(report))),
+      corrupt.length > 0 &&
+        foldable(
+          plural(corrupt.length, 'corrupt thread record'),
+          list(corrupt.map(({ name, id, damage }) => `${name ?? id ?? '(unnamed)'}: ${damage}`)),
+        ),
+    ]),
+    part('Kernel objects', kernelObjects(report)),
     part(
       'Globals',
       !!report.globals?.length &&

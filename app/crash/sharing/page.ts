@@ -42,6 +42,13 @@ summary { cursor: pointer; }
 .badge { padding: 1px 7px; border-radius: 9px; background: var(--soft, var(--side)); color: var(--tone, var(--muted)); font-size: 12px; font-weight: 500; white-space: nowrap; }
 .bar { display: inline-block; width: 120px; height: 8px; border-radius: 4px; background: var(--border); overflow: hidden; }
 .bar i { display: block; height: 100%; background: var(--tone, var(--accent)); }
+.waits { display: grid; grid-template-columns: minmax(0, max-content) auto minmax(0, max-content); justify-content: start; align-items: center; }
+.waits div { padding: 2px 10px; border: 1px solid var(--tone, var(--border)); border-radius: 4px; background: var(--soft, var(--side)); overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.waits .object { border-radius: 14px; }
+.waits path { fill: var(--tone, var(--muted)); }
+.waits .line { fill: none; stroke: var(--tone, var(--muted)); }
+.waits .danger .line { stroke-width: 2.5; }
+.waits .holds .line { stroke-dasharray: 5 3; }
 footer { margin-top: 32px; font-size: 12px; }
 `;
 

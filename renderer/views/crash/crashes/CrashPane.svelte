@@ -5,6 +5,7 @@
   import { chooseCore } from '../../../../app/crash/analysis/choose-core.ts';
   import { withRelated } from '../../../../app/crash/analysis/related.ts';
   import { renderReport } from '../../../../app/crash/analysis/render.ts';
+  import { hungThreads } from '../../../../app/crash/analysis/wait-text.ts';
   import { showCapture } from '../../../shell/bench.svelte.ts';
   import { call } from '../../../shell/channels.svelte.ts';
   import { offerCommands } from '../../../shell/commands.svelte.ts';
@@ -20,6 +21,7 @@
   import Trace from './data/Trace.svelte';
   import Details from './Details.svelte';
   import Diagnosis from './Diagnosis.svelte';
+  import Hang from './Hang.svelte';
   import LinesBefore from './LinesBefore.svelte';
   import Logs from './Logs.svelte';
   import MemoryTab from './memory/MemoryTab.svelte';
@@ -177,7 +179,9 @@
       <!-- The tab that a link was followed from is kept, so that going back finds it as it was. -->
       {#each new Set([trail.origin ?? tab, tab]) as part (part)}
         <div class="column grow" hidden={part !== tab}>
-          {#if part === 'backtrace'}
+          {#if part === 'backtrace' && hungThreads(report).length > 0}
+            <Hang {report} {place} />
+          {:else if part === 'backtrace'}
             <Backtrace
               place={{ ...place, thread: null }}
               frames={report.crashFrames}

@@ -23,7 +23,7 @@
 <section
   aria-label="Diagnosis"
   class:low={isLow.current}
-  class:calm={diagnosis.kind === 'no-fault'}
+  class:calm={diagnosis.kind === 'no-fault' && !diagnosis.hang}
 >
   <p class="summary wrap"><LinkedText text={diagnosis.summary} /></p>
   <ul

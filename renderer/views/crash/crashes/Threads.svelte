@@ -1,16 +1,19 @@
 <script lang="ts">
   import type { CorePlace } from '../../../../app/crash/places.ts';
-  import { describeStackUse } from '../../../../app/crash/analysis/render.ts';
-  import type { CrashReport, ThreadReport } from '../../../../app/crash/analysis/report.ts';
+  import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
+  import { waitGraphOf } from '../../../../app/crash/analysis/wait-graph.ts';
+  import { waitText } from '../../../../app/crash/analysis/wait-text.ts';
   import { CONTEXT_LAYOUTS } from '../../../../app/firmware/processors/list.ts';
-  import Badge from '../../../widgets/Badge.svelte';
+  import { Kept } from '../../../shell/kept.svelte.ts';
   import Copyable from '../../../widgets/Copyable.svelte';
   import Empty from '../../../widgets/Empty.svelte';
   import LayoutSelect from '../../../widgets/LayoutSelect.svelte';
-  import ListBox from '../../../widgets/ListBox.svelte';
   import Split from '../../../widgets/Split.svelte';
-  import StackBar, { scaleOf } from '../../../widgets/StackBar.svelte';
+  import Tabs from '../../../widgets/Tabs.svelte';
   import Backtrace from './Backtrace.svelte';
+  import KernelObjects from './KernelObjects.svelte';
+  import ThreadList, { ROW_HEIGHT } from './ThreadList.svelte';
+  import WaitGraph from './WaitGraph.svelte';
 
   interface Props {
     report: CrashReport;
@@ -18,25 +21,35 @@
     onShowStack: (thread: number) => void;
   }
 
-  const ROW_HEIGHT = 26;
-
   const { report, place, onShowStack }: Props = $props();
   const { threads, firmware } = $derived(report);
   let picked = $state<number>();
   const selected = $derived(
     picked ??
+      report.diagnosis.hang?.threads[0] ??
       Math.max(
         0,
         threads.findIndex(({ active }) => active),
       ),
   );
   const thread = $derived(threads[selected]);
-  const stackOf = (one: ThreadReport) => ({
-    used: one.stackUsed,
-    peak: one.stackPeak,
-    size: one.stackSize,
-  });
-  const scale = $derived(scaleOf(threads.map(stackOf)));
+  const graph = $derived(waitGraphOf(report));
+  const objects = $derived(report.kernel?.objects ?? []);
+  const views = $derived([
+    { id: 'list', title: 'List', rows: threads.length },
+    ...(graph.objects.length > 0
+      ? [{ id: 'waits', title: 'Who waits for whom', rows: 1.25 * graph.rows.length }]
+      : []),
+    ...(objects.length > 0
+      ? [{ id: 'objects', title: 'Queues and locks', rows: objects.length }]
+      : []),
+  ]);
+  const keptView = new Kept('crashes.threads', 'list');
+  const view = $derived(views.find(({ id }) => id === keptView.value)?.id ?? 'list');
+  /** The same for every view, so that the backtrace below stays in its place. */
+  const most = $derived(
+    (Math.max(...views.map(({ rows }) => rows)) + (views.length > 1 ? 2.6 : 1.3)) * ROW_HEIGHT,
+  );
   const layout = $derived(threads.find(({ contextLayout }) => contextLayout)?.contextLayout);
   const family = $derived(CONTEXT_LAYOUTS.find(({ id }) => id === layout?.id)?.family ?? null);
 </script>
@@ -44,46 +57,30 @@
 {#if !thread}
   <Empty title="This snapshot holds no threads" />
 {:else}
-  <Split name="threads" initial={42} stacked most={(threads.length + 1.3) * ROW_HEIGHT}>
+  <Split name="threads" initial={views.length > 1 ? 50 : 42} stacked {most}>
     {#snippet first()}
-      <div class="line head muted small">
-        <span>Thread</span><span>State</span><span class="number">CPU</span><span>
-          Stack, in bytes
-        </span>
-        <span class="number">Used</span><span class="number">Peak</span><span class="number">
-          Limit
-        </span>
-      </div>
-      <ListBox
-        label="Threads"
-        items={threads}
-        rowHeight={ROW_HEIGHT}
-        {selected}
-        onSelect={(index) => (picked = index)}
-      >
-        {#snippet row(one)}
-          <div class="line" title={describeStackUse(one)}>
-            <span class="row">
-              <span class="clip">{one.name ?? '(unnamed)'}</span>
-              {#if one.active}<Badge tone="accent">active</Badge>{/if}
-              {#if one.stackOverflow !== null}<Badge tone="danger">
-                  {one.stackOverflow} over
-                </Badge>{/if}
-            </span>
-            <span class="muted clip">{one.state.toLowerCase().replace('interrupt_', '')}</span>
-            <span class="muted number">{one.cpuPercent === null ? '–' : `${one.cpuPercent}%`}</span>
-            <StackBar {...stackOf(one)} {scale} />
-            <span class="number">{one.stackUsed ?? '–'}</span>
-            <span class="number">{one.stackPeak ?? '–'}</span>
-            <span class="number">{one.stackSize ?? '–'}</span>
-          </div>
-        {/snippet}
-      </ListBox>
+      {#if views.length > 1}
+        <div class="views row">
+          <Tabs
+            label="Views of the threads"
+            tabs={views}
+            bind:selected={() => view, (id) => (keptView.value = id)}
+          />
+        </div>
+      {/if}
+      {#if view === 'waits'}
+        <WaitGraph {threads} {graph} {selected} onSelect={(index) => (picked = index)} />
+      {:else if view === 'objects'}
+        <KernelObjects {objects} {threads} onSelect={(index) => (picked = index)} />
+      {:else}
+        <ThreadList {threads} {selected} onSelect={(index) => (picked = index)} />
+      {/if}
     {/snippet}
     {#snippet second()}
       <div class="about row muted small">
         <span class="facts clip">
           <strong>{thread.name ?? '(unnamed)'}</strong>
+          {#if thread.waitsOn}{waitText(thread.waitsOn)}{/if}
           {#if thread.stackEnd && thread.stackStart}· stack <Copyable value={thread.stackEnd} /> to
             <Copyable value={thread.stackStart} />{/if}
           · {thread.stackCaptured} bytes captured
@@ -99,6 +96,9 @@
           />
         {/if}
       </div>
+      {#if thread.damage && thread.state !== 'CORRUPT'}<p class="about small wrap">
+          {thread.damage}
+        </p>{/if}
       {#if thread.symbolizedBacktrace.length > 0}
         <details class="about">
           <summary>The backtrace as the device named it</summary>
@@ -110,20 +110,17 @@
           frames={thread.frames}
           end={thread.end}
           guesses={thread.stackScan}
+          culprit={thread.place?.frame}
         />{/key}
     {/snippet}
   </Split>
 {/if}
 
 <style>
-  .line {
-    display: grid;
-    grid-template-columns: minmax(0, 1.1fr) 72px 52px minmax(0, 1.5fr) repeat(3, 48px);
-    gap: 14px;
-    align-items: center;
-  }
-  .head {
-    padding: 6px 12px 2px 16px;
+  .views {
+    flex: none;
+    padding: 0 12px 0 16px;
+    border-bottom: 1px solid var(--border);
   }
   .about {
     flex: none;
