@@ -13,14 +13,29 @@ import { TypedMemory } from './typed-memory.ts';
 
 const kernelIn = new WeakMap<CrashMemory, KernelThreads | undefined>();
 
-export function findThreads(core: MatchedCore): Pick<Core, 'threads' | 'kernel'> {
+export function findThreads(core: MatchedCore): Pick<Core, 'threads' | 'kernel' | 'cpu'> {
   const listed = markCorrupt(core.captured.threads, core);
   if (!kernelIn.has(core.memory)) kernelIn.set(core.memory, readKernel(core));
   const found = kernelIn.get(core.memory);
-  if (!found) return { threads: soundFirst(listed), kernel: null };
-  const { threads, handlerStacks, ...kernel } = found;
-  const merged = withLiveRegisters(mergeThreads(listed, threads), core, handlerStacks);
-  return { threads: soundFirst(merged.map((one) => withCapturedSize(one, core.memory))), kernel };
+  if (!found) return { threads: soundFirst(listed), kernel: null, cpu: core.cpu };
+  const { threads, handlerStacks, completeRegisters, ...kernel } = found;
+  const cpu = withMoreRegisters(core, completeRegisters);
+  const merged = withLiveRegisters(mergeThreads(listed, threads), { ...core, cpu }, handlerStacks);
+  return {
+    threads: soundFirst(merged.map((one) => withCapturedSize(one, core.memory))),
+    kernel,
+    cpu,
+  };
+}
+
+function withMoreRegisters(
+  { cpu, processor }: MatchedCore,
+  complete: KernelThreads['completeRegisters'],
+): Core['cpu'] {
+  const registers = cpu && complete?.(cpu.registers);
+  return registers && processor
+    ? { ...processor.faults.readState(registers), pc: cpu.pc, fault: cpu.fault }
+    : cpu;
 }
 
 function readKernel({ firmware, memory }: MatchedCore): KernelThreads | undefined {

@@ -1,5 +1,9 @@
 import type { Kernel } from './kernel.ts';
+import { THREADX } from './threadx/threadx.ts';
+import { ZEPHYR } from './zephyr/zephyr.ts';
 
 export const KERNELS: Kernel[] = [
   // One to a line.
+  THREADX,
+  ZEPHYR,
 ];

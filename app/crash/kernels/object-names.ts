@@ -19,6 +19,10 @@ export interface NamedPart {
   type: Type;
 }
 
+export interface PlacedPart extends NamedPart {
+  address: Address;
+}
+
 export class ObjectNames {
   /** @param ignored The kernel's own variables, whose names tell a user nothing. */
   constructor(
@@ -33,12 +37,12 @@ export class ObjectNames {
   }
 
   /** For each address that a pointer variable, member or element holds, the name of one such. */
-  handlesTo(addresses: Address[]): Map<Address, string> {
+  handlesTo(addresses: Address[], unlessNamed?: RegExp): Map<Address, string> {
     const names = new Map<Address, string>();
     for (const [address, places] of this.placesOf(new Set(addresses))) {
       const holders = places.flatMap((place) => {
         const part = this.partsAt(place).at(-1);
-        return part?.type.kind === 'pointer' ? [part.name] : [];
+        return part?.type.kind === 'pointer' && !unlessNamed?.test(part.name) ? [part.name] : [];
       });
       const depth = (name: string): number => name.split(/[.[]/).length;
       const [plainest] = holders.sort((a, b) => depth(a) - depth(b));
@@ -49,12 +53,17 @@ export class ObjectNames {
 
   /** What begins at `address`, from the outermost: a variable, its first member, and so on. */
   partsAt(address: Address): NamedPart[] {
+    return this.partsAround(address).filter((part) => part.address === address);
+  }
+
+  /** What holds the byte at `address`, from the outermost. */
+  partsAround(address: Address): PlacedPart[] {
     const symbol = this.symbolAt(address);
     let part = symbol && this.variableOf(symbol);
     let offset = address - (symbol?.address ?? 0);
-    const parts: NamedPart[] = [];
+    const parts: PlacedPart[] = [];
     for (let depth = 0; part && depth < MAX_DEPTH; depth++) {
-      if (offset === 0) parts.push(part);
+      parts.push({ name: part.name, type: part.type, address: address - offset });
       const outer: NamedPart = part;
       const inner = unlessMissing(() => innerPart(outer, offset));
       [part, offset] = [inner, offset - (inner?.offset ?? 0)];

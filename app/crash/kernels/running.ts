@@ -35,10 +35,13 @@ export function withLiveRegisters(
       ...thread,
       registers: undefined,
       stackPointer: undefined,
-      guessFrom: thread.stackPointer,
+      guessFrom: thread.stackPointer ?? thread.guessFrom,
+      handlerBase: undefined,
     };
-    if (thread !== own) return stale;
+    const isInterrupted = thread.handlerBase !== undefined;
+    if (thread !== own) return isInterrupted ? thread : stale;
     const isActive = thread.isActive ?? !hasActive;
+    if (isInterrupted && !holds(thread, sp)) return { ...thread, isActive };
     // Without a handler mode, the kernel's trap handler has saved the registers before leaving the stack.
     if (sp !== undefined && !processor?.exceptions && isInHandler(thread, sp, handlerStacks))
       return { ...thread, isActive };

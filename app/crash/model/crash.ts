@@ -144,6 +144,11 @@ export interface CapturedThread {
   isFillGone?: boolean;
   /** For a running thread: a stale stack pointer, from which return addresses can be guessed. */
   guessFrom?: Address;
+  /**
+   * For a running thread whose kernel says that a handler has interrupted it, and has just saved its
+   * registers: the stack pointer with which that handler began on its own stack.
+   */
+  handlerBase?: Address;
   /** How many bytes of the stack were captured. */
   stackCaptured?: number;
   /** The device's own backtrace, as addresses and as names. */

@@ -48,6 +48,9 @@ const INTO_THREAD = endsBecause(
   'This handler interrupted a thread, whose frames are on its own stack.',
 );
 
+/** That of Zephyr is known even where the crash holds nothing of the kernel. */
+const TRAP_HANDLERS = /^_isr_wrapper$/;
+
 export interface ThreadBacktrace extends Backtrace {
   layout?: ContextLayout | null;
   /** Offered where the backtrace is incomplete. */
@@ -132,12 +135,25 @@ const isSameFrame = (a: MachineFrame, b: MachineFrame): boolean =>
 function unwindFault(evidence: Evidence, cpu: CpuState): Unwound {
   const { faulting, faultSp, interrupted } = evidence;
   const { threadSp: sp = interrupted?.stackPointer } = cpu;
-  return unwindRegisters(evidence, cpu, faultSp, 'registers', {
+  const unwound = unwindRegisters(evidence, cpu, faultSp, 'registers', {
     start: faulting?.stackStart,
     isThread: cpu.mode === 'thread',
     others: evidence.others,
     interrupted: sp === undefined ? undefined : { sp, start: interrupted?.stackStart },
   });
+  return upToTrapHandler(evidence, unwound);
+}
+
+/** A trap handler that switches stacks has no caller, and what lies above its frame is not damage. */
+function upToTrapHandler({ program, interrupted }: Evidence, unwound: Unwound): Unwound {
+  if (!program || program.processor.exceptions || program.processor.windows) return unwound;
+  const { handlerBase = NaN } = interrupted ?? {};
+  const at = unwound.frames.findIndex(
+    ({ pc, isCaller, registers }) =>
+      isCaller &&
+      (registers[program.processor.sp] === handlerBase || program.isNamed(pc - 1, TRAP_HANDLERS)),
+  );
+  return at < 0 ? unwound : { frames: unwound.frames.slice(0, at + 1), end: INTO_THREAD };
 }
 
 function splitAtThread({ frames, end, threadIndex }: Unwound): Walk[] {

@@ -1,6 +1,8 @@
-// The blocks of a Zephyr coredump, as a crash. The `T` block is passed over: it is a copy of
-// `_kernel` with no address, and only the ELF knows its layout.
-import { SnoutError } from '../../../base/error.ts';
+// The blocks of a Zephyr coredump, as a crash.
+import { encodeUtf8, startsWith } from '../../../base/bytes.ts';
+import { SnoutError, unlessDamaged } from '../../../base/error.ts';
+import type { ElfFile } from '../../../firmware/elf/elf-file.ts';
+import { listSymbols } from '../../../firmware/elf/symbol-list.ts';
 import type { CpuFamily, NamedRegisters } from '../../../firmware/processors/processor.ts';
 import { crashOfCore } from '../../model/blank.ts';
 import type { CapturedCore, CapturedCpu, CapturedRange, CrashContent } from '../../model/crash.ts';
@@ -67,6 +69,20 @@ function withPadding(registers: NamedRegisters, memory: CapturedRange[]): NamedR
   return isAtFrame ? registers : { ...registers, sp: sp + 4 };
 }
 
+/** The `T` block is a copy of `_kernel` without its address, which only the ELF knows. */
+function placeKernel({ blocks }: Dump, elf: ElfFile): CapturedRange[] {
+  const block = blocks.find(({ header, damage }) => startsWith(header, 'T') && !damage);
+  const symbol =
+    block && unlessDamaged(() => listSymbols(elf))?.find(({ name }) => name === '_kernel');
+  if (!block || symbol?.size !== block.size) return [];
+  return block.parts.map(({ offset, bytes }) => ({
+    kind: 'region',
+    name: encodeUtf8('_kernel'),
+    address: symbol.value + offset,
+    bytes,
+  }));
+}
+
 export function crashOfDump(dump: Dump, problems: string[]): CrashContent {
   const { header, blocks } = dump;
   const family = header ? familyOf(header) : null;
@@ -76,6 +92,7 @@ export function crashOfDump(dump: Dump, problems: string[]): CrashContent {
   const { memory, problems: ofMemory } = memoryOf(blocks, frameLandmarks(others, frames));
   const known: Partial<CapturedCore> = {
     memory,
+    placeMemory: (elf) => placeKernel(dump, elf),
     reason: header && readReason(reasonOf(header), family).reason,
     howToCapture: HOW_TO_CAPTURE,
     readCpu(elfFamily) {
