@@ -37,6 +37,7 @@ const STILL_RUNNING = endsBecause(
   'This thread was running, and the crash does not hold its registers, so no frame is certain.',
   'registers',
 );
+const ENDED = endsBecause('entry', 'This thread has ended, and has no frames left.');
 const NO_CRASH = endsBecause('no-context', 'The crash has neither registers nor an active thread.');
 const NO_PROCESSOR = endsBecause(
   'no-context',
@@ -204,7 +205,11 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
     named && !forcedLayout
       ? unwindNamed(program, memory, stacks, named)
       : unwindSwitchedOut(program, memory, stacks, layouts, forcedLayout !== undefined);
-  [...switchedOut.keys()].forEach((thread, i) => walks.set(thread, found[i]!));
+  [...switchedOut.keys()].forEach((thread, i) => {
+    // A kernel may leave a finished thread by a tail call, with nothing to return to.
+    const hasEnded = thread.state === 'INACTIVE' && found[i]!.frames[0]?.pc === 0;
+    walks.set(thread, hasEnded ? { frames: [], end: ENDED } : found[i]!);
+  });
   return walks;
 }
 

@@ -77,7 +77,11 @@ export function withRam(core: CapturedCore, { ranges, unplaced }: Ram): Captured
 export const emptyCrash = (): CrashContent =>
   crashOfCore(
     { family: null, registers: null },
-    { isFatal: false, howToCapture: HOW_TO_CAPTURE_WITH_RAM },
+    {
+      isFatal: false,
+      howToCapture: HOW_TO_CAPTURE_WITH_RAM,
+      readCpu: (family) => ({ family, registers: null }),
+    },
     [],
   );
 

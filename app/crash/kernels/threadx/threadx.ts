@@ -4,7 +4,7 @@ import { decodeUtf8, encodeUtf8 } from '../../../base/bytes.ts';
 import type { CapturedThread } from '../../model/crash.ts';
 import type { Wait } from '../../model/kernel-state.ts';
 import { MAX_OVERFLOW_BYTES } from '../../model/threads.ts';
-import type { Kernel } from '../kernel.ts';
+import type { Kernel, KernelThreads } from '../kernel.ts';
 import { measurePeaks } from '../stack-fill.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 import { kindWaitedOn, readName, ThreadxObjects } from './objects.ts';
@@ -73,7 +73,14 @@ export const THREADX: Kernel = {
       };
     });
     measurePeaks(threads, typed.memory, STACK_FILL);
-    return { name: 'ThreadX', threads, objects: objects.all(), problems };
+    // The trap handler takes faults too, and then what it saved are the registers of the fault.
+    const completeRegisters: KernelThreads['completeRegisters'] = (known) => {
+      const { pc, ...saved } =
+        threads.find(({ registers }) => registers && registers['pc'] === known['mepc'])
+          ?.registers ?? {};
+      return pc === undefined || known['pc'] !== undefined ? undefined : { ...known, ...saved };
+    };
+    return { name: 'ThreadX', threads, objects: objects.all(), problems, completeRegisters };
   },
 };
 
