@@ -78,8 +78,13 @@ export class TypedObject {
 }
 
 const MAX_ELEMENTS = 4096;
+/** What C++ and link-time optimisation add to the name of a static. */
+const DECORATION = /^_ZL\d+|\.(lto_priv|llvm)\.\d+$/g;
 
-const symbolsOf = new WeakMap<Firmware, Map<string, ListedSymbol>>();
+const nameOfUnit = (unit: Unit): string =>
+  unit.sections.attempt(() => unit.root.string(AT.name)) ?? '';
+
+const symbolsOf = new WeakMap<Firmware, Map<string, ListedSymbol[]>>();
 const variablesOf = new WeakMap<Unit, Map<string, Die>>();
 
 function variablesIn(unit: Unit): Map<string, Die> {
@@ -108,24 +113,31 @@ export class TypedMemory {
     this.context = new ExpressionContext(this.target);
   }
 
-  /** Needs no debug information. Link-time optimisation adds a suffix to a static, which is ignored. */
-  symbol(name: string): ListedSymbol | undefined {
+  /** Needs no debug information. Of several statics with this name, that of `file` is preferred. */
+  symbol(name: string, file?: string): ListedSymbol | undefined {
     const { firmware } = this;
     if (!symbolsOf.has(firmware)) {
-      const defined = (unlessMissing(() => listSymbols(firmware.elf)) ?? []).filter(
-        ({ section }) => section,
-      );
-      symbolsOf.set(
-        firmware,
-        new Map(defined.map((one) => [one.name.replace(/\.lto_priv\.\d+$/, ''), one])),
-      );
+      const byName = new Map<string, ListedSymbol[]>();
+      for (const one of unlessMissing(() => listSymbols(firmware.elf)) ?? []) {
+        const plain = one.name.replace(DECORATION, '');
+        if (one.section && !byName.get(plain)?.push(one)) byName.set(plain, [one]);
+      }
+      symbolsOf.set(firmware, byName);
     }
-    return symbolsOf.get(firmware)!.get(name);
+    const namesakes = symbolsOf.get(firmware)!.get(name);
+    return namesakes?.find((one) => file && baseName(one.file ?? '') === file) ?? namesakes?.at(-1);
+  }
+
+  /** The path of the source file with this name, if the firmware was built from one. */
+  pathOf(file: string): string | undefined {
+    const [unit] = this.unitsFrom(file);
+    const path = unit && nameOfUnit(unit);
+    return path && baseName(path) === file ? path : undefined;
   }
 
   /** A global or a file's static. `file`, such as `tasks.c`, is searched first, which saves time. */
   global(name: string, file?: string): TypedObject | undefined {
-    const symbol = this.symbol(name);
+    const symbol = this.symbol(name, file);
     if (!symbol) return undefined;
     for (const unit of this.unitsFrom(file ?? symbol.file)) {
       const die = variablesIn(this.target.symbolizer.splitUnits.whole(unit)).get(name);
@@ -150,8 +162,7 @@ export class TypedMemory {
   private readonly unitsFrom = memoize((file: string | undefined): Unit[] => {
     const { units } = this.target.symbolizer.debugInfo;
     const isNamed = (unit: Unit): boolean =>
-      file !== undefined &&
-      baseName(unit.sections.attempt(() => unit.root.string(AT.name)) ?? '') === baseName(file);
+      file !== undefined && baseName(nameOfUnit(unit)) === baseName(file);
     return [...new Set([...units.filter(isNamed), ...units])];
   });
 }

@@ -62,7 +62,8 @@ export class LastFrame {
   /** For a return address that is the first instruction of `stub`, as a kernel gives a new thread. */
   isFirstWithStub(stub: Address): boolean {
     const { program } = this;
-    if (this.leavesNoRoom) return true;
+    // On RISC-V, FreeRTOS enters its first task by returning to it.
+    if (this.leavesNoRoom || stub === program.functionAt(this.address)?.start) return true;
     const [isExit, isEndless] = [
       program.isNamed(stub, EXIT_STUBS),
       program.neverReturns(this.address),

@@ -124,6 +124,26 @@ const CM33_TRUSTZONE: Part[] = ['word', 'word', 'exc-return', 'unless-secure', '
 
 export const CORE_FRAME_ONLY = layout('zephyr', 'Zephyr Cortex-M');
 
+/** Up to 10.5 these save CONTROL too. They are never guessed, since other kernels' look the same. */
+export const FREERTOS_MPU_LAYOUTS = [
+  layout('freertos-cm3-mpu', 'FreeRTOS Cortex-M3 with MPU', 'word', 'r4-r11'),
+  layout(
+    'freertos-cm4-mpu',
+    'FreeRTOS Cortex-M4F with MPU',
+    'word',
+    'r4-r11',
+    'exc-return',
+    's16-s31',
+  ),
+  layout('freertos-cm33-mpu', 'FreeRTOS Cortex-M33 with MPU', 'word', ...CM33),
+  layout(
+    'freertos-cm33-tz-mpu',
+    'FreeRTOS Cortex-M33 with TrustZone and MPU',
+    'word',
+    ...CM33_TRUSTZONE,
+  ),
+];
+
 export const CORTEX_M_LAYOUTS = [
   layout('freertos-cm3', 'FreeRTOS Cortex-M3, or M0 up to 11.0', 'r4-r11'),
   layout('freertos-cm0', 'FreeRTOS Cortex-M0 from 11.1', 'exc-return', 'r4-r11'),

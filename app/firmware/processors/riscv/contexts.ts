@@ -1,6 +1,7 @@
 // How kernels lay out the registers of a RISC-V thread that is switched out, from low addresses to high.
+import { once } from '../../../base/memoize.ts';
 import { withoutLowBit } from '../instruction.ts';
-import type { ContextLayout, ContextWord } from '../processor.ts';
+import type { ContextLayout, ContextWord, WordMemory } from '../processor.ts';
 import { SP } from './instructions.ts';
 
 export const RISCV_REGISTERS =
@@ -52,3 +53,30 @@ export const RISCV_LAYOUTS = [
   ...freeRtos('10.4', '10.4', 'pc', ...GENERAL, 'mstatus'),
   ...freeRtos('11.3', '11.3', 'pc', 'mstatus', ...GENERAL, OTHER),
 ];
+
+/** The state of the FPU in mstatus, and its value once a register has been written. */
+const FPU_DIRTY = 0x6000;
+
+/** From 11.3, f0-f31 and fcsr follow mstatus if the task has changed them. */
+function withFloats(suffix: string, wordsEach: number): ContextLayout {
+  const [id, title] = [`freertos-riscv-11.3${suffix}`, 'FreeRTOS RISC-V 11.3 with FPU'];
+  const variant = once(() =>
+    [0, 33 * wordsEach].map((words) => {
+      const floats = Array<string>(words).fill('floating-point state');
+      return layout(id, title, ['pc', 'mstatus', ...floats, ...GENERAL, OTHER]);
+    }),
+  );
+  const at = (memory: WordMemory, sp: number): ContextLayout =>
+    variant()[Number(((memory.word(sp + memory.wordSize) ?? 0) & FPU_DIRTY) === FPU_DIRTY)]!;
+  return {
+    id,
+    title,
+    family: 'riscv',
+    read: (memory, sp) => at(memory, sp).read(memory, sp),
+    words: (memory, range) => at(memory, range.start).words(memory, range),
+    floatSlot: () => undefined,
+  };
+}
+
+/** These are never guessed: only a kernel that was found names them. */
+export const FREERTOS_FPU_LAYOUTS = [withFloats('f', 1), withFloats('d', 2)];
