@@ -13,7 +13,7 @@ export function waitText(wait: WaitReport): string {
   return [
     `waits for ${sending ? 'room in ' : ''}${name === null ? unnamed : `${noun} ${name}`}`,
     hasFill && ` (${count}${capacity === null ? '' : ` of ${capacity}`})`,
-    holder && `, held by ${holder}`,
+    holder && kind !== 'thread' && `, held by ${holder}`,
     ticks && `, for at most ${ticks} more`,
   ]
     .filter(Boolean)

@@ -18,7 +18,7 @@ import type {
 import type { CapturedThread } from '../model/crash.ts';
 import type { CrashMemory } from '../model/memory.ts';
 import { isHandler } from '../model/threads.ts';
-import { endsBecause, type Backtrace } from './backtrace.ts';
+import { endsBecause, isBroken, type Backtrace } from './backtrace.ts';
 import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
 import { unwindRegisters } from './from-registers.ts';
@@ -37,7 +37,10 @@ const STILL_RUNNING = endsBecause(
   'This thread was running, and the crash does not hold its registers, so no frame is certain.',
   'registers',
 );
-const ENDED = endsBecause('entry', 'This thread has ended, and has no frames left.');
+const ENDED = endsBecause(
+  'entry',
+  'This thread has ended, and nothing more of its stack is in use.',
+);
 const NO_CRASH = endsBecause('no-context', 'The crash has neither registers nor an active thread.');
 const NO_PROCESSOR = endsBecause(
   'no-context',
@@ -205,11 +208,11 @@ function unwindWaiting(evidence: Evidence, threads: CapturedThread[]): Map<Captu
     named && !forcedLayout
       ? unwindNamed(program, memory, stacks, named)
       : unwindSwitchedOut(program, memory, stacks, layouts, forcedLayout !== undefined);
-  [...switchedOut.keys()].forEach((thread, i) => {
-    // A kernel may leave a finished thread by a tail call, with nothing to return to.
-    const hasEnded = thread.state === 'INACTIVE' && found[i]!.frames[0]?.pc === 0;
-    walks.set(thread, hasEnded ? { frames: [], end: ENDED } : found[i]!);
-  });
+  [...switchedOut.keys()].forEach((thread, i) => walks.set(thread, found[i]!));
+  // A kernel may leave a finished thread by a tail call, and its stack may have been used again.
+  for (const [thread, walk] of walks)
+    if (thread.state === 'INACTIVE' && isBroken(walk.end))
+      walks.set(thread, { ...walk, frames: walk.frames.filter(({ pc }) => pc !== 0), end: ENDED });
   return walks;
 }
 

@@ -95,6 +95,13 @@ export class ZephyrObjects {
     } else if (tag === 'k_msgq')
       Object.assign(object, { count: field('used_msgs'), capacity: field('max_msgs') });
     else if (tag === 'k_queue') object.count = this.lengthOf(field('data_q.head'));
+    else if (tag === 'k_mem_slab') {
+      const [capacity, used] = ['num_blocks', 'num_used'].map((name) =>
+        field(`info.${name}`, name),
+      );
+      if (capacity !== undefined && used !== undefined)
+        Object.assign(object, { count: capacity - used, capacity });
+    }
     // Joining a thread is waiting for it, as for the holder of a mutex.
     if (tag === 'k_thread') object.ownerId = BigInt(address);
     else this.found.set(address, object);

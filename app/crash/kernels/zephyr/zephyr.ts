@@ -177,10 +177,12 @@ class ZephyrReader {
   }
 
   private readWait(block: TypedObject): Wait {
-    // All threads in k_poll share one wait queue, which says nothing of their events.
-    if (block.member('poller.is_polling')?.number()) return { kind: 'event' };
     const queue = block.member('base.pended_on')?.number();
     if (!queue) return { kind: 'other' };
+    // All threads in k_poll share one static queue, which says nothing of their events.
+    const variable = this.typed.target.symbolizer.symbols.objectAt(queue)?.name ?? '';
+    if (/^(\w+\.)?wait_q\b/.test(variable) && block.member('poller.mode')?.number())
+      return { kind: 'event' };
     const { tag, object } = this.objects.around(queue);
     if (tag === 'k_thread')
       return { kind: 'thread', object: { ...object, name: this.nameOf(object.address) } };
