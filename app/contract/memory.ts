@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Listing } from '../firmware/disassembly/line.ts';
+import type { BlockReport } from '../crash/heap/report.ts';
 import type {
   AddressReport,
   AreaReport,
@@ -37,6 +38,8 @@ export const MEMORY_CHANNELS = {
     first: z.int().nonnegative(),
     count: z.int().min(1).max(MAX_WINDOW_WORDS),
   }),
+  /** For each of the report's `heaps`. */
+  'memory.heapBlocks': answers<BlockReport[][]>().to(corePlace),
   'memory.frameCode': answers<Listing>().to(framePlace),
   'memory.codeAt': answers<Listing>().to({ ...corePlace, address }),
   /** Without `core`, of the first core that failed. */

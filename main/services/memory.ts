@@ -1,5 +1,6 @@
 import type { Handlers } from '../../app/contract/index.ts';
 import { makeCoreFile } from '../../app/crash/core-file/core-file.ts';
+import { describeBlocks } from '../../app/crash/heap/describe.ts';
 import type { CorePlace } from '../../app/crash/places.ts';
 import { CoreInspector } from '../crash/inspect/core-inspector.ts';
 import { offerDownload } from '../crash/sharing/downloads.ts';
@@ -23,6 +24,10 @@ export default function memoryService({
       first,
       words: inspect(place).memory.words(thread, first, count),
     }),
+    heapBlocks: (place) => {
+      const core = crashes.coreAt(place);
+      return describeBlocks(core, core.finding.heap);
+    },
     frameCode: (place) => inspect(place).frameCode(place, sourceFolders(store)),
     codeAt: ({ address, ...place }) => inspect(place).codeAt(address, sourceFolders(store)),
     coreFile: ({ crashId, core: asked }) => {

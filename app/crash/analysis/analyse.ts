@@ -2,6 +2,7 @@
 import { hex } from '../../base/address.ts';
 import { toHex } from '../../base/bytes.ts';
 import type { FirmwareCatalog } from '../../firmware/catalog.ts';
+import { describeHeaps } from '../heap/describe.ts';
 import { describeCorrupt } from '../kernels/find-threads.ts';
 import type { CapturedCore, CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, findActiveThread, stackDepth } from '../model/threads.ts';
@@ -43,7 +44,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
   const { build, trace } = captured;
   const { match, reason, fault, threads, backtraces, finding } = core;
   const { key, title, why } = core.signature;
-  const bad = findBadPointer(core, finding.kind);
+  const bad = findBadPointer(core, finding.heap?.faultKind ?? finding.kind);
   const active = findActiveThread(threads);
   const deadlocked = new Set(findWaitChains(threads).cycles.flat());
   const related = captured.related.map((one) => describeCore(opened, one));
@@ -90,8 +91,10 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
       kind: finding.kind,
       summary: finding.summary,
       evidence: [
-        ...(bad?.evidence ?? []),
-        ...finding.evidence,
+        ...(finding.heap
+          ? [finding.evidence, bad?.evidence]
+          : [bad?.evidence, finding.evidence]
+        ).flatMap((some) => some ?? []),
         ...(finding.kind === 'no-fault' ? pointToFault(related) : []),
       ],
       frame: finding.frame,
@@ -109,6 +112,7 @@ function describeCore(opened: OpenedSnapshot, captured: CapturedCore): CrashRepo
     threads: threads.map((thread) =>
       describeThread(core, thread, thread === active, deadlocked.has(thread)),
     ),
+    heaps: describeHeaps(core, finding.heap),
     registers: describeRegisters(core),
     logs: captured.logs(core),
     tags: captured.tags,

@@ -18,6 +18,8 @@ const ACCESSES: DiagnosisKind[] = [
 export interface BadPointer {
   pointer: NonNullable<Diagnosis['pointer']>;
   evidence: string[];
+  /** Where in memory the bad address was read from. */
+  source: number | undefined;
 }
 
 /** Reads the function's variables, so it is for a report and too slow for a summary. */
@@ -85,6 +87,7 @@ function explainAccess(
   return {
     pointer: { register: name, value: valueText(value), variable: origin?.variable ?? null },
     evidence,
+    source: history.sourceOf(base),
   };
 }
 
@@ -113,7 +116,8 @@ function explainCall(
     ...(isTailCall ? [caller!] : []),
     ...others,
   ];
-  const origin = new RegisterHistory(core, program, frames).originOf(via);
+  const history = new RegisterHistory(core, program, frames);
+  const origin = history.originOf(via);
   const [register, value] = [program.processor.registerNames[via]!, target!.registers[via]];
   return {
     pointer: { register, value: valueText(value), variable: origin?.variable ?? null },
@@ -121,5 +125,6 @@ function explainCall(
       `The instruction at ${hex(way.at, 8)} ${isTailCall ? 'jumps' : 'calls'} through ${register}.`,
       `${holding(register, value, origin)}.`,
     ],
+    source: history.sourceOf(via),
   };
 }

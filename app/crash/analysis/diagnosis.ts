@@ -3,6 +3,7 @@ import { baseName, plural } from '../../base/text.ts';
 import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Core } from '../core/core.ts';
 import { describeAddress } from '../core/describe-address.ts';
+import type { HeapBlame } from '../heap/describe.ts';
 import type { CapturedThread } from '../model/crash.ts';
 import { bytesPastLimit, stackDepth } from '../model/threads.ts';
 import { faultingInstruction, findBlame } from './blame.ts';
@@ -23,6 +24,8 @@ export interface Finding extends Omit<Diagnosis, 'hang'> {
   /** The code to blame, which has no frame if it left by a tail call. */
   site?: SourceFrame;
   overflow?: Overflow;
+  /** For a bug of the heap: its name, what it is about, and the kind of the fault that it led to. */
+  heap?: HeapBlame & { title: string; subject?: string; faultKind: Diagnosis['kind'] };
   hang?: Hang;
 }
 

@@ -70,7 +70,9 @@ export class RegisterHistory {
           ? register === sp || preserved.includes(register)
           : !instruction!.effects.some((effect) => writtenBy(effect) === register),
       );
-    if (isKept) return this.frame.registers[register];
+    const held = this.frame.registers[register];
+    // A caller has lost the registers that its callee may use, but its code may still show them.
+    if (isKept && (held !== undefined || !this.frame.isCaller)) return held;
     const { effect, step: at = 0 } = this.definitionOf(register, step) ?? {};
     const value = effect && this.resultOf(effect, at);
     return value === undefined || Number.isNaN(value) ? undefined : value >>> 0;
@@ -92,6 +94,14 @@ export class RegisterHistory {
       .some(({ instruction }) => instruction!.access === 'store' || instruction!.flow === 'call');
     const place = mayHaveChanged ? undefined : this.loadedFrom(step);
     return place === undefined ? undefined : this.core.memory.word(place);
+  }
+
+  /** The address that the register was loaded from, if it was. */
+  sourceOf(register: number): Address | undefined {
+    let definition = this.definitionOf(register, 0);
+    while (definition?.effect?.op === 'add')
+      definition = this.definitionOf(definition.effect.from, definition.step);
+    return definition?.effect && this.loadedFrom(definition.step);
   }
 
   originOf(register: number): RegisterOrigin | undefined {

@@ -1,5 +1,6 @@
 // A report as plain text or Markdown, for a terminal or a bug tracker.
 import { alignColumns, baseName, neutralise, plural } from '../../base/text.ts';
+import { heapLines, heapTitle } from '../heap/text.ts';
 import { variableLines } from '../variables/lines.ts';
 import type {
   BacktraceEnd,
@@ -268,6 +269,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
       hasSeveralImages(report),
     ),
     ...section('Next time', report.advice === null ? [] : [report.advice]),
+    ...report.heaps.flatMap((heap) => section(heapTitle(heap), heapLines(heap))),
     ...section('Snapshot', alignColumns(factsOf(report))),
     ...(hung.length > 0 ? [] : waits),
     ...section('Kernel objects', objectLines(report)),

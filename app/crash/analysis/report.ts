@@ -1,5 +1,6 @@
 // What `snout crash --json` prints and the window shows. Addresses are "0x…" strings.
 import type { FoundBy } from '../../firmware/call-frames/machine-frame.ts';
+import type { HeapReport } from '../heap/report.ts';
 import type { KernelObjectKind, Wait } from '../model/kernel-state.ts';
 import type {
   LogReport,
@@ -130,6 +131,8 @@ export type DiagnosisKind =
   | 'deadlock'
   | 'hang'
   | 'fault'
+  | 'heap-corruption'
+  | 'out-of-memory'
   | 'no-fault';
 
 export interface HangReport {
@@ -212,6 +215,8 @@ export interface CrashReport {
   /** The kernel whose lists were read from RAM. Its problems are among the report's too. */
   kernel: { name: string; problems: string[]; objects: KernelObjectReport[] } | null;
   threads: ThreadReport[];
+  /** One for each allocator whose variables the crash holds. */
+  heaps: HeapReport[];
   registers: RegisterReport[];
   logs: LogReport[];
   tags: Record<string, string>;

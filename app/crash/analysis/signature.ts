@@ -26,6 +26,8 @@ const CLASSES: Record<DiagnosisKind, string> = {
   deadlock: 'Deadlock',
   hang: 'Hang',
   fault: 'Fault',
+  'heap-corruption': 'Heap corruption',
+  'out-of-memory': 'Out of memory',
   'no-fault': 'No fault',
 };
 
@@ -44,6 +46,7 @@ export interface FullSignature extends Signature {
 }
 
 export function signatureOf(core: Core, finding: Finding): FullSignature {
+  if (finding.heap) return heapSignature(finding);
   if (finding.hang) return finding.hang.signature;
   const kind = CLASSES[finding.kind];
   const pattern = core.reason && patternOf(core.reason);
@@ -86,6 +89,25 @@ export function signatureOf(core: Core, finding: Finding): FullSignature {
     };
   }
   return byLine;
+}
+
+/** Damage is noticed wherever the heap is next used, so the place of the fault does not count. */
+function heapSignature({ heap, site }: Finding): Signature {
+  const { title, subject } = heap!;
+  if (site?.function)
+    return {
+      // A double free is only a bad one where the crash lacks the pointer.
+      key: keyOf(title.replace('Double free', 'Bad free'), ...placeOf(site)),
+      title: `${title} in ${site.function}`,
+      why: `These are the same kind of heap bug, in ${site.function}. The allocator's own frames are set aside.`,
+    };
+  // Which element or which link of a list it was differs from run to run.
+  const name = subject?.replace(/\[\d+\]/g, '[]').replace(/->…|(->\w+)(?=->)/g, '');
+  return {
+    key: keyOf(title, name),
+    title: name ? `${title}: ${name}` : title,
+    why: `These have the same kind of damage to the heap${name ? `, at ${name}` : ''}. Where it was noticed does not count.`,
+  };
 }
 
 function overflowSignature(core: Core, { overflow }: Finding, hasNames: boolean): Signature {

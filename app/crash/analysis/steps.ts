@@ -13,6 +13,7 @@ import type { CapturedCore, Crash } from '../model/crash.ts';
 import { findBacktraces } from '../unwind/backtraces.ts';
 import { diagnose, type Finding } from './diagnosis.ts';
 import { withHang } from './hang.ts';
+import { withHeapVerdict } from './heap-verdict.ts';
 import { findOutsideAddresses } from './image-evidence.ts';
 import { matchCore } from './match-core.ts';
 import { inferImages } from './other-images.ts';
@@ -66,7 +67,7 @@ function analyse(matched: MatchedCore): AnalysedCore {
   const backtraces = findBacktraces(threads, matched);
   const frames = matched.symbolize(backtraces.crash.frames);
   const core = Object.assign(matched, { threads, kernel, backtraces, frames });
-  const finding = withHang(core, diagnose(core));
+  const finding = withHeapVerdict(core, withHang(core, diagnose(core)));
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }
 

@@ -20,6 +20,7 @@ import type {
   ThreadReport,
 } from '../analysis/report.ts';
 import { hungThreads, stateText, waitText } from '../analysis/wait-text.ts';
+import { blockLines, heapRemarks, heapSummary, heapTitle } from '../heap/text.ts';
 import { variableLines } from '../variables/lines.ts';
 import type { Variable } from '../variables/variable.ts';
 import {
@@ -217,6 +218,17 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
         ),
     ]),
     part('Kernel objects', kernelObjects(report)),
+    report.heaps.map((heap) =>
+      part(heapTitle(heap), [
+        markup`<p>${heap.size > 0 && bar(heap.usedBytes / heap.size, 'neutral')} ${heapSummary(heap)}</p>`,
+        list(heapRemarks(heap)),
+        !!heap.blocks?.length &&
+          foldable(
+            plural(heap.blocks.length, 'block'),
+            markup`<pre>${blockLines(heap).join('\n')}</pre>`,
+          ),
+      ]),
+    ),
     part(
       'Globals',
       !!report.globals?.length &&

@@ -9,6 +9,7 @@ export interface ReportRequest {
   markdown?: boolean;
   variables?: boolean;
   stack?: boolean;
+  heap?: boolean;
   disassemble?: boolean;
   /** `WHERE[,LENGTH]`, or true for all that was captured. */
   memory?: string | true;
@@ -39,6 +40,10 @@ export async function completeReport(
   if (request.variables) {
     const { addVariablesTo } = await import('../../../app/crash/analysis/add-variables.ts');
     addVariablesTo(report, opened);
+  }
+  if (request.heap) {
+    const { addHeapBlocksTo } = await import('../../../app/crash/analysis/add-heap-blocks.ts');
+    addHeapBlocksTo(report, opened);
   }
   let memory = '';
   if (request.stack || request.disassemble || request.memory !== undefined)

@@ -2,7 +2,7 @@ import { SnoutError, unlessDamaged } from '../../../app/base/error.ts';
 import type { DiagnosisKind, Signature } from '../../../app/crash/analysis/report.ts';
 import type { CorePlace } from '../../../app/crash/places.ts';
 import type { StoredCrash } from '../../../app/crash/groups/model.ts';
-import type { Core } from '../../../app/crash/core/core.ts';
+import type { AnalysedCore } from '../../../app/crash/analysis/steps.ts';
 import {
   summariseSnapshot,
   SUMMARY_VERSION,
@@ -33,7 +33,7 @@ export interface AddedCrash {
 /** The store's snapshots, and what is derived from each. */
 export class Crashes {
   private readonly grouping: Grouping;
-  private lastCore: { key: string; core: Core } | undefined;
+  private lastCore: { key: string; core: AnalysedCore } | undefined;
 
   constructor(
     private readonly store: Store,
@@ -102,7 +102,7 @@ export class Crashes {
   }
 
   /** The last core is cached, because the window sends many requests about the same one. */
-  coreAt({ crashId, core }: CorePlace): Core {
+  coreAt({ crashId, core }: CorePlace): AnalysedCore {
     const { revision, catalog } = this.library.catalog();
     const key = `${revision}/${repairCount(this.store)}/${crashId}/${core}`;
     if (this.lastCore?.key === key) return this.lastCore.core;

@@ -1,8 +1,11 @@
 import { naming, SnoutError } from '../../../app/base/error.ts';
-import { openSnapshot, type OpenedSnapshot } from '../../../app/crash/analysis/steps.ts';
+import {
+  openSnapshot,
+  type AnalysedCore,
+  type OpenedSnapshot,
+} from '../../../app/crash/analysis/steps.ts';
 import { reportOn } from '../../../app/crash/analysis/analyse.ts';
 import { chooseCore } from '../../../app/crash/analysis/choose-core.ts';
-import type { Core } from '../../../app/crash/core/core.ts';
 import { withRelated } from '../../../app/crash/analysis/related.ts';
 import type { CrashReport } from '../../../app/crash/analysis/report.ts';
 import type { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
@@ -27,14 +30,14 @@ export class OpenedCrash {
     return (this.ownReport ??= naming(this.name, () => reportOn(this.opened)));
   }
 
-  core(index: number): Core {
+  core(index: number): AnalysedCore {
     const captured = this.opened.cores[index];
     if (!captured) throw new SnoutError('NOT_FOUND', `${this.name} has no core ${index}.`);
     return this.opened.coreOf(captured);
   }
 
   /** The core that was asked for, or else the first that failed, with its part of the report. */
-  chooseCore(asked?: number): { index: number; core: Core; report: CrashReport } {
+  chooseCore(asked?: number): { index: number; core: AnalysedCore; report: CrashReport } {
     const { report } = this;
     const index = naming(this.name, () => chooseCore(report, asked));
     return { index, core: this.core(index), report: withRelated(report)[index]! };

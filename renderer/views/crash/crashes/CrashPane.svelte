@@ -21,6 +21,7 @@
   import Trace from './data/Trace.svelte';
   import Details from './Details.svelte';
   import Diagnosis from './Diagnosis.svelte';
+  import HeapTab from './heap/HeapTab.svelte';
   import Hang from './Hang.svelte';
   import LinesBefore from './LinesBefore.svelte';
   import Logs from './Logs.svelte';
@@ -71,6 +72,7 @@
     { id: 'memory', title: 'Memory' },
     { id: 'globals', title: 'Globals' },
     { id: 'logs', title: 'Logs', count: report?.logs.length || linesBefore },
+    ...(report?.heaps.length ? [{ id: 'heap', title: 'Heap' }] : []),
     ...(report?.traceData ? [{ id: 'trace', title: 'Trace' }] : []),
     { id: 'details', title: 'Tags and details' },
   ]);
@@ -198,6 +200,8 @@
             <MemoryTab {place} bind:address={trail.here.address} onShowStack={showStack} />
           {:else if part === 'globals'}
             <Globals {place} />
+          {:else if part === 'heap'}
+            <HeapTab {place} heaps={report.heaps} />
           {:else if part === 'trace'}
             <Trace {place} />
           {:else if part === 'registers'}

@@ -22,6 +22,7 @@ export function withReportOptions(command: Command): Command {
     .addOption(new Option('--markdown', 'print the report as Markdown').conflicts('json'))
     .option('--variables', "add each frame's arguments and locals, and the captured globals")
     .option('--stack', "add each frame's share of its stack, and every word with its meaning")
+    .option('--heap', 'add every block of the heap, with the pointer that refers to it')
     .option('--disassemble', 'add the instructions of the frame to blame')
     .option(
       '--memory [where]',
