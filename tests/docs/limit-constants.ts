@@ -10,6 +10,8 @@ export const ROWS = {
   'Blocks of a Zephyr or CrashCatcher dump': 'hex-blocks:MAX_BLOCKS',
   'Lines of a printed fault': 'MAX_FAULT_LINES',
   'Characters of pasted text': 'MAX_PASTE_CHARACTERS',
+  "Entries in one of a kernel's lists": 'MAX_LIST_NODES',
+  "A thread's stack": 'corrupt-threads:MAX_STACK_BYTES',
   'Threads unwound in one core': 'MAX_THREADS',
   'Frames in a backtrace': 'unwinder:MAX_FRAMES',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',

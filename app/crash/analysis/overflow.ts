@@ -56,7 +56,10 @@ export function findOverflow(core: Core): Overflow | undefined {
     core.frames.slice(0, 8).some((frame) => saysOverflow.test(frame.function ?? ''));
   const isChecked =
     interrupted !== undefined && isPast(interrupted) && /\bstack\b/i.test(reason?.message ?? '');
-  if (!isReported && !isChecked) return undefined;
+  if (!isReported && !isChecked) {
+    const thread = findOverflowInKernel(core);
+    return thread && describe(thread, bytesPastLimit(thread, thread.stackPointer));
+  }
   const words = reason?.message.split(/[\s'"`:,.()[\]]+/) ?? [];
   const thread =
     [...(interrupted ? [interrupted] : []), ...threads].find(isPast) ??
@@ -65,6 +68,16 @@ export function findOverflow(core: Core): Overflow | undefined {
     interrupted ??
     faulting;
   return describe(thread, thread ? bytesPastLimit(thread, thread.stackPointer) : null);
+}
+
+/** An overflow that nothing reported is the cause if its thread was running, or it broke the kernel's lists. */
+function findOverflowInKernel({ kernel, threads, backtraces }: Core): CapturedThread | undefined {
+  if (!kernel) return undefined;
+  const { faulting, interrupted } = backtraces;
+  return [faulting, interrupted, ...(kernel.problems.length > 0 ? threads : [])].find(
+    (thread) =>
+      thread && (thread.isFillGone || bytesPastLimit(thread, thread.stackPointer) !== null),
+  );
 }
 
 function recursionIn(core: Core, { frames, guesses, end }: ThreadBacktrace): Recursion {

@@ -63,10 +63,10 @@ function analyseOrGuess(matched: MatchedCore): AnalysedCore {
 }
 
 function analyse(matched: MatchedCore): AnalysedCore {
-  const { threads, kernel } = findThreads(matched);
-  const backtraces = findBacktraces(threads, matched);
+  const { threads, kernel, cpu } = findThreads(matched);
+  const backtraces = findBacktraces(threads, { ...matched, cpu });
   const frames = matched.symbolize(backtraces.crash.frames);
-  const core = Object.assign(matched, { threads, kernel, backtraces, frames });
+  const core = Object.assign(matched, { threads, kernel, cpu, backtraces, frames });
   const finding = withHeapVerdict(core, withHang(core, diagnose(core)));
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }

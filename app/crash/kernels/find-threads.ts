@@ -38,13 +38,15 @@ function withMoreRegisters(
     : cpu;
 }
 
-function readKernel({ firmware, memory }: MatchedCore): KernelThreads | undefined {
+function readKernel({ firmware, memory, captured }: MatchedCore): KernelThreads | undefined {
   const holdsVariables =
     memory.ranges.some(({ kind }) => kind === 'region') &&
     firmware?.elf.sections.some(
       ({ flags, address, size }) => flags & SHF_WRITE && memory.hasCapturedAny(address, size),
     );
-  if (!holdsVariables || firmware?.detail !== 'lines') return undefined;
+  // An ESP-IDF dump has the control blocks, which say much even without the lists.
+  const holdsBlocks = captured.threads.some(({ id }) => id && memory.hasCapturedAny(Number(id), 1));
+  if (!(holdsVariables || holdsBlocks) || firmware?.detail !== 'lines') return undefined;
   const typed = new TypedMemory(firmware, memory);
   for (const kernel of KERNELS) {
     const found = kernel.read(typed);

@@ -8,18 +8,22 @@ import { bytesPastLimit, isRunning } from '../model/threads.ts';
 import { NEAR_LIMIT_BYTES } from '../unwind/fault-context.ts';
 import type { MergedThread } from './merge-threads.ts';
 
+/** The most that a kernel saves below the core's own frame. */
+const MAX_SAVED_BYTES = 124;
+
 const holds = ({ stackLimit = NaN, stackStart = NaN }: CapturedThread, sp = NaN): boolean =>
   sp >= stackLimit && sp <= stackStart;
 
 export function withLiveRegisters(
-  merged: MergedThread[],
+  found: MergedThread[],
   core: MatchedCore,
   handlerStacks: AddressRange[] = [],
 ): CapturedThread[] {
   const { cpu, processor } = core;
+  const sp = cpu?.mode === 'handler' ? cpu.threadSp : cpu?.stackPointer(undefined);
+  const merged = cpu?.mode === 'handler' && sp !== undefined ? beforeSwitch(found, sp) : found;
   const threads = merged.map(({ thread }) => thread);
   const running = threads.filter(isRunning);
-  const sp = cpu?.mode === 'handler' ? cpu.threadSp : cpu?.stackPointer(undefined);
   const claimed = running.find(({ isActive }) => isActive);
   // With several cores, the registers are those of the one whose thread has this stack.
   const past = (thread: CapturedThread): number => bytesPastLimit(thread, sp) ?? Infinity;
@@ -45,7 +49,10 @@ export function withLiveRegisters(
     // Without a handler mode, the kernel's trap handler has saved the registers before leaving the stack.
     if (sp !== undefined && !processor?.exceptions && isInHandler(thread, sp, handlerStacks))
       return { ...thread, isActive };
-    return { ...stale, isActive, stackPointer: sp };
+    // A frame with gaps in it can pass the limit and leave some of the fill.
+    const isDeeper =
+      bytesPastLimit(thread, sp) !== null || (holds(thread, sp) && sp! < thread.stackPeak!);
+    return { ...stale, isActive, stackPointer: sp, stackPeak: isDeeper ? sp : thread.stackPeak };
   });
 }
 
@@ -54,5 +61,28 @@ function isInHandler(thread: CapturedThread, sp: Address, handlerStacks: Address
   if (sp >= stackLimit && sp <= stackStart) return false;
   if (handlerStacks.some(({ start, end }) => sp >= start && sp <= end)) return true;
   const past = bytesPastLimit(thread, sp);
-  return past === null || (past > NEAR_LIMIT_BYTES && !thread.isFillGone);
+  const isOverflow = past! <= NEAR_LIMIT_BYTES || thread.isFillGone || handlerStacks.length > 0;
+  return past === null || !isOverflow;
+}
+
+/** A kernel chooses the next thread a little before it loads that one's stack pointer. */
+function beforeSwitch(merged: MergedThread[], sp: Address): MergedThread[] {
+  const [next, another] = merged.filter(({ thread }) => isRunning(thread));
+  const isJustSaved = ({ thread }: MergedThread): boolean =>
+    holds(thread, sp) &&
+    holds({ ...thread, stackLimit: thread.stackPointer }, sp) &&
+    sp - thread.stackPointer! <= MAX_SAVED_BYTES;
+  const last = merged.find(isJustSaved);
+  if (!last?.isKernelPointer || !next?.isKernelPointer || another || isRunning(last.thread))
+    return merged;
+  // An overflow into the stack below looks the same.
+  if (next.thread.isFillGone || next.thread.isActive) return merged;
+  const states = new Map([
+    [last, 'RUNNING'],
+    [next, 'READY'],
+  ]);
+  return merged.map((one) => ({
+    ...one,
+    thread: { ...one.thread, state: states.get(one) ?? one.thread.state },
+  }));
 }

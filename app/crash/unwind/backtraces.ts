@@ -22,6 +22,7 @@ import { endsBecause, isBroken, type Backtrace } from './backtrace.ts';
 import { withDeviceList } from './device-backtrace.ts';
 import { findFaultContext, type FaultContext } from './fault-context.ts';
 import { unwindRegisters } from './from-registers.ts';
+import { guessInterrupted } from './guess-interrupted.ts';
 import { findOtherStacks } from './other-state.ts';
 import { unwindNamed, unwindSwitchedOut } from './saved-context.ts';
 import { scanList, scanStack, type StackGuess } from './stack-scan.ts';
@@ -53,7 +54,8 @@ const INTO_THREAD = endsBecause(
 );
 
 /** That of Zephyr is known even where the crash holds nothing of the kernel. */
-const TRAP_HANDLERS = /^_isr_wrapper$/;
+const TRAP_HANDLERS =
+  /^(_isr_wrapper|freertos_risc_v_(trap|exception|(mtimer_)?interrupt)_handler)$/;
 
 export interface ThreadBacktrace extends Backtrace {
   layout?: ContextLayout | null;
@@ -232,6 +234,10 @@ function complete(
     processor ?? undefined,
   );
   if (listed || !program) return { ...walk, ...listed, guesses: [] };
+
+  const isUnplaced = thread?.guessFrom !== undefined && walk.frames.length === 0;
+  const probable = isUnplaced ? guessInterrupted(program, memory, thread) : [];
+  if (probable.length > 0) return { ...walk, guesses: probable };
 
   const last = walk.frames.at(-1)?.registers[program.processor.sp];
   // A stale stack pointer leaves the bytes nearest to the fault uncaptured.

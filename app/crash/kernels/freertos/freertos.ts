@@ -16,7 +16,8 @@ import { Waits } from './waits.ts';
 const OWN_NAMES = /ucHeap|xQueueRegistry|xKernelObjectPool/;
 /** What the Cortex-M ports have in `uxCriticalNesting` until they start the first task. */
 const BEFORE_FIRST_TASK = 0xaaaaaaaa;
-const SMALLEST_HANDLER_STACK_BYTES = 512;
+/** The port knows only where the stack of `main` begins. */
+const LIKELY_MAIN_STACK_BYTES = 2048;
 
 function read(memory: TypedMemory): KernelThreads | undefined {
   const shapes = readShapes(memory);
@@ -88,7 +89,7 @@ function handlerStacksOf(memory: TypedMemory): AddressRange[] {
   const array = memory.symbol('xISRStack') ?? memory.symbol('xIsrStack');
   if (array) return [{ start: array.value, end: array.value + array.size }];
   const end = memory.global('xISRStackTop', 'port.c')?.number();
-  return end ? [{ start: end - SMALLEST_HANDLER_STACK_BYTES, end }] : [];
+  return end ? [{ start: end - LIKELY_MAIN_STACK_BYTES, end }] : [];
 }
 
 export const FREERTOS: Kernel = { read };
