@@ -1,6 +1,7 @@
 // Threads that wait for a mutex which will not be released: in a cycle, or behind a holder that has
 // ended or is suspended. They are grouped by where they wait, whatever stopped the device.
 import { hex } from '../../base/address.ts';
+import { groupBy } from '../../base/group.ts';
 import { listAll, plural } from '../../base/text.ts';
 import type { Core } from '../core/core.ts';
 import type { CapturedThread } from '../model/crash.ts';
@@ -96,14 +97,13 @@ function findStoppedHolders(core: Core, chains: WaitChains): Blockage[] {
   // A holder that is missing from a damaged list may be alive.
   const isListWhole =
     core.kernel?.problems.length === 0 && core.threads.every(({ state }) => state !== 'CORRUPT');
-  const waiters = new Map<number, CapturedThread[]>();
-  for (const thread of core.threads) {
+  const stuck = core.threads.filter((thread) => {
     const object = thread.waitsOn?.object;
-    if (object?.kind !== 'mutex' || object.ownerId === undefined) continue;
+    if (object?.kind !== 'mutex' || object.ownerId === undefined) return false;
     const holder = chains.holderOf(thread);
-    const isStopped = holder ? ['INACTIVE', 'SUSPENDED'].includes(holder.state) : isListWhole;
-    if (isStopped) waiters.set(object.address, [...(waiters.get(object.address) ?? []), thread]);
-  }
+    return holder ? ['INACTIVE', 'SUSPENDED'].includes(holder.state) : isListWhole;
+  });
+  const waiters = groupBy(stuck, ({ waitsOn }) => waitsOn!.object!.address);
   return [...waiters.values()].map((threads) => describeStoppedHolder(core, threads, chains));
 }
 

@@ -1,6 +1,7 @@
 // Who waits for whom, laid out in two columns: a row for each thread, and each object beside the
 // threads that wait on it. A holder follows its object, so a chain reads downwards and only the edge
 // that closes a cycle leads back up. The width stays the same for any number of threads.
+import { groupBy } from '../../base/group.ts';
 import type { CrashReport, ThreadReport, WaitReport } from './report.ts';
 
 /** With more waits than this, an object that has one waiter and no holder is left out. */
@@ -22,26 +23,14 @@ export interface WaitGraph {
   omitted: number;
 }
 
-function groupBy(
-  threads: ThreadReport[],
-  keyOf: (thread: ThreadReport) => unknown,
-): Map<unknown, ThreadReport[]> {
-  const groups = new Map<unknown, ThreadReport[]>();
-  for (const thread of threads) {
-    const key = keyOf(thread);
-    if (!groups.get(key)?.push(thread)) groups.set(key, [thread]);
-  }
-  return groups;
-}
-
 /** @param isHangOnly Leaves out what is not joined to the threads of the diagnosis. */
 export function waitGraphOf({ threads, diagnosis }: CrashReport, isHangOnly = false): WaitGraph {
   const waiting = threads.filter(({ waitsOn }) => waitsOn?.address);
   const waitersOf = groupBy(waiting, ({ waitsOn }) => waitsOn!.address);
-  const waitersFor = groupBy(waiting, ({ waitsOn }) => waitsOn!.ownerId ?? undefined);
+  const waitersFor = groupBy(waiting, ({ waitsOn }) => waitsOn!.ownerId);
   const byId = new Map(threads.map((thread) => [thread.id, thread]));
   const peersOf = ({ waitsOn }: ThreadReport): ThreadReport[] =>
-    waitersOf.get(waitsOn?.address) ?? [];
+    waitersOf.get(waitsOn?.address ?? null) ?? [];
   const holderOf = ({ waitsOn }: ThreadReport): ThreadReport | undefined =>
     waitsOn?.ownerId ? byId.get(waitsOn.ownerId) : undefined;
   const isShared = (thread: ThreadReport): boolean =>
@@ -59,7 +48,7 @@ export function waitGraphOf({ threads, diagnosis }: CrashReport, isHangOnly = fa
       // Nothing comes between the threads of a cycle.
       if (!one.deadlocked) peersOf(one).forEach(add);
     }
-    for (const holder of added) waitersFor.get(holder.id)?.forEach(add);
+    for (const holder of added) waitersFor.get(holder.id ?? '')?.forEach(add);
   };
   for (const index of diagnosis.hang?.threads ?? []) addWithWaiters(threads[index]!);
   if (!isHangOnly) {
