@@ -10,7 +10,7 @@ import type { DiagnosisKind } from './report.ts';
 // These are matched against words, such as `wwdg irqhandler`.
 const WATCHDOG = /\b(watch ?dog|[a-z]?wd(t|g|og)\d*)\b/;
 const SUPERVISOR =
-  /\b(supervis\w+|monitor|health|heartbeat|liveness|alive|progress|check ?in|hang|hung|stuck|stall(ed)?|starv\w+|dead ?lock(ed)?|unresponsive|nmi|(idle|tick) hook)\b/;
+  /\b(supervis\w+|monitor|health|heartbeat|liveness|alive|progress|check ?in|hang|hung|stuck|stall(ed)?|starv\w+|dead ?lock(ed)?|unresponsive|nmi|sys ?tick|(idle|tick) hook)\b/;
 const IDLE_NAME = /^(\w+ )?idle( ?\d+| task| thread)?$/;
 const IDLE_FUNCTION = /^(prv(Passive|Minimal)?IdleTask|vApplication\w*IdleHook)$/;
 const CONDITION = /[=!<>]=|[\w)] ?[<>] ?[\w(]|&&|\|\|/;
@@ -18,7 +18,7 @@ const CONDITION = /[=!<>]=|[\w)] ?[<>] ?[\w(]|&&|\|\|/;
 export interface Stop {
   /**
    * `watcher`: something that looks for hangs stopped it, or nothing did. `trap`: the firmware stopped
-   * itself, and does not say why. `bug`: a fault, or an assert about something else.
+   * itself, and nothing says why. `bug`: a fault, or an assert about something else.
    */
   by: 'watcher' | 'trap' | 'bug';
   /** Set if a watchdog fired: in an interrupt, or in a thread that checks on the others. */
@@ -42,6 +42,8 @@ export function findStop(core: Core, kind: DiagnosisKind): Stop {
     (kind === 'fault' && fault?.cause === 'breakpoint') ||
     (kind === 'undefined-instruction' && faultingInstruction(core)?.flow === 'trap');
   const isFault = !isTrap && kind !== 'no-fault';
+  // A handler may have been caught without the way back to the trap that led to it.
+  if (kind === 'fault' && fault?.cause === 'unknown') return { by: 'trap', running };
   if (isFault && !['null-pointer', 'wild-pointer', 'divide-by-zero'].includes(kind))
     return { by: 'bug', running };
 

@@ -9,7 +9,7 @@ import { findOwnCode, withoutTemplateArguments, wordsOf } from './culprit.ts';
 const KERNEL_CALLS = [
   /^(MPU_)?(x|v|ux|ul)(Queue|Semaphore|EventGroup|StreamBuffer|Task)(Generic|Semaphore)?(Take|Give|Send|Receive|Peek|Wait|Sync|Select|Delay|Suspend|Resume|Notify|Yield|GetTick|Enter|Exit)(Mutex|Recursive|Until|All|Bits|FromSet|Take|Wait|ForMessageRestricted|Count|Critical|WithinAPI|Impl)*$/,
   /^(x|v|ux|ul)(Port(Yield|E(nter|xit)Critical|(Set|Clear|Raise)(Interrupt|BASEPRI)|PendSV)|(Set|Clear)InterruptMask)/,
-  /^(_+txe?r?_(?!thread_shell)|k_|z_(impl|swap|pend|tick|riscv_switch|arm_pendsv)|arch_(swap|switch|irq)|do_swap$)/,
+  /^(_+txe?r?_(?!\w+_ent(ry|er)$)|k_|z_(impl|swap|pend|tick|riscv_switch|arm_pendsv)|arch_(swap|switch|irq)|do_swap$)/,
   /^os(Mutex|Recursive|Semaphore|Message|Mail|Memory|EventFlags|Signal|Delay|Thread(Flags|Join|Yield|Suspend))/,
   /^(pthread_(mutex|cond|rwlock|join)|__gthread_|__retarget_lock_|_?lock_acquire|__\w+_lock$|sys_(arch|mutex)_)/,
   /^(_xt_(low|med|high)int|_frxt_|_isr_wrapper$|esp_crosscore_|task_wdt_(isr|timeout))/,
