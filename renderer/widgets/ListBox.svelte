@@ -44,7 +44,7 @@
   class="viewport grow"
   bind:this={viewport}
   bind:clientHeight={height}
-  onscroll={() => (scrollTop = viewport.scrollTop)}
+  onscroll={(event) => (scrollTop = event.currentTarget.scrollTop)}
 >
   <div
     role="listbox"

@@ -63,6 +63,16 @@ export const LEGS = {
     await press(page, 'Share…');
     await dialog(page, stop, 'Share');
 
+    await page.getByRole('option', { name: /^Deadlock/ }).click();
+    await showTab(page, /^Backtrace$/);
+    await seen(page, 'Show the code that was running');
+    await stop('Deadlock');
+    await tabs(page, stop, {
+      Threads: 'Waits for',
+      'Who waits for whom': 'A cycle is drawn thick',
+      'Queues and locks': '8 of 8, full',
+    });
+
     const { snapshot, tokens, elf } = writeThermostat(folder);
     await drop(page, tokens, elf, snapshot);
     await showTab(page, /^Trace$/);

@@ -141,6 +141,6 @@ test('any of many devices can be chosen, and the Group tab follows the filter', 
   await page.keyboard.press('Control+k');
   await page.keyboard.type('add the sample\n');
   await press(page, 'Remove the samples');
-  await notice(page).toContain('Removed the samples: 16 crashes and 6 ELFs.');
+  await notice(page).toContain('Removed the samples: 18 crashes and 8 ELFs.');
   await expect.poll(() => groups(page).count()).toBe(1);
 });

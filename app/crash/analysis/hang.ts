@@ -1,18 +1,20 @@
-// Decides whether a hang is the diagnosis or only evidence. A fault, or an assert about something
-// else, stays the diagnosis. Whatever else stopped the device only reported the hang.
+// Decides whether a hang is the diagnosis or only evidence. A fault, a bug of the heap, or an assert
+// about something else stays the diagnosis. Whatever else stopped the device only reported the hang.
 import type { Core } from '../core/core.ts';
 import { findBlockages } from './deadlock.ts';
 import { otherStackTrouble, type Finding } from './diagnosis.ts';
-import { MAX_NAMED } from './hang-words.ts';
+import { inPlace, MAX_NAMED, namesOf } from './hang-words.ts';
 import { findSpin } from './spinning.ts';
-import { findStop } from './stop.ts';
+import { findStop, type Stop } from './stop.ts';
 
 export function withHang(core: Core, finding: Finding): Finding {
   if (core.threads.length === 0) return finding;
   const blockages = findBlockages(core);
   if (blockages.length === 0 && finding.kind !== 'no-fault' && finding.kind !== 'assert')
     return finding;
-  const stop = findStop(core, finding.kind);
+  const stop: Stop = finding.heap
+    ? { by: 'bug', running: undefined }
+    : findStop(core, finding.kind);
   const blockage = blockages.find(
     ({ isForever }) => stop.by === 'watcher' || (stop.by === 'trap' && isForever),
   );
@@ -20,7 +22,12 @@ export function withHang(core: Core, finding: Finding): Finding {
   const also = others.slice(0, MAX_NAMED).map(({ summary }) => `Also: ${summary}`);
   if (others.length > MAX_NAMED) also.push(`${others.length - MAX_NAMED} more are not listed.`);
 
-  const spin = blockage ? undefined : findSpin(core, stop);
+  const suspect = findSpin(core, stop);
+  const spin = blockage ? undefined : suspect;
+  if (blockage && suspect?.threads.length)
+    also.push(
+      `${namesOf(core, suspect.threads)} was running${inPlace(suspect.site)}, and may be spinning.`,
+    );
   const hang = blockage ?? spin;
   if (!hang) return { ...finding, evidence: [...finding.evidence, ...also] };
   return {

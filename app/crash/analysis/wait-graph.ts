@@ -6,6 +6,8 @@ import type { CrashReport, ThreadReport, WaitReport } from './report.ts';
 
 /** With more waits than this, an object that has one waiter and no holder is left out. */
 const MAX_PLAIN_WAITS = 8;
+/** The length of an arrowhead, in pixels. */
+const HEAD = 7;
 
 export interface GraphObject {
   wait: WaitReport;
@@ -88,25 +90,22 @@ export interface GraphEdge {
 export function edgesOf({ objects }: WaitGraph, rowHeight: number, gap: number): GraphEdge[] {
   // Waits leave and arrive above the middle of a row, and holds below it.
   const y = (row: number, side: number): number => (row + 0.5) * rowHeight + side * 5;
-  const edge = (
-    kind: GraphEdge['kind'],
-    isInCycle: boolean,
-    from: number,
-    to: number,
-  ): GraphEdge => {
-    const [start, tip, side] = kind === 'waits' ? [0, gap, -1] : [gap, 0, 1];
-    const [base, middle] = [tip + side * 7, gap / 2];
-    const [a, b] = [y(from, side), y(to, side)];
-    return {
-      kind,
-      isInCycle,
-      line: `M${start} ${a}C${middle} ${a} ${middle} ${b} ${base} ${b}`,
-      head: `M${tip} ${b}L${base} ${b - 4}v8z`,
-    };
-  };
-  return objects.flatMap(({ waiters, holder, isInCycle }) => [
-    // A cycle's threads are placed before those that queue behind it.
-    ...waiters.map((row, i) => edge('waits', isInCycle && i === 0, row, waiters[0]!)),
-    ...(holder === undefined ? [] : [edge('holds', isInCycle, waiters[0]!, holder)]),
-  ]);
+  const headAt = (tip: number, base: number, at: number): string =>
+    `M${tip} ${at}L${base} ${at - 4}v8z`;
+  return objects.flatMap(({ waiters, holder, isInCycle }, index): GraphEdge[] => {
+    const first = waiters[0]!;
+    // The other waiters share one trunk, so that a crowd does not hide the cycle.
+    const trunk = gap - 12 - 5 * (index % 3);
+    const edges = waiters.map((row): GraphEdge => ({
+      kind: 'waits',
+      // A cycle's threads are placed before those that queue behind it.
+      isInCycle: isInCycle && row === first,
+      line: `M0 ${y(row, -1)}H${trunk}V${y(first, -1)}H${gap - HEAD}`,
+      head: headAt(gap, gap - HEAD, y(first, -1)),
+    }));
+    if (holder === undefined) return edges;
+    const [from, to, middle] = [y(first, 1), y(holder, 1), gap / 2];
+    const line = `M${gap} ${from}C${middle} ${from} ${middle} ${to} ${HEAD} ${to}`;
+    return [...edges.reverse(), { kind: 'holds', isInCycle, line, head: headAt(0, HEAD, to) }];
+  });
 }

@@ -41,7 +41,7 @@
   const hasCpu = $derived(!hasWaits || sound.some(({ cpuPercent }) => cpuPercent !== null));
   const columns = $derived(
     [
-      'minmax(0, 1.1fr) 72px',
+      'minmax(0, 1.1fr) 78px',
       hasPriority && '42px',
       hasWaits && 'minmax(0, 2fr)',
       hasCpu && '52px',

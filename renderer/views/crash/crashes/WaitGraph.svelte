@@ -111,6 +111,11 @@
         <QueueFill object={wait} />
         <span class="note muted small clip">{objectStateText(wait)}</span>
       </div>
+      {#each waiters.slice(1) as row (row)}
+        <span class="also muted small clip" aria-hidden="true" style:grid-area="{row + 1} / 3">
+          ↑ also for <span class="mono">{wait.name ?? wait.address}</span>
+        </span>
+      {/each}
     {/each}
   </div>
   {#if !isBare}
@@ -155,6 +160,9 @@
   }
   .object {
     border-radius: 13px;
+  }
+  .also {
+    padding: 0 9px;
   }
   .note {
     flex-shrink: 1000;

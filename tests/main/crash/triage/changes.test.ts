@@ -186,7 +186,7 @@ test('removing the samples spares real crashes and their firmware, and can be un
   expect(groups.facets().sampleCount).toBe(samples);
 
   expect((await changes.removeSamples()).description).toBe(
-    `Removed the samples: ${samples} crashes and 5 ELFs.`,
+    `Removed the samples: ${samples} crashes and 7 ELFs.`,
   );
   expect(groups.facets()).toMatchObject({ crashCount: 1, sampleCount: 0 });
   expect(crashes.open(real.id).report.firmware.status).toBe('matched');
