@@ -32,11 +32,14 @@ export function runFreeRtos(folder, build, ramBytes = 32 << 10) {
     'break *stop',
     'continue',
     `dump binary memory ${ramPath} ${cpu.ram} ${cpu.ram + ramBytes}`,
-    `gcore ${core}`,
+    // Without optimisation, GDB takes half of the address space for the stack.
+    ...(flags.includes('-O0') ? [] : [`gcore ${core}`]),
     'echo REGISTERS\\n',
     'info registers',
     ...(isArm ? [] : ['info registers mepc mcause mtval']),
     'kill',
+    // GDB's status is that of its last command, and QEMU may be gone before it answers `kill`.
+    'echo',
   ];
   const printed = execFileSync(
     'gdb-multiarch',

@@ -1,6 +1,8 @@
 import type { Address } from '../../base/address.ts';
 import type { CrashMemory } from '../model/memory.ts';
 
+const MAX_FOUND = 65_536;
+
 /** Where the crash holds an aligned 32-bit word that `isWanted`. */
 export function findWords(
   { ranges, littleEndian }: CrashMemory,
@@ -15,4 +17,9 @@ export function findWords(
   return [...found];
 }
 
-const MAX_FOUND = 65_536;
+export function findAnyOf(memory: CrashMemory, wanted: Set<number>): Address[] {
+  const sorted = [...wanted].sort((a, b) => a - b);
+  const [lowest, highest] = [sorted[0]!, sorted.at(-1)!];
+  if (wanted.size === 0) return [];
+  return findWords(memory, (word) => word >= lowest && word <= highest && wanted.has(word));
+}

@@ -1,11 +1,13 @@
 // Names a kernel's object by the variable that is it, or that holds its address.
 import type { Address } from '../../base/address.ts';
-import { uint32At } from '../../base/bytes.ts';
 import { memoize, once } from '../../base/memoize.ts';
+import { lastAtOrBefore } from '../../base/search.ts';
+import { STT } from '../../firmware/elf/symbol-list.ts';
 import type { ElfSymbol } from '../../firmware/elf/symbols.ts';
 import { globalsOf } from '../variables/globals.ts';
 import { unlessMissing } from '../variables/missing.ts';
 import type { Type } from '../variables/types.ts';
+import { findAnyOf } from './find-words.ts';
 import type { TypedMemory } from './typed-memory.ts';
 
 const MAX_DEPTH = 16;
@@ -72,23 +74,33 @@ export class ObjectNames {
   }
 
   private symbolAt(address: Address): ElfSymbol | undefined {
-    const symbol = this.memory.target.symbolizer.symbols.objectAt(address);
+    const untyped = this.untyped();
+    const near = untyped[lastAtOrBefore(untyped, address, (one) => one.address)];
+    const symbol =
+      near && address < near.address + near.size
+        ? near
+        : this.memory.target.symbolizer.symbols.objectAt(address);
     return symbol && !this.ignored?.test(symbol.name) ? symbol : undefined;
   }
+
+  /** Without optimisation, GCC for Arm gives the symbol of a zeroed static a size but no type. */
+  private readonly untyped = once((): ElfSymbol[] =>
+    this.memory
+      .allSymbols()
+      .filter(({ type, size }) => type === STT.none && size > 0)
+      .map(({ name, value, size }) => ({ name, address: value, size }))
+      .sort((a, b) => a.address - b.address),
+  );
 
   /** Where variables hold each of these words. */
   private placesOf(wanted: Set<Address>): Map<Address, Address[]> {
     const places = new Map<Address, Address[]>();
-    const sorted = [...wanted].sort((a, b) => a - b);
-    const [lowest = 0, highest = -1] = [sorted[0], sorted.at(-1)];
-    for (const { address, bytes } of wanted.size > 0 ? this.memory.memory.ranges : [])
-      for (let at = -address & 3; at + 4 <= bytes.length; at += 4) {
-        const word = uint32At(bytes, at);
-        if (word < lowest || word > highest || !wanted.has(word)) continue;
-        const known = places.get(word) ?? [];
-        const isNew = known.length < MAX_HOLDERS && this.symbolAt(address + at);
-        if (isNew) places.set(word, [...known, address + at]);
-      }
+    const { memory } = this.memory;
+    for (const place of findAnyOf(memory, wanted)) {
+      const word = memory.word(place)!;
+      const known = places.get(word) ?? [];
+      if (known.length < MAX_HOLDERS && this.symbolAt(place)) places.set(word, [...known, place]);
+    }
     return places;
   }
 

@@ -2,7 +2,7 @@
 import type { Address } from '../../base/address.ts';
 import { lastAtOrBefore } from '../../base/search.ts';
 import { unlessMissing } from '../variables/missing.ts';
-import { findWords } from './find-words.ts';
+import { findAnyOf, findWords } from './find-words.ts';
 import type { ObjectNames } from './object-names.ts';
 import type { TypedMemory } from './typed-memory.ts';
 
@@ -17,8 +17,7 @@ export function pointedNames(
 ): Map<Address, string> {
   const found = new Map<Address, string>();
   const wanted = new Set(addresses);
-  if (wanted.size === 0) return found;
-  const places = findWords(memory, (word) => wanted.has(word)).sort((a, b) => a - b);
+  const places = findAnyOf(memory, wanted).sort((a, b) => a - b);
   const isBefore = (word: number): boolean =>
     word >= places[0]! - MAX_OFFSET &&
     places[lastAtOrBefore(places, word + MAX_OFFSET, (place) => place)]! >= word;

@@ -115,6 +115,15 @@ export class TypedMemory {
 
   /** Needs no debug information. Of several statics with this name, that of `file` is preferred. */
   symbol(name: string, file?: string): ListedSymbol | undefined {
+    const namesakes = this.symbolsByName().get(name);
+    return namesakes?.find((one) => file && baseName(one.file ?? '') === file) ?? namesakes?.at(-1);
+  }
+
+  allSymbols(): ListedSymbol[] {
+    return [...this.symbolsByName().values()].flat();
+  }
+
+  private symbolsByName(): Map<string, ListedSymbol[]> {
     const { firmware } = this;
     if (!symbolsOf.has(firmware)) {
       const byName = new Map<string, ListedSymbol[]>();
@@ -124,8 +133,7 @@ export class TypedMemory {
       }
       symbolsOf.set(firmware, byName);
     }
-    const namesakes = symbolsOf.get(firmware)!.get(name);
-    return namesakes?.find((one) => file && baseName(one.file ?? '') === file) ?? namesakes?.at(-1);
+    return symbolsOf.get(firmware)!;
   }
 
   /** The path of the source file with this name, if the firmware was built from one. */

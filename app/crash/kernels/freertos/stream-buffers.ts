@@ -2,7 +2,7 @@
 // notification, and the buffer holds its handle.
 import type { Address } from '../../../base/address.ts';
 import type { Wait } from '../../model/kernel-state.ts';
-import { findWords } from '../find-words.ts';
+import { findAnyOf } from '../find-words.ts';
 import type { TypedMemory } from '../typed-memory.ts';
 import { offsetIn } from './shapes.ts';
 
@@ -15,9 +15,7 @@ export function findStreamWaits(memory: TypedMemory, tasks: Set<Address>): Map<A
   const sample =
     memory.struct('StreamBufferDef_t', 0, FILE) ?? memory.struct('xSTREAM_BUFFER', 0, FILE);
   if (!sample) return waits;
-  const [lowest, highest] = [Math.min(...tasks), Math.max(...tasks)];
-  const isTask = (word: number): boolean => word >= lowest && word <= highest && tasks.has(word);
-  for (const place of findWords(memory.memory, isTask))
+  for (const place of findAnyOf(memory.memory, tasks))
     for (const isSending of [false, true]) {
       const address = place - offsetIn(sample, `xTaskWaitingTo${isSending ? 'Send' : 'Receive'}`);
       const buffer = sample.movedTo(address);
@@ -32,7 +30,7 @@ export function findStreamWaits(memory: TypedMemory, tasks: Set<Address>): Map<A
       const holdsBytes = [bytes, bytes + length - 1].every((at) =>
         memory.memory.hasCapturedAny(at, 1),
       );
-      if (!bytes || !holdsBytes || (other !== 0 && !isTask(other))) continue;
+      if (!bytes || !holdsBytes || (other !== 0 && !tasks.has(other))) continue;
       // One byte of the ring always stays empty.
       const fill = { count: (head - tail + length) % length, capacity: length - 1 };
       const object = { kind: 'queue' as const, address, name: null, ...fill };

@@ -1,0 +1,36 @@
+// What a kernel's threads add to `snout crash`. The baseline is the same report without them.
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { runFreeRtos } from '../firmware/freertos.ts';
+import { cli, temporaryFolder } from '../support/paths.ts';
+import { report, timeInTurns } from './measure.ts';
+
+const THREADS = 60;
+/** The firmware has these tasks besides its workers. */
+const FIXED_TASKS = 15;
+
+export default function () {
+  const folder = temporaryFolder();
+  const build = `freertos gcc m3 -O2 -DWORKERS=${THREADS - FIXED_TASKS} -DHEAP_BYTES=1000000`;
+  const { elf, ramPath, ramBase, registersPath } = runFreeRtos(folder.path, build, 1 << 20);
+  // Without the kernel's root in the symbols, Snout does not look for threads.
+  const bare = join(folder.path, 'bare.elf');
+  execFileSync('llvm-objcopy', ['--strip-symbol=pxReadyTasksLists', elf, bare]);
+  const commands = [bare, elf].map((path) => [
+    ...[process.execPath, cli, 'crash', '--json', '--elf', path],
+    ...['--ram', `${ramPath}@0x${ramBase.toString(16)}`, '--registers', registersPath],
+  ]);
+  const counts = commands.map(([program, ...args]) => {
+    const { threads } = JSON.parse(execFileSync(program, args, { encoding: 'utf8' }));
+    return threads.filter(({ end }) => end.reason === 'entry').length;
+  });
+  if (counts.join() !== `0,${THREADS}`)
+    throw new Error(`The reports have ${counts} whole threads.`);
+  const [without, withThreads] = timeInTurns(commands, 21);
+  report(`finding and unwinding ${THREADS} threads in 1 MB of RAM`, withThreads - without, {
+    unit: ' ms more',
+    atMost: 100,
+    detail: `${withThreads.toFixed(0)} ms against ${without.toFixed(0)} ms`,
+  });
+  folder.remove();
+}
