@@ -10,7 +10,7 @@ import { LineReader, type ReadLine } from './line-reader.ts';
  * match costs a log's reader a search, so `rpc` and a sentence such as `pc link is down` are left out.
  */
 export const SIGN =
-  /(?:pc(?<!\b(?:g?r|i)pc)(?! (?!val|addr|reg|exc|m|\w{1,3}sr)[a-z]{4})|r15|fsr|[cms]cause|faults|m.?counter|return_address|FAULT at|faulting instruction)(?![a-z])|Backtrace: ?0x|R8: |Firmware name: |in Snout|pc(?=val|reg)/i;
+  /(?:pc(?<!\b(?:g?r|i)pc)(?! (?!val|addr|reg|exc|m|\w{1,3}sr)[a-z]{4})|r15|fsr|[cms]cause|faults|m.?counter|ret(?:urn)?_?addr(?:ess)?|FAULT (?:at|@)|faulting instruction)(?![a-z])|Backtrace: ?0x|R8: |Firmware name: |in Snout|pc(?=val|reg)/i;
 
 /** How many lines of other output may lie between two lines of a fault. */
 const MAX_GAP = 12;

@@ -50,7 +50,10 @@ export class Gathering {
     const isAnnounced = this.printer !== undefined || this.banner === 'sure';
     const hasStatus = this.has(({ name }) => isFaultStatus(name));
     const isStray = !isAnnounced && !hasStatus && !this.isInStack && !this.isCrash();
-    if (isStray && (opens || banner === 'sure' || (banner && !this.has(isUsual)))) return true;
+    // A tag such as `E/fault:` is on each of a handler's lines, and announces nothing.
+    const isTagged = this.has(({ prefix }) => prefix === pairs[0]?.prefix);
+    const mayOpen = banner !== undefined && !isTagged && !this.has(isUsual);
+    if (isStray && (opens || banner === 'sure' || mayOpen)) return true;
     if (opens)
       return this.hasTrace || this.has((pair) => isUsual(pair) || (isPc(pair.name) && !hasStatus));
     if (isDebugger(remark?.printer) && this.printer && !isDebugger(this.printer)) return true;

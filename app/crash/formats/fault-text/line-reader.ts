@@ -18,6 +18,8 @@ const STACK_HEADING =
   /stack(?:[ _]?(?:dump|contents?|memory|data|words|frame|trace|information)\b|["']?\s{0,8}(?:[:=(@[*-]|at |from |$))|dump(?:ing)?(?: of)?(?: the)? stack/i;
 /** GDB prints the value on the next line, without the name. */
 const PRINT_COMMAND = /\b(?:p|print) ?\/x \$(\w+)$/;
+/** So do handlers that call `println` for the name and again for the value. */
+const LONE_NAME = /^\s*\w+ ?[:=]$/;
 
 export interface ReadLine {
   pairs: Pair[];
@@ -71,7 +73,7 @@ export class LineReader {
     const row = pairs.length === 0 || hasHeading ? findRow(line) : undefined;
     const asked = PRINT_COMMAND.exec(line)?.[1];
     const names = pairs.length === 0 && !row ? trailingNames(asked ?? line) : [];
-    if (names.length >= (asked ? 1 : 2)) this.header = names;
+    if (names.length >= (asked || LONE_NAME.test(line) ? 1 : 2)) this.header = names;
     return {
       pairs,
       row: pairs.length === 0 || (row && row.bytes.length > 4) ? row : undefined,

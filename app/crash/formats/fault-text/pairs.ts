@@ -18,6 +18,14 @@ export interface Pair extends Spelling, PrintedValue {
 }
 
 const LONG_NAMES: [RegExp, string][] = [
+  // A full-width colon, an arrow, or the line between a table's cells.
+  [/[：＝→│┃║]/g, ':'],
+  // `0x%p` doubles the mark, `0x%8x` pads behind it, and some leave no gap before it.
+  [/0x(?:0x| {1,7}(?=[\da-f]{1,7}\b(?! ?[:=])))/gi, '0x'],
+  [/\b(pc|lr|[mp]?sp|x?psr|[chbu]fsr|[bm]m?far|ra|mepc|mcause|mtval)(?=0x[\da-f])/gi, '$1 '],
+  [/\b((?:0x)?[\da-f]{4})'(?=[\da-f]{4}\b)/gi, '$1'],
+  // In `sp[6] (PC)`, the first name only says where the value was.
+  [/\b(?:sp|stack|frame)\[\d\d?\] ?(?=\(?(?:r\d|lr|pc|x?psr))/gi, ''],
   [/program[ _]?counter|faulting instruction(?: address)?/gi, 'pc'],
   [/link[ _]?reg(?:ister)?/gi, 'lr'],
   [/main[ _]stack[ _]pointer/gi, 'msp'],
@@ -32,7 +40,9 @@ const LONG_NAMES: [RegExp, string][] = [
   // The prefix lets a register that is given by its own name win.
   [/\b(?:fault|bad)[ _]addr(?:ess)?|trap value/gi, 'said_badaddr'],
   // Nordic's handler gives the pc only in its banner.
-  [/HARD FAULT at(?= 0x)/g, 'banner_pc'],
+  [/hard ?fault (?:at(?: address)?|@)(?= 0x)/gi, 'banner_pc'],
+  [/\bcalled from(?= 0x)/gi, 'said_lr'],
+  [/\bret(?:urn)?_?addr\b/gi, 'return_address'],
   // GDB gives the bits of a floating-point register after its value.
   [/ \S{1,40}\s{1,24}\(raw (0x\w+)\)/g, ' $1'],
   [/\b([rxsa])\[ ?(\d\d?)\]/gi, '$1$2'],
@@ -42,7 +52,8 @@ const LONG_NAMES: [RegExp, string][] = [
 /** Other names for the register, and remarks: `/a1`, ` [R14]`, ` (/32)`, ` Address`. */
 const REMARKS =
   /(?:\/\w{1,10}|\s{0,8}[([][^()[\]]{1,40}[)\]]|\)| (?:addr(?:ess)?|reg(?:ister)?|value|is|was|at|before|the|fault|exception|crash|trap)\b){0,5}/iy;
-const VALUE = /([\s:=|>,"'([<)\]*.-]{1,48})(0x)?([\da-f]{4}_[\da-f]{4}|[\da-f]{1,16})(h|ul?)?\b/iy;
+const VALUE =
+  /([\s:=|>,"'([<)\]*.$#@-]{1,48})(0x)?([\da-f]{4}_[\da-f]{4}|[\da-f]{1,16})(h|ul?)?\b/iy;
 const WORD = /\w+/g;
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {

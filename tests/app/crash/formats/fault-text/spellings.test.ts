@@ -22,6 +22,14 @@ test.each([
   'ExceptionFrame {\n    r0: 0x00000010,\n    r12: 0x000000a5,\n    lr: 0x08000a35,\n    pc: 0x08001234,\n    xpsr: 0x61000000,\n}',
   '<e> hf: HARD FAULT at 0x08001234\n<e> hf: R0: 0x00000010\n<e> hf: R12: 0x000000A5 LR: 0x08000A35 PSR: 0x61000000',
   'prof: pc=0x08000002\nR0 = 0x00000010\npid: sp=21 r1=5\nR12 = 0x000000a5\nLR = 0x08000a35\nPC = 0x08001234\nprof: pc=0x08000004\nPSR = 0x61000000',
+  'E/fault: PC .. 0x08001234\nE/fault: LR .. 0x08000a35\nE/fault: R0=0x10 R12=0xa5 PSR=0x61000000',
+  'r0 $00000010 r12 #000000a5 lr @0x08000a35 pc $08001234 psr $61000000',
+  'sp[0] (R0) = 0x10\nsp[4] (R12) = 0xa5\nsp[5] (LR) = 0x8000a35\nsp[6] (PC) = 0x8001234\nsp[7] (PSR) = 0x61000000',
+  'R0：0x10\n│ R12 │ 0xa5 │\nLR → 08000a35\nPC0x08001234 PSR0x61000000',
+  "R0 = 0x      10\nR12 = 0x0xa5\nLR = 0x 8000a35\nPC = 0x0800'1234\nPSR = 0x61000000",
+  'R0:\n10\nR12:\nA5\nLR:\n8000A35\nPC:\n8001234\nPSR:\n61000000',
+  'HardFault @ 0x08001234 (called from 0x08000a35) r0=0x10 r12=0xa5 psr=0x61000000',
+  'ret_addr=0x08001234 lr=0x08000a35 r0=0x10 r12=0xa5 psr=0x61000000',
 ])('reads %j', (text) => {
   const { registers, family, isHalted, problems } = faultIn(`HardFault!\n${text}`);
   expect({ registers, family, isHalted, problems }).toEqual({
@@ -30,6 +38,11 @@ test.each([
     isHalted: false,
     problems: [],
   });
+});
+
+test('a tag with "fault" on each line does not part the pc from the rest', () => {
+  const text = 'E/fault: PC=0x08001234\nE/fault: LR=0x08000a35\nE/fault: CFSR=0x00008200';
+  expect(faultIn(text).registers).toEqual({ pc: FRAME.pc, lr: FRAME.lr, cfsr: 0x8200 });
 });
 
 test('any mix of prefix, case, separator and notation gives the same registers', () => {
