@@ -7,6 +7,7 @@ import {
   NO_RECORDED_FAULT,
   withoutRegisters,
   type FaultedCode,
+  type RunningFunction,
   type StoppedCore,
 } from '../stopped-core.ts';
 import {
@@ -41,6 +42,10 @@ const STATUS_ADDRESSES = {
 const [HARD_FAULT, SECURE_FAULT] = [3, 7];
 /** To a thread and to a handler, with secure state below the frame. */
 const SECURE_STATE_RETURNS = [0xffffffcd, 0xffffffc1];
+/** To a handler, to a thread on the main stack, and to one on the process stack. */
+const PLAIN_RETURNS = [0xfffffff1, 0xfffffff9, 0xfffffffd];
+const BASIC_FRAME_BIT = 0x10;
+const SVC_HIGH_BYTE = 0xdf;
 /** With floating-point registers, Armv8-M's secure state and padding. */
 const LONGEST_FRAME_BYTES = 212;
 
@@ -125,8 +130,9 @@ function aboveSecureState(core: StoppedCore, registers: NamedRegisters): NamedRe
 
 function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode {
   const status = withoutRegisters(registers, [...NAMES, 'pc', 'psr']);
-  const entry = handlerEntry(core, registers);
-  if (!entry) return { registers: status, lack: 'stack' };
+  const { functions } = core.backtrace(registers);
+  const entry = handlerEntry(functions, registers);
+  if (!entry) return withoutExceptionReturn(core, functions, status);
 
   const { excReturn } = entry;
   const isAcross = changesSecurityState(excReturn);
@@ -160,12 +166,56 @@ function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode
   return { registers: known, lack, probable: another ? undefined : probable };
 }
 
+/**
+ * A handler in assembly often calls its C half with `bl`, which overwrites EXC_RETURN. The frame is
+ * then at psp or at that handler's own stack pointer, and only its words tell which.
+ */
+function withoutExceptionReturn(
+  core: StoppedCore,
+  functions: RunningFunction[],
+  status: NamedRegisters,
+): FaultedCode {
+  const index = functions.findIndex(({ code }, i) => i > 0 && code && readsPsp(code.bytes));
+  const stub = functions[index - 1]?.entry?.registers;
+  if (!stub) return { registers: status, lack: 'stack' };
+  const { psp } = status;
+  const frameBy = (excReturn: number): NamedRegisters | undefined => {
+    const [basic, withFloats] = [excReturn, excReturn - BASIC_FRAME_BIT].map((value) => {
+      const step = stepOverException(value, core.memory, stub, psp);
+      if (step.kind !== 'frame' || !isThumbState(step.status)) return undefined;
+      return { pc: step.pc, psr: step.status, ...namedRegisters(NAMES, step.registers), ...status };
+    });
+    if (!basic || !isOfFault(core, basic)) return undefined;
+    const depth = (one: NamedRegisters): number => core.backtrace(one).functions.length;
+    return withFloats && depth(withFloats) > depth(basic) ? withFloats : basic;
+  };
+  const [nested, onMain, onProcess] = PLAIN_RETURNS.map(frameBy);
+  if (nested) return { registers: nested };
+  if (onMain && onProcess) return { registers: status, lack: 'registers', probable: onProcess };
+  const found = onMain ?? onProcess;
+  if (found) return { registers: found };
+  return { registers: status, lack: psp === undefined ? 'thread-stack-pointer' : 'stack' };
+}
+
+/** Whether the code has `mrs rN, psp`, as every handler that looks for the frame does. */
+const readsPsp = (code: Uint8Array): boolean =>
+  code.some(
+    (byte, at) => at % 2 === 0 && byte === 0xef && code[at + 1] === 0xf3 && code[at + 2] === 9,
+  );
+
+/** A kernel that starts its first thread by `svc` leaves that frame on the main stack for good. */
+function isOfFault(core: StoppedCore, frame: NamedRegisters): boolean {
+  const { pc = 0, lr = 0 } = frame;
+  if (!core.instructionAt(pc)) return lr % 2 === 1 && core.instructionAt(lr - 1) !== undefined;
+  const code = core.backtrace(frame).functions[0]?.code;
+  return code?.bytes[pc - code.start - 1] !== SVC_HIGH_BYTE;
+}
+
 /** The registers with which the fault handler began, before it called or pushed anything. */
 function handlerEntry(
-  core: StoppedCore,
+  functions: RunningFunction[],
   registers: NamedRegisters,
 ): { excReturn: number; registers: Registers } | undefined {
-  const { functions } = core.backtrace(registers);
   const entry = functions.find((one) => isExceptionReturn(one.entry?.link ?? 0))?.entry;
   if (entry) return { excReturn: entry.link!, registers: entry.registers };
   // A frame on the process stack is where psp says, whatever the handler has pushed on its own.

@@ -17,6 +17,7 @@ import { RISCV_FAULTS } from './faults.ts';
 import { MRET } from './instructions.ts';
 
 const [MEPC, MCAUSE] = [0x341, 0x342];
+const ECALLS = [8, 9, 11];
 const OF_LAST_TRAP = ['mepc', 'mcause', 'mtval'];
 
 function isTrapEntry({ pc, code, isCalled }: RunningFunction, { mtvec }: NamedRegisters): boolean {
@@ -31,6 +32,19 @@ function isTrapEntry({ pc, code, isCalled }: RunningFunction, { mtvec }: NamedRe
   return false;
 }
 
+/**
+ * An entry that ends in a jump leaves no frame, so its C half seems to have been called by the code
+ * that faulted. But no call leads to it, and with the registers that it began with, one leads to mepc.
+ */
+function isJumpedToByTrap(core: StoppedCore, { entry, isCalled }: RunningFunction): boolean {
+  const { mepc, mcause } = core.registers;
+  if (isCalled || entry?.link === undefined || mepc === undefined || ECALLS.includes(mcause!))
+    return false;
+  const began = { ...namedRegisters(RISCV_REGISTERS, entry.registers), ra: entry.link, pc: mepc };
+  const [faulted, caller] = core.backtrace(began).functions;
+  return caller !== undefined && (faulted!.isCalled || !faulted!.code);
+}
+
 export function findFaultedCode(core: StoppedCore): FaultedCode {
   const { registers } = core;
   const { pc, mepc, mcause } = registers;
@@ -42,7 +56,9 @@ export function findFaultedCode(core: StoppedCore): FaultedCode {
 
   const running = withoutRegisters(registers, OF_LAST_TRAP);
   const { functions, isComplete } = core.backtrace(running);
-  const handler = functions.find((one) => isTrapEntry(one, registers));
+  const handler =
+    functions.find((one) => isTrapEntry(one, registers)) ??
+    (hasFaulted ? functions.find((one) => isJumpedToByTrap(core, one)) : undefined);
   const isHandling = handler ? cause !== 'interrupt' : hasFaulted && !isComplete;
   if (!isHandling) return { registers: running, fault: NO_RECORDED_FAULT };
 
