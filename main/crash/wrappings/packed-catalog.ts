@@ -1,24 +1,37 @@
 import { unlessDamaged } from '../../../app/base/error.ts';
+import { once } from '../../../app/base/memoize.ts';
 import { baseName } from '../../../app/base/text.ts';
 import { FirmwareCatalog } from '../../../app/firmware/catalog.ts';
-import { isElf } from '../../../app/firmware/elf/elf-file.ts';
+import { isSplitFile, SplitFile } from '../../../app/firmware/dwarf/split-file.ts';
+import type { FindSplitFiles } from '../../../app/firmware/dwarf/split-units.ts';
+import { ElfFile, isElf } from '../../../app/firmware/elf/elf-file.ts';
 import { Firmware } from '../../../app/firmware/firmware.ts';
 import { candidateFor } from '../../../app/firmware/match.ts';
 import { TokenDatabase } from '../../../app/firmware/tokens/database.ts';
 import { readDatabase } from '../../../app/firmware/tokens/read-database.ts';
+import { openSplitFile } from '../../firmware/tools/split-files.ts';
 import * as tools from '../../firmware/tools/tools.ts';
 import type { InputContents } from './input-file.ts';
 
-/** The ELFs and token databases of an archive, added to any library. A damaged one is passed over. */
+/** The ELFs, .dwo files and token databases of an archive, added to any library. A damaged one is passed over. */
 export function packedCatalog(
   files: InputContents['libraryFiles'],
   library?: FirmwareCatalog,
 ): FirmwareCatalog {
-  const builds = files
-    .filter(({ bytes }) => isElf(bytes))
+  const elfs = files.filter(({ bytes }) => isElf(bytes));
+  const split = elfs.filter(({ bytes }) =>
+    unlessDamaged(() => isSplitFile(new ElfFile(bytes, tools.decompress))),
+  );
+  const opened = once(() => split.map(({ source, bytes }) => openSplitFile(source, () => bytes)));
+  const findSplitFiles: FindSplitFiles = ({ id }) =>
+    opened().filter((file) => file instanceof SplitFile && file.units.has(id));
+  const builds = elfs
+    .filter((file) => !split.includes(file))
     .flatMap(
       ({ source, bytes }) =>
-        unlessDamaged(() => candidateFor(new Firmware(baseName(source), bytes, tools))) ?? [],
+        unlessDamaged(() =>
+          candidateFor(new Firmware(baseName(source), bytes, { ...tools, findSplitFiles })),
+        ) ?? [],
     );
   const entries = files
     .filter(({ bytes }) => !isElf(bytes))
