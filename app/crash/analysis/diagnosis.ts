@@ -263,6 +263,10 @@ function fetchVerdict(core: Core, where: string): Verdict {
         ];
   const target = pc === undefined ? 'a bad address' : hex(pc, 8);
   if (end.reason === 'bad-return' && frames.length === 1) {
+    if (lr === undefined) {
+      const unknown = 'Only the link register tells which, and it was not captured.';
+      return ['bad-call', `The code called or returned to ${target}.`, unknown];
+    }
     return [
       'bad-return',
       `A function returned or jumped to ${target}, which suggests that its stack frame was overwritten.`,

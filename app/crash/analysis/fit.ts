@@ -22,6 +22,9 @@ const MAX_STACK_WORDS = 256;
 const MAX_RAM_WORDS = 1 << 16;
 /** Where flash begins at 0, small numbers look like addresses of code. */
 const LOWEST_TELLING_ADDRESS = 0x200;
+/** Counters and sizes seldom reach this, so a word that points into such code is meant to. */
+const LOWEST_RARE_ADDRESS = 0x1000000;
+const MIN_REFUTING_ADDRESSES = 4;
 
 export interface Fit {
   verdict: 'same-code' | 'fits' | 'unknown' | 'doubtful' | 'other-code';
@@ -35,6 +38,8 @@ export interface Fit {
 interface Finding {
   points: number;
   text?: string;
+  /** Set if no other finding can make up for this one. */
+  isRefuted?: boolean;
 }
 
 type Evidence = MatchedCore & { program: Program; backtraces: Backtraces };
@@ -65,7 +70,12 @@ export function fitOf(matched: MatchedCore): Fit {
   }
   const sum = found.reduce((total, one) => total + one.points, 0);
   // A build that has moved a little keeps many addresses, but the faulting one must be right.
-  const points = fault.points <= -CLEAR_POINTS ? Math.min(sum, 0) : sum;
+  const most = found.some((one) => one.isRefuted)
+    ? -CLEAR_POINTS
+    : fault.points <= -CLEAR_POINTS
+      ? 0
+      : Infinity;
+  const points = Math.min(sum, most);
   const verdict =
     points >= CLEAR_POINTS ? 'fits' : points <= -CLEAR_POINTS ? 'doubtful' : 'unknown';
   return { verdict, points, findings: found.flatMap(({ text }) => text ?? []), story };
@@ -141,8 +151,11 @@ function weighAddresses(core: Evidence): Finding {
   const all = [...points.values()];
   const sound = all.filter((one) => one > 0).length;
   const text = `${sound} of ${plural(all.length, 'address', 'addresses')} in its code ${sound === 1 ? 'follows a call or begins' : 'follow a call or begin'} a function`;
+  const rare = [...points].filter(([pc]) => pc >= LOWEST_RARE_ADDRESS).length;
   return {
     points: all.reduce((sum, one) => sum + one, 0),
+    isRefuted:
+      (sound === 0 ? all.length : rare) >= MIN_REFUTING_ADDRESSES && sound <= all.length / 4,
     text: all.length > 0 ? text : undefined,
   };
 }

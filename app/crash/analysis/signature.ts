@@ -171,6 +171,9 @@ function addressSignature(
   return {
     key: keyOf(kind, build, address, caller),
     title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,
-    why: `These are the same kind of fault at the same address in one build.${later}`,
+    why:
+      address === undefined
+        ? `These do not say where the code was, so they may be different bugs.${later}`
+        : `These are the same kind of fault at the same address in one build.${later}`,
   };
 }

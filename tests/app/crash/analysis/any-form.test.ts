@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { analyseSnapshot } from '../../../../app/crash/analysis/analyse.ts';
+import { findCrashes } from '../../../../app/crash/wrappings/find-crashes.ts';
 import { withParts } from '../../../../app/crash/wrappings/with-parts.ts';
 import { FirmwareCatalog } from '../../../../app/firmware/catalog.ts';
 import { candidateFor } from '../../../../app/firmware/match.ts';
@@ -25,6 +26,7 @@ const input = (title) => dumpInputs().find((one) => one.title === title);
 const reportOn = (one, crash = crashOf(one)) =>
   reportWith(crash, { offered: [builds.get(one.elf)] });
 const textOf = (path) => Buffer.from(readBytes(path)).toString('latin1').replaceAll('\r', '');
+const faultOf = (text) => findCrashes(Buffer.from(text)).at(-1);
 const listOf = (registers) =>
   Buffer.from(
     Object.entries(registers)
@@ -112,6 +114,19 @@ describe('a core that a debugger stopped', () => {
 });
 
 describe('a printed fault', () => {
+  test('with a wild pc and no link register does not blame the stack', () => {
+    const text = 'Unhandled trap\nmcause=0x00000001 mepc=0xf0000010 mtval=0xf0000010\n';
+    const { diagnosis } = reportOn(input('assert-riscv/fault.txt'), faultOf(text));
+    expect(diagnosis.summary).toBe('The code called or returned to 0xf0000010.');
+  });
+
+  test('is of another build if none of its few return addresses follows a call', () => {
+    const one = input('assert-riscv/fault.txt');
+    const starts = ['80000202', '80000302', '80000402', '80000502'].join(' ');
+    const text = `Unhandled trap\nmepc=0x80000102 sp=0x80100100 mstatus=0x1800\n0x80100100: ${starts}\n`;
+    expect(reportOn(one, faultOf(text)).firmware.text).toContain('is probably another build');
+  });
+
   test('without sp finds its exception frame in RAM', () => {
     const one = input('wild-pointer-O0/fault.txt');
     const ram = [
