@@ -8,6 +8,7 @@ import { blockAt, endOf, type Block, type Flaw } from '../heap/heap.ts';
 import { passedTo, variableOf, type AllocatorCall } from './heap-calls.ts';
 
 const STACK_FILL = 0xa5a5a5a5;
+const MAX_SEARCHED_WORDS = 4096;
 const QUOTED_BYTES = 24;
 
 export interface HeapBug {
@@ -76,28 +77,43 @@ function explainStack(
 ): HeapBug | undefined {
   const isAt = (address: Address | undefined, { data }: Block): boolean =>
     address !== undefined && address >= data && address < data + 32;
-  const thread = core.threads.find(({ stackLimit }) => isAt(stackLimit, block));
-  if (!thread || core.memory.word(thread.stackLimit!) === STACK_FILL) return undefined;
+  const thread = core.threads.find(
+    ({ stackLimit: limit = -1 }) =>
+      limit >= block.data &&
+      limit < endOf(block) &&
+      core.memory.word(limit) !== STACK_FILL &&
+      (isAt(limit, block) || holdsReturnAddress(core, block.address, limit)),
+  );
+  if (!thread) return undefined;
   const stack = `the stack of thread "${core.threadName(thread) ?? '(unnamed)'}"`;
-  const words = Math.min(roomOf(block) >> 2, 4096);
+  const words = Math.min(roomOf(block) >> 2, MAX_SEARCHED_WORDS);
   const filled = Array.from({ length: words }, (_, i) => core.memory.word(block.data + 4 * i));
   const isMostlyUnused = filled.filter((word) => word === STACK_FILL).length > words / 4;
   const isAfterKernel =
     before &&
     core.threads.some(({ id, stackLimit }) => isAt(Number(id), before) || isAt(stackLimit, before));
-  if (isMostlyUnused && !isAfterKernel) {
+  if (isAt(thread.stackLimit, block) && isMostlyUnused && !isAfterKernel) {
     evidence.push(
       `That header lies under ${stack}, so an overflow of it could also have done this.`,
     );
     return undefined;
   }
   return {
-    summary: `The heap is damaged: ${stack} probably overflowed into its own header.`,
+    summary: `The heap is damaged: ${stack} probably overflowed into the memory under it.`,
     evidence: [...evidence, 'An overrun of the block before it would look much the same.'],
     title: 'Heap damage',
     subject: stack,
     suspect: block,
   };
+}
+
+/** Frames leave these behind, and data that overruns a buffer seldom has any. */
+function holdsReturnAddress({ memory, program }: Core, start: Address, end: Address): boolean {
+  for (let at = Math.max(start, end - 4 * MAX_SEARCHED_WORDS); program && at < end; at += 4) {
+    const address = program.processor.codeAddress(memory.word(at) ?? 0);
+    if (program.isCode(address) && program.callBefore(address)) return true;
+  }
+  return false;
 }
 
 /** Text that runs on into the header often shows which code wrote it. */

@@ -6,6 +6,7 @@ import { plural } from '../../base/text.ts';
 import type { Core } from '../core/core.ts';
 import { excuseFor, heapsOf, type FoundHeap } from '../heap/find-heaps.ts';
 import {
+  endOf,
   blockAt,
   bytesIn,
   isWhole,
@@ -31,7 +32,7 @@ import { NULL_REACH_BYTES } from './infer-cause.ts';
 
 /** A heap is nearly full when its largest free block is less than this share of it. */
 const NEARLY_FULL = 1 / 16;
-const MAX_SEARCHED_BYTES = 4096;
+const MAX_OBJECT_BYTES = 256;
 
 export function withHeapVerdict(core: Core, finding: Finding): Finding {
   const heaps = heapsOf(core);
@@ -99,17 +100,13 @@ function findUseAfterFree(core: Core, finding: Finding, heaps: FoundHeap[]): Hea
   const bad = settled.length > 0 ? findBadPointer(core, finding.kind) : undefined;
   if (!bad) return undefined;
   const stale = stalePointers(core, finding, settled);
-  // Where the instructions do not show the source, a value that is not a common one still does.
-  const value = Number(bad.pointer.value);
-  const holders =
-    value < NULL_REACH_BYTES ? [] : stale.flatMap((one) => placesOf(core, one, value));
-  const source = bad.source ?? holders[0];
+  const source = bad.source ?? findOnlyCopy(core, settled, Number(bad.pointer.value));
   for (const heap of source === undefined ? [] : settled) {
     const block = blockAt(heap.blocks, source!);
     if (block?.state !== 'free') continue;
     const name = stale.find((one) => one.block === block)?.name ?? heap.names().of(block)?.name;
     return {
-      summary: `Use after free: ${finding.site?.function ?? 'the code'} followed ${name ? `the pointer ${name}` : 'a pointer'} into a block that had been freed.`,
+      summary: `Use after free: ${finding.site?.function ?? 'the code'} ${bad.source === undefined ? 'probably ' : ''}followed ${name ? `the pointer ${name}` : 'a pointer'} into a block that had been freed.`,
       evidence: [
         `The bad address ${bad.source === undefined ? 'is stored at' : 'was read from'} ${hex(source!, 8)}, which is in the free block at ${hex(block.address, 8)}.`,
       ],
@@ -123,9 +120,6 @@ function findUseAfterFree(core: Core, finding: Finding, heaps: FoundHeap[]): Hea
 
 interface StalePointer {
   name: string;
-  address: number;
-  /** That of what it points to. */
-  size: number;
   block: Block;
 }
 
@@ -140,17 +134,31 @@ function stalePointers(core: Core, { frame }: Finding, heaps: FoundHeap[]): Stal
       if (!address) return [];
       const [block] = heaps.flatMap(({ blocks }) => blockAt(blocks, address) ?? []);
       if (block?.state !== 'free') return [];
-      const size = unlessMissing(() => type.target().type.size) ?? 0;
-      return [{ name: outward ? `${name} in ${owner}` : name, address, size, block }];
+      return [{ name: outward ? `${name} in ${owner}` : name, block }];
     });
   });
 }
 
-/** Where the object that a stale pointer leads to holds `value`. */
-function placesOf({ memory }: Core, { address, size }: StalePointer, value: number): number[] {
-  const length = Math.min(size, MAX_SEARCHED_BYTES) / memory.wordSize;
-  const places = Array.from({ length }, (_, i) => address + i * memory.wordSize);
-  return places.filter((at) => memory.word(at) === value);
+/**
+ * Where the instructions do not show the source of a bad address, its value may: the free blocks
+ * hold it once, just after a place that a variable still points to.
+ */
+function findOnlyCopy({ memory }: Core, heaps: FoundHeap[], value: number): number | undefined {
+  if (value < NULL_REACH_BYTES) return undefined;
+  const { wordSize } = memory;
+  const copies: { heap: FoundHeap; block: Block; at: number }[] = [];
+  for (const heap of heaps)
+    for (const block of heap.blocks.filter(({ state }) => state === 'free'))
+      for (let at = block.data; at < endOf(block) && copies.length < 2; at += wordSize) {
+        const word = memory.captured.word(at);
+        if (word === undefined) break;
+        if (word === value) copies.push({ heap, block, at });
+      }
+  if (copies.length !== 1) return undefined;
+  const { heap, block, at } = copies[0]!;
+  const lowest = Math.max(block.data, at - MAX_OBJECT_BYTES);
+  for (let start = at; start >= lowest; start -= wordSize) if (heap.names().at(start)) return at;
+  return undefined;
 }
 
 function asExhaustion(

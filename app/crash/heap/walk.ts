@@ -179,7 +179,8 @@ class Walker implements Walk {
       i--
     )
       blocks[i]!.state = 'used';
-    const culprit = isVouchedFor ? undefined : this.takeBackWrongSize(reached);
+    // heap_4 splits a free block whose size was overwritten, and links to the bad header that it makes.
+    const culprit = isVouchedFor && !layout.marksUse ? undefined : this.takeBackWrongSize(reached);
     const at = culprit ?? reached;
     const before = blocks.at(-1);
     const block = this.add(at, this.resumeAfter(at), 'damaged');

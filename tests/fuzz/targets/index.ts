@@ -34,6 +34,7 @@ const SHARES = [
     { coreFile: 5, binaryDump: 6, printedDump: 4, faultText: 6, espDumps: 6 },
   ],
   [() => import('./wrappings.ts'), { wrapping: 4, crashParts: 3, hexRecords: 3, archive: 5 }],
+  [() => import('./heaps.ts'), { heap: 4 }],
   [() => import('./wire.ts'), { hdlc: 130, rpc: 15, capture: 15 }],
   [() => import('./logs.ts'), { textLog: 30, logFilter: 20 }],
   [() => import('./codecs.ts'), { byteNotation: 50, byteInspector: 5 }],

@@ -115,7 +115,7 @@ describe('the diagnosis', () => {
       /32-byte block at 0x\w+ \(line\) was probably overrun.*\(current\)/,
     );
     expect(diagnosis.evidence.join('\n')).toMatch(
-      /Text runs past[^]*The crash itself: An assert failed/,
+      /Text runs past[^]*(An assert failed|stopped) in /,
     );
     expect(signature.title).toBe('Heap overrun: line');
     const at = blocks.findIndex(({ suspect }) => suspect);

@@ -4,6 +4,7 @@
   import { plural } from '../../../../../app/base/text.ts';
   import type { BlockReport, HeapReport } from '../../../../../app/crash/heap/report.ts';
   import { heapSummary, nameText, stateText } from '../../../../../app/crash/heap/text.ts';
+  import { formatCount } from '../../../../widgets/format.ts';
   import { lookOf, LOOKS, type Look } from './looks.ts';
 
   interface Props {
@@ -71,7 +72,7 @@
       onclick={() => onSelect(block)}
     >
       {#if pixelsOf(size) >= LETTERED_PIXELS}
-        <span class="clip">{labelOf(block)}</span><span class="clip">{size}</span>
+        <span class="clip">{labelOf(block)}</span><span class="clip">{formatCount(size)}</span>
       {/if}
     </div>
   {/each}

@@ -28,8 +28,17 @@
   const shown = $derived(blocks && filtered(blocks, search.trim().toLowerCase()));
   const selected = $derived(
     chosenBlock ??
-      blocks?.find(({ suspect }) => suspect) ??
-      blocks?.find(({ state }) => state === 'damaged'),
+      blocks?.find(({ state }) => state === 'damaged') ??
+      blocks?.find(({ suspect }) => suspect),
+  );
+  const figures = $derived(
+    Object.entries({
+      [`Used, in ${plural(heap.usedBlocks, 'block')}`]: heap.usedBytes,
+      [`Free, in ${plural(heap.freeBlocks, 'block')}`]: heap.freeBytes,
+      'Largest free block': heap.largestFreeBlock,
+      'Least ever free': heap.minimumEverFreeBytes,
+      Unknown: heap.unreadBytes || null,
+    }).filter((figure): figure is [string, number] => figure[1] !== null && blocks?.length !== 0),
   );
 
   function filtered(all: BlockReport[], text: string): BlockReport[] {
@@ -62,13 +71,15 @@
     {:else}
       <strong class="nowrap">{heap.allocator}</strong>
     {/if}
-    <p class="grow small"><LinkedText text={heapSummary(heap)} /></p>
-    <input
-      type="search"
-      aria-label="Find a block"
-      placeholder="Name or address"
-      bind:value={search}
-    />
+    <dl class="row grow nowrap" title={heapSummary(heap)}>
+      {#each figures as [title, bytes] (title)}
+        <div>
+          <dt class="muted small">{title}</dt>
+          <dd class="number">{formatCount(bytes)} B</dd>
+        </div>
+      {/each}
+    </dl>
+    <input type="search" aria-label="Find a block" placeholder="Find a block" bind:value={search} />
   </div>
   {#if blocks?.length}
     <HeapPicture {heap} {blocks} {selected} onSelect={pick} />
@@ -125,9 +136,18 @@
   .head > .row {
     gap: 12px;
   }
+  dl {
+    flex-wrap: wrap;
+    gap: 0 14px;
+    margin: 0;
+    line-height: 16px;
+  }
+  dd {
+    margin: 0;
+  }
   input {
     flex: none;
-    width: 140px;
+    width: 110px;
   }
   ul {
     max-height: 36px;
@@ -145,7 +165,7 @@
     gap: 10px;
     align-items: center;
   }
-  .number {
+  .block .number {
     text-align: right;
   }
   .type {
