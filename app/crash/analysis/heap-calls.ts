@@ -6,9 +6,10 @@ import type { Core } from '../core/core.ts';
 import { functionsOf } from '../heap/find-heaps.ts';
 import type { Allocator } from '../heap/heap.ts';
 import { localsOf } from '../heap/names.ts';
+import { TailCalls } from '../unwind/tail-calls.ts';
+import { Activation } from '../variables/activation.ts';
 import { machinePlacesOf } from '../variables/frame-place.ts';
 import { unlessMissing } from '../variables/missing.ts';
-import { pathOf } from './blame.ts';
 import { findOwnCode } from './culprit.ts';
 import type { Finding } from './diagnosis.ts';
 import { RegisterHistory } from './register-history.ts';
@@ -16,6 +17,7 @@ import { RegisterHistory } from './register-history.ts';
 const MAX_SEARCHED_FRAMES = 16;
 /** A loop that does nothing, as `configASSERT` often is, has no more code than this. */
 const MAX_SPIN_BYTES = 4;
+const DW_OP_REG0 = 0x50;
 
 export const BAD_ACCESSES = ['null-pointer', 'wild-pointer', 'unaligned-access', 'memory-access'];
 
@@ -44,12 +46,9 @@ export function findAllocatorCall(
   let index = first;
   while (own.includes(names[index + 1] ?? '')) index++;
 
-  const { path, indexes } = pathOf(
-    core,
-    core.backtraces.crash.frames.slice(0, 2 * MAX_SEARCHED_FRAMES),
-  );
-  const last = indexes.lastIndexOf(index);
-  const found = findOwnCode(path, last + 1);
+  const path = [...tailCallersOf(core, index), ...core.frames.slice(index + 1)];
+  const found = findOwnCode(path);
+  const caller = path[found ?? -1];
   const isOutOfRoom = kind.failureHooks.includes(names[first]!);
   const isAsserted = finding.kind === 'assert' && finding.frame === first;
   const isFaulted = first === 0 && BAD_ACCESSES.includes(finding.kind);
@@ -57,11 +56,20 @@ export function findAllocatorCall(
   return {
     name: names[index]!,
     index,
-    caller: path[found ?? -1],
-    callerIndex: found === null ? null : indexes[found]!,
+    caller,
+    callerIndex: caller ? Math.max(index + 1, core.frames.indexOf(caller)) : null,
     stop: isOutOfRoom ? undefined : isFaulted ? 'fault' : isStuck ? 'assert' : undefined,
     isOutOfRoom,
   };
+}
+
+/** A function whose last act is to free a block has no frame. */
+function tailCallersOf(core: Core, frame: number): SourceFrame[] {
+  const { frames, index } = machinePlacesOf(core, null)[frame]!;
+  const { images, program } = core;
+  if (!images || !program || core.frames[frame]!.inlined) return [];
+  const jumps = new TailCalls(images, program).between(frames[index]!, frames[index + 1]);
+  return core.symbolize(jumps.map((pc) => ({ pc, isCaller: true })));
 }
 
 /** Whether a debugger or a watchdog found this frame in a loop that does nothing. */
@@ -89,18 +97,24 @@ export function variableOf(
     .find((value) => value !== undefined);
 }
 
-/** The first argument, from the caller's code. That needs no debug information for the allocator. */
+/** The first argument as it was passed: by the caller's debug information, or else by its code. */
 export function passedTo(core: Core, call: AllocatorCall): Address | undefined {
   const { frames, index } = machinePlacesOf(core, null)[call.index]!;
   const { program } = core;
-  const caller = frames[index + 1];
-  const target = caller?.isCaller ? program?.callBefore(caller.pc)?.target : undefined;
+  const [frame, caller] = [frames[index]!, frames[index + 1]];
   // The library's `_r` functions take its state first.
-  if (target === undefined || call.name.endsWith('_r')) return undefined;
-  const isDirect = program!.functionAt(lookupAddress(frames[index]!))?.start === target;
-  if (!isDirect || core.symbolize([frames[index]!]).at(-1)!.function !== call.name)
+  const isOwnFrame = !core.frames[call.index]!.inlined && !call.name.endsWith('_r');
+  if (!program || !caller?.isCaller || !isOwnFrame) return undefined;
+  const register = program.processor.result;
+  const activation = Activation.of(core, frames, index);
+  const unit = activation?.calls[0]?.unit;
+  const location = Uint8Array.of(DW_OP_REG0 + register);
+  const stated = unit && unlessMissing(() => activation.entryValue(location, unit).bits);
+  if (stated !== undefined) return Number(BigInt.asUintN(8 * core.memory.wordSize, stated));
+
+  const { target, size = 0 } = program.callBefore(caller.pc) ?? {};
+  if (target === undefined || program.functionAt(lookupAddress(frame))?.start !== target)
     return undefined;
-  const atCall = { ...caller!, pc: caller!.pc - program!.callBefore(caller!.pc)!.size };
-  const history = new RegisterHistory(core, program!, [atCall, ...frames.slice(index + 2)]);
-  return history.valueOf(program!.processor.result);
+  const atCall = { ...caller, pc: caller.pc - size };
+  return new RegisterHistory(core, program, [atCall, ...frames.slice(index + 2)]).valueOf(register);
 }

@@ -67,7 +67,9 @@ function analyse(matched: MatchedCore): AnalysedCore {
   const backtraces = findBacktraces(threads, { ...matched, cpu });
   const frames = matched.symbolize(backtraces.crash.frames);
   const core = Object.assign(matched, { threads, kernel, cpu, backtraces, frames });
-  const finding = withHeapVerdict(core, withHang(core, diagnose(core)));
+  const first = withHeapVerdict(core, diagnose(core));
+  // Damage to the heap can cause a hang, but not the other way round.
+  const finding = first.heap ? first : withHang(core, first);
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }
 

@@ -151,7 +151,7 @@ export class BlockNames {
           if (storage.address !== undefined)
             return this.referencesIn(typed, storage.address, (path) => [name + path], scope);
           const held = typed.type.kind === 'pointer' && unlessMissing(() => value.pointer());
-          return held ? [{ value: held, typed, steps: [name], scope }] : [];
+          return held && this.blockAt(held) ? [{ value: held, typed, steps: [name], scope }] : [];
         }),
       );
   }
