@@ -60,7 +60,10 @@
   offerCommands(null, () => [
     { title: MENU_COMMANDS.openFiles, keys: 'Ctrl+O', run: chooseFiles },
     { title: 'Open a file or folder by its path…', run: () => (dialog = 'path') },
-    { title: 'Open a RAM image…', run: () => chooseFile((path) => (ramDialog.path = path)) },
+    {
+      title: 'Open a RAM image…',
+      run: () => chooseFile((path) => Object.assign(ramDialog, { path, registersPath: undefined })),
+    },
     { title: MENU_COMMANDS.simulator, run: connectSimulator },
     { title: MENU_COMMANDS.samples, run: openSamples },
     { title: MENU_COMMANDS.backUp, run: () => (dialog = 'backup') },
@@ -111,6 +114,7 @@
 {#if ramDialog.path !== null}
   {#key ramDialog.path}<OpenAsRam
       path={ramDialog.path}
+      bind:registersPath={ramDialog.registersPath}
       onClose={() => (ramDialog.path = null)}
     />{/key}
 {/if}

@@ -26,6 +26,8 @@ export const FILE_CHANNELS = {
       .max(40)
       .regex(/^[^@/\\]*$/),
     registers: z.string().max(1 << 20),
+    /** A file that holds the registers, in place of their text. */
+    registersPath: path.optional(),
   }),
   'jobs.importSamples': answers<ImportResult>().to({}),
   /** Brings crashes up to date with the library. Gives how many were analysed again. */

@@ -161,7 +161,7 @@ export function matchFirmware(
       status: 'matched',
       candidate: matched,
       used: true,
-      text: `${matched.name} has the snapshot's build id.`,
+      text: `${matched.name} has the crash's build id.`,
     };
   }
 

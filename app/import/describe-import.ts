@@ -3,10 +3,10 @@ import type { ImportResult } from './import-result.ts';
 
 /** One sentence on an import, for the terminal and the window. */
 export function describeImport(result: ImportResult): string {
-  const counted = (count: number, noun: string): string[] =>
-    count > 0 ? [plural(count, noun)] : [];
+  const counted = (count: number, noun: string, many?: string): string[] =>
+    count > 0 ? [plural(count, noun, many)] : [];
   const stored = [
-    ...counted(result.snapshots, 'snapshot'),
+    ...counted(result.snapshots, 'crash', 'crashes'),
     ...counted(result.firmware, 'ELF'),
     ...counted(result.splitFiles ?? 0, 'split DWARF file'),
     ...counted(result.tokenDatabases, 'token database'),

@@ -86,7 +86,7 @@ const NOT_STORED: Record<ViewedKind, string> = {
     'This is a linker map or script, which is not stored. Give it to `snout sizes` with --map or -T.',
   sensor: 'This is a sensor description, which is not stored. `snout sensor` reads it.',
   flash:
-    'This looks like a flash dump, but Snout finds no key, blob or snapshot in it. `snout flash` takes its layout.',
+    'This looks like a flash dump, but Snout finds no key, blob or crash in it. `snout flash` takes its layout.',
 };
 
 /** Whether it is text above this size that spells no crash as a whole. */
@@ -100,7 +100,7 @@ export function isPlainLog(path: string, aboveBytes: number): boolean {
 /** For a file that proved to be nothing that Snout stores. `file` says what else can open it. */
 export function unrecognised(
   input: Recognised,
-  { why = 'This is not a snapshot.', instead }: Partial<FileContents> = {},
+  { why = 'This is not a crash.', instead }: Partial<FileContents> = {},
 ): { file: Recognised; error: SnoutError } {
   const refuse = (
     cause: string,

@@ -76,9 +76,14 @@ export default function jobsService({
       asJob((progress) =>
         importFiles(triage(), paths.map(typedPath), { ...progress, sourceOf, opensLogs: true }),
       ),
-    importRam: ({ path, address, registers }) =>
+    importRam: ({ path, address, registers, registersPath }) =>
       asJob((progress) => {
-        const parts = { ram: [`${typedPath(path)}@${address}`], registerText: registers };
+        const parts = {
+          ram: [`${typedPath(path)}@${address}`],
+          ...(registersPath
+            ? { registers: typedPath(registersPath) }
+            : { registerText: registers }),
+        };
         return importFiles(triage(), [], { ...progress, sourceOf, parts });
       }),
     importSamples: () => asJob((progress) => importSamples(triage(), progress)),

@@ -18,7 +18,7 @@
         {#if details.length > 0}
           <ul class="small">
             {#each details.slice(0, MAX_DETAILS) as detail, index (index)}
-              <li class="wrap">{detail}</li>
+              <li class="wrap"><Sentence text={detail} /></li>
             {/each}
             {#if details.length > MAX_DETAILS}<li>and {details.length - MAX_DETAILS} more</li>{/if}
           </ul>

@@ -10,9 +10,14 @@
   import { call } from './channels.svelte.ts';
   import { navigation } from './navigation.svelte.ts';
   import { notify } from './notices.svelte.ts';
+  import { chooseFile } from './open-files.svelte.ts';
   import { showImport } from './show-import.ts';
 
-  const { path, onClose }: { path: string; onClose: () => void } = $props();
+  let {
+    path,
+    registersPath = $bindable(),
+    onClose,
+  }: { path: string; registersPath?: string; onClose: () => void } = $props();
   let address = $state('');
   let registers = $state('');
   const submission = new Work();
@@ -21,7 +26,7 @@
 
   async function open(): Promise<void> {
     const wait = navigation.beginWait();
-    const request = { path, address: address.trim(), registers: registers.trim() };
+    const request = { path, address: address.trim(), registers: registers.trim(), registersPath };
     const result = await call('jobs.importRam', request);
     if (result.skipped[0]) throw new SnoutError('INVALID_ARGUMENT', result.skipped[0].message);
     if (isOpen) onClose();
@@ -48,14 +53,32 @@
       />
       <span class="muted">Without one, Snout guesses it from the ELF.</span>
     </label>
-    <label class="column">
-      <span>Registers, if you have them</span>
-      <textarea class="mono" rows="7" spellcheck="false" bind:value={registers}></textarea>
-      <span class="muted">
-        Paste a debugger's register list from the same stop, or the printed fault. RAM alone gives
-        variables, but no backtrace.
-      </span>
-    </label>
+    {#if registersPath}
+      <p class="row">
+        <span class="grow clip">Registers from <code>{baseName(registersPath)}</code></span>
+        <button type="button" class="link nowrap" onclick={() => (registersPath = undefined)}>
+          Paste them instead
+        </button>
+      </p>
+    {:else}
+      <label class="column">
+        <span>Registers, if you have them</span>
+        <textarea class="mono" rows="7" spellcheck="false" bind:value={registers}></textarea>
+        <span class="muted">
+          Paste a debugger's register list from the same stop, or the printed fault. RAM alone gives
+          variables, but no backtrace of the running code.
+        </span>
+      </label>
+      <p>
+        <button
+          type="button"
+          class="link"
+          onclick={() => chooseFile((chosen) => (registersPath = chosen))}
+        >
+          Take them from a file…
+        </button>
+      </p>
+    {/if}
     <Alert message={submission.error} />
     <DialogButtons action="Open" isBusy={submission.isBusy} {onClose} />
   </form>

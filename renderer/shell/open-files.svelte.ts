@@ -4,10 +4,8 @@ import { host } from './host.svelte.ts';
 import { navigation } from './navigation.svelte.ts';
 import { attempt, notify } from './notices.svelte.ts';
 import { project } from './project.svelte.ts';
-import { showImport } from './show-import.ts';
+import { LIKELY_LOG, showImport } from './show-import.ts';
 import { isProjectEntry, pathsOf, readEntry } from './upload.svelte.ts';
-
-const LIKELY_LOG = /\.(log|txt)$/i;
 
 export function openPaths(paths: string[], wait = navigation.beginWait()): Promise<boolean> {
   return attempt(async () => {

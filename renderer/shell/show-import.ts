@@ -10,6 +10,7 @@ import { notify } from './notices.svelte.ts';
 import { ramDialog } from './ram-dialog.svelte.ts';
 
 const MAX_NAMES = 5;
+export const LIKELY_LOG = /\.(log|txt)$/i;
 
 /** @param paths What the user named, which comes before what only lay in a folder. */
 export async function showImport(result: ImportResult, paths: string[], wait: Wait): Promise<void> {
@@ -67,7 +68,12 @@ export async function showImport(result: ImportResult, paths: string[], wait: Wa
     const hasFailed = skipped.some(({ outcome }) => outcome === 'failed');
     const tone = hasFailed ? 'danger' : details.length > 0 ? 'warning' : 'success';
     const raw = skipped.findLast(({ mayBeRam }) => mayBeRam);
-    const asRam = raw && { title: 'Open as RAM…', run: () => (ramDialog.path = raw.path) };
+    const texts = lastCrash ? paths.filter((path) => LIKELY_LOG.test(path)) : [];
+    const registersPath = texts.length === 1 ? texts[0] : undefined;
+    const asRam = raw && {
+      title: 'Open as RAM…',
+      run: () => Object.assign(ramDialog, { path: raw.path, registersPath }),
+    };
     notify(tone, describeImport({ ...result, skipped }), details, offer ?? asRam);
   } else if (offer)
     notify('success', `Read ${listSome(paths.map(baseName), MAX_NAMES)}.`, [], offer);

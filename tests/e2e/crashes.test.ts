@@ -49,7 +49,7 @@ test('a dropped snapshot, then its ELF, give the backtrace with its source', asy
       ),
     })),
   );
-  await text(page.getByRole('status')).toContain('3 snapshots');
+  await text(page.getByRole('status')).toContain('3 crashes');
   await drop(page, moving.path);
   await text(page.getByRole('main')).toContain('needs the ELF');
   await drop(page, ...moving.elfs);
@@ -155,7 +155,7 @@ test("bad files are named, and a device's markup stays text", async (context) =>
     { name: 'photo.png', bytes: Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0, 0, 1) },
     { name: 'cut.bin', bytes: snapshot.subarray(0, -9) },
   );
-  await text(page.getByRole('status')).toContain('photo.png: This is not a snapshot');
+  await text(page.getByRole('status')).toContain('photo.png: This is not a crash');
   await diagnosis(page).toContain(markup);
   await text(page.getByRole('main')).toContain('The snapshot is truncated');
 });

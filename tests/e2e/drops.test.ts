@@ -92,8 +92,8 @@ test("a browser asks for a dropped project's path, and a slow import leaves the 
   await press(page, 'Import its files instead');
   await page.getByLabel('Project folder').pressSequentially('some');
   await importing();
-  await notices.toMatch(/Stored 1 snapshot[^]*passed over 2 text files \(CMakeLists.txt, main.c\)/);
-  await notices.not.toContain('not a snapshot');
+  await notices.toMatch(/Stored 1 crash[^]*passed over 2 text files \(CMakeLists.txt, main.c\)/);
+  await notices.not.toContain('not a crash');
   await page.keyboard.type('where');
   expect(await page.getByLabel('Project folder').inputValue()).toBe('somewhere');
   await press(page, 'Show');

@@ -43,7 +43,7 @@ test('addresses lead to memory, instructions and the labelled stack, and back', 
   await page.getByLabel('Go to an address').waitFor();
   await goTo('os_ticks');
   await selectedByte.toBe('··');
-  await text(page.getByRole('main')).toContain('The snapshot does not hold this address');
+  await text(page.getByRole('main')).toContain('The crash does not hold this address');
   await goTo('no_such_name');
   await text(page.getByRole('alert')).toContain('"no_such_name" is not an address');
 

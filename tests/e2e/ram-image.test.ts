@@ -21,8 +21,17 @@ test('a dropped raw file opens as RAM, and a dropped log gives its crash and sta
   await text(page.getByRole('main')).toMatch(/RAM image/);
   await text(page.getByRole('main')).toMatch(/\.c:\d+/);
 
+  // Registers that are dropped with the image are offered for it.
+  const other = dumpInputs('raw-ram').find(({ name }) => name === 'null-call');
+  await drop(page, other.elf, other.path, other.extraPaths[0]);
+  await press(page, 'Open as RAM…');
+  await text(dialog).toContain('Registers from registers.txt');
+  await dialog.getByLabel('Address').fill('0x20000000');
+  await dialog.getByRole('button', { name: 'Open' }).click();
+  await text(page.getByRole('main')).toMatch(/RAM image[^]*radio_main/);
+
   await drop(page, fixture('field/forms/hex-in-log.log'));
-  await text(page.getByRole('main')).toContain('null function pointer');
+  await text(page.getByRole('main')).toMatch(/null function pointer[^]*thermostat-main/);
   await goTo(page, 'Logs');
   await text(page.getByRole('main')).toContain('snapshot follows');
 });

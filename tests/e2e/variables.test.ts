@@ -26,7 +26,7 @@ test('variables open by mouse and keyboard, and globals are searched', async (co
   await open('route');
   await rows().toContain('*route not captured struct route');
   await page.keyboard.press('ArrowDown');
-  await facts.toContain('The snapshot does not hold 0x9badf00c.');
+  await facts.toContain('The crash does not hold 0x9badf00c.');
 
   await page.getByRole('listbox', { name: 'Frames' }).press('ArrowDown');
   await rows().toContain('packet 0x20001160 struct packet * arg');

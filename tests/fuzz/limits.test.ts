@@ -225,7 +225,7 @@ describe.skipIf(process.platform === 'win32')('input past a limit', () => {
   test.for([
     ['tells its size', 1024, 1 << 30, /limit of 256 MiB/],
     ['hides its size', 1024, 1000, /It is damaged/],
-    ['is within the limit', 256, 256 << 20, /more than 100 times its size, and is not a snapshot/],
+    ['is within the limit', 256, 256 << 20, /more than 100 times its size, and is not a crash/],
   ])('an exploding entry of a bundle that %s', ([, mebibytes, size, message]) => {
     expect(importBundle({ packed: deflatedZeros(mebibytes), size })).toMatch(message);
   });

@@ -43,7 +43,7 @@ export function makeCoreFile(core: Core): CoreFile {
     throw new SnoutError(
       'FAILED_PRECONDITION',
       processor?.coreFile
-        ? 'A core file needs registers or threads, and the snapshot has neither.'
+        ? 'A core file needs registers or threads, and the crash has neither.'
         : `A core file can be made only for ${names.join(' and ')}, and the crash ${processor ? `is from ${processor.name}` : 'names neither'}.`,
     );
   }

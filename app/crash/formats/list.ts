@@ -78,6 +78,10 @@ function printedIn(bytes: Uint8Array): { format: PrintedFormat; lines: string[] 
   return undefined;
 }
 
+/** Whether `readCrash` takes these bytes for a Pigweed snapshot. A printed crash has no magic number either. */
+export const isReadAsSnapshot = (bytes: Uint8Array): boolean =>
+  !hasMagic(bytes) && !printedIn(bytes);
+
 const named = ({ id, title }: FormatName, content: CrashContent): Crash => ({
   format: { id, title },
   ...content,

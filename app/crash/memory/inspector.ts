@@ -115,7 +115,7 @@ export class MemoryInspector {
 
   private readonly wordsOf = memoize((thread: number | null): StackWords => {
     const stack = this.all.find((one) => one.thread === thread);
-    if (!stack) throw new SnoutError('NOT_FOUND', 'The snapshot has no such stack.');
+    if (!stack) throw new SnoutError('NOT_FOUND', 'The crash has no such stack.');
     return new StackWords(this.core, stack);
   });
 

@@ -67,7 +67,7 @@ function verdictOf(
   users: StackUser[],
   total: number,
 ): string {
-  if (total === 0) return 'The snapshot does not say what is on this stack.';
+  if (total === 0) return 'The crash does not say what is on this stack.';
   const functions = users.filter(({ kind }) => kind !== 'context' && kind !== 'unknown');
   const unknown = users.find(
     ({ kind, title, size }) => kind === 'unknown' && title.startsWith('Not ') && 4 * size > total,

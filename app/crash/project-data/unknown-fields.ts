@@ -1,13 +1,12 @@
 // Collects what the snapshot's decoder leaves over: the fields that a project added to Pigweed's messages.
 import { groupBy } from '../../base/group.ts';
-import { formatOf } from '../formats/list.ts';
+import { isReadAsSnapshot } from '../formats/list.ts';
 import {
   fitsField,
   isPadding,
   MAX_OTHER_RECORDS,
   MessageDecoder,
 } from '../formats/pigweed/message-decoder.ts';
-import { PIGWEED } from '../formats/pigweed/pigweed.ts';
 import { SNAPSHOT, type MessageSchema, type Snapshot } from '../formats/pigweed/schema.ts';
 import { splitMessage, type WireField } from './wire-fields.ts';
 
@@ -32,7 +31,7 @@ const corePaths = ({ relatedSnapshots = [] }: Snapshot, path: string[] = []): st
 
 /** For each core in order, its messages that have unknown fields. The core's own comes first. */
 export function findUnknownFields(bytes: Uint8Array): UnknownFields[][] {
-  if (formatOf(bytes) !== PIGWEED) return [];
+  if (!isReadAsSnapshot(bytes)) return [];
   // A message that does not repeat may come in parts, which add up.
   const byMessage = new Map<object, UnknownFields & { core: string }>();
   let room = MAX_OTHER_RECORDS;

@@ -74,7 +74,8 @@ export function groupBody(
   const listed = rows.slice(0, MAX_LISTED_CRASHES);
   const part = (shown: unknown[]): string =>
     shown.length < count ? ` (${shown.length} of ${count})` : '';
-  const line = `${plural(count, 'crash', 'crashes')} on ${plural(deviceCount, 'device')}, from ${shortTime(firstSeen)} to ${shortTime(lastSeen)}`;
+  const devices = deviceCount > 0 ? ` on ${plural(deviceCount, 'device')}` : '';
+  const line = `${plural(count, 'crash', 'crashes')}${devices}, from ${shortTime(firstSeen)} to ${shortTime(lastSeen)}`;
   return [
     heading(group, line),
     section(

@@ -15,7 +15,7 @@ export function machinePlacesOf(core: Core, thread: number | null): MachinePlace
   const { backtraces, threads } = core;
   const found = thread === null ? undefined : threads[thread];
   const trace = thread === null ? backtraces.crash : found && backtraces.threads.get(found);
-  if (!trace) throw new SnoutError('NOT_FOUND', `The snapshot has no thread ${thread}.`);
+  if (!trace) throw new SnoutError('NOT_FOUND', `The crash has no thread ${thread}.`);
   const { frames } = trace;
   return frames.flatMap((frame, index) =>
     core.symbolize([frame]).map((_, depth) => ({ frames, index, depth })),

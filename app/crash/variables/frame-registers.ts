@@ -63,10 +63,7 @@ export class FrameRegisters {
     const memory = this.core.memory.captured;
     const cfa = rule && base !== undefined && applyRule(this.program, memory, rule, frame)?.sp;
     if (typeof cfa === 'number') return cfa;
-    throw new Missing(
-      'not-captured',
-      'The snapshot does not say where this frame is on the stack.',
-    );
+    throw new Missing('not-captured', 'The crash does not say where this frame is on the stack.');
   }
 
   private ruleOf({ pc, isCaller }: MachineFrame): UnwindRule | undefined {
@@ -130,6 +127,6 @@ export class FrameRegisters {
 
   private notCaptured(register: number): Missing {
     const name = registerName(this.processor, register);
-    return new Missing('not-captured', `The snapshot does not hold ${name} for this frame.`);
+    return new Missing('not-captured', `The crash does not hold ${name} for this frame.`);
   }
 }

@@ -41,10 +41,7 @@ function notInMemory({ elf }: CrashMemory, address: Address): Missing {
   const onlyInitial = elf?.loadedSectionAt(address)
     ? ' The ELF has only its value at start-up.'
     : '';
-  return new Missing(
-    'not-captured',
-    `The snapshot does not hold ${hex(address, 8)}.${onlyInitial}`,
-  );
+  return new Missing('not-captured', `The crash does not hold ${hex(address, 8)}.${onlyInitial}`);
 }
 
 export class Storage {

@@ -63,7 +63,7 @@ function findThread({ threads }: CrashReport, name: string | undefined): number 
   const names = threads.map((thread, i) => `${i} ${thread.name ?? '(unnamed)'}`).join(', ');
   throw new SnoutError(
     'NOT_FOUND',
-    `There is no thread "${name}". ${names ? `The threads are: ${names}.` : 'The snapshot has none.'}`,
+    `There is no thread "${name}". ${names ? `The threads are: ${names}.` : 'The crash has none.'}`,
   );
 }
 
@@ -117,7 +117,7 @@ function stacks({ memory: inspector }: CoreInspector, only: number | undefined):
       heading: `Stack of ${stack.name}: ${describeUse(stack)}`,
       lines: stackLines(stack, stack.words),
     }));
-  const none = [{ heading: 'Stacks', lines: ['The snapshot has neither registers nor threads.'] }];
+  const none = [{ heading: 'Stacks', lines: ['The crash has neither registers nor threads.'] }];
   return { json: { stacks: all }, sections: () => (all.length > 0 ? sections() : none) };
 }
 
@@ -167,7 +167,7 @@ function memory(inspector: CoreInspector, where: string | true): Addition {
       })),
     },
     sections: () =>
-      pieces.length > 0 ? sections() : [{ heading: 'Memory', lines: ['The snapshot holds none.'] }],
+      pieces.length > 0 ? sections() : [{ heading: 'Memory', lines: ['The crash holds none.'] }],
   };
 }
 

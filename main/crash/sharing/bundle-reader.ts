@@ -40,7 +40,7 @@ interface EntryKind<Listed> {
 }
 
 const SNAPSHOT: EntryKind<BundleEntry> = {
-  noun: 'a snapshot',
+  noun: 'a crash',
   maxBytes: MAX_SNAPSHOT_BYTES,
   mayBegin: mayBeginCrash,
 };

@@ -7,6 +7,7 @@
   import Callout from '../../widgets/Callout.svelte';
   import { call } from '../channels.svelte.ts';
   import { chooseFile } from '../open-files.svelte.ts';
+  import Sentence from '../../widgets/Sentence.svelte';
 
   const SHOWN_FRAMES = 8;
 
@@ -57,7 +58,7 @@
     {frames.length > SHOWN_FRAMES
       ? `${frames.length - SHOWN_FRAMES} more follow.`
       : report.crashEnd.text}
-    {#if report.advice}<b>Next time:</b> {report.advice}{/if}
+    {#if report.advice}<b>Next time:</b> <Sentence text={report.advice} />{/if}
   </p>
 </section>
 

@@ -30,15 +30,15 @@ const COMPUTERS: Partial<Record<number, string>> = {
 };
 
 const SAVE_ALL_RAM =
-  "`gcore` saves only the ELF's sections. Next time, save all of RAM too, with `dump binary memory`.";
+  "`gcore` saves only the ELF's sections. Save all of RAM too, with `dump binary memory`.";
 const HOW_TO_CAPTURE: CapturedCore['howToCapture'] = {
   'thread-stack-pointer':
-    'GDB leaves psp out of a core file. Next time, save `info registers` with psp too, or let the handler return to the faulting instruction before `gcore`.',
+    'GDB leaves psp out of a core file. Save `info registers` with psp too, or let the handler return to the faulting instruction before `gcore`.',
   stack: SAVE_ALL_RAM,
   memory: SAVE_ALL_RAM,
 };
 const HOW_TO_CAPTURE_STATUS: Partial<Record<CpuFamily, string>> = {
-  arm: 'A core file has no fault status. Next time, note `x/5xw 0xE000ED28` too: CFSR, HFSR, DFSR, MMFAR and BFAR.',
+  arm: 'A core file has no fault status. Note `x/5xw 0xE000ED28` too: CFSR, HFSR, DFSR, MMFAR and BFAR.',
   riscv: 'To have mepc, mcause and mtval in the core file, run `set osabi none` before `gcore`.',
 };
 

@@ -24,7 +24,7 @@ export function readSnapshot(bytes: Uint8Array): ReadSnapshot {
   if (isElf(bytes) || !isConvincing(snapshot, decoder)) {
     throw new SnoutError(
       'INVALID_ARGUMENT',
-      `This is not a snapshot: ${whatItIs(bytes, decoder.damage)}.`,
+      `This is not a crash: ${whatItIs(bytes, decoder.damage)}.`,
     );
   }
   return { snapshot, problems: decoder.damage.map((damage) => describe(damage, bytes.length)) };
@@ -63,9 +63,9 @@ function whatItIs(bytes: Uint8Array, damage: MessageDamage[]): string {
   }
   if (looksLikeText(bytes)) return 'it is text, with no printed fault, dump or encoded crash in it';
   if (damage[0]?.kind === 'cut' && damage[0].path !== '') {
-    return `it may begin like one, but is cut short after ${bytes.length} bytes, before its first value`;
+    return `it may begin like a Pigweed snapshot, but is cut short after ${bytes.length} bytes, before its first value`;
   }
-  return 'it does not hold a serialized pw.snapshot.Snapshot message';
+  return 'it is in no format that Snout knows';
 }
 
 function describe({ kind, offset, path }: MessageDamage, size: number): string {

@@ -23,11 +23,11 @@ export interface Ram {
 }
 
 const GUESSED =
-  "The address of the RAM image is a guess, from the ELF's writable sections. Without an ELF the image is not used. Give the address as --ram FILE@ADDRESS.";
+  "The address of the RAM image is a guess, from the ELF's writable sections. Without an ELF the image is not used. Give the address in Open as RAM, or as --ram FILE@ADDRESS.";
 
 export const HOW_TO_CAPTURE_WITH_RAM: CapturedCore['howToCapture'] = {
   registers:
-    "Next time, also save the registers at the same stop, such as with GDB's `info registers`, and give them with --registers.",
+    "Also save the registers at the same stop, such as with GDB's `info registers`. Give them with --registers, or in Open as RAM.",
   stack: 'The stack is outside this RAM image. Save every bank of RAM, and give each with --ram.',
 };
 

@@ -20,15 +20,15 @@ const OTHER_TARGETS: Partial<Record<number, string>> = { 1: 'x86', 2: 'x86-64', 
 const FRAME_SIZES = [32, 104];
 const PSR_PADDED = 1 << 9;
 
-const WITH_THE_TEXT = 'open the whole log, with the fault text that comes just before the dump';
+const WITH_THE_TEXT = 'the whole log, with the fault text that comes just before the dump';
 const HOW_TO_CAPTURE: CapturedCore['howToCapture'] = {
-  registers: `This dump has no registers. Next time, ${WITH_THE_TEXT}.`,
-  'stack-pointer': `This dump has no stack pointer. Next time, ${WITH_THE_TEXT} (CONFIG_EXCEPTION_DEBUG).`,
-  'thread-stack-pointer': `A Zephyr coredump has no psp. Set CONFIG_EXTRA_EXCEPTION_INFO, and ${WITH_THE_TEXT}.`,
+  registers: `This dump has no registers. Open ${WITH_THE_TEXT}.`,
+  'stack-pointer': `This dump has no stack pointer. Open ${WITH_THE_TEXT} (CONFIG_EXCEPTION_DEBUG).`,
+  'thread-stack-pointer': `A Zephyr coredump has no psp. Set CONFIG_EXTRA_EXCEPTION_INFO, and open ${WITH_THE_TEXT}.`,
   stack:
     'To capture every stack, set CONFIG_DEBUG_COREDUMP_MEMORY_DUMP_THREADS or CONFIG_DEBUG_COREDUMP_MEMORY_DUMP_LINKER_RAM.',
   'preserved-registers': 'To capture the remaining registers, set CONFIG_EXTRA_EXCEPTION_INFO.',
-  'fault-status': `A Zephyr coredump has no fault address. Next time, ${WITH_THE_TEXT}.`,
+  'fault-status': `A Zephyr coredump has no fault address. Open ${WITH_THE_TEXT}.`,
   memory: 'To capture all variables, set CONFIG_DEBUG_COREDUMP_MEMORY_DUMP_LINKER_RAM.',
 };
 

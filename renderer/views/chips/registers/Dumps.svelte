@@ -117,7 +117,7 @@
   {#if list.length > 0}<Differences {map} {before} {after} {onRegister} />{/if}
   {#if !chip.summary?.chip}
     <section>
-      <h2>Snapshots that hold these registers</h2>
+      <h2>Crashes that hold these registers</h2>
       {#each snapshots.value ?? [] as { id, source, registers } (id)}
         <div class="row">
           <button class="button" onclick={() => decode(id, source)}>Decode</button>
@@ -129,7 +129,7 @@
           <Sentence
             text={snapshots.error ??
               (snapshots.value
-                ? 'No stored snapshot has memory at these addresses. Drop one that captured a peripheral.'
+                ? 'No stored crash has memory at these addresses. Drop one that captured a peripheral.'
                 : 'Looking…')}
           />
         </p>

@@ -15,6 +15,7 @@
   import Callout from '../../../widgets/Callout.svelte';
   import Copyable from '../../../widgets/Copyable.svelte';
   import ListBox from '../../../widgets/ListBox.svelte';
+  import Sentence from '../../../widgets/Sentence.svelte';
   import Split from '../../../widgets/Split.svelte';
   import Tabs from '../../../widgets/Tabs.svelte';
   import Disassembly from './memory/Disassembly.svelte';
@@ -125,7 +126,7 @@
         {:else}
           <Callout tone="warning">{end.text}</Callout>
         {/if}
-        {#if advice}<p class="small wrap"><b>Next time:</b> {advice}</p>{/if}
+        {#if advice}<p class="small wrap"><b>Next time:</b> <Sentence text={advice} /></p>{/if}
         {#if guesses.length > 0}
           <details open={frames.length === 0}>
             <summary>Stack scan <Badge tone="warning">a guess</Badge></summary>

@@ -57,8 +57,9 @@
   <Failure message={facets.error ?? groups.error!} />
 {:else if facets.value?.crashCount === 0}
   <Empty icon={Bug} title="Drop a crash and its ELF here">
-    Snout unwinds every thread, says what went wrong, and groups the crashes by bug. Files and
-    folders can be dropped anywhere, in any order. A printed fault can be pasted anywhere.
+    A crash can be a core file, a dump, a RAM image, a snapshot or a log that holds one. Snout says
+    what went wrong, and groups the crashes by bug. Drop files and folders anywhere, in any order,
+    or paste a printed fault.
     {#snippet actions()}
       <button class="button primary" onclick={openSamples}>Try the sample crashes</button>
       <button class="button" onclick={connectSimulator}>Try the simulated board</button>

@@ -31,7 +31,7 @@
 
 <div class="page">
   <div class="columns">
-    {@render list('Snapshot', [...factsOf(report), ['Imported from', source]])}
+    {@render list('Crash', [...factsOf(report), ['Imported from', source]])}
     <div class="column">
       {@render list('Tags', Object.entries(report.tags))}
       {@render list(

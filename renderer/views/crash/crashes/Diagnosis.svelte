@@ -1,7 +1,9 @@
 <script lang="ts">
   import { MediaQuery } from 'svelte/reactivity';
+  import { plural } from '../../../../app/base/text.ts';
   import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
   import Callout from '../../../widgets/Callout.svelte';
+  import Sentence from '../../../widgets/Sentence.svelte';
   import FirmwareBadge from './FirmwareBadge.svelte';
   import FirmwareChoice from './FirmwareChoice.svelte';
   import LinkedText from './memory/LinkedText.svelte';
@@ -18,6 +20,9 @@
   /** In a low window the tabs below need the room, so the evidence shows only on request. */
   const isLow = new MediaQuery('(height < 680px)');
   let wantsEvidence = $state(false);
+  /** Most forms of crash name no build, so an ELF that fits is no cause for a standing notice. */
+  const isRoutine = $derived(firmware.status === 'unverified' && firmware.used);
+  let wantsChoice = $state(false);
 </script>
 
 <section
@@ -42,6 +47,17 @@
       <FirmwareBadge status={image.status} title={image.text} />
       <span class="clip" title={image.text}>{image.name}</span>
     {/each}
+    {#if isRoutine}
+      <button
+        class="link nowrap"
+        aria-expanded={wantsChoice}
+        onclick={() => (wantsChoice = !wantsChoice)}
+      >
+        {firmware.fits.length > 0
+          ? `${plural(firmware.fits.length, 'other ELF')} may fit`
+          : 'Why this ELF?'}
+      </button>
+    {/if}
     {#if isLow.current && diagnosis.evidence.length > 0}
       <button
         class="link nowrap"
@@ -54,10 +70,12 @@
   </p>
 </section>
 
-{#if firmware.status !== 'matched'}<FirmwareChoice {report} />{/if}
+{#if firmware.status !== 'matched' && (wantsChoice || !isRoutine)}<FirmwareChoice {report} />{/if}
 {#if report.problems.length > 0}
   <Callout tone="warning">
-    {#each report.problems as problem, index (index)}<p class="wrap">{problem}</p>{/each}
+    {#each report.problems as problem, index (index)}<p class="wrap">
+        <Sentence text={problem} />
+      </p>{/each}
   </Callout>
 {/if}
 

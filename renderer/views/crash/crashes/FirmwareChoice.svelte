@@ -9,14 +9,13 @@
   const { report }: { report: CrashReport } = $props();
   const { status, used, text, fits, crashKey, rule } = $derived(report.firmware);
   const isInUse = $derived(status === 'unverified' && used);
-  let wantsOthers = $state(false);
   const choose = (firmwareId: number): Promise<boolean> =>
     changeLibrary('library.setRule', { pattern: crashKey!, firmwareId });
 </script>
 
 <Callout tone={status === 'mismatched' ? 'danger' : isInUse ? 'accent' : 'warning'}>
   <p class="wrap" class:small={isInUse}>{text}</p>
-  {#if fits.length > 0 && (wantsOthers || !isInUse)}
+  {#if fits.length > 0}
     <ul aria-label="ELFs that fit">
       {#each fits as fit (fit.libraryId)}
         <li class="row small">
@@ -29,15 +28,6 @@
     </ul>
   {/if}
   {#snippet actions()}
-    {#if isInUse && fits.length > 0}
-      <button
-        class="button"
-        aria-expanded={wantsOthers}
-        onclick={() => (wantsOthers = !wantsOthers)}
-      >
-        Other fits
-      </button>
-    {/if}
     {#if rule !== null && rule === crashKey}
       <button class="button" onclick={() => changeLibrary('library.removeRule', { pattern: rule })}>
         Forget this choice

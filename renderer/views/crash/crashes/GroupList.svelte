@@ -35,7 +35,9 @@
     <div class="row small muted">
       <GroupStatus {group} />
       <span class="clip">
-        {plural(group.versionCount, 'version')} · {formatDate(group.lastSeen)}
+        {group.versionCount > 0 ? `${plural(group.versionCount, 'version')} · ` : ''}{formatDate(
+          group.lastSeen,
+        )}
       </span>
       {#if group.noteCount > 0}<MessageSquare aria-label={plural(group.noteCount, 'note')} />{/if}
       <span class="grow"></span>

@@ -137,7 +137,13 @@
       bind:selected={tab}
     />
     <span class="grow clip muted small">
-      {plural(group.count, 'crash', 'crashes')} · {plural(group.deviceCount, 'device')} · {seen}
+      {[
+        plural(group.count, 'crash', 'crashes'),
+        group.deviceCount > 0 && plural(group.deviceCount, 'device'),
+        seen,
+      ]
+        .filter(Boolean)
+        .join(' · ')}
     </span>
     {#if tab === 'crash' && place.value}
       <span class="row pager small nowrap">

@@ -19,7 +19,10 @@
 </script>
 
 {#if logs.length === 0}
-  <Empty title="This snapshot holds no logs" />
+  <Empty title="This crash holds no logs">
+    A crash keeps the lines before it if Snout finds it in a log file or in a device's output. A
+    Pigweed snapshot can carry its own.
+  </Empty>
 {:else}
   <!-- The last lines before a crash matter most. -->
   <div class="page" {@attach (page) => void (page.scrollTop = page.scrollHeight)}>

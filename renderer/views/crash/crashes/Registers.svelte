@@ -37,7 +37,9 @@
 {/snippet}
 
 {#if report.registers.length === 0}
-  <Empty title="This snapshot holds no registers" />
+  <Empty title="This crash holds no registers">
+    A backtrace of the running code needs them. Save them at the same stop as the memory.
+  </Empty>
 {:else}
   <div class="page">
     <div class="columns" style:grid-template-columns="1.3fr {halves.length}fr">

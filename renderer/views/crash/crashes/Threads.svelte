@@ -52,10 +52,18 @@
   );
   const layout = $derived(threads.find(({ contextLayout }) => contextLayout)?.contextLayout);
   const family = $derived(CONTEXT_LAYOUTS.find(({ id }) => id === layout?.id)?.family ?? null);
+  /** Some dumps give each thread's registers themselves. */
+  const needsLayout = $derived(
+    Boolean(layout ?? firmware.contextLayout) ||
+      threads.some(({ frames, active }) => !active && frames.length === 0),
+  );
 </script>
 
 {#if !thread}
-  <Empty title="This snapshot holds no threads" />
+  <Empty title="This crash holds no threads">
+    Threads come from a dump that lists them, or from the RAM of FreeRTOS, Zephyr or ThreadX with
+    its ELF. Firmware with no kernel has none.
+  </Empty>
 {:else}
   <Split name="threads" initial={views.length > 1 ? 50 : 42} stacked {most}>
     {#snippet first()}
@@ -86,7 +94,7 @@
           · {thread.stackCaptured} bytes captured
         </span>
         <button class="link nowrap" onclick={() => onShowStack(selected)}>Show its stack</button>
-        {#if firmware.libraryId !== null && firmware.used}
+        {#if firmware.libraryId !== null && firmware.used && needsLayout}
           <span class="nowrap">Saved registers</span>
           <LayoutSelect
             firmwareId={firmware.libraryId}

@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { LibraryFile, StoredRule } from '../../../../app/firmware/library.ts';
+  import { isCrashKey } from '../../../../app/firmware/match.ts';
   import { changeLibrary } from '../../../shell/library.ts';
   import { navigation } from '../../../shell/navigation.svelte.ts';
   import RemoveButton from './RemoveButton.svelte';
@@ -44,13 +45,19 @@
   <h2>Device rules</h2>
   <p class="muted">
     Where no build id matches, the first rule that fits the device's name chooses its firmware.
+    {#if rules.some((rule) => isCrashKey(rule.pattern))}
+      A rule that begins with <code>crash:</code> is your choice for one crash, and wins over the others.
+    {/if}
   </p>
   {#if rules.length > 0}
     <table>
       <tbody>
         {#each rules as rule (rule.pattern)}
           <tr>
-            <td class="mono">{rule.pattern}</td>
+            <td>
+              <span class="mono">{rule.pattern}</span>
+              {#if isCrashKey(rule.pattern)}<span class="muted">(one crash)</span>{/if}
+            </td>
             <td>{firmware.find(({ id }) => id === rule.firmwareId)?.label}</td>
             <RemoveButton what="the rule for {rule.pattern}" onclick={() => remove(rule)} />
           </tr>

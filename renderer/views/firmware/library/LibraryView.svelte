@@ -31,7 +31,8 @@
   {@const { files, missingBuilds, rules, sourceFolders } = library.value}
   {#if files.length + missingBuilds.length + sourceFolders.length === 0}
     <Empty icon={LibraryIcon} title="Drop ELFs and token databases here">
-      Each crash finds its firmware by build id, whichever of the two comes first.
+      Each crash finds its firmware by build id, or else by how well the code fits it, whichever of
+      the two comes first.
       {#snippet actions()}<button
           class="button primary"
           onclick={() => openSamples().then(() => navigation.go('library'))}

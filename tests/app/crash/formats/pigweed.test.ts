@@ -159,8 +159,8 @@ describe('other files', () => {
       'it is text',
     ],
     ['a zip', encodeUtf8('PK\x03\x04\x14\0\0\0'), 'unpack it first'],
-    ['erased flash', new Uint8Array(64).fill(0xff), 'not a snapshot'],
-    ['a token database', readBytes(fixture('tokens/db.bin')), 'not a snapshot'],
+    ['erased flash', new Uint8Array(64).fill(0xff), 'not a crash'],
+    ['a token database', readBytes(fixture('tokens/db.bin')), 'not a crash'],
   ])('%s is refused', ([, bytes, message]) => expect(() => readSnapshot(bytes)).toThrow(message));
 
   test('random bytes are refused', () => {
@@ -168,8 +168,7 @@ describe('other files', () => {
     fc.assert(
       fc.property(
         noise,
-        (bytes) =>
-          void expect(() => readSnapshot(Uint8Array.from(bytes))).toThrow('not a snapshot'),
+        (bytes) => void expect(() => readSnapshot(Uint8Array.from(bytes))).toThrow('not a crash'),
       ),
       { numRuns: 2000 },
     );

@@ -6,6 +6,7 @@ import { FirmwareCatalog } from '../../../../app/firmware/catalog.ts';
 import { describeExtras } from '../../../../app/crash/project-data/extras.ts';
 import { looksLikeProto } from '../../../../app/crash/project-data/recognise.ts';
 import { nodeLines, plainValues } from '../../../../app/crash/project-data/show-nodes.ts';
+import { findUnknownFields } from '../../../../app/crash/project-data/unknown-fields.ts';
 import { TokenDatabase } from '../../../../app/firmware/tokens/database.ts';
 import { messageTypesOf, readMessageTypes } from '../../../../main/crash/protos/message-types.ts';
 import { ProtoFiles } from '../../../../main/crash/protos/proto-files.ts';
@@ -44,6 +45,12 @@ const decode = (proto, ...fields) => decodeCores(proto, fields)[0];
 const values = ({ sections }) =>
   Object.fromEntries(sections.map(({ path, fields }) => [path, plainValues(fields)]));
 const lines = ({ sections }) => sections.flatMap(({ fields }) => nodeLines(fields));
+
+test('the text of a printed fault is not read as fields', () => {
+  const bytes = Buffer.from('HardFault\nr0 = 0x00000001\nlr = 0x00000aa5\npc = 0x00000100\n');
+  expect(readCrash(bytes).format.id).toBe('fault-text');
+  expect(findUnknownFields(bytes)).toEqual([]);
+});
 
 test("every scalar, list and map reads back what protobufjs's encoder wrote", () => {
   const long = (signed) =>

@@ -265,7 +265,7 @@ describe('bad input', () => {
   });
 
   test.for([
-    [[block.elfs[0]], 'This is not a snapshot: it is an ELF file.'],
+    [[block.elfs[0]], 'This is not a crash: it is an ELF file.'],
     [['absent.bin'], 'absent.bin: There is no such file or folder.'],
     [[fixture('crashes')], 'This is a folder, not a file.'],
     [[block.path, '--elf', block.path], 'snapshot.bin: This is not an ELF file.'],

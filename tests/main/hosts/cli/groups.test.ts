@@ -26,7 +26,7 @@ test('a folder is searched, stored once, and grouped by bug', () => {
   const first = snout(['import', fixture('crashes')], { home });
   expect([first.status, first.stdout]).toEqual([
     0,
-    'Stored 20 snapshots, 11 ELFs; 20 files skipped.\n',
+    'Stored 20 crashes, 11 ELFs; 20 files skipped.\n',
   ]);
   expect(snout(['import', fixture('crashes'), '--json'], { home }).json()).toMatchObject({
     snapshots: 0,
@@ -76,7 +76,7 @@ test('a bad file costs only itself, and a looping link ends', () => {
   );
   expect([result.status, result.stdout]).toEqual([
     2,
-    'Stored 1 snapshot, 1 token database; 3 files skipped.\n',
+    'Stored 1 crash, 1 token database; 3 files skipped.\n',
   ]);
   expect(result.stderr).toMatch(
     /cut: The snapshot is truncated[^]*absent: There is no such file[^]*empty: The file is empty/,

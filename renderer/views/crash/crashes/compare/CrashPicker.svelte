@@ -82,7 +82,7 @@
           <Empty title="No crash has these words" />
         {:else if crashes.value && others.length === 0}
           <Empty title="This group has no other crash">
-            Choose another group, or import more snapshots.
+            Choose another group, or import more crashes.
           </Empty>
         {:else}
           <ListBox

@@ -83,9 +83,9 @@
 {#if areas.error}
   <Failure message={areas.error} />
 {:else if areas.value && at === undefined}
-  <Empty title="This snapshot holds no memory">
-    Have the firmware capture its threads' stacks or some memory regions. With its ELF, code and
-    constants show here too.
+  <Empty title="This crash holds no memory">
+    Capture the stacks or all of RAM with it. With the firmware's ELF, code and constants show here
+    too.
   </Empty>
 {:else if areas.value}
   <Split name="memory" initial={22}>
@@ -129,7 +129,7 @@
         {#if !area}
           <Badge tone="warning">not captured</Badge>
           <span class="clip">
-            The snapshot does not hold this address. <code>··</code> is an unknown byte.
+            The crash does not hold this address. <code>··</code> is an unknown byte.
           </span>
         {:else if KINDS[area.kind] === 'ELF'}
           <Badge>from the ELF</Badge>

@@ -52,8 +52,8 @@
 {#if stacks.error ?? answer.error}
   <Failure message={(stacks.error ?? answer.error)!} />
 {:else if stacks.value?.length === 0}
-  <Empty title="This snapshot holds no stacks">
-    Have the firmware capture its registers and its threads.
+  <Empty title="This crash holds no stacks">
+    Capture the registers, and the memory from the stack pointer up.
   </Empty>
 {:else if stacks.value && stack}
   <div class="head column" class:late={answer.isLate}>

@@ -91,7 +91,7 @@
     {/key}
   {:else if found.request?.search === '' && found.request.kind === 'captured'}
     <Empty title="No global was captured">
-      A snapshot holds a global only if the device adds its memory as a region.
+      A crash holds a global only if that part of RAM was saved with it.
     </Empty>
   {:else}
     <Empty title="No global matches" />
