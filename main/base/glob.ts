@@ -28,12 +28,19 @@ const CLASSES: Partial<Record<string, string>> = {
 
 /** Undefined for a range such as `[z-a]`, which matches nothing. */
 function partMatcher(part: string): RegExp | undefined {
-  const source = part.replace(/\*+|\?|\[!?(?:\[:\w+:\]|[^\]])+\]|[^]/g, (piece) => {
-    if (piece[0] === '*') return '.*';
-    if (piece === '?') return '.';
-    if (piece.length === 1) return escapeRegExp(piece);
-    return piece.replace(/^\[!/, '[^').replace(/\[:\w+:\]/g, (name) => CLASSES[name] ?? name);
-  });
+  const source = part.replace(
+    /\*+|\?|\[!?(?:\[:\w+:\]|[^])(?:\[:\w+:\]|[^\]])*\]|[^]/g,
+    (piece) => {
+      if (piece[0] === '*') return '.*';
+      if (piece === '?') return '.';
+      if (piece.length === 1) return escapeRegExp(piece);
+      // A `]` that comes first in a set is a member of it.
+      return piece
+        .replace(/^\[!/, '[^')
+        .replace(/^(\[\^?)\]/, '$1\\]')
+        .replace(/\[:\w+:\]/g, (name) => CLASSES[name] ?? name);
+    },
+  );
   return attempt(() => new RegExp(`^${part[0] === '.' ? '' : '(?!\\.)'}${source}$`));
 }
 
@@ -69,6 +76,7 @@ function matchParts(start: string, parts: string[], isRecursive: boolean): strin
 export function expandGlob(pattern: string): string[] {
   const { root } = parse(pattern);
   const parts = pattern.slice(root.length).split(process.platform === 'win32' ? SEPARATOR : '/');
+  if (parts.at(-1) === '' && parts.at(-2) === '**') parts.pop();
   if (parts.at(-1) === '**') parts.push('*');
   const files = [...new Set(matchParts(resolve(root), parts, true))].filter(isFile);
   return (isAbsolute(pattern) ? files : files.map((file) => relative('.', file))).sort();

@@ -18,6 +18,9 @@ function tree() {
 test.each([
   ['out/**/*.elf', ['out/a.elf', 'out/link/e.elf', 'out/m4/b.elf']],
   ['out/**', ['out/a.elf', 'out/link/e.elf', 'out/m4/b.elf']],
+  ['out/**/', ['out/a.elf', 'out/link/e.elf', 'out/m4/b.elf']],
+  ['out/[]a].elf', ['out/a.elf']],
+  ['out/[!]].elf', ['out/a.elf']],
   ['out/**/**/b.elf', ['out/m4/b.elf']],
   ['out/*', ['out/a.elf']],
   ['out/.*', ['out/.d.elf']],
