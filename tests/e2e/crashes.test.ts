@@ -127,12 +127,14 @@ test('a device rule from the library gives a crash without a build id its firmwa
     name: 'old.bin',
     bytes: altered('null-call', ({ metadata }) => delete metadata.softwareBuildUuid),
   });
+  await press(page, 'Why this ELF?');
   await press(page, 'Device rules');
   await expect.poll(() => page.getByLabel('Device name').inputValue()).toBe('thermostat-main-evt2');
   await press(page, 'Add rule');
   await page.keyboard.press('Control+k');
   await page.keyboard.type('go crashes\n');
   await diagnosis(page).toMatch(/called a null function pointer[^]*ELF unverified/);
+  await text(page.getByRole('main')).toContain('The rule for "thermostat-main-evt2" chose it.');
 
   // A crash that arrives hides the view that was shown, but not its dialog, which blocks the window.
   await goTo(page, 'Library');

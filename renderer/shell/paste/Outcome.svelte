@@ -56,7 +56,7 @@
   </ol>
   <p class="muted small">
     {frames.length > SHOWN_FRAMES
-      ? `${frames.length - SHOWN_FRAMES} more follow.`
+      ? `And ${frames.length - SHOWN_FRAMES} more.`
       : report.crashEnd.text}
     {#if report.advice}<b>Next time:</b> <Sentence text={report.advice} />{/if}
   </p>
