@@ -87,6 +87,7 @@ export class Gathering {
       this.isInLaterSection ||
       (pair.rank > RANK.prefixed && isWide(pair)) ||
       this.has(({ prefix }) => prefix === pair.prefix);
+    this.isInStack ||= line.stackHeading !== undefined;
     const belongs =
       pairs.some(isNews) ||
       (row !== undefined && (this.isInStack || (row.label !== undefined && !this.isEmpty))) ||
@@ -96,7 +97,6 @@ export class Gathering {
 
     if ((this.isEmpty || belongs) && this.banner !== 'sure')
       this.banner = line.banner ?? this.banner;
-    this.isInStack ||= line.stackHeading !== undefined;
     if (!belongs) return false;
     this.last = index;
     this.printer ??= remark?.printer;

@@ -15,7 +15,7 @@ const SURE_BANNER =
   /(?:unhandled|unexpected|cpu) (?:trap|exception)|(?:load|store|instruction) access fault|illegal instruction/i;
 const BANNER = /(?<!de)fault|exception|crash|panic|\btrap|assert|fatal|register dump/i;
 const STACK_HEADING =
-  /stack(?:[ _]?(?:dump|contents?|memory|data|words|frame|trace|information)\b|["']?\s{0,8}(?:[:=(@[*-]|at |from |$))|dump(?:ing)?(?: of)?(?: the)? stack/i;
+  /stack(?:[ _]?(?:dump|contents?|memory|data|words|frame|trace|information)\b|["']?\s{0,8}(?:[:=(@[*-]|at |from |$))|dump(?:ing)?(?: of)?(?: the)? stack|(?:words|bytes) (?:from|at|above) sp\b/i;
 /** GDB prints the value on the next line, without the name. */
 const PRINT_COMMAND = /\b(?:p|print) ?\/x \$(\w+)$/;
 /** So do handlers that call `println` for the name and again for the value. */

@@ -36,13 +36,22 @@ function withFirstColumns(rows: LineRow[], sp: Address | undefined): LineRow[] {
   });
 }
 
+/** Words without leading zeros are believed only if no row shows that the printer pads them. */
+function asPrinted(rows: LineRow[]): LineRow[] {
+  const short = rows.filter(({ ifPadded }) => ifPadded);
+  const hasZeros = ({ bytes, ifPadded }: Row): boolean =>
+    !ifPadded && bytes.some((byte, i) => i % 4 === 3 && byte < 0x10);
+  if (short.length > 1 && !rows.some(hasZeros)) return rows;
+  return rows.flatMap((row) => row.ifPadded?.map((one) => ({ ...row, ...one })) ?? row);
+}
+
 export function placeRows(
   printed: LineRow[],
   stackPointers: Address[],
   problems: string[],
 ): PlacedRow[] {
   const [sp] = stackPointers;
-  const rows = withFirstColumns(printed, sp);
+  const rows = withFirstColumns(asPrinted(printed), sp);
   const placed: PlacedRow[] = [];
   const unlabelled: LineRow[] = [];
   let hasOffsets = false;

@@ -43,6 +43,8 @@ const LONG_NAMES: [RegExp, string][] = [
   [/hard ?fault (?:at(?: address)?|@)(?= 0x)/gi, 'banner_pc'],
   [/\bcalled from(?= 0x)/gi, 'said_lr'],
   [/\bret(?:urn)?_?addr\b/gi, 'return_address'],
+  // The heading of a dump may be the only line with its address.
+  [/\bstack(?: dump)? ?(?:@|at|from) ?(?=0x[\da-f]{8}:$)/gi, 'said_sp '],
   // GDB gives the bits of a floating-point register after its value.
   [/ \S{1,40}\s{1,24}\(raw (0x\w+)\)/g, ' $1'],
   [/\b([rxsa])\[ ?(\d\d?)\]/gi, '$1$2'],

@@ -11,15 +11,22 @@ export interface Row {
   prefix: string;
   /** Whether the last word has too few digits. It is not among `bytes`. */
   isCut: boolean;
+  /** Set if words lack their leading zeros: what the line is otherwise, since a cut one looks alike. */
+  ifPadded?: Row[];
 }
 
 const SLOT =
-  /(?:\bsp ?\+ ?(0x[\da-f]+|\d+)|\b(?:stack|stk|sp)\w{0,8}\[ ?(\d+)\])[\]): =]+(?:0x)?([\da-f]{8})\b/i;
+  /(?:\bsp ?\+ ?(0x[\da-f]+|\d+)|\b(?:stack|stk|sp)\w{0,8}\[ ?(\d+)\])[\]): =]+((?:(?:0x)?[\da-f]{8}\b[ ,]{0,4}){1,16})/i;
+/** An address, and words that were printed with a plain `%x`. */
+const UNPADDED =
+  /\b(?:0x)?([\da-f]{8})\]? ?[:=]((?:[\s,]{1,8}(?:0x)?(?:0|[1-9a-f][\da-f]{0,7})\b){1,16})$/i;
+/** The lines between the cells of a table. */
+const CELL_BORDER = /(?<=[\da-f]{8}) \|(?= (?:0x)?[\da-f]{8}(?: |$)|$)/gi;
 const NAMED_WORD = /\baddr(?:ess)?[:= ]+(?:0x)?([\da-f]{8})[\s,]+(?:data|val(?:ue)?)[:= ]+(\w+)/i;
 /** The same bytes as characters, or a symbol, at the end of a row. */
 const REMARK = /\s+(?:\|.{1,33}|<[^<>]{1,200}>|\([^()]{1,200}\))$/;
 const LABEL =
-  /(?:^|[\s[(@+])(?:0x)?([\da-f]{1,16})h?[\])]?(?: <.{1,200}>)?\s{0,8}(?::|=|\||->|-|(?<=[\])]))$/i;
+  /(?:^|[\s[(@+*])(?:0x)?([\da-f]{1,16})h?[\])]?(?: <.{1,200}>)?\s{0,8}(?::|=|\||->|-|(?<=[\])]))$/i;
 
 export const lettersOf = (text: string): string => text.replace(/[^a-z]+/gi, '');
 
@@ -36,7 +43,7 @@ function singleWord(line: string): Row | undefined {
   const [, offset, index, word] = SLOT.exec(line) ?? [];
   if (word) {
     const label = offset === undefined ? 4 * Number(index) : Number(offset);
-    return { ...plain, bytes: bytesOf([word]), label, isOffset: true };
+    return { ...plain, bytes: bytesOf(word.match(/[\da-f]{8}/gi)!), label, isOffset: true };
   }
   const [, address, data = ''] = NAMED_WORD.exec(line) ?? [];
   const digits = digitsOf(data);
@@ -72,7 +79,24 @@ function trailingRow(text: string): Row | undefined {
   };
 }
 
-export function findRow(line: string): Row | undefined {
+export function findRow(whole: string): Row | undefined {
+  const line = whole.replace(CELL_BORDER, '');
+  const padded = paddedRow(line);
+  const [, address, words = ''] = UNPADDED.exec(line) ?? [];
+  const cells = words.replace(/0x/gi, '').match(/\w+/g) ?? [];
+  const isOfBytes = cells.length >= 4 && cells.every(({ length }) => length === 2);
+  if (isOfBytes || cells.every(({ length }) => length === 8)) return padded;
+  return {
+    bytes: bytesOf(cells.map((cell) => cell.padStart(8, '0'))),
+    label: parseInt(address!, 16),
+    isOffset: false,
+    prefix: '',
+    isCut: false,
+    ifPadded: padded ? [padded] : [],
+  };
+}
+
+function paddedRow(line: string): Row | undefined {
   if (!/[\da-f]{8}|(?:[\da-f]{2}[ ,]+(?:0x)?){3}|0x[\da-f]{2}\t/i.test(line)) return undefined;
   return (
     singleWord(line) ??

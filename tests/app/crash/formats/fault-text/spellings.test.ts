@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readRegisterList } from '../../../../../app/crash/formats/fault-text/fault-text.ts';
+import { readCrash } from '../../../../../app/crash/formats/list.ts';
+import { findCrashes } from '../../../../../app/crash/wrappings/find-crashes.ts';
 import { faultIn, faultsIn } from './support.ts';
 
 const FRAME = { r0: 0x10, r12: 0xa5, lr: 0x08000a35, pc: 0x08001234, psr: 0x61000000 };
@@ -181,4 +183,27 @@ test('a list that the user names may be as short as one register', () => {
   expect(cpuOf('psp 0x20001ef8').registers).toEqual({ psp: 0x20001ef8 });
   expect(cpuOf('(gdb) p/x $psp', '$1 = 0x20001ef8').registers).toEqual({ psp: 0x20001ef8 });
   expect(cpuOf('nothing here')).toBeUndefined();
+});
+
+const WORDS = [0x29, 0x08000451, 0, 0x20000400, 0xcf000010, 7, 0x08000a35, 0x100];
+const rowsOf = (perRow, print) =>
+  Array.from({ length: WORDS.length / perRow }, (_, i) =>
+    print(0x20000400 + 4 * perRow * i, WORDS.slice(perRow * i, perRow * (i + 1))),
+  ).join('\n');
+const short = (value) => value.toString(16);
+
+test.each([
+  `SP=20000400\n${rowsOf(1, (at, [word]) => `0x${short(at)}: 0x${short(word)}`)}`,
+  `SP=20000400\n${rowsOf(4, (at, words) => `${short(at)}: ${words.map(short).join(' ')}`)}`,
+  `SP=20000400\n${rowsOf(4, (at, words) => `SP+${at & 0xff}: ${words.map(wide).join(' ')}`)}`,
+  `SP=20000400\n${rowsOf(1, (at, [word]) => `*0x${wide(at)} = 0x${wide(word)}`)}`,
+  `SP=20000400\nStack:\n${rowsOf(4, (at, words) => `flt: ${[at, ...words].map(wide).join(' | ')} |`)}`,
+  `SP=20000400\nstack=${WORDS.map(wide).join()}`,
+  `Stack @ 0x20000400:\n${rowsOf(4, (_, words) => words.map(wide).join(' '))}`,
+  `Dumping 8 words from SP (0x20000400):\n${rowsOf(4, (_, words) => words.map(wide).join(' '))}`,
+])('reads the stack in %j', (dump) => {
+  const text = `HardFault\nPC=08001234 LR=08000a35 CFSR=00008200\n${dump}\n`;
+  const [piece, ...others] = readCrash(findCrashes(Buffer.from(text)).at(-1)).cores[0].memory;
+  expect([piece.address, others]).toEqual([0x20000400, []]);
+  expect([...new Uint32Array(piece.bytes.slice().buffer)]).toEqual(WORDS);
 });
