@@ -2,7 +2,6 @@
   import type { CorePlace } from '../../../../app/crash/places.ts';
   import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
   import { waitGraphOf } from '../../../../app/crash/analysis/wait-graph.ts';
-  import { waitText } from '../../../../app/crash/analysis/wait-text.ts';
   import { CONTEXT_LAYOUTS } from '../../../../app/firmware/processors/list.ts';
   import { Kept } from '../../../shell/kept.svelte.ts';
   import Copyable from '../../../widgets/Copyable.svelte';
@@ -88,7 +87,6 @@
       <div class="about row muted small">
         <span class="facts clip">
           <strong>{thread.name ?? '(unnamed)'}</strong>
-          {#if thread.waitsOn}{waitText(thread.waitsOn)}{/if}
           {#if thread.stackEnd && thread.stackStart}· stack <Copyable value={thread.stackEnd} /> to
             <Copyable value={thread.stackStart} />{/if}
           · {thread.stackCaptured} bytes captured

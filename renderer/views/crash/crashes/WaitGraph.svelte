@@ -74,7 +74,6 @@
         class:cycle={thread.deadlocked}
         role="option"
         aria-selected={index === selected}
-        aria-label={describe(thread)}
         title={describe(thread)}
         style:grid-area="{row + 1} / 1"
         onclick={() => onSelect(index)}
@@ -98,7 +97,7 @@
       {/each}
     </svg>
     {#each objects as { wait, waiters, isInCycle } (wait.address)}
-      <!-- Each thread's label says the same. -->
+      <!-- Each thread's title says the same. -->
       <div
         class="node object row"
         class:cycle={isInCycle}
