@@ -102,7 +102,9 @@ function heapSignature({ heap, site }: Finding): Signature {
       why: `These are the same kind of heap bug, in ${site.function}. The allocator's own frames are set aside.`,
     };
   // Which element or which link of a list it was differs from run to run.
-  const name = subject?.replace(/\[\d+\]/g, '[]').replace(/->…|(->\w+)(?=->)/g, '');
+  const name = subject
+    ?.replace(/\[\d+\]/g, '[]')
+    .replace(/->…|->\w*(next|prev|left|right)\w*(?=->)/gi, '');
   return {
     key: keyOf(title, name),
     title: name ? `${title}: ${name}` : title,

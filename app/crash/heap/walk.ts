@@ -249,7 +249,7 @@ class Walker implements Walk {
   private findHeader(
     after: Address,
     end: Address,
-    isWanted = (_: Address): boolean => true,
+    isWanted: (at: Address) => boolean = () => true,
   ): Address | undefined {
     const { layout } = this;
     const { alignment } = layout;

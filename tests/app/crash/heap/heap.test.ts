@@ -21,7 +21,7 @@ const BUILDS = {
 };
 const ALL = Object.keys(BUILDS);
 const HEAP_4 = ['plain', 'protected'];
-const built: Record<string, any> = {};
+const built = {};
 
 beforeAll(async () => {
   const { path: folder, remove } = temporaryFolder();
@@ -232,9 +232,22 @@ test.each(ALL)('any word may be overwritten, and the blocks still cover the heap
   );
 });
 
+test('a size that looks right and leads nowhere is itself the damage', () => {
+  const { blocks: truth } = read('nano', 'healthy');
+  const at = truth.findIndex(({ name }) => name === 'line');
+  const [crash] = built.nano.crashes('healthy');
+  // The size now passes over the next chunk's header, into its data.
+  ramOf(crash, Number(truth[at].address))[0] += 12;
+  const { blocks } = read('nano', crash);
+  expect(blocks.slice(at - 1).map(({ state, suspect }) => [state, suspect])).toEqual([
+    ['used', true],
+    ['damaged', false],
+  ]);
+});
+
 test('the text report and the shared page have the heap and its blocks', () => {
   const { report } = read('plain', 'overrun');
-  const page = JSON.stringify(looseCrashBody('crash', { report } as any));
+  const page = JSON.stringify(looseCrashBody('crash', { report }));
   for (const text of [renderReport(report, 'text'), page])
     expect(text).toMatch(/Heap \(heap_4\)[^]*largest free block[^]*used, suspect +line +char \*/);
 });

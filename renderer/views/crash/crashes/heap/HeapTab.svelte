@@ -33,8 +33,8 @@
   );
   const figures = $derived(
     Object.entries({
-      [`Used, in ${plural(heap.usedBlocks, 'block')}`]: heap.usedBytes,
-      [`Free, in ${plural(heap.freeBlocks, 'block')}`]: heap.freeBytes,
+      Used: heap.usedBytes,
+      Free: heap.freeBytes,
       'Largest free block': heap.largestFreeBlock,
       'Least ever free': heap.minimumEverFreeBytes,
       Unknown: heap.unreadBytes || null,
@@ -75,7 +75,7 @@
       {#each figures as [title, bytes] (title)}
         <div>
           <dt class="muted small">{title}</dt>
-          <dd class="number">{formatCount(bytes)} B</dd>
+          <dd>{formatCount(bytes)} B</dd>
         </div>
       {/each}
     </dl>
