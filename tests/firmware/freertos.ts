@@ -1,4 +1,4 @@
-// Runs the stand-in for FreeRTOS in QEMU, and saves its RAM and registers as a debugger's user would.
+// Runs the stand-in for a kernel in QEMU, and saves its RAM and registers as a debugger's user would.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,14 +8,14 @@ import { parseBuild, qemuCommand } from './build.ts';
 
 /** @param build Such as `freertos gcc m3 -O2 -DSMP`. */
 export function runFreeRtos(folder, build, ramBytes = 32 << 10) {
-  const { cpu, flags } = parseBuild(build);
+  const { firmware, cpu, flags } = parseBuild(build);
   const [elf, ramPath, registersPath, core] = [
     'firmware.elf',
     'ram.bin',
     'registers.txt',
     'core',
   ].map((name) => join(folder, name));
-  const sources = readdirSync(fixture('kernels/freertos')).filter((name) => name.endsWith('.c'));
+  const sources = readdirSync(fixture('kernels', firmware)).filter((name) => name.endsWith('.c'));
   const isArm = cpu.family === 'arm';
   execFileSync(cpu.gcc, [
     ...`${cpu.flags} -g -w -nostdlib -ffreestanding -fno-exceptions -fno-strict-aliasing`.split(
@@ -25,7 +25,7 @@ export function runFreeRtos(folder, build, ramBytes = 32 << 10) {
     ...['-fno-optimize-sibling-calls', '-fno-ipa-icf', ...(isArm ? [] : ['-misa-spec=2.2'])],
     `-Wl,--build-id,--defsym=flash_base=${cpu.flash},--defsym=ram_base=${cpu.ram},-e,reset_handler`,
     ...['-T', join(root, 'resources/samples/source/kernel/firmware.ld'), '-o', elf, ...flags],
-    ...sources.map((name) => fixture('kernels/freertos', name)),
+    ...sources.map((name) => fixture('kernels', firmware, name)),
   ]);
   const commands = [
     `target remote | exec timeout 60 ${qemuCommand(cpu, elf)}`,

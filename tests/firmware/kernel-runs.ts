@@ -1,0 +1,64 @@
+// What the tests of the stand-ins for ThreadX and Zephyr share: runs, damage to their RAM, and checks.
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { waitText } from '../../app/crash/analysis/wait-text.ts';
+import { TypedMemory } from '../../app/crash/kernels/typed-memory.ts';
+import { coresOf } from '../support/cores.ts';
+import { needPrograms, scratch } from '../support/run.ts';
+import { programsFor } from './build.ts';
+import { analyserFor } from './capture.ts';
+import { runFreeRtos } from './freertos.ts';
+
+const runs = new Map();
+
+/** Each build runs once, however many tests ask for it. */
+export function runOnce(context, build) {
+  needPrograms(context, ...programsFor(build));
+  if (!runs.has(build)) {
+    const run = runFreeRtos(scratch(), build, 16 << 10);
+    const analyse = analyserFor(run.elf);
+    const [{ firmware, memory }] = coresOf(run.crashOf(), [run.elf]);
+    /** The report on the RAM with these words, each given as its address and its value. */
+    const reportWith = (...words) => {
+      const ram = Buffer.from(run.ram);
+      for (const [address, value] of words) ram.writeUInt32LE(value, address - run.ramBase);
+      return analyse(run.crashOf(new Uint8Array(ram)));
+    };
+    runs.set(build, { ...run, analyse, reportWith, typed: new TypedMemory(firmware, memory) });
+  }
+  return runs.get(build);
+}
+
+export const functionsOf = (frames) => frames.map((frame) => frame.function).join(' ');
+
+export const byName = ({ threads }, describe) =>
+  Object.fromEntries(threads.map((thread) => [thread.name, describe(thread)]));
+
+export const stateOf = ({ state, waitsOn }) => (waitsOn ? `${state} ${waitText(waitsOn)}` : state);
+
+/** Overwrites words of the control blocks at random. Threads that were not hit must all be found. */
+export function expectToSurviveDamage(run, blockBytes) {
+  const sound = run.reportWith().threads.filter(({ state }) => state !== 'INACTIVE');
+  const ids = run.reportWith().threads.map(({ id }) => Number(id));
+  const inBlock = fc
+    .tuple(fc.constantFrom(...ids), fc.nat(blockBytes / 4 - 1))
+    .map(([id, word]) => id + 4 * word);
+  const inRam = fc.nat(run.ram.length / 4 - 1).map((word) => run.ramBase + 4 * word);
+  const value = fc.oneof(fc.constantFrom(0, ...ids), inBlock, inRam, fc.nat(0xffffffff));
+  const damage = fc.array(fc.tuple(inBlock, value), { minLength: 4, maxLength: 40 });
+  const isHit = (id, words) => words.some(([at]) => at >= id && at < id + blockBytes);
+  fc.assert(
+    fc.property(damage, (words) => {
+      const { threads, problems } = run.reportWith(...words);
+      const found = threads.filter(({ state }) => state !== 'CORRUPT');
+      expect(ids).toEqual(expect.arrayContaining(found.map(({ id }) => Number(id))));
+      for (const { id, name, frames } of sound) {
+        const same = found.find((thread) => thread.id === id);
+        if (!same) expect(problems).not.toEqual([]);
+        if (same && !isHit(Number(id), words)) expect(same).toMatchObject({ name, frames });
+        else if (!same) expect([id - blockBytes, Number(id), Number(id) + blockBytes].some((one) => isHit(one, words))).toBe(true);
+      }
+    }),
+    { numRuns: 40 },
+  );
+}
