@@ -32,7 +32,8 @@ export function runFreeRtos(folder, build, ramBytes = 32 << 10) {
     'break *stop',
     'continue',
     `dump binary memory ${ramPath} ${cpu.ram} ${cpu.ram + ramBytes}`,
-    // Without optimisation, GDB takes half of the address space for the stack.
+    // GDB takes all memory up to the outermost frame for the stack, which can be gigabytes.
+    'set backtrace limit 1',
     ...(flags.includes('-O0') ? [] : [`gcore ${core}`]),
     'echo REGISTERS\\n',
     'info registers',
