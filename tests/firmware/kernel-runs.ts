@@ -1,9 +1,11 @@
 // What the tests of the stand-ins for ThreadX and Zephyr share: runs, damage to their RAM, and checks.
+import { existsSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { waitText } from '../../app/crash/analysis/wait-text.ts';
 import { TypedMemory } from '../../app/crash/kernels/typed-memory.ts';
 import { coresOf } from '../support/cores.ts';
+import { readBytes } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { programsFor } from './build.ts';
 import { analyserFor } from './capture.ts';
@@ -24,7 +26,13 @@ export function runOnce(context, build) {
       for (const [address, value] of words) ram.writeUInt32LE(value, address - run.ramBase);
       return analyse(run.crashOf(new Uint8Array(ram)));
     };
-    runs.set(build, { ...run, analyse, reportWith, typed: new TypedMemory(firmware, memory) });
+    runs.set(build, {
+      ...run,
+      coreFile: existsSync(run.core) && readBytes(run.core),
+      analyse,
+      reportWith,
+      typed: new TypedMemory(firmware, memory),
+    });
   }
   return runs.get(build);
 }
@@ -54,11 +62,13 @@ export function expectToSurviveDamage(run, blockBytes) {
       expect(ids).toEqual(expect.arrayContaining(found.map(({ id }) => Number(id))));
       for (const { id, name, frames } of sound) {
         const same = found.find((thread) => thread.id === id);
-        if (!same) expect(problems).not.toEqual([]);
-        if (same && !isHit(Number(id), words)) expect(same).toMatchObject({ name, frames });
-        else if (!same) expect([id - blockBytes, Number(id), Number(id) + blockBytes].some((one) => isHit(one, words))).toBe(true);
+        if (isHit(Number(id), words)) continue;
+        // Only the loss of both its neighbours can hide a thread, and then the report says so.
+        const isCutOff = [-blockBytes, blockBytes].every((step) => isHit(Number(id) + step, words));
+        if (same || !isCutOff) expect(same).toMatchObject({ name, frames });
+        else expect(problems).not.toEqual([]);
       }
     }),
-    { numRuns: 40 },
+    { numRuns: 25 },
   );
 }

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { readBytes } from '../support/paths.ts';
 import { byName, expectToSurviveDamage, functionsOf, runOnce, stateOf } from './kernel-runs.ts';
 
 const ARM = 'threadx gcc m4f -O2';
@@ -46,16 +45,20 @@ describe('ThreadX', () => {
   });
 
   test('reads a core file, and RAM without registers', (context) => {
-    const { analyse, core, crashOf, ram } = runOnce(context, ARM);
-    expect(byName(analyse(readBytes(core)), stateOf)).toEqual(STATES);
-    const frames = byName(analyse(crashOf(ram, { registers: [] })), (one) => functionsOf(one.frames));
+    const { analyse, coreFile, crashOf, ram } = runOnce(context, ARM);
+    expect(byName(analyse(coreFile), stateOf)).toEqual(STATES);
+    const frames = byName(analyse(crashOf(ram, { registers: [] })), (one) =>
+      functionsOf(one.frames),
+    );
     // What the kernel last saved of the running thread is stale.
     expect(frames).toMatchObject({ sensor: 'wait sensor _tx_thread_shell_entry', boss: '' });
   });
 
   test('goes on from a RISC-V interrupt into its thread', (context) => {
     const { crashFrames, crashEnd } = runOnce(context, RISCV).reportWith();
-    expect(functionsOf(crashFrames)).toBe('stop on_tick on_switch trap crunch boss _tx_thread_shell_entry');
+    expect(functionsOf(crashFrames)).toBe(
+      'stop on_tick on_switch trap crunch boss _tx_thread_shell_entry',
+    );
     expect(crashEnd.reason).toBe('entry');
   });
 
@@ -71,7 +74,11 @@ describe('ThreadX', () => {
     expect(byName(skipping, stateOf)).toEqual(STATES);
     expect(skipping.problems).toEqual([expect.stringMatching(/passes over 2 threads/)]);
     const overwritten = reportWith([field(2, 'id'), 7], [field(3, 'stack_size'), 1 << 30]);
-    expect(byName(overwritten, stateOf)).toEqual({ ...STATES, shell: 'CORRUPT', producer: 'CORRUPT' });
+    expect(byName(overwritten, stateOf)).toEqual({
+      ...STATES,
+      shell: 'CORRUPT',
+      producer: 'CORRUPT',
+    });
   });
 
   test.for([ARM, RISCV])('invents no thread after random damage: %s', (build, context) => {

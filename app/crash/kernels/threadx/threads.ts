@@ -1,9 +1,9 @@
 // Finds ThreadX's control blocks. They form a ring, and each begins with an id that is cleared when
 // its thread is deleted. So where the ring is broken, a search of RAM for that id finds the rest.
 import { hex, type Address } from '../../../base/address.ts';
-import { uint32At } from '../../../base/bytes.ts';
 import { plural } from '../../../base/text.ts';
 import { MAX_STACK_BYTES } from '../corrupt-threads.ts';
+import { findWords } from '../find-words.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 import { describeListDamage, MAX_LIST_NODES, walkList } from '../walk-list.ts';
 
@@ -59,7 +59,10 @@ export function findBlocks(
   const count = typed.global('_tx_thread_created_count', 'tx_thread_initialize.c')?.number();
   const found = new Set(nodes);
   if (damage || nodes.length < (count ?? 0))
-    for (const address of placesOfId(typed)) {
+    for (const address of findWords(typed.memory, (word) => word === THREAD_ID).slice(
+      0,
+      MAX_LIST_NODES,
+    )) {
       const block = head.target(address);
       // A copy of a block has the id too, but nothing links to it.
       const isOfRing =
@@ -78,12 +81,4 @@ export function findBlocks(
       `${list} is damaged: it passes over ${plural(found.size - nodes.length, 'thread')}.`,
     );
   return { blocks: [...found].map((address) => head.target(address)!), problems };
-}
-
-function placesOfId({ memory }: TypedMemory): Address[] {
-  const places: Address[] = [];
-  for (const { address, bytes } of memory.ranges)
-    for (let at = -address & 3; at + 4 <= bytes.length && places.length < MAX_LIST_NODES; at += 4)
-      if (uint32At(bytes, at) === THREAD_ID) places.push(address + at);
-  return places;
 }

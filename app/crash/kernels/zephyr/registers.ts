@@ -1,7 +1,6 @@
 // The registers that Zephyr saves of a thread: some in its `callee_saved`, and the rest in a frame on
 // its stack.
 import type { Address } from '../../../base/address.ts';
-import { uint32At } from '../../../base/bytes.ts';
 import { once } from '../../../base/memoize.ts';
 import { CORE_FRAME_ONLY } from '../../../firmware/processors/cortex-m/contexts.ts';
 import {
@@ -15,6 +14,7 @@ import { SP } from '../../../firmware/processors/cortex-m/instructions.ts';
 import type { NamedRegisters } from '../../../firmware/processors/processor.ts';
 import { RISCV_REGISTERS } from '../../../firmware/processors/riscv/contexts.ts';
 import type { CapturedThread } from '../../model/crash.ts';
+import { findWords } from '../find-words.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 
 /** RISC-V's trap handler keeps this much of the interrupt stack, for the thread's stack pointer. */
@@ -35,7 +35,8 @@ export class SavedRegisters {
   ofThread(thread: TypedObject): Context {
     const saved = thread.member('callee_saved');
     const sp = savedSpOf(thread);
-    if (!saved || !sp) return {};
+    // With CONFIG_USE_SWITCH, Cortex-M has this member, and saves its registers in another way.
+    if (!saved || !sp || saved.member('lr')) return {};
     if (saved.member('psp')) return this.ofCortexM(thread, sp);
     const { ra, ...preserved } = riscvRegistersIn(saved);
     // A thread that was preempted, or has not yet run, returns into the end of the trap handler.
@@ -64,28 +65,18 @@ export class SavedRegisters {
    */
   complete(known: NamedRegisters): NamedRegisters | undefined {
     const { mepc, ra, sp } = known;
-    const offset =
-      mepc === undefined || ra === undefined || sp !== undefined
-        ? undefined
-        : this.trapFrame()?.member('mepc')?.address;
-    if (offset === undefined) return undefined;
-    const found = new Map<Address, NamedRegisters>();
-    for (const { address, bytes } of this.typed.memory.ranges)
-      for (
-        let at = (offset - address) & (TRAP_FRAME_ALIGNMENT - 1);
-        at + 4 <= bytes.length;
-        at += TRAP_FRAME_ALIGNMENT
-      ) {
-        if (uint32At(bytes, at) !== mepc! >>> 0) continue;
-        const frame = address + at - offset;
-        const registers = this.readTrapFrame(frame) ?? {};
-        const agrees = (name: string): boolean =>
-          (registers[name] ?? known[name]) === (known[name] ?? registers[name]);
-        if (registers['ra'] === ra && RISCV_REGISTERS.every(agrees)) found.set(frame, registers);
-        if (found.size > 1) return undefined;
-      }
-    const [[frame, { pc, ...registers }] = [0, {}]] = found;
-    if (pc === undefined) return undefined;
+    if (mepc === undefined || ra === undefined || sp !== undefined) return undefined;
+    const offset = this.trapFrame()?.member('mepc')?.address ?? NaN;
+    const isCopied = (frame: Address): boolean => {
+      const saved = frame % TRAP_FRAME_ALIGNMENT === 0 ? this.readTrapFrame(frame) : undefined;
+      const differs = (name: string): boolean =>
+        name in known && name in saved! && known[name] !== saved![name];
+      return saved?.['ra'] === ra && !RISCV_REGISTERS.some(differs);
+    };
+    const places = findWords(this.typed.memory, (word) => word === mepc >>> 0);
+    const [frame, other] = places.map((place) => place - offset).filter(isCopied);
+    if (frame === undefined || other !== undefined) return undefined;
+    const { pc: _, ...registers } = this.readTrapFrame(frame)!;
     // The handler of faults may have put the remaining registers just below the frame.
     const rest = this.trapFrame()!.movedTo(frame).member('csf')?.target();
     const isBelow =

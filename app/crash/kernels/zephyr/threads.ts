@@ -10,11 +10,17 @@ import { globalsOf } from '../../variables/globals.ts';
 import { unlessMissing } from '../../variables/missing.ts';
 import type { Type } from '../../variables/types.ts';
 import { MAX_STACK_BYTES } from '../corrupt-threads.ts';
+import { findWords } from '../find-words.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 import { describeListDamage, MAX_LIST_NODES, walkList } from '../walk-list.ts';
 
 export const STATE = { dummy: 1, pending: 2, sleeping: 4, dead: 8, suspended: 16 };
 const MAX_DEPTH = 8;
+/** With CONFIG_WAITQ_SCALABLE, a wait queue is a tree, which has a function to sort by. */
+const COMPARE = 'waitq.tree.lessthan_fn';
+
+const joinQueueOf = (thread: TypedObject): TypedObject | undefined =>
+  thread.member('join_queue', 'base.join_waiters');
 
 export const tagOf = (type: Type): string | undefined =>
   type.kind === 'record' ? type.die.string(AT.name) : undefined;
@@ -43,9 +49,8 @@ export class ZephyrThreads {
     if (address % memory.wordSize !== 0 || stateOf(thread) & STATE.dummy) return false;
     const size = thread.member('stack_info.size')?.number();
     if (size !== undefined && (size === 0 || size > MAX_STACK_BYTES)) return false;
-    const queue = thread.member('join_queue', 'base.join_waiters');
-    // With CONFIG_WAITQ_SCALABLE, the queue is a tree, which has a function to sort by.
-    const compare = queue?.member('waitq.tree.lessthan_fn')?.number();
+    const queue = joinQueueOf(thread);
+    const compare = queue?.member(COMPARE)?.number();
     const { firmware } = this.typed;
     if (compare !== undefined)
       return firmware.program()?.isNamed(compare & ~1, /^z_priq_rb_lessthan/) ?? compare !== 0;
@@ -53,11 +58,15 @@ export class ZephyrThreads {
     const [first = 0, last = 0] = [0, 1].map((i) =>
       memory.word(queue.address + i * memory.wordSize),
     );
+    if (first === queue.address) return last === first;
+    const backLinks = [memory.word(first + memory.wordSize, true), memory.word(last, true)];
+    // A dump of one thread does not hold those that join it.
+    const isAlone = memory.ranges.some(
+      ({ address: start, bytes }) => start === address && bytes.length === this.model.type.size,
+    );
     return (
-      (first === queue.address && last === first) ||
-      (first !== 0 &&
-        memory.word(first + memory.wordSize) === queue.address &&
-        memory.word(last) === queue.address)
+      first !== 0 &&
+      backLinks.every((link) => link === queue.address || (isAlone && link === undefined))
     );
   }
 
@@ -75,28 +84,33 @@ export class ZephyrThreads {
       next: (node) => this.at(node).member('next_thread')?.number(),
       isNode: (node) => this.isThread(node),
     });
-    const isMissed = (address: Address): boolean =>
-      !nodes.includes(address) && this.isAlive(address);
-    // The idle thread is created at start-up, and never ends.
-    const idle = this.typed.symbol('z_idle_threads')?.value ?? 0;
-    if (!damage && ![...current, idle].some(isMissed)) return nodes;
+    const listed = new Set(nodes);
+    const isMissed = (address: Address): boolean => !listed.has(address) && this.isAlive(address);
+    // Nothing counts the threads, so only a search shows whether a link passes over some.
+    if (!damage && ![...current, ...this.lookalikes(nodes[0])].some(isMissed)) return nodes;
 
     const variables = this.variables();
     const others = [...new Set([...current, ...variables, ...this.blocks()])].filter(isMissed);
     const found = [...nodes, ...others].slice(0, MAX_LIST_NODES);
     const list = "Zephyr's list of threads";
-    if (head === undefined)
-      return [...found, ...variables.filter((one) => this.isOverwritten(one))];
-    if (!damage)
+    // A dump of the current thread alone is not damaged, and nor is a list that does not exist.
+    const isExpected =
+      head === undefined ||
+      (damage?.kind === 'not-captured' && found.length === 1 && this.blocks().length === 1);
+    if (damage && !isExpected) this.problems.push(describeListDamage(list, damage, nameOf));
+    if (!damage && others.length > 0)
       this.problems.push(`${list} is damaged: it passes over ${plural(others.length, 'thread')}.`);
-    // A dump of the current thread alone is not damaged.
-    else if (
-      damage.kind !== 'not-captured' ||
-      found.length > 1 ||
-      !variables.includes(damage.to ?? 0)
-    )
-      this.problems.push(describeListDamage(list, damage, nameOf));
     return [...found, ...variables.filter((one) => this.isOverwritten(one))];
+  }
+
+  /** Where RAM has an empty queue of joining threads, if it is one. This needs no types of variables. */
+  private lookalikes(listed: Address | undefined): Address[] {
+    const queue = listed === undefined ? undefined : joinQueueOf(this.at(listed));
+    if (!queue) return [];
+    const compare = queue.member(COMPARE);
+    const [offset, pointer] = [(compare ?? queue).address - listed!, compare?.number()];
+    const places = findWords(this.typed.memory, (word, at) => word === (pointer ?? at));
+    return places.map((place) => place - offset);
   }
 
   /** Where a dump has a block of memory that is exactly one thread. */
