@@ -47,10 +47,13 @@ export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array):
     if (sectionIndex === 0 || !initial) continue;
     wide.offset = at + 8;
     let start = is64 ? wide.i64() : view.getUint32(at + 4, littleEndian);
+    const size = is64 ? Math.max(0, wide.i64()) : view.getUint32(at + 8, littleEndian);
     if (sectionIndex === SHN_XINDEX) sectionIndex = elf.loadedSectionAt(start)?.index ?? 0;
     let kind: number = KIND.codeLabel;
     if (type === STT_FUNC || type === STT_GNU_IFUNC) kind = KIND.function;
     else if (type === STT_OBJECT) kind = KIND.object;
+    // GCC for Arm gives some zeroed statics a size and no type.
+    else if (type === STT_NOTYPE && size > 0 && !holdsCode[sectionIndex]) kind = KIND.object;
     else if (type !== STT_NOTYPE || !holdsCode[sectionIndex] || initial === DOT) continue;
     else if (initial === DOLLAR) {
       marks.push(2 * start + (names[nameOffset + 1] === LOWER_D ? 1 : 0));
@@ -62,7 +65,6 @@ export function readEntries(elf: ElfFile, table: Uint8Array, names: Uint8Array):
     if (hasThumbBit && kind !== KIND.object) start -= start % 2;
     const sectionEnd = section ? section.address + section.size : start;
     if (kind === KIND.codeLabel && (start < section!.address || start >= sectionEnd)) continue;
-    const size = is64 ? Math.max(0, wide.i64()) : view.getUint32(at + 8, littleEndian);
     entries.push({ start, end: start + size, kind, binding: info >> 4, nameOffset, sectionEnd });
   }
   markDataLabels(
