@@ -45,31 +45,45 @@ const blockOf = (kind, bytes) =>
 
 function listedThreads({ typed }) {
   const threads = [typed.global('_kernel').member('threads').target()];
-  for (let next; (next = threads.at(-1).member('next_thread').target()); ) threads.push(next);
+  for (let next; (next = threads.at(-1).member('next_thread').target());) threads.push(next);
   return threads;
 }
 
 describe('Zephyr', () => {
-  test.for([ARM, BARE, RISCV])('gives the state, stack and frames of each thread: %s', (build, context) => {
-    const report = runOnce(context, build).reportWith();
-    expect(report.problems).toEqual([]);
-    expect(byName(report, stateOf)).toEqual(STATES);
-    expect(report.diagnosis.kind).toBe('deadlock');
-    expect(byName(report, ({ priority }) => priority)).toMatchObject({ sensor: -1, main: 13 });
-    for (const { name, frames, end, stackSize, stackPeak } of report.threads) {
-      const main = `${build === RISCV ? 'crunch' : 'stop'} boss`;
-      const own = { spinner: 'crunch spinner', main, 'ports[1].thread': 'wait worker' }[name];
-      expect(functionsOf(frames)).toBe(`${own ?? `wait ${name}`} z_thread_entry`);
-      expect(end.reason).toBe('entry');
-      if (name !== 'main') expect(stackSize).toBe(512);
-      expect(stackPeak > 0 && stackPeak < 400).toBe(build !== BARE);
-    }
-  });
+  test.for([ARM, BARE, RISCV])(
+    'gives the state, stack and frames of each thread: %s',
+    (build, context) => {
+      const report = runOnce(context, build).reportWith();
+      expect(report.problems).toEqual([]);
+      expect(byName(report, stateOf)).toEqual(STATES);
+      expect(report.diagnosis.kind).toBe('deadlock');
+      expect(byName(report, ({ priority }) => priority)).toMatchObject({ sensor: -1, main: 13 });
+      for (const { name, frames, end, stackSize, stackPeak } of report.threads) {
+        const main = `${build === RISCV ? 'crunch' : 'stop'} boss`;
+        const own = { spinner: 'crunch spinner', main, 'ports[1].thread': 'wait worker' }[name];
+        expect(functionsOf(frames)).toBe(`${own ?? `wait ${name}`} z_thread_entry`);
+        expect(end.reason).toBe('entry');
+        if (name !== 'main') expect(stackSize).toBe(512);
+        expect(stackPeak > 0 && stackPeak < 400).toBe(build !== BARE);
+      }
+    },
+  );
 
   test('goes on from a RISC-V interrupt into its thread', (context) => {
     const { crashFrames, crashEnd } = runOnce(context, RISCV).reportWith();
     expect(functionsOf(crashFrames)).toBe('stop on_tick on_switch trap crunch boss z_thread_entry');
     expect(crashEnd.reason).toBe('entry');
+  });
+
+  test('takes no pointer in the interrupt stack for an overflow of the stack above it', (context) => {
+    const { reportWith, typed } = runOnce(context, RISCV);
+    const [start, size] = ['start', 'size'].map((name) =>
+      typed.global('z_main_thread').member(`stack_info.${name}`),
+    );
+    const low = typed.symbol('irq_stack').value + 512;
+    const report = reportWith([start.address, low], [size.address, 512]);
+    expect(report.diagnosis.kind).toBe('deadlock');
+    expect(functionsOf(report.crashFrames)).toMatch(/^stop on_tick on_switch trap crunch/);
   });
 
   test('finds every thread of a coredump by its copy of _kernel', (context) => {
@@ -99,7 +113,9 @@ describe('Zephyr', () => {
     const names = 'ra tp t0 t1 t2 a0 a1 a2 a3 a4 a5 a6 a7 t3 t4 t5 t6 mepc'.split(' ');
     const values = names.map((name) => frame.member(name)?.number() ?? 0);
     const crashFramesWith = (words) =>
-      run.analyse(coredump(run, [run.typed.global('z_main_thread')], blockOf('A', wordsOf(...words)))).crashFrames;
+      run.analyse(
+        coredump(run, [run.typed.global('z_main_thread')], blockOf('A', wordsOf(...words))),
+      ).crashFrames;
     expect(functionsOf(crashFramesWith(values))).toBe('crunch boss z_thread_entry');
     expect(functionsOf(crashFramesWith(values.with(5, values[5] ^ 1)))).toBe('crunch');
   });

@@ -45,6 +45,9 @@ export function mergeThreads(listed: CapturedThread[], found: CapturedThread[]):
   const merged = listed.map((thread): MergedThread => {
     const partner = partners.get(thread);
     if (!partner) return { thread, isKernelPointer: false };
+    // A file may give the current thread the stack pointer of the handler that interrupted it.
+    if (partner.handlerBase !== undefined && !isOnStack(thread, partner))
+      return { thread: { ...partner, isActive: thread.isActive }, isKernelPointer: true };
     const isKernelPointer = thread.stackPointer === undefined && !thread.registers;
     return { thread: join(thread, partner), isKernelPointer };
   });

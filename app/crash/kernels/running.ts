@@ -32,9 +32,21 @@ export function withLiveRegisters(
     running.find((thread) => holds(thread, sp)) ??
     running.toSorted((a, b) => past(a) - past(b) || 0)[0];
   const hasActive = threads.some(({ isActive }) => isActive);
+  const stackAt = (address = NaN): AddressRange | undefined =>
+    handlerStacks.find(({ start, end }) => address >= start && address <= end);
 
   return merged.map(({ thread, isKernelPointer }) => {
-    if (!isRunning(thread) || !isKernelPointer) return thread;
+    if (!isRunning(thread)) return thread;
+    if (!isKernelPointer) {
+      // A file may give a handler's stack pointer as the thread's, which is then no overflow.
+      const isHandlers =
+        !processor?.exceptions &&
+        stackAt(thread.stackPointer) &&
+        !holds(thread, thread.stackPointer);
+      return isHandlers
+        ? { ...thread, stackStart: undefined, stackLimit: undefined, stackPeak: undefined }
+        : thread;
+    }
     const stale = {
       ...thread,
       registers: undefined,
@@ -47,8 +59,11 @@ export function withLiveRegisters(
     const isActive = thread.isActive ?? !hasActive;
     if (isInterrupted && !holds(thread, sp)) return { ...thread, isActive };
     // Without a handler mode, the kernel's trap handler has saved the registers before leaving the stack.
-    if (sp !== undefined && !processor?.exceptions && isInHandler(thread, sp, handlerStacks))
-      return { ...thread, isActive };
+    if (sp !== undefined && !processor?.exceptions && isInHandler(thread, sp, handlerStacks)) {
+      // With nothing saved, only the base tells this from an overflow into the handlers' stack.
+      const handlerBase = thread.stackPointer === undefined ? stackAt(sp)?.end : undefined;
+      return { ...thread, isActive, handlerBase };
+    }
     // A frame with gaps in it can pass the limit and leave some of the fill.
     const isDeeper =
       bytesPastLimit(thread, sp) !== null || (holds(thread, sp) && sp! < thread.stackPeak!);

@@ -145,8 +145,8 @@ export interface CapturedThread {
   /** For a running thread: a stale stack pointer, from which return addresses can be guessed. */
   guessFrom?: Address;
   /**
-   * For a running thread whose kernel says that a handler has interrupted it, and has just saved its
-   * registers: the stack pointer with which that handler began on its own stack.
+   * For a running thread that a handler has interrupted: the stack pointer with which that handler
+   * began on its own stack. Any registers that the thread has were saved then, and are not stale.
    */
   handlerBase?: Address;
   /** How many bytes of the stack were captured. */

@@ -45,7 +45,7 @@ function holds(thread: CapturedThread, sp: Address | undefined, margin: number):
 /** For a thread whose own stack pointer is stale or absent. */
 function mayHaveRun(thread: CapturedThread, cpu: CpuState, sp: Address | undefined): boolean {
   if (isHandler(thread)) return true;
-  if (cpu.mode === 'handler') return false;
+  if (cpu.mode === 'handler' || thread.handlerBase !== undefined) return false;
   const hasBounds = thread.stackStart !== undefined && thread.stackLimit !== undefined;
   return (
     !hasBounds || sp === undefined || sp === cpu.threadSp || holds(thread, sp, NEAR_LIMIT_BYTES)

@@ -71,11 +71,15 @@ class ZephyrReader {
     const reserved = typed.symbol('z_check_stack_sentinel') ? SENTINEL_BYTES : 0;
     if (this.model.member('stack_info')) measurePeaks(threads, typed.memory, STACK_FILL, reserved);
     const { problems } = this.threads;
+    // A pointer in the interrupt stack while no handler runs has overflowed into it.
+    const isQuiet = cpus.every((cpu) => cpu.member('nested')?.number() === 0);
+    const stacks = isQuiet ? undefined : typed.symbol('z_interrupt_stacks');
     return {
       name: 'Zephyr',
       threads,
       objects,
       problems,
+      handlerStacks: stacks && [{ start: stacks.value, end: stacks.value + stacks.size }],
       completeRegisters: (known) => saved.complete(known),
     };
   }
