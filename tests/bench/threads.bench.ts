@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { runFreeRtos } from '../firmware/freertos.ts';
 import { cli, temporaryFolder } from '../support/paths.ts';
-import { report, timeInTurns } from './measure.ts';
+import { measureNode, report } from './measure.ts';
 
 const THREADS = 60;
 /** The firmware has these tasks besides its workers. */
@@ -17,18 +17,24 @@ export default function () {
   const bare = join(folder.path, 'bare.elf');
   execFileSync('llvm-objcopy', ['--strip-symbol=pxReadyTasksLists', elf, bare]);
   const commands = [bare, elf].map((path) => [
-    ...[process.execPath, cli, 'crash', '--json', '--elf', path],
+    ...[cli, 'crash', '--json', '--elf', path],
     ...['--ram', `${ramPath}@0x${ramBase.toString(16)}`, '--registers', registersPath],
   ]);
-  const counts = commands.map(([program, ...args]) => {
-    const { threads } = JSON.parse(execFileSync(program, args, { encoding: 'utf8' }));
+  const counts = commands.map((args) => {
+    const { threads } = JSON.parse(
+      execFileSync(process.execPath, args, { encoding: 'utf8', stdio: 'pipe' }),
+    );
     return threads.filter(({ end }) => end.reason === 'entry').length;
   });
   if (counts.join() !== `0,${THREADS}`)
     throw new Error(`The reports have ${counts} whole threads.`);
-  const [without, withThreads] = timeInTurns(commands, 21);
+  // The two take turns, and the least time of each counts, since other load only ever adds to it.
+  const rounds = Array.from({ length: 11 }, () =>
+    commands.map((args) => measureNode(args).cpuMilliseconds),
+  );
+  const [without, withThreads] = commands.map((_, i) => Math.min(...rounds.map((row) => row[i])));
   report(`finding and unwinding ${THREADS} threads in 1 MB of RAM`, withThreads - without, {
-    unit: ' ms more',
+    unit: ' ms more processor time',
     atMost: 100,
     detail: `${withThreads.toFixed(0)} ms against ${without.toFixed(0)} ms`,
   });

@@ -18,10 +18,11 @@ export function pointedNames(
   const found = new Map<Address, string>();
   const wanted = new Set(addresses);
   const places = findAnyOf(memory, wanted).sort((a, b) => a - b);
+  if (places.length === 0) return found;
+  const range = { lowest: places[0]! - MAX_OFFSET, highest: places.at(-1)! };
   const isBefore = (word: number): boolean =>
-    word >= places[0]! - MAX_OFFSET &&
     places[lastAtOrBefore(places, word + MAX_OFFSET, (place) => place)]! >= word;
-  for (const at of places.length > 0 ? findWords(memory, isBefore) : []) {
+  for (const at of findWords(memory, range, isBefore)) {
     const pointer = names.partsAt(at).at(-1);
     const members = unlessMissing(() => {
       const type =

@@ -59,6 +59,10 @@ export class TypedObject {
       type.kind === 'number'
         ? isSignedEncoding(type.encoding)
         : type.kind === 'enum' && type.isSigned;
+    // Most are plain words, and a kernel has thousands.
+    const { memory } = value.context.target;
+    const isWord = !isSigned && value.bitSize === 32 && type.size === 4 && memory.wordSize === 4;
+    if (isWord && value.storage.address !== undefined) return memory.word(value.storage.address);
     return unlessMissing(() =>
       Number(isSigned ? BigInt.asIntN(value.bitSize, value.bits()) : value.bits()),
     );

@@ -59,7 +59,8 @@ export class Queues {
     const isQueue = (address: Address): boolean =>
       isMark(word(address + markAt + this.receiveList - this.sendList)) &&
       [next, previous].every((link) => word(address + endAt + link) % 4 === 0);
-    return findWords(memory.memory, (value, at) => isMark(value) && isQueue(at - markAt)).flatMap(
+    const marks = { lowest: 0xffff, highest: 0xffff, mask: 0xffff };
+    return findWords(memory.memory, marks, (_, at) => isQueue(at - markAt)).flatMap(
       (at) => this.at(at - markAt) ?? [],
     );
   }

@@ -99,7 +99,8 @@ export class TaskLists {
   private search(): void {
     const { memory, stateItem, owner } = this.shapes;
     const offset = stateItem + owner;
-    for (const place of findWords(memory.memory, (word, at) => word === at - offset)) {
+    const addresses = { lowest: 1, highest: Infinity };
+    for (const place of findWords(memory.memory, addresses, (word, at) => word === at - offset)) {
       const list = this.listOf(place - offset);
       if (list && this.tasks.size < MAX_LIST_NODES) this.tasks.set(place - offset, list);
     }
