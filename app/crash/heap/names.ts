@@ -176,7 +176,8 @@ export class BlockNames {
     const depthOf = ({ steps }: Reference): number => steps[0]!.split(/[.[]/).length;
     const waiting = roots.sort((a, b) => depthOf(a) - depthOf(b));
     for (const { value, typed, steps, scope } of waiting) {
-      const block = this.blockAt(value)!;
+      const block = this.blockAt(value);
+      if (!block) continue;
       const named = { name: steps.join('') + scope, type: unlessMissing(typed.name) ?? null };
       if (!this.byPointer.has(value)) this.byPointer.set(value, named);
       if (steps.length === 1 && !this.byInnerPointer.has(block) && block.state !== 'not-captured')
