@@ -29,7 +29,10 @@ export function measurePeaks(
   });
   if (!measured.some(({ unused }) => unused >= SURE_RUN_BYTES)) return;
   for (const { thread, limit, bytes, unused } of measured) {
-    thread.stackPeak = unused === 0 ? limit : limit + reservedBytes + unused;
+    const { stackPointer = 0 } = thread;
+    const peak = unused === 0 ? limit : limit + reservedBytes + unused;
+    // Saved registers that were never set hold the fill themselves.
+    thread.stackPeak = stackPointer >= limit ? Math.min(peak, stackPointer) : peak;
     // Where much of the fill is left further up, the neighbour below may have written there instead.
     thread.isFillGone =
       unused === 0 && bytes.filter((byte) => byte === fill).length < bytes.length / 2;

@@ -68,7 +68,8 @@ export class LastFrame {
       program.isNamed(stub, EXIT_STUBS),
       program.neverReturns(this.address),
     ];
-    if (isExit && isEndless) return true;
+    // A kernel that rounds the start of a stack down leaves that much slack.
+    if (isExit && (isEndless || this.slack === SMALLEST_FRAME_BYTES)) return true;
     return (isExit || isEndless || program.neverReturns(stub)) && !this.isCalled;
   }
 
