@@ -57,6 +57,13 @@ export function readRam(images: RamImage[]): Ram {
     ram.problems.push(
       `Two RAM images overlap from ${hex(overlap.address, 8)}, and differ. The first one is read there.`,
     );
+  const beyond = sorted.find(
+    ({ address, bytes }) => address < 2 ** 32 && address + bytes.length > 2 ** 32,
+  );
+  if (beyond)
+    ram.problems.push(
+      `The RAM image at ${hex(beyond.address, 8)} runs past 0xffffffff, so its address is probably wrong.`,
+    );
   if (ram.unplaced.length > 0) ram.problems.push(GUESSED);
   return ram;
 }

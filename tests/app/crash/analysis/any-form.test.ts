@@ -113,6 +113,14 @@ describe('a core that a debugger stopped', () => {
   });
 });
 
+test('a RAM image that runs past the last address is said to be misplaced', () => {
+  const crash = withParts({
+    registers: [],
+    ram: [{ bytes: Buffer.alloc(512), address: 0xffffff00 }],
+  });
+  expect(reportWith(crash, {}).problems).toContainEqual(expect.stringContaining('runs past'));
+});
+
 describe('a printed fault', () => {
   test('with a wild pc and no link register does not blame the stack', () => {
     const text = 'Unhandled trap\nmcause=0x00000001 mepc=0xf0000010 mtval=0xf0000010\n';
