@@ -69,7 +69,7 @@ function analyse(matched: MatchedCore): AnalysedCore {
   const core = Object.assign(matched, { threads, kernel, cpu, backtraces, frames });
   const first = withHeapVerdict(core, diagnose(core));
   // Damage to the heap can cause a hang, but not the other way round.
-  const finding = first.heap ? first : withHang(core, first);
+  const finding = withHang(core, first);
   return Object.assign(core, { finding, signature: signatureOf(core, finding) });
 }
 
