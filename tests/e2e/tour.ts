@@ -1,4 +1,6 @@
 // A walk through every view, tab and dialog, with the samples. It calls `stop(name)` at each sight.
+import { fixture } from '../support/paths.ts';
+import { printedInput } from '../support/printed.ts';
 import { writeThermostat } from '../support/project-data.ts';
 import { drop } from '../support/workbench.ts';
 
@@ -94,6 +96,16 @@ export const LEGS = {
     await press(page, 'Close');
     await page.keyboard.press('Control+k');
     await dialog(page, stop, 'Commands');
+  },
+
+  async otherForms(page, stop) {
+    await command(page, 'paste a fault');
+    await page.getByLabel('Pasted text').fill(printedInput('null-call/fault.txt').text);
+    await page.getByRole('dialog').getByRole('list', { name: 'Backtrace' }).waitFor();
+    await dialog(page, stop, 'Paste a fault');
+    await drop(page, fixture('dumps/null-call/ram.bin'));
+    await press(page, 'Open as RAM…');
+    await dialog(page, stop, 'Open ram.bin as RAM');
   },
 
   async devices(page, stop) {

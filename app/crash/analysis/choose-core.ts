@@ -10,6 +10,6 @@ export function chooseCore(report: CrashReport, index?: number): number {
   if (index < reports.length) return index;
   throw new SnoutError(
     'INVALID_ARGUMENT',
-    `There is no core ${index}: the snapshot has ${plural(reports.length, 'core')}, counted from 0.`,
+    `There is no core ${index}: the crash has ${plural(reports.length, 'core')}, counted from 0.`,
   );
 }

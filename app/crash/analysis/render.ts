@@ -145,6 +145,9 @@ function describeTime({ date, seconds, ticks, epoch }: TimestampReport): string 
   return `${seconds} s${epoch === 'TIME_SINCE_BOOT' ? ' since boot' : ''}`;
 }
 
+export const factsTitleOf = ({ format }: CrashReport): string =>
+  format === 'pigweed' ? 'Snapshot' : 'Details';
+
 /** The facts of a report that fit a table of names and values. */
 export function factsOf(report: CrashReport): [name: string, value: string][] {
   const facts: [string, string | null][] = [
@@ -270,7 +273,7 @@ function blocksOf(report: CrashReport, level: number, title: string): Block[] {
     ),
     ...section('Next time', report.advice === null ? [] : [report.advice]),
     ...report.heaps.flatMap((heap) => section(heapTitle(heap), heapLines(heap))),
-    ...section('Snapshot', alignColumns(factsOf(report))),
+    ...section(factsTitleOf(report), alignColumns(factsOf(report))),
     ...(hung.length > 0 ? [] : waits),
     ...section('Kernel objects', objectLines(report)),
     ...report.threads

@@ -1,6 +1,6 @@
 // Two crash reports as rows of two cells, with what differs marked.
 import { baseName, plural } from '../../base/text.ts';
-import { describeStackUse, factsOf } from '../analysis/render.ts';
+import { describeStackUse, factsOf, factsTitleOf } from '../analysis/render.ts';
 import type { CrashReport, Frame, LogReport, ThreadReport } from '../analysis/report.ts';
 import { objectStateText, stateText, waitText } from '../analysis/wait-text.ts';
 import { isSameBuild } from '../../firmware/match.ts';
@@ -228,7 +228,7 @@ export function compareCrashes(left: CrashReport, right: CrashReport): Compariso
     ],
     [
       'snapshot',
-      'Snapshot',
+      factsTitleOf(reports[0]),
       named((report) =>
         itemsOf(
           factsOf(report).filter(([name]) => name !== 'Reason' && !FIRMWARE_FACTS.includes(name)),

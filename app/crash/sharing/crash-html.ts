@@ -5,6 +5,7 @@ import { hasFailed, withRelated } from '../analysis/related.ts';
 import {
   describeStackUse,
   factsOf,
+  factsTitleOf,
   FOUND_BY,
   hasSeveralImages,
   imageSentences,
@@ -238,7 +239,7 @@ function core(report: CrashReport, crash: SharedCrash, level: number): Content {
       'Logs',
       table(['Ticks', 'Level', 'Module', 'Thread', 'Source', 'Message'], report.logs.map(logRow)),
     ),
-    part('Snapshot', facts(factsOf(report))),
+    part(factsTitleOf(report), facts(factsOf(report))),
     part('Tags', facts(Object.entries(report.tags))),
     part('Metrics', facts(metricsOf(report))),
     part(

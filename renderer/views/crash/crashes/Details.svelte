@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { CorePlace } from '../../../../app/crash/places.ts';
-  import { factsOf } from '../../../../app/crash/analysis/render.ts';
+  import { factsOf, factsTitleOf } from '../../../../app/crash/analysis/render.ts';
   import type { CrashReport } from '../../../../app/crash/analysis/report.ts';
   import Copyable from '../../../widgets/Copyable.svelte';
   import { formatSize, shorten } from '../../../widgets/format.ts';
@@ -31,7 +31,7 @@
 
 <div class="page">
   <div class="columns">
-    {@render list('Crash', [...factsOf(report), ['Imported from', source]])}
+    {@render list(factsTitleOf(report), [...factsOf(report), ['Imported from', source]])}
     <div class="column">
       {@render list('Tags', Object.entries(report.tags))}
       {@render list(
