@@ -61,7 +61,11 @@ export default defineConfig(
   },
   {
     files: source.map((folder) => `${folder}/**/*.{ts,svelte}`),
-    ignores: ['app/firmware/processors/*/**'],
+    // A kernel's port is written for one processor, and so is the code that reads what it saves.
+    ignores: [
+      'app/firmware/processors/*/**',
+      'app/crash/kernels/{threadx/ports,zephyr/registers}.ts',
+    ],
     rules: {
       'no-restricted-syntax': [
         'error',

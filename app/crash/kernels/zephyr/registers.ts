@@ -76,7 +76,9 @@ export class SavedRegisters {
     const places = findWords(this.typed.memory, (word) => word === mepc >>> 0);
     const [frame, other] = places.map((place) => place - offset).filter(isCopied);
     if (frame === undefined || other !== undefined) return undefined;
-    const { pc: _, ...registers } = this.readTrapFrame(frame)!;
+    const registers = this.readTrapFrame(frame)!;
+    // Only a halted core has a pc.
+    delete registers['pc'];
     // The handler of faults may have put the remaining registers just below the frame.
     const rest = this.trapFrame()!.movedTo(frame).member('csf')?.target();
     const isBelow =
