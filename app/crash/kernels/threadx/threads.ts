@@ -3,7 +3,7 @@
 import { hex, type Address } from '../../../base/address.ts';
 import { plural } from '../../../base/text.ts';
 import { MAX_STACK_BYTES } from '../corrupt-threads.ts';
-import { findWords } from '../find-words.ts';
+import { findAnyOf } from '../find-words.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 import { describeListDamage, MAX_LIST_NODES, walkList } from '../walk-list.ts';
 
@@ -59,10 +59,7 @@ export function findBlocks(
   const count = typed.global('_tx_thread_created_count', 'tx_thread_initialize.c')?.number();
   const found = new Set(nodes);
   if (damage || nodes.length < (count ?? 0))
-    for (const address of findWords(typed.memory, (word) => word === THREAD_ID).slice(
-      0,
-      MAX_LIST_NODES,
-    )) {
+    for (const address of findAnyOf(typed.memory, new Set([THREAD_ID])).slice(0, MAX_LIST_NODES)) {
       const block = head.target(address);
       // A copy of a block has the id too, but nothing links to it.
       const isOfRing =

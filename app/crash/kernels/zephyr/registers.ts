@@ -14,7 +14,7 @@ import { SP } from '../../../firmware/processors/cortex-m/instructions.ts';
 import type { NamedRegisters } from '../../../firmware/processors/processor.ts';
 import { RISCV_REGISTERS } from '../../../firmware/processors/riscv/contexts.ts';
 import type { CapturedThread } from '../../model/crash.ts';
-import { findWords } from '../find-words.ts';
+import { findAnyOf } from '../find-words.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 
 /** RISC-V's trap handler keeps this much of the interrupt stack, for the thread's stack pointer. */
@@ -73,7 +73,7 @@ export class SavedRegisters {
         name in known && name in saved! && known[name] !== saved![name];
       return saved?.['ra'] === ra && !RISCV_REGISTERS.some(differs);
     };
-    const places = findWords(this.typed.memory, (word) => word === mepc >>> 0);
+    const places = findAnyOf(this.typed.memory, new Set([mepc >>> 0]));
     const [frame, other] = places.map((place) => place - offset).filter(isCopied);
     if (frame === undefined || other !== undefined) return undefined;
     const registers = this.readTrapFrame(frame)!;

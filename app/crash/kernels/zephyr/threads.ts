@@ -109,7 +109,8 @@ export class ZephyrThreads {
     if (!queue) return [];
     const compare = queue.member(COMPARE);
     const [offset, pointer] = [(compare ?? queue).address - listed!, compare?.number()];
-    const places = findWords(this.typed.memory, (word, at) => word === (pointer ?? at));
+    const range = { lowest: pointer ?? 0, highest: pointer ?? 0xffffffff };
+    const places = findWords(this.typed.memory, range, (word, at) => word === (pointer ?? at));
     return places.map((place) => place - offset);
   }
 
