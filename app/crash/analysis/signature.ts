@@ -59,7 +59,7 @@ export function signatureOf(core: Core, finding: Finding): FullSignature {
     const thread = (interrupted ?? faulting) && core.threadName((interrupted ?? faulting)!);
     return {
       key: keyOf(kind, pattern, thread),
-      title: `${pattern ?? 'Snapshot with no fault'}${thread ? ` (${thread})` : ''}`,
+      title: `${pattern ?? kind}${thread ? ` (${thread})` : ''}`,
       why: 'Nothing faulted. These give the same reason, with the same thread running.',
     };
   }
@@ -170,8 +170,16 @@ function addressSignature(
   const address = byCaller ? link : pc;
   // Every assert traps at one address, in the handler.
   const caller = ['assert', 'undefined-instruction'].includes(finding.kind) ? link : null;
+  const key = keyOf(kind, build, address, caller);
+  const handler = finding.kind === 'assert' ? core.frames.at(-1)?.function : undefined;
+  if (handler)
+    return {
+      key,
+      title: `${kind} in an unknown caller of ${handler}`,
+      why: 'Their backtraces end within the assert handler, so they may be different asserts.',
+    };
   return {
-    key: keyOf(kind, build, address, caller),
+    key,
     title: address === undefined ? kind : `${kind} ${byCaller ? 'from' : 'at'} ${hex(address, 8)}`,
     why:
       address === undefined

@@ -171,3 +171,9 @@ describe('a printed fault', () => {
     expect(report.advice).toMatch(/stack/);
   });
 });
+
+test('an assert whose frames end in its handler does not pass for one known bug', () => {
+  const { signature } = reportOn(input('assert-riscv/fault.txt'));
+  expect(signature.title).toBe('Assert in an unknown caller of check_failed');
+  expect(signature.why).toContain('may be different asserts');
+});
