@@ -1,7 +1,7 @@
 // What a kernel's threads add to `snout crash`. The baseline is the same report without them.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { runFreeRtos } from '../firmware/freertos.ts';
+import { runKernel } from '../firmware/freertos.ts';
 import { cli, temporaryFolder } from '../support/paths.ts';
 import { measureNode, report } from './measure.ts';
 
@@ -12,7 +12,7 @@ const FIXED_TASKS = 15;
 export default function () {
   const folder = temporaryFolder();
   const build = `freertos gcc m3 -O2 -DWORKERS=${THREADS - FIXED_TASKS} -DHEAP_BYTES=1000000`;
-  const { elf, ramPath, ramBase, registersPath } = runFreeRtos(folder.path, build, 1 << 20);
+  const { elf, ramPath, ramBase, registersPath } = runKernel(folder.path, build, 1 << 20);
   // Without the kernel's root in the symbols, Snout does not look for threads.
   const bare = join(folder.path, 'bare.elf');
   execFileSync('llvm-objcopy', ['--strip-symbol=pxReadyTasksLists', elf, bare]);

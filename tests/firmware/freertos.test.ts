@@ -9,7 +9,7 @@ import { needPrograms, scratch } from '../support/run.ts';
 import { encodeSnapshot } from '../support/snapshots.ts';
 import { programsFor } from './build.ts';
 import { analyserFor } from './capture.ts';
-import { runFreeRtos } from './freertos.ts';
+import { runKernel } from './freertos.ts';
 
 const TAKING = 'switch_task block_on take taker';
 /** By name: the state, the priority, the wait and the functions. */
@@ -76,7 +76,7 @@ function expectTasks(report, tasks = TASKS) {
 
 function run(context, build) {
   needPrograms(context, ...programsFor(build));
-  const device = runFreeRtos(scratch(), build);
+  const device = runKernel(scratch(), build);
   return { ...device, analyse: analyserFor(device.elf) };
 }
 
@@ -128,7 +128,7 @@ describe.runIf(canRun)('one run', () => {
   let folder, device, analyse, whole;
   beforeAll(() => {
     folder = temporaryFolder();
-    device = runFreeRtos(folder.path, BUILD);
+    device = runKernel(folder.path, BUILD);
     analyse = analyserFor(device.elf);
     whole = analyse(device.crashOf());
   });

@@ -7,7 +7,7 @@ import { fixture, readBytes, root } from '../support/paths.ts';
 import { parseBuild, qemuCommand } from './build.ts';
 
 /** @param build Such as `freertos gcc m3 -O2 -DSMP`. */
-export function runFreeRtos(folder, build, ramBytes = 32 << 10) {
+export function runKernel(folder, build, ramBytes = 32 << 10) {
   const { firmware, cpu, flags } = parseBuild(build);
   const [elf, ramPath, registersPath, core] = [
     'firmware.elf',

@@ -9,7 +9,7 @@ import { readBytes } from '../support/paths.ts';
 import { needPrograms, scratch } from '../support/run.ts';
 import { programsFor } from './build.ts';
 import { analyserFor } from './capture.ts';
-import { runFreeRtos } from './freertos.ts';
+import { runKernel } from './freertos.ts';
 
 const runs = new Map();
 
@@ -17,7 +17,7 @@ const runs = new Map();
 export function runOnce(context, build) {
   needPrograms(context, ...programsFor(build));
   if (!runs.has(build)) {
-    const run = runFreeRtos(scratch(), build, 16 << 10);
+    const run = runKernel(scratch(), build, 16 << 10);
     const analyse = analyserFor(run.elf);
     const [{ firmware, memory }] = coresOf(run.crashOf(), [run.elf]);
     /** The report on the RAM with these words, each given as its address and its value. */

@@ -144,6 +144,8 @@ function leaveHandler(core: StoppedCore, registers: NamedRegisters): FaultedCode
     const step = stepOverException(excReturn, core.memory, handler, psp);
     if (step.kind !== 'frame' || (isAcross && !isThumbState(step.status))) return undefined;
     const general = namedRegisters(NAMES, step.registers);
+    // A debugger saves zeros where it could not read. Even a call to null leaves its lr.
+    if (step.pc === 0 && step.status === 0 && general['lr'] === 0) return undefined;
     return { pc: step.pc, psr: step.status, ...general, ...status, exc_return: excReturn };
   };
   const [own, other] = usesSecureStack(excReturn) ? ['ns', 's'] : ['s', 'ns'];

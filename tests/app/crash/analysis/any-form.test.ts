@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { analyseSnapshot } from '../../../../app/crash/analysis/analyse.ts';
 import { findCrashes } from '../../../../app/crash/wrappings/find-crashes.ts';
-import { withParts } from '../../../../app/crash/wrappings/with-parts.ts';
+import { registerExcerpt, withParts } from '../../../../app/crash/wrappings/with-parts.ts';
 import { FirmwareCatalog } from '../../../../app/firmware/catalog.ts';
 import { candidateFor } from '../../../../app/firmware/match.ts';
 import { TokenDatabase } from '../../../../app/firmware/tokens/database.ts';
@@ -90,6 +90,18 @@ describe('a core that a debugger stopped', () => {
     );
     expect(report.diagnosis.summary).toMatch(/^Probably, the code in route_lookup/);
     expect(report.advice).toContain('psp');
+  });
+
+  test('in a handler, over memory that is all zeros, has no frames', () => {
+    const one = input('nested-isr/ram.bin + registers.txt');
+    const ram = [{ bytes: new Uint8Array(16384), address: Number(one.ramBase) }];
+    for (const path of [
+      one.extraPaths[0],
+      input('null-call/ram.bin + registers.txt').extraPaths[0],
+    ]) {
+      const registers = [registerExcerpt(readBytes(path))];
+      expect(reportOn(one, withParts({ registers, ram })).crashFrames).toEqual([]);
+    }
   });
 
   test('in ordinary code has no fault, although it is about to read memory', () => {
