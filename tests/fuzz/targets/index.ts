@@ -35,6 +35,7 @@ const SHARES = [
   ],
   [() => import('./wrappings.ts'), { wrapping: 4, crashParts: 3, hexRecords: 3, archive: 5 }],
   [() => import('./heaps.ts'), { heap: 4 }],
+  [() => import('./kernels.ts'), { kernel: 4 }],
   [() => import('./wire.ts'), { hdlc: 130, rpc: 15, capture: 15 }],
   [() => import('./logs.ts'), { textLog: 30, logFilter: 20 }],
   [() => import('./codecs.ts'), { byteNotation: 50, byteInspector: 5 }],
