@@ -54,9 +54,14 @@ function describeCycle(core: Core, found: CapturedThread[], chains: WaitChains):
   const start = found.indexOf(found.toSorted((a, b) => byText(name(a), name(b)))[0]!);
   const threads = [...found.slice(start), ...found.slice(0, start)];
   const first = threads[0]!;
+  // With equal names, a cycle would read as one thread that waits for itself.
+  const label = (thread: CapturedThread): string =>
+    threads.some((other) => other !== thread && name(other) === name(thread))
+      ? `${name(thread)} (${hex(Number(thread.id), 8)})`
+      : name(thread);
   const links = threads
     .slice(0, MAX_NAMED)
-    .map((one) => `waits for ${objectOf(one)}, held by ${name(chains.holderOf(one)!)}`);
+    .map((one) => `waits for ${objectOf(one)}, held by ${label(chains.holderOf(one)!)}`);
   const rest =
     threads.length > MAX_NAMED ? `, and so on round a cycle of ${threads.length} threads` : '';
   const story =
@@ -76,7 +81,7 @@ function describeCycle(core: Core, found: CapturedThread[], chains: WaitChains):
   return {
     kind: 'deadlock',
     isForever,
-    summary: `Deadlock${isForever ? '' : ', until a wait times out'}: ${name(first)} ${story}.`,
+    summary: `Deadlock${isForever ? '' : ', until a wait times out'}: ${label(first)} ${story}.`,
     evidence: [
       ...threads.slice(0, MAX_NAMED).map((thread) => describeWaiter(core, thread)),
       ...describeBehind(core, chains.behind(threads), 'the cycle'),

@@ -51,6 +51,12 @@ const stopWith = (core, message, running = undefined) => {
 describe('a cycle of waits', () => {
   const { signature } = open(bytes);
 
+  test('tells threads of one name apart by their addresses', () => {
+    const { summary } = findingAfter(({ sensor, storage }) => (storage.name = sensor.name));
+    const labels = summary.match(/sensor \(0x\w{8}\)/g);
+    expect([labels.length, new Set(labels).size]).toEqual([3, 2]);
+  });
+
   test('is the diagnosis, with the line where each thread waits', () => {
     const { diagnosis, threads } = analyserFor(elf)(bytes);
     expect(diagnosis).toMatchObject({ kind: 'deadlock', summary: CYCLE, frame: null });
