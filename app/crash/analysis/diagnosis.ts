@@ -29,10 +29,11 @@ export interface Finding extends Omit<Diagnosis, 'hang'> {
   hang?: Hang;
 }
 
-export function diagnose(core: Core): Finding {
+/** @param known An overflow that something other than the fault shows. */
+export function diagnose(core: Core, known?: Overflow): Finding {
   const lockup = findLockup(core);
   if (lockup) return diagnoseLockup(core, lockup);
-  const overflow = findOverflow(core);
+  const overflow = known ?? findOverflow(core);
   const isAssert = !overflow && !core.fault?.violation && isFailedAssert(core);
   const { site, frame } = findBlame(core, isAssert);
   const where = describePlace(core, site);

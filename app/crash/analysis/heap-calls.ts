@@ -17,6 +17,8 @@ import { RegisterHistory } from './register-history.ts';
 const MAX_SEARCHED_FRAMES = 16;
 /** A loop that does nothing, as `configASSERT` often is, has no more code than this. */
 const MAX_SPIN_BYTES = 4;
+/** All that an allocator calls when nothing is wrong: locks, and the C library. */
+const USUAL_CALLEE = /^([xv](Task|Port)|MPU_|_|mem(set|cpy)$)/;
 const DW_OP_REG0 = 0x50;
 
 export const BAD_ACCESSES = ['null-pointer', 'wild-pointer', 'unaligned-access', 'memory-access'];
@@ -52,7 +54,7 @@ export function findAllocatorCall(
   const isOutOfRoom = kind.failureHooks.includes(names[first]!);
   const isAsserted = finding.kind === 'assert' && finding.frame === first;
   const isFaulted = first === 0 && BAD_ACCESSES.includes(finding.kind);
-  const isStuck = isAsserted || isSpinning(core, first);
+  const isStuck = isAsserted || isSpinning(core, first) || isInOwnHandler(core, finding, first);
   return {
     name: names[index]!,
     index,
@@ -61,6 +63,15 @@ export function findAllocatorCall(
     stop: isOutOfRoom ? undefined : isFaulted ? 'fault' : isStuck ? 'assert' : undefined,
     isOutOfRoom,
   };
+}
+
+/** `configASSERT` may call a function of any name, such as `Error_Handler`, which stops the device. */
+function isInOwnHandler(core: Core, { kind }: Finding, allocator: number): boolean {
+  const callee = core.frames[allocator - 1]?.function;
+  if (!callee || USUAL_CALLEE.test(callee)) return false;
+  const { frames, index } = machinePlacesOf(core, null)[allocator]!;
+  const isInterrupted = frames.slice(1, index + 1).some(({ isCaller }) => !isCaller);
+  return !isInterrupted && (kind === 'assert' || isSpinning(core, 0));
 }
 
 /** A function whose last act is to free a block has no frame. */
@@ -73,7 +84,7 @@ function tailCallersOf(core: Core, frame: number): SourceFrame[] {
 }
 
 /** Whether a debugger or a watchdog found this frame in a loop that does nothing. */
-function isSpinning(core: Core, index: number): boolean {
+export function isSpinning(core: Core, index: number): boolean {
   const { frames, index: at } = machinePlacesOf(core, null)[index]!;
   const { pc, isCaller } = frames[at]!;
   const here = isCaller ? undefined : core.program?.instructionAt(pc);

@@ -5,11 +5,14 @@ import type { SourceFrame } from '../../firmware/symbols/symbolizer.ts';
 import type { Core } from '../core/core.ts';
 import type { FoundHeap } from '../heap/find-heaps.ts';
 import { blockAt, endOf, type Block, type Flaw } from '../heap/heap.ts';
+import type { CapturedThread } from '../model/crash.ts';
 import { passedTo, variableOf, type AllocatorCall } from './heap-calls.ts';
 
 const STACK_FILL = 0xa5a5a5a5;
 const MAX_SEARCHED_WORDS = 4096;
 const QUOTED_BYTES = 24;
+/** A stack that has overflowed has a frame or two this near to its limit. */
+const LOWEST_FRAMES_BYTES = 128;
 
 export interface HeapBug {
   summary: string;
@@ -20,6 +23,8 @@ export interface HeapBug {
   site?: SourceFrame;
   frame?: number | null;
   suspect?: Block;
+  /** Set if the damage is a thread's frames, which ran past the end of its stack. */
+  overflowed?: CapturedThread;
 }
 
 const roomOf = (block: Block): number => endOf(block) - block.data;
@@ -75,8 +80,8 @@ function explainStack(
   before: Block | undefined,
   evidence: string[],
 ): HeapBug | undefined {
-  const isAt = (address: Address | undefined, { data }: Block): boolean =>
-    address !== undefined && address >= data && address < data + 32;
+  const isAt = (address: Address | undefined, one: Block): boolean =>
+    address !== undefined && address >= one.data && address < Math.min(one.data + 32, endOf(one));
   const thread = core.threads.find(
     ({ stackLimit: limit = -1 }) =>
       limit >= block.data &&
@@ -88,7 +93,11 @@ function explainStack(
   const stack = `the stack of thread "${core.threadName(thread) ?? '(unnamed)'}"`;
   const words = Math.min(roomOf(block) >> 2, MAX_SEARCHED_WORDS);
   const filled = Array.from({ length: words }, (_, i) => core.memory.word(block.data + 4 * i));
-  const isMostlyUnused = filled.filter((word) => word === STACK_FILL).length > words / 4;
+  const limit = thread.stackLimit!;
+  // A kernel that does not fill its stacks leaves the zeros of start-up in them.
+  const hasFrames = holdsReturnAddress(core, block.address, limit + LOWEST_FRAMES_BYTES);
+  const isUnused = (word?: number): boolean => word === STACK_FILL || (word === 0 && !hasFrames);
+  const isMostlyUnused = filled.filter(isUnused).length > words / 4;
   const isAfterKernel =
     before &&
     core.threads.some(({ id, stackLimit }) => isAt(Number(id), before) || isAt(stackLimit, before));
@@ -104,6 +113,7 @@ function explainStack(
     title: 'Heap damage',
     subject: stack,
     suspect: block,
+    overflowed: holdsReturnAddress(core, block.address, limit) ? thread : undefined,
   };
 }
 

@@ -19,16 +19,18 @@ import { localsOf } from '../heap/names.ts';
 import { machinePlacesOf } from '../variables/frame-place.ts';
 import { unlessMissing } from '../variables/missing.ts';
 import { findBadPointer } from './bad-pointer.ts';
-import type { Finding } from './diagnosis.ts';
+import { diagnose, type Finding } from './diagnosis.ts';
 import {
   BAD_ACCESSES,
   findAllocatorCall,
+  isSpinning,
   passedTo,
   variableOf,
   type AllocatorCall,
 } from './heap-calls.ts';
 import { explainFlaw, explainRefusal, type HeapBug } from './heap-damage.ts';
 import { NULL_REACH_BYTES } from './infer-cause.ts';
+import { overflowOf } from './overflow.ts';
 
 /** A heap is nearly full when its largest free block is less than this share of it. */
 const NEARLY_FULL = 1 / 16;
@@ -61,6 +63,12 @@ export function withHeapVerdict(core: Core, finding: Finding): Finding {
       ? explainRefusal(core, heaps, heap, call)
       : undefined) ??
     (isTrusted && !call ? findUseAfterFree(core, finding, heaps) : undefined);
+  if (bug?.overflowed)
+    return adding(
+      diagnose(core, overflowOf(core, bug.overflowed, null)),
+      '',
+      `Its frames lie over the heap under its stack. ${damage!.flaw.text}`,
+    );
   if (bug) return asCorruption(finding, bug, failed);
   if (call?.isOutOfRoom) return asExhaustion(core, finding, kind!, call, heap);
   if (isRefused)
@@ -214,8 +222,16 @@ function describeRoom(
 /** What the heap suggests, where it proves nothing. */
 function withHints(core: Core, finding: Finding, heaps: FoundHeap[]): Finding {
   const isBadPointer = BAD_ACCESSES.includes(finding.kind) || finding.kind === 'bad-call';
-  if (heaps.length === 0 || (!isBadPointer && finding.kind !== 'assert')) return finding;
-  const [stale] = stalePointers(core, finding, heaps);
+  if (heaps.length === 0) return finding;
+  // The usual `configASSERT` calls nothing, and only loops.
+  const isAssert =
+    finding.kind === 'assert' ||
+    (finding.kind === 'no-fault' &&
+      core.cpu?.mode !== 'handler' &&
+      core.frames.length > 0 &&
+      isSpinning(core, 0));
+  if (!isBadPointer && !isAssert) return finding;
+  const [stale] = finding.kind === 'no-fault' ? [] : stalePointers(core, finding, heaps);
   if (stale)
     return adding(
       finding,
@@ -228,10 +244,8 @@ function withHints(core: Core, finding: Finding, heaps: FoundHeap[]): Finding {
       isWhole(blocks) &&
       (canGrow ? refusal : largestFreeIn(blocks) < NEARLY_FULL * (end - start)),
   );
-  if (!full || (finding.kind !== 'null-pointer' && finding.kind !== 'assert')) return finding;
+  if (!full || (finding.kind !== 'null-pointer' && !isAssert)) return finding;
   const guess = 'The heap may be out of memory, so that an allocation gave null.';
   const evidence = [describeRoom(full), ...(full.refusal ? [full.refusal] : [])];
-  return finding.kind === 'assert'
-    ? adding(finding, '', guess, ...evidence)
-    : adding(finding, guess, ...evidence);
+  return isAssert ? adding(finding, '', guess, ...evidence) : adding(finding, guess, ...evidence);
 }

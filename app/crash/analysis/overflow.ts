@@ -19,15 +19,21 @@ export interface Overflow {
 
 type Recursion = Pick<Overflow, 'recursion' | 'isRecursionSure'>;
 
+export function overflowOf(
+  core: Core,
+  thread: CapturedThread | undefined,
+  bytes: number | null,
+): Overflow {
+  const { threads, crash } = core.backtraces;
+  return { thread, bytes, ...recursionIn(core, (thread && threads.get(thread)) ?? crash) };
+}
+
 /** The overflow that caused this crash, if one did. */
 export function findOverflow(core: Core): Overflow | undefined {
   const { fault, reason, backtraces } = core;
   const { faulting, faultSp, interrupted } = backtraces;
-  const describe = (thread: CapturedThread | undefined, bytes: number | null): Overflow => ({
-    thread,
-    bytes,
-    ...recursionIn(core, (thread && backtraces.threads.get(thread)) ?? backtraces.crash),
-  });
+  const describe = (thread: CapturedThread | undefined, bytes: number | null): Overflow =>
+    overflowOf(core, thread, bytes);
 
   // The clearest case: the stack pointer itself is past the limit.
   const past = faulting ? bytesPastLimit(faulting, faultSp) : null;

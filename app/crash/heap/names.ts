@@ -108,10 +108,11 @@ export class BlockNames {
         this.byPointer.set(block.data, { name: text, type: null });
     };
     for (const thread of core.threads) {
+      if (thread.state === 'CORRUPT') continue;
       const title = core.threadName(thread);
-      if (title === null || thread.state === 'CORRUPT') continue;
-      name(thread.stackLimit, `the stack of thread "${title}"`);
-      if (thread.id) name(Number(thread.id), `the control block of thread "${title}"`);
+      const owner = title === null ? 'an unnamed thread' : `thread "${title}"`;
+      name(thread.stackLimit, `the stack of ${owner}`);
+      if (thread.id) name(Number(thread.id), `the control block of ${owner}`);
     }
     for (const object of core.kernel?.objects ?? [])
       if (object.name)

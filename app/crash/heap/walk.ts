@@ -194,8 +194,7 @@ class Walker implements Walk {
       kind: 'header',
       block,
       text: `The header at ${hex(at, 8)} holds ${words.join(' and ')}, which ${which}.`,
-      isLasting:
-        isAfterUsed && at === reached && (layout.marksUse || (isSure && at !== this.brokenLink)),
+      isLasting: isAfterUsed && at === reached && isSure,
       doubt:
         isSure || at !== reached || !before
           ? undefined

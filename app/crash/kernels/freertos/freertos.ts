@@ -18,12 +18,16 @@ const OWN_NAMES = /ucHeap|xQueueRegistry|xKernelObjectPool/;
 const BEFORE_FIRST_TASK = 0xaaaaaaaa;
 /** The port knows only where the stack of `main` begins. */
 const LIKELY_MAIN_STACK_BYTES = 2048;
+const MISPLACED =
+  "The ELF is probably another build's: FreeRTOS's task lists are in RAM, but not where it has them. No task was read from them.";
 
 function read(memory: TypedMemory): KernelThreads | undefined {
   const shapes = readShapes(memory);
   if (!shapes) return undefined;
   const lists = new TaskLists(shapes, (task) => titleOfTask(shapes, task));
   const { tasks, overwritten } = lists;
+  if (lists.isMisplaced)
+    return { name: 'FreeRTOS', threads: [], objects: [], problems: [MISPLACED] };
   if (tasks.size + overwritten.size === 0) return undefined;
 
   const names = new ObjectNames(memory, OWN_NAMES);

@@ -8,6 +8,8 @@ import { describeListDamage, MAX_LIST_NODES, walkList, type WalkedList } from '.
 import { TASKS_FILE, type Shapes, type TaskList } from './shapes.ts';
 
 export class TaskLists {
+  /** The lists are in RAM, but not where the ELF has them, so no task's state can be told. */
+  readonly isMisplaced: boolean;
   /** By control block. A running task may be between two lists. */
   readonly tasks = new Map<Address, TaskList | undefined>();
   /** Control blocks that both of their neighbours point at, but of which nothing is left. */
@@ -23,6 +25,13 @@ export class TaskLists {
     this.byAddress = new Map(lists.map((one) => [one.list.address, one]));
     const captured = lists.filter(({ list }) => this.word(list.address) !== undefined);
     for (const list of captured) this.walk(list);
+    const isMostlyDamaged = this.problems.length > Math.max(2, captured.length / 2);
+    this.isMisplaced = isMostlyDamaged && this.hasStrayList(captured);
+    if (this.isMisplaced) return;
+    if (isMostlyDamaged)
+      this.problems = [
+        `${this.problems.length} of FreeRTOS's ${captured.length} task lists are damaged. Either something overwrote them, or the ELF is another build's.`,
+      ];
     for (const pointer of current) this.addCurrent(pointer.number());
 
     const count = memory.global('uxCurrentNumberOfTasks', TASKS_FILE)?.number();
@@ -42,6 +51,18 @@ export class TaskLists {
 
   private word(address: Address): number | undefined {
     return this.shapes.memory.memory.word(address, true);
+  }
+
+  /** Both links of an empty list lead to its own end marker, which no damage would imitate. */
+  private hasStrayList(lists: TaskList[]): boolean {
+    const { next, previous } = this.shapes;
+    const ends = lists.map(({ list }) => list.member('xListEnd')?.address ?? NaN);
+    return lists.some(({ list: { address, type } }) =>
+      Array.from({ length: (type.size ?? 0) / 4 }, (_, i) => address + 4 * i).some(
+        (at) =>
+          !ends.includes(at) && this.word(at + next) === at && this.word(at + previous) === at,
+      ),
+    );
   }
 
   private listOf(task: Address): TaskList | undefined {

@@ -6,6 +6,7 @@ import { reportOn } from '../../../../app/crash/analysis/analyse.ts';
 import { renderReport } from '../../../../app/crash/analysis/render.ts';
 import { openSnapshot } from '../../../../app/crash/analysis/steps.ts';
 import { summariseSnapshot } from '../../../../app/crash/analysis/summary.ts';
+import { heapsOf } from '../../../../app/crash/heap/find-heaps.ts';
 import { TypedMemory } from '../../../../app/crash/kernels/typed-memory.ts';
 import { looseCrashBody } from '../../../../app/crash/sharing/crash-html.ts';
 import { catalogOf } from '../../../fuzz/targets/dumps.ts';
@@ -243,6 +244,17 @@ test('a size that looks right and leads nowhere is itself the damage', () => {
     ['used', true],
     ['damaged', false],
   ]);
+});
+
+test('a bad size at the head of the free list is damage, even while malloc runs', () => {
+  const { blocks: truth, core } = read('nano', 'healthy');
+  const victim = Number(truth.find(({ name }) => name === 'current').address);
+  const head = new TypedMemory(core.firmware, core.memory).symbol('__malloc_free_list').value;
+  const [crash] = built.nano.crashes('healthy');
+  ramOf(crash, victim).set(Buffer.from('too long'));
+  ramOf(crash, head).set(new Uint8Array(Uint32Array.of(victim).buffer));
+  const [{ flaws }] = heapsOf(read('nano', crash).core);
+  expect(flaws).toMatchObject([{ kind: 'header', isLasting: true }]);
 });
 
 test('the text report and the shared page have the heap and its blocks', () => {
