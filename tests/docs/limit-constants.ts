@@ -14,6 +14,8 @@ export const ROWS = {
   "A thread's stack": 'corrupt-threads:MAX_STACK_BYTES',
   'Threads unwound in one core': 'MAX_THREADS',
   'Frames in a backtrace': 'unwinder:MAX_FRAMES',
+  'Blocks of a heap': 'MAX_HEAP_BLOCKS',
+  'Pointers followed to name heap blocks': 'names:MAX_POINTERS',
   'Globals in a report': 'MAX_REPORTED_GLOBALS',
   'Parts of an array or struct in a report': 'MAX_REPORTED_CHILDREN',
   'Nesting of a variable in a report': 'MAX_REPORTED_DEPTH',

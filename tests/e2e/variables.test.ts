@@ -29,7 +29,7 @@ test('variables open by mouse and keyboard, and globals are searched', async (co
   await facts.toContain('The crash does not hold 0x9badf00c.');
 
   await page.getByRole('listbox', { name: 'Frames' }).press('ArrowDown');
-  await rows().toContain('packet 0x20001160 struct packet * arg');
+  await rows().toContain('packet 0x20001160 <arena+3520> struct packet * arg');
   await page.getByRole('tree').press('Home');
   await page.keyboard.press('ArrowRight');
   await rows().toContain('length 23 uint32_t');
