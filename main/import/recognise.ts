@@ -94,7 +94,9 @@ export function isPlainLog(path: string, aboveBytes: number): boolean {
   if (sizeOf(path) <= aboveBytes) return false;
   const head = readHeadSync(path, HEAD_BYTES);
   if (isHexRecords(head) || (beginsAsCrash(head) && !isUtf8(head.subarray(0, 256)))) return false;
-  return !/^[\w+/=\r\n-]+$|^[\da-fx\s,]+$/i.test(decodeText(head));
+  const text = decodeText(head);
+  // A column of numbers has only hex digits too, but in short lines.
+  return !/.{16}/.test(text) || !/^[\w+/=\r\n-]+$|^[\da-fx\s,]+$/i.test(text);
 }
 
 /** For a file that proved to be nothing that Snout stores. `file` says what else can open it. */

@@ -19,6 +19,8 @@ const MAX_GAP_LINES = 20;
 const MAX_PREFIX_CHARACTERS = 200;
 const HEAD_DIGITS = 128;
 const WHOLE_HEADER_BYTES = 32;
+/** A snapshot may begin with its logs, and have its sign this many lines later. */
+const MAX_LINES_BEFORE_SIGN = 100;
 /** Keeps the work in proportion to the log, however many runs fail. */
 const MAX_PASSES = 8;
 
@@ -137,8 +139,11 @@ function bestCrashesOf(run: Run, spelling: Spelling): Omit<EncodedCrash, 'hasEnd
   return soundness(without) === SOUND || soundness(without) > soundness(found) ? without : found;
 }
 
-/** The bytes of a find may also be an archive, which only a caller with zlib can open. */
-export function findEncoded(lines: string[]): EncodedCrash[] {
+/**
+ * The bytes of a find may also be an archive, which only a caller with zlib can open.
+ * @param needsSign Tries only the lines shortly before a sign, which is far quicker.
+ */
+export function findEncoded(lines: string[], needsSign: boolean): EncodedCrash[] {
   const crashes: EncodedCrash[] = [];
   let budget = MAX_PASSES * lines.length;
   const startingAt = (first: number): Omit<EncodedCrash, 'hasEnded'>[] => {
@@ -154,7 +159,13 @@ export function findEncoded(lines: string[]): EncodedCrash[] {
     }
     return [];
   };
-  for (let at = 0; at < lines.length; at++) {
+  for (let at = 0, sign = -1; at < lines.length; at++) {
+    if (needsSign && sign < at) {
+      sign = at;
+      while (sign < lines.length && !ENCODED_SIGN.test(lines[sign]!)) sign++;
+      if (sign === lines.length) break;
+      at = Math.max(at, sign - MAX_LINES_BEFORE_SIGN);
+    }
     if (budget < 0 && !ENCODED_SIGN.test(lines[at]!)) continue;
     if (budget < -MAX_PASSES * lines.length) break;
     for (const crash of startingAt(at)) {

@@ -15,6 +15,7 @@ import { beginsAsCrash, soundnessOf } from './soundness.ts';
 import { splitCrashes } from './split-crashes.ts';
 
 const MAX_SPELLING_DEPTH = 2;
+const MAX_UNSIGNED_SEARCH_CHARACTERS = 2 << 20;
 /** A longer text is a log, and is searched as a stream. */
 export const MAX_WHOLE_TEXT_BYTES = 16 << 20;
 
@@ -61,10 +62,10 @@ function inText(file: Uint8Array, depth: number): FoundCrash[] {
 function inLog(text: string): FoundCrash[] {
   const lines = plainLines(text);
   const printed: PrintedCrash[] = findPrinted(lines);
-  // A whole file is worth a search for the encoded crashes that have no sign.
+  // A small file is worth a search for the encoded crashes that have no sign.
   const free = [...lines];
   for (const { first, last } of printed) free.fill('', first, last + 1);
-  return [...printed, ...findEncoded(free)]
+  return [...printed, ...findEncoded(free, text.length > MAX_UNSIGNED_SEARCH_CHARACTERS)]
     .sort((a, b) => a.first - b.first)
     .map((crash) => {
       const before = lines.slice(Math.max(0, crash.first - LINES_BEFORE), crash.first);

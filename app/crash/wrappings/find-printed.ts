@@ -35,9 +35,8 @@ export function findPrinted(lines: string[]): PrintedCrash[] {
       free.fill('', first, last + 1);
     }
   }
-  if (free.some((line) => ENCODED_SIGN.test(line)))
-    for (const crash of findEncoded(free))
-      if (!isArchive(crash.bytes)) found.push({ ...crash, formatId: 'encoded' });
+  for (const crash of findEncoded(free, true))
+    if (!isArchive(crash.bytes)) found.push({ ...crash, formatId: 'encoded' });
   return joinTextAndDumps(
     found.sort((a, b) => a.first - b.first),
     lines,

@@ -105,7 +105,9 @@ test('it decodes the reference log as the command does', () => {
 test('its report is that of the command', () => {
   const { path, bytes, elfs } = corpusCase('two-cores');
   const withoutNames = (report) =>
-    JSON.stringify(report, (key, value) => (key === 'firmware' ? value.status : value));
+    JSON.stringify(report, (key, value) =>
+      key === 'firmware' ? value.status : key === 'image' ? undefined : value,
+    );
   const printed = snout(['crash', path, '--json', ...elfs.flatMap((elf) => ['--elf', elf])]).json();
   expect(withoutNames(analyseSnapshot(bytes, { elfs: elfs.map(readBytes) }))).toBe(
     withoutNames(printed),

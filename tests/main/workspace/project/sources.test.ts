@@ -142,6 +142,6 @@ test('the sample project has two builds, and files of each state', async () => {
   expect([triage.library.files().length, named('inactive'), named('orphaned')]).toEqual([
     2,
     ['kernel/port_riscv.c'],
-    ['thermostat/coprocessor.c'],
+    ['gateway/main.c', 'logger/main.c', 'thermostat/coprocessor.c'],
   ]);
 });
