@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { runKernel } from '../firmware/freertos.ts';
 import { cli, temporaryFolder } from '../support/paths.ts';
-import { measureNode, report } from './measure.ts';
+import { measureNode, report, timeInTurns } from './measure.ts';
 
 const THREADS = 60;
 /** The firmware has these tasks besides its workers. */
@@ -28,15 +28,18 @@ export default function () {
   });
   if (counts.join() !== `0,${THREADS}`)
     throw new Error(`The reports have ${counts} whole threads.`);
-  // The two take turns, and the least time of each counts, since other load only ever adds to it.
-  const rounds = Array.from({ length: 11 }, () =>
-    commands.map((args) => measureNode(args).cpuMilliseconds),
+  const [without, withThreads] = timeInTurns(
+    commands.map((args) => [process.execPath, ...args]),
+    21,
   );
-  const [without, withThreads] = commands.map((_, i) => Math.min(...rounds.map((row) => row[i])));
+  // Processor time includes the threads in which V8 compiles, which a user does not wait for.
+  const [less, more] = commands.map((args) =>
+    Math.min(...Array.from({ length: 5 }, () => measureNode(args).cpuMilliseconds)),
+  );
   report(`finding and unwinding ${THREADS} threads in 1 MB of RAM`, withThreads - without, {
-    unit: ' ms more processor time',
+    unit: ' ms more',
     atMost: 100,
-    detail: `${withThreads.toFixed(0)} ms against ${without.toFixed(0)} ms`,
+    detail: `${withThreads.toFixed(0)} ms against ${without.toFixed(0)} ms, and ${(more - less).toFixed(0)} ms more processor time`,
   });
   folder.remove();
 }
