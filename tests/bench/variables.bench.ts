@@ -78,9 +78,13 @@ export default async function () {
   try {
     await page.getByText('Try the sample crashes').waitFor();
     await page.evaluate(recordDelays);
-    execFileSync(process.execPath, [cli, 'import', '--home', home.path, elf, snapshot], {
-      stdio: 'pipe',
-    });
+    // These made-up stacks do not unwind, so Snout would take no layout by itself.
+    for (const args of [
+      ['import', elf],
+      ['library', 'layout', '1', 'freertos-cm3'],
+      ['import', snapshot],
+    ])
+      execFileSync(process.execPath, [cli, '--home', home.path, ...args], { stdio: 'pipe' });
     const [first] = await delaysAfter(1);
     report("large ELF, the first frame's variables after the backtrace appears", first, {
       unit: ' ms',

@@ -8,6 +8,8 @@ import type { Detokenizer } from '../../firmware/tokens/detokenizer.ts';
 import { plainFields } from '../../firmware/tokens/log-fields.ts';
 import { LogRenderer } from '../wire/log-renderer.ts';
 import { LINE_FEED } from '../wire/loose-text.ts';
+import type { RawEntry } from '../wire/rows.ts';
+import { plainEntryTest } from './plain-entries.ts';
 import type { CaptureRecord } from './records.ts';
 import { Replay, type ReplayedRow } from './replay.ts';
 
@@ -18,6 +20,7 @@ export class CaptureRows implements Rows {
   readonly count: number;
   private readonly replayed: ReplayedRow[];
   private readonly renderer: LogRenderer;
+  private readonly isPlain: (entry: RawEntry) => boolean;
   private last?: { index: number; row: LogRow };
 
   constructor(
@@ -30,6 +33,7 @@ export class CaptureRows implements Rows {
     this.count = Math.min(rowCount, this.replayed.length);
     this.renderer = renderers.get(detokenizer) ?? new LogRenderer(detokenizer);
     renderers.set(detokenizer, this.renderer);
+    this.isPlain = plainEntryTest(detokenizer.source);
   }
 
   row(index: number): LogRow {
@@ -51,6 +55,7 @@ export class CaptureRows implements Rows {
     const { raw } = this.replayed[index]!;
     // A pause can cut a line, and its sign with it.
     if (raw.kind === 'text' && raw.bytes.at(-1) !== LINE_FEED) return true;
+    if (raw.kind === 'log' && this.isPlain(raw)) return false;
     const { text, message } = this.row(index);
     return mayHoldSign(text ?? message);
   }

@@ -22,7 +22,23 @@ export function printedText(line: string): string {
   return start < 0 ? line : line.slice(0, start) + splitFields(line.slice(start)).message;
 }
 
+const FAULT_WORDS = /fault|dump|panic|crash|exception|register/i;
+
+/**
+ * Whether a message of this format string may hold a sign. A string argument could be any text, so it
+ * counts only in a message that says little else, or that speaks of a fault.
+ */
+export function mayPrintSign(format: string): boolean {
+  const message = printedText(format);
+  const sample = message.replace(/%[^a-z%]*[hljztL]*[a-z]/gi, '20001230');
+  if (mayHoldSign(sample)) return true;
+  const takesText = /%[^a-z%]*l?[sc]/.test(message);
+  return takesText && (!/[a-z]{4}/i.test(sample) || FAULT_WORDS.test(sample));
+}
+
+export type PrintedPart = Pick<LogRow, 'kind' | 'message'>;
+
 /** The text in a row that `LogRenderer` made. An entry is a whole line. */
-export function printedBy({ kind, message }: LogRow): string {
+export function printedBy({ kind, message }: PrintedPart): string {
   return kind === 'text' ? message : kind === 'log' ? `${printedText(message)}\n` : '';
 }

@@ -1,17 +1,16 @@
 import { Timer } from '../../base/timer.ts';
 import { LEAD_LINES } from '../../crash/wrappings/line-finder.ts';
 import { CrashFollower, isCut, SETTLE_POLL_MS, type CrashListener } from './crash-follower.ts';
-import { mayHoldSign, printedBy } from './crash-signs.ts';
-import type { LogRow } from './row.ts';
+import { mayHoldSign, printedBy, type PrintedPart } from './crash-signs.ts';
 
-const hasCutLine = (rows: LogRow[]): boolean =>
-  rows.some(({ kind, message }) => kind === 'text' && isCut(message));
+const hasCutLine = (rows: PrintedPart[]): boolean =>
+  rows.some((row) => row.kind === 'text' && isCut(row.message));
 
 /** A `CrashFollower` with a clock, for the rows that `LogRenderer` makes of a device's output. */
 export class LiveCrashes {
   private readonly follower: CrashFollower;
   private readonly timer = new Timer();
-  private readonly unread: { rows: LogRow[]; firstNumber: number }[] = [];
+  private readonly unread: { rows: PrintedPart[]; firstNumber: number }[] = [];
   private unreadRows = 0;
 
   constructor(listener: CrashListener) {
@@ -20,9 +19,9 @@ export class LiveCrashes {
 
   /**
    * Most batches have no sign, and are only kept until newer ones lead up to the next sign.
-   * @param text Holds all of their messages. One test of it is twice as fast as a test of each row.
+   * @param text Holds all of their messages that may have a sign. One test of it is twice as fast as a test of each row.
    */
-  add(rows: LogRow[], firstNumber: number, text = rows.map(printedBy).join('')): void {
+  add(rows: PrintedPart[], firstNumber: number, text = rows.map(printedBy).join('')): void {
     if (rows.length === 0) return;
     const { follower, unread } = this;
     const isQuiet = follower.isIdle && !hasCutLine(rows) && !mayHoldSign(text);

@@ -2,7 +2,6 @@
 // decoded. For a search, the needle is matched against the format's literal text, and each specifier
 // stands for any character that it could print. The result is one of four verdicts.
 import type { PrintedArgument } from '../../../firmware/tokens/printer.ts';
-import { mayHoldSign, printedText } from '../crash-signs.ts';
 import { screenFor } from './number-screen.ts';
 
 /** A token's one format string. */
@@ -27,23 +26,11 @@ export const VERDICT_BITS = 2;
 
 /** Finds the first ordinary word. Columns such as the time and the level can only come before it. */
 const PROSE = /(?<=^|\s)(?:[a-z]+|[A-Z][a-z]{3,}|[A-Z][a-z]+(?= [a-z]))(?=[\s=]|$)/;
-const FAULT_WORDS = /fault|dump|panic|crash|exception|register/i;
 const USUAL_SPECIFIER = /^%[-+ #0]*\d{0,3}(\.\d{0,3})?[hljztL]*[diuoxXfFeEgGs]$/;
 const PLAIN_SPECIFIERS = { integer: '%d', float: '%f', string: '%s', character: '', pointer: '' };
 
 export const takesText = ({ specifiers }: Template): boolean =>
   specifiers.some(({ type }) => type === 'string' || type === 'character');
-
-/**
- * Whether a message may hold the sign of a crash. A string argument could be any text, so it counts
- * only in a message that says little else, or that speaks of a fault.
- */
-export function mayPrintSign(template: Template): boolean {
-  const message = printedText(template.text);
-  const sample = message.replace(/%[^a-z%]*[hljztL]*[a-z]/gi, '20001230');
-  if (mayHoldSign(sample)) return true;
-  return takesText(template) && (!/[a-z]{4}/i.test(sample) || FAULT_WORDS.test(sample));
-}
 
 /** The shortest format that fits the same arguments. */
 export function signatureOf({ specifiers }: Template): string {

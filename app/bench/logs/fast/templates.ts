@@ -6,16 +6,10 @@ import type { Format } from '../../../firmware/tokens/format.ts';
 import { Printer, type PrintedArgument } from '../../../firmware/tokens/printer.ts';
 import { TokenIndex } from '../../../firmware/tokens/token-index.ts';
 import { stripAnsi } from '../ansi.ts';
+import { mayPrintSign } from '../crash-signs.ts';
 import type { Needle } from '../needle.ts';
 import { NumberScreen } from './number-screen.ts';
-import {
-  mayPrintSign,
-  planSearch,
-  signatureOf,
-  standInFor,
-  takesText,
-  type Template,
-} from './plans.ts';
+import { planSearch, signatureOf, standInFor, takesText, type Template } from './plans.ts';
 import { PrefixCache } from './prefix-cache.ts';
 import { FIELD_KEYS } from '../row.ts';
 
@@ -104,7 +98,7 @@ export class Templates {
   constructor(private readonly tokens: TokenSource) {
     const indexOf = memoize((standIn: string) => this.standIns.push(standIn) - 1);
     this.facts = new PlanTable(this.templateOf, (template) => {
-      const standIn = mayPrintSign(template) ? null : standInFor(template);
+      const standIn = mayPrintSign(template.text) ? null : standInFor(template);
       return standIn === null ? null : { answer: indexOf(standIn), format: signatureOf(template) };
     });
   }
