@@ -12,6 +12,22 @@ const OPENERS = ['open', 'readFile', 'writeFile', 'appendFile', 'copyFile', 'cp'
   .concat('createReadStream', 'createWriteStream', 'openAsBlob', 'promises', 'default');
 
 const FAMILIES = '/^(arm|riscv|xtensa)$/';
+const COMPARES_FAMILY = [
+  `:matches(BinaryExpression, SwitchCase) > Literal[value=${FAMILIES}]`,
+  `MemberExpression[object.name="PROCESSORS"][property.name=${FAMILIES}]`,
+  'SwitchStatement:matches([discriminant.name="family"], [discriminant.property.name="family"])',
+];
+const IMPORTS_PROCESSOR = 'ImportDeclaration[source.value=/processors\\u002f[^.]+\\u002f/]';
+
+const forbidAskingProcessor = (...selectors) => ({
+  'no-restricted-syntax': [
+    'error',
+    {
+      selector: selectors.join(),
+      message: 'Do not ask which processor this is. Add what differs to the Processor interface.',
+    },
+  ],
+});
 
 export default defineConfig(
   { ignores: ['out', 'dist', '.cache', 'tests/fixtures'] },
@@ -61,26 +77,15 @@ export default defineConfig(
   },
   {
     files: source.map((folder) => `${folder}/**/*.{ts,svelte}`),
-    // A kernel's port is written for one processor, and so is the code that reads what it saves.
-    ignores: [
-      'app/firmware/processors/*/**',
-      'app/crash/kernels/{threadx/ports,zephyr/registers}.ts',
+    ignores: ['app/firmware/processors/*/**'],
+    rules: forbidAskingProcessor(...COMPARES_FAMILY, IMPORTS_PROCESSOR),
+  },
+  {
+    // A kernel's port is written for one processor, so its reader may import that one's layouts.
+    files: [
+      'app/crash/kernels/{threadx/ports,zephyr/registers,freertos/ports,freertos/mpu-context}.ts',
     ],
-    rules: {
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector: [
-            `:matches(BinaryExpression, SwitchCase) > Literal[value=${FAMILIES}]`,
-            `MemberExpression[object.name="PROCESSORS"][property.name=${FAMILIES}]`,
-            'SwitchStatement:matches([discriminant.name="family"], [discriminant.property.name="family"])',
-            'ImportDeclaration[source.value=/processors\\u002f[^.]+\\u002f/]',
-          ].join(),
-          message:
-            'Do not ask which processor this is. Add what differs to the Processor interface.',
-        },
-      ],
-    },
+    rules: forbidAskingProcessor(...COMPARES_FAMILY),
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { rules: { eqeqeq: 'error' } },

@@ -3,8 +3,8 @@ import type { Address } from '../../../base/address.ts';
 import { FREERTOS_MPU_LAYOUTS } from '../../../firmware/processors/cortex-m/contexts.ts';
 import type {
   ContextLayout,
+  CpuFamily,
   NamedRegisters,
-  Processor,
 } from '../../../firmware/processors/processor.ts';
 import { FREERTOS_FPU_LAYOUTS } from '../../../firmware/processors/riscv/contexts.ts';
 import { namedRegisters } from '../../../firmware/processors/stopped-core.ts';
@@ -13,13 +13,19 @@ import { isRunning } from '../../model/threads.ts';
 import type { TypedMemory, TypedObject } from '../typed-memory.ts';
 
 /** The ids of the layouts that the port's source path and symbols allow. */
-function namedByElf(memory: TypedMemory, { family }: Processor, task: TypedObject): RegExp {
-  const has = (...names: string[]): boolean => names.some((name) => memory.symbol(name));
-  if (family === 'xtensa') return /./;
-  if (family === 'riscv') {
-    if (has('rtos_int_enter')) return /^esp-idf/;
-    return has('xCriticalNesting') ? /-(10\.5|11\.3.?)$/ : /-10\.4$/;
-  }
+const NAMED_BY_ELF: Record<CpuFamily, (memory: TypedMemory, task: TypedObject) => RegExp> = {
+  arm: cortexMLayouts,
+  riscv: riscvLayouts,
+  xtensa: () => /./,
+};
+
+function riscvLayouts(memory: TypedMemory): RegExp {
+  if (memory.symbol('rtos_int_enter')) return /^esp-idf/;
+  return memory.symbol('xCriticalNesting') ? /-(10\.5|11\.3.?)$/ : /-10\.4$/;
+}
+
+function cortexMLayouts(memory: TypedMemory, task: TypedObject): RegExp {
+  const has = (name: string): boolean => memory.symbol(name) !== undefined;
   const path = memory.pathOf('port.c') ?? '';
   if (task.member('xMPUSettings')) return /-mpu$/;
   const pac = has('vApplicationGenerateTaskRandomPacKey') ? '-pac' : '';
@@ -58,7 +64,7 @@ export function layoutsOfPort(
   const counts = new Map(all.map((layout) => [layout, readable(layout)]));
   const most = Math.max(...counts.values());
   const best = all.filter((layout) => counts.get(layout) === most);
-  const named = namedByElf(memory, processor, task);
+  const named = NAMED_BY_ELF[processor.family](memory, task);
   const agreed = best.filter(({ id }) => named.test(id));
   return agreed.length > 0 ? agreed : best;
 }

@@ -4,6 +4,7 @@ import { CORTEX_M_LAYOUTS } from '../../../firmware/processors/cortex-m/contexts
 import type {
   ContextLayout,
   ContextWord,
+  CpuFamily,
   NamedRegisters,
   WordMemory,
 } from '../../../firmware/processors/processor.ts';
@@ -31,14 +32,23 @@ export interface Port {
   readInterrupted?(sp: Address): NamedRegisters | undefined;
 }
 
+const PORTS: Record<CpuFamily, ((typed: TypedMemory) => Port) | undefined> = {
+  arm: cortexMPort,
+  riscv: riscvPort,
+  xtensa: undefined,
+};
+
 export function portOf(typed: TypedMemory): Port | undefined {
-  const { firmware, memory } = typed;
-  const family = firmware.program()?.processor.family;
-  if (family === 'arm') {
-    const layout = CORTEX_M_LAYOUTS.find(({ id }) => id === 'threadx')!;
-    return { layout: isBaseline(typed) ? baselineLayout(layout) : layout };
-  }
-  if (family !== 'riscv') return undefined;
+  const family = typed.firmware.program()?.processor.family;
+  return family && PORTS[family]?.(typed);
+}
+
+function cortexMPort(typed: TypedMemory): Port {
+  const layout = CORTEX_M_LAYOUTS.find(({ id }) => id === 'threadx')!;
+  return { layout: isBaseline(typed) ? baselineLayout(layout) : layout };
+}
+
+function riscvPort({ firmware, memory }: TypedMemory): Port {
   const flags = firmware.elf.bytes[memory.wordSize === 8 ? 48 : 36] ?? 0;
   const hasFloats = (flags & FLOAT_ABI) !== 0;
   return {
