@@ -24,6 +24,7 @@ test('a dump from a device on a pty, and a fault in a file, lead to their backtr
   await press(page, 'Connect…');
   await page.getByLabel('Address', { exact: true }).fill(port.path);
   await press(page, 'Connect');
+  await page.getByRole('dialog').waitFor({ state: 'hidden' });
   await page.getByLabel('Text to send').fill('crash');
   await page.getByLabel('Text to send').press('Enter');
 
